@@ -1,0 +1,69 @@
+// Command postern is an authorization sidecar for multi-tenant apps that sign people in with Auth0.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/postern/postern/internal/platform/telemetry"
+)
+
+type commands struct {
+	Dev         devCommand         `cmd:"" help:"Try Postern: the server, a private Postgres, an Auth0 stand-in and a demo business."`
+	Serve       serveCommand       `cmd:"" help:"Run the server."`
+	Migrate     migrateCommand     `cmd:"" help:"Change the database's schema."`
+	OperatorKey operatorKeyCommand `cmd:"" help:"Manage operator keys."`
+	Version     versionCommand     `cmd:"" help:"Print the version."`
+}
+
+func main() { os.Exit(run()) }
+
+func newParser() *kong.Kong {
+	return kong.Must(&commands{},
+		kong.Name("postern"),
+		kong.Description("An authorization sidecar for multi-tenant apps that sign people in with Auth0."),
+		kong.PostBuild(addTwins),
+	)
+}
+
+// addTwins gives each flag its name in the environment. kong's own rule would write AUTH_0.
+func addTwins(k *kong.Kong) error {
+	return kong.Visit(k.Model, func(node kong.Visitable, next kong.Next) error {
+		if flag, ok := node.(*kong.Flag); ok && flag != k.Model.HelpFlag {
+			flag.Envs = []string{"POSTERN_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))}
+			flag.Tag.Envs = flag.Envs
+		}
+		return next(nil)
+	})
+}
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	context.AfterFunc(ctx, stop) // A second signal then ends the process at once.
+
+	args := os.Args[1:]
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := newParser().Parse(args)
+	if err != nil {
+		return fail(fmt.Errorf("%w: see `postern --help`", err))
+	}
+	command.BindTo(ctx, (*context.Context)(nil))
+	if err := command.Run(); err != nil {
+		return fail(err)
+	}
+	return 0
+}
+
+func fail(err error) int {
+	fmt.Fprintf(os.Stderr, "postern: %s\n", telemetry.Redact([]byte(err.Error())))
+	return 1
+}

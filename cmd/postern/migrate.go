@@ -1,0 +1,68 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/server"
+)
+
+type migrateCommand struct {
+	Up     migrateUp     `cmd:"" help:"Apply every pending migration."`
+	Down   migrateDown   `cmd:"" help:"Undo the latest migration. What it stored is lost."`
+	Status migrateStatus `cmd:"" help:"List the migrations, applied and pending."`
+}
+
+type (
+	migrateUp     struct{ server.Database }
+	migrateDown   struct{ server.Database }
+	migrateStatus struct{ server.Database }
+)
+
+// using runs fn on the database that open returns.
+func using(ctx context.Context, open func(context.Context) (*postgres.DB, error), fn func(*postgres.DB) error) error {
+	db, err := open(ctx)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	return fn(db)
+}
+
+func (c *migrateUp) Run(ctx context.Context) error {
+	return using(ctx, c.Open, func(db *postgres.DB) error {
+		applied, err := db.MigrateUp(ctx)
+		for _, name := range applied {
+			fmt.Println("applied", name)
+		}
+		if err == nil {
+			fmt.Println("the schema is up to date")
+		}
+		return err
+	})
+}
+
+func (c *migrateDown) Run(ctx context.Context) error {
+	return using(ctx, c.Open, func(db *postgres.DB) error {
+		name, err := db.MigrateDown(ctx)
+		if err == nil {
+			fmt.Println("undid", name)
+		}
+		return err
+	})
+}
+
+func (c *migrateStatus) Run(ctx context.Context) error {
+	return using(ctx, c.Open, func(db *postgres.DB) error {
+		steps, err := db.Migrations(ctx)
+		for _, step := range steps {
+			state := "pending"
+			if step.Applied {
+				state = "applied"
+			}
+			fmt.Println(state, step.Name)
+		}
+		return err
+	})
+}

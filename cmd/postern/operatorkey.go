@@ -1,0 +1,61 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"text/tabwriter"
+	"time"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/manage/operator"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/server"
+)
+
+type operatorKeyCommand struct {
+	Create createOperatorKey `cmd:"" help:"Create a key and print it. It cannot be shown again."`
+	List   listOperatorKeys  `cmd:"" help:"List the keys that are in force."`
+	Revoke revokeOperatorKey `cmd:"" help:"End a key for good."`
+}
+
+type createOperatorKey struct {
+	server.Database
+
+	Name  string          `required:"" help:"What the key is for."`
+	Scope directory.Scope `default:"admin" enum:"admin,provision,decide" help:"admin for all of /v1, provision for an app's backend, decide to ask about a named subject."`
+}
+
+func (c *createOperatorKey) Run(ctx context.Context) error {
+	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
+		key, err := operator.CreateKey(ctx, db, c.Name, c.Scope)
+		if err == nil {
+			fmt.Println(key)
+		}
+		return err
+	})
+}
+
+type listOperatorKeys struct{ server.Database }
+
+func (c *listOperatorKeys) Run(ctx context.Context) error {
+	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
+		keys, err := operator.Keys(ctx, db)
+		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+		for _, key := range keys {
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", key.ID, key.Scope, key.CreatedAt.Format(time.DateOnly), key.Name)
+		}
+		return cmp.Or(err, table.Flush())
+	})
+}
+
+type revokeOperatorKey struct {
+	server.Database
+
+	ID string `arg:"" help:"The key's id, as list shows it."`
+}
+
+func (c *revokeOperatorKey) Run(ctx context.Context) error {
+	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error { return operator.RevokeKey(ctx, db, c.ID) })
+}

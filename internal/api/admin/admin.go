@@ -1,0 +1,145 @@
+// Package admin serves the management API under /v1, and its OpenAPI document.
+package admin
+
+import (
+	"context"
+	"log/slog"
+	"net"
+	"net/http"
+	"reflect"
+	"strconv"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+const callTimeout = 20 * time.Second
+
+// Services are the calls that the API exposes.
+type Services struct {
+	Gate    *manage.Gate
+	Team    *team.Service
+	APIKeys *apikey.Service
+}
+
+// Config is what the API is made of.
+type Config struct {
+	Services
+
+	Log     *slog.Logger
+	Metrics prometheus.Registerer
+}
+
+type api struct {
+	Config
+
+	huma  huma.API
+	calls *prometheus.CounterVec
+}
+
+// New returns the API's handler.
+func New(c Config) http.Handler {
+	mux := http.NewServeMux()
+	a := &api{Config: c, huma: humago.New(mux, document())}
+	a.calls = promauto.With(c.Metrics).NewCounterVec(prometheus.CounterOpts{
+		Name: "postern_admin_calls_total", Help: "Calls to /v1, by operation and HTTP status.",
+	}, []string{"operation", "status"})
+	a.huma.UseMiddleware(a.count, a.identify)
+	a.businessRoutes()
+	a.memberRoutes()
+	a.keyRoutes()
+	return withProblems(mux, c.Log)
+}
+
+func document() huma.Config {
+	config := huma.DefaultConfig("Postern management API", "1")
+	// The stock page loads scripts from elsewhere, and the hook adds "$schema" to every answer.
+	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil
+	format := huma.Format{Marshal: huma.DefaultJSONFormat.Marshal, Unmarshal: strictjson.Unmarshal}
+	config.Formats = map[string]huma.Format{"application/json": format, "json": format}
+	config.RejectUnknownQueryParameters = true
+	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{
+		"bearer": {Type: "http", Scheme: "bearer", Description: "An Auth0 access token, an API key or an operator key."},
+		"key":    {Type: "apiKey", In: "header", Name: "X-API-Key"},
+	}
+	config.Security = []map[string][]string{{"bearer": {}}, {"key": {}}}
+	schemas := config.Components.Schemas
+	schemas.RegisterTypeAlias(reflect.TypeFor[strictjson.Object](), reflect.TypeFor[map[string]any]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[string]](), reflect.TypeFor[string]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[time.Time]](), reflect.TypeFor[time.Time]())
+	return config
+}
+
+func (a *api) count(ctx huma.Context, next func(huma.Context)) {
+	next(ctx)
+	a.calls.WithLabelValues(ctx.Operation().OperationID, strconv.Itoa(ctx.Status())).Inc()
+}
+
+type callerKey struct{}
+
+// identify runs before the body is read, so that a stranger gets nothing parsed.
+func (a *api) identify(hc huma.Context, next func(huma.Context)) {
+	r, _ := humago.Unwrap(hc)
+	ctx, cancel := context.WithTimeout(hc.Context(), callTimeout)
+	defer cancel()
+	address, _, _ := net.SplitHostPort(r.RemoteAddr)
+	hc.SetHeader("Cache-Control", "no-store")
+	caller, err := a.Gate.Identify(ctx, decision.CallerOf(wire.HTTPHeaders(r.Header)), address, r.UserAgent())
+	if err != nil {
+		a.problemOf(hc.Operation().OperationID, err).write(hc)
+		return
+	}
+	next(huma.WithContext(hc, context.WithValue(ctx, callerKey{}, caller)))
+}
+
+// call is one operation's work.
+type call[In, Out any] func(context.Context, *manage.Caller, *In) (Out, error)
+
+type reply[Out any] struct {
+	Revision string `header:"Postern-Revision" doc:"After a write: the min_revision that /decide takes."`
+	Body     Out
+}
+
+type emptyReply struct {
+	Revision string `header:"Postern-Revision" doc:"The min_revision that /decide takes."`
+}
+
+type endpoint struct {
+	id, method, path, summary string
+	status                    int // 200 if zero, or 204 with no body
+}
+
+// handle adds an operation that answers with a body.
+func handle[In, Out any](a *api, e endpoint, fn call[In, Out]) {
+	register(a, e, fn, func(c *manage.Caller, out Out) *reply[Out] { return &reply[Out]{c.Revision, out} })
+}
+
+// handleEmpty adds an operation that answers 204.
+func handleEmpty[In any](a *api, e endpoint, fn call[In, manage.Done]) {
+	register(a, e, fn, func(c *manage.Caller, _ manage.Done) *emptyReply { return &emptyReply{c.Revision} })
+}
+
+func register[In, Out, Reply any](a *api, e endpoint, fn call[In, Out], wrap func(*manage.Caller, Out) *Reply) {
+	huma.Register(a.huma, huma.Operation{
+		OperationID: e.id, Method: e.method, Path: e.path, Summary: e.summary,
+		DefaultStatus: e.status, MaxBodyBytes: strictjson.MaxBytes,
+	}, func(ctx context.Context, in *In) (*Reply, error) {
+		caller, _ := ctx.Value(callerKey{}).(*manage.Caller)
+		out, err := fn(ctx, caller, in)
+		if err != nil {
+			p := a.problemOf(e.id, err)
+			return nil, huma.ErrorWithHeaders(p, p.headers())
+		}
+		return wrap(caller, out), nil
+	})
+}

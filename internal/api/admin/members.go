@@ -1,0 +1,87 @@
+package admin
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/team"
+)
+
+const (
+	membersPath  = businessPath + "/members"
+	memberPath   = membersPath + "/{user}"
+	overridePath = "/overrides/{permission}"
+)
+
+// OnMember is the path parameters of a call on one member.
+type OnMember struct {
+	InBusiness
+
+	User string `path:"user" doc:"The member's user_id."`
+}
+
+// OnOverride is the path parameter of a call on one override.
+type OnOverride struct {
+	Permission string `path:"permission" doc:"An action, noun.* or *."`
+}
+
+// Override is the body that sets an override.
+type Override struct {
+	Effect manage.Effect `json:"effect" enum:"grant,revoke"`
+}
+
+type memberChange struct {
+	OnMember
+
+	Body team.MemberChange
+}
+
+type memberOverride struct {
+	OnMember
+	OnOverride
+}
+
+type memberOverrideWith struct {
+	OnMember
+	OnOverride
+
+	Body Override
+}
+
+func (a *api) memberRoutes() {
+	handle(a, endpoint{"add-member", http.MethodPost, membersPath, "Add a member with no invitation (operators)", http.StatusCreated},
+		func(ctx context.Context, c *manage.Caller, in *inBusinessWith[team.NewMember]) (team.Member, error) {
+			return a.Team.AddMember(ctx, c, in.Business, in.Body)
+		})
+	handle(a, endpoint{"list-members", http.MethodGet, membersPath, "List members", 0},
+		func(ctx context.Context, c *manage.Caller, in *pageInBusiness) (page.Page[team.Member], error) {
+			return a.Team.Members(ctx, c, in.Business, in.Request)
+		})
+	handle(a, endpoint{"get-member", http.MethodGet, memberPath, "Read a member", 0},
+		func(ctx context.Context, c *manage.Caller, in *OnMember) (team.Member, error) {
+			return a.Team.Member(ctx, c, in.Business, in.User)
+		})
+	handle(a, endpoint{"update-member", http.MethodPatch, memberPath, "Change, suspend or reactivate a member", 0},
+		func(ctx context.Context, c *manage.Caller, in *memberChange) (team.Member, error) {
+			return a.Team.UpdateMember(ctx, c, in.Business, in.User, in.Body)
+		})
+	handleEmpty(a, endpoint{"remove-member", http.MethodDelete, memberPath, "Remove a member, or leave", 0},
+		func(ctx context.Context, c *manage.Caller, in *OnMember) (manage.Done, error) {
+			return a.Team.RemoveMember(ctx, c, in.Business, in.User)
+		})
+	handleEmpty(a, endpoint{"sign-out-member", http.MethodPost, memberPath + "/sign-out", "Refuse a member's present tokens", 0},
+		func(ctx context.Context, c *manage.Caller, in *OnMember) (manage.Done, error) {
+			return a.Team.SignOut(ctx, c, in.Business, in.User)
+		})
+	handle(a, endpoint{"set-member-override", http.MethodPut, memberPath + overridePath, "Grant or revoke one permission for a member", 0},
+		func(ctx context.Context, c *manage.Caller, in *memberOverrideWith) (team.Member, error) {
+			return a.Team.Override(ctx, c, in.Business, in.User, in.Permission, in.Body.Effect)
+		})
+	handleEmpty(a, endpoint{"remove-member-override", http.MethodDelete, memberPath + overridePath, "Let a member's role decide again", 0},
+		func(ctx context.Context, c *manage.Caller, in *memberOverride) (manage.Done, error) {
+			_, err := a.Team.Override(ctx, c, in.Business, in.User, in.Permission, manage.Inherit)
+			return manage.Done{}, err
+		})
+}

@@ -1,0 +1,65 @@
+package decide
+
+import (
+	"net/http"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// outcome is what every answer says.
+type outcome struct {
+	Code          decision.Code `json:"code"`
+	Status        int           `json:"status"`
+	Reason        string        `json:"reason"`
+	Subject       subjectAnswer `json:"subject,omitzero"`
+	DecisionID    string        `json:"decision_id,omitempty"`
+	PolicyVersion string        `json:"policy_version,omitempty"`
+}
+
+type subjectAnswer struct {
+	Type       policy.SubjectType `json:"type"`
+	ID         string             `json:"id,omitempty"`
+	Auth0ID    string             `json:"auth0_id,omitempty"`
+	APIKeyID   string             `json:"api_key_id,omitempty"`
+	BusinessID string             `json:"business_id,omitempty"`
+	Role       string             `json:"role,omitempty"`
+}
+
+type answer struct {
+	Allow bool `json:"allow"`
+	outcome
+	Explanation []policy.FiredRule `json:"explanation,omitempty"`
+}
+
+type batchAnswer struct {
+	Results []answer `json:"results"`
+	All     bool     `json:"all"`
+	Any     bool     `json:"any"`
+	Missing []string `json:"missing"`
+}
+
+type permissionsAnswer struct {
+	Permissions []string `json:"permissions"`
+	outcome
+}
+
+func outcomeOf(v *decision.Verdict) outcome {
+	s := &v.Subject
+	return outcome{
+		Code: v.Code, Status: v.Code.Status(), Reason: v.Reason, DecisionID: v.ID, PolicyVersion: v.PolicyVersion,
+		Subject: subjectAnswer{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, BusinessID: s.BusinessID, Role: s.Role},
+	}
+}
+
+func answerOf(v *decision.Verdict) answer {
+	return answer{Allow: v.Allow(), outcome: outcomeOf(v), Explanation: v.Explanation}
+}
+
+// transportStatus is 200 for a verdict, and 503 where there is none to give.
+func transportStatus(v *decision.Verdict) int {
+	if v.Code == decision.Unavailable {
+		return http.StatusServiceUnavailable
+	}
+	return http.StatusOK
+}

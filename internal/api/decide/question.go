@@ -1,0 +1,136 @@
+package decide
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+const (
+	maxBatch       = 10_000
+	maxActionBytes = 1 << 10
+)
+
+// about says whom and where a question concerns.
+type about struct {
+	Business    string   `json:"business"`
+	Subject     *subject `json:"subject"`
+	MinRevision string   `json:"min_revision"`
+}
+
+type subject struct {
+	ID string `json:"id"`
+}
+
+// situation is the body of /decide/permissions.
+type situation struct {
+	about
+
+	Resource *policy.Resource  `json:"resource"`
+	Context  strictjson.Object `json:"context"`
+}
+
+// check is the body of /decide, and one item of a batch.
+type check struct {
+	situation
+
+	Action  string       `json:"action"`
+	Request *httpRequest `json:"request"`
+	Explain bool         `json:"explain"`
+}
+
+type httpRequest struct {
+	Method  string            `json:"method"`
+	Path    string            `json:"path"`
+	Host    string            `json:"host"`
+	Headers map[string]string `json:"headers"`
+	Body    jsontext.Value    `json:"body"`
+}
+
+// batch gives each check its own fields of about, where the check has none.
+type batch struct {
+	about
+
+	Checks batchChecks `json:"checks"`
+}
+
+func (s *situation) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
+	r := decision.Request{Way: way, Caller: caller, Business: s.Business, MinRevision: s.MinRevision, Context: s.Context}
+	if s.Resource != nil {
+		r.Resource = *s.Resource
+	}
+	if s.Subject != nil {
+		if r.Subject = s.Subject.ID; r.Subject == "" {
+			return r, errors.New("subject needs an id: a user's id or Auth0 id")
+		}
+	}
+	return r, nil
+}
+
+func (c *check) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
+	r, err := c.situation.request(way, caller)
+	r.Action, r.Explain = c.Action, c.Explain
+	switch {
+	case err != nil:
+		return r, err
+	case (c.Action == "") == (c.Request == nil):
+		return r, errors.New("give either an action or a request")
+	case len(c.Action) > maxActionBytes:
+		return r, errors.New("the action is longer than the limit of 1 KiB")
+	case c.Request == nil:
+		return r, nil
+	case c.Resource != nil:
+		return r, errors.New("a request takes its resource from its route: leave resource out, or name an action")
+	case c.Request.Method == "" || c.Request.Path == "":
+		return r, errors.New("a request needs a method and a path")
+	}
+	r.HTTP = c.Request.toPipeline()
+	return r, nil
+}
+
+func (h *httpRequest) toPipeline() *decision.HTTPRequest {
+	headers := wire.HeaderMap{}
+	for name, value := range h.Headers {
+		headers.Add(name, value)
+	}
+	cut := h.Body == nil && wire.BodyCut(h.Method, headers, 0)
+	if h.Body != nil {
+		// The app has parsed the body already, and sends it as JSON whatever it was.
+		headers["content-type"] = "application/json"
+		delete(headers, "content-encoding")
+	}
+	return &decision.HTTPRequest{Method: h.Method, Host: h.Host, Target: h.Path, Headers: headers, Body: h.Body, BodyCut: cut}
+}
+
+func (b *batch) requests(caller decision.Caller) ([]decision.Request, error) {
+	if len(b.Checks) == 0 {
+		return nil, errors.New("checks is empty: a batch needs at least one")
+	}
+	requests := make([]decision.Request, len(b.Checks))
+	for i := range b.Checks {
+		c := &b.Checks[i]
+		c.Business, c.Subject = cmp.Or(c.Business, b.Business), cmp.Or(c.Subject, b.Subject)
+		c.MinRevision = cmp.Or(c.MinRevision, b.MinRevision)
+		var err error
+		if requests[i], err = c.request(decision.DecideBatch, caller); err != nil {
+			return nil, fmt.Errorf("checks.%d: %w", i, err)
+		}
+	}
+	return requests, nil
+}
+
+var errBatchTooLarge = errors.New("the batch has more checks than the limit of 10,000")
+
+// batchChecks stops reading at the limit: 4 MiB of "{}," would otherwise become a million checks in memory.
+type batchChecks []check
+
+func (b *batchChecks) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
+	return strictjson.ReadList(decoder, (*[]check)(b), maxBatch, errBatchTooLarge)
+}

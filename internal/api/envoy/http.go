@@ -1,0 +1,55 @@
+package envoy
+
+import (
+	"context"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+const prefix = "/ext-authz"
+
+// Intercept answers below /ext-authz and passes all else on. It stands in front
+// of the mux, which would clean the original path or redirect.
+func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		target, ours := strings.CutPrefix(r.RequestURI, prefix)
+		if !ours {
+			next.ServeHTTP(w, r)
+			return
+		}
+		headers := wire.HTTPHeaders(r.Header)
+		ctx := r.Context()
+		if ms, err := strconv.ParseInt(headers.Get("x-envoy-expected-rq-timeout-ms"), 10, 32); err == nil && ms > 0 {
+			var cancel context.CancelFunc
+			ctx, cancel = context.WithTimeout(ctx, time.Duration(ms)*time.Millisecond)
+			defer cancel()
+		}
+		body, err := io.ReadAll(io.LimitReader(r.Body, strictjson.MaxBytes+1))
+		// Envoy rewrites Content-Length here, so a zero does not show that there was no body.
+		withheld := len(body) == 0 && headers.Get(wire.PartialBody) == "" && wire.ExpectsBody(r.Method)
+
+		v := decider.Decide(ctx, &decision.Request{
+			Way:    decision.EnvoyHTTP,
+			Caller: decision.CallerOf(headers),
+			HTTP: &decision.HTTPRequest{
+				Method: r.Method, Host: r.Host, Target: target, Headers: headers,
+				Body: body, BodyCut: err != nil || withheld || wire.BodyCut(r.Method, headers, len(body)),
+			},
+		})
+		status := v.Code.Status()
+		if v.Code == decision.Unavailable {
+			status = http.StatusFailedDependency // Envoy takes a 5xx for an error, which may fail open.
+		}
+		if forged := wire.Forged(headers); v.Allow() && forged != nil {
+			w.Header().Set("X-Envoy-Auth-Headers-To-Remove", strings.Join(forged, ","))
+		}
+		wire.Answer(w, &v, status)
+	})
+}

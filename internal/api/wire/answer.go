@@ -1,0 +1,111 @@
+package wire
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// IdentityHeaders are set on every allowed request. The set is closed: proxies
+// overwrite only the names that they list, so a ninth could be forged.
+var IdentityHeaders = [...]string{
+	"x-postern-auth-type", "x-postern-user-id", "x-postern-auth0-id", "x-postern-api-key-id",
+	"x-postern-business-id", "x-postern-role", "x-postern-key-version", "x-postern-decision-id",
+}
+
+// IdentityValues lines up with [IdentityHeaders]. None is empty, because some
+// proxies keep the client's value where ours is.
+func IdentityValues(v *decision.Verdict) [len(IdentityHeaders)]string {
+	s := &v.Subject
+	values := [...]string{string(s.Type), s.UserID, s.Auth0ID, s.APIKeyID, s.BusinessID, s.Role, "", v.ID}
+	for i, value := range values {
+		values[i] = cmp.Or(value, "-")
+	}
+	return values
+}
+
+// Forged lists the client's headers that look like ours and that we do not overwrite.
+func Forged(headers policy.Headers) []string {
+	var names []string
+	for name := range headers.All() {
+		if policy.IsIdentityHeader(name) && !slices.Contains(IdentityHeaders[:], name) {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// Challenge is the WWW-Authenticate header for a verdict, or "" where it needs none.
+func Challenge(v *decision.Verdict) string {
+	if v.Code.Status() != http.StatusUnauthorized {
+		return ""
+	}
+	return "Bearer"
+}
+
+// Denial is the body that a refused end user gets.
+func Denial(v *decision.Verdict) []byte {
+	return Marshal(struct {
+		Code       decision.Code `json:"code"`
+		Reason     string        `json:"reason"`
+		DecisionID string        `json:"decision_id"`
+	}{v.Code, v.Reason, v.ID})
+}
+
+// Marshal encodes an answer made of strings, numbers and lists, which cannot fail.
+func Marshal(answer any) []byte {
+	body, err := json.Marshal(answer, jsontext.AllowInvalidUTF8(true))
+	if err != nil {
+		panic(err)
+	}
+	return append(body, '\n')
+}
+
+// WriteJSON sends a body that no cache may keep.
+func WriteJSON(w http.ResponseWriter, status int, body []byte) {
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Cache-Control", "no-store")
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // A caller who has gone cannot be told.
+}
+
+// Answer tells a verdict to a proxy that asks over HTTP, under the status that it understands.
+func Answer(w http.ResponseWriter, v *decision.Verdict, status int) {
+	h := w.Header()
+	h.Set("Postern-Code", string(v.Code))
+	if v.Allow() {
+		for i, value := range IdentityValues(v) {
+			h.Set(IdentityHeaders[i], value)
+		}
+		h.Set("Cache-Control", "no-store")
+		w.WriteHeader(status)
+		return
+	}
+	// nginx drops the body, so the headers say it all too.
+	h.Set("Postern-Reason", printable(v.Reason))
+	h.Set("Postern-Decision-Id", v.ID)
+	if challenge := Challenge(v); challenge != "" {
+		h.Set("WWW-Authenticate", challenge)
+	}
+	WriteJSON(w, status, Denial(v))
+}
+
+// printable fits any text into a header, and into nginx's buffer for it.
+func printable(text string) string {
+	const longest = 512
+	text = strings.Map(func(r rune) rune {
+		if r < ' ' || r > '~' {
+			return '?'
+		}
+		return r
+	}, text)
+	return text[:min(len(text), longest)]
+}

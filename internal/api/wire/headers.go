@@ -1,0 +1,78 @@
+// Package wire holds what the deciding adapters share: how a request's headers
+// are read, and how a verdict is told to a proxy.
+package wire
+
+import (
+	"iter"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// PartialBody is the header with which Envoy says whether it cut a body.
+const PartialBody = "x-envoy-auth-partial-body"
+
+// HTTPHeaders presents net/http's headers to the pipeline.
+type HTTPHeaders http.Header
+
+// Get implements [policy.Headers].
+func (h HTTPHeaders) Get(name string) string { return strings.Join(http.Header(h).Values(name), ",") }
+
+// All implements [policy.Headers].
+func (h HTTPHeaders) All() iter.Seq2[string, string] {
+	return func(yield func(string, string) bool) {
+		for name, values := range h {
+			if !yield(strings.ToLower(name), strings.Join(values, ",")) {
+				return
+			}
+		}
+	}
+}
+
+// HeaderMap is headers by lower-case name, with repeats already joined.
+type HeaderMap map[string]string
+
+// Add puts a value under a name in any letter case, after any that is there.
+func (h HeaderMap) Add(name, value string) {
+	name = strings.ToLower(name)
+	if earlier, repeated := h[name]; repeated {
+		value = earlier + "," + value
+	}
+	h[name] = value
+}
+
+// Get implements [policy.Headers].
+func (h HeaderMap) Get(name string) string { return h[name] }
+
+// All implements [policy.Headers].
+func (h HeaderMap) All() iter.Seq2[string, string] {
+	return func(yield func(string, string) bool) {
+		for name, value := range h {
+			if !yield(name, value) {
+				return
+			}
+		}
+	}
+}
+
+// ExpectsBody reports whether a method usually has a body. Where Postern is not
+// shown one, it cannot assume that there was none.
+func ExpectsBody(method string) bool {
+	return method == http.MethodPost || method == http.MethodPut || method == http.MethodPatch
+}
+
+// BodyCut reports whether the app will get more of a body than Postern did,
+// going by the headers that the client and Envoy sent.
+func BodyCut(method string, headers policy.Headers, got int) bool {
+	partial := headers.Get(PartialBody)
+	if partial != "" && partial != "false" {
+		return true
+	}
+	if declared := headers.Get("content-length"); declared != "" {
+		length, err := strconv.Atoi(declared)
+		return err != nil || length != got
+	}
+	return got == 0 && partial == "" && (ExpectsBody(method) || headers.Get("transfer-encoding") != "")
+}

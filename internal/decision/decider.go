@@ -1,0 +1,147 @@
+// Package decision answers whether a caller may do something in a business:
+// credential, identity, membership, policy, verdict.
+//
+// There is one way to an allow, and it passes every step. An error, a time-out
+// or a panic in any of them ends in UNAVAILABLE.
+package decision
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/telemetry"
+)
+
+// Config is what a [Decider] is made of.
+type Config struct {
+	Verifier  *authn.Verifier
+	Directory *directory.Directory
+	Policy    *policy.Policy
+	// Timeout bounds the wait for the database and the signing keys.
+	Timeout time.Duration
+	Now     func() time.Time
+	Log     *slog.Logger
+	Metrics prometheus.Registerer
+}
+
+// Decider runs the pipeline. It is safe for concurrent use.
+type Decider struct {
+	verifier  *authn.Verifier
+	directory *directory.Directory
+	policy    *policy.Policy
+	timeout   time.Duration
+	now       func() time.Time
+	log       *slog.Logger
+	throttle  telemetry.Throttle
+	meters    meters
+}
+
+// New returns a Decider.
+func New(c Config) *Decider {
+	return &Decider{
+		verifier: c.Verifier, directory: c.Directory, policy: c.Policy,
+		timeout: c.Timeout, now: c.Now, log: c.Log, meters: newMeters(c.Metrics),
+	}
+}
+
+// Pack is the data of the pack in force.
+func (d *Decider) Pack() *policy.Pack { return d.policy.Pack }
+
+// Actions is every action that Postern or the pack in force names.
+func (d *Decider) Actions() []string { return d.policy.Actions }
+
+// Decide answers one request.
+func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
+	return d.conclude(r.Way, func(v *Verdict) error {
+		return d.decide(ctx, r, v, d.patientSubjectOf)
+	})
+}
+
+// DecideAll answers each request as [Decider.Decide] would, but looks each subject up only once.
+func (d *Decider) DecideAll(ctx context.Context, requests []Request) []Verdict {
+	type who struct {
+		caller               Caller
+		subject, minRevision string
+	}
+	type outcome struct {
+		id  Identity
+		err error
+	}
+	known := map[who]outcome{}
+	remember := func(ctx context.Context, r *Request) (Identity, error) {
+		key := who{r.Caller, r.Subject, r.MinRevision}
+		found, ok := known[key]
+		if !ok {
+			found.id, found.err = d.patientSubjectOf(ctx, r)
+			known[key] = found
+		}
+		return found.id, found.err
+	}
+	verdicts := make([]Verdict, len(requests))
+	for i := range requests {
+		verdicts[i] = d.conclude(requests[i].Way, func(v *Verdict) error {
+			if err := ctx.Err(); err != nil {
+				return unavailable("the batch ran out of time, so the policy", err)
+			}
+			return d.decide(ctx, &requests[i], v, remember)
+		})
+	}
+	return verdicts
+}
+
+// Reject is the verdict on a request that an adapter could not even read.
+func (d *Decider) Reject(way Way, reason string) Verdict {
+	return d.conclude(way, func(*Verdict) error { return refuse(BadRequest, reason) })
+}
+
+// patientSubjectOf waits no longer than our own limit, and gives up shortly
+// before the caller would: Envoy can be set to let a request through when its
+// check times out, but never when it is denied.
+func (d *Decider) patientSubjectOf(ctx context.Context, r *Request) (Identity, error) {
+	wait := d.timeout
+	if deadline, ok := ctx.Deadline(); ok {
+		wait = min(wait, time.Until(deadline)*3/4)
+	}
+	ctx, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
+	return d.subjectOf(ctx, r)
+}
+
+// conclude turns the outcome of the steps into a verdict, and counts it.
+func (d *Decider) conclude(way Way, steps func(*Verdict) error) Verdict {
+	began := time.Now()
+	v := Verdict{ID: uuid.NewString(), PolicyVersion: d.policy.Version, Subject: Subject{Type: policy.Anonymous}}
+	if err := contain(&v, steps); err == nil {
+		v.Code = Allowed
+	} else {
+		refusal, ok := errors.AsType[*Refusal](err)
+		if !ok {
+			refusal = unavailable("Postern", err)
+		}
+		v.Code, v.Reason = refusal.Code, refusal.Reason
+		if v.Code == Unavailable && d.throttle.Allow() {
+			d.log.Error("a decision was unavailable", "decision_id", v.ID, "error", refusal)
+		}
+	}
+	d.meters.observe(way, v.Code, time.Since(began))
+	return v
+}
+
+func contain(v *Verdict, steps func(*Verdict) error) (err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("panic: %v\n%s", fault, debug.Stack())
+		}
+	}()
+	return steps(v)
+}

@@ -1,0 +1,150 @@
+package decision
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+var (
+	errNoCredential   = refuse(Unauthenticated, "there is no credential: send Authorization: Bearer with an access token, or an API key in X-API-Key")
+	errTwoCredentials = refuse(Unauthenticated, "the request has more than one credential: send one")
+	errScheme         = refuse(Unauthenticated, "the Authorization header must be Bearer, a space, and a token or an API key")
+	errUnknownKey     = refuse(Unauthenticated, "the key is not valid: it may be mistyped, revoked or expired")
+)
+
+// Identity is a caller whose credential is good. The zero value is an anonymous one.
+type Identity struct {
+	Token *authn.Token // nil for a key, and for a user whom a decide key names
+	// Principal is nil for a user whom no business has ever added.
+	Principal *directory.Principal
+
+	kind policy.SubjectType
+	name directory.Name
+}
+
+// IsOperator reports whether the credential is an operator key.
+func (id *Identity) IsOperator() bool { return id.name.By == postgres.ByOperatorKeyHash }
+
+// Subject is what is known of the caller before a business is chosen.
+func (id *Identity) Subject() Subject {
+	if id.kind == "" {
+		return Subject{Type: policy.Anonymous}
+	}
+	s := Subject{Type: id.kind}
+	if id.Token != nil {
+		s.Auth0ID = id.Token.Auth0ID
+	}
+	if p := id.Principal; p != nil {
+		s.UserID, s.Auth0ID, s.APIKeyID = p.UserID, p.Auth0ID, p.KeyID
+	}
+	return s
+}
+
+// Identify checks a credential and finds who holds it. Its errors are [Refusal]s.
+func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision string) (Identity, error) {
+	text, isKey, err := caller.credential()
+	if err != nil {
+		return Identity{}, err
+	}
+	var id Identity
+	if isKey {
+		id, err = keyIdentity(text)
+	} else if id.Token, err = d.verifier.Verify(ctx, text); err == nil {
+		id.kind, id.name = policy.User, directory.Name{By: postgres.ByAuth0ID, Value: id.Token.Auth0ID}
+	}
+	if invalid, ok := errors.AsType[authn.Invalid](err); ok {
+		return Identity{}, refuse(Unauthenticated, string(invalid))
+	} else if err != nil {
+		return Identity{}, unavailable("the issuer's signing keys", err)
+	}
+	found, err := d.directory.Find(ctx, id.name, minRevision)
+	return d.holding(id, found, err)
+}
+
+// Reread returns the identity as a transaction sees it now.
+func (d *Decider) Reread(ctx context.Context, tx *postgres.Tx, id Identity) (Identity, error) {
+	found, err := directory.Read(ctx, tx, id.name)
+	return d.holding(id, found, err)
+}
+
+// holding completes an identity with the outcome of its look-up.
+func (d *Decider) holding(id Identity, found *directory.Principal, err error) (Identity, error) {
+	if err != nil {
+		return Identity{}, unavailable("the database", err)
+	}
+	if id.kind != policy.User && (found == nil || found.Expired(d.now())) {
+		return Identity{}, errUnknownKey
+	}
+	id.Principal = found
+	return id, nil
+}
+
+func keyIdentity(text string) (Identity, error) {
+	kind, hash, err := authn.ParseKey(text)
+	if kind == authn.OperatorKey {
+		return Identity{name: directory.Name{By: postgres.ByOperatorKeyHash, Value: hash.String()}}, err
+	}
+	return Identity{kind: policy.APIKey, name: directory.Name{By: postgres.ByAPIKeyHash, Value: hash.String()}}, err
+}
+
+// credential picks the one credential. A comma means a repeated header, since neither kind has one.
+func (c Caller) credential() (text string, isKey bool, err error) {
+	if strings.Contains(c.Authorization, ",") || strings.Contains(c.APIKey, ",") {
+		return "", false, errTwoCredentials
+	}
+	if c.Authorization == "" {
+		if c.APIKey == "" {
+			return "", false, errNoCredential
+		}
+		return c.APIKey, true, nil
+	}
+	scheme, value, _ := strings.Cut(c.Authorization, " ")
+	value = strings.Trim(value, " ")
+	switch {
+	case !strings.EqualFold(scheme, "Bearer") || value == "":
+		return "", false, errScheme
+	case c.APIKey != "" && c.APIKey != value:
+		return "", false, errTwoCredentials
+	}
+	return value, c.APIKey != "" || authn.LooksLikeKey(value), nil
+}
+
+// subjectOf finds whom a request is about: its caller, or the user that a decide key names.
+func (d *Decider) subjectOf(ctx context.Context, r *Request) (Identity, error) {
+	id, err := d.Identify(ctx, r.Caller, r.MinRevision)
+	switch {
+	case err != nil:
+		return Identity{}, err
+	case !id.IsOperator() && r.Subject == "":
+		return id, nil
+	case !id.IsOperator() || id.Principal.Scope != directory.ScopeDecide:
+		if r.Subject != "" {
+			return Identity{}, refuse(Forbidden, "only an operator key of the scope decide may ask about a named subject")
+		}
+		fallthrough
+	case r.Subject == "":
+		return Identity{}, refuse(Unauthenticated, "an operator key is not an end user's credential: a decide key needs a subject, on /decide")
+	}
+	named := Identity{kind: policy.User, name: directory.Name{By: postgres.ByAuth0ID, Value: r.Subject}}
+	if userID, ok := ParseID(r.Subject); ok {
+		named.name = directory.Name{By: postgres.ByUserID, Value: userID}
+	} else if !authn.ValidAuth0ID(r.Subject) {
+		return named, nil
+	}
+	found, err := d.directory.Find(ctx, named.name, r.MinRevision)
+	return d.holding(named, found, err)
+}
+
+// ParseID returns a UUID as Postgres writes it. It takes capitals, and no other spelling.
+func ParseID(text string) (string, bool) {
+	const length = 36
+	return strings.ToLower(text), len(text) == length && uuid.Validate(text) == nil
+}

@@ -1,0 +1,168 @@
+package decision
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/route"
+)
+
+var (
+	errNoRoute       = refuse(NoRoute, route.ErrNoRoute.Error()+": add one to its routes")
+	errNearMiss      = refuse(BadRequest, route.ErrNearMiss.Error())
+	errNeedsToken    = refuse(Forbidden, "this route is for a signed-in user, not an API key")
+	errOtherResource = refuse(Forbidden, "the resource is not one of the caller's business")
+)
+
+// finder finds whom a request is about.
+type finder func(context.Context, *Request) (Identity, error)
+
+// decide returns nil to allow. It fills in the verdict's subject as it learns it.
+func (d *Decider) decide(ctx context.Context, r *Request, v *Verdict, find finder) error {
+	in := &policy.Input{Action: r.Action, Resource: r.Resource, Context: r.Context}
+	var matched route.Route
+	var inPath string
+	// Which routes exist is told only to members, so this refusal waits its turn.
+	var unrouted error
+	if r.HTTP != nil {
+		switch err := d.route(r.HTTP, in); {
+		case err == nil:
+			matched = *in.Request.Route
+			inPath = matched.Param(in.Request.Path, "business")
+		case errors.Is(err, route.ErrNoRoute):
+			unrouted = errNoRoute
+		case errors.Is(err, route.ErrNearMiss):
+			unrouted = errNearMiss
+		default:
+			return refuse(BadRequest, err.Error())
+		}
+	}
+
+	id, err := find(ctx, r)
+	var member *directory.Membership
+	if err == nil {
+		member, err = d.Admit(&id, inPath, r.Caller.Business, r.Business)
+	}
+	if matched.Public && statusOf(err) == Unauthenticated.Status() {
+		id, err = Identity{}, nil
+	}
+	v.Subject = id.As(member)
+	switch {
+	case in.Open && id.kind != "" && statusOf(err) == Forbidden.Status():
+		// Such a route needs no membership. The caller goes on without a business or a role.
+	case unrouted != nil && (err == nil || errors.Is(err, errWhichOne)):
+		return unrouted
+	case err != nil:
+		return err
+	}
+	if matched.SignedIn && id.kind != policy.User {
+		return errNeedsToken
+	}
+
+	d.describe(&id, member, in)
+	v.Action = in.Action
+	// An explanation shows the pack's rules, so it is for the holder of a decide key alone.
+	if named := id.kind == policy.User && id.Token == nil; named && r.Explain {
+		v.Reason, err = d.judge(in, func() (result policy.Result, err error) {
+			result, v.Explanation, err = d.policy.Explain(ctx, in)
+			return result, err
+		})
+		return err
+	}
+	v.Reason, err = d.ask(ctx, in)
+	return err
+}
+
+func statusOf(err error) int {
+	if refusal, ok := errors.AsType[*Refusal](err); ok {
+		return refusal.Code.Status()
+	}
+	return 0
+}
+
+// route fills in the input's request, and the action and resource that its route names.
+func (d *Decider) route(h *HTTPRequest, in *policy.Input) error {
+	if h.Method == "" || strings.ContainsFunc(h.Method, func(r rune) bool { return r <= ' ' || r > '~' || r == ',' }) {
+		return errors.New("the method is not an HTTP method")
+	}
+	path, err := route.ParsePath(h.Target)
+	if err != nil {
+		return err
+	}
+	found, err := d.policy.Routes.Match(h.Method, path)
+	if err != nil {
+		return err
+	}
+	in.Request = &policy.Request{
+		Method: h.Method, Host: h.Host, Path: path, Route: found,
+		Headers: h.Headers, Body: h.Body, BodyCut: h.BodyCut,
+	}
+	in.Action, in.Open = found.Action, found.Public || found.SignedIn
+	in.Resource = policy.Resource{Type: found.Resource, ID: found.Param(path, "id")}
+	return nil
+}
+
+// As is the caller's subject in a membership that [Decider.Admit] returned, or in none.
+func (id *Identity) As(member *directory.Membership) Subject {
+	s := id.Subject()
+	if member != nil {
+		s.BusinessID, s.Role = member.Business.ID, member.Role
+	}
+	return s
+}
+
+// describe fills in the input's subject and business.
+func (d *Decider) describe(id *Identity, member *directory.Membership, in *policy.Input) {
+	s := id.Subject()
+	in.Subject = policy.Subject{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID}
+	if id.Token != nil {
+		in.Subject.Scope, in.Subject.Claims = id.Token.Scope, id.Token.Claims
+	}
+	if member != nil {
+		in.Subject.Email, in.Subject.Role, in.Subject.Attributes = member.Email, member.Role, member.Attributes
+		in.Subject.Granted, in.Subject.Revoked = member.Granted, member.Revoked
+		business := &member.Business
+		in.Business = policy.Business{ID: business.ID, Plan: d.Pack().PlanName(business.Plan), Attributes: business.Attributes}
+	}
+}
+
+// ask returns the policy's reason for allowing, or a [Refusal].
+func (d *Decider) ask(ctx context.Context, in *policy.Input) (string, error) {
+	return d.judge(in, func() (policy.Result, error) { return d.policy.Decide(ctx, in) })
+}
+
+func (d *Decider) judge(in *policy.Input, evaluate func() (policy.Result, error)) (string, error) {
+	if err := d.checkResource(in); err != nil {
+		return "", err
+	}
+	result, err := evaluate()
+	if unreadable, ok := errors.AsType[policy.Unreadable](err); ok {
+		return "", refuse(BadRequest, string(unreadable))
+	}
+	switch {
+	case err != nil:
+		return "", unavailable("the policy", err)
+	case !result.Allow:
+		return "", refuse(Forbidden, result.Reason)
+	}
+	return result.Reason, nil
+}
+
+// checkResource keeps a caller to their own business's resources, wherever Postern can know.
+func (d *Decider) checkResource(in *policy.Input) error {
+	r := &in.Resource
+	if r.Business != "" {
+		if !strings.EqualFold(r.Business, in.Business.ID) {
+			return errOtherResource
+		}
+		r.Business = in.Business.ID
+	}
+	// An id of a listed type counts only once it is registered, and none is.
+	if _, listed := d.Pack().Resources[r.Type]; listed && r.ID != "" {
+		return errOtherResource
+	}
+	return nil
+}

@@ -1,0 +1,67 @@
+package policy
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// The actions as which the policy decides management calls.
+const (
+	BusinessRead     = "postern.business.read"
+	BusinessUpdate   = "postern.business.update"
+	BusinessTransfer = "postern.business.transfer"
+	MembersRead      = "postern.members.read"
+	MembersInvite    = "postern.members.invite"
+	MembersUpdate    = "postern.members.update"
+	MembersRemove    = "postern.members.remove"
+	MembersOverride  = "postern.members.override"
+	APIKeysManage    = "postern.api_keys.manage"
+	APIKeysPersonal  = "postern.api_keys.personal"
+	AuditRead        = "postern.audit.read"
+)
+
+var managementActions = []string{
+	BusinessRead, BusinessUpdate, BusinessTransfer,
+	MembersRead, MembersInvite, MembersUpdate, MembersRemove, MembersOverride,
+	APIKeysManage, APIKeysPersonal, AuditRead,
+	"postern.groups.create", "postern.groups.manage",
+	"postern.resources.register", "postern.resources.attach", "postern.resources.manage", "postern.resources.reassign",
+	"postern.grants.read", "postern.grants.manage",
+	"postern.activity.read", "postern.activity.write",
+	"postern.keyring.use", "postern.keyring.manage",
+}
+
+var permissionForm = regexp.MustCompile(`^(\*|[^*\pC\pZ]{1,200}(\.\*)?)$`)
+
+// ValidPermission reports whether text is an action, `noun.*` or `*`.
+func ValidPermission(text string) bool { return permissionForm.MatchString(text) }
+
+// IsWildcard reports whether a permission stands for many actions.
+func IsWildcard(permission string) bool { return strings.HasSuffix(permission, "*") }
+
+// Covers reports whether a permission includes an action or a narrower permission.
+func Covers(permission, action string) bool {
+	prefix, wild := strings.CutSuffix(permission, "*")
+	return permission == action || wild && strings.HasPrefix(action, prefix)
+}
+
+// actions lists, in order, every action that Postern or the pack names.
+func (p *Pack) actions() []string {
+	all := slices.Clone(managementActions)
+	for _, role := range p.Roles {
+		all = append(all, role.Permissions...)
+	}
+	for _, r := range p.Routes {
+		all = append(all, r.Action)
+	}
+	for _, resource := range p.Resources {
+		all = append(all, resource.Actions...)
+		for _, level := range resource.Levels {
+			all = append(all, level.Actions...)
+		}
+	}
+	all = slices.DeleteFunc(all, func(action string) bool { return action == "" || IsWildcard(action) })
+	slices.Sort(all)
+	return slices.Compact(all)
+}

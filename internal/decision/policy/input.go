@@ -1,0 +1,122 @@
+package policy
+
+import (
+	"strings"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// Input is everything that a policy may read. Only the parts that it does read
+// are ever turned into Rego values.
+type Input struct {
+	Subject  Subject
+	Business Business
+	Action   string
+	Resource Resource
+	Request  *Request // nil when an action is asked about directly
+	Context  strictjson.Object
+
+	// Open marks a route that needs no permission. It picks the rule to ask.
+	Open bool
+}
+
+// SubjectType is the kind of caller.
+type SubjectType string
+
+// The kinds of caller that a policy sees.
+const (
+	User      SubjectType = "user"
+	APIKey    SubjectType = "api_key"
+	Anonymous SubjectType = "anonymous"
+)
+
+// Subject is the caller.
+type Subject struct {
+	Type       SubjectType
+	ID         string
+	Auth0ID    string
+	APIKeyID   string
+	Email      string
+	Role       string
+	Granted    []string
+	Revoked    []string
+	Attributes strictjson.Object
+	Scope      string // the token's, separated by spaces
+	Claims     strictjson.Object
+}
+
+// Business is the tenant that the caller acts in.
+type Business struct {
+	ID         string
+	Plan       string
+	Attributes strictjson.Object
+}
+
+// Resource is the thing acted on.
+type Resource struct {
+	Type       string            `json:"type"`
+	ID         string            `json:"id"`
+	Business   string            `json:"business"`
+	Attributes strictjson.Object `json:"attributes"`
+}
+
+// A field is one leaf of `input`. Its value is nil where it is undefined.
+type field struct {
+	path  []string
+	value func(*Input) (ast.Value, error)
+}
+
+// fields is the whole of `input`.
+var fields = []field{
+	text("subject.type", func(in *Input) string { return string(in.Subject.Type) }),
+	text("subject.id", func(in *Input) string { return in.Subject.ID }),
+	text("subject.auth0_id", func(in *Input) string { return in.Subject.Auth0ID }),
+	text("subject.api_key_id", func(in *Input) string { return in.Subject.APIKeyID }),
+	text("subject.email", func(in *Input) string { return in.Subject.Email }),
+	text("subject.role", func(in *Input) string { return in.Subject.Role }),
+	list("subject.groups", func(*Input) []string { return nil }),
+	list("subject.granted", func(in *Input) []string { return in.Subject.Granted }),
+	list("subject.revoked", func(in *Input) []string { return in.Subject.Revoked }),
+	list("subject.scopes", func(in *Input) []string { return strings.Fields(in.Subject.Scope) }),
+	object("subject.attributes", func(in *Input) strictjson.Object { return in.Subject.Attributes }),
+	object("subject.claims", func(in *Input) strictjson.Object { return in.Subject.Claims }),
+	text("business.id", func(in *Input) string { return in.Business.ID }),
+	text("business.plan", func(in *Input) string { return in.Business.Plan }),
+	object("business.attributes", func(in *Input) strictjson.Object { return in.Business.Attributes }),
+	text("action", func(in *Input) string { return in.Action }),
+	text("resource.type", func(in *Input) string { return in.Resource.Type }),
+	text("resource.id", func(in *Input) string { return in.Resource.ID }),
+	text("resource.business", func(in *Input) string { return in.Resource.Business }),
+	object("resource.attributes", func(in *Input) strictjson.Object { return in.Resource.Attributes }),
+	ofRequest("method", func(r *Request) (ast.Value, error) { return textValue(r.Method), nil }),
+	ofRequest("host", func(r *Request) (ast.Value, error) { return textValue(r.Host), nil }),
+	ofRequest("path", func(r *Request) (ast.Value, error) { return listValue(r.Path.Segments), nil }),
+	ofRequest("params", (*Request).params),
+	ofRequest("query", (*Request).query),
+	ofRequest("headers", (*Request).headers),
+	ofRequest("body", (*Request).body),
+	object("context", func(in *Input) strictjson.Object { return in.Context }),
+}
+
+func text(path string, get func(*Input) string) field {
+	return field{strings.Split(path, "."), func(in *Input) (ast.Value, error) { return textValue(get(in)), nil }}
+}
+
+func list(path string, get func(*Input) []string) field {
+	return field{strings.Split(path, "."), func(in *Input) (ast.Value, error) { return listValue(get(in)), nil }}
+}
+
+func object(path string, get func(*Input) strictjson.Object) field {
+	return field{strings.Split(path, "."), func(in *Input) (ast.Value, error) { return objectValue(get(in)) }}
+}
+
+func ofRequest(name string, get func(*Request) (ast.Value, error)) field {
+	return field{[]string{"request", name}, func(in *Input) (ast.Value, error) {
+		if in.Request == nil {
+			return nil, nil
+		}
+		return get(in.Request)
+	}}
+}

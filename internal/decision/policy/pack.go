@@ -1,0 +1,124 @@
+package policy
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/postern/postern/internal/decision/route"
+)
+
+// Pack is the `pack` section of a pack's data file.
+type Pack struct {
+	Format              int                     `yaml:"format"`
+	OwnerRole           string                  `yaml:"owner_role"`
+	KeyLevels           []string                `yaml:"key_levels"`
+	SignOutOnRoleChange bool                    `yaml:"sign_out_on_role_change"`
+	EveryoneGroup       string                  `yaml:"everyone_group"`
+	Roles               map[string]Role         `yaml:"roles"`
+	Routes              []route.Route           `yaml:"routes"`
+	Resources           map[string]ResourceType `yaml:"resources"`
+	DefaultPlan         string                  `yaml:"default_plan"`
+	Plans               map[string]Plan         `yaml:"plans"`
+}
+
+// Role is what its holders may do, and who may hold it.
+type Role struct {
+	Title        string        `yaml:"title"`
+	Description  string        `yaml:"description"`
+	Permissions  []string      `yaml:"permissions"`
+	APIKey       KeyUse        `yaml:"api_key"`
+	MayAssign    []string      `yaml:"may_assign"`
+	KeyLevel     string        `yaml:"key_level"`
+	ExpiresAfter time.Duration `yaml:"expires_after"`
+	Activity     []string      `yaml:"activity"`
+}
+
+// KeyUse says whether a role is for people, for API keys, or for both.
+type KeyUse uint8
+
+// The values of `api_key`: false, true and only.
+const (
+	PeopleOnly KeyUse = iota
+	PeopleAndKeys
+	KeysOnly
+)
+
+// UnmarshalYAML reads true, false or only.
+func (k *KeyUse) UnmarshalYAML(node *yaml.Node) error {
+	i := slices.Index([]string{"false", "true", "only"}, strings.ToLower(node.Value))
+	if i < 0 {
+		return errors.New("api_key must be true, false or only")
+	}
+	*k = KeyUse(i)
+	return nil
+}
+
+// ResourceType is a kind of thing that is shared one by one.
+type ResourceType struct {
+	Actions []string `yaml:"actions"`
+	Levels  []Level  `yaml:"levels"`
+}
+
+// Level is one step of access to a resource.
+type Level struct {
+	Name    string   `yaml:"name"`
+	Actions []string `yaml:"actions"`
+}
+
+// Plan is what a business has paid for.
+type Plan struct {
+	Features []Feature      `yaml:"features"`
+	Seats    map[string]int `yaml:"seats"` // by role, and under TotalSeats
+}
+
+// TotalSeats is the key in [Plan.Seats] that counts all roles together.
+const TotalSeats = "total"
+
+// Feature is a part of Postern that a plan switches on.
+type Feature string
+
+// The features that Postern itself acts on. A pack may name more for its own rules.
+const (
+	FeatureTeam Feature = "team"
+)
+
+// ForPeople reports whether a member may hold the role.
+func (p *Pack) ForPeople(role string) bool {
+	r, known := p.Roles[role]
+	return known && r.APIKey != KeysOnly
+}
+
+// ForKeys reports whether an API key may hold the role.
+func (p *Pack) ForKeys(role string) bool { return p.Roles[role].APIKey != PeopleOnly }
+
+// MayAssign reports whether a holder of one role may hand out, and act on, another.
+func (p *Pack) MayAssign(holder, role string) bool {
+	listed := p.Roles[holder].MayAssign
+	if listed == nil {
+		return holder == p.OwnerRole
+	}
+	return slices.Contains(listed, role)
+}
+
+// RoleNames lists the roles in order.
+func (p *Pack) RoleNames() []string { return slices.Sorted(maps.Keys(p.Roles)) }
+
+// PlanName is the plan that applies to a business that has stored the given one.
+func (p *Pack) PlanName(stored string) string {
+	if stored == "" {
+		return p.DefaultPlan
+	}
+	return stored
+}
+
+// Includes reports whether a plan has a feature. Without plans everything is
+// on, but a plan that the pack has dropped has nothing.
+func (p *Pack) Includes(stored string, feature Feature) bool {
+	name := p.PlanName(stored)
+	return len(p.Plans) == 0 || name == "" || slices.Contains(p.Plans[name].Features, feature)
+}

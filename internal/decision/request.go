@@ -1,0 +1,66 @@
+package decision
+
+import (
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// Way is the protocol by which a request came. It labels metrics and logs, and never changes a verdict.
+type Way string
+
+// The ways in.
+const (
+	EnvoyGRPC         Way = "envoy_grpc"
+	EnvoyHTTP         Way = "envoy_http"
+	ForwardAuth       Way = "forward_auth"
+	AuthRequest       Way = "auth_request"
+	Decide            Way = "decide"
+	DecideBatch       Way = "decide_batch"
+	DecidePermissions Way = "decide_permissions"
+)
+
+var ways = []Way{EnvoyGRPC, EnvoyHTTP, ForwardAuth, AuthRequest, Decide, DecideBatch, DecidePermissions}
+
+// Caller is what the end user's headers say, with repeats joined by commas.
+type Caller struct {
+	Authorization string
+	APIKey        string
+	Business      string
+}
+
+// CallerOf reads the three headers that name a caller.
+func CallerOf(headers policy.Headers) Caller {
+	return Caller{
+		Authorization: headers.Get("authorization"),
+		APIKey:        headers.Get("x-api-key"),
+		Business:      headers.Get("x-business-id"),
+	}
+}
+
+// Request is one question, whichever way it came. It names an Action or describes an HTTP request.
+type Request struct {
+	Way    Way
+	Caller Caller
+
+	Action   string
+	Resource policy.Resource
+	HTTP     *HTTPRequest
+	Context  strictjson.Object
+
+	Business string
+	// Subject is the user, by our id or Auth0's, whom the holder of a decide key asks about.
+	Subject     string
+	MinRevision string
+	Explain     bool
+}
+
+// HTTPRequest is a request on its way to the app.
+type HTTPRequest struct {
+	Method  string
+	Host    string
+	Target  string // path and query, undecoded
+	Headers policy.Headers
+	Body    []byte
+	// BodyCut says that the app gets more of a body than Body holds.
+	BodyCut bool
+}

@@ -1,0 +1,188 @@
+package route
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+var (
+	// ErrNoRoute says that no reading of the path matches a route.
+	ErrNoRoute = errors.New("no route of the pack matches this method and path")
+	// ErrNearMiss says that only a lenient reading matches one. Like
+	// ErrNoRoute, it tells which routes exist.
+	ErrNearMiss = errors.New("the path matches a route only when letter case or a ;suffix is ignored")
+
+	errAmbiguous = errors.New("the path would match another route if letter case or a ;suffix were ignored")
+)
+
+// Table finds routes by the rules of Go's ServeMux, in time that does not grow with their number.
+type Table struct {
+	exact, folded node
+}
+
+type node struct {
+	literals map[string]*node
+	wildcard *node
+	here     byMethod // patterns that end at this node
+	below    byMethod // patterns whose {rest...} begins at it
+}
+
+// byMethod holds routes of one path. The empty method is every method.
+type byMethod map[string]*Route
+
+// NewTable checks the routes and reports every fault.
+func NewTable(routes []Route) (*Table, error) {
+	var table Table
+	var faults []error
+	// The two muxes only vet patterns. They refuse any overlap in which neither
+	// pattern is the more specific, so the first match in a tree is the best.
+	exact, folded := http.NewServeMux(), http.NewServeMux()
+	for i := range routes {
+		r := &routes[i]
+		err := vet(exact, strings.TrimSpace(r.Match))
+		if err == nil {
+			err = errors.Join(r.parse(), r.check())
+		}
+		if err == nil && vet(folded, r.foldedPattern()) != nil {
+			err = errors.New("it conflicts with another route when letter case is ignored")
+		}
+		if err != nil {
+			faults = append(faults, fmt.Errorf("route %q: %w", r.Match, err))
+			continue
+		}
+		table.exact.add(r, func(s string) string { return s })
+		table.folded.add(r, foldCase)
+	}
+	return &table, errors.Join(faults...)
+}
+
+var registeredAt = regexp.MustCompile(` \(registered at [^)]*\)`)
+
+func vet(mux *http.ServeMux, pattern string) (err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = errors.New(strings.Join(strings.Fields(registeredAt.ReplaceAllString(fmt.Sprint(fault), "")), " "))
+		}
+	}()
+	mux.Handle(pattern, http.NotFoundHandler())
+	return nil
+}
+
+func (r *Route) foldedPattern() string {
+	pattern := r.method + " "
+	for _, p := range r.parts {
+		switch p.kind {
+		case literal:
+			pattern += fmt.Sprintf("/%x", foldCase(p.text))
+		case wildcard:
+			pattern += "/{" + p.text + "}"
+		case remainder:
+			pattern += "/{" + p.text + "...}"
+		}
+	}
+	if len(r.parts) == 0 {
+		pattern += "/{$}"
+	}
+	return pattern
+}
+
+func (n *node) add(r *Route, spell func(string) string) {
+	for _, p := range r.parts {
+		switch p.kind {
+		case literal:
+			if n.literals == nil {
+				n.literals = map[string]*node{}
+			}
+			text := spell(p.text)
+			if n.literals[text] == nil {
+				n.literals[text] = &node{}
+			}
+			n = n.literals[text]
+		case wildcard:
+			if n.wildcard == nil {
+				n.wildcard = &node{}
+			}
+			n = n.wildcard
+		case remainder:
+			n.below.add(r)
+			return
+		}
+	}
+	n.here.add(r)
+}
+
+func (m *byMethod) add(r *Route) {
+	if *m == nil {
+		*m = byMethod{}
+	}
+	(*m)[r.method] = r
+}
+
+// Match returns the route for a request. Any error but [ErrNoRoute] means that
+// the app could read the path otherwise.
+func (t *Table) Match(method string, path Path) (*Route, error) {
+	found := t.exact.find(method, path.Segments)
+	for i, segment := range path.Segments {
+		if strings.Contains(segment, "/") && !found.takesSlash(i) {
+			return nil, errEncodedSlash
+		}
+	}
+	upper, bare := strings.ToUpper(method), respell(path.Segments, withoutSuffix)
+	differs := t.folded.find(upper, respell(path.Segments, foldCase)) != found
+	if !differs && !slices.Equal(bare, path.Segments) {
+		differs = t.exact.find(method, bare) != found || t.folded.find(upper, respell(bare, foldCase)) != found
+	}
+	switch {
+	case differs && found == nil:
+		return nil, ErrNearMiss
+	case differs:
+		return nil, errAmbiguous
+	case found == nil:
+		return nil, ErrNoRoute
+	}
+	return found, nil
+}
+
+// respell applies change to each segment, and copies only if that changes one.
+func respell(segments []string, change func(string) string) []string {
+	result, copied := segments, false
+	for i, segment := range segments {
+		if changed := change(segment); changed != segment {
+			if !copied {
+				result, copied = slices.Clone(segments), true
+			}
+			result[i] = changed
+		}
+	}
+	return result
+}
+
+func (n *node) find(method string, segments []string) *Route {
+	if n == nil {
+		return nil
+	}
+	var found *Route
+	if len(segments) == 0 {
+		found = n.here.find(method)
+	} else if found = n.literals[segments[0]].find(method, segments[1:]); found == nil {
+		found = n.wildcard.find(method, segments[1:])
+	}
+	if found == nil {
+		found = n.below.find(method)
+	}
+	return found
+}
+
+func (m byMethod) find(method string) *Route {
+	if r := m[method]; r != nil {
+		return r
+	}
+	if r := m[http.MethodGet]; r != nil && method == http.MethodHead {
+		return r
+	}
+	return m[""]
+}

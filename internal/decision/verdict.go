@@ -1,0 +1,102 @@
+package decision
+
+import (
+	"net/http"
+
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// Code says how a decision ended. The zero value is no code, and does not allow.
+type Code string
+
+// Every code that a verdict can have.
+const (
+	Allowed          Code = "ALLOWED"
+	BadRequest       Code = "BAD_REQUEST"
+	Unauthenticated  Code = "UNAUTHENTICATED"
+	Reauthenticate   Code = "REAUTHENTICATE"
+	NoMembership     Code = "NO_MEMBERSHIP"
+	BusinessRequired Code = "BUSINESS_REQUIRED"
+	Suspended        Code = "SUSPENDED"
+	PlanRequired     Code = "PLAN_REQUIRED"
+	NoRoute          Code = "NO_ROUTE"
+	Forbidden        Code = "FORBIDDEN"
+	Unavailable      Code = "UNAVAILABLE"
+)
+
+var codes = []Code{
+	Allowed, BadRequest, Unauthenticated, Reauthenticate, NoMembership,
+	BusinessRequired, Suspended, PlanRequired, NoRoute, Forbidden, Unavailable,
+}
+
+// Status is the HTTP status that the end user should get.
+func (c Code) Status() int {
+	switch c {
+	case Allowed:
+		return http.StatusOK
+	case BadRequest:
+		return http.StatusBadRequest
+	case Unauthenticated, Reauthenticate:
+		return http.StatusUnauthorized
+	case Unavailable:
+		return http.StatusServiceUnavailable
+	default:
+		return http.StatusForbidden
+	}
+}
+
+// Verdict is the answer to a [Request].
+type Verdict struct {
+	Code Code
+	// Reason may reach the end user, so it tells nothing of who or what else exists.
+	Reason        string
+	Subject       Subject
+	Action        string // what the policy was asked; empty if it was not
+	ID            string
+	PolicyVersion string
+	Explanation   []policy.FiredRule
+}
+
+// Allow reports whether the request may go on.
+func (v *Verdict) Allow() bool { return v.Code == Allowed }
+
+// Subject is who the caller turned out to be. Business and role are set only
+// for an active membership or key.
+type Subject struct {
+	Type       policy.SubjectType
+	UserID     string // of a personal key's member too
+	Auth0ID    string
+	APIKeyID   string
+	BusinessID string
+	Role       string
+}
+
+// ID is the user's id, or the key's where no user stands behind it.
+func (s *Subject) ID() string {
+	if s.UserID != "" {
+		return s.UserID
+	}
+	return s.APIKeyID
+}
+
+// Refusal is an error that ends a decision with a code.
+type Refusal struct {
+	Code   Code
+	Reason string
+	Cause  error // for the log alone
+}
+
+func (r *Refusal) Error() string {
+	if r.Cause != nil {
+		return r.Reason + ": " + r.Cause.Error()
+	}
+	return r.Reason
+}
+
+func (r *Refusal) Unwrap() error { return r.Cause }
+
+func refuse(code Code, reason string) *Refusal { return &Refusal{Code: code, Reason: reason} }
+
+func unavailable(part string, cause error) *Refusal {
+	return &Refusal{Code: Unavailable, Reason: part + " could not give an answer: try again, or see Postern's log", Cause: cause}
+}

@@ -1,0 +1,125 @@
+package dev
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/server"
+)
+
+// Ready is the content of --ready-file.
+type Ready struct {
+	HTTP        string `json:"http"`
+	GRPC        string `json:"grpc"`
+	Admin       string `json:"admin"`
+	OperatorKey string `json:"operator_key"`
+	BusinessID  string `json:"business_id"`
+	// Tokens has a bearer value for each role: an access token, or an API key where the role is for keys only.
+	Tokens map[string]string `json:"tokens"`
+	Issuer string            `json:"issuer"`
+}
+
+// announce writes the credentials to files, which keeps them out of the terminal, and says how to use them.
+func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, tenant *standin.Tenant, d *demo, databaseURL string) error {
+	ready := Ready{
+		HTTP: httpURL(s.HTTPAddr), GRPC: s.GRPCAddr, Admin: httpURL(s.AdminAddr), Issuer: tenant.Issuer,
+		OperatorKey: d.OperatorKey, BusinessID: d.BusinessID, Tokens: map[string]string{},
+	}
+	dir, err := filepath.Abs(o.DataDir)
+	if err != nil {
+		return err
+	}
+	tokens := filepath.Join(dir, "tokens")
+	files := map[string]string{"operator-key": d.OperatorKey, "business-id": d.BusinessID, "database-url": databaseURL, "issuer": tenant.Issuer}
+	for _, role := range s.Policy.Pack.RoleNames() {
+		ready.Tokens[role] = cmp.Or(d.Callers[role], tenant.Token(person(role).Auth0ID))
+		files[filepath.Join("tokens", role)] = ready.Tokens[role]
+	}
+	err = os.MkdirAll(tokens, 0o700)
+	for name, content := range files {
+		err = cmp.Or(err, os.WriteFile(filepath.Join(dir, name), []byte(content+"\n"), 0o600))
+	}
+	if err != nil {
+		return err
+	}
+
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "\nPostern is ready, with the pack %s. Ctrl-C stops it.\n\n", o.Policy)
+	fmt.Fprintf(table, "  Decisions\t%s\n  Envoy (gRPC)\t%s\n", cmp.Or(ready.HTTP, server.Off), cmp.Or(ready.GRPC, server.Off))
+	fmt.Fprintf(table, "  Management\t%s\n  Auth0 stand-in\t%s\n", cmp.Or(ready.Admin, server.Off), tenant.Issuer)
+	fmt.Fprintf(table, "  Demo business\t%s\n  Operator key\t%s\n", d.BusinessID, filepath.Join(dir, "operator-key"))
+	fmt.Fprintf(table, "  Callers\t%s: %s\n", tokens, strings.Join(s.Policy.Pack.RoleNames(), ", "))
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	if ready.HTTP != "" {
+		for _, e := range examples(ctx, s.Policy) {
+			fmt.Fprintf(out, "\n%s\n\n  curl %s/decide -H \"Authorization: Bearer $(cat %s)\" -d %s\n",
+				e.title, ready.HTTP, shellQuote(filepath.Join(tokens, e.role)), shellQuote(`{"action": `+strconv.Quote(e.action)+`}`))
+		}
+	}
+	fmt.Fprintln(out)
+	if o.ReadyFile == "" {
+		return nil
+	}
+	return writeJSON(o.ReadyFile, ready)
+}
+
+func httpURL(addr string) string {
+	if addr == "" {
+		return ""
+	}
+	return "http://" + addr
+}
+
+type example struct{ title, role, action string }
+
+// examples asks the policy for one allow and one deny, so that they hold for any pack.
+func examples(ctx context.Context, p *policy.Policy) []example {
+	// The app's own actions and the lesser roles make the better examples, so they come first.
+	actions := lastly(p.Actions, func(action string) bool { return strings.HasPrefix(action, "postern.") })
+	roles := lastly(p.Pack.RoleNames(), func(role string) bool { return role == p.Pack.OwnerRole || !p.Pack.ForPeople(role) })
+	var found []example
+	for _, want := range []bool{true, false} {
+		title := "An allow:"
+		if !want {
+			title = "A deny:"
+		}
+	search:
+		for _, role := range roles {
+			subject := policy.Subject{Type: policy.User, Role: role}
+			if !p.Pack.ForPeople(role) {
+				subject.Type = policy.APIKey
+			}
+			for _, action := range actions {
+				if result, err := p.Decide(ctx, &policy.Input{Subject: subject, Action: action}); err == nil && result.Allow == want {
+					found = append(found, example{title, role, action})
+					break search
+				}
+			}
+		}
+	}
+	return found
+}
+
+func lastly(items []string, last func(string) bool) []string {
+	first := slices.DeleteFunc(slices.Clone(items), last)
+	return append(first, slices.DeleteFunc(slices.Clone(items), func(item string) bool { return !last(item) })...)
+}
+
+func shellQuote(text string) string {
+	if strings.Trim(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_./-") == "" {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}

@@ -1,0 +1,130 @@
+package dev
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/operator"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/server"
+)
+
+const demoPassword = "demo"
+
+// demo is what must last between runs and cannot be read back from the database.
+type demo struct {
+	DataKey     string `json:"data_key"`
+	OperatorKey string `json:"operator_key"`
+	BusinessID  string `json:"business_id"`
+	// Callers has each role that was given one: a key, or "" for a member.
+	Callers map[string]string `json:"callers"`
+
+	path string
+}
+
+func loadDemo(path string) (*demo, error) {
+	d := &demo{DataKey: seal.NewKey(), Callers: map[string]string{}, path: path}
+	content, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return d, nil
+	} else if err == nil {
+		err = json.Unmarshal(content, d)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", path, err)
+	}
+	return d, nil
+}
+
+func person(role string) team.Person {
+	return team.Person{Auth0ID: "auth0|demo-" + role, Email: strings.ToLower(strings.ReplaceAll(role, ":", "-")) + "@example.com"}
+}
+
+// seed gives every role a caller, once. What the user has changed since stays changed.
+func (d *demo) seed(ctx context.Context, s *server.Server, tenant *standin.Tenant) (err error) {
+	defer func() { err = errors.Join(err, writeJSON(d.path, d)) }()
+	pack := s.Policy.Pack
+	if _, unknown := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}, "", ""); unknown != nil {
+		if d.OperatorKey, err = operator.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin); err != nil {
+			return err
+		}
+	}
+	if _, err := s.Services.Team.Business(ctx, manage.System(), d.BusinessID); hasCode(err, problem.NotFound) {
+		founded, err := s.Services.Team.CreateBusiness(ctx, manage.System(),
+			team.NewBusiness{Name: "Demo business", Plan: teamPlan(pack), Owner: person(pack.OwnerRole)})
+		if err != nil {
+			return err
+		}
+		d.BusinessID, d.Callers = founded.ID, map[string]string{pack.OwnerRole: ""}
+	} else if err != nil {
+		return err
+	}
+	for _, role := range pack.RoleNames() {
+		if pack.ForPeople(role) {
+			tenant.Add(standin.Account{ID: person(role).Auth0ID, Email: person(role).Email, Password: demoPassword})
+		}
+		if key, seeded := d.Callers[role]; !seeded || pack.ForPeople(role) != (key == "") {
+			if err := d.addCaller(ctx, s, role); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (d *demo) addCaller(ctx context.Context, s *server.Server, role string) (err error) {
+	var key apikey.CreatedKey
+	if s.Policy.Pack.ForPeople(role) {
+		_, err = s.Services.Team.AddMember(ctx, manage.System(), d.BusinessID, team.NewMember{Person: person(role), Role: role})
+	} else {
+		key, err = s.Services.APIKeys.Create(ctx, manage.System(), d.BusinessID, apikey.NewKey{Name: "Demo " + role, Role: role})
+	}
+	if err != nil && !hasCode(err, problem.AlreadyMember) {
+		return err
+	}
+	d.Callers[role] = key.Secret
+	return nil
+}
+
+// teamPlan is the plan with the most features among those that have a team.
+func teamPlan(pack *policy.Pack) string {
+	best := ""
+	for name, plan := range pack.Plans {
+		more := len(plan.Features) - len(pack.Plans[best].Features)
+		if pack.Includes(name, policy.FeatureTeam) && (more > 0 || more == 0 && name < best) {
+			best = name
+		}
+	}
+	return best
+}
+
+func hasCode(err error, code problem.Code) bool {
+	known, ok := errors.AsType[*problem.Error](err)
+	return ok && known.Code == code
+}
+
+// writeJSON writes by renaming, so that whoever waits for the file never reads half of it.
+func writeJSON[T any](path string, value T) error {
+	content, err := json.Marshal(value, json.Deterministic(true))
+	if err == nil {
+		err = os.WriteFile(path+".tmp", append(content, '\n'), 0o600)
+	}
+	if err != nil {
+		return err
+	}
+	return os.Rename(path+".tmp", path)
+}

@@ -1,0 +1,143 @@
+// Package dev runs the real server with all that it needs around it: a private
+// Postgres, an Auth0 stand-in and a demo business. The server knows nothing of
+// this package, so none of it can be switched on in `postern serve`.
+package dev
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/dev/cluster"
+	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/server"
+)
+
+// Options are the flags of `postern dev`.
+type Options struct {
+	Policy string `default:"accounting" help:"A built-in pack's name, or a directory."`
+
+	server.Listeners `embed:""`
+	AdminAddr        string `default:"127.0.0.1:8181" help:"Address for /v1."`
+
+	DataDir            string `default:".postern" help:"Where the database and the demo's credentials are kept."`
+	ReadyFile          string `placeholder:"FILE" help:"A file to write the addresses and credentials to, as JSON, once ready."`
+	PostgresRepository string `placeholder:"URL" help:"A Maven mirror to download Postgres from, where none is installed."`
+
+	server.Tuning `embed:""`
+}
+
+// Run serves until ctx ends, and leaves no process behind.
+func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error {
+	// First, so that a mistake in the pack costs no wait for Postgres.
+	if _, err := policy.Load(ctx, o.Policy, o.EvaluationTimeout); err != nil {
+		return fmt.Errorf("--policy: %w", err)
+	}
+	if err := prepareDir(o); err != nil {
+		return err
+	}
+	pg, err := cluster.Start(ctx, cluster.Options{
+		Dir:       filepath.Join(o.DataDir, "postgres"),
+		Installed: cluster.Installed(ctx),
+		Download:  cluster.Download{Repository: o.PostgresRepository, Progress: out},
+	})
+	if err != nil {
+		return fmt.Errorf("starting Postgres in %s (is another `postern dev` using that --data-dir?): %w", o.DataDir, err)
+	}
+	defer pg.Stop()
+	tenant, err := standin.Start(ctx, time.Now)
+	if err != nil {
+		return err
+	}
+	defer tenant.Close()
+
+	name := demoName(o.Policy)
+	d, err := loadDemo(filepath.Join(o.DataDir, name+".json"))
+	if err != nil {
+		return err
+	}
+	settings := o.settings(tenant, d)
+	if settings.DatabaseURL, err = pg.Ensure(ctx, name); err != nil {
+		return err
+	}
+	if err := migrate(ctx, &settings.Database); err != nil {
+		return err
+	}
+	s, err := server.Start(ctx, settings, log, time.Now)
+	if err != nil {
+		return err
+	}
+	defer s.Shutdown()
+	if err := d.seed(ctx, s, tenant); err != nil {
+		return fmt.Errorf("creating the demo business: %w", err)
+	}
+	if err := awaitReady(ctx, s); err != nil {
+		return err
+	}
+	if err := announce(ctx, out, o, s, tenant, d, settings.DatabaseURL); err != nil {
+		return err
+	}
+	return s.Run(ctx)
+}
+
+func prepareDir(o *Options) error {
+	if _, err := os.Stat(o.DataDir); err != nil {
+		// It holds credentials, so it keeps itself out of whatever repository it is in.
+		err := cmp.Or(os.MkdirAll(o.DataDir, 0o700), os.WriteFile(filepath.Join(o.DataDir, ".gitignore"), []byte("*\n"), 0o600))
+		if err != nil {
+			return fmt.Errorf("--data-dir: %w", err)
+		}
+	}
+	// A file from an earlier run would say "ready" too soon.
+	if info, err := os.Lstat(o.ReadyFile); err == nil && info.Mode().IsRegular() {
+		return os.Remove(o.ReadyFile)
+	}
+	return nil
+}
+
+// demoName gives each pack a database of its own, since their roles differ.
+func demoName(pack string) string {
+	if slices.Contains(policy.BuiltIn(), pack) {
+		return pack
+	}
+	path, _ := filepath.Abs(pack) // The pack was just read from there.
+	return fmt.Sprintf("pack_%.4x", sha256.Sum256([]byte(path)))
+}
+
+func (o *Options) settings(tenant *standin.Tenant, d *demo) server.Settings {
+	s := server.Defaults()
+	s.Auth0Issuer, s.Auth0Audience = []string{tenant.Issuer}, []string{standin.Audience}
+	s.Policy, s.Listeners, s.AdminAddr, s.Tuning = o.Policy, o.Listeners, o.AdminAddr, o.Tuning
+	s.DataKey = d.DataKey
+	return s
+}
+
+func migrate(ctx context.Context, database *server.Database) error {
+	db, err := database.Open(ctx)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	_, err = db.MigrateUp(ctx)
+	return err
+}
+
+func awaitReady(ctx context.Context, s *server.Server) error {
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
+	for {
+		err := s.Ready(ctx)
+		if err == nil || ctx.Err() != nil {
+			return err
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+}

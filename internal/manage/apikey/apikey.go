@@ -1,0 +1,174 @@
+// Package apikey makes, lists and revokes a business's API keys.
+package apikey
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Service holds the calls on API keys.
+type Service struct {
+	Gate *manage.Gate
+}
+
+// NewKey is what making a key takes: a role, or personal.
+type NewKey struct {
+	Name      string     `json:"name"`
+	Role      string     `json:"role,omitempty"`
+	Personal  bool       `json:"personal,omitempty" doc:"The key acts as the member who makes it, and ends with their membership."`
+	ExpiresAt *time.Time `json:"expires_at,omitempty"`
+}
+
+// Key describes a key. The key itself is not kept.
+type Key struct {
+	ID       string `json:"id"`
+	Name     string `json:"name"`
+	Role     string `json:"role" doc:"For a personal key, its member's role now."`
+	Personal bool   `json:"personal"`
+	manage.Overrides
+	CreatedBy  string     `json:"created_by,omitempty" doc:"A user's id. An operator's keys have none."`
+	CreatedAt  time.Time  `json:"created_at"`
+	ExpiresAt  *time.Time `json:"expires_at"`
+	LastUsedAt *time.Time `json:"last_used_at" doc:"Up to an hour behind."`
+}
+
+// CreatedKey is a new key, shown this once.
+type CreatedKey struct {
+	Key
+
+	Secret string `json:"key"`
+}
+
+var selectKeys = `
+	select k.id, k.name, coalesce(k.role, m.role) as role, k.member_id is not null as personal,
+		coalesce(k.created_by::text, '') as created_by, k.created_at, k.expires_at, k.last_used_at, ` +
+	manage.OverridesSQL("o.api_key_id = k.id") + `
+	from postern.api_keys k left join postern.members m on m.user_id = k.member_id
+	where k.revoked_at is null `
+
+// ownOrAll lets in those who manage every key and those who have only their personal ones.
+var ownOrAll = manage.Action(policy.APIKeysManage, policy.APIKeysPersonal)
+
+// Create makes a key.
+func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in NewKey) (CreatedKey, error) {
+	need := manage.Action(policy.APIKeysManage)
+	if in.Personal {
+		need = manage.Action(policy.APIKeysPersonal)
+	}
+	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (CreatedKey, error) {
+		name, err := manage.Name("name", in.Name)
+		if err := cmp.Or(err, checkRole(op, in), op.CheckExpiry(in.ExpiresAt)); err != nil {
+			return CreatedKey{}, err
+		}
+		id := uuid.Must(uuid.NewV7()).String() // ordered by time, and so is the list
+		secret, hash := authn.NewKey(authn.APIKey)
+		_, err = op.Exec(ctx, `
+			insert into postern.api_keys (id, business_id, name, hash, role, member_id, created_by, expires_at)
+			values ($1, $2, $3, $4, nullif($5, ''), case when $6 then nullif($7, '')::uuid end, nullif($7, '')::uuid, $8)`,
+			id, op.BusinessID(), name, hash[:], in.Role, in.Personal, op.UserID(), in.ExpiresAt)
+		if err != nil {
+			return CreatedKey{}, err
+		}
+		key, err := find(ctx, op, id)
+		if err != nil {
+			return CreatedKey{}, err
+		}
+		details := audit.Details{Name: name, Role: key.Role, Personal: in.Personal, ExpiresAt: in.ExpiresAt}
+		return CreatedKey{Key: key, Secret: secret}, op.Record(ctx, audit.APIKeyCreated, audit.APIKey, id, details)
+	})
+}
+
+func checkRole(op *manage.Op, in NewKey) error {
+	switch {
+	case in.Personal == (in.Role != ""):
+		return problem.New(problem.BadRequest, "give either a role or personal: true")
+	case in.Personal && op.UserID() == "":
+		return problem.New(problem.BadRequest, "a personal key is made by its member, with their own token")
+	case in.Personal && !op.Pack.ForKeys(op.Role()):
+		return problem.New(problem.Forbidden, "a personal key has its member's role, and the pack does not let a key hold %s", op.Role())
+	case in.Personal:
+		return nil
+	case op.Pack.ForKeys(in.Role):
+		return op.RequireRole(in.Role)
+	}
+	var choices []string
+	for _, role := range op.Pack.RoleNames() {
+		if op.Pack.ForKeys(role) {
+			choices = append(choices, role)
+		}
+	}
+	return problem.New(problem.BadRequest, "%.100q is not a role that a key can hold: the pack allows %s",
+		in.Role, cmp.Or(strings.Join(choices, ", "), "none"))
+}
+
+// List returns the keys that are not revoked: all, or only their own to a caller who cannot manage keys.
+func (s *Service) List(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Key], error) {
+	return manage.Read(ctx, s.Gate, c, business, ownOrAll, func(op *manage.Op) (page.Page[Key], error) {
+		after, badCursor := request.AfterID()
+		all, err := op.May(ctx, policy.APIKeysManage)
+		if err := cmp.Or(badCursor, err); err != nil {
+			return page.Page[Key]{}, err
+		}
+		keys, err := postgres.All[Key](ctx, op.Tx,
+			selectKeys+`and ($1 or k.member_id::text = $2) and ($3::uuid is null or k.id > $3) order by k.id limit $4`,
+			all, op.UserID(), after, request.Fetch())
+		return page.Of(request, keys, func(k *Key) string { return k.ID }), err
+	})
+}
+
+// Revoke ends a key for good.
+func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business, id string) (manage.Done, error) {
+	return manage.Write(ctx, s.Gate, c, business, ownOrAll, func(op *manage.Op) (manage.Done, error) {
+		key, err := find(ctx, op, id)
+		if own := key.Personal && key.CreatedBy == op.UserID(); !own {
+			// The permission comes first, so that a refusal does not show whether the key exists.
+			err = cmp.Or(op.Require(ctx, policy.APIKeysManage), err, op.RequireRole(key.Role))
+		}
+		if err != nil {
+			return manage.Done{}, err
+		}
+		if _, err := op.Exec(ctx, `update postern.api_keys set revoked_at = $2 where id = $1`, key.ID, op.Now); err != nil {
+			return manage.Done{}, err
+		}
+		return manage.Done{}, op.Record(ctx, audit.APIKeyRevoked, audit.APIKey, key.ID, audit.Details{Name: key.Name, Role: key.Role})
+	})
+}
+
+// Override grants or revokes one permission for a key, or removes such an override.
+func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, permission string, effect manage.Effect) (Key, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.MembersOverride), func(op *manage.Op) (Key, error) {
+		key, err := find(ctx, op, id)
+		if err := cmp.Or(op.Require(ctx, policy.APIKeysManage), err); err != nil {
+			return Key{}, err
+		}
+		if err := op.Override(ctx, manage.Holder{Type: audit.APIKey, ID: key.ID, Role: key.Role}, permission, effect); err != nil {
+			return Key{}, err
+		}
+		return find(ctx, op, id)
+	})
+}
+
+func find(ctx context.Context, op *manage.Op, text string) (Key, error) {
+	id, ok := decision.ParseID(text)
+	if !ok {
+		return Key{}, problem.Unknown("API key")
+	}
+	key, err := postgres.One[Key](ctx, op.Tx, selectKeys+`and k.id = $1`, id)
+	if key == nil {
+		return Key{}, cmp.Or(err, problem.Unknown("API key"))
+	}
+	return *key, nil
+}

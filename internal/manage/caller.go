@@ -1,0 +1,68 @@
+package manage
+
+import (
+	"context"
+	"strings"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/platform/telemetry"
+)
+
+const maxUserAgent = 256
+
+// Caller is who makes one management call.
+type Caller struct {
+	decision.Identity
+
+	// Revision names the caller's latest write. The gate sets it.
+	Revision string
+
+	business  string // from X-Business-Id
+	address   string
+	userAgent string
+	system    bool
+}
+
+// System is Postern itself, or someone at its command line, who holds the database anyway.
+func System() *Caller { return &Caller{system: true} }
+
+// Identify checks a caller's credential.
+func (g *Gate) Identify(ctx context.Context, sent decision.Caller, address, userAgent string) (*Caller, error) {
+	id, err := g.decider.Identify(ctx, sent, "")
+	if err != nil {
+		return nil, err
+	}
+	userAgent = string(telemetry.Redact([]byte(userAgent)))
+	userAgent = strings.ToValidUTF8(userAgent[:min(len(userAgent), maxUserAgent)], "?")
+	return &Caller{Identity: id, business: sent.Business, address: address, userAgent: userAgent}, nil
+}
+
+// scope is what an operator may do. It is empty for everyone else.
+func (c *Caller) scope() directory.Scope {
+	switch {
+	case c.system:
+		return directory.ScopeAdmin
+	case c.IsOperator():
+		return c.Principal.Scope
+	default:
+		return ""
+	}
+}
+
+func (c *Caller) actor(member *directory.Membership) audit.Actor {
+	s := c.As(member)
+	actor := audit.Actor{
+		Type: string(s.Type), ID: s.UserID, Auth0ID: s.Auth0ID, Role: s.Role, Address: c.address, UserAgent: c.userAgent,
+	}
+	switch {
+	case c.system:
+		actor.Type = "system"
+	case c.IsOperator():
+		actor.Type, actor.ID, actor.Role = "operator", c.Principal.KeyID, string(c.scope())
+	case s.APIKeyID != "":
+		actor.ID = s.APIKeyID
+	}
+	return actor
+}

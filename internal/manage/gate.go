@@ -1,0 +1,165 @@
+// Package manage is the one gate through which every management call passes.
+// It asks the same policy as the apps do, opens the tenant transaction, and
+// has the change commit together with its audit entry.
+package manage
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Gate authorises, isolates and audits.
+type Gate struct {
+	db      *postgres.DB
+	decider *decision.Decider
+	now     func() time.Time
+}
+
+// NewGate returns a Gate.
+func NewGate(db *postgres.DB, decider *decision.Decider, now func() time.Time) *Gate {
+	return &Gate{db: db, decider: decider, now: now}
+}
+
+// Need says who may make a call. The zero value lets in operators of the scope admin alone.
+type Need struct {
+	// Actions lets in a member or key whom the policy allows any one of them.
+	Actions []string
+	// AnyMember lets in every active member, whatever the policy says.
+	AnyMember bool
+	// Provision lets in operator keys of that scope.
+	Provision bool
+	// Founding says that the business does not exist yet.
+	Founding bool
+}
+
+// Action is the Need of a call that the policy decides.
+func Action(anyOf ...string) Need { return Need{Actions: anyOf} }
+
+// OrProvision also lets in an app's backend.
+func (n Need) OrProvision() Need {
+	n.Provision = true
+	return n
+}
+
+// Read runs fn in the business for a caller who meets the need.
+func Read[T any](ctx context.Context, g *Gate, c *Caller, business string, need Need, fn func(*Op) (T, error)) (T, error) {
+	var result T
+	err := g.run(ctx, c, business, need, false, func(op *Op) (err error) {
+		result, err = fn(op)
+		return err
+	})
+	return result, err
+}
+
+// Write is [Read] for a change. Changes to one business take turns, and each
+// is authorised again once its turn has come: of two owners who remove each
+// other, the second finds that they are no longer a member.
+func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, need Need, fn func(*Op) (T, error)) (T, error) {
+	var result T
+	err := g.run(ctx, c, business, need, true, func(op *Op) (err error) {
+		result, err = fn(op)
+		return err
+	})
+	return result, err
+}
+
+// Done is the result of a change that has nothing to return.
+type Done struct{}
+
+func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, write bool, fn func(*Op) error) error {
+	op := &Op{Pack: g.decider.Pack(), gate: g, caller: *c}
+	// Before the transaction, so that an outsider can hold neither a connection nor the lock.
+	if err := op.admit(ctx, business, need); err != nil {
+		return err
+	}
+	id, ok := decision.ParseID(business)
+	if !ok {
+		return problem.Unknown("business")
+	}
+	var revision string
+	scope := postgres.Scope{BusinessID: id, UserID: c.Subject().UserID, AuthType: c.actor(nil).Type}
+	err := g.db.Tenant(ctx, scope, func(tx *postgres.Tx) (err error) {
+		op.Tx = tx
+		if err := op.enter(ctx, need, write); err != nil {
+			return err
+		}
+		if err := fn(op); err != nil || !write {
+			return err
+		}
+		revision, err = directory.Revision(ctx, tx)
+		return err
+	})
+	if postgres.IsBadValue(err) {
+		return problem.New(problem.BadRequest, "a value has a character that cannot be stored, such as NUL")
+	}
+	if err == nil && write {
+		c.Revision = revision
+	}
+	return err
+}
+
+// enter readies the operation inside its transaction.
+func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
+	if write {
+		if err := op.Lock(ctx); err != nil {
+			return err
+		}
+	}
+	op.Now = op.gate.now()
+	if write && !op.caller.system {
+		if op.caller.Identity, err = op.gate.decider.Reread(ctx, op.Tx, op.caller.Identity); err != nil {
+			return err
+		}
+		if err := op.admit(ctx, op.BusinessID(), need); err != nil {
+			return err
+		}
+	}
+	if op.member != nil || need.Founding {
+		return nil
+	}
+	var exists bool
+	if err := op.QueryRow(ctx, "select exists (select from postern.businesses)").Scan(&exists); err != nil || exists {
+		return err
+	}
+	return problem.Unknown("business")
+}
+
+// admit checks the need. Operators stand outside the policy, so that a bad one can always be mended.
+func (op *Op) admit(ctx context.Context, business string, need Need) (err error) {
+	switch scope := op.caller.scope(); {
+	case scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision:
+		return nil
+	case scope != "":
+		return problem.New(problem.Forbidden, "an operator key of the scope %s cannot make this call", scope)
+	case len(need.Actions) == 0 && !need.AnyMember:
+		return problem.New(problem.Forbidden, "this call needs an operator key")
+	case business == "":
+		return problem.Unknown("business")
+	}
+	if op.member, err = op.gate.decider.Admit(&op.caller.Identity, business, op.caller.business); err != nil || need.AnyMember {
+		return err
+	}
+	// Backwards, so that a refusal names the first action.
+	for _, action := range slices.Backward(need.Actions) {
+		if err = op.Require(ctx, action); !isForbidden(err) {
+			return err
+		}
+	}
+	return err
+}
+
+// Trail lists a business's audit entries, newest first.
+func (g *Gate) Trail(ctx context.Context, c *Caller, business string, request page.Request) (page.Page[audit.Entry], error) {
+	return Read(ctx, g, c, business, Action(policy.AuditRead), func(op *Op) (page.Page[audit.Entry], error) {
+		return audit.List(ctx, op.Tx, request)
+	})
+}

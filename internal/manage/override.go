@@ -1,0 +1,71 @@
+package manage
+
+import (
+	"context"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+// Effect is what an override does to a permission.
+type Effect string
+
+// The effects. Inherit removes the override, so that the role decides again.
+const (
+	Grant   Effect = "grant"
+	Revoke  Effect = "revoke"
+	Inherit Effect = ""
+)
+
+// Holder is the member or key that an override is for.
+type Holder struct {
+	Type audit.EntityType // audit.Member or audit.APIKey
+	ID   string
+	Role string
+}
+
+// Override sets or removes one override. Removing needs the permission too,
+// because lifting a revocation grants.
+func (op *Op) Override(ctx context.Context, holder Holder, permission string, effect Effect) error {
+	switch {
+	case !policy.ValidPermission(permission):
+		return problem.New(problem.BadRequest, "a permission is an action, `noun.*` or `*`, with no spaces")
+	case holder.ID == op.UserID():
+		return problem.New(problem.Forbidden, "nobody can change their own overrides")
+	}
+	if err := op.RequireRole(holder.Role); err != nil {
+		return err
+	}
+	if err := op.RequireHeld(ctx, permission); err != nil {
+		return err
+	}
+	column := "user_id"
+	if holder.Type == audit.APIKey {
+		column = "api_key_id"
+	}
+	action, args := audit.OverrideRemoved, []any{holder.ID, permission}
+	sql := `delete from postern.overrides where ` + column + ` = $1 and permission = $2`
+	if effect != Inherit {
+		action, args = audit.OverrideSet, append(args, effect, op.BusinessID())
+		sql = `insert into postern.overrides (` + column + `, permission, effect, business_id) values ($1, $2, $3, $4)
+			on conflict (business_id, ` + column + `, permission) do update set effect = $3 where overrides.effect <> $3`
+	}
+	if changed, err := op.Exec(ctx, sql, args...); err != nil || changed == 0 {
+		return err
+	}
+	return op.Record(ctx, action, holder.Type, holder.ID, audit.Details{Permission: permission, Effect: string(effect)})
+}
+
+// Overrides is how a member or a key differs from its role.
+type Overrides struct {
+	Granted []string `json:"granted" nullable:"false"`
+	Revoked []string `json:"revoked" nullable:"false"`
+}
+
+// OverridesSQL selects the columns of [Overrides] for the holder that the condition on `o` picks.
+func OverridesSQL(condition string) string {
+	const each = `array(select permission from postern.overrides o where `
+	return each + condition + ` and effect = 'grant' order by 1) as granted, ` +
+		each + condition + ` and effect = 'revoke' order by 1) as revoked`
+}

@@ -1,0 +1,71 @@
+// Package page cuts lists into pages by cursor, so that none ends in silence.
+package page
+
+import (
+	"encoding/base64"
+	"strconv"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+const (
+	defaultLimit = 100
+	maxLimit     = 1000
+)
+
+var errCursor = problem.New(problem.BadRequest, "the cursor is not one that this list gave out")
+
+// Request asks for one page.
+type Request struct {
+	Cursor string `query:"cursor" doc:"The next_cursor of the page before."`
+	Limit  int    `query:"limit" minimum:"1" maximum:"1000" default:"100"`
+}
+
+// Page is some of a list.
+type Page[T any] struct {
+	Items      []T     `json:"items" nullable:"false"`
+	NextCursor *string `json:"next_cursor" doc:"Null on the last page."`
+}
+
+func (r Request) size() int {
+	if r.Limit <= 0 {
+		return defaultLimit
+	}
+	return min(r.Limit, maxLimit)
+}
+
+// Fetch is how many rows to ask for: one more than fits shows whether another page follows.
+func (r Request) Fetch() int { return r.size() + 1 }
+
+// AfterID reads the cursor of a list ordered by UUID. It is nil on the first page.
+func (r Request) AfterID() (*string, error) { return after(r, decision.ParseID) }
+
+// AfterNumber reads the cursor of a list ordered by a number. It is nil on the first page.
+func (r Request) AfterNumber() (*int64, error) {
+	return after(r, func(text string) (int64, bool) {
+		n, err := strconv.ParseInt(text, 10, 64)
+		return n, err == nil
+	})
+}
+
+func after[K any](r Request, parse func(string) (K, bool)) (*K, error) {
+	if r.Cursor == "" {
+		return nil, nil
+	}
+	text, err := base64.RawURLEncoding.DecodeString(r.Cursor)
+	key, ok := parse(string(text))
+	if err != nil || !ok {
+		return nil, errCursor
+	}
+	return &key, nil
+}
+
+// Of makes a page from up to [Request.Fetch] rows.
+func Of[T any](r Request, rows []T, key func(*T) string) Page[T] {
+	if len(rows) <= r.size() {
+		return Page[T]{Items: append([]T{}, rows...)}
+	}
+	rows = rows[:r.size()]
+	return Page[T]{Items: rows, NextCursor: new(base64.RawURLEncoding.EncodeToString([]byte(key(&rows[len(rows)-1]))))}
+}

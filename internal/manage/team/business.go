@@ -1,0 +1,188 @@
+// Package team runs businesses and their members.
+package team
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// Service holds the calls on businesses and members.
+type Service struct {
+	Gate *manage.Gate
+	Keys *seal.Keys
+}
+
+// Business is a tenant.
+type Business struct {
+	ID         string            `json:"id"`
+	Name       string            `json:"name"`
+	Plan       string            `json:"plan,omitempty"`
+	Auth0OrgID string            `json:"auth0_org_id,omitempty"`
+	Attributes strictjson.Object `json:"attributes"`
+	CreatedAt  time.Time         `json:"created_at"`
+}
+
+// NewBusiness is what founding one takes.
+type NewBusiness struct {
+	Name  string `json:"name"`
+	Plan  string `json:"plan,omitempty"`
+	Owner Person `json:"owner"`
+}
+
+// Founded is a new business and its first owner.
+type Founded struct {
+	Business
+
+	OwnerID string `json:"owner_id"`
+}
+
+// BusinessChange lists what to change. Attributes are replaced whole.
+type BusinessChange struct {
+	Name       *string                 `json:"name,omitempty"`
+	Attributes strictjson.Object       `json:"attributes,omitempty"`
+	Plan       manage.Nullable[string] `json:"plan,omitempty" nullable:"true" doc:"Operators only. Null is the pack's default."`
+	Auth0OrgID manage.Nullable[string] `json:"auth0_org_id,omitempty" nullable:"true" doc:"Operators only. Null unlinks."`
+}
+
+// CreateBusiness founds a business with its first owner.
+func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBusiness) (Founded, error) {
+	id := uuid.NewString()
+	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true, Founding: true}, func(op *manage.Op) (Founded, error) {
+		name, err := manage.Name("name", in.Name)
+		if err := cmp.Or(err, checkPlan(op.Pack, in.Plan)); err != nil {
+			return Founded{}, err
+		}
+		if _, err := op.Exec(ctx, `insert into postern.businesses (id, name, plan) values ($1, $2, nullif($3, ''))`, id, name, in.Plan); err != nil {
+			return Founded{}, err
+		}
+		if err := op.Record(ctx, audit.BusinessCreated, audit.Business, id, audit.Details{Name: name, To: in.Plan}); err != nil {
+			return Founded{}, err
+		}
+		owner, err := s.add(ctx, op, NewMember{Person: in.Owner, Role: op.Pack.OwnerRole})
+		if err != nil {
+			return Founded{}, err
+		}
+		business, err := readBusiness(ctx, op)
+		return Founded{Business: business, OwnerID: owner.UserID}, err
+	})
+}
+
+// Business returns one business.
+func (s *Service) Business(ctx context.Context, c *manage.Caller, id string) (Business, error) {
+	return manage.Read(ctx, s.Gate, c, id, manage.Action(policy.BusinessRead).OrProvision(), func(op *manage.Op) (Business, error) {
+		return readBusiness(ctx, op)
+	})
+}
+
+// UpdateBusiness changes a business.
+func (s *Service) UpdateBusiness(ctx context.Context, c *manage.Caller, id string, change BusinessChange) (Business, error) {
+	return manage.Write(ctx, s.Gate, c, id, manage.Action(policy.BusinessUpdate).OrProvision(), func(op *manage.Op) (Business, error) {
+		if (change.Plan.Given || change.Auth0OrgID.Given) && !op.IsOperator() {
+			return Business{}, problem.New(problem.Forbidden, "only an operator can change plan and auth0_org_id")
+		}
+		if change.Plan.Given {
+			if err := changePlan(ctx, op, change.Plan.Value); err != nil {
+				return Business{}, err
+			}
+		}
+		if err := changeProfile(ctx, op, change); err != nil {
+			return Business{}, err
+		}
+		return readBusiness(ctx, op)
+	})
+}
+
+func changePlan(ctx context.Context, op *manage.Op, to *string) error {
+	plan := *cmp.Or(to, new(string))
+	before, err := readBusiness(ctx, op)
+	if err := cmp.Or(err, checkPlan(op.Pack, plan)); err != nil {
+		return err
+	}
+	changed, err := op.Exec(ctx, `update postern.businesses set plan = nullif($1, '') where plan is distinct from nullif($1, '')`, plan)
+	if err != nil || changed == 0 {
+		return err
+	}
+	return op.Record(ctx, audit.PlanChanged, audit.Business, op.BusinessID(), audit.Details{From: before.Plan, To: op.Pack.PlanName(plan)})
+}
+
+func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) error {
+	b, err := readBusiness(ctx, op)
+	if err != nil {
+		return err
+	}
+	var details audit.Details
+	if change.Name != nil {
+		if b.Name, err = manage.Name("name", *change.Name); err != nil {
+			return err
+		}
+		details.Name, details.Fields = b.Name, append(details.Fields, "name")
+	}
+	if change.Attributes != nil {
+		b.Attributes, details.Fields = change.Attributes, append(details.Fields, "attributes")
+	}
+	if org := change.Auth0OrgID; org.Given {
+		if b.Auth0OrgID = ""; org.Value != nil {
+			b.Auth0OrgID, err = manage.Name("auth0_org_id", *org.Value)
+		}
+		details.To, details.Fields = b.Auth0OrgID, append(details.Fields, "auth0_org_id")
+	}
+	if err := cmp.Or(err, manage.CheckAttributes(change.Attributes)); err != nil || details.Fields == nil {
+		return err
+	}
+	_, err = op.Exec(ctx, `update postern.businesses set name = $1, attributes = $2, auth0_org_id = nullif($3, '')`,
+		b.Name, b.Attributes.String(), b.Auth0OrgID)
+	if postgres.Violates(err, "businesses_auth0_org_id_key") {
+		return problem.New(problem.Conflict, "another business is linked to that auth0_org_id")
+	} else if err != nil {
+		return err
+	}
+	return op.Record(ctx, audit.BusinessUpdated, audit.Business, b.ID, details)
+}
+
+// DeleteBusiness deletes a business with its members and keys. Its audit trail stays.
+func (s *Service) DeleteBusiness(ctx context.Context, c *manage.Caller, id string) (manage.Done, error) {
+	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true}, func(op *manage.Op) (manage.Done, error) {
+		var name string
+		if err := op.QueryRow(ctx, `delete from postern.businesses returning name`).Scan(&name); err != nil {
+			return manage.Done{}, err
+		}
+		return manage.Done{}, op.Record(ctx, audit.BusinessDeleted, audit.Business, op.BusinessID(), audit.Details{Name: name})
+	})
+}
+
+func readBusiness(ctx context.Context, op *manage.Op) (Business, error) {
+	b, err := postgres.One[Business](ctx, op.Tx, `
+		select id, name, coalesce(plan, '') as plan, coalesce(auth0_org_id, '') as auth0_org_id, attributes, created_at
+		from postern.businesses`)
+	if b == nil {
+		return Business{}, cmp.Or(err, problem.Unknown("business"))
+	}
+	b.Plan = op.Pack.PlanName(b.Plan)
+	return *b, nil
+}
+
+// checkPlan takes any name where the pack lists no plans, since its own rules may read one.
+func checkPlan(pack *policy.Pack, plan string) error {
+	if _, known := pack.Plans[plan]; known || plan == "" {
+		return nil
+	}
+	if len(pack.Plans) == 0 {
+		_, err := manage.Name("plan", plan)
+		return err
+	}
+	return problem.New(problem.BadRequest, "the pack has no plan %.100q: it has %s", plan, strings.Join(slices.Sorted(maps.Keys(pack.Plans)), ", "))
+}

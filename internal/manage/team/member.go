@@ -1,0 +1,192 @@
+package team
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/mail"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// Person is someone with an Auth0 account.
+type Person struct {
+	Auth0ID string `json:"auth0_id" db:"auth0_id" example:"auth0|64f1c2"`
+	Email   string `json:"email"`
+}
+
+// NewMember is what adding a member takes.
+type NewMember struct {
+	Person
+
+	Role       string            `json:"role"`
+	ExpiresAt  *time.Time        `json:"expires_at,omitempty"`
+	Attributes strictjson.Object `json:"attributes,omitempty"`
+}
+
+// Status is a membership's state.
+type Status string
+
+// The states.
+const (
+	Active    Status = "active"
+	Suspended Status = "suspended"
+	Expired   Status = "expired"
+)
+
+// Member is a person's place in a business.
+type Member struct {
+	UserID string `json:"user_id"`
+	Person
+	Role       string            `json:"role"`
+	Status     Status            `json:"status" enum:"active,suspended,expired"`
+	Suspended  bool              `json:"suspended"`
+	Reason     string            `json:"reason,omitempty" doc:"Why the member is suspended."`
+	ExpiresAt  *time.Time        `json:"expires_at"`
+	Attributes strictjson.Object `json:"attributes"`
+	manage.Overrides
+	CreatedAt time.Time `json:"created_at"`
+
+	SealedReason []byte `json:"-"`
+}
+
+var selectMembers = `
+	select m.user_id, u.auth0_id, m.email, m.role, m.suspended, m.suspension_reason as sealed_reason,
+		m.expires_at, m.attributes, m.created_at, ` + manage.OverridesSQL("o.user_id = m.user_id") + `
+	from postern.members m join postern.users u on u.id = m.user_id `
+
+// AddMember makes someone a member with no invitation, which is for operators alone.
+func (s *Service) AddMember(ctx context.Context, c *manage.Caller, business string, in NewMember) (Member, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Need{Provision: true}, func(op *manage.Op) (Member, error) {
+		return s.add(ctx, op, in)
+	})
+}
+
+func (s *Service) add(ctx context.Context, op *manage.Op, in NewMember) (Member, error) {
+	email, err := mail.ParseAddress(in.Email)
+	if err != nil {
+		return Member{}, problem.New(problem.BadRequest, "email: %v", err)
+	}
+	auth0ID := strings.TrimSpace(in.Auth0ID)
+	if !authn.ValidAuth0ID(auth0ID) {
+		return Member{}, problem.New(problem.BadRequest, "auth0_id must be the `sub` of the person's tokens, such as auth0|64f1c2, in at most 255 bytes")
+	}
+	if err := cmp.Or(CheckRole(op.Pack, in.Role), op.CheckExpiry(in.ExpiresAt), manage.CheckAttributes(in.Attributes)); err != nil {
+		return Member{}, err
+	}
+	expiry := expiryFor(op, in.Role, in.ExpiresAt)
+
+	var userID string
+	err = op.QueryRow(ctx, `
+		insert into postern.members (business_id, user_id, email, role, expires_at, attributes)
+		values ($1, postern.ensure_user($2), $3, $4, $5, $6) returning user_id`,
+		op.BusinessID(), auth0ID, email, in.Role, expiry, in.Attributes.String()).Scan(&userID)
+	if postgres.Violates(err, "members_pkey") {
+		return Member{}, problem.New(problem.AlreadyMember, "that person is a member already: change their membership instead")
+	} else if err != nil {
+		return Member{}, err
+	}
+	if err := op.Record(ctx, audit.MemberAdded, audit.Member, userID, audit.Details{Role: in.Role, ExpiresAt: expiry}); err != nil {
+		return Member{}, err
+	}
+	return s.find(ctx, op, userID)
+}
+
+// CheckRole refuses a role that no person can hold.
+func CheckRole(pack *policy.Pack, role string) error {
+	if pack.ForPeople(role) {
+		return nil
+	}
+	var choices []string
+	for _, name := range pack.RoleNames() {
+		if pack.ForPeople(name) {
+			choices = append(choices, name)
+		}
+	}
+	return problem.New(problem.BadRequest, "%.100q is not a role that a person can hold: choose from %s", role, strings.Join(choices, ", "))
+}
+
+// expiryFor gives a role that always expires its default length, where no date was chosen.
+func expiryFor(op *manage.Op, role string, chosen *time.Time) *time.Time {
+	if length := op.Pack.Roles[role].ExpiresAfter; chosen == nil && length > 0 {
+		return new(op.Now.Add(length))
+	}
+	return chosen
+}
+
+// Members lists a business's members in every state.
+func (s *Service) Members(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Member], error) {
+	return manage.Read(ctx, s.Gate, c, business, manage.Action(policy.MembersRead).OrProvision(), func(op *manage.Op) (page.Page[Member], error) {
+		after, err := request.AfterID()
+		if err != nil {
+			return page.Page[Member]{}, err
+		}
+		members, err := s.query(ctx, op, `where $1::uuid is null or m.user_id > $1 order by m.user_id limit $2`, after, request.Fetch())
+		return page.Of(request, members, func(m *Member) string { return m.UserID }), err
+	})
+}
+
+// Member returns one member.
+func (s *Service) Member(ctx context.Context, c *manage.Caller, business, user string) (Member, error) {
+	return manage.Read(ctx, s.Gate, c, business, manage.Action(policy.MembersRead).OrProvision(), func(op *manage.Op) (Member, error) {
+		return s.find(ctx, op, user)
+	})
+}
+
+func (s *Service) find(ctx context.Context, op *manage.Op, user string) (Member, error) {
+	id, ok := decision.ParseID(user)
+	if !ok {
+		return Member{}, problem.Unknown("member")
+	}
+	members, err := s.query(ctx, op, `where m.user_id = $1`, id)
+	if len(members) == 0 {
+		return Member{}, cmp.Or(err, problem.Unknown("member"))
+	}
+	return members[0], nil
+}
+
+// target is find for a member whom the caller wants to act on.
+func (s *Service) target(ctx context.Context, op *manage.Op, user string) (Member, error) {
+	m, err := s.find(ctx, op, user)
+	if err != nil {
+		return Member{}, err
+	}
+	return m, op.RequireRole(m.Role)
+}
+
+func (s *Service) query(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Member, error) {
+	members, err := postgres.All[Member](ctx, op.Tx, selectMembers+clauses, args...)
+	if err != nil {
+		return nil, err
+	}
+	for i := range members {
+		m := &members[i]
+		switch {
+		case m.ExpiresAt != nil && !m.ExpiresAt.After(op.Now):
+			m.Status = Expired
+		case m.Suspended:
+			m.Status = Suspended
+		default:
+			m.Status = Active
+		}
+		if m.SealedReason != nil {
+			if m.Reason, err = s.Keys.Open(reasonPlace(op, m.UserID), m.SealedReason); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return members, nil
+}
+
+func reasonPlace(op *manage.Op, userID string) string {
+	return "members.suspension_reason " + op.BusinessID() + " " + userID
+}

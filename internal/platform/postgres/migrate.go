@@ -1,0 +1,132 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+	"github.com/pressly/goose/v3/lock"
+
+	"github.com/postern/postern/migrations"
+)
+
+// Two keys of our own, so that an app that runs goose in the same database is not held up.
+const (
+	migrationLock = 0x706f737465726e00 + iota
+	schemaLock
+)
+
+// Migration is one step of the schema.
+type Migration struct {
+	Name    string
+	Applied bool
+}
+
+// MigrateUp applies every pending step and returns their names. Simultaneous
+// runs take turns.
+func (db *DB) MigrateUp(ctx context.Context) ([]string, error) {
+	// goose keeps its table in the schema, so that must exist first.
+	err := pgx.BeginFunc(ctx, db.pool, func(tx pgx.Tx) error {
+		_, err := tx.Exec(ctx, fmt.Sprintf(`select pg_advisory_xact_lock(%d);
+			do $$ begin
+				if not exists (select from pg_namespace where nspname = 'postern') then create schema postern; end if;
+			end $$`, int64(schemaLock)))
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("creating the schema postern: %w", err)
+	}
+	var names []string
+	err = db.withGoose(func(p *goose.Provider) error {
+		results, err := p.Up(ctx)
+		for _, result := range results {
+			names = append(names, path.Base(result.Source.Path))
+		}
+		return err
+	})
+	return names, err
+}
+
+// MigrateDown undoes the latest step and returns its name.
+func (db *DB) MigrateDown(ctx context.Context) (string, error) {
+	version, err := db.schemaVersion(ctx)
+	if err != nil {
+		return "", err
+	}
+	if version == 0 {
+		return "", errors.New("there is no migration to undo")
+	}
+	var name string
+	err = db.withGoose(func(p *goose.Provider) error {
+		result, err := p.Down(ctx)
+		if err == nil {
+			name = path.Base(result.Source.Path)
+		}
+		return err
+	})
+	return name, err
+}
+
+// Migrations lists the steps that this build knows. It writes nothing.
+func (db *DB) Migrations(ctx context.Context) ([]Migration, error) {
+	version, err := db.schemaVersion(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var steps []Migration
+	err = db.withGoose(func(p *goose.Provider) error {
+		for _, source := range p.ListSources() {
+			steps = append(steps, Migration{Name: path.Base(source.Path), Applied: source.Version <= version})
+		}
+		return nil
+	})
+	return steps, err
+}
+
+// CheckSchema fails if the schema is behind this build. One that is ahead
+// passes, because old replicas run on during an upgrade.
+func (db *DB) CheckSchema(ctx context.Context) error {
+	steps, err := db.Migrations(ctx)
+	if err != nil {
+		return err
+	}
+	for _, step := range steps {
+		if !step.Applied {
+			return fmt.Errorf("the database schema is behind (%s is pending): run `postern migrate up`", step.Name)
+		}
+	}
+	return nil
+}
+
+func (db *DB) schemaVersion(ctx context.Context) (int64, error) {
+	var exists bool
+	var version int64
+	err := db.pool.QueryRow(ctx, "select to_regclass('postern.schema_versions') is not null").Scan(&exists)
+	if err == nil && exists {
+		err = db.pool.QueryRow(ctx, "select coalesce(max(version_id), 0) from postern.schema_versions").Scan(&version)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("reading the schema version (the user must be a member of postern_tenant): %w", err)
+	}
+	return version, nil
+}
+
+func (db *DB) withGoose(fn func(*goose.Provider) error) error {
+	const pollSeconds, polls = 1, 3600
+	locker, err := lock.NewPostgresSessionLocker(lock.WithLockID(migrationLock), lock.WithLockTimeout(pollSeconds, polls))
+	if err != nil {
+		return err
+	}
+	conns := stdlib.OpenDBFromPool(db.pool)
+	defer conns.Close()
+	provider, err := goose.NewProvider(goose.DialectPostgres, conns, migrations.Files,
+		goose.WithTableName("postern.schema_versions"), goose.WithSessionLocker(locker))
+	if err != nil {
+		return err
+	}
+	return fn(provider)
+}

@@ -1,0 +1,126 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+	"syscall"
+	"time"
+
+	auth "github.com/envoyproxy/go-control-plane/envoy/service/auth/v3"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/health/grpc_health_v1"
+	"google.golang.org/grpc/keepalive"
+
+	"github.com/postern/postern/internal/api/envoy"
+)
+
+const (
+	unixScheme = "unix://"
+	// Room for a token and a path that are each past their limit, so that the refusal can name it.
+	maxHeaderBytes = 256 << 10
+)
+
+func listen(ctx context.Context, setting, addr string) (net.Listener, error) {
+	network := "tcp"
+	if path, ok := strings.CutPrefix(addr, unixScheme); ok && setting == "GRPC_ADDR" {
+		network, addr = "unix", path
+		removeStaleSocket(ctx, path)
+	} else if _, port, err := net.SplitHostPort(addr); err != nil || port == "" || strings.Contains(addr, "/") {
+		return nil, badSetting(setting, fmt.Errorf("%q is not an address: write host:port, or off", addr))
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, network, addr)
+	if err != nil {
+		return nil, badSetting(setting, fmt.Errorf("%w: choose another address, or off", err))
+	}
+	return listener, nil
+}
+
+// removeStaleSocket clears what a killed process left. A live socket, or any other file, stays and fails the start.
+func removeStaleSocket(ctx context.Context, path string) {
+	if info, err := os.Lstat(path); err != nil || info.Mode().Type() != fs.ModeSocket {
+		return
+	}
+	conn, err := (&net.Dialer{Timeout: time.Second}).DialContext(ctx, "unix", path)
+	if err == nil {
+		conn.Close()
+	} else if errors.Is(err, syscall.ECONNREFUSED) {
+		_ = os.Remove(path) // Listening reports it if this failed.
+	}
+}
+
+func (s *Server) serveHTTP(ctx context.Context, setting, addr string, handler func() http.Handler) (string, error) {
+	if addr == Off {
+		return "", nil
+	}
+	listener, err := listen(ctx, setting, addr)
+	if err != nil {
+		return "", err
+	}
+	server := &http.Server{
+		Handler:           handler(),
+		ReadHeaderTimeout: 5 * time.Second,
+		ReadTimeout:       15 * time.Second,
+		WriteTimeout:      40 * time.Second,
+		// Longer than proxies keep an idle connection, so that they close first and never write into a closing one.
+		IdleTimeout:    65 * time.Minute,
+		MaxHeaderBytes: maxHeaderBytes,
+		ErrorLog:       slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+		// Go would answer "OPTIONS *" with 200, which a proxy takes for an allow.
+		DisableGeneralOptionsHandler: true,
+	}
+	go func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			s.fail(badSetting(setting, err))
+		}
+	}()
+	s.drains = append(s.drains, func(ctx context.Context) {
+		if server.Shutdown(ctx) != nil {
+			server.Close()
+		}
+	})
+	return listener.Addr().String(), nil
+}
+
+func (s *Server) serveGRPC(ctx context.Context, addr string, service *envoy.Service) (string, error) {
+	if addr == Off {
+		return "", nil
+	}
+	listener, err := listen(ctx, "GRPC_ADDR", addr)
+	if err != nil {
+		return "", err
+	}
+	server := grpc.NewServer(append(envoy.ServerOptions(),
+		grpc.ConnectionTimeout(5*time.Second),
+		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: 20 * time.Second}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true}),
+	)...)
+	auth.RegisterAuthorizationServer(server, service)
+	grpc_health_v1.RegisterHealthServer(server, s.health)
+	go func() {
+		if err := server.Serve(listener); err != nil && !errors.Is(err, grpc.ErrServerStopped) {
+			s.fail(badSetting("GRPC_ADDR", err))
+		}
+	}()
+	s.drains = append(s.drains, func(ctx context.Context) {
+		defer context.AfterFunc(ctx, server.Stop)()
+		server.GracefulStop()
+	})
+	if strings.HasPrefix(addr, unixScheme) {
+		return addr, nil
+	}
+	return listener.Addr().String(), nil
+}
+
+func (s *Server) fail(err error) {
+	select {
+	case s.failed <- err:
+	default:
+	}
+}

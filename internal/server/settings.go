@@ -1,0 +1,170 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/seal"
+)
+
+// Off turns a listener off.
+const Off = "off"
+
+// Settings are the flags of `postern serve`. Each has a twin in the environment.
+type Settings struct {
+	Database `embed:""`
+
+	Auth0Issuer   []string `name:"auth0-issuer" placeholder:"DOMAIN" help:"The hosts of one Auth0 tenant. Keys come from the first. Required."`
+	Auth0Audience []string `name:"auth0-audience" placeholder:"API" help:"The API identifiers that tokens may be for. Required."`
+	Policy        string   `placeholder:"PACK" help:"A built-in pack's name, or a directory. Required."`
+
+	Listeners `embed:""`
+	AdminAddr string `default:"off" help:"Address for /v1."`
+
+	DataKey     string `placeholder:"KEYS" help:"Base64 32-byte keys that seal personal data. The first encrypts. Required with --admin-addr."`
+	DataKeyFile string `placeholder:"FILE" help:"A file that holds the data keys."`
+
+	Tuning `embed:""`
+}
+
+// Database names Postern's database. Every command that needs one takes these flags.
+type Database struct {
+	DatabaseURL     string `placeholder:"URL" help:"The Postgres database. Required."`
+	DatabaseURLFile string `placeholder:"FILE" help:"A file that holds the database URL."`
+}
+
+// Listeners are the addresses whose defaults `serve` and `dev` share.
+type Listeners struct {
+	HTTPAddr string `default:"127.0.0.1:8180" help:"Address for decisions, /healthz, /readyz and /metrics."`
+	GRPCAddr string `default:"127.0.0.1:9191" help:"Address for Envoy's ext_authz and gRPC health. May be unix://PATH."`
+	OpsAddr  string `default:"off" help:"Address for only /healthz, /readyz and /metrics."`
+}
+
+// Tuning holds the settings whose defaults suit most.
+type Tuning struct {
+	DecisionTimeout   time.Duration `default:"2s" help:"How long a decision waits for the database and the signing keys."`
+	EvaluationTimeout time.Duration `default:"100ms" help:"How long one evaluation of the policy may run."`
+	LogLevel          slog.Level    `default:"info" help:"debug, info, warn or error."`
+}
+
+// Defaults returns the settings as they are with no flag given.
+func Defaults() Settings {
+	var s Settings
+	if err := kong.ApplyDefaults(&s); err != nil {
+		panic(err) // The defaults are constants.
+	}
+	return s
+}
+
+// badSetting names a setting in both its spellings.
+func badSetting(name string, err error) error {
+	return fmt.Errorf("POSTERN_%s (--%s): %w", name, strings.ReplaceAll(strings.ToLower(name), "_", "-"), err)
+}
+
+// secret takes a value from its setting, or from the file that its _FILE twin names.
+func secret(name, value, file string) (string, error) {
+	if file == "" {
+		return strings.TrimSpace(value), nil
+	}
+	if value != "" {
+		return "", badSetting(name, errors.New("it is also given as a file: keep one of the two"))
+	}
+	content, err := os.ReadFile(file)
+	if err != nil {
+		return "", badSetting(name+"_FILE", err)
+	}
+	return strings.TrimSpace(strings.TrimPrefix(string(content), "\ufeff")), nil
+}
+
+func (d *Database) url() (string, error) {
+	url, err := secret("DATABASE_URL", d.DatabaseURL, d.DatabaseURLFile)
+	if err == nil && url == "" {
+		err = badSetting("DATABASE_URL", errors.New("required: set it to postgres://user:password@host:5432/database"))
+	}
+	return url, err
+}
+
+// Open connects to the database, whatever the state of its schema.
+func (d *Database) Open(ctx context.Context) (*postgres.DB, error) {
+	url, err := d.url()
+	if err != nil {
+		return nil, err
+	}
+	db, err := postgres.Open(ctx, url)
+	if err != nil {
+		return nil, badSetting("DATABASE_URL", err)
+	}
+	return db, nil
+}
+
+// OpenCurrent is [Database.Open], but refuses a schema that is behind.
+func (d *Database) OpenCurrent(ctx context.Context) (*postgres.DB, error) {
+	db, err := d.Open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
+	defer cancel()
+	if err := db.CheckSchema(ctx); err != nil {
+		db.Close()
+		return nil, err
+	}
+	return db, nil
+}
+
+// checked is what the settings come to once they are read.
+type checked struct {
+	issuers, audiences []string
+	dataKeys           *seal.Keys
+}
+
+// check reports every bad setting at once.
+func (s *Settings) check() (checked, error) {
+	_, err := s.url()
+	c, faults := checked{audiences: nonBlank(s.Auth0Audience)}, []error{err}
+	unless := func(ok bool, name, fix string) {
+		if !ok {
+			faults = append(faults, badSetting(name, errors.New(fix)))
+		}
+	}
+	for _, text := range nonBlank(s.Auth0Issuer) {
+		issuer, err := authn.ParseIssuer(text)
+		unless(err == nil, "AUTH0_ISSUER", fmt.Sprint(err))
+		c.issuers = append(c.issuers, issuer)
+	}
+	unless(len(c.issuers) > 0, "AUTH0_ISSUER", "required: set it to the tenant's domain, such as example.eu.auth0.com")
+	unless(len(c.audiences) > 0, "AUTH0_AUDIENCE", "required: set it to the identifier of your API in Auth0")
+	unless(s.Policy != "", "POLICY", "required: name a built-in pack, such as accounting, or a directory")
+	unless(s.HTTPAddr != Off || s.GRPCAddr != Off || s.AdminAddr != Off, "HTTP_ADDR", "every listener is off: give one an address")
+	unless(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
+	unless(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
+
+	keys, err := secret("DATA_KEY", s.DataKey, s.DataKeyFile)
+	faults = append(faults, err)
+	if keys != "" {
+		c.dataKeys, err = seal.Parse(keys)
+		unless(err == nil, "DATA_KEY", fmt.Sprint(err))
+	} else if err == nil {
+		unless(s.AdminAddr == Off, "DATA_KEY", "required with POSTERN_ADMIN_ADDR: make one with `openssl rand -base64 32`")
+	}
+	return c, errors.Join(faults...)
+}
+
+func nonBlank(list []string) []string {
+	var kept []string
+	for _, item := range list {
+		if item = strings.TrimSpace(item); item != "" {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}

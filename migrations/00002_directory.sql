@@ -1,0 +1,126 @@
+-- Businesses, the people and keys that act in them, and the audit trail.
+-- The nil UUID stands for the operators, who belong to no business.
+
+-- +goose Up
+create table postern.businesses (
+    id           uuid primary key default gen_random_uuid()
+                 check (id <> '00000000-0000-0000-0000-000000000000'),
+    name         text not null,
+    plan         text, -- null is the pack's default plan
+    auth0_org_id text unique check (auth0_org_id <> ''),
+    attributes   jsonb not null default '{}' check (jsonb_typeof(attributes) = 'object'),
+    created_at   timestamptz not null default now()
+);
+
+-- An Auth0 id goes into a header, and Envoy does not check those.
+create table postern.users (
+    id         uuid primary key default gen_random_uuid(),
+    auth0_id   text not null unique check (auth0_id ~ '^[^[:cntrl:]]{1,255}$'),
+    created_at timestamptz not null default now()
+);
+
+-- The address is kept here, so that one business cannot change what another's policy reads.
+create table postern.members (
+    business_id       uuid not null references postern.businesses on delete cascade,
+    user_id           uuid not null references postern.users,
+    email             text not null,
+    role              text not null,
+    suspended         boolean not null default false,
+    suspension_reason bytea, -- sealed with the data key
+    expires_at        timestamptz check (isfinite(expires_at)),
+    signed_out_at     timestamptz check (isfinite(signed_out_at)),
+    attributes        jsonb not null default '{}' check (jsonb_typeof(attributes) = 'object'),
+    created_at        timestamptz not null default now(),
+    primary key (business_id, user_id)
+);
+create index members_by_user on postern.members (user_id);
+
+-- A key has a role of its own, or is personal and acts as its member.
+create table postern.api_keys (
+    id           uuid primary key,
+    business_id  uuid not null references postern.businesses on delete cascade,
+    name         text not null,
+    hash         bytea not null unique check (length(hash) = 32),
+    role         text,
+    member_id    uuid,
+    created_by   uuid references postern.users,
+    created_at   timestamptz not null default now(),
+    expires_at   timestamptz check (isfinite(expires_at)),
+    last_used_at timestamptz,
+    revoked_at   timestamptz,
+    unique (business_id, id),
+    foreign key (business_id, member_id) references postern.members on delete cascade,
+    check (num_nonnulls(role, member_id) = 1)
+);
+create index api_keys_by_member on postern.api_keys (business_id, member_id);
+
+create table postern.overrides (
+    business_id uuid not null,
+    user_id     uuid,
+    api_key_id  uuid,
+    permission  text not null,
+    effect      text not null check (effect in ('grant', 'revoke')),
+    foreign key (business_id, user_id) references postern.members on delete cascade,
+    foreign key (business_id, api_key_id) references postern.api_keys (business_id, id) on delete cascade,
+    unique (business_id, user_id, permission),
+    unique (business_id, api_key_id, permission),
+    check (num_nonnulls(user_id, api_key_id) = 1)
+);
+
+create table postern.operator_keys (
+    id         uuid primary key,
+    name       text not null,
+    scope      text not null check (scope in ('admin', 'provision', 'decide')),
+    hash       bytea not null unique check (length(hash) = 32),
+    created_at timestamptz not null default now(),
+    revoked_at timestamptz
+);
+
+-- No foreign key: a trail outlives its business.
+create table postern.audit_entries (
+    business_id    uuid not null,
+    seq            bigint not null,
+    at             timestamptz not null default clock_timestamp(),
+    action         text not null,
+    actor_type     text not null,
+    actor_id       uuid,
+    actor_auth0_id text,
+    actor_role     text,
+    entity_type    text not null,
+    entity_id      text not null,
+    details        jsonb not null,
+    address        text,
+    user_agent     text,
+    primary key (business_id, seq)
+);
+
+alter table postern.businesses    enable row level security, force row level security;
+alter table postern.users         enable row level security, force row level security;
+alter table postern.members       enable row level security, force row level security;
+alter table postern.api_keys      enable row level security, force row level security;
+alter table postern.overrides     enable row level security, force row level security;
+alter table postern.operator_keys enable row level security, force row level security;
+alter table postern.audit_entries enable row level security, force row level security;
+
+create policy tenant on postern.businesses    to postern_tenant using (id = postern.current_business_id());
+create policy tenant on postern.members       to postern_tenant using (business_id = postern.current_business_id());
+create policy tenant on postern.api_keys      to postern_tenant using (business_id = postern.current_business_id());
+create policy tenant on postern.overrides     to postern_tenant using (business_id = postern.current_business_id());
+create policy tenant on postern.audit_entries to postern_tenant using (business_id = postern.current_business_id());
+create policy tenant on postern.users         to postern_tenant using (
+    exists (select from postern.members m where m.user_id = users.id)
+);
+create policy tenant on postern.operator_keys to postern_tenant using (
+    postern.current_business_id() = '00000000-0000-0000-0000-000000000000'
+);
+
+grant select, insert, update, delete
+    on postern.businesses, postern.members, postern.api_keys, postern.overrides to postern_tenant;
+grant select, insert, update on postern.operator_keys to postern_tenant;
+grant select, insert on postern.audit_entries to postern_tenant;
+grant select on postern.users to postern_tenant;
+
+-- +goose Down
+drop policy tenant on postern.users;
+drop table postern.audit_entries, postern.operator_keys, postern.overrides,
+    postern.api_keys, postern.members, postern.users, postern.businesses;
