@@ -15,6 +15,6 @@ func (versionCommand) Run() error {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		version = info.Main.Version
 	}
-	fmt.Printf("postern %s, with OPA %s and %s\n", version, opa.Version, runtime.Version())
-	return nil
+	_, err := fmt.Printf("postern %s, with OPA %s and %s\n", version, opa.Version, runtime.Version())
+	return err
 }

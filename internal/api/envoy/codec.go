@@ -27,7 +27,7 @@ func (c codec) Unmarshal(data mem.BufferSlice, into any) error {
 	err := c.CodecV2.Unmarshal(data, into)
 	if check, ok := into.(*auth.CheckRequest); ok && err != nil {
 		check.Reset()
-		return nil
+		return nil //nolint:nilerr // See the type.
 	}
 	return err
 }

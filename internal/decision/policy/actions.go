@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // The actions as which the policy decides management calls.
@@ -35,7 +36,9 @@ var managementActions = []string{
 var permissionForm = regexp.MustCompile(`^(\*|[^*\pC\pZ]{1,200}(\.\*)?)$`)
 
 // ValidPermission reports whether text is an action, `noun.*` or `*`.
-func ValidPermission(text string) bool { return permissionForm.MatchString(text) }
+func ValidPermission(text string) bool {
+	return utf8.ValidString(text) && permissionForm.MatchString(text)
+}
 
 // IsWildcard reports whether a permission stands for many actions.
 func IsWildcard(permission string) bool { return strings.HasSuffix(permission, "*") }

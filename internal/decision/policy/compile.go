@@ -45,6 +45,9 @@ func compile(rules source, data document) (*ast.Compiler, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := checkShapes(module); err != nil {
+			return nil, err
+		}
 		modules[name] = module
 	}
 	compiler := ast.NewCompiler().WithCapabilities(allowed)
@@ -82,24 +85,28 @@ func checkRules(compiler *ast.Compiler, data document) error {
 		if !name.Equal(appPackage) {
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(name) || name.HasPrefix(ref) })
 			f.unless(used, "%s: nothing uses %v: `allow` and `deny` count only in `package app`", where, module.Package)
-			continue
-		}
-		for _, rule := range module.Rules {
-			checkShape(&f, rule)
 		}
 	}
 	return errors.Join(f...)
 }
 
-func checkShape(f *faults, rule *ast.Rule) {
-	head := rule.Head
-	plain := len(head.Ref()) == 1 && len(head.Args) == 0
-	switch head.Ref()[0].String() {
-	case "deny":
-		f.unless(plain && head.RuleKind() == ast.MultiValue, "%s: write `deny contains \"the reason\" if { … }`", at(rule.Location))
-	case "allow":
-		f.unless(plain && head.RuleKind() == ast.SingleValue, "%s: write `allow if { … }`", at(rule.Location))
+// checkShapes runs before the compiler, which would blame the base for these mistakes, or miss them.
+func checkShapes(module *ast.Module) error {
+	if !module.Package.Path.Equal(appPackage) {
+		return nil
 	}
+	var f faults
+	for _, rule := range module.Rules {
+		head := rule.Head
+		plain := len(head.Ref()) == 1 && len(head.Args) == 0
+		switch head.Ref()[0].String() {
+		case "deny":
+			f.unless(plain && head.RuleKind() == ast.MultiValue, "%s: write `deny contains \"the reason\" if { … }`", at(rule.Location))
+		case "allow":
+			f.unless(plain && head.RuleKind() == ast.SingleValue, "%s: write `allow if { … }`", at(rule.Location))
+		}
+	}
+	return errors.Join(f...)
 }
 
 // defined reports whether a reference into `data` can name a rule, or a top-level key of the data file.

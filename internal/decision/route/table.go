@@ -1,6 +1,8 @@
 package route
 
 import (
+	"cmp"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"net/http"
@@ -73,21 +75,18 @@ func vet(mux *http.ServeMux, pattern string) (err error) {
 }
 
 func (r *Route) foldedPattern() string {
-	pattern := r.method + " "
-	for _, p := range r.parts {
+	segments := make([]string, len(r.parts))
+	for i, p := range r.parts {
 		switch p.kind {
 		case literal:
-			pattern += fmt.Sprintf("/%x", foldCase(p.text))
+			segments[i] = hex.EncodeToString([]byte(foldCase(p.text))) // so that no decoded character is syntax
 		case wildcard:
-			pattern += "/{" + p.text + "}"
+			segments[i] = "{" + p.text + "}"
 		case remainder:
-			pattern += "/{" + p.text + "...}"
+			segments[i] = "{" + p.text + "...}"
 		}
 	}
-	if len(r.parts) == 0 {
-		pattern += "/{$}"
-	}
-	return pattern
+	return r.method + " /" + cmp.Or(strings.Join(segments, "/"), "{$}")
 }
 
 func (n *node) add(r *Route, spell func(string) string) {

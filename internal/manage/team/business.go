@@ -54,8 +54,8 @@ type Founded struct {
 type BusinessChange struct {
 	Name       *string                 `json:"name,omitempty"`
 	Attributes strictjson.Object       `json:"attributes,omitempty"`
-	Plan       manage.Nullable[string] `json:"plan,omitempty" nullable:"true" doc:"Operators only. Null is the pack's default."`
-	Auth0OrgID manage.Nullable[string] `json:"auth0_org_id,omitempty" nullable:"true" doc:"Operators only. Null unlinks."`
+	Plan       manage.Nullable[string] `json:"plan" required:"false" nullable:"true" doc:"Operators only. Null is the pack's default."`
+	Auth0OrgID manage.Nullable[string] `json:"auth0_org_id" required:"false" nullable:"true" doc:"Operators only. Null unlinks."`
 }
 
 // CreateBusiness founds a business with its first owner.

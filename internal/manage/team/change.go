@@ -18,7 +18,7 @@ type MemberChange struct {
 	Role       *string                    `json:"role,omitempty"`
 	Suspended  *bool                      `json:"suspended,omitempty"`
 	Reason     *string                    `json:"reason,omitempty" doc:"Why the member is suspended or reactivated."`
-	ExpiresAt  manage.Nullable[time.Time] `json:"expires_at,omitempty" nullable:"true" doc:"Null makes the membership last."`
+	ExpiresAt  manage.Nullable[time.Time] `json:"expires_at" required:"false" nullable:"true" doc:"Null makes the membership last."`
 	Attributes strictjson.Object          `json:"attributes,omitempty"`
 }
 

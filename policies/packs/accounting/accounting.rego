@@ -9,6 +9,6 @@ allow if {
 	_kind in {"invoice", "receipt"}
 }
 
-_kind := input.request.params.kind if {
-	input.request.params.kind
+_kind := kind if {
+	kind := input.request.params.kind
 } else := input.resource.attributes.kind

@@ -32,8 +32,8 @@ test_matrix[action] if {
 }
 
 test_an_accountant_issues_everyday_kinds[kind] if {
-	some kind in ["invoice", "receipt"]
 	both := {"business_owner", "accountant"}
+	some kind in ["invoice", "receipt"]
 	allowed_roles({"action": "documents.issue", "request": {"params": {"kind": kind}}}) == both
 	allowed_roles({"action": "documents.issue", "resource": {"attributes": {"kind": kind}}}) == both
 }

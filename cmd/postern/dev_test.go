@@ -1,0 +1,161 @@
+//go:build unix
+
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/postern/postern/internal/dev"
+	"github.com/postern/postern/internal/dev/child"
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+// devRun is `postern dev` as a process of its own.
+type devRun struct {
+	dev.Ready
+	*child.Process
+
+	t      *testing.T
+	dir    string
+	output *testkit.Buffer
+}
+
+func startDev(t *testing.T, dir string, flags ...string) *devRun {
+	t.Helper()
+	d := &devRun{t: t, dir: dir, output: &testkit.Buffer{}}
+	readyFile := filepath.Join(t.TempDir(), "ready.json")
+	cmd := exec.Command("postern", append([]string{ //nolint:noctx // The clean-up ends it.
+		"dev", "--ready-file", readyFile, "--evaluation-timeout=1m", "--decision-timeout=1m",
+		"--http-addr=127.0.0.1:0", "--grpc-addr=127.0.0.1:0", "--admin-addr=127.0.0.1:0",
+	}, flags...)...)
+	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, d.output, d.output
+	d.Process = testkit.Must(child.Start(cmd, nil))
+	t.Cleanup(func() { d.Stop(os.Interrupt) })
+	testkit.Eventually(t, "dev is ready", func() bool {
+		select {
+		case <-d.Done():
+			t.Fatalf("dev ended: %s", d.output)
+		default:
+		}
+		content, err := os.ReadFile(readyFile)
+		return err == nil && json.Unmarshal(content, &d.Ready) == nil
+	})
+	return d
+}
+
+// shell runs commands as a reader would paste them, with the default addresses turned into this run's.
+func (d *devRun) shell(script string) string {
+	d.t.Helper()
+	testkit.Program(d.t, "curl")
+	script = strings.NewReplacer("http://127.0.0.1:8180", d.HTTP, "http://127.0.0.1:8181", d.Admin).Replace(script)
+	cmd := exec.CommandContext(d.t.Context(), "sh", "-ec", script)
+	cmd.Dir, cmd.Env = d.dir, append(os.Environ(), "no_proxy=*")
+	out, err := cmd.Output()
+	if err != nil {
+		d.t.Fatalf("%s: %v: %s", script, err, out)
+	}
+	return string(out)
+}
+
+func (d *devRun) postgresPID() int {
+	pid, _, _ := strings.Cut(string(testkit.Must(os.ReadFile(filepath.Join(d.dir, ".postern/postgres/data/postmaster.pid")))), "\n")
+	return testkit.Must(strconv.Atoi(pid))
+}
+
+var (
+	printedCommand = regexp.MustCompile(`(?m)^  curl .*$`)
+	anyCode        = regexp.MustCompile(`"code": ?"(\w+)"`)
+)
+
+func codes(text string) []string {
+	var found []string
+	for _, match := range anyCode.FindAllStringSubmatch(text, -1) {
+		found = append(found, match[1])
+	}
+	return found
+}
+
+func (d *devRun) wantPrintedCommandsToWork() {
+	d.t.Helper()
+	got := codes(d.shell(strings.Join(printedCommand.FindAllString(d.output.String(), -1), "\n")))
+	if !slices.Equal(got, []string{"ALLOWED", "FORBIDDEN"}) {
+		d.t.Errorf("the printed commands gave %v:\n%s", got, d.output)
+	}
+}
+
+func TestDevDecidesKeepsItsDataAndLeavesNothingRunning(t *testing.T) {
+	t.Parallel()
+	dir := filepath.Join(t.TempDir(), "Ann's folder")
+	testkit.Must(0, os.Mkdir(dir, 0o700))
+	first := startDev(t, dir)
+	first.wantPrintedCommandsToWork()
+	if len(first.Tokens) != 4 || first.GRPC == "" || strings.Contains(first.output.String(), first.OperatorKey) {
+		t.Errorf("ready with %+v:\n%s", first.Ready, first.output)
+	}
+	for role, bearer := range first.Tokens {
+		if got := first.shell(`curl -s http://127.0.0.1:8181/v1/me -H "Authorization: Bearer ` + bearer + `"`); !strings.Contains(got, `"role":"`+role+`"`) {
+			t.Errorf("the caller for %s is %s", role, got)
+		}
+	}
+	postgres := first.postgresPID()
+	// Ctrl-C goes to the whole process group.
+	if err := errors.Join(syscall.Kill(-first.PID(), syscall.SIGINT), first.Wait()); err != nil {
+		t.Errorf("Ctrl-C: %v\n%s", err, first.output)
+	}
+	if syscall.Kill(-postgres, 0) == nil {
+		t.Error("Postgres is still running")
+	}
+
+	second := startDev(t, dir)
+	second.wantPrintedCommandsToWork()
+	if second.BusinessID != first.BusinessID || second.OperatorKey != first.OperatorKey {
+		t.Error("the second run has another demo")
+	}
+	// An operator key can be revoked with the database alone.
+	got := second.shell(`export POSTERN_DATABASE_URL_FILE=.postern/database-url
+		postern operator-key revoke $(postern operator-key list | cut -d' ' -f1)
+		for try in $(seq 100); do
+			curl -s http://127.0.0.1:8181/v1/me -H "X-API-Key: $(cat .postern/operator-key)" | grep UNAUTHENTICATED && break; sleep 0.1
+		done`)
+	if !slices.Equal(codes(got), []string{"UNAUTHENTICATED"}) {
+		t.Errorf("a revoked operator key got %q", got)
+	}
+}
+
+func TestDevTakesAPackDirectory(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	testkit.Must(0, os.WriteFile(filepath.Join(dir, "data.yaml"),
+		[]byte(`pack: {owner_role: boss, roles: {boss: {permissions: ["*"]}, cook: {permissions: [soup.stir]}}}`), 0o600))
+	startDev(t, dir, "--policy", dir).wantPrintedCommandsToWork()
+}
+
+// A page's tour is its shell blocks that call curl. The JSON block after one shows the codes that it gets.
+var tourStep = regexp.MustCompile("(?s)```sh\n([^`]*curl [^`]*)```\n(?:\n```json\n([^`]*)```)?")
+
+func TestTheToursInTheDocs(t *testing.T) {
+	t.Parallel()
+	for _, page := range []string{"README.md", "docs/tour.md"} {
+		t.Run(page, func(t *testing.T) {
+			t.Parallel()
+			var script, shown string
+			for _, step := range tourStep.FindAllStringSubmatch(string(testkit.Must(os.ReadFile(filepath.Join("..", "..", page)))), -1) {
+				script, shown = script+step[1], shown+step[2]
+			}
+			testkit.Program(t, "jq")
+			if got := startDev(t, t.TempDir()).shell(script); len(codes(shown)) == 0 || !slices.Equal(codes(got), codes(shown)) {
+				t.Errorf("the page shows %v, but its commands gave:\n%s", codes(shown), got)
+			}
+		})
+	}
+}

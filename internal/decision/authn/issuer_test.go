@@ -1,0 +1,62 @@
+package authn
+
+import (
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+func TestParseIssuer(t *testing.T) {
+	t.Parallel()
+	for text, want := range map[string]string{
+		"example.eu.auth0.com":           "https://example.eu.auth0.com/",
+		"https://Example.eu.auth0.com\n": "https://example.eu.auth0.com/",
+		"https://login.example.com/":     "https://login.example.com/",
+		"http://127.0.0.1:9":             "http://127.0.0.1:9/",
+		"http://[::1]:9/":                "http://[::1]:9/",
+	} {
+		if got, err := ParseIssuer(text); got != want {
+			t.Errorf("%q: got %q, %v", text, got, err)
+		}
+	}
+	for text, words := range map[string]string{
+		"http://example.com":           "plain http",
+		"http://127.0.0.1.example.com": "plain http",
+		"https://example.com/api/v2/":  "no path",
+		"https://user@example.com":     "not a domain",
+		"ftp://example.com":            "not a domain",
+		"":                             "not a domain",
+	} {
+		_, err := ParseIssuer(text)
+		testkit.WantError(t, err, words)
+	}
+}
+
+func TestABadKeySetIsAnOutage(t *testing.T) {
+	t.Parallel()
+	tenant := testkit.Must(standin.Start(t.Context(), time.Now))
+	t.Cleanup(tenant.Close)
+	body := func(text string) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { testkit.Must(w.Write([]byte(text))) })
+	}
+	for words, handler := range map[string]http.Handler{
+		"not a JSON key set": body("<html>"),
+		"JSON key set":       body("{}"),
+		"larger than 1 MiB":  body(`{"keys": []}` + strings.Repeat(" ", maxJWKSBytes)),
+		"302":                http.RedirectHandler(tenant.Issuer+".well-known/jwks.json", http.StatusFound),
+	} {
+		server := httptest.NewServer(handler)
+		keys := NewKeySet(server.URL+"/", time.Now, slog.New(slog.DiscardHandler))
+		_, err := keys.find(t.Context(), tenant.Key().ID)
+		if testkit.WantError(t, err, words); keys.Ready() == nil || keys.Failures() != 1 {
+			t.Errorf("%s: the set is ready, or the failure was not counted", words)
+		}
+		server.Close()
+	}
+}

@@ -1,0 +1,30 @@
+package decision
+
+import (
+	"log/slog"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+func TestAPanicIsUnavailable(t *testing.T) {
+	t.Parallel()
+	var log strings.Builder
+	// With no directory, looking the key up panics.
+	d := New(Config{
+		Policy: testkit.Must(policy.Load(t.Context(), "accounting", time.Minute)), Timeout: time.Minute, Now: time.Now,
+		Log: slog.New(slog.NewTextHandler(&log, nil)), Metrics: prometheus.NewRegistry(),
+	})
+	v := d.Decide(t.Context(), &Request{
+		Way: Decide, Caller: Caller{APIKey: "postern_key_" + strings.Repeat("0", 128)},
+		HTTP: &HTTPRequest{Method: "GET", Target: "/api/status"},
+	})
+	if v.Code != Unavailable || !strings.Contains(log.String(), "panic") {
+		t.Errorf("got %+v, and the log %q", v, log.String())
+	}
+}

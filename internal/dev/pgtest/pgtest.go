@@ -1,0 +1,134 @@
+// Package pgtest gives tests real Postgres databases, on a cluster that they start themselves.
+package pgtest
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/postern/postern/internal/dev/cluster"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+const template = "migrated"
+
+var (
+	shared    *cluster.Cluster
+	databases atomic.Int64
+	// Postgres copies a template only while nobody else is using it.
+	copying sync.Mutex
+)
+
+// Main runs a package's tests around one cluster. Call it from TestMain.
+func Main(m *testing.M) int {
+	dir, err := os.MkdirTemp("", "postern-test-")
+	if err == nil {
+		defer os.RemoveAll(dir)
+		shared, err = start(context.Background(), dir)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "starting Postgres for the tests:", err)
+		return 1
+	}
+	defer shared.Stop()
+	return m.Run()
+}
+
+func start(ctx context.Context, dir string) (*cluster.Cluster, error) {
+	c, err := cluster.Start(ctx, cluster.Options{
+		Dir: dir, Installed: cluster.Installed(ctx), Throwaway: true,
+		Download: cluster.Download{Repository: os.Getenv("POSTERN_POSTGRES_REPOSITORY"), Progress: os.Stderr},
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := migrate(ctx, c); err != nil {
+		c.Stop()
+		return nil, err
+	}
+	return c, nil
+}
+
+func migrate(ctx context.Context, c *cluster.Cluster) error {
+	url, err := c.Ensure(ctx, template)
+	if err != nil {
+		return err
+	}
+	db, err := postgres.Open(ctx, url)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	_, err = db.MigrateUp(ctx)
+	return err
+}
+
+// Migrated returns the superuser's URL for a new database with Postern's schema.
+func Migrated(t testing.TB) string { t.Helper(); return create(t, template) }
+
+// Empty returns the superuser's URL for a new database with nothing in it.
+func Empty(t testing.TB) string { t.Helper(); return create(t, "template0") }
+
+func create(t testing.TB, from string) string {
+	t.Helper()
+	name := fmt.Sprintf("test_%d", databases.Add(1))
+	copying.Lock()
+	defer copying.Unlock()
+	if err := shared.Exec(t.Context(), fmt.Sprintf("create database %s template %s", name, from)); err != nil {
+		t.Fatal(err)
+	}
+	return shared.URL(name)
+}
+
+// Own starts a cluster for one test, which may stop it. It returns the URL of a migrated database there.
+func Own(t testing.TB) (*cluster.Cluster, string) {
+	t.Helper()
+	c, err := start(t.Context(), t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(c.Stop)
+	return c, c.URL(template)
+}
+
+// Conn is a plain connection, for what a test does behind Postern's back.
+type Conn struct {
+	*pgx.Conn
+
+	t testing.TB
+}
+
+// Connect opens a [Conn] for the length of the test.
+func Connect(t testing.TB, url string) Conn {
+	t.Helper()
+	conn, err := pgx.Connect(t.Context(), url)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { conn.Close(context.Background()) })
+	return Conn{conn, t}
+}
+
+// Run runs SQL that must succeed.
+func (c Conn) Run(sql string, args ...any) {
+	c.t.Helper()
+	if _, err := c.Exec(c.t.Context(), sql, args...); err != nil {
+		c.t.Fatalf("%s: %v", sql, err)
+	}
+}
+
+// Column runs a query that must succeed, and returns its one column.
+func Column[T any](c Conn, sql string, args ...any) []T {
+	c.t.Helper()
+	rows, _ := c.Query(c.t.Context(), sql, args...) // CollectRows returns the error.
+	values, err := pgx.CollectRows(rows, pgx.RowTo[T])
+	if err != nil {
+		c.t.Fatalf("%s: %v", sql, err)
+	}
+	return values
+}

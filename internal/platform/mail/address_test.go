@@ -1,0 +1,39 @@
+package mail
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+func TestAddressesAsPeopleTypeThem(t *testing.T) {
+	t.Parallel()
+	const want = "ann.o'neil+books@example.co.uk"
+	for _, shape := range []string{
+		"%", "  %\t\n", "\u00a0%\u200b", "<%>", "Ann O'Neil <%>", `"O'Neil, Ann" <%>`, "O'Neil, Anaïs < % >", "% <%>", "MailTo:%", "%;", "Ann <%>,",
+	} {
+		typed := strings.ReplaceAll(shape, "%", "Ann.O'Neil+Books@Example.CO.uk")
+		if got, err := ParseAddress(typed); got != want {
+			t.Errorf("%q: got %q, %v", typed, got, err)
+		}
+	}
+	for typed, words := range map[string]string{
+		" ":                                       "empty",
+		"ann.example.com":                         "no @",
+		"ann@example":                             "full domain",
+		"ann @example.com":                        "a space",
+		"a@example.com, b@example.com":            "give one address",
+		"a@example.com <b@example.com>":           "give one address",
+		"A <a@example.com>, B <b@example.com>":    "give one address",
+		"a@example.com\r\nBcc: b":                 "line break",
+		"ann@bücher.example":                      "outside ASCII",
+		"ann..b@example.com":                      "a dot",
+		"@example.com":                            "where none can be",
+		"ann@[127.0.0.1]":                         "where none can be",
+		strings.Repeat("a", 250) + "@example.com": "254",
+	} {
+		_, err := ParseAddress(typed)
+		testkit.WantError(t, err, words)
+	}
+}

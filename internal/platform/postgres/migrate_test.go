@@ -1,0 +1,76 @@
+package postgres_test
+
+import (
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+func TestEveryMigrationGoesDownAndUpAgain(t *testing.T) {
+	t.Parallel()
+	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
+		ctx := t.Context()
+		steps := testkit.Must(db.Migrations(ctx))
+		for _, step := range slices.Backward(steps) {
+			if name, err := db.MigrateDown(ctx); err != nil || name != step.Name {
+				t.Fatalf("undid %q, want %s: %v", name, step.Name, err)
+			}
+			testkit.WantError(t, db.CheckSchema(ctx), "run `postern migrate up`")
+		}
+		_, err := db.MigrateDown(ctx)
+		testkit.WantError(t, err, "no migration to undo")
+		left := pgtest.Column[string](super, `
+			select proname from pg_proc where pronamespace = 'postern'::regnamespace union
+			select relname from pg_class where relnamespace = 'postern'::regnamespace and relname not like 'schema_versions%'`)
+		if len(left) > 0 {
+			t.Errorf("going down left %v", left)
+		}
+		if applied, err := db.MigrateUp(ctx); err != nil || len(applied) != len(steps) || db.CheckSchema(ctx) != nil {
+			t.Fatalf("applied %v again: %v", applied, err)
+		}
+		super.Run(fill)
+	})
+}
+
+func TestSimultaneousMigrationsApplyEachStepOnce(t *testing.T) {
+	t.Parallel()
+	url := pgtest.Empty(t)
+	var applied [4][]string
+	var running sync.WaitGroup
+	for i := range applied {
+		db := open(t, url)
+		running.Go(func() {
+			var err error
+			if applied[i], err = db.MigrateUp(t.Context()); err != nil || db.CheckSchema(t.Context()) != nil {
+				t.Errorf("run %d: %v", i, err)
+			}
+		})
+	}
+	running.Wait()
+	if all, steps := slices.Concat(applied[:]...), testkit.Must(open(t, url).Migrations(t.Context())); len(all) != len(steps) {
+		t.Errorf("applied %v, want each of %v once", all, steps)
+	}
+}
+
+func TestASchemaThatIsAheadIsServed(t *testing.T) {
+	t.Parallel()
+	url := pgtest.Migrated(t)
+	pgtest.Connect(t, url).Run("insert into postern.schema_versions (version_id, is_applied) values (9999, true)")
+	if err := open(t, url).CheckSchema(t.Context()); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestAnErrorNeverQuotesThePassword(t *testing.T) {
+	t.Parallel()
+	for _, url := range []string{"postgres://u:hunter2%zz@127.0.0.1:1/d", "postgres://u:hunter2@127.0.0.1:1/d", "password=hunter2 port=x"} {
+		if _, err := postgres.Open(t.Context(), url); err == nil || strings.Contains(err.Error(), "hunter2") {
+			t.Errorf("got %v", err)
+		}
+	}
+}

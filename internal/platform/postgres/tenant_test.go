@@ -1,0 +1,216 @@
+package postgres_test
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/uuid"
+
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+const (
+	ours   = "11111111-1111-1111-1111-111111111111"
+	theirs = "22222222-2222-2222-2222-222222222222"
+)
+
+// fill gives every table rows of both businesses. Each row names its business somewhere.
+const fill = `
+	insert into postern.businesses (id, name) values ('` + ours + `', 'Ours'), ('` + theirs + `', 'Theirs');
+	insert into postern.users (id, auth0_id) select id, 'auth0|' || name from postern.businesses;
+	insert into postern.members (business_id, user_id, email, role) select id, id, 'a@example.com', 'owner' from postern.businesses;
+	insert into postern.api_keys (id, business_id, name, hash, role) select id, id, 'k', sha256(name::bytea), 'r' from postern.businesses;
+	insert into postern.overrides (business_id, user_id, permission, effect) select id, id, 'a', 'grant' from postern.businesses;
+	insert into postern.audit_entries (business_id, seq, action, actor_type, entity_type, entity_id, details)
+		select id, 1, 'A', 'system', 'e', 'e', '{}' from postern.businesses;
+	insert into postern.operator_keys (id, name, scope, hash) values ('` + theirs + `', 'op', 'admin', sha256('op'));`
+
+// shared lists the tables that hold no tenant's data, and why.
+var shared = map[string]string{"schema_versions": "goose's own"}
+
+func tenantTables(db pgtest.Conn) []string {
+	tables := pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' order by 1")
+	return slices.DeleteFunc(tables, func(name string) bool { return shared[name] != "" })
+}
+
+func unprotected(db pgtest.Conn) []string {
+	return pgtest.Column[string](db, `
+		select relname from pg_class where relnamespace = 'postern'::regnamespace and relname = any($1)
+			and not (relrowsecurity and relforcerowsecurity) order by 1`, tenantTables(db))
+}
+
+func TestEveryTenantTableForcesRowLevelSecurity(t *testing.T) {
+	t.Parallel()
+	db := pgtest.Connect(t, pgtest.Migrated(t))
+	if got := unprotected(db); len(got) > 0 {
+		t.Errorf("these tables lack forced row-level security: %v", got)
+	}
+	db.Run("create table postern.forgotten (business_id uuid); alter table postern.members no force row level security")
+	if got := unprotected(db); !slices.Equal(got, []string{"forgotten", "members"}) {
+		t.Errorf("with the protection off, the walk found %v", got)
+	}
+}
+
+func TestTheLookupsAreTheListedOnes(t *testing.T) {
+	t.Parallel()
+	got := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `
+		select proname || case when proowner = 'postern_lookup'::regrole and not has_function_privilege('public', oid, 'execute')
+			and proconfig::text like '%search_path%' then '' else ' (unsafe)' end
+		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
+	want := []string{"ensure_user", "lookup_api_key", "lookup_auth0_id", "lookup_operator_key", "lookup_user"}
+	if !slices.Equal(got, want) {
+		t.Errorf("the functions that see past a business are %v, want %v", got, want)
+	}
+}
+
+// ownedBy makes an empty database for an ordinary user, as a hosted Postgres would, and returns that user's URL.
+func ownedBy(t *testing.T, superURL string) string {
+	t.Helper()
+	u := testkit.Must(url.Parse(superURL))
+	name := "owner_" + strings.ReplaceAll(uuid.NewString(), "-", "")
+	pgtest.Connect(t, superURL).Run(fmt.Sprintf("create role %[1]s login createrole password 'p'; alter database %[2]s owner to %[1]s", name, u.Path[1:]))
+	u.User = url.UserPassword(name, "p")
+	return u.String()
+}
+
+func open(t *testing.T, url string) *postgres.DB {
+	t.Helper()
+	db := testkit.Must(postgres.Open(t.Context(), url))
+	t.Cleanup(db.Close)
+	return db
+}
+
+// forBothUsers runs a test on a filled database, connected as a superuser and as an ordinary owner.
+func forBothUsers(t *testing.T, test func(t *testing.T, db *postgres.DB, url string, super pgtest.Conn)) {
+	t.Helper()
+	for _, user := range []string{"superuser", "owner"} {
+		t.Run(user, func(t *testing.T) {
+			t.Parallel()
+			url := pgtest.Empty(t)
+			super := pgtest.Connect(t, url)
+			if user == "owner" {
+				url = ownedBy(t, url)
+			}
+			testkit.Must(open(t, url).MigrateUp(t.Context()))
+			super.Run(fill)
+			test(t, open(t, url+"&pool_max_conns=1"), url, super)
+		})
+	}
+}
+
+type row struct{ Text string }
+
+func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
+	t.Parallel()
+	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
+		for _, table := range tenantTables(super) {
+			query := "select t::text as text from postern." + table + " t"
+			if !strings.Contains(fmt.Sprint(pgtest.Column[string](super, query)), theirs) {
+				t.Fatalf("fill has no row for %s", table)
+			}
+			err := db.Tenant(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
+				rows, err := postgres.All[row](t.Context(), tx, query)
+				if seen := fmt.Sprint(rows); strings.Contains(seen, theirs) || !strings.Contains(seen, ours) && table != "operator_keys" {
+					t.Errorf("%s shows %s", table, seen)
+				}
+				return err
+			})
+			if err != nil {
+				t.Errorf("%s: %v", table, err)
+			}
+		}
+	})
+}
+
+func TestWithNoBusinessSetAQueryFails(t *testing.T) {
+	t.Parallel()
+	forBothUsers(t, func(t *testing.T, db *postgres.DB, url string, super pgtest.Conn) {
+		testkit.WantError(t, db.Tenant(t.Context(), postgres.Scope{}, func(*postgres.Tx) error { return nil }), "needs a business")
+		conn := pgtest.Connect(t, url)
+		conn.Run("set role postern_tenant")
+		for _, table := range tenantTables(super) {
+			_, err := conn.Exec(t.Context(), "select * from postern."+table)
+			testkit.WantError(t, err, "app.current_business_id is not set")
+		}
+	})
+}
+
+func TestWritesStayInTheBusiness(t *testing.T) {
+	t.Parallel()
+	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
+		exec := func(sql string) error {
+			return db.Tenant(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
+				_, err := tx.Exec(t.Context(), sql)
+				return err
+			})
+		}
+		const policy = "row-level security"
+		testkit.WantError(t, exec("insert into postern.members (business_id, user_id, email, role) values ('"+theirs+"', '"+ours+"', 'e', 'owner')"), policy)
+		testkit.WantError(t, exec("update postern.api_keys set business_id = '"+theirs+"'"), policy)
+		testkit.WantError(t, exec("insert into postern.operator_keys (id, name, scope, hash) values ('"+ours+"', 'x', 'admin', sha256('x'))"), policy)
+		testkit.WantError(t, exec("delete from postern.audit_entries"), "permission denied")
+		if err := exec("delete from postern.members"); err != nil {
+			t.Fatal(err)
+		}
+		if left := pgtest.Column[string](super, "select business_id::text from postern.members"); !slices.Equal(left, []string{theirs}) {
+			t.Errorf("members are left in %v", left)
+		}
+	})
+}
+
+func TestALookupInATransactionStaysInItsBusiness(t *testing.T) {
+	t.Parallel()
+	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, _ pgtest.Conn) {
+		err := db.Tenant(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
+			facts, err := tx.Lookup(t.Context(), postgres.ByAuth0ID, "auth0|Theirs")
+			if strings.Contains(string(facts), `"role"`) {
+				t.Errorf("inside another business: %s", facts)
+			}
+			return err
+		})
+		// The pool has one connection, so this also shows that the transaction left nothing on it.
+		if facts := testkit.Must(db.Lookup(t.Context(), postgres.ByAuth0ID, "auth0|Theirs")); err != nil || !strings.Contains(string(facts), `"role": "owner"`) {
+			t.Errorf("afterwards: %s, %v", facts, err)
+		}
+	})
+}
+
+func TestSavepointsNest(t *testing.T) {
+	t.Parallel()
+	url := pgtest.Migrated(t)
+	super, ctx := pgtest.Connect(t, url), t.Context()
+	super.Run(fill)
+	add := func(tx *postgres.Tx, letter string) error {
+		_, err := tx.Exec(ctx, "update postern.businesses set name = name || $1", letter)
+		return err
+	}
+	db, scope := open(t, url), postgres.Scope{BusinessID: ours, UserID: "u", AuthType: "user"}
+	err := db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
+		kept := tx.Nested(ctx, func(tx *postgres.Tx) error {
+			before := add(tx, " a")
+			testkit.WantError(t, tx.Nested(ctx, func(tx *postgres.Tx) error {
+				_, err := tx.Exec(ctx, "update postern.businesses set name = 'lost'; select 1/0")
+				return err
+			}), "division by zero")
+			return errors.Join(before, add(tx, " b"))
+		})
+		testkit.WantError(t, tx.Nested(ctx, func(tx *postgres.Tx) error { return errors.Join(add(tx, " lost"), errors.New("undo")) }), "undo")
+		_, err := tx.Exec(ctx, "update postern.businesses set name = concat_ws(' ', name, current_setting('app.current_user_id'), current_setting('app.auth_type'))")
+		return errors.Join(kept, err)
+	})
+	testkit.WantError(t, db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
+		return errors.Join(tx.Nested(ctx, func(tx *postgres.Tx) error { return add(tx, " lost") }), errors.New("undo all"))
+	}), "undo all")
+	if got := pgtest.Column[string](super, "select name from postern.businesses order by id"); err != nil || !slices.Equal(got, []string{"Ours a b u user", "Theirs"}) {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
