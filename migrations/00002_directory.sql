@@ -8,7 +8,8 @@ create table postern.businesses (
     name         text not null,
     plan         text, -- null is the pack's default plan
     auth0_org_id text unique check (auth0_org_id <> ''),
-    attributes   jsonb not null default '{}' check (jsonb_typeof(attributes) = 'object'),
+    attributes   jsonb not null default '{}' check (jsonb_typeof(attributes) = 'object')
+        constraint attributes_size check (octet_length(attributes::text) <= 16384),
     created_at   timestamptz not null default now()
 );
 
@@ -29,7 +30,8 @@ create table postern.members (
     suspension_reason bytea, -- sealed with the data key
     expires_at        timestamptz check (isfinite(expires_at)),
     signed_out_at     timestamptz check (isfinite(signed_out_at)),
-    attributes        jsonb not null default '{}' check (jsonb_typeof(attributes) = 'object'),
+    attributes        jsonb not null default '{}' check (jsonb_typeof(attributes) = 'object')
+        constraint attributes_size check (octet_length(attributes::text) <= 16384),
     created_at        timestamptz not null default now(),
     primary key (business_id, user_id)
 );

@@ -48,6 +48,8 @@ func run() int {
 	defer stop()
 	context.AfterFunc(ctx, stop) // A second signal then ends the process at once.
 
+	signal.Ignore(syscall.SIGPIPE) // A log's reader going away must not end the server.
+
 	args := os.Args[1:]
 	if len(args) == 0 {
 		args = []string{"--help"}

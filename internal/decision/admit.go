@@ -29,7 +29,7 @@ func (d *Decider) Admit(id *Identity, named ...string) (*directory.Membership, e
 	pack := d.policy.Pack
 	isKey := id.kind == policy.APIKey
 	switch {
-	case id.Token != nil && !m.SignedOutAt.IsZero() && id.Token.LoginAt.Unix() <= m.SignedOutAt.Unix():
+	case id.signedOutOf(*m):
 		return nil, errSignedOut
 	case m.Suspended:
 		return nil, errSuspended
@@ -41,6 +41,10 @@ func (d *Decider) Admit(id *Identity, named ...string) (*directory.Membership, e
 		return nil, errNoTeam
 	}
 	return m, nil
+}
+
+func (id *Identity) signedOutOf(m directory.Membership) bool {
+	return id.Token != nil && !m.SignedOutAt.IsZero() && id.Token.LoginAt.Unix() <= m.SignedOutAt.Unix()
 }
 
 func (d *Decider) choose(id *Identity, named []string) (*directory.Membership, error) {

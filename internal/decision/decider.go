@@ -18,7 +18,9 @@ import (
 
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/log"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
 
@@ -26,7 +28,10 @@ import (
 type Config struct {
 	Verifier  *authn.Verifier
 	Directory *directory.Directory
+	Usage     *directory.Usage
 	Policy    *policy.Policy
+	// Decisions is the decision log, or nil.
+	Decisions *log.Writer
 	// Timeout bounds the wait for the database and the signing keys.
 	Timeout time.Duration
 	Now     func() time.Time
@@ -38,7 +43,9 @@ type Config struct {
 type Decider struct {
 	verifier  *authn.Verifier
 	directory *directory.Directory
+	usage     *directory.Usage
 	policy    *policy.Policy
+	decisions *log.Writer
 	timeout   time.Duration
 	now       func() time.Time
 	log       *slog.Logger
@@ -49,7 +56,7 @@ type Decider struct {
 // New returns a Decider.
 func New(c Config) *Decider {
 	return &Decider{
-		verifier: c.Verifier, directory: c.Directory, policy: c.Policy,
+		verifier: c.Verifier, directory: c.Directory, usage: c.Usage, policy: c.Policy, decisions: c.Decisions,
 		timeout: c.Timeout, now: c.Now, log: c.Log, meters: newMeters(c.Metrics),
 	}
 }
@@ -60,18 +67,22 @@ func (d *Decider) Pack() *policy.Pack { return d.policy.Pack }
 // Actions is every action that Postern or the pack in force names.
 func (d *Decider) Actions() []string { return d.policy.Actions }
 
+// CatchUp is called after a commit. Once it returns, decisions reflect that write.
+func (d *Decider) CatchUp() { d.directory.CatchUp() }
+
 // Decide answers one request.
 func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
-	return d.conclude(r.Way, func(v *Verdict) error {
-		return d.decide(ctx, r, v, d.patientSubjectOf)
+	return d.conclude(r.Way, func(t *trial) error {
+		return d.decide(ctx, r, t, d.patientSubjectOf)
 	})
 }
 
 // DecideAll answers each request as [Decider.Decide] would, but looks each subject up only once.
 func (d *Decider) DecideAll(ctx context.Context, requests []Request) []Verdict {
 	type who struct {
-		caller               Caller
-		subject, minRevision string
+		caller      Caller
+		subject     string
+		minRevision postgres.Revision
 	}
 	type outcome struct {
 		id  Identity
@@ -89,11 +100,11 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) []Verdict {
 	}
 	verdicts := make([]Verdict, len(requests))
 	for i := range requests {
-		verdicts[i] = d.conclude(requests[i].Way, func(v *Verdict) error {
+		verdicts[i] = d.conclude(requests[i].Way, func(t *trial) error {
 			if err := ctx.Err(); err != nil {
 				return unavailable("the batch ran out of time, so the policy", err)
 			}
-			return d.decide(ctx, &requests[i], v, remember)
+			return d.decide(ctx, &requests[i], t, remember)
 		})
 	}
 	return verdicts
@@ -101,7 +112,7 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) []Verdict {
 
 // Reject is the verdict on a request that an adapter could not even read.
 func (d *Decider) Reject(way Way, reason string) Verdict {
-	return d.conclude(way, func(*Verdict) error { return refuse(BadRequest, reason) })
+	return d.conclude(way, func(*trial) error { return refuse(BadRequest, reason) })
 }
 
 // patientSubjectOf waits no longer than our own limit, and gives up shortly
@@ -117,31 +128,44 @@ func (d *Decider) patientSubjectOf(ctx context.Context, r *Request) (Identity, e
 	return d.subjectOf(ctx, r)
 }
 
-// conclude turns the outcome of the steps into a verdict, and counts it.
-func (d *Decider) conclude(way Way, steps func(*Verdict) error) Verdict {
+// trial is a decision under way.
+type trial struct {
+	Verdict
+
+	input policy.Input
+	asked bool // whether it got as far as the policy
+}
+
+// conclude turns the outcome of the steps into a verdict, and counts and logs it.
+func (d *Decider) conclude(way Way, steps func(*trial) error) Verdict {
 	began := time.Now()
-	v := Verdict{ID: uuid.NewString(), PolicyVersion: d.policy.Version, Subject: Subject{Type: policy.Anonymous}}
-	if err := contain(&v, steps); err == nil {
-		v.Code = Allowed
+	t := &trial{Verdict: Verdict{ID: uuid.NewString(), PolicyVersion: d.policy.Version, Subject: Subject{Type: policy.Anonymous}}}
+	if err := contain(t, steps); err == nil {
+		t.Code = Allowed
 	} else {
 		refusal, ok := errors.AsType[*Refusal](err)
 		if !ok {
 			refusal = unavailable("Postern", err)
 		}
-		v.Code, v.Reason = refusal.Code, refusal.Reason
-		if v.Code == Unavailable && d.throttle.Allow() {
-			d.log.Error("a decision was unavailable", "decision_id", v.ID, "error", refusal)
+		t.Code, t.Reason = refusal.Code, refusal.Reason
+		if t.Code == Unavailable && d.throttle.Allow() {
+			d.log.Error("a decision was unavailable", "decision_id", t.ID, "error", refusal)
 		}
 	}
-	d.meters.observe(way, v.Code, time.Since(began))
-	return v
+	if d.decisions != nil {
+		if err := contain(t, func(t *trial) error { d.record(way, t, began); return nil }); err != nil {
+			d.log.Error("a decision could not be logged", "decision_id", t.ID, "error", err)
+		}
+	}
+	d.meters.observe(way, t.Code, time.Since(began))
+	return t.Verdict
 }
 
-func contain(v *Verdict, steps func(*Verdict) error) (err error) {
+func contain(t *trial, steps func(*trial) error) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("panic: %v\n%s", fault, debug.Stack())
 		}
 	}()
-	return steps(v)
+	return steps(t)
 }

@@ -17,7 +17,7 @@ func TestAPanicIsUnavailable(t *testing.T) {
 	var log strings.Builder
 	// With no directory, looking the key up panics.
 	d := New(Config{
-		Policy: testkit.Must(policy.Load(t.Context(), "accounting", time.Minute)), Timeout: time.Minute, Now: time.Now,
+		Policy: testkit.Must(policy.Load(t.Context(), "accounting", policy.Options{Limit: time.Minute})), Timeout: time.Minute, Now: time.Now,
 		Log: slog.New(slog.NewTextHandler(&log, nil)), Metrics: prometheus.NewRegistry(),
 	})
 	v := d.Decide(t.Context(), &Request{

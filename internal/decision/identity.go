@@ -49,7 +49,7 @@ func (id *Identity) Subject() Subject {
 }
 
 // Identify checks a credential and finds who holds it. Its errors are [Refusal]s.
-func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision string) (Identity, error) {
+func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision postgres.Revision) (Identity, error) {
 	text, isKey, err := caller.credential()
 	if err != nil {
 		return Identity{}, err
@@ -66,7 +66,10 @@ func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision strin
 		return Identity{}, unavailable("the issuer's signing keys", err)
 	}
 	found, err := d.directory.Find(ctx, id.name, minRevision)
-	return d.holding(id, found, err)
+	if id, err = d.holding(id, found, err); err == nil && id.kind == policy.APIKey {
+		d.usage.Note(found.KeyID)
+	}
+	return id, err
 }
 
 // Reread returns the identity as a transaction sees it now.

@@ -12,16 +12,17 @@ import (
 // request's caller, resource and context. A refused caller gets none.
 func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []string) {
 	var actions []string
-	verdict := d.conclude(r.Way, func(v *Verdict) error {
+	verdict := d.conclude(r.Way, func(t *trial) error {
 		id, err := d.patientSubjectOf(ctx, r)
 		if err != nil {
 			return err
 		}
 		member, err := d.Admit(&id, r.Caller.Business, r.Business)
-		if v.Subject = id.As(member); err != nil {
+		d.describe(&id, member, &t.input)
+		if t.Subject = id.As(member); err != nil {
 			return err
 		}
-		v.Reason = "the membership is active"
+		t.Reason = "the membership is active"
 		actions, err = d.allowed(ctx, &id, member, &policy.Input{Resource: r.Resource, Context: r.Context})
 		return err
 	})

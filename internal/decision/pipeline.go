@@ -3,6 +3,7 @@ package decision
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -21,8 +22,9 @@ var (
 type finder func(context.Context, *Request) (Identity, error)
 
 // decide returns nil to allow. It fills in the verdict's subject as it learns it.
-func (d *Decider) decide(ctx context.Context, r *Request, v *Verdict, find finder) error {
-	in := &policy.Input{Action: r.Action, Resource: r.Resource, Context: r.Context}
+func (d *Decider) decide(ctx context.Context, r *Request, t *trial, find finder) error {
+	t.input = policy.Input{Action: r.Action, Resource: r.Resource, Context: r.Context}
+	in := &t.input
 	var matched route.Route
 	var inPath string
 	// Which routes exist is told only to members, so this refusal waits its turn.
@@ -46,34 +48,46 @@ func (d *Decider) decide(ctx context.Context, r *Request, v *Verdict, find finde
 	if err == nil {
 		member, err = d.Admit(&id, inPath, r.Caller.Business, r.Business)
 	}
-	if matched.Public && statusOf(err) == Unauthenticated.Status() {
-		id, err = Identity{}, nil
+	if in.Open {
+		id, err = admitToOpenRoute(id, err, matched.Public)
 	}
-	v.Subject = id.As(member)
-	switch {
-	case in.Open && id.kind != "" && statusOf(err) == Forbidden.Status():
-		// Such a route needs no membership. The caller goes on without a business or a role.
-	case unrouted != nil && (err == nil || errors.Is(err, errWhichOne)):
+	t.Subject = id.As(member)
+	d.describe(&id, member, in)
+	if unrouted != nil && (err == nil || errors.Is(err, errWhichOne)) {
 		return unrouted
-	case err != nil:
+	} else if err != nil {
 		return err
 	}
-	if matched.SignedIn && id.kind != policy.User {
-		return errNeedsToken
-	}
 
-	d.describe(&id, member, in)
-	v.Action = in.Action
+	t.Action, t.asked = in.Action, true
 	// An explanation shows the pack's rules, so it is for the holder of a decide key alone.
 	if named := id.kind == policy.User && id.Token == nil; named && r.Explain {
-		v.Reason, err = d.judge(in, func() (result policy.Result, err error) {
-			result, v.Explanation, err = d.policy.Explain(ctx, in)
+		t.Reason, err = d.judge(in, func() (result policy.Result, err error) {
+			result, t.Explanation, err = d.policy.Explain(ctx, in)
 			return result, err
 		})
 		return err
 	}
-	v.Reason, err = d.ask(ctx, in)
+	t.Reason, err = d.ask(ctx, in)
 	return err
+}
+
+// admitToOpenRoute revises the outcome so far for a route that needs no
+// membership. A caller who has none goes on without a business or a role.
+func admitToOpenRoute(id Identity, err error, public bool) (Identity, error) {
+	if id.kind != "" && statusOf(err) == Forbidden.Status() {
+		// Naming the wrong business must not get a signed-out token through.
+		if err = nil; id.Principal != nil && slices.ContainsFunc(id.Principal.Memberships, id.signedOutOf) {
+			err = errSignedOut
+		}
+	}
+	switch {
+	case public && statusOf(err) == Unauthenticated.Status():
+		return Identity{}, nil
+	case !public && err == nil && id.kind != policy.User:
+		return id, errNeedsToken
+	}
+	return id, err
 }
 
 func statusOf(err error) int {
@@ -93,12 +107,12 @@ func (d *Decider) route(h *HTTPRequest, in *policy.Input) error {
 		return err
 	}
 	found, err := d.policy.Routes.Match(h.Method, path)
-	if err != nil {
-		return err
-	}
 	in.Request = &policy.Request{
 		Method: h.Method, Host: h.Host, Path: path, Route: found,
 		Headers: h.Headers, Body: h.Body, BodyCut: h.BodyCut,
+	}
+	if err != nil {
+		return err
 	}
 	in.Action, in.Open = found.Action, found.Public || found.SignedIn
 	in.Resource = policy.Resource{Type: found.Resource, ID: found.Param(path, "id")}

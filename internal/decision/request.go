@@ -2,6 +2,7 @@ package decision
 
 import (
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -50,7 +51,7 @@ type Request struct {
 	Business string
 	// Subject is the user, by our id or Auth0's, whom the holder of a decide key asks about.
 	Subject     string
-	MinRevision string
+	MinRevision postgres.Revision
 	Explain     bool
 }
 

@@ -58,6 +58,7 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 	fmt.Fprintf(table, "  Decisions\t%s\n  Envoy (gRPC)\t%s\n", cmp.Or(ready.HTTP, server.Off), cmp.Or(ready.GRPC, server.Off))
 	fmt.Fprintf(table, "  Management\t%s\n  Auth0 stand-in\t%s\n", cmp.Or(ready.Admin, server.Off), tenant.Issuer)
 	fmt.Fprintf(table, "  Demo business\t%s\n  Operator key\t%s\n", d.BusinessID, filepath.Join(dir, "operator-key"))
+	fmt.Fprintf(table, "  Database URL\t%s\n", filepath.Join(dir, "database-url"))
 	fmt.Fprintf(table, "  Callers\t%s: %s\n", tokens, strings.Join(s.Policy.Pack.RoleNames(), ", "))
 	if err := table.Flush(); err != nil {
 		return err

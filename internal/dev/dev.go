@@ -38,7 +38,7 @@ type Options struct {
 // Run serves until ctx ends, and leaves no process behind.
 func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error {
 	// First, so that a mistake in the pack costs no wait for Postgres.
-	if _, err := policy.Load(ctx, o.Policy, o.EvaluationTimeout); err != nil {
+	if _, err := policy.Load(ctx, o.Policy, policy.Options{}); err != nil {
 		return fmt.Errorf("--policy: %w", err)
 	}
 	if err := prepareDir(o); err != nil {

@@ -181,6 +181,8 @@ func TestBadInputToV1NamesItsCauseAndChangesNothing(t *testing.T) {
 		{"POST /members", adding("attributes", []int{1}), "attributes"},
 		{"POST /members", adding("attributes", object{"a": "\x00"}), "NUL"},
 		{"POST /members", adding("attributes", object{"a": strings.Repeat("x", 17<<10)}), "16 KiB"},
+		{"PATCH ", `{"attributes": {"a": [` + strings.Repeat("1e-400,", 50) + `1]}}`, "16 KiB"},
+		{"PUT /members/" + b.owner.id + "/overrides/postern.member.read", object{"effect": "revoke"}, "Postern's own actions"},
 		{member, object{"expires_at": "tomorrow"}, "expires_at"},
 		{member, object{"expires_at": "2001-01-01T00:00:00Z"}, "in the future"},
 		{member, object{"expires_at": "9999-12-31T23:59:59-12:00"}, "10000"},

@@ -126,6 +126,7 @@ func TestNobodyReachesPastTheirOwnRole(t *testing.T) {
 	b := w.business()
 	manager, peer, clerk := b.member("manager"), b.member("manager"), b.member("clerk")
 	b.override(manager, "orders.delete", "revoke")
+	b.override(manager, "postern.api_keys.personal", "revoke")
 	b.override(clerk, "salaries.read", "revoke")
 	grant := object{"effect": "grant"}
 	for _, row := range []struct {
@@ -141,6 +142,7 @@ func TestNobodyReachesPastTheirOwnRole(t *testing.T) {
 		{"POST /members/" + b.owner.id + "/sign-out", nil, "may not hand out"},
 		{"POST /api-keys", object{"name": "k", "role": "manager"}, "may not hand out"},
 		{"DELETE /api-keys/" + b.key("manager").id, nil, "may not hand out"},
+		{"POST /api-keys", object{"name": "k", "role": "clerk"}, "revoked from the caller"},
 		{"PUT /members/" + peer.id + "/overrides/orders.read", grant, "may not hand out"},
 		{"PUT /members/" + clerk.id + "/overrides/salaries.read", grant, "does not have salaries.read"},
 		{"PUT /members/" + clerk.id + "/overrides/*", grant, "does not have *"},
@@ -160,6 +162,18 @@ func TestNobodyReachesPastTheirOwnRole(t *testing.T) {
 	if got := b.trail()[0]; got != "MEMBER_LEFT" {
 		t.Errorf("leaving is recorded as %s", got)
 	}
+}
+
+func TestNobodyButAnOwnerLiftsTheirOwnLimits(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withPack(writePack(t, "data.yaml",
+		`pack: {owner_role: o, roles: {o: {permissions: ["*"]}, temp: {permissions: ["*"], may_assign: [temp], expires_after: 1h}}}`)))
+	b := w.business()
+	temp := b.member("temp")
+	for _, change := range []object{{"expires_at": "9999-01-01T00:00:00Z"}, {"attributes": object{"limit": 1e9}}} {
+		b.call(temp.token, "PATCH /members/"+temp.id, change).refused(http.StatusForbidden, "FORBIDDEN", "their own")
+	}
+	b.call(b.owner.token, "PATCH /members/"+b.owner.id, object{"attributes": object{"limit": 1}}).has("attributes.limit", "1")
 }
 
 func TestARoleThatExpiresAlwaysDoes(t *testing.T) {

@@ -21,12 +21,14 @@ pack:
     owner: {permissions: ["*"]}
     manager: {permissions: [orders.*, postern.members.*, postern.api_keys.*], may_assign: [clerk], api_key: true}
     clerk: {permissions: [orders.read, postern.api_keys.personal], api_key: true}
+    guest: {}
     temp: {permissions: [orders.read], expires_after: 720h}
   routes:
     - {match: "GET /open", public: true}
     - {match: "GET /orders", action: orders.read}
     - {match: "GET /search", action: orders.search}
     - {match: "POST /orders", action: orders.create}
+    - {match: "DELETE /orders", action: orders.create}
     - {match: "POST /uploads", action: uploads.create}
     - {match: "POST /echo/{id}/{rest...}", action: echo, resource: thing}
   resources:
@@ -54,11 +56,11 @@ deny contains "closed to robots" if input.request.headers["user-agent"] == "robo
 deny contains json.marshal(input) if input.action == "echo"
 `
 
-func shopWorld(t *testing.T) *world {
+func shopWorld(t *testing.T, options ...option) *world {
 	t.Helper()
 	// The echo rule reads everything, so it stays out of the tests of what is read.
 	rules, _, _ := strings.Cut(shopRules, "deny contains json")
-	return newWorld(t, withPack(writePack(t, "data.yaml", shopData, "shop.rego", rules)))
+	return newWorld(t, append(options, withPack(writePack(t, "data.yaml", shopData, "shop.rego", rules)))...)
 }
 
 func TestThePolicySeesTheDocumentedInput(t *testing.T) {
@@ -114,6 +116,7 @@ func TestAQueryOrBodyMattersOnlyWhereItIsRead(t *testing.T) {
 		testCase{"a semicolon in one", as(owner, "GET /search?x=1;sort=salary"), "BAD_REQUEST", "query", nil},
 		testCase{"a broken query that is not read", as(owner, "GET /orders?x=%zz"), "ALLOWED", "", nil},
 		testCase{"a missing body that is not read", as(owner, "POST /uploads"), "ALLOWED", "", nil},
+		testCase{"whatever the method", as(owner, "DELETE /orders"), "BAD_REQUEST", "did not reach Postern", nil},
 		testCase{"a missing body that is read", as(owner, "POST /orders"), "BAD_REQUEST", "did not reach Postern", nil},
 	)
 	w.agree(slices.Concat(envoys, services),

@@ -94,7 +94,7 @@ func TestASlowDatabaseIsADenialBeforeTheCallerGivesUp(t *testing.T) {
 func TestShutdownDrains(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, conn, db := w.business(), w.dial(), w.sql()
+	b, conn := w.business(), w.dial()
 	overHTTP, overGRPC := b.member("employee"), b.member("employee")
 	watch := testkit.Must(health.NewHealthClient(conn).Watch(t.Context(), &health.HealthCheckRequest{}))
 	testkit.Must(watch.Recv())
@@ -107,9 +107,7 @@ func TestShutdownDrains(t *testing.T) {
 			t.Errorf("the check under way got %+v", got)
 		}
 	})
-	testkit.Eventually(t, "both requests are under way", func() bool {
-		return pgtest.Column[int](db, "select count(*) from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")[0] == 2
-	})
+	testkit.Eventually(t, "both requests are under way", func() bool { return w.lockWaiters() == 2 })
 	running.Go(w.Shutdown)
 	testkit.Eventually(t, "new connections are refused", func() bool {
 		c, err := new(net.Dialer).DialContext(t.Context(), "tcp", w.HTTPAddr)

@@ -295,6 +295,8 @@ func openCases(b *business) []testCase {
 	const public, signUp = "GET /api/status", "POST /api/signup"
 	stranger, suspended := b.w.stranger(), b.member("employee")
 	b.change(suspended, object{"suspended": true})
+	out := b.member("employee")
+	b.call(b.w.operator, "POST /members/"+out.id+"/sign-out", nil).want(http.StatusNoContent)
 	nobody, owner := &identity{kind: "anonymous"}, b.user(b.owner, "business_owner").who
 	return []testCase{
 		{"public, with no credential", as("", public), "ALLOWED", "", nobody},
@@ -305,6 +307,9 @@ func openCases(b *business) []testCase {
 		{"public, naming another's business", as(stranger.token, public, "X-Business-Id", b.id), "ALLOWED", "", &identity{kind: "user", auth0ID: stranger.auth0ID}},
 		{"public is for its method alone", as("", "POST /api/status"), "UNAUTHENTICATED", "", nil},
 		{"signed in, with no membership", as(stranger.token, signUp), "ALLOWED", "", &identity{kind: "user", auth0ID: stranger.auth0ID}},
+		{"signed in, but signed out", as(out.token, signUp), "REAUTHENTICATE", "", nil},
+		{"signed out, naming no business of theirs", as(out.token, signUp, "X-Business-Id", "junk"), "REAUTHENTICATE", "", nil},
+		{"public, but signed out", as(out.token, public, "X-Business-Id", "junk"), "ALLOWED", "", nobody},
 		{"signed in, with no credential", as("", signUp), "UNAUTHENTICATED", "", nil},
 		{"signed in, with a key", as(b.key("scraper").secret, signUp), "FORBIDDEN", "not an API key", nil},
 		{"no route, for the owner", as(b.owner.token, "GET /api/nothing"), "NO_ROUTE", "add one", nil},

@@ -30,7 +30,7 @@ func System() *Caller { return &Caller{system: true} }
 
 // Identify checks a caller's credential.
 func (g *Gate) Identify(ctx context.Context, sent decision.Caller, address, userAgent string) (*Caller, error) {
-	id, err := g.decider.Identify(ctx, sent, "")
+	id, err := g.decider.Identify(ctx, sent, 0)
 	if err != nil {
 		return nil, err
 	}

@@ -9,14 +9,11 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/postern/postern/internal/manage/problem"
-	"github.com/postern/postern/internal/platform/strictjson"
 )
 
 const (
 	maxName = 200
 	maxNote = 2000
-	// Attributes travel with every cached member.
-	maxAttributes = 16 << 10
 )
 
 // Name trims a one-line name and checks it.
@@ -43,14 +40,6 @@ func Note(field, text string) (string, error) {
 		return "", problem.New(problem.BadRequest, "%s has a control character", field)
 	}
 	return text, nil
-}
-
-// CheckAttributes bounds the attributes of a business or a member.
-func CheckAttributes(attributes strictjson.Object) error {
-	if len(attributes) > maxAttributes {
-		return problem.New(problem.BadRequest, "attributes is larger than the limit of %d KiB", maxAttributes>>10)
-	}
-	return nil
 }
 
 // CheckExpiry refuses a time that has passed. None is fine.

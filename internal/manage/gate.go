@@ -85,7 +85,7 @@ func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, w
 	if !ok {
 		return problem.Unknown("business")
 	}
-	var revision string
+	var revision postgres.Revision
 	scope := postgres.Scope{BusinessID: id, UserID: c.Subject().UserID, AuthType: c.actor(nil).Type}
 	err := g.db.Tenant(ctx, scope, func(tx *postgres.Tx) (err error) {
 		op.Tx = tx
@@ -95,14 +95,17 @@ func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, w
 		if err := fn(op); err != nil || !write {
 			return err
 		}
-		revision, err = directory.Revision(ctx, tx)
+		revision, err = tx.Revision(ctx)
 		return err
 	})
-	if postgres.IsBadValue(err) {
+	switch {
+	case postgres.IsBadValue(err):
 		return problem.New(problem.BadRequest, "a value has a character that cannot be stored, such as NUL")
-	}
-	if err == nil && write {
-		c.Revision = revision
+	case postgres.Violates(err, "attributes_size"): // Measured as stored, where 1e-400 has all its digits.
+		return problem.New(problem.BadRequest, "attributes is larger than the limit of 16 KiB")
+	case err == nil && write:
+		c.Revision = revision.String()
+		g.decider.CatchUp()
 	}
 	return err
 }

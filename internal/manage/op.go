@@ -62,12 +62,27 @@ func (op *Op) May(ctx context.Context, action string) (bool, error) {
 	return err == nil, err
 }
 
-// RequireRole fails unless the caller may hand out, and act on, a role.
+// RequireRole fails unless the caller may act on the holders of a role.
 func (op *Op) RequireRole(role string) error {
 	if op.IsOperator() || op.Pack.MayAssign(op.member.Role, role) {
 		return nil
 	}
 	return problem.New(problem.Forbidden, "the role %s may not hand out or act on the role %s", op.member.Role, role)
+}
+
+// RequireToGive is [Op.RequireRole] for handing a role out. A key or a second
+// account with that role must not win back what was revoked from the giver.
+func (op *Op) RequireToGive(role string) error {
+	if err := op.RequireRole(role); err != nil || op.IsOperator() {
+		return err
+	}
+	for _, revoked := range op.member.Revoked {
+		overlaps := func(given string) bool { return policy.Covers(given, revoked) || policy.Covers(revoked, given) }
+		if slices.ContainsFunc(op.Pack.Roles[role].Permissions, overlaps) {
+			return problem.New(problem.Forbidden, "the role %s includes %s, which is revoked from the caller", role, revoked)
+		}
+	}
+	return nil
 }
 
 // RequireHeld fails unless the caller has all that a permission covers.

@@ -28,10 +28,10 @@ type Holder struct {
 // Override sets or removes one override. Removing needs the permission too,
 // because lifting a revocation grants.
 func (op *Op) Override(ctx context.Context, holder Holder, permission string, effect Effect) error {
-	switch {
-	case !policy.ValidPermission(permission):
-		return problem.New(problem.BadRequest, "a permission is an action, `noun.*` or `*`, with no spaces")
-	case holder.ID == op.UserID():
+	if err := policy.CheckPermission(permission); err != nil {
+		return problem.New(problem.BadRequest, "%v", err)
+	}
+	if holder.ID == op.UserID() {
 		return problem.New(problem.Forbidden, "nobody can change their own overrides")
 	}
 	if err := op.RequireRole(holder.Role); err != nil {

@@ -16,8 +16,6 @@ import (
 	"github.com/postern/postern/internal/api/envoy"
 	"github.com/postern/postern/internal/api/forwardauth"
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/authn"
-	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
@@ -66,7 +64,7 @@ func (s *Server) start(ctx context.Context, settings *Settings) error {
 	if err != nil {
 		return err
 	}
-	if s.Policy, err = policy.Load(ctx, settings.Policy, settings.EvaluationTimeout); err != nil {
+	if s.Policy, err = policy.Load(ctx, settings.Policy, policy.Options{Limit: settings.EvaluationTimeout, CacheBytes: settings.CacheSize.forVerdicts()}); err != nil {
 		return badSetting("POLICY", err)
 	}
 	if s.DB, err = settings.OpenCurrent(ctx); err != nil {
@@ -74,18 +72,10 @@ func (s *Server) start(ctx context.Context, settings *Settings) error {
 	}
 	s.closers = append(s.closers, s.DB.Close)
 
-	keys := authn.NewKeySet(checked.issuers[0], s.now, s.log)
-	s.background(ctx, keys.Run)
-	s.health = &health{db: s.DB, keys: keys, draining: make(chan struct{})}
-	s.observe(keys)
-
-	decider := decision.New(decision.Config{
-		Verifier:  authn.NewVerifier(keys, checked.issuers, checked.audiences),
-		Directory: directory.New(s.DB),
-		Policy:    s.Policy,
-		Timeout:   settings.DecisionTimeout,
-		Now:       s.now, Log: s.log, Metrics: s.metrics,
-	})
+	decider, err := s.startDeciding(ctx, settings, checked)
+	if err != nil {
+		return err
+	}
 	gate := manage.NewGate(s.DB, decider, s.now)
 	s.Services = admin.Services{
 		Gate:    gate,

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,6 +23,9 @@ const Off = "off"
 // Settings are the flags of `postern serve`. Each has a twin in the environment.
 type Settings struct {
 	Database `embed:""`
+
+	DatabaseListenURL     string `placeholder:"URL" help:"A direct connection to the database, where --database-url goes through a pooler."`
+	DatabaseListenURLFile string `placeholder:"FILE" help:"A file that holds that URL."`
 
 	Auth0Issuer   []string `name:"auth0-issuer" placeholder:"DOMAIN" help:"The hosts of one Auth0 tenant. Keys come from the first. Required."`
 	Auth0Audience []string `name:"auth0-audience" placeholder:"API" help:"The API identifiers that tokens may be for. Required."`
@@ -51,6 +55,9 @@ type Listeners struct {
 
 // Tuning holds the settings whose defaults suit most.
 type Tuning struct {
+	MaxStaleness      time.Duration `default:"5s" help:"The longest that a change on one replica may go unseen by another. With 0, every decision reads Postgres."`
+	CacheSize         Size          `default:"64MiB" help:"Memory for remembered callers, tokens and verdicts. 0 turns the caches off."`
+	DecisionLog       string        `default:"off" help:"Where to log decisions as JSON lines: stdout, or a file."`
 	DecisionTimeout   time.Duration `default:"2s" help:"How long a decision waits for the database and the signing keys."`
 	EvaluationTimeout time.Duration `default:"100ms" help:"How long one evaluation of the policy may run."`
 	LogLevel          slog.Level    `default:"info" help:"debug, info, warn or error."`
@@ -124,12 +131,13 @@ func (d *Database) OpenCurrent(ctx context.Context) (*postgres.DB, error) {
 // checked is what the settings come to once they are read.
 type checked struct {
 	issuers, audiences []string
+	listenURL          string
 	dataKeys           *seal.Keys
 }
 
 // check reports every bad setting at once.
 func (s *Settings) check() (checked, error) {
-	_, err := s.url()
+	url, err := s.url()
 	c, faults := checked{audiences: nonBlank(s.Auth0Audience)}, []error{err}
 	unless := func(ok bool, name, fix string) {
 		if !ok {
@@ -147,6 +155,11 @@ func (s *Settings) check() (checked, error) {
 	unless(s.HTTPAddr != Off || s.GRPCAddr != Off || s.AdminAddr != Off, "HTTP_ADDR", "every listener is off: give one an address")
 	unless(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
 	unless(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
+	unless(s.MaxStaleness == 0 || s.MaxStaleness >= 100*time.Millisecond, "MAX_STALENESS", "must be at least 100ms, or 0 to read Postgres every time")
+
+	listenURL, err := secret("DATABASE_LISTEN_URL", s.DatabaseListenURL, s.DatabaseListenURLFile)
+	faults, c.listenURL = append(faults, err), cmp.Or(listenURL, url)
+	unless(listenURL == "" || postgres.CheckURL(listenURL) == nil, "DATABASE_LISTEN_URL", postgres.ErrBadURL.Error())
 
 	keys, err := secret("DATA_KEY", s.DataKey, s.DataKeyFile)
 	faults = append(faults, err)

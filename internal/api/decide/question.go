@@ -10,6 +10,7 @@ import (
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -25,6 +26,14 @@ type about struct {
 	MinRevision string   `json:"min_revision"`
 }
 
+type resource struct {
+	Type string `json:"type"`
+	ID   string `json:"id"`
+	// Raw, to tell one that is left out from one that the app failed to fill in.
+	Business   jsontext.Value    `json:"business"`
+	Attributes strictjson.Object `json:"attributes"`
+}
+
 type subject struct {
 	ID string `json:"id"`
 }
@@ -33,7 +42,7 @@ type subject struct {
 type situation struct {
 	about
 
-	Resource *policy.Resource  `json:"resource"`
+	Resource *resource         `json:"resource"`
 	Context  strictjson.Object `json:"context"`
 }
 
@@ -62,16 +71,20 @@ type batch struct {
 }
 
 func (s *situation) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
-	r := decision.Request{Way: way, Caller: caller, Business: s.Business, MinRevision: s.MinRevision, Context: s.Context}
-	if s.Resource != nil {
-		r.Resource = *s.Resource
+	revision, err := postgres.ParseRevision(s.MinRevision)
+	r := decision.Request{Way: way, Caller: caller, Business: s.Business, MinRevision: revision, Context: s.Context}
+	if sent := s.Resource; sent != nil {
+		r.Resource = policy.Resource{Type: sent.Type, ID: sent.ID, Attributes: sent.Attributes}
+		if sent.Business != nil && (strictjson.Unmarshal(sent.Business, &r.Resource.Business) != nil || r.Resource.Business == "") {
+			return r, errors.New("resource.business must be a business's id: leave it out only where the resource has none")
+		}
 	}
 	if s.Subject != nil {
 		if r.Subject = s.Subject.ID; r.Subject == "" {
 			return r, errors.New("subject needs an id: a user's id or Auth0 id")
 		}
 	}
-	return r, nil
+	return r, err
 }
 
 func (c *check) request(way decision.Way, caller decision.Caller) (decision.Request, error) {

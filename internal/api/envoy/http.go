@@ -33,7 +33,7 @@ func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
 		}
 		body, err := io.ReadAll(io.LimitReader(r.Body, strictjson.MaxBytes+1))
 		// Envoy rewrites Content-Length here, so a zero does not show that there was no body.
-		withheld := len(body) == 0 && headers.Get(wire.PartialBody) == "" && wire.ExpectsBody(r.Method)
+		withheld := len(body) == 0 && headers.Get(wire.PartialBody) == ""
 
 		v := decider.Decide(ctx, &decision.Request{
 			Way:    decision.EnvoyHTTP,

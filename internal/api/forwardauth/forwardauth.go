@@ -35,11 +35,11 @@ func decide(
 	decider *decision.Decider, r *http.Request, way decision.Way, read func(http.Header, *decision.HTTPRequest) error,
 ) decision.Verdict {
 	headers := wire.HTTPHeaders(r.Header)
-	request := &decision.HTTPRequest{Headers: headers}
+	// These proxies send no body, and do not say whether there was one.
+	request := &decision.HTTPRequest{Headers: headers, BodyCut: true}
 	if err := read(r.Header, request); err != nil {
 		return decider.Reject(way, err.Error())
 	}
-	request.BodyCut = wire.ExpectsBody(request.Method) || wire.BodyCut(request.Method, headers, 0)
 	return decider.Decide(r.Context(), &decision.Request{Way: way, Caller: decision.CallerOf(headers), HTTP: request})
 }
 

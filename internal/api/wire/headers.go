@@ -57,12 +57,6 @@ func (h HeaderMap) All() iter.Seq2[string, string] {
 	}
 }
 
-// ExpectsBody reports whether a method usually has a body. Where Postern is not
-// shown one, it cannot assume that there was none.
-func ExpectsBody(method string) bool {
-	return method == http.MethodPost || method == http.MethodPut || method == http.MethodPatch
-}
-
 // BodyCut reports whether the app will get more of a body than Postern did,
 // going by the headers that the client and Envoy sent.
 func BodyCut(method string, headers policy.Headers, got int) bool {
@@ -74,5 +68,7 @@ func BodyCut(method string, headers policy.Headers, got int) bool {
 		length, err := strconv.Atoi(declared)
 		return err != nil || length != got
 	}
-	return got == 0 && partial == "" && (ExpectsBody(method) || headers.Get("transfer-encoding") != "")
+	// HTTP/2 needs neither header, so only a method that has no use for a body is believed to have none.
+	bodiless := (method == http.MethodGet || method == http.MethodHead) && headers.Get("transfer-encoding") == ""
+	return got == 0 && partial == "" && !bodiless
 }

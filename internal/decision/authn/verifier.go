@@ -5,6 +5,7 @@ package authn
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"slices"
 	"time"
@@ -27,13 +28,14 @@ type Verifier struct {
 	issuers   []string
 	audiences []string
 	config    oidc.Config
+	cache     *tokenCache
 }
 
 // NewVerifier takes issuers as [ParseIssuer] returns them. With no issuer or
-// no audience it refuses every token.
-func NewVerifier(keys *KeySet, issuers, audiences []string) *Verifier {
+// no audience it refuses every token. It remembers up to cacheBytes of good ones.
+func NewVerifier(keys *KeySet, issuers, audiences []string, cacheBytes uint64) *Verifier {
 	return &Verifier{
-		keys: keys, issuers: issuers, audiences: audiences,
+		keys: keys, issuers: issuers, audiences: audiences, cache: newTokenCache(keys, cacheBytes),
 		config: oidc.Config{
 			SupportedSigningAlgs: []string{oidc.RS256},
 			SkipClientIDCheck:    true, // It takes one audience; Verify checks the list.
@@ -44,6 +46,18 @@ func NewVerifier(keys *KeySet, issuers, audiences []string) *Verifier {
 
 // Verify checks a token's form, issuer, signature, lifetime and audience.
 func (v *Verifier) Verify(ctx context.Context, raw string) (*Token, error) {
+	id := tokenID(sha256.Sum256([]byte(raw)))
+	if known := v.cache.get(id); known != nil {
+		return known, nil
+	}
+	token, err := v.check(ctx, raw)
+	if err == nil {
+		v.cache.put(id, token)
+	}
+	return token, err
+}
+
+func (v *Verifier) check(ctx context.Context, raw string) (*Token, error) {
 	sent, err := parse(raw)
 	if err != nil {
 		return nil, err

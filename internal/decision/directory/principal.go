@@ -21,6 +21,8 @@ type Principal struct {
 	Scope       Scope        `json:"scope"`      // operator keys only
 	ExpiresAt   time.Time    `json:"expires_at"` // keys only
 	Memberships []Membership `json:"memberships"`
+
+	textBytes int
 }
 
 // Scope is what an operator key is for.
@@ -80,7 +82,7 @@ func Read(ctx context.Context, source Source, name Name) (*Principal, error) {
 	if err != nil || facts == nil {
 		return nil, err
 	}
-	var p Principal
+	p := Principal{textBytes: len(facts)}
 	if err := json.Unmarshal(facts, &p); err != nil {
 		return nil, fmt.Errorf("reading a caller's facts: %w", err)
 	}

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -35,9 +36,16 @@ var managementActions = []string{
 
 var permissionForm = regexp.MustCompile(`^(\*|[^*\pC\pZ]{1,200}(\.\*)?)$`)
 
-// ValidPermission reports whether text is an action, `noun.*` or `*`.
-func ValidPermission(text string) bool {
-	return utf8.ValidString(text) && permissionForm.MatchString(text)
+// CheckPermission refuses text that is not an action, `noun.*` or `*`. It knows
+// Postern's own actions by name, since a misspelt revocation revokes nothing.
+func CheckPermission(text string) error {
+	if !utf8.ValidString(text) || !permissionForm.MatchString(text) {
+		return fmt.Errorf("%.100q is not an action, `noun.*` or `*`", text)
+	}
+	if strings.HasPrefix(text, "postern.") && !slices.ContainsFunc(managementActions, func(action string) bool { return Covers(text, action) }) {
+		return fmt.Errorf("%q is not one of Postern's own actions", text)
+	}
+	return nil
 }
 
 // IsWildcard reports whether a permission stands for many actions.

@@ -69,6 +69,10 @@ func checkRules(compiler *ast.Compiler, data document) error {
 	own := ownModules(compiler)
 	for _, module := range own {
 		for _, rule := range module.Rules {
+			for _, path := range inputPaths(rule) {
+				exists := slices.ContainsFunc(fields, func(f field) bool { return hasPrefix(path, f.path) || hasPrefix(f.path, path) })
+				f.unless(exists, "%s: there is no input.%s", at(rule.Location), strings.Join(path, "."))
+			}
 			ast.WalkRefs(rule, func(ref ast.Ref) bool {
 				if ref.HasPrefix(ast.DefaultRootRef) {
 					mentioned = append(mentioned, ref.ConstantPrefix())

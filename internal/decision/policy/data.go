@@ -105,8 +105,11 @@ func (p *Pack) check() error {
 		p.checkRole(&f, name)
 	}
 	for _, r := range p.Routes {
-		f.unless(r.Action == "" || ValidPermission(r.Action) && !IsWildcard(r.Action),
+		f.unless(r.Action == "" || CheckPermission(r.Action) == nil && !IsWildcard(r.Action),
 			"route %q: %q is not a single action", r.Match, r.Action)
+		_, listed := p.Resources[r.Resource]
+		f.unless(!listed || !strings.HasSuffix(r.Match, "}") || strings.Contains(r.Match, "{id}") || strings.Contains(r.Match, "{id...}"),
+			"route %q: call the parameter that names the %s {id}", r.Match, r.Resource)
 	}
 	_, known := p.Plans[p.DefaultPlan]
 	f.unless(known || p.DefaultPlan == "", "default_plan %q is not one of the plans", p.DefaultPlan)
@@ -126,10 +129,8 @@ func (p *Pack) checkRole(f *faults, name string) {
 		"role %s: key_level %q is not one of key_levels", name, role.KeyLevel)
 	f.unless(role.ExpiresAfter >= 0, "role %s: expires_after cannot be negative", name)
 	for _, permission := range role.Permissions {
-		f.unless(ValidPermission(permission), "role %s: permission %q is not an action, `noun.*` or `*`", name, permission)
-		f.unless(!strings.HasPrefix(permission, "postern.") ||
-			slices.ContainsFunc(managementActions, func(action string) bool { return Covers(permission, action) }),
-			"role %s: %q is not one of Postern's own actions", name, permission)
+		err := CheckPermission(permission)
+		f.unless(err == nil, "role %s: %v", name, err)
 	}
 	for _, other := range role.MayAssign {
 		_, known := p.Roles[other]

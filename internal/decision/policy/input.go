@@ -56,10 +56,10 @@ type Business struct {
 
 // Resource is the thing acted on.
 type Resource struct {
-	Type       string            `json:"type"`
-	ID         string            `json:"id"`
-	Business   string            `json:"business"`
-	Attributes strictjson.Object `json:"attributes"`
+	Type       string
+	ID         string
+	Business   string
+	Attributes strictjson.Object
 }
 
 // A field is one leaf of `input`. Its value is nil where it is undefined.
@@ -89,6 +89,8 @@ var fields = []field{
 	text("resource.type", func(in *Input) string { return in.Resource.Type }),
 	text("resource.id", func(in *Input) string { return in.Resource.ID }),
 	text("resource.business", func(in *Input) string { return in.Resource.Business }),
+	text("resource.owner", func(*Input) string { return "" }),
+	text("resource.level", func(*Input) string { return "" }),
 	object("resource.attributes", func(in *Input) strictjson.Object { return in.Resource.Attributes }),
 	ofRequest("method", func(r *Request) (ast.Value, error) { return textValue(r.Method), nil }),
 	ofRequest("host", func(r *Request) (ast.Value, error) { return textValue(r.Host), nil }),

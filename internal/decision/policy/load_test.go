@@ -20,6 +20,8 @@ const smallData = `pack:
     clerk: {permissions: [orders.read], title: Employé}
 `
 
+var roomy = Options{Limit: time.Minute, CacheBytes: 1 << 20}
+
 // load takes files as name and content in turn. They replace a data file that is there by default.
 func load(t testing.TB, files ...string) (*Policy, error) {
 	t.Helper()
@@ -29,7 +31,7 @@ func load(t testing.TB, files ...string) (*Policy, error) {
 			delete(pack, files[i])
 		}
 	}
-	return LoadFS(t.Context(), pack, time.Minute)
+	return LoadFS(t.Context(), pack, roomy)
 }
 
 func TestABadPackIsRefusedWithItsCause(t *testing.T) {
@@ -37,40 +39,42 @@ func TestABadPackIsRefusedWithItsCause(t *testing.T) {
 	data := func(more string) []string { return []string{"data.yaml", smallData + more} }
 	rules := func(text string) []string { return []string{"a.rego", "package app\n" + text} }
 	for words, files := range map[string][]string{
-		"no data.yaml":                        {"data.yaml", ""},
-		"no `pack:` section":                  {"data.yaml", "# nothing"},
-		`data.yaml: line 6: unknown key "rol`: data("  rols: {}"),
-		"line 6: expected a list":             data("    x: {permissions: a.b}"),
-		"expected a length of time":           data("    x: {expires_after: 30d}"),
-		`"clerk" already defined`:             data("    clerk: {}"),
-		"true, false or only":                 data("    x: {api_key: maybe}"),
-		`"a*" is not an action`:               data(`    x: {permissions: ["a*"]}`),
-		"not one of Postern's own":            data("    x: {permissions: [postern.member.read]}"),
-		`may_assign names "y"`:                data("    x: {may_assign: [y]}"),
-		"a name is up to":                     data(`    "a b": {}`),
-		"format 2":                            data("  format: 2"),
-		`default_plan "x"`:                    data("  default_plan: x"),
-		`seats for "y"`:                       data("  plans: {x: {seats: {y: 1}}}"),
-		"not a single action":                 data(`  routes: [{match: "GET /a", action: "a.*"}]`),
-		"belongs under `pack:`":               data("plans: {}"),
-		"kept for Rego":                       data("app: {allow: true}"),
-		"more than one YAML document":         data("---\npack: {}"),
-		"line 6 is not UTF-8":                 data("# caf\xe9"),
-		"16 MiB":                              data(strings.Repeat(" ", 16<<20)),
-		`owner_role "boss"`:                   {"data.yaml", "pack: {owner_role: boss, roles: {owner: {}}}"},
-		"one data file":                       {"data.json", "{}"},
-		"lists/data.yaml":                     {"lists/data.yaml", "a: 1"},
-		"a.rego:2: rego_parse_error":          rules("allow { true }"),
-		"a.rego:2: write `deny contains":      rules("deny if input.action"),
-		"a.rego:2: write `allow if":           rules("allow contains 1"),
-		"data.blocked is defined nowhere":     rules(`deny contains "no" if input.subject.id in data.blocked`),
-		"nothing uses package ap":             {"a.rego", "package ap\ndeny contains 1"},
-		"package postern is taken":            {"a.rego", "package postern\n_covers(_, _) := true"},
-		"http.send is switched off":           rules(`allow if http.send({"method": "get", "url": "http://127.0.0.1:1"})`),
-		"net.lookup_ip_addr is switched off":  rules(`allow if net.lookup_ip_addr("localhost")`),
-		"opa.runtime is switched off":         rules(`allow if opa.runtime().env`),
-		"json.match_schema is switched off":   rules(`allow if json.match_schema({}, {})`),
-		"json.verify_schema is switched off":  rules(`allow if json.verify_schema({})`),
+		"no data.yaml":                            {"data.yaml", ""},
+		"no `pack:` section":                      {"data.yaml", "# nothing"},
+		`data.yaml: line 6: unknown key "rol`:     data("  rols: {}"),
+		"line 6: expected a list":                 data("    x: {permissions: a.b}"),
+		"expected a length of time":               data("    x: {expires_after: 30d}"),
+		`"clerk" already defined`:                 data("    clerk: {}"),
+		"true, false or only":                     data("    x: {api_key: maybe}"),
+		`"a*" is not an action`:                   data(`    x: {permissions: ["a*"]}`),
+		"not one of Postern's own":                data("    x: {permissions: [postern.member.read]}"),
+		`may_assign names "y"`:                    data("    x: {may_assign: [y]}"),
+		"a name is up to":                         data(`    "a b": {}`),
+		"format 2":                                data("  format: 2"),
+		`default_plan "x"`:                        data("  default_plan: x"),
+		`seats for "y"`:                           data("  plans: {x: {seats: {y: 1}}}"),
+		"not a single action":                     data(`  routes: [{match: "GET /a", action: "a.*"}]`),
+		"belongs under `pack:`":                   data("plans: {}"),
+		"kept for Rego":                           data("app: {allow: true}"),
+		"more than one YAML document":             data("---\npack: {}"),
+		"line 6 is not UTF-8":                     data("# caf\xe9"),
+		"16 MiB":                                  data(strings.Repeat(" ", 16<<20)),
+		`owner_role "boss"`:                       {"data.yaml", "pack: {owner_role: boss, roles: {owner: {}}}"},
+		"one data file":                           {"data.json", "{}"},
+		"lists/data.yaml":                         {"lists/data.yaml", "a: 1"},
+		"a.rego:2: rego_parse_error":              rules("allow { true }"),
+		"a.rego:2: write `deny contains":          rules("deny if input.action"),
+		"a.rego:2: write `allow if":               rules("allow contains 1"),
+		"data.blocked is defined nowhere":         rules(`deny contains "no" if input.subject.id in data.blocked`),
+		"a.rego:2: there is no input.subject.rol": rules(`deny contains "no" if input.subject.rol == "clerk"`),
+		"names the note {id}":                     data("  resources: {note: {}}\n  routes: [{match: \"GET /{noteID}\", action: a, resource: note}]"),
+		"nothing uses package ap":                 {"a.rego", "package ap\ndeny contains 1"},
+		"package postern is taken":                {"a.rego", "package postern\n_covers(_, _) := true"},
+		"http.send is switched off":               rules(`allow if http.send({"method": "get", "url": "http://127.0.0.1:1"})`),
+		"net.lookup_ip_addr is switched off":      rules(`allow if net.lookup_ip_addr("localhost")`),
+		"opa.runtime is switched off":             rules(`allow if opa.runtime().env`),
+		"json.match_schema is switched off":       rules(`allow if json.match_schema({}, {})`),
+		"json.verify_schema is switched off":      rules(`allow if json.verify_schema({})`),
 	} {
 		_, err := load(t, files...)
 		testkit.WantError(t, err, words)
@@ -130,8 +134,8 @@ func TestAConfigMapsLinksAreFollowedOnce(t *testing.T) {
 	for link, target := range map[string]string{"..data": "..2030_01_01", "data.yaml": "..data/data.yaml", "rules": "..data/rules"} {
 		must(os.Symlink(target, filepath.Join(dir, link)))
 	}
-	wantDenied(t, testkit.Must(Load(t.Context(), dir, time.Minute)), "linked")
+	wantDenied(t, testkit.Must(Load(t.Context(), dir, roomy)), "linked")
 
-	_, err := Load(t.Context(), filepath.Join(dir, "nowhere"), time.Minute)
+	_, err := Load(t.Context(), filepath.Join(dir, "nowhere"), roomy)
 	testkit.WantError(t, err, "neither a directory nor a built-in pack (accounting")
 }

@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
+	"sync"
 	"time"
 
+	"github.com/maypok86/otter/v2"
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/metrics"
 	"github.com/open-policy-agent/opa/v1/rego"
@@ -26,9 +29,25 @@ type Policy struct {
 	// Actions is every action that Postern or the pack names, in order.
 	Actions []string
 
-	action, open rego.PreparedEvalQuery
-	reads        projection
-	limit        time.Duration
+	action, open entry
+	// byAction has a footprint for each of Actions, worked out at its first use.
+	byAction map[string]func() *footprint
+	memo     *otter.Cache[string, Result] // nil when results are not reused
+	limit    time.Duration
+}
+
+// entry is one of the base's two rules that give a verdict.
+type entry struct {
+	query     rego.PreparedEvalQuery
+	footprint *footprint
+}
+
+// Options bound what a policy may cost.
+type Options struct {
+	// Limit cuts one evaluation off.
+	Limit time.Duration
+	// CacheBytes bounds the results kept for reuse.
+	CacheBytes uint64
 }
 
 // Result is the policy's answer.
@@ -37,17 +56,17 @@ type Result struct {
 	Reason string
 }
 
-// Load reads a built-in pack by name, or a directory. Each evaluation is cut off at limit.
-func Load(ctx context.Context, name string, limit time.Duration) (*Policy, error) {
+// Load reads a built-in pack by name, or a directory.
+func Load(ctx context.Context, name string, options Options) (*Policy, error) {
 	files, err := locate(name)
 	if err != nil {
 		return nil, err
 	}
-	return LoadFS(ctx, files, limit)
+	return LoadFS(ctx, files, options)
 }
 
 // LoadFS reads the pack at the root of files.
-func LoadFS(ctx context.Context, files fs.FS, limit time.Duration) (*Policy, error) {
+func LoadFS(ctx context.Context, files fs.FS, options Options) (*Policy, error) {
 	src, err := readSource(files)
 	if err != nil {
 		return nil, err
@@ -57,7 +76,7 @@ func LoadFS(ctx context.Context, files fs.FS, limit time.Duration) (*Policy, err
 		return nil, err
 	}
 	src[basePrefix+"decision.rego"] = string(base)
-	p := &Policy{Version: src.version(), limit: limit}
+	p := &Policy{Version: src.version(), limit: options.Limit, memo: newMemo(options.CacheBytes)}
 
 	dataName, dataText, err := src.takeData()
 	if err != nil {
@@ -79,42 +98,60 @@ func (p *Policy) prepare(ctx context.Context, rules source, data document) error
 	if err != nil {
 		return err
 	}
-	var paths [][]string
-	for _, module := range compiler.Modules {
-		for _, rule := range module.Rules {
-			paths = append(paths, inputPaths(rule)...)
-		}
-	}
-	p.reads = project(paths)
-
 	store := inmem.NewFromObjectWithOpts(data, inmem.OptReturnASTValuesOnRead(true))
-	prepare := func(query string) (rego.PreparedEvalQuery, error) {
-		return rego.New(
-			rego.Query(query), rego.Compiler(compiler), rego.Store(store),
+	for rule, e := range map[string]*entry{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
+		e.footprint = footprintOf(compiler, ast.MustParseRef(rule), "")
+		e.query, err = rego.New(
+			rego.Query(rule), rego.Compiler(compiler), rego.Store(store),
 			// Otherwise a failing built-in makes its rule undefined, and a broken `deny` allows.
 			rego.StrictBuiltinErrors(true),
 			rego.GenerateJSON(func(term *ast.Term, _ *rego.EvalContext) (any, error) { return term.Value, nil }),
 		).PrepareForEval(ctx)
+		if err != nil {
+			return err
+		}
 	}
-	if p.action, err = prepare("data.postern.decision"); err != nil {
-		return err
+	p.byAction = make(map[string]func() *footprint, len(p.Actions))
+	for _, action := range p.Actions {
+		p.byAction[action] = sync.OnceValue(func() *footprint {
+			return footprintOf(compiler, ast.MustParseRef("data.postern.decision"), action)
+		})
 	}
-	p.open, err = prepare("data.postern.open_decision")
-	return err
+	return nil
+}
+
+func (p *Policy) footprint(in *Input) *footprint {
+	if in.Open {
+		return p.open.footprint
+	}
+	if specialised := p.byAction[in.Action]; specialised != nil {
+		return specialised()
+	}
+	return p.action.footprint
 }
 
 // Decide evaluates the policy. The error is an [Unreadable] where the request
 // is at fault; any other means that the policy gave no answer.
 func (p *Policy) Decide(ctx context.Context, in *Input) (Result, error) {
-	values, gaps, err := p.reads.take(in, nil)
-	if err != nil {
+	f := p.footprint(in)
+	values, gaps, err := f.reads.take(in, make([]ast.Value, 0, 16))
+	switch {
+	case err != nil:
 		return Result{}, err
+	case gaps != nil:
+		return p.evaluate(ctx, in.Open, f.reads.assemble(values), &watcher{gaps: gaps})
+	case p.memo == nil || f.volatile:
+		return p.evaluate(ctx, in.Open, f.reads.assemble(values), nil)
 	}
-	var w *watcher
-	if gaps != nil {
-		w = &watcher{gaps: gaps}
+	key := string(appendKey(make([]byte, 0, 256), in, values))
+	if result, ok := p.memo.GetIfPresent(key); ok {
+		return result, nil
 	}
-	return p.evaluate(ctx, in.Open, p.reads.assemble(values), w)
+	result, err := p.evaluate(ctx, in.Open, f.reads.assemble(values), nil)
+	if err == nil && len(key) <= maxKeyBytes {
+		p.memo.Set(key, result)
+	}
+	return result, err
 }
 
 // Explain is [Policy.Decide], and also lists the rules that held. It uses no
@@ -125,7 +162,11 @@ func (p *Policy) Explain(ctx context.Context, in *Input) (Result, []FiredRule, e
 	if err != nil {
 		return Result{}, nil, err
 	}
-	w := &watcher{gaps: gaps}
+	// Only a gap that Decide would meet may change how the rules are run.
+	reads := p.footprint(in).reads
+	w := &watcher{gaps: slices.DeleteFunc(gaps, func(g gap) bool {
+		return !slices.ContainsFunc(reads, func(s selection) bool { return s.field == g.field })
+	})}
 	result, err := p.evaluate(ctx, in.Open, everything.assemble(values), w)
 	return result, w.fired, err
 }
@@ -143,9 +184,9 @@ func (p *Policy) evaluate(ctx context.Context, open bool, input ast.Value, w *wa
 		// The index reads the input without a trace event.
 		options = append(options, rego.EvalQueryTracer(w), rego.EvalRuleIndexing(len(w.gaps) == 0))
 	}
-	query := p.action
+	query := p.action.query
 	if open {
-		query = p.open
+		query = p.open.query
 	}
 	results, err := query.Eval(ctx, options...)
 	switch {

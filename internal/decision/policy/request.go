@@ -17,7 +17,7 @@ type Request struct {
 	Method  string
 	Host    string
 	Path    route.Path
-	Route   *route.Route
+	Route   *route.Route // nil if none matched, and then the policy is not asked
 	Headers Headers
 	Body    []byte
 	// BodyCut says that the app gets more of a body than Body holds.

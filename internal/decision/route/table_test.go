@@ -15,7 +15,7 @@ import (
 
 func TestMatchesAsServeMuxDoes(t *testing.T) {
 	t.Parallel()
-	testkit.Property(t, func(t *rapid.T) {
+	testkit.Property(t, 100, func(t *rapid.T) {
 		mux := http.NewServeMux()
 		var routes []Route
 		for range 25 {

@@ -102,7 +102,7 @@ func checkRole(op *manage.Op, in NewKey) error {
 	case in.Personal:
 		return nil
 	case op.Pack.ForKeys(in.Role):
-		return op.RequireRole(in.Role)
+		return op.RequireToGive(in.Role)
 	}
 	var choices []string
 	for _, role := range op.Pack.RoleNames() {

@@ -140,7 +140,7 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 		}
 		details.To, details.Fields = b.Auth0OrgID, append(details.Fields, "auth0_org_id")
 	}
-	if err := cmp.Or(err, manage.CheckAttributes(change.Attributes)); err != nil || details.Fields == nil {
+	if err != nil || details.Fields == nil {
 		return err
 	}
 	_, err = op.Exec(ctx, `update postern.businesses set name = $1, attributes = $2, auth0_org_id = nullif($3, '')`,

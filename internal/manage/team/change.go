@@ -44,8 +44,12 @@ func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business, 
 }
 
 func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
+	// Expiry and attributes are limits that others set, and that rules trust.
+	if m.UserID == op.UserID() && m.Role != op.Pack.OwnerRole && (c.ExpiresAt.Given || c.Attributes != nil) {
+		return m, problem.New(problem.Forbidden, "only an owner can change their own expires_at and attributes")
+	}
 	if c.Role != nil && *c.Role != m.Role {
-		if err := cmp.Or(CheckRole(op.Pack, *c.Role), op.RequireRole(*c.Role)); err != nil {
+		if err := cmp.Or(CheckRole(op.Pack, *c.Role), op.RequireToGive(*c.Role)); err != nil {
 			return m, err
 		}
 		m.Role = *c.Role
@@ -69,7 +73,7 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 	if c.Attributes != nil {
 		m.Attributes = c.Attributes
 	}
-	return m, cmp.Or(err, op.CheckExpiry(c.ExpiresAt.Value), manage.CheckAttributes(c.Attributes))
+	return m, cmp.Or(err, op.CheckExpiry(c.ExpiresAt.Value))
 }
 
 // save stores a changed member, and records each kind of change that it holds.

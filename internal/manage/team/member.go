@@ -80,7 +80,7 @@ func (s *Service) add(ctx context.Context, op *manage.Op, in NewMember) (Member,
 	if !authn.ValidAuth0ID(auth0ID) {
 		return Member{}, problem.New(problem.BadRequest, "auth0_id must be the `sub` of the person's tokens, such as auth0|64f1c2, in at most 255 bytes")
 	}
-	if err := cmp.Or(CheckRole(op.Pack, in.Role), op.CheckExpiry(in.ExpiresAt), manage.CheckAttributes(in.Attributes)); err != nil {
+	if err := cmp.Or(CheckRole(op.Pack, in.Role), op.CheckExpiry(in.ExpiresAt)); err != nil {
 		return Member{}, err
 	}
 	expiry := expiryFor(op, in.Role, in.ExpiresAt)

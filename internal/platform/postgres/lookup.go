@@ -1,6 +1,9 @@
 package postgres
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // A Lookup is one of the reads that need no business. Each calls a database
 // function that takes a single identifier, so none can list anything.
@@ -33,4 +36,10 @@ func (tx *Tx) Lookup(ctx context.Context, by Lookup, value string) ([]byte, erro
 	var facts []byte
 	err := tx.QueryRow(ctx, lookupSQL[by], value).Scan(&facts)
 	return facts, err
+}
+
+// MarkKeysUsed moves the last use of API keys on, whichever business each is of.
+func (db *DB) MarkKeysUsed(ctx context.Context, ids []string, times []time.Time) error {
+	_, err := db.pool.Exec(ctx, "select postern.mark_keys_used($1, $2)", ids, times)
+	return err
 }

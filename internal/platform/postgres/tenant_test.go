@@ -66,7 +66,7 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 		select proname || case when proowner = 'postern_lookup'::regrole and not has_function_privilege('public', oid, 'execute')
 			and proconfig::text like '%search_path%' then '' else ' (unsafe)' end
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
-	want := []string{"ensure_user", "lookup_api_key", "lookup_auth0_id", "lookup_operator_key", "lookup_user"}
+	want := []string{"ensure_user", "lookup_api_key", "lookup_auth0_id", "lookup_operator_key", "lookup_user", "mark_keys_used"}
 	if !slices.Equal(got, want) {
 		t.Errorf("the functions that see past a business are %v, want %v", got, want)
 	}

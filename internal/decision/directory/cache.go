@@ -1,0 +1,127 @@
+package directory
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+	"golang.org/x/sync/singleflight"
+
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+const (
+	rememberUnknown = 30 * time.Second
+	// Roughly what an entry takes beside its text.
+	entryBytes, membershipBytes = 350, 300
+)
+
+// cache keeps unknown names apart, so that a flood of them cannot push members out.
+type cache struct {
+	ledger         ledger
+	known, unknown *otter.Cache[Name, *entry]
+	flights        singleflight.Group
+	timeout        time.Duration
+}
+
+type entry struct {
+	principal *Principal // nil for an unknown name
+	readAt    uint64
+	topics    []topic
+}
+
+func newCache(bytes uint64, timeout time.Duration) *cache {
+	forUnknown := max(bytes/16, 1)
+	return &cache{
+		known: otter.Must(&otter.Options[Name, *entry]{MaximumWeight: max(bytes-forUnknown, 1), Weigher: weigh}),
+		unknown: otter.Must(&otter.Options[Name, *entry]{
+			MaximumWeight: forUnknown, Weigher: weigh, ExpiryCalculator: otter.ExpiryWriting[Name, *entry](rememberUnknown),
+		}),
+		timeout: timeout,
+	}
+}
+
+func (c *cache) close() {
+	c.known.StopAllGoroutines()
+	c.unknown.StopAllGoroutines()
+}
+
+func (c *cache) get(name Name) *entry {
+	if e, ok := c.known.GetIfPresent(name); ok && c.good(e) {
+		return e
+	}
+	if e, ok := c.unknown.GetIfPresent(name); ok && c.good(e) {
+		return e
+	}
+	return nil
+}
+
+func (c *cache) good(e *entry) bool { return c.ledger.unchanged(e.readAt, e.topics) }
+
+// load reads a name, sharing one query with all who miss it at the same time.
+func (c *cache) load(ctx context.Context, source Source, name Name) (*Principal, error) {
+	flight := c.flights.DoChan(strconv.Itoa(int(name.By))+name.Value, func() (any, error) {
+		// Detached, because the first caller's deadline is not the others'.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), c.timeout)
+		defer cancel()
+		return c.fill(ctx, source, name)
+	})
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case result := <-flight:
+		if result.Err != nil {
+			return nil, result.Err
+		}
+		if e, _ := result.Val.(*entry); c.good(e) {
+			return e.principal, nil
+		}
+		// The shared read may have begun before a change that this caller must see.
+		return Read(ctx, source, name)
+	}
+}
+
+func (c *cache) fill(ctx context.Context, source Source, name Name) (*entry, error) {
+	readAt := c.ledger.counter.Load()
+	p, err := Read(ctx, source, name)
+	if err != nil {
+		return nil, err
+	}
+	e := &entry{principal: p, readAt: readAt, topics: topicsOf(name, p)}
+	if p == nil {
+		c.known.Invalidate(name)
+		c.unknown.Set(name, e)
+	} else {
+		c.known.Set(name, e)
+	}
+	return e, nil
+}
+
+// topicsOf lists what the triggers announce when anything in a look-up's answer changes.
+func topicsOf(name Name, p *Principal) []topic {
+	switch {
+	case p == nil && (name.By == postgres.ByAPIKeyHash || name.By == postgres.ByOperatorKeyHash):
+		return []topic{topicOf(topicKeys)}
+	case p == nil:
+		return []topic{topicOf(name.Value)}
+	}
+	var topics []topic
+	for _, id := range []string{p.UserID, p.KeyID} {
+		if id != "" {
+			topics = append(topics, topicOf(id))
+		}
+	}
+	for i := range p.Memberships {
+		topics = append(topics, topicOf(p.Memberships[i].Business.ID))
+	}
+	return topics
+}
+
+func weigh(name Name, e *entry) uint32 {
+	size := entryBytes + len(name.Value)
+	if p := e.principal; p != nil {
+		size += p.textBytes + membershipBytes*cap(p.Memberships)
+	}
+	return uint32(size)
+}

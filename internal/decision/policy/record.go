@@ -1,0 +1,151 @@
+package policy
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+	"github.com/open-policy-agent/opa/v1/ast"
+)
+
+// alwaysRecorded is enough to replay a decision against other roles and routes.
+var alwaysRecorded = splitPaths(
+	"subject.type", "subject.id", "subject.auth0_id", "subject.api_key_id", "subject.role", "subject.granted", "subject.revoked",
+	"business.id", "business.plan", "action", "resource.type", "resource.id", "resource.business",
+	"request.method", "request.host", "request.path",
+)
+
+var basicRecording = recordingOf(nil)
+
+func splitPaths(dotted ...string) [][]string {
+	paths := make([][]string, len(dotted))
+	for i, path := range dotted {
+		paths[i] = strings.Split(path, ".")
+	}
+	return paths
+}
+
+// A recording is what the decision log keeps of the input.
+type recording struct {
+	parts projection
+	// extra lists, as JSON, the paths beyond alwaysRecorded. A reader can then tell undefined from not recorded.
+	extra []byte
+	// secret is the indexes of the paths that end in a name such as "password".
+	secret []int
+}
+
+var secretName = regexp.MustCompile(`(?i)passw|passphrase|secret|token|authorization|cookie|api.?key$`)
+
+func recordingOf(read [][]string) recording {
+	r := recording{parts: project(slices.Concat(alwaysRecorded, read)), extra: []byte("[")}
+	i := 0
+	for _, s := range r.parts {
+		for _, path := range s.paths {
+			if len(path) > len(s.field.path) || !slices.ContainsFunc(alwaysRecorded, func(p []string) bool { return slices.Equal(p, s.field.path) }) {
+				r.extra = append(appendJSON(r.extra, ast.NewArray(path...)), ',')
+			}
+			if slices.ContainsFunc(path[len(s.field.path):], isSecretName) {
+				r.secret = append(r.secret, i)
+			}
+			i++
+		}
+	}
+	r.extra = closeWith(r.extra, ']')
+	return r
+}
+
+func isSecretName(name *ast.Term) bool {
+	text, _ := name.Value.(ast.String)
+	return secretName.MatchString(string(text))
+}
+
+// AppendRecord appends the members "input" and, if the policy was asked, "reads" of a JSON object.
+func (p *Policy) AppendRecord(line []byte, in *Input, asked bool) []byte {
+	r := &basicRecording
+	if asked {
+		r = &p.footprint(in).record
+	}
+	// A part that cannot be built is left out, and has already had its effect on the verdict.
+	values, _, _ := r.parts.take(in, make([]ast.Value, 0, 32))
+	for _, i := range r.secret {
+		if i < len(values) && values[i] != nil {
+			values[i] = redacted
+		}
+	}
+	line = r.parts.appendObject(append(line, `"input":`...), values)
+	if asked {
+		line = append(append(line, `,"reads":`...), r.extra...)
+	}
+	return line
+}
+
+var redacted ast.Value = ast.String("[redacted]")
+
+// appendObject writes what assemble would build. Paths with a common beginning are neighbours.
+func (p projection) appendObject(line []byte, values []ast.Value) []byte {
+	line = append(line, '{')
+	var open []*ast.Term
+	closeTo := func(depth int) {
+		for ; len(open) > depth; open = open[:len(open)-1] {
+			line = append(closeWith(line, '}'), ',')
+		}
+	}
+	for _, s := range p {
+		for _, path := range s.paths {
+			if len(values) == 0 {
+				break
+			}
+			value := values[0]
+			if values = values[1:]; value == nil {
+				continue
+			}
+			shared := 0
+			for shared < len(open) && open[shared].Equal(path[shared]) {
+				shared++
+			}
+			closeTo(shared)
+			open = path[:len(path)-1]
+			for _, name := range open[shared:] {
+				line = append(appendJSON(line, name.Value), ':', '{')
+			}
+			line = append(appendJSON(append(appendJSON(line, path[len(open)].Value), ':'), value), ',')
+		}
+	}
+	closeTo(0)
+	return closeWith(line, '}')
+}
+
+// closeWith ends a list whose every item was followed by a comma.
+func closeWith(line []byte, end byte) []byte {
+	if line[len(line)-1] == ',' {
+		line = line[:len(line)-1]
+	}
+	return append(line, end)
+}
+
+func appendJSON(line []byte, value ast.Value) []byte {
+	switch v := value.(type) {
+	case ast.String:
+		line, _ = jsontext.AppendQuote(line, string(v)) // It mends broken UTF-8, which is all that it can report.
+		return line
+	case *ast.Array:
+		line = append(line, '[')
+		for i := range v.Len() {
+			line = append(appendJSON(line, v.Elem(i).Value), ',')
+		}
+		return closeWith(line, ']')
+	case ast.Object:
+		line = append(line, '{')
+		for _, name := range v.Keys() {
+			member := v.Get(name).Value
+			if isSecretName(name) {
+				member = redacted
+			}
+			line = append(appendJSON(append(appendJSON(line, name.Value), ':'), member), ',')
+		}
+		return closeWith(line, '}')
+	default:
+		return append(line, v.String()...)
+	}
+}

@@ -1,0 +1,132 @@
+package e2e
+
+import (
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+const cacheHits = `postern_subject_lookups_total{result="hit"}`
+
+func (w *world) metric(series string) float64 {
+	w.t.Helper()
+	_, rest, found := strings.Cut(string(w.get("/metrics").body), "\n"+series+" ")
+	if !found {
+		w.t.Fatalf("there is no metric %s", series)
+	}
+	value, _, _ := strings.Cut(rest, "\n")
+	return testkit.Must(strconv.ParseFloat(value, 64))
+}
+
+func (w *world) awaitFresh() {
+	w.t.Helper()
+	testkit.Eventually(w.t, "the cache is fresh", func() bool { return w.metric("postern_subject_cache_fresh") == 1 })
+}
+
+// warm asks until the caller is answered from the cache.
+func (w *world) warm(bearer, action string) {
+	w.t.Helper()
+	testkit.Eventually(w.t, "the caller is cached", func() bool {
+		before := w.metric(cacheHits)
+		w.code(bearer, action)
+		return w.metric(cacheHits) > before
+	})
+}
+
+func (w *world) lockWaiters() int {
+	db := w.sql()
+	defer db.Close(w.t.Context())
+	return pgtest.Column[int](db, "select count(*) from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")[0]
+}
+
+func TestAWarmDecisionMakesNoQuery(t *testing.T) {
+	t.Parallel()
+	first := newWorld(t)
+	b := first.business()
+	cases := []testCase{
+		{"a member", as(b.owner.token, "GET /api/charges"), "ALLOWED", "", nil},
+		{"a key", as(b.key("scraper").secret, "GET /api/charges"), "FORBIDDEN", "", nil},
+		{"an unknown user", as(first.stranger().token, "GET /api/charges"), "NO_MEMBERSHIP", "", nil},
+		{"an unknown key", as("postern_key_"+strings.Repeat("0", 128), "GET /api/charges"), "UNAUTHENTICATED", "", nil},
+	}
+	link, url := first.link()
+	w := first.replica(withDatabase(url), withListenURL(first.settings.DatabaseURL), withStaleness(time.Hour))
+	w.awaitFresh()
+	ways := w.ways()
+	w.agree(ways, cases...)
+	link.Cut(true)
+	w.agree(ways, append(cases, testCase{"someone new", as(first.stranger().token, "GET /api/charges"), "UNAVAILABLE", "", nil})...)
+}
+
+func TestConcurrentMissesShareOneQuery(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withStaleness(time.Hour))
+	token := w.business().owner.token
+	w.awaitFresh()
+	const misses, callers = `postern_subject_lookups_total{result="miss"}`, 20
+	before, release := w.metric(misses), w.stall()
+	statuses := make(chan map[int]int)
+	go func() {
+		statuses <- together(callers, func(int) reply { return w.post("/decide", token, object{"action": "a"}).has("code", "ALLOWED") })
+	}()
+	testkit.Eventually(t, "all have missed", func() bool { return w.metric(misses) == before+callers && w.lockWaiters() > 0 })
+	if queries := w.lockWaiters(); queries != 1 {
+		t.Errorf("%d queries for one caller", queries)
+	}
+	release()
+	<-statuses
+}
+
+func TestAnUnknownCallerWorksOnceAdded(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withStaleness(time.Hour))
+	b, db := w.business(), w.sql()
+	newcomer, secret := w.stranger(), "postern_key_"+strings.Repeat("1", 128)
+	w.warm(newcomer.token, "a")
+	b.add(newcomer, "business_owner")
+	w.wantCode(newcomer.token, "a", "ALLOWED")
+
+	w.warm(secret, "a")
+	db.Run("insert into postern.api_keys (id, business_id, name, role, hash) values (gen_random_uuid(), $1, 'k', 'scraper', sha256($2))", b.id, []byte(secret))
+	w.business() // Any write waits for the changes before it.
+	w.wantCode(secret, "a", "FORBIDDEN")
+
+	db.Run("truncate postern.members cascade")
+	w.business()
+	w.wantCode(newcomer.token, "a", "NO_MEMBERSHIP")
+}
+
+func TestAKeysLastUseIsWrittenHourlyAndAtShutdown(t *testing.T) {
+	t.Parallel()
+	first := newWorld(t, withStaleness(time.Hour))
+	b, other, db := first.business(), first.business(), first.sql()
+	early, elsewhere, late, idle := b.key("scraper"), other.key("scraper"), b.key("scraper"), b.key("scraper")
+	used := func() []string {
+		return pgtest.Column[string](db, "select id::text from postern.api_keys where last_used_at is not null order by created_at")
+	}
+	w := first.replica()
+	w.warm(early.secret, "a")
+	w.code(elsewhere.secret, "a")
+	if got := used(); len(got) > 0 {
+		t.Errorf("written before the hour: %v", got)
+	}
+	w.clock.Advance(time.Hour)
+	testkit.Eventually(t, "the hour's uses are written", func() bool { return slices.Equal(used(), []string{early.id, elsewhere.id}) })
+
+	w.admin(w.operator, "PATCH "+b.path, object{"name": "Catch up"}).want(http.StatusOK)
+	w.code(late.secret, "a")
+	w.Shutdown()
+	if got := used(); !slices.Contains(got, late.id) || slices.Contains(got, idle.id) {
+		t.Errorf("after the shutdown: %v", got)
+	}
+	r := b.call(first.operator, "GET /api-keys", nil).has("items.2.last_used_at", "null")
+	if at := testkit.Must(time.Parse(time.RFC3339, r.text("items.0.last_used_at"))); at.After(time.Now()) {
+		t.Errorf("the first key's last use is the time of the write, %v, and not of the use", at)
+	}
+}

@@ -1,0 +1,54 @@
+package server
+
+import (
+	"context"
+	"os"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/log"
+)
+
+// startDeciding builds the pipeline and starts what keeps it fresh.
+func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked checked) (*decision.Decider, error) {
+	decisions, err := s.openDecisionLog(ctx, settings.DecisionLog)
+	if err != nil {
+		return nil, badSetting("DECISION_LOG", err)
+	}
+	keys := authn.NewKeySet(checked.issuers[0], s.now, s.log)
+	usage := directory.NewUsage(s.DB, s.now, s.log)
+	subjects := directory.New(directory.Config{
+		DB: s.DB, ListenURL: checked.listenURL, MaxStaleness: settings.MaxStaleness,
+		CacheBytes: settings.CacheSize.forSubjects(), Timeout: settings.DecisionTimeout, Log: s.log, Metrics: s.metrics,
+	})
+	s.background(ctx, keys.Run)
+	s.background(ctx, usage.Run)
+	s.background(ctx, subjects.Run)
+	s.health = &health{db: s.DB, keys: keys, draining: make(chan struct{})}
+	s.observe(keys)
+
+	return decision.New(decision.Config{
+		Verifier:  authn.NewVerifier(keys, checked.issuers, checked.audiences, settings.CacheSize.forTokens()),
+		Directory: subjects, Usage: usage, Policy: s.Policy, Decisions: decisions,
+		Timeout: settings.DecisionTimeout, Now: s.now, Log: s.log, Metrics: s.metrics,
+	}), nil
+}
+
+func (s *Server) openDecisionLog(ctx context.Context, name string) (_ *log.Writer, err error) {
+	sink := os.Stdout
+	switch name {
+	case Off:
+		return nil, nil
+	case "stdout":
+	default:
+		// Appending lets logrotate's copytruncate work.
+		if sink, err = os.OpenFile(name, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600); err != nil {
+			return nil, err
+		}
+		s.closers = append(s.closers, func() { sink.Close() })
+	}
+	writer := log.NewWriter(sink, s.log, s.metrics)
+	s.background(ctx, writer.Run)
+	return writer, nil
+}
