@@ -115,17 +115,10 @@ func (d *Decider) Reject(way Way, reason string) Verdict {
 	return d.conclude(way, func(*trial) error { return refuse(BadRequest, reason) })
 }
 
-// patientSubjectOf waits no longer than our own limit, and gives up shortly
-// before the caller would: Envoy can be set to let a request through when its
-// check times out, but never when it is denied.
 func (d *Decider) patientSubjectOf(ctx context.Context, r *Request) (Identity, error) {
-	wait := d.timeout
-	if deadline, ok := ctx.Deadline(); ok {
-		wait = min(wait, time.Until(deadline)*3/4)
-	}
-	ctx, cancel := context.WithTimeout(ctx, wait)
-	defer cancel()
-	return d.subjectOf(ctx, r)
+	patient := newPatience(ctx, d.timeout)
+	defer patient.release()
+	return d.subjectOf(patient, r)
 }
 
 // trial is a decision under way.

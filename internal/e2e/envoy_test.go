@@ -108,13 +108,18 @@ func TestABrokenCheckIsDeniedAndNeverAnError(t *testing.T) {
 	}
 
 	// Go will not encode a string that is not UTF-8, so the bytes are bent afterwards.
-	valid := testkit.Must(proto.Marshal(checkRequest(as("", "GET /api/status", "X-Note", "????"), false)))
-	var request emptypb.Empty
-	request.ProtoReflect().SetUnknown(bytes.Replace(valid, []byte("????"), []byte("\xff\xff\xff\xff"), 1))
-	var response auth.CheckResponse
-	err := conn.Invoke(t.Context(), auth.Authorization_Check_FullMethodName, &request, &response)
-	if err != nil || response.GetStatus().GetCode() == 0 || response.GetDeniedResponse().GetStatus().GetCode() != http.StatusBadRequest {
-		t.Errorf("a check that cannot be decoded: %v, %v", &response, err)
+	valid := testkit.Must(proto.Marshal(checkRequest(as("", "GET /api/charges", "X-Note", "????"), false)))
+	for status, message := range map[int32][]byte{
+		http.StatusUnauthorized: bytes.Replace(valid, []byte("????"), []byte("\xff\xff\xff\xff"), 1),
+		http.StatusBadRequest:   valid[:len(valid)-1],
+	} {
+		var request emptypb.Empty
+		request.ProtoReflect().SetUnknown(message)
+		var response auth.CheckResponse
+		err := conn.Invoke(t.Context(), auth.Authorization_Check_FullMethodName, &request, &response)
+		if err != nil || response.GetStatus().GetCode() == 0 || int32(response.GetDeniedResponse().GetStatus().GetCode()) != status {
+			t.Errorf("got %v, %v, want a denial with %d", &response, err, status)
+		}
 	}
 }
 

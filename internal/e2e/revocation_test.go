@@ -126,7 +126,7 @@ func (w *world) pgBouncer() string {
 		"listen_addr = 127.0.0.1\nlisten_port = %s\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 2\n",
 		u.Port(), u.User.Username(), password, port)
 	testkit.Must(0, os.WriteFile(filepath.Join(dir, "pgbouncer.ini"), []byte(config), 0o644))
-	account, cmd := testkit.Must(child.Unprivileged()), exec.Command(testkit.Program(w.t, "pgbouncer"))
+	account, cmd := testkit.Must(child.Unprivileged()), exec.Command(testkit.Program(w.t, "pgbouncer")) //nolint:noctx // run ends it.
 	path, release, err := account.Reach(cmd, dir)
 	testkit.Must(0, err)
 	defer release()

@@ -7,11 +7,11 @@ import (
 	"net/http"
 	"time"
 
-	auth "github.com/envoyproxy/go-control-plane/envoy/service/auth/v3"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/status"
 
+	"github.com/postern/postern/internal/api/envoy"
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -54,7 +54,7 @@ func (h *health) register(mux *http.ServeMux) {
 }
 
 func (h *health) Check(ctx context.Context, r *grpc_health_v1.HealthCheckRequest) (*grpc_health_v1.HealthCheckResponse, error) {
-	if name := r.GetService(); name != "" && name != auth.Authorization_ServiceDesc.ServiceName {
+	if name := r.GetService(); name != "" && name != envoy.ServiceName {
 		return nil, status.Error(codes.NotFound, "unknown service")
 	}
 	serving := grpc_health_v1.HealthCheckResponse_SERVING

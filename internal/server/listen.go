@@ -13,12 +13,12 @@ import (
 	"syscall"
 	"time"
 
-	auth "github.com/envoyproxy/go-control-plane/envoy/service/auth/v3"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
 
 	"github.com/postern/postern/internal/api/envoy"
+	"github.com/postern/postern/internal/decision"
 )
 
 const (
@@ -88,7 +88,7 @@ func (s *Server) serveHTTP(ctx context.Context, setting, addr string, handler fu
 	return listener.Addr().String(), nil
 }
 
-func (s *Server) serveGRPC(ctx context.Context, addr string, service *envoy.Service) (string, error) {
+func (s *Server) serveGRPC(ctx context.Context, addr string, decider *decision.Decider) (string, error) {
 	if addr == Off {
 		return "", nil
 	}
@@ -96,12 +96,11 @@ func (s *Server) serveGRPC(ctx context.Context, addr string, service *envoy.Serv
 	if err != nil {
 		return "", err
 	}
-	server := grpc.NewServer(append(envoy.ServerOptions(),
+	server := envoy.NewServer(decider,
 		grpc.ConnectionTimeout(5*time.Second),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: 20 * time.Second}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true}),
-	)...)
-	auth.RegisterAuthorizationServer(server, service)
+	)
 	grpc_health_v1.RegisterHealthServer(server, s.health)
 	go func() {
 		if err := server.Serve(listener); err != nil && !errors.Is(err, grpc.ErrServerStopped) {

@@ -49,6 +49,7 @@ type Server struct {
 
 // Start checks the settings and begins to serve. The context bounds only the start.
 func Start(ctx context.Context, settings Settings, log *slog.Logger, now func() time.Time) (*Server, error) {
+	ballast()
 	s := &Server{log: log, now: now, metrics: newRegistry(), failed: make(chan error, 1)}
 	if err := s.start(ctx, &settings); err != nil {
 		s.Shutdown()
@@ -92,7 +93,7 @@ func (s *Server) listen(ctx context.Context, settings *Settings, decider *decisi
 	if s.HTTPAddr, err = s.serveHTTP(ctx, "HTTP_ADDR", settings.HTTPAddr, func() http.Handler { return envoy.Intercept(decider, deciding) }); err != nil {
 		return err
 	}
-	if s.GRPCAddr, err = s.serveGRPC(ctx, settings.GRPCAddr, &envoy.Service{Decider: decider}); err != nil {
+	if s.GRPCAddr, err = s.serveGRPC(ctx, settings.GRPCAddr, decider); err != nil {
 		return err
 	}
 	if s.OpsAddr, err = s.serveHTTP(ctx, "OPS_ADDR", settings.OpsAddr, func() http.Handler { return s.opsMux() }); err != nil {

@@ -2,11 +2,13 @@
 package decide
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"io"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/postern/postern/internal/api/wire"
@@ -93,12 +95,19 @@ func handler[Question, Answer any](endpoint func(context.Context, decision.Calle
 	})
 }
 
+// Decoding copies all that it keeps, so a body's buffer can be used again.
+var bodyBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
 // readBody takes an empty body as an empty object.
 func readBody[Question any](r *http.Request, into *Question) error {
 	if r.ContentLength > strictjson.MaxBytes {
 		return errBodyTooLarge
 	}
-	body, err := io.ReadAll(io.LimitReader(r.Body, strictjson.MaxBytes+1))
+	buffer, _ := bodyBuffers.Get().(*bytes.Buffer)
+	defer bodyBuffers.Put(buffer)
+	buffer.Reset()
+	_, err := buffer.ReadFrom(io.LimitReader(r.Body, strictjson.MaxBytes+1))
+	body := buffer.Bytes()
 	switch {
 	case err != nil:
 		return errors.New("the body did not arrive whole")

@@ -1,33 +1,142 @@
 package envoy
 
 import (
-	auth "github.com/envoyproxy/go-control-plane/envoy/service/auth/v3"
-	"google.golang.org/grpc"
-	"google.golang.org/grpc/encoding"
-	"google.golang.org/grpc/encoding/proto"
-	"google.golang.org/grpc/mem"
+	"iter"
 
-	"github.com/postern/postern/internal/platform/strictjson"
+	"google.golang.org/grpc/encoding"
+	"google.golang.org/grpc/mem"
+	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/decision"
 )
 
-// ServerOptions are what a gRPC server needs to carry [Service].
-func ServerOptions() []grpc.ServerOption {
-	return []grpc.ServerOption{
-		grpc.ForceServerCodecV2(codec{encoding.GetCodecV2(proto.Name)}),
-		// Room past the limit on bodies, so that one over it gets a verdict and not a gRPC error.
-		grpc.MaxRecvMsgSize(4 * strictjson.MaxBytes),
-	}
-}
-
-// codec turns a check that cannot be decoded, as when a client's bytes are not
-// UTF-8, into an empty one. That is denied, where a gRPC error might fail open.
+// codec decodes a CheckRequest by hand, and all else as usual.
+//
+// The generated decoder was a fifth of a decision's cost: it builds the headers
+// through reflection, one string at a time. It also fails on a client's bytes
+// that are not UTF-8, and Envoy can be set to let a request through on a gRPC error.
 type codec struct{ encoding.CodecV2 }
 
 func (c codec) Unmarshal(data mem.BufferSlice, into any) error {
-	err := c.CodecV2.Unmarshal(data, into)
-	if check, ok := into.(*auth.CheckRequest); ok && err != nil {
-		check.Reset()
-		return nil //nolint:nilerr // See the type.
+	check, ok := into.(*check)
+	if !ok {
+		return c.CodecV2.Unmarshal(data, into)
 	}
-	return err
+	buffer := data.MaterializeToBuffer(mem.DefaultBufferPool())
+	defer buffer.Free()
+	check.decode(buffer.ReadOnlyData())
+	return nil
+}
+
+// The numbers of the fields that we read, from Envoy's protos.
+const (
+	checkAttributes, attributesRequest, requestHTTP = 1, 4, 2
+
+	httpMethod, httpHeaders, httpPath, httpHost = 2, 3, 4, 5
+	httpBody, httpRawBody, httpHeaderMap        = 11, 12, 13
+
+	headerMapHeaders                        = 1
+	headerName, headerValue, headerRawValue = 1, 2, 3
+)
+
+// maxHeaders is a hundred times Envoy's own default.
+const maxHeaders = 10_000
+
+// check is the part of a CheckRequest that a decision needs.
+type check struct {
+	request decision.HTTPRequest
+	headers wire.HeaderMap // nil unless the check describes an HTTP request
+	count   int
+	broken  bool
+}
+
+// message is encoded protobuf, twice over, so that each string is a slice of one copy.
+type message struct {
+	bytes []byte
+	text  string
+}
+
+func (c *check) decode(data []byte) {
+	for attributes := range c.each(message{data, string(data)}, checkAttributes) {
+		for request := range c.each(attributes, attributesRequest) {
+			for http := range c.each(request, requestHTTP) {
+				c.decodeHTTP(http)
+			}
+		}
+	}
+}
+
+func (c *check) decodeHTTP(http message) {
+	if c.headers == nil {
+		c.headers = make(wire.HeaderMap, 28)
+	}
+	for number, field := range c.fields(http) {
+		switch number {
+		case httpMethod:
+			c.request.Method = field.text
+		case httpPath:
+			c.request.Target = field.text
+		case httpHost:
+			c.request.Host = field.text
+		case httpBody, httpRawBody:
+			c.request.Body = append(c.request.Body, field.text...)
+		case httpHeaders:
+			c.decodeHeader(field)
+		case httpHeaderMap:
+			for header := range c.each(field, headerMapHeaders) {
+				c.decodeHeader(header)
+			}
+		}
+	}
+}
+
+// decodeHeader reads both of Envoy's encodings: a map's entry and a HeaderValue number their fields alike.
+func (c *check) decodeHeader(header message) {
+	if c.count++; c.count > maxHeaders {
+		c.broken = true
+		return
+	}
+	var name, value string
+	for number, field := range c.fields(header) {
+		switch number {
+		case headerName:
+			name = field.text
+		case headerValue, headerRawValue:
+			value += field.text
+		}
+	}
+	c.headers.Add(name, value)
+}
+
+// fields yields a message's strings and messages, and skips its numbers.
+func (c *check) fields(m message) iter.Seq2[protowire.Number, message] {
+	return func(yield func(protowire.Number, message) bool) {
+		for at := 0; at < len(m.bytes); {
+			number, kind, length := protowire.ConsumeField(m.bytes[at:])
+			if length < 0 {
+				c.broken = true
+				return
+			}
+			field := m.bytes[at:]
+			if at += length; kind != protowire.BytesType {
+				continue
+			}
+			_, _, tag := protowire.ConsumeTag(field)
+			value, _ := protowire.ConsumeBytes(field[tag:])
+			if !yield(number, message{value, m.text[at-len(value) : at]}) {
+				return
+			}
+		}
+	}
+}
+
+func (c *check) each(m message, wanted protowire.Number) iter.Seq[message] {
+	return func(yield func(message) bool) {
+		for number, field := range c.fields(m) {
+			if number == wanted && !yield(field) {
+				return
+			}
+		}
+	}
 }

@@ -8,56 +8,55 @@ import (
 	auth "github.com/envoyproxy/go-control-plane/envoy/service/auth/v3"
 	envoytype "github.com/envoyproxy/go-control-plane/envoy/type/v3"
 	"google.golang.org/genproto/googleapis/rpc/status"
+	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/encoding"
+	"google.golang.org/grpc/encoding/proto"
 	"google.golang.org/protobuf/types/known/structpb"
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/platform/strictjson"
 )
 
-// Service is envoy.service.auth.v3.Authorization.
-type Service struct {
-	auth.UnimplementedAuthorizationServer
+// ServiceName is the name under which Envoy asks, and under which it checks our health.
+const ServiceName = "envoy.service.auth.v3.Authorization"
 
-	Decider *decision.Decider
-}
-
-// Check never returns an error: under failure_mode_allow, Envoy would let the request through.
-func (s *Service) Check(ctx context.Context, check *auth.CheckRequest) (*auth.CheckResponse, error) {
-	request := check.GetAttributes().GetRequest().GetHttp()
-	if request == nil {
-		v := s.Decider.Reject(decision.EnvoyGRPC, "the check does not describe an HTTP request")
-		return denial(&v), nil
-	}
-	headers := headersOf(request)
-	body := request.GetRawBody()
-	if len(body) == 0 {
-		body = []byte(request.GetBody())
-	}
-	v := s.Decider.Decide(ctx, &decision.Request{
-		Way:    decision.EnvoyGRPC,
-		Caller: decision.CallerOf(headers),
-		HTTP: &decision.HTTPRequest{
-			Method: request.GetMethod(), Host: request.GetHost(), Target: request.GetPath(),
-			Headers: headers, Body: body, BodyCut: wire.BodyCut(request.GetMethod(), headers, len(body)),
+// NewServer returns a gRPC server with the Authorization service on it.
+func NewServer(decider *decision.Decider, options ...grpc.ServerOption) *grpc.Server {
+	server := grpc.NewServer(append(options,
+		grpc.ForceServerCodecV2(codec{encoding.GetCodecV2(proto.Name)}),
+		// Room past the limit on bodies, so that one over it gets a verdict and not a gRPC error.
+		grpc.MaxRecvMsgSize(4*strictjson.MaxBytes),
+		// Lasting goroutines keep the stacks that they have grown. When all are busy, gRPC starts more.
+		grpc.NumStreamWorkers(64),
+	)...)
+	server.RegisterService(&grpc.ServiceDesc{ServiceName: ServiceName, Methods: []grpc.MethodDesc{{
+		MethodName: "Check",
+		Handler: func(_ any, ctx context.Context, decode func(any) error, _ grpc.UnaryServerInterceptor) (any, error) {
+			var c check
+			if err := decode(&c); err != nil {
+				return nil, err // The message never arrived, and gRPC has already said so.
+			}
+			return c.answer(ctx, decider), nil
 		},
-	})
-	if !v.Allow() {
-		return denial(&v), nil
-	}
-	return consent(&v, wire.Forged(headers)), nil
+	}}}, nil)
+	return server
 }
 
-// headersOf reads both of Envoy's encodings.
-func headersOf(request *auth.AttributeContext_HttpRequest) wire.HeaderMap {
-	headers := make(wire.HeaderMap, len(request.GetHeaders())+len(request.GetHeaderMap().GetHeaders()))
-	for name, value := range request.GetHeaders() {
-		headers.Add(name, value)
+// answer has no error to give: under failure_mode_allow, Envoy would let the request through.
+func (c *check) answer(ctx context.Context, decider *decision.Decider) *auth.CheckResponse {
+	if c.broken || c.headers == nil {
+		v := decider.Reject(decision.EnvoyGRPC, "the check does not describe an HTTP request")
+		return denial(&v)
 	}
-	for _, header := range request.GetHeaderMap().GetHeaders() {
-		headers.Add(header.GetKey(), header.GetValue()+string(header.GetRawValue()))
+	r := &c.request
+	r.Headers, r.BodyCut = c.headers, wire.BodyCut(r.Method, c.headers, len(r.Body))
+	v := decider.Decide(ctx, &decision.Request{Way: decision.EnvoyGRPC, Caller: decision.CallerOf(c.headers), HTTP: r})
+	if !v.Allow() {
+		return denial(&v)
 	}
-	return headers
+	return consent(&v, wire.Forged(c.headers))
 }
 
 func consent(v *decision.Verdict, forged []string) *auth.CheckResponse {

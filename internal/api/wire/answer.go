@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -35,7 +36,8 @@ func IdentityValues(v *decision.Verdict) [len(IdentityHeaders)]string {
 func Forged(headers policy.Headers) []string {
 	var names []string
 	for name := range headers.All() {
-		if policy.IsIdentityHeader(name) && !slices.Contains(IdentityHeaders[:], name) {
+		// A name that is not UTF-8 cannot be put in the answer, and no proxy lets one through.
+		if policy.IsIdentityHeader(name) && !slices.Contains(IdentityHeaders[:], name) && utf8.ValidString(name) {
 			names = append(names, name)
 		}
 	}

@@ -98,9 +98,10 @@ func (p *Policy) prepare(ctx context.Context, rules source, data document) error
 	if err != nil {
 		return err
 	}
+	survey := &surveyor{compiler: compiler}
 	store := inmem.NewFromObjectWithOpts(data, inmem.OptReturnASTValuesOnRead(true))
 	for rule, e := range map[string]*entry{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
-		e.footprint = footprintOf(compiler, ast.MustParseRef(rule), "")
+		e.footprint = survey.footprint(ast.MustParseRef(rule), "")
 		e.query, err = rego.New(
 			rego.Query(rule), rego.Compiler(compiler), rego.Store(store),
 			// Otherwise a failing built-in makes its rule undefined, and a broken `deny` allows.
@@ -114,7 +115,7 @@ func (p *Policy) prepare(ctx context.Context, rules source, data document) error
 	p.byAction = make(map[string]func() *footprint, len(p.Actions))
 	for _, action := range p.Actions {
 		p.byAction[action] = sync.OnceValue(func() *footprint {
-			return footprintOf(compiler, ast.MustParseRef("data.postern.decision"), action)
+			return survey.footprint(ast.MustParseRef("data.postern.decision"), action)
 		})
 	}
 	return nil

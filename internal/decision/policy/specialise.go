@@ -2,8 +2,10 @@ package policy
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
@@ -17,25 +19,32 @@ type footprint struct {
 	record   recording
 }
 
-// footprintOf follows every rule that an entry point can reach.
+// surveyor works out the footprints of one compiled policy.
+type surveyor struct {
+	compiler *ast.Compiler
+	// Most actions have the same footprint, and a pack may have thousands. Equal ones are kept once.
+	distinct sync.Map
+}
+
+// footprint follows every rule that an entry point can reach.
 //
 // Given the action, it evaluates the policy in part: a rule whose opening tests
 // of the action fail goes no further, so nothing after them counts as read. A
 // rule on one route's body, or on the clock for one action, thus costs the
 // other actions nothing. The rules themselves are never rewritten.
-func footprintOf(compiler *ast.Compiler, entry ast.Ref, action string) *footprint {
+func (s *surveyor) footprint(entry ast.Ref, action string) *footprint {
 	var f footprint
 	var paths [][]string
 	seen := map[*ast.Rule]bool{}
 	replacesInput := false
 	var follow func(ast.Ref)
 	follow = func(ref ast.Ref) {
-		for _, rule := range compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{IncludeHiddenModules: true}) {
+		for _, rule := range s.compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{IncludeHiddenModules: true}) {
 			if seen[rule] {
 				continue
 			}
 			seen[rule] = true
-			if action != "" && ruledOut(compiler, rule, action) {
+			if action != "" && ruledOut(s.compiler, rule, action) {
 				paths = append(paths, actionPath)
 				continue
 			}
@@ -53,10 +62,12 @@ func footprintOf(compiler *ast.Compiler, entry ast.Ref, action string) *footprin
 	follow(entry)
 	// Under `with`, a rule may see another action than the one asked about.
 	if replacesInput && action != "" {
-		return footprintOf(compiler, entry, "")
+		return s.footprint(entry, "")
 	}
 	f.reads, f.record = project(paths), recordingOf(paths)
-	return &f
+	kept, _ := s.distinct.LoadOrStore(fmt.Sprintf("%t %q", f.volatile, slices.CompactFunc(paths, slices.Equal)), &f)
+	shared, _ := kept.(*footprint)
+	return shared
 }
 
 var actionPath = []string{"action"}

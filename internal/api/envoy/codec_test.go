@@ -1,0 +1,65 @@
+package envoy
+
+import (
+	"maps"
+	"strconv"
+	"testing"
+
+	core "github.com/envoyproxy/go-control-plane/envoy/config/core/v3"
+	auth "github.com/envoyproxy/go-control-plane/envoy/service/auth/v3"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/timestamppb"
+	"pgregory.net/rapid"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+func encode(http *auth.AttributeContext_HttpRequest) []byte {
+	return testkit.Must(proto.Marshal(&auth.CheckRequest{Attributes: &auth.AttributeContext{
+		Source:            &auth.AttributeContext_Peer{Principal: "spiffe://a", Labels: map[string]string{"authorization": "no"}},
+		ContextExtensions: map[string]string{"path": "/no"},
+		Request:           &auth.AttributeContext_Request{Time: timestamppb.Now(), Http: http},
+	}}))
+}
+
+func TestOurDecoderReadsWhatTheGeneratedEncoderWrites(t *testing.T) {
+	t.Parallel()
+	testkit.Property(t, 300, func(t *rapid.T) {
+		text := func() string { return rapid.StringN(0, 200, -1).Draw(t, "text") }
+		body, headers := text(), rapid.MapOf(rapid.StringMatching(`:?[a-z-]{1,9}`), rapid.String()).Draw(t, "headers")
+		http := &auth.AttributeContext_HttpRequest{
+			Id: text(), Method: text(), Path: text(), Host: text(), Scheme: text(), Query: text(), Fragment: text(), Protocol: text(), Size: -1,
+		}
+		if rapid.Bool().Draw(t, "raw") {
+			http.RawBody, http.HeaderMap = []byte(body), &core.HeaderMap{}
+			for name, value := range headers {
+				http.HeaderMap.Headers = append(http.HeaderMap.Headers, &core.HeaderValue{Key: name, RawValue: []byte(value)})
+			}
+		} else {
+			http.Body, http.Headers = body, headers
+		}
+		data := encode(http)
+		var whole, cut check
+		whole.decode(data)
+		if r := whole.request; whole.broken || r.Method != http.GetMethod() || r.Target != http.GetPath() || r.Host != http.GetHost() ||
+			string(r.Body) != body || !maps.Equal(whole.headers, wire.HeaderMap(headers)) {
+			t.Fatalf("got %+v from %v", whole, http)
+		}
+		if cut.decode(data[:rapid.IntRange(1, len(data)-1).Draw(t, "cut")]); !cut.broken {
+			t.Fatalf("a message cut short gave %+v", cut)
+		}
+	})
+}
+
+func TestAFloodOfHeadersIsBroken(t *testing.T) {
+	t.Parallel()
+	headers := map[string]string{}
+	for i := range maxHeaders + 1 {
+		headers[strconv.Itoa(i)] = ""
+	}
+	var c check
+	if c.decode(encode(&auth.AttributeContext_HttpRequest{Headers: headers})); !c.broken {
+		t.Error("it was read")
+	}
+}

@@ -1,0 +1,161 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"time"
+)
+
+const (
+	baseMembers      = 10_000
+	firstSeenByRound = 2000
+)
+
+// The contenders.
+const (
+	floorGRPC      = "gRPC: the floor"
+	posternGRPC    = "gRPC: Postern"
+	posternLogging = "gRPC: Postern, decision log on"
+	posternLarge   = "gRPC: Postern, 100,000 members"
+	posternWide    = "gRPC: Postern, 1,000 routes"
+	posternNoReuse = "gRPC: Postern, a rule that reads the clock"
+	pluginGRPC     = "gRPC: opa-envoy-plugin"
+	posternFirst   = "gRPC, first-seen tokens: Postern"
+	pluginFirst    = "gRPC, first-seen tokens: opa-envoy-plugin"
+	floorHTTP      = "HTTP: the floor"
+	posternHTTP    = "HTTP: Postern /decide"
+	opaHTTP        = "HTTP: stock OPA"
+)
+
+// entrant says how to start a contender. One with no start is left out.
+type entrant struct {
+	name      string
+	start     func() (*process, error)
+	connect   func(context.Context, *process) (asker, error)
+	questions []question
+}
+
+func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
+	base, noBase := r.database(ctx, "base", baseMembers)
+	large, noLarge := r.database(ctx, "large", 10*baseMembers)
+	wide, wideCalls, noWide := r.widePack()
+	clocked, noClocked := r.accountingWith("", "\ndeny contains \"closed\" if time.now_ns() < 0\n")
+	if err := errors.Join(noBase, noLarge, noWide, noClocked); err != nil {
+		return nil, err
+	}
+	postern := func(db database, pack string, flags ...string) func() (*process, error) {
+		return func() (*process, error) { return r.startPostern(ctx, db, pack, false, flags...) }
+	}
+	peer := func(binary string, plugin bool) func() (*process, error) {
+		path, err := exec.LookPath(binary)
+		if err != nil && (binary == "" || binary == "opa") {
+			return nil
+		}
+		return func() (*process, error) {
+			path, unresolved := filepath.Abs(path)
+			if err := errors.Join(err, unresolved); err != nil {
+				return nil, err
+			}
+			return r.startPeer(ctx, path, plugin)
+		}
+	}
+	floor := func() (*process, error) { return r.startFloor(ctx) }
+
+	progress("signing tokens")
+	usual, all := workload(r.tokens, 4, accountingCalls), workload(r.tokens, 4, wideCalls)
+	// The usual questions come first, for the warm-up. Their members are then cached.
+	firstSeen := slices.Concat(usual, workload(r.sign(liveTokens, r.Rounds*firstSeenByRound), 1, accountingCalls))
+	return []entrant{
+		{floorGRPC, floor, overGRPC, usual},
+		{posternGRPC, postern(base, "accounting"), overGRPC, usual},
+		{posternLogging, postern(base, "accounting", "--decision-log", filepath.Join(r.dir, "decisions")), overGRPC, usual},
+		{posternLarge, postern(large, "accounting"), overGRPC, usual},
+		{posternWide, postern(base, wide), overGRPC, all},
+		{posternNoReuse, postern(base, clocked), overGRPC, usual},
+		{pluginGRPC, peer(r.OPAEnvoy, true), overGRPC, usual},
+		{posternFirst, postern(base, "accounting"), overGRPC, firstSeen},
+		{pluginFirst, peer(r.OPAEnvoy, true), overGRPC, firstSeen},
+		{floorHTTP, floor, overDecide, usual},
+		{posternHTTP, postern(base, "accounting"), overDecide, usual},
+		{opaHTTP, peer(r.OPA, false), overOPA, usual},
+	}, nil
+}
+
+// enter starts a contender and warms it up.
+func enter(ctx context.Context, e entrant) (c *contender, err error) {
+	c = &contender{name: e.name, questions: e.questions, allowsAll: e.name == floorGRPC || e.name == floorHTTP}
+	if e.name == posternFirst || e.name == pluginFirst {
+		c.each = firstSeenByRound
+	}
+	for i := range c.questions {
+		if q := &c.questions[i]; q.check == nil {
+			if q.check, err = checkFor(q); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if c.server, err = e.start(); err != nil {
+		return nil, fmt.Errorf("%s: %w", e.name, err)
+	}
+	if c.ask, err = e.connect(ctx, c.server); err != nil {
+		return nil, err
+	}
+	return c, c.saturate(ctx, 4*liveTokens, time.Hour)
+}
+
+func benchDecisions(ctx context.Context, r *rig) error {
+	ctx, hangUp := context.WithCancel(ctx)
+	defer hangUp()
+	entrants, err := r.entrants(ctx)
+	if err != nil {
+		return err
+	}
+	progress("warming up")
+	var field []*contender
+	for _, e := range entrants {
+		if r.Match != nil && !r.Match.MatchString(e.name) {
+			continue
+		}
+		if e.start == nil {
+			progress("leaving out %s: see --help", e.name)
+			continue
+		}
+		c, err := enter(ctx, e)
+		if err != nil {
+			return err
+		}
+		field = append(field, c)
+	}
+	for round := range r.Rounds {
+		progress("round %d of %d", round+1, r.Rounds)
+		for _, c := range field {
+			if err := c.compete(ctx, r.Round); err != nil {
+				return err
+			}
+		}
+		slices.Reverse(field) // so that no contender always follows the same one
+	}
+	reportDecisions(entrants, field)
+	return nil
+}
+
+// compete is one round at full load and one at the fixed rate.
+func (c *contender) compete(ctx context.Context, length time.Duration) (err error) {
+	if err := c.round(ctx, length); err != nil {
+		return err
+	}
+	if c.each == 0 {
+		latencies, err := c.paced(ctx, max(int(length.Seconds()*fixedRate/3), 1))
+		if c.latencies = append(c.latencies, latencies...); err != nil {
+			return err
+		}
+	}
+	c.peak, err = c.server.peakMiB()
+	return err
+}

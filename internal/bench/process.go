@@ -1,0 +1,111 @@
+//go:build linux
+
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"regexp"
+	"runtime"
+	"strconv"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/postern/postern/internal/dev/child"
+	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/platform/seal"
+)
+
+// process is a server under test.
+type process struct {
+	*child.Process
+
+	grpc, http, admin string
+}
+
+// start runs a server on the server's core, and waits until a path of its HTTP address answers 200.
+func (r *rig) start(ctx context.Context, ready string, command func(*process) []string) (*process, error) {
+	p := &process{}
+	for _, addr := range []*string{&p.grpc, &p.http, &p.admin} {
+		port, err := child.FreePort(ctx)
+		if err != nil {
+			return nil, err
+		}
+		*addr = "127.0.0.1:" + strconv.Itoa(port)
+	}
+	args := command(p)
+	cmd := exec.Command("taskset", append([]string{"--cpu-list", strconv.Itoa(r.serverCore)}, args...)...) //nolint:noctx // stopServers ends it.
+	// No setting of the user's reaches a contender.
+	cmd.Env, cmd.Dir, cmd.Stderr = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + r.dir}, r.dir, os.Stderr
+	var err error
+	if p.Process, err = child.Start(cmd, nil); err != nil {
+		return nil, err
+	}
+	r.servers = append(r.servers, p)
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); {
+		if status, _, _ := send(ctx, http.MethodGet, "http://"+p.http+ready, "", ""); status == http.StatusOK {
+			return p, nil
+		}
+		select {
+		case <-p.Done():
+			return nil, fmt.Errorf("%s ended at its start", args[0])
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(20 * time.Millisecond):
+		}
+	}
+	return nil, fmt.Errorf("%s did not become ready", args[0])
+}
+
+// startPostern runs `postern serve` with its defaults, but for the flags given. A managing one also serves /v1.
+func (r *rig) startPostern(ctx context.Context, db database, pack string, managing bool, flags ...string) (*process, error) {
+	return r.start(ctx, "/readyz", func(p *process) []string {
+		if managing {
+			flags = append(flags, "--admin-addr", p.admin, "--data-key", seal.NewKey())
+		}
+		return append([]string{
+			r.postern, "serve", "--database-url", db.url, "--policy", pack, "--log-level", "warn",
+			"--auth0-issuer", r.tenant.Issuer, "--auth0-audience", standin.Audience, "--grpc-addr", p.grpc, "--http-addr", p.http,
+		}, flags...)
+	})
+}
+
+func (r *rig) stopServers() {
+	for _, p := range r.servers {
+		p.Stop(syscall.SIGTERM)
+	}
+	r.servers = nil
+}
+
+// cpu is the time that all the process's threads have run, in user space and in the kernel.
+func (p *process) cpu() (time.Duration, error) {
+	const schedulerClock = 2 // as clock_getcpuclockid builds it
+	var t unix.Timespec
+	err := unix.ClockGettime(int32(^p.PID()<<3|schedulerClock), &t)
+	return time.Duration(t.Nano()), err
+}
+
+var peakLine = regexp.MustCompile(`VmHWM:\s+(\d+) kB`)
+
+// peakMiB is the most that the process has had resident.
+func (p *process) peakMiB() (float64, error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.PID()))
+	match := peakLine.FindSubmatch(status)
+	if match == nil {
+		return 0, cmp.Or(err, fmt.Errorf("process %d has ended", p.PID()))
+	}
+	kB, err := strconv.ParseFloat(string(match[1]), 64)
+	return kB / 1024, err
+}
+
+func describeMachine() string {
+	info, _ := os.ReadFile("/proc/cpuinfo") // Without it the line only lacks the model.
+	model := regexp.MustCompile(`model name\s*: (.*)`).FindSubmatch(append(info, "\nmodel name: unknown"...))[1]
+	return fmt.Sprintf("%s, %d cores, %s", model, runtime.NumCPU(), runtime.Version())
+}

@@ -1,0 +1,180 @@
+//go:build linux
+
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/jackc/pgx/v5"
+	"golang.org/x/sync/errgroup"
+)
+
+const (
+	changesOfAKind     = 200
+	revocationTargetMS = 50
+	plans              = "  default_plan: pro\n  plans: {pro: {features: [team]}, solo: {}}\n"
+)
+
+// victim is a new business's accountant, and a key of that role.
+type victim struct {
+	business, member, key string // paths under /v1
+	userID, token, secret string
+}
+
+// manager calls /v1 as an operator.
+type manager struct {
+	server *process
+	key    string
+}
+
+// created has the fields of /v1's answers that the benchmark reads.
+type created struct {
+	ID     string `json:"id"`
+	UserID string `json:"user_id"`
+	Key    string `json:"key"`
+}
+
+func (m manager) call(ctx context.Context, method, path, body string) (answer created, err error) {
+	status, text, err := send(ctx, method, "http://"+m.server.admin+path, m.key, body)
+	if err != nil || status/100 != 2 {
+		return answer, cmp.Or(err, fmt.Errorf("%s %s: %d %s", method, path, status, text))
+	}
+	if len(text) > 0 {
+		err = json.Unmarshal(text, &answer)
+	}
+	return answer, err
+}
+
+func (m manager) victim(ctx context.Context, r *rig) (victim, error) {
+	id := "auth0|" + newID()
+	business, err := m.call(ctx, http.MethodPost, "/v1/businesses", `{"name": "B", "owner": {"auth0_id": "`+id+`-owner", "email": "o@example.com"}}`)
+	path := "/v1/businesses/" + business.ID
+	member, noMember := m.call(ctx, http.MethodPost, path+"/members", `{"auth0_id": "`+id+`", "email": "a@example.com", "role": "accountant"}`)
+	key, noKey := m.call(ctx, http.MethodPost, path+"/api-keys", `{"name": "k", "role": "accountant"}`)
+	return victim{
+		business: path, member: path + "/members/" + member.UserID, key: path + "/api-keys/" + key.ID,
+		userID: member.UserID, token: r.tenant.Token(id), secret: key.Key,
+	}, cmp.Or(err, noMember, noKey)
+}
+
+// A change takes charges.update from a victim.
+type change struct {
+	name  string
+	byKey bool
+	apply func(victim) error
+}
+
+func changes(ctx context.Context, m manager, conn *pgx.Conn) []change {
+	call := func(method, path, body string) error {
+		_, err := m.call(ctx, method, path, body)
+		return err
+	}
+	return []change{
+		{"Removal", false, func(v victim) error { return call(http.MethodDelete, v.member, "") }},
+		{"Suspension", false, func(v victim) error { return call(http.MethodPatch, v.member, `{"suspended": true}`) }},
+		{"Role", false, func(v victim) error { return call(http.MethodPatch, v.member, `{"role": "employee"}`) }},
+		{"Override", false, func(v victim) error {
+			return call(http.MethodPut, v.member+"/overrides/charges.*", `{"effect": "revoke"}`)
+		}},
+		{"Key revocation", true, func(v victim) error { return call(http.MethodDelete, v.key, "") }},
+		{"Plan", false, func(v victim) error { return call(http.MethodPatch, v.business, `{"plan": "solo"}`) }},
+		{"Direct SQL", false, func(v victim) error {
+			_, err := conn.Exec(ctx, "update postern.members set suspended = true where user_id = $1", v.userID)
+			return err
+		}},
+	}
+}
+
+// startPair runs two replicas on one database, each under load at the fixed rate until stop is called.
+func (r *rig) startPair(ctx context.Context, db database) (pair [2]*process, stop func() error, err error) {
+	pack, err := r.accountingWith(plans, "")
+	if err != nil {
+		return pair, nil, err
+	}
+	var replicas [2]*contender
+	for i := range pair {
+		start := func() (*process, error) { return r.startPostern(ctx, db, pack, i == 0) }
+		if replicas[i], err = enter(ctx, entrant{"a replica", start, overGRPC, workload(r.tokens, 4, accountingCalls)}); err != nil {
+			return pair, nil, err
+		}
+		pair[i] = replicas[i].server
+	}
+	loading, cancel := context.WithCancel(ctx)
+	var load errgroup.Group
+	for _, replica := range replicas {
+		load.Go(func() error {
+			_, err := replica.paced(loading, 600*fixedRate)
+			return err
+		})
+	}
+	return pair, func() error { cancel(); return load.Wait() }, nil
+}
+
+func benchRevocation(ctx context.Context, r *rig) (err error) {
+	ctx, hangUp := context.WithCancel(ctx)
+	defer hangUp()
+	db, err := r.database(ctx, "revocation", baseMembers)
+	if err != nil {
+		return err
+	}
+	conn, err := pgx.Connect(ctx, db.url)
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	pair, stopLoad, err := r.startPair(ctx, db)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, stopLoad()) }()
+
+	m := manager{pair[0], db.adminKey}
+	heading("From sending a change to the other replica's refusal", "p50, ms", "p99, ms", fmt.Sprintf("Target: p99 under %d ms", revocationTargetMS))
+	for _, c := range changes(ctx, m, conn) {
+		delays := make([]float64, changesOfAKind)
+		for i := range delays {
+			v, err := m.victim(ctx, r)
+			if err == nil {
+				delays[i], err = c.measure(ctx, v, pair[1])
+			}
+			if err != nil {
+				return fmt.Errorf("%s: %w", c.name, err)
+			}
+		}
+		p99 := percentile(delays, 99)
+		fmt.Printf("| %s | %.1f | %.1f | %s |\n", c.name, median(delays), p99, verdict(p99 < revocationTargetMS))
+	}
+	return nil
+}
+
+// measure counts from before the write is sent, so the figure includes the write itself.
+func (c change) measure(ctx context.Context, v victim, other *process) (float64, error) {
+	bearer := v.token
+	if c.byKey {
+		bearer = v.secret
+	}
+	allowed := func() (bool, error) {
+		return verdictOf(send(ctx, http.MethodPost, "http://"+other.http+"/decide", bearer, `{"action": "charges.update"}`))
+	}
+	for range 2 { // The second answer comes from the cache.
+		if ok, err := allowed(); !ok {
+			return 0, cmp.Or(err, errors.New("refused before the change"))
+		}
+	}
+	began := time.Now()
+	if err := c.apply(v); err != nil {
+		return 0, err
+	}
+	for time.Since(began) < requestTimeout {
+		if ok, err := allowed(); !ok {
+			return milliseconds(time.Since(began)), err
+		}
+	}
+	return 0, errors.New("the change never arrived")
+}
