@@ -27,7 +27,7 @@ create table postern.members (
     email             text not null,
     role              text not null,
     suspended         boolean not null default false,
-    suspension_reason bytea, -- sealed with the data key
+    sealed_reason     bytea, -- for the suspension; encrypted with the data key
     expires_at        timestamptz check (isfinite(expires_at)),
     signed_out_at     timestamptz check (isfinite(signed_out_at)),
     attributes        jsonb not null default '{}' check (jsonb_typeof(attributes) = 'object')

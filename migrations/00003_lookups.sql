@@ -14,9 +14,10 @@ grant select on postern.businesses, postern.members, postern.api_keys, postern.o
 grant select, insert on postern.users to postern_lookup;
 
 -- What a member, a key, or a personal key and its member together hold in a business.
+-- Left to itself, Postgres would plan this afresh for every call.
 -- +goose StatementBegin
 create function postern.membership(business uuid, member uuid, api_key uuid, key_role text) returns jsonb
-language plpgsql stable as $$
+language plpgsql stable set plan_cache_mode = force_generic_plan as $$
 begin
     return (
         select jsonb_build_object(

@@ -42,10 +42,8 @@ func startDev(t *testing.T, dir string, flags ...string) *devRun {
 	d.Process = testkit.Must(child.Start(cmd, nil))
 	t.Cleanup(func() { d.Stop(os.Interrupt) })
 	testkit.Eventually(t, "dev is ready", func() bool {
-		select {
-		case <-d.Done():
+		if d.Ended() {
 			t.Fatalf("dev ended: %s", d.output)
-		default:
 		}
 		content, err := os.ReadFile(readyFile)
 		return err == nil && json.Unmarshal(content, &d.Ready) == nil

@@ -19,6 +19,9 @@ type commands struct {
 	Serve       serveCommand       `cmd:"" help:"Run the server."`
 	Migrate     migrateCommand     `cmd:"" help:"Change the database's schema."`
 	OperatorKey operatorKeyCommand `cmd:"" help:"Manage operator keys."`
+	Doctor      doctorCommand      `cmd:"" help:"Try the database, Auth0 and the mail server with the settings of serve."`
+	Cleanup     cleanupCommand     `cmd:"" help:"Run the daily cleanup now."`
+	Reseal      resealCommand      `cmd:"" help:"Move all sealed data to the first data key."`
 	Version     versionCommand     `cmd:"" help:"Print the version."`
 }
 

@@ -5,11 +5,14 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/alecthomas/kong"
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -22,10 +25,19 @@ func TestMain(m *testing.M) { testscript.Main(withPostgres{m}, map[string]func()
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
+	tenant, stingy := testkit.Must(standin.Start(t.Context(), time.Now)), testkit.Must(standin.Start(t.Context(), time.Now))
+	stingy.Configure(func(a *standin.Application) { a.Scopes = a.Scopes[:2] })
+	box := testkit.Must(mailbox.Start(t.Context()))
+	t.Cleanup(func() { tenant.Close(); stingy.Close(); box.Close() })
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("EMPTY_DATABASE", pgtest.Empty(t))
+			env.Setenv("OTHER_DATABASE", pgtest.Empty(t))
+			env.Setenv("SMTP", box.SMTPURL)
+			env.Setenv("ISSUER", tenant.Issuer)
+			env.Setenv("CUSTOM_DOMAIN", strings.Replace(tenant.Issuer, "127.0.0.1", "localhost", 1))
+			env.Setenv("STINGY", stingy.Issuer)
 			return nil
 		},
 	})

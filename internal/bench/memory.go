@@ -14,7 +14,7 @@ import (
 const (
 	allMembers = 1_000_000
 	walkSteps  = 4
-	perStep    = 40_000
+	perStep    = 20_000
 	perBatch   = 500
 )
 

@@ -78,6 +78,11 @@ func (d *Decider) Reread(ctx context.Context, tx *postgres.Tx, id Identity) (Ide
 	return d.holding(id, found, err)
 }
 
+// User is a user who is not calling, as a transaction sees them now.
+func (d *Decider) User(ctx context.Context, tx *postgres.Tx, userID string) (Identity, error) {
+	return d.Reread(ctx, tx, Identity{kind: policy.User, name: directory.Name{By: postgres.ByUserID, Value: userID}})
+}
+
 // holding completes an identity with the outcome of its look-up.
 func (d *Decider) holding(id Identity, found *directory.Principal, err error) (Identity, error) {
 	if err != nil {

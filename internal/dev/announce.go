@@ -27,12 +27,13 @@ type Ready struct {
 	// Tokens has a bearer value for each role: an access token, or an API key where the role is for keys only.
 	Tokens map[string]string `json:"tokens"`
 	Issuer string            `json:"issuer"`
+	Mail   string            `json:"mail"`
 }
 
 // announce writes the credentials to files, which keeps them out of the terminal, and says how to use them.
-func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, tenant *standin.Tenant, d *demo, databaseURL string) error {
+func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, tenant *standin.Tenant, d *demo, databaseURL, mailURL string) error {
 	ready := Ready{
-		HTTP: httpURL(s.HTTPAddr), GRPC: s.GRPCAddr, Admin: httpURL(s.AdminAddr), Issuer: tenant.Issuer,
+		HTTP: httpURL(s.HTTPAddr), GRPC: s.GRPCAddr, Admin: httpURL(s.AdminAddr), Issuer: tenant.Issuer, Mail: mailURL,
 		OperatorKey: d.OperatorKey, BusinessID: d.BusinessID, Tokens: map[string]string{},
 	}
 	dir, err := filepath.Abs(o.DataDir)
@@ -40,7 +41,9 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 		return err
 	}
 	tokens := filepath.Join(dir, "tokens")
-	files := map[string]string{"operator-key": d.OperatorKey, "business-id": d.BusinessID, "database-url": databaseURL, "issuer": tenant.Issuer}
+	files := map[string]string{
+		"operator-key": d.OperatorKey, "business-id": d.BusinessID, "database-url": databaseURL, "issuer": tenant.Issuer, "mail": mailURL,
+	}
 	for _, role := range s.Policy.Pack.RoleNames() {
 		ready.Tokens[role] = cmp.Or(d.Callers[role], tenant.Token(person(role).Auth0ID))
 		files[filepath.Join("tokens", role)] = ready.Tokens[role]
@@ -57,6 +60,7 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 	fmt.Fprintf(table, "\nPostern is ready, with the pack %s. Ctrl-C stops it.\n\n", o.Policy)
 	fmt.Fprintf(table, "  Decisions\t%s\n  Envoy (gRPC)\t%s\n", cmp.Or(ready.HTTP, server.Off), cmp.Or(ready.GRPC, server.Off))
 	fmt.Fprintf(table, "  Management\t%s\n  Auth0 stand-in\t%s\n", cmp.Or(ready.Admin, server.Off), tenant.Issuer)
+	fmt.Fprintf(table, "  Mail\t%s\n", mailURL)
 	fmt.Fprintf(table, "  Demo business\t%s\n  Operator key\t%s\n", d.BusinessID, filepath.Join(dir, "operator-key"))
 	fmt.Fprintf(table, "  Database URL\t%s\n", filepath.Join(dir, "database-url"))
 	fmt.Fprintf(table, "  Callers\t%s: %s\n", tokens, strings.Join(s.Policy.Pack.RoleNames(), ", "))

@@ -31,7 +31,8 @@ type demo struct {
 	OperatorKey string `json:"operator_key"`
 	BusinessID  string `json:"business_id"`
 	// Callers has each role that was given one: a key, or "" for a member.
-	Callers map[string]string `json:"callers"`
+	Callers  map[string]string `json:"callers"`
+	Accounts []standin.Account `json:"accounts"`
 
 	path string
 }
@@ -50,20 +51,25 @@ func loadDemo(path string) (*demo, error) {
 	return d, nil
 }
 
+func (d *demo) save(tenant *standin.Tenant) error {
+	d.Accounts = tenant.Accounts()
+	return writeJSON(d.path, d)
+}
+
 func person(role string) team.Person {
 	return team.Person{Auth0ID: "auth0|demo-" + role, Email: strings.ToLower(strings.ReplaceAll(role, ":", "-")) + "@example.com"}
 }
 
 // seed gives every role a caller, once. What the user has changed since stays changed.
 func (d *demo) seed(ctx context.Context, s *server.Server, tenant *standin.Tenant) (err error) {
-	defer func() { err = errors.Join(err, writeJSON(d.path, d)) }()
+	defer func() { err = errors.Join(err, d.save(tenant)) }()
 	pack := s.Policy.Pack
 	if _, unknown := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}, "", ""); unknown != nil {
 		if d.OperatorKey, err = operator.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin); err != nil {
 			return err
 		}
 	}
-	if _, err := s.Services.Team.Business(ctx, manage.System(), d.BusinessID); hasCode(err, problem.NotFound) {
+	if _, err := s.Services.Team.Business(ctx, manage.System(), d.BusinessID); problem.Is(err, problem.NotFound) {
 		founded, err := s.Services.Team.CreateBusiness(ctx, manage.System(),
 			team.NewBusiness{Name: "Demo business", Plan: teamPlan(pack), Owner: person(pack.OwnerRole)})
 		if err != nil {
@@ -75,7 +81,7 @@ func (d *demo) seed(ctx context.Context, s *server.Server, tenant *standin.Tenan
 	}
 	for _, role := range pack.RoleNames() {
 		if pack.ForPeople(role) {
-			tenant.Add(standin.Account{ID: person(role).Auth0ID, Email: person(role).Email, Password: demoPassword})
+			tenant.Add(standin.Account{ID: person(role).Auth0ID, Email: person(role).Email, Password: demoPassword, Verified: true, Logins: 1})
 		}
 		if key, seeded := d.Callers[role]; !seeded || pack.ForPeople(role) != (key == "") {
 			if err := d.addCaller(ctx, s, role); err != nil {
@@ -93,7 +99,8 @@ func (d *demo) addCaller(ctx context.Context, s *server.Server, role string) (er
 	} else {
 		key, err = s.Services.APIKeys.Create(ctx, manage.System(), d.BusinessID, apikey.NewKey{Name: "Demo " + role, Role: role})
 	}
-	if err != nil && !hasCode(err, problem.AlreadyMember) {
+	// A role with no seat left has a caller all the same, who is then refused.
+	if err != nil && !problem.Is(err, problem.AlreadyMember, problem.SeatLimit) {
 		return err
 	}
 	d.Callers[role] = key.Secret
@@ -110,11 +117,6 @@ func teamPlan(pack *policy.Pack) string {
 		}
 	}
 	return best
-}
-
-func hasCode(err error, code problem.Code) bool {
-	known, ok := errors.AsType[*problem.Error](err)
-	return ok && known.Code == code
 }
 
 // writeJSON writes by renaming, so that whoever waits for the file never reads half of it.

@@ -1,12 +1,13 @@
 // Package dev runs the real server with all that it needs around it: a private
-// Postgres, an Auth0 stand-in and a demo business. The server knows nothing of
-// this package, so none of it can be switched on in `postern serve`.
+// Postgres, an Auth0 stand-in, a mailbox and a demo business. The server knows
+// nothing of this package, so none of it can be switched on in `postern serve`.
 package dev
 
 import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/dev/cluster"
+	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/server"
 )
@@ -32,6 +34,7 @@ type Options struct {
 	ReadyFile          string `placeholder:"FILE" help:"A file to write the addresses and credentials to, as JSON, once ready."`
 	PostgresRepository string `placeholder:"URL" help:"A Maven mirror to download Postgres from, where none is installed."`
 
+	server.Teams  `embed:""`
 	server.Tuning `embed:""`
 }
 
@@ -58,18 +61,26 @@ func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error
 		return err
 	}
 	defer tenant.Close()
+	box, err := mailbox.Start(ctx)
+	if err != nil {
+		return err
+	}
+	defer box.Close()
 
 	name := demoName(o.Policy)
 	d, err := loadDemo(filepath.Join(o.DataDir, name+".json"))
 	if err != nil {
 		return err
 	}
-	settings := o.settings(tenant, d)
+	settings := o.settings(tenant, box, d)
 	if settings.DatabaseURL, err = pg.Ensure(ctx, name); err != nil {
 		return err
 	}
 	if err := migrate(ctx, &settings.Database); err != nil {
 		return err
+	}
+	for _, account := range d.Accounts {
+		tenant.Add(account)
 	}
 	s, err := server.Start(ctx, settings, log, time.Now)
 	if err != nil {
@@ -82,10 +93,10 @@ func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error
 	if err := awaitReady(ctx, s); err != nil {
 		return err
 	}
-	if err := announce(ctx, out, o, s, tenant, d, settings.DatabaseURL); err != nil {
+	if err := announce(ctx, out, o, s, tenant, d, settings.DatabaseURL, box.PageURL); err != nil {
 		return err
 	}
-	return s.Run(ctx)
+	return errors.Join(s.Run(ctx), d.save(tenant))
 }
 
 func prepareDir(o *Options) error {
@@ -112,11 +123,13 @@ func demoName(pack string) string {
 	return fmt.Sprintf("pack_%.4x", sha256.Sum256([]byte(path)))
 }
 
-func (o *Options) settings(tenant *standin.Tenant, d *demo) server.Settings {
+func (o *Options) settings(tenant *standin.Tenant, box *mailbox.Mailbox, d *demo) server.Settings {
 	s := server.Defaults()
 	s.Auth0Issuer, s.Auth0Audience = []string{tenant.Issuer}, []string{standin.Audience}
 	s.Policy, s.Listeners, s.AdminAddr, s.Tuning = o.Policy, o.Listeners, o.AdminAddr, o.Tuning
-	s.DataKey = d.DataKey
+	s.DataKey, s.Teams = d.DataKey, o.Teams
+	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = standin.ClientID, standin.ClientSecret, 100
+	s.SMTPURL, s.MailFrom = box.SMTPURL, "Postern <postern@example.com>"
 	return s
 }
 

@@ -38,7 +38,7 @@ func TestAMembersLife(t *testing.T) {
 	patch(object{"suspended": true, "reason": reason}).has("status", "suspended", "reason", reason)
 	w.wantCode(p.token, "charges.read", "SUSPENDED")
 	w.admin(p.token, "GET /v1/me", nil).has("memberships.0.code", "SUSPENDED", "memberships.0.permissions", "[]")
-	if stored := pgtest.Column[[]byte](w.sql(), "select suspension_reason from postern.members where suspended"); strings.Contains(string(stored[0]), "review") {
+	if stored := pgtest.Column[[]byte](w.sql(), "select sealed_reason from postern.members where suspended"); strings.Contains(string(stored[0]), "review") {
 		t.Error("the reason is stored in the clear")
 	}
 	patch(object{"suspended": false}).has("status", "active", "reason", "")
@@ -56,11 +56,11 @@ func TestAMembersLife(t *testing.T) {
 	p.token = w.tenant.Token(p.auth0ID)
 	w.wantCode(p.token, "charges.read", "ALLOWED")
 
-	b.call(b.owner.token, "DELETE /members/"+p.id, nil).want(http.StatusNoContent)
+	b.call(b.owner.token, "DELETE /members/"+p.id, nil).want(http.StatusOK)
 	w.wantCode(p.token, "charges.read", "NO_MEMBERSHIP")
 
 	want := []string{
-		"MEMBER_REMOVED", "MEMBER_SIGNED_OUT", "MEMBER_UPDATED", "MEMBER_UPDATED", "MEMBER_REACTIVATED",
+		"MEMBER_REMOVED", "MEMBER_SIGNED_OUT", "MEMBER_UPDATED", "MEMBER_EXPIRED", "MEMBER_UPDATED", "MEMBER_REACTIVATED",
 		"MEMBER_SUSPENDED", "MEMBER_ROLE_CHANGED", "MEMBER_ADDED", "MEMBER_ADDED", "BUSINESS_CREATED",
 	}
 	if got := b.trail(); !slices.Equal(got, want) {
@@ -114,7 +114,7 @@ func TestTwoOwnersRemovingEachOtherLeaveOne(t *testing.T) {
 			b.member("business_owner") // With a third, only the second look at the caller can stop the loser.
 		}
 		got := together(2, func(i int) reply { return b.call(owners[i].token, "DELETE /members/"+owners[1-i].id, nil) })
-		if got[http.StatusNoContent] != 1 || got[http.StatusForbidden] != 1 {
+		if got[http.StatusOK] != 1 || got[http.StatusForbidden] != 1 {
 			t.Fatalf("round %d: statuses %v", round, got)
 		}
 	}
@@ -158,7 +158,7 @@ func TestNobodyReachesPastTheirOwnRole(t *testing.T) {
 	b.call(manager.token, "DELETE /members/"+clerk.id+"/overrides/orders.update", nil).want(http.StatusNoContent)
 	w.wantCode(clerk.token, "orders.update", "FORBIDDEN")
 
-	b.call(clerk.token, "DELETE /members/"+clerk.id, nil).want(http.StatusNoContent)
+	b.call(clerk.token, "DELETE /members/"+clerk.id, nil).want(http.StatusOK)
 	if got := b.trail()[0]; got != "MEMBER_LEFT" {
 		t.Errorf("leaving is recorded as %s", got)
 	}

@@ -23,21 +23,20 @@ func documented(name string) string {
 }
 
 // run starts an outside program for the length of the test, and waits until it listens.
-func run(t *testing.T, cmd *exec.Cmd, as *child.Account, addr string) {
+func run(t *testing.T, cmd *exec.Cmd, as *child.Account, addr string) *child.Process {
 	t.Helper()
 	output := &testkit.Buffer{}
 	cmd.Stdout, cmd.Stderr = output, output
 	process := testkit.Must(child.Start(cmd, as))
 	t.Cleanup(func() { process.Stop(syscall.SIGTERM) })
 	testkit.Eventually(t, cmd.Path+" listens", func() bool {
-		select {
-		case <-process.Done():
+		if process.Ended() {
 			t.Fatalf("%s ended: %s", cmd.Path, output)
-		default:
 		}
 		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", addr)
 		return err == nil && conn.Close() == nil
 	})
+	return process
 }
 
 func freeAddr(t *testing.T) string {

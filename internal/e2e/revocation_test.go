@@ -192,7 +192,7 @@ func TestNoAllowOutlivesTheStalenessBound(t *testing.T) {
 			return staleAllows(w.replica(pooled...), w.replica(pooled...), true, nothing, nothing)
 		}},
 		{"with the triggers off", false, func(w *world) []string {
-			return staleAllows(w, w.replica(), true, func() { w.sql().Run("drop function postern.announce cascade") }, nothing)
+			return staleAllows(w, w.replica(withStaleness(time.Hour)), true, func() { w.sql().Run("drop function postern.announce cascade") }, nothing)
 		}},
 		{"black-holed, with the bound off", false, func(w *world) []string {
 			link, url := w.link()
@@ -248,7 +248,7 @@ func TestMinRevisionIsHonouredByAReplicaThatHasNotHeard(t *testing.T) {
 	reader.warm(slow.token, "orders.read")
 	link.BlackHole()
 	db.Run("commit")
-	after := b.call(w.operator, "DELETE /members/"+p.id, nil).want(http.StatusNoContent).header.Get("Postern-Revision")
+	after := b.call(w.operator, "DELETE /members/"+p.id, nil).want(http.StatusOK).header.Get("Postern-Revision")
 
 	ask := func(who person, revision string) reply {
 		return reader.post("/decide", who.token, object{"action": "orders.read", "min_revision": revision})

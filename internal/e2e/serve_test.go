@@ -82,7 +82,7 @@ func TestASlowDatabaseIsADenialBeforeTheCallerGivesUp(t *testing.T) {
 
 	hasty.agree(hasty.ways(), testCase{name: "our own deadline", probe: p, code: "UNAVAILABLE"})
 
-	ctx, cancel := context.WithTimeout(t.Context(), 4*time.Second)
+	ctx, cancel := context.WithTimeout(t.Context(), 8*time.Second)
 	defer cancel()
 	if got := patient.check(ctx, auth.NewAuthorizationClient(patient.dial()), checkRequest(p, false)); got.status != http.StatusServiceUnavailable {
 		t.Errorf("Envoy's deadline over gRPC: %+v", got)

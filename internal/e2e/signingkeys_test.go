@@ -13,12 +13,14 @@ import (
 
 const pause = 10 * time.Second
 
+var keysDown = standin.Fault{Match: "GET /.well-known/jwks.json", Status: http.StatusServiceUnavailable}
+
 func TestUnknownKeyIDsCannotDriveFetches(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	rest := "." + w.tenant.Claims("auth0|x").Encode() + ".c2ln"
 	w.clock.Advance(pause)
-	before, began := w.tenant.KeyFetches(), time.Now()
+	before, began := len(w.tenant.Calls(keysDown.Match)), time.Now()
 	var senders sync.WaitGroup
 	for range 20 {
 		senders.Go(func() {
@@ -28,7 +30,7 @@ func TestUnknownKeyIDsCannotDriveFetches(t *testing.T) {
 		})
 	}
 	senders.Wait()
-	if fetches, pauses := w.tenant.KeyFetches()-before, int(time.Since(began)/pause); fetches < 1 || fetches > 1+pauses {
+	if fetches, pauses := len(w.tenant.Calls(keysDown.Match))-before, int(time.Since(began)/pause); fetches < 1 || fetches > 1+pauses {
 		t.Errorf("%d fetches in %d pauses", fetches, 1+pauses)
 	}
 }
@@ -37,9 +39,9 @@ func TestAnotherIssuersTokenCausesNoFetch(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	w.clock.Advance(pause)
-	before := w.tenant.KeyFetches()
+	before := len(w.tenant.Calls(keysDown.Match))
 	w.wantCode(w.bent(w.stranger(), standin.Fields{"kid": "theirs"}, standin.Fields{"iss": "https://other.example.com/"}), "x", "UNAUTHENTICATED")
-	if w.tenant.KeyFetches() != before {
+	if len(w.tenant.Calls(keysDown.Match)) != before {
 		t.Error("the keys were fetched for a token of another issuer")
 	}
 }
@@ -82,7 +84,7 @@ func TestTheLastGoodKeysServeThroughAnOutageForSixHours(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
-	w.tenant.WithholdKeys(true)
+	w.tenant.Break(keysDown)
 	w.clock.Advance(5 * time.Hour)
 	w.wantCode(b.owner.token, "charges.read", "ALLOWED")
 	// An outage must not look like a bad token: the key may be a new one.
@@ -98,13 +100,13 @@ func TestStartingWhileAuth0IsDown(t *testing.T) {
 	t.Parallel()
 	first := newWorld(t)
 	owner := first.business().owner
-	first.tenant.WithholdKeys(true)
+	first.tenant.Break(keysDown)
 	w := first.unready()
 	w.get("/healthz").want(http.StatusOK)
 	w.get("/readyz").want(http.StatusServiceUnavailable)
 	w.agree(w.ways(), testCase{name: "no keys", probe: as(owner.token, "GET /api/charges"), code: "UNAVAILABLE", words: "signing keys"})
 
-	w.tenant.WithholdKeys(false)
+	w.tenant.Mend()
 	w.clock.Advance(pause)
 	testkit.Eventually(t, "it is ready, unasked", func() bool { return w.get("/readyz").status == http.StatusOK })
 	w.wantCode(owner.token, "charges.read", "ALLOWED")

@@ -18,7 +18,6 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/policies"
 )
 
 // Routes of the kinds that the accounting pack lacks. Its file ends in its list of routes.
@@ -33,10 +32,9 @@ const moreRoutes = `
 
 func tableWorld(t *testing.T) *world {
 	t.Helper()
-	file := func(name string) string {
-		return string(testkit.Must(policies.Files.ReadFile("packs/accounting/" + name)))
-	}
-	return newWorld(t, withPack(writePack(t, "data.yaml", file("data.yaml")+moreRoutes, "accounting.rego", file("accounting.rego"))))
+	files := builtIn("accounting")
+	files[1] += moreRoutes
+	return newWorld(t, withPack(writePack(t, files...)))
 }
 
 func (w *world) table() []testCase {
@@ -257,7 +255,7 @@ func businessCases(b *business) []testCase {
 	b.change(suspended, object{"suspended": true})
 	halfSuspended := other.add(b.member("employee"), "employee")
 	b.change(halfSuspended, object{"suspended": true})
-	b.call(b.owner.token, "DELETE /members/"+removed.id, nil).want(http.StatusNoContent)
+	b.call(b.owner.token, "DELETE /members/"+removed.id, nil).want(http.StatusOK)
 	granted, revoked, orphan := b.member("employee"), b.member("business_owner"), b.member("employee")
 	b.override(granted, "salaries.*", "grant")
 	b.override(revoked, "charges.*", "revoke")

@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"encoding/json"
+	"flag"
 	"io"
 	"log/slog"
 	"net/http"
@@ -13,15 +14,24 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/manage/operator"
 	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/server"
+	"github.com/postern/postern/policies"
 )
 
-func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+func TestMain(m *testing.M) {
+	if settings := os.Getenv(serveVariable); settings != "" {
+		os.Exit(serveAsChild(settings))
+	}
+	// These tests mostly wait, for jobs and for clocks, so more of them run at once than there are cores.
+	testkit.Must(0, flag.Set("test.parallel", "6"))
+	os.Exit(pgtest.Main(m))
+}
 
 const (
 	anyPort      = "127.0.0.1:0"
@@ -39,6 +49,7 @@ type world struct {
 	t        *testing.T
 	settings server.Settings
 	tenant   *standin.Tenant
+	mail     *mailbox.Mailbox
 	clock    *testkit.Clock
 	log      *testkit.Buffer
 	client   *http.Client
@@ -63,12 +74,28 @@ func writePack(t *testing.T, files ...string) string {
 	return dir
 }
 
+// builtIn is a built-in pack's files, as writePack takes them. Its data comes first.
+func builtIn(pack string) []string {
+	var files []string
+	for _, name := range []string{"data.yaml", pack + ".rego"} {
+		if content, err := policies.Files.ReadFile("packs/" + pack + "/" + name); err == nil {
+			files = append(files, name, string(content))
+		}
+	}
+	return files
+}
+
 func newWorld(t *testing.T, options ...option) *world {
 	t.Helper()
 	w := &world{t: t, clock: &testkit.Clock{}, settings: server.Defaults()}
 	w.tenant = testkit.Must(standin.Start(t.Context(), w.clock.Now))
 	t.Cleanup(w.tenant.Close)
+	w.mail = testkit.Must(mailbox.Start(t.Context()))
+	t.Cleanup(w.mail.Close)
 	s := &w.settings
+	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = standin.ClientID, standin.ClientSecret, 1000
+	s.SMTPURL, s.MailFrom = w.mail.SMTPURL, "Acme <team@example.com>"
+	s.InvitationsPerHour, s.APIKeysPerHour, s.FailedAcceptancesPerHour = 0, 0, 0
 	s.Auth0Issuer, s.Auth0Audience = []string{w.tenant.Issuer, customDomain}, []string{standin.Audience, otherAPI}
 	s.HTTPAddr, s.GRPCAddr, s.AdminAddr = anyPort, anyPort, anyPort
 	s.Policy, s.DataKey = "accounting", seal.NewKey()

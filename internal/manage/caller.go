@@ -39,6 +39,9 @@ func (g *Gate) Identify(ctx context.Context, sent decision.Caller, address, user
 	return &Caller{Identity: id, business: sent.Business, address: address, userAgent: userAgent}, nil
 }
 
+// Address is where the call came from.
+func (c *Caller) Address() string { return c.address }
+
 // scope is what an operator may do. It is empty for everyone else.
 func (c *Caller) scope() directory.Scope {
 	switch {

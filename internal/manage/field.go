@@ -42,11 +42,11 @@ func Note(field, text string) (string, error) {
 	return text, nil
 }
 
-// CheckExpiry refuses a time that has passed. None is fine.
-func (op *Op) CheckExpiry(at *time.Time) error {
+// CheckFuture refuses a time that has passed. None is fine.
+func (op *Op) CheckFuture(field string, at *time.Time) error {
 	const lastYear = 9999 // as far as RFC 3339 reaches
 	if at != nil && (!at.After(op.Now) || at.UTC().Year() > lastYear) {
-		return problem.New(problem.BadRequest, "expires_at must be in the future, before the year 10000")
+		return problem.New(problem.BadRequest, "%s must be in the future, before the year 10000", field)
 	}
 	return nil
 }

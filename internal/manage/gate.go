@@ -29,16 +29,21 @@ func NewGate(db *postgres.DB, decider *decision.Decider, now func() time.Time) *
 	return &Gate{db: db, decider: decider, now: now}
 }
 
+// Pack is the data of the pack in force.
+func (g *Gate) Pack() *policy.Pack { return g.decider.Pack() }
+
 // Need says who may make a call. The zero value lets in operators of the scope admin alone.
 type Need struct {
 	// Actions lets in a member or key whom the policy allows any one of them.
 	Actions []string
-	// AnyMember lets in every active member, whatever the policy says.
-	AnyMember bool
+	// Leaving lets in every current member, suspended or outside the plan too, whatever the policy says.
+	Leaving bool
+	// Outsider lets in anyone with a good credential. The call must prove for itself what they may do.
+	Outsider bool
 	// Provision lets in operator keys of that scope.
 	Provision bool
-	// Founding says that the business does not exist yet.
-	Founding bool
+	// NoBusiness says that the business does not exist yet, or that the call is on the operators' own rows.
+	NoBusiness bool
 }
 
 // Action is the Need of a call that the policy decides.
@@ -76,7 +81,7 @@ func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, need
 type Done struct{}
 
 func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, write bool, fn func(*Op) error) error {
-	op := &Op{Pack: g.decider.Pack(), gate: g, caller: *c}
+	op := &Op{Pack: g.Pack(), gate: g, caller: *c}
 	// Before the transaction, so that an outsider can hold neither a connection nor the lock.
 	if err := op.admit(ctx, business, need); err != nil {
 		return err
@@ -126,7 +131,7 @@ func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
 			return err
 		}
 	}
-	if op.member != nil || need.Founding {
+	if op.member != nil || need.NoBusiness {
 		return nil
 	}
 	var exists bool
@@ -139,21 +144,24 @@ func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
 // admit checks the need. Operators stand outside the policy, so that a bad one can always be mended.
 func (op *Op) admit(ctx context.Context, business string, need Need) (err error) {
 	switch scope := op.caller.scope(); {
-	case scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision:
+	case need.Outsider || scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision:
 		return nil
 	case scope != "":
 		return problem.New(problem.Forbidden, "an operator key of the scope %s cannot make this call", scope)
-	case len(need.Actions) == 0 && !need.AnyMember:
+	case len(need.Actions) == 0 && !need.Leaving:
 		return problem.New(problem.Forbidden, "this call needs an operator key")
 	case business == "":
 		return problem.Unknown("business")
 	}
-	if op.member, err = op.gate.decider.Admit(&op.caller.Identity, business, op.caller.business); err != nil || need.AnyMember {
+	op.member, err = op.gate.decider.Admit(&op.caller.Identity, business, op.caller.business)
+	if need.Leaving && refusedAs(err, decision.Suspended, decision.PlanRequired, decision.Forbidden) {
+		return nil
+	} else if err != nil {
 		return err
 	}
 	// Backwards, so that a refusal names the first action.
 	for _, action := range slices.Backward(need.Actions) {
-		if err = op.Require(ctx, action); !isForbidden(err) {
+		if err = op.Require(ctx, action); !refusedAs(err, decision.Forbidden) {
 			return err
 		}
 	}

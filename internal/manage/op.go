@@ -1,16 +1,15 @@
 package manage
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"slices"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -23,7 +22,7 @@ type Op struct {
 
 	gate   *Gate
 	caller Caller
-	member *directory.Membership // nil for an operator
+	member *directory.Membership // nil for an operator, and for a caller who needs no active membership
 }
 
 // IsOperator reports whether the caller stands outside the policy.
@@ -45,68 +44,41 @@ func (op *Op) Record(ctx context.Context, action audit.Action, entity audit.Enti
 	return audit.Append(ctx, op.Tx, op.caller.actor(op.member), audit.Event{Action: action, Entity: entity, EntityID: id, Details: details})
 }
 
-// Require fails unless the policy allows the caller an action.
-func (op *Op) Require(ctx context.Context, action string) error {
-	if op.IsOperator() {
-		return nil
+// Email is the caller's address in the business. It is empty for an operator.
+func (op *Op) Email() string {
+	if op.member == nil {
+		return ""
 	}
-	return op.gate.decider.Authorize(ctx, &op.caller.Identity, op.member, action)
+	return op.member.Email
 }
 
-// May is [Op.Require] for a call that goes on either way.
-func (op *Op) May(ctx context.Context, action string) (bool, error) {
-	err := op.Require(ctx, action)
-	if isForbidden(err) {
-		return false, nil
-	}
-	return err == nil, err
+// AsSystem is the same transaction, for a consequence that Postern draws by itself.
+func (op *Op) AsSystem() *Op {
+	system := *op
+	system.caller, system.member = *System(), nil
+	return &system
 }
 
-// RequireRole fails unless the caller may act on the holders of a role.
-func (op *Op) RequireRole(role string) error {
-	if op.IsOperator() || op.Pack.MayAssign(op.member.Role, role) {
-		return nil
-	}
-	return problem.New(problem.Forbidden, "the role %s may not hand out or act on the role %s", op.member.Role, role)
+// Business reads the name and the stored plan of the business.
+func (op *Op) Business(ctx context.Context) (b directory.Business, err error) {
+	err = op.QueryRow(ctx, `select id, name, coalesce(plan, '') from postern.businesses`).Scan(&b.ID, &b.Name, &b.Plan)
+	return b, err
 }
 
-// RequireToGive is [Op.RequireRole] for handing a role out. A key or a second
-// account with that role must not win back what was revoked from the giver.
-func (op *Op) RequireToGive(role string) error {
-	if err := op.RequireRole(role); err != nil || op.IsOperator() {
+// RequireFeature fails unless the business's plan has a feature.
+func (op *Op) RequireFeature(ctx context.Context, feature policy.Feature) error {
+	b, err := op.Business(ctx)
+	if err != nil || op.Pack.Includes(b.Plan, feature) {
 		return err
 	}
-	for _, revoked := range op.member.Revoked {
-		overlaps := func(given string) bool { return policy.Covers(given, revoked) || policy.Covers(revoked, given) }
-		if slices.ContainsFunc(op.Pack.Roles[role].Permissions, overlaps) {
-			return problem.New(problem.Forbidden, "the role %s includes %s, which is revoked from the caller", role, revoked)
-		}
-	}
-	return nil
+	return problem.New(problem.PlanRequired, "the plan %s does not include %s", op.Pack.PlanName(b.Plan), feature)
 }
 
-// RequireHeld fails unless the caller has all that a permission covers.
-func (op *Op) RequireHeld(ctx context.Context, permission string) error {
-	if op.IsOperator() {
+// Take counts the call against one of the business's rates.
+func (op *Op) Take(ctx context.Context, rate limit.Rate) error {
+	if op.caller.system {
 		return nil
 	}
-	// The wildcard itself stands for the actions that nobody has named yet.
-	for _, action := range slices.Concat([]string{permission}, op.member.Revoked, op.gate.decider.Actions()) {
-		if !policy.Covers(permission, action) {
-			continue
-		}
-		held, err := op.May(ctx, action)
-		if err != nil {
-			return err
-		}
-		if !held {
-			return problem.New(problem.Forbidden, "an override is only for what the giver holds, and the caller does not have %s", action)
-		}
-	}
-	return nil
-}
-
-func isForbidden(err error) bool {
-	refusal, ok := errors.AsType[*decision.Refusal](err)
-	return ok && refusal.Code == decision.Forbidden
+	wait, err := rate.Take(ctx, op.Tx, op.Now)
+	return cmp.Or(err, problem.Limited(rate, wait))
 }

@@ -2,8 +2,12 @@ package server
 
 import (
 	"context"
+	"errors"
 	"os"
 
+	"github.com/postern/postern/internal/api/decide"
+	"github.com/postern/postern/internal/api/envoy"
+	"github.com/postern/postern/internal/api/forwardauth"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
@@ -51,4 +55,21 @@ func (s *Server) openDecisionLog(ctx context.Context, name string) (_ *log.Write
 	writer := log.NewWriter(sink, s.log, s.metrics)
 	s.background(ctx, writer.Run)
 	return writer, nil
+}
+
+// serveDecisions opens the ways in, and the listener for probes.
+func (s *Server) serveDecisions(ctx context.Context, l *Listeners, decider *decision.Decider) error {
+	overHTTP, badHTTP := s.bind(ctx, "HTTP_ADDR", l.HTTPAddr, &s.HTTPAddr)
+	overGRPC, badGRPC := s.bind(ctx, "GRPC_ADDR", l.GRPCAddr, &s.GRPCAddr)
+	forOps, badOps := s.bind(ctx, "OPS_ADDR", l.OpsAddr, &s.OpsAddr)
+	if err := errors.Join(badHTTP, badGRPC, badOps); err != nil {
+		return err
+	}
+	mux := s.opsMux()
+	decide.Register(mux, decider)
+	forwardauth.Register(mux, decider)
+	s.serveHTTP("HTTP_ADDR", overHTTP, envoy.Intercept(decider, mux))
+	s.serveHTTP("OPS_ADDR", forOps, s.opsMux())
+	s.serveGRPC(overGRPC, decider)
+	return nil
 }

@@ -27,7 +27,11 @@ const (
 	maxHeaderBytes = 256 << 10
 )
 
-func listen(ctx context.Context, setting, addr string) (net.Listener, error) {
+// bind opens a listener and notes where. It returns nil for an address that is off.
+func (s *Server) bind(ctx context.Context, setting, addr string, bound *string) (net.Listener, error) {
+	if addr == Off {
+		return nil, nil
+	}
 	network := "tcp"
 	if path, ok := strings.CutPrefix(addr, unixScheme); ok && setting == "GRPC_ADDR" {
 		network, addr = "unix", path
@@ -39,6 +43,10 @@ func listen(ctx context.Context, setting, addr string) (net.Listener, error) {
 	if err != nil {
 		return nil, badSetting(setting, fmt.Errorf("%w: choose another address, or off", err))
 	}
+	if *bound = listener.Addr().String(); network == "unix" {
+		*bound = unixScheme + *bound
+	}
+	s.closers = append(s.closers, func() { listener.Close() }) // for a start that fails before it is served
 	return listener, nil
 }
 
@@ -55,16 +63,12 @@ func removeStaleSocket(ctx context.Context, path string) {
 	}
 }
 
-func (s *Server) serveHTTP(ctx context.Context, setting, addr string, handler func() http.Handler) (string, error) {
-	if addr == Off {
-		return "", nil
-	}
-	listener, err := listen(ctx, setting, addr)
-	if err != nil {
-		return "", err
+func (s *Server) serveHTTP(setting string, listener net.Listener, handler http.Handler) {
+	if listener == nil {
+		return
 	}
 	server := &http.Server{
-		Handler:           handler(),
+		Handler:           handler,
 		ReadHeaderTimeout: 5 * time.Second,
 		ReadTimeout:       15 * time.Second,
 		WriteTimeout:      40 * time.Second,
@@ -85,16 +89,11 @@ func (s *Server) serveHTTP(ctx context.Context, setting, addr string, handler fu
 			server.Close()
 		}
 	})
-	return listener.Addr().String(), nil
 }
 
-func (s *Server) serveGRPC(ctx context.Context, addr string, decider *decision.Decider) (string, error) {
-	if addr == Off {
-		return "", nil
-	}
-	listener, err := listen(ctx, "GRPC_ADDR", addr)
-	if err != nil {
-		return "", err
+func (s *Server) serveGRPC(listener net.Listener, decider *decision.Decider) {
+	if listener == nil {
+		return
 	}
 	server := envoy.NewServer(decider,
 		grpc.ConnectionTimeout(5*time.Second),
@@ -111,10 +110,6 @@ func (s *Server) serveGRPC(ctx context.Context, addr string, decider *decision.D
 		defer context.AfterFunc(ctx, server.Stop)()
 		server.GracefulStop()
 	})
-	if strings.HasPrefix(addr, unixScheme) {
-		return addr, nil
-	}
-	return listener.Addr().String(), nil
 }
 
 func (s *Server) fail(err error) {

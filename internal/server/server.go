@@ -3,8 +3,8 @@ package server
 
 import (
 	"context"
+	"errors"
 	"log/slog"
-	"net/http"
 	"slices"
 	"sync"
 	"time"
@@ -12,14 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/postern/postern/internal/api/admin"
-	"github.com/postern/postern/internal/api/decide"
-	"github.com/postern/postern/internal/api/envoy"
-	"github.com/postern/postern/internal/api/forwardauth"
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/apikey"
-	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -33,7 +26,7 @@ type Server struct {
 
 	DB       *postgres.DB
 	Policy   *policy.Policy
-	Services admin.Services
+	Services admin.Services // empty without a data key
 
 	log     *slog.Logger
 	now     func() time.Time
@@ -49,14 +42,34 @@ type Server struct {
 
 // Start checks the settings and begins to serve. The context bounds only the start.
 func Start(ctx context.Context, settings Settings, log *slog.Logger, now func() time.Time) (*Server, error) {
+	if settings.HTTPAddr == Off && settings.GRPCAddr == Off && settings.AdminAddr == Off {
+		return nil, badSetting("HTTP_ADDR", errors.New("every listener is off: give one an address"))
+	}
 	ballast()
+	s, err := build(ctx, &settings, log, now)
+	if err == nil {
+		log.Info("serving", "http", s.HTTPAddr, "grpc", s.GRPCAddr, "admin", s.AdminAddr, "ops", s.OpsAddr,
+			"policy", settings.Policy, "policy_version", s.Policy.Version)
+	}
+	return s, err
+}
+
+// Open is for a command that needs [Server.Services]. It listens nowhere, and works no jobs.
+func Open(ctx context.Context, settings Settings, log *slog.Logger) (*Server, error) {
+	if settings.DataKey == "" && settings.DataKeyFile == "" {
+		return nil, badSetting("DATA_KEY", errors.New("required: give this command the settings of a replica that serves /v1"))
+	}
+	settings.Listeners, settings.AdminAddr = Listeners{HTTPAddr: Off, GRPCAddr: Off, OpsAddr: Off}, Off
+	settings.DecisionLog, settings.CacheSize = Off, 0
+	return build(ctx, &settings, log, time.Now)
+}
+
+func build(ctx context.Context, settings *Settings, log *slog.Logger, now func() time.Time) (*Server, error) {
 	s := &Server{log: log, now: now, metrics: newRegistry(), failed: make(chan error, 1)}
-	if err := s.start(ctx, &settings); err != nil {
+	if err := s.start(ctx, settings); err != nil {
 		s.Shutdown()
 		return nil, err
 	}
-	log.Info("serving", "http", s.HTTPAddr, "grpc", s.GRPCAddr, "admin", s.AdminAddr, "ops", s.OpsAddr,
-		"policy", settings.Policy, "policy_version", s.Policy.Version)
 	return s, nil
 }
 
@@ -65,44 +78,22 @@ func (s *Server) start(ctx context.Context, settings *Settings) error {
 	if err != nil {
 		return err
 	}
-	if s.Policy, err = policy.Load(ctx, settings.Policy, policy.Options{Limit: settings.EvaluationTimeout, CacheBytes: settings.CacheSize.forVerdicts()}); err != nil {
+	options := policy.Options{Limit: settings.EvaluationTimeout, CacheBytes: settings.CacheSize.forVerdicts()}
+	if s.Policy, err = policy.Load(ctx, settings.Policy, options); err != nil {
 		return badSetting("POLICY", err)
 	}
 	if s.DB, err = settings.OpenCurrent(ctx); err != nil {
 		return err
 	}
 	s.closers = append(s.closers, s.DB.Close)
-
 	decider, err := s.startDeciding(ctx, settings, checked)
 	if err != nil {
 		return err
 	}
-	gate := manage.NewGate(s.DB, decider, s.now)
-	s.Services = admin.Services{
-		Gate:    gate,
-		Team:    &team.Service{Gate: gate, Keys: checked.dataKeys},
-		APIKeys: &apikey.Service{Gate: gate},
-	}
-	return s.listen(ctx, settings, decider)
-}
-
-func (s *Server) listen(ctx context.Context, settings *Settings, decider *decision.Decider) (err error) {
-	deciding := s.opsMux()
-	decide.Register(deciding, decider)
-	forwardauth.Register(deciding, decider)
-	if s.HTTPAddr, err = s.serveHTTP(ctx, "HTTP_ADDR", settings.HTTPAddr, func() http.Handler { return envoy.Intercept(decider, deciding) }); err != nil {
+	if err := s.startManaging(ctx, &settings.Managing, &checked.managing, decider); err != nil {
 		return err
 	}
-	if s.GRPCAddr, err = s.serveGRPC(ctx, settings.GRPCAddr, decider); err != nil {
-		return err
-	}
-	if s.OpsAddr, err = s.serveHTTP(ctx, "OPS_ADDR", settings.OpsAddr, func() http.Handler { return s.opsMux() }); err != nil {
-		return err
-	}
-	s.AdminAddr, err = s.serveHTTP(ctx, "ADMIN_ADDR", settings.AdminAddr, func() http.Handler {
-		return admin.New(admin.Config{Services: s.Services, Log: s.log, Metrics: s.metrics})
-	})
-	return err
+	return s.serveDecisions(ctx, &settings.Listeners, decider)
 }
 
 // background runs fn until shutdown, which waits for it.

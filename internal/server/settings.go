@@ -14,7 +14,6 @@ import (
 
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 )
 
 // Off turns a listener off.
@@ -32,12 +31,8 @@ type Settings struct {
 	Policy        string   `placeholder:"PACK" help:"A built-in pack's name, or a directory. Required."`
 
 	Listeners `embed:""`
-	AdminAddr string `default:"off" help:"Address for /v1."`
-
-	DataKey     string `placeholder:"KEYS" help:"Base64 32-byte keys that seal personal data. The first encrypts. Required with --admin-addr."`
-	DataKeyFile string `placeholder:"FILE" help:"A file that holds the data keys."`
-
-	Tuning `embed:""`
+	Managing  `embed:""`
+	Tuning    `embed:""`
 }
 
 // Database names Postern's database. Every command that needs one takes these flags.
@@ -128,48 +123,56 @@ func (d *Database) OpenCurrent(ctx context.Context) (*postgres.DB, error) {
 	return db, nil
 }
 
+// faults gathers what is wrong with the settings, so that one start reports all of it.
+type faults []error
+
+func (f *faults) add(name string, err error) {
+	if err != nil {
+		*f = append(*f, badSetting(name, err))
+	}
+}
+
+func (f *faults) unless(ok bool, name, fix string) {
+	if !ok {
+		f.add(name, errors.New(fix))
+	}
+}
+
+func (f *faults) secret(name, value, file string) string {
+	text, err := secret(name, value, file)
+	*f = append(*f, err)
+	return text
+}
+
 // checked is what the settings come to once they are read.
 type checked struct {
 	issuers, audiences []string
 	listenURL          string
-	dataKeys           *seal.Keys
+	managing
 }
 
-// check reports every bad setting at once.
 func (s *Settings) check() (checked, error) {
 	url, err := s.url()
-	c, faults := checked{audiences: nonBlank(s.Auth0Audience)}, []error{err}
-	unless := func(ok bool, name, fix string) {
-		if !ok {
-			faults = append(faults, badSetting(name, errors.New(fix)))
-		}
-	}
+	c, f := checked{audiences: nonBlank(s.Auth0Audience)}, faults{err}
 	for _, text := range nonBlank(s.Auth0Issuer) {
 		issuer, err := authn.ParseIssuer(text)
-		unless(err == nil, "AUTH0_ISSUER", fmt.Sprint(err))
-		c.issuers = append(c.issuers, issuer)
+		if f.add("AUTH0_ISSUER", err); err == nil {
+			c.issuers = append(c.issuers, issuer)
+		}
 	}
-	unless(len(c.issuers) > 0, "AUTH0_ISSUER", "required: set it to the tenant's domain, such as example.eu.auth0.com")
-	unless(len(c.audiences) > 0, "AUTH0_AUDIENCE", "required: set it to the identifier of your API in Auth0")
-	unless(s.Policy != "", "POLICY", "required: name a built-in pack, such as accounting, or a directory")
-	unless(s.HTTPAddr != Off || s.GRPCAddr != Off || s.AdminAddr != Off, "HTTP_ADDR", "every listener is off: give one an address")
-	unless(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
-	unless(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
-	unless(s.MaxStaleness == 0 || s.MaxStaleness >= 100*time.Millisecond, "MAX_STALENESS", "must be at least 100ms, or 0 to read Postgres every time")
+	f.unless(nonBlank(s.Auth0Issuer) != nil, "AUTH0_ISSUER", "required: set it to the tenant's domain, such as example.eu.auth0.com")
+	f.unless(len(c.audiences) > 0, "AUTH0_AUDIENCE", "required: set it to the identifier of your API in Auth0")
+	f.unless(s.Policy != "", "POLICY", "required: name a built-in pack, such as accounting, or a directory")
+	f.unless(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
+	f.unless(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
+	f.unless(s.MaxStaleness == 0 || s.MaxStaleness >= 100*time.Millisecond, "MAX_STALENESS", "must be at least 100ms, or 0 to read Postgres every time")
 
-	listenURL, err := secret("DATABASE_LISTEN_URL", s.DatabaseListenURL, s.DatabaseListenURLFile)
-	faults, c.listenURL = append(faults, err), cmp.Or(listenURL, url)
-	unless(listenURL == "" || postgres.CheckURL(listenURL) == nil, "DATABASE_LISTEN_URL", postgres.ErrBadURL.Error())
-
-	keys, err := secret("DATA_KEY", s.DataKey, s.DataKeyFile)
-	faults = append(faults, err)
-	if keys != "" {
-		c.dataKeys, err = seal.Parse(keys)
-		unless(err == nil, "DATA_KEY", fmt.Sprint(err))
-	} else if err == nil {
-		unless(s.AdminAddr == Off, "DATA_KEY", "required with POSTERN_ADMIN_ADDR: make one with `openssl rand -base64 32`")
+	listenURL := f.secret("DATABASE_LISTEN_URL", s.DatabaseListenURL, s.DatabaseListenURLFile)
+	if c.listenURL = cmp.Or(listenURL, url); listenURL != "" {
+		f.add("DATABASE_LISTEN_URL", postgres.CheckURL(listenURL))
 	}
-	return c, errors.Join(faults...)
+	c.managing = s.Managing.check(&f, c.issuers)
+	return c, errors.Join(f...)
 }
 
 func nonBlank(list []string) []string {

@@ -4,8 +4,8 @@ package admin
 import (
 	"context"
 	"log/slog"
-	"net"
 	"net/http"
+	"net/netip"
 	"reflect"
 	"strconv"
 	"time"
@@ -19,25 +19,35 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
-const callTimeout = 20 * time.Second
+const (
+	callTimeout = 20 * time.Second
+	// The cleanup goes at Auth0's pace.
+	cleanupTimeout = 15 * time.Minute
+)
 
 // Services are the calls that the API exposes.
 type Services struct {
 	Gate    *manage.Gate
 	Team    *team.Service
 	APIKeys *apikey.Service
+	Invites *invite.Service
+	Upkeep  *upkeep.Service
 }
 
 // Config is what the API is made of.
 type Config struct {
 	Services
 
-	Log     *slog.Logger
-	Metrics prometheus.Registerer
+	Origins        []string
+	TrustedProxies []netip.Prefix
+	Log            *slog.Logger
+	Metrics        prometheus.Registerer
 }
 
 type api struct {
@@ -58,7 +68,8 @@ func New(c Config) http.Handler {
 	a.businessRoutes()
 	a.memberRoutes()
 	a.keyRoutes()
-	return withProblems(mux, c.Log)
+	a.invitationRoutes()
+	return withCORS(c.Origins, withProblems(mux, c.Log))
 }
 
 func document() huma.Config {
@@ -89,12 +100,17 @@ type callerKey struct{}
 
 // identify runs before the body is read, so that a stranger gets nothing parsed.
 func (a *api) identify(hc huma.Context, next func(huma.Context)) {
-	r, _ := humago.Unwrap(hc)
-	ctx, cancel := context.WithTimeout(hc.Context(), callTimeout)
+	r, w := humago.Unwrap(hc)
+	timeout := callTimeout
+	if hc.Operation().OperationID == cleanupID {
+		timeout = cleanupTimeout
+		connection, until := http.NewResponseController(w), time.Now().Add(timeout+callTimeout)
+		_, _ = connection.SetReadDeadline(until), connection.SetWriteDeadline(until) // net/http's connections take both.
+	}
+	ctx, cancel := context.WithTimeout(hc.Context(), timeout)
 	defer cancel()
-	address, _, _ := net.SplitHostPort(r.RemoteAddr)
 	hc.SetHeader("Cache-Control", "no-store")
-	caller, err := a.Gate.Identify(ctx, decision.CallerOf(wire.HTTPHeaders(r.Header)), address, r.UserAgent())
+	caller, err := a.Gate.Identify(ctx, decision.CallerOf(wire.HTTPHeaders(r.Header)), addressOf(r, a.TrustedProxies), r.UserAgent())
 	if err != nil {
 		a.problemOf(hc.Operation().OperationID, err).write(hc)
 		return

@@ -3,6 +3,7 @@ package admin
 import (
 	"context"
 	"net/http"
+	"time"
 
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
@@ -38,6 +39,12 @@ type memberChange struct {
 	Body team.MemberChange
 }
 
+type memberRemoval struct {
+	OnMember
+
+	At time.Time `query:"at" doc:"When access ends. By default, now."`
+}
+
 type memberOverride struct {
 	OnMember
 	OnOverride
@@ -67,9 +74,13 @@ func (a *api) memberRoutes() {
 		func(ctx context.Context, c *manage.Caller, in *memberChange) (team.Member, error) {
 			return a.Team.UpdateMember(ctx, c, in.Business, in.User, in.Body)
 		})
-	handleEmpty(a, endpoint{"remove-member", http.MethodDelete, memberPath, "Remove a member, or leave", 0},
-		func(ctx context.Context, c *manage.Caller, in *OnMember) (manage.Done, error) {
-			return a.Team.RemoveMember(ctx, c, in.Business, in.User)
+	handle(a, endpoint{"remove-member", http.MethodDelete, memberPath, "Remove a member, now or at a time, or leave", 0},
+		func(ctx context.Context, c *manage.Caller, in *memberRemoval) (team.Removal, error) {
+			return a.Team.RemoveMember(ctx, c, in.Business, in.User, in.At)
+		})
+	handle(a, endpoint{"transfer-ownership", http.MethodPost, businessPath + "/transfer-ownership", "Hand the owner's role to a member", 0},
+		func(ctx context.Context, c *manage.Caller, in *inBusinessWith[team.Transfer]) (team.Transferred, error) {
+			return a.Team.TransferOwnership(ctx, c, in.Business, in.Body)
 		})
 	handleEmpty(a, endpoint{"sign-out-member", http.MethodPost, memberPath + "/sign-out", "Refuse a member's present tokens", 0},
 		func(ctx context.Context, c *manage.Caller, in *OnMember) (manage.Done, error) {

@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net/http"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -23,6 +25,8 @@ type Problem struct {
 	Status int          `json:"status"`
 	Code   problem.Code `json:"code" example:"FORBIDDEN"`
 	Detail string       `json:"detail"`
+
+	retryAfter time.Duration
 }
 
 func (p *Problem) Error() string { return p.Detail }
@@ -41,6 +45,9 @@ func (p *Problem) headers() http.Header {
 	h := http.Header{}
 	if p.Status == http.StatusUnauthorized {
 		h.Set("WWW-Authenticate", "Bearer")
+	}
+	if p.retryAfter > 0 {
+		h.Set("Retry-After", fmt.Sprint(math.Ceil(p.retryAfter.Seconds())))
 	}
 	return h
 }
@@ -67,7 +74,9 @@ func unavailable() *Problem {
 // problemOf is the one place where an error gets its wire form. What the caller may not be told goes to the log.
 func (a *api) problemOf(operation string, err error) *Problem {
 	if known, ok := errors.AsType[*problem.Error](err); ok {
-		return newProblem(known.Code.Status(), known.Code, known.Detail)
+		p := newProblem(known.Code.Status(), known.Code, known.Detail)
+		p.retryAfter = known.RetryAfter
+		return p
 	}
 	if refusal, ok := errors.AsType[*decision.Refusal](err); ok && refusal.Code != decision.Unavailable {
 		return newProblem(refusal.Code.Status(), problem.Code(refusal.Code), refusal.Reason)

@@ -88,6 +88,14 @@ func (s *KeySet) Ready() error {
 	return nil
 }
 
+// Fetch gets the keys, unless it has just tried, and counts them.
+func (s *KeySet) Fetch(ctx context.Context) (int, error) {
+	if err := s.refetch(ctx); err != nil {
+		return 0, err
+	}
+	return len(s.current.Load().keys), nil
+}
+
 // Failures counts the fetches that failed.
 func (s *KeySet) Failures() uint64 { return s.failures.Load() }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"log/slog"
 	"strconv"
 	"sync"
@@ -205,4 +206,23 @@ func (f *follower) proveOnce(ctx context.Context, channel, payload string, arriv
 			return ctx.Err()
 		}
 	}
+}
+
+// CheckDelivery makes one proof, to find out whether a replica could use its cache.
+func CheckDelivery(ctx context.Context, db *postgres.DB, listenURL string) error {
+	channel := "postern_proof_" + rand.Text()
+	listener, err := postgres.Listen(ctx, listenURL, channel)
+	if err != nil {
+		return fmt.Errorf("could not listen: check POSTERN_DATABASE_LISTEN_URL: %w", err)
+	}
+	defer listener.Close(ctx)
+	if _, err := db.Notify(ctx, channel, ""); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, leastPatience)
+	defer cancel()
+	if _, _, err := listener.Next(ctx); err != nil {
+		return errUndelivered
+	}
+	return nil
 }

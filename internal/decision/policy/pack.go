@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
@@ -82,9 +83,11 @@ const TotalSeats = "total"
 // Feature is a part of Postern that a plan switches on.
 type Feature string
 
-// The features that Postern itself acts on. A pack may name more for its own rules.
+// The features of Postern itself. A pack may name more for its own rules.
 const (
-	FeatureTeam Feature = "team"
+	FeatureTeam         Feature = "team"
+	FeatureKeyRotation  Feature = "key_rotation"
+	FeatureActivityFeed Feature = "activity_feed"
 )
 
 // ForPeople reports whether a member may hold the role.
@@ -105,6 +108,9 @@ func (p *Pack) MayAssign(holder, role string) bool {
 	return slices.Contains(listed, role)
 }
 
+// Title is a role's name for people.
+func (p *Pack) Title(role string) string { return cmp.Or(p.Roles[role].Title, role) }
+
 // RoleNames lists the roles in order.
 func (p *Pack) RoleNames() []string { return slices.Sorted(maps.Keys(p.Roles)) }
 
@@ -121,4 +127,12 @@ func (p *Pack) PlanName(stored string) string {
 func (p *Pack) Includes(stored string, feature Feature) bool {
 	name := p.PlanName(stored)
 	return len(p.Plans) == 0 || name == "" || slices.Contains(p.Plans[name].Features, feature)
+}
+
+// Features lists what a plan includes.
+func (p *Pack) Features(stored string) []Feature {
+	if name := p.PlanName(stored); len(p.Plans) > 0 && name != "" {
+		return append([]Feature{}, p.Plans[name].Features...)
+	}
+	return []Feature{FeatureTeam, FeatureKeyRotation, FeatureActivityFeed}
 }

@@ -78,28 +78,9 @@ func (t *Tenant) Publish(keys ...*Key) {
 	t.keys = keys
 }
 
-// WithholdKeys makes the key set answer 503, or brings it back.
-func (t *Tenant) WithholdKeys(down bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.down = down
-}
-
-// KeyFetches counts the requests for the key set.
-func (t *Tenant) KeyFetches() int {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.fetches
-}
-
 func (t *Tenant) jwks(w http.ResponseWriter, _ *http.Request) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.fetches++
-	if t.down {
-		w.WriteHeader(http.StatusServiceUnavailable)
-		return
-	}
 	var set jose.JSONWebKeySet
 	for _, key := range t.keys {
 		set.Keys = append(set.Keys, jose.JSONWebKey{Key: &key.Private.PublicKey, KeyID: key.ID, Algorithm: "RS256", Use: "sig"})

@@ -3,40 +3,21 @@ package standin
 import (
 	"crypto/rand"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json"
 )
 
-// Connection is the tenant's database connection.
-const Connection = "Username-Password-Authentication"
-
-// Account is a user of the tenant.
-type Account struct {
-	ID       string
-	Email    string
-	Password string
-}
-
-// Add puts an account in the tenant.
-func (t *Tenant) Add(account Account) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.accounts = append(t.accounts, &account)
-}
-
-// byEmail needs the lock.
-func (t *Tenant) byEmail(email string) *Account {
-	if i := slices.IndexFunc(t.accounts, func(a *Account) bool { return a.Email == strings.ToLower(email) }); i >= 0 {
-		return t.accounts[i]
-	}
-	return nil
-}
-
 type oauthError struct {
 	Error       string `json:"error"`
 	Description string `json:"error_description"`
+}
+
+type grant struct {
+	Token     string `json:"access_token"`
+	Type      string `json:"token_type"`
+	ExpiresIn int    `json:"expires_in"`
+	Scope     string `json:"scope,omitempty"`
 }
 
 // parameters reads a form or a JSON object, as the Authentication API does.
@@ -52,46 +33,70 @@ func parameters(r *http.Request) func(string) string {
 	}
 }
 
-// issue is the password grant.
 func (t *Tenant) issue(w http.ResponseWriter, r *http.Request) {
-	get := parameters(r)
-	t.mu.Lock()
-	account := t.byEmail(get("username"))
-	t.mu.Unlock()
-	switch audience := get("audience"); {
-	case get("grant_type") != "password":
-		reply(w, http.StatusForbidden, oauthError{"unsupported_grant_type", "The stand-in has the password grant."})
-	case account == nil || account.Password != get("password"):
-		reply(w, http.StatusForbidden, oauthError{"invalid_grant", "Wrong email or password."})
-	case audience == "":
-		grant(w, rand.Text()) // With no audience Auth0's token is opaque.
-	case audience != Audience:
-		reply(w, http.StatusForbidden, oauthError{"access_denied", "Service not found: " + audience})
+	switch get := parameters(r); get("grant_type") {
+	case "password":
+		t.logIn(w, get)
+	case "client_credentials":
+		t.issueToMachine(w, r, get)
 	default:
-		grant(w, t.Token(account.ID))
+		reply(w, http.StatusForbidden, oauthError{"unsupported_grant_type", "The stand-in has the password and client_credentials grants."})
 	}
 }
 
-func grant(w http.ResponseWriter, token string) {
-	reply(w, http.StatusOK, struct {
-		Token     string `json:"access_token"`
-		Type      string `json:"token_type"`
-		ExpiresIn int    `json:"expires_in"`
-	}{token, "Bearer", int(tokenLife.Seconds())})
+func (t *Tenant) logIn(w http.ResponseWriter, get func(string) string) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	switch account, audience := t.byEmail(get("username")), get("audience"); {
+	case account == nil || account.Password == "" || account.Password != get("password"):
+		reply(w, http.StatusForbidden, oauthError{"invalid_grant", "Wrong email or password."})
+	case account.Blocked:
+		reply(w, http.StatusUnauthorized, oauthError{"unauthorized", "user is blocked"})
+	case audience != Audience && audience != "":
+		reply(w, http.StatusForbidden, oauthError{"access_denied", "Service not found: " + audience})
+	default:
+		token := rand.Text() // With no audience Auth0's token is opaque.
+		if account.Logins++; audience != "" {
+			token = t.keys[0].Sign(t.keys[0].Header(), t.Claims(account.ID))
+		}
+		reply(w, http.StatusOK, grant{Token: token, Type: "Bearer", ExpiresIn: int(tokenLife.Seconds())})
+	}
 }
 
 func (t *Tenant) signUp(w http.ResponseWriter, r *http.Request) {
 	get := parameters(r)
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	id, email := strings.ToLower(rand.Text()), strings.ToLower(get("email"))
-	if !strings.Contains(email, "@") || get("password") == "" || get("connection") != Connection || t.byEmail(email) != nil {
-		reply(w, http.StatusBadRequest, oauthError{"invalid_signup", "Give a new email, a password and the connection " + Connection + "."})
+	email := strings.ToLower(get("email"))
+	if !strings.Contains(email, "@") || !strong(get("password")) || get("connection") != Connection || t.byEmail(email) != nil {
+		reply(w, http.StatusBadRequest, oauthError{"invalid_signup", "Give a new email, a strong password and the connection " + Connection + "."})
 		return
 	}
-	t.accounts = append(t.accounts, &Account{ID: "auth0|" + id, Email: email, Password: get("password")})
+	account := t.add(Account{Email: email, Password: get("password")})
+	t.mailed = append(t.mailed, "verification to "+email)
 	reply(w, http.StatusOK, struct {
 		ID    string `json:"_id"`
 		Email string `json:"email"`
-	}{id, email})
+	}{strings.TrimPrefix(account.ID, "auth0|"), email})
+}
+
+// mailPasswordLink answers alike whether or not there is such an account.
+func (t *Tenant) mailPasswordLink(w http.ResponseWriter, r *http.Request) {
+	get := parameters(r)
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if get("connection") != Connection || get("email") == "" {
+		reply(w, http.StatusBadRequest, oauthError{"bad_request", "email and a database connection are required"})
+		return
+	}
+	if account := t.byEmail(get("email")); account != nil {
+		t.mailed = append(t.mailed, "password link to "+account.Email)
+	}
+}
+
+// Mailed lists the mail that Auth0 itself would have sent.
+func (t *Tenant) Mailed() []string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return append([]string{}, t.mailed...)
 }

@@ -26,8 +26,16 @@ type Tenant struct {
 	mu       sync.Mutex
 	keys     []*Key // published; the first signs
 	accounts []*Account
-	down     bool
-	fetches  int
+	mailed   []string
+	tickets  map[string]ticket
+
+	application   Application
+	machineTokens map[string]machineToken
+	spent         float64 // of the rate limit, at spentAt
+	spentAt       time.Time
+
+	calls  []Call
+	faults []*Fault
 }
 
 // Start serves a tenant with one signing key on a free loopback port.
@@ -36,13 +44,25 @@ func Start(ctx context.Context, now func() time.Time) (*Tenant, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Tenant{Issuer: "http://" + listener.Addr().String() + "/", now: now, keys: []*Key{NewKey()}}
+	t := &Tenant{
+		Issuer: "http://" + listener.Addr().String() + "/", now: now, keys: []*Key{NewKey()}, tickets: map[string]ticket{}, machineTokens: map[string]machineToken{},
+		application: Application{
+			Scopes: []string{"create:users", "read:users", "update:users", "delete:users", "create:user_tickets"}, TokenLife: tokenLife,
+		},
+	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /.well-known/openid-configuration", t.discovery)
 	mux.HandleFunc("GET /.well-known/jwks.json", t.jwks)
 	mux.HandleFunc("POST /oauth/token", t.issue)
 	mux.HandleFunc("POST /dbconnections/signup", t.signUp)
-	t.server = &http.Server{Handler: http.MaxBytesHandler(mux, 1<<20), ReadHeaderTimeout: 5 * time.Second}
+	mux.HandleFunc("POST /dbconnections/change_password", t.mailPasswordLink)
+	mux.HandleFunc("/u/reset-verify", t.useTicket)
+	mux.HandleFunc("POST /api/v2/users", t.managed("create:users", t.createUser))
+	mux.HandleFunc("GET /api/v2/users/{id}", t.managed("read:users", t.readUser))
+	mux.HandleFunc("DELETE /api/v2/users/{id}", t.managed("delete:users", t.deleteUser))
+	mux.HandleFunc("GET /api/v2/users-by-email", t.managed("read:users", t.usersByEmail))
+	mux.HandleFunc("POST /api/v2/tickets/password-change", t.managed("create:user_tickets", t.createTicket))
+	t.server = &http.Server{Handler: http.MaxBytesHandler(t.withFaults(mux), 1<<20), ReadHeaderTimeout: 5 * time.Second}
 	go func() { _ = t.server.Serve(listener) }() // It returns when Close is called.
 	return t, nil
 }

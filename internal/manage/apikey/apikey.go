@@ -14,14 +14,19 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
 // Service holds the calls on API keys.
 type Service struct {
-	Gate *manage.Gate
+	Gate    *manage.Gate
+	Notices *notice.Service
+	// Rate limits a business's new keys.
+	Rate limit.Rate
 }
 
 // NewKey is what making a key takes: a role, or personal.
@@ -70,7 +75,10 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 	}
 	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (CreatedKey, error) {
 		name, err := manage.Name("name", in.Name)
-		if err := cmp.Or(err, checkRole(op, in), op.CheckExpiry(in.ExpiresAt)); err != nil {
+		if err := cmp.Or(err, checkRole(op, in), op.CheckFuture("expires_at", in.ExpiresAt)); err != nil {
+			return CreatedKey{}, err
+		}
+		if err := op.Take(ctx, s.Rate); err != nil {
 			return CreatedKey{}, err
 		}
 		id := uuid.Must(uuid.NewV7()).String() // ordered by time, and so is the list
@@ -83,6 +91,9 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 			return CreatedKey{}, err
 		}
 		key, err := find(ctx, op, id)
+		if err == nil {
+			err = s.Notices.Alert(ctx, op, notice.NewAPIKey, notice.Facts{Key: name, Role: op.Pack.Title(key.Role)})
+		}
 		if err != nil {
 			return CreatedKey{}, err
 		}
@@ -140,11 +151,30 @@ func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business, id str
 		if err != nil {
 			return manage.Done{}, err
 		}
-		if _, err := op.Exec(ctx, `update postern.api_keys set revoked_at = $2 where id = $1`, key.ID, op.Now); err != nil {
-			return manage.Done{}, err
-		}
-		return manage.Done{}, op.Record(ctx, audit.APIKeyRevoked, audit.APIKey, key.ID, audit.Details{Name: key.Name, Role: key.Role})
+		return manage.Done{}, revoke(ctx, op, key)
 	})
+}
+
+func revoke(ctx context.Context, op *manage.Op, key Key) error {
+	if _, err := op.Exec(ctx, `update postern.api_keys set revoked_at = $2 where id = $1`, key.ID, op.Now); err != nil {
+		return err
+	}
+	return op.Record(ctx, audit.APIKeyRevoked, audit.APIKey, key.ID, audit.Details{Name: key.Name, Role: key.Role})
+}
+
+// RevokePersonal ends a member's personal keys, so that renewing the membership does not bring them back.
+func RevokePersonal(ctx context.Context, op *manage.Op, userID string) error {
+	keys, err := postgres.All[Key](ctx, op.Tx, selectKeys+`and k.member_id = $1 order by k.id`, userID)
+	for i := 0; i < len(keys) && err == nil; i++ {
+		err = revoke(ctx, op, keys[i])
+	}
+	return err
+}
+
+// MadeBy lists the working keys that a user made and that do not end with their membership.
+func MadeBy(ctx context.Context, op *manage.Op, userID string) ([]Key, error) {
+	return postgres.All[Key](ctx, op.Tx,
+		selectKeys+`and k.created_by = $1 and k.member_id is null and (k.expires_at is null or k.expires_at > $2) order by k.id`, userID, op.Now)
 }
 
 // Override grants or revokes one permission for a key, or removes such an override.

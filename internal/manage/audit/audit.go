@@ -17,24 +17,34 @@ type Action string
 
 // The actions.
 const (
-	BusinessCreated    Action = "BUSINESS_CREATED"
-	BusinessUpdated    Action = "BUSINESS_UPDATED"
-	BusinessDeleted    Action = "BUSINESS_DELETED"
-	PlanChanged        Action = "PLAN_CHANGED"
-	MemberAdded        Action = "MEMBER_ADDED"
-	MemberUpdated      Action = "MEMBER_UPDATED"
-	MemberRoleChanged  Action = "MEMBER_ROLE_CHANGED"
-	MemberSuspended    Action = "MEMBER_SUSPENDED"
-	MemberReactivated  Action = "MEMBER_REACTIVATED"
-	MemberSignedOut    Action = "MEMBER_SIGNED_OUT"
-	MemberRemoved      Action = "MEMBER_REMOVED"
-	MemberLeft         Action = "MEMBER_LEFT"
-	OverrideSet        Action = "OVERRIDE_SET"
-	OverrideRemoved    Action = "OVERRIDE_REMOVED"
-	APIKeyCreated      Action = "API_KEY_CREATED"
-	APIKeyRevoked      Action = "API_KEY_REVOKED"
-	OperatorKeyCreated Action = "OPERATOR_KEY_CREATED"
-	OperatorKeyRevoked Action = "OPERATOR_KEY_REVOKED"
+	BusinessCreated        Action = "BUSINESS_CREATED"
+	BusinessUpdated        Action = "BUSINESS_UPDATED"
+	BusinessDeleted        Action = "BUSINESS_DELETED"
+	PlanChanged            Action = "PLAN_CHANGED"
+	MemberAdded            Action = "MEMBER_ADDED"
+	MemberUpdated          Action = "MEMBER_UPDATED"
+	MemberRoleChanged      Action = "MEMBER_ROLE_CHANGED"
+	MemberSuspended        Action = "MEMBER_SUSPENDED"
+	MemberReactivated      Action = "MEMBER_REACTIVATED"
+	MemberSignedOut        Action = "MEMBER_SIGNED_OUT"
+	MemberRemoved          Action = "MEMBER_REMOVED"
+	MemberLeft             Action = "MEMBER_LEFT"
+	MemberExpired          Action = "MEMBER_EXPIRED"
+	MemberRemovalScheduled Action = "MEMBER_REMOVAL_SCHEDULED"
+	OwnershipTransferred   Action = "OWNERSHIP_TRANSFERRED"
+	InvitationCreated      Action = "INVITATION_CREATED"
+	InvitationResent       Action = "INVITATION_RESENT"
+	InvitationAccepted     Action = "INVITATION_ACCEPTED"
+	InvitationDeclined     Action = "INVITATION_DECLINED"
+	InvitationCancelled    Action = "INVITATION_CANCELLED"
+	InvitationCleanup      Action = "INVITATION_CLEANUP"
+	DataResealed           Action = "DATA_RESEALED"
+	OverrideSet            Action = "OVERRIDE_SET"
+	OverrideRemoved        Action = "OVERRIDE_REMOVED"
+	APIKeyCreated          Action = "API_KEY_CREATED"
+	APIKeyRevoked          Action = "API_KEY_REVOKED"
+	OperatorKeyCreated     Action = "OPERATOR_KEY_CREATED"
+	OperatorKeyRevoked     Action = "OPERATOR_KEY_REVOKED"
 )
 
 // EntityType is the kind of thing that was changed.
@@ -44,6 +54,8 @@ type EntityType string
 const (
 	Business    EntityType = "business"
 	Member      EntityType = "member"
+	Invitation  EntityType = "invitation"
+	Upkeep      EntityType = "upkeep"
 	APIKey      EntityType = "api_key"
 	OperatorKey EntityType = "operator_key"
 )
@@ -71,6 +83,14 @@ type Details struct {
 	Scope      string     `json:"scope,omitempty"`
 	Personal   bool       `json:"personal,omitempty"`
 	ExpiresAt  *time.Time `json:"expires_at,omitempty"`
+	Cause      string     `json:"cause,omitempty"`
+
+	// What upkeep did.
+	InvitationsExpired int `json:"invitations_expired,omitempty"`
+	MembershipsEnded   int `json:"memberships_ended,omitempty"`
+	AccountsDeleted    int `json:"accounts_deleted,omitempty"`
+	AccountsDeferred   int `json:"accounts_deferred,omitempty"`
+	Values             int `json:"values,omitempty"`
 }
 
 // Event is one change.

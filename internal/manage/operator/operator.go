@@ -17,10 +17,6 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-const system = "system"
-
-var scope = postgres.Scope{BusinessID: postgres.Operators, AuthType: system}
-
 // Key describes an operator key.
 type Key struct {
 	ID        string
@@ -55,7 +51,7 @@ var errUnknown = problem.New(problem.NotFound, "there is no such operator key: `
 
 // Keys lists the keys that are not revoked, oldest first.
 func Keys(ctx context.Context, db *postgres.DB) (keys []Key, err error) {
-	err = db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
+	err = db.Shared(ctx, func(tx *postgres.Tx) error {
 		keys, err = postgres.All[Key](ctx, tx,
 			`select id, name, scope, created_at from postern.operator_keys where revoked_at is null order by created_at`)
 		return err
@@ -65,7 +61,7 @@ func Keys(ctx context.Context, db *postgres.DB) (keys []Key, err error) {
 
 // change runs a statement that returns one key, and records it in the operators' trail.
 func change(ctx context.Context, db *postgres.DB, action audit.Action, sql string, args ...any) error {
-	return db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
+	return db.Shared(ctx, func(tx *postgres.Tx) error {
 		if err := tx.Lock(ctx); err != nil {
 			return err
 		}
@@ -76,7 +72,7 @@ func change(ctx context.Context, db *postgres.DB, action audit.Action, sql strin
 		if key == nil {
 			return errUnknown
 		}
-		return audit.Append(ctx, tx, audit.Actor{Type: system}, audit.Event{
+		return audit.Append(ctx, tx, audit.Actor{Type: "system"}, audit.Event{
 			Action: action, Entity: audit.OperatorKey, EntityID: key.ID,
 			Details: audit.Details{Name: key.Name, Scope: string(key.Scope)},
 		})

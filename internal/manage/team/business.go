@@ -1,4 +1,3 @@
-// Package team runs businesses and their members.
 package team
 
 import (
@@ -15,16 +14,10 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
-
-// Service holds the calls on businesses and members.
-type Service struct {
-	Gate *manage.Gate
-	Keys *seal.Keys
-}
 
 // Business is a tenant.
 type Business struct {
@@ -34,6 +27,8 @@ type Business struct {
 	Auth0OrgID string            `json:"auth0_org_id,omitempty"`
 	Attributes strictjson.Object `json:"attributes"`
 	CreatedAt  time.Time         `json:"created_at"`
+	Features   []policy.Feature  `json:"features" nullable:"false" doc:"What the plan includes."`
+	Seats      seat.Seats        `json:"seats" doc:"For each role, and in total."`
 }
 
 // NewBusiness is what founding one takes.
@@ -61,7 +56,7 @@ type BusinessChange struct {
 // CreateBusiness founds a business with its first owner.
 func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBusiness) (Founded, error) {
 	id := uuid.NewString()
-	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true, Founding: true}, func(op *manage.Op) (Founded, error) {
+	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true, NoBusiness: true}, func(op *manage.Op) (Founded, error) {
 		name, err := manage.Name("name", in.Name)
 		if err := cmp.Or(err, checkPlan(op.Pack, in.Plan)); err != nil {
 			return Founded{}, err
@@ -72,7 +67,7 @@ func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBu
 		if err := op.Record(ctx, audit.BusinessCreated, audit.Business, id, audit.Details{Name: name, To: in.Plan}); err != nil {
 			return Founded{}, err
 		}
-		owner, err := s.add(ctx, op, NewMember{Person: in.Owner, Role: op.Pack.OwnerRole})
+		owner, err := s.Join(ctx, op, NewMember{Person: in.Owner, Role: op.Pack.OwnerRole})
 		if err != nil {
 			return Founded{}, err
 		}
@@ -108,7 +103,7 @@ func (s *Service) UpdateBusiness(ctx context.Context, c *manage.Caller, id strin
 
 func changePlan(ctx context.Context, op *manage.Op, to *string) error {
 	plan := *cmp.Or(to, new(string))
-	before, err := readBusiness(ctx, op)
+	before, err := op.Business(ctx)
 	if err := cmp.Or(err, checkPlan(op.Pack, plan)); err != nil {
 		return err
 	}
@@ -116,7 +111,7 @@ func changePlan(ctx context.Context, op *manage.Op, to *string) error {
 	if err != nil || changed == 0 {
 		return err
 	}
-	return op.Record(ctx, audit.PlanChanged, audit.Business, op.BusinessID(), audit.Details{From: before.Plan, To: op.Pack.PlanName(plan)})
+	return op.Record(ctx, audit.PlanChanged, audit.Business, op.BusinessID(), audit.Details{From: op.Pack.PlanName(before.Plan), To: op.Pack.PlanName(plan)})
 }
 
 func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) error {
@@ -171,8 +166,9 @@ func readBusiness(ctx context.Context, op *manage.Op) (Business, error) {
 	if b == nil {
 		return Business{}, cmp.Or(err, problem.Unknown("business"))
 	}
-	b.Plan = op.Pack.PlanName(b.Plan)
-	return *b, nil
+	b.Plan, b.Features = op.Pack.PlanName(b.Plan), op.Pack.Features(b.Plan)
+	b.Seats, err = seat.Count(ctx, op)
+	return *b, err
 }
 
 // checkPlan takes any name where the pack lists no plans, since its own rules may read one.

@@ -3,13 +3,14 @@ package team
 import (
 	"cmp"
 	"context"
-	"strings"
 	"time"
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -18,13 +19,18 @@ type MemberChange struct {
 	Role       *string                    `json:"role,omitempty"`
 	Suspended  *bool                      `json:"suspended,omitempty"`
 	Reason     *string                    `json:"reason,omitempty" doc:"Why the member is suspended or reactivated."`
-	ExpiresAt  manage.Nullable[time.Time] `json:"expires_at" required:"false" nullable:"true" doc:"Null makes the membership last."`
+	ExpiresAt  manage.Nullable[time.Time] `json:"expires_at" required:"false" nullable:"true" doc:"Null makes the membership last. Either way, a scheduled removal is called off."`
+	Locale     *string                    `json:"locale,omitempty"`
 	Attributes strictjson.Object          `json:"attributes,omitempty"`
 }
 
 // UpdateMember changes a member's role, state, expiry or attributes.
 func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business, user string, change MemberChange) (Member, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.MembersUpdate).OrProvision(), func(op *manage.Op) (Member, error) {
+		// An expiry that has passed has its consequences before anything can undo it.
+		if _, err := s.Settle(ctx, op); err != nil {
+			return Member{}, err
+		}
 		before, err := s.target(ctx, op, user)
 		if err != nil {
 			return Member{}, err
@@ -36,7 +42,10 @@ func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business, 
 		if err := s.save(ctx, op, &before, &after); err != nil {
 			return Member{}, err
 		}
-		if err := keepOwner(ctx, op, &before); err != nil {
+		if err := cmp.Or(keepOwner(ctx, op, &before), checkSeat(ctx, op, &before, &after)); err != nil {
+			return Member{}, err
+		}
+		if err := s.announce(ctx, op, &before, &after); err != nil {
 			return Member{}, err
 		}
 		return s.find(ctx, op, user)
@@ -58,7 +67,7 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 		if c.ExpiresAt.Value == nil && op.Pack.Roles[m.Role].ExpiresAfter > 0 {
 			return m, problem.New(problem.BadRequest, "a membership of the role %s always expires: choose a date", m.Role)
 		}
-		m.ExpiresAt = c.ExpiresAt.Value
+		m.ExpiresAt, m.RemoveAtExpiry = c.ExpiresAt.Value, false
 	}
 	m.ExpiresAt = expiryFor(op, m.Role, m.ExpiresAt)
 	if c.Suspended != nil && *c.Suspended != m.Suspended {
@@ -70,22 +79,26 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 		}
 		m.Reason, err = manage.Note("reason", *c.Reason)
 	}
+	if c.Locale != nil && err == nil {
+		m.Locale, err = notice.ParseLocale(*c.Locale)
+	}
 	if c.Attributes != nil {
 		m.Attributes = c.Attributes
 	}
-	return m, cmp.Or(err, op.CheckExpiry(c.ExpiresAt.Value))
+	return m, cmp.Or(err, op.CheckFuture("expires_at", c.ExpiresAt.Value))
 }
 
 // save stores a changed member, and records each kind of change that it holds.
 func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member) error {
-	var reason []byte
-	if after.Reason != "" {
-		reason = s.Keys.Seal(reasonPlace(op, after.UserID), after.Reason)
-	}
 	_, err := op.Exec(ctx, `
-		update postern.members set role = $2, suspended = $3, suspension_reason = $4, expires_at = $5, attributes = $6
+		update postern.members set role = $2, suspended = $3, sealed_reason = $4, expires_at = $5, attributes = $6,
+			remove_at_expiry = $7, locale = $8
 		where user_id = $1`,
-		after.UserID, after.Role, after.Suspended, reason, after.ExpiresAt, after.Attributes.String())
+		after.UserID, after.Role, after.Suspended, sealedReason.Seal(s.Keys, op.Tx, after.UserID, after.Reason),
+		after.ExpiresAt, after.Attributes.String(), after.RemoveAtExpiry, after.Locale)
+	if err == nil && !sameTime(before.ExpiresAt, after.ExpiresAt) {
+		err = s.awaitExpiry(ctx, op, after.ExpiresAt)
+	}
 	if err != nil {
 		return err
 	}
@@ -95,7 +108,32 @@ func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member
 		}
 	}
 	if before.Role != after.Role && op.Pack.SignOutOnRoleChange {
-		return signOut(ctx, op, after.UserID)
+		if err := signOut(ctx, op, after.UserID); err != nil {
+			return err
+		}
+	}
+	return s.changed(ctx, op, after.UserID)
+}
+
+func sameTime(a, b *time.Time) bool { return a == b || a != nil && b != nil && a.Equal(*b) }
+
+func checkSeat(ctx context.Context, op *manage.Op, before, after *Member) error {
+	switch {
+	case before.Status == Expired && !sameTime(before.ExpiresAt, after.ExpiresAt):
+		return seat.CheckNew(ctx, op, after.Role)
+	case before.Status != Expired && before.Role != after.Role:
+		return seat.CheckMoved(ctx, op, after.Role)
+	}
+	return nil
+}
+
+// announce tells the member. The reason for a suspension is the team's own, and stays out.
+func (s *Service) announce(ctx context.Context, op *manage.Op, before, after *Member) error {
+	switch {
+	case after.Suspended && !before.Suspended:
+		return s.Notices.Send(ctx, op, notice.Suspended, notice.Facts{}, after.recipient())
+	case before.Role != after.Role:
+		return s.Notices.Tell(ctx, op, notice.RoleChanged, notice.Facts{Role: op.Pack.Title(after.Role), OldRole: op.Pack.Title(before.Role)}, after.UserID)
 	}
 	return nil
 }
@@ -114,11 +152,14 @@ func differences(before, after *Member) []audit.Event {
 	case before.Reason != after.Reason:
 		rest.Fields = append(rest.Fields, "reason")
 	}
-	if never := new(time.Time); !cmp.Or(before.ExpiresAt, never).Equal(*cmp.Or(after.ExpiresAt, never)) {
+	if !sameTime(before.ExpiresAt, after.ExpiresAt) || before.RemoveAtExpiry != after.RemoveAtExpiry {
 		rest.ExpiresAt, rest.Fields = after.ExpiresAt, append(rest.Fields, "expires_at")
 	}
 	if before.Attributes.String() != after.Attributes.String() {
 		rest.Fields = append(rest.Fields, "attributes")
+	}
+	if before.Locale != after.Locale {
+		rest.Fields = append(rest.Fields, "locale")
 	}
 	if rest.Fields != nil {
 		events = append(events, audit.Event{Action: audit.MemberUpdated, Details: rest})
@@ -138,30 +179,6 @@ func keepOwner(ctx context.Context, op *manage.Op, changed *Member) error {
 		return err
 	}
 	return problem.New(problem.LastOwner, "a business keeps an active %s with no expiry: hand that role to someone else first", op.Pack.OwnerRole)
-}
-
-// RemoveMember ends a membership, and with it the member's personal keys. Anyone may leave.
-func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business, user string) (manage.Done, error) {
-	need, action := manage.Action(policy.MembersRemove).OrProvision(), audit.MemberRemoved
-	if me := c.Subject(); me.Type == policy.User && strings.EqualFold(me.UserID, user) {
-		need, action = manage.Need{AnyMember: true}, audit.MemberLeft
-	}
-	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (manage.Done, error) {
-		m, err := s.find(ctx, op, user)
-		if err == nil && action != audit.MemberLeft {
-			err = op.RequireRole(m.Role)
-		}
-		if err != nil {
-			return manage.Done{}, err
-		}
-		if _, err := op.Exec(ctx, `delete from postern.members where user_id = $1`, m.UserID); err != nil {
-			return manage.Done{}, err
-		}
-		if err := keepOwner(ctx, op, &m); err != nil {
-			return manage.Done{}, err
-		}
-		return manage.Done{}, op.Record(ctx, action, audit.Member, m.UserID, audit.Details{Role: m.Role})
-	})
 }
 
 // SignOut refuses the member's present tokens in this business.
@@ -189,8 +206,10 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user
 		if err != nil {
 			return Member{}, err
 		}
-		holder := manage.Holder{Type: audit.Member, ID: m.UserID, Role: m.Role}
-		if err := op.Override(ctx, holder, permission, effect); err != nil {
+		if err := op.Override(ctx, m.holder(), permission, effect); err != nil {
+			return Member{}, err
+		}
+		if err := s.changed(ctx, op, m.UserID); err != nil {
 			return Member{}, err
 		}
 		return s.find(ctx, op, user)

@@ -11,8 +11,10 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/platform/mail"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -30,6 +32,7 @@ type NewMember struct {
 
 	Role       string            `json:"role"`
 	ExpiresAt  *time.Time        `json:"expires_at,omitempty"`
+	Locale     string            `json:"locale,omitempty" doc:"The language of their mail: en, the default, or fr."`
 	Attributes strictjson.Object `json:"attributes,omitempty"`
 }
 
@@ -47,12 +50,14 @@ const (
 type Member struct {
 	UserID string `json:"user_id"`
 	Person
-	Role       string            `json:"role"`
-	Status     Status            `json:"status" enum:"active,suspended,expired"`
-	Suspended  bool              `json:"suspended"`
-	Reason     string            `json:"reason,omitempty" doc:"Why the member is suspended."`
-	ExpiresAt  *time.Time        `json:"expires_at"`
-	Attributes strictjson.Object `json:"attributes"`
+	Role           string            `json:"role"`
+	Status         Status            `json:"status" enum:"active,suspended,expired"`
+	Suspended      bool              `json:"suspended"`
+	Reason         string            `json:"reason,omitempty" doc:"Why the member was last suspended or reactivated."`
+	ExpiresAt      *time.Time        `json:"expires_at"`
+	RemoveAtExpiry bool              `json:"remove_at_expiry" doc:"A removal is scheduled for expires_at."`
+	Locale         string            `json:"locale"`
+	Attributes     strictjson.Object `json:"attributes"`
 	manage.Overrides
 	CreatedAt time.Time `json:"created_at"`
 
@@ -60,18 +65,23 @@ type Member struct {
 }
 
 var selectMembers = `
-	select m.user_id, u.auth0_id, m.email, m.role, m.suspended, m.suspension_reason as sealed_reason,
-		m.expires_at, m.attributes, m.created_at, ` + manage.OverridesSQL("o.user_id = m.user_id") + `
+	select m.user_id, u.auth0_id, m.email, m.role, m.suspended, m.sealed_reason,
+		m.expires_at, m.remove_at_expiry, m.locale, m.attributes, m.created_at, ` + manage.OverridesSQL("o.user_id = m.user_id") + `
 	from postern.members m join postern.users u on u.id = m.user_id `
 
 // AddMember makes someone a member with no invitation, which is for operators alone.
 func (s *Service) AddMember(ctx context.Context, c *manage.Caller, business string, in NewMember) (Member, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Need{Provision: true}, func(op *manage.Op) (Member, error) {
-		return s.add(ctx, op, in)
+		m, err := s.Join(ctx, op, in)
+		if err != nil {
+			return m, err
+		}
+		return m, seat.CheckNew(ctx, op, m.Role)
 	})
 }
 
-func (s *Service) add(ctx context.Context, op *manage.Op, in NewMember) (Member, error) {
+// Join adds a member for a caller who has checked the right to, and the seat. An expired membership makes way.
+func (s *Service) Join(ctx context.Context, op *manage.Op, in NewMember) (Member, error) {
 	email, err := mail.ParseAddress(in.Email)
 	if err != nil {
 		return Member{}, problem.New(problem.BadRequest, "email: %v", err)
@@ -80,16 +90,24 @@ func (s *Service) add(ctx context.Context, op *manage.Op, in NewMember) (Member,
 	if !authn.ValidAuth0ID(auth0ID) {
 		return Member{}, problem.New(problem.BadRequest, "auth0_id must be the `sub` of the person's tokens, such as auth0|64f1c2, in at most 255 bytes")
 	}
-	if err := cmp.Or(CheckRole(op.Pack, in.Role), op.CheckExpiry(in.ExpiresAt)); err != nil {
+	locale, err := notice.ParseLocale(in.Locale)
+	if err := cmp.Or(err, CheckRole(op.Pack, in.Role), op.CheckFuture("expires_at", in.ExpiresAt)); err != nil {
 		return Member{}, err
 	}
+	if _, err := s.Settle(ctx, op); err != nil {
+		return Member{}, err
+	}
+	_, err = op.Exec(ctx, `delete from postern.members where expires_at <= $2 and user_id = (select id from postern.users where auth0_id = $1)`, auth0ID, op.Now)
 	expiry := expiryFor(op, in.Role, in.ExpiresAt)
+	if err := cmp.Or(err, s.awaitExpiry(ctx, op, expiry)); err != nil {
+		return Member{}, err
+	}
 
 	var userID string
 	err = op.QueryRow(ctx, `
-		insert into postern.members (business_id, user_id, email, role, expires_at, attributes)
-		values ($1, postern.ensure_user($2), $3, $4, $5, $6) returning user_id`,
-		op.BusinessID(), auth0ID, email, in.Role, expiry, in.Attributes.String()).Scan(&userID)
+		insert into postern.members (business_id, user_id, email, role, expires_at, attributes, locale)
+		values ($1, postern.ensure_user($2), $3, $4, $5, $6, $7) returning user_id`,
+		op.BusinessID(), auth0ID, email, in.Role, expiry, in.Attributes.String(), locale).Scan(&userID)
 	if postgres.Violates(err, "members_pkey") {
 		return Member{}, problem.New(problem.AlreadyMember, "that person is a member already: change their membership instead")
 	} else if err != nil {
@@ -178,15 +196,24 @@ func (s *Service) query(ctx context.Context, op *manage.Op, clauses string, args
 		default:
 			m.Status = Active
 		}
-		if m.SealedReason != nil {
-			if m.Reason, err = s.Keys.Open(reasonPlace(op, m.UserID), m.SealedReason); err != nil {
-				return nil, err
-			}
+		if m.Reason, err = sealedReason.Open(s.Keys, op.Tx, m.UserID, m.SealedReason); err != nil {
+			return nil, err
 		}
 	}
 	return members, nil
 }
 
-func reasonPlace(op *manage.Op, userID string) string {
-	return "members.suspension_reason " + op.BusinessID() + " " + userID
+// HasMemberAt reports whether a current member has an address.
+func HasMemberAt(ctx context.Context, op *manage.Op, email string) (has bool, err error) {
+	err = op.QueryRow(ctx, `select exists (select from postern.members where email = $1 and (expires_at is null or expires_at > $2))`,
+		email, op.Now).Scan(&has)
+	return has, err
+}
+
+func (m *Member) recipient() notice.Recipient {
+	return notice.Recipient{Email: m.Email, Locale: m.Locale}
+}
+
+func (m *Member) holder() manage.Holder {
+	return manage.Holder{Type: audit.Member, ID: m.UserID, Role: m.Role}
 }

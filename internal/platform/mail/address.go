@@ -1,4 +1,4 @@
-// Package mail reads email addresses.
+// Package mail reads email addresses, and sends mail by SMTP.
 package mail
 
 import (

@@ -3,6 +3,8 @@ package postgres
 import (
 	"context"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 )
 
 // A Lookup is one of the reads that need no business. Each calls a database
@@ -42,4 +44,35 @@ func (tx *Tx) Lookup(ctx context.Context, by Lookup, value string) ([]byte, erro
 func (db *DB) MarkKeysUsed(ctx context.Context, ids []string, times []time.Time) error {
 	_, err := db.pool.Exec(ctx, "select postern.mark_keys_used($1, $2)", ids, times)
 	return err
+}
+
+// InvitationRef says where an invitation is.
+type InvitationRef struct{ BusinessID, ID string }
+
+// InvitationByToken finds the invitation with a token's hash. There is one or none.
+func (db *DB) InvitationByToken(ctx context.Context, hash []byte) ([]InvitationRef, error) {
+	return collect(ctx, db, pgx.RowToStructByPos[InvitationRef], "select * from postern.lookup_invitation($1)", hash)
+}
+
+// InvitationsTo finds the invitations to one address that are open at a time, or with an id that one in any state.
+func (db *DB) InvitationsTo(ctx context.Context, addressHashes [][]byte, id *string, at time.Time) ([]InvitationRef, error) {
+	return collect(ctx, db, pgx.RowToStructByPos[InvitationRef], "select * from postern.lookup_invitations_to($1, $2, $3)", addressHashes, id, at)
+}
+
+// BusinessesDue lists the businesses in which an invitation or a membership has run out.
+func (db *DB) BusinessesDue(ctx context.Context, at time.Time) ([]string, error) {
+	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_due($1)", at)
+}
+
+// BusinessesAfter lists the next thousand businesses' ids, for upkeep that must visit them all.
+func (db *DB) BusinessesAfter(ctx context.Context, id string) ([]string, error) {
+	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_after($1)", id)
+}
+
+func collect[T any](ctx context.Context, db *DB, scan pgx.RowToFunc[T], sql string, args ...any) ([]T, error) {
+	rows, err := db.pool.Query(ctx, sql, args...)
+	if err != nil {
+		return nil, err
+	}
+	return pgx.CollectRows(rows, scan)
 }

@@ -7,6 +7,7 @@ import (
 	"path"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
@@ -41,7 +42,7 @@ func (db *DB) MigrateUp(ctx context.Context) ([]string, error) {
 		return nil, fmt.Errorf("creating the schema postern: %w", err)
 	}
 	var names []string
-	err = db.withGoose(func(p *goose.Provider) error {
+	err = db.withGoose(ctx, func(p *goose.Provider) error {
 		results, err := p.Up(ctx)
 		for _, result := range results {
 			names = append(names, path.Base(result.Source.Path))
@@ -61,7 +62,7 @@ func (db *DB) MigrateDown(ctx context.Context) (string, error) {
 		return "", errors.New("there is no migration to undo")
 	}
 	var name string
-	err = db.withGoose(func(p *goose.Provider) error {
+	err = db.withGoose(ctx, func(p *goose.Provider) error {
 		result, err := p.Down(ctx)
 		if err == nil {
 			name = path.Base(result.Source.Path)
@@ -78,7 +79,7 @@ func (db *DB) Migrations(ctx context.Context) ([]Migration, error) {
 		return nil, err
 	}
 	var steps []Migration
-	err = db.withGoose(func(p *goose.Provider) error {
+	err = db.withGoose(ctx, func(p *goose.Provider) error {
 		for _, source := range p.ListSources() {
 			steps = append(steps, Migration{Name: path.Base(source.Path), Applied: source.Version <= version})
 		}
@@ -115,16 +116,24 @@ func (db *DB) schemaVersion(ctx context.Context) (int64, error) {
 	return version, nil
 }
 
-func (db *DB) withGoose(fn func(*goose.Provider) error) error {
+func (db *DB) withGoose(ctx context.Context, fn func(*goose.Provider) error) error {
 	const pollSeconds, polls = 1, 3600
 	locker, err := lock.NewPostgresSessionLocker(lock.WithLockID(migrationLock), lock.WithLockTimeout(pollSeconds, polls))
 	if err != nil {
 		return err
 	}
-	conns := stdlib.OpenDBFromPool(db.pool)
+	// A pool of its own, because a step may need a connection beside the one that holds the lock.
+	config := db.pool.Config()
+	config.MinConns, config.MaxConns = 0, 3
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
+	conns := stdlib.OpenDBFromPool(pool)
 	defer conns.Close()
 	provider, err := goose.NewProvider(goose.DialectPostgres, conns, migrations.Files,
-		goose.WithTableName("postern.schema_versions"), goose.WithSessionLocker(locker))
+		goose.WithTableName("postern.schema_versions"), goose.WithSessionLocker(locker), goose.WithGoMigrations(migrations.Jobs(pool)))
 	if err != nil {
 		return err
 	}

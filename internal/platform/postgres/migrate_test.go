@@ -26,7 +26,8 @@ func TestEveryMigrationGoesDownAndUpAgain(t *testing.T) {
 		testkit.WantError(t, err, "no migration to undo")
 		left := pgtest.Column[string](super, `
 			select proname from pg_proc where pronamespace = 'postern'::regnamespace union
-			select relname from pg_class where relnamespace = 'postern'::regnamespace and relname not like 'schema_versions%'`)
+			select relname from pg_class where relnamespace = 'postern'::regnamespace and relname not like 'schema_versions%' union
+			select nspname from pg_namespace where nspname like 'postern_%'`)
 		if len(left) > 0 {
 			t.Errorf("going down left %v", left)
 		}

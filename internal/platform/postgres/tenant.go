@@ -109,3 +109,8 @@ func IsBadValue(err error) bool {
 	failure, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && (failure.Code == "22P05" || failure.Code == "22021")
 }
+
+// Shared runs fn on the rows that belong to no business.
+func (db *DB) Shared(ctx context.Context, fn func(*Tx) error) error {
+	return db.Tenant(ctx, Scope{BusinessID: Operators, AuthType: "system"}, fn)
+}

@@ -32,7 +32,14 @@ const fill = `
 	insert into postern.overrides (business_id, user_id, permission, effect) select id, id, 'a', 'grant' from postern.businesses;
 	insert into postern.audit_entries (business_id, seq, action, actor_type, entity_type, entity_id, details)
 		select id, 1, 'A', 'system', 'e', 'e', '{}' from postern.businesses;
+	insert into postern.invitations (id, business_id, sealed_email, email_hash, token_hash, role, locale, tone, created_at, issued_at, expires_at)
+		select id, id, '', '', sha256(name::bytea), 'r', 'en', 'direct', now(), now(), now() from postern.businesses;
+	insert into postern.rates (business_id, name, stale_at) select id, 'r', now() from postern.businesses;
+	insert into postern.auth0_accounts values ('` + theirs + `', '', '', null, now());
+	insert into postern.leases values ('` + theirs + `', now());
 	insert into postern.operator_keys (id, name, scope, hash) values ('` + theirs + `', 'op', 'admin', sha256('op'));`
+
+var operatorsOwn = []string{"auth0_accounts", "leases", "operator_keys"}
 
 // shared lists the tables that hold no tenant's data, and why.
 var shared = map[string]string{"schema_versions": "goose's own"}
@@ -66,7 +73,10 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 		select proname || case when proowner = 'postern_lookup'::regrole and not has_function_privilege('public', oid, 'execute')
 			and proconfig::text like '%search_path%' then '' else ' (unsafe)' end
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
-	want := []string{"ensure_user", "lookup_api_key", "lookup_auth0_id", "lookup_operator_key", "lookup_user", "mark_keys_used"}
+	want := []string{
+		"businesses_after", "businesses_due", "ensure_user", "lookup_api_key", "lookup_auth0_id",
+		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used",
+	}
 	if !slices.Equal(got, want) {
 		t.Errorf("the functions that see past a business are %v, want %v", got, want)
 	}
@@ -119,7 +129,7 @@ func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
 			}
 			err := db.Tenant(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
 				rows, err := postgres.All[row](t.Context(), tx, query)
-				if seen := fmt.Sprint(rows); strings.Contains(seen, theirs) || !strings.Contains(seen, ours) && table != "operator_keys" {
+				if seen := fmt.Sprint(rows); strings.Contains(seen, theirs) || !strings.Contains(seen, ours) && !slices.Contains(operatorsOwn, table) {
 					t.Errorf("%s shows %s", table, seen)
 				}
 				return err

@@ -1,8 +1,9 @@
 // Package seal encrypts personal values with the data key before they are stored.
 //
 // A sealed value is one format byte (1), eight bytes that name the key, and
-// AES-256-GCM with a random nonce in front. The cipher's key and the name both
-// come from the data key by HKDF-SHA256. Each value is bound to a place, such
+// AES-256-GCM with a random nonce in front. The cipher's key, the name and
+// the key for HMAC-SHA256 hashes come from the data key by HKDF-SHA256.
+// Each value is bound to a place, such
 // as a column and row, so that it cannot be moved to another.
 package seal
 
@@ -11,6 +12,7 @@ import (
 	"crypto/aes"
 	"crypto/cipher"
 	"crypto/hkdf"
+	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
@@ -31,8 +33,9 @@ type Keys struct {
 }
 
 type key struct {
-	header []byte
-	aead   cipher.AEAD
+	header  []byte
+	aead    cipher.AEAD
+	hashing []byte
 }
 
 // NewKey returns a random data key in the form that [Parse] takes.
@@ -60,7 +63,7 @@ func Parse(list string) (*Keys, error) {
 }
 
 func derive(secret []byte) (key, error) {
-	material, err := hkdf.Key(sha256.New, secret, nil, "postern seal 1", keySize+nameSize)
+	material, err := hkdf.Key(sha256.New, secret, nil, "postern seal 1", 2*keySize+nameSize)
 	if err != nil {
 		return key{}, err
 	}
@@ -69,7 +72,7 @@ func derive(secret []byte) (key, error) {
 		return key{}, err
 	}
 	aead, err := cipher.NewGCMWithRandomNonce(block)
-	return key{header: append([]byte{format}, material[keySize:]...), aead: aead}, err
+	return key{header: append([]byte{format}, material[keySize:keySize+nameSize]...), aead: aead, hashing: material[keySize+nameSize:]}, err
 }
 
 // Seal encrypts text for the given place.
@@ -90,4 +93,20 @@ func (k *Keys) Open(place string, sealed []byte) (string, error) {
 		}
 	}
 	return "", errors.New("a value was sealed with a key that POSTERN_DATA_KEY no longer lists")
+}
+
+// IsCurrent reports whether a value is sealed with the first key. Nothing at all is, too.
+func (k *Keys) IsCurrent(sealed []byte) bool {
+	return sealed == nil || bytes.HasPrefix(sealed, k.keys[0].header)
+}
+
+// Hashes returns a text's keyed hash under each key. Store the first, and search for all.
+func (k *Keys) Hashes(text string) [][]byte {
+	hashes := make([][]byte, len(k.keys))
+	for i, key := range k.keys {
+		mac := hmac.New(sha256.New, key.hashing)
+		mac.Write([]byte(text))
+		hashes[i] = mac.Sum(nil)
+	}
+	return hashes
 }

@@ -1,0 +1,264 @@
+package invite
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/hex"
+	"errors"
+	"net/netip"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/limit"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+var (
+	errInvalid   = problem.New(problem.TokenInvalid, "there is no such invitation: the link may be cut short, or replaced by a newer one")
+	errCancelled = problem.New(problem.TokenInvalid, "the invitation was cancelled: ask for a new one")
+
+	// Anyone can sign up, and each read spends the tenant's allowance of management calls.
+	profileReads = limit.Rate{Name: "reads of the Auth0 profile", Count: 60, Per: time.Minute}
+)
+
+// Reply names an invitation, by its token or by its id.
+type Reply struct {
+	Token string `json:"token,omitempty" doc:"The last segment of the link."`
+	ID    string `json:"id,omitempty" doc:"From /v1/me/invitations."`
+}
+
+// Outcome is what an invitee has answered.
+type Outcome struct {
+	BusinessID string `json:"business_id"`
+	Role       string `json:"role"`
+	UserID     string `json:"user_id,omitempty" doc:"On accepting."`
+}
+
+// Accept makes the caller a member, if their verified address is the invited one.
+func (s *Service) Accept(ctx context.Context, c *manage.Caller, reply Reply) (Outcome, error) {
+	return s.answer(ctx, c, reply, func(op *manage.Op, r *record) (string, error) {
+		// Closed first, so that its seat passes to the member.
+		if err := s.close(ctx, op, r, Accepted, ""); err != nil {
+			return "", err
+		}
+		m, err := s.Team.Join(ctx, op, team.NewMember{
+			Person: team.Person{Auth0ID: c.Token.Auth0ID, Email: r.Email}, Role: r.Role, Locale: r.Locale, ExpiresAt: r.MemberExpiresAt,
+		})
+		if err != nil || r.InvitedBy == "" {
+			return m.UserID, err
+		}
+		return m.UserID, s.Notices.Tell(ctx, op, notice.Accepted, notice.Facts{Person: r.Email, Role: op.Pack.Title(r.Role)}, r.InvitedBy)
+	})
+}
+
+// Decline refuses an invitation. It takes the same proof as accepting.
+func (s *Service) Decline(ctx context.Context, c *manage.Caller, reply Reply) (Outcome, error) {
+	return s.answer(ctx, c, reply, func(op *manage.Op, r *record) (string, error) { return "", s.close(ctx, op, r, Declined, "") })
+}
+
+// An answerer acts on an invitation that is proved to be the caller's, and returns the member that it made.
+type answerer func(*manage.Op, *record) (userID string, err error)
+
+// answer counts an address's failures, and refuses it once there are too many.
+func (s *Service) answer(ctx context.Context, c *manage.Caller, reply Reply, act answerer) (Outcome, error) {
+	if err := s.checkInvitee(c); err != nil {
+		return Outcome{}, err
+	}
+	failures := s.Failures.For(s.pseudonym(network(c.Address())))
+	err := s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		wait, err := failures.Wait(ctx, tx, s.Now())
+		return cmp.Or(err, problem.Limited(s.Failures, wait))
+	})
+	if err != nil {
+		return Outcome{}, err
+	}
+	outcome, err := s.tryAnswer(ctx, c, reply, act)
+	if problem.Is(err, problem.TokenInvalid, problem.TokenExpired, problem.TokenUsed, problem.EmailMismatch) {
+		// Counted even if the caller hangs up.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+		defer cancel()
+		err = cmp.Or(s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+			_, err := failures.Take(ctx, tx, s.Now())
+			return err
+		}), err)
+	}
+	return outcome, err
+}
+
+func (s *Service) checkInvitee(c *manage.Caller) error {
+	switch {
+	case c.Token == nil:
+		return problem.New(problem.Forbidden, "invitations are for a signed-in person, not a key")
+	case s.Auth0 == nil:
+		return errNoAuth0
+	}
+	return nil
+}
+
+// network is an IPv4 address, or the /64 that one IPv6 subscriber usually has whole.
+func network(address string) string {
+	if addr, err := netip.ParseAddr(address); err == nil && addr.Is6() {
+		return netip.PrefixFrom(addr, 64).Masked().String()
+	}
+	return address
+}
+
+func (s *Service) pseudonym(text string) string {
+	return hex.EncodeToString(s.Keys.Hashes(text)[0][:16])
+}
+
+func (s *Service) tryAnswer(ctx context.Context, c *manage.Caller, reply Reply, act answerer) (Outcome, error) {
+	locate := s.byID
+	if (reply.Token == "") == (reply.ID == "") {
+		return Outcome{}, problem.New(problem.BadRequest, "give either token or id")
+	} else if reply.Token != "" {
+		locate = s.byToken
+	}
+	// Auth0 is asked before the transaction begins. All else is checked again inside it.
+	ref, err := locate(ctx, c, reply)
+	if err != nil {
+		return Outcome{}, err
+	}
+	var cancelled bool
+	outcome, err := manage.Write(ctx, s.Gate, c, ref.BusinessID, manage.Need{Outsider: true}, func(op *manage.Op) (o Outcome, err error) {
+		r, err := s.find(ctx, op.Tx, op.Now, ref.ID)
+		if err := cmp.Or(err, usable(r, reply)); err != nil {
+			return o, err
+		}
+		// This also catches a right lost through a new policy, or through SQL by hand.
+		if cancelled, err = s.cancelIfUnbacked(ctx, op, r); err != nil || cancelled {
+			return o, err
+		}
+		o = Outcome{BusinessID: op.BusinessID(), Role: r.Role}
+		o.UserID, err = act(op, r)
+		return o, err
+	})
+	if err == nil && cancelled || problem.Is(err, problem.NotFound) {
+		return Outcome{}, errCancelled
+	}
+	return outcome, err
+}
+
+// tokenHash takes a token as it may come from a mail program.
+func (r Reply) tokenHash() []byte { return hashToken(strings.ToLower(strings.TrimSpace(r.Token))) }
+
+func usable(r *record, reply Reply) error {
+	switch {
+	case r == nil || reply.Token != "" && !bytes.Equal(r.TokenHash, reply.tokenHash()):
+		return errInvalid
+	case r.Status == Cancelled:
+		return errCancelled
+	case r.Status == Expired:
+		return problem.New(problem.TokenExpired, "the invitation has expired: ask for it to be sent again")
+	case r.Status != Pending:
+		return problem.New(problem.TokenUsed, "the invitation was already %s", r.Status)
+	}
+	return nil
+}
+
+func (s *Service) byToken(ctx context.Context, c *manage.Caller, reply Reply) (ref postgres.InvitationRef, err error) {
+	refs, err := s.DB.InvitationByToken(ctx, reply.tokenHash())
+	if len(refs) == 0 {
+		return ref, cmp.Or(err, errInvalid)
+	}
+	r, err := s.read(ctx, refs[0])
+	if err := cmp.Or(err, usable(r, reply)); err != nil {
+		return ref, err
+	}
+	switch user, err := s.profile(ctx, c); {
+	case err != nil:
+		return ref, err
+	case user.Email != r.Email:
+		return ref, problem.New(problem.EmailMismatch, "the invitation is for another address: sign in with the one that it was sent to")
+	case !user.Verified:
+		return ref, problem.New(problem.EmailMismatch, "the account's address is not verified: follow the link that was mailed for that, then try again")
+	}
+	return refs[0], nil
+}
+
+func (s *Service) byID(ctx context.Context, c *manage.Caller, reply Reply) (ref postgres.InvitationRef, err error) {
+	id, ok := decision.ParseID(reply.ID)
+	if !ok {
+		return ref, errInvalid
+	}
+	refs, err := s.addressedTo(ctx, c, &id)
+	if len(refs) == 0 {
+		return ref, cmp.Or(err, errInvalid)
+	}
+	return refs[0], nil
+}
+
+// addressedTo finds invitations by the caller's address alone. That takes an
+// account of our own connection, since another provider can assert any address.
+func (s *Service) addressedTo(ctx context.Context, c *manage.Caller, id *string) ([]postgres.InvitationRef, error) {
+	user, err := s.profile(ctx, c)
+	if err != nil || !user.Verified || user.Connection != s.Auth0.Connection {
+		return nil, err
+	}
+	return s.DB.InvitationsTo(ctx, s.Keys.Hashes(user.Email), id, s.Now())
+}
+
+// profile is the caller as Auth0 knows them now. One whom it does not know has no address.
+func (s *Service) profile(ctx context.Context, c *manage.Caller) (auth0.User, error) {
+	err := s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		wait, err := profileReads.For(s.pseudonym(c.Token.Auth0ID)).Take(ctx, tx, s.Now())
+		return cmp.Or(err, problem.Limited(profileReads, wait))
+	})
+	if err != nil {
+		return auth0.User{}, err
+	}
+	user, err := s.Auth0.UserNow(ctx, c.Token.Auth0ID)
+	if failure, ok := errors.AsType[*auth0.Error](err); ok {
+		return auth0.User{}, &problem.Error{Code: problem.Unavailable, Detail: failure.Error() + ": try again", RetryAfter: failure.RetryAfter}
+	} else if user == nil {
+		return auth0.User{}, err
+	}
+	// Only ASCII is folded, or the Kelvin sign would pass for a K.
+	user.Email = strings.Map(func(r rune) rune {
+		if r > unicode.MaxASCII {
+			return r
+		}
+		return unicode.ToLower(r)
+	}, user.Email)
+	return *user, nil
+}
+
+// Offer is an open invitation as its invitee sees it.
+type Offer struct {
+	ID           string    `json:"id"`
+	BusinessID   string    `json:"business_id"`
+	BusinessName string    `json:"business_name"`
+	Role         string    `json:"role"`
+	InvitedBy    string    `json:"invited_by,omitempty" doc:"The inviter's address."`
+	Message      string    `json:"message,omitempty"`
+	ExpiresAt    time.Time `json:"expires_at"`
+}
+
+// Mine lists the caller's open invitations, so that a lost link is no dead end.
+func (s *Service) Mine(ctx context.Context, c *manage.Caller, request page.Request) (page.Page[Offer], error) {
+	after, err := request.AfterID()
+	if err := cmp.Or(err, s.checkInvitee(c)); err != nil {
+		return page.Page[Offer]{}, err
+	}
+	refs, err := s.addressedTo(ctx, c, nil)
+	var offers []Offer
+	for i := 0; i < len(refs) && len(offers) < request.Fetch() && err == nil; i++ {
+		if after != nil && refs[i].ID <= *after {
+			continue
+		}
+		var r *record
+		if r, err = s.read(ctx, refs[i]); r != nil && r.Status == Pending {
+			offers = append(offers, Offer{r.ID, refs[i].BusinessID, r.BusinessName, r.Role, r.InviterEmail, r.Message, r.ExpiresAt})
+		}
+	}
+	return page.Of(request, offers, func(o *Offer) string { return o.ID }), err
+}

@@ -1,0 +1,133 @@
+package invite
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/jobs"
+	"github.com/postern/postern/internal/platform/limit"
+	"github.com/postern/postern/internal/platform/mail"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+var errNoMailServer = errors.New("no mail server is set, and the person has an account already: send them the link yourself")
+
+// delivery is the job that mails one link. A resend makes another job, and leaves this one nothing to do.
+type delivery struct {
+	BusinessID string `json:"business_id"`
+	ID         string `json:"id"`
+	TokenHash  []byte `json:"token_hash"`
+}
+
+// due returns the invitation if this job's link still works and has not been sent.
+func (s *Service) due(ctx context.Context, d delivery) (*record, error) {
+	r, err := s.read(ctx, postgres.InvitationRef{BusinessID: d.BusinessID, ID: d.ID})
+	if r == nil || r.Status != Pending || r.Delivery == Sent || !bytes.Equal(r.TokenHash, d.TokenHash) {
+		return nil, err
+	}
+	return r, nil
+}
+
+func (s *Service) workDelivery(ctx context.Context, job jobs.Job[delivery]) error {
+	r, err := s.due(ctx, job.Payload)
+	if r == nil {
+		return err
+	}
+	err = s.withAddress(ctx, r.Email, func(ctx context.Context) error {
+		// Again, now that no cleanup can come between this look and the account.
+		if r, err = s.due(ctx, job.Payload); r == nil {
+			return err
+		}
+		return s.deliver(ctx, job.Payload, r)
+	})
+	if err == nil || errors.Is(err, limit.ErrTaken) {
+		return retry(err)
+	}
+	outcome, next := retry(err), job.NextTry
+	if wait := auth0.RetryAfter(err); wait > 0 {
+		next = time.Now().Add(wait)
+	} else if notice.IsPermanent(err) || errors.Is(err, errNoMailServer) {
+		outcome, next = jobs.Abandon(err), time.Time{}
+	}
+	return cmp.Or(s.report(ctx, job.Payload, Failed, publicCause(err), next), outcome)
+}
+
+// retry spares a job's attempts where it only has to wait its turn.
+func retry(err error) error {
+	if errors.Is(err, limit.ErrTaken) {
+		return jobs.Postpone(time.Second)
+	} else if wait := auth0.RetryAfter(err); wait > 0 {
+		return jobs.Postpone(wait)
+	}
+	return err
+}
+
+// publicCause is what the inviter may be told.
+func publicCause(err error) string {
+	_, ofAuth0 := errors.AsType[*auth0.Error](err)
+	_, ofMail := errors.AsType[*mail.Error](err)
+	if ofAuth0 || ofMail || errors.Is(err, errNoMailServer) || errors.Is(err, errNoAuth0) {
+		return err.Error()
+	}
+	return "Postern could not finish sending: see its log"
+}
+
+func (s *Service) deliver(ctx context.Context, d delivery, r *record) error {
+	unused, err := s.ensureAccount(ctx, d.BusinessID, r)
+	if err != nil {
+		return err
+	}
+	if !s.Notices.CanSend() {
+		if unused == "" {
+			return errNoMailServer
+		}
+		if err := s.Auth0.MailPasswordLink(ctx, r.Email); err != nil {
+			return err
+		}
+		return s.report(ctx, d, Sent, "no mail server is set, so Auth0 mailed only a link to set a password", time.Time{})
+	}
+	pack := s.Gate.Pack()
+	facts := notice.Facts{
+		Business: r.BusinessName, By: r.InviterEmail, Role: pack.Title(r.Role), RoleDescription: pack.Roles[r.Role].Description,
+		Message: r.Message, Expires: notice.When(r.ExpiresAt), AcceptURL: r.URL,
+	}
+	if r.MemberExpiresAt != nil {
+		facts.AccessEnds = notice.When(*r.MemberExpiresAt)
+	}
+	// Whoever holds the ticket owns the account. It goes into this mail and nowhere else.
+	if unused != "" {
+		if facts.PasswordURL, err = s.Auth0.PasswordTicket(ctx, unused, r.ExpiresAt.Sub(s.Now())); err != nil {
+			return err
+		}
+	}
+	err = s.Notices.SendNow(ctx, notice.Notice{
+		ID: fmt.Sprintf("%s.%d", r.ID, r.IssuedAt.UnixMicro()), Kind: notice.Invitation(r.Tone),
+		To: notice.Recipient{Email: r.Email, Locale: r.Locale}, Facts: facts,
+	})
+	if err != nil {
+		return err
+	}
+	return s.report(ctx, d, Sent, "", time.Time{})
+}
+
+// report stores how a delivery went, also when the job's own time is up.
+func (s *Service) report(ctx context.Context, d delivery, state Delivery, cause string, nextTry time.Time) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	var next *time.Time
+	if !nextTry.IsZero() {
+		next = &nextTry
+	}
+	return s.within(ctx, d.BusinessID, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, `
+			update postern.invitations set delivery = $3, delivery_cause = $4, delivery_next_try = $5 where id = $1 and token_hash = $2`,
+			d.ID, d.TokenHash, state, cause, next)
+		return err
+	})
+}

@@ -1,0 +1,64 @@
+package manage
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/seal"
+)
+
+// SealedColumn is a column that the data key encrypts. Each value is bound to its business, column and row.
+type SealedColumn struct {
+	Table, Key, Column string
+	// Hash is the column that holds the value's keyed hash, if it is searched for.
+	Hash string
+}
+
+func (c SealedColumn) place(tx *postgres.Tx, key string) string {
+	return c.Table + "." + c.Column + " " + tx.BusinessID() + " " + key
+}
+
+// Seal encrypts a text for one row. No text is null.
+func (c SealedColumn) Seal(keys *seal.Keys, tx *postgres.Tx, key, text string) []byte {
+	if text == "" {
+		return nil
+	}
+	return keys.Seal(c.place(tx, key), text)
+}
+
+// Open reverses [SealedColumn.Seal].
+func (c SealedColumn) Open(keys *seal.Keys, tx *postgres.Tx, key string, sealed []byte) (string, error) {
+	if sealed == nil {
+		return "", nil
+	}
+	return keys.Open(c.place(tx, key), sealed)
+}
+
+// Reseal moves the business's values to the first data key, and counts those that it changed.
+func (c SealedColumn) Reseal(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) (count int, err error) {
+	type value struct {
+		Key    string
+		Sealed []byte
+	}
+	values, err := postgres.All[value](ctx, tx,
+		fmt.Sprintf(`select %s::text as key, %s as sealed from postern.%s where %[2]s is not null for update`, c.Key, c.Column, c.Table))
+	for _, v := range values {
+		if keys.IsCurrent(v.Sealed) {
+			continue
+		}
+		text, err := c.Open(keys, tx, v.Key, v.Sealed)
+		if err != nil {
+			return 0, fmt.Errorf("%s: %w", c.place(tx, v.Key), err)
+		}
+		set, args := c.Column+" = $2", []any{v.Key, c.Seal(keys, tx, v.Key, text)}
+		if c.Hash != "" {
+			set, args = set+", "+c.Hash+" = $3", append(args, keys.Hashes(text)[0])
+		}
+		if _, err := tx.Exec(ctx, fmt.Sprintf(`update postern.%s set %s where %s = $1`, c.Table, set, c.Key), args...); err != nil {
+			return 0, err
+		}
+		count++
+	}
+	return count, err
+}

@@ -1,0 +1,135 @@
+package team
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/jobs"
+)
+
+// Removal is the outcome of removing a member.
+type Removal struct {
+	UserID  string       `json:"user_id"`
+	At      time.Time    `json:"at" doc:"When access ends, or ended."`
+	APIKeys []apikey.Key `json:"api_keys" nullable:"false" doc:"Keys that the member made, and may have copied. They keep working: revoke or replace them."`
+}
+
+// RemoveMember ends a membership, at a time or with none now, and with it the member's personal keys. Anyone may leave.
+func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business, user string, at time.Time) (Removal, error) {
+	me := c.Subject()
+	need, leaving := manage.Action(policy.MembersRemove).OrProvision(), me.Type == policy.User && strings.EqualFold(me.UserID, user)
+	if leaving {
+		need = manage.Need{Leaving: true}
+	}
+	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (Removal, error) {
+		m, err := s.find(ctx, op, user)
+		if err == nil && !leaving {
+			err = op.RequireRole(m.Role)
+		}
+		if err != nil {
+			return Removal{}, err
+		}
+		removal := Removal{UserID: m.UserID, At: cmp.Or(at, op.Now).UTC()}
+		if removal.APIKeys, err = apikey.MadeBy(ctx, op, m.UserID); err != nil {
+			return Removal{}, err
+		}
+		if !at.IsZero() {
+			err = s.scheduleRemoval(ctx, op, &m, at)
+		} else {
+			err = s.remove(ctx, op, &m, leaving)
+		}
+		if err != nil {
+			return Removal{}, err
+		}
+		return removal, keepOwner(ctx, op, &m)
+	})
+}
+
+func (s *Service) remove(ctx context.Context, op *manage.Op, m *Member, leaving bool) error {
+	if _, err := op.Exec(ctx, `delete from postern.members where user_id = $1`, m.UserID); err != nil {
+		return err
+	}
+	action, told := audit.MemberRemoved, []notice.Recipient{m.recipient()}
+	if leaving {
+		action, told = audit.MemberLeft, nil
+	}
+	if err := op.Record(ctx, action, audit.Member, m.UserID, audit.Details{Role: m.Role}); err != nil {
+		return err
+	}
+	if err := s.Notices.Send(ctx, op, notice.Removed, notice.Facts{}, told...); err != nil {
+		return err
+	}
+	return s.changed(ctx, op, m.UserID)
+}
+
+// scheduleRemoval is an expiry, so that access ends on time whenever the job runs.
+func (s *Service) scheduleRemoval(ctx context.Context, op *manage.Op, m *Member, at time.Time) error {
+	if err := op.CheckFuture("at", &at); err != nil {
+		return err
+	}
+	if m.ExpiresAt != nil && m.ExpiresAt.Before(at) {
+		return problem.New(problem.Conflict, "the membership ends before that, at %s: a removal cannot lengthen it", m.ExpiresAt.Format(time.RFC3339))
+	}
+	if _, err := op.Exec(ctx, `update postern.members set expires_at = $2, remove_at_expiry = true where user_id = $1`, m.UserID, at); err != nil {
+		return err
+	}
+	if err := s.awaitExpiry(ctx, op, &at); err != nil {
+		return err
+	}
+	return op.Record(ctx, audit.MemberRemovalScheduled, audit.Member, m.UserID, audit.Details{ExpiresAt: &at})
+}
+
+// awaitExpiry has a job settle the business once a membership has run out.
+func (s *Service) awaitExpiry(ctx context.Context, op *manage.Op, at *time.Time) error {
+	if at == nil {
+		return nil
+	}
+	const skew = time.Second // Where clocks differ by more, the daily cleanup makes up for it.
+	return s.expiry.EnqueueAt(ctx, op.Tx, op.BusinessID(), time.Now().Add(at.Sub(op.Now)+skew))
+}
+
+func (s *Service) workExpiry(ctx context.Context, job jobs.Job[string]) error {
+	_, err := manage.Write(ctx, s.Gate, manage.System(), job.Payload, manage.Need{}, func(op *manage.Op) (int, error) { return s.Settle(ctx, op) })
+	if problem.Is(err, problem.NotFound) {
+		return nil
+	}
+	return err
+}
+
+// Settle draws the consequences of the memberships that have run out, and counts them. Access has ended already.
+func (s *Service) Settle(ctx context.Context, op *manage.Op) (int, error) {
+	op = op.AsSystem()
+	due, err := s.query(ctx, op, `where m.expires_at <= $1 and m.expires_at is distinct from m.settled_expiry`, op.Now)
+	for i := 0; i < len(due) && err == nil; i++ {
+		if m := &due[i]; m.RemoveAtExpiry {
+			err = s.remove(ctx, op, m, false)
+		} else {
+			err = s.expire(ctx, op, m)
+		}
+	}
+	return len(due), err
+}
+
+func (s *Service) expire(ctx context.Context, op *manage.Op, m *Member) error {
+	if _, err := op.Exec(ctx, `update postern.members set settled_expiry = expires_at where user_id = $1`, m.UserID); err != nil {
+		return err
+	}
+	if err := op.Record(ctx, audit.MemberExpired, audit.Member, m.UserID, audit.Details{Role: m.Role, ExpiresAt: m.ExpiresAt}); err != nil {
+		return err
+	}
+	if err := apikey.RevokePersonal(ctx, op, m.UserID); err != nil {
+		return err
+	}
+	if err := s.Notices.Send(ctx, op, notice.Expired, notice.Facts{}, m.recipient()); err != nil {
+		return err
+	}
+	return s.changed(ctx, op, m.UserID)
+}

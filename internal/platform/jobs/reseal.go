@@ -1,0 +1,41 @@
+package jobs
+
+import (
+	"context"
+	"encoding/base64"
+
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/migrations"
+)
+
+// Reseal moves the payloads of unfinished jobs to the first data key, and counts them.
+func (q *Queue) Reseal(ctx context.Context) (count int, err error) {
+	type job struct {
+		ID     int64
+		Kind   string
+		Sealed []byte
+	}
+	for last, more := int64(0), true; more && err == nil; {
+		err = q.DB.Shared(ctx, func(tx *postgres.Tx) error {
+			batch, err := postgres.All[job](ctx, tx, `
+				select id, kind, decode(args ->> 'sealed', 'base64') as sealed from `+migrations.JobSchema+`.river_job
+				where id > $1 and finalized_at is null and args ? 'sealed' order by id limit 500`, last)
+			more = len(batch) > 0
+			for _, j := range batch {
+				if last = j.ID; q.Keys.IsCurrent(j.Sealed) {
+					continue
+				}
+				text, err := q.Keys.Open(place(j.Kind), j.Sealed)
+				if err == nil {
+					_, err = tx.Exec(ctx, `update `+migrations.JobSchema+`.river_job set args = jsonb_build_object('sealed', $2::text) where id = $1`,
+						j.ID, base64.StdEncoding.EncodeToString(q.Keys.Seal(place(j.Kind), text)))
+				}
+				if count++; err != nil {
+					return err
+				}
+			}
+			return err
+		})
+	}
+	return count, err
+}

@@ -1,0 +1,78 @@
+package limit
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// ErrTaken says that someone else holds a lease.
+var ErrTaken = errors.New("another job holds the lease")
+
+// leaseMargin is how long a lease outlasts its holder's deadline.
+const leaseMargin = 15 * time.Second
+
+// Exclusively runs fn, for at most the given time, while nobody else runs under
+// that name. It takes a lease and not a lock, so it holds no connection meanwhile,
+// and losing a connection does not let a second holder in.
+func Exclusively(ctx context.Context, db *postgres.DB, name string, longest time.Duration, fn func(context.Context) error) error {
+	held, cancel := context.WithTimeout(ctx, longest)
+	defer cancel()
+	var until *time.Time
+	err := db.Shared(held, func(tx *postgres.Tx) error {
+		return tx.QueryRow(held, `
+			with taken as (
+				insert into postern.leases values ($1, clock_timestamp() + $2)
+				on conflict (name) do update set until = excluded.until where leases.until < clock_timestamp() returning until)
+			select (select until from taken)`, name, longest+leaseMargin).Scan(&until)
+	})
+	if err != nil {
+		return err
+	} else if until == nil {
+		return ErrTaken
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
+		defer cancel()
+		// If this fails, the lease runs out by itself.
+		_ = db.Shared(ctx, func(tx *postgres.Tx) error {
+			_, err := tx.Exec(ctx, `delete from postern.leases where name = $1 and until = $2`, name, until)
+			return err
+		})
+	}()
+	return fn(held)
+}
+
+// Pacer spaces calls to one service evenly, across all replicas.
+type Pacer struct {
+	DB       *postgres.DB
+	Name     string
+	Interval time.Duration
+}
+
+// Reserve returns the wait until the next free turn, and takes that turn unless the wait is longer than patience.
+func (p Pacer) Reserve(ctx context.Context, patience time.Duration) (wait time.Duration, err error) {
+	err = p.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		err := tx.QueryRow(ctx, `
+			insert into postern.leases values ($1, clock_timestamp())
+			on conflict (name) do update set until = greatest(leases.until, clock_timestamp())
+			returning until - clock_timestamp()`, p.Name).Scan(&wait)
+		if err == nil && wait <= patience {
+			_, err = tx.Exec(ctx, `update postern.leases set until = until + $2 where name = $1`, p.Name, p.Interval)
+		}
+		return err
+	})
+	return max(wait, 0), err
+}
+
+// Hold gives out no turn for a while.
+func (p Pacer) Hold(ctx context.Context, length time.Duration) error {
+	return p.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, `
+			insert into postern.leases values ($1, clock_timestamp() + $2)
+			on conflict (name) do update set until = greatest(leases.until, excluded.until)`, p.Name, length)
+		return err
+	})
+}

@@ -1,0 +1,61 @@
+// Package limit has the limits that all replicas share, through Postgres.
+package limit
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Rate allows so many events in any span of a given length. With a Count of zero it allows all.
+type Rate struct {
+	Name  string
+	Count int
+	Per   time.Duration
+}
+
+// For is the rate of one subject, such as an address.
+func (r Rate) For(subject string) Rate {
+	r.Name += " " + subject
+	return r
+}
+
+// Wait returns how long it is until an event would be allowed.
+func (r Rate) Wait(ctx context.Context, tx *postgres.Tx, now time.Time) (time.Duration, error) {
+	var events []time.Time
+	err := tx.QueryRow(ctx, `select coalesce((select events from postern.rates where name = $1), '{}')`, r.Name).Scan(&events)
+	return r.wait(events, now), err
+}
+
+func (r Rate) wait(events []time.Time, now time.Time) time.Duration {
+	if r.Count == 0 || len(events) < r.Count {
+		return 0
+	}
+	return max(events[len(events)-r.Count].Add(r.Per).Sub(now), 0)
+}
+
+// Take counts an event, unless it returns a wait. If the transaction rolls back, so does the count.
+func (r Rate) Take(ctx context.Context, tx *postgres.Tx, now time.Time) (time.Duration, error) {
+	if r.Count == 0 {
+		return 0, nil
+	}
+	var events []time.Time
+	// The update takes the row's lock, so simultaneous events are counted one by one.
+	err := tx.QueryRow(ctx, `
+		insert into postern.rates (business_id, name, stale_at) values ($1, $2, $3)
+		on conflict (business_id, name) do update set stale_at = $3 returning events`, tx.BusinessID(), r.Name, now.Add(r.Per)).Scan(&events)
+	if wait := r.wait(events, now); err != nil || wait > 0 {
+		return wait, err
+	}
+	events = slices.DeleteFunc(events, func(at time.Time) bool { return !at.Add(r.Per).After(now) })
+	_, err = tx.Exec(ctx, `update postern.rates set events = $2 where name = $1`, r.Name, append(events, now))
+	return 0, err
+}
+
+// Forget deletes the counts that no longer limit anything.
+func Forget(ctx context.Context, tx *postgres.Tx, now time.Time) error {
+	_, err := tx.Exec(ctx, `delete from postern.rates where stale_at < $1`, now)
+	return err
+}

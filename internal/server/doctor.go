@@ -1,0 +1,152 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/coreos/go-oidc/v3/oidc"
+
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/auth0"
+)
+
+const examineTimeout = 15 * time.Second
+
+// Finding is the outcome of one of the doctor's checks.
+type Finding struct {
+	Part string
+	// Fault says what is wrong and how to mend it. It is nil where nothing is.
+	Fault error
+	// Note says what was found, or why the check does not apply.
+	Note    string
+	Skipped bool
+}
+
+// notSet is the outcome of a check that the settings give nothing to try.
+type notSet string
+
+func (n notSet) Error() string { return string(n) }
+
+// Examine tries each thing that the settings name, changes nothing, and reports as it goes.
+func Examine(ctx context.Context, settings Settings, report func(Finding)) {
+	c, badSettings := settings.check()
+	d := doctor{&settings, c}
+	for _, check := range []struct {
+		part string
+		run  func(context.Context) (string, error)
+	}{
+		{"settings", func(context.Context) (string, error) { return "complete", badSettings }},
+		{"policy", d.policy}, {"database", d.database}, {"notifications", d.notifications},
+		{"issuer", d.issuer}, {"signing keys", d.keys}, {"management API", d.management}, {"mail", d.mail},
+	} {
+		ctx, cancel := context.WithTimeout(ctx, examineTimeout)
+		note, err := check.run(ctx)
+		cancel()
+		if why, skipped := errors.AsType[notSet](err); skipped {
+			report(Finding{Part: check.part, Note: string(why), Skipped: true})
+		} else {
+			report(Finding{Part: check.part, Note: note, Fault: err})
+		}
+	}
+}
+
+type doctor struct {
+	settings *Settings
+	checked
+}
+
+func (d doctor) policy(ctx context.Context) (string, error) {
+	if d.settings.Policy == "" {
+		return "", notSet("POSTERN_POLICY is not set")
+	}
+	p, err := policy.Load(ctx, d.settings.Policy, policy.Options{})
+	if err != nil {
+		return "", badSetting("POLICY", err)
+	}
+	return fmt.Sprintf("%d roles and %d routes, version %s", len(p.Pack.Roles), len(p.Pack.Routes), p.Version), nil
+}
+
+func (d doctor) database(ctx context.Context) (string, error) {
+	db, err := d.settings.OpenCurrent(ctx)
+	if err != nil {
+		return "", err
+	}
+	db.Close()
+	return "it answers, and its schema is current", nil
+}
+
+func (d doctor) notifications(ctx context.Context) (string, error) {
+	db, err := d.settings.Open(ctx)
+	if err != nil {
+		return "", notSet("there is no database to try")
+	}
+	defer db.Close()
+	return "they arrive, so callers can be cached", directory.CheckDelivery(ctx, db, d.listenURL)
+}
+
+func (d doctor) issuer(ctx context.Context) (string, error) {
+	if len(d.issuers) == 0 {
+		return "", notSet("there is no issuer to try")
+	}
+	for _, issuer := range d.issuers {
+		if _, err := oidc.NewProvider(ctx, issuer); err != nil {
+			return "", badSetting("AUTH0_ISSUER", fmt.Errorf("%s is not an issuer (%.200w): copy the Domain from an application's settings in Auth0", issuer, err))
+		}
+	}
+	return strings.Join(d.issuers, ", "), nil
+}
+
+func (d doctor) keys(ctx context.Context) (string, error) {
+	if len(d.issuers) == 0 {
+		return "", notSet("there is no issuer to try")
+	}
+	count, err := authn.NewKeySet(d.issuers[0], time.Now, slog.New(slog.DiscardHandler)).Fetch(ctx)
+	if err == nil && count == 0 {
+		err = errors.New("it has no RS256 key of 2048 bits or more")
+	}
+	if err != nil {
+		return "", fmt.Errorf("the key set of %s is no use (%w): let Postern reach that host, and check the tenant's signing keys", d.issuers[0], err)
+	}
+	return fmt.Sprintf("%d for RS256", count), nil
+}
+
+func (d doctor) management(ctx context.Context) (string, error) {
+	if d.auth0 == nil {
+		return "", notSet("POSTERN_AUTH0_CLIENT_ID is not set, so there are no invitations")
+	}
+	client, err := auth0.New(ctx, *d.auth0)
+	if err != nil {
+		return "", err
+	}
+	granted, err := client.GrantedScopes(ctx)
+	if failure, ok := errors.AsType[*auth0.Error](err); ok && failure.Status == http.StatusUnauthorized {
+		return "", errors.New("the tenant does not know the application: copy POSTERN_AUTH0_CLIENT_ID and POSTERN_AUTH0_CLIENT_SECRET from its settings")
+	} else if ok && failure.Status == http.StatusForbidden {
+		return "", fmt.Errorf("the application gets no token for %sapi/v2/: authorise it for the Auth0 Management API, "+
+			"and under a custom domain set POSTERN_AUTH0_MANAGEMENT_URL to the tenant's canonical host", d.auth0.URL)
+	} else if err != nil {
+		return "", fmt.Errorf("%w: check POSTERN_AUTH0_MANAGEMENT_URL", err)
+	}
+	if missing := slices.DeleteFunc(slices.Clone(auth0.Scopes), func(s string) bool { return slices.Contains(granted, s) }); len(missing) > 0 {
+		return "", fmt.Errorf("the application lacks %s: add that under its APIs tab, for the Auth0 Management API", strings.Join(missing, ", "))
+	}
+	return "the application has every scope that it needs", nil
+}
+
+func (d doctor) mail(ctx context.Context) (string, error) {
+	if d.sender == nil {
+		return "", notSet("POSTERN_SMTP_URL is not set, so Postern sends no mail")
+	}
+	if err := d.sender.Check(ctx); err != nil {
+		return "", badSetting("SMTP_URL", fmt.Errorf("%w: check the host and the login, and use smtp:// for port 587 and smtps:// for 465", err))
+	}
+	return "the server takes our connection", nil
+}

@@ -1,0 +1,69 @@
+package server
+
+import (
+	"context"
+	"time"
+
+	"github.com/postern/postern/internal/api/admin"
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/invite"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/manage/upkeep"
+	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/jobs"
+	"github.com/postern/postern/internal/platform/limit"
+)
+
+// buildServices fills in [Server.Services], and returns the queue that their jobs go to.
+func (s *Server) buildServices(ctx context.Context, m *Managing, c *managing, decider *decision.Decider) (*jobs.Queue, error) {
+	queue, err := jobs.New(jobs.Config{DB: s.DB, Keys: c.dataKeys, Now: s.now, Log: s.log, Metrics: s.metrics})
+	if err != nil {
+		return nil, err
+	}
+	var tenant *auth0.Client
+	if c.auth0 != nil {
+		c.auth0.Metrics = s.metrics
+		c.auth0.Pacer = limit.Pacer{DB: s.DB, Name: "auth0", Interval: time.Duration(float64(time.Second) / m.Auth0Rate)}
+		if tenant, err = auth0.New(ctx, *c.auth0); err != nil {
+			return nil, err
+		}
+	}
+	hourly := func(name string, count int) limit.Rate { return limit.Rate{Name: name, Count: count, Per: time.Hour} }
+	gate, notices := manage.NewGate(s.DB, decider, s.now), notice.New(queue, c.sender)
+	teams := team.New(team.Config{Gate: gate, Keys: c.dataKeys, Notices: notices, Jobs: queue})
+	invites := invite.New(invite.Config{
+		Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Notices: notices, Jobs: queue, Auth0: tenant, Now: s.now,
+		PublicURL: m.publicURL(s.AdminAddr), TTL: m.InvitationTTL,
+		Sends: hourly("invitations", m.InvitationsPerHour), Failures: hourly("failed acceptances", m.FailedAcceptancesPerHour),
+	})
+	s.Services = admin.Services{
+		Gate: gate, Team: teams, Invites: invites,
+		APIKeys: &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
+		Upkeep:  upkeep.New(upkeep.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
+	}
+	return queue, nil
+}
+
+// startManaging serves /v1 and works the jobs, if there is an address for it.
+func (s *Server) startManaging(ctx context.Context, m *Managing, c *managing, decider *decision.Decider) error {
+	if c.dataKeys == nil {
+		return nil
+	}
+	// Listening comes first, because links may need the port that it picks.
+	listener, err := s.bind(ctx, "ADMIN_ADDR", m.AdminAddr, &s.AdminAddr)
+	if err != nil {
+		return err
+	}
+	queue, err := s.buildServices(ctx, m, c, decider)
+	if err != nil || listener == nil {
+		return err
+	}
+	s.background(ctx, queue.Run)
+	s.serveHTTP("ADMIN_ADDR", listener, admin.New(admin.Config{
+		Services: s.Services, Origins: c.origins, TrustedProxies: c.proxies, Log: s.log, Metrics: s.metrics,
+	}))
+	return nil
+}
