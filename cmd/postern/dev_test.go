@@ -119,8 +119,13 @@ func TestDevDecidesKeepsItsDataAndLeavesNothingRunning(t *testing.T) {
 	if second.BusinessID != first.BusinessID || second.OperatorKey != first.OperatorKey {
 		t.Error("the second run has another demo")
 	}
+	second.shell(`. .postern/env
+		curl -sf -o /dev/null $POSTERN_URL/v1/businesses/$POSTERN_BUSINESS/invitations -H "X-API-Key: $(cat .postern/operator-key)" \
+			-H 'Content-Type: application/json' -d '{"email": "ann@example.com", "role": "employee"}'
+		postern doctor; postern cleanup; postern reseal
+		postern doctor --data-key AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA= | grep 'FAIL  data key .*postern reseal'`)
 	// An operator key can be revoked with the database alone.
-	got := second.shell(`export POSTERN_DATABASE_URL_FILE=.postern/database-url
+	got := second.shell(`. .postern/env
 		postern operator-key revoke $(postern operator-key list | cut -d' ' -f1)
 		for try in $(seq 100); do
 			curl -s http://127.0.0.1:8181/v1/me -H "X-API-Key: $(cat .postern/operator-key)" | grep UNAUTHENTICATED && break; sleep 0.1

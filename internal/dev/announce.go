@@ -31,7 +31,7 @@ type Ready struct {
 }
 
 // announce writes the credentials to files, which keeps them out of the terminal, and says how to use them.
-func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, tenant *standin.Tenant, d *demo, databaseURL, mailURL string) error {
+func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, tenant *standin.Tenant, d *demo, settings *server.Settings, mailURL string) error {
 	ready := Ready{
 		HTTP: httpURL(s.HTTPAddr), GRPC: s.GRPCAddr, Admin: httpURL(s.AdminAddr), Issuer: tenant.Issuer, Mail: mailURL,
 		OperatorKey: d.OperatorKey, BusinessID: d.BusinessID, Tokens: map[string]string{},
@@ -42,7 +42,7 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 	}
 	tokens := filepath.Join(dir, "tokens")
 	files := map[string]string{
-		"operator-key": d.OperatorKey, "business-id": d.BusinessID, "database-url": databaseURL, "issuer": tenant.Issuer, "mail": mailURL,
+		"operator-key": d.OperatorKey, "business-id": d.BusinessID, "env": environment(settings, ready), "issuer": tenant.Issuer, "mail": mailURL,
 	}
 	for _, role := range s.Policy.Pack.RoleNames() {
 		ready.Tokens[role] = cmp.Or(d.Callers[role], tenant.Token(person(role).Auth0ID))
@@ -62,7 +62,7 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 	fmt.Fprintf(table, "  Management\t%s\n  Auth0 stand-in\t%s\n", cmp.Or(ready.Admin, server.Off), tenant.Issuer)
 	fmt.Fprintf(table, "  Mail\t%s\n", mailURL)
 	fmt.Fprintf(table, "  Demo business\t%s\n  Operator key\t%s\n", d.BusinessID, filepath.Join(dir, "operator-key"))
-	fmt.Fprintf(table, "  Database URL\t%s\n", filepath.Join(dir, "database-url"))
+	fmt.Fprintf(table, "  For other commands\t. %s\n", shellQuote(filepath.Join(dir, "env")))
 	fmt.Fprintf(table, "  Callers\t%s: %s\n", tokens, strings.Join(s.Policy.Pack.RoleNames(), ", "))
 	if err := table.Flush(); err != nil {
 		return err
@@ -78,6 +78,20 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 		return nil
 	}
 	return writeJSON(o.ReadyFile, ready)
+}
+
+// environment is a shell script that points the other commands at this run.
+func environment(s *server.Settings, ready Ready) string {
+	var lines []string
+	for _, v := range [][2]string{
+		{"DATABASE_URL", s.DatabaseURL}, {"DATA_KEY", s.DataKey}, {"POLICY", s.Policy},
+		{"AUTH0_ISSUER", s.Auth0Issuer[0]}, {"AUTH0_AUDIENCE", s.Auth0Audience[0]},
+		{"AUTH0_CLIENT_ID", s.Auth0ClientID}, {"AUTH0_CLIENT_SECRET", s.Auth0ClientSecret},
+		{"SMTP_URL", s.SMTPURL}, {"MAIL_FROM", s.MailFrom}, {"URL", ready.Admin}, {"BUSINESS", ready.BusinessID},
+	} {
+		lines = append(lines, "export POSTERN_"+v[0]+"="+shellQuote(v[1]))
+	}
+	return strings.Join(lines, "\n")
 }
 
 func httpURL(addr string) string {

@@ -93,7 +93,7 @@ func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error
 	if err := awaitReady(ctx, s); err != nil {
 		return err
 	}
-	if err := announce(ctx, out, o, s, tenant, d, settings.DatabaseURL, box.PageURL); err != nil {
+	if err := announce(ctx, out, o, s, tenant, d, &settings, box.PageURL); err != nil {
 		return err
 	}
 	return errors.Join(s.Run(ctx), d.save(tenant))

@@ -76,6 +76,8 @@ func TestAPersonalKeyFollowsItsMember(t *testing.T) {
 	b.call(mine.secret, "DELETE /members/"+clerk.id, nil).refused(http.StatusForbidden, "FORBIDDEN", "an API key never has")
 
 	b.change(clerk, object{"role": "manager"})
+	b.call(b.owner.token, "PUT /api-keys/"+mine.id+"/overrides/orders.*", object{"effect": "grant"}).refused(http.StatusBadRequest, "BAD_REQUEST", "never has more")
+	b.call(clerk.token, "DELETE /api-keys/"+mine.id+"/overrides/orders.*", nil).refused(http.StatusForbidden, "FORBIDDEN", "their own")
 	w.wantCode(mine.secret, "orders.update", "ALLOWED")
 	b.override(clerk, "orders.update", "revoke")
 	w.wantCode(mine.secret, "orders.update", "FORBIDDEN")
@@ -86,6 +88,16 @@ func TestAPersonalKeyFollowsItsMember(t *testing.T) {
 	b.call(b.owner.token, "DELETE /members/"+clerk.id, nil).want(http.StatusOK)
 	b.add(clerk, "clerk")
 	w.wantCode(mine.secret, "orders.read", "UNAUTHENTICATED")
+}
+
+func TestAKeyDoesNotWinBackWhatWasRevokedFromItsMaker(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withPack(writePack(t, "data.yaml", shopData, "a.rego", "package app\nallow if input.action == \"refunds.make\"")))
+	b := w.business()
+	manager := b.member("manager")
+	b.override(manager, "refunds.*", "revoke")
+	w.wantCode(b.key("clerk").secret, "refunds.make", "ALLOWED")
+	w.wantCode(b.keyBy(manager.token, object{"name": "k", "role": "clerk"}).secret, "refunds.make", "FORBIDDEN")
 }
 
 func TestOperatorScopes(t *testing.T) {
@@ -155,6 +167,8 @@ func TestBadInputToV1NamesItsCauseAndChangesNothing(t *testing.T) {
 		{"POST /members", adding("attributes", object{"a": strings.Repeat("x", 17<<10)}), "16 KiB"},
 		{"PATCH ", `{"attributes": {"a": [` + strings.Repeat("1e-400,", 50) + `1]}}`, "16 KiB"},
 		{"PUT /members/" + b.owner.id + "/overrides/postern.member.read", object{"effect": "revoke"}, "Postern's own actions"},
+		{"DELETE" + member[len("PATCH"):] + "?at=", nil, "at must be in the future"},
+		{"DELETE" + member[len("PATCH"):] + "?at=0001-01-01T00:00:00Z", nil, "at must be in the future"},
 		{member, object{"expires_at": "tomorrow"}, "expires_at"},
 		{member, object{"expires_at": "2001-01-01T00:00:00Z"}, "in the future"},
 		{member, object{"expires_at": "9999-12-31T23:59:59-12:00"}, "10000"},

@@ -13,7 +13,7 @@ import (
 func TestTheDecisionLog(t *testing.T) {
 	t.Parallel()
 	file := filepath.Join(t.TempDir(), "decisions.jsonl")
-	w := newWorld(t, func(s *server.Settings) { s.DecisionLog = file }, withPack(writePack(t, "data.yaml", shopData, "shop.rego", shopRules+`
+	w := newWorld(t, func(s *server.Settings) { s.DecisionLog = file }, withPack(writePack(t, "data.yaml", strings.Replace(shopData, "  resources:", "    - {match: 'POST /invited/{token}/x', public: true}\n  resources:", 1), "shop.rego", shopRules+`
 deny contains "weak" if { input.action == "uploads.create"; input.request.body.password == "" }`)))
 	b := w.business()
 	p, secret := b.member("clerk"), b.key("clerk").secret
@@ -28,11 +28,12 @@ deny contains "weak" if { input.action == "uploads.create"; input.request.body.p
 	w.post("/decide", secret, request("/echo/"+secret+"/x", object{"user": object{"Password": "hunter2", "name": "a\"\n"}}))
 	w.post("/decide", p.token, request("/nowhere", nil))
 	w.ways()[0].ask(as("junk", "GET /orders"))
+	w.post("/decide", "", request("/invited/hunter2/x", nil))
 	w.Shutdown()
 
 	text := string(testkit.Must(os.ReadFile(file)))
 	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
-	if len(lines) != 5 {
+	if len(lines) != 6 {
 		t.Fatalf("got %d lines:\n%s", len(lines), text)
 	}
 	line := func(i int) reply { return reply{t: t, body: []byte(lines[i])} }
@@ -44,6 +45,7 @@ deny contains "weak" if { input.action == "uploads.create"; input.request.body.p
 	line(2).has("input.request.body.user.name", "a\"\n", "input.context.jwt", "[redacted]", "input.resource.id", "[redacted]")
 	line(3).has("code", "NO_ROUTE", "input.subject.role", "clerk", "input.request.path", `["nowhere"]`, "reads", "")
 	line(4).has("code", "UNAUTHENTICATED", "way", "envoy_grpc", "input.subject.type", "anonymous")
+	line(5).has("input.request.path", `["invited","[redacted]","x"]`)
 
 	// The echo rule copies its whole input into the reason, which is its author's doing.
 	text = strings.Replace(text, string(line(2).raw("reason")), "", 1)

@@ -64,6 +64,12 @@ func TestFailedAcceptancesAreLimitedByAddress(t *testing.T) {
 	wantLimited(try(direct, i.token, "203.0.113.1"), "10 failed acceptances")
 	wantLimited(try(proxied, i.token, "198.51.100.7"), "failed acceptances")
 	wantLimited(try(proxied, i.token, "2001:db8::ffff"), "failed acceptances")
+	if got := together(30, func(int) reply { return try(proxied, "guess", "203.0.113.2") }); got[http.StatusNotFound] != 10 {
+		t.Errorf("thirty guesses at once: %v", got)
+	}
+	for range 11 { // Only a failure to prove the invitation counts.
+		try(proxied, "", "203.0.113.1").want(http.StatusBadRequest)
+	}
 	try(proxied, i.token, "203.0.113.1").want(http.StatusOK)
 	i.b.call(direct.operator, "GET /audit?limit=1", nil).has("items.0.address", "203.0.113.1")
 

@@ -76,6 +76,8 @@ func TestABusinessKeepsAnOwner(t *testing.T) {
 	b := w.business()
 	b.change(b.member("business_owner"), object{"suspended": true})
 	b.change(b.member("business_owner"), object{"expires_at": time.Now().Add(time.Hour)})
+	b.override(b.member("business_owner"), "*", "revoke")
+	b.call(w.operator, "PUT /members/"+b.owner.id+"/overrides/postern.members.update", object{"effect": "revoke"}).refused(http.StatusConflict, "LAST_OWNER", "")
 	for _, bearer := range []string{b.owner.token, w.operator} {
 		for _, change := range []object{{"role": "employee"}, {"suspended": true}, {"expires_at": time.Now().Add(time.Hour)}} {
 			b.call(bearer, "PATCH /members/"+b.owner.id, change).refused(http.StatusConflict, "LAST_OWNER", "")

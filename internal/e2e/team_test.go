@@ -96,6 +96,8 @@ func TestOwnershipMovesByTransfer(t *testing.T) {
 			t.Errorf("%s was mailed %q", p.email, got)
 		}
 	}
+	w.sql().Run("update postern.members set role = 'admin', expires_at = now() - interval '1h' where user_id = $1", suspended.id)
+	transfer(w.operator, object{"user_id": b.owner.id, "from": suspended.id}).refused(http.StatusBadRequest, "BAD_REQUEST", "from must be")
 	transfer(w.operator, object{"user_id": b.owner.id}).has("owner.user_id", b.owner.id, "former_owner.role", "viewer")
 	if got := b.trail()[0]; got != "OWNERSHIP_TRANSFERRED" {
 		t.Errorf("the trail ends in %s", got)

@@ -23,6 +23,8 @@ type Holder struct {
 	Type audit.EntityType // audit.Member or audit.APIKey
 	ID   string
 	Role string
+	// UserID is the member, or the one whom a personal key acts as.
+	UserID string
 }
 
 // Override sets or removes one override. Removing needs the permission too,
@@ -31,8 +33,12 @@ func (op *Op) Override(ctx context.Context, holder Holder, permission string, ef
 	if err := policy.CheckPermission(permission); err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
-	if holder.ID == op.UserID() {
+	if holder.UserID != "" && holder.UserID == op.UserID() {
 		return problem.New(problem.Forbidden, "nobody can change their own overrides")
+	}
+	// A grant on the key would outlast the member's own right.
+	if holder.Type == audit.APIKey && holder.UserID != "" && effect == Grant {
+		return problem.New(problem.BadRequest, "a personal key never has more than its member: grant it to the member")
 	}
 	if err := op.RequireRole(holder.Role); err != nil {
 		return err

@@ -35,14 +35,27 @@ func (c SealedColumn) Open(keys *seal.Keys, tx *postgres.Tx, key string, sealed 
 	return keys.Open(c.place(tx, key), sealed)
 }
 
+// Sample fails if one of the business's values, taken at random, does not open.
+func (c SealedColumn) Sample(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) error {
+	v, err := postgres.One[sealedValue](ctx, tx, c.selectAll()+` order by random() limit 1`)
+	if v != nil {
+		_, err = c.Open(keys, tx, v.Key, v.Sealed)
+	}
+	return err
+}
+
+type sealedValue struct {
+	Key    string
+	Sealed []byte
+}
+
+func (c SealedColumn) selectAll() string {
+	return fmt.Sprintf(`select %s::text as key, %s as sealed from postern.%s where %[2]s is not null`, c.Key, c.Column, c.Table)
+}
+
 // Reseal moves the business's values to the first data key, and counts those that it changed.
 func (c SealedColumn) Reseal(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) (count int, err error) {
-	type value struct {
-		Key    string
-		Sealed []byte
-	}
-	values, err := postgres.All[value](ctx, tx,
-		fmt.Sprintf(`select %s::text as key, %s as sealed from postern.%s where %[2]s is not null for update`, c.Key, c.Column, c.Table))
+	values, err := postgres.All[sealedValue](ctx, tx, c.selectAll()+` for update`)
 	for _, v := range values {
 		if keys.IsCurrent(v.Sealed) {
 			continue

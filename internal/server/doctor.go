@@ -15,6 +15,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/auth0"
 )
 
@@ -44,7 +45,7 @@ func Examine(ctx context.Context, settings Settings, report func(Finding)) {
 		run  func(context.Context) (string, error)
 	}{
 		{"settings", func(context.Context) (string, error) { return "complete", badSettings }},
-		{"policy", d.policy}, {"database", d.database}, {"notifications", d.notifications},
+		{"policy", d.policy}, {"database", d.database}, {"notifications", d.notifications}, {"data key", d.dataKey},
 		{"issuer", d.issuer}, {"signing keys", d.keys}, {"management API", d.management}, {"mail", d.mail},
 	} {
 		ctx, cancel := context.WithTimeout(ctx, examineTimeout)
@@ -90,6 +91,21 @@ func (d doctor) notifications(ctx context.Context) (string, error) {
 	}
 	defer db.Close()
 	return "they arrive, so callers can be cached", directory.CheckDelivery(ctx, db, d.listenURL)
+}
+
+func (d doctor) dataKey(ctx context.Context) (string, error) {
+	if d.dataKeys == nil {
+		return "", notSet("POSTERN_DATA_KEY is not set, as on a replica that only decides")
+	}
+	db, err := d.settings.OpenCurrent(ctx)
+	if err != nil {
+		return "", notSet("there is no database to try")
+	}
+	defer db.Close()
+	if err := upkeep.CheckKeys(ctx, db, d.dataKeys); err != nil {
+		return "", fmt.Errorf("%w: list the earlier key too, and run `postern reseal`", err)
+	}
+	return "it opens a sample of what is sealed", nil
 }
 
 func (d doctor) issuer(ctx context.Context) (string, error) {

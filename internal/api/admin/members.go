@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/danielgtaylor/huma/v2"
+
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/team"
@@ -43,6 +45,16 @@ type memberRemoval struct {
 	OnMember
 
 	At time.Time `query:"at" doc:"When access ends. By default, now."`
+
+	at *time.Time
+}
+
+// Resolve tells a time that is left out from an empty one, which must not mean now.
+func (m *memberRemoval) Resolve(ctx huma.Context) []error {
+	if u := ctx.URL(); u.RawQuery != "" {
+		m.at = &m.At
+	}
+	return nil
 }
 
 type memberOverride struct {
@@ -76,7 +88,7 @@ func (a *api) memberRoutes() {
 		})
 	handle(a, endpoint{"remove-member", http.MethodDelete, memberPath, "Remove a member, now or at a time, or leave", 0},
 		func(ctx context.Context, c *manage.Caller, in *memberRemoval) (team.Removal, error) {
-			return a.Team.RemoveMember(ctx, c, in.Business, in.User, in.At)
+			return a.Team.RemoveMember(ctx, c, in.Business, in.User, in.at)
 		})
 	handle(a, endpoint{"transfer-ownership", http.MethodPost, businessPath + "/transfer-ownership", "Hand the owner's role to a member", 0},
 		func(ctx context.Context, c *manage.Caller, in *inBusinessWith[team.Transfer]) (team.Transferred, error) {

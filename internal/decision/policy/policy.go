@@ -34,6 +34,8 @@ type Policy struct {
 	byAction map[string]func() *footprint
 	memo     *otter.Cache[string, Result] // nil when results are not reused
 	limit    time.Duration
+
+	secretSegments map[*route.Route][]int
 }
 
 // entry is one of the base's two rules that give a verdict.
@@ -89,7 +91,7 @@ func LoadFS(ctx context.Context, files fs.FS, options Options) (*Policy, error) 
 	if p.Routes, err = route.NewTable(p.Pack.Routes); err != nil {
 		return nil, fmt.Errorf("%s: %w", dataName, err)
 	}
-	p.Actions = p.Pack.actions()
+	p.Actions, p.secretSegments = p.Pack.actions(), secretSegmentsOf(p.Pack.Routes)
 	return p, p.prepare(ctx, src, data)
 }
 

@@ -7,6 +7,8 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/decision/route"
 )
 
 // alwaysRecorded is enough to replay a decision against other roles and routes.
@@ -66,6 +68,9 @@ func (p *Policy) AppendRecord(line []byte, in *Input, asked bool) []byte {
 	if asked {
 		r = &p.footprint(in).record
 	}
+	if in.Request != nil && p.secretSegments[in.Request.Route] != nil {
+		in = blankSegments(*in, p.secretSegments[in.Request.Route])
+	}
 	// A part that cannot be built is left out, and has already had its effect on the verdict.
 	values, _, _ := r.parts.take(in, make([]ast.Value, 0, 32))
 	for _, i := range r.secret {
@@ -80,7 +85,34 @@ func (p *Policy) AppendRecord(line []byte, in *Input, asked bool) []byte {
 	return line
 }
 
-var redacted ast.Value = ast.String("[redacted]")
+const redactedText = "[redacted]"
+
+var redacted ast.Value = ast.String(redactedText)
+
+// secretSegmentsOf finds where routes have parameters such as {token}.
+func secretSegmentsOf(routes []route.Route) map[*route.Route][]int {
+	found := map[*route.Route][]int{}
+	for i := range routes {
+		for _, name := range routes[i].Params() {
+			if secretName.MatchString(name) {
+				found[&routes[i]] = append(found[&routes[i]], routes[i].Index(name))
+			}
+		}
+	}
+	return found
+}
+
+func blankSegments(in Input, secret []int) *Input {
+	request := *in.Request
+	request.Path.Segments = slices.Clone(request.Path.Segments)
+	for i := range request.Path.Segments {
+		if slices.Contains(secret, i) || request.Route.InRest(i) && request.Route.InRest(secret[len(secret)-1]) {
+			request.Path.Segments[i] = redactedText
+		}
+	}
+	in.Request = &request
+	return &in
+}
 
 // appendObject writes what assemble would build. Paths with a common beginning are neighbours.
 func (p projection) appendObject(line []byte, values []ast.Value) []byte {

@@ -86,13 +86,14 @@ func (r *Route) check() error {
 	if kinds != 1 {
 		return errors.New("give exactly one of action, public and signed_in")
 	}
-	if r.EncodedSlash != "" && r.index(r.EncodedSlash) < 0 {
+	if r.EncodedSlash != "" && r.Index(r.EncodedSlash) < 0 {
 		return fmt.Errorf("encoded_slash names %q, which is not a parameter of the pattern", r.EncodedSlash)
 	}
 	return nil
 }
 
-func (r *Route) index(param string) int {
+// Index is the segment at which a parameter stands, or -1.
+func (r *Route) Index(param string) int {
 	return slices.IndexFunc(r.parts, func(p part) bool { return p.kind != literal && p.text == param })
 }
 
@@ -109,7 +110,7 @@ func (r *Route) Params() []string {
 
 // Param returns a parameter's value in a path that matched, or "" if the route has none such.
 func (r *Route) Param(path Path, name string) string {
-	switch i := r.index(name); {
+	switch i := r.Index(name); {
 	case i < 0:
 		return ""
 	case r.parts[i].kind == remainder:
@@ -119,11 +120,17 @@ func (r *Route) Param(path Path, name string) string {
 	}
 }
 
+// InRest reports whether the i-th segment of a path belongs to a {rest...} parameter.
+func (r *Route) InRest(i int) bool {
+	last := len(r.parts) - 1
+	return last >= 0 && i >= last && r.parts[last].kind == remainder
+}
+
 // takesSlash reports whether the i-th segment may hold an encoded slash. No route takes none.
 func (r *Route) takesSlash(i int) bool {
 	if r == nil || r.EncodedSlash == "" {
 		return false
 	}
-	at := r.index(r.EncodedSlash)
-	return i == at || i > at && r.parts[at].kind == remainder
+	at := r.Index(r.EncodedSlash)
+	return i == at || r.InRest(at) && r.InRest(i)
 }

@@ -37,7 +37,7 @@ func TestMatchesAsServeMuxDoes(t *testing.T) {
 			path, got := testkit.Must(ParsePath(target)), ""
 			if found, err := table.Match(method, path); err == nil {
 				got = found.Match
-				if found.index("rest") >= 0 && found.Param(path, "rest") == "" {
+				if found.Index("rest") >= 0 && found.Param(path, "rest") == "" {
 					target += "/" // We ignore the slash that ServeMux needs before an empty rest.
 				}
 			} else if !errors.Is(err, ErrNoRoute) {

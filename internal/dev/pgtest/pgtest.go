@@ -106,7 +106,8 @@ type Conn struct {
 // Connect opens a [Conn] for the length of the test.
 func Connect(t testing.TB, url string) Conn {
 	t.Helper()
-	conn, err := pgx.Connect(t.Context(), url)
+	// With no named statements, so that the URL may be a pooler's.
+	conn, err := pgx.Connect(t.Context(), url+"&default_query_exec_mode=cache_describe")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -87,6 +87,9 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 			insert into postern.api_keys (id, business_id, name, hash, role, member_id, created_by, expires_at)
 			values ($1, $2, $3, $4, nullif($5, ''), case when $6 then nullif($7, '')::uuid end, nullif($7, '')::uuid, $8)`,
 			id, op.BusinessID(), name, hash[:], in.Role, in.Personal, op.UserID(), in.ExpiresAt)
+		if err == nil && !in.Personal {
+			err = inheritRevocations(ctx, op, id)
+		}
 		if err != nil {
 			return CreatedKey{}, err
 		}
@@ -100,6 +103,15 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 		details := audit.Details{Name: name, Role: key.Role, Personal: in.Personal, ExpiresAt: in.ExpiresAt}
 		return CreatedKey{Key: key, Secret: secret}, op.Record(ctx, audit.APIKeyCreated, audit.APIKey, id, details)
 	})
+}
+
+// inheritRevocations covers what the pack's rules, and not its list of permissions, give the key's role.
+func inheritRevocations(ctx context.Context, op *manage.Op, keyID string) error {
+	_, err := op.Exec(ctx, `
+		insert into postern.overrides (business_id, api_key_id, permission, effect)
+		select business_id, $1, permission, effect from postern.overrides where user_id = nullif($2, '')::uuid and effect = 'revoke'`,
+		keyID, op.UserID())
+	return err
 }
 
 func checkRole(op *manage.Op, in NewKey) error {
@@ -184,7 +196,11 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, 
 		if err := cmp.Or(op.Require(ctx, policy.APIKeysManage), err); err != nil {
 			return Key{}, err
 		}
-		if err := op.Override(ctx, manage.Holder{Type: audit.APIKey, ID: key.ID, Role: key.Role}, permission, effect); err != nil {
+		holder := manage.Holder{Type: audit.APIKey, ID: key.ID, Role: key.Role}
+		if key.Personal {
+			holder.UserID = key.CreatedBy
+		}
+		if err := op.Override(ctx, holder, permission, effect); err != nil {
 			return Key{}, err
 		}
 		return find(ctx, op, id)

@@ -73,23 +73,19 @@ func (s *Service) answer(ctx context.Context, c *manage.Caller, reply Reply, act
 	if err := s.checkInvitee(c); err != nil {
 		return Outcome{}, err
 	}
-	failures := s.Failures.For(s.pseudonym(network(c.Address())))
+	// Each try counts as a failure until it proves otherwise, so that simultaneous ones cannot all slip under the limit.
+	failures, began := s.Failures.For(s.pseudonym(network(c.Address()))), s.Now()
 	err := s.DB.Shared(ctx, func(tx *postgres.Tx) error {
-		wait, err := failures.Wait(ctx, tx, s.Now())
+		wait, err := failures.Take(ctx, tx, began)
 		return cmp.Or(err, problem.Limited(s.Failures, wait))
 	})
 	if err != nil {
 		return Outcome{}, err
 	}
 	outcome, err := s.tryAnswer(ctx, c, reply, act)
-	if problem.Is(err, problem.TokenInvalid, problem.TokenExpired, problem.TokenUsed, problem.EmailMismatch) {
-		// Counted even if the caller hangs up.
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
-		defer cancel()
-		err = cmp.Or(s.DB.Shared(ctx, func(tx *postgres.Tx) error {
-			_, err := failures.Take(ctx, tx, s.Now())
-			return err
-		}), err)
+	if !problem.Is(err, problem.TokenInvalid, problem.TokenExpired, problem.TokenUsed, problem.EmailMismatch) {
+		// If this fails the address has one try less for an hour, which is no reason to hide the outcome.
+		_ = s.DB.Shared(ctx, func(tx *postgres.Tx) error { return failures.Refund(ctx, tx, began) })
 	}
 	return outcome, err
 }

@@ -167,18 +167,21 @@ func differences(before, after *Member) []audit.Event {
 	return events
 }
 
-// keepOwner fails a change to an owner that leaves the business with none who is active and will stay so.
+// keepOwner fails a change to an owner that leaves the business with none who is active, will stay so, and can run the team.
 func keepOwner(ctx context.Context, op *manage.Op, changed *Member) error {
 	if changed.Role != op.Pack.OwnerRole {
 		return nil
 	}
 	var kept bool
-	err := op.QueryRow(ctx, `select exists (select from postern.members where role = $1 and not suspended and expires_at is null)`,
+	err := op.QueryRow(ctx, `
+		select exists (select from postern.members m where role = $1 and not suspended and expires_at is null and not exists (
+			select from postern.overrides o
+			where o.user_id = m.user_id and effect = 'revoke' and permission ~ '^(\*|postern\.(\*|members\.|business\.))'))`,
 		op.Pack.OwnerRole).Scan(&kept)
 	if err != nil || kept {
 		return err
 	}
-	return problem.New(problem.LastOwner, "a business keeps an active %s with no expiry: hand that role to someone else first", op.Pack.OwnerRole)
+	return problem.New(problem.LastOwner, "a business keeps an active %s with no expiry and no revoked right to manage it: hand that role to someone else first", op.Pack.OwnerRole)
 }
 
 // SignOut refuses the member's present tokens in this business.
@@ -209,7 +212,10 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user
 		if err := op.Override(ctx, m.holder(), permission, effect); err != nil {
 			return Member{}, err
 		}
-		if err := s.changed(ctx, op, m.UserID); err != nil {
+		if effect == manage.Revoke {
+			err = keepOwner(ctx, op, &m)
+		}
+		if err := cmp.Or(err, s.changed(ctx, op, m.UserID)); err != nil {
 			return Member{}, err
 		}
 		return s.find(ctx, op, user)

@@ -215,5 +215,5 @@ func (m *Member) recipient() notice.Recipient {
 }
 
 func (m *Member) holder() manage.Holder {
-	return manage.Holder{Type: audit.Member, ID: m.UserID, Role: m.Role}
+	return manage.Holder{Type: audit.Member, ID: m.UserID, Role: m.Role, UserID: m.UserID}
 }

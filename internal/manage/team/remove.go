@@ -23,7 +23,7 @@ type Removal struct {
 }
 
 // RemoveMember ends a membership, at a time or with none now, and with it the member's personal keys. Anyone may leave.
-func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business, user string, at time.Time) (Removal, error) {
+func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business, user string, at *time.Time) (Removal, error) {
 	me := c.Subject()
 	need, leaving := manage.Action(policy.MembersRemove).OrProvision(), me.Type == policy.User && strings.EqualFold(me.UserID, user)
 	if leaving {
@@ -37,12 +37,12 @@ func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business, 
 		if err != nil {
 			return Removal{}, err
 		}
-		removal := Removal{UserID: m.UserID, At: cmp.Or(at, op.Now).UTC()}
+		removal := Removal{UserID: m.UserID, At: cmp.Or(at, &op.Now).UTC()}
 		if removal.APIKeys, err = apikey.MadeBy(ctx, op, m.UserID); err != nil {
 			return Removal{}, err
 		}
-		if !at.IsZero() {
-			err = s.scheduleRemoval(ctx, op, &m, at)
+		if at != nil {
+			err = s.scheduleRemoval(ctx, op, &m, removal.At)
 		} else {
 			err = s.remove(ctx, op, &m, leaving)
 		}

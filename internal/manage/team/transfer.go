@@ -90,7 +90,8 @@ func (s *Service) giver(ctx context.Context, op *manage.Op, from string) (Member
 	if !op.IsOperator() && (op.Role() != op.Pack.OwnerRole || from != "" && from != op.UserID()) {
 		return Member{}, problem.New(problem.Forbidden, "only an owner can transfer ownership, and only their own")
 	}
-	owners, err := s.query(ctx, op, `where m.role = $1 and $2 in ('', m.user_id::text) limit 2`, op.Pack.OwnerRole, cmp.Or(op.UserID(), from))
+	owners, err := s.query(ctx, op, `where m.role = $1 and $2 in ('', m.user_id::text) and (m.expires_at is null or m.expires_at > $3) limit 2`,
+		op.Pack.OwnerRole, cmp.Or(op.UserID(), from), op.Now)
 	if len(owners) != 1 {
 		return Member{}, cmp.Or(err, problem.New(problem.BadRequest, "from must be the user_id of the owner who steps down"))
 	}

@@ -133,3 +133,19 @@ func (s *Service) resealIn(ctx context.Context, business string) (total int, err
 	})
 	return total, err
 }
+
+// CheckKeys fails if the data keys cannot open a sample of what is sealed.
+func CheckKeys(ctx context.Context, db *postgres.DB, keys *seal.Keys) error {
+	const sample = 50
+	businesses, err := db.BusinessesAfter(ctx, postgres.Operators)
+	businesses = append(businesses[:min(len(businesses), sample)], postgres.Operators)
+	for i := 0; i < len(businesses) && err == nil; i++ {
+		err = db.Tenant(ctx, postgres.Scope{BusinessID: businesses[i], AuthType: "system"}, func(tx *postgres.Tx) (err error) {
+			for j := 0; j < len(Sealed) && err == nil; j++ {
+				err = Sealed[j].Sample(ctx, keys, tx)
+			}
+			return err
+		})
+	}
+	return err
+}

@@ -22,13 +22,6 @@ func (r Rate) For(subject string) Rate {
 	return r
 }
 
-// Wait returns how long it is until an event would be allowed.
-func (r Rate) Wait(ctx context.Context, tx *postgres.Tx, now time.Time) (time.Duration, error) {
-	var events []time.Time
-	err := tx.QueryRow(ctx, `select coalesce((select events from postern.rates where name = $1), '{}')`, r.Name).Scan(&events)
-	return r.wait(events, now), err
-}
-
 func (r Rate) wait(events []time.Time, now time.Time) time.Duration {
 	if r.Count == 0 || len(events) < r.Count {
 		return 0
@@ -52,6 +45,14 @@ func (r Rate) Take(ctx context.Context, tx *postgres.Tx, now time.Time) (time.Du
 	events = slices.DeleteFunc(events, func(at time.Time) bool { return !at.Add(r.Per).After(now) })
 	_, err = tx.Exec(ctx, `update postern.rates set events = $2 where name = $1`, r.Name, append(events, now))
 	return 0, err
+}
+
+// Refund takes back the event that [Rate.Take] counted at a time.
+func (r Rate) Refund(ctx context.Context, tx *postgres.Tx, at time.Time) error {
+	_, err := tx.Exec(ctx, `
+		update postern.rates set events = events[:array_position(events, $2) - 1] || events[array_position(events, $2) + 1:]
+		where name = $1 and $2 = any(events)`, r.Name, at)
+	return err
 }
 
 // Forget deletes the counts that no longer limit anything.

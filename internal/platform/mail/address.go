@@ -4,11 +4,14 @@ package mail
 import (
 	"errors"
 	"net/mail"
+	"regexp"
 	"strings"
 	"unicode"
 )
 
-const maxAddress = 254
+const maxAddress, maxLocalPart = 254, 64
+
+var fullDomain = regexp.MustCompile(`(?i)^([a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?\.)+[a-z][a-z0-9-]{0,61}[a-z0-9]$`)
 
 // ParseAddress reads one address as a person might type or paste it, and
 // returns it in lower case, as Auth0 stores it.
@@ -41,11 +44,11 @@ func ParseAddress(typed string) (string, error) {
 		return "", errors.New("the address has a space in it")
 	case strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }):
 		return "", errors.New("the address has a letter outside ASCII: write a domain in its xn-- form")
-	case len(text) > maxAddress:
-		return "", errors.New("the address is longer than 254 characters")
-	case !strings.Contains(strings.Trim(domain, "."), "."):
+	case len(text) > maxAddress || len(text)-len(domain) > maxLocalPart+1:
+		return "", errors.New("the address is longer than 254 characters, or than 64 before the @")
+	case !fullDomain.MatchString(domain):
 		return "", errors.New("the address needs a full domain after the @, such as example.com")
-	case err != nil || parsed.Address != text || strings.Contains(domain, "["):
+	case err != nil || parsed.Address != text:
 		return "", errors.New("the address has a character or a dot where none can be")
 	}
 	return strings.ToLower(text), nil

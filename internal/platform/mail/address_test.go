@@ -30,7 +30,11 @@ func TestAddressesAsPeopleTypeThem(t *testing.T) {
 		"ann@bücher.example":                      "outside ASCII",
 		"ann..b@example.com":                      "a dot",
 		"@example.com":                            "where none can be",
-		"ann@[127.0.0.1]":                         "where none can be",
+		"ann@[127.0.0.1]":                         "full domain",
+		"ann@1.2.3.4":                             "full domain",
+		"ann@-b.example":                          "full domain",
+		"ann@b_c.example":                         "full domain",
+		strings.Repeat("a", 65) + "@example.com":  "64 before",
 		strings.Repeat("a", 250) + "@example.com": "254",
 	} {
 		_, err := ParseAddress(typed)
