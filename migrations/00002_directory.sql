@@ -7,6 +7,7 @@ create table postern.businesses (
                  check (id <> '00000000-0000-0000-0000-000000000000'),
     name         text not null,
     plan         text, -- null is the pack's default plan
+    key_version  bigint, -- its keyring's, kept here because every decision carries it
     auth0_org_id text unique check (auth0_org_id <> ''),
     attributes   jsonb not null default '{}' check (jsonb_typeof(attributes) = 'object')
         constraint attributes_size check (octet_length(attributes::text) <= 16384),

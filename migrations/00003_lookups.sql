@@ -22,7 +22,8 @@ begin
     return (
         select jsonb_build_object(
             'business', jsonb_build_object(
-                'id', b.id, 'name', b.name, 'plan', b.plan, 'org_id', b.auth0_org_id, 'attributes', b.attributes),
+                'id', b.id, 'name', b.name, 'plan', b.plan, 'org_id', b.auth0_org_id,
+                'attributes', b.attributes, 'key_version', b.key_version),
             'role', coalesce(m.role, key_role), 'email', m.email, 'attributes', m.attributes,
             'suspended', m.suspended, 'expires_at', m.expires_at, 'signed_out_at', m.signed_out_at,
             'granted', o.granted, 'revoked', o.revoked)

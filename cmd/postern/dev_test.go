@@ -58,9 +58,11 @@ func (d *devRun) shell(script string) string {
 	script = strings.NewReplacer("http://127.0.0.1:8180", d.HTTP, "http://127.0.0.1:8181", d.Admin).Replace(script)
 	cmd := exec.CommandContext(d.t.Context(), "sh", "-ec", script)
 	cmd.Dir, cmd.Env = d.dir, append(os.Environ(), "no_proxy=*")
+	var faults strings.Builder
+	cmd.Stderr = &faults
 	out, err := cmd.Output()
 	if err != nil {
-		d.t.Fatalf("%s: %v: %s", script, err, out)
+		d.t.Fatalf("%s: %v: %s%s", script, err, out, &faults)
 	}
 	return string(out)
 }
@@ -148,7 +150,7 @@ var tourStep = regexp.MustCompile("(?s)```sh\n([^`]*curl [^`]*)```\n(?:\n```json
 
 func TestTheToursInTheDocs(t *testing.T) {
 	t.Parallel()
-	for _, page := range []string{"README.md", "docs/tour.md"} {
+	for _, page := range []string{"README.md", "docs/tour.md", "docs/keyring.md"} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			var script, shown string

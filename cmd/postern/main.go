@@ -19,6 +19,7 @@ type commands struct {
 	Serve       serveCommand       `cmd:"" help:"Run the server."`
 	Migrate     migrateCommand     `cmd:"" help:"Change the database's schema."`
 	OperatorKey operatorKeyCommand `cmd:"" help:"Manage operator keys."`
+	Keyring     keyringCommand     `cmd:"" help:"Use and manage a business's keyring."`
 	Doctor      doctorCommand      `cmd:"" help:"Try the database, Auth0 and the mail server with the settings of serve."`
 	Cleanup     cleanupCommand     `cmd:"" help:"Run the daily cleanup now."`
 	Reseal      resealCommand      `cmd:"" help:"Move all sealed data to the first data key."`
@@ -32,6 +33,7 @@ func newParser() *kong.Kong {
 		kong.Name("postern"),
 		kong.Description("An authorization sidecar for multi-tenant apps that sign people in with Auth0."),
 		kong.PostBuild(addTwins),
+		kong.BindToProvider((*keyringCommand).client),
 	)
 }
 

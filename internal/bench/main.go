@@ -20,7 +20,7 @@ import (
 )
 
 type flags struct {
-	Only     []string       `default:"decisions,revocation,invitations,memory" enum:"decisions,revocation,invitations,memory" help:"The parts to run."`
+	Only     []string       `default:"decisions,revocation,invitations,keyring,memory" enum:"decisions,revocation,invitations,keyring,memory" help:"The parts to run."`
 	Match    *regexp.Regexp `placeholder:"REGEXP" help:"Enter only the contenders whose names match."`
 	Rounds   int            `default:"7" help:"Rounds for each contender."`
 	Round    time.Duration  `default:"1500ms" help:"The length of one round."`
@@ -53,7 +53,7 @@ func run(f *flags) error {
 	for _, part := range []struct {
 		name string
 		run  func(context.Context, *rig) error
-	}{{"decisions", benchDecisions}, {"revocation", benchRevocation}, {"invitations", benchInvitations}, {"memory", benchMemory}} {
+	}{{"decisions", benchDecisions}, {"revocation", benchRevocation}, {"invitations", benchInvitations}, {"keyring", benchKeyring}, {"memory", benchMemory}} {
 		if !slices.Contains(f.Only, part.name) {
 			continue
 		}

@@ -123,7 +123,7 @@ func (d *Decider) route(h *HTTPRequest, in *policy.Input) error {
 func (id *Identity) As(member *directory.Membership) Subject {
 	s := id.Subject()
 	if member != nil {
-		s.BusinessID, s.Role = member.Business.ID, member.Role
+		s.BusinessID, s.Role, s.KeyVersion = member.Business.ID, member.Role, member.Business.KeyVersion
 	}
 	return s
 }

@@ -69,6 +69,7 @@ type Subject struct {
 	APIKeyID   string
 	BusinessID string
 	Role       string
+	KeyVersion uint32 // of the business's keyring, or zero
 }
 
 // ID is the user's id, or the key's where no user stands behind it.

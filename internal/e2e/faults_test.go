@@ -18,6 +18,7 @@ import (
 
 	"github.com/emersion/go-smtp"
 
+	"github.com/postern/postern/internal/dev/child"
 	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/standin"
@@ -153,6 +154,17 @@ func serveAsChild(encoded string) int {
 	return 0
 }
 
+// mortal starts a replica in a process of its own, and returns its management address.
+func (w *world) mortal() (*child.Process, string) {
+	settings := w.settings
+	settings.AdminAddr = freeAddr(w.t)
+	var encoded strings.Builder
+	testkit.Must(0, gob.NewEncoder(hex.NewEncoder(&encoded)).Encode(&settings))
+	cmd := exec.CommandContext(w.t.Context(), os.Args[0])
+	cmd.Env = append(os.Environ(), serveVariable+"="+encoded.String())
+	return run(w.t, cmd, nil, settings.AdminAddr), settings.AdminAddr
+}
+
 func TestAKillAtAnyStepLeavesNoInvitationOrAccountBehind(t *testing.T) {
 	t.Parallel()
 	first := newWorld(t)
@@ -165,13 +177,8 @@ func TestAKillAtAnyStepLeavesNoInvitationOrAccountBehind(t *testing.T) {
 	w := *first
 	w.Server, b.w = &server.Server{}, &w
 	killAt := func(arm func(kill func()), cause func()) {
-		settings := first.settings
-		settings.AdminAddr = freeAddr(t)
-		var encoded strings.Builder
-		testkit.Must(0, gob.NewEncoder(hex.NewEncoder(&encoded)).Encode(&settings))
-		cmd := exec.CommandContext(t.Context(), os.Args[0])
-		cmd.Env, w.AdminAddr = append(os.Environ(), serveVariable+"="+encoded.String()), settings.AdminAddr
-		process := run(t, cmd, nil, settings.AdminAddr)
+		var process *child.Process
+		process, w.AdminAddr = first.mortal()
 		answered := make(chan struct{})
 		arm(func() { <-answered; process.Stop(os.Kill) })
 		cause()

@@ -23,6 +23,9 @@ const (
 	teamLeaders    = "those who manage the team"
 	ownerAlone     = "the owner"
 	operatorsAlone = "operators alone"
+	keyringReaders = "those who use or manage the keyring"
+	keyringUsers   = "those who use the keyring, which no operator does"
+	keyringAdmins  = "those who manage the keyring"
 )
 
 // rule is what one operation of the OpenAPI document should do.
@@ -62,7 +65,28 @@ var rules = map[string]rule{
 	"revoke-api-key":          {ownerAlone, false, ""},
 	"set-api-key-override":    {ownerAlone, false, `{"effect": "revoke"}`},
 	"remove-api-key-override": {ownerAlone, false, ""},
+	"create-keyring":          {keyringAdmins, false, `{"mode": "managed"}`},
+	"get-keyring":             {keyringReaders, false, ""},
+	"schedule-keyring":        {keyringAdmins, false, `{"rotate_every_days": 90}`},
+	"list-keyholders":         {keyringAdmins, false, ""},
+	"list-rotations":          {keyringAdmins, false, ""},
+	"rotation-statistics":     {keyringAdmins, false, ""},
+	"read-keyring-log":        {keyringReaders, false, ""},
+	"rotate":                  {keyringAdmins, false, `{"reason": "manual"}`},
+	"derive":                  {keyringUsers, false, `{"level": "user", "public_key": ""}`},
+	"encrypt":                 {keyringUsers, false, `{"level": "user", "plaintext": ""}`},
+	"decrypt":                 {keyringUsers, false, `{"ciphertext": ""}`},
+	"rewrap":                  {keyringUsers, false, `{"ciphertext": ""}`},
+	"raise-min-version":       {keyringAdmins, false, `{"min_version": 1}`},
+	"keyring-outlook":         {keyringUsers, false, ""},
+	"get-enrolment":           {keyringUsers, false, ""},
+	"enrol":                   {keyringUsers, false, `{"public_keys": "", "wrapped_seed": "", "signature": ""}`},
+	"append-keyring-log":      {keyringUsers, false, `{"record": "", "envelopes": []}`},
+	"fetch-envelope":          {keyringUsers, false, ""},
 }
+
+// lacksKeyring reports that a call was let in, and then found that its scene has no keyring.
+func lacksKeyring(r reply) bool { return strings.Contains(r.text("detail"), "has no keyring") }
 
 type operation struct{ id, method, path string }
 
@@ -145,16 +169,16 @@ func (c cast) visitors(w *world) []visitor {
 		{"another business's key", constant(other.robot.secret), []string{anyone}},
 		{"a decide key", constant(w.operatorKey(directory.ScopeDecide)), []string{anyone}},
 		{"a provision key", constant(w.operatorKey(directory.ScopeProvision)), nil},
-		{"an admin key", constant(w.operator), []string{anyone, anyMember, teamReaders, teamLeaders, ownerAlone, operatorsAlone}},
+		{"an admin key", constant(w.operator), []string{anyone, anyMember, teamReaders, teamLeaders, ownerAlone, operatorsAlone, keyringReaders, keyringAdmins}},
 		{"the invitee", func(s scene) string { return s.invitee.token }, append(people, invitee)},
-		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone}},
-		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone)},
+		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone, keyringReaders, keyringUsers}},
+		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone, keyringReaders, keyringUsers, keyringAdmins)},
 	}
 	pack := w.Policy.Pack
 	for _, role := range pack.RoleNames() {
 		v := visitor{role, func(s scene) string { return s.key(role).secret }, []string{anyone}}
 		if pack.ForPeople(role) {
-			v = visitor{role, func(s scene) string { return s.member(role).token }, append(people, anyMember)}
+			v = visitor{role, func(s scene) string { return s.member(role).token }, append(people, anyMember, keyringReaders, keyringUsers)}
 		}
 		if slices.Contains(c.readers, role) {
 			v.is = append(v.is, teamReaders)
@@ -187,11 +211,11 @@ func TestEveryRouteIsTriedByEveryone(t *testing.T) {
 				bearer := v.bearer(s)
 				for _, op := range operations {
 					before, got := s.trail(), s.try(op, bearer)
-					allowed := got.status/100 == 2
+					allowed := got.status/100 == 2 || lacksKeyring(got)
 					if refused := got.status == http.StatusForbidden || got.status == http.StatusUnauthorized; allowed != v.may(op) || !allowed && !refused {
 						t.Errorf("%s, by %s: %d %.200s", op.id, v.name, got.status, got.body)
 					}
-					if allowed && op.method != http.MethodGet {
+					if got.status/100 == 2 && op.method != http.MethodGet {
 						s = c.scene(w)
 						bearer = v.bearer(s)
 					} else if !slices.Equal(s.trail(), before) {
@@ -219,8 +243,8 @@ func TestNoChangeHappensWithoutItsAuditEntry(t *testing.T) {
 		if rules[op.id].who == invitee {
 			bearer = s.invitee.token
 		}
-		if op.method == http.MethodGet {
-			continue
+		if op.method == http.MethodGet || strings.Contains(op.path, "/keyring") && op.id != "create-keyring" {
+			continue // TestNoKeyLeavesAndNoKeyringChangesWithoutItsAuditEntry has the rest.
 		}
 		if got := s.try(op, bearer); got.status != http.StatusServiceUnavailable || state() != before {
 			t.Fatalf("%s answered %d %s, or changed the database", op.id, got.status, got.body)

@@ -19,15 +19,22 @@ import (
 
 // Gate authorises, isolates and audits.
 type Gate struct {
-	db      *postgres.DB
-	decider *decision.Decider
-	now     func() time.Time
+	db       *postgres.DB
+	decider  *decision.Decider
+	now      func() time.Time
+	watchers []Watcher
 }
 
 // NewGate returns a Gate.
 func NewGate(db *postgres.DB, decider *decision.Decider, now func() time.Time) *Gate {
 	return &Gate{db: db, decider: decider, now: now}
 }
+
+// A Watcher runs in the transaction that has added, changed or ended a member or an API key. Its error undoes the change.
+type Watcher func(ctx context.Context, op *Op, id string) error
+
+// Watch adds a watcher. Call it before the gate is used.
+func (g *Gate) Watch(w Watcher) { g.watchers = append(g.watchers, w) }
 
 // Pack is the data of the pack in force.
 func (g *Gate) Pack() *policy.Pack { return g.decider.Pack() }
@@ -42,6 +49,8 @@ type Need struct {
 	Outsider bool
 	// Provision lets in operator keys of that scope.
 	Provision bool
+	// NoOperators keeps every operator out, as from a keyring's keys.
+	NoOperators bool
 	// NoBusiness says that the business does not exist yet, or that the call is on the operators' own rows.
 	NoBusiness bool
 }
@@ -144,6 +153,8 @@ func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
 // admit checks the need. Operators stand outside the policy, so that a bad one can always be mended.
 func (op *Op) admit(ctx context.Context, business string, need Need) (err error) {
 	switch scope := op.caller.scope(); {
+	case scope != "" && need.NoOperators:
+		return problem.New(problem.Forbidden, "an operator cannot use a keyring's keys")
 	case need.Outsider || scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision:
 		return nil
 	case scope != "":

@@ -39,9 +39,28 @@ func (op *Op) UserID() string {
 // Role is the caller's role. It is empty for an operator.
 func (op *Op) Role() string { return op.caller.As(op.member).Role }
 
+// SubjectID is the id of the user, also behind a personal key, or else of the API key. It is empty for an operator.
+func (op *Op) SubjectID() string {
+	s := op.caller.Subject()
+	return s.ID()
+}
+
+// Actor is the caller as the audit trail names them.
+func (op *Op) Actor() audit.Actor { return op.caller.actor(op.member) }
+
+// Changed tells the watchers that a member or an API key was added, changed or ended.
+func (op *Op) Changed(ctx context.Context, id string) error {
+	for _, watch := range op.gate.watchers {
+		if err := watch(ctx, op, id); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Record writes an audit entry. If it cannot, the change must fail.
 func (op *Op) Record(ctx context.Context, action audit.Action, entity audit.EntityType, id string, details audit.Details) error {
-	return audit.Append(ctx, op.Tx, op.caller.actor(op.member), audit.Event{Action: action, Entity: entity, EntityID: id, Details: details})
+	return audit.Append(ctx, op.Tx, op.Actor(), audit.Event{Action: action, Entity: entity, EntityID: id, Details: details})
 }
 
 // Email is the caller's address in the business. It is empty for an operator.

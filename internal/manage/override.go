@@ -60,7 +60,10 @@ func (op *Op) Override(ctx context.Context, holder Holder, permission string, ef
 	if changed, err := op.Exec(ctx, sql, args...); err != nil || changed == 0 {
 		return err
 	}
-	return op.Record(ctx, action, holder.Type, holder.ID, audit.Details{Permission: permission, Effect: string(effect)})
+	if err := op.Record(ctx, action, holder.Type, holder.ID, audit.Details{Permission: permission, Effect: string(effect)}); err != nil {
+		return err
+	}
+	return op.Changed(ctx, holder.ID)
 }
 
 // Overrides is how a member or a key differs from its role.

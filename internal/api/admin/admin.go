@@ -20,6 +20,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/invite"
+	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -33,11 +34,12 @@ const (
 
 // Services are the calls that the API exposes.
 type Services struct {
-	Gate    *manage.Gate
-	Team    *team.Service
-	APIKeys *apikey.Service
-	Invites *invite.Service
-	Upkeep  *upkeep.Service
+	Gate     *manage.Gate
+	Team     *team.Service
+	APIKeys  *apikey.Service
+	Invites  *invite.Service
+	Keyrings *keyring.Service
+	Upkeep   *upkeep.Service
 }
 
 // Config is what the API is made of.
@@ -69,6 +71,7 @@ func New(c Config) http.Handler {
 	a.memberRoutes()
 	a.keyRoutes()
 	a.invitationRoutes()
+	a.keyringRoutes()
 	return withCORS(c.Origins, withProblems(mux, c.Log))
 }
 

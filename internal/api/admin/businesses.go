@@ -5,7 +5,6 @@ import (
 	"net/http"
 
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/team"
 )
@@ -28,6 +27,26 @@ type pageInBusiness struct {
 	page.Request
 }
 
+// plain, posted and paged adapt the three shapes that a service's calls have.
+
+func plain[Out any](fn func(context.Context, *manage.Caller, string) (Out, error)) call[InBusiness, Out] {
+	return func(ctx context.Context, c *manage.Caller, in *InBusiness) (Out, error) {
+		return fn(ctx, c, in.Business)
+	}
+}
+
+func posted[Body, Out any](fn func(context.Context, *manage.Caller, string, Body) (Out, error)) call[inBusinessWith[Body], Out] {
+	return func(ctx context.Context, c *manage.Caller, in *inBusinessWith[Body]) (Out, error) {
+		return fn(ctx, c, in.Business, in.Body)
+	}
+}
+
+func paged[Out any](fn func(context.Context, *manage.Caller, string, page.Request) (Out, error)) call[pageInBusiness, Out] {
+	return func(ctx context.Context, c *manage.Caller, in *pageInBusiness) (Out, error) {
+		return fn(ctx, c, in.Business, in.Request)
+	}
+}
+
 func (a *api) businessRoutes() {
 	handle(a, endpoint{"me", http.MethodGet, "/v1/me", "The caller's memberships and permissions", 0},
 		func(ctx context.Context, c *manage.Caller, _ *struct{}) (manage.Me, error) {
@@ -38,19 +57,11 @@ func (a *api) businessRoutes() {
 			return a.Team.CreateBusiness(ctx, c, in.Body)
 		})
 	handle(a, endpoint{"get-business", http.MethodGet, businessPath, "Read a business", 0},
-		func(ctx context.Context, c *manage.Caller, in *InBusiness) (team.Business, error) {
-			return a.Team.Business(ctx, c, in.Business)
-		})
+		plain(a.Team.Business))
 	handle(a, endpoint{"update-business", http.MethodPatch, businessPath, "Change a business", 0},
-		func(ctx context.Context, c *manage.Caller, in *inBusinessWith[team.BusinessChange]) (team.Business, error) {
-			return a.Team.UpdateBusiness(ctx, c, in.Business, in.Body)
-		})
+		posted(a.Team.UpdateBusiness))
 	handleEmpty(a, endpoint{"delete-business", http.MethodDelete, businessPath, "Delete a business, but not its audit trail (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, in *InBusiness) (manage.Done, error) {
-			return a.Team.DeleteBusiness(ctx, c, in.Business)
-		})
+		plain(a.Team.DeleteBusiness))
 	handle(a, endpoint{"list-audit", http.MethodGet, businessPath + "/audit", "Read the audit trail, newest first", 0},
-		func(ctx context.Context, c *manage.Caller, in *pageInBusiness) (page.Page[audit.Entry], error) {
-			return a.Gate.Trail(ctx, c, in.Business, in.Request)
-		})
+		paged(a.Gate.Trail))
 }

@@ -24,9 +24,7 @@ type invitationsPage struct {
 
 func (a *api) invitationRoutes() {
 	handle(a, endpoint{"create-invitation", http.MethodPost, invitationsPath, "Invite someone by email", http.StatusCreated},
-		func(ctx context.Context, c *manage.Caller, in *inBusinessWith[invite.NewInvitation]) (invite.Invitation, error) {
-			return a.Invites.Create(ctx, c, in.Business, in.Body)
-		})
+		posted(a.Invites.Create))
 	handle(a, endpoint{"list-invitations", http.MethodGet, invitationsPath, "List invitations, newest first, with their links", 0},
 		func(ctx context.Context, c *manage.Caller, in *invitationsPage) (page.Page[invite.Invitation], error) {
 			return a.Invites.List(ctx, c, in.Business, in.Status, in.Request)

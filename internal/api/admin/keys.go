@@ -6,7 +6,6 @@ import (
 
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
-	"github.com/postern/postern/internal/manage/page"
 )
 
 const (
@@ -35,13 +34,9 @@ type keyOverrideWith struct {
 
 func (a *api) keyRoutes() {
 	handle(a, endpoint{"create-api-key", http.MethodPost, keysPath, "Create an API key, which is shown once", http.StatusCreated},
-		func(ctx context.Context, c *manage.Caller, in *inBusinessWith[apikey.NewKey]) (apikey.CreatedKey, error) {
-			return a.APIKeys.Create(ctx, c, in.Business, in.Body)
-		})
+		posted(a.APIKeys.Create))
 	handle(a, endpoint{"list-api-keys", http.MethodGet, keysPath, "List API keys", 0},
-		func(ctx context.Context, c *manage.Caller, in *pageInBusiness) (page.Page[apikey.Key], error) {
-			return a.APIKeys.List(ctx, c, in.Business, in.Request)
-		})
+		paged(a.APIKeys.List))
 	handleEmpty(a, endpoint{"revoke-api-key", http.MethodDelete, keyPath, "Revoke an API key", 0},
 		func(ctx context.Context, c *manage.Caller, in *OnItem) (manage.Done, error) {
 			return a.APIKeys.Revoke(ctx, c, in.Business, in.ID)

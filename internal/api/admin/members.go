@@ -8,7 +8,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/team"
 )
 
@@ -71,13 +70,9 @@ type memberOverrideWith struct {
 
 func (a *api) memberRoutes() {
 	handle(a, endpoint{"add-member", http.MethodPost, membersPath, "Add a member with no invitation (operators)", http.StatusCreated},
-		func(ctx context.Context, c *manage.Caller, in *inBusinessWith[team.NewMember]) (team.Member, error) {
-			return a.Team.AddMember(ctx, c, in.Business, in.Body)
-		})
+		posted(a.Team.AddMember))
 	handle(a, endpoint{"list-members", http.MethodGet, membersPath, "List members", 0},
-		func(ctx context.Context, c *manage.Caller, in *pageInBusiness) (page.Page[team.Member], error) {
-			return a.Team.Members(ctx, c, in.Business, in.Request)
-		})
+		paged(a.Team.Members))
 	handle(a, endpoint{"get-member", http.MethodGet, memberPath, "Read a member", 0},
 		func(ctx context.Context, c *manage.Caller, in *OnMember) (team.Member, error) {
 			return a.Team.Member(ctx, c, in.Business, in.User)
@@ -91,9 +86,7 @@ func (a *api) memberRoutes() {
 			return a.Team.RemoveMember(ctx, c, in.Business, in.User, in.at)
 		})
 	handle(a, endpoint{"transfer-ownership", http.MethodPost, businessPath + "/transfer-ownership", "Hand the owner's role to a member", 0},
-		func(ctx context.Context, c *manage.Caller, in *inBusinessWith[team.Transfer]) (team.Transferred, error) {
-			return a.Team.TransferOwnership(ctx, c, in.Business, in.Body)
-		})
+		posted(a.Team.TransferOwnership))
 	handleEmpty(a, endpoint{"sign-out-member", http.MethodPost, memberPath + "/sign-out", "Refuse a member's present tokens", 0},
 		func(ctx context.Context, c *manage.Caller, in *OnMember) (manage.Done, error) {
 			return a.Team.SignOut(ctx, c, in.Business, in.User)

@@ -13,6 +13,7 @@ type outcome struct {
 	Status        int           `json:"status"`
 	Reason        string        `json:"reason"`
 	Subject       subjectAnswer `json:"subject,omitzero"`
+	KeyVersion    uint32        `json:"key_version,omitzero"`
 	DecisionID    string        `json:"decision_id,omitempty"`
 	PolicyVersion string        `json:"policy_version,omitempty"`
 }
@@ -47,7 +48,7 @@ type permissionsAnswer struct {
 func outcomeOf(v *decision.Verdict) outcome {
 	s := &v.Subject
 	return outcome{
-		Code: v.Code, Status: v.Code.Status(), Reason: v.Reason, DecisionID: v.ID, PolicyVersion: v.PolicyVersion,
+		Code: v.Code, Status: v.Code.Status(), Reason: v.Reason, KeyVersion: s.KeyVersion, DecisionID: v.ID, PolicyVersion: v.PolicyVersion,
 		Subject: subjectAnswer{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, BusinessID: s.BusinessID, Role: s.Role},
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -25,7 +26,11 @@ var IdentityHeaders = [...]string{
 // proxies keep the client's value where ours is.
 func IdentityValues(v *decision.Verdict) [len(IdentityHeaders)]string {
 	s := &v.Subject
-	values := [...]string{string(s.Type), s.UserID, s.Auth0ID, s.APIKeyID, s.BusinessID, s.Role, "", v.ID}
+	var keyVersion string
+	if s.KeyVersion > 0 {
+		keyVersion = strconv.FormatUint(uint64(s.KeyVersion), 10)
+	}
+	values := [...]string{string(s.Type), s.UserID, s.Auth0ID, s.APIKeyID, s.BusinessID, s.Role, keyVersion, v.ID}
 	for i, value := range values {
 		values[i] = cmp.Or(value, "-")
 	}

@@ -54,6 +54,7 @@ type Business struct {
 	Name       string            `json:"name"`
 	Plan       string            `json:"plan"` // empty for the pack's default
 	OrgID      string            `json:"org_id"`
+	KeyVersion uint32            `json:"key_version"` // zero with no keyring
 	Attributes strictjson.Object `json:"attributes"`
 }
 

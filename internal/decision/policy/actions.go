@@ -21,17 +21,18 @@ const (
 	APIKeysManage    = "postern.api_keys.manage"
 	APIKeysPersonal  = "postern.api_keys.personal"
 	AuditRead        = "postern.audit.read"
+	KeyringUse       = "postern.keyring.use"
+	KeyringManage    = "postern.keyring.manage"
 )
 
 var managementActions = []string{
 	BusinessRead, BusinessUpdate, BusinessTransfer,
 	MembersRead, MembersInvite, MembersUpdate, MembersRemove, MembersOverride,
-	APIKeysManage, APIKeysPersonal, AuditRead,
+	APIKeysManage, APIKeysPersonal, AuditRead, KeyringUse, KeyringManage,
 	"postern.groups.create", "postern.groups.manage",
 	"postern.resources.register", "postern.resources.attach", "postern.resources.manage", "postern.resources.reassign",
 	"postern.grants.read", "postern.grants.manage",
 	"postern.activity.read", "postern.activity.write",
-	"postern.keyring.use", "postern.keyring.manage",
 }
 
 var permissionForm = regexp.MustCompile(`^(\*|[^*\pC\pZ]{1,200}(\.\*)?)$`)

@@ -126,7 +126,7 @@ func (p *Pack) checkRole(f *faults, name string) {
 	role := p.Roles[name]
 	f.unless(roleName.MatchString(name), "role %q: a name is up to 64 letters, digits and _ . : -", name)
 	f.unless(name != TotalSeats, "no role can be called %s, which counts all seats", name)
-	f.unless(role.KeyLevel == "" || len(p.KeyLevels) == 0 || slices.Contains(p.KeyLevels, role.KeyLevel),
+	f.unless(role.KeyLevel == "" || slices.Contains(p.Levels(), role.KeyLevel),
 		"role %s: key_level %q is not one of key_levels", name, role.KeyLevel)
 	f.unless(role.ExpiresAfter >= 0, "role %s: expires_after cannot be negative", name)
 	for _, permission := range role.Permissions {

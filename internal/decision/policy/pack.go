@@ -136,3 +136,23 @@ func (p *Pack) Features(stored string) []Feature {
 	}
 	return []Feature{FeatureTeam, FeatureKeyRotation, FeatureActivityFeed}
 }
+
+// Levels are the levels of a new keyring, highest first.
+func (p *Pack) Levels() []string {
+	if len(p.KeyLevels) == 0 {
+		return []string{"admin", "user"}
+	}
+	return p.KeyLevels
+}
+
+// KeyLevelOf is a role's level, or empty if it has none. Where the pack lists no levels, every role has one.
+func (p *Pack) KeyLevelOf(role string) string {
+	r, known := p.Roles[role]
+	switch {
+	case !known || r.KeyLevel != "" || len(p.KeyLevels) > 0:
+		return r.KeyLevel
+	case role == p.OwnerRole:
+		return p.Levels()[0]
+	}
+	return p.Levels()[1]
+}

@@ -171,7 +171,10 @@ func revoke(ctx context.Context, op *manage.Op, key Key) error {
 	if _, err := op.Exec(ctx, `update postern.api_keys set revoked_at = $2 where id = $1`, key.ID, op.Now); err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.APIKeyRevoked, audit.APIKey, key.ID, audit.Details{Name: key.Name, Role: key.Role})
+	if err := op.Record(ctx, audit.APIKeyRevoked, audit.APIKey, key.ID, audit.Details{Name: key.Name, Role: key.Role}); err != nil {
+		return err
+	}
+	return op.Changed(ctx, key.ID)
 }
 
 // RevokePersonal ends a member's personal keys, so that renewing the membership does not bring them back.

@@ -38,6 +38,14 @@ const (
 	InvitationDeclined     Action = "INVITATION_DECLINED"
 	InvitationCancelled    Action = "INVITATION_CANCELLED"
 	InvitationCleanup      Action = "INVITATION_CLEANUP"
+	KeyringCreated         Action = "KEYRING_CREATED"
+	KeyringEnrolled        Action = "KEYRING_ENROLLED"
+	KeyringConfirmed       Action = "KEYRING_CONFIRMED"
+	KeyringFetched         Action = "KEYRING_FETCHED"
+	KeyringDerived         Action = "KEYRING_DERIVED"
+	KeyringRotated         Action = "KEYRING_ROTATED"
+	KeyringScheduled       Action = "KEYRING_SCHEDULED"
+	KeyringMinimumRaised   Action = "KEYRING_MINIMUM_RAISED"
 	DataResealed           Action = "DATA_RESEALED"
 	OverrideSet            Action = "OVERRIDE_SET"
 	OverrideRemoved        Action = "OVERRIDE_REMOVED"
@@ -55,6 +63,7 @@ const (
 	Business    EntityType = "business"
 	Member      EntityType = "member"
 	Invitation  EntityType = "invitation"
+	Keyring     EntityType = "keyring"
 	Upkeep      EntityType = "upkeep"
 	APIKey      EntityType = "api_key"
 	OperatorKey EntityType = "operator_key"
@@ -84,6 +93,9 @@ type Details struct {
 	Personal   bool       `json:"personal,omitempty"`
 	ExpiresAt  *time.Time `json:"expires_at,omitempty"`
 	Cause      string     `json:"cause,omitempty"`
+	Version    uint32     `json:"version,omitempty"`
+	Days       int        `json:"days,omitempty"`
+	Members    []string   `json:"members,omitempty"`
 
 	// What upkeep did.
 	InvitationsExpired int `json:"invitations_expired,omitempty"`

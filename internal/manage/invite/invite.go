@@ -50,7 +50,7 @@ func New(c Config) *Service {
 	s := &Service{Config: c}
 	s.delivery = jobs.Define(c.Jobs, "invitation", jobs.Auth0Lane, s.workDelivery)
 	s.release = jobs.Define(c.Jobs, "account_release", jobs.Auth0Lane, s.workRelease)
-	c.Team.Watch(s.recheck)
+	c.Gate.Watch(s.recheck)
 	return s
 }
 

@@ -77,3 +77,15 @@ ownership_moved:
   body: |
     {{if .By}}{{.By}}{{else}}An operator{{end}} handed the ownership of {{.Business}} to {{.Person}}.
     If that was not agreed, contact the service's support now.
+
+keys_rotated:
+  subject: The encryption keys of {{.Business}} were rotated
+  body: |
+    {{.Business}} now uses version {{.Version}} of its encryption keys.
+    You need do nothing. You can still read all that you could before.
+
+rotation_required:
+  subject: "Security alert: the keys of {{.Business}} need rotating"
+  body: |
+    The encryption keys of {{.Business}} are due for rotation, by its schedule or because someone who had them has lost access.
+    Only the keyring's admin can do that, with “postern keyring rotate”. Until then, a copy of the old keys opens new data too.

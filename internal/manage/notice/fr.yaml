@@ -77,3 +77,15 @@ ownership_moved:
   body: |
     {{if .By}}{{.By}}{{else}}Un opérateur{{end}} a transféré la propriété de {{.Business}} à {{.Person}}.
     Si cela n’était pas convenu, contactez sans attendre l’assistance du service.
+
+keys_rotated:
+  subject: Les clés de chiffrement de {{.Business}} ont été renouvelées
+  body: |
+    {{.Business}} utilise désormais la version {{.Version}} de ses clés de chiffrement.
+    Vous n’avez rien à faire. Tout ce que vous pouviez lire reste lisible.
+
+rotation_required:
+  subject: "Alerte de sécurité : les clés de {{.Business}} sont à renouveler"
+  body: |
+    Les clés de chiffrement de {{.Business}} doivent être renouvelées, selon le calendrier ou parce qu’une personne qui les détenait n’a plus accès.
+    Seule la personne qui administre le trousseau peut le faire, avec « postern keyring rotate ». D’ici là, une copie des anciennes clés ouvre aussi les nouvelles données.

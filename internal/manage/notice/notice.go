@@ -4,6 +4,7 @@ package notice
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -18,13 +19,15 @@ type Kind string
 
 // The kinds, apart from invitations.
 const (
-	Accepted       Kind = "accepted"
-	RoleChanged    Kind = "role_changed"
-	Removed        Kind = "removed"
-	Suspended      Kind = "suspended"
-	Expired        Kind = "expired"
-	NewAPIKey      Kind = "new_api_key"
-	OwnershipMoved Kind = "ownership_moved"
+	Accepted         Kind = "accepted"
+	RoleChanged      Kind = "role_changed"
+	Removed          Kind = "removed"
+	Suspended        Kind = "suspended"
+	Expired          Kind = "expired"
+	NewAPIKey        Kind = "new_api_key"
+	OwnershipMoved   Kind = "ownership_moved"
+	KeysRotated      Kind = "keys_rotated"
+	RotationRequired Kind = "rotation_required"
 )
 
 // Invitation is the kind of an invitation in one of the [Tones].
@@ -48,6 +51,7 @@ type Facts struct {
 	RoleDescription string `json:"role_description,omitempty"`
 	OldRole         string `json:"old_role,omitempty"`
 	Key             string `json:"key,omitempty"`
+	Version         string `json:"version,omitempty"`
 	Message         string `json:"message,omitempty"`
 	Expires         string `json:"expires,omitempty"`
 	AccessEnds      string `json:"access_ends,omitempty"`
@@ -67,17 +71,21 @@ type Notice struct {
 type Service struct {
 	sender *mail.Sender
 	job    *jobs.Kind[Notice]
+	fanOut *jobs.Kind[broadcast]
 }
 
 // New takes a nil sender where no mail server is set.
 func New(queue *jobs.Queue, sender *mail.Sender) *Service {
 	s := &Service{sender: sender}
-	s.job = jobs.Define(queue, "notice", jobs.MainLane, func(ctx context.Context, job jobs.Job[Notice]) error {
+	s.job = jobs.Define(queue, "notice", jobs.MailLane, func(ctx context.Context, job jobs.Job[Notice]) error {
 		err := s.SendNow(ctx, job.Payload)
 		if IsPermanent(err) {
 			return jobs.Abandon(err)
 		}
 		return err
+	})
+	s.fanOut = jobs.Define(queue, "broadcast", jobs.MailLane, func(ctx context.Context, job jobs.Job[broadcast]) error {
+		return s.spread(ctx, queue, job.Payload)
 	})
 	return s
 }
@@ -108,10 +116,21 @@ func (s *Service) Send(ctx context.Context, op *manage.Op, kind Kind, facts Fact
 	if !s.CanSend() || len(to) == 0 {
 		return nil
 	}
+	if err := facts.complete(ctx, op); err != nil {
+		return err
+	}
+	return s.enqueue(ctx, op.Tx, kind, facts, to)
+}
+
+func (f *Facts) complete(ctx context.Context, op *manage.Op) error {
 	business, err := op.Business(ctx)
-	facts.Business, facts.By = business.Name, op.Email()
+	f.Business, f.By = business.Name, op.Email()
+	return err
+}
+
+func (s *Service) enqueue(ctx context.Context, tx *postgres.Tx, kind Kind, facts Facts, to []Recipient) (err error) {
 	for i := 0; i < len(to) && err == nil; i++ {
-		err = s.job.Enqueue(ctx, op.Tx, Notice{ID: uuid.NewString(), Kind: kind, To: to[i], Facts: facts})
+		err = s.job.Enqueue(ctx, tx, Notice{ID: uuid.NewString(), Kind: kind, To: to[i], Facts: facts})
 	}
 	return err
 }
@@ -127,11 +146,16 @@ func (s *Service) Tell(ctx context.Context, op *manage.Op, kind Kind, facts Fact
 }
 
 func (s *Service) sendWhere(ctx context.Context, op *manage.Op, kind Kind, facts Facts, role string, userIDs []string) error {
-	to, err := postgres.All[Recipient](ctx, op.Tx, `
-		select email, locale from postern.members
-		where (role = $1 or user_id = any($2)) and not suspended and (expires_at is null or expires_at > $3)`, role, userIDs, op.Now)
+	to, err := active(ctx, op.Tx, role, userIDs, op.Now)
 	if err != nil {
 		return err
 	}
 	return s.Send(ctx, op, kind, facts, to...)
+}
+
+// active finds the active members who have a role or are named.
+func active(ctx context.Context, tx *postgres.Tx, role string, userIDs []string, now time.Time) ([]Recipient, error) {
+	return postgres.All[Recipient](ctx, tx, `
+		select email, locale from postern.members
+		where (role = $1 or user_id = any($2)) and not suspended and (expires_at is null or expires_at > $3)`, role, userIDs, now)
 }

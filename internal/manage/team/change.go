@@ -112,7 +112,7 @@ func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member
 			return err
 		}
 	}
-	return s.changed(ctx, op, after.UserID)
+	return op.Changed(ctx, after.UserID)
 }
 
 func sameTime(a, b *time.Time) bool { return a == b || a != nil && b != nil && a.Equal(*b) }
@@ -213,10 +213,9 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user
 			return Member{}, err
 		}
 		if effect == manage.Revoke {
-			err = keepOwner(ctx, op, &m)
-		}
-		if err := cmp.Or(err, s.changed(ctx, op, m.UserID)); err != nil {
-			return Member{}, err
+			if err := keepOwner(ctx, op, &m); err != nil {
+				return Member{}, err
+			}
 		}
 		return s.find(ctx, op, user)
 	})

@@ -116,6 +116,9 @@ func (s *Service) Join(ctx context.Context, op *manage.Op, in NewMember) (Member
 	if err := op.Record(ctx, audit.MemberAdded, audit.Member, userID, audit.Details{Role: in.Role, ExpiresAt: expiry}); err != nil {
 		return Member{}, err
 	}
+	if err := op.Changed(ctx, userID); err != nil {
+		return Member{}, err
+	}
 	return s.find(ctx, op, userID)
 }
 

@@ -67,7 +67,7 @@ func (s *Service) remove(ctx context.Context, op *manage.Op, m *Member, leaving 
 	if err := s.Notices.Send(ctx, op, notice.Removed, notice.Facts{}, told...); err != nil {
 		return err
 	}
-	return s.changed(ctx, op, m.UserID)
+	return op.Changed(ctx, m.UserID)
 }
 
 // scheduleRemoval is an expiry, so that access ends on time whenever the job runs.
@@ -131,5 +131,5 @@ func (s *Service) expire(ctx context.Context, op *manage.Op, m *Member) error {
 	if err := s.Notices.Send(ctx, op, notice.Expired, notice.Facts{}, m.recipient()); err != nil {
 		return err
 	}
-	return s.changed(ctx, op, m.UserID)
+	return op.Changed(ctx, m.UserID)
 }

@@ -2,8 +2,6 @@
 package team
 
 import (
-	"context"
-
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notice"
 	"github.com/postern/postern/internal/platform/jobs"
@@ -22,8 +20,7 @@ type Config struct {
 type Service struct {
 	Config
 
-	expiry   *jobs.Kind[string] // a business's id
-	watchers []Watcher
+	expiry *jobs.Kind[string] // a business's id
 }
 
 // New returns a Service.
@@ -31,21 +28,6 @@ func New(c Config) *Service {
 	s := &Service{Config: c}
 	s.expiry = jobs.Define(c.Jobs, "membership_expiry", jobs.MainLane, s.workExpiry)
 	return s
-}
-
-// A Watcher runs in the transaction that has changed or ended a membership. Its error undoes the change.
-type Watcher func(ctx context.Context, op *manage.Op, userID string) error
-
-// Watch adds a watcher. Call it before the service is used.
-func (s *Service) Watch(w Watcher) { s.watchers = append(s.watchers, w) }
-
-func (s *Service) changed(ctx context.Context, op *manage.Op, userID string) error {
-	for _, watch := range s.watchers {
-		if err := watch(ctx, op, userID); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // Sealed lists the package's sealed columns.

@@ -35,6 +35,7 @@ type Lane string
 // The lanes.
 const (
 	Auth0Lane Lane = "auth0"
+	MailLane  Lane = "mail"
 	MainLane  Lane = river.QueueDefault
 )
 
@@ -65,7 +66,7 @@ func New(c Config) (*Queue, error) {
 	var err error
 	q.client, err = c.DB.River(&river.Config{
 		Workers: q.workers,
-		Queues:  map[string]river.QueueConfig{string(MainLane): {MaxWorkers: 4}, string(Auth0Lane): {MaxWorkers: 4}},
+		Queues:  map[string]river.QueueConfig{string(MainLane): {MaxWorkers: 2}, string(Auth0Lane): {MaxWorkers: 4}, string(MailLane): {MaxWorkers: 4}},
 		// Polling works through any pooler.
 		PollOnly: true, FetchPollInterval: 300 * time.Millisecond,
 		// During an upgrade, an old replica leaves a new kind of job to the new ones.

@@ -69,6 +69,11 @@ func (db *DB) BusinessesAfter(ctx context.Context, id string) ([]string, error) 
 	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_after($1)", id)
 }
 
+// BusinessesWithKeyrings lists them all, for the daily sweep.
+func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]string, error) {
+	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_with_keyrings()")
+}
+
 func collect[T any](ctx context.Context, db *DB, scan pgx.RowToFunc[T], sql string, args ...any) ([]T, error) {
 	rows, err := db.pool.Query(ctx, sql, args...)
 	if err != nil {

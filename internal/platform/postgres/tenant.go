@@ -114,3 +114,13 @@ func IsBadValue(err error) bool {
 func (db *DB) Shared(ctx context.Context, fn func(*Tx) error) error {
 	return db.Tenant(ctx, Scope{BusinessID: Operators, AuthType: "system"}, fn)
 }
+
+// Statement is one statement of a [Batch].
+func Statement(sql string, args ...any) *pgx.QueuedQuery {
+	return &pgx.QueuedQuery{SQL: sql, Arguments: args}
+}
+
+// Batch runs statements in order, in one round trip, and stops at the first that fails.
+func Batch(ctx context.Context, tx *Tx, statements ...*pgx.QueuedQuery) error {
+	return tx.tx.SendBatch(ctx, &pgx.Batch{QueuedQueries: statements}).Close()
+}

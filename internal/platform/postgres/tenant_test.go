@@ -35,6 +35,13 @@ const fill = `
 	insert into postern.invitations (id, business_id, sealed_email, email_hash, token_hash, role, locale, tone, created_at, issued_at, expires_at)
 		select id, id, '', '', sha256(name::bytea), 'r', 'en', 'direct', now(), now(), now() from postern.businesses;
 	insert into postern.rates (business_id, name, stale_at) select id, 'r', now() from postern.businesses;
+	insert into postern.keyrings select id, 'private', '', '{}', 1, 1, 1, '', null, 0, now() from postern.businesses;
+	insert into postern.keyring_records select id, 1, '' from postern.businesses;
+	insert into postern.keyring_envelopes select id, id, '' from postern.businesses;
+	insert into postern.keyring_enrolments select id, id, '', '', '' from postern.businesses;
+	insert into postern.keyring_holders select id, id, 0 from postern.businesses;
+	insert into postern.keyring_rotations select id, id, now(), '', '', '', '', '' from postern.businesses;
+	insert into postern.keyring_outcomes select id, id, 'failed', '', 0, '', 0, '{}', '{}' from postern.businesses;
 	insert into postern.auth0_accounts values ('` + theirs + `', '', '', null, now());
 	insert into postern.leases values ('` + theirs + `', now());
 	insert into postern.operator_keys (id, name, scope, hash) values ('` + theirs + `', 'op', 'admin', sha256('op'));`
@@ -74,7 +81,7 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 			and proconfig::text like '%search_path%' then '' else ' (unsafe)' end
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
 	want := []string{
-		"businesses_after", "businesses_due", "ensure_user", "lookup_api_key", "lookup_auth0_id",
+		"businesses_after", "businesses_due", "businesses_with_keyrings", "ensure_user", "lookup_api_key", "lookup_auth0_id",
 		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used",
 	}
 	if !slices.Equal(got, want) {

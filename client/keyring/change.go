@@ -1,0 +1,188 @@
+package keyring
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/google/uuid"
+)
+
+// DefaultNamespace goes into the derivation of a keyring that names no other.
+const DefaultNamespace = "postern"
+
+// Change is a signed record, with the envelopes that it issues in the order of its roster.
+type Change struct {
+	Record    []byte   `json:"record"`
+	Envelopes [][]byte `json:"envelopes"`
+}
+
+// Issued returns the holders to whom a record gives a new envelope.
+func (r *Record) Issued(previous *Record) []Holder {
+	return slices.DeleteFunc(slices.Clone(r.Roster), func(now Holder) bool {
+		if previous == nil || r.Kind == KindRotate {
+			return false
+		}
+		was, _ := previous.Holder(now.ID)
+		return now == was
+	})
+}
+
+// Verify checks that the change follows a record, or with none begins a log, and that its envelopes are the signed ones.
+func (c Change) Verify(previous *Record, business uuid.UUID) (*Record, error) {
+	r, err := ParseRecord(c.Record)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.Follows(previous, business); err != nil {
+		return nil, err
+	}
+	if !slices.EqualFunc(r.Issued(previous), c.Envelopes, func(h Holder, e []byte) bool { return h.Envelope.equal(sha256.Sum256(e)) }) {
+		return nil, errors.New("the envelopes are not those that the record names")
+	}
+	return r, nil
+}
+
+// issue seals an envelope to each holder who has none yet, then signs the record and checks it.
+func issue(r, previous *Record, signer *Identity, master []byte) (Change, error) {
+	keys := deriveLevels(master, r)
+	all := slices.Concat(keys...)
+	defer wipeAll(append(keys, all))
+	slices.SortFunc(r.Roster, byID)
+	c := Change{Envelopes: [][]byte{}}
+	for i := range r.Roster {
+		h := &r.Roster[i]
+		if h.Envelope != (Hash{}) {
+			continue
+		}
+		secret := all[keySize*int(h.Level):]
+		if h.Level == 0 {
+			secret = master
+		}
+		envelope, err := sealTo(h.Keys.box(), envelopeInfo(r, *h), secret)
+		if err != nil {
+			return Change{}, fmt.Errorf("%s: %w", h.ID, err)
+		}
+		h.Envelope, c.Envelopes = sha256.Sum256(envelope), append(c.Envelopes, envelope)
+	}
+	if err := r.signAs(signer); err != nil {
+		return Change{}, errors.New("a namespace or a level is too long")
+	}
+	c.Record = r.raw
+	_, err := c.Verify(previous, r.Business)
+	return c, err
+}
+
+func begin(business uuid.UUID, mode Mode, namespace string, levels []string, master []byte, holders ...*Identity) (Change, error) {
+	defer clear(master)
+	r := &Record{
+		Kind: KindCreate, Business: business, Seq: 1, Mode: mode, Namespace: cmp.Or(namespace, DefaultNamespace),
+		Levels: levels, Version: 1, MinVersion: 1,
+	}
+	for _, h := range holders {
+		r.Roster = append(r.Roster, Holder{ID: h.ID, Keys: h.Public})
+	}
+	return issue(r, nil, holders[0], master)
+}
+
+// BeginManaged makes the first record of a keyring that a keeper holds. Its master keys are random.
+func BeginManaged(business uuid.UUID, namespace string, levels []string, keeper *Identity) (Change, error) {
+	return begin(business, Managed, namespace, levels, random(keySize), keeper)
+}
+
+// next begins the record after the ring's. Only an admin can finish one.
+func (r *Ring) next(kind Kind) (*Record, error) {
+	if r.master == nil {
+		return nil, fmt.Errorf("%w: only a holder of the level %s can change the keyring", ErrLevel, r.log.Head.Levels[0])
+	}
+	next := *r.log.Head
+	next.Kind, next.Seq, next.Previous, next.Links = kind, next.Seq+1, next.Hash(), nil
+	next.Roster = slices.Clone(next.Roster)
+	return &next, nil
+}
+
+// Reduction is the server asking for a holder to be dropped, or with a Level lowered to it.
+type Reduction struct {
+	UserID uuid.UUID `json:"user_id"`
+	Level  string    `json:"level,omitempty"`
+}
+
+// RotateManaged makes the keeper's next version.
+func (r *Ring) RotateManaged() (Change, error) {
+	change, _, err := r.rotate(random(keySize), nil, false)
+	return change, err
+}
+
+// rotate seals to the signed roster, less the reductions. It returns the new recovery code, if it makes one.
+func (r *Ring) rotate(master []byte, reductions []Reduction, newCode bool) (_ Change, code string, err error) {
+	defer clear(master)
+	next, err := r.next(KindRotate)
+	if err != nil {
+		return Change{}, "", err
+	}
+	if next.Roster, err = reduce(r.log.Head, reductions); err != nil {
+		return Change{}, "", err
+	}
+	if next.Mode == Private && (newCode || losesAdmin(r.log.Head, next)) {
+		recovery := NewIdentity(RecoveryID)
+		defer recovery.Wipe()
+		next.Roster[len(next.Roster)-1].Keys, code = recovery.Public, spell(recovery.seed)
+	}
+	next.Version++
+	keys := deriveLevels(master, next)
+	defer wipeAll(keys)
+	for i, key := range keys {
+		next.Links = append(next.Links, gcm(key).Seal(nil, nil, r.current[i], linkInfo(next, i, next.Version)))
+	}
+	change, err := issue(next, r.log.Head, r.self, master)
+	return change, code, err
+}
+
+func reduce(head *Record, reductions []Reduction) ([]Holder, error) {
+	levels := make(map[uuid.UUID]int, len(reductions))
+	for _, asked := range reductions {
+		was, listed := head.Holder(asked.UserID)
+		level := slices.Index(head.Levels, asked.Level)
+		if !listed || asked.UserID == RecoveryID || asked.Level != "" && level < int(was.Level) {
+			return nil, fmt.Errorf("%w: the server asked to add or raise %s in a rotation", ErrUntrusted, asked.UserID)
+		}
+		levels[asked.UserID] = level
+	}
+	var roster []Holder
+	for _, h := range head.Roster {
+		level, reduced := levels[h.ID]
+		if !reduced {
+			level = int(h.Level)
+		}
+		if level >= 0 {
+			roster = append(roster, Holder{ID: h.ID, Level: uint8(level), Keys: h.Keys})
+		}
+	}
+	return roster, nil
+}
+
+// admit gives holders an envelope of the present version, in place of any that they have.
+func (r *Ring) admit(holders ...Holder) (Change, error) {
+	next, err := r.next(KindAdmit)
+	if err != nil {
+		return Change{}, err
+	}
+	replaced := map[uuid.UUID]bool{}
+	for _, h := range holders {
+		replaced[h.ID] = true
+	}
+	next.Roster = append(slices.DeleteFunc(next.Roster, func(h Holder) bool { return replaced[h.ID] }), holders...)
+	return issue(next, r.log.Head, r.self, r.master)
+}
+
+// RaiseMinimum shuts off the versions below one, for good.
+func (r *Ring) RaiseMinimum(version uint32) (Change, error) {
+	next, err := r.next(KindFloor)
+	if err != nil {
+		return Change{}, err
+	}
+	next.MinVersion = version
+	return issue(next, r.log.Head, r.self, r.master)
+}

@@ -1,0 +1,269 @@
+package keyring
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// Founding is what an admin must keep of a new private keyring.
+type Founding struct {
+	// Fingerprint is read out to each member who enrols.
+	Fingerprint string
+	// RecoveryCode opens everything. Print it, and keep it off the computer.
+	RecoveryCode string
+}
+
+// CreatePrivate makes a keyring that the server cannot open, with the caller as its admin. The namespace may be empty.
+func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, namespace string) (Founding, error) {
+	if err := CheckStrength(passphrase); err != nil {
+		return Founding{}, err
+	}
+	outlook, err := get[Outlook](ctx, c, "/outlook")
+	if err != nil {
+		return Founding{}, err
+	}
+	self, recovery := NewIdentity(outlook.UserID), NewIdentity(RecoveryID)
+	defer self.Wipe()
+	defer recovery.Wipe()
+	change, err := begin(c.Business, Private, namespace, outlook.Levels, newMaster(passphrase), self, recovery)
+	if err != nil {
+		return Founding{}, err
+	}
+	first := Hash(sha256.Sum256(change.Record))
+	creation := Creation{Mode: Private, Change: &change, Enrolment: new(self.Enrol(c.Business, first, passphrase))}
+	if _, err := insist[Status](ctx, c, "", &creation); err != nil {
+		return Founding{}, err
+	}
+	return Founding{first.Fingerprint(), spell(recovery.seed)}, c.Pins.Store(c.Business, Pin{First: first[:], Seq: 1, Latest: first[:]})
+}
+
+// insist sends the same bytes again while their fate is unknown. The server takes a repeat as a success.
+func insist[Answer, Body any](ctx context.Context, c *Client, path string, body *Body) (answer Answer, err error) {
+	for try := range attempts {
+		time.Sleep(time.Duration(try) * 300 * time.Millisecond)
+		answer, err = call[Answer](ctx, c, http.MethodPost, path, body)
+		if refusal, ok := errors.AsType[*APIError](err); err == nil || ctx.Err() != nil || ok && refusal.Status < http.StatusInternalServerError {
+			break
+		}
+	}
+	return answer, err
+}
+
+// Enrol gives the caller key pairs in a private keyring. It takes the keyring's
+// fingerprint, as the admin has read it out, and returns the caller's own, to read
+// out in turn. With replace it gives up the keys that the caller enrolled before.
+func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprint string, replace bool) (string, error) {
+	if err := CheckStrength(passphrase); err != nil {
+		return "", err
+	}
+	log, err := c.extend(ctx, Log{}, expectFingerprint(keyringFingerprint))
+	if err != nil {
+		return "", err
+	}
+	self, err := c.enrolAfresh(ctx, log.First, passphrase, replace)
+	if err != nil {
+		return "", err
+	}
+	defer self.Wipe()
+	return self.Public.Fingerprint(c.Business, self.ID), nil
+}
+
+func (c *Client) enrolAfresh(ctx context.Context, first Hash, passphrase []byte, replace bool) (*Identity, error) {
+	outlook, err := get[Outlook](ctx, c, "/outlook")
+	if err != nil {
+		return nil, err
+	}
+	self := NewIdentity(outlook.UserID)
+	_, err = call[Status](ctx, c, http.MethodPut, "/enrolment", &Enrolling{self.Enrol(c.Business, first, passphrase), replace})
+	return self, err
+}
+
+// Fingerprints returns the keyring's fingerprint and the caller's own. Both come
+// from what the passphrase protects, so the server has no say in them.
+func (c *Client) Fingerprints(ctx context.Context, passphrase []byte) (keyring, own string, err error) {
+	self, first, err := c.identity(ctx, passphrase)
+	if err != nil {
+		return "", "", err
+	}
+	defer self.Wipe()
+	return first.Fingerprint(), self.Public.Fingerprint(c.Business, self.ID), nil
+}
+
+// ChangePassphrase wraps the caller's seed anew. Their keys stay the same.
+func (c *Client) ChangePassphrase(ctx context.Context, old, next []byte) error {
+	if err := CheckStrength(next); err != nil {
+		return err
+	}
+	self, first, err := c.identity(ctx, old)
+	if err != nil {
+		return err
+	}
+	defer self.Wipe()
+	_, err = call[Status](ctx, c, http.MethodPut, "/enrolment", &Enrolling{Enrolment: self.Enrol(c.Business, first, next)})
+	return err
+}
+
+// Confirmation is the admin's own word on a member. None of it should come from the server.
+type Confirmation struct {
+	UserID uuid.UUID
+	Level  string
+	// Fingerprint is as the member has read it out.
+	Fingerprint string
+}
+
+// Confirm gives members the keys of their levels. It also promotes and reactivates.
+func (s *Session) Confirm(ctx context.Context, confirmations ...Confirmation) error {
+	members, err := s.client.Members(ctx)
+	if err != nil {
+		return err
+	}
+	offered := make(map[uuid.UUID][]byte, len(members))
+	for _, m := range members {
+		offered[m.UserID] = m.PublicKeys
+	}
+	_, err = s.append(ctx, nil, func(r *Ring) (Change, error) {
+		holders := make([]Holder, len(confirmations))
+		for i, c := range confirmations {
+			if holders[i], err = c.holder(r.log.Head, offered[c.UserID]); err != nil {
+				return Change{}, err
+			}
+		}
+		return r.admit(holders...)
+	})
+	return err
+}
+
+func (c Confirmation) holder(head *Record, offered []byte) (Holder, error) {
+	level := slices.Index(head.Levels, c.Level)
+	switch {
+	case level < 0:
+		return Holder{}, fmt.Errorf("%w: %.64q is not among %q", ErrLevel, c.Level, head.Levels)
+	case len(offered) != len(PublicKeys{}):
+		return Holder{}, fmt.Errorf("%s has not enrolled", c.UserID)
+	case !PublicKeys(offered).hash(head.Business, c.UserID).matches(c.Fingerprint):
+		return Holder{}, fmt.Errorf("%w: the keys offered for %s do not have that fingerprint", ErrUntrusted, c.UserID)
+	}
+	return Holder{ID: c.UserID, Level: uint8(level), Keys: PublicKeys(offered)}, nil
+}
+
+// HandOver makes the business's new owner, who must be on the roster, an admin. The former
+// owner calls it after the transfer. The new owner then rotates, which shuts the former one out.
+func (s *Session) HandOver(ctx context.Context, to uuid.UUID, fingerprint string) error {
+	_, err := s.append(ctx, nil, func(r *Ring) (Change, error) {
+		head := r.log.Head
+		was, listed := head.Holder(to)
+		if !listed {
+			return Change{}, fmt.Errorf("%s has never been confirmed: the new owner can use the recovery code instead", to)
+		}
+		heir, err := Confirmation{to, head.Levels[0], fingerprint}.holder(head, was.Keys[:])
+		if err != nil {
+			return Change{}, err
+		}
+		return r.admit(heir)
+	})
+	return err
+}
+
+// Rotating says how to rotate a private keyring.
+type Rotating struct {
+	Cause
+
+	// NewRecoveryCode replaces the code. That happens anyway when an admin goes.
+	NewRecoveryCode bool
+}
+
+// Rotate makes a new version for the members who remain. It returns the new
+// recovery code if it made one: the old one then opens nothing written afterwards.
+func (s *Session) Rotate(ctx context.Context, passphrase []byte, how Rotating) (_ Rotated, recoveryCode string, err error) {
+	rotated, err := s.append(ctx, &how.Cause, func(r *Ring) (change Change, err error) {
+		outlook, err := get[Outlook](ctx, s.client, "/outlook")
+		if err == nil {
+			change, recoveryCode, err = r.rotate(newMaster(passphrase), outlook.Reductions, how.NewRecoveryCode)
+		}
+		return change, err
+	})
+	// Where the outcome is unknown, the new code may be the one in force.
+	if refusal, ok := errors.AsType[*APIError](err); ok && refusal.Status < http.StatusInternalServerError {
+		recoveryCode = ""
+	}
+	return rotated, recoveryCode, err
+}
+
+// RaiseMinimum shuts off the versions below one, for good. Rewrap first.
+func (s *Session) RaiseMinimum(ctx context.Context, version uint32) error {
+	_, err := s.append(ctx, nil, func(r *Ring) (Change, error) { return r.RaiseMinimum(version) })
+	return err
+}
+
+// append signs a change to the latest record, and sends it. If another got there first, the error is a CONFLICT.
+func (s *Session) append(ctx context.Context, cause *Cause, sign func(*Ring) (Change, error)) (Rotated, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if err := s.refresh(ctx); err != nil {
+		return Rotated{}, err
+	} else if s.ring == nil {
+		return Rotated{}, errors.New("the server changes a managed keyring: use the client's methods")
+	}
+	change, err := sign(s.ring)
+	if err != nil {
+		return Rotated{}, err
+	}
+	rotated, err := insist[Rotated](ctx, s.client, "/log", &Appending{change, cause})
+	if err != nil {
+		return rotated, err
+	}
+	// Pinned at once, so that a server which says yes and then drops the record is caught.
+	if err := s.log.Append(change.Record); err != nil {
+		return rotated, err
+	}
+	s.dropRing()
+	return rotated, s.client.pin(s.log)
+}
+
+// Recover makes the caller, whose role must have the highest level, an admin by
+// the printed code. It enrols them under a new passphrase, rotates, and returns the new code.
+func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, passphrase []byte) (string, error) {
+	if err := CheckStrength(passphrase); err != nil {
+		return "", err
+	}
+	seed := unspell(code)
+	defer clear(seed)
+	recovery, err := IdentityFromSeed(RecoveryID, seed)
+	if err != nil {
+		return "", ErrPassphrase
+	}
+	// A server could make a keyring of its own that lists the code's public keys, hence the fingerprint.
+	rescue, err := c.open(ctx, recovery, Private, expectFingerprint(keyringFingerprint))
+	if err != nil {
+		return "", err
+	}
+	defer rescue.Close()
+	self, err := c.enrolAfresh(ctx, rescue.log.First, passphrase, true)
+	if err != nil {
+		return "", err
+	}
+	admin := &Session{client: c, self: self}
+	defer admin.Close()
+	if _, err := rescue.append(ctx, nil, func(r *Ring) (Change, error) { return r.admit(Holder{ID: self.ID, Keys: self.Public}) }); err != nil {
+		return "", err
+	}
+	admin.log = rescue.log
+	_, newCode, err := admin.Rotate(ctx, passphrase, Rotating{Cause{SecurityIncident, "recovered with the printed code"}, true})
+	return newCode, err
+}
+
+func expectFingerprint(fingerprint string) func(Hash) error {
+	return func(first Hash) error {
+		if !first.matches(fingerprint) {
+			return fmt.Errorf("%w: its fingerprint is not the one given", ErrUntrusted)
+		}
+		return nil
+	}
+}

@@ -1,0 +1,182 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/postern/postern/client/keyring"
+)
+
+func showRecoveryCode(code string) {
+	if code != "" {
+		fmt.Printf("recovery code: %s\nPrint it with the keyring's fingerprint, and keep it off any computer. It is not shown again.\n", code)
+	}
+}
+
+type createKeyring struct {
+	Mode      keyring.Mode `required:"" enum:"managed,private" help:"managed: the server holds the keys. private: only members' own clients do."`
+	Namespace string       `help:"Goes into the derivation of every key."`
+}
+
+func (cmd *createKeyring) Run(ctx context.Context, k *keyringCommand, c *keyring.Client) error {
+	if cmd.Mode == keyring.Managed {
+		_, err := c.CreateManaged(ctx, cmd.Namespace)
+		return say(err, "created a managed keyring")
+	}
+	passphrase, err := askNewPassphrase(k.PassphraseFile)
+	if err != nil {
+		return err
+	}
+	defer clear(passphrase)
+	founding, err := c.CreatePrivate(ctx, passphrase, cmd.Namespace)
+	if founding.Fingerprint != "" {
+		fmt.Printf("created a private keyring\nkeyring fingerprint: %s\n", founding.Fingerprint)
+	}
+	showRecoveryCode(founding.RecoveryCode)
+	return err
+}
+
+// say prints a line unless there is an error, which it returns.
+func say(err error, format string, args ...any) error {
+	if err == nil {
+		fmt.Printf(format+"\n", args...)
+	}
+	return err
+}
+
+type enrol struct {
+	Fingerprint string `arg:"" help:"The keyring's fingerprint, as the admin has read it out to you."`
+	Replace     bool   `help:"Give up the keys that you enrolled before, as after a forgotten passphrase."`
+}
+
+func (cmd *enrol) Run(ctx context.Context, k *keyringCommand, c *keyring.Client) error {
+	passphrase, err := askNewPassphrase(k.PassphraseFile)
+	if err != nil {
+		return err
+	}
+	defer clear(passphrase)
+	own, err := c.Enrol(ctx, passphrase, cmd.Fingerprint, cmd.Replace)
+	return say(err, "your fingerprint: %s\nRead it out to the admin, who then confirms you.", own)
+}
+
+type showFingerprints struct{}
+
+func (showFingerprints) Run(ctx context.Context, k *keyringCommand, c *keyring.Client) error {
+	passphrase, err := askSecret("Passphrase", k.PassphraseFile)
+	if err != nil {
+		return err
+	}
+	defer clear(passphrase)
+	whole, own, err := c.Fingerprints(ctx, passphrase)
+	return say(err, "keyring fingerprint: %s\nyour fingerprint: %s", whole, own)
+}
+
+type confirm struct {
+	User        uuid.UUID `arg:"" help:"The member's id, as members shows it."`
+	Level       string    `arg:"" help:"The level that you mean them to have."`
+	Fingerprint string    `arg:"" help:"Their fingerprint, as they have read it out to you."`
+}
+
+func (cmd *confirm) Run(ctx context.Context, k *keyringCommand) error {
+	return k.with(ctx, func(u unlocked) error {
+		return say(u.Confirm(ctx, keyring.Confirmation{UserID: cmd.User, Level: cmd.Level, Fingerprint: cmd.Fingerprint}), "confirmed at the level %s", cmd.Level)
+	})
+}
+
+type rotate struct {
+	Reason          keyring.Reason `default:"manual" enum:"manual,scheduled,security_incident,user_revocation" help:"One of: ${enum}."`
+	Detail          string         `help:"A note for the rotation log, which cannot be changed."`
+	NewRecoveryCode bool           `help:"Also replace a private keyring's recovery code."`
+}
+
+func (cmd *rotate) Run(ctx context.Context, k *keyringCommand) error {
+	return k.with(ctx, func(u unlocked) (err error) {
+		var rotated keyring.Rotated
+		var code string
+		if cause := (keyring.Cause{Reason: cmd.Reason, Detail: cmd.Detail}); u.passphrase == nil {
+			rotated, err = u.client.RotateManaged(ctx, cause)
+		} else {
+			rotated, code, err = u.Rotate(ctx, u.passphrase, keyring.Rotating{Cause: cause, NewRecoveryCode: cmd.NewRecoveryCode})
+		}
+		if showRecoveryCode(code); err != nil && code != "" {
+			return fmt.Errorf("%w: keep both recovery codes until `history` shows whether this rotation happened", err)
+		}
+		return say(err, "rotated to version %d", rotated.Version)
+	})
+}
+
+type raiseMinimum struct {
+	Version uint32 `arg:"" help:"The oldest version that still opens. Rewrap first: this cannot be undone."`
+}
+
+func (cmd *raiseMinimum) Run(ctx context.Context, k *keyringCommand) error {
+	return k.with(ctx, func(u unlocked) (err error) {
+		if u.passphrase == nil {
+			_, err = u.client.RaiseMinimumManaged(ctx, cmd.Version)
+		} else {
+			err = u.RaiseMinimum(ctx, cmd.Version)
+		}
+		return say(err, "the minimum version is %d", cmd.Version)
+	})
+}
+
+type schedule struct {
+	Days int `arg:"" help:"Days between rotations, or 0 for none."`
+}
+
+func (cmd *schedule) Run(ctx context.Context, c *keyring.Client) error {
+	_, err := c.SetSchedule(ctx, cmd.Days)
+	return say(err, "the schedule is set")
+}
+
+type changePassphrase struct {
+	NewPassphraseFile string `placeholder:"FILE" help:"A file that holds the new one, in place of a prompt."`
+}
+
+func (cmd *changePassphrase) Run(ctx context.Context, k *keyringCommand, c *keyring.Client) error {
+	old, err := askSecret("Present passphrase", k.PassphraseFile)
+	if err != nil {
+		return err
+	}
+	defer clear(old)
+	next, err := askNewPassphrase(cmd.NewPassphraseFile)
+	if err != nil {
+		return err
+	}
+	defer clear(next)
+	return say(c.ChangePassphrase(ctx, old, next), "the passphrase is changed")
+}
+
+type handOver struct {
+	User        uuid.UUID `arg:"" help:"The new owner's id."`
+	Fingerprint string    `arg:"" help:"Their fingerprint, as they have read it out to you."`
+}
+
+func (cmd *handOver) Run(ctx context.Context, k *keyringCommand) error {
+	return k.with(ctx, func(u unlocked) error {
+		return say(u.HandOver(ctx, cmd.User, cmd.Fingerprint), "handed over: the new owner must now run `postern keyring rotate`")
+	})
+}
+
+type recoverKeyring struct {
+	Fingerprint      string `arg:"" help:"The keyring's fingerprint, which was printed with the code."`
+	RecoveryCodeFile string `placeholder:"FILE" help:"A file that holds the code, in place of a prompt."`
+}
+
+func (cmd *recoverKeyring) Run(ctx context.Context, k *keyringCommand, c *keyring.Client) error {
+	code, err := askSecret("Recovery code", cmd.RecoveryCodeFile)
+	if err != nil {
+		return err
+	}
+	defer clear(code)
+	passphrase, err := askNewPassphrase(k.PassphraseFile)
+	if err != nil {
+		return err
+	}
+	defer clear(passphrase)
+	next, err := c.Recover(ctx, string(code), cmd.Fingerprint, passphrase)
+	showRecoveryCode(next)
+	return say(err, "recovered and rotated: the old code and passphrase open nothing written from now on")
+}

@@ -1,0 +1,169 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/postern/postern/client/keyring"
+)
+
+const (
+	encryptedSuffix = ".pkr"
+	// A file is one ciphertext, and so is held in memory.
+	maxFileBytes = 1 << 30
+)
+
+// Labelled is the flag that binds a ciphertext to its place.
+type Labelled struct {
+	Context string `help:"What the file is, such as a record's id. Decrypting needs the same."`
+}
+
+func readFile(path string) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && info.Size() > maxFileBytes {
+		return nil, fmt.Errorf("%s is larger than the limit of 1 GiB", path)
+	}
+	return os.ReadFile(path)
+}
+
+// writeFile puts a whole file in place or none. Only rewrapping replaces one.
+func writeFile(path string, content []byte, replace bool) error {
+	if _, err := os.Lstat(path); err == nil && !replace {
+		return fmt.Errorf("%s exists: name another file with --out", path)
+	}
+	file, err := os.CreateTemp(filepath.Dir(path), ".postern-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(file.Name())
+	if info, err := os.Stat(path); err == nil {
+		_ = file.Chmod(info.Mode()) // Where that cannot be done, the file stays private.
+	}
+	_, err = file.Write(content)
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), path)
+}
+
+// convert reads one file and writes another.
+func convert(ctx context.Context, k *keyringCommand, from, to string, fn func(unlocked, []byte) ([]byte, error)) error {
+	in, err := readFile(from)
+	if err != nil {
+		return err
+	}
+	defer clear(in)
+	return k.with(ctx, func(u unlocked) error {
+		out, err := fn(u, in)
+		if err != nil {
+			return fmt.Errorf("%s: %w", from, err)
+		}
+		defer clear(out)
+		return say(writeFile(to, out, false), "wrote %s", to)
+	})
+}
+
+type encryptFile struct {
+	Level string `arg:"" help:"The lowest level that may read it."`
+	File  string `arg:""`
+	Out   string `placeholder:"FILE" help:"By default the file's name with .pkr added."`
+	Labelled
+}
+
+func (cmd *encryptFile) Run(ctx context.Context, k *keyringCommand) error {
+	if cmd.Out == "" {
+		cmd.Out = cmd.File + encryptedSuffix
+	}
+	return convert(ctx, k, cmd.File, cmd.Out, func(u unlocked, in []byte) ([]byte, error) { return u.Encrypt(ctx, cmd.Level, in, cmd.Context) })
+}
+
+type decryptFile struct {
+	File string `arg:""`
+	Out  string `placeholder:"FILE" help:"By default the file's name without .pkr."`
+	Labelled
+}
+
+func (cmd *decryptFile) Run(ctx context.Context, k *keyringCommand) error {
+	if cmd.Out == "" {
+		cmd.Out = strings.TrimSuffix(cmd.File, encryptedSuffix)
+	}
+	return convert(ctx, k, cmd.File, cmd.Out, func(u unlocked, in []byte) ([]byte, error) { return u.Decrypt(ctx, in, cmd.Context) })
+}
+
+type rewrapFiles struct {
+	Paths []string `arg:"" help:"Files, or folders to search for .pkr files."`
+	Labelled
+}
+
+func (cmd *rewrapFiles) files() (files []string, err error) {
+	for _, root := range cmd.Paths {
+		// Through links, or the link would be replaced and its target left on the old version.
+		if root, err = filepath.EvalSymlinks(root); err != nil {
+			return nil, err
+		}
+		err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() && (path == root || strings.HasSuffix(path, encryptedSuffix)) {
+				path, err = filepath.EvalSymlinks(path)
+				files = append(files, path)
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return files, nil
+}
+
+// Run skips what is current and replaces each file whole, so it can be stopped and run again.
+func (cmd *rewrapFiles) Run(ctx context.Context, k *keyringCommand) error {
+	files, err := cmd.files()
+	if err != nil {
+		return err
+	}
+	return k.with(ctx, func(u unlocked) error {
+		latest, err := u.Refresh(ctx)
+		if err != nil {
+			return err
+		}
+		bar := progressbar.NewOptions(len(files), progressbar.OptionSetDescription("rewrapping"), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish(),
+			progressbar.OptionSetRenderBlankState(true), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))
+		var moved, current int
+		var faults []error
+		for i := 0; i < len(files) && ctx.Err() == nil; i++ {
+			switch changed, err := cmd.rewrap(ctx, u, files[i], latest); {
+			case err != nil:
+				faults = append(faults, fmt.Errorf("%s: %w", files[i], err))
+			case changed:
+				moved++
+			default:
+				current++
+			}
+			_ = bar.Add(1) // The bar is only for show.
+		}
+		fmt.Printf("%d rewrapped to version %d, %d current already, %d left\n", moved, latest, current, len(files)-moved-current)
+		return errors.Join(append(faults, ctx.Err())...)
+	})
+}
+
+func (cmd *rewrapFiles) rewrap(ctx context.Context, u unlocked, path string, latest uint32) (changed bool, err error) {
+	old, err := readFile(path)
+	if err != nil {
+		return false, err
+	}
+	if _, version, err := keyring.Inspect(old); err != nil || version == latest {
+		return false, err
+	}
+	next, err := u.Rewrap(ctx, old, cmd.Context)
+	if err != nil {
+		return false, err
+	}
+	return true, writeFile(path, next, true)
+}

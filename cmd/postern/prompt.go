@@ -1,0 +1,71 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+
+	"golang.org/x/term"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/postern/postern/client/keyring"
+)
+
+// readSecretFile takes the text as any editor saves it. Spaces are kept, since a passphrase may end in one.
+func readSecretFile(path string) ([]byte, error) {
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	defer clear(raw)
+	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
+	return bytes.TrimRight(text, "\r\n"), err
+}
+
+// askSecret reads from the file if one is named, and otherwise from the terminal, with no echo.
+func askSecret(what, file string) ([]byte, error) {
+	if file != "" {
+		return readSecretFile(file)
+	}
+	fd := int(os.Stdin.Fd())
+	state, err := term.GetState(fd)
+	if err != nil {
+		return nil, fmt.Errorf("there is no terminal to ask on (%s): name a file, as with --passphrase-file", what)
+	}
+	// Ctrl-C must give the terminal its echo back.
+	interrupted, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	defer context.AfterFunc(interrupted, func() {
+		_ = term.Restore(fd, state) // Nothing more can be done for it.
+		fmt.Fprintln(os.Stderr)
+		os.Exit(1)
+	})()
+	fmt.Fprintf(os.Stderr, "%s: ", what)
+	defer fmt.Fprintln(os.Stderr)
+	return term.ReadPassword(fd)
+}
+
+// askNewPassphrase checks its strength, and at a terminal has it typed twice.
+func askNewPassphrase(file string) ([]byte, error) {
+	passphrase, err := askSecret("New passphrase", file)
+	if err == nil {
+		err = keyring.CheckStrength(passphrase)
+	}
+	if err == nil && file == "" {
+		var again []byte
+		if again, err = askSecret("Once more", ""); err == nil && subtle.ConstantTimeCompare(passphrase, again) != 1 {
+			err = errors.New("the two passphrases differ")
+		}
+		clear(again)
+	}
+	if err != nil {
+		clear(passphrase)
+		return nil, err
+	}
+	return passphrase, nil
+}

@@ -1,0 +1,96 @@
+package keyring
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+
+	format "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+// Create gives a business its keyring. The levels are the pack's, and are fixed from then on.
+func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in format.Creation) (format.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (format.Status, error) {
+		existing, err := find(ctx, op)
+		switch {
+		case err != nil:
+		case existing != nil:
+			err = existing.checkRepeat(ctx, op, in.Change)
+		case in.Mode == format.Managed && in.Change == nil && in.Enrolment == nil:
+			err = s.createManaged(ctx, op, in.Namespace)
+		case in.Mode == format.Private && in.Change != nil && in.Enrolment != nil && op.UserID() != "":
+			err = s.createPrivate(ctx, op, *in.Change, *in.Enrolment)
+		default:
+			err = problem.New(problem.BadRequest,
+				"a private keyring, and only that, comes with a change and an enrolment from its admin's client: use `postern keyring create`")
+		}
+		if err != nil {
+			return format.Status{}, err
+		}
+		return status(ctx, op)
+	})
+}
+
+// checkRepeat lets a client whose answer was lost send its first record again.
+func (k *keyring) checkRepeat(ctx context.Context, op *manage.Op, change *format.Change) error {
+	if change != nil {
+		if first, err := k.record(ctx, op, 1); err != nil || slices.Equal(first.Bytes(), change.Record) {
+			return err
+		}
+	}
+	return problem.New(problem.Conflict, "the business has a keyring already")
+}
+
+func (s *Service) createManaged(ctx context.Context, op *manage.Op, namespace string) error {
+	keeper := format.NewIdentity(format.KeeperID)
+	defer keeper.Wipe()
+	change, err := format.BeginManaged(uuid.MustParse(op.BusinessID()), namespace, op.Pack.Levels(), keeper)
+	if err != nil {
+		return problem.New(problem.BadRequest, "%v", err)
+	}
+	k, _, err := begin(ctx, op, format.Managed, change, sealedSeed.Seal(s.Keys, op.Tx, op.BusinessID(), string(keeper.Seed())))
+	if err != nil {
+		return err
+	}
+	everyone, err := k.holders(ctx, op, nil)
+	return cmp.Or(err, setHolders(ctx, op, everyone.afterManagedRotation(), true))
+}
+
+func (s *Service) createPrivate(ctx context.Context, op *manage.Op, change format.Change, enrolment format.Enrolment) error {
+	k, first, err := begin(ctx, op, format.Private, change, nil)
+	if err != nil {
+		return err
+	}
+	if err := k.storeEnrolment(ctx, op, enrolment); err != nil {
+		return err
+	}
+	if err := k.checkAdmitted(ctx, op, membersOf(first.Roster)); err != nil || first.Signer.String() != op.UserID() {
+		return cmp.Or(err, errNotTheSigner)
+	}
+	return setHolders(ctx, op, membersOf(first.Roster), true)
+}
+
+func begin(ctx context.Context, op *manage.Op, mode format.Mode, change format.Change, seed []byte) (*keyring, *format.Record, error) {
+	k := &keyring{BusinessID: uuid.MustParse(op.BusinessID()), Mode: mode, Levels: op.Pack.Levels()}
+	first, err := change.Verify(nil, k.BusinessID)
+	if err != nil {
+		return nil, nil, problem.New(problem.BadRequest, "%v", err)
+	} else if first.Mode != mode || !slices.Equal(first.Levels, k.Levels) {
+		return nil, nil, problem.New(problem.BadRequest, "the record must be of the mode %s, with the pack's levels %q", mode, k.Levels)
+	}
+	_, err = op.Exec(ctx, `
+		insert into postern.keyrings (business_id, mode, namespace, levels, sealed_seed, seq, version, min_version, key_id, rotated_at)
+		values ($1, $2, $3, $4, $5, 0, 0, 0, '', now())`, k.BusinessID, mode, first.Namespace, k.Levels, seed)
+	if err == nil {
+		err = k.store(ctx, op, nil, first, change.Envelopes)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return k, first, op.Record(ctx, audit.KeyringCreated, audit.Keyring, op.BusinessID(), audit.Details{Name: string(mode), Version: 1})
+}

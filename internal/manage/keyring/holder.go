@@ -1,0 +1,175 @@
+package keyring
+
+import (
+	"bytes"
+	"context"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	format "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// noLevel is below every level. Levels count down from 0, the admin's.
+const noLevel = math.MaxInt32
+
+// holder is a member or an API key: what they are entitled to now, beside what they have been given.
+type holder struct {
+	ID, Email, Role  string // the role is empty for one who is gone or not active
+	Granted, Revoked []string
+	Enrolled         []byte
+
+	Given          int // a level
+	RosterKeys     []byte
+	FetchedVersion uint32
+	Lost           bool
+
+	entitled int
+}
+
+type holders []holder
+
+// holders reads everyone who has keys or might, in order of id, or only one of them.
+func (k *keyring) holders(ctx context.Context, op *manage.Op, only *string) (holders, error) {
+	all, err := postgres.All[holder](ctx, op.Tx, `
+		with callers as (
+			select user_id as id, email, case when not suspended and (expires_at is null or expires_at > $1) then role end as role
+			from postern.members where $2::uuid is null or user_id = $2
+			union all
+			select id, '', role from postern.api_keys
+			where role is not null and revoked_at is null and (expires_at is null or expires_at > $1) and ($2::uuid is null or id = $2)
+		), changed as (
+			select coalesce(user_id, api_key_id) as id, array_agg(permission) filter (where effect = 'grant') as granted,
+				array_agg(permission) filter (where effect = 'revoke') as revoked
+			from postern.overrides where permission = any($3) group by 1
+		)
+		select id, coalesce(email, '') as email, coalesce(role, '') as role, granted, changed.revoked, e.public_keys as enrolled,
+			coalesce(h.level, $4) as given, h.public_keys as roster_keys, coalesce(fetched_version, 0) as fetched_version,
+			coalesce(h.revoked, false) as lost
+		from callers
+		full join (select holder_id as id, * from postern.keyring_holders where $2::uuid is null or holder_id = $2) h using (id)
+		left join changed using (id)
+		left join (select user_id as id, public_keys from postern.keyring_enrolments) e using (id)
+		order by id`, op.Now, only, coveringUse, noLevel)
+	byRole := map[string]int{}
+	for i := range all {
+		h := &all[i]
+		if _, known := byRole[h.Role]; !known {
+			byRole[h.Role] = slices.Index(k.Levels, op.Pack.KeyLevelOf(h.Role))
+		}
+		// Rotations must be able to tell who may use the keyring, so a Rego rule alone does not entitle.
+		mayUse := h.Granted != nil || slices.ContainsFunc(op.Pack.Roles[h.Role].Permissions, func(p string) bool { return slices.Contains(coveringUse, p) })
+		if h.entitled = byRole[h.Role]; h.entitled < 0 || !mayUse || h.Revoked != nil {
+			h.entitled = noLevel
+		}
+	}
+	return all, err
+}
+
+var coveringUse = []string{"*", "postern.*", "postern.keyring.*", policy.KeyringUse}
+
+func (all holders) find(id string) holder {
+	if i, found := slices.BinarySearchFunc(all, id, func(h holder, id string) int { return strings.Compare(h.ID, id) }); found {
+		return all[i]
+	}
+	return holder{ID: id, Given: noLevel, entitled: noLevel}
+}
+
+func (k *keyring) holder(ctx context.Context, op *manage.Op, id string) (holder, error) {
+	found, err := k.holders(ctx, op, &id)
+	return found.find(id), err
+}
+
+func (k *keyring) levelName(level int) string {
+	if level == noLevel {
+		return ""
+	}
+	return k.Levels[level]
+}
+
+func (h holder) isMember() bool { return h.Email != "" }
+
+// keeps is the level that a rotation leaves the holder. In private mode that needs the very keys on the roster.
+func (h holder) keeps() int {
+	if h.RosterKeys != nil && !bytes.Equal(h.RosterKeys, h.Enrolled) {
+		return noLevel
+	}
+	return max(h.Given, h.entitled)
+}
+
+// compromises reports whether the holder has, or has had, keys that they should not.
+func (h holder) compromises() bool { return h.Lost || h.keeps() > h.Given }
+
+func (h holder) standing(k *keyring) format.Standing {
+	switch {
+	case h.entitled == noLevel || k.Mode == format.Private && !h.isMember():
+		return format.NoKeys
+	case k.Mode == format.Managed:
+		return format.HasKeys
+	case h.Enrolled == nil:
+		return format.NotEnrolled
+	case h.Given != h.entitled || h.keeps() != h.Given:
+		return format.AwaitingKeys
+	}
+	return format.HasKeys
+}
+
+func (h holder) needsRefresh(k *keyring) bool {
+	return h.FetchedVersion > 0 && h.FetchedVersion < k.Version
+}
+
+// owed is the reason why a rotation is due, or empty.
+func (k *keyring) owed(ctx context.Context, op *manage.Op, everyone holders) (format.Reason, error) {
+	if slices.ContainsFunc(everyone, holder.compromises) {
+		return format.UserRevocation, nil
+	}
+	// An hour's grace keeps a daily sweep from slipping a day each time.
+	if k.RotateEveryDays == 0 || op.Now.Add(time.Hour).Before(k.RotatedAt.AddDate(0, 0, k.RotateEveryDays)) {
+		return "", nil
+	}
+	business, err := op.Business(ctx)
+	if err != nil || !op.Pack.Includes(business.Plan, policy.FeatureKeyRotation) {
+		return "", err
+	}
+	return format.Scheduled, nil
+}
+
+// reconcile runs whenever a member or a key changes. Their access has changed
+// already; this notes that a rotation is owed, which a later reinstatement does not undo.
+func (s *Service) reconcile(ctx context.Context, op *manage.Op, id string) error {
+	k, err := find(ctx, op)
+	if k == nil {
+		return err
+	}
+	h, err := k.holder(ctx, op, id)
+	switch {
+	case err != nil:
+		return err
+	case h.compromises() && !h.Lost:
+		if _, err := op.Exec(ctx, `update postern.keyring_holders set revoked = true where holder_id = $1`, id); err != nil {
+			return err
+		}
+		if k.Mode == format.Private {
+			return s.Notices.Alert(ctx, op, notice.RotationRequired, notice.Facts{})
+		}
+		return s.tend.Enqueue(ctx, op.Tx, op.BusinessID())
+	case k.Mode == format.Managed && h.isMember() && h.entitled < h.Given:
+		return noteGiven(ctx, op, id, h.entitled, 0)
+	}
+	return nil
+}
+
+// noteGiven records that a holder may have a level, and with a version that they fetched that one.
+func noteGiven(ctx context.Context, op *manage.Op, id string, level int, fetched uint32) error {
+	_, err := op.Exec(ctx, `
+		insert into postern.keyring_holders as h (business_id, holder_id, level, fetched_version) values ($1, $2, $3, nullif($4, 0))
+		on conflict (business_id, holder_id) do update
+		set level = least(h.level, excluded.level), fetched_version = greatest(h.fetched_version, excluded.fetched_version)`,
+		op.BusinessID(), id, level, fetched)
+	return err
+}

@@ -1,0 +1,167 @@
+// Package keyring serves businesses' keyrings. A managed one it holds and uses.
+// Of a private one it only stores, checks and orders what clients have made.
+// All the cryptography is client/keyring's.
+package keyring
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/maypok86/otter/v2"
+
+	format "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/jobs"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/seal"
+)
+
+const (
+	sweepHour = 3 // UTC, after the cleanup
+	openRings = 1000
+)
+
+// Config is what a [Service] is made of.
+type Config struct {
+	Gate    *manage.Gate
+	DB      *postgres.DB
+	Keys    *seal.Keys
+	Notices *notice.Service
+	Jobs    *jobs.Queue
+}
+
+// Service holds the calls on keyrings.
+type Service struct {
+	Config
+
+	rings *otter.Cache[ringName, *format.Ring]
+	tend  *jobs.Kind[string] // a business's id
+}
+
+// New returns a Service, which watches for members and keys that lose a level.
+func New(c Config) *Service {
+	s := &Service{Config: c, rings: otter.Must(&otter.Options[ringName, *format.Ring]{MaximumSize: openRings})}
+	s.tend = jobs.Define(c.Jobs, "keyring_tend", jobs.MainLane, s.workTend)
+	jobs.Daily(c.Jobs, "keyring_sweep", sweepHour, s.Sweep)
+	c.Gate.Watch(s.reconcile)
+	return s
+}
+
+var (
+	mayUse    = manage.Need{Actions: []string{policy.KeyringUse}, NoOperators: true}
+	mayManage = manage.Action(policy.KeyringManage)
+	maySee    = manage.Action(policy.KeyringUse, policy.KeyringManage)
+
+	sealedSeed = manage.SealedColumn{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
+
+	// Sealed lists the package's sealed columns.
+	Sealed = []manage.SealedColumn{sealedSeed}
+)
+
+// keyring is a business's row.
+type keyring struct {
+	BusinessID               uuid.UUID
+	Mode                     format.Mode
+	Namespace                string
+	Levels                   []string
+	Seq, Version, MinVersion uint32
+	KeyID                    string
+	SealedSeed               []byte
+	RotateEveryDays          int
+	RotatedAt                time.Time
+}
+
+// find returns nil where the business has no keyring.
+func find(ctx context.Context, op *manage.Op) (*keyring, error) {
+	return postgres.One[keyring](ctx, op.Tx, `select * from postern.keyrings`)
+}
+
+// load is find for a call that needs a keyring, of one mode if that is given.
+func load(ctx context.Context, op *manage.Op, mode format.Mode) (*keyring, error) {
+	k, err := find(ctx, op)
+	switch {
+	case k == nil:
+		return nil, cmp.Or(err, problem.New(problem.NotFound, "the business has no keyring: create one first"))
+	case mode == format.Managed && k.Mode != mode:
+		return nil, problem.New(problem.Conflict, "the keyring is private, so the server has no keys: use `postern keyring` or the Go client")
+	case mode == format.Private && k.Mode != mode:
+		return nil, problem.New(problem.Conflict, "the keyring is managed, so members have no keys of their own")
+	}
+	return k, nil
+}
+
+const eitherMode format.Mode = ""
+
+// on wraps a call's work on a keyring.
+func on[T any](ctx context.Context, mode format.Mode, fn func(*manage.Op, *keyring) (T, error)) func(*manage.Op) (T, error) {
+	return func(op *manage.Op) (result T, err error) {
+		k, err := load(ctx, op, mode)
+		if err != nil {
+			return result, err
+		}
+		result, err = fn(op, k)
+		return result, asProblem(err)
+	}
+}
+
+// asProblem words the format's errors that are the caller's doing.
+func asProblem(err error) error {
+	switch {
+	case errors.Is(err, format.ErrCiphertext), errors.Is(err, format.ErrVersion):
+		return problem.New(problem.BadRequest, "%v", err)
+	case errors.Is(err, format.ErrLevel):
+		return problem.New(problem.Forbidden, "%v", err)
+	}
+	return err
+}
+
+// Status describes the keyring, and the caller's place in it.
+func (s *Service) Status(ctx context.Context, c *manage.Caller, business string) (format.Status, error) {
+	return manage.Read(ctx, s.Gate, c, business, maySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (format.Status, error) {
+		return status(ctx, op)
+	}))
+}
+
+func status(ctx context.Context, op *manage.Op) (format.Status, error) {
+	k, err := load(ctx, op, eitherMode)
+	if err != nil {
+		return format.Status{}, err
+	}
+	everyone, err := k.holders(ctx, op, nil)
+	if err != nil {
+		return format.Status{}, err
+	}
+	owed, err := k.owed(ctx, op, everyone)
+	me := everyone.find(op.SubjectID())
+	return format.Status{
+		Mode: k.Mode, Namespace: k.Namespace, Levels: k.Levels, Version: k.Version, MinVersion: k.MinVersion,
+		RotationRequired: owed != "", RotatedAt: k.RotatedAt, RotateEveryDays: k.RotateEveryDays,
+		Level: k.levelName(me.entitled), Standing: me.standing(k), NeedsRefresh: me.needsRefresh(k),
+	}, err
+}
+
+// SetSchedule sets how often the keyring is rotated.
+func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business string, in format.Schedule) (format.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (_ format.Status, err error) {
+		if in.RotateEveryDays > 0 {
+			err = op.RequireFeature(ctx, policy.FeatureKeyRotation)
+		}
+		if err == nil {
+			_, err = op.Exec(ctx, `update postern.keyrings set rotate_every_days = $1`, in.RotateEveryDays)
+		}
+		if err == nil {
+			err = op.Record(ctx, audit.KeyringScheduled, audit.Keyring, op.BusinessID(), audit.Details{Days: in.RotateEveryDays})
+		}
+		if err != nil {
+			return format.Status{}, err
+		}
+		return status(ctx, op)
+	}))
+}

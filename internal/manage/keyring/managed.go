@@ -1,0 +1,232 @@
+package keyring
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/google/uuid"
+
+	format "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+// ringName is one state of one keyring. The key's id tells a restored database's records from those that it lost.
+type ringName struct {
+	business uuid.UUID
+	keyID    string
+	seq, min uint32
+}
+
+// ring opens the keeper's envelope as any client would. Whoever can write to
+// the database, but lacks the data key, thus cannot slip in keys of their own.
+func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*format.Ring, error) {
+	name := ringName{k.BusinessID, k.KeyID, k.Seq, k.MinVersion}
+	if ring, ok := s.rings.GetIfPresent(name); ok {
+		return ring, nil
+	}
+	seed, err := sealedSeed.Open(s.Keys, op.Tx, op.BusinessID(), k.SealedSeed)
+	if err != nil {
+		return nil, err
+	}
+	keeper, err := format.IdentityFromSeed(format.KeeperID, []byte(seed))
+	if err != nil {
+		return nil, err
+	}
+	// A rotation may have committed since k was read. The envelope says how far to read.
+	envelope, err := envelopeOf(ctx, op, format.KeeperID.String())
+	log := format.Log{Business: k.BusinessID}
+	for seq := uint32(0); seq < envelope.Seq && err == nil; {
+		var records [][]byte
+		if records, err = recordsAfter(ctx, op, seq); len(records) == 0 {
+			return nil, cmp.Or(err, errors.New("the keyring's log ends too soon"))
+		}
+		for i := 0; i < len(records) && seq < envelope.Seq && err == nil; i, seq = i+1, seq+1 {
+			err = log.Append(records[i])
+		}
+	}
+	if err != nil || log.Head == nil {
+		return nil, cmp.Or(err, errors.New("the keyring has no log"))
+	}
+	ring, err := log.Open(keeper, envelope.Envelope)
+	if err == nil && envelope.Seq == k.Seq {
+		s.rings.Set(name, ring)
+	}
+	return ring, err
+}
+
+// key is a level's key for a caller who is entitled to it as the database stands now, whatever any cache says.
+func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level string, version uint32) (format.Key, holder, error) {
+	ring, err := s.ring(ctx, op, k)
+	if err != nil {
+		return format.Key{}, holder{}, err
+	}
+	// After the ring, so that a version made on the caller's removal is never paired with their old right.
+	me, err := k.holder(ctx, op, op.SubjectID())
+	switch i := slices.Index(k.Levels, level); {
+	case err != nil:
+		return format.Key{}, me, err
+	case i < 0:
+		return format.Key{}, me, problem.New(problem.BadRequest, "the keyring has no level %.64q: it has %q", level, k.Levels)
+	case i < me.entitled:
+		return format.Key{}, me, problem.New(problem.Forbidden, "the level %s is above the caller's, which is %s", level, cmp.Or(k.levelName(me.entitled), "none"))
+	}
+	key, err := ring.Key(level, version)
+	return key, me, err
+}
+
+// Derive hands out a key, sealed to the caller's. It is a write, so that no key leaves without the debt of a rotation being noted.
+func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string, in format.Deriving) (format.Derived, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (d format.Derived, err error) {
+		key, me, err := s.key(ctx, op, k, in.Level, in.Version)
+		if err != nil {
+			return d, err
+		}
+		defer key.Wipe()
+		if d.SealedKey, err = key.SealTo(in.PublicKey); err != nil {
+			return d, problem.New(problem.BadRequest, "public_key: %v", err)
+		}
+		if err := noteGiven(ctx, op, me.ID, me.entitled, key.Version); err != nil {
+			return d, err
+		}
+		d.Level, d.Version = key.Level, key.Version
+		return d, op.Record(ctx, audit.KeyringDerived, audit.Keyring, op.BusinessID(), audit.Details{Name: key.Level, Version: key.Version})
+	}))
+}
+
+// Encrypting is data for the server to encrypt.
+type Encrypting struct {
+	Level     string `json:"level"`
+	Plaintext []byte `json:"plaintext"`
+	Context   string `json:"context,omitempty" doc:"Such as a row's id. Decrypting needs the same."`
+}
+
+// Decrypting is data for the server to decrypt or rewrap.
+type Decrypting struct {
+	Ciphertext []byte `json:"ciphertext"`
+	Context    string `json:"context,omitempty"`
+}
+
+// Encrypted is a ciphertext under the latest version.
+type Encrypted struct {
+	Ciphertext []byte `json:"ciphertext"`
+	Version    uint32 `json:"version"`
+}
+
+// Decrypted is what a ciphertext held.
+type Decrypted struct {
+	Plaintext []byte `json:"plaintext"`
+}
+
+// maxPlaintext leaves room for its ciphertext, in base64, in a body.
+const maxPlaintext = 2 << 20
+
+// Encrypt uses the latest version of a level's key.
+func (s *Service) Encrypt(ctx context.Context, c *manage.Caller, business string, in Encrypting) (Encrypted, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (Encrypted, error) {
+		if len(in.Plaintext)+len(in.Context) > maxPlaintext {
+			return Encrypted{}, problem.New(problem.BadRequest, "plaintext and context are past the limit of 2 MiB: derive the key, and encrypt locally")
+		}
+		return s.encrypt(ctx, op, k, in)
+	}))
+}
+
+func (s *Service) encrypt(ctx context.Context, op *manage.Op, k *keyring, in Encrypting) (Encrypted, error) {
+	key, _, err := s.key(ctx, op, k, in.Level, 0)
+	if err != nil {
+		return Encrypted{}, err
+	}
+	defer key.Wipe()
+	return Encrypted{key.Encrypt(in.Plaintext, in.Context), key.Version}, nil
+}
+
+// Decrypt opens a ciphertext of the caller's level or a lower one.
+func (s *Service) Decrypt(ctx context.Context, c *manage.Caller, business string, in Decrypting) (Decrypted, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (Decrypted, error) {
+		opened, err := s.decrypt(ctx, op, k, in)
+		return Decrypted{opened.Plaintext}, err
+	}))
+}
+
+func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in Decrypting) (opened Encrypting, err error) {
+	level, version, err := format.Inspect(in.Ciphertext)
+	if err != nil {
+		return opened, err
+	}
+	key, _, err := s.key(ctx, op, k, level, version)
+	if err != nil {
+		return opened, err
+	}
+	defer key.Wipe()
+	plaintext, err := key.Decrypt(in.Ciphertext, in.Context)
+	return Encrypting{level, plaintext, in.Context}, err
+}
+
+// Rewrap moves a ciphertext to the latest version without showing what it holds.
+func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string, in Decrypting) (Encrypted, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (Encrypted, error) {
+		opened, err := s.decrypt(ctx, op, k, in)
+		if err != nil {
+			return Encrypted{}, err
+		}
+		defer clear(opened.Plaintext)
+		return s.encrypt(ctx, op, k, opened)
+	}))
+}
+
+// RaiseMinimum shuts off the versions below one, for good.
+func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business string, in format.Floor) (format.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (_ format.Status, err error) {
+		if in.MinVersion < k.MinVersion || in.MinVersion > k.Version {
+			return format.Status{}, problem.New(problem.BadRequest, "min_version can only rise, from %d up to %d", k.MinVersion, k.Version)
+		}
+		if in.MinVersion > k.MinVersion {
+			err = s.change(ctx, op, k, func(r *format.Ring) (format.Change, error) { return r.RaiseMinimum(in.MinVersion) })
+			err = cmp.Or(err, recordFloor(ctx, op, k))
+		}
+		if err != nil {
+			return format.Status{}, err
+		}
+		return status(ctx, op)
+	}))
+}
+
+func recordFloor(ctx context.Context, op *manage.Op, k *keyring) error {
+	return op.Record(ctx, audit.KeyringMinimumRaised, audit.Keyring, op.BusinessID(), audit.Details{Version: k.MinVersion})
+}
+
+// change has the keeper sign the next record, and stores it.
+func (s *Service) change(ctx context.Context, op *manage.Op, k *keyring, sign func(*format.Ring) (format.Change, error)) error {
+	ring, err := s.ring(ctx, op, k)
+	if err != nil {
+		return err
+	}
+	change, err := sign(ring)
+	if err != nil {
+		return err
+	}
+	head, err := k.record(ctx, op, k.Seq)
+	if err != nil {
+		return err
+	}
+	next, err := change.Verify(head, k.BusinessID)
+	if err != nil {
+		return err
+	}
+	return k.store(ctx, op, head, next, change.Envelopes)
+}
+
+// afterManagedRotation is every entitled member, and the API keys that have fetched keys before.
+func (all holders) afterManagedRotation() holders {
+	var kept holders
+	for _, h := range all {
+		if h.entitled != noLevel && (h.isMember() || h.Given != noLevel) {
+			h.Given = h.entitled
+			kept = append(kept, h)
+		}
+	}
+	return kept
+}

@@ -1,0 +1,180 @@
+package keyring
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+
+	format "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/jobs"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// A rotation is the part that differs between the modes.
+type rotation interface {
+	mode() format.Mode
+	// cause returns nil where there is nothing left to do.
+	cause(context.Context, *manage.Op, *keyring) (*format.Cause, error)
+	// apply stores the new version, and returns who has it.
+	apply(context.Context, *manage.Op, *keyring, holders) (holders, error)
+}
+
+// managedRotation is the keeper's. With no cause given, it happens only if one is owed.
+type managedRotation struct {
+	s     *Service
+	given *format.Cause
+}
+
+func (m managedRotation) mode() format.Mode { return format.Managed }
+
+func (m managedRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (*format.Cause, error) {
+	if m.given != nil {
+		return m.given, nil
+	}
+	everyone, err := k.holders(ctx, op, nil)
+	if err != nil {
+		return nil, err
+	}
+	if reason, err := k.owed(ctx, op, everyone); err != nil || reason != "" {
+		return &format.Cause{Reason: reason}, err
+	}
+	return nil, nil
+}
+
+func (m managedRotation) apply(ctx context.Context, op *manage.Op, k *keyring, everyone holders) (holders, error) {
+	return everyone.afterManagedRotation(), m.s.change(ctx, op, k, (*format.Ring).RotateManaged)
+}
+
+// Rotate makes a new version of a managed keyring.
+func (s *Service) Rotate(ctx context.Context, c *manage.Caller, business string, cause format.Cause) (format.Rotated, error) {
+	return s.rotate(ctx, c, business, managedRotation{s, &cause})
+}
+
+// rotate logs a start, then rotates in one transaction under the lock that membership changes take.
+func (s *Service) rotate(ctx context.Context, c *manage.Caller, business string, r rotation) (format.Rotated, error) {
+	began, id := time.Now(), uuid.Must(uuid.NewV7()).String()
+	var cause *format.Cause
+	var businessID string
+	rotated, err := manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (_ format.Rotated, err error) {
+		if cause, err = r.cause(ctx, op, k); err == nil && cause != nil {
+			businessID, err = op.BusinessID(), k.start(ctx, op, id, *cause)
+		}
+		return format.Rotated{Version: k.Version}, err
+	}))
+	if err != nil || cause == nil {
+		return rotated, err
+	}
+	rotated, err = manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (format.Rotated, error) {
+		end := format.Rotation{ID: id, Outcome: superseded, Cause: *cause}
+		still, err := r.cause(ctx, op, k)
+		if err == nil && still != nil {
+			err = s.perform(ctx, op, k, r, &end)
+		}
+		if end.DurationMS = time.Since(began).Milliseconds(); err != nil {
+			return format.Rotated{}, err
+		}
+		return format.Rotated{Version: k.Version, DurationMS: end.DurationMS}, finish(ctx, op.Tx, &end)
+	}))
+	if err != nil {
+		s.logFailure(ctx, businessID, &format.Rotation{ID: id, Outcome: failed, DurationMS: time.Since(began).Milliseconds()}, err)
+	}
+	return rotated, err
+}
+
+func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause format.Cause) error {
+	detail, err := manage.Note("detail", cause.Detail)
+	if err != nil {
+		return err
+	}
+	everyone, err := k.holders(ctx, op, nil)
+	if err != nil {
+		return err
+	}
+	// No plan stands between a business and a rotation after a removal or an incident.
+	owed, err := k.owed(ctx, op, everyone)
+	if err == nil && owed != format.UserRevocation && (cause.Reason == format.Manual || cause.Reason == format.Scheduled) {
+		err = op.RequireFeature(ctx, policy.FeatureKeyRotation)
+	}
+	if err != nil {
+		return err
+	}
+	actor := op.Actor()
+	_, err = op.Exec(ctx, `insert into postern.keyring_rotations values ($1, $2, $3, $4, $5, $6, $7, $8)`,
+		k.BusinessID, id, op.Now, actor.Type, actor.ID, cause.Reason, detail, k.KeyID)
+	return err
+}
+
+func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rotation, end *format.Rotation) error {
+	everyone, err := k.holders(ctx, op, nil)
+	if err != nil {
+		return err
+	}
+	recipients, err := r.apply(ctx, op, k, everyone)
+	if err == nil {
+		err = setHolders(ctx, op, recipients, true)
+	}
+	if err != nil {
+		return err
+	}
+	end.Outcome, end.NewKeyID, end.Version = succeeded, k.KeyID, k.Version
+	for _, h := range everyone {
+		if h.compromises() {
+			end.Revoked = append(end.Revoked, h.ID)
+		}
+		if h.isMember() && recipients.find(h.ID).Given != noLevel {
+			end.Affected = append(end.Affected, h.ID)
+		}
+	}
+	if err := s.Notices.Broadcast(ctx, op, notice.KeysRotated, notice.Facts{Version: fmt.Sprint(k.Version)}, end.Affected); err != nil {
+		return err
+	}
+	return op.Record(ctx, audit.KeyringRotated, audit.Keyring, op.BusinessID(), audit.Details{Cause: string(end.Reason), Version: k.Version, Members: end.Revoked})
+}
+
+// logFailure does its best. Where it cannot, the log shows the rotation as interrupted.
+func (s *Service) logFailure(ctx context.Context, business string, end *format.Rotation, cause error) {
+	end.Error = "Postern could not finish: see its log"
+	if known, ok := errors.AsType[*problem.Error](cause); ok {
+		end.Error = known.Detail
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	_ = s.DB.Tenant(ctx, postgres.Scope{BusinessID: business, AuthType: "system"}, func(tx *postgres.Tx) error { return finish(ctx, tx, end) })
+}
+
+// Sweep has a job look at every keyring. That finds what no change announces:
+// a schedule, an API key's expiry, a new pack, and SQL by hand.
+func (s *Service) Sweep(ctx context.Context) error {
+	businesses, err := s.DB.BusinessesWithKeyrings(ctx)
+	for i := 0; i < len(businesses) && err == nil; i++ {
+		err = s.DB.Shared(ctx, func(tx *postgres.Tx) error { return s.tend.Enqueue(ctx, tx, businesses[i]) })
+	}
+	return err
+}
+
+// workTend makes the rotation that a managed keyring owes, and reminds a private one's owners of theirs.
+func (s *Service) workTend(ctx context.Context, job jobs.Job[string]) error {
+	mode, err := manage.Read(ctx, s.Gate, manage.System(), job.Payload, manage.Need{}, func(op *manage.Op) (format.Mode, error) {
+		now, err := status(ctx, op)
+		if now.RotationRequired && now.Mode == format.Private {
+			err = cmp.Or(err, s.Notices.Alert(ctx, op, notice.RotationRequired, notice.Facts{}))
+		}
+		return now.Mode, err
+	})
+	if err == nil && mode == format.Managed {
+		_, err = s.rotate(ctx, manage.System(), job.Payload, managedRotation{s: s})
+	}
+	if problem.Is(err, problem.NotFound) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,111 @@
+package keyring
+
+import (
+	"context"
+	"encoding/hex"
+
+	"github.com/google/uuid"
+
+	format "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// A page of the log ends once it is this large.
+const logPageBytes = 4 << 20
+
+func (k *keyring) record(ctx context.Context, op *manage.Op, seq uint32) (*format.Record, error) {
+	var raw []byte
+	if err := op.QueryRow(ctx, `select record from postern.keyring_records where seq = $1`, seq).Scan(&raw); err != nil {
+		return nil, err
+	}
+	return format.ParseRecord(raw)
+}
+
+// has reports whether these very bytes are in the log.
+func (k *keyring) has(ctx context.Context, op *manage.Op, r *format.Record) (bool, error) {
+	if r.Seq == 0 || r.Seq > k.Seq {
+		return false, nil
+	}
+	stored, err := k.record(ctx, op, r.Seq)
+	return err == nil && stored.Hash() == r.Hash(), err
+}
+
+func recordsAfter(ctx context.Context, op *manage.Op, seq uint32) (records [][]byte, err error) {
+	err = op.QueryRow(ctx, `
+		select coalesce(array_agg(record order by seq), '{}') from (
+			select seq, record, sum(length(record)) over (order by seq) - length(record) as before
+			from postern.keyring_records where seq > $1 order by seq limit 1000
+		) page where before < $2`, seq, logPageBytes).Scan(&records)
+	return records, err
+}
+
+// Log returns the records after one. Clients verify them for themselves.
+func (s *Service) Log(ctx context.Context, c *manage.Caller, business string, after uint32) (format.Records, error) {
+	return manage.Read(ctx, s.Gate, c, business, maySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (format.Records, error) {
+		records, err := recordsAfter(ctx, op, after)
+		return format.Records{Records: records}, err
+	}))
+}
+
+func keyID(r *format.Record) string {
+	hash := r.Hash()
+	return hex.EncodeToString(hash[:8])
+}
+
+// store adds a verified change to the log, and brings all that repeats the log into line with it.
+func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *format.Record, envelopes [][]byte) error {
+	fresh := r.Version != k.Version
+	if k.Seq, k.Version, k.MinVersion = r.Seq, r.Version, r.MinVersion; fresh {
+		k.KeyID, k.RotatedAt = keyID(r), op.Now
+	}
+	issued := r.Issued(previous)
+	ids := make([]uuid.UUID, len(issued))
+	for i, h := range issued {
+		ids[i] = h.ID
+	}
+	return postgres.Batch(ctx, op.Tx,
+		postgres.Statement(`insert into postern.keyring_records values ($1, $2, $3)`, k.BusinessID, r.Seq, r.Bytes()),
+		postgres.Statement(`update postern.keyrings set seq = $1, version = $2, min_version = $3, key_id = $4, rotated_at = $5`,
+			k.Seq, k.Version, k.MinVersion, k.KeyID, k.RotatedAt),
+		postgres.Statement(`update postern.businesses set key_version = $1 where key_version is distinct from $1`, k.Version),
+		postgres.Statement(`delete from postern.keyring_envelopes where $1 or holder_id = any($2)`, fresh, ids),
+		postgres.Statement(`insert into postern.keyring_envelopes select $1, * from unnest($2::uuid[], $3::bytea[])`, k.BusinessID, ids, envelopes),
+	)
+}
+
+// setHolders records the levels that holders have been given. For a new version they are the only ones, and owe nothing.
+func setHolders(ctx context.Context, op *manage.Op, given holders, newVersion bool) error {
+	ids, levels, keys := make([]string, len(given)), make([]int, len(given)), make([][]byte, len(given))
+	for i, h := range given {
+		ids[i], levels[i], keys[i] = h.ID, h.Given, h.RosterKeys
+	}
+	return postgres.Batch(ctx, op.Tx,
+		postgres.Statement(`delete from postern.keyring_holders where $1 and holder_id not in (select unnest($2::uuid[]))`, newVersion, ids),
+		postgres.Statement(`
+			insert into postern.keyring_holders as h (business_id, holder_id, level, public_keys)
+			select $1, * from unnest($2::uuid[], $3::int[], $4::bytea[])
+			on conflict (business_id, holder_id) do update
+			set level = excluded.level, public_keys = excluded.public_keys, revoked = h.revoked and not $5
+			where (h.level, h.public_keys, h.revoked) is distinct from (excluded.level, excluded.public_keys, false)`,
+			op.BusinessID(), ids, levels, keys, newVersion),
+	)
+}
+
+// membersOf turns entries of a roster into holders, leaving out the keeper and the recovery code.
+func membersOf(roster []format.Holder) holders {
+	var members holders
+	for _, h := range roster {
+		if h.ID != format.KeeperID && h.ID != format.RecoveryID {
+			members = append(members, holder{ID: h.ID.String(), Given: int(h.Level), RosterKeys: h.Keys[:]})
+		}
+	}
+	return members
+}
+
+func envelopeOf(ctx context.Context, op *manage.Op, id string) (e format.Envelope, err error) {
+	// One statement, so that the envelope and the record's number are of one moment.
+	err = op.QueryRow(ctx, `select seq, (select envelope from postern.keyring_envelopes where holder_id = $1) from postern.keyrings`, id).
+		Scan(&e.Seq, &e.Envelope)
+	return e, err
+}
