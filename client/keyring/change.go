@@ -95,7 +95,7 @@ func BeginManaged(business uuid.UUID, namespace string, levels []string, keeper 
 // next begins the record after the ring's. Only an admin can finish one.
 func (r *Ring) next(kind Kind) (*Record, error) {
 	if r.master == nil {
-		return nil, fmt.Errorf("%w: only a holder of the level %s can change the keyring", ErrLevel, r.log.Head.Levels[0])
+		return nil, fmt.Errorf("%w: only a holder of the level %s can change the keyring, and a new owner becomes one by a hand-over or the recovery code", ErrLevel, r.log.Head.Levels[0])
 	}
 	next := *r.log.Head
 	next.Kind, next.Seq, next.Previous, next.Links = kind, next.Seq+1, next.Hash(), nil

@@ -24,6 +24,8 @@ var (
 	ErrUntrusted = errors.New("the keyring does not verify")
 	// ErrPassphrase says that a passphrase or a recovery code is wrong, or that what it protects was altered.
 	ErrPassphrase = errors.New("the passphrase or code is wrong, or what it protects was altered")
+	// ErrUnsure says that a change was sent, and that no answer told whether it was stored.
+	ErrUnsure = errors.New("the change may or may not have been stored")
 	// ErrLevel says that a level is not one of the caller's.
 	ErrLevel = errors.New("the level is out of reach")
 	// ErrVersion says that a version does not exist, or is below the minimum.

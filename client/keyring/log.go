@@ -59,7 +59,7 @@ func (r *Record) Follows(previous *Record, business uuid.UUID) error {
 	case r.Mode != previous.Mode || r.Namespace != previous.Namespace || !slices.Equal(r.Levels, previous.Levels):
 		return errors.New("the mode, the namespace and the levels never change")
 	case r.MinVersion < previous.MinVersion || r.MinVersion > r.Version:
-		return fmt.Errorf("the minimum version can only rise, from %d up to %d", previous.MinVersion, r.Version)
+		return fmt.Errorf("the minimum version can only rise: it is %d, and the latest version is %d", previous.MinVersion, r.Version)
 	case r.Kind == KindRotate && r.Version == previous.Version+1:
 		return r.checkRotation(previous)
 	case r.Kind == KindAdmit && r.Version == previous.Version && r.MinVersion == previous.MinVersion && r.Mode == Private:

@@ -20,8 +20,10 @@ type Founding struct {
 	RecoveryCode string
 }
 
-// CreatePrivate makes a keyring that the server cannot open, with the caller as its admin. The namespace may be empty.
-func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, namespace string) (Founding, error) {
+// CreatePrivate makes a keyring that the server cannot open, with the caller as its admin.
+// The levels are the pack's, highest first. Do not take them from the server, which
+// could put a low one at the top. The namespace may be empty. Keep a Founding that comes with [ErrUnsure].
+func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, levels []string, namespace string) (Founding, error) {
 	if err := CheckStrength(passphrase); err != nil {
 		return Founding{}, err
 	}
@@ -29,19 +31,25 @@ func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, namespace
 	if err != nil {
 		return Founding{}, err
 	}
+	if !slices.Equal(levels, outlook.Levels) {
+		return Founding{}, fmt.Errorf("%w: the levels given are %q, and the server says that the pack has %q, highest first", ErrLevel, levels, outlook.Levels)
+	}
 	self, recovery := NewIdentity(outlook.UserID), NewIdentity(RecoveryID)
 	defer self.Wipe()
 	defer recovery.Wipe()
-	change, err := begin(c.Business, Private, namespace, outlook.Levels, newMaster(passphrase), self, recovery)
+	change, err := begin(c.Business, Private, namespace, levels, newMaster(passphrase), self, recovery)
 	if err != nil {
 		return Founding{}, err
 	}
 	first := Hash(sha256.Sum256(change.Record))
 	creation := Creation{Mode: Private, Change: &change, Enrolment: new(self.Enrol(c.Business, first, passphrase))}
-	if _, err := insist[Status](ctx, c, "", &creation); err != nil {
+	founding := Founding{first.Fingerprint(), spell(recovery.seed)}
+	if _, err := insist[Status](ctx, c, "", &creation); errors.Is(err, ErrUnsure) {
+		return founding, err
+	} else if err != nil {
 		return Founding{}, err
 	}
-	return Founding{first.Fingerprint(), spell(recovery.seed)}, c.Pins.Store(c.Business, Pin{First: first[:], Seq: 1, Latest: first[:]})
+	return founding, c.Pins.Store(c.Business, Pin{First: first[:], Seq: 1, Latest: first[:]})
 }
 
 // insist sends the same bytes again while their fate is unknown. The server takes a repeat as a success.
@@ -49,11 +57,18 @@ func insist[Answer, Body any](ctx context.Context, c *Client, path string, body 
 	for try := range attempts {
 		time.Sleep(time.Duration(try) * 300 * time.Millisecond)
 		answer, err = call[Answer](ctx, c, http.MethodPost, path, body)
-		if refusal, ok := errors.AsType[*APIError](err); err == nil || ctx.Err() != nil || ok && refusal.Status < http.StatusInternalServerError {
-			break
+		if err == nil || try == 0 && refused(err) {
+			return answer, err
+		} else if refused(err) || ctx.Err() != nil {
+			break // A refused repeat says nothing of the first try.
 		}
 	}
-	return answer, err
+	return answer, fmt.Errorf("%w: %w", ErrUnsure, err)
+}
+
+func refused(err error) bool {
+	refusal, ok := errors.AsType[*APIError](err)
+	return ok && refusal.Status < http.StatusInternalServerError
 }
 
 // Enrol gives the caller key pairs in a private keyring. It takes the keyring's
@@ -67,7 +82,15 @@ func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprin
 	if err != nil {
 		return "", err
 	}
-	self, err := c.enrolAfresh(ctx, log.First, passphrase, replace)
+	outlook, err := get[Outlook](ctx, c, "/outlook")
+	if err != nil {
+		return "", err
+	}
+	otherAdmin := func(h Holder) bool { return h.Level == 0 && h.ID != outlook.UserID && h.ID != RecoveryID }
+	if !slices.ContainsFunc(log.Head.Roster, otherAdmin) {
+		return "", errors.New("the caller is the keyring's only admin, so nobody could confirm new keys: recover with the printed code instead")
+	}
+	self, err := c.enrolAfresh(ctx, outlook.UserID, log.First, passphrase, replace)
 	if err != nil {
 		return "", err
 	}
@@ -75,13 +98,9 @@ func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprin
 	return self.Public.Fingerprint(c.Business, self.ID), nil
 }
 
-func (c *Client) enrolAfresh(ctx context.Context, first Hash, passphrase []byte, replace bool) (*Identity, error) {
-	outlook, err := get[Outlook](ctx, c, "/outlook")
-	if err != nil {
-		return nil, err
-	}
-	self := NewIdentity(outlook.UserID)
-	_, err = call[Status](ctx, c, http.MethodPut, "/enrolment", &Enrolling{self.Enrol(c.Business, first, passphrase), replace})
+func (c *Client) enrolAfresh(ctx context.Context, member uuid.UUID, first Hash, passphrase []byte, replace bool) (*Identity, error) {
+	self := NewIdentity(member)
+	_, err := call[Status](ctx, c, http.MethodPut, "/enrolment", &Enrolling{self.Enrol(c.Business, first, passphrase), replace})
 	return self, err
 }
 
@@ -148,7 +167,7 @@ func (c Confirmation) holder(head *Record, offered []byte) (Holder, error) {
 	case len(offered) != len(PublicKeys{}):
 		return Holder{}, fmt.Errorf("%s has not enrolled", c.UserID)
 	case !PublicKeys(offered).hash(head.Business, c.UserID).matches(c.Fingerprint):
-		return Holder{}, fmt.Errorf("%w: the keys offered for %s do not have that fingerprint", ErrUntrusted, c.UserID)
+		return Holder{}, fmt.Errorf("%w: the keys offered for %s do not have that fingerprint%s", ErrUntrusted, c.UserID, checkTyping)
 	}
 	return Holder{ID: c.UserID, Level: uint8(level), Keys: PublicKeys(offered)}, nil
 }
@@ -177,20 +196,28 @@ type Rotating struct {
 
 	// NewRecoveryCode replaces the code. That happens anyway when an admin goes.
 	NewRecoveryCode bool
+	// Drop names members who must be left out, whether or not the server says that they are gone.
+	Drop []uuid.UUID
 }
 
 // Rotate makes a new version for the members who remain. It returns the new
 // recovery code if it made one: the old one then opens nothing written afterwards.
+// Keep both codes if one comes with an error.
 func (s *Session) Rotate(ctx context.Context, passphrase []byte, how Rotating) (_ Rotated, recoveryCode string, err error) {
 	rotated, err := s.append(ctx, &how.Cause, func(r *Ring) (change Change, err error) {
 		outlook, err := get[Outlook](ctx, s.client, "/outlook")
+		for _, id := range how.Drop {
+			if _, listed := r.log.Head.Holder(id); !listed {
+				return Change{}, fmt.Errorf("%s is not on the roster", id)
+			}
+			outlook.Reductions = append(outlook.Reductions, Reduction{UserID: id})
+		}
 		if err == nil {
 			change, recoveryCode, err = r.rotate(newMaster(passphrase), outlook.Reductions, how.NewRecoveryCode)
 		}
 		return change, err
 	})
-	// Where the outcome is unknown, the new code may be the one in force.
-	if refusal, ok := errors.AsType[*APIError](err); ok && refusal.Status < http.StatusInternalServerError {
+	if refused(err) && !errors.Is(err, ErrUnsure) {
 		recoveryCode = ""
 	}
 	return rotated, recoveryCode, err
@@ -237,7 +264,7 @@ func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, p
 	defer clear(seed)
 	recovery, err := IdentityFromSeed(RecoveryID, seed)
 	if err != nil {
-		return "", ErrPassphrase
+		return "", fmt.Errorf("%w: a recovery code has 13 groups of four letters and digits", ErrPassphrase)
 	}
 	// A server could make a keyring of its own that lists the code's public keys, hence the fingerprint.
 	rescue, err := c.open(ctx, recovery, Private, expectFingerprint(keyringFingerprint))
@@ -245,7 +272,11 @@ func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, p
 		return "", err
 	}
 	defer rescue.Close()
-	self, err := c.enrolAfresh(ctx, rescue.log.First, passphrase, true)
+	outlook, err := get[Outlook](ctx, c, "/outlook")
+	if err != nil {
+		return "", err
+	}
+	self, err := c.enrolAfresh(ctx, outlook.UserID, rescue.log.First, passphrase, true)
 	if err != nil {
 		return "", err
 	}
@@ -255,14 +286,16 @@ func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, p
 		return "", err
 	}
 	admin.log = rescue.log
-	_, newCode, err := admin.Rotate(ctx, passphrase, Rotating{Cause{SecurityIncident, "recovered with the printed code"}, true})
+	_, newCode, err := admin.Rotate(ctx, passphrase, Rotating{Cause: Cause{SecurityIncident, "recovered with the printed code"}, NewRecoveryCode: true})
 	return newCode, err
 }
+
+const checkTyping = ": check its 8 groups of four, and if they are right, do not trust the server"
 
 func expectFingerprint(fingerprint string) func(Hash) error {
 	return func(first Hash) error {
 		if !first.matches(fingerprint) {
-			return fmt.Errorf("%w: its fingerprint is not the one given", ErrUntrusted)
+			return fmt.Errorf("%w: its fingerprint is not the one given%s", ErrUntrusted, checkTyping)
 		}
 		return nil
 	}

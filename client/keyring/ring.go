@@ -29,7 +29,7 @@ func (l Log) Open(self *Identity, envelope []byte) (*Ring, error) {
 	head := l.Head
 	h, listed := head.Holder(self.ID)
 	if self.ID == RecoveryID && h.Keys != self.Public {
-		return nil, ErrPassphrase
+		return nil, fmt.Errorf("%w: a code that has been used or replaced no longer works", ErrPassphrase)
 	} else if !listed || h.Keys != self.Public {
 		return nil, fmt.Errorf("%w: the roster does not have this holder's keys", ErrUntrusted)
 	}
@@ -73,7 +73,7 @@ func (r *Ring) Wipe() {
 // CheckVersion refuses a version that does not exist, or that the minimum has shut off.
 func (r *Record) CheckVersion(version uint32) error {
 	if version < r.MinVersion || version > r.Version {
-		return fmt.Errorf("%w: it is %d, and the keyring has %d to %d", ErrVersion, version, r.MinVersion, r.Version)
+		return fmt.Errorf("%w: it is %d, the minimum is %d and the latest is %d", ErrVersion, version, r.MinVersion, r.Version)
 	}
 	return nil
 }

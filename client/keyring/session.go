@@ -216,6 +216,13 @@ func (s *Session) Rewrap(ctx context.Context, ciphertext []byte, label string) (
 	return s.Encrypt(ctx, level, plaintext, label)
 }
 
+// Latest is the newest record that the session has verified. Its roster is who truly holds keys. Do not change it.
+func (s *Session) Latest() *Record {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.log.Head
+}
+
 // Fingerprint is the keyring's, which the admin reads out to each new member.
 func (s *Session) Fingerprint() string {
 	s.mu.Lock()

@@ -72,6 +72,7 @@ type unlocked struct {
 	*keyring.Session
 
 	client     *keyring.Client
+	status     keyring.Status
 	passphrase []byte // nil in managed mode
 }
 
@@ -82,11 +83,11 @@ func (k *keyringCommand) with(ctx context.Context, fn func(unlocked) error) erro
 		return err
 	}
 	status, err := c.Status(ctx)
-	u := unlocked{client: c}
+	u := unlocked{client: c, status: status}
 	switch {
 	case err != nil:
 	case status.Mode == keyring.Managed && k.PassphraseFile != "":
-		err = errors.New("the server says that the keyring is managed, so it needs no passphrase: if it should be private, stop here")
+		err = errors.New("the server says that the keyring is managed, so it needs no passphrase: drop --passphrase-file, or stop here if it should be private")
 	case status.Mode == keyring.Managed:
 		u.Session, err = c.OpenManaged(ctx)
 	default:
@@ -125,7 +126,10 @@ type keyringMembers struct{}
 func (keyringMembers) Run(ctx context.Context, c *keyring.Client) error {
 	members, err := c.Members(ctx)
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	for _, m := range members {
+	for i, m := range members {
+		if i == 0 {
+			fmt.Fprintln(table, "id\temail\trole's level\tstanding")
+		}
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", m.UserID, m.Email, cmp.Or(m.Level, "-"), m.Standing)
 	}
 	return cmp.Or(err, table.Flush())

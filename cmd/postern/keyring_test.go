@@ -25,16 +25,19 @@ const keyringFiles = `
 	mkdir books; echo one > books/a; : > books/b
 	as business_owner encrypt admin books/a
 	as employee encrypt user books/b --context row2 --out b.pkr
+	mkdir annex; ln -s ../annex books/annex; ln -s ../books annex/loop
+	as business_owner encrypt user books/a --out annex/a.enc
 	fails exists as business_owner encrypt user books/a
 	fails level as employee decrypt books/a.pkr --out stolen
 	fails context as employee decrypt b.pkr
 	as business_owner rotate --reason security_incident --detail 'A lost laptop' | grep 'version 2'
 	echo junk > books/junk.pkr
-	fails '1 rewrapped to version 2, 0 current already, 1 left' as business_owner rewrap books
+	fails '2 rewrapped to version 2, 0 current already, 1 left' as business_owner rewrap books
 	rm books/junk.pkr
-	as business_owner rewrap books | grep '0 rewrapped to version 2, 1 current'
+	as business_owner rewrap books | grep '0 rewrapped to version 2, 2 current'
 	as employee decrypt b.pkr --context row2; cmp b books/b
-	as business_owner min-version 2
+	fails 'add --yes' as business_owner min-version 2
+	as business_owner min-version 2 --yes
 	fails 'version is not in use' as employee decrypt b.pkr --context row2 --out late
 	as business_owner decrypt books/a.pkr --out copy; cmp copy books/a
 	as business_owner schedule 90
@@ -50,19 +53,20 @@ func TestTheKeyringCommandInManagedMode(t *testing.T) {
 func TestTheKeyringCommandInPrivateMode(t *testing.T) {
 	t.Parallel()
 	startDev(t, t.TempDir()).shell(keyringPrelude + `
-		fails 'no terminal' as business_owner create --mode private
+		fails 'no terminal' as business_owner create --mode private --levels admin,user
 		echo 'Password2026!' > business_owner.txt
-		fails 'easy to guess' as business_owner create --mode private
+		fails 'easy to guess' as business_owner create --mode private --levels admin,user
 		echo 'otter lantern gravel mosaic thimble' > business_owner.txt
 		printf '\357\273\277walnut harbour violin quartz meadow\r\n' > employee.txt
-		as business_owner create --mode private > printed
+		as business_owner create --mode private --levels admin,user > printed
 		whole=$(sed -n 's/^keyring fingerprint: //p' printed)
 		own=$(as employee enrol $whole | sed -n 's/^your fingerprint: //p')
 		printf 'walnut harbour violin quartz meadow' > employee.txt
 		as employee fingerprint | grep $own
 		id=$(as business_owner members | grep awaiting_keys | cut -d' ' -f1)
 		fails 'do not have that fingerprint' as business_owner confirm $id user $whole
-		as business_owner confirm $id user $own` + keyringFiles + `
+		as business_owner confirm $id user $own
+		fails CONFLICT as business_owner rotate --drop $id` + keyringFiles + `
 		sed -n 's/^recovery code: //p' printed > code
 		echo 'seven kettles drift past noon' > business_owner.txt
 		fails 'passphrase or code is wrong' as business_owner rotate
@@ -92,7 +96,7 @@ func TestTheKeyringCommandAtATerminal(t *testing.T) {
 	t.Parallel()
 	d := startDev(t, t.TempDir())
 	testkit.Must(0, os.WriteFile(filepath.Join(d.dir, "a"), nil, 0o600))
-	const passphrase, create = "otter lantern gravel mosaic thimble", "as business_owner create --mode private"
+	const passphrase, create = "otter lantern gravel mosaic thimble", "as business_owner create --mode private --levels admin,user"
 	screen := d.atTerminal(create, "New passphrase:", passphrase, "Once more:", "otter") +
 		d.atTerminal(create, "New passphrase:", passphrase, "Once more:", passphrase) +
 		d.atTerminal("as business_owner encrypt user a", "Passphrase:", passphrase) +

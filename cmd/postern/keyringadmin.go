@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/google/uuid"
@@ -9,14 +10,21 @@ import (
 	"github.com/postern/postern/client/keyring"
 )
 
-func showRecoveryCode(code string) {
-	if code != "" {
-		fmt.Printf("recovery code: %s\nPrint it with the keyring's fingerprint, and keep it off any computer. It is not shown again.\n", code)
+// showRecoveryCode prints a new code even after an error, since it may be the one in force.
+func showRecoveryCode(code string, err error) error {
+	if code == "" {
+		return err
 	}
+	fmt.Printf("recovery code: %s\nPrint it with the keyring's fingerprint, and keep it off any computer. It is not shown again.\n", code)
+	if err != nil {
+		return fmt.Errorf("%w: keep this code and any older one until `status` shows what happened", err)
+	}
+	return nil
 }
 
 type createKeyring struct {
 	Mode      keyring.Mode `required:"" enum:"managed,private" help:"managed: the server holds the keys. private: only members' own clients do."`
+	Levels    []string     `placeholder:"LEVEL" help:"For a private keyring: the pack's key levels, highest first."`
 	Namespace string       `help:"Goes into the derivation of every key."`
 }
 
@@ -25,17 +33,19 @@ func (cmd *createKeyring) Run(ctx context.Context, k *keyringCommand, c *keyring
 		_, err := c.CreateManaged(ctx, cmd.Namespace)
 		return say(err, "created a managed keyring")
 	}
+	if cmd.Levels == nil {
+		return errors.New("give --levels, highest first: the pack's key_levels, or admin,user if it has none")
+	}
 	passphrase, err := askNewPassphrase(k.PassphraseFile)
 	if err != nil {
 		return err
 	}
 	defer clear(passphrase)
-	founding, err := c.CreatePrivate(ctx, passphrase, cmd.Namespace)
+	founding, err := c.CreatePrivate(ctx, passphrase, cmd.Levels, cmd.Namespace)
 	if founding.Fingerprint != "" {
-		fmt.Printf("created a private keyring\nkeyring fingerprint: %s\n", founding.Fingerprint)
+		fmt.Printf("keyring fingerprint: %s\n", founding.Fingerprint)
 	}
-	showRecoveryCode(founding.RecoveryCode)
-	return err
+	return say(showRecoveryCode(founding.RecoveryCode, err), "created a private keyring")
 }
 
 // say prints a line unless there is an error, which it returns.
@@ -89,29 +99,39 @@ type rotate struct {
 	Reason          keyring.Reason `default:"manual" enum:"manual,scheduled,security_incident,user_revocation" help:"One of: ${enum}."`
 	Detail          string         `help:"A note for the rotation log, which cannot be changed."`
 	NewRecoveryCode bool           `help:"Also replace a private keyring's recovery code."`
+	Drop            []uuid.UUID    `placeholder:"ID" help:"Removed members whom a private keyring must leave out, whatever the server says."`
 }
 
 func (cmd *rotate) Run(ctx context.Context, k *keyringCommand) error {
 	return k.with(ctx, func(u unlocked) (err error) {
+		if (cmd.NewRecoveryCode || cmd.Drop != nil) && u.passphrase == nil {
+			return errors.New("--new-recovery-code and --drop are for a private keyring")
+		}
 		var rotated keyring.Rotated
 		var code string
 		if cause := (keyring.Cause{Reason: cmd.Reason, Detail: cmd.Detail}); u.passphrase == nil {
 			rotated, err = u.client.RotateManaged(ctx, cause)
 		} else {
-			rotated, code, err = u.Rotate(ctx, u.passphrase, keyring.Rotating{Cause: cause, NewRecoveryCode: cmd.NewRecoveryCode})
+			rotated, code, err = u.Rotate(ctx, u.passphrase, keyring.Rotating{Cause: cause, NewRecoveryCode: cmd.NewRecoveryCode, Drop: cmd.Drop})
 		}
-		if showRecoveryCode(code); err != nil && code != "" {
-			return fmt.Errorf("%w: keep both recovery codes until `history` shows whether this rotation happened", err)
+		for _, h := range u.Latest().Roster {
+			if err == nil && h.ID != keyring.KeeperID && h.ID != keyring.RecoveryID {
+				fmt.Printf("sealed to %s, at the level %s\n", h.ID, u.Latest().Levels[h.Level])
+			}
 		}
-		return say(err, "rotated to version %d", rotated.Version)
+		return say(showRecoveryCode(code, err), "rotated to version %d", rotated.Version)
 	})
 }
 
 type raiseMinimum struct {
 	Version uint32 `arg:"" help:"The oldest version that still opens. Rewrap first: this cannot be undone."`
+	Yes     bool   `help:"Say that everything has been rewrapped."`
 }
 
 func (cmd *raiseMinimum) Run(ctx context.Context, k *keyringCommand) error {
+	if !cmd.Yes {
+		return fmt.Errorf("nothing encrypted before version %d would ever open again: add --yes once all of it has been rewrapped", cmd.Version)
+	}
 	return k.with(ctx, func(u unlocked) (err error) {
 		if u.passphrase == nil {
 			_, err = u.client.RaiseMinimumManaged(ctx, cmd.Version)
@@ -128,7 +148,10 @@ type schedule struct {
 
 func (cmd *schedule) Run(ctx context.Context, c *keyring.Client) error {
 	_, err := c.SetSchedule(ctx, cmd.Days)
-	return say(err, "the schedule is set")
+	if cmd.Days == 0 {
+		return say(err, "there is no schedule")
+	}
+	return say(err, "a rotation is due every %d days", cmd.Days)
 }
 
 type changePassphrase struct {
@@ -177,6 +200,5 @@ func (cmd *recoverKeyring) Run(ctx context.Context, k *keyringCommand, c *keyrin
 	}
 	defer clear(passphrase)
 	next, err := c.Recover(ctx, string(code), cmd.Fingerprint, passphrase)
-	showRecoveryCode(next)
-	return say(err, "recovered and rotated: the old code and passphrase open nothing written from now on")
+	return say(showRecoveryCode(next, err), "recovered and rotated: the old code and passphrase open nothing written from now on")
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,6 +19,8 @@ const (
 	encryptedSuffix = ".pkr"
 	// A file is one ciphertext, and so is held in memory.
 	maxFileBytes = 1 << 30
+	// What encrypting adds, at most.
+	maxOverhead = 128
 )
 
 // Labelled is the flag that binds a ciphertext to its place.
@@ -26,8 +28,8 @@ type Labelled struct {
 	Context string `help:"What the file is, such as a record's id. Decrypting needs the same."`
 }
 
-func readFile(path string) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && info.Size() > maxFileBytes {
+func readFile(path string, limit int64) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && info.Size() > limit {
 		return nil, fmt.Errorf("%s is larger than the limit of 1 GiB", path)
 	}
 	return os.ReadFile(path)
@@ -54,8 +56,11 @@ func writeFile(path string, content []byte, replace bool) error {
 }
 
 // convert reads one file and writes another.
-func convert(ctx context.Context, k *keyringCommand, from, to string, fn func(unlocked, []byte) ([]byte, error)) error {
-	in, err := readFile(from)
+func convert(ctx context.Context, k *keyringCommand, from, to string, limit int64, fn func(unlocked, []byte) ([]byte, error)) error {
+	if to == "-" {
+		return errors.New("--out takes a file, and not standard output")
+	}
+	in, err := readFile(from, limit)
 	if err != nil {
 		return err
 	}
@@ -81,7 +86,12 @@ func (cmd *encryptFile) Run(ctx context.Context, k *keyringCommand) error {
 	if cmd.Out == "" {
 		cmd.Out = cmd.File + encryptedSuffix
 	}
-	return convert(ctx, k, cmd.File, cmd.Out, func(u unlocked, in []byte) ([]byte, error) { return u.Encrypt(ctx, cmd.Level, in, cmd.Context) })
+	return convert(ctx, k, cmd.File, cmd.Out, maxFileBytes, func(u unlocked, in []byte) ([]byte, error) {
+		if u.status.RotationRequired {
+			fmt.Fprintln(os.Stderr, "warning: a rotation is owed, so a former member may hold this key: rewrap the file afterwards")
+		}
+		return u.Encrypt(ctx, cmd.Level, in, cmd.Context)
+	})
 }
 
 type decryptFile struct {
@@ -94,29 +104,53 @@ func (cmd *decryptFile) Run(ctx context.Context, k *keyringCommand) error {
 	if cmd.Out == "" {
 		cmd.Out = strings.TrimSuffix(cmd.File, encryptedSuffix)
 	}
-	return convert(ctx, k, cmd.File, cmd.Out, func(u unlocked, in []byte) ([]byte, error) { return u.Decrypt(ctx, in, cmd.Context) })
+	return convert(ctx, k, cmd.File, cmd.Out, maxFileBytes+maxOverhead, func(u unlocked, in []byte) ([]byte, error) {
+		return u.Decrypt(ctx, in, cmd.Context)
+	})
 }
 
 type rewrapFiles struct {
-	Paths []string `arg:"" help:"Files, or folders to search for .pkr files."`
+	Paths []string `arg:"" help:"Files, or folders to search for encrypted files."`
 	Labelled
 }
 
-func (cmd *rewrapFiles) files() (files []string, err error) {
-	for _, root := range cmd.Paths {
-		// Through links, or the link would be replaced and its target left on the old version.
-		if root, err = filepath.EvalSymlinks(root); err != nil {
-			return nil, err
-		}
-		err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-			if err == nil && !entry.IsDir() && (path == root || strings.HasSuffix(path, encryptedSuffix)) {
-				path, err = filepath.EvalSymlinks(path)
-				files = append(files, path)
-			}
-			return err
-		})
+// looksEncrypted finds a ciphertext under any name. A file that cannot be read might be one.
+func looksEncrypted(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return true
+	}
+	defer file.Close()
+	start, unread := io.ReadAll(io.LimitReader(file, maxOverhead))
+	_, _, err = keyring.Inspect(start)
+	return err == nil || unread != nil
+}
+
+// encryptedFiles goes through links, or a link would be replaced or passed over, and its target left on the old version.
+func encryptedFiles(paths []string, named bool, seen map[string]bool) (files []string, err error) {
+	for _, given := range paths {
+		path, err := filepath.EvalSymlinks(given)
 		if err != nil {
 			return nil, err
+		}
+		info, err := os.Stat(path)
+		switch {
+		case err != nil:
+			return nil, err
+		case seen[path]:
+		case info.IsDir():
+			seen[path] = true
+			entries, unread := os.ReadDir(path)
+			var inside []string
+			for _, entry := range entries {
+				inside = append(inside, filepath.Join(path, entry.Name()))
+			}
+			found, err := encryptedFiles(inside, false, seen)
+			if files, err = append(files, found...), errors.Join(unread, err); err != nil {
+				return nil, err
+			}
+		case named || info.Mode().IsRegular() && (strings.HasSuffix(given, encryptedSuffix) || looksEncrypted(path)):
+			seen[path], files = true, append(files, path)
 		}
 	}
 	return files, nil
@@ -124,7 +158,7 @@ func (cmd *rewrapFiles) files() (files []string, err error) {
 
 // Run skips what is current and replaces each file whole, so it can be stopped and run again.
 func (cmd *rewrapFiles) Run(ctx context.Context, k *keyringCommand) error {
-	files, err := cmd.files()
+	files, err := encryptedFiles(cmd.Paths, true, map[string]bool{})
 	if err != nil {
 		return err
 	}
@@ -154,7 +188,7 @@ func (cmd *rewrapFiles) Run(ctx context.Context, k *keyringCommand) error {
 }
 
 func (cmd *rewrapFiles) rewrap(ctx context.Context, u unlocked, path string, latest uint32) (changed bool, err error) {
-	old, err := readFile(path)
+	old, err := readFile(path, maxFileBytes+maxOverhead)
 	if err != nil {
 		return false, err
 	}

@@ -35,7 +35,7 @@ func askSecret(what, file string) ([]byte, error) {
 	fd := int(os.Stdin.Fd())
 	state, err := term.GetState(fd)
 	if err != nil {
-		return nil, fmt.Errorf("there is no terminal to ask on (%s): name a file, as with --passphrase-file", what)
+		return nil, fmt.Errorf("there is no terminal to ask on (%s): name a file that holds it, with the flag that --help shows", what)
 	}
 	// Ctrl-C must give the terminal its echo back.
 	interrupted, stop := signal.NotifyContext(context.Background(), os.Interrupt)

@@ -100,7 +100,7 @@ func makeKeyring(ctx context.Context, c *keyring.Client, conn *pgx.Conn, mode ke
 		_, err = c.CreateManaged(ctx, "")
 		return func() error { _, err := c.RotateManaged(ctx, cause); return err }, err
 	}
-	if _, err := c.CreatePrivate(ctx, benchPassphrase, ""); err != nil {
+	if _, err := c.CreatePrivate(ctx, benchPassphrase, []string{"admin", "user"}, ""); err != nil {
 		return nil, err
 	}
 	members, err := c.Members(ctx)

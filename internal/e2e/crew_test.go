@@ -102,7 +102,7 @@ func (b *business) withKeyring(mode keyring.Mode) *crew {
 	if c.admin = c.device(b.owner, "admin"); mode == keyring.Managed {
 		testkit.Must(c.admin.client.CreateManaged(c.ctx, ""))
 	} else {
-		c.Founding = testkit.Must(c.admin.client.CreatePrivate(c.ctx, c.admin.passphrase, ""))
+		c.Founding = testkit.Must(c.admin.client.CreatePrivate(c.ctx, c.admin.passphrase, levels, ""))
 	}
 	testkit.Must(0, c.open(c.admin))
 	return c

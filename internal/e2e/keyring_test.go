@@ -175,7 +175,7 @@ func TestManagedModeNeedsOnlyHTTP(t *testing.T) {
 	moved := b.call(employee.token, "POST /keyring/rewrap", of(low)).has("version", "2").text("ciphertext")
 	b.call(b.owner.token, "POST /keyring/min-version", object{"min_version": 3}).refused(http.StatusBadRequest, "BAD_REQUEST", "can only rise")
 	b.call(b.owner.token, "POST /keyring/min-version", object{"min_version": 2}).has("min_version", "2")
-	b.call(employee.token, "POST /keyring/decrypt", of(low)).refused(http.StatusBadRequest, "BAD_REQUEST", "has 2 to 2")
+	b.call(employee.token, "POST /keyring/decrypt", of(low)).refused(http.StatusBadRequest, "BAD_REQUEST", "the minimum is 2")
 	if got := w.send(http.MethodGet, "http://"+w.HTTPAddr+"/ext-authz/api/charges", b.owner.token, nil).header.Get("X-Postern-Key-Version"); got != "2" {
 		t.Errorf("the app is told of version %q", got)
 	}
@@ -232,6 +232,28 @@ func TestEveryLossOfALevelOwesARotation(t *testing.T) {
 			t.Errorf("the admin was alerted: %t", alerted)
 		}
 	})
+}
+
+func TestAnAPIKeyThatDerivedOwesARotationWhenItEnds(t *testing.T) {
+	t.Parallel()
+	c := newWorld(t).business().withKeyring(keyring.Managed)
+	member, version := c.member("accountant"), 1
+	c.override(member, "postern.api_keys.personal", "grant")
+	for maker, kind := range map[string]object{member.token: {"name": "k", "personal": true}, c.admin.token: {"name": "k", "role": "accountant"}} {
+		for _, derives := range []bool{false, true} {
+			k := c.keyBy(maker, kind)
+			u := c.device(person{token: k.secret}, "user")
+			c.call(k.secret, "POST /keyring/encrypt", object{"level": "user", "plaintext": ""}).want(http.StatusOK)
+			if testkit.Must(0, c.open(u)); derives {
+				c.write(u, "user")
+				c.status(c.admin).has("rotation_required", "false")
+				version++
+			}
+			c.call(c.admin.token, "DELETE /api-keys/"+k.id, nil)
+			c.settle()
+			c.status(c.admin).has("version", fmt.Sprint(version))
+		}
+	}
 }
 
 func TestAScheduleAndAPlan(t *testing.T) {

@@ -129,6 +129,18 @@ func TestALostAnswerIsSentAgain(t *testing.T) {
 	if sent := strings.Count(c.traffic.String(), `"cause"`); sent != 2 {
 		t.Errorf("it was sent %d times", sent)
 	}
+
+	// The repeat is refused, so the outcome is unknown, and the new code must not be lost.
+	token := c.admin.token
+	c.admin.tap.lie["POST log"] = func(string) (string, error) {
+		clear(c.admin.tap.lie)
+		c.admin.token = "expired"
+		return "", errors.New("lost")
+	}
+	_, code, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.Rotating{Cause: byHand, NewRecoveryCode: true})
+	wantIs(t, "a refused repeat", err, keyring.ErrUnsure)
+	c.admin.token = token
+	testkit.Must(c.admin.client.Recover(c.ctx, code, c.Fingerprint, c.admin.passphrase))
 }
 
 func TestNoCallFailsAcrossARotation(t *testing.T) {

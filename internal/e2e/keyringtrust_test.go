@@ -106,6 +106,9 @@ func TestTheClientRefusesALyingServer(t *testing.T) {
 	testkit.WantError(t, c.open(newcomer), "awaiting keys")
 
 	other := c.w.business().withKeyring(keyring.Private)
+	other.admin.tap.lie["GET outlook"] = swap(`["admin","manager"`, `["manager","admin"`)
+	_, reordered := other.admin.client.CreatePrivate(c.ctx, other.admin.passphrase, levels, "")
+	wantIs(t, "reordered levels", reordered, keyring.ErrLevel)
 	_, err := newcomer.client.Enrol(c.ctx, newcomer.passphrase, other.Fingerprint, true)
 	wantIs(t, "another keyring's fingerprint", err, keyring.ErrUntrusted)
 	db.Run("update postern.keyring_enrolments set wrapped_seed = set_byte(wrapped_seed, 8, 1) where user_id = $1", newcomer.id)
@@ -127,13 +130,27 @@ func TestTheClientRefusesALyingServer(t *testing.T) {
 	wantIs(t, "a forked log", c.open(member), keyring.ErrUntrusted)
 }
 
+func TestAnAdminCanNameWhomARotationDrops(t *testing.T) {
+	t.Parallel()
+	c := newCrew(t, keyring.Private)
+	leaver := c.join("viewer")
+	c.remove(leaver)
+	c.admin.tap.lie["GET outlook"] = swap(`{"user_id":"`+leaver.id+`"}`, "")
+	testkit.WantError(t, c.rotateBy(c.admin, byHand), "CONFLICT")
+	how := keyring.Rotating{Cause: byHand, Drop: []uuid.UUID{uuid.MustParse(leaver.id)}}
+	_, _, err := c.admin.Rotate(c.ctx, c.admin.passphrase, how)
+	if _, kept := c.admin.Latest().Holder(how.Drop[0]); err != nil || kept {
+		t.Errorf("kept: %t, %v", kept, err)
+	}
+}
+
 func TestTheServerHoldsAnAdminToTheRoles(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	u := c.enrolled("viewer")
 	c.status(u).has("standing", "awaiting_keys", "level", "consultant")
 	u.level = "manager"
-	testkit.WantError(t, c.confirm(u), "whose role has the level manager")
+	testkit.WantError(t, c.confirm(u), "has the level consultant, not manager")
 	u.level = "consultant"
 	testkit.Must(0, c.confirm(u))
 	secret := c.write(c.admin, "manager")
@@ -168,7 +185,9 @@ func TestRecoveryAndHandingOver(t *testing.T) {
 	c := newCrew(t, keyring.Private)
 	heir, old := c.join("manager"), c.write(c.admin, "admin")
 	c.admin = c.device(c.owner, "admin")
-	_, err := c.admin.client.Recover(c.ctx, strings.Repeat("A", 52), c.Fingerprint, c.admin.passphrase)
+	_, err := c.admin.client.Enrol(c.ctx, c.admin.passphrase, c.Fingerprint, true)
+	testkit.WantError(t, err, "only admin")
+	_, err = c.admin.client.Recover(c.ctx, strings.Repeat("A", 52), c.Fingerprint, c.admin.passphrase)
 	wantIs(t, "a wrong code", err, keyring.ErrPassphrase)
 	_, err = heir.client.Recover(c.ctx, c.RecoveryCode, c.Fingerprint, heir.passphrase)
 	testkit.WantError(t, err, "FORBIDDEN")

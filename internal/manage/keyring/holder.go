@@ -41,12 +41,17 @@ func (k *keyring) holders(ctx context.Context, op *manage.Op, only *string) (hol
 			select user_id as id, email, case when not suspended and (expires_at is null or expires_at > $1) then role end as role
 			from postern.members where $2::uuid is null or user_id = $2
 			union all
-			select id, '', role from postern.api_keys
-			where role is not null and revoked_at is null and (expires_at is null or expires_at > $1) and ($2::uuid is null or id = $2)
+			select id, '', coalesce(k.role, m.role) from postern.api_keys k left join postern.members m on m.user_id = k.member_id
+			where revoked_at is null and coalesce(least(k.expires_at, m.expires_at) > $1, true) and m.suspended is not true
+				and ($2::uuid is null or id = $2)
 		), changed as (
-			select coalesce(user_id, api_key_id) as id, array_agg(permission) filter (where effect = 'grant') as granted,
+			select id, array_agg(permission) filter (where effect = 'grant') as granted,
 				array_agg(permission) filter (where effect = 'revoke') as revoked
-			from postern.overrides where permission = any($3) group by 1
+			from (
+				select coalesce(user_id, api_key_id) as id, permission, effect from postern.overrides
+				union all -- A personal key has its member's too.
+				select k.id, permission, effect from postern.overrides join postern.api_keys k on k.member_id = user_id
+			) o where permission = any($3) group by 1
 		)
 		select id, coalesce(email, '') as email, coalesce(role, '') as role, granted, changed.revoked, e.public_keys as enrolled,
 			coalesce(h.level, $4) as given, h.public_keys as roster_keys, coalesce(fetched_version, 0) as fetched_version,

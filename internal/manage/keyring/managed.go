@@ -89,8 +89,11 @@ func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string,
 		if d.SealedKey, err = key.SealTo(in.PublicKey); err != nil {
 			return d, problem.New(problem.BadRequest, "public_key: %v", err)
 		}
-		if err := noteGiven(ctx, op, me.ID, me.entitled, key.Version); err != nil {
-			return d, err
+		// A personal key counts beside its member, so that revoking it owes a rotation too.
+		for _, id := range slices.Compact([]string{me.ID, op.Actor().ID}) {
+			if err := noteGiven(ctx, op, id, me.entitled, key.Version); err != nil {
+				return d, err
+			}
 		}
 		d.Level, d.Version = key.Level, key.Version
 		return d, op.Record(ctx, audit.KeyringDerived, audit.Keyring, op.BusinessID(), audit.Details{Name: key.Level, Version: key.Version})
@@ -181,7 +184,7 @@ func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string,
 func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business string, in format.Floor) (format.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (_ format.Status, err error) {
 		if in.MinVersion < k.MinVersion || in.MinVersion > k.Version {
-			return format.Status{}, problem.New(problem.BadRequest, "min_version can only rise, from %d up to %d", k.MinVersion, k.Version)
+			return format.Status{}, problem.New(problem.BadRequest, "min_version can only rise: it is %d, and the latest version is %d", k.MinVersion, k.Version)
 		}
 		if in.MinVersion > k.MinVersion {
 			err = s.change(ctx, op, k, func(r *format.Ring) (format.Change, error) { return r.RaiseMinimum(in.MinVersion) })

@@ -252,9 +252,13 @@ func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *format.
 func (k *keyring) checkAdmitted(ctx context.Context, op *manage.Op, admitted holders) error {
 	everyone, err := k.holders(ctx, op, nil)
 	for i := 0; i < len(admitted) && err == nil; i++ {
-		if h := everyone.find(admitted[i].ID); h.entitled != admitted[i].Given || !bytes.Equal(h.Enrolled, admitted[i].RosterKeys) {
-			err = problem.New(problem.Conflict, "%s is not an active member enrolled with those keys, whose role has the level %s",
-				h.ID, k.levelName(admitted[i].Given))
+		switch h := everyone.find(admitted[i].ID); {
+		case h.entitled == noLevel:
+			err = problem.New(problem.Conflict, "%s is not an active member who may use the keyring", h.ID)
+		case h.entitled != admitted[i].Given:
+			err = problem.New(problem.Conflict, "the role of %s has the level %s, not %s", h.ID, k.levelName(h.entitled), k.levelName(admitted[i].Given))
+		case !bytes.Equal(h.Enrolled, admitted[i].RosterKeys):
+			err = problem.New(problem.Conflict, "%s is not enrolled with those keys", h.ID)
 		}
 	}
 	return err
