@@ -38,6 +38,27 @@ create table postern.members (
 );
 create index members_by_user on postern.members (user_id);
 
+-- The group of all members has the business's id, no name and no rows in group_members.
+create table postern.groups (
+    business_id uuid not null references postern.businesses on delete cascade,
+    id          uuid not null default gen_random_uuid(),
+    name        text not null,
+    created_by  uuid references postern.users,
+    created_at  timestamptz not null default clock_timestamp(),
+    primary key (business_id, id)
+);
+create unique index groups_name on postern.groups (business_id, lower(name));
+
+create table postern.group_members (
+    business_id uuid not null,
+    group_id    uuid not null,
+    user_id     uuid not null,
+    primary key (business_id, group_id, user_id),
+    foreign key (business_id, group_id) references postern.groups on delete cascade,
+    foreign key (business_id, user_id) references postern.members on delete cascade
+);
+create index group_members_by_user on postern.group_members (business_id, user_id);
+
 -- A key has a role of its own, or is personal and acts as its member.
 create table postern.api_keys (
     id           uuid primary key,
@@ -100,6 +121,8 @@ create table postern.audit_entries (
 alter table postern.businesses    enable row level security, force row level security;
 alter table postern.users         enable row level security, force row level security;
 alter table postern.members       enable row level security, force row level security;
+alter table postern.groups        enable row level security, force row level security;
+alter table postern.group_members enable row level security, force row level security;
 alter table postern.api_keys      enable row level security, force row level security;
 alter table postern.overrides     enable row level security, force row level security;
 alter table postern.operator_keys enable row level security, force row level security;
@@ -107,6 +130,8 @@ alter table postern.audit_entries enable row level security, force row level sec
 
 create policy tenant on postern.businesses    to postern_tenant using (id = postern.current_business_id());
 create policy tenant on postern.members       to postern_tenant using (business_id = postern.current_business_id());
+create policy tenant on postern.groups        to postern_tenant using (business_id = postern.current_business_id());
+create policy tenant on postern.group_members to postern_tenant using (business_id = postern.current_business_id());
 create policy tenant on postern.api_keys      to postern_tenant using (business_id = postern.current_business_id());
 create policy tenant on postern.overrides     to postern_tenant using (business_id = postern.current_business_id());
 create policy tenant on postern.audit_entries to postern_tenant using (business_id = postern.current_business_id());
@@ -117,8 +142,8 @@ create policy tenant on postern.operator_keys to postern_tenant using (
     postern.current_business_id() = '00000000-0000-0000-0000-000000000000'
 );
 
-grant select, insert, update, delete
-    on postern.businesses, postern.members, postern.api_keys, postern.overrides to postern_tenant;
+grant select, insert, update, delete on postern.businesses, postern.members,
+    postern.groups, postern.group_members, postern.api_keys, postern.overrides to postern_tenant;
 grant select, insert, update on postern.operator_keys to postern_tenant;
 grant select, insert on postern.audit_entries to postern_tenant;
 grant select on postern.users to postern_tenant;
@@ -126,4 +151,4 @@ grant select on postern.users to postern_tenant;
 -- +goose Down
 drop policy tenant on postern.users;
 drop table postern.audit_entries, postern.operator_keys, postern.overrides,
-    postern.api_keys, postern.members, postern.users, postern.businesses;
+    postern.api_keys, postern.group_members, postern.groups, postern.members, postern.users, postern.businesses;

@@ -4,13 +4,15 @@
 -- +goose Up
 create policy lookup on postern.businesses    for select to postern_lookup using (postern.lookup_may_see(id));
 create policy lookup on postern.members       for select to postern_lookup using (postern.lookup_may_see(business_id));
+create policy lookup on postern.groups        for select to postern_lookup using (postern.lookup_may_see(business_id));
+create policy lookup on postern.group_members for select to postern_lookup using (postern.lookup_may_see(business_id));
 create policy lookup on postern.api_keys      for select to postern_lookup using (postern.lookup_may_see(business_id));
 create policy lookup on postern.overrides     for select to postern_lookup using (postern.lookup_may_see(business_id));
 create policy lookup on postern.operator_keys for select to postern_lookup using (current_user = 'postern_lookup');
 create policy lookup on postern.users                    to postern_lookup using (current_user = 'postern_lookup');
 
-grant select on postern.businesses, postern.members, postern.api_keys, postern.overrides, postern.operator_keys
-    to postern_lookup;
+grant select on postern.businesses, postern.members, postern.groups, postern.group_members,
+    postern.api_keys, postern.overrides, postern.operator_keys to postern_lookup;
 grant select, insert on postern.users to postern_lookup;
 
 -- What a member, a key, or a personal key and its member together hold in a business.
@@ -26,7 +28,11 @@ begin
                 'attributes', b.attributes, 'key_version', b.key_version),
             'role', coalesce(m.role, key_role), 'email', m.email, 'attributes', m.attributes,
             'suspended', m.suspended, 'expires_at', m.expires_at, 'signed_out_at', m.signed_out_at,
-            'granted', o.granted, 'revoked', o.revoked)
+            'granted', o.granted, 'revoked', o.revoked,
+            'groups', (
+                select jsonb_agg(jsonb_build_object('id', g.id, 'name', g.name) order by g.id)
+                from postern.group_members i join postern.groups g on g.business_id = business and g.id = i.group_id
+                where i.business_id = business and i.user_id = member))
         from postern.businesses b
         left join postern.members m on m.business_id = b.id and m.user_id = member
         cross join (
@@ -118,10 +124,12 @@ alter function postern.ensure_user         owner to postern_lookup;
 -- +goose Down
 drop function postern.membership, postern.lookup_user, postern.lookup_auth0_id,
     postern.lookup_api_key, postern.lookup_operator_key, postern.ensure_user;
-revoke all on postern.businesses, postern.members, postern.api_keys, postern.overrides,
-    postern.operator_keys, postern.users from postern_lookup;
+revoke all on postern.businesses, postern.members, postern.groups, postern.group_members,
+    postern.api_keys, postern.overrides, postern.operator_keys, postern.users from postern_lookup;
 drop policy lookup on postern.businesses;
 drop policy lookup on postern.members;
+drop policy lookup on postern.groups;
+drop policy lookup on postern.group_members;
 drop policy lookup on postern.api_keys;
 drop policy lookup on postern.overrides;
 drop policy lookup on postern.operator_keys;

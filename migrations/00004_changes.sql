@@ -37,6 +37,10 @@ create trigger announce after insert or update or delete on postern.users
     for each row execute function postern.announce('id', 'auth0_id');
 create trigger announce after insert or update or delete on postern.members
     for each row execute function postern.announce('user_id');
+create trigger announce after insert or update or delete on postern.groups
+    for each row execute function postern.announce('business_id');
+create trigger announce after insert or update or delete on postern.group_members
+    for each row execute function postern.announce('user_id');
 create trigger announce after insert or update or delete on postern.overrides
     for each row execute function postern.announce('user_id', 'api_key_id');
 create trigger announce after insert or update or delete on postern.operator_keys
@@ -54,7 +58,7 @@ do $$
 declare
     cached text;
 begin
-    foreach cached in array array['businesses', 'users', 'members', 'overrides', 'operator_keys', 'api_keys'] loop
+    foreach cached in array array['businesses', 'users', 'members', 'groups', 'group_members', 'overrides', 'operator_keys', 'api_keys'] loop
         execute format('create trigger announce_truncate after truncate on postern.%I execute function postern.announce()', cached);
         execute format('alter table postern.%I enable always trigger announce, enable always trigger announce_truncate', cached);
     end loop;

@@ -13,6 +13,7 @@ import (
 	"os/signal"
 	"regexp"
 	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -20,7 +21,7 @@ import (
 )
 
 type flags struct {
-	Only     []string       `default:"decisions,revocation,invitations,keyring,memory" enum:"decisions,revocation,invitations,keyring,memory" help:"The parts to run."`
+	Only     []string       `default:"${parts}" enum:"${parts}" help:"The parts to run."`
 	Match    *regexp.Regexp `placeholder:"REGEXP" help:"Enter only the contenders whose names match."`
 	Rounds   int            `default:"7" help:"Rounds for each contender."`
 	Round    time.Duration  `default:"1500ms" help:"The length of one round."`
@@ -29,9 +30,21 @@ type flags struct {
 	Floor    []string       `hidden:"" help:"Be the do-nothing server, at these gRPC and HTTP addresses."`
 }
 
+var parts = []struct {
+	name string
+	run  func(context.Context, *rig) error
+}{
+	{"decisions", benchDecisions}, {"revocation", benchRevocation}, {"invitations", benchInvitations}, {"keyring", benchKeyring},
+	{"sharing", benchSharing}, {"memory", benchMemory},
+}
+
 func main() {
 	var f flags
-	parser := kong.Parse(&f, kong.Name("bench"))
+	names := make([]string, len(parts))
+	for i, part := range parts {
+		names[i] = part.name
+	}
+	parser := kong.Parse(&f, kong.Name("bench"), kong.Vars{"parts": strings.Join(names, ",")})
 	if f.Floor != nil {
 		parser.FatalIfErrorf(serveFloor(f.Floor[0], f.Floor[1]))
 	}
@@ -50,10 +63,7 @@ func run(f *flags) error {
 		return err
 	}
 	fmt.Println(describeMachine())
-	for _, part := range []struct {
-		name string
-		run  func(context.Context, *rig) error
-	}{{"decisions", benchDecisions}, {"revocation", benchRevocation}, {"invitations", benchInvitations}, {"keyring", benchKeyring}, {"memory", benchMemory}} {
+	for _, part := range parts {
 		if !slices.Contains(f.Only, part.name) {
 			continue
 		}

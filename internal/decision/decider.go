@@ -20,7 +20,6 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/log"
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
 
@@ -67,47 +66,27 @@ func (d *Decider) Pack() *policy.Pack { return d.policy.Pack }
 // Actions is every action that Postern or the pack in force names.
 func (d *Decider) Actions() []string { return d.policy.Actions }
 
+// SharedActions is the actions that a listed type's levels and `actions` name.
+func (d *Decider) SharedActions(resourceType string) []string {
+	return d.policy.SharedActions(resourceType)
+}
+
 // CatchUp is called after a commit. Once it returns, decisions reflect that write.
 func (d *Decider) CatchUp() { d.directory.CatchUp() }
 
 // Decide answers one request.
 func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
 	return d.conclude(r.Way, func(t *trial) error {
-		return d.decide(ctx, r, t, d.patientSubjectOf)
-	})
-}
-
-// DecideAll answers each request as [Decider.Decide] would, but looks each subject up only once.
-func (d *Decider) DecideAll(ctx context.Context, requests []Request) []Verdict {
-	type who struct {
-		caller      Caller
-		subject     string
-		minRevision postgres.Revision
-	}
-	type outcome struct {
-		id  Identity
-		err error
-	}
-	known := map[who]outcome{}
-	remember := func(ctx context.Context, r *Request) (Identity, error) {
-		key := who{r.Caller, r.Subject, r.MinRevision}
-		found, ok := known[key]
-		if !ok {
-			found.id, found.err = d.patientSubjectOf(ctx, r)
-			known[key] = found
+		patient := newPatience(ctx, d.timeout)
+		defer patient.release()
+		if err := d.hear(patient, r, t, d.subjectOf); err != nil {
+			return err
 		}
-		return found.id, found.err
-	}
-	verdicts := make([]Verdict, len(requests))
-	for i := range requests {
-		verdicts[i] = d.conclude(requests[i].Way, func(t *trial) error {
-			if err := ctx.Err(); err != nil {
-				return unavailable("the batch ran out of time, so the policy", err)
-			}
-			return d.decide(ctx, &requests[i], t, remember)
-		})
-	}
-	return verdicts
+		if err := d.resolve(patient, &t.input, t.holder, r.MinRevision); err != nil {
+			return err
+		}
+		return d.rule(ctx, r, t)
+	})
 }
 
 // Reject is the verdict on a request that an adapter could not even read.
@@ -115,24 +94,28 @@ func (d *Decider) Reject(way Way, reason string) Verdict {
 	return d.conclude(way, func(*trial) error { return refuse(BadRequest, reason) })
 }
 
-func (d *Decider) patientSubjectOf(ctx context.Context, r *Request) (Identity, error) {
-	patient := newPatience(ctx, d.timeout)
-	defer patient.release()
-	return d.subjectOf(patient, r)
-}
-
 // trial is a decision under way.
 type trial struct {
 	Verdict
 
-	input policy.Input
-	asked bool // whether it got as far as the policy
+	input  policy.Input
+	holder Holder // only where the resource's type is listed
+	named  bool   // whether a decide key names the subject
+	asked  bool   // whether it got as far as the policy
 }
+
+func (t *trial) begin() { t.Subject.Type = policy.Anonymous }
 
 // conclude turns the outcome of the steps into a verdict, and counts and logs it.
 func (d *Decider) conclude(way Way, steps func(*trial) error) Verdict {
+	t := &trial{}
+	t.begin()
+	return d.concludeOn(t, way, steps)
+}
+
+func (d *Decider) concludeOn(t *trial, way Way, steps func(*trial) error) Verdict {
 	began := time.Now()
-	t := &trial{Verdict: Verdict{ID: uuid.NewString(), PolicyVersion: d.policy.Version, Subject: Subject{Type: policy.Anonymous}}}
+	t.ID, t.PolicyVersion = uuid.NewString(), d.policy.Version
 	if err := contain(t, steps); err == nil {
 		t.Code = Allowed
 	} else {

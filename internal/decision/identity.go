@@ -17,6 +17,7 @@ var (
 	errNoCredential   = refuse(Unauthenticated, "there is no credential: send Authorization: Bearer with an access token, or an API key in X-API-Key")
 	errTwoCredentials = refuse(Unauthenticated, "the request has more than one credential: send one")
 	errScheme         = refuse(Unauthenticated, "the Authorization header must be Bearer, a space, and a token or an API key")
+	errNotDecideKey   = refuse(Forbidden, "only an operator key of the scope decide may ask about a named subject")
 	errUnknownKey     = refuse(Unauthenticated, "the key is not valid: it may be mistyped, revoked or expired")
 )
 
@@ -128,27 +129,53 @@ func (c Caller) credential() (text string, isKey bool, err error) {
 // subjectOf finds whom a request is about: its caller, or the user that a decide key names.
 func (d *Decider) subjectOf(ctx context.Context, r *Request) (Identity, error) {
 	id, err := d.Identify(ctx, r.Caller, r.MinRevision)
+	if err == nil {
+		id, err = id.naming(r.Subject)
+	}
+	if err != nil || !id.unread() {
+		return id, err
+	}
+	found, err := d.directory.Find(ctx, id.name, r.MinRevision)
+	return d.holding(id, found, err)
+}
+
+// naming is whom a caller asks about. A user whom they name is still to be looked up.
+func (id *Identity) naming(subject string) (Identity, error) {
 	switch {
-	case err != nil:
-		return Identity{}, err
-	case !id.IsOperator() && r.Subject == "":
-		return id, nil
-	case !id.IsOperator() || id.Principal.Scope != directory.ScopeDecide:
-		if r.Subject != "" {
-			return Identity{}, refuse(Forbidden, "only an operator key of the scope decide may ask about a named subject")
-		}
-		fallthrough
-	case r.Subject == "":
+	case subject == "" && !id.IsOperator():
+		return *id, nil
+	case subject == "":
 		return Identity{}, refuse(Unauthenticated, "an operator key is not an end user's credential: a decide key needs a subject, on /decide")
+	case !id.mayName():
+		return Identity{}, errNotDecideKey
 	}
-	named := Identity{kind: policy.User, name: directory.Name{By: postgres.ByAuth0ID, Value: r.Subject}}
-	if userID, ok := ParseID(r.Subject); ok {
+	named := Identity{kind: policy.User}
+	if userID, ok := ParseID(subject); ok {
 		named.name = directory.Name{By: postgres.ByUserID, Value: userID}
-	} else if !authn.ValidAuth0ID(r.Subject) {
-		return named, nil
+	} else if authn.ValidAuth0ID(subject) {
+		named.name = directory.Name{By: postgres.ByAuth0ID, Value: subject}
 	}
-	found, err := d.directory.Find(ctx, named.name, r.MinRevision)
-	return d.holding(named, found, err)
+	return named, nil
+}
+
+func (id *Identity) mayName() bool {
+	return id.IsOperator() && id.Principal.Scope == directory.ScopeDecide
+}
+
+// unread reports whether [Identity.naming] gave a user who could exist.
+func (id *Identity) unread() bool {
+	return id.Token == nil && id.Principal == nil && id.name.Value != ""
+}
+
+// RequireDecideKey refuses a caller who may not ask about others.
+func (d *Decider) RequireDecideKey(ctx context.Context, caller Caller) error {
+	patient := newPatience(ctx, d.timeout)
+	defer patient.release()
+	id, err := d.Identify(patient, caller, 0)
+	if err == nil && !id.mayName() {
+		return errNotDecideKey
+	}
+	return err
 }
 
 // ParseID returns a UUID as Postgres writes it. It takes capitals, and no other spelling.

@@ -12,26 +12,58 @@ import (
 // request's caller, resource and context. A refused caller gets none.
 func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []string) {
 	var actions []string
-	verdict := d.conclude(r.Way, func(t *trial) error {
-		id, err := d.patientSubjectOf(ctx, r)
-		if err != nil {
+	verdict := d.conclude(r.Way, func(t *trial) (err error) {
+		if err := d.beginOnResource(ctx, r, t); err != nil {
 			return err
 		}
-		member, err := d.Admit(&id, r.Caller.Business, r.Business)
-		d.describe(&id, member, &t.input)
-		if t.Subject = id.As(member); err != nil {
-			return err
-		}
-		t.Reason = "the membership is active"
-		actions, err = d.allowed(ctx, &id, member, &policy.Input{Resource: r.Resource, Context: r.Context})
+		actions, err = d.allowed(ctx, t.input, d.policy.Actions, t.input.Subject.Granted)
 		return err
 	})
 	return verdict, actions
 }
 
+// ActionsOn is [Decider.Permissions] by pages, among the actions that the pack names for the resource's type.
+func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[string]) {
+	p := pager[string]{list: "actions " + r.Subject + " " + r.Resource.Type + "/" + r.Resource.ID, size: page.Size(), patience: -1}
+	verdict := d.conclude(r.Way, func(t *trial) error {
+		after, err := pageStart(page, p.list, func(action string) (string, bool) { return action, true })
+		if err == nil {
+			err = d.beginOnResource(ctx, r, t)
+		}
+		if err != nil {
+			return err
+		}
+		actions, err := d.allowed(ctx, t.input, d.policy.ActionsOn(r.Resource.Type))
+		for _, action := range actions {
+			if action > after && !p.offer(action, true, action) {
+				break
+			}
+		}
+		return err
+	})
+	return verdict, p.Page
+}
+
+// begin admits the caller of a question that is answered with a list.
+func (d *Decider) begin(ctx context.Context, r *Request, t *trial) error {
+	patient := newPatience(ctx, d.timeout)
+	defer patient.release()
+	t.Reason = "the membership is active"
+	return d.hear(patient, r, t, d.subjectOf)
+}
+
+func (d *Decider) beginOnResource(ctx context.Context, r *Request, t *trial) error {
+	if err := d.begin(ctx, r, t); err != nil {
+		return err
+	}
+	return d.resolve(ctx, &t.input, t.holder, r.MinRevision)
+}
+
 // PermissionsOf lists the actions that a member whom [Decider.Admit] let in may take.
 func (d *Decider) PermissionsOf(ctx context.Context, id *Identity, member *directory.Membership) ([]string, error) {
-	return d.allowed(ctx, id, member, &policy.Input{})
+	var in policy.Input
+	d.describe(id, member, &in)
+	return d.allowed(ctx, in, d.policy.Actions, member.Granted)
 }
 
 // Authorize returns nil if the policy lets a member whom [Decider.Admit] let in take an action.
@@ -42,25 +74,33 @@ func (d *Decider) Authorize(ctx context.Context, id *Identity, member *directory
 	return err
 }
 
-// allowed asks the policy about every action that has a name, so that the list and single decisions cannot differ.
-func (d *Decider) allowed(ctx context.Context, id *Identity, member *directory.Membership, in *policy.Input) ([]string, error) {
-	d.describe(id, member, in)
-	if err := d.checkResource(in); err != nil {
-		return nil, err
-	}
-	candidates := slices.DeleteFunc(slices.Concat(d.policy.Actions, member.Granted), policy.IsWildcard)
-	slices.Sort(candidates)
+// allowed asks the policy about every candidate, so that the list and single decisions cannot differ.
+func (d *Decider) allowed(ctx context.Context, in policy.Input, candidates ...[]string) ([]string, error) {
+	all := slices.DeleteFunc(slices.Concat(candidates...), policy.IsWildcard)
+	slices.Sort(all)
 	actions := []string{}
-	for _, in.Action = range slices.Compact(candidates) {
-		if err := ctx.Err(); err != nil {
-			return nil, unavailable("the policy", err)
-		}
-		switch _, err := d.ask(ctx, in); {
-		case err == nil:
-			actions = append(actions, in.Action)
-		case statusOf(err) != Forbidden.Status():
+	for _, in.Action = range slices.Compact(all) {
+		if allowed, err := d.allows(ctx, &in); err != nil {
 			return nil, err
+		} else if allowed {
+			actions = append(actions, in.Action)
 		}
 	}
 	return actions, nil
+}
+
+// allows is [Decider.ask] for one of many questions, where a denial is no error.
+func (d *Decider) allows(ctx context.Context, in *policy.Input) (bool, error) {
+	if err := ctx.Err(); err != nil {
+		return false, unavailable("the policy", err)
+	}
+	_, err := d.ask(ctx, in)
+	return err == nil, unlessForbidden(err)
+}
+
+func unlessForbidden(err error) error {
+	if statusOf(err) == Forbidden.Status() {
+		return nil
+	}
+	return err
 }

@@ -12,18 +12,17 @@ import (
 )
 
 var (
-	errNoRoute       = refuse(NoRoute, route.ErrNoRoute.Error()+": add one to its routes")
-	errNearMiss      = refuse(BadRequest, route.ErrNearMiss.Error())
-	errNeedsToken    = refuse(Forbidden, "this route is for a signed-in user, not an API key")
-	errOtherResource = refuse(Forbidden, "the resource is not one of the caller's business")
+	errNoRoute    = refuse(NoRoute, route.ErrNoRoute.Error()+": add one to its routes")
+	errNearMiss   = refuse(BadRequest, route.ErrNearMiss.Error())
+	errNeedsToken = refuse(Forbidden, "this route is for a signed-in user, not an API key")
 )
 
 // finder finds whom a request is about.
 type finder func(context.Context, *Request) (Identity, error)
 
-// decide returns nil to allow. It fills in the verdict's subject as it learns it.
-func (d *Decider) decide(ctx context.Context, r *Request, t *trial, find finder) error {
-	t.input = policy.Input{Action: r.Action, Resource: r.Resource, Context: r.Context}
+// hear takes a request as far as an admitted caller. It fills in the trial as it learns.
+func (d *Decider) hear(ctx context.Context, r *Request, t *trial, find finder) error {
+	t.input = r.input()
 	in := &t.input
 	var matched route.Route
 	var inPath string
@@ -58,11 +57,20 @@ func (d *Decider) decide(ctx context.Context, r *Request, t *trial, find finder)
 	} else if err != nil {
 		return err
 	}
+	t.Action, t.named = in.Action, id.kind == policy.User && id.Token == nil
+	if d.Pack().Lists(in.Resource.Type) {
+		t.holder = d.HolderOf(&id, member)
+	}
+	return nil
+}
 
-	t.Action, t.asked = in.Action, true
+// rule asks the policy, and returns nil to allow.
+func (d *Decider) rule(ctx context.Context, r *Request, t *trial) (err error) {
+	in := &t.input
+	t.asked = true
 	// An explanation shows the pack's rules, so it is for the holder of a decide key alone.
-	if named := id.kind == policy.User && id.Token == nil; named && r.Explain {
-		t.Reason, err = d.judge(in, func() (result policy.Result, err error) {
+	if t.named && r.Explain {
+		t.Reason, err = judge(func() (result policy.Result, err error) {
 			result, t.Explanation, err = d.policy.Explain(ctx, in)
 			return result, err
 		})
@@ -131,27 +139,37 @@ func (id *Identity) As(member *directory.Membership) Subject {
 // describe fills in the input's subject and business.
 func (d *Decider) describe(id *Identity, member *directory.Membership, in *policy.Input) {
 	s := id.Subject()
-	in.Subject = policy.Subject{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID}
+	in.Subject = policy.Subject{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, Properties: in.Subject.Properties}
 	if id.Token != nil {
 		in.Subject.Scope, in.Subject.Claims = id.Token.Scope, id.Token.Claims
 	}
 	if member != nil {
 		in.Subject.Email, in.Subject.Role, in.Subject.Attributes = member.Email, member.Role, member.Attributes
 		in.Subject.Granted, in.Subject.Revoked = member.Granted, member.Revoked
+		in.Subject.Groups = d.groupsOf(id, member)
 		business := &member.Business
 		in.Business = policy.Business{ID: business.ID, Plan: d.Pack().PlanName(business.Plan), Attributes: business.Attributes}
 	}
 }
 
-// ask returns the policy's reason for allowing, or a [Refusal].
-func (d *Decider) ask(ctx context.Context, in *policy.Input) (string, error) {
-	return d.judge(in, func() (policy.Result, error) { return d.policy.Decide(ctx, in) })
+// groupsOf lists the id and the name of each group. No name can look like an id.
+func (d *Decider) groupsOf(id *Identity, member *directory.Membership) []string {
+	var groups []string
+	for _, group := range member.Groups {
+		groups = append(groups, group.ID, group.Name)
+	}
+	if everyone := d.Pack().EveryoneGroup; everyone != "" && id.Principal.UserID != "" {
+		groups = append(groups, member.Business.ID, everyone)
+	}
+	return groups
 }
 
-func (d *Decider) judge(in *policy.Input, evaluate func() (policy.Result, error)) (string, error) {
-	if err := d.checkResource(in); err != nil {
-		return "", err
-	}
+// ask returns the policy's reason for allowing, or a [Refusal].
+func (d *Decider) ask(ctx context.Context, in *policy.Input) (string, error) {
+	return judge(func() (policy.Result, error) { return d.policy.Decide(ctx, in) })
+}
+
+func judge(evaluate func() (policy.Result, error)) (string, error) {
 	result, err := evaluate()
 	if unreadable, ok := errors.AsType[policy.Unreadable](err); ok {
 		return "", refuse(BadRequest, string(unreadable))
@@ -163,20 +181,4 @@ func (d *Decider) judge(in *policy.Input, evaluate func() (policy.Result, error)
 		return "", refuse(Forbidden, result.Reason)
 	}
 	return result.Reason, nil
-}
-
-// checkResource keeps a caller to their own business's resources, wherever Postern can know.
-func (d *Decider) checkResource(in *policy.Input) error {
-	r := &in.Resource
-	if r.Business != "" {
-		if !strings.EqualFold(r.Business, in.Business.ID) {
-			return errOtherResource
-		}
-		r.Business = in.Business.ID
-	}
-	// An id of a listed type counts only once it is registered, and none is.
-	if _, listed := d.Pack().Resources[r.Type]; listed && r.ID != "" {
-		return errOtherResource
-	}
-	return nil
 }

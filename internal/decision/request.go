@@ -18,9 +18,12 @@ const (
 	Decide            Way = "decide"
 	DecideBatch       Way = "decide_batch"
 	DecidePermissions Way = "decide_permissions"
+	DecideResources   Way = "decide_resources"
+	DecideSQL         Way = "decide_sql"
+	AuthZEN           Way = "authzen"
 )
 
-var ways = []Way{EnvoyGRPC, EnvoyHTTP, ForwardAuth, AuthRequest, Decide, DecideBatch, DecidePermissions}
+var ways = []Way{EnvoyGRPC, EnvoyHTTP, ForwardAuth, AuthRequest, Decide, DecideBatch, DecidePermissions, DecideResources, DecideSQL, AuthZEN}
 
 // Caller is what the end user's headers say, with repeats joined by commas.
 type Caller struct {
@@ -53,6 +56,16 @@ type Request struct {
 	Subject     string
 	MinRevision postgres.Revision
 	Explain     bool
+
+	// Only AuthZEN has these.
+	SubjectProperties, ActionProperties strictjson.Object
+}
+
+func (r *Request) input() policy.Input {
+	return policy.Input{
+		Subject: policy.Subject{Properties: r.SubjectProperties}, Action: r.Action, ActionProperties: r.ActionProperties,
+		Resource: r.Resource, Context: r.Context,
+	}
 }
 
 // HTTPRequest is a request on its way to the app.

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json"
@@ -18,6 +20,7 @@ import (
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/operator"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/server"
@@ -31,7 +34,9 @@ type demo struct {
 	OperatorKey string `json:"operator_key"`
 	BusinessID  string `json:"business_id"`
 	// Callers has each role that was given one: a key, or "" for a member.
-	Callers  map[string]string `json:"callers"`
+	Callers map[string]string `json:"callers"`
+	// Types has each resource type that was given demo resources.
+	Types    []string          `json:"types"`
 	Accounts []standin.Account `json:"accounts"`
 
 	path string
@@ -76,6 +81,7 @@ func (d *demo) seed(ctx context.Context, s *server.Server, tenant *standin.Tenan
 			return err
 		}
 		d.BusinessID, d.Callers = founded.ID, map[string]string{pack.OwnerRole: ""}
+		d.Types = nil
 	} else if err != nil {
 		return err
 	}
@@ -89,7 +95,36 @@ func (d *demo) seed(ctx context.Context, s *server.Server, tenant *standin.Tenan
 			}
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(pack.Resources)) {
+		if !slices.Contains(d.Types, name) {
+			if err := d.addResources(ctx, s, name); err != nil {
+				return err
+			}
+			d.Types = append(d.Types, name)
+		}
+	}
 	return nil
+}
+
+// addResources gives the owner two of a type, and shares the first with the other roles at the lowest level.
+func (d *demo) addResources(ctx context.Context, s *server.Server, resourceType string) error {
+	pack, shared := s.Policy.Pack, sharing.Ref{Type: resourceType, ID: "1"}
+	owned := sharing.Placement{Owner: manage.Nullable[string]{Given: true, Value: new(person(pack.OwnerRole).Auth0ID)}}
+	_, err := s.Services.Sharing.PutAll(ctx, manage.System(), d.BusinessID, sharing.Registrations{Resources: []sharing.Registration{
+		{Ref: shared, Placement: owned}, {Ref: sharing.Ref{Type: resourceType, ID: "2"}, Placement: owned},
+	}})
+	levels := pack.Resources[resourceType].LevelNames()
+	for _, role := range pack.RoleNames() {
+		if err == nil && len(levels) > 0 && role != pack.OwnerRole && pack.ForPeople(role) {
+			to, terms := sharing.Grantee{Type: "user", ID: person(role).Auth0ID}, sharing.Terms{Level: levels[0], Notify: new(false)}
+			_, _, err = s.Services.Sharing.Give(ctx, manage.System(), d.BusinessID, shared, to, terms)
+		}
+	}
+	// The user may have removed one of these people.
+	if problem.Is(err, problem.NotFound) {
+		return nil
+	}
+	return err
 }
 
 func (d *demo) addCaller(ctx context.Context, s *server.Server, role string) (err error) {

@@ -77,6 +77,27 @@ func (b *business) keyBy(bearer string, body object) key {
 	return key{r.text("id"), r.text("key")}
 }
 
+// group makes one with the people in it, and returns its id.
+func (b *business) group(name string, people ...person) string {
+	b.w.t.Helper()
+	id := b.call(b.w.operator, "POST /groups", object{"name": name}).want(http.StatusCreated).text("id")
+	for _, p := range people {
+		b.call(b.w.operator, "PUT /groups/"+id+"/members/"+p.id, nil).want(http.StatusNoContent)
+	}
+	return id
+}
+
+func (b *business) register(resources ...object) reply {
+	b.w.t.Helper()
+	return b.call(b.w.operator, "POST /resources", object{"resources": resources}).want(http.StatusOK)
+}
+
+// grant takes names as paths have them, such as "note/1" and "user/" + id.
+func (b *business) grant(resource, grantee, level string) {
+	b.w.t.Helper()
+	b.call(b.w.operator, "PUT /resources/"+resource+"/grants/"+grantee, object{"level": level, "notify": false}).has("level", level)
+}
+
 // trail is the actions of the business's audit entries, newest first.
 func (b *business) trail() []string {
 	b.w.t.Helper()

@@ -52,6 +52,9 @@ func TestThePacksMatrices(t *testing.T) {
 		if !slices.Equal(slices.Sorted(slices.Values(m.roles)), w.Policy.Pack.RoleNames()) {
 			t.Errorf("%s has the roles %v", m.pack, w.Policy.Pack.RoleNames())
 		}
+		if w.Policy.Pack.Lists("card") {
+			b.register(object{"type": "card", "id": "1"})
+		}
 		w.agree(envoy, testCase{name: "the status", probe: as("", "GET /api/status"), code: "ALLOWED"})
 		for column, role := range m.roles {
 			p := b.owner

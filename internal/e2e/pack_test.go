@@ -33,6 +33,7 @@ pack:
     - {match: "POST /echo/{id}/{rest...}", action: echo, resource: thing}
   resources:
     note: {levels: [{name: read, actions: [notes.read]}]}
+    order: {levels: [{name: none}, {name: read, actions: [orders.read]}]}
   default_plan: pro
   plans:
     solo: {features: []}

@@ -32,6 +32,45 @@ type revocation struct {
 	apply        func()
 }
 
+// order is the one that the caller asks about. It is shared with those whose role has no orders.read.
+func (r *revocation) order() object {
+	if strings.HasPrefix(r.name, "shared: ") {
+		return object{"type": "order", "id": r.name}
+	}
+	return nil
+}
+
+func (r *revocation) allowedBy(w *world) bool {
+	return w.post("/decide", r.bearer, object{"action": "orders.read", "resource": r.order()}).text("code") == "ALLOWED"
+}
+
+// sharedRevocations are of a guest, who has an order through a group's grant on its parent.
+func sharedRevocations(w *world) []revocation {
+	db := w.sql()
+	of := func(name string, apply func(b *business, p person, group, order string)) revocation {
+		b, order := w.business(), "shared: "+name
+		p := b.member("guest")
+		group := b.group(name, p)
+		b.register(object{"type": "order", "id": "parent"}, object{"type": "order", "id": order, "parent": object{"type": "order", "id": "parent"}})
+		b.grant("order/parent", "group/"+group, "read")
+		return revocation{order, p.token, func() { apply(b, p, group, "/resources/order/"+order) }}
+	}
+	return []revocation{
+		of("grant", func(b *business, _ person, group, _ string) {
+			b.call(w.operator, "DELETE /resources/order/parent/grants/group/"+group, nil)
+		}),
+		of("lower grant", func(b *business, p person, _, _ string) { b.grant("order/parent", "user/"+p.id, "none") }),
+		of("group", func(b *business, p person, group, _ string) {
+			b.call(w.operator, "DELETE /groups/"+group+"/members/"+p.id, nil)
+		}),
+		of("move", func(b *business, _ person, _, order string) { b.call(w.operator, "PUT "+order, object{"parent": nil}) }),
+		of("SQL on many", func(b *business, _ person, _, _ string) {
+			db.Run(`insert into postern.resources (business_id, type, id) select '` + b.id + `', 'order', n from generate_series(1, 200) n;
+				delete from postern.grants where business_id = '` + b.id + `'`)
+		}),
+	}
+}
+
 func revocations(w *world) []revocation {
 	b, downgraded, deleted, db := w.business(), w.business(), w.business(), w.sql()
 	of := func(name string, apply func(person)) revocation {
@@ -39,7 +78,7 @@ func revocations(w *world) []revocation {
 		return revocation{name, p.token, func() { apply(p) }}
 	}
 	revoked, narrowed, holder := b.key("clerk"), b.key("clerk"), b.member("clerk")
-	return []revocation{
+	return append(sharedRevocations(w), []revocation{
 		of("removal", func(p person) { b.call(w.operator, "DELETE /members/"+p.id, nil) }),
 		of("suspension", func(p person) { b.change(p, object{"suspended": true}) }),
 		of("role", func(p person) { b.change(p, object{"role": "guest"}) }),
@@ -55,7 +94,7 @@ func revocations(w *world) []revocation {
 		{"personal key", b.keyBy(holder.token, object{"name": "k", "personal": true}).secret, func() { b.change(holder, object{"suspended": true}) }},
 		{"plan", downgraded.member("clerk").token, func() { downgraded.call(w.operator, "PATCH ", object{"plan": "solo"}) }},
 		{"business", deleted.key("clerk").secret, func() { deleted.call(w.operator, "DELETE ", nil) }},
-	}
+	}...)
 }
 
 // staleAllows makes every kind of change on the writer while the reader is
@@ -67,7 +106,9 @@ func staleAllows(writer, reader *world, caches bool, fault, heal func()) []strin
 		if caches {
 			reader.warm(c.bearer, "orders.read")
 		}
-		reader.wantCode(c.bearer, "orders.read", "ALLOWED")
+		if !c.allowedBy(reader) {
+			reader.t.Errorf("%s: refused before the change", c.name)
+		}
 	}
 	var load sync.WaitGroup
 	stop := make(chan struct{})
@@ -78,7 +119,7 @@ func staleAllows(writer, reader *world, caches bool, fault, heal func()) []strin
 				case <-stop:
 					return
 				case <-time.After(time.Millisecond):
-					reader.code(changes[n%len(changes)].bearer, "orders.read")
+					changes[n%len(changes)].allowedBy(reader)
 				}
 			}
 		})
@@ -96,7 +137,7 @@ func staleAllows(writer, reader *world, caches bool, fault, heal func()) []strin
 	var stale []string
 	for range 3 {
 		for _, c := range changes {
-			if reader.code(c.bearer, "orders.read") == "ALLOWED" && !slices.Contains(stale, c.name) {
+			if c.allowedBy(reader) && !slices.Contains(stale, c.name) {
 				stale = append(stale, c.name)
 			}
 		}

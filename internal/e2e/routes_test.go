@@ -2,11 +2,14 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"net/http"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/google/uuid"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/dev/pgtest"
@@ -23,6 +26,9 @@ const (
 	teamLeaders    = "those who manage the team"
 	ownerAlone     = "the owner"
 	operatorsAlone = "operators alone"
+	sharers        = "those whose role has every resource"
+	groupReaders   = "those who see the team, and keys that share"
+	groupKeepers   = "the owner, and keys with every permission"
 	keyringReaders = "those who use or manage the keyring"
 	keyringUsers   = "those who use the keyring, which no operator does"
 	keyringAdmins  = "those who manage the keyring"
@@ -65,6 +71,23 @@ var rules = map[string]rule{
 	"revoke-api-key":          {ownerAlone, false, ""},
 	"set-api-key-override":    {ownerAlone, false, `{"effect": "revoke"}`},
 	"remove-api-key-override": {ownerAlone, false, ""},
+	"list-groups":             {groupReaders, true, ""},
+	"get-group":               {groupReaders, true, ""},
+	"list-group-members":      {groupReaders, true, ""},
+	"create-group":            {groupKeepers, true, `{"name": "New"}`},
+	"rename-group":            {groupKeepers, true, `{"name": "Renamed"}`},
+	"delete-group":            {groupKeepers, true, ""},
+	"add-group-member":        {groupKeepers, true, ""},
+	"remove-group-member":     {groupKeepers, true, ""},
+	"put-resources":           {operatorsAlone, true, `{"resources": [{"type": "card", "id": "new"}]}`},
+	"put-resource":            {sharers, true, `{"attributes": {"a": 1}}`},
+	"get-resource":            {sharers, true, ""},
+	"delete-resource":         {sharers, true, ""},
+	"reassign-resources":      {sharers, true, `{"from": "{leaver}", "to": "{user}"}`},
+	"list-access":             {sharers, true, ""},
+	"list-grants":             {sharers, true, ""},
+	"put-grant":               {sharers, true, `{"level": "assigned", "expires_at": "2999-01-01T00:00:00Z"}`},
+	"revoke-grant":            {sharers, true, ""},
 	"create-keyring":          {keyringAdmins, false, `{"mode": "managed"}`},
 	"get-keyring":             {keyringReaders, false, ""},
 	"schedule-keyring":        {keyringAdmins, false, `{"rotate_every_days": 90}`},
@@ -126,6 +149,9 @@ func (c cast) world(t *testing.T) *world {
 	t.Helper()
 	files := builtIn(c.pack)
 	files[1] = strings.Replace(files[1], "\n  roles:\n", "\n  roles:\n    robot: {api_key: only, permissions: [\"*\"]}\n", 1)
+	if !strings.Contains(files[1], "resources:") {
+		files[1] = strings.Replace(files[1], "\n  routes:\n", "\n  resources: {card: {levels: [{name: assigned}]}}\n  routes:\n", 1)
+	}
 	return newWorld(t, withPack(writePack(t, files...)))
 }
 
@@ -144,7 +170,18 @@ func (c cast) scene(w *world) scene {
 	s.robot = s.key("robot")
 	s.override(target, "a.b", "grant")
 	s.call(w.operator, "PUT /api-keys/"+s.robot.id+"/overrides/a.b", object{"effect": "grant"}).want(http.StatusOK)
-	s.fill = strings.NewReplacer("{business}", s.id, "{user}", target.id, "{permission}", "a.b", "{role}", c.lowest, "{token}", i.token,
+	// Written directly, since there are hundreds of scenes.
+	group, leaver := uuid.NewString(), uuid.NewString()
+	db := w.sql()
+	defer db.Close(w.t.Context())
+	db.Run(fmt.Sprintf(`
+		insert into postern.users (id, auth0_id) values ('%[2]s', '%[2]s');
+		insert into postern.groups values ('%[1]s', '%[3]s', 'Staff');
+		insert into postern.group_members values ('%[1]s', '%[3]s', '%[4]s');
+		with card as (insert into postern.resources (business_id, type, id, owner_id) values ('%[1]s', 'card', '1', '%[2]s') returning key)
+		insert into postern.grants (business_id, resource, user_id, level) select '%[1]s', key, '%[4]s', 'assigned' from card`, s.id, leaver, group, target.id))
+	s.fill = strings.NewReplacer("{type}/{id}", "card/1", "groups/{id}", "groups/"+group, "{grantee_type}/{grantee}", "user/"+target.id, "{leaver}", leaver,
+		"{business}", s.id, "{user}", target.id, "{permission}", "a.b", "{role}", c.lowest, "{token}", i.token,
 		"api-keys/{id}", "api-keys/"+s.robot.id, "invitations/{id}", "invitations/"+i.id)
 	return s
 }
@@ -169,10 +206,10 @@ func (c cast) visitors(w *world) []visitor {
 		{"another business's key", constant(other.robot.secret), []string{anyone}},
 		{"a decide key", constant(w.operatorKey(directory.ScopeDecide)), []string{anyone}},
 		{"a provision key", constant(w.operatorKey(directory.ScopeProvision)), nil},
-		{"an admin key", constant(w.operator), []string{anyone, anyMember, teamReaders, teamLeaders, ownerAlone, operatorsAlone, keyringReaders, keyringAdmins}},
+		{"an admin key", constant(w.operator), []string{anyone, anyMember, teamReaders, teamLeaders, ownerAlone, operatorsAlone, keyringReaders, keyringAdmins, sharers, groupReaders, groupKeepers}},
 		{"the invitee", func(s scene) string { return s.invitee.token }, append(people, invitee)},
-		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone, keyringReaders, keyringUsers}},
-		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone, keyringReaders, keyringUsers, keyringAdmins)},
+		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone, keyringReaders, keyringUsers, sharers, groupReaders, groupKeepers}},
+		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone, keyringReaders, keyringUsers, keyringAdmins, sharers, groupReaders, groupKeepers)},
 	}
 	pack := w.Policy.Pack
 	for _, role := range pack.RoleNames() {
@@ -181,10 +218,10 @@ func (c cast) visitors(w *world) []visitor {
 			v = visitor{role, func(s scene) string { return s.member(role).token }, append(people, anyMember, keyringReaders, keyringUsers)}
 		}
 		if slices.Contains(c.readers, role) {
-			v.is = append(v.is, teamReaders)
+			v.is = append(v.is, teamReaders, groupReaders)
 		}
 		if slices.Contains(c.leaders, role) {
-			v.is = append(v.is, teamLeaders)
+			v.is = append(v.is, teamLeaders, sharers)
 		}
 		if role != pack.OwnerRole && role != "robot" {
 			visitors = append(visitors, v)
@@ -242,6 +279,9 @@ func TestNoChangeHappensWithoutItsAuditEntry(t *testing.T) {
 		bearer := w.operator
 		if rules[op.id].who == invitee {
 			bearer = s.invitee.token
+		}
+		if op.id == "add-group-member" { // The scene's member is in the group already.
+			op.path = strings.Replace(op.path, "{user}", s.owner.id, 1)
 		}
 		if op.method == http.MethodGet || strings.Contains(op.path, "/keyring") && op.id != "create-keyring" {
 			continue // TestNoKeyLeavesAndNoKeyringChangesWithoutItsAuditEntry has the rest.

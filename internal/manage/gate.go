@@ -43,6 +43,8 @@ func (g *Gate) Pack() *policy.Pack { return g.decider.Pack() }
 type Need struct {
 	// Actions lets in a member or key whom the policy allows any one of them.
 	Actions []string
+	// Member lets in every active member. The call must ask the policy itself.
+	Member bool
 	// Leaving lets in every current member, suspended or outside the plan too, whatever the policy says.
 	Leaving bool
 	// Outsider lets in anyone with a good credential. The call must prove for itself what they may do.
@@ -159,7 +161,7 @@ func (op *Op) admit(ctx context.Context, business string, need Need) (err error)
 		return nil
 	case scope != "":
 		return problem.New(problem.Forbidden, "an operator key of the scope %s cannot make this call", scope)
-	case len(need.Actions) == 0 && !need.Leaving:
+	case len(need.Actions) == 0 && !need.Leaving && !need.Member:
 		return problem.New(problem.Forbidden, "this call needs an operator key")
 	case business == "":
 		return problem.Unknown("business")

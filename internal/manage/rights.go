@@ -21,7 +21,10 @@ func (op *Op) Require(ctx context.Context, action string) error {
 
 // May is [Op.Require] for a call that goes on either way.
 func (op *Op) May(ctx context.Context, action string) (bool, error) {
-	err := op.Require(ctx, action)
+	return permitted(op.Require(ctx, action))
+}
+
+func permitted(err error) (bool, error) {
 	if refusedAs(err, decision.Forbidden) {
 		return false, nil
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 
+	"github.com/postern/postern/internal/api/authzen"
 	"github.com/postern/postern/internal/api/decide"
 	"github.com/postern/postern/internal/api/envoy"
 	"github.com/postern/postern/internal/api/forwardauth"
@@ -67,6 +68,7 @@ func (s *Server) serveDecisions(ctx context.Context, l *Listeners, decider *deci
 	}
 	mux := s.opsMux()
 	decide.Register(mux, decider)
+	authzen.Register(mux, decider)
 	forwardauth.Register(mux, decider)
 	s.serveHTTP("HTTP_ADDR", overHTTP, envoy.Intercept(decider, mux))
 	s.serveHTTP("OPS_ADDR", forOps, s.opsMux())

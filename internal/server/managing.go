@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/auth0"
@@ -43,6 +44,7 @@ func (s *Server) buildServices(ctx context.Context, m *Managing, c *managing, de
 	s.Services = admin.Services{
 		Gate: gate, Team: teams, Invites: invites,
 		APIKeys:  &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
+		Sharing:  &sharing.Service{Gate: gate, Notices: notices},
 		Keyrings: keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
 		Upkeep:   upkeep.New(upkeep.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
 	}

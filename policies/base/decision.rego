@@ -1,8 +1,8 @@
 # METADATA
 # description: |
-#   Combines a pack's roles, a caller's overrides and the pack's own rules into
-#   one verdict. By the time this runs, Postern has checked the credential, the
-#   membership's state, the plan and the resource's business.
+#   Combines a pack's roles, a caller's overrides and level, and the pack's own
+#   rules into one verdict. By the time this runs, Postern has checked the
+#   credential, the membership's state, the plan and the resource's business.
 package postern
 
 # METADATA
@@ -14,11 +14,15 @@ decision := _refusal(min(_objections)) if {
 	_covers(data.pack.roles[input.subject.role].permissions, input.action)
 } else := _consent(sprintf("an override grants %s", [input.action])) if {
 	_covers(input.subject.granted, input.action)
+} else := _consent(reason) if {
+	reason := data.postern.level_reason
 } else := _consent("any member may read the business") if {
 	input.action == "postern.business.read"
 	input.subject.role
 } else := _consent(sprintf("a rule of the pack allows %s", [input.action])) if {
 	data.app.allow == true
+} else := _refusal(reason) if {
+	reason := data.postern.level_shortfall
 } else := _refusal(sprintf("role %s does not have %s", [input.subject.role, input.action]))
 
 # METADATA

@@ -21,6 +21,7 @@ import (
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
+	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -38,6 +39,7 @@ type Services struct {
 	Team     *team.Service
 	APIKeys  *apikey.Service
 	Invites  *invite.Service
+	Sharing  *sharing.Service
 	Keyrings *keyring.Service
 	Upkeep   *upkeep.Service
 }
@@ -71,6 +73,8 @@ func New(c Config) http.Handler {
 	a.memberRoutes()
 	a.keyRoutes()
 	a.invitationRoutes()
+	a.groupRoutes()
+	a.resourceRoutes()
 	a.keyringRoutes()
 	return withCORS(c.Origins, withProblems(mux, c.Log))
 }
@@ -91,6 +95,7 @@ func document() huma.Config {
 	schemas.RegisterTypeAlias(reflect.TypeFor[strictjson.Object](), reflect.TypeFor[map[string]any]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[string]](), reflect.TypeFor[string]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[time.Time]](), reflect.TypeFor[time.Time]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[sharing.Ref]](), reflect.TypeFor[parentSchema]())
 	return config
 }
 
@@ -146,6 +151,26 @@ func handle[In, Out any](a *api, e endpoint, fn call[In, Out]) {
 // handleEmpty adds an operation that answers 204.
 func handleEmpty[In any](a *api, e endpoint, fn call[In, manage.Done]) {
 	register(a, e, fn, func(c *manage.Caller, _ manage.Done) *emptyReply { return &emptyReply{c.Revision} })
+}
+
+type putReply[Out any] struct {
+	Status   int
+	Revision string `header:"Postern-Revision" doc:"The min_revision that /decide takes."`
+	Body     Out
+}
+
+// handlePut adds an operation that answers 201 where it created something, and otherwise 200.
+func handlePut[In, Out any](a *api, e endpoint, fn func(context.Context, *manage.Caller, *In) (_ Out, created bool, _ error)) {
+	register(a, e, func(ctx context.Context, c *manage.Caller, in *In) (*putReply[Out], error) {
+		out, created, err := fn(ctx, c, in)
+		reply := &putReply[Out]{http.StatusOK, c.Revision, out}
+		if created {
+			reply.Status = http.StatusCreated
+		}
+		return reply, err
+	}, func(_ *manage.Caller, reply *putReply[Out]) *putReply[Out] { return reply })
+	responses := a.huma.OpenAPI().Paths[e.path].Put.Responses
+	responses["201"] = &huma.Response{Description: "Created", Headers: responses["200"].Headers, Content: responses["200"].Content}
 }
 
 func register[In, Out, Reply any](a *api, e endpoint, fn call[In, Out], wrap func(*manage.Caller, Out) *Reply) {

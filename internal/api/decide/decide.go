@@ -2,23 +2,15 @@
 package decide
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"net/http"
-	"sync"
-	"time"
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
-
-const batchTimeout = 20 * time.Second
-
-var errBodyTooLarge = errors.New("the body is larger than the limit of 4 MiB")
 
 // Register adds the endpoints.
 func Register(mux *http.ServeMux, decider *decision.Decider) {
@@ -26,6 +18,8 @@ func Register(mux *http.ServeMux, decider *decision.Decider) {
 	mux.Handle("POST /decide", handler(e.single))
 	mux.Handle("POST /decide/batch", handler(e.batch))
 	mux.Handle("POST /decide/permissions", handler(e.permissions))
+	mux.Handle("POST /decide/resources", handler(e.resources))
+	mux.Handle("POST /decide/sql", handler(e.sql))
 }
 
 type endpoints struct{ decider *decision.Decider }
@@ -44,7 +38,7 @@ func (e endpoints) batch(ctx context.Context, caller decision.Caller, b *batch) 
 	if err != nil {
 		return 0, batchAnswer{}, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, batchTimeout)
+	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
 	status, reply := http.StatusOK, batchAnswer{All: true, Results: make([]answer, len(requests))}
 	listed := map[string]bool{}
@@ -72,7 +66,7 @@ func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *s
 	if err != nil {
 		return 0, permissionsAnswer{}, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, batchTimeout)
+	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
 	v, actions := e.decider.Permissions(ctx, &request)
 	return transportStatus(&v), permissionsAnswer{Permissions: actions, outcome: outcomeOf(&v)}, nil
@@ -82,7 +76,13 @@ func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *s
 func handler[Question, Answer any](endpoint func(context.Context, decision.Caller, *Question) (int, Answer, error)) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var question Question
-		if err := readBody(r, &question); err != nil {
+		err := wire.ReadBody(r, func(body []byte) error {
+			if len(body) == 0 {
+				return nil
+			}
+			return strictjson.Unmarshal(body, &question)
+		})
+		if err != nil {
 			reject(w, err)
 			return
 		}
@@ -95,34 +95,10 @@ func handler[Question, Answer any](endpoint func(context.Context, decision.Calle
 	})
 }
 
-// Decoding copies all that it keeps, so a body's buffer can be used again.
-var bodyBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
-
-// readBody takes an empty body as an empty object.
-func readBody[Question any](r *http.Request, into *Question) error {
-	if r.ContentLength > strictjson.MaxBytes {
-		return errBodyTooLarge
-	}
-	buffer, _ := bodyBuffers.Get().(*bytes.Buffer)
-	defer bodyBuffers.Put(buffer)
-	buffer.Reset()
-	_, err := buffer.ReadFrom(io.LimitReader(r.Body, strictjson.MaxBytes+1))
-	body := buffer.Bytes()
-	switch {
-	case err != nil:
-		return errors.New("the body did not arrive whole")
-	case len(body) > strictjson.MaxBytes:
-		return errBodyTooLarge
-	case len(body) == 0:
-		return nil
-	}
-	return strictjson.Unmarshal(body, into)
-}
-
 // reject answers in the shape of a verdict, so that a caller who reads only `allow` sees false.
 func reject(w http.ResponseWriter, err error) {
 	status := http.StatusBadRequest
-	if errors.Is(err, errBodyTooLarge) || errors.Is(err, errBatchTooLarge) {
+	if errors.Is(err, wire.ErrBodyTooLarge) || errors.Is(err, wire.ErrBatchTooLarge) {
 		status = http.StatusRequestEntityTooLarge
 	}
 	wire.WriteJSON(w, status, wire.Marshal(answer{outcome: outcome{Code: decision.BadRequest, Status: status, Reason: err.Error()}}))

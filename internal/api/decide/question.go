@@ -14,11 +14,6 @@ import (
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
-const (
-	maxBatch       = 10_000
-	maxActionBytes = 1 << 10
-)
-
 // about says whom and where a question concerns.
 type about struct {
 	Business    string   `json:"business"`
@@ -67,7 +62,7 @@ type httpRequest struct {
 type batch struct {
 	about
 
-	Checks batchChecks `json:"checks"`
+	Checks wire.Batch[check] `json:"checks"`
 }
 
 func (s *situation) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
@@ -95,10 +90,8 @@ func (c *check) request(way decision.Way, caller decision.Caller) (decision.Requ
 		return r, err
 	case (c.Action == "") == (c.Request == nil):
 		return r, errors.New("give either an action or a request")
-	case len(c.Action) > maxActionBytes:
-		return r, errors.New("the action is longer than the limit of 1 KiB")
 	case c.Request == nil:
-		return r, nil
+		return r, wire.CheckAction(c.Action)
 	case c.Resource != nil:
 		return r, errors.New("a request takes its resource from its route: leave resource out, or name an action")
 	case c.Request.Method == "" || c.Request.Path == "":
@@ -137,13 +130,4 @@ func (b *batch) requests(caller decision.Caller) ([]decision.Request, error) {
 		}
 	}
 	return requests, nil
-}
-
-var errBatchTooLarge = errors.New("the batch has more checks than the limit of 10,000")
-
-// batchChecks stops reading at the limit: 4 MiB of "{}," would otherwise become a million checks in memory.
-type batchChecks []check
-
-func (b *batchChecks) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
-	return strictjson.ReadList(decoder, (*[]check)(b), maxBatch, errBatchTooLarge)
 }

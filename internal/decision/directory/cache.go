@@ -14,7 +14,7 @@ import (
 const (
 	rememberUnknown = 30 * time.Second
 	// Roughly what an entry takes beside its text.
-	entryBytes, membershipBytes = 350, 300
+	entryBytes, membershipBytes, resourceBytes, grantBytes = 350, 320, 180, 120
 )
 
 // cache keeps unknown names apart, so that a flood of them cannot push members out.
@@ -25,11 +25,16 @@ type cache struct {
 	timeout        time.Duration
 }
 
+// entry has a principal or a resource, or for an unknown name neither.
 type entry struct {
-	principal *Principal // nil for an unknown name
+	principal *Principal
+	resource  *Resource
 	readAt    uint64
 	topics    []topic
 }
+
+// A reader asks Postgres for one entry.
+type reader func(context.Context) (*entry, error)
 
 func newCache(bytes uint64, timeout time.Duration) *cache {
 	forUnknown := max(bytes/16, 1)
@@ -60,12 +65,12 @@ func (c *cache) get(name Name) *entry {
 func (c *cache) good(e *entry) bool { return c.ledger.unchanged(e.readAt, e.topics) }
 
 // load reads a name, sharing one query with all who miss it at the same time.
-func (c *cache) load(ctx context.Context, source Source, name Name) (*Principal, error) {
+func (c *cache) load(ctx context.Context, name Name, read reader) (*entry, error) {
 	flight := c.flights.DoChan(strconv.Itoa(int(name.By))+name.Value, func() (any, error) {
 		// Detached, because the first caller's deadline is not the others'.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), c.timeout)
 		defer cancel()
-		return c.fill(ctx, source, name)
+		return c.fill(ctx, name, read)
 	})
 	select {
 	case <-ctx.Done():
@@ -75,27 +80,49 @@ func (c *cache) load(ctx context.Context, source Source, name Name) (*Principal,
 			return nil, result.Err
 		}
 		if e, _ := result.Val.(*entry); c.good(e) {
-			return e.principal, nil
+			return e, nil
 		}
 		// The shared read may have begun before a change that this caller must see.
-		return Read(ctx, source, name)
+		return read(ctx)
 	}
 }
 
-func (c *cache) fill(ctx context.Context, source Source, name Name) (*entry, error) {
+func (c *cache) fill(ctx context.Context, name Name, read reader) (*entry, error) {
 	readAt := c.ledger.counter.Load()
-	p, err := Read(ctx, source, name)
+	e, err := read(ctx)
 	if err != nil {
 		return nil, err
 	}
-	e := &entry{principal: p, readAt: readAt, topics: topicsOf(name, p)}
-	if p == nil {
+	if e.readAt = readAt; e.principal == nil && e.resource == nil {
 		c.known.Invalidate(name)
 		c.unknown.Set(name, e)
 	} else {
 		c.known.Set(name, e)
 	}
 	return e, nil
+}
+
+// principalReader reads a principal, and what can change it.
+func principalReader(source Source, name Name) reader {
+	return func(ctx context.Context) (*entry, error) {
+		p, err := Read(ctx, source, name)
+		return &entry{principal: p, topics: topicsOf(name, p)}, err
+	}
+}
+
+// resourceReader reads a resource, and what can change it.
+func resourceReader(source postgres.Reader, business string, ref Ref, grantees []string) reader {
+	return func(ctx context.Context) (*entry, error) {
+		found, err := ReadResources(ctx, source, []Ref{ref}, grantees)
+		e := &entry{resource: found[ref], topics: []topic{topicOf(business + "/")}}
+		if e.resource == nil {
+			e.topics = append(e.topics, topicOf(business+"/"+ref.Type+"/"+ref.ID))
+		}
+		for r := range e.resource.Lineage() {
+			e.topics = append(e.topics, topicOf(strconv.FormatInt(r.Key, 10)))
+		}
+		return e, err
+	}
 }
 
 // topicsOf lists what the triggers announce when anything in a look-up's answer changes.
@@ -122,6 +149,9 @@ func weigh(name Name, e *entry) uint32 {
 	size := entryBytes + len(name.Value)
 	if p := e.principal; p != nil {
 		size += p.textBytes + membershipBytes*cap(p.Memberships)
+	}
+	for r := range e.resource.Lineage() {
+		size += resourceBytes + len(r.Type) + len(r.ID) + len(r.Attributes) + grantBytes*cap(r.Grants)
 	}
 	return uint32(size)
 }

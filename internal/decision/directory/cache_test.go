@@ -40,11 +40,11 @@ func TestAReadThatOverlapsAChangeIsNeverServed(t *testing.T) {
 	id := pgtest.Column[string](conn, "insert into postern.users (auth0_id) values ('ann') returning id::text")[0]
 	c, name := newCache(1<<20, time.Minute), Name{postgres.ByAuth0ID, "ann"}
 	defer c.close()
-	found, err := c.load(t.Context(), &overtaken{db, func() {
+	found, err := c.load(t.Context(), name, principalReader(&overtaken{db, func() {
 		conn.Run("delete from postern.users")
 		c.ledger.note(id)
-	}}, name)
-	if found != nil || err != nil || c.get(name) != nil {
+	}}, name))
+	if err != nil || found.principal != nil || c.get(name) != nil {
 		t.Errorf("got %+v, %v, and the cache has %+v", found, err, c.get(name))
 	}
 }
@@ -58,7 +58,8 @@ func TestTheCacheIsBoundedAndUnknownNamesPushNobodyOut(t *testing.T) {
 	defer c.close()
 	load := func(from, to int) (known, unknown int) {
 		for n := from; n < to; n++ {
-			testkit.Must(c.load(t.Context(), db, Name{postgres.ByAuth0ID, strconv.Itoa(n)}))
+			name := Name{postgres.ByAuth0ID, strconv.Itoa(n)}
+			testkit.Must(c.load(t.Context(), name, principalReader(db, name)))
 		}
 		c.known.CleanUp()
 		c.unknown.CleanUp()

@@ -3,6 +3,8 @@ package directory
 import (
 	"context"
 	"log/slog"
+	"math"
+	"strings"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -26,7 +28,7 @@ type Config struct {
 	Metrics prometheus.Registerer
 }
 
-// Directory finds principals: in memory while that is provably fresh, and otherwise in Postgres.
+// Directory finds principals and resources: in memory while that is provably fresh, and otherwise in Postgres.
 type Directory struct {
 	db       *postgres.DB
 	cache    *cache
@@ -39,7 +41,7 @@ type Directory struct {
 func New(c Config) *Directory {
 	with := promauto.With(c.Metrics)
 	lookups := with.NewCounterVec(prometheus.CounterOpts{
-		Name: "postern_subject_lookups_total", Help: "Look-ups of callers. A bypass read Postgres because the cache was not provably fresh.",
+		Name: "postern_subject_lookups_total", Help: "Look-ups of callers and resources. A bypass read Postgres because the cache was not provably fresh.",
 	}, []string{"result"})
 	d := &Directory{db: c.DB, hits: lookups.WithLabelValues("hit"), misses: lookups.WithLabelValues("miss"), bypasses: lookups.WithLabelValues("bypass")}
 	if c.MaxStaleness > 0 && c.CacheBytes > 0 {
@@ -67,17 +69,82 @@ func (d *Directory) Run(ctx context.Context) {
 // that was acknowledged by this replica, or longer than the staleness bound
 // ago, and the one that atLeast names.
 func (d *Directory) Find(ctx context.Context, name Name, atLeast postgres.Revision) (*Principal, error) {
+	e, fresh := d.cached(name, atLeast)
+	if e == nil {
+		var err error
+		if e, err = d.read(ctx, name, fresh, principalReader(d.db, name)); err != nil {
+			return nil, err
+		}
+	}
+	return e.principal, nil
+}
+
+// FindUsers is [Directory.Find] for many users, in at most one query. What that reads is not kept.
+func (d *Directory) FindUsers(ctx context.Context, names []Name, atLeast postgres.Revision) (map[Name]*Principal, error) {
+	found := make(map[Name]*Principal, len(names))
+	missed := map[postgres.Lookup][]string{}
+	for _, name := range names {
+		if e, _ := d.cached(name, atLeast); e != nil {
+			found[name] = e.principal
+		} else {
+			missed[name.By] = append(missed[name.By], name.Value)
+		}
+	}
+	if len(missed) == 0 {
+		return found, nil
+	}
+	all, err := d.db.LookupUsers(ctx, missed[postgres.ByUserID], missed[postgres.ByAuth0ID])
+	for _, facts := range all {
+		p, err := parse(facts)
+		if err != nil {
+			return nil, err
+		}
+		found[Name{postgres.ByUserID, p.UserID}], found[Name{postgres.ByAuth0ID, p.Auth0ID}] = p, p
+	}
+	return found, err
+}
+
+// byResource sets the cache's names for resources apart from those of any look-up.
+const byResource postgres.Lookup = math.MaxUint8
+
+// FindResource is [Directory.Find] for a resource, with its ancestors and the grants to the grantees.
+func (d *Directory) FindResource(ctx context.Context, business string, ref Ref, grantees []string, atLeast postgres.Revision) (*Resource, error) {
+	if !ValidResourceID(ref.ID) {
+		return nil, nil
+	}
+	name := Name{byResource, business + strings.Join(grantees, "") + "/" + ref.Type + "/" + ref.ID}
+	e, fresh := d.cached(name, atLeast)
+	if e == nil {
+		var err error
+		if e, err = d.read(ctx, name, fresh, resourceReader(d.In(business), business, ref, grantees)); err != nil {
+			return nil, err
+		}
+	}
+	return e.resource, nil
+}
+
+// In reads a business's rows past the cache.
+func (d *Directory) In(business string) postgres.Reader { return d.db.In(business) }
+
+func (d *Directory) cached(name Name, atLeast postgres.Revision) (e *entry, fresh bool) {
 	// The proof is read before the entry: all that it vouches for is in the ledger by then.
 	if !d.follower.fresh(atLeast) {
 		d.bypasses.Inc()
-		return Read(ctx, d.db, name)
+		return nil, false
 	}
-	if e := d.cache.get(name); e != nil {
+	if e = d.cache.get(name); e != nil {
 		d.hits.Inc()
-		return e.principal, nil
+	} else {
+		d.misses.Inc()
 	}
-	d.misses.Inc()
-	return d.cache.load(ctx, d.db, name)
+	return e, true
+}
+
+func (d *Directory) read(ctx context.Context, name Name, fresh bool, read reader) (*entry, error) {
+	if !fresh {
+		return read(ctx)
+	}
+	return d.cache.load(ctx, name, read)
 }
 
 // CatchUp is called after a commit. Once it returns, Find reflects that write.

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 )
 
-// Two topics of the database's triggers. All others are ids.
+// Two topics of the database's triggers. All others are ids, or the keys and names of resources.
 const (
 	topicEverything = ""
 	topicKeys       = "keys"

@@ -1,5 +1,5 @@
 // Package directory tells what a caller is to each business: role, overrides,
-// state and plan, as Postgres has them.
+// groups, state, plan and grants, as Postgres has them.
 package directory
 
 import (
@@ -43,9 +43,16 @@ type Membership struct {
 	Attributes  strictjson.Object `json:"attributes"`
 	Granted     []string          `json:"granted"`
 	Revoked     []string          `json:"revoked"`
+	Groups      []Group           `json:"groups"`
 	Suspended   bool              `json:"suspended"`
 	ExpiresAt   time.Time         `json:"expires_at"`
 	SignedOutAt time.Time         `json:"signed_out_at"`
+}
+
+// Group is one that a member was put in.
+type Group struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
 }
 
 // Business is what decisions need to know of a tenant.
@@ -83,6 +90,10 @@ func Read(ctx context.Context, source Source, name Name) (*Principal, error) {
 	if err != nil || facts == nil {
 		return nil, err
 	}
+	return parse(facts)
+}
+
+func parse(facts []byte) (*Principal, error) {
 	p := Principal{textBytes: len(facts)}
 	if err := json.Unmarshal(facts, &p); err != nil {
 		return nil, fmt.Errorf("reading a caller's facts: %w", err)

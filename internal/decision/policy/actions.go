@@ -23,15 +23,22 @@ const (
 	AuditRead        = "postern.audit.read"
 	KeyringUse       = "postern.keyring.use"
 	KeyringManage    = "postern.keyring.manage"
+
+	GroupsCreate      = "postern.groups.create"
+	GroupsManage      = "postern.groups.manage"
+	ResourcesRegister = "postern.resources.register"
+	ResourcesAttach   = "postern.resources.attach"
+	ResourcesManage   = "postern.resources.manage"
+	ResourcesReassign = "postern.resources.reassign"
+	GrantsRead        = "postern.grants.read"
+	GrantsManage      = "postern.grants.manage"
 )
 
 var managementActions = []string{
 	BusinessRead, BusinessUpdate, BusinessTransfer,
 	MembersRead, MembersInvite, MembersUpdate, MembersRemove, MembersOverride,
 	APIKeysManage, APIKeysPersonal, AuditRead, KeyringUse, KeyringManage,
-	"postern.groups.create", "postern.groups.manage",
-	"postern.resources.register", "postern.resources.attach", "postern.resources.manage", "postern.resources.reassign",
-	"postern.grants.read", "postern.grants.manage",
+	GroupsCreate, GroupsManage, ResourcesRegister, ResourcesAttach, ResourcesManage, ResourcesReassign, GrantsRead, GrantsManage,
 	"postern.activity.read", "postern.activity.write",
 }
 
@@ -68,10 +75,7 @@ func (p *Pack) actions() []string {
 		all = append(all, r.Action)
 	}
 	for _, resource := range p.Resources {
-		all = append(all, resource.Actions...)
-		for _, level := range resource.Levels {
-			all = append(all, level.Actions...)
-		}
+		all = append(all, resource.permissions()...)
 	}
 	all = slices.DeleteFunc(all, func(action string) bool { return action == "" || IsWildcard(action) })
 	slices.Sort(all)

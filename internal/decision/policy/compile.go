@@ -10,8 +10,13 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 )
 
-// basePrefix marks the base's files. No path inside a pack can begin with it.
-const basePrefix = "/base/"
+const (
+	// basePrefix marks the base's files. No path inside a pack can begin with it.
+	basePrefix   = "/base/"
+	decisionFile = basePrefix + "decision.rego"
+	// levelsFile is left out for a pack that lists no resources, whose verdicts then depend on less.
+	levelsFile = basePrefix + "levels.rego"
+)
 
 var (
 	appPackage  = ast.MustParseRef("data.app")

@@ -111,6 +111,9 @@ func (p *Pack) check() error {
 		f.unless(!listed || !strings.HasSuffix(r.Match, "}") || strings.Contains(r.Match, "{id}") || strings.Contains(r.Match, "{id...}"),
 			"route %q: call the parameter that names the %s {id}", r.Match, r.Resource)
 	}
+	for _, name := range slices.Sorted(maps.Keys(p.Resources)) {
+		p.Resources[name].check(&f, name)
+	}
 	_, known := p.Plans[p.DefaultPlan]
 	f.unless(known || p.DefaultPlan == "", "default_plan %q is not one of the plans", p.DefaultPlan)
 	for _, name := range slices.Sorted(maps.Keys(p.Plans)) {

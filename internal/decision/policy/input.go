@@ -14,9 +14,11 @@ type Input struct {
 	Subject  Subject
 	Business Business
 	Action   string
-	Resource Resource
-	Request  *Request // nil when an action is asked about directly
-	Context  strictjson.Object
+	// ActionProperties are as an AuthZEN client sent them.
+	ActionProperties strictjson.Object
+	Resource         Resource
+	Request          *Request // nil when an action is asked about directly
+	Context          strictjson.Object
 
 	// Open marks a route that needs no permission. It picks the rule to ask.
 	Open bool
@@ -40,11 +42,13 @@ type Subject struct {
 	APIKeyID   string
 	Email      string
 	Role       string
+	Groups     []string
 	Granted    []string
 	Revoked    []string
 	Attributes strictjson.Object
 	Scope      string // the token's, separated by spaces
 	Claims     strictjson.Object
+	Properties strictjson.Object // as an AuthZEN client sent them
 }
 
 // Business is the tenant that the caller acts in.
@@ -59,7 +63,33 @@ type Resource struct {
 	Type       string
 	ID         string
 	Business   string
-	Attributes strictjson.Object
+	Attributes strictjson.Object // as sent
+
+	// What Postgres has of a registered resource.
+	Owner  string
+	Level  string
+	Stored strictjson.Object
+}
+
+// attributes are the sent ones, where no stored one has the same name.
+func (r *Resource) attributes() (ast.Value, error) {
+	if len(r.Stored) == 0 {
+		return objectValue(r.Attributes)
+	}
+	stored, err := jsonValue(r.Stored)
+	merged, isObject := stored.(ast.Object)
+	if err != nil || !isObject {
+		return nil, err
+	}
+	sent, err := objectValue(r.Attributes)
+	if members, isObject := sent.(ast.Object); isObject {
+		members.Foreach(func(name, value *ast.Term) {
+			if merged.Get(name) == nil {
+				merged.Insert(name, value)
+			}
+		})
+	}
+	return merged, err
 }
 
 // A field is one leaf of `input`. Its value is nil where it is undefined.
@@ -76,22 +106,24 @@ var fields = []field{
 	text("subject.api_key_id", func(in *Input) string { return in.Subject.APIKeyID }),
 	text("subject.email", func(in *Input) string { return in.Subject.Email }),
 	text("subject.role", func(in *Input) string { return in.Subject.Role }),
-	list("subject.groups", func(*Input) []string { return nil }),
+	list("subject.groups", func(in *Input) []string { return in.Subject.Groups }),
 	list("subject.granted", func(in *Input) []string { return in.Subject.Granted }),
 	list("subject.revoked", func(in *Input) []string { return in.Subject.Revoked }),
 	list("subject.scopes", func(in *Input) []string { return strings.Fields(in.Subject.Scope) }),
 	object("subject.attributes", func(in *Input) strictjson.Object { return in.Subject.Attributes }),
 	object("subject.claims", func(in *Input) strictjson.Object { return in.Subject.Claims }),
+	object("subject.properties", func(in *Input) strictjson.Object { return in.Subject.Properties }),
 	text("business.id", func(in *Input) string { return in.Business.ID }),
 	text("business.plan", func(in *Input) string { return in.Business.Plan }),
 	object("business.attributes", func(in *Input) strictjson.Object { return in.Business.Attributes }),
 	text("action", func(in *Input) string { return in.Action }),
+	object("action_properties", func(in *Input) strictjson.Object { return in.ActionProperties }),
 	text("resource.type", func(in *Input) string { return in.Resource.Type }),
 	text("resource.id", func(in *Input) string { return in.Resource.ID }),
 	text("resource.business", func(in *Input) string { return in.Resource.Business }),
-	text("resource.owner", func(*Input) string { return "" }),
-	text("resource.level", func(*Input) string { return "" }),
-	object("resource.attributes", func(in *Input) strictjson.Object { return in.Resource.Attributes }),
+	text("resource.owner", func(in *Input) string { return in.Resource.Owner }),
+	text("resource.level", func(in *Input) string { return in.Resource.Level }),
+	{[]string{"resource", "attributes"}, func(in *Input) (ast.Value, error) { return in.Resource.attributes() }},
 	ofRequest("method", func(r *Request) (ast.Value, error) { return textValue(r.Method), nil }),
 	ofRequest("host", func(r *Request) (ast.Value, error) { return textValue(r.Host), nil }),
 	ofRequest("path", func(r *Request) (ast.Value, error) { return listValue(r.Path.Segments), nil }),

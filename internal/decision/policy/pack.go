@@ -59,18 +59,6 @@ func (k *KeyUse) UnmarshalYAML(node *yaml.Node) error {
 	return nil
 }
 
-// ResourceType is a kind of thing that is shared one by one.
-type ResourceType struct {
-	Actions []string `yaml:"actions"`
-	Levels  []Level  `yaml:"levels"`
-}
-
-// Level is one step of access to a resource.
-type Level struct {
-	Name    string   `yaml:"name"`
-	Actions []string `yaml:"actions"`
-}
-
 // Plan is what a business has paid for.
 type Plan struct {
 	Features []Feature      `yaml:"features"`

@@ -36,6 +36,7 @@ type Policy struct {
 	limit    time.Duration
 
 	secretSegments map[*route.Route][]int
+	partial        func() (*partial, error)
 }
 
 // entry is one of the base's two rules that give a verdict.
@@ -73,11 +74,13 @@ func LoadFS(ctx context.Context, files fs.FS, options Options) (*Policy, error) 
 	if err != nil {
 		return nil, err
 	}
-	base, err := policies.Files.ReadFile("base/decision.rego")
-	if err != nil {
-		return nil, err
+	for _, name := range []string{decisionFile, levelsFile} {
+		text, err := policies.Files.ReadFile(name[1:])
+		if err != nil {
+			return nil, err
+		}
+		src[name] = string(text)
 	}
-	src[basePrefix+"decision.rego"] = string(base)
 	p := &Policy{Version: src.version(), limit: options.Limit, memo: newMemo(options.CacheBytes)}
 
 	dataName, dataText, err := src.takeData()
@@ -91,6 +94,9 @@ func LoadFS(ctx context.Context, files fs.FS, options Options) (*Policy, error) 
 	if p.Routes, err = route.NewTable(p.Pack.Routes); err != nil {
 		return nil, fmt.Errorf("%s: %w", dataName, err)
 	}
+	if len(p.Pack.Resources) == 0 {
+		delete(src, levelsFile)
+	}
 	p.Actions, p.secretSegments = p.Pack.actions(), secretSegmentsOf(p.Pack.Routes)
 	return p, p.prepare(ctx, src, data)
 }
@@ -102,14 +108,16 @@ func (p *Policy) prepare(ctx context.Context, rules source, data document) error
 	}
 	survey := &surveyor{compiler: compiler}
 	store := inmem.NewFromObjectWithOpts(data, inmem.OptReturnASTValuesOnRead(true))
+	engine := []func(*rego.Rego){
+		rego.Compiler(compiler), rego.Store(store),
+		// Otherwise a failing built-in makes its rule undefined, and a broken `deny` allows.
+		rego.StrictBuiltinErrors(true),
+		rego.GenerateJSON(func(term *ast.Term, _ *rego.EvalContext) (any, error) { return term.Value, nil }),
+	}
+	p.partial = sync.OnceValues(func() (*partial, error) { return preparePartial(engine) })
 	for rule, e := range map[string]*entry{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
 		e.footprint = survey.footprint(ast.MustParseRef(rule), "")
-		e.query, err = rego.New(
-			rego.Query(rule), rego.Compiler(compiler), rego.Store(store),
-			// Otherwise a failing built-in makes its rule undefined, and a broken `deny` allows.
-			rego.StrictBuiltinErrors(true),
-			rego.GenerateJSON(func(term *ast.Term, _ *rego.EvalContext) (any, error) { return term.Value, nil }),
-		).PrepareForEval(ctx)
+		e.query, err = rego.New(append(slices.Clip(engine), rego.Query(rule))...).PrepareForEval(ctx)
 		if err != nil {
 			return err
 		}
@@ -177,6 +185,8 @@ func (p *Policy) Explain(ctx context.Context, in *Input) (Result, []FiredRule, e
 var (
 	allowKey  = ast.StringTerm("allow")
 	reasonKey = ast.StringTerm("reason")
+
+	errUndefined = errors.New("the policy's decision is undefined")
 )
 
 func (p *Policy) evaluate(ctx context.Context, open bool, input ast.Value, w *watcher) (Result, error) {
@@ -196,7 +206,7 @@ func (p *Policy) evaluate(ctx context.Context, open bool, input ast.Value, w *wa
 	case w != nil && w.stumble != nil:
 		return Result{}, w.stumble
 	case stop.Cancelled():
-		return Result{}, fmt.Errorf("the evaluation ran past the limit of %v (POSTERN_EVALUATION_TIMEOUT)", p.limit)
+		return Result{}, p.tooSlow()
 	case err != nil:
 		return Result{}, withoutValues(err)
 	}
@@ -208,7 +218,11 @@ func (p *Policy) evaluate(ctx context.Context, open bool, input ast.Value, w *wa
 			return Result{Allow: bool(allow), Reason: string(reason)}, nil
 		}
 	}
-	return Result{}, errors.New("the policy's decision is undefined")
+	return Result{}, errUndefined
+}
+
+func (p *Policy) tooSlow() error {
+	return fmt.Errorf("the evaluation ran past the limit of %v (POSTERN_EVALUATION_TIMEOUT)", p.limit)
 }
 
 // withoutValues keeps where a rule failed. OPA's own message can quote the

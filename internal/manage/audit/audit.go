@@ -51,6 +51,18 @@ const (
 	OverrideRemoved        Action = "OVERRIDE_REMOVED"
 	APIKeyCreated          Action = "API_KEY_CREATED"
 	APIKeyRevoked          Action = "API_KEY_REVOKED"
+	GroupCreated           Action = "GROUP_CREATED"
+	GroupRenamed           Action = "GROUP_RENAMED"
+	GroupDeleted           Action = "GROUP_DELETED"
+	GroupMemberAdded       Action = "GROUP_MEMBER_ADDED"
+	GroupMemberRemoved     Action = "GROUP_MEMBER_REMOVED"
+	ResourceRegistered     Action = "RESOURCE_REGISTERED"
+	ResourceUpdated        Action = "RESOURCE_UPDATED"
+	ResourceDeleted        Action = "RESOURCE_DELETED"
+	ResourcesRegistered    Action = "RESOURCES_REGISTERED"
+	ResourcesReassigned    Action = "RESOURCES_REASSIGNED"
+	GrantSet               Action = "GRANT_SET"
+	GrantRevoked           Action = "GRANT_REVOKED"
 	OperatorKeyCreated     Action = "OPERATOR_KEY_CREATED"
 	OperatorKeyRevoked     Action = "OPERATOR_KEY_REVOKED"
 )
@@ -62,6 +74,8 @@ type EntityType string
 const (
 	Business    EntityType = "business"
 	Member      EntityType = "member"
+	Group       EntityType = "group"
+	Resource    EntityType = "resource"
 	Invitation  EntityType = "invitation"
 	Keyring     EntityType = "keyring"
 	Upkeep      EntityType = "upkeep"
@@ -96,6 +110,10 @@ type Details struct {
 	Version    uint32     `json:"version,omitempty"`
 	Days       int        `json:"days,omitempty"`
 	Members    []string   `json:"members,omitempty"`
+	UserID     string     `json:"user_id,omitempty"`
+	GroupID    string     `json:"group_id,omitempty"`
+	Parent     string     `json:"parent,omitempty"`
+	Resources  int        `json:"resources,omitempty"`
 
 	// What upkeep did.
 	InvitationsExpired int `json:"invitations_expired,omitempty"`

@@ -78,6 +78,12 @@ ownership_moved:
     {{if .By}}{{.By}}{{else}}An operator{{end}} handed the ownership of {{.Business}} to {{.Person}}.
     If that was not agreed, contact the service's support now.
 
+shared:
+  subject: Something was shared with you at {{.Business}}
+  body: |
+    {{if .By}}{{.By}}{{else}}{{.Business}}{{end}} gave {{if .Group}}your group “{{.Group}}”{{else}}you{{end}} access to “{{.Resource}}”, at the level “{{.Level}}”.
+    {{if .AccessEnds}}This access ends on {{.AccessEnds}}.{{else}}This access has no end date.{{end}}
+
 keys_rotated:
   subject: The encryption keys of {{.Business}} were rotated
   body: |

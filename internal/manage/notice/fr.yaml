@@ -78,6 +78,12 @@ ownership_moved:
     {{if .By}}{{.By}}{{else}}Un opérateur{{end}} a transféré la propriété de {{.Business}} à {{.Person}}.
     Si cela n’était pas convenu, contactez sans attendre l’assistance du service.
 
+shared:
+  subject: Un élément a été partagé avec vous chez {{.Business}}
+  body: |
+    {{if .By}}{{.By}}{{else}}{{.Business}}{{end}} {{if .Group}}a donné à votre groupe « {{.Group}} »{{else}}vous a donné{{end}} accès à « {{.Resource}} », au niveau « {{.Level}} ».
+    {{if .AccessEnds}}Cet accès prend fin le {{.AccessEnds}}.{{else}}Cet accès n’a pas de date de fin.{{end}}
+
 keys_rotated:
   subject: Les clés de chiffrement de {{.Business}} ont été renouvelées
   body: |

@@ -26,6 +26,7 @@ const (
 	Expired          Kind = "expired"
 	NewAPIKey        Kind = "new_api_key"
 	OwnershipMoved   Kind = "ownership_moved"
+	Shared           Kind = "shared"
 	KeysRotated      Kind = "keys_rotated"
 	RotationRequired Kind = "rotation_required"
 )
@@ -51,6 +52,9 @@ type Facts struct {
 	RoleDescription string `json:"role_description,omitempty"`
 	OldRole         string `json:"old_role,omitempty"`
 	Key             string `json:"key,omitempty"`
+	Resource        string `json:"resource,omitempty"`
+	Level           string `json:"level,omitempty"`
+	Group           string `json:"group,omitempty"`
 	Version         string `json:"version,omitempty"`
 	Message         string `json:"message,omitempty"`
 	Expires         string `json:"expires,omitempty"`

@@ -77,6 +77,9 @@ func (db *DB) Close() { db.pool.Close() }
 // Ping makes one round trip.
 func (db *DB) Ping(ctx context.Context) error { return db.pool.Ping(ctx) }
 
+// Trips counts the queries and transactions that have taken a connection.
+func (db *DB) Trips() int64 { return db.pool.Stat().AcquireCount() }
+
 // PoolUse reports the connections in use and the most that there can be.
 func (db *DB) PoolUse() (used, limit int) {
 	stat := db.pool.Stat()

@@ -26,6 +26,15 @@ var lookupSQL = [...]string{
 	ByOperatorKeyHash: "select postern.lookup_operator_key($1)",
 }
 
+// LookupUsers is [DB.Lookup] for many users in one query. It leaves out those who are unknown.
+func (db *DB) LookupUsers(ctx context.Context, userIDs, auth0IDs []string) ([][]byte, error) {
+	return collect(ctx, db, pgx.RowTo[[]byte], `
+		select facts from (
+			select postern.lookup_user(id) from unnest($1::uuid[]) id
+			union all select postern.lookup_auth0_id(id) from unnest($2::text[]) id offset 0
+		) found (facts) where facts is not null`, userIDs, auth0IDs)
+}
+
 // Lookup returns the caller's facts as JSON, or nil if there is no such caller.
 func (db *DB) Lookup(ctx context.Context, by Lookup, value string) ([]byte, error) {
 	var facts []byte

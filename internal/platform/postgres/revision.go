@@ -3,12 +3,16 @@ package postgres
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"strconv"
 )
 
 // Revision names a write. It is the id of its transaction. Zero is none.
 type Revision int64
+
+// Latest stands for every write so far. No snapshot includes it.
+const Latest Revision = math.MaxInt64
 
 // Revision is this transaction's.
 func (tx *Tx) Revision(ctx context.Context) (Revision, error) {

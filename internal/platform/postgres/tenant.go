@@ -40,7 +40,7 @@ const enterScope = `select
 // if fn returns nil, and rolls back on an error or a panic.
 func (db *DB) Tenant(ctx context.Context, scope Scope, fn func(*Tx) error) error {
 	if scope.BusinessID == "" {
-		return errors.New("a tenant transaction needs a business")
+		return errNoBusiness
 	}
 	// Code that takes a lock must then see what the lock's last holder wrote,
 	// whatever the database's default isolation level is.

@@ -42,6 +42,11 @@ const fill = `
 	insert into postern.keyring_holders select id, id, 0 from postern.businesses;
 	insert into postern.keyring_rotations select id, id, now(), '', '', '', '', '' from postern.businesses;
 	insert into postern.keyring_outcomes select id, id, 'failed', '', 0, '', 0, '{}', '{}' from postern.businesses;
+	insert into postern.groups select id, id, 'g' from postern.businesses;
+	insert into postern.group_members select id, id, id from postern.businesses;
+	insert into postern.resources (business_id, type, id) select id, 't', '1' from postern.businesses;
+	insert into postern.grants (business_id, resource, user_id, level) select business_id, key, business_id, 'l' from postern.resources;
+	insert into postern.forfeits select id, id, 't', '2' from postern.businesses;
 	insert into postern.auth0_accounts values ('` + theirs + `', '', '', null, now());
 	insert into postern.leases values ('` + theirs + `', now());
 	insert into postern.operator_keys (id, name, scope, hash) values ('` + theirs + `', 'op', 'admin', sha256('op'));`
@@ -141,8 +146,9 @@ func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
 				}
 				return err
 			})
-			if err != nil {
-				t.Errorf("%s: %v", table, err)
+			read, unread := postgres.Column[string](t.Context(), db.In(ours), query)
+			if err := errors.Join(err, unread); err != nil || strings.Contains(fmt.Sprint(read), theirs) {
+				t.Errorf("%s: %v, and a reader sees %v", table, err, read)
 			}
 		}
 	})
@@ -194,7 +200,8 @@ func TestALookupInATransactionStaysInItsBusiness(t *testing.T) {
 			}
 			return err
 		})
-		// The pool has one connection, so this also shows that the transaction left nothing on it.
+		testkit.Must(postgres.Column[int](t.Context(), db.In(ours), "select 1"))
+		// The pool has one connection, so this also shows that neither left anything on it.
 		if facts := testkit.Must(db.Lookup(t.Context(), postgres.ByAuth0ID, "auth0|Theirs")); err != nil || !strings.Contains(string(facts), `"role": "owner"`) {
 			t.Errorf("afterwards: %s, %v", facts, err)
 		}

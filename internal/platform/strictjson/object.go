@@ -3,6 +3,9 @@ package strictjson
 import (
 	"bytes"
 	"errors"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 )
 
 // Object is the text of a JSON object whose fields are the user's own. Keeping
@@ -25,6 +28,17 @@ func (o *Object) UnmarshalJSON(data []byte) error {
 
 // MarshalJSON returns the text.
 func (o Object) MarshalJSON() ([]byte, error) { return []byte(o.String()), nil }
+
+// Names has the names of the object's fields.
+func (o Object) Names() map[string]bool {
+	var fields map[string]jsontext.Value
+	_ = json.Unmarshal([]byte(o.String()), &fields) // It was checked when it came in.
+	names := make(map[string]bool, len(fields))
+	for name := range fields {
+		names[name] = true
+	}
+	return names
+}
 
 func (o Object) String() string {
 	if len(o) == 0 {

@@ -33,6 +33,14 @@ func Unmarshal(data []byte, v any) error {
 	return describe(json.Unmarshal(data, v, json.RejectUnknownMembers(true)))
 }
 
+// UnmarshalOpen is [Unmarshal] for a protocol that wants unknown fields ignored.
+func UnmarshalOpen(data []byte, v any) error {
+	if err := checkLimits(data); err != nil {
+		return err
+	}
+	return describe(json.Unmarshal(data, v))
+}
+
 // Check reports what [Unmarshal] would for a target that takes any value.
 func Check(data []byte) error {
 	var raw jsontext.Value

@@ -20,3 +20,13 @@ test_billing_and_ownership_are_the_owners[action] if {
 test_only_enterprise_has_a_team if {
 	{name | some name, plan in data.pack.plans; "team" in plan.features} == {"enterprise"}
 }
+
+test_an_assignment_opens_a_card_and_no_more if {
+	assigned := {"type": "card", "level": "assigned"}
+	actions := {action |
+		some action in ["cards.read", "cards.update", "cards.delete", "postern.grants.read", "postern.resources.manage"]
+		"member" in allowed_roles({"action": action, "resource": assigned})
+	}
+
+	actions == {"cards.read", "cards.update"}
+}

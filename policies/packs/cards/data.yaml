@@ -35,8 +35,13 @@ pack:
 
     member:
       title: Member
-      description: Has no card by role.
+      description: Has the cards that are assigned to them.
       permissions: [postern.keyring.use, postern.activity.*]
+
+  resources:
+    card:
+      levels:
+        - {name: assigned, actions: [cards.read, cards.update]}
 
   routes:
     - {match: "GET /api/status", public: true}

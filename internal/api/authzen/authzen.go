@@ -1,0 +1,116 @@
+// Package authzen speaks the OpenID AuthZEN Authorization API 1.0.
+package authzen
+
+import (
+	"context"
+	"errors"
+	"mime"
+	"net/http"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+const prefix = "/access/v1"
+
+// Register adds the endpoints.
+func Register(mux *http.ServeMux, decider *decision.Decider) {
+	e := endpoints{decider}
+	mux.Handle("POST "+prefix+"/evaluation", handler(e, e.evaluation))
+	mux.Handle("POST "+prefix+"/evaluations", handler(e, e.evaluations))
+	mux.Handle("POST "+prefix+"/search/subject", handler(e, e.subjects))
+	mux.Handle("POST "+prefix+"/search/resource", handler(e, e.resources))
+	mux.Handle("POST "+prefix+"/search/action", handler(e, e.actions))
+	mux.HandleFunc("GET /.well-known/authzen-configuration", metadata)
+}
+
+type endpoints struct{ decider *decision.Decider }
+
+// fault is an error as an answer and an item of a batch both tell it.
+type fault struct {
+	Status  int    `json:"status"`
+	Message string `json:"message"`
+}
+
+// faultOf takes any error that is no [decision.Refusal] as a malformed question.
+func faultOf(err error) *fault {
+	if refusal, ok := errors.AsType[*decision.Refusal](err); ok {
+		return &fault{refusal.Code.Status(), refusal.Reason}
+	}
+	if errors.Is(err, wire.ErrBodyTooLarge) || errors.Is(err, wire.ErrBatchTooLarge) {
+		return &fault{http.StatusRequestEntityTooLarge, err.Error()}
+	}
+	return &fault{http.StatusBadRequest, err.Error()}
+}
+
+// failureOf is nil for a verdict about the subject, whichever way that went.
+func failureOf(v *decision.Verdict) error {
+	if v.Allow() || v.Code.Status() == http.StatusForbidden {
+		return nil
+	}
+	return &decision.Refusal{Code: v.Code, Reason: v.Reason}
+}
+
+func handler[Question, Answer any](e endpoints, endpoint func(context.Context, decision.Caller, *Question) (Answer, error)) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		echoID(w, r)
+		ctx, cancel := context.WithTimeout(r.Context(), wire.ListTimeout)
+		defer cancel()
+		caller := decision.CallerOf(wire.HTTPHeaders(r.Header))
+		var question Question
+		var answer Answer
+		err := e.decider.RequireDecideKey(ctx, caller)
+		if err == nil {
+			err = read(r, &question)
+		}
+		if err == nil {
+			answer, err = endpoint(ctx, caller, &question)
+		}
+		if err == nil {
+			wire.WriteJSON(w, http.StatusOK, wire.Marshal(answer))
+			return
+		}
+		f := faultOf(err)
+		if f.Status == http.StatusUnauthorized {
+			w.Header().Set("WWW-Authenticate", "Bearer")
+		}
+		wire.WriteJSON(w, f.Status, wire.Marshal(remarks{Error: f}))
+	})
+}
+
+func read[Question any](r *http.Request, into *Question) error {
+	if kind, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); kind != "application/json" {
+		return errors.New("send the body with Content-Type: application/json")
+	}
+	return wire.ReadBody(r, func(body []byte) error {
+		if len(body) == 0 {
+			return errors.New("the body is empty")
+		}
+		return strictjson.UnmarshalOpen(body, into)
+	})
+}
+
+func echoID(w http.ResponseWriter, r *http.Request) {
+	if id := r.Header.Get("X-Request-ID"); id != "" {
+		w.Header().Set("X-Request-ID", id)
+	}
+}
+
+// metadata names the endpoints as the client reached them. It holds no secret, so it needs no key.
+func metadata(w http.ResponseWriter, r *http.Request) {
+	echoID(w, r)
+	origin := "http://" + r.Host
+	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
+		origin = "https://" + r.Host
+	}
+	base := origin + prefix
+	wire.WriteJSON(w, http.StatusOK, wire.Marshal(struct {
+		DecisionPoint  string `json:"policy_decision_point"`
+		Evaluation     string `json:"access_evaluation_endpoint"`
+		Evaluations    string `json:"access_evaluations_endpoint"`
+		SearchSubject  string `json:"search_subject_endpoint"`
+		SearchResource string `json:"search_resource_endpoint"`
+		SearchAction   string `json:"search_action_endpoint"`
+	}{origin, base + "/evaluation", base + "/evaluations", base + "/search/subject", base + "/search/resource", base + "/search/action"}))
+}

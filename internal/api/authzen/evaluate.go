@@ -1,0 +1,112 @@
+package authzen
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/decision"
+)
+
+type evaluation struct {
+	question
+
+	Options options `json:"options"`
+}
+
+type evaluations struct {
+	evaluation
+
+	Items wire.Batch[question] `json:"evaluations"`
+}
+
+type options struct {
+	Semantic string `json:"evaluations_semantic"`
+	// Reasons asks for a context on every answer. Without it there is none, since clients compare answers whole.
+	Reasons bool `json:"reasons"`
+}
+
+// answer is one decision, or a batch of them.
+type answer struct {
+	Decision    *bool    `json:"decision,omitzero"`
+	Context     remarks  `json:"context,omitzero"`
+	Evaluations []answer `json:"evaluations,omitzero"`
+}
+
+type remarks struct {
+	Error      *fault        `json:"error,omitzero"`
+	Code       decision.Code `json:"code,omitzero"`
+	Reason     string        `json:"reason,omitzero"`
+	DecisionID string        `json:"decision_id,omitzero"`
+}
+
+func (o options) answer(v *decision.Verdict) (answer, error) {
+	a := answer{Decision: new(v.Allow())}
+	if o.Reasons {
+		a.Context = remarks{Code: v.Code, Reason: v.Reason, DecisionID: v.ID}
+	}
+	return a, failureOf(v)
+}
+
+// stopper returns the test of whether a decision ends the batch.
+func (o options) stopper() (func(allowed bool) bool, error) {
+	switch o.Semantic {
+	case "", "execute_all":
+		return func(bool) bool { return false }, nil
+	case "deny_on_first_deny":
+		return func(allowed bool) bool { return !allowed }, nil
+	case "permit_on_first_permit":
+		return func(allowed bool) bool { return allowed }, nil
+	}
+	return nil, errors.New("options.evaluations_semantic must be execute_all, deny_on_first_deny or permit_on_first_permit")
+}
+
+func (e endpoints) evaluation(ctx context.Context, caller decision.Caller, q *evaluation) (answer, error) {
+	request, err := q.request(caller, nothing)
+	if err != nil {
+		return answer{}, err
+	}
+	v := e.decider.Decide(ctx, &request)
+	return q.Options.answer(&v)
+}
+
+func (e endpoints) evaluations(ctx context.Context, caller decision.Caller, q *evaluations) (answer, error) {
+	stops, err := q.Options.stopper()
+	if err != nil {
+		return answer{}, err
+	}
+	if len(q.Items) == 0 {
+		return e.evaluation(ctx, caller, &q.evaluation)
+	}
+	var requests []decision.Request
+	faults := make([]error, len(q.Items))
+	for i, item := range q.Items {
+		item.Subject, item.Action, item.Resource = cmp.Or(item.Subject, q.Subject), cmp.Or(item.Action, q.Action), cmp.Or(item.Resource, q.Resource)
+		if item.Context == nil {
+			item.Context = q.Context
+		}
+		var request decision.Request
+		if request, faults[i] = item.request(caller, nothing); faults[i] == nil {
+			requests = append(requests, request)
+		}
+	}
+	next, stop := iter.Pull2(e.decider.DecideAll(ctx, requests))
+	defer stop()
+	var all answer
+	for _, err := range faults {
+		one := answer{Decision: new(false)}
+		if err == nil {
+			_, v, _ := next()
+			one, err = q.Options.answer(&v)
+		}
+		if err != nil {
+			one.Context.Error = faultOf(err)
+		}
+		if all.Evaluations = append(all.Evaluations, one); stops(*one.Decision) {
+			break
+		}
+	}
+	return all, nil
+}

@@ -1,0 +1,98 @@
+package authzen
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// entity is a subject or a resource.
+type entity struct {
+	Type       string            `json:"type"`
+	ID         string            `json:"id"`
+	Properties strictjson.Object `json:"properties,omitzero"`
+}
+
+type action struct {
+	Name       string            `json:"name"`
+	Properties strictjson.Object `json:"properties,omitzero"`
+}
+
+type question struct {
+	Subject  *entity           `json:"subject"`
+	Action   *action           `json:"action"`
+	Resource *entity           `json:"resource"`
+	Context  strictjson.Object `json:"context"`
+}
+
+// sought is what a search leaves open.
+type sought int
+
+const (
+	nothing sought = iota
+	theSubject
+	theResource
+	theAction
+)
+
+// isUser reports whether the subject is of a type that Postern has.
+func (q *question) isUser() bool { return q.Subject.Type == "user" || q.Subject.Type == "identity" }
+
+func (e *entity) check(name string, open bool) error {
+	switch {
+	case e == nil:
+		return fmt.Errorf("%s is missing", name)
+	case e.Type == "":
+		return fmt.Errorf("%s.type is missing", name)
+	case e.ID == "" && !open:
+		return fmt.Errorf("%s.id is missing", name)
+	}
+	return nil
+}
+
+func (a *action) check() error {
+	if a == nil || a.Name == "" {
+		return errors.New("action.name is missing")
+	}
+	return wire.CheckAction(a.Name)
+}
+
+// nobody is a subject that no user can be.
+const nobody = "\x00"
+
+func (q *question) request(caller decision.Caller, open sought) (decision.Request, error) {
+	r := decision.Request{Way: decision.AuthZEN, Caller: caller, Context: q.Context}
+	err := cmp.Or(q.Subject.check("subject", open == theSubject), q.Resource.check("resource", open == theResource))
+	if err == nil && open != theAction {
+		if err = q.Action.check(); err == nil {
+			r.Action, r.ActionProperties = q.Action.Name, q.Action.Properties
+		}
+	}
+	if err != nil {
+		return r, err
+	}
+	if r.Subject, r.SubjectProperties = nobody, q.Subject.Properties; q.isUser() {
+		r.Subject = q.Subject.ID
+	}
+	if r.Resource = (policy.Resource{Type: q.Resource.Type, Attributes: q.Resource.Properties}); open != theResource {
+		r.Resource.ID = q.Resource.ID
+	}
+	var ours struct {
+		Business    string `json:"business"`
+		MinRevision string `json:"min_revision"`
+	}
+	if q.Context != nil {
+		if err := strictjson.UnmarshalOpen(q.Context, &ours); err != nil {
+			return r, fmt.Errorf("context: %w", err)
+		}
+	}
+	r.Business = ours.Business
+	r.MinRevision, err = postgres.ParseRevision(ours.MinRevision)
+	return r, err
+}

@@ -1,0 +1,87 @@
+package authzen
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/postern/postern/internal/decision"
+)
+
+type search struct {
+	question
+
+	Page struct {
+		Token string `json:"token"`
+		Limit int    `json:"limit"`
+	} `json:"page"`
+}
+
+type results[T any] struct {
+	Page struct {
+		NextToken string `json:"next_token"` // empty on the last page
+		Count     int    `json:"count"`
+	} `json:"page"`
+	Results []T `json:"results"`
+}
+
+func (s *search) request(caller decision.Caller, open sought) (decision.Request, decision.PageRequest, error) {
+	r, err := s.question.request(caller, open)
+	if err == nil && s.Page.Limit < 0 {
+		err = errors.New("page.limit cannot be negative")
+	}
+	// With no limit asked for, the page is as large as it can be: such a client may not turn pages at all.
+	return r, decision.PageRequest{Cursor: s.Page.Token, Limit: cmp.Or(s.Page.Limit, decision.MaxPage)}, err
+}
+
+func resultsOf[Found, T any](v *decision.Verdict, page decision.Page[Found], convert func(*Found) T) (results[T], error) {
+	var r results[T]
+	for i := range page.Items {
+		r.Results = append(r.Results, convert(&page.Items[i]))
+	}
+	r.Page.NextToken, r.Page.Count = page.Next, len(r.Results)
+	return r, failureOf(v)
+}
+
+func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
+	request, page, err := s.request(caller, theSubject)
+	request.Business = cmp.Or(request.Business, caller.Business)
+	switch {
+	case err != nil || !s.isUser():
+		return results[entity]{}, err
+	case request.Business == "":
+		return results[entity]{}, errors.New("context.business is missing: a subject search has no subject whose business it could take")
+	case caller.Business != "" && !strings.EqualFold(caller.Business, request.Business):
+		return results[entity]{}, errors.New("context.business and X-Business-Id must agree")
+	}
+	v, found := e.decider.Subjects(ctx, &request, page)
+	return resultsOf(&v, found, func(a *decision.Access) entity { return entity{Type: s.Subject.Type, ID: a.Auth0ID} })
+}
+
+func (e endpoints) resources(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
+	request, page, err := s.request(caller, theResource)
+	if err != nil || !e.decider.Pack().Lists(s.Resource.Type) {
+		return results[entity]{}, err
+	}
+	v, found := e.decider.Resources(ctx, &request, page)
+	if v.Code == decision.BusinessRequired {
+		return results[entity]{}, errWhichBusiness
+	}
+	return resultsOf(&v, found, func(r *decision.Visible) entity { return entity{Type: r.Type, ID: r.ID} })
+}
+
+// An empty list would say that the subject has nothing.
+var errWhichBusiness = errors.New("the subject belongs to several businesses: name one in context.business")
+
+func (e endpoints) actions(ctx context.Context, caller decision.Caller, s *search) (results[action], error) {
+	request, page, err := s.request(caller, theAction)
+	if err != nil {
+		return results[action]{}, err
+	}
+	v, found := e.decider.ActionsOn(ctx, &request, page)
+	if v.Code == decision.BusinessRequired {
+		return results[action]{}, errWhichBusiness
+	}
+	return resultsOf(&v, found, func(name *string) action { return action{Name: *name} })
+}

@@ -1,0 +1,121 @@
+package decide
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/filter"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// ofType is a question about all resources of a type.
+type ofType struct {
+	about
+
+	Action  string            `json:"action"`
+	Type    string            `json:"type"`
+	Context strictjson.Object `json:"context"`
+}
+
+func (q *ofType) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
+	if q.Action == "" || q.Type == "" {
+		return decision.Request{}, errors.New("give an action and a type")
+	}
+	c := check{situation: situation{about: q.about, Resource: &resource{Type: q.Type}, Context: q.Context}, Action: q.Action}
+	return c.request(way, caller)
+}
+
+type resourcesQuestion struct {
+	ofType
+
+	Cursor string `json:"cursor"`
+	Limit  *int   `json:"limit"`
+}
+
+type resourcesAnswer struct {
+	Items      []item  `json:"items"`
+	NextCursor *string `json:"next_cursor"`
+	outcome
+}
+
+type item struct {
+	Type  string  `json:"type"`
+	ID    string  `json:"id"`
+	Level *string `json:"level"`
+}
+
+func orNull(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
+}
+
+// listStatus is [transportStatus], but a question that cannot be answered must not pass for an empty answer.
+func listStatus(v *decision.Verdict) int {
+	if v.Code == decision.BadRequest {
+		return http.StatusBadRequest
+	}
+	return transportStatus(v)
+}
+
+func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *resourcesQuestion) (int, resourcesAnswer, error) {
+	request, err := q.request(decision.DecideResources, caller)
+	if q.Limit != nil && (*q.Limit < 1 || *q.Limit > decision.MaxPage) {
+		err = errors.New("limit must be from 1 to the limit of 1,000")
+	}
+	if err != nil {
+		return 0, resourcesAnswer{}, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
+	defer cancel()
+	v, page := e.decider.Resources(ctx, &request, decision.PageRequest{Cursor: q.Cursor, Limit: *cmp.Or(q.Limit, new(0))})
+	reply := resourcesAnswer{NextCursor: orNull(page.Next), outcome: outcomeOf(&v)}
+	for _, visible := range page.Items {
+		reply.Items = append(reply.Items, item{visible.Type, visible.ID, orNull(visible.Level)})
+	}
+	return listStatus(&v), reply, nil
+}
+
+type sqlQuestion struct {
+	ofType
+
+	Columns  filter.Columns `json:"columns"`
+	FirstArg *int           `json:"first_arg"`
+}
+
+type sqlAnswer struct {
+	SQL  string           `json:"sql"`
+	Args []jsontext.Value `json:"args"`
+	outcome
+}
+
+func (e endpoints) sql(ctx context.Context, caller decision.Caller, q *sqlQuestion) (int, sqlAnswer, error) {
+	const mostParameters = 65_535
+	request, err := q.request(decision.DecideSQL, caller)
+	first := *cmp.Or(q.FirstArg, new(1))
+	if first < 1 || first > mostParameters {
+		err = errors.New("first_arg must be from 1 to 65,535")
+	}
+	if err := cmp.Or(err, q.Columns.Check()); err != nil {
+		return 0, sqlAnswer{}, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
+	defer cancel()
+	v, f := e.decider.Filter(ctx, &request, q.Columns, first)
+	reply := sqlAnswer{SQL: f.SQL, outcome: outcomeOf(&v)}
+	for _, arg := range f.Args {
+		if arg.List != nil {
+			reply.Args = append(reply.Args, wire.Marshal(arg.List))
+		} else {
+			reply.Args = append(reply.Args, wire.Marshal(arg.Text))
+		}
+	}
+	return listStatus(&v), reply, nil
+}

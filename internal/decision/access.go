@@ -1,0 +1,128 @@
+package decision
+
+import (
+	"context"
+	"errors"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+const (
+	membersAtOnce = 250
+	// maxMembersExamined ends a page early, with a cursor, where few of many members have access.
+	maxMembersExamined = 5000
+)
+
+// Access is one member's access to a resource.
+type Access struct {
+	Standing
+
+	UserID, Auth0ID, Role string
+	// Actions are those of the question that the member may take, and Reason is the policy's for the first.
+	Actions []string
+	Reason  string
+}
+
+// Subjects lists the members of the request's business whom [Decider.Decide] would allow its action. It is for a decide key.
+func (d *Decider) Subjects(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[Access]) {
+	var result Page[Access]
+	verdict := d.conclude(r.Way, func(t *trial) (err error) {
+		if err := d.RequireDecideKey(ctx, r.Caller); err != nil {
+			return err
+		}
+		business, ok := ParseID(r.Business)
+		if !ok {
+			return errNoMembership
+		}
+		t.input, t.Reason = r.input(), "the key may ask about members"
+		t.input.Business.ID = business
+		result, err = d.WhoMay(ctx, d.directory.In(business), t.input, []string{r.Action}, page)
+		return err
+	})
+	return verdict, result
+}
+
+// WhoMay lists, in order of id, the members of the question's business who may
+// take any of the actions on its resource. They are judged as a decide key's subjects are, with no token.
+func (d *Decider) WhoMay(ctx context.Context, source postgres.Reader, question policy.Input, actions []string, page PageRequest) (Page[Access], error) {
+	ref, registered := d.wanted(&question)
+	list := "members " + question.Business.ID + ref.Type + "/" + ref.ID + " " + question.Action
+	after, err := pageStart(page, list, ParseID)
+	if err != nil {
+		return Page[Access]{}, err
+	}
+	p := pager[Access]{list: list, size: page.Size(), patience: maxMembersExamined}
+	for {
+		users, err := directory.Members(ctx, source, after, membersAtOnce)
+		if err != nil || len(users) == 0 {
+			return p.Page, err
+		}
+		members, grantees := d.admitAll(users, question.Business.ID)
+		var found map[directory.Ref]*directory.Resource
+		if registered {
+			if found, err = directory.ReadResources(ctx, source, []directory.Ref{ref}, grantees); found[ref] == nil {
+				return Page[Access]{}, err
+			}
+		}
+		for _, m := range members {
+			access, err := d.accessOf(ctx, &m, question, found[ref], actions)
+			if after = access.UserID; err != nil {
+				return Page[Access]{}, err
+			}
+			if !p.offer(access, len(access.Actions) > 0, after) {
+				return p.Page, nil
+			}
+		}
+	}
+}
+
+// admitted is a user, with their membership if that is active.
+type admitted struct {
+	id     Identity
+	member *directory.Membership
+	holder Holder
+}
+
+func (d *Decider) admitAll(users []*directory.Principal, business string) (all []admitted, grantees []string) {
+	listed := map[string]bool{}
+	for _, user := range users {
+		a := admitted{id: Identity{kind: policy.User, Principal: user}}
+		a.member, _ = d.Admit(&a.id, business) // One who is refused has no access.
+		a.holder = d.HolderOf(&a.id, a.member)
+		for _, grantee := range a.holder {
+			if !listed[grantee] {
+				listed[grantee], grantees = true, append(grantees, grantee)
+			}
+		}
+		all = append(all, a)
+	}
+	return all, grantees
+}
+
+func (d *Decider) accessOf(ctx context.Context, m *admitted, in policy.Input, r *directory.Resource, actions []string) (Access, error) {
+	access := Access{UserID: m.id.Principal.UserID, Auth0ID: m.id.Principal.Auth0ID}
+	if m.member == nil {
+		return access, nil
+	}
+	access.Role = m.member.Role
+	if d.describe(&m.id, m.member, &in); r != nil {
+		access.Standing, _ = d.place(&in, m.holder, r) // It is there.
+	}
+	if access.Level == "" {
+		access.Standing = Standing{Ground: ByRoleOrRule}
+	}
+	for _, in.Action = range actions {
+		reason, err := d.ask(ctx, &in)
+		if err := errors.Join(ctx.Err(), unlessForbidden(err)); err != nil {
+			return access, err
+		}
+		if err == nil {
+			if access.Actions = append(access.Actions, in.Action); len(access.Actions) == 1 {
+				access.Reason = reason
+			}
+		}
+	}
+	return access, nil
+}

@@ -1,0 +1,151 @@
+package directory
+
+import (
+	"context"
+	"iter"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+const (
+	// MaxAncestors is how many resources may stand above one.
+	MaxAncestors = 64
+	// MaxResourceID is the longest id, in bytes.
+	MaxResourceID = 255
+)
+
+// Ref names a resource within a business.
+type Ref struct {
+	Type string `json:"type"`
+	ID   string `json:"id"`
+}
+
+// ValidResourceID reports whether a resource could have the id.
+func ValidResourceID(id string) bool {
+	return id != "" && len(id) <= MaxResourceID && utf8.ValidString(id) && !strings.ContainsFunc(id, unicode.IsControl)
+}
+
+// Resource is a registered one. It may be shared, so nothing may change it.
+type Resource struct {
+	Ref
+
+	Key    int64
+	Owner  string
+	Parent *Resource
+	// Attributes are nil where there are none, and for one that was read only as an ancestor.
+	Attributes strictjson.Object
+	// Grants are those to the grantees that were asked about, expired ones too, in order of grantee.
+	Grants []Grant
+
+	parentKey int64
+	asked     bool
+}
+
+// Grant gives a user or a group a level.
+type Grant struct {
+	Grantee   string
+	Level     string
+	ExpiresAt time.Time
+}
+
+// GrantTo returns the grant to a user or a group that is in force, or nil.
+func (r *Resource) GrantTo(grantee string, now time.Time) *Grant {
+	i, found := slices.BinarySearchFunc(r.Grants, grantee, func(g Grant, id string) int { return strings.Compare(g.Grantee, id) })
+	if !found || past(r.Grants[i].ExpiresAt, now) {
+		return nil
+	}
+	return &r.Grants[i]
+}
+
+// Lineage yields the resource, if there is one, and then its ancestors. It ends
+// at the limit, even in a cycle that was written by hand.
+func (r *Resource) Lineage() iter.Seq[*Resource] {
+	return func(yield func(*Resource) bool) {
+		for at, n := r, 0; at != nil && n <= MaxAncestors && yield(at); {
+			at, n = at.Parent, n+1
+		}
+	}
+}
+
+// ReadResources finds, in one query, those of the resources that are registered.
+func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, grantees []string) (map[Ref]*Resource, error) {
+	types, ids := make([]string, 0, len(refs)), make([]string, 0, len(refs))
+	for _, ref := range refs {
+		if ValidResourceID(ref.ID) {
+			types, ids = append(types, ref.Type), append(ids, ref.ID)
+		}
+	}
+	found, err := readWithAncestors(ctx, source, `
+		select r.* from unnest($2::text[], $3::text[]) wanted (type, id)
+		cross join lateral (select * from postern.resources where id = wanted.id and type = wanted.type offset 0) r`, grantees, types, ids)
+	byRef := make(map[Ref]*Resource, len(found))
+	for _, r := range found {
+		byRef[r.Ref] = r
+	}
+	return byRef, err
+}
+
+// ReadResourcesByKey is [ReadResources] for keys. They come back in order.
+func ReadResourcesByKey(ctx context.Context, source postgres.Reader, keys []int64, grantees []string) ([]*Resource, error) {
+	return readWithAncestors(ctx, source, `
+		select r.* from unnest($2::bigint[]) wanted
+		cross join lateral (select * from postern.resources where key = wanted offset 0) r`, grantees, keys)
+}
+
+// Each "offset 0" keeps its subquery an index probe, and "is true" makes one
+// probe serve all grantees. A shared ancestor is read once.
+const withAncestors = `),
+	found as (
+		select key, type, id, parent, owner_id, nullif(attributes, '{}')::text as attributes, true as asked from asked
+		union
+		select r.*, null, false from (select distinct parent from found where parent is not null) child
+		cross join lateral (select key, type, id, parent, owner_id from postern.resources where key = child.parent offset 0) r
+	)
+	select key, type, id, coalesce(parent, 0), coalesce(owner_id::text, ''), attributes, asked,
+		coalesce(g.grantee::text, ''), coalesce(g.level, ''), g.expires_at
+	from found left join lateral (
+		select grantee, level, expires_at from postern.grants where resource = found.key and (grantee = any($1)) is true offset 0
+	) g on true`
+
+// readWithAncestors returns the resources that a query selects, in order of key.
+func readWithAncestors(ctx context.Context, source postgres.Reader, query string, grantees []string, args ...any) ([]*Resource, error) {
+	var row Resource
+	var attributes []byte
+	var grant Grant
+	var expiry *time.Time
+	var asked []*Resource
+	byKey := map[int64]*Resource{}
+	targets := []any{&row.Key, &row.Type, &row.ID, &row.parentKey, &row.Owner, &attributes, &row.asked, &grant.Grantee, &grant.Level, &expiry}
+	err := source.Each(ctx, `with recursive asked as (`+query+withAncestors, append([]any{grantees}, args...), targets, func() error {
+		r := byKey[row.Key]
+		if r == nil {
+			r = &Resource{Ref: row.Ref, Key: row.Key, Owner: row.Owner, parentKey: row.parentKey}
+			byKey[r.Key] = r
+		}
+		if row.asked && !r.asked {
+			r.asked, r.Attributes, asked = true, attributes, append(asked, r)
+		}
+		if grant.ExpiresAt = (time.Time{}); expiry != nil {
+			grant.ExpiresAt = *expiry
+		}
+		if grant.Grantee != "" {
+			r.Grants = append(r.Grants, grant)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range byKey {
+		r.Parent = byKey[r.parentKey]
+		slices.SortFunc(r.Grants, func(a, b Grant) int { return strings.Compare(a.Grantee, b.Grantee) })
+	}
+	slices.SortFunc(asked, func(a, b *Resource) int { return int(a.Key - b.Key) })
+	return asked, nil
+}

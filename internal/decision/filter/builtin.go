@@ -1,0 +1,118 @@
+package filter
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+)
+
+// builtin is one that has a translation. Most are tests, which give true or false.
+type builtin struct {
+	arity int
+	test  func(t *translator, args []value) outcome
+}
+
+// builtins is filled in by init, because its functions lead back to it.
+var builtins map[string]builtin
+
+func init() {
+	pair := func(test func(t *translator, a, b value) Condition) builtin {
+		return builtin{2, func(t *translator, args []value) outcome { return outcome{test(t, args[0], args[1]), False} }}
+	}
+	builtins = map[string]builtin{
+		ast.Equal.Name:         pair((*translator).equal),
+		ast.NotEqual.Name:      pair(func(t *translator, a, b value) Condition { return not(t.equal(a, b)) }),
+		ast.LessThan.Name:      pair((*translator).less),
+		ast.GreaterThan.Name:   pair(func(t *translator, a, b value) Condition { return t.less(b, a) }),
+		ast.LessThanEq.Name:    pair(func(t *translator, a, b value) Condition { return not(t.less(b, a)) }),
+		ast.GreaterThanEq.Name: pair(func(t *translator, a, b value) Condition { return not(t.less(a, b)) }),
+		ast.Member.Name:        pair((*translator).in),
+		ast.StartsWith.Name:    onText("left(%[1]s, length(%[2]s)) = %[2]s"),
+		ast.EndsWith.Name:      onText("right(%[1]s, length(%[2]s)) = %[2]s"),
+		ast.Contains.Name:      onText("strpos(%s, %s) > 0"),
+		ast.ObjectGet.Name:     {arity: 3},
+		ast.Sprintf.Name:       {arity: 2},
+	}
+	for _, name := range typeOrder {
+		builtins["is_"+name] = builtin{1, func(t *translator, args []value) outcome { return outcome{t.is(args[0], name), False} }}
+	}
+}
+
+// Rego orders values of different types thus, and jsonb otherwise.
+var typeOrder = []string{"null", "boolean", "number", "string", "array", "object"}
+
+func (t *translator) builtin(name string, b builtin, args []value, then func(value) outcome) outcome {
+	switch name {
+	case ast.Sprintf.Name:
+		return then(value{})
+	case ast.ObjectGet.Name:
+		return t.objectGet(args[0], args[1], args[2], then)
+	}
+	o := b.test(t, args)
+	answer := func(yes bool) func() outcome { return func() outcome { return then(known(ast.Boolean(yes))) } }
+	return where(o.holds, answer(true)).or(where(not(o.holds), answer(false))).or(failure(o.fails))
+}
+
+func (t *translator) objectGet(object, key, fallback value, then func(value) outcome) outcome {
+	if _, isName := key.known.(ast.String); !isName {
+		return t.refuse("it calls object.get with a key that is not a fixed text")
+	}
+	o := nothing
+	if object.part == nil {
+		o = failure(not(t.is(object, "object")))
+	}
+	member, exists := t.member(object, key)
+	return o.or(where(exists, func() outcome { return then(member) })).or(where(not(exists), func() outcome { return then(fallback) }))
+}
+
+// onText is a test of two strings, which fails on any other value.
+func onText(format string) builtin {
+	return builtin{2, func(t *translator, args []value) outcome {
+		typed := And(t.is(args[0], "string"), t.is(args[1], "string"))
+		return outcome{And(typed, Condition(fmt.Sprintf(format, t.textOf(args[0]), t.textOf(args[1])))), not(typed)}
+	}}
+}
+
+func (t *translator) less(a, b value) Condition {
+	if a.known != nil && b.known != nil {
+		return constant(a.known.Compare(b.known) < 0)
+	}
+	column, fixed := a, b.known
+	if fixed == nil {
+		column, fixed = b, a.known
+	}
+	var within Condition
+	switch fixed.(type) {
+	case ast.Number:
+		within = Condition(t.jsonb(a) + " < " + t.jsonb(b))
+	case ast.String:
+		within = Condition(t.textOf(a) + " < " + t.textOf(b))
+	default:
+		t.refuse("it orders a column against something that is not a fixed number or text")
+		return False
+	}
+	rank := slices.Index(typeOrder, ast.ValueName(fixed))
+	byType := typeOrder[:rank]
+	if a.known != nil {
+		byType = typeOrder[rank+1:]
+	}
+	return Or(And(t.is(column, typeOrder[rank]), within), t.is(column, byType...))
+}
+
+func (t *translator) in(item, collection value) Condition {
+	defer func(before int) { t.loops = before }(t.loops) // A test binds nothing.
+	if item.known != nil || collection.known == nil {
+		return t.each(collection, func(_, each value) outcome { return outcome{t.equal(item, each), False} }).holds
+	}
+	var choices []string
+	t.each(collection, func(_, each value) outcome {
+		choices = append(choices, t.jsonb(each))
+		return nothing
+	})
+	if choices == nil {
+		return False
+	}
+	return Condition(t.jsonb(item) + " IN (" + strings.Join(choices, ", ") + ")")
+}

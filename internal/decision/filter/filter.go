@@ -1,0 +1,148 @@
+// Package filter turns what partial evaluation leaves of a policy into a Postgres condition.
+//
+// OPA's own translation does not serve: it writes values into the text, and
+// cannot negate a rule, which `deny` needs. Here every column is read as jsonb,
+// so that a comparison means what it does in Rego, whatever the column's type.
+// A NULL is an attribute that is not there.
+package filter
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// Columns maps `id`, `business` and `attributes.NAME` to the app's columns.
+type Columns map[string]string
+
+const (
+	idKey           = "id"
+	businessKey     = "business"
+	attributePrefix = "attributes."
+	identifier      = `([A-Za-z_]\w{0,62}|"[^"$\\\pC]{1,63}")`
+)
+
+var columnForm = regexp.MustCompile(`^` + identifier + `(\.` + identifier + `){0,2}$`)
+
+// Check refuses what is not a column's name, since those go into the text.
+func (c Columns) Check() error {
+	for _, key := range slices.Sorted(maps.Keys(c)) {
+		if key != idKey && key != businessKey && !strings.HasPrefix(key, attributePrefix) {
+			return fmt.Errorf("columns: %.100q is not id, business or attributes.NAME", key)
+		}
+		if !columnForm.MatchString(c[key]) {
+			return fmt.Errorf(`columns: give %.100q a column's name, such as n.kind or "Kind"`, key)
+		}
+	}
+	return nil
+}
+
+// HasBusiness reports whether a condition will keep to the caller's business by itself.
+func (c Columns) HasBusiness() bool { return c[businessKey] != "" }
+
+// Attributes lists the attributes that have a column.
+func (c Columns) Attributes() []string {
+	var names []string
+	for _, key := range slices.Sorted(maps.Keys(c)) {
+		if name, is := strings.CutPrefix(key, attributePrefix); is {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// Arg is the value of a parameter: a text, or a list of them.
+type Arg struct {
+	Text string
+	List []string
+}
+
+// Filter is a finished condition.
+type Filter struct {
+	SQL  string
+	Args []Arg
+}
+
+// Nothing is the filter that no row passes.
+var Nothing = Filter{SQL: string(False)}
+
+// Untranslatable says why there is no condition for a rule.
+type Untranslatable string
+
+func (e Untranslatable) Error() string { return string(e) }
+
+// Builder makes conditions that share their parameters.
+type Builder struct {
+	columns Columns
+	args    []Arg
+	texts   map[string]string
+}
+
+// NewBuilder takes columns that have passed [Columns.Check].
+func NewBuilder(columns Columns) *Builder {
+	return &Builder{columns: columns, texts: map[string]string{}}
+}
+
+func (b *Builder) param(arg Arg) string {
+	b.args = append(b.args, arg)
+	return "$" + strconv.Itoa(len(b.args))
+}
+
+// text gives equal texts one parameter, so that equal conditions are written alike.
+func (b *Builder) text(text string) string {
+	if b.texts[text] == "" {
+		b.texts[text] = b.param(Arg{Text: text}) + "::text"
+	}
+	return b.texts[text]
+}
+
+// InBusiness holds for the business's rows, or for all where there is no column to tell by.
+func (b *Builder) InBusiness(id string) Condition {
+	if !b.columns.HasBusiness() {
+		return True
+	}
+	return Condition(b.columns[businessKey] + " = " + b.param(Arg{Text: id}))
+}
+
+// IDIn holds for the rows with these ids. It compares text: as a number, "042" would be row 42.
+func (b *Builder) IDIn(ids []string) Condition {
+	return Condition(b.columns[idKey] + "::text = ANY(" + b.param(Arg{List: ids}) + "::text[])")
+}
+
+// HasID reports whether [Builder.IDIn] has a column.
+func (b *Builder) HasID() bool { return b.columns[idKey] != "" }
+
+var placeholder = regexp.MustCompile(`\$\d+`)
+
+// Finish numbers the parameters from first up, and drops those that simplifying left unused.
+func (b *Builder) Finish(c Condition, first int) Filter {
+	var f Filter
+	numbers := map[string]string{}
+	f.SQL = placeholder.ReplaceAllStringFunc(string(c), func(old string) string {
+		if numbers[old] == "" {
+			i, _ := strconv.Atoi(old[1:]) // Only param writes these.
+			numbers[old], f.Args = "$"+strconv.Itoa(first+len(f.Args)), append(f.Args, b.args[i-1])
+		}
+		return numbers[old]
+	})
+	return f
+}
+
+// Translate returns the condition under which the policy would allow. It fails
+// with [Untranslatable], and never answers more widely instead.
+func (b *Builder) Translate(r *policy.Residue) (Condition, error) {
+	t := translator{Builder: b, residue: r}
+	return t.run()
+}
+
+// Possible is false only where the policy allows nothing, whatever the unknown parts are.
+func Possible(r *policy.Residue) bool {
+	t := translator{Builder: NewBuilder(nil), residue: r, anyColumn: true}
+	c, err := t.run()
+	return err != nil || c != False
+}

@@ -1,0 +1,75 @@
+package decision
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"strconv"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/filter"
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// maxExamined ends a page early, with a cursor, where the rules refuse resource after resource.
+const maxExamined = 20_000
+
+// Visible is a resource on which the caller may act, and their level on it, if any.
+type Visible struct {
+	directory.Ref
+
+	Level string
+}
+
+// Resources lists, in order of registration, the resources of the request's
+// type on which [Decider.Decide] would allow its action.
+func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[Visible]) {
+	var result Page[Visible]
+	verdict := d.conclude(r.Way, func(t *trial) error {
+		if err := d.begin(ctx, r, t); err != nil {
+			return err
+		}
+		if !d.Pack().Lists(r.Resource.Type) {
+			return refuse(BadRequest, fmt.Sprintf("the pack does not list the type %.100q under resources: filter it with /decide/sql", r.Resource.Type))
+		}
+		list := "resources " + t.input.Business.ID + t.input.Subject.ID + r.Resource.Type + " " + r.Action
+		after, err := pageStart(page, list, func(text string) (int64, bool) {
+			key, err := strconv.ParseInt(text, 10, 64)
+			return key, err == nil
+		})
+		if err != nil {
+			return err
+		}
+		p := pager[Visible]{list: list, size: page.Size(), patience: maxExamined}
+		for resource, err := range d.candidates(ctx, t, after, page.Size()) {
+			in := t.input
+			var allowed bool
+			if err == nil {
+				_, _ = d.place(&in, t.holder, resource) // It is there.
+				allowed, err = d.allows(ctx, &in)
+			}
+			if err != nil {
+				return err
+			}
+			if !p.offer(Visible{resource.Ref, in.Resource.Level}, allowed, strconv.FormatInt(resource.Key, 10)) {
+				break
+			}
+		}
+		result = p.Page
+		return nil
+	})
+	return verdict, result
+}
+
+// candidates yields all the resources of the trial's type that the policy could allow, and perhaps others.
+func (d *Decider) candidates(ctx context.Context, t *trial, after int64, want int) iter.Seq2[*directory.Resource, error] {
+	// Could a role or a rule allow a resource on which the caller has no level?
+	in := t.input
+	in.Resource.Business = in.Business.ID
+	residue, err := d.policy.Residue(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
+	walk := directory.Walk{
+		Type: in.Resource.Type, After: after, Grantees: t.holder, Want: want,
+		OnlyHeld: err == nil && !filter.Possible(&residue),
+	}
+	return walk.All(ctx, d.directory.In(in.Business.ID))
+}

@@ -1,0 +1,70 @@
+package decision
+
+import (
+	"context"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// One text for another business's resource and for one that nobody has registered.
+var errOtherResource = refuse(Forbidden, "the resource is not one of the caller's business")
+
+// checkBusiness keeps a caller to their own business's resources, where the question says whose one is.
+func checkBusiness(in *policy.Input) error {
+	if r := &in.Resource; r.Business != "" {
+		if !strings.EqualFold(r.Business, in.Business.ID) {
+			return errOtherResource
+		}
+		r.Business = in.Business.ID
+	}
+	return nil
+}
+
+// wanted names the registered resource that an input is about, if it is about one.
+func (d *Decider) wanted(in *policy.Input) (directory.Ref, bool) {
+	return directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}, in.Resource.ID != "" && d.Pack().Lists(in.Resource.Type)
+}
+
+// resolve checks the input's resource, and adds what Postgres has of it.
+func (d *Decider) resolve(ctx context.Context, in *policy.Input, holder Holder, atLeast postgres.Revision) error {
+	ref, registered := d.wanted(in)
+	if err := checkBusiness(in); err != nil || !registered {
+		return err
+	}
+	if in.Business.ID == "" {
+		return errOtherResource
+	}
+	r, err := d.directory.FindResource(ctx, in.Business.ID, ref, holder, atLeast)
+	if err != nil {
+		return unavailable("the database", err)
+	}
+	_, err = d.place(in, holder, r)
+	return err
+}
+
+// place makes the input be about a registered resource, and refuses where there is none.
+func (d *Decider) place(in *policy.Input, holder Holder, r *directory.Resource) (Standing, error) {
+	if r == nil {
+		return Standing{}, errOtherResource
+	}
+	s := holder.Standing(d.Pack(), r, d.now())
+	in.Resource = policy.Resource{
+		Type: r.Type, ID: r.ID, Business: in.Business.ID, Attributes: in.Resource.Attributes,
+		Owner: r.Owner, Level: s.Level, Stored: r.Attributes,
+	}
+	return s, nil
+}
+
+// AuthorizeOn is [Decider.Authorize] for an action on a resource, which need not be registered yet.
+func (d *Decider) AuthorizeOn(ctx context.Context, id *Identity, member *directory.Membership, action string, r *directory.Resource) error {
+	in := &policy.Input{Action: action}
+	d.describe(id, member, in)
+	_, err := d.place(in, d.HolderOf(id, member), r)
+	if err == nil {
+		_, err = d.ask(ctx, in)
+	}
+	return err
+}

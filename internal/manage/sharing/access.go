@@ -1,0 +1,52 @@
+package sharing
+
+import (
+	"context"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/page"
+)
+
+// Access is what one member may do with a resource, and why.
+type Access struct {
+	UserID    string          `json:"user_id"`
+	Role      string          `json:"role"`
+	Actions   []string        `json:"actions" nullable:"false" doc:"What the policy allows."`
+	Reason    string          `json:"reason" doc:"The policy's, for the first of the actions."`
+	Level     string          `json:"level,omitempty"`
+	Via       decision.Ground `json:"via" enum:"owner,grant,group,policy" doc:"What gives the level. With policy there is none, and a role, override or rule gives the access."`
+	GroupID   string          `json:"group_id,omitempty"`
+	Inherited *Ref            `json:"inherited_from,omitempty" doc:"The ancestor that is owned or granted."`
+	ExpiresAt time.Time       `json:"expires_at,omitzero" required:"false"`
+}
+
+// Access lists the members who may take an action on a resource, or with no action any that its type names.
+func (s *Service) Access(ctx context.Context, c *manage.Caller, business string, ref Ref, action string, request page.Request) (page.Page[Access], error) {
+	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (page.Page[Access], error) {
+		result := page.Page[Access]{Items: []Access{}}
+		if _, err := findFor(ctx, op, ref, policy.GrantsRead); err != nil {
+			return result, err
+		}
+		found, err := op.WhoMay(ctx, ref, action, decision.PageRequest(request))
+		if found.Next != "" {
+			result.NextCursor = &found.Next
+		}
+		for _, a := range found.Items {
+			item := Access{UserID: a.UserID, Role: a.Role, Actions: a.Actions, Reason: a.Reason, Level: a.Level, Via: a.Ground}
+			if a.On != nil && a.On.Ref != ref {
+				item.Inherited = &a.On.Ref
+			}
+			if a.Grant != nil {
+				item.ExpiresAt = a.Grant.ExpiresAt
+			}
+			if a.Ground == decision.ByGroup {
+				item.GroupID = a.Grant.Grantee
+			}
+			result.Items = append(result.Items, item)
+		}
+		return result, err
+	})
+}

@@ -1,0 +1,197 @@
+package sharing
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Grantee is a user or a group.
+type Grantee struct {
+	Type string `json:"grantee_type" db:"grantee_type" enum:"user,group"`
+	ID   string `json:"grantee_id" db:"grantee"`
+}
+
+const groupGrantee = "group"
+
+// Grant gives a grantee a level on a resource.
+type Grant struct {
+	Grantee
+
+	Level     string     `json:"level"`
+	GrantedBy string     `json:"granted_by,omitempty" doc:"The id of a user or an API key. Left out for an operator."`
+	GrantedAt time.Time  `json:"granted_at"`
+	ExpiresAt *time.Time `json:"expires_at"`
+}
+
+// Terms is the body that gives a grant. It replaces the one before.
+type Terms struct {
+	Level     string     `json:"level"`
+	ExpiresAt *time.Time `json:"expires_at,omitempty" nullable:"true"`
+	Notify    *bool      `json:"notify,omitempty" doc:"False sends no mail."`
+}
+
+// grants finds those on the resource that are in force.
+func (t target) grants(ctx context.Context, clauses string, args ...any) ([]Grant, error) {
+	return postgres.All[Grant](ctx, t.op.Tx, `
+		select case when user_id is null then 'group' else 'user' end as grantee_type, grantee, level,
+			coalesce(granted_by::text, '') as granted_by, granted_at, expires_at
+		from postern.grants where resource = $1 and (expires_at is null or expires_at > $2) `+clauses, append([]any{t.Key, t.op.Now}, args...)...)
+}
+
+// grantTo returns the zero Grant where there is none.
+func (t target) grantTo(ctx context.Context, id string) (Grant, error) {
+	found, err := t.grants(ctx, `and grantee = $3`, id)
+	if len(found) == 0 {
+		return Grant{}, err
+	}
+	return found[0], nil
+}
+
+// Grants lists the grants on a resource itself.
+func (s *Service) Grants(ctx context.Context, c *manage.Caller, business string, ref Ref, request page.Request) (page.Page[Grant], error) {
+	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (page.Page[Grant], error) {
+		after, badCursor := request.AfterID()
+		t, err := findFor(ctx, op, ref, policy.GrantsRead)
+		if err := cmp.Or(err, badCursor); err != nil {
+			return page.Page[Grant]{}, err
+		}
+		grants, err := t.grants(ctx, `and ($3::uuid is null or grantee > $3) order by grantee limit $4`, after, request.Fetch())
+		return page.Of(request, grants, func(g *Grant) string { return g.ID }), err
+	})
+}
+
+// share is one grantee's place on a resource, for a caller who may change it.
+type share struct {
+	target
+
+	to     Grantee
+	group  Group
+	before Grant
+}
+
+// openShare checks all that giving a level takes. Taking one away is giving none.
+func openShare(ctx context.Context, op *manage.Op, ref Ref, to Grantee, level string) (s share, err error) {
+	if s.target, err = findFor(ctx, op, ref, policy.GrantsManage); err != nil {
+		return s, err
+	}
+	switch s.to = to; {
+	case to.Type == groupGrantee:
+		s.group, err = findGroup(ctx, op, to.ID)
+		s.to.ID = s.group.ID
+	case level == "":
+		s.to.ID, err = anyStateMember(ctx, op, to.ID)
+	default:
+		s.to.ID, err = currentMember(ctx, op, to.ID)
+	}
+	if err == nil {
+		s.before, err = s.grantTo(ctx, s.to.ID)
+	}
+	if err != nil {
+		return s, err
+	}
+	// One who shares by virtue of a level reaches no higher than that level.
+	if byRole, err := s.mayByRole(ctx, policy.GrantsManage); byRole || err != nil {
+		return s, err
+	}
+	switch own := s.rank(); {
+	case max(s.kind.Rank(level), s.kind.Rank(s.before.Level)) > own:
+		return s, problem.New(problem.Forbidden, "the caller cannot give or change a level above their own")
+	case slices.Contains(s.me, s.to.ID) && s.me.Ceiling(op.Pack, s.Resource, op.Now) > own:
+		return s, errOwnLevel
+	}
+	return s, nil
+}
+
+func (s *share) record(ctx context.Context, action audit.Action, now *Grant) error {
+	details := audit.Details{UserID: s.to.ID, From: s.before.Level, To: now.Level, ExpiresAt: now.ExpiresAt}
+	if s.to.Type == groupGrantee {
+		details.UserID, details.GroupID = "", s.to.ID
+	}
+	return s.op.Record(ctx, action, audit.Resource, entityID(s.Ref), details)
+}
+
+// Give sets a grantee's level in one step, and reports whether they had none.
+func (s *Service) Give(ctx context.Context, c *manage.Caller, business string, ref Ref, to Grantee, terms Terms) (_ Grant, created bool, _ error) {
+	grant, err := manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Grant, error) {
+		sh, err := openShare(ctx, op, ref, to, terms.Level)
+		if err == nil && sh.kind.Rank(terms.Level) == 0 {
+			err = problem.New(problem.BadRequest, "a %s has no level %.100q: it has %s", ref.Type, terms.Level, cmp.Or(strings.Join(sh.kind.LevelNames(), ", "), "none"))
+		}
+		if err := cmp.Or(err, op.CheckFuture("expires_at", terms.ExpiresAt)); err != nil {
+			return Grant{}, err
+		}
+		if changed, err := sh.store(ctx, terms); err != nil || !changed {
+			return sh.before, err
+		}
+		created = sh.before.Level == ""
+		now, err := sh.grantTo(ctx, sh.to.ID)
+		if err == nil {
+			err = sh.record(ctx, audit.GrantSet, &now)
+		}
+		if err != nil || !*cmp.Or(terms.Notify, new(true)) || now.Level == sh.before.Level {
+			return now, err
+		}
+		return now, s.tell(ctx, &sh, &now)
+	})
+	return grant, created, err
+}
+
+func (s *share) store(ctx context.Context, terms Terms) (changed bool, err error) {
+	user, group := &s.to.ID, (*string)(nil)
+	if s.to.Type == groupGrantee {
+		user, group = group, user
+	}
+	if s.group.Everyone { // Its row is only there for grants to refer to.
+		if _, err := s.op.Exec(ctx, `insert into postern.groups (business_id, id, name) values ($1, $1, '') on conflict do nothing`, s.to.ID); err != nil {
+			return false, err
+		}
+	}
+	rows, err := s.op.Exec(ctx, `
+		insert into postern.grants as g (business_id, resource, user_id, group_id, level, granted_by, granted_at, expires_at)
+		values ($1, $2, $3, $4, $5, nullif($6, '')::uuid, $7, $8)
+		on conflict (resource, grantee) do update
+			set (level, granted_by, granted_at, expires_at) = (excluded.level, excluded.granted_by, excluded.granted_at, excluded.expires_at)
+			where (g.level, g.expires_at) is distinct from (excluded.level, excluded.expires_at)`,
+		s.op.BusinessID(), s.Key, user, group, terms.Level, s.op.SubjectID(), s.op.Now, terms.ExpiresAt)
+	return rows > 0, err
+}
+
+// tell mails the grantee, or a group's members. The group of everyone has no rows, and so gets no mail.
+func (s *Service) tell(ctx context.Context, sh *share, grant *Grant) (err error) {
+	facts := notice.Facts{Resource: sh.Type + " " + sh.ID, Level: grant.Level, Group: sh.group.Name}
+	if grant.ExpiresAt != nil {
+		facts.AccessEnds = notice.When(*grant.ExpiresAt)
+	}
+	users := []string{sh.to.ID}
+	if sh.to.Type == groupGrantee {
+		if users, err = postgres.Column[string](ctx, sh.op.Tx, `select user_id from postern.group_members where group_id = $1`, sh.to.ID); err != nil {
+			return err
+		}
+	}
+	return s.Notices.Broadcast(ctx, sh.op, notice.Shared, facts, slices.DeleteFunc(users, func(id string) bool { return id == sh.op.SubjectID() }))
+}
+
+// Revoke ends a grant, if there is one.
+func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business string, ref Ref, from Grantee) (manage.Done, error) {
+	return manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (done manage.Done, _ error) {
+		sh, err := openShare(ctx, op, ref, from, "")
+		if err != nil {
+			return done, err
+		}
+		if rows, err := op.Exec(ctx, `delete from postern.grants where resource = $1 and grantee = $2`, sh.Key, sh.to.ID); err != nil || rows == 0 {
+			return done, err
+		}
+		return done, sh.record(ctx, audit.GrantRevoked, &Grant{})
+	})
+}

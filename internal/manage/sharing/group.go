@@ -1,0 +1,212 @@
+package sharing
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Group is members who can be granted a level together.
+type Group struct {
+	ID        string    `json:"id"`
+	Name      string    `json:"name"`
+	Everyone  bool      `json:"everyone" doc:"It always holds all members, and cannot be changed."`
+	CreatedBy string    `json:"created_by,omitempty" doc:"The member who manages it. Left out once they have left."`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+// GroupName is the body that creates or renames a group.
+type GroupName struct {
+	Name string `json:"name"`
+}
+
+// GroupMember is one member of a group.
+type GroupMember struct {
+	UserID string `json:"user_id"`
+}
+
+// Whoever can share needs to see what there is to share with.
+var seeGroups = manage.Action(policy.GroupsCreate, policy.GroupsManage, policy.GrantsManage, policy.MembersRead).OrProvision()
+
+// groups finds the stored groups and, where the pack has it, that of everyone.
+// A creator who has left does not get the group back by joining again.
+func groups(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Group, error) {
+	return postgres.All[Group](ctx, op.Tx, `
+		select * from (
+			select g.id, g.name, false as everyone, coalesce(m.user_id::text, '') as created_by, g.created_at
+			from postern.groups g left join postern.members m on m.user_id = g.created_by and m.created_at <= g.created_at
+			where g.id <> g.business_id
+			union all select id, $1, true, '', created_at from postern.businesses where $1 <> ''
+		) g `+clauses, append([]any{op.Pack.EveryoneGroup}, args...)...)
+}
+
+func findGroup(ctx context.Context, op *manage.Op, group string) (Group, error) {
+	id, ok := decision.ParseID(group)
+	if !ok {
+		return Group{}, problem.Unknown("group")
+	}
+	found, err := groups(ctx, op, `where id = $2`, id)
+	if len(found) == 0 {
+		return Group{}, cmp.Or(err, problem.Unknown("group"))
+	}
+	return found[0], nil
+}
+
+func requireToManage(ctx context.Context, op *manage.Op, g *Group) error {
+	if g.CreatedBy != "" && g.CreatedBy == op.SubjectID() {
+		if may, err := op.May(ctx, policy.GroupsCreate); may || err != nil {
+			return err
+		}
+	}
+	return op.Require(ctx, policy.GroupsManage)
+}
+
+// changeGroup runs fn for the group's creator, or for one who manages all groups.
+func changeGroup[T any](ctx context.Context, s *Service, c *manage.Caller, business, group string, fn func(*manage.Op, Group) (T, error)) (T, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.GroupsCreate, policy.GroupsManage).OrProvision(), func(op *manage.Op) (none T, _ error) {
+		g, err := findGroup(ctx, op, group)
+		if err == nil {
+			err = requireToManage(ctx, op, &g)
+		}
+		if err == nil && g.Everyone {
+			err = problem.New(problem.Conflict, "the group %s always holds all members, and cannot be changed", g.Name)
+		}
+		if err != nil {
+			return none, err
+		}
+		return fn(op, g)
+	})
+}
+
+var errNameTaken = problem.New(problem.Conflict, "a group has that name already")
+
+func groupName(op *manage.Op, text string) (string, error) {
+	name, err := manage.Name("name", text)
+	// Rules see ids and names in one list.
+	if _, isID := decision.ParseID(name); isID {
+		return "", problem.New(problem.BadRequest, "a group's name cannot be a UUID")
+	}
+	if err == nil && strings.EqualFold(name, op.Pack.EveryoneGroup) {
+		return "", errNameTaken
+	}
+	return name, err
+}
+
+func orNameTaken(err error) error {
+	if postgres.Violates(err, "groups_name") {
+		return errNameTaken
+	}
+	return err
+}
+
+// CreateGroup makes an empty group, which its creator manages.
+func (s *Service) CreateGroup(ctx context.Context, c *manage.Caller, business string, in GroupName) (Group, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.GroupsCreate).OrProvision(), func(op *manage.Op) (Group, error) {
+		name, err := groupName(op, in.Name)
+		if err != nil {
+			return Group{}, err
+		}
+		var id string
+		err = op.QueryRow(ctx, `insert into postern.groups (business_id, name, created_by) values ($1, $2, nullif($3, '')::uuid) returning id`,
+			op.BusinessID(), name, c.Subject().UserID).Scan(&id)
+		if err != nil {
+			return Group{}, orNameTaken(err)
+		}
+		if err := op.Record(ctx, audit.GroupCreated, audit.Group, id, audit.Details{Name: name}); err != nil {
+			return Group{}, err
+		}
+		return findGroup(ctx, op, id)
+	})
+}
+
+// Groups lists a business's groups.
+func (s *Service) Groups(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Group], error) {
+	return manage.Read(ctx, s.Gate, c, business, seeGroups, func(op *manage.Op) (page.Page[Group], error) {
+		after, err := request.AfterID()
+		if err != nil {
+			return page.Page[Group]{}, err
+		}
+		found, err := groups(ctx, op, `where $2::uuid is null or id > $2 order by id limit $3`, after, request.Fetch())
+		return page.Of(request, found, func(g *Group) string { return g.ID }), err
+	})
+}
+
+// Group returns one group.
+func (s *Service) Group(ctx context.Context, c *manage.Caller, business, group string) (Group, error) {
+	return manage.Read(ctx, s.Gate, c, business, seeGroups, func(op *manage.Op) (Group, error) { return findGroup(ctx, op, group) })
+}
+
+// RenameGroup changes a group's name.
+func (s *Service) RenameGroup(ctx context.Context, c *manage.Caller, business, group string, in GroupName) (Group, error) {
+	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (Group, error) {
+		name, err := groupName(op, in.Name)
+		if err != nil || name == g.Name {
+			return g, err
+		}
+		if _, err := op.Exec(ctx, `update postern.groups set name = $2 where id = $1`, g.ID, name); err != nil {
+			return g, orNameTaken(err)
+		}
+		details := audit.Details{From: g.Name, To: name}
+		g.Name = name
+		return g, op.Record(ctx, audit.GroupRenamed, audit.Group, g.ID, details)
+	})
+}
+
+// DeleteGroup deletes a group and the grants to it.
+func (s *Service) DeleteGroup(ctx context.Context, c *manage.Caller, business, group string) (manage.Done, error) {
+	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (manage.Done, error) {
+		if _, err := op.Exec(ctx, `delete from postern.groups where id = $1`, g.ID); err != nil {
+			return manage.Done{}, err
+		}
+		return manage.Done{}, op.Record(ctx, audit.GroupDeleted, audit.Group, g.ID, audit.Details{Name: g.Name})
+	})
+}
+
+// PutInGroup puts a member in a group, or with in false takes them out.
+func (s *Service) PutInGroup(ctx context.Context, c *manage.Caller, business, group, user string, in bool) (manage.Done, error) {
+	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (manage.Done, error) {
+		action, lookUp := audit.GroupMemberAdded, currentMember
+		statement := `insert into postern.group_members (business_id, group_id, user_id) values ($1, $2, $3) on conflict do nothing`
+		if !in {
+			action, lookUp = audit.GroupMemberRemoved, anyStateMember
+			statement = `delete from postern.group_members where business_id = $1 and group_id = $2 and user_id = $3`
+		}
+		userID, err := lookUp(ctx, op, user)
+		if err != nil {
+			return manage.Done{}, err
+		}
+		if changed, err := op.Exec(ctx, statement, op.BusinessID(), g.ID, userID); err != nil || changed == 0 {
+			return manage.Done{}, err
+		}
+		return manage.Done{}, op.Record(ctx, action, audit.Group, g.ID, audit.Details{Name: g.Name, UserID: userID})
+	})
+}
+
+// GroupMembers lists who is in a group, for those who manage it or see the team.
+func (s *Service) GroupMembers(ctx context.Context, c *manage.Caller, business, group string, request page.Request) (page.Page[GroupMember], error) {
+	return manage.Read(ctx, s.Gate, c, business, seeGroups, func(op *manage.Op) (none page.Page[GroupMember], _ error) {
+		after, badCursor := request.AfterID()
+		g, notFound := findGroup(ctx, op, group)
+		seesTeam, err := op.May(ctx, policy.MembersRead)
+		if err = cmp.Or(badCursor, notFound, err); err == nil && !seesTeam {
+			err = requireToManage(ctx, op, &g)
+		}
+		if err != nil {
+			return none, err
+		}
+		members, err := postgres.All[GroupMember](ctx, op.Tx, `
+			select user_id from (
+				select user_id from postern.group_members where group_id = $1 union all select user_id from postern.members where business_id = $1
+			) m where $2::uuid is null or user_id > $2 order by user_id limit $3`, g.ID, after, request.Fetch())
+		return page.Of(request, members, func(m *GroupMember) string { return m.UserID }), err
+	})
+}

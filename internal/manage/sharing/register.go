@@ -1,0 +1,196 @@
+package sharing
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+// MaxAtOnce is how many resources one call registers or reassigns.
+const MaxAtOnce = 10_000
+
+var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's own level on the resource: someone else must do it")
+
+// Put registers a resource, or changes its owner, parent or attributes. It reports whether the resource is new.
+func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in Registration) (_ Resource, created bool, _ error) {
+	r, err := manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Resource, error) {
+		me, err := op.Beneficiary(ctx)
+		if err != nil {
+			return Resource{}, err
+		}
+		d, err := newDraft(ctx, op, me, []Registration{in})
+		if err != nil {
+			return Resource{}, err
+		}
+		e := &d.entries[0]
+		t := target{Resource: e.after, op: op, kind: op.Pack.Resources[in.Type], me: me}
+		if created = e.before == nil; created {
+			err = t.register(ctx, d, c.Subject().UserID, in.Owner.Given)
+		} else {
+			err = t.change(ctx, d, in.Attributes != nil)
+		}
+		if err != nil {
+			return Resource{}, err
+		}
+		return t.describe(ctx)
+	})
+	return r, created, err
+}
+
+// register saves a new resource. With no parent, it is the user's who registers it.
+func (t target) register(ctx context.Context, d *draft, user string, ownerGiven bool) error {
+	usual := user
+	if t.Parent != nil {
+		usual = ""
+	}
+	if !ownerGiven {
+		t.Owner = usual
+	}
+	if !t.op.IsOperator() {
+		if err := t.authorizeNew(ctx, usual); err != nil {
+			return err
+		}
+	}
+	if err := d.save(ctx); err != nil {
+		return err
+	}
+	return t.op.Record(ctx, audit.ResourceRegistered, audit.Resource, entityID(t.Ref), d.entries[0].details())
+}
+
+func (t target) authorizeNew(ctx context.Context, usualOwner string) error {
+	// With no level, or its own registering would let an owner register.
+	err := t.op.RequireOn(ctx, policy.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
+	if err == nil && t.Parent != nil {
+		err = t.op.RequireOn(ctx, policy.ResourcesAttach, t.Parent)
+	}
+	if err != nil {
+		return err
+	}
+	if t.Owner != usualOwner {
+		if may, err := t.mayByRole(ctx, policy.ResourcesManage); !may {
+			return cmp.Or(err, problem.New(problem.Forbidden, "a new resource is the member's who registers it, and a child has no owner: leave owner out"))
+		}
+	}
+	rank := t.me.Ceiling(t.op.Pack, t.Resource, t.op.Now)
+	if t.Parent != nil && rank > t.inherited() {
+		return errOwnLevel
+	}
+	if rank == 0 {
+		return nil
+	}
+	var forfeited bool
+	err = t.op.QueryRow(ctx, `select exists (select from postern.forfeits where user_id = $1 and type = $2 and id = $3)`, t.me[0], t.Type, t.ID).Scan(&forfeited)
+	if forfeited {
+		return problem.New(problem.Forbidden, "the caller deleted this id without having its top level, so registering it anew would raise their own level")
+	}
+	return err
+}
+
+// inherited is the highest rank that the parent could give the caller.
+func (t target) inherited() int {
+	return t.me.Ceiling(t.op.Pack, &directory.Resource{Ref: t.Ref, Parent: t.Parent}, t.op.Now)
+}
+
+// change saves a resource that was there.
+func (t target) change(ctx context.Context, d *draft, attributesGiven bool) error {
+	e := &d.entries[0]
+	if t.op.IsOperator() {
+		return d.save(ctx)
+	}
+	old := t
+	old.Resource = e.before
+	reowned := t.Owner != old.Owner
+	if refused := t.op.RequireOn(ctx, policy.ResourcesManage, old.Resource); refused != nil {
+		var excused bool
+		var err error
+		switch {
+		case e.moved():
+		case !reowned:
+			excused, err = t.repeats(ctx)
+		case !attributesGiven && t.Owner != "":
+			excused, err = old.reassignable(ctx)
+		}
+		if !excused {
+			return cmp.Or(err, refused)
+		}
+	}
+	if e.moved() && t.Parent != nil {
+		// First, so that a cycle cannot shape the levels that follow.
+		if err := d.checkShape(); err != nil {
+			return err
+		}
+		if err := t.op.RequireOn(ctx, policy.ResourcesAttach, t.Parent); err != nil {
+			return err
+		}
+	}
+	takes := reowned && len(t.me) > 0 && t.Owner == t.me[0]
+	switch had := old.rank(); {
+	case takes && had < len(t.kind.Levels), e.moved() && t.inherited() > had:
+		return errOwnLevel
+	case t.Parent == nil && t.Owner == "" && (reowned || e.moved()):
+		return problem.New(problem.BadRequest, "with no parent the resource needs an owner, or nobody may be left to manage it")
+	}
+	return d.save(ctx)
+}
+
+// repeats reports whether the caller made the last change, and now asks for no other.
+func (t target) repeats(ctx context.Context) (same bool, err error) {
+	err = t.op.QueryRow(ctx, `select exists (select from postern.resources where key = $1 and changed_by = $2 and attributes = $3::text::jsonb)`,
+		t.Key, t.op.SubjectID(), t.Attributes.String()).Scan(&same)
+	return same, err
+}
+
+// reassignable reports whether the owner has left, and the caller may name another.
+func (t target) reassignable(ctx context.Context) (bool, error) {
+	if t.Owner == "" {
+		return false, nil
+	}
+	if present, err := currentMembers(ctx, t.op, t.Owner); err != nil || len(present) > 0 {
+		return false, err
+	}
+	return t.op.MayOn(ctx, policy.ResourcesReassign, t.Resource)
+}
+
+// Registrations is the body of a bulk write.
+type Registrations struct {
+	Resources []Registration `json:"resources" nullable:"false" minItems:"1" maxItems:"10000"`
+}
+
+// Tally is the outcome of a bulk write.
+type Tally struct {
+	Created   int `json:"created"`
+	Updated   int `json:"updated"`
+	Unchanged int `json:"unchanged"`
+}
+
+// PutAll is [Service.Put] for an app's backend and many resources. It stores all of them or none.
+func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business string, in Registrations) (Tally, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Need{Provision: true}, func(op *manage.Op) (tally Tally, _ error) {
+		d, err := newDraft(ctx, op, nil, in.Resources)
+		if err == nil {
+			err = d.save(ctx)
+		}
+		if err != nil {
+			return tally, err
+		}
+		for _, e := range d.entries {
+			switch {
+			case e.before == nil:
+				tally.Created++
+			case e.saved:
+				tally.Updated++
+			default:
+				tally.Unchanged++
+			}
+		}
+		if tally.Created == 0 {
+			return tally, nil
+		}
+		return tally, op.Record(ctx, audit.ResourcesRegistered, audit.Business, op.BusinessID(), audit.Details{Resources: tally.Created})
+	})
+}

@@ -1,0 +1,130 @@
+// Package sharing runs groups, resources and the grants on them.
+package sharing
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Service holds the calls on groups, resources and grants.
+type Service struct {
+	Gate    *manage.Gate
+	Notices *notice.Service
+}
+
+// Ref names a resource.
+type Ref = directory.Ref
+
+// anyMember is the need of a call that asks the policy once it has found what it is on.
+var anyMember = manage.Need{Member: true, Provision: true}
+
+// target is a registered resource as one caller meets it.
+type target struct {
+	*directory.Resource
+
+	op   *manage.Op
+	kind policy.ResourceType
+	me   decision.Holder
+}
+
+func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
+	t := target{op: op, kind: op.Pack.Resources[ref.Type]}
+	if !op.Pack.Lists(ref.Type) {
+		return t, problem.Unknown("resource")
+	}
+	var err error
+	if t.me, err = op.Beneficiary(ctx); err != nil {
+		return t, err
+	}
+	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, t.me)
+	if t.Resource = found[ref]; t.Resource == nil {
+		return t, cmp.Or(err, problem.Unknown("resource"))
+	}
+	return t, nil
+}
+
+// findFor is find for a caller who needs an action on the resource.
+func findFor(ctx context.Context, op *manage.Op, ref Ref, action string) (target, error) {
+	t, err := find(ctx, op, ref)
+	if err != nil {
+		return t, err
+	}
+	return t, op.RequireOn(ctx, action, t.Resource)
+}
+
+// rank is that of the caller's level.
+func (t target) rank() int { return t.kind.Rank(t.me.Standing(t.op.Pack, t.Resource, t.op.Now).Level) }
+
+// mayByRole reports whether the caller would have an action on the resource with no level on it.
+func (t target) mayByRole(ctx context.Context, action string) (bool, error) {
+	return t.op.MayOn(ctx, action, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
+}
+
+func checkRef(pack *policy.Pack, ref Ref) error {
+	if !pack.Lists(ref.Type) {
+		listed := cmp.Or(strings.Join(slices.Sorted(maps.Keys(pack.Resources)), ", "), "none")
+		return problem.New(problem.BadRequest, "the pack does not list the type %.100q under resources: it lists %s", ref.Type, listed)
+	}
+	if !directory.ValidResourceID(ref.ID) {
+		return problem.New(problem.BadRequest, "an id is 1 to %d bytes of text, with no control character", directory.MaxResourceID)
+	}
+	return nil
+}
+
+// entityID names a resource in the audit trail.
+func entityID(ref Ref) string { return ref.Type + "/" + ref.ID }
+
+// currentMembers finds the user ids of those who are named by user id or Auth0 id, and have not left.
+func currentMembers(ctx context.Context, op *manage.Op, names ...string) (map[string]string, error) {
+	var userIDs, auth0IDs []string
+	for _, name := range names {
+		if id, ok := decision.ParseID(name); ok {
+			userIDs = append(userIDs, id)
+		} else if authn.ValidAuth0ID(name) {
+			auth0IDs = append(auth0IDs, name)
+		}
+	}
+	rows, err := postgres.All[struct{ UserID, Name string }](ctx, op.Tx, `
+		select user_id, name from (
+			select id, id::text from unnest($1::uuid[]) id union all select id, auth0_id from postern.users where auth0_id = any($2)
+		) named (user_id, name) join postern.members using (user_id) where expires_at is null or expires_at > $3`, userIDs, auth0IDs, op.Now)
+	found := make(map[string]string, len(rows))
+	for _, row := range rows {
+		found[row.Name] = row.UserID
+	}
+	for _, name := range names {
+		if id, ok := decision.ParseID(name); ok && found[id] != "" {
+			found[name] = id
+		}
+	}
+	return found, err
+}
+
+// currentMember is currentMembers for one name, which must be a member's.
+func currentMember(ctx context.Context, op *manage.Op, name string) (string, error) {
+	found, err := currentMembers(ctx, op, name)
+	if found[name] == "" {
+		return "", cmp.Or(err, problem.Unknown("member"))
+	}
+	return found[name], nil
+}
+
+// anyStateMember is currentMember for taking something away, which an expired member would get back if renewed.
+func anyStateMember(ctx context.Context, op *manage.Op, name string) (string, error) {
+	always := *op
+	always.Now = time.Time{}
+	return currentMember(ctx, &always, name)
+}
