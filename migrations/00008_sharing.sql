@@ -109,6 +109,72 @@ create trigger announce_truncate after truncate on postern.grants    execute fun
 alter table postern.resources enable always trigger announce, enable always trigger announce_truncate;
 alter table postern.grants    enable always trigger announce, enable always trigger announce_truncate;
 
+-- The reads of a decision are functions, so that they are planned once. They run as the tenant.
+
+-- Some resources and their ancestors, with a row for each grant to the grantees. The
+-- resources are named, or given by key, or are the next of a type. With for_level the
+-- grantees are a user and their groups, and the climb ends where something decides for good.
+-- Each "offset 0" keeps its subquery an index probe, and "is true" makes one probe serve all grantees.
+-- +goose StatementBegin
+create function postern.read_resources(
+    grantees uuid[], for_level boolean, types text[], ids text[], keys bigint[], of_type text, after bigint, most int
+) returns table (
+    key bigint, type text, id text, parent bigint, owner_id text, attributes text, asked boolean, grantee text, level text, expires_at timestamptz
+) language plpgsql stable set plan_cache_mode = force_generic_plan as $$
+#variable_conflict use_column
+begin
+    return query
+    with recursive wanted as (
+        select r.* from unnest(types, ids) named (type, id) cross join lateral (
+            select key, type, id, parent, owner_id, attributes from postern.resources where id = named.id and type = named.type offset 0) r
+        union all select r.* from unnest(keys) given cross join lateral (
+            select key, type, id, parent, owner_id, attributes from postern.resources where key = given offset 0) r
+        -- Written so that only one index has the order, and so that the planner expects few rows.
+        union all select key, type, id, parent, owner_id, attributes from unnest(array(
+            select r from postern.resources r where (type, key) > (of_type, after) and type <= of_type and key > 0 order by type, key limit most))
+        order by key
+    ), found as (
+        select key, type, id, parent, owner_id, nullif(attributes, '{}') as attributes, true as asked, g.* from wanted r
+        left join lateral (select grantee, level, expires_at from postern.grants where resource = r.key and (grantee = any(grantees)) is true offset 0) g on true
+        union
+        select r.*, null, false, g.* from (
+            select distinct parent from found
+            where parent is not null and not (for_level and (coalesce(owner_id = grantees[1], false) or grantee is not null and expires_at is null))
+            order by parent
+        ) child
+        cross join lateral (select key, type, id, parent, owner_id from postern.resources where key = child.parent offset 0) r
+        left join lateral (select grantee, level, expires_at from postern.grants where resource = r.key and (grantee = any(grantees)) is true offset 0) g on true
+    )
+    select key, type, id, coalesce(parent, 0), coalesce(owner_id::text, ''), attributes::text, asked, coalesce(grantee::text, ''), coalesce(level, ''), expires_at
+    from found;
+end
+$$;
+-- +goose StatementEnd
+
+-- The keys of all that a user owns or was granted, and of all below those, up to a number.
+-- Through arrays the planner expects few rows, and does not first clear a table for millions.
+-- +goose StatementBegin
+create function postern.reach_resources(member uuid, groups uuid[], most int) returns bigint[]
+language plpgsql stable set plan_cache_mode = force_generic_plan as $$
+begin
+    return array(
+        with recursive reached (key) as (
+            select unnest(array(
+                (select key from postern.resources where owner_id = member limit most)
+                union all (select resource from postern.grants where user_id = member limit most)
+                union all select g.resource from unnest(groups) mine
+                    cross join lateral (select resource from postern.grants where group_id = mine limit most) g
+            ))
+            union
+            select unnest(array(select key from postern.resources where parent = reached.key limit most)) from reached
+        )
+        select key from reached limit most
+    );
+end
+$$;
+-- +goose StatementEnd
+
 -- +goose Down
+drop function postern.read_resources, postern.reach_resources;
 drop table postern.forfeits, postern.grants, postern.resources;
 drop function postern.announce_resource, postern.delete_resources cascade;

@@ -150,7 +150,10 @@ var tourStep = regexp.MustCompile("(?s)```sh\n([^`]*curl [^`]*)```\n(?:\n```json
 
 func TestTheToursInTheDocs(t *testing.T) {
 	t.Parallel()
-	for _, page := range []string{"README.md", "docs/tour.md", "docs/keyring.md"} {
+	for page, pack := range map[string]string{
+		"README.md": "accounting", "docs/tour.md": "accounting", "docs/keyring.md": "accounting",
+		"docs/sharing.md": "notes", "docs/lists.md": "accounting", "docs/authzen.md": "accounting",
+	} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			var script, shown string
@@ -158,7 +161,7 @@ func TestTheToursInTheDocs(t *testing.T) {
 				script, shown = script+step[1], shown+step[2]
 			}
 			testkit.Program(t, "jq")
-			if got := startDev(t, t.TempDir()).shell(script); len(codes(shown)) == 0 || !slices.Equal(codes(got), codes(shown)) {
+			if got := startDev(t, t.TempDir(), "--policy", pack).shell(script); len(codes(shown)) == 0 || !slices.Equal(codes(got), codes(shown)) {
 				t.Errorf("the page shows %v, but its commands gave:\n%s", codes(shown), got)
 			}
 		})

@@ -62,7 +62,7 @@ func (d *Decider) WhoMay(ctx context.Context, source postgres.Reader, question p
 		members, grantees := d.admitAll(users, question.Business.ID)
 		var found map[directory.Ref]*directory.Resource
 		if registered {
-			if found, err = directory.ReadResources(ctx, source, []directory.Ref{ref}, grantees); found[ref] == nil {
+			if found, err = directory.ReadResources(ctx, source, []directory.Ref{ref}, directory.View{Grantees: grantees}); found[ref] == nil {
 				return Page[Access]{}, err
 			}
 		}

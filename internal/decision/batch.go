@@ -10,27 +10,28 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
+const (
+	// A large batch reads its resources in parts, so that Postgres works on the next while the policy judges one.
+	mostParts    = 5
+	smallestPart = 1000
+)
+
 // DecideAll answers each request in turn as [Decider.Decide] would. The requests
-// have one caller. However many they are, it takes one query for that caller,
-// one for the users whom they name, and one for each business's resources.
+// have one caller. However many they are, it takes one query for that caller, one
+// for the users whom they name, and up to five for each business's resources.
 func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[int, Verdict] {
 	return func(yield func(int, Verdict) bool) {
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
 		b := batch{Decider: d, requests: requests, trials: make([]trial, len(requests)), refusals: make([]error, len(requests))}
-		if err := contain(nil, func(*trial) error { b.prepare(ctx); return nil }); err != nil {
-			b.refusals = slices.Repeat([]error{err}, len(requests))
-		}
-		for i := range requests {
-			verdict := d.concludeOn(&b.trials[i], requests[i].Way, func(t *trial) error {
-				if err := ctx.Err(); err != nil {
-					return unavailable("the batch ran out of time, so the policy", err)
+		prepared := make(chan int, mostParts)
+		go b.prepare(ctx, prepared)
+		i := 0
+		for end := range prepared {
+			for ; i < end; i++ {
+				if !yield(i, b.finish(ctx, i)) {
+					return
 				}
-				if b.refusals[i] != nil {
-					return b.refusals[i]
-				}
-				return d.rule(ctx, &requests[i], t)
-			})
-			if !yield(i, verdict) {
-				return
 			}
 		}
 	}
@@ -42,20 +43,31 @@ type batch struct {
 	requests []Request
 	trials   []trial
 	refusals []error
+	find     finder
 }
 
-// prepare does all that comes before the policy. Only the caller's look-up has
-// a single decision's patience, since the other queries grow with the batch.
-func (b *batch) prepare(ctx context.Context) {
-	if len(b.requests) == 0 {
-		return
+// prepare does all that comes before the policy, and sends how far it has got after each part.
+func (b *batch) prepare(ctx context.Context, prepared chan<- int) {
+	defer close(prepared)
+	size := max(smallestPart, (len(b.requests)+mostParts-1)/mostParts)
+	for from := 0; from < len(b.requests); from += size {
+		to := min(from+size, len(b.requests))
+		if err := contain(nil, func(*trial) error { b.preparePart(ctx, from, to); return nil }); err != nil {
+			copy(b.refusals[from:to], slices.Repeat([]error{err}, to-from))
+		}
+		prepared <- to
 	}
-	find := b.findAll(ctx)
+}
+
+func (b *batch) preparePart(ctx context.Context, from, to int) {
+	if b.find == nil {
+		b.find = b.findAll(ctx)
+	}
 	byBusiness := map[string][]int{}
-	for i := range b.requests {
+	for i := from; i < to; i++ {
 		t := &b.trials[i]
 		t.begin()
-		if b.refusals[i] = b.hear(ctx, &b.requests[i], t, find); b.refusals[i] == nil {
+		if b.refusals[i] = b.hear(ctx, &b.requests[i], t, b.find); b.refusals[i] == nil {
 			b.refusals[i] = checkBusiness(&t.input)
 		}
 		if _, registered := b.wanted(&t.input); registered && b.refusals[i] == nil {
@@ -67,7 +79,20 @@ func (b *batch) prepare(ctx context.Context) {
 	}
 }
 
+func (b *batch) finish(ctx context.Context, i int) Verdict {
+	return b.concludeOn(&b.trials[i], b.requests[i].Way, func(t *trial) error {
+		if err := ctx.Err(); err != nil {
+			return unavailable("the batch ran out of time, so the policy", err)
+		}
+		if b.refusals[i] != nil {
+			return b.refusals[i]
+		}
+		return b.rule(ctx, &b.requests[i], t)
+	})
+}
+
 // findAll looks up the caller and all named users, in a way that honours every request's revision.
+// Only the caller's look-up has a single decision's patience, since the other queries grow with the batch.
 func (b *batch) findAll(ctx context.Context) finder {
 	var atLeast postgres.Revision
 	for i := range b.requests {
@@ -102,18 +127,22 @@ func (b *batch) findAll(ctx context.Context) finder {
 
 // placeAll reads the resources of those requests that are in one business.
 func (b *batch) placeAll(ctx context.Context, business string, some []int) {
-	refs, grantees := map[directory.Ref]bool{}, map[string]bool{}
-	for _, i := range some {
-		ref, _ := b.wanted(&b.trials[i].input)
-		refs[ref] = true
-		for _, grantee := range b.trials[i].holder {
-			grantees[grantee] = true
+	refs, grantees := make([]directory.Ref, len(some)), map[string]bool{}
+	view := directory.View{Grantees: b.trials[some[0]].holder, Level: true}
+	for n, i := range some {
+		if refs[n], _ = b.wanted(&b.trials[i].input); !slices.Equal(b.trials[i].holder, view.Grantees) {
+			for _, grantee := range slices.Concat(view.Grantees, b.trials[i].holder) {
+				grantees[grantee] = true
+			}
 		}
+	}
+	if len(grantees) > 0 {
+		view = directory.View{Grantees: slices.Collect(maps.Keys(grantees))}
 	}
 	var found map[directory.Ref]*directory.Resource
 	var err error
 	if business != "" {
-		found, err = directory.ReadResources(ctx, b.directory.In(business), slices.Collect(maps.Keys(refs)), slices.Collect(maps.Keys(grantees)))
+		found, err = directory.ReadResources(ctx, b.directory.In(business), refs, view)
 	}
 	for _, i := range some {
 		t := &b.trials[i]

@@ -95,7 +95,7 @@ func TestABatchTakesAFixedNumberOfQueries(t *testing.T) {
 	before := w.DB.Trips()
 	r := w.post("/decide/batch", decideKey, `{"checks": [`+strings.Join(checks, ",")+`]}`).want(http.StatusOK)
 	trips, allowed := w.DB.Trips()-before, strings.Count(string(r.body), `"allow":true`)
-	if trips != 3 || allowed != 2500 {
+	if trips != 7 || allowed != 2500 {
 		t.Errorf("%d queries allowed %d", trips, allowed)
 	}
 }

@@ -33,8 +33,11 @@ type answer struct {
 	Explanation []policy.FiredRule `json:"explanation,omitempty"`
 }
 
-type batchAnswer struct {
-	Results []answer `json:"results"`
+// answerBytes is about what one takes.
+const answerBytes = 384
+
+// batchSummary follows a batch's results.
+type batchSummary struct {
 	All     bool     `json:"all"`
 	Any     bool     `json:"any"`
 	Missing []string `json:"missing"`
@@ -53,8 +56,8 @@ func outcomeOf(v *decision.Verdict) outcome {
 	}
 }
 
-func answerOf(v *decision.Verdict) answer {
-	return answer{Allow: v.Allow(), outcome: outcomeOf(v), Explanation: v.Explanation}
+func answerOf(v *decision.Verdict) *answer {
+	return &answer{Allow: v.Allow(), outcome: outcomeOf(v), Explanation: v.Explanation}
 }
 
 // transportStatus is 200 for a verdict, and 503 where there is none to give.

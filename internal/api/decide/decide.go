@@ -24,27 +24,32 @@ func Register(mux *http.ServeMux, decider *decision.Decider) {
 
 type endpoints struct{ decider *decision.Decider }
 
-func (e endpoints) single(ctx context.Context, caller decision.Caller, c *check) (int, answer, error) {
+func (e endpoints) single(ctx context.Context, caller decision.Caller, c *check) (int, []byte, error) {
 	request, err := c.request(decision.Decide, caller)
 	if err != nil {
-		return 0, answer{}, err
+		return 0, nil, err
 	}
 	v := e.decider.Decide(ctx, &request)
-	return transportStatus(&v), answerOf(&v), nil
+	return transportStatus(&v), wire.Marshal(answerOf(&v)), nil
 }
 
-func (e endpoints) batch(ctx context.Context, caller decision.Caller, b *batch) (int, batchAnswer, error) {
+func (e endpoints) batch(ctx context.Context, caller decision.Caller, b *batch) (int, []byte, error) {
 	requests, err := b.requests(caller)
 	if err != nil {
-		return 0, batchAnswer{}, err
+		return 0, nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
-	status, reply := http.StatusOK, batchAnswer{All: true, Results: make([]answer, len(requests))}
+	status, reply := http.StatusOK, batchSummary{All: true}
+	// Each result is written as it comes, while the database works on the next.
+	body := append(make([]byte, 0, answerBytes*len(requests)), `{"results":[`...)
 	listed := map[string]bool{}
 	for i, v := range e.decider.DecideAll(ctx, requests) {
 		status = max(status, transportStatus(&v))
-		reply.Results[i] = answerOf(&v)
+		if i > 0 {
+			body = append(body, ',')
+		}
+		body = wire.Append(body, answerOf(&v))
 		reply.All, reply.Any = reply.All && v.Allow(), reply.Any || v.Allow()
 		if v.Allow() {
 			continue
@@ -58,22 +63,22 @@ func (e endpoints) batch(ctx context.Context, caller decision.Caller, b *batch) 
 			reply.Missing = append(reply.Missing, missing)
 		}
 	}
-	return status, reply, nil
+	return status, append(append(body, "],"...), wire.Marshal(&reply)[1:]...), nil
 }
 
-func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *situation) (int, permissionsAnswer, error) {
+func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *situation) (int, []byte, error) {
 	request, err := s.request(decision.DecidePermissions, caller)
 	if err != nil {
-		return 0, permissionsAnswer{}, err
+		return 0, nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
 	v, actions := e.decider.Permissions(ctx, &request)
-	return transportStatus(&v), permissionsAnswer{Permissions: actions, outcome: outcomeOf(&v)}, nil
+	return transportStatus(&v), wire.Marshal(permissionsAnswer{Permissions: actions, outcome: outcomeOf(&v)}), nil
 }
 
 // handler wraps an endpoint, whose error says that the question was malformed.
-func handler[Question, Answer any](endpoint func(context.Context, decision.Caller, *Question) (int, Answer, error)) http.Handler {
+func handler[Question any](endpoint func(context.Context, decision.Caller, *Question) (int, []byte, error)) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var question Question
 		err := wire.ReadBody(r, func(body []byte) error {
@@ -91,7 +96,7 @@ func handler[Question, Answer any](endpoint func(context.Context, decision.Calle
 			reject(w, err)
 			return
 		}
-		wire.WriteJSON(w, status, wire.Marshal(&reply))
+		wire.WriteJSON(w, status, reply)
 	})
 }
 
@@ -101,5 +106,5 @@ func reject(w http.ResponseWriter, err error) {
 	if errors.Is(err, wire.ErrBodyTooLarge) || errors.Is(err, wire.ErrBatchTooLarge) {
 		status = http.StatusRequestEntityTooLarge
 	}
-	wire.WriteJSON(w, status, wire.Marshal(answer{outcome: outcome{Code: decision.BadRequest, Status: status, Reason: err.Error()}}))
+	wire.WriteJSON(w, status, wire.Marshal(&answer{outcome: outcome{Code: decision.BadRequest, Status: status, Reason: err.Error()}}))
 }

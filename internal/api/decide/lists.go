@@ -65,13 +65,13 @@ func listStatus(v *decision.Verdict) int {
 	return transportStatus(v)
 }
 
-func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *resourcesQuestion) (int, resourcesAnswer, error) {
+func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *resourcesQuestion) (int, []byte, error) {
 	request, err := q.request(decision.DecideResources, caller)
 	if q.Limit != nil && (*q.Limit < 1 || *q.Limit > decision.MaxPage) {
 		err = errors.New("limit must be from 1 to the limit of 1,000")
 	}
 	if err != nil {
-		return 0, resourcesAnswer{}, err
+		return 0, nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
@@ -80,7 +80,7 @@ func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *res
 	for _, visible := range page.Items {
 		reply.Items = append(reply.Items, item{visible.Type, visible.ID, orNull(visible.Level)})
 	}
-	return listStatus(&v), reply, nil
+	return listStatus(&v), wire.Marshal(&reply), nil
 }
 
 type sqlQuestion struct {
@@ -96,7 +96,7 @@ type sqlAnswer struct {
 	outcome
 }
 
-func (e endpoints) sql(ctx context.Context, caller decision.Caller, q *sqlQuestion) (int, sqlAnswer, error) {
+func (e endpoints) sql(ctx context.Context, caller decision.Caller, q *sqlQuestion) (int, []byte, error) {
 	const mostParameters = 65_535
 	request, err := q.request(decision.DecideSQL, caller)
 	first := *cmp.Or(q.FirstArg, new(1))
@@ -104,7 +104,7 @@ func (e endpoints) sql(ctx context.Context, caller decision.Caller, q *sqlQuesti
 		err = errors.New("first_arg must be from 1 to 65,535")
 	}
 	if err := cmp.Or(err, q.Columns.Check()); err != nil {
-		return 0, sqlAnswer{}, err
+		return 0, nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
@@ -117,5 +117,5 @@ func (e endpoints) sql(ctx context.Context, caller decision.Caller, q *sqlQuesti
 			reply.Args = append(reply.Args, wire.Marshal(arg.Text))
 		}
 	}
-	return listStatus(&v), reply, nil
+	return listStatus(&v), wire.Marshal(&reply), nil
 }

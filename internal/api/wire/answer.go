@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"bytes"
 	"cmp"
 	"net/http"
 	"slices"
@@ -68,12 +69,15 @@ func Denial(v *decision.Verdict) []byte {
 }
 
 // Marshal encodes an answer made of strings, numbers and lists, which cannot fail.
-func Marshal(answer any) []byte {
-	body, err := json.Marshal(answer, jsontext.AllowInvalidUTF8(true))
-	if err != nil {
+func Marshal(answer any) []byte { return append(Append(make([]byte, 0, 512), answer), '\n') }
+
+// Append is [Marshal] onto the end of a body.
+func Append(body []byte, answer any) []byte {
+	buffer := bytes.NewBuffer(body)
+	if err := json.MarshalWrite(buffer, answer, jsontext.AllowInvalidUTF8(true)); err != nil {
 		panic(err)
 	}
-	return append(body, '\n')
+	return buffer.Bytes()
 }
 
 // WriteJSON sends a body that no cache may keep.

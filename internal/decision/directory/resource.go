@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -37,7 +38,7 @@ type Resource struct {
 
 	Key    int64
 	Owner  string
-	Parent *Resource
+	Parent *Resource // nil too where the [View] left it out
 	// Attributes are nil where there are none, and for one that was read only as an ancestor.
 	Attributes strictjson.Object
 	// Grants are those to the grantees that were asked about, expired ones too, in order of grantee.
@@ -73,17 +74,25 @@ func (r *Resource) Lineage() iter.Seq[*Resource] {
 	}
 }
 
+// View says whose grants are read with a resource.
+type View struct {
+	Grantees []string
+	// Level says that the grantees are one user and then their groups, and that only
+	// the user's level is wanted. Ancestors that cannot change it are then left out.
+	Level bool
+}
+
 // ReadResources finds, in one query, those of the resources that are registered.
-func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, grantees []string) (map[Ref]*Resource, error) {
+func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, view View) (map[Ref]*Resource, error) {
+	// In the index's order, neighbours share its pages.
+	refs = slices.SortedFunc(slices.Values(refs), func(a, b Ref) int { return cmp.Or(strings.Compare(a.ID, b.ID), strings.Compare(a.Type, b.Type)) })
 	types, ids := make([]string, 0, len(refs)), make([]string, 0, len(refs))
-	for _, ref := range refs {
+	for _, ref := range slices.Compact(refs) {
 		if ValidResourceID(ref.ID) {
 			types, ids = append(types, ref.Type), append(ids, ref.ID)
 		}
 	}
-	found, err := readWithAncestors(ctx, source, `
-		select r.* from unnest($2::text[], $3::text[]) wanted (type, id)
-		cross join lateral (select * from postern.resources where id = wanted.id and type = wanted.type offset 0) r`, grantees, types, ids)
+	found, err := selection{types: types, ids: ids}.read(ctx, source, view)
 	byRef := make(map[Ref]*Resource, len(found))
 	for _, r := range found {
 		byRef[r.Ref] = r
@@ -92,37 +101,30 @@ func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, gran
 }
 
 // ReadResourcesByKey is [ReadResources] for keys. They come back in order.
-func ReadResourcesByKey(ctx context.Context, source postgres.Reader, keys []int64, grantees []string) ([]*Resource, error) {
-	return readWithAncestors(ctx, source, `
-		select r.* from unnest($2::bigint[]) wanted
-		cross join lateral (select * from postern.resources where key = wanted offset 0) r`, grantees, keys)
+func ReadResourcesByKey(ctx context.Context, source postgres.Reader, keys []int64, view View) ([]*Resource, error) {
+	return selection{keys: keys}.read(ctx, source, view)
 }
 
-// Each "offset 0" keeps its subquery an index probe, and "is true" makes one
-// probe serve all grantees. A shared ancestor is read once.
-const withAncestors = `),
-	found as (
-		select key, type, id, parent, owner_id, nullif(attributes, '{}')::text as attributes, true as asked from asked
-		union
-		select r.*, null, false from (select distinct parent from found where parent is not null) child
-		cross join lateral (select key, type, id, parent, owner_id from postern.resources where key = child.parent offset 0) r
-	)
-	select key, type, id, coalesce(parent, 0), coalesce(owner_id::text, ''), attributes, asked,
-		coalesce(g.grantee::text, ''), coalesce(g.level, ''), g.expires_at
-	from found left join lateral (
-		select grantee, level, expires_at from postern.grants where resource = found.key and (grantee = any($1)) is true offset 0
-	) g on true`
+// selection picks resources by name, by key, or as the next of a type.
+type selection struct {
+	types, ids []string
+	keys       []int64
+	ofType     string
+	after      int64
+	most       int
+}
 
-// readWithAncestors returns the resources that a query selects, in order of key.
-func readWithAncestors(ctx context.Context, source postgres.Reader, query string, grantees []string, args ...any) ([]*Resource, error) {
+// read returns them in order of key.
+func (s selection) read(ctx context.Context, source postgres.Reader, view View) ([]*Resource, error) {
 	var row Resource
 	var attributes []byte
 	var grant Grant
 	var expiry *time.Time
 	var asked []*Resource
-	byKey := map[int64]*Resource{}
+	byKey := make(map[int64]*Resource, len(s.ids)+len(s.keys)+s.most)
+	args := []any{view.Grantees, view.Level, s.types, s.ids, s.keys, s.ofType, s.after, s.most}
 	targets := []any{&row.Key, &row.Type, &row.ID, &row.parentKey, &row.Owner, &attributes, &row.asked, &grant.Grantee, &grant.Level, &expiry}
-	err := source.Each(ctx, `with recursive asked as (`+query+withAncestors, append([]any{grantees}, args...), targets, func() error {
+	err := source.Each(ctx, `select * from postern.read_resources($1, $2, $3, $4, $5, $6, $7, $8)`, args, targets, func() error {
 		r := byKey[row.Key]
 		if r == nil {
 			r = &Resource{Ref: row.Ref, Key: row.Key, Owner: row.Owner, parentKey: row.parentKey}
@@ -146,6 +148,6 @@ func readWithAncestors(ctx context.Context, source postgres.Reader, query string
 		r.Parent = byKey[r.parentKey]
 		slices.SortFunc(r.Grants, func(a, b Grant) int { return strings.Compare(a.Grantee, b.Grantee) })
 	}
-	slices.SortFunc(asked, func(a, b *Resource) int { return int(a.Key - b.Key) })
+	slices.SortFunc(asked, func(a, b *Resource) int { return cmp.Compare(a.Key, b.Key) })
 	return asked, nil
 }

@@ -58,13 +58,10 @@ func (w Walk) run(ctx context.Context, source postgres.Reader, yield func(*Resou
 		var last bool
 		if complete {
 			n := min(stride, len(held))
-			some, err = ReadResourcesByKey(ctx, source, held[:n], w.Grantees)
+			some, err = ReadResourcesByKey(ctx, source, held[:n], View{w.Grantees, true})
 			held, last = held[n:], n == len(held)
 		} else {
-			// Written so that only the index by type has the order.
-			some, err = readWithAncestors(ctx, source,
-				`select * from postern.resources where (type, key) > ($2, $3) and type <= $2 and key > 0 order by type, key limit $4`,
-				w.Grantees, w.Type, w.After, stride)
+			some, err = selection{ofType: w.Type, after: w.After, most: stride}.read(ctx, source, View{w.Grantees, true})
 			last = len(some) < stride
 		}
 		for _, r := range some {
@@ -84,18 +81,7 @@ func (w Walk) reach(ctx context.Context, source postgres.Reader, budget int) (ke
 	if len(w.Grantees) == 0 {
 		return nil, true, nil
 	}
-	keys, err = postgres.Column[int64](ctx, source, `
-		with recursive reached (key) as (
-			(
-				(select key from postern.resources where owner_id = $1 limit $3)
-				union all (select resource from postern.grants where user_id = $1 limit $3)
-				union all select g.resource from unnest($2::uuid[]) mine
-					cross join lateral (select resource from postern.grants where group_id = mine limit $3) g
-			)
-			union
-			select child.key from reached cross join lateral (select key from postern.resources where parent = reached.key limit $3) child
-		)
-		select key from reached limit $3`, w.Grantees[0], w.Grantees[1:], budget)
+	keys, err = postgres.Column[int64](ctx, source, `select unnest(postern.reach_resources($1, $2, $3))`, w.Grantees[0], w.Grantees[1:], budget)
 	if err != nil || len(keys) == budget {
 		return nil, false, err
 	}

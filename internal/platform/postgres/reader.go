@@ -15,7 +15,7 @@ type Reader interface {
 
 // Businesses differ in size a millionfold, so the planner's averages mislead
 // it. These leave it only plans whose cost follows the rows that are asked for.
-const followIndexes = `select
+const followIndexes = `
 	set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true), set_config('jit', 'off', true)`
 
 // In returns a Reader whose every query is a transaction of its own, in one round trip.
@@ -31,20 +31,19 @@ func (w within) Each(ctx context.Context, sql string, args, targets []any, visit
 		return errNoBusiness
 	}
 	// A batch is one implicit transaction, so the local settings last through it and no longer.
-	batch := &pgx.Batch{}
-	batch.Queue(enterScope, w.business, "", "system")
-	return w.db.pool.SendBatch(ctx, queueEach(batch, sql, args, targets, visit)).Close()
+	first := Statement(enterScope+","+followIndexes, w.business, "", "system")
+	return w.db.pool.SendBatch(ctx, batchEach(first, sql, args, targets, visit)).Close()
 }
 
 var errNoBusiness = errors.New("a tenant transaction needs a business")
 
 // Each implements [Reader].
 func (tx *Tx) Each(ctx context.Context, sql string, args, targets []any, visit func() error) error {
-	return tx.tx.SendBatch(ctx, queueEach(&pgx.Batch{}, sql, args, targets, visit)).Close()
+	return tx.tx.SendBatch(ctx, batchEach(Statement("select"+followIndexes), sql, args, targets, visit)).Close()
 }
 
-func queueEach(batch *pgx.Batch, sql string, args, targets []any, visit func() error) *pgx.Batch {
-	batch.Queue(followIndexes)
+func batchEach(first *pgx.QueuedQuery, sql string, args, targets []any, visit func() error) *pgx.Batch {
+	batch := &pgx.Batch{QueuedQueries: []*pgx.QueuedQuery{first}}
 	batch.Queue(sql, args...).Query(func(rows pgx.Rows) error {
 		_, err := pgx.ForEachRow(rows, targets, visit)
 		return err

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -152,11 +153,13 @@ func ReadList[T any](decoder *jsontext.Decoder, into *[]T, limit int, tooMany er
 		if len(*into) == limit {
 			return limitError{tooMany}
 		}
-		var item T
-		if err := json.UnmarshalDecode(decoder, &item); err != nil {
+		if len(*into) == cap(*into) { // By doubling, where append would copy a long list a dozen times.
+			*into = slices.Grow(*into, min(len(*into)+1, limit-len(*into)))
+		}
+		*into = (*into)[:len(*into)+1]
+		if err := json.UnmarshalDecode(decoder, &(*into)[len(*into)-1]); err != nil {
 			return err
 		}
-		*into = append(*into, item)
 	}
 	_, err := decoder.ReadToken()
 	return err
