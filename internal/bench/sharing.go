@@ -73,7 +73,9 @@ func (r *rig) shelf(ctx context.Context, size int) (s shelf, err error) {
 	return shelf{r, server, size}, err
 }
 
-func (s shelf) anyNote() string { return fmt.Sprintf("%x", md5.Sum(fmt.Append(nil, rand.IntN(s.size)))) }
+func (s shelf) anyNote() string {
+	return fmt.Sprintf("%x", md5.Sum(fmt.Append(nil, rand.IntN(s.size))))
+}
 
 // timed posts a body, and fails unless the answer has a text so many times.
 func (s shelf) timed(ctx context.Context, path string, member int, body, text string, times int) (float64, []byte, error) {

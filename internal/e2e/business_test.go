@@ -87,9 +87,9 @@ func (b *business) group(name string, people ...person) string {
 	return id
 }
 
-func (b *business) register(resources ...object) reply {
+func (b *business) register(resources ...object) {
 	b.w.t.Helper()
-	return b.call(b.w.operator, "POST /resources", object{"resources": resources}).want(http.StatusOK)
+	b.call(b.w.operator, "POST /resources", object{"resources": resources}).want(http.StatusOK)
 }
 
 // grant takes names as paths have them, such as "note/1" and "user/" + id.

@@ -40,7 +40,7 @@ deny contains "weak" if { input.action == "uploads.create"; input.request.body.p
 	line(0).has("decision_id", answer.text("decision_id"), "policy_version", w.Policy.Version, "way", "decide", "code", "FORBIDDEN", "reason", "too large",
 		"input.subject.id", b.owner.id, "input.subject.role", "owner", "input.business.id", b.id, "input.action", "orders.create",
 		"input.request.path", `["orders"]`, "input.request.body", `{"amount":5000}`, "input.context", "",
-		"reads", `[["request","headers","user-agent"],["request","body","amount"]]`)
+		"reads", `[["resource","level"],["request","headers","user-agent"],["request","body","amount"]]`)
 	line(1).has("code", "ALLOWED", "input.request.body.password", "[redacted]")
 	line(2).has("input.request.body.user.name", "a\"\n", "input.context.jwt", "[redacted]", "input.resource.id", "[redacted]")
 	line(3).has("code", "NO_ROUTE", "input.subject.role", "clerk", "input.request.path", `["nowhere"]`, "reads", "")

@@ -141,7 +141,7 @@ func TestAConditionJoinsTheAppsOwnQuery(t *testing.T) {
 	}
 	ask(accountant.token, "documents.issue", object{}).has("sql", "FALSE").refused(http.StatusBadRequest, "BAD_REQUEST", "attributes.kind: give that a column")
 	ask(accountant.token, "documents.void", columns).has("sql", "FALSE").refused(http.StatusBadRequest, "BAD_REQUEST", "accounting.rego:16 cannot be written as SQL: it calls regex.match")
-	ask(b.owner.token, "documents.issue", object{"busines": "tenant"}).refused(http.StatusBadRequest, "BAD_REQUEST", `"busines" is not`)
+	ask(b.owner.token, "documents.issue", object{"tenant": "tenant"}).refused(http.StatusBadRequest, "BAD_REQUEST", `"tenant" is not`)
 	ask(b.owner.token, "documents.issue", object{"business": "true or tenant"}).refused(http.StatusBadRequest, "BAD_REQUEST", "a column's name")
 }
 

@@ -81,10 +81,11 @@ func TestThePolicySeesTheDocumentedInput(t *testing.T) {
 	var got, want object
 	err := yaml.Unmarshal([]byte(`
 subject: {type: user, id: `+p.id+`, auth0_id: `+p.auth0ID+`, email: `+p.email+`, role: clerk, groups: [],
-  granted: [a.b], revoked: ["c.*"], attributes: {desk: 7}, scopes: [read, write],
+  granted: [a.b], revoked: ["c.*"], attributes: {desk: 7}, properties: {}, scopes: [read, write],
   claims: {iss: "`+w.tenant.Issuer+`", sub: `+p.auth0ID+`, aud: "`+standin.Audience+`", iat: 1, exp: 4000000000, scope: read write}}
 business: {id: `+b.id+`, plan: pro, attributes: {country: FR}}
 action: echo
+action_properties: {}
 resource: {type: thing, id: a b, attributes: {}}
 request: {method: POST, host: `+appHost+`, path: [echo, a b, c, d], params: {id: a b, rest: c/d}, query: {x: ["1", "2"]},
   headers: {x-note: hi, content-type: application/json}, body: {"n": [1.5, null, true]}}

@@ -12,4 +12,7 @@ level_reason := sprintf("level %s has %s", [input.resource.level, input.action])
 
 # METADATA
 # description: Why a caller who has a level is refused, when nothing allows the action.
-level_shortfall := sprintf("neither role %s nor level %s has %s", [input.subject.role, input.resource.level, input.action])
+level_shortfall := sprintf(
+	"neither role %s nor level %s has %s",
+	[input.subject.role, input.resource.level, input.action],
+)
