@@ -115,7 +115,7 @@ func (d *Decider) accessOf(ctx context.Context, m *admitted, in policy.Input, r 
 	}
 	for _, in.Action = range actions {
 		reason, err := d.ask(ctx, &in)
-		if err := errors.Join(ctx.Err(), unlessForbidden(err)); err != nil {
+		if err := errors.Join(ctx.Err(), d.unlessFailed(unlessForbidden(err))); err != nil {
 			return access, err
 		}
 		if err == nil {

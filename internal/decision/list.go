@@ -2,6 +2,7 @@ package decision
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"strconv"
@@ -30,7 +31,7 @@ func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (
 			return err
 		}
 		if !d.Pack().Lists(r.Resource.Type) {
-			return refuse(BadRequest, fmt.Sprintf("the pack does not list the type %.100q under resources: filter it with /decide/sql", r.Resource.Type))
+			return refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", d.Pack().Listed(), r.Resource.Type))
 		}
 		list := "resources " + t.input.Business.ID + t.input.Subject.ID + r.Resource.Type + " " + r.Action
 		after, err := pageStart(page, list, func(text string) (int64, bool) {
@@ -48,7 +49,7 @@ func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (
 				_, _ = d.place(&in, t.holder, resource) // It is there.
 				allowed, err = d.allows(ctx, &in)
 			}
-			if err != nil {
+			if err = d.unlessFailed(err); err != nil {
 				return err
 			}
 			if !p.offer(Visible{resource.Ref, in.Resource.Level}, allowed, strconv.FormatInt(resource.Key, 10)) {
@@ -59,6 +60,19 @@ func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (
 		return nil
 	})
 	return verdict, result
+}
+
+// unlessFailed lets a list go on without an item on which a rule fails. No single
+// decision allows that item, and one member's odd attribute must not break everyone's lists.
+func (d *Decider) unlessFailed(err error) error {
+	failure, is := errors.AsType[policy.Failed](err)
+	if !is {
+		return err
+	}
+	if d.throttle.Allow() {
+		d.log.Error("a rule failed, so a list leaves something out", "error", failure)
+	}
+	return nil
 }
 
 // candidates yields all the resources of the trial's type that the policy could allow, and perhaps others.

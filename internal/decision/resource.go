@@ -9,8 +9,11 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// One text for another business's resource and for one that nobody has registered.
-var errOtherResource = refuse(Forbidden, "the resource is not one of the caller's business")
+var (
+	errOtherResource = refuse(Forbidden, "the resource is not one of the caller's business")
+	// One text, whether or not another business has the id.
+	errUnregistered = refuse(Forbidden, "the resource is not registered in the caller's business")
+)
 
 // checkBusiness keeps a caller to their own business's resources, where the question says whose one is.
 func checkBusiness(in *policy.Input) error {
@@ -35,7 +38,7 @@ func (d *Decider) resolve(ctx context.Context, in *policy.Input, holder Holder, 
 		return err
 	}
 	if in.Business.ID == "" {
-		return errOtherResource
+		return errUnregistered
 	}
 	r, err := d.directory.FindResource(ctx, in.Business.ID, ref, holder, atLeast)
 	if err != nil {
@@ -48,7 +51,7 @@ func (d *Decider) resolve(ctx context.Context, in *policy.Input, holder Holder, 
 // place makes the input be about a registered resource, and refuses where there is none.
 func (d *Decider) place(in *policy.Input, holder Holder, r *directory.Resource) (Standing, error) {
 	if r == nil {
-		return Standing{}, errOtherResource
+		return Standing{}, errUnregistered
 	}
 	s := holder.Standing(d.Pack(), r, d.now())
 	in.Resource = policy.Resource{

@@ -78,7 +78,7 @@ func (d *Decider) registeredRows(ctx context.Context, t *trial, b *filter.Builde
 		condition, seen := byFingerprint[fingerprint]
 		if err == nil && !seen {
 			condition, err = d.translate(ctx, &in, b, unstored(attributes, resource.Attributes))
-			if len(byFingerprint) < maxFilterVariants {
+			if err = d.unlessFailed(err); len(byFingerprint) < maxFilterVariants {
 				byFingerprint[fingerprint] = condition
 			}
 		}

@@ -80,6 +80,18 @@ func TestAListIsWholeForOneWhoHoldsSomeOfMany(t *testing.T) {
 	}
 }
 
+func TestOneOddAttributeBreaksNobodysList(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withPack(writePack(t, append(builtIn("notes"), "app.rego", "package app\ndeny contains 1 if lower(input.resource.attributes.tag) == \"x\"")...)))
+	b := w.business()
+	b.register(noteWith("odd", object{"owner": b.owner.id, "attributes": object{"tag": 5}}), noteWith("plain", object{"owner": b.owner.id}))
+	w.post("/decide", b.owner.token, object{"action": "notes.read", "resource": note("odd")}).want(http.StatusServiceUnavailable)
+	w.post("/decide/resources", b.owner.token, object{"action": "notes.read", "type": "note"}).has("items.0.id", "plain", "items.1", "")
+	w.post("/decide/sql", b.owner.token, object{"action": "notes.read", "type": "note", "columns": object{"id": "id"}}).has("args", `[["plain"]]`)
+	w.post("/decide/sql", b.owner.token, object{"action": "notes.read", "type": "note", "columns": object{"id": "id", "attributes.a.b": "c"}}).
+		refused(http.StatusBadRequest, "BAD_REQUEST", "inside an attribute")
+}
+
 func TestABatchTakesAFixedNumberOfQueries(t *testing.T) {
 	t.Parallel()
 	first, b, ann, bob := notesWorld(t)
@@ -142,7 +154,7 @@ func TestAConditionJoinsTheAppsOwnQuery(t *testing.T) {
 	ask(accountant.token, "documents.issue", object{}).has("sql", "FALSE").refused(http.StatusBadRequest, "BAD_REQUEST", "attributes.kind: give that a column")
 	ask(accountant.token, "documents.void", columns).has("sql", "FALSE").refused(http.StatusBadRequest, "BAD_REQUEST", "accounting.rego:16 cannot be written as SQL: it calls regex.match")
 	ask(b.owner.token, "documents.issue", object{"tenant": "tenant"}).refused(http.StatusBadRequest, "BAD_REQUEST", `"tenant" is not`)
-	ask(b.owner.token, "documents.issue", object{"business": "true or tenant"}).refused(http.StatusBadRequest, "BAD_REQUEST", "a column's name")
+	ask(b.owner.token, "documents.issue", object{"business": "true or tenant"}).has("sql", "FALSE").refused(http.StatusBadRequest, "BAD_REQUEST", "a column's name")
 }
 
 func TestAConditionComparesIDsAsText(t *testing.T) {

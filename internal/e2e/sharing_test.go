@@ -78,8 +78,8 @@ func TestTheFourRulesOfALevel(t *testing.T) {
 		testCase{name: "a level", probe: as(bob.token, "PUT /api/notes/branch"), code: "ALLOWED"},
 		testCase{name: "above it", probe: as(bob.token, "DELETE /api/notes/branch"), code: "FORBIDDEN", words: "nor level write"},
 		testCase{name: "no id", probe: as(bob.token, "GET /api/notes"), code: "FORBIDDEN"},
-		testCase{name: "unregistered", probe: as(bob.token, "GET /api/notes/other"), code: "FORBIDDEN", words: "not one of the caller's business"},
-		testCase{name: "another business", probe: as(w.business().owner.token, "GET /api/notes/n"), code: "FORBIDDEN", words: "not one of the caller's business"})
+		testCase{name: "unregistered", probe: as(bob.token, "GET /api/notes/other"), code: "FORBIDDEN", words: "not registered in the caller's business"},
+		testCase{name: "another business", probe: as(w.business().owner.token, "GET /api/notes/n"), code: "FORBIDDEN", words: "not registered in the caller's business"})
 	w.post("/decide/permissions", bob.token, object{"resource": note("n")}).has("permissions.1", "notes.read", "permissions.2", "notes.update")
 	b.call(ann.token, "GET /resources/note/branch/access?action=notes.update&limit=1000", nil).want(http.StatusOK)
 
@@ -139,7 +139,7 @@ pack:
   owner_role: admin
   roles:
     admin: {permissions: [postern.resources.*, postern.api_keys.manage], api_key: true}
-    user: {permissions: [postern.resources.register]}
+    user: {permissions: [postern.resources.register, postern.groups.create]}
   resources:
     note:
       levels:
@@ -169,6 +169,14 @@ func TestNoSequenceRaisesAMembersOwnLevel(t *testing.T) {
 		}
 		raises(b.put(p, "new", object{"parent": note("n"), "owner": p.id}))
 	}
+	b.register(noteWith("baited", object{"owner": ann.id}))
+	b.grant("note/baited", "user/"+bob.id, "write")
+	b.grant("note/baited", "group/"+b.call(bob.token, "POST /groups", object{"name": "To join later"}).text("id"), "admin")
+	b.register(noteWith("shelf", object{"owner": ann.id}))
+	b.grant("note/shelf", "user/"+bob.id, "write")
+	raises(b.put(bob, "child", under("baited")))
+	b.put(bob, "child", under("shelf")).want(http.StatusOK)
+	b.put(bob, "child", under("n")).want(http.StatusOK)
 	raises(b.put(b.owner, "left", object{"owner": b.owner.id}))
 	raises(b.call(adminsKey.token, "POST /reassign-resources", object{"from": leaver.id, "to": b.owner.id}))
 	raises(b.share(bob, "child", "user/"+bob.id, "admin"))

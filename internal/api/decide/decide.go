@@ -9,17 +9,19 @@ import (
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/filter"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
 // Register adds the endpoints.
 func Register(mux *http.ServeMux, decider *decision.Decider) {
 	e := endpoints{decider}
-	mux.Handle("POST /decide", handler(e.single))
-	mux.Handle("POST /decide/batch", handler(e.batch))
-	mux.Handle("POST /decide/permissions", handler(e.permissions))
-	mux.Handle("POST /decide/resources", handler(e.resources))
-	mux.Handle("POST /decide/sql", handler(e.sql))
+	denial := func(o outcome) answer { return answer{outcome: o} }
+	mux.Handle("POST /decide", handler(e.single, denial))
+	mux.Handle("POST /decide/batch", handler(e.batch, denial))
+	mux.Handle("POST /decide/permissions", handler(e.permissions, denial))
+	mux.Handle("POST /decide/resources", handler(e.resources, func(o outcome) resourcesAnswer { return resourcesAnswer{outcome: o} }))
+	mux.Handle("POST /decide/sql", handler(e.sql, func(o outcome) sqlAnswer { return sqlAnswer{SQL: filter.Nothing.SQL, outcome: o} }))
 }
 
 type endpoints struct{ decider *decision.Decider }
@@ -78,7 +80,7 @@ func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *s
 }
 
 // handler wraps an endpoint, whose error says that the question was malformed.
-func handler[Question any](endpoint func(context.Context, decision.Caller, *Question) (int, []byte, error)) http.Handler {
+func handler[Question, Answer any](endpoint func(context.Context, decision.Caller, *Question) (int, []byte, error), refusal func(outcome) Answer) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var question Question
 		err := wire.ReadBody(r, func(body []byte) error {
@@ -88,23 +90,23 @@ func handler[Question any](endpoint func(context.Context, decision.Caller, *Ques
 			return strictjson.Unmarshal(body, &question)
 		})
 		if err != nil {
-			reject(w, err)
+			reject(w, err, refusal)
 			return
 		}
 		status, reply, err := endpoint(r.Context(), decision.CallerOf(wire.HTTPHeaders(r.Header)), &question)
 		if err != nil {
-			reject(w, err)
+			reject(w, err, refusal)
 			return
 		}
 		wire.WriteJSON(w, status, reply)
 	})
 }
 
-// reject answers in the shape of a verdict, so that a caller who reads only `allow` sees false.
-func reject(w http.ResponseWriter, err error) {
+// reject answers in the shape of a refusal, so that a caller who reads only `allow` or `sql` sees false.
+func reject[Answer any](w http.ResponseWriter, err error, refusal func(outcome) Answer) {
 	status := http.StatusBadRequest
 	if errors.Is(err, wire.ErrBodyTooLarge) || errors.Is(err, wire.ErrBatchTooLarge) {
 		status = http.StatusRequestEntityTooLarge
 	}
-	wire.WriteJSON(w, status, wire.Marshal(&answer{outcome: outcome{Code: decision.BadRequest, Status: status, Reason: err.Error()}}))
+	wire.WriteJSON(w, status, wire.Marshal(refusal(outcome{Code: decision.BadRequest, Status: status, Reason: err.Error()})))
 }

@@ -68,7 +68,7 @@ func listStatus(v *decision.Verdict) int {
 func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *resourcesQuestion) (int, []byte, error) {
 	request, err := q.request(decision.DecideResources, caller)
 	if q.Limit != nil && (*q.Limit < 1 || *q.Limit > decision.MaxPage) {
-		err = errors.New("limit must be from 1 to the limit of 1,000")
+		err = errors.New("limit must be from 1 to 1,000")
 	}
 	if err != nil {
 		return 0, nil, err

@@ -46,7 +46,8 @@ var typeOrder = []string{"null", "boolean", "number", "string", "array", "object
 func (t *translator) builtin(name string, b builtin, args []value, then func(value) outcome) outcome {
 	switch name {
 	case ast.Sprintf.Name:
-		return then(value{})
+		typed := And(t.is(args[0], "string"), t.is(args[1], "array"))
+		return where(typed, func() outcome { return then(value{kind: "string"}) }).or(failure(not(typed)))
 	case ast.ObjectGet.Name:
 		return t.objectGet(args[0], args[1], args[2], then)
 	}

@@ -35,6 +35,9 @@ func (c Columns) Check() error {
 		if key != idKey && key != businessKey && !strings.HasPrefix(key, attributePrefix) {
 			return fmt.Errorf("columns: %.100q is not id, business or attributes.NAME", key)
 		}
+		if strings.Count(key, ".") > 1 {
+			return fmt.Errorf("columns: %.100q is inside an attribute: give the whole attribute a JSON column", key)
+		}
 		if !columnForm.MatchString(c[key]) {
 			return fmt.Errorf(`columns: give %.100q a column's name, such as n.kind or "Kind"`, key)
 		}
@@ -85,7 +88,14 @@ type Builder struct {
 
 // NewBuilder takes columns that have passed [Columns.Check].
 func NewBuilder(columns Columns) *Builder {
-	return &Builder{columns: columns, texts: map[string]string{}}
+	quoted := make(Columns, len(columns))
+	for key, name := range columns {
+		// Bare, a name such as user or null is no column, and Postgres would not say so.
+		if quoted[key] = name; !strings.ContainsAny(name, `."`) {
+			quoted[key] = `"` + strings.ToLower(name) + `"`
+		}
+	}
+	return &Builder{columns: quoted, texts: map[string]string{}}
 }
 
 func (b *Builder) param(arg Arg) string {

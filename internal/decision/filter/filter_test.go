@@ -48,7 +48,8 @@ var partial = []string{
 
 var values = []string{"", `null`, `true`, `false`, `5`, `7.5`, `"b"`, `"B"`, `"b_%"`, `""`, `[5, "b"]`, `{"k": 5}`}
 
-var columns = filter.Columns{"id": "id", "attributes.a": "a", "attributes.b": "rows.b"}
+// Unquoted, user would be the name of the connection's role.
+var columns = filter.Columns{"id": "id", "attributes.a": "User", "attributes.b": "rows.b"}
 
 func load(t testing.TB, rules string) (*policy.Policy, error) {
 	t.Helper()
@@ -82,10 +83,10 @@ type table struct {
 func newTable(t *testing.T) table {
 	t.Helper()
 	db := pgtest.Connect(t, pgtest.Empty(t))
-	db.Run("create table rows (id int generated always as identity (start 0 minvalue 0), a jsonb, b jsonb)")
-	db.Run("insert into rows (a, b) select nullif(a, '')::jsonb, nullif(b, '')::jsonb from unnest($1::text[]) a, unnest($1::text[]) b", values)
+	db.Run("create table rows (id int generated always as identity (start 0 minvalue 0), \"user\" jsonb, b jsonb)")
+	db.Run("insert into rows (\"user\", b) select nullif(a, '')::jsonb, nullif(b, '')::jsonb from unnest($1::text[]) a, unnest($1::text[]) b", values)
 	return table{db, pgtest.Column[string](db, `
-		select (select coalesce(jsonb_object_agg(k, v), '{}') from (values ('a', a), ('b', b)) pairs (k, v) where v is not null)::text from rows order by id`)}
+		select (select coalesce(jsonb_object_agg(k, v), '{}') from (values ('a', "user"), ('b', b)) pairs (k, v) where v is not null)::text from rows order by id`)}
 }
 
 // compare returns the first row on which the condition is wider than single decisions or, if exact, narrower.
@@ -122,7 +123,8 @@ func TestEachKindOfRuleMeansTheSameInSQL(t *testing.T) {
 		`allow if {x := @.a; not x}`, `allow if {x := @.a; not x == 5}`, `allow if {r := input.resource; r.attributes.a == 5; r.type == "t"}`,
 		`allow if {some x in @.a; x != 5; x == @.b}`, `allow if {some x in @.a; startswith(x, "b")}`, `allow := @.a == 5`, "default allow := true\nallow := false if @.a",
 		"allow if @.a\nallow := false if @.b", `allow if @.a < time.now_ns()`, "allow if {some g in input.subject.groups; g == @.a}",
-		"allow := true\ndeny contains sprintf(\"%v\", [@.a]) if @.b", "allow := true\ndeny contains @.a", "allow := true\ndeny contains false if @.a",
+		"allow := true\ndeny contains sprintf(\"%v\", [@.a]) if @.b", "allow := true\ndeny contains @.a",
+		`allow if {x := sprintf("%v", @.a); is_string(x)}`, "allow := true\ndeny contains 1 if startswith(@.a, \"b\")", "allow := true\ndeny contains false if @.a",
 	}
 	for _, test := range slices.Concat(total, partial) {
 		rules = append(rules, "allow if "+test)
@@ -173,11 +175,16 @@ func TestWhatCannotBeTranslatedIsAnError(t *testing.T) {
 		`some i, _ in @.a; i == 0`:               "position",
 		`@.a == {1}`:                             "a set",
 		`[x | some x in @.a] == []`:              "builds a value",
+		`blocked["b"]`:                           "gathers a set",
+		`several == 5`:                           "several values",
 		`h`:                                      "app.h, which has an `else`",
 		`sprintf("%v", [@.a]) == "1"`:            "made from columns",
 		`@.a == 1 with input.resource.type as 1`: "`with`",
 	} {
-		p := testkit.Must(load(t, "package app\nh if {@.a} else := false\ndeny contains 1 if {"+body+"}"))
+		p := testkit.Must(load(t, "package app\nh if {@.a} else := false\ndeny contains 1 if {"+body+"}"+`
+			blocked[k] if {some k in @.a}
+			blocked["b"] if @.b == 5
+			several := x if {some x in @.a}`))
 		f, err := translate(t, p, question("held"))
 		if _, is := errors.AsType[filter.Untranslatable](err); !is || !strings.Contains(err.Error(), words) || f.SQL != "FALSE" {
 			t.Errorf("%s: got %s, %v, want %q", body, f.SQL, err, words)

@@ -139,6 +139,8 @@ func (t *translator) expr(expr *ast.Expr, s *scope, then next) outcome {
 	call, translatable := builtins[name]
 	if len(rules) > 0 {
 		call.arity = len(rules[0].Head.Args)
+	} else if own, is := strings.CutPrefix(name, "data."); is {
+		return t.refuse("it calls %s, which has an `else`", own)
 	} else if !translatable {
 		return t.refuse("it calls %s", name)
 	}
@@ -190,7 +192,7 @@ func (t *translator) term(term *ast.Term, s *scope, then withValue) outcome {
 			complete = complete && bound
 		}
 		if complete {
-			return then(s, value{})
+			return then(s, value{kind: ast.ValueName(v)})
 		}
 	}
 	return t.refuse("it builds a value, or matches a pattern, from columns")
@@ -207,7 +209,8 @@ func (t *translator) ref(ref ast.Ref, s *scope, then withValue) outcome {
 			return t.members(v, ref[1:], s, then)
 		}
 	}
-	for n := len(ref); n > 1; n-- {
+	// Shortest first: a rule with a variable key can define what a longer name does too.
+	for n := 2; n <= len(ref); n++ {
 		rules := t.support[ref[:n].String()]
 		switch {
 		case len(rules) == 0:
@@ -220,12 +223,13 @@ func (t *translator) ref(ref ast.Ref, s *scope, then withValue) outcome {
 		}
 		return t.refuse("it gathers a set or an object from columns")
 	}
-	name := strings.TrimPrefix(ref.ConstantPrefix().String(), "data.")
+	name := strings.TrimPrefix(strings.TrimPrefix(ref.ConstantPrefix().String(), "data."), "partial.")
 	return t.refuse("it uses %s, which has an `else` or is read whole", name)
 }
 
 // element picks from a rule that makes a set.
 func (t *translator) element(rules []*ast.Rule, key *ast.Term, s *scope, then withValue) outcome {
+	t.loops++
 	o := nothing
 	for _, rule := range rules {
 		o = o.or(t.body(rule.Body, nil, func(inner *scope) outcome {
@@ -251,7 +255,8 @@ func (t *translator) single(rules []*ast.Rule, args []value, then func(value) ou
 			fallback = rule.Head.Value
 			continue
 		}
-		loops, body := t.loops, t.apply(rule, args, succeed)
+		loops := t.loops
+		body := t.apply(rule, args, succeed)
 		o = o.or(failure(body.fails))
 		if !ast.IsConstant(rule.Head.Value.Value) {
 			if t.loops > loops || slices.ContainsFunc(rules, func(r *ast.Rule) bool { return r != rule && !r.Default }) {

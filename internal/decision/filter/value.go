@@ -11,12 +11,14 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 )
 
-// A value is defined, and has one of the fields. With none it is opaque: it can be passed on, and not looked at.
+// A value is defined, and has one of the first three fields. With none it is opaque: it can be passed on, and not looked at.
 type value struct {
 	known ast.Value
 	sql   string // of the type jsonb
 	// part is the path of an object, under input.resource, with unknown members.
 	part policy.Unknown
+	// kind is the type of an opaque value, where that is known.
+	kind string
 }
 
 func known(v ast.Value) value { return value{known: v} }
@@ -62,6 +64,9 @@ func (t *translator) textOf(v value) string {
 func (t *translator) is(v value, types ...string) Condition {
 	if v.known != nil || len(types) == 0 {
 		return constant(len(types) > 0 && slices.Contains(types, ast.ValueName(v.known)))
+	}
+	if v.kind != "" {
+		return constant(slices.Contains(types, v.kind))
 	}
 	return Condition("jsonb_typeof(" + t.jsonb(v) + ") IN ('" + strings.Join(types, "', '") + "')")
 }

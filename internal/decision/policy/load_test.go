@@ -139,3 +139,17 @@ func TestAConfigMapsLinksAreFollowedOnce(t *testing.T) {
 	_, err := Load(t.Context(), filepath.Join(dir, "nowhere"), roomy)
 	testkit.WantError(t, err, "neither a directory nor a built-in pack (accounting")
 }
+
+func TestTheIndexHidesNoFailure(t *testing.T) {
+	t.Parallel()
+	for _, call := range []string{
+		`startswith(@, "a")`, `endswith(@, "a")`, `strings.any_prefix_match(@, ["a"])`, `strings.any_suffix_match(@, ["a"])`,
+		`glob.match("a:*", [":"], @)`, `regex.match("a", @)`, `contains(@, "a")`,
+	} {
+		p := testkit.Must(load(t, "a.rego", "package app\ndeny contains 1 if "+strings.Replace(call, "@", "input.context.label", 1)))
+		got, err := p.Decide(t.Context(), &Input{Subject: Subject{Role: "owner"}, Action: "a", Context: []byte(`{"label": 5}`)})
+		if err == nil {
+			t.Errorf("%s on a number gave %+v", call, got)
+		}
+	}
+}

@@ -34,6 +34,7 @@ type Policy struct {
 	byAction map[string]func() *footprint
 	memo     *otter.Cache[string, Result] // nil when results are not reused
 	limit    time.Duration
+	indexed  bool
 
 	secretSegments map[*route.Route][]int
 	partial        func() (*partial, error)
@@ -106,6 +107,7 @@ func (p *Policy) prepare(ctx context.Context, rules source, data document) error
 	if err != nil {
 		return err
 	}
+	p.indexed = indexable(compiler)
 	survey := &surveyor{compiler: compiler}
 	store := inmem.NewFromObjectWithOpts(data, inmem.OptReturnASTValuesOnRead(true))
 	engine := []func(*rego.Rego){
@@ -192,10 +194,10 @@ var (
 func (p *Policy) evaluate(ctx context.Context, open bool, input ast.Value, w *watcher) (Result, error) {
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
-	options := []rego.EvalOption{rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp())}
+	options := []rego.EvalOption{rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()), rego.EvalRuleIndexing(p.indexed)}
 	if w != nil {
 		// The index reads the input without a trace event.
-		options = append(options, rego.EvalQueryTracer(w), rego.EvalRuleIndexing(len(w.gaps) == 0))
+		options = append(options, rego.EvalQueryTracer(w), rego.EvalRuleIndexing(p.indexed && len(w.gaps) == 0))
 	}
 	query := p.action.query
 	if open {
@@ -225,11 +227,16 @@ func (p *Policy) tooSlow() error {
 	return fmt.Errorf("the evaluation ran past the limit of %v (POSTERN_EVALUATION_TIMEOUT)", p.limit)
 }
 
+// Failed says that a rule fails on an input, and would again.
+type Failed string
+
+func (e Failed) Error() string { return string(e) }
+
 // withoutValues keeps where a rule failed. OPA's own message can quote the
 // request, and so whatever secret the request held.
 func withoutValues(err error) error {
 	if fault, ok := errors.AsType[*topdown.Error](err); ok && fault.Location != nil {
-		return fmt.Errorf("%s: %s in `%.200s`", at(fault.Location), fault.Code, fault.Location.Text)
+		return Failed(fmt.Sprintf("%s: %s in `%.200s`", at(fault.Location), fault.Code, fault.Location.Text))
 	}
 	return err
 }

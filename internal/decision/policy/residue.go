@@ -91,7 +91,7 @@ func (p *Policy) Residue(ctx context.Context, in *Input, unknowns []Unknown) (Re
 	}
 	input, stop := reads.assemble(values), topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
-	r, err := prepared.run(ctx, unknowns, rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()))
+	r, err := prepared.run(ctx, unknowns, rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()), rego.EvalRuleIndexing(p.indexed))
 	if stop.Cancelled() {
 		return Residue{}, p.tooSlow()
 	}

@@ -1,6 +1,8 @@
 package policy
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -21,6 +23,11 @@ type Level struct {
 func (p *Pack) Lists(resourceType string) bool {
 	_, listed := p.Resources[resourceType]
 	return listed
+}
+
+// Listed names those types, for a message.
+func (p *Pack) Listed() string {
+	return cmp.Or(strings.Join(slices.Sorted(maps.Keys(p.Resources)), ", "), "none")
 }
 
 // Rank is a level's place from 1 up. It is 0 for no level, and for one that the type does not have.

@@ -3,18 +3,21 @@ package sharing
 import (
 	"cmp"
 	"context"
+	"slices"
 
+	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
 )
 
 // MaxAtOnce is how many resources one call registers or reassigns.
 const MaxAtOnce = 10_000
 
-var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's own level on the resource: someone else must do it")
+var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's own level on the resource: name another member, or have an operator or a member with more access do it")
 
 // Put registers a resource, or changes its owner, parent or attributes. It reports whether the resource is new.
 func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in Registration) (_ Resource, created bool, _ error) {
@@ -23,7 +26,12 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in
 		if err != nil {
 			return Resource{}, err
 		}
-		d, err := newDraft(ctx, op, me, []Registration{in})
+		// The groups that they made, they can join at will.
+		reach, err := withOwnGroups(ctx, op, me)
+		if err != nil {
+			return Resource{}, err
+		}
+		d, err := newDraft(ctx, op, reach, []Registration{in})
 		if err != nil {
 			return Resource{}, err
 		}
@@ -32,7 +40,7 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in
 		if created = e.before == nil; created {
 			err = t.register(ctx, d, c.Subject().UserID, in.Owner.Given)
 		} else {
-			err = t.change(ctx, d, in.Attributes != nil)
+			err = t.change(ctx, d, reach, in.Attributes != nil)
 		}
 		if err != nil {
 			return Resource{}, err
@@ -40,6 +48,14 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in
 		return t.describe(ctx)
 	})
 	return r, created, err
+}
+
+func withOwnGroups(ctx context.Context, op *manage.Op, me decision.Holder) (decision.Holder, error) {
+	if me == nil {
+		return nil, nil
+	}
+	made, err := postgres.Column[string](ctx, op.Tx, `select id from postern.groups where created_by = $1`, me[0])
+	return slices.Concat(me, made), err
 }
 
 // register saves a new resource. With no parent, it is the user's who registers it.
@@ -77,10 +93,10 @@ func (t target) authorizeNew(ctx context.Context, usualOwner string) error {
 		}
 	}
 	rank := t.me.Ceiling(t.op.Pack, t.Resource, t.op.Now)
-	if t.Parent != nil && rank > t.inherited() {
+	if t.Parent != nil && rank > t.inherited(t.me) {
 		return errOwnLevel
 	}
-	if rank == 0 {
+	if rank == 0 && (t.me == nil || t.Owner != t.me[0]) {
 		return nil
 	}
 	var forfeited bool
@@ -91,13 +107,13 @@ func (t target) authorizeNew(ctx context.Context, usualOwner string) error {
 	return err
 }
 
-// inherited is the highest rank that the parent could give the caller.
-func (t target) inherited() int {
-	return t.me.Ceiling(t.op.Pack, &directory.Resource{Ref: t.Ref, Parent: t.Parent}, t.op.Now)
+// inherited is the highest rank that the parent could give.
+func (t target) inherited(to decision.Holder) int {
+	return to.Ceiling(t.op.Pack, &directory.Resource{Ref: t.Ref, Parent: t.Parent}, t.op.Now)
 }
 
 // change saves a resource that was there.
-func (t target) change(ctx context.Context, d *draft, attributesGiven bool) error {
+func (t target) change(ctx context.Context, d *draft, reach decision.Holder, attributesGiven bool) error {
 	e := &d.entries[0]
 	if t.op.IsOperator() {
 		return d.save(ctx)
@@ -130,7 +146,7 @@ func (t target) change(ctx context.Context, d *draft, attributesGiven bool) erro
 	}
 	takes := reowned && len(t.me) > 0 && t.Owner == t.me[0]
 	switch had := old.rank(); {
-	case takes && had < len(t.kind.Levels), e.moved() && t.inherited() > had:
+	case takes && had < max(len(t.kind.Levels), 1), e.moved() && t.inherited(reach) > had:
 		return errOwnLevel
 	case t.Parent == nil && t.Owner == "" && (reowned || e.moved()):
 		return problem.New(problem.BadRequest, "with no parent the resource needs an owner, or nobody may be left to manage it")

@@ -109,7 +109,7 @@ func forfeit(ctx context.Context, op *manage.Op, me decision.Holder, keys []int6
 			return err
 		}
 		for _, r := range resources {
-			if me.Standing(op.Pack, r, op.Now).Level != op.Pack.Resources[r.Type].Top() {
+			if !hasAll(op, me, r) {
 				types, ids = append(types, r.Type), append(ids, r.ID)
 			}
 		}
@@ -117,6 +117,12 @@ func forfeit(ctx context.Context, op *manage.Op, me decision.Holder, keys []int6
 	_, err := op.Exec(ctx, `insert into postern.forfeits select $1, $2, * from unnest($3::text[], $4::text[]) on conflict do nothing`,
 		op.BusinessID(), me[0], types, ids)
 	return err
+}
+
+// hasAll reports whether owning a resource would add nothing. Where its type has no levels, rules may still favour the owner.
+func hasAll(op *manage.Op, me decision.Holder, r *directory.Resource) bool {
+	top := op.Pack.Resources[r.Type].Top()
+	return r.Owner == me[0] || top != "" && me.Standing(op.Pack, r, op.Now).Level == top
 }
 
 // Handover is the body that reassigns a leaver's resources.
@@ -171,7 +177,7 @@ func authorizeHandover(ctx context.Context, op *manage.Op, me decision.Holder, k
 	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, directory.View{Grantees: me})
 	for i := 0; i < len(resources) && err == nil; i++ {
 		r := resources[i]
-		if me != nil && me[0] == to && me.Standing(op.Pack, r, op.Now).Level != op.Pack.Resources[r.Type].Top() {
+		if me != nil && me[0] == to && !hasAll(op, me, r) {
 			return errOwnLevel
 		}
 		err = op.RequireOn(ctx, policy.ResourcesReassign, r)

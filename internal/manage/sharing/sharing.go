@@ -4,9 +4,6 @@ package sharing
 import (
 	"cmp"
 	"context"
-	"maps"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/postern/postern/internal/decision"
@@ -75,8 +72,7 @@ func (t target) mayByRole(ctx context.Context, action string) (bool, error) {
 
 func checkRef(pack *policy.Pack, ref Ref) error {
 	if !pack.Lists(ref.Type) {
-		listed := cmp.Or(strings.Join(slices.Sorted(maps.Keys(pack.Resources)), ", "), "none")
-		return problem.New(problem.BadRequest, "the pack does not list the type %.100q under resources: it lists %s", ref.Type, listed)
+		return problem.New(problem.BadRequest, "the pack does not list the type %.100q under resources: it lists %s", ref.Type, pack.Listed())
 	}
 	if !directory.ValidResourceID(ref.ID) {
 		return problem.New(problem.BadRequest, "an id is 1 to %d bytes of text, with no control character", directory.MaxResourceID)
