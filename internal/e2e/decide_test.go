@@ -26,7 +26,7 @@ func TestTheAnswerOfDecide(t *testing.T) {
 		t.Error("two decisions have one id")
 	}
 	w.post("/decide", b.owner.token, object{"action": "charges.read", "resource": object{"business": w.business().id}}).
-		refused(http.StatusOK, "FORBIDDEN", "not registered in the caller's business")
+		refused(http.StatusOK, "FORBIDDEN", "not one of the caller's business")
 	w.post("/decide", p.token, object{"action": "charges.read", "business": w.business().id}, "X-Business-Id", b.id).
 		refused(http.StatusOK, "BUSINESS_REQUIRED", "must agree")
 }
