@@ -3,7 +3,7 @@ package policies
 
 import "embed"
 
-// Files has base/ and packs/<name>/.
+// Files has base/, packs/<name>/ and the schema of the input.
 //
-//go:embed base packs
+//go:embed base packs input.schema.json
 var Files embed.FS

@@ -9,9 +9,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
-
 	"github.com/postern/postern/client/keyring"
 )
 
@@ -167,8 +164,7 @@ func (cmd *rewrapFiles) Run(ctx context.Context, k *keyringCommand) error {
 		if err != nil {
 			return err
 		}
-		bar := progressbar.NewOptions(len(files), progressbar.OptionSetDescription("rewrapping"), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish(),
-			progressbar.OptionSetRenderBlankState(true), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))
+		bar := newBar(int64(len(files)), "rewrapping", false)
 		var moved, current int
 		var faults []error
 		for i := 0; i < len(files) && ctx.Err() == nil; i++ {

@@ -3,6 +3,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -19,6 +20,7 @@ type commands struct {
 	Serve       serveCommand       `cmd:"" help:"Run the server."`
 	Migrate     migrateCommand     `cmd:"" help:"Change the database's schema."`
 	OperatorKey operatorKeyCommand `cmd:"" help:"Manage operator keys."`
+	Policy      policyCommand      `cmd:"" help:"Check, test, compare, publish and roll back policies."`
 	Keyring     keyringCommand     `cmd:"" help:"Use and manage a business's keyring."`
 	Doctor      doctorCommand      `cmd:"" help:"Try the database, Auth0 and the mail server with the settings of serve."`
 	Cleanup     cleanupCommand     `cmd:"" help:"Run the daily cleanup now."`
@@ -64,11 +66,26 @@ func run() int {
 		return fail(fmt.Errorf("%w: see `postern --help`", err))
 	}
 	command.BindTo(ctx, (*context.Context)(nil))
-	if err := command.Run(); err != nil {
+	err = command.Run()
+	if status, told := errors.AsType[exitStatus](err); told {
+		return int(status)
+	} else if err != nil {
 		return fail(err)
 	}
 	return 0
 }
+
+// exitStatus ends a command that has already said what it found.
+type exitStatus int
+
+const (
+	// faulty is also the status of any error.
+	faulty exitStatus = 1
+	// differs is for --exit-code.
+	differs exitStatus = 2
+)
+
+func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 func fail(err error) int {
 	fmt.Fprintf(os.Stderr, "postern: %s\n", telemetry.Redact([]byte(err.Error())))

@@ -19,18 +19,19 @@ const (
 
 // The contenders.
 const (
-	floorGRPC      = "gRPC: the floor"
-	posternGRPC    = "gRPC: Postern"
-	posternLogging = "gRPC: Postern, decision log on"
-	posternLarge   = "gRPC: Postern, 100,000 members"
-	posternWide    = "gRPC: Postern, 1,000 routes"
-	posternNoReuse = "gRPC: Postern, a rule that reads the clock"
-	pluginGRPC     = "gRPC: opa-envoy-plugin"
-	posternFirst   = "gRPC, first-seen tokens: Postern"
-	pluginFirst    = "gRPC, first-seen tokens: opa-envoy-plugin"
-	floorHTTP      = "HTTP: the floor"
-	posternHTTP    = "HTTP: Postern /decide"
-	opaHTTP        = "HTTP: stock OPA"
+	floorGRPC        = "gRPC: the floor"
+	posternGRPC      = "gRPC: Postern"
+	posternLogging   = "gRPC: Postern, decision log on"
+	posternPublished = "gRPC: Postern, a published version and sampling"
+	posternLarge     = "gRPC: Postern, 100,000 members"
+	posternWide      = "gRPC: Postern, 1,000 routes"
+	posternNoReuse   = "gRPC: Postern, a rule that reads the clock"
+	pluginGRPC       = "gRPC: opa-envoy-plugin"
+	posternFirst     = "gRPC, first-seen tokens: Postern"
+	pluginFirst      = "gRPC, first-seen tokens: opa-envoy-plugin"
+	floorHTTP        = "HTTP: the floor"
+	posternHTTP      = "HTTP: Postern /decide"
+	opaHTTP          = "HTTP: stock OPA"
 )
 
 // entrant says how to start a contender. One with no start is left out.
@@ -47,6 +48,9 @@ func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
 	wide, wideCalls, noWide := r.widePack()
 	clocked, noClocked := r.accountingWith("", "\ndeny contains \"closed\" if time.now_ns() < 0\n")
 	if err := errors.Join(noBase, noLarge, noWide, noClocked); err != nil {
+		return nil, err
+	}
+	if err := r.publishAccounting(ctx, base); err != nil {
 		return nil, err
 	}
 	postern := func(db database, pack string, flags ...string) func() (*process, error) {
@@ -75,16 +79,26 @@ func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
 		{floorGRPC, floor, overGRPC, usual},
 		{posternGRPC, postern(base, "accounting"), overGRPC, usual},
 		{posternLogging, postern(base, "accounting", "--decision-log", filepath.Join(r.dir, "decisions")), overGRPC, usual},
+		{posternPublished, postern(base, "database"), overGRPC, usual},
 		{posternLarge, postern(large, "accounting"), overGRPC, usual},
 		{posternWide, postern(base, wide), overGRPC, all},
 		{posternNoReuse, postern(base, clocked), overGRPC, usual},
 		{pluginGRPC, peer(r.OPAEnvoy, true), overGRPC, usual},
-		{posternFirst, postern(base, "accounting"), overGRPC, firstSeen},
+		{posternFirst, postern(base, "database"), overGRPC, firstSeen},
 		{pluginFirst, peer(r.OPAEnvoy, true), overGRPC, firstSeen},
 		{floorHTTP, floor, overDecide, usual},
-		{posternHTTP, postern(base, "accounting"), overDecide, usual},
+		{posternHTTP, postern(base, "database"), overDecide, usual},
 		{opaHTTP, peer(r.OPA, false), overOPA, usual},
 	}, nil
+}
+
+func (r *rig) publishAccounting(ctx context.Context, db database) error {
+	defer r.stopServers()
+	server, err := r.startPostern(ctx, db, "accounting", true)
+	if err == nil {
+		_, _, err = r.command(ctx, nil, "policy", "publish", "accounting", "--activate", "-m", "First", "--url", "http://"+server.admin, "--operator-key", db.adminKey)
+	}
+	return err
 }
 
 // enter starts a contender and warms it up.

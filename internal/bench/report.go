@@ -30,6 +30,8 @@ var ratios = []ratio{
 	{"opa-envoy-plugin to Postern", pluginGRPC, posternGRPC, 5, 0},
 	{"Postern to the gRPC floor", posternGRPC, floorGRPC, 0, 1.5},
 	{"The same with the decision log on", posternLogging, floorGRPC, 0, 1.8},
+	{"The same with a published version and sampling", posternPublished, floorGRPC, 0, 1.5},
+	{"opa-envoy-plugin to Postern with a published version and sampling", pluginGRPC, posternPublished, 5, 0},
 	{"Stock OPA to /decide", opaHTTP, posternHTTP, 4, 0},
 	{"opa-envoy-plugin to Postern, both on first-seen tokens", pluginFirst, posternFirst, 2.5, 0},
 	{"100,000 members to the base load", posternLarge, posternGRPC, 0, 1.2},

@@ -28,17 +28,17 @@ type Access struct {
 // Subjects lists the members of the request's business whom [Decider.Decide] would allow its action. It is for a decide key.
 func (d *Decider) Subjects(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[Access]) {
 	var result Page[Access]
-	verdict := d.conclude(r.Way, func(t *trial) (err error) {
-		if err := d.RequireDecideKey(ctx, r.Caller); err != nil {
+	verdict := d.conclude(ctx, r, func(j Judge, t *Trial) (err error) {
+		if err := j.RequireDecideKey(ctx, r.Caller); err != nil {
 			return err
 		}
 		business, ok := ParseID(r.Business)
 		if !ok {
 			return errNoMembership
 		}
-		t.input, t.Reason = r.input(), "the key may ask about members"
-		t.input.Business.ID = business
-		result, err = d.WhoMay(ctx, d.directory.In(business), t.input, []string{r.Action}, page)
+		t.Input, t.Reason = r.input(), "the key may ask about members"
+		t.Input.Business.ID = business
+		result, err = j.WhoMay(ctx, j.directory.In(business), t.Input, []string{r.Action}, page)
 		return err
 	})
 	return verdict, result
@@ -46,8 +46,8 @@ func (d *Decider) Subjects(ctx context.Context, r *Request, page PageRequest) (V
 
 // WhoMay lists, in order of id, the members of the question's business who may
 // take any of the actions on its resource. They are judged as a decide key's subjects are, with no token.
-func (d *Decider) WhoMay(ctx context.Context, source postgres.Reader, question policy.Input, actions []string, page PageRequest) (Page[Access], error) {
-	ref, registered := d.wanted(&question)
+func (j Judge) WhoMay(ctx context.Context, source postgres.Reader, question policy.Input, actions []string, page PageRequest) (Page[Access], error) {
+	ref, registered := j.wanted(&question)
 	list := "members " + question.Business.ID + ref.Type + "/" + ref.ID + " " + question.Action
 	after, err := pageStart(page, list, ParseID)
 	if err != nil {
@@ -59,7 +59,7 @@ func (d *Decider) WhoMay(ctx context.Context, source postgres.Reader, question p
 		if err != nil || len(users) == 0 {
 			return p.Page, err
 		}
-		members, grantees := d.admitAll(users, question.Business.ID)
+		members, grantees := j.admitAll(users, question.Business.ID)
 		var found map[directory.Ref]*directory.Resource
 		if registered {
 			if found, err = directory.ReadResources(ctx, source, []directory.Ref{ref}, directory.View{Grantees: grantees}); found[ref] == nil {
@@ -67,7 +67,7 @@ func (d *Decider) WhoMay(ctx context.Context, source postgres.Reader, question p
 			}
 		}
 		for _, m := range members {
-			access, err := d.accessOf(ctx, &m, question, found[ref], actions)
+			access, err := j.accessOf(ctx, &m, question, found[ref], actions)
 			if after = access.UserID; err != nil {
 				return Page[Access]{}, err
 			}
@@ -85,12 +85,12 @@ type admitted struct {
 	holder Holder
 }
 
-func (d *Decider) admitAll(users []*directory.Principal, business string) (all []admitted, grantees []string) {
+func (j Judge) admitAll(users []*directory.Principal, business string) (all []admitted, grantees []string) {
 	listed := map[string]bool{}
 	for _, user := range users {
 		a := admitted{id: Identity{kind: policy.User, Principal: user}}
-		a.member, _ = d.Admit(&a.id, business) // One who is refused has no access.
-		a.holder = d.HolderOf(&a.id, a.member)
+		a.member, _ = j.Admit(&a.id, business) // One who is refused has no access.
+		a.holder = j.HolderOf(&a.id, a.member)
 		for _, grantee := range a.holder {
 			if !listed[grantee] {
 				listed[grantee], grantees = true, append(grantees, grantee)
@@ -101,21 +101,21 @@ func (d *Decider) admitAll(users []*directory.Principal, business string) (all [
 	return all, grantees
 }
 
-func (d *Decider) accessOf(ctx context.Context, m *admitted, in policy.Input, r *directory.Resource, actions []string) (Access, error) {
+func (j Judge) accessOf(ctx context.Context, m *admitted, in policy.Input, r *directory.Resource, actions []string) (Access, error) {
 	access := Access{UserID: m.id.Principal.UserID, Auth0ID: m.id.Principal.Auth0ID}
 	if m.member == nil {
 		return access, nil
 	}
 	access.Role = m.member.Role
-	if d.describe(&m.id, m.member, &in); r != nil {
-		access.Standing, _ = d.place(&in, m.holder, r) // It is there.
+	if j.describe(&m.id, m.member, &in); r != nil {
+		access.Standing, _ = j.place(&in, m.holder, r) // It is there.
 	}
 	if access.Level == "" {
 		access.Standing = Standing{Ground: ByRoleOrRule}
 	}
 	for _, in.Action = range actions {
-		reason, err := d.ask(ctx, &in)
-		if err := errors.Join(ctx.Err(), d.unlessFailed(unlessForbidden(err))); err != nil {
+		reason, err := j.ask(ctx, &in)
+		if err := errors.Join(ctx.Err(), j.unlessFailed(unlessForbidden(err))); err != nil {
 			return access, err
 		}
 		if err == nil {

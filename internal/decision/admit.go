@@ -21,33 +21,41 @@ var (
 
 // Admit finds the caller's active membership of the business that the request
 // names, in any number of places. No policy can undo its refusals.
-func (d *Decider) Admit(id *Identity, named ...string) (*directory.Membership, error) {
-	m, err := d.choose(id, named)
+func (j Judge) Admit(id *Identity, named ...string) (*directory.Membership, error) {
+	m, err := j.choose(id, named)
 	if err != nil {
 		return nil, err
 	}
-	pack := d.policy.Pack
-	isKey := id.kind == policy.APIKey
 	switch {
 	case id.signedOutOf(*m):
 		return nil, errSignedOut
 	case m.Suspended:
 		return nil, errSuspended
-	case isKey && !pack.ForKeys(m.Role):
-		return nil, refuse(Forbidden, fmt.Sprintf("the pack does not let an API key hold the role %s", m.Role))
-	case id.Principal.UserID != "" && !pack.ForPeople(m.Role):
-		return nil, refuse(Forbidden, fmt.Sprintf("the pack has no role %s for people: give the member another", m.Role))
-	case m.Role != pack.OwnerRole && !pack.Includes(m.Business.Plan, policy.FeatureTeam):
-		return nil, errNoTeam
+	}
+	if err := checkRole(j.Policy.Pack, m.Role, m.Business.Plan, id.kind == policy.APIKey, id.Principal.UserID != ""); err != nil {
+		return nil, err
 	}
 	return m, nil
+}
+
+// checkRole refuses a role that the pack or the plan does not have for a key, for a person, or for a personal key, which is both.
+func checkRole(pack *policy.Pack, role, plan string, isKey, isPerson bool) error {
+	switch {
+	case isKey && !pack.ForKeys(role):
+		return refuse(Forbidden, fmt.Sprintf("the pack does not let an API key hold the role %s", role))
+	case isPerson && !pack.ForPeople(role):
+		return refuse(Forbidden, fmt.Sprintf("the pack has no role %s for people: give the member another", role))
+	case role != pack.OwnerRole && !pack.Includes(plan, policy.FeatureTeam):
+		return errNoTeam
+	}
+	return nil
 }
 
 func (id *Identity) signedOutOf(m directory.Membership) bool {
 	return id.Token != nil && !m.SignedOutAt.IsZero() && id.Token.LoginAt.Unix() <= m.SignedOutAt.Unix()
 }
 
-func (d *Decider) choose(id *Identity, named []string) (*directory.Membership, error) {
+func (j Judge) choose(id *Identity, named []string) (*directory.Membership, error) {
 	var business, org string
 	for _, name := range named {
 		if business == "" {
@@ -65,7 +73,7 @@ func (d *Decider) choose(id *Identity, named []string) (*directory.Membership, e
 	}
 
 	var chosen *directory.Membership
-	now := d.now()
+	now := j.now()
 	for i := range all {
 		m := &all[i]
 		// A token for an organization is good for its business alone, so one that is not linked opens none.

@@ -23,13 +23,17 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 	return func(yield func(int, Verdict) bool) {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
-		b := batch{Decider: d, requests: requests, trials: make([]trial, len(requests)), refusals: make([]error, len(requests))}
+		b := batch{requests: requests, trials: make([]*Trial, len(requests)), refusals: make([]error, len(requests)), atLeast: revisionOf(requests)}
+		b.Judge, b.unjudged = d.Judge(ctx, b.atLeast)
+		for i := range requests {
+			b.trials[i] = newTrial(requests[i].Way, b.Policy)
+		}
 		prepared := make(chan int, mostParts)
 		go b.prepare(ctx, prepared)
 		i := 0
 		for end := range prepared {
 			for ; i < end; i++ {
-				if !yield(i, b.finish(ctx, i)) {
+				if !yield(i, d.concludeOn(b.trials[i], func(*Trial) error { return b.finish(ctx, i) })) {
 					return
 				}
 			}
@@ -38,10 +42,12 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 }
 
 type batch struct {
-	*Decider
+	Judge
 
+	unjudged error // why there is no policy
+	atLeast  postgres.Revision
 	requests []Request
-	trials   []trial
+	trials   []*Trial
 	refusals []error
 	find     finder
 }
@@ -52,7 +58,11 @@ func (b *batch) prepare(ctx context.Context, prepared chan<- int) {
 	size := max(smallestPart, (len(b.requests)+mostParts-1)/mostParts)
 	for from := 0; from < len(b.requests); from += size {
 		to := min(from+size, len(b.requests))
-		if err := contain(nil, func(*trial) error { b.preparePart(ctx, from, to); return nil }); err != nil {
+		err := b.unjudged
+		if err == nil {
+			err = contain(nil, func(*Trial) error { b.preparePart(ctx, from, to); return nil })
+		}
+		if err != nil {
 			copy(b.refusals[from:to], slices.Repeat([]error{err}, to-from))
 		}
 		prepared <- to
@@ -65,13 +75,12 @@ func (b *batch) preparePart(ctx context.Context, from, to int) {
 	}
 	byBusiness := map[string][]int{}
 	for i := from; i < to; i++ {
-		t := &b.trials[i]
-		t.begin()
+		t := b.trials[i]
 		if b.refusals[i] = b.hear(ctx, &b.requests[i], t, b.find); b.refusals[i] == nil {
-			b.refusals[i] = checkBusiness(&t.input)
+			b.refusals[i] = checkBusiness(&t.Input)
 		}
-		if _, registered := b.wanted(&t.input); registered && b.refusals[i] == nil {
-			byBusiness[t.input.Business.ID] = append(byBusiness[t.input.Business.ID], i)
+		if _, registered := b.wanted(&t.Input); registered && b.refusals[i] == nil {
+			byBusiness[t.Input.Business.ID] = append(byBusiness[t.Input.Business.ID], i)
 		}
 	}
 	for business, some := range byBusiness {
@@ -79,32 +88,34 @@ func (b *batch) preparePart(ctx context.Context, from, to int) {
 	}
 }
 
-func (b *batch) finish(ctx context.Context, i int) Verdict {
-	return b.concludeOn(&b.trials[i], b.requests[i].Way, func(t *trial) error {
-		if err := ctx.Err(); err != nil {
-			return unavailable("the batch ran out of time, so the policy", err)
-		}
-		if b.refusals[i] != nil {
-			return b.refusals[i]
-		}
-		return b.rule(ctx, &b.requests[i], t)
-	})
+func (b *batch) finish(ctx context.Context, i int) error {
+	if err := ctx.Err(); err != nil {
+		return unavailable("the batch ran out of time, so the policy", err)
+	}
+	if b.refusals[i] != nil {
+		return b.refusals[i]
+	}
+	return b.rule(ctx, &b.requests[i], b.trials[i])
 }
 
-// findAll looks up the caller and all named users, in a way that honours every request's revision.
-// Only the caller's look-up has a single decision's patience, since the other queries grow with the batch.
-func (b *batch) findAll(ctx context.Context) finder {
-	var atLeast postgres.Revision
-	for i := range b.requests {
-		if r := b.requests[i].MinRevision; atLeast == 0 || r == atLeast {
+// revisionOf is one that honours every request's.
+func revisionOf(requests []Request) (atLeast postgres.Revision) {
+	for i := range requests {
+		if r := requests[i].MinRevision; atLeast == 0 || r == atLeast {
 			atLeast = r
 		} else if r != 0 {
-			atLeast = postgres.Latest
+			return postgres.Latest
 		}
 	}
+	return atLeast
+}
+
+// findAll looks up the caller and all named users. Only the caller's look-up
+// has a single decision's patience, since the other queries grow with the batch.
+func (b *batch) findAll(ctx context.Context) finder {
 	patient := newPatience(ctx, b.timeout)
 	defer patient.release()
-	caller, unknown := b.Identify(patient, b.requests[0].Caller, atLeast)
+	caller, unknown := b.Identify(patient, b.requests[0].Caller, b.atLeast)
 
 	names := map[directory.Name]bool{}
 	for i := range b.requests {
@@ -112,7 +123,7 @@ func (b *batch) findAll(ctx context.Context) finder {
 			names[id.name] = true
 		}
 	}
-	users, unread := b.directory.FindUsers(ctx, slices.Collect(maps.Keys(names)), atLeast)
+	users, unread := b.directory.FindUsers(ctx, slices.Collect(maps.Keys(names)), b.atLeast)
 	return func(_ context.Context, r *Request) (Identity, error) {
 		if unknown != nil {
 			return Identity{}, unknown
@@ -130,7 +141,7 @@ func (b *batch) placeAll(ctx context.Context, business string, some []int) {
 	refs, grantees := make([]directory.Ref, len(some)), map[string]bool{}
 	view := directory.View{Grantees: b.trials[some[0]].holder, Level: true}
 	for n, i := range some {
-		if refs[n], _ = b.wanted(&b.trials[i].input); !slices.Equal(b.trials[i].holder, view.Grantees) {
+		if refs[n], _ = b.wanted(&b.trials[i].Input); !slices.Equal(b.trials[i].holder, view.Grantees) {
 			for _, grantee := range slices.Concat(view.Grantees, b.trials[i].holder) {
 				grantees[grantee] = true
 			}
@@ -145,9 +156,9 @@ func (b *batch) placeAll(ctx context.Context, business string, some []int) {
 		found, err = directory.ReadResources(ctx, b.directory.In(business), refs, view)
 	}
 	for _, i := range some {
-		t := &b.trials[i]
-		if ref, _ := b.wanted(&t.input); err == nil {
-			_, b.refusals[i] = b.place(&t.input, t.holder, found[ref])
+		t := b.trials[i]
+		if ref, _ := b.wanted(&t.Input); err == nil {
+			_, b.refusals[i] = b.place(&t.Input, t.holder, found[ref])
 		} else {
 			b.refusals[i] = unavailable("the database", err)
 		}

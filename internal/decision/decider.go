@@ -18,8 +18,8 @@ import (
 
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/log"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
 
@@ -28,9 +28,9 @@ type Config struct {
 	Verifier  *authn.Verifier
 	Directory *directory.Directory
 	Usage     *directory.Usage
-	Policy    *policy.Policy
-	// Decisions is the decision log, or nil.
-	Decisions *log.Writer
+	Policies  Policies
+	// Observers see every decision once it is made. They must not wait, nor keep the trial.
+	Observers []func(*Trial)
 	// Timeout bounds the wait for the database and the signing keys.
 	Timeout time.Duration
 	Now     func() time.Time
@@ -43,8 +43,8 @@ type Decider struct {
 	verifier  *authn.Verifier
 	directory *directory.Directory
 	usage     *directory.Usage
-	policy    *policy.Policy
-	decisions *log.Writer
+	policies  Policies
+	observers []func(*Trial)
 	timeout   time.Duration
 	now       func() time.Time
 	log       *slog.Logger
@@ -55,67 +55,78 @@ type Decider struct {
 // New returns a Decider.
 func New(c Config) *Decider {
 	return &Decider{
-		verifier: c.Verifier, directory: c.Directory, usage: c.Usage, policy: c.Policy, decisions: c.Decisions,
+		verifier: c.Verifier, directory: c.Directory, usage: c.Usage, policies: c.Policies, observers: c.Observers,
 		timeout: c.Timeout, now: c.Now, log: c.Log, meters: newMeters(c.Metrics),
 	}
 }
 
-// Pack is the data of the pack in force.
-func (d *Decider) Pack() *policy.Pack { return d.policy.Pack }
+// Policies gives the policy in force, which can change while Postern runs.
+type Policies interface {
+	// Current reflects the write that atLeast names, and all that the staleness bound demands.
+	Current(ctx context.Context, atLeast postgres.Revision) (*policy.Policy, error)
+	// CatchUp is called after a commit. Once it returns, Current reflects that write.
+	CatchUp(ctx context.Context)
+}
 
-// Actions is every action that Postern or the pack in force names.
-func (d *Decider) Actions() []string { return d.policy.Actions }
+// Judge is a Decider with one policy, so that a piece of work cannot see two.
+type Judge struct {
+	*Decider
 
-// SharedActions is the actions that a listed type's levels and `actions` name.
-func (d *Decider) SharedActions(resourceType string) []string {
-	return d.policy.SharedActions(resourceType)
+	Policy *policy.Policy
+}
+
+// Judge returns one for the policy in force. Its error is a [Refusal].
+func (d *Decider) Judge(ctx context.Context, atLeast postgres.Revision) (Judge, error) {
+	patient := newPatience(ctx, d.timeout)
+	defer patient.release()
+	p, err := d.policies.Current(patient, atLeast)
+	if err != nil {
+		return Judge{}, unavailable("the policy", err)
+	}
+	return Judge{d, p}, nil
 }
 
 // CatchUp is called after a commit. Once it returns, decisions reflect that write.
-func (d *Decider) CatchUp() { d.directory.CatchUp() }
+func (d *Decider) CatchUp(ctx context.Context) {
+	d.directory.CatchUp()
+	d.policies.CatchUp(ctx)
+}
 
 // Decide answers one request.
 func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
-	return d.conclude(r.Way, func(t *trial) error {
-		patient := newPatience(ctx, d.timeout)
+	return d.conclude(ctx, r, func(j Judge, t *Trial) error {
+		patient := newPatience(ctx, j.timeout)
 		defer patient.release()
-		if err := d.hear(patient, r, t, d.subjectOf); err != nil {
+		if err := j.hear(patient, r, t, j.subjectOf); err != nil {
 			return err
 		}
-		if err := d.resolve(patient, &t.input, t.holder, r.MinRevision); err != nil {
+		if err := j.resolve(patient, &t.Input, t.holder, r.MinRevision); err != nil {
 			return err
 		}
-		return d.rule(ctx, r, t)
+		return j.rule(ctx, r, t)
 	})
 }
 
 // Reject is the verdict on a request that an adapter could not even read.
 func (d *Decider) Reject(way Way, reason string) Verdict {
-	return d.conclude(way, func(*trial) error { return refuse(BadRequest, reason) })
+	return d.concludeOn(newTrial(way, nil), func(*Trial) error { return refuse(BadRequest, reason) })
 }
 
-// trial is a decision under way.
-type trial struct {
-	Verdict
-
-	input  policy.Input
-	holder Holder // only where the resource's type is listed
-	named  bool   // whether a decide key names the subject
-	asked  bool   // whether it got as far as the policy
+// conclude runs the steps under the policy in force.
+func (d *Decider) conclude(ctx context.Context, r *Request, steps func(Judge, *Trial) error) Verdict {
+	return d.concludeOn(newTrial(r.Way, nil), func(t *Trial) error {
+		j, err := d.Judge(ctx, r.MinRevision)
+		if err != nil {
+			return err
+		}
+		t.Policy = j.Policy
+		return steps(j, t)
+	})
 }
 
-func (t *trial) begin() { t.Subject.Type = policy.Anonymous }
-
-// conclude turns the outcome of the steps into a verdict, and counts and logs it.
-func (d *Decider) conclude(way Way, steps func(*trial) error) Verdict {
-	t := &trial{}
-	t.begin()
-	return d.concludeOn(t, way, steps)
-}
-
-func (d *Decider) concludeOn(t *trial, way Way, steps func(*trial) error) Verdict {
-	began := time.Now()
-	t.ID, t.PolicyVersion = uuid.NewString(), d.policy.Version
+// concludeOn turns the outcome of the steps into a verdict, and counts it and shows it to the observers.
+func (d *Decider) concludeOn(t *Trial, steps func(*Trial) error) Verdict {
+	t.ID, t.Began = uuid.NewString(), time.Now()
 	if err := contain(t, steps); err == nil {
 		t.Code = Allowed
 	} else {
@@ -128,16 +139,19 @@ func (d *Decider) concludeOn(t *trial, way Way, steps func(*trial) error) Verdic
 			d.log.Error("a decision was unavailable", "decision_id", t.ID, "error", refusal)
 		}
 	}
-	if d.decisions != nil {
-		if err := contain(t, func(t *trial) error { d.record(way, t, began); return nil }); err != nil {
-			d.log.Error("a decision could not be logged", "decision_id", t.ID, "error", err)
+	if t.Policy != nil {
+		t.PolicyVersion = t.Policy.Version
+	}
+	for _, observe := range d.observers {
+		if err := contain(t, func(t *Trial) error { observe(t); return nil }); err != nil {
+			d.log.Error("a decision could not be recorded", "decision_id", t.ID, "error", err)
 		}
 	}
-	d.meters.observe(way, t.Code, time.Since(began))
+	d.meters.observe(t.Way, t.Code, time.Since(t.Began))
 	return t.Verdict
 }
 
-func contain(t *trial, steps func(*trial) error) (err error) {
+func contain(t *Trial, steps func(*Trial) error) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("panic: %v\n%s", fault, debug.Stack())

@@ -8,7 +8,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -17,7 +17,7 @@ func TestAPanicIsUnavailable(t *testing.T) {
 	var log strings.Builder
 	// With no directory, looking the key up panics.
 	d := New(Config{
-		Policy: testkit.Must(policy.Load(t.Context(), "accounting", policy.Options{Limit: time.Minute})), Timeout: time.Minute, Now: time.Now,
+		Policies: testkit.Must(live.Watch(t.Context(), "accounting", live.Config{Log: slog.New(slog.DiscardHandler)})), Timeout: time.Minute, Now: time.Now,
 		Log: slog.New(slog.NewTextHandler(&log, nil)), Metrics: prometheus.NewRegistry(),
 	})
 	v := d.Decide(t.Context(), &Request{

@@ -31,7 +31,7 @@ type Standing struct {
 type Holder []string
 
 // HolderOf is the holder that a caller is in a business.
-func (d *Decider) HolderOf(id *Identity, member *directory.Membership) Holder {
+func (j Judge) HolderOf(id *Identity, member *directory.Membership) Holder {
 	if member == nil || id.Principal.UserID == "" {
 		return nil
 	}
@@ -39,7 +39,7 @@ func (d *Decider) HolderOf(id *Identity, member *directory.Membership) Holder {
 	for _, group := range member.Groups {
 		h = append(h, group.ID)
 	}
-	if d.Pack().EveryoneGroup != "" {
+	if j.Policy.Pack.EveryoneGroup != "" {
 		h = append(h, member.Business.ID)
 	}
 	return h

@@ -26,14 +26,14 @@ type Visible struct {
 // type on which [Decider.Decide] would allow its action.
 func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[Visible]) {
 	var result Page[Visible]
-	verdict := d.conclude(r.Way, func(t *trial) error {
-		if err := d.begin(ctx, r, t); err != nil {
+	verdict := d.conclude(ctx, r, func(j Judge, t *Trial) error {
+		if err := j.begin(ctx, r, t); err != nil {
 			return err
 		}
-		if !d.Pack().Lists(r.Resource.Type) {
-			return refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", d.Pack().Listed(), r.Resource.Type))
+		if !j.Policy.Pack.Lists(r.Resource.Type) {
+			return refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", j.Policy.Pack.Listed(), r.Resource.Type))
 		}
-		list := "resources " + t.input.Business.ID + t.input.Subject.ID + r.Resource.Type + " " + r.Action
+		list := "resources " + t.Input.Business.ID + t.Input.Subject.ID + r.Resource.Type + " " + r.Action
 		after, err := pageStart(page, list, func(text string) (int64, bool) {
 			key, err := strconv.ParseInt(text, 10, 64)
 			return key, err == nil
@@ -42,14 +42,14 @@ func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (
 			return err
 		}
 		p := pager[Visible]{list: list, size: page.Size(), patience: maxExamined}
-		for resource, err := range d.candidates(ctx, t, after, page.Size()) {
-			in := t.input
+		for resource, err := range j.candidates(ctx, t, after, page.Size()) {
+			in := t.Input
 			var allowed bool
 			if err == nil {
-				_, _ = d.place(&in, t.holder, resource) // It is there.
-				allowed, err = d.allows(ctx, &in)
+				_, _ = j.place(&in, t.holder, resource) // It is there.
+				allowed, err = j.allows(ctx, &in)
 			}
-			if err = d.unlessFailed(err); err != nil {
+			if err = j.unlessFailed(err); err != nil {
 				return err
 			}
 			if !p.offer(Visible{resource.Ref, in.Resource.Level}, allowed, strconv.FormatInt(resource.Key, 10)) {
@@ -64,26 +64,26 @@ func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (
 
 // unlessFailed lets a list go on without an item on which a rule fails. No single
 // decision allows that item, and one member's odd attribute must not break everyone's lists.
-func (d *Decider) unlessFailed(err error) error {
+func (j Judge) unlessFailed(err error) error {
 	failure, is := errors.AsType[policy.Failed](err)
 	if !is {
 		return err
 	}
-	if d.throttle.Allow() {
-		d.log.Error("a rule failed, so a list leaves something out", "error", failure)
+	if j.throttle.Allow() {
+		j.log.Error("a rule failed, so a list leaves something out", "error", failure)
 	}
 	return nil
 }
 
 // candidates yields all the resources of the trial's type that the policy could allow, and perhaps others.
-func (d *Decider) candidates(ctx context.Context, t *trial, after int64, want int) iter.Seq2[*directory.Resource, error] {
+func (j Judge) candidates(ctx context.Context, t *Trial, after int64, want int) iter.Seq2[*directory.Resource, error] {
 	// Could a role or a rule allow a resource on which the caller has no level?
-	in := t.input
+	in := t.Input
 	in.Resource.Business = in.Business.ID
-	residue, err := d.policy.Residue(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
+	residue, err := j.Policy.Residue(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
 	walk := directory.Walk{
 		Type: in.Resource.Type, After: after, Grantees: t.holder, Want: want,
 		OnlyHeld: err == nil && !filter.Possible(&residue),
 	}
-	return walk.All(ctx, d.directory.In(in.Business.ID))
+	return walk.All(ctx, j.directory.In(in.Business.ID))
 }

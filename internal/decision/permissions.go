@@ -12,11 +12,11 @@ import (
 // request's caller, resource and context. A refused caller gets none.
 func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []string) {
 	var actions []string
-	verdict := d.conclude(r.Way, func(t *trial) (err error) {
-		if err := d.beginOnResource(ctx, r, t); err != nil {
+	verdict := d.conclude(ctx, r, func(j Judge, t *Trial) (err error) {
+		if err := j.beginOnResource(ctx, r, t); err != nil {
 			return err
 		}
-		actions, err = d.allowed(ctx, t.input, d.policy.Actions, t.input.Subject.Granted)
+		actions, err = j.allowed(ctx, t.Input, j.Policy.Actions, t.Input.Subject.Granted)
 		return err
 	})
 	return verdict, actions
@@ -25,15 +25,15 @@ func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []strin
 // ActionsOn is [Decider.Permissions] by pages, among the actions that the pack names for the resource's type.
 func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[string]) {
 	p := pager[string]{list: "actions " + r.Subject + " " + r.Resource.Type + "/" + r.Resource.ID, size: page.Size(), patience: -1}
-	verdict := d.conclude(r.Way, func(t *trial) error {
+	verdict := d.conclude(ctx, r, func(j Judge, t *Trial) error {
 		after, err := pageStart(page, p.list, func(action string) (string, bool) { return action, true })
 		if err == nil {
-			err = d.beginOnResource(ctx, r, t)
+			err = j.beginOnResource(ctx, r, t)
 		}
 		if err != nil {
 			return err
 		}
-		actions, err := d.allowed(ctx, t.input, d.policy.ActionsOn(r.Resource.Type))
+		actions, err := j.allowed(ctx, t.Input, j.Policy.ActionsOn(r.Resource.Type))
 		for _, action := range actions {
 			if action > after && !p.offer(action, true, action) {
 				break
@@ -45,42 +45,42 @@ func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (
 }
 
 // begin admits the caller of a question that is answered with a list.
-func (d *Decider) begin(ctx context.Context, r *Request, t *trial) error {
-	patient := newPatience(ctx, d.timeout)
+func (j Judge) begin(ctx context.Context, r *Request, t *Trial) error {
+	patient := newPatience(ctx, j.timeout)
 	defer patient.release()
 	t.Reason = "the membership is active"
-	return d.hear(patient, r, t, d.subjectOf)
+	return j.hear(patient, r, t, j.subjectOf)
 }
 
-func (d *Decider) beginOnResource(ctx context.Context, r *Request, t *trial) error {
-	if err := d.begin(ctx, r, t); err != nil {
+func (j Judge) beginOnResource(ctx context.Context, r *Request, t *Trial) error {
+	if err := j.begin(ctx, r, t); err != nil {
 		return err
 	}
-	return d.resolve(ctx, &t.input, t.holder, r.MinRevision)
+	return j.resolve(ctx, &t.Input, t.holder, r.MinRevision)
 }
 
-// PermissionsOf lists the actions that a member whom [Decider.Admit] let in may take.
-func (d *Decider) PermissionsOf(ctx context.Context, id *Identity, member *directory.Membership) ([]string, error) {
+// PermissionsOf lists the actions that a member whom [Judge.Admit] let in may take.
+func (j Judge) PermissionsOf(ctx context.Context, id *Identity, member *directory.Membership) ([]string, error) {
 	var in policy.Input
-	d.describe(id, member, &in)
-	return d.allowed(ctx, in, d.policy.Actions, member.Granted)
+	j.describe(id, member, &in)
+	return j.allowed(ctx, in, j.Policy.Actions, member.Granted)
 }
 
-// Authorize returns nil if the policy lets a member whom [Decider.Admit] let in take an action.
-func (d *Decider) Authorize(ctx context.Context, id *Identity, member *directory.Membership, action string) error {
+// Authorize returns nil if the policy lets a member whom [Judge.Admit] let in take an action.
+func (j Judge) Authorize(ctx context.Context, id *Identity, member *directory.Membership, action string) error {
 	in := &policy.Input{Action: action}
-	d.describe(id, member, in)
-	_, err := d.ask(ctx, in)
+	j.describe(id, member, in)
+	_, err := j.ask(ctx, in)
 	return err
 }
 
 // allowed asks the policy about every candidate, so that the list and single decisions cannot differ.
-func (d *Decider) allowed(ctx context.Context, in policy.Input, candidates ...[]string) ([]string, error) {
+func (j Judge) allowed(ctx context.Context, in policy.Input, candidates ...[]string) ([]string, error) {
 	all := slices.DeleteFunc(slices.Concat(candidates...), policy.IsWildcard)
 	slices.Sort(all)
 	actions := []string{}
 	for _, in.Action = range slices.Compact(all) {
-		if allowed, err := d.allows(ctx, &in); err != nil {
+		if allowed, err := j.allows(ctx, &in); err != nil {
 			return nil, err
 		} else if allowed {
 			actions = append(actions, in.Action)
@@ -89,12 +89,12 @@ func (d *Decider) allowed(ctx context.Context, in policy.Input, candidates ...[]
 	return actions, nil
 }
 
-// allows is [Decider.ask] for one of many questions, where a denial is no error.
-func (d *Decider) allows(ctx context.Context, in *policy.Input) (bool, error) {
+// allows is [Judge.ask] for one of many questions, where a denial is no error.
+func (j Judge) allows(ctx context.Context, in *policy.Input) (bool, error) {
 	if err := ctx.Err(); err != nil {
 		return false, unavailable("the policy", err)
 	}
-	_, err := d.ask(ctx, in)
+	_, err := j.ask(ctx, in)
 	return err == nil, unlessForbidden(err)
 }
 

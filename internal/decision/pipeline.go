@@ -21,63 +21,58 @@ var (
 type finder func(context.Context, *Request) (Identity, error)
 
 // hear takes a request as far as an admitted caller. It fills in the trial as it learns.
-func (d *Decider) hear(ctx context.Context, r *Request, t *trial, find finder) error {
-	t.input = r.input()
-	in := &t.input
+func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) error {
+	t.Input = r.input()
+	in := &t.Input
 	var matched route.Route
 	var inPath string
 	// Which routes exist is told only to members, so this refusal waits its turn.
 	var unrouted error
 	if r.HTTP != nil {
-		switch err := d.route(r.HTTP, in); {
-		case err == nil:
+		if err := describeHTTP(r.HTTP, in); err != nil {
+			return refuse(BadRequest, err.Error())
+		}
+		if unrouted = follow(j.Policy, in); unrouted == nil {
 			matched = *in.Request.Route
 			inPath = matched.Param(in.Request.Path, "business")
-		case errors.Is(err, route.ErrNoRoute):
-			unrouted = errNoRoute
-		case errors.Is(err, route.ErrNearMiss):
-			unrouted = errNearMiss
-		default:
-			return refuse(BadRequest, err.Error())
+		} else if !errors.Is(unrouted, errNoRoute) && !errors.Is(unrouted, errNearMiss) {
+			return unrouted
 		}
 	}
 
 	id, err := find(ctx, r)
 	var member *directory.Membership
 	if err == nil {
-		member, err = d.Admit(&id, inPath, r.Caller.Business, r.Business)
+		member, err = j.Admit(&id, inPath, r.Caller.Business, r.Business)
 	}
 	if in.Open {
 		id, err = admitToOpenRoute(id, err, matched.Public)
 	}
 	t.Subject = id.As(member)
-	d.describe(&id, member, in)
+	j.describe(&id, member, in)
 	if unrouted != nil && (err == nil || errors.Is(err, errWhichOne)) {
 		return unrouted
 	} else if err != nil {
 		return err
 	}
 	t.Action, t.named = in.Action, id.kind == policy.User && id.Token == nil
-	if d.Pack().Lists(in.Resource.Type) {
-		t.holder = d.HolderOf(&id, member)
+	if j.Policy.Pack.Lists(in.Resource.Type) {
+		t.holder = j.HolderOf(&id, member)
 	}
 	return nil
 }
 
 // rule asks the policy, and returns nil to allow.
-func (d *Decider) rule(ctx context.Context, r *Request, t *trial) (err error) {
-	in := &t.input
-	t.asked = true
+func (j Judge) rule(ctx context.Context, r *Request, t *Trial) (err error) {
+	var result policy.Result
 	// An explanation shows the pack's rules, so it is for the holder of a decide key alone.
-	if t.named && r.Explain {
-		t.Reason, err = judge(func() (result policy.Result, err error) {
-			result, t.Explanation, err = d.policy.Explain(ctx, in)
-			return result, err
-		})
-		return err
+	if t.Asked = true; t.named && r.Explain {
+		result, t.Explanation, err = j.Policy.Explain(ctx, &t.Input)
+	} else {
+		result, err = j.Policy.Decide(ctx, &t.Input)
 	}
-	t.Reason, err = d.ask(ctx, in)
-	return err
+	t.Reason, t.Variant = result.Reason, result.Variant
+	return refusalOf(result, err)
 }
 
 // admitToOpenRoute revises the outcome so far for a route that needs no
@@ -105,29 +100,36 @@ func statusOf(err error) int {
 	return 0
 }
 
-// route fills in the input's request, and the action and resource that its route names.
-func (d *Decider) route(h *HTTPRequest, in *policy.Input) error {
+func describeHTTP(h *HTTPRequest, in *policy.Input) error {
 	if h.Method == "" || strings.ContainsFunc(h.Method, func(r rune) bool { return r <= ' ' || r > '~' || r == ',' }) {
 		return errors.New("the method is not an HTTP method")
 	}
 	path, err := route.ParsePath(h.Target)
-	if err != nil {
-		return err
+	if err == nil {
+		in.Request = &policy.Request{Method: h.Method, Host: h.Host, Path: path, Headers: h.Headers, Body: h.Body, BodyCut: h.BodyCut}
 	}
-	found, err := d.policy.Routes.Match(h.Method, path)
-	in.Request = &policy.Request{
-		Method: h.Method, Host: h.Host, Path: path, Route: found,
-		Headers: h.Headers, Body: h.Body, BodyCut: h.BodyCut,
+	return err
+}
+
+// follow finds the route of the input's request, and fills in the action and the resource that it names.
+func follow(p *policy.Policy, in *policy.Input) (err error) {
+	r := in.Request
+	switch r.Route, err = p.Routes.Match(r.Method, r.Path); {
+	case errors.Is(err, route.ErrNoRoute):
+		return errNoRoute
+	case errors.Is(err, route.ErrNearMiss):
+		return errNearMiss
+	case err != nil:
+		return refuse(BadRequest, err.Error())
 	}
-	if err != nil {
-		return err
+	in.Action, in.Open = r.Route.Action, r.Route.Public || r.Route.SignedIn
+	if id := r.Route.Param(r.Path, "id"); in.Resource.Type != r.Route.Resource || in.Resource.ID != id {
+		in.Resource = policy.Resource{Type: r.Route.Resource, ID: id}
 	}
-	in.Action, in.Open = found.Action, found.Public || found.SignedIn
-	in.Resource = policy.Resource{Type: found.Resource, ID: found.Param(path, "id")}
 	return nil
 }
 
-// As is the caller's subject in a membership that [Decider.Admit] returned, or in none.
+// As is the caller's subject in a membership that [Judge.Admit] returned, or in none.
 func (id *Identity) As(member *directory.Membership) Subject {
 	s := id.Subject()
 	if member != nil {
@@ -137,7 +139,7 @@ func (id *Identity) As(member *directory.Membership) Subject {
 }
 
 // describe fills in the input's subject and business.
-func (d *Decider) describe(id *Identity, member *directory.Membership, in *policy.Input) {
+func (j Judge) describe(id *Identity, member *directory.Membership, in *policy.Input) {
 	s := id.Subject()
 	in.Subject = policy.Subject{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, Properties: in.Subject.Properties}
 	if id.Token != nil {
@@ -146,39 +148,40 @@ func (d *Decider) describe(id *Identity, member *directory.Membership, in *polic
 	if member != nil {
 		in.Subject.Email, in.Subject.Role, in.Subject.Attributes = member.Email, member.Role, member.Attributes
 		in.Subject.Granted, in.Subject.Revoked = member.Granted, member.Revoked
-		in.Subject.Groups = d.groupsOf(id, member)
+		in.Subject.Groups = j.groupsOf(id, member)
 		business := &member.Business
-		in.Business = policy.Business{ID: business.ID, Plan: d.Pack().PlanName(business.Plan), Attributes: business.Attributes}
+		in.Business = policy.Business{ID: business.ID, Plan: j.Policy.Pack.PlanName(business.Plan), Attributes: business.Attributes}
 	}
 }
 
 // groupsOf lists the id and the name of each group. No name can look like an id.
-func (d *Decider) groupsOf(id *Identity, member *directory.Membership) []string {
+func (j Judge) groupsOf(id *Identity, member *directory.Membership) []string {
 	var groups []string
 	for _, group := range member.Groups {
 		groups = append(groups, group.ID, group.Name)
 	}
-	if everyone := d.Pack().EveryoneGroup; everyone != "" && id.Principal.UserID != "" {
+	if everyone := j.Policy.Pack.EveryoneGroup; everyone != "" && id.Principal.UserID != "" {
 		groups = append(groups, member.Business.ID, everyone)
 	}
 	return groups
 }
 
 // ask returns the policy's reason for allowing, or a [Refusal].
-func (d *Decider) ask(ctx context.Context, in *policy.Input) (string, error) {
-	return judge(func() (policy.Result, error) { return d.policy.Decide(ctx, in) })
+func (j Judge) ask(ctx context.Context, in *policy.Input) (string, error) {
+	result, err := j.Policy.Decide(ctx, in)
+	return result.Reason, refusalOf(result, err)
 }
 
-func judge(evaluate func() (policy.Result, error)) (string, error) {
-	result, err := evaluate()
+// refusalOf is nil only for an allow.
+func refusalOf(result policy.Result, err error) error {
 	if unreadable, ok := errors.AsType[policy.Unreadable](err); ok {
-		return "", refuse(BadRequest, string(unreadable))
+		return refuse(BadRequest, string(unreadable))
 	}
 	switch {
 	case err != nil:
-		return "", unavailable("the policy", err)
+		return unavailable("the policy", err)
 	case !result.Allow:
-		return "", refuse(Forbidden, result.Reason)
+		return refuse(Forbidden, result.Reason)
 	}
-	return result.Reason, nil
+	return nil
 }

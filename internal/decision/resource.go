@@ -27,33 +27,33 @@ func checkBusiness(in *policy.Input) error {
 }
 
 // wanted names the registered resource that an input is about, if it is about one.
-func (d *Decider) wanted(in *policy.Input) (directory.Ref, bool) {
-	return directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}, in.Resource.ID != "" && d.Pack().Lists(in.Resource.Type)
+func (j Judge) wanted(in *policy.Input) (directory.Ref, bool) {
+	return directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}, in.Resource.ID != "" && j.Policy.Pack.Lists(in.Resource.Type)
 }
 
 // resolve checks the input's resource, and adds what Postgres has of it.
-func (d *Decider) resolve(ctx context.Context, in *policy.Input, holder Holder, atLeast postgres.Revision) error {
-	ref, registered := d.wanted(in)
+func (j Judge) resolve(ctx context.Context, in *policy.Input, holder Holder, atLeast postgres.Revision) error {
+	ref, registered := j.wanted(in)
 	if err := checkBusiness(in); err != nil || !registered {
 		return err
 	}
 	if in.Business.ID == "" {
 		return errUnregistered
 	}
-	r, err := d.directory.FindResource(ctx, in.Business.ID, ref, holder, atLeast)
+	r, err := j.directory.FindResource(ctx, in.Business.ID, ref, holder, atLeast)
 	if err != nil {
 		return unavailable("the database", err)
 	}
-	_, err = d.place(in, holder, r)
+	_, err = j.place(in, holder, r)
 	return err
 }
 
 // place makes the input be about a registered resource, and refuses where there is none.
-func (d *Decider) place(in *policy.Input, holder Holder, r *directory.Resource) (Standing, error) {
+func (j Judge) place(in *policy.Input, holder Holder, r *directory.Resource) (Standing, error) {
 	if r == nil {
 		return Standing{}, errUnregistered
 	}
-	s := holder.Standing(d.Pack(), r, d.now())
+	s := holder.Standing(j.Policy.Pack, r, j.now())
 	in.Resource = policy.Resource{
 		Type: r.Type, ID: r.ID, Business: in.Business.ID, Attributes: in.Resource.Attributes,
 		Owner: r.Owner, Level: s.Level, Stored: r.Attributes,
@@ -61,13 +61,13 @@ func (d *Decider) place(in *policy.Input, holder Holder, r *directory.Resource) 
 	return s, nil
 }
 
-// AuthorizeOn is [Decider.Authorize] for an action on a resource, which need not be registered yet.
-func (d *Decider) AuthorizeOn(ctx context.Context, id *Identity, member *directory.Membership, action string, r *directory.Resource) error {
+// AuthorizeOn is [Judge.Authorize] for an action on a resource, which need not be registered yet.
+func (j Judge) AuthorizeOn(ctx context.Context, id *Identity, member *directory.Membership, action string, r *directory.Resource) error {
 	in := &policy.Input{Action: action}
-	d.describe(id, member, in)
-	_, err := d.place(in, d.HolderOf(id, member), r)
+	j.describe(id, member, in)
+	_, err := j.place(in, j.HolderOf(id, member), r)
 	if err == nil {
-		_, err = d.ask(ctx, in)
+		_, err = j.ask(ctx, in)
 	}
 	return err
 }

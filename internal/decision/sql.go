@@ -25,31 +25,31 @@ var (
 // would allow the request's action, were it sent their columns. Its parameters are numbered from first.
 func (d *Decider) Filter(ctx context.Context, r *Request, columns filter.Columns, first int) (Verdict, filter.Filter) {
 	result := filter.Nothing
-	verdict := d.conclude(r.Way, func(t *trial) (err error) {
-		if err := d.begin(ctx, r, t); err != nil {
+	verdict := d.conclude(ctx, r, func(j Judge, t *Trial) (err error) {
+		if err := j.begin(ctx, r, t); err != nil {
 			return err
 		}
 		b := filter.NewBuilder(columns)
 		var allowed filter.Condition
-		if d.Pack().Lists(r.Resource.Type) {
-			allowed, err = d.registeredRows(ctx, t, b, columns.Attributes())
+		if j.Policy.Pack.Lists(r.Resource.Type) {
+			allowed, err = j.registeredRows(ctx, t, b, columns.Attributes())
 		} else {
-			in := t.input
+			in := t.Input
 			if columns.HasBusiness() {
 				in.Resource.Business = in.Business.ID
 			}
-			allowed, err = d.translate(ctx, &in, b, []policy.Unknown{{"id"}, {"attributes"}})
+			allowed, err = j.translate(ctx, &in, b, []policy.Unknown{{"id"}, {"attributes"}})
 		}
 		if err == nil {
-			result = b.Finish(filter.And(b.InBusiness(t.input.Business.ID), allowed), first)
+			result = b.Finish(filter.And(b.InBusiness(t.Input.Business.ID), allowed), first)
 		}
 		return err
 	})
 	return verdict, result
 }
 
-func (d *Decider) translate(ctx context.Context, in *policy.Input, b *filter.Builder, unknowns []policy.Unknown) (filter.Condition, error) {
-	residue, err := d.policy.Residue(ctx, in, unknowns)
+func (j Judge) translate(ctx context.Context, in *policy.Input, b *filter.Builder, unknowns []policy.Unknown) (filter.Condition, error) {
+	residue, err := j.Policy.Residue(ctx, in, unknowns)
 	if err != nil {
 		return filter.False, unavailable("the policy", err)
 	}
@@ -62,23 +62,23 @@ func (d *Decider) translate(ctx context.Context, in *policy.Input, b *filter.Bui
 
 // registeredRows names the resources by id, since the app's database may not be
 // Postern's. Those whose verdict hangs on the same columns in the same way share a list.
-func (d *Decider) registeredRows(ctx context.Context, t *trial, b *filter.Builder, attributes []string) (filter.Condition, error) {
+func (j Judge) registeredRows(ctx context.Context, t *Trial, b *filter.Builder, attributes []string) (filter.Condition, error) {
 	if !b.HasID() {
 		return filter.False, errNoIDColumn
 	}
 	var variants []filter.Condition
 	ids, byFingerprint, count := map[filter.Condition][]string{}, map[string]filter.Condition{}, 0
-	for resource, err := range d.candidates(ctx, t, 0, MaxPage) {
+	for resource, err := range j.candidates(ctx, t, 0, MaxPage) {
 		if err != nil {
 			return filter.False, err
 		}
-		in := t.input
-		_, _ = d.place(&in, t.holder, resource) // It is there.
-		fingerprint, err := d.policy.Fingerprint(&in)
+		in := t.Input
+		_, _ = j.place(&in, t.holder, resource) // It is there.
+		fingerprint, err := j.Policy.Fingerprint(&in)
 		condition, seen := byFingerprint[fingerprint]
 		if err == nil && !seen {
-			condition, err = d.translate(ctx, &in, b, unstored(attributes, resource.Attributes))
-			if err = d.unlessFailed(err); len(byFingerprint) < maxFilterVariants {
+			condition, err = j.translate(ctx, &in, b, unstored(attributes, resource.Attributes))
+			if err = j.unlessFailed(err); len(byFingerprint) < maxFilterVariants {
 				byFingerprint[fingerprint] = condition
 			}
 		}

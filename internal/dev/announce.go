@@ -31,7 +31,7 @@ type Ready struct {
 }
 
 // announce writes the credentials to files, which keeps them out of the terminal, and says how to use them.
-func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, tenant *standin.Tenant, d *demo, settings *server.Settings, mailURL string) error {
+func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, p *policy.Policy, tenant *standin.Tenant, d *demo, settings *server.Settings, mailURL string) error {
 	ready := Ready{
 		HTTP: httpURL(s.HTTPAddr), GRPC: s.GRPCAddr, Admin: httpURL(s.AdminAddr), Issuer: tenant.Issuer, Mail: mailURL,
 		OperatorKey: d.OperatorKey, BusinessID: d.BusinessID, Tokens: map[string]string{},
@@ -42,9 +42,9 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 	}
 	tokens := filepath.Join(dir, "tokens")
 	files := map[string]string{
-		"operator-key": d.OperatorKey, "business-id": d.BusinessID, "env": environment(settings, ready), "issuer": tenant.Issuer, "mail": mailURL,
+		"operator-key": d.OperatorKey, "business-id": d.BusinessID, "env": environment(settings, ready, dir), "issuer": tenant.Issuer, "mail": mailURL,
 	}
-	for _, role := range s.Policy.Pack.RoleNames() {
+	for _, role := range p.Pack.RoleNames() {
 		ready.Tokens[role] = cmp.Or(d.Callers[role], tenant.Token(person(role).Auth0ID))
 		files[filepath.Join("tokens", role)] = ready.Tokens[role]
 	}
@@ -63,12 +63,12 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 	fmt.Fprintf(table, "  Mail\t%s\n", mailURL)
 	fmt.Fprintf(table, "  Demo business\t%s\n  Operator key\t%s\n", d.BusinessID, filepath.Join(dir, "operator-key"))
 	fmt.Fprintf(table, "  For other commands\t. %s\n", shellQuote(filepath.Join(dir, "env")))
-	fmt.Fprintf(table, "  Callers\t%s: %s\n", tokens, strings.Join(s.Policy.Pack.RoleNames(), ", "))
+	fmt.Fprintf(table, "  Callers\t%s: %s\n", tokens, strings.Join(p.Pack.RoleNames(), ", "))
 	if err := table.Flush(); err != nil {
 		return err
 	}
 	if ready.HTTP != "" {
-		for _, e := range examples(ctx, s.Policy) {
+		for _, e := range examples(ctx, p) {
 			fmt.Fprintf(out, "\n%s\n\n  curl %s/decide -H \"Authorization: Bearer $(cat %s)\" -d %s\n",
 				e.title, ready.HTTP, shellQuote(filepath.Join(tokens, e.role)), shellQuote(`{"action": `+strconv.Quote(e.action)+`}`))
 		}
@@ -81,13 +81,14 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 }
 
 // environment is a shell script that points the other commands at this run.
-func environment(s *server.Settings, ready Ready) string {
+func environment(s *server.Settings, ready Ready, dir string) string {
 	var lines []string
 	for _, v := range [][2]string{
 		{"DATABASE_URL", s.DatabaseURL}, {"DATA_KEY", s.DataKey}, {"POLICY", s.Policy},
 		{"AUTH0_ISSUER", s.Auth0Issuer[0]}, {"AUTH0_AUDIENCE", s.Auth0Audience[0]},
 		{"AUTH0_CLIENT_ID", s.Auth0ClientID}, {"AUTH0_CLIENT_SECRET", s.Auth0ClientSecret},
 		{"SMTP_URL", s.SMTPURL}, {"MAIL_FROM", s.MailFrom}, {"URL", ready.Admin}, {"BUSINESS", ready.BusinessID},
+		{"OPERATOR_KEY_FILE", filepath.Join(dir, "operator-key")},
 	} {
 		lines = append(lines, "export POSTERN_"+v[0]+"="+shellQuote(v[1]))
 	}

@@ -66,9 +66,8 @@ func person(role string) team.Person {
 }
 
 // seed gives every role a caller, once. What the user has changed since stays changed.
-func (d *demo) seed(ctx context.Context, s *server.Server, tenant *standin.Tenant) (err error) {
+func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, tenant *standin.Tenant) (err error) {
 	defer func() { err = errors.Join(err, d.save(tenant)) }()
-	pack := s.Policy.Pack
 	if _, unknown := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}, "", ""); unknown != nil {
 		if d.OperatorKey, err = operator.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin); err != nil {
 			return err
@@ -90,14 +89,14 @@ func (d *demo) seed(ctx context.Context, s *server.Server, tenant *standin.Tenan
 			tenant.Add(standin.Account{ID: person(role).Auth0ID, Email: person(role).Email, Password: demoPassword, Verified: true, Logins: 1})
 		}
 		if key, seeded := d.Callers[role]; !seeded || pack.ForPeople(role) != (key == "") {
-			if err := d.addCaller(ctx, s, role); err != nil {
+			if err := d.addCaller(ctx, s, pack, role); err != nil {
 				return err
 			}
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(pack.Resources)) {
 		if !slices.Contains(d.Types, name) {
-			if err := d.addResources(ctx, s, name); err != nil {
+			if err := d.addResources(ctx, s, pack, name); err != nil {
 				return err
 			}
 			d.Types = append(d.Types, name)
@@ -107,8 +106,8 @@ func (d *demo) seed(ctx context.Context, s *server.Server, tenant *standin.Tenan
 }
 
 // addResources gives the owner two of a type, and shares the first with the other roles at the lowest level.
-func (d *demo) addResources(ctx context.Context, s *server.Server, resourceType string) error {
-	pack, shared := s.Policy.Pack, sharing.Ref{Type: resourceType, ID: "1"}
+func (d *demo) addResources(ctx context.Context, s *server.Server, pack *policy.Pack, resourceType string) error {
+	shared := sharing.Ref{Type: resourceType, ID: "1"}
 	owned := sharing.Placement{Owner: manage.Nullable[string]{Given: true, Value: new(person(pack.OwnerRole).Auth0ID)}}
 	_, err := s.Services.Sharing.PutAll(ctx, manage.System(), d.BusinessID, sharing.Registrations{Resources: []sharing.Registration{
 		{Ref: shared, Placement: owned}, {Ref: sharing.Ref{Type: resourceType, ID: "2"}, Placement: owned},
@@ -127,9 +126,9 @@ func (d *demo) addResources(ctx context.Context, s *server.Server, resourceType 
 	return err
 }
 
-func (d *demo) addCaller(ctx context.Context, s *server.Server, role string) (err error) {
+func (d *demo) addCaller(ctx context.Context, s *server.Server, pack *policy.Pack, role string) (err error) {
 	var key apikey.CreatedKey
-	if s.Policy.Pack.ForPeople(role) {
+	if pack.ForPeople(role) {
 		_, err = s.Services.Team.AddMember(ctx, manage.System(), d.BusinessID, team.NewMember{Person: person(role), Role: role})
 	} else {
 		key, err = s.Services.APIKeys.Create(ctx, manage.System(), d.BusinessID, apikey.NewKey{Name: "Demo " + role, Role: role})

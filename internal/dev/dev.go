@@ -16,16 +16,19 @@ import (
 	"slices"
 	"time"
 
+	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/dev/cluster"
 	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/release"
 	"github.com/postern/postern/internal/server"
 )
 
 // Options are the flags of `postern dev`.
 type Options struct {
-	Policy string `default:"accounting" help:"A built-in pack's name, or a directory."`
+	Policy string `default:"accounting" help:"A built-in pack's name, a directory, a bundle archive, or database, which begins with accounting as version 1."`
 
 	server.Listeners `embed:""`
 	AdminAddr        string `default:"127.0.0.1:8181" help:"Address for /v1."`
@@ -41,7 +44,7 @@ type Options struct {
 // Run serves until ctx ends, and leaves no process behind.
 func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error {
 	// First, so that a mistake in the pack costs no wait for Postgres.
-	if _, err := policy.Load(ctx, o.Policy, policy.Options{}); err != nil {
+	if _, err := policy.Load(ctx, o.Policy, policy.Options{}); err != nil && o.Policy != server.FromDatabase {
 		return fmt.Errorf("--policy: %w", err)
 	}
 	if err := prepareDir(o); err != nil {
@@ -87,16 +90,35 @@ func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error
 		return err
 	}
 	defer s.Shutdown()
-	if err := d.seed(ctx, s, tenant); err != nil {
+	p, err := firstPolicy(ctx, s)
+	if err != nil {
+		return err
+	}
+	if err := d.seed(ctx, s, p.Pack, tenant); err != nil {
 		return fmt.Errorf("creating the demo business: %w", err)
 	}
 	if err := awaitReady(ctx, s); err != nil {
 		return err
 	}
-	if err := announce(ctx, out, o, s, tenant, d, &settings, box.PageURL); err != nil {
+	if err := announce(ctx, out, o, s, p, tenant, d, &settings, box.PageURL); err != nil {
 		return err
 	}
 	return errors.Join(s.Run(ctx), d.save(tenant))
+}
+
+// firstPolicy publishes the default pack where published versions are wanted, and there is none.
+func firstPolicy(ctx context.Context, s *server.Server) (*policy.Policy, error) {
+	if p, err := s.Policy(ctx); !errors.Is(err, live.ErrNoneActive) {
+		return p, err
+	}
+	files, err := policy.Read("accounting")
+	if err == nil {
+		_, err = s.Services.Releases.Publish(ctx, manage.System(), release.Publication{Files: files, Message: "The built-in pack accounting", Activate: true})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.Policy(ctx)
 }
 
 func prepareDir(o *Options) error {
@@ -116,7 +138,7 @@ func prepareDir(o *Options) error {
 
 // demoName gives each pack a database of its own, since their roles differ.
 func demoName(pack string) string {
-	if slices.Contains(policy.BuiltIn(), pack) {
+	if slices.Contains(policy.BuiltIn(), pack) || pack == server.FromDatabase {
 		return pack
 	}
 	path, _ := filepath.Abs(pack) // The pack was just read from there.

@@ -20,7 +20,7 @@ func TestTheAnswerOfDecide(t *testing.T) {
 	}).want(http.StatusOK).has(
 		"allow", "true", "code", "ALLOWED", "status", "200", "reason", "role accountant has charges.update",
 		"subject.type", "user", "subject.id", p.id, "subject.auth0_id", p.auth0ID, "subject.business_id", b.id, "subject.role", "accountant",
-		"policy_version", w.Policy.Version, "explanation", "",
+		"policy_version", w.policy().Version, "explanation", "",
 	)
 	if again := w.post("/decide", p.token, object{"action": "x"}); r.text("decision_id") == again.text("decision_id") {
 		t.Error("two decisions have one id")

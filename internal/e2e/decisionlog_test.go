@@ -37,7 +37,7 @@ deny contains "weak" if { input.action == "uploads.create"; input.request.body.p
 		t.Fatalf("got %d lines:\n%s", len(lines), text)
 	}
 	line := func(i int) reply { return reply{t: t, body: []byte(lines[i])} }
-	line(0).has("decision_id", answer.text("decision_id"), "policy_version", w.Policy.Version, "way", "decide", "code", "FORBIDDEN", "reason", "too large",
+	line(0).has("decision_id", answer.text("decision_id"), "policy_version", w.policy().Version, "way", "decide", "code", "FORBIDDEN", "reason", "too large",
 		"input.subject.id", b.owner.id, "input.subject.role", "owner", "input.business.id", b.id, "input.action", "orders.create",
 		"input.request.path", `["orders"]`, "input.request.body", `{"amount":5000}`, "input.context", "",
 		"reads", `[["resource","level"],["request","headers","user-agent"],["request","body","amount"]]`)

@@ -49,10 +49,10 @@ func TestThePacksMatrices(t *testing.T) {
 	for _, m := range matrices {
 		w := newWorld(t, withPack(m.pack))
 		b, envoy := w.businessOn(m.plan), w.ways()[:1]
-		if !slices.Equal(slices.Sorted(slices.Values(m.roles)), w.Policy.Pack.RoleNames()) {
-			t.Errorf("%s has the roles %v", m.pack, w.Policy.Pack.RoleNames())
+		if !slices.Equal(slices.Sorted(slices.Values(m.roles)), w.policy().Pack.RoleNames()) {
+			t.Errorf("%s has the roles %v", m.pack, w.policy().Pack.RoleNames())
 		}
-		if w.Policy.Pack.Lists("card") {
+		if w.policy().Pack.Lists("card") {
 			b.register(object{"type": "card", "id": "1"})
 		}
 		w.agree(envoy, testCase{name: "the status", probe: as("", "GET /api/status"), code: "ALLOWED"})

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -88,6 +89,16 @@ var rules = map[string]rule{
 	"list-grants":             {sharers, true, ""},
 	"put-grant":               {sharers, true, `{"level": "assigned", "expires_at": "2999-01-01T00:00:00Z"}`},
 	"revoke-grant":            {sharers, true, ""},
+	"publish-policy":          {operatorsAlone, false, `{"message": "m", "files": {"data.yaml": "pack: {owner_role: a, roles: {a: {}}}"}}`},
+	"list-policies":           {operatorsAlone, false, ""},
+	"get-policy":              {operatorsAlone, false, ""},
+	"policy-status":           {operatorsAlone, false, ""},
+	"check-policy":            {operatorsAlone, false, `{"version": 9}`},
+	"policy-impact":           {operatorsAlone, false, `{"version": 9}`},
+	"activate-policy":         {operatorsAlone, false, ""},
+	"roll-back-policy":        {operatorsAlone, false, ""},
+	"start-shadow":            {operatorsAlone, false, `{"version": 9}`},
+	"end-shadow":              {operatorsAlone, false, ""},
 	"create-keyring":          {keyringAdmins, false, `{"mode": "managed"}`},
 	"get-keyring":             {keyringReaders, false, ""},
 	"schedule-keyring":        {keyringAdmins, false, `{"rotate_every_days": 90}`},
@@ -108,8 +119,10 @@ var rules = map[string]rule{
 	"fetch-envelope":          {keyringUsers, false, ""},
 }
 
-// lacksKeyring reports that a call was let in, and then found that its scene has no keyring.
-func lacksKeyring(r reply) bool { return strings.Contains(r.text("detail"), "has no keyring") }
+// lacksProps reports that a call was let in, and then found that its scene has no keyring or no such version.
+func lacksProps(r reply) bool {
+	return regexp.MustCompile("has no keyring|no such version|no version was active").MatchString(r.text("detail"))
+}
 
 type operation struct{ id, method, path string }
 
@@ -180,7 +193,7 @@ func (c cast) scene(w *world) scene {
 		insert into postern.group_members values ('%[1]s', '%[3]s', '%[4]s');
 		with card as (insert into postern.resources (business_id, type, id, owner_id) values ('%[1]s', 'card', '1', '%[2]s') returning key)
 		insert into postern.grants (business_id, resource, user_id, level) select '%[1]s', key, '%[4]s', 'assigned' from card`, s.id, leaver, group, target.id))
-	s.fill = strings.NewReplacer("{type}/{id}", "card/1", "groups/{id}", "groups/"+group, "{grantee_type}/{grantee}", "user/"+target.id, "{leaver}", leaver,
+	s.fill = strings.NewReplacer("{type}/{id}", "card/1", "groups/{id}", "groups/"+group, "{grantee_type}/{grantee}", "user/"+target.id, "{leaver}", leaver, "{version}", "9",
 		"{business}", s.id, "{user}", target.id, "{permission}", "a.b", "{role}", c.lowest, "{token}", i.token,
 		"api-keys/{id}", "api-keys/"+s.robot.id, "invitations/{id}", "invitations/"+i.id)
 	return s
@@ -211,7 +224,7 @@ func (c cast) visitors(w *world) []visitor {
 		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone, keyringReaders, keyringUsers, sharers, groupReaders, groupKeepers}},
 		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone, keyringReaders, keyringUsers, keyringAdmins, sharers, groupReaders, groupKeepers)},
 	}
-	pack := w.Policy.Pack
+	pack := w.policy().Pack
 	for _, role := range pack.RoleNames() {
 		v := visitor{role, func(s scene) string { return s.key(role).secret }, []string{anyone}}
 		if pack.ForPeople(role) {
@@ -248,7 +261,7 @@ func TestEveryRouteIsTriedByEveryone(t *testing.T) {
 				bearer := v.bearer(s)
 				for _, op := range operations {
 					before, got := s.trail(), s.try(op, bearer)
-					allowed := got.status/100 == 2 || lacksKeyring(got)
+					allowed := got.status/100 == 2 || lacksProps(got)
 					if refused := got.status == http.StatusForbidden || got.status == http.StatusUnauthorized; allowed != v.may(op) || !allowed && !refused {
 						t.Errorf("%s, by %s: %d %.200s", op.id, v.name, got.status, got.body)
 					}
@@ -282,6 +295,9 @@ func TestNoChangeHappensWithoutItsAuditEntry(t *testing.T) {
 		}
 		if op.id == "add-group-member" { // The scene's member is in the group already.
 			op.path = strings.Replace(op.path, "{user}", s.owner.id, 1)
+		}
+		if strings.HasPrefix(op.path, "/v1/policies") {
+			continue // TestRollingBackGoesOnBack has these.
 		}
 		if op.method == http.MethodGet || strings.Contains(op.path, "/keyring") && op.id != "create-keyring" {
 			continue // TestNoKeyLeavesAndNoKeyringChangesWithoutItsAuditEntry has the rest.

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/standin"
@@ -87,6 +88,14 @@ func builtIn(pack string) []string {
 
 func newWorld(t *testing.T, options ...option) *world {
 	t.Helper()
+	w := newSurroundings(t).replica(options...)
+	w.operator = w.operatorKey(directory.ScopeAdmin)
+	return w
+}
+
+// newSurroundings is a world with no server yet.
+func newSurroundings(t *testing.T) *world {
+	t.Helper()
 	w := &world{t: t, clock: &testkit.Clock{}, settings: server.Defaults()}
 	w.tenant = testkit.Must(standin.Start(t.Context(), w.clock.Now))
 	t.Cleanup(w.tenant.Close)
@@ -101,8 +110,6 @@ func newWorld(t *testing.T, options ...option) *world {
 	s.Policy, s.DataKey = "accounting", seal.NewKey()
 	// A busy machine must not turn a verdict into UNAVAILABLE. The tests of these limits set their own.
 	s.DecisionTimeout, s.EvaluationTimeout = time.Minute, time.Minute
-	w = w.replica(options...)
-	w.operator = w.operatorKey(directory.ScopeAdmin)
 	return w
 }
 
@@ -140,6 +147,8 @@ func (w *world) unready(options ...option) *world {
 	})
 	return &r
 }
+
+func (w *world) policy() *policy.Policy { return testkit.Must(w.Policy(w.t.Context())) }
 
 func (w *world) sql() pgtest.Conn { return pgtest.Connect(w.t, w.settings.DatabaseURL) }
 

@@ -36,8 +36,11 @@ type Watcher func(ctx context.Context, op *Op, id string) error
 // Watch adds a watcher. Call it before the gate is used.
 func (g *Gate) Watch(w Watcher) { g.watchers = append(g.watchers, w) }
 
-// Pack is the data of the pack in force.
-func (g *Gate) Pack() *policy.Pack { return g.decider.Pack() }
+// Policy is the policy in force.
+func (g *Gate) Policy(ctx context.Context) (*policy.Policy, error) {
+	j, err := g.decider.Judge(ctx, 0)
+	return j.Policy, err
+}
 
 // Need says who may make a call. The zero value lets in operators of the scope admin alone.
 type Need struct {
@@ -55,6 +58,8 @@ type Need struct {
 	NoOperators bool
 	// NoBusiness says that the business does not exist yet, or that the call is on the operators' own rows.
 	NoBusiness bool
+	// NoPolicy is for an operator's call that must work while no policy does. Its Op has no Pack.
+	NoPolicy bool
 }
 
 // Action is the Need of a call that the policy decides.
@@ -92,7 +97,14 @@ func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, need
 type Done struct{}
 
 func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, write bool, fn func(*Op) error) error {
-	op := &Op{Pack: g.Pack(), gate: g, caller: *c}
+	op := &Op{gate: g, caller: *c}
+	if !need.NoPolicy {
+		var err error
+		if op.judge, err = g.decider.Judge(ctx, 0); err != nil {
+			return err
+		}
+		op.Pack = op.judge.Policy.Pack
+	}
 	// Before the transaction, so that an outsider can hold neither a connection nor the lock.
 	if err := op.admit(ctx, business, need); err != nil {
 		return err
@@ -121,7 +133,7 @@ func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, w
 		return problem.New(problem.BadRequest, "attributes is larger than the limit of 16 KiB")
 	case err == nil && write:
 		c.Revision = revision.String()
-		g.decider.CatchUp()
+		g.decider.CatchUp(ctx)
 	}
 	return err
 }
@@ -166,7 +178,7 @@ func (op *Op) admit(ctx context.Context, business string, need Need) (err error)
 	case business == "":
 		return problem.Unknown("business")
 	}
-	op.member, err = op.gate.decider.Admit(&op.caller.Identity, business, op.caller.business)
+	op.member, err = op.judge.Admit(&op.caller.Identity, business, op.caller.business)
 	if need.Leaving && refusedAs(err, decision.Suspended, decision.PlanRequired, decision.Forbidden) {
 		return nil
 	} else if err != nil {

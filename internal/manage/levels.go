@@ -14,7 +14,7 @@ func (op *Op) RequireOn(ctx context.Context, action string, r *directory.Resourc
 	if op.IsOperator() {
 		return nil
 	}
-	return op.gate.decider.AuthorizeOn(ctx, &op.caller.Identity, op.member, action, r)
+	return op.judge.AuthorizeOn(ctx, &op.caller.Identity, op.member, action, r)
 }
 
 // MayOn is [Op.RequireOn] for a call that goes on either way.
@@ -25,7 +25,7 @@ func (op *Op) MayOn(ctx context.Context, action string, r *directory.Resource) (
 // Beneficiary is whose levels a call must not raise: the caller, or the member
 // who made a key that has a role of its own. An operator has none.
 func (op *Op) Beneficiary(ctx context.Context) (decision.Holder, error) {
-	d := op.gate.decider
+	d := op.judge
 	if holder := d.HolderOf(&op.caller.Identity, op.member); holder != nil || op.member == nil {
 		return holder, nil
 	}
@@ -44,13 +44,13 @@ func (op *Op) Beneficiary(ctx context.Context) (decision.Holder, error) {
 func (op *Op) WhoMay(ctx context.Context, ref directory.Ref, action string, page decision.PageRequest) (decision.Page[decision.Access], error) {
 	actions := []string{action}
 	if action == "" {
-		actions = op.gate.decider.SharedActions(ref.Type)
+		actions = op.judge.Policy.SharedActions(ref.Type)
 	}
 	question := policy.Input{Business: policy.Business{ID: op.BusinessID()}, Action: action, Resource: policy.Resource{Type: ref.Type, ID: ref.ID}}
-	return op.gate.decider.WhoMay(ctx, op.Tx, question, actions, page)
+	return op.judge.WhoMay(ctx, op.Tx, question, actions, page)
 }
 
 // SharedActions is the actions that a listed type's levels and `actions` name.
 func (op *Op) SharedActions(resourceType string) []string {
-	return op.gate.decider.SharedActions(resourceType)
+	return op.judge.Policy.SharedActions(resourceType)
 }

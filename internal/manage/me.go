@@ -40,8 +40,12 @@ func (g *Gate) Me(ctx context.Context, c *Caller) (Me, error) {
 	if c.Principal == nil || s.Type == policy.Anonymous {
 		return me, nil
 	}
+	j, err := g.decider.Judge(ctx, 0)
+	if err != nil {
+		return Me{}, err
+	}
 	for i := range c.Principal.Memberships {
-		mine, err := g.describe(ctx, c, &c.Principal.Memberships[i])
+		mine, err := describe(ctx, j, c, &c.Principal.Memberships[i])
 		if err != nil {
 			return Me{}, err
 		}
@@ -53,18 +57,18 @@ func (g *Gate) Me(ctx context.Context, c *Caller) (Me, error) {
 	return me, nil
 }
 
-func (g *Gate) describe(ctx context.Context, c *Caller, m *directory.Membership) (MyMembership, error) {
+func describe(ctx context.Context, j decision.Judge, c *Caller, m *directory.Membership) (MyMembership, error) {
 	mine := MyMembership{
 		BusinessID: m.Business.ID, BusinessName: m.Business.Name, Role: m.Role,
 		Code: decision.Allowed, ExpiresAt: m.ExpiresAt, Permissions: []string{},
 	}
-	_, err := g.decider.Admit(&c.Identity, m.Business.ID)
+	_, err := j.Admit(&c.Identity, m.Business.ID)
 	if refusal, ok := errors.AsType[*decision.Refusal](err); ok {
 		mine.Code = refusal.Code
 		return mine, nil
 	}
 	if err == nil {
-		mine.Permissions, err = g.decider.PermissionsOf(ctx, &c.Identity, m)
+		mine.Permissions, err = j.PermissionsOf(ctx, &c.Identity, m)
 	}
 	return mine, err
 }

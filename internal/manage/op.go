@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
@@ -21,12 +22,22 @@ type Op struct {
 	Now  time.Time
 
 	gate   *Gate
+	judge  decision.Judge
 	caller Caller
 	member *directory.Membership // nil for an operator, and for a caller who needs no active membership
 }
 
 // IsOperator reports whether the caller stands outside the policy.
 func (op *Op) IsOperator() bool { return op.caller.scope() != "" }
+
+// OperatorName is how the caller signs what they publish.
+func (op *Op) OperatorName(ctx context.Context) (name string, err error) {
+	if op.caller.system {
+		return "postern", nil
+	}
+	err = op.QueryRow(ctx, `select name from postern.operator_keys where id = $1`, op.caller.Principal.KeyID).Scan(&name)
+	return name, err
+}
 
 // UserID is the id of the person who calls. It is empty for a key, personal or not, and for an operator.
 func (op *Op) UserID() string {

@@ -16,7 +16,7 @@ func (op *Op) Require(ctx context.Context, action string) error {
 	if op.IsOperator() {
 		return nil
 	}
-	return op.gate.decider.Authorize(ctx, &op.caller.Identity, op.member, action)
+	return op.judge.Authorize(ctx, &op.caller.Identity, op.member, action)
 }
 
 // May is [Op.Require] for a call that goes on either way.
@@ -64,7 +64,7 @@ func (op *Op) RequireHeld(ctx context.Context, permission string) error {
 		return nil
 	}
 	// The wildcard itself stands for the actions that nobody has named yet.
-	for _, action := range slices.Concat([]string{permission}, op.member.Revoked, op.gate.decider.Actions()) {
+	for _, action := range slices.Concat([]string{permission}, op.member.Revoked, op.judge.Policy.Actions) {
 		if !policy.Covers(permission, action) {
 			continue
 		}
@@ -84,13 +84,13 @@ func (op *Op) RequireHeld(ctx context.Context, permission string) error {
 // The user is not here with a token, so a `deny` on their scopes, or on the
 // hour, is no loss of the right. Neither is a plan without a team.
 func (op *Op) CouldGive(ctx context.Context, userID, action, role string) (bool, error) {
-	id, err := op.gate.decider.User(ctx, op.Tx, userID)
+	id, err := op.judge.User(ctx, op.Tx, userID)
 	if err != nil {
 		return false, err
 	}
 	as := *op
 	as.caller = Caller{Identity: id}
-	if as.member, err = op.gate.decider.Admit(&id, op.BusinessID()); refusedAs(err, decision.PlanRequired) {
+	if as.member, err = op.judge.Admit(&id, op.BusinessID()); refusedAs(err, decision.PlanRequired) {
 		as.member = &id.Principal.Memberships[0] // The transaction sees no other.
 	}
 	covers := func(permission string) bool { return policy.Covers(permission, action) }

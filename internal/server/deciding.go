@@ -30,12 +30,19 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	s.background(ctx, keys.Run)
 	s.background(ctx, usage.Run)
 	s.background(ctx, subjects.Run)
-	s.health = &health{db: s.DB, keys: keys, draining: make(chan struct{})}
+	observers, err := s.followPublished(ctx, settings, subjects)
+	if err != nil {
+		return nil, err
+	}
+	if decisions != nil {
+		observers = append(observers, decision.LogTo(decisions))
+	}
+	s.health = &health{db: s.DB, keys: keys, policies: s.policies, draining: make(chan struct{})}
 	s.observe(keys)
 
 	return decision.New(decision.Config{
 		Verifier:  authn.NewVerifier(keys, checked.issuers, checked.audiences, settings.CacheSize.forTokens()),
-		Directory: subjects, Usage: usage, Policy: s.Policy, Decisions: decisions,
+		Directory: subjects, Usage: usage, Policies: s.policies, Observers: observers,
 		Timeout: settings.DecisionTimeout, Now: s.now, Log: s.log, Metrics: s.metrics,
 	}), nil
 }

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,9 +15,11 @@ import (
 
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/postgres"
 )
 
 const examineTimeout = 15 * time.Second
@@ -68,11 +71,27 @@ func (d doctor) policy(ctx context.Context) (string, error) {
 	if d.settings.Policy == "" {
 		return "", notSet("POSTERN_POLICY is not set")
 	}
-	p, err := policy.Load(ctx, d.settings.Policy, policy.Options{})
+	p, err := d.loadPolicy(ctx)
 	if err != nil {
 		return "", badSetting("POLICY", err)
 	}
 	return fmt.Sprintf("%d roles and %d routes, version %s", len(p.Pack.Roles), len(p.Pack.Routes), p.Version), nil
+}
+
+func (d doctor) loadPolicy(ctx context.Context) (*policy.Policy, error) {
+	if d.settings.Policy != FromDatabase {
+		return policy.Load(ctx, d.settings.Policy, policy.Options{})
+	}
+	db, err := d.settings.OpenCurrent(ctx)
+	if err != nil {
+		return nil, notSet("there is no database to try")
+	}
+	defer db.Close()
+	published, err := directory.ReadPublished(ctx, db.In(postgres.Operators))
+	if err != nil || published.Active == 0 {
+		return nil, cmp.Or(err, live.ErrNoneActive)
+	}
+	return live.Load(ctx, db.In(postgres.Operators), published.Active, policy.Options{})
 }
 
 func (d doctor) database(ctx context.Context) (string, error) {

@@ -12,7 +12,9 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/postern/postern/internal/api/envoy"
+	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -24,6 +26,7 @@ type health struct {
 
 	db       *postgres.DB
 	keys     *authn.KeySet
+	policies decision.Policies
 	draining chan struct{}
 }
 
@@ -38,6 +41,11 @@ func (h *health) check(ctx context.Context) error {
 	defer cancel()
 	if h.db.Ping(ctx) != nil {
 		return errors.New("the database does not answer")
+	}
+	if _, err := h.policies.Current(ctx, 0); errors.Is(err, live.ErrNoneActive) {
+		return live.ErrNoneActive
+	} else if err != nil {
+		return errors.New("the active version of the policy does not load")
 	}
 	return h.keys.Ready()
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/release"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/manage/upkeep"
@@ -20,7 +21,8 @@ import (
 )
 
 // buildServices fills in [Server.Services], and returns the queue that their jobs go to.
-func (s *Server) buildServices(ctx context.Context, m *Managing, c *managing, decider *decision.Decider) (*jobs.Queue, error) {
+func (s *Server) buildServices(ctx context.Context, settings *Settings, c *managing, decider *decision.Decider) (*jobs.Queue, error) {
+	m := &settings.Managing
 	queue, err := jobs.New(jobs.Config{DB: s.DB, Keys: c.dataKeys, Now: s.now, Log: s.log, Metrics: s.metrics})
 	if err != nil {
 		return nil, err
@@ -45,6 +47,7 @@ func (s *Server) buildServices(ctx context.Context, m *Managing, c *managing, de
 		Gate: gate, Team: teams, Invites: invites,
 		APIKeys:  &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
 		Sharing:  &sharing.Service{Gate: gate, Notices: notices},
+		Releases: &release.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
 		Keyrings: keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
 		Upkeep:   upkeep.New(upkeep.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
 	}
@@ -52,16 +55,16 @@ func (s *Server) buildServices(ctx context.Context, m *Managing, c *managing, de
 }
 
 // startManaging serves /v1 and works the jobs, if there is an address for it.
-func (s *Server) startManaging(ctx context.Context, m *Managing, c *managing, decider *decision.Decider) error {
+func (s *Server) startManaging(ctx context.Context, settings *Settings, c *managing, decider *decision.Decider) error {
 	if c.dataKeys == nil {
 		return nil
 	}
 	// Listening comes first, because links may need the port that it picks.
-	listener, err := s.bind(ctx, "ADMIN_ADDR", m.AdminAddr, &s.AdminAddr)
+	listener, err := s.bind(ctx, "ADMIN_ADDR", settings.AdminAddr, &s.AdminAddr)
 	if err != nil {
 		return err
 	}
-	queue, err := s.buildServices(ctx, m, c, decider)
+	queue, err := s.buildServices(ctx, settings, c, decider)
 	if err != nil || listener == nil {
 		return err
 	}

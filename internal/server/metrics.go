@@ -28,9 +28,6 @@ func (s *Server) opsMux() *http.ServeMux {
 // observe publishes the state of the parts that keep no metrics of their own.
 func (s *Server) observe(keys *authn.KeySet) {
 	with := promauto.With(s.metrics)
-	with.NewGauge(prometheus.GaugeOpts{
-		Name: "postern_policy_info", Help: "The policy version in force.", ConstLabels: prometheus.Labels{"version": s.Policy.Version},
-	}).Set(1)
 	with.NewCounterFunc(prometheus.CounterOpts{Name: "postern_signing_key_fetch_failures_total", Help: "Fetches of the issuer's keys that failed."},
 		func() float64 { return float64(keys.Failures()) })
 	with.NewCounterFunc(prometheus.CounterOpts{Name: "postern_database_trips_total", Help: "Queries and transactions that took a connection."},

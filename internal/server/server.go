@@ -12,7 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/postern/postern/internal/api/admin"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -25,14 +25,14 @@ type Server struct {
 	HTTPAddr, GRPCAddr, AdminAddr, OpsAddr string
 
 	DB       *postgres.DB
-	Policy   *policy.Policy
 	Services admin.Services // empty without a data key
 
-	log     *slog.Logger
-	now     func() time.Time
-	metrics *prometheus.Registry
-	health  *health
-	failed  chan error
+	policies decision.Policies
+	log      *slog.Logger
+	now      func() time.Time
+	metrics  *prometheus.Registry
+	health   *health
+	failed   chan error
 
 	// Shutdown drains the listeners together, then runs the closers, last first.
 	drains   []func(context.Context)
@@ -42,14 +42,14 @@ type Server struct {
 
 // Start checks the settings and begins to serve. The context bounds only the start.
 func Start(ctx context.Context, settings Settings, log *slog.Logger, now func() time.Time) (*Server, error) {
-	if settings.HTTPAddr == Off && settings.GRPCAddr == Off && settings.AdminAddr == Off {
+	if !settings.listens() {
 		return nil, badSetting("HTTP_ADDR", errors.New("every listener is off: give one an address"))
 	}
 	ballast()
 	s, err := build(ctx, &settings, log, now)
 	if err == nil {
 		log.Info("serving", "http", s.HTTPAddr, "grpc", s.GRPCAddr, "admin", s.AdminAddr, "ops", s.OpsAddr,
-			"policy", settings.Policy, "policy_version", s.Policy.Version)
+			"policy", settings.Policy)
 	}
 	return s, err
 }
@@ -60,7 +60,7 @@ func Open(ctx context.Context, settings Settings, log *slog.Logger) (*Server, er
 		return nil, badSetting("DATA_KEY", errors.New("required: give this command the settings of a replica that serves /v1"))
 	}
 	settings.Listeners, settings.AdminAddr = Listeners{HTTPAddr: Off, GRPCAddr: Off, OpsAddr: Off}, Off
-	settings.DecisionLog, settings.CacheSize = Off, 0
+	settings.DecisionLog, settings.DecisionSample, settings.CacheSize = Off, Off, 0
 	return build(ctx, &settings, log, time.Now)
 }
 
@@ -78,9 +78,8 @@ func (s *Server) start(ctx context.Context, settings *Settings) error {
 	if err != nil {
 		return err
 	}
-	options := policy.Options{Limit: settings.EvaluationTimeout, CacheBytes: settings.CacheSize.forVerdicts()}
-	if s.Policy, err = policy.Load(ctx, settings.Policy, options); err != nil {
-		return badSetting("POLICY", err)
+	if err := s.watchPack(ctx, settings); err != nil {
+		return err
 	}
 	if s.DB, err = settings.OpenCurrent(ctx); err != nil {
 		return err
@@ -90,7 +89,7 @@ func (s *Server) start(ctx context.Context, settings *Settings) error {
 	if err != nil {
 		return err
 	}
-	if err := s.startManaging(ctx, &settings.Managing, &checked.managing, decider); err != nil {
+	if err := s.startManaging(ctx, settings, &checked.managing, decider); err != nil {
 		return err
 	}
 	return s.serveDecisions(ctx, &settings.Listeners, decider)

@@ -28,7 +28,7 @@ type Settings struct {
 
 	Auth0Issuer   []string `name:"auth0-issuer" placeholder:"DOMAIN" help:"The hosts of one Auth0 tenant. Keys come from the first. Required."`
 	Auth0Audience []string `name:"auth0-audience" placeholder:"API" help:"The API identifiers that tokens may be for. Required."`
-	Policy        string   `placeholder:"PACK" help:"A built-in pack's name, or a directory. Required."`
+	Policy        string   `placeholder:"PACK" help:"A built-in pack's name, a directory, a bundle archive, or database for the published versions. Required."`
 
 	Listeners `embed:""`
 	Managing  `embed:""`
@@ -53,6 +53,7 @@ type Tuning struct {
 	MaxStaleness      time.Duration `default:"5s" help:"The longest that a change on one replica may go unseen by another. With 0, every decision reads Postgres."`
 	CacheSize         Size          `default:"64MiB" help:"Memory for remembered callers, tokens and verdicts. 0 turns the caches off."`
 	DecisionLog       string        `default:"off" help:"Where to log decisions as JSON lines: stdout, or a file."`
+	DecisionSample    string        `default:"auto" enum:"auto,on,off" help:"Whether to keep a sample of decisions in Postgres, for replay. With auto, only where --policy is database."`
 	DecisionTimeout   time.Duration `default:"2s" help:"How long a decision waits for the database and the signing keys."`
 	EvaluationTimeout time.Duration `default:"100ms" help:"How long one evaluation of the policy may run."`
 	LogLevel          slog.Level    `default:"info" help:"debug, info, warn or error."`
@@ -65,6 +66,10 @@ func Defaults() Settings {
 		panic(err) // The defaults are constants.
 	}
 	return s
+}
+
+func (s *Settings) listens() bool {
+	return s.HTTPAddr != Off || s.GRPCAddr != Off || s.AdminAddr != Off
 }
 
 // badSetting names a setting in both its spellings.
@@ -162,7 +167,7 @@ func (s *Settings) check() (checked, error) {
 	}
 	f.unless(nonBlank(s.Auth0Issuer) != nil, "AUTH0_ISSUER", "required: set it to the tenant's domain, such as example.eu.auth0.com")
 	f.unless(len(c.audiences) > 0, "AUTH0_AUDIENCE", "required: set it to the identifier of your API in Auth0")
-	f.unless(s.Policy != "", "POLICY", "required: name a built-in pack, such as accounting, or a directory")
+	f.unless(s.Policy != "", "POLICY", "required: name a built-in pack, such as accounting, a directory, or database")
 	f.unless(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
 	f.unless(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
 	f.unless(s.MaxStaleness == 0 || s.MaxStaleness >= 100*time.Millisecond, "MAX_STALENESS", "must be at least 100ms, or 0 to read Postgres every time")

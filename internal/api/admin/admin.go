@@ -6,7 +6,9 @@ import (
 	"log/slog"
 	"net/http"
 	"net/netip"
+	"path"
 	"reflect"
+	"slices"
 	"strconv"
 	"time"
 
@@ -21,6 +23,7 @@ import (
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
+	"github.com/postern/postern/internal/manage/release"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/manage/upkeep"
@@ -40,6 +43,7 @@ type Services struct {
 	APIKeys  *apikey.Service
 	Invites  *invite.Service
 	Sharing  *sharing.Service
+	Releases *release.Service
 	Keyrings *keyring.Service
 	Upkeep   *upkeep.Service
 }
@@ -76,6 +80,7 @@ func New(c Config) http.Handler {
 	a.groupRoutes()
 	a.resourceRoutes()
 	a.keyringRoutes()
+	a.policyRoutes()
 	return withCORS(c.Origins, withProblems(mux, c.Log))
 }
 
@@ -91,12 +96,24 @@ func document() huma.Config {
 		"key":    {Type: "apiKey", In: "header", Name: "X-API-Key"},
 	}
 	config.Security = []map[string][]string{{"bearer": {}}, {"key": {}}}
-	schemas := config.Components.Schemas
+	schemas := huma.NewMapRegistry("#/components/schemas/", schemaName)
+	config.Components.Schemas = schemas
 	schemas.RegisterTypeAlias(reflect.TypeFor[strictjson.Object](), reflect.TypeFor[map[string]any]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[string]](), reflect.TypeFor[string]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[time.Time]](), reflect.TypeFor[time.Time]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[sharing.Ref]](), reflect.TypeFor[parentSchema]())
 	return config
+}
+
+// schemaName sets the policy calls' types apart, since their short names rely on their packages.
+func schemaName(t reflect.Type, hint string) string {
+	for t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if slices.Contains([]string{"release", "impact", "live", "policy"}, path.Base(t.PkgPath())) {
+		return "Policy" + huma.DefaultSchemaNamer(t, hint)
+	}
+	return huma.DefaultSchemaNamer(t, hint)
 }
 
 func (a *api) count(ctx huma.Context, next func(huma.Context)) {

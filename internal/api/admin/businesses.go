@@ -6,7 +6,6 @@ import (
 
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
-	"github.com/postern/postern/internal/manage/team"
 )
 
 const businessPath = "/v1/businesses/{business}"
@@ -49,13 +48,9 @@ func paged[Out any](fn func(context.Context, *manage.Caller, string, page.Reques
 
 func (a *api) businessRoutes() {
 	handle(a, endpoint{"me", http.MethodGet, "/v1/me", "The caller's memberships and permissions", 0},
-		func(ctx context.Context, c *manage.Caller, _ *struct{}) (manage.Me, error) {
-			return a.Gate.Me(ctx, c)
-		})
+		bare(a.Gate.Me))
 	handle(a, endpoint{"create-business", http.MethodPost, "/v1/businesses", "Create a business with its owner (operators)", http.StatusCreated},
-		func(ctx context.Context, c *manage.Caller, in *struct{ Body team.NewBusiness }) (team.Founded, error) {
-			return a.Team.CreateBusiness(ctx, c, in.Body)
-		})
+		bodied(a.Team.CreateBusiness))
 	handle(a, endpoint{"get-business", http.MethodGet, businessPath, "Read a business", 0},
 		plain(a.Team.Business))
 	handle(a, endpoint{"update-business", http.MethodPatch, businessPath, "Change a business", 0},

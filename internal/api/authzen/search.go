@@ -61,7 +61,10 @@ func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *sear
 
 func (e endpoints) resources(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
 	request, page, err := s.request(caller, theResource)
-	if err != nil || !e.decider.Pack().Lists(s.Resource.Type) {
+	if err != nil {
+		return results[entity]{}, err
+	}
+	if j, err := e.decider.Judge(ctx, request.MinRevision); err != nil || !j.Policy.Pack.Lists(s.Resource.Type) {
 		return results[entity]{}, err
 	}
 	v, found := e.decider.Resources(ctx, &request, page)

@@ -25,10 +25,11 @@ type cache struct {
 	timeout        time.Duration
 }
 
-// entry has a principal or a resource, or for an unknown name neither.
+// entry has one of the first three, or for an unknown name none.
 type entry struct {
 	principal *Principal
 	resource  *Resource
+	published *Published
 	readAt    uint64
 	topics    []topic
 }
@@ -93,7 +94,7 @@ func (c *cache) fill(ctx context.Context, name Name, read reader) (*entry, error
 	if err != nil {
 		return nil, err
 	}
-	if e.readAt = readAt; e.principal == nil && e.resource == nil {
+	if e.readAt = readAt; e.principal == nil && e.resource == nil && e.published == nil {
 		c.known.Invalidate(name)
 		c.unknown.Set(name, e)
 	} else {

@@ -104,8 +104,11 @@ func (d *Directory) FindUsers(ctx context.Context, names []Name, atLeast postgre
 	return found, err
 }
 
-// byResource sets the cache's names for resources apart from those of any look-up.
-const byResource postgres.Lookup = math.MaxUint8
+// These set the cache's other names apart from those of any look-up.
+const (
+	byResource postgres.Lookup = math.MaxUint8 - iota
+	byPublished
+)
 
 // FindResource is [Directory.Find] for a resource, with its ancestors and the grants to the grantees.
 func (d *Directory) FindResource(ctx context.Context, business string, ref Ref, grantees []string, atLeast postgres.Revision) (*Resource, error) {

@@ -63,12 +63,16 @@ func newFollower(c Config, l *ledger) *follower {
 func (f *follower) now() time.Duration { return time.Since(f.epoch) }
 
 // fresh reports whether the ledger provably has every change that a caller must see.
-func (f *follower) fresh(atLeast postgres.Revision) bool {
+func (f *follower) fresh(atLeast postgres.Revision) bool { return f.proofFor(atLeast) != nil }
+
+func (f *follower) proofFor(atLeast postgres.Revision) *proof {
 	if f == nil {
-		return false
+		return nil
 	}
-	p := f.proof.Load()
-	return p != nil && f.now()-p.sent < f.bound && int64(p.sent) > f.lastWrite.Load() && p.snapshot.Includes(atLeast)
+	if p := f.proof.Load(); p != nil && f.now()-p.sent < f.bound && int64(p.sent) > f.lastWrite.Load() && p.snapshot.Includes(atLeast) {
+		return p
+	}
+	return nil
 }
 
 // catchUp waits for a proof sent from now on. Failing that, it rules out all earlier ones.

@@ -5,10 +5,11 @@ import (
 	"sync/atomic"
 )
 
-// Two topics of the database's triggers. All others are ids, or the keys and names of resources.
+// Three topics of the database's triggers. All others are ids, or the keys and names of resources.
 const (
 	topicEverything = ""
 	topicKeys       = "keys"
+	topicPolicy     = "policy"
 )
 
 var topicSeed = maphash.MakeSeed()

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/fstest"
 	"time"
 
 	"pgregory.net/rapid"
@@ -53,9 +52,9 @@ var columns = filter.Columns{"id": "id", "attributes.a": "User", "attributes.b":
 
 func load(t testing.TB, rules string) (*policy.Policy, error) {
 	t.Helper()
-	return policy.LoadFS(t.Context(), fstest.MapFS{
-		"data.yaml": {Data: []byte("pack: {owner_role: b, roles: {b: {permissions: [held]}}}")},
-		"app.rego":  {Data: []byte(strings.ReplaceAll(rules, "@", "input.resource.attributes"))},
+	return policy.Compile(t.Context(), policy.Files{
+		"data.yaml": "pack: {owner_role: b, roles: {b: {permissions: [held]}}}",
+		"app.rego":  strings.ReplaceAll(rules, "@", "input.resource.attributes"),
 	}, policy.Options{Limit: time.Minute, CacheBytes: 1 << 20})
 }
 

@@ -65,9 +65,22 @@ func Covers(permission, action string) bool {
 	return permission == action || wild && strings.HasPrefix(action, prefix)
 }
 
+// Wildcards lists those that roles and levels have.
+func (p *Pack) Wildcards() []string {
+	return slices.DeleteFunc(p.permissions(), func(permission string) bool { return !IsWildcard(permission) })
+}
+
+// Names reports whether an action is one of [Policy.Actions].
+func (p *Policy) Names(action string) bool { return p.byAction[action] != nil }
+
 // actions lists, in order, every action that Postern or the pack names.
 func (p *Pack) actions() []string {
-	all := slices.Clone(managementActions)
+	all := slices.DeleteFunc(slices.Concat(managementActions, p.permissions()), func(action string) bool { return action == "" || IsWildcard(action) })
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+func (p *Pack) permissions() (all []string) {
 	for _, role := range p.Roles {
 		all = append(all, role.Permissions...)
 	}
@@ -77,7 +90,5 @@ func (p *Pack) actions() []string {
 	for _, resource := range p.Resources {
 		all = append(all, resource.permissions()...)
 	}
-	all = slices.DeleteFunc(all, func(action string) bool { return action == "" || IsWildcard(action) })
-	slices.Sort(all)
-	return slices.Compact(all)
+	return all
 }

@@ -1,13 +1,16 @@
 package policy
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/util"
+
+	"github.com/postern/postern/policies"
 )
 
 const (
@@ -42,80 +45,102 @@ func capabilities() *ast.Capabilities {
 	return c
 }
 
-func compile(rules source, data document) (*ast.Compiler, error) {
-	allowed := capabilities()
-	modules := map[string]*ast.Module{}
-	for _, name := range slices.Sorted(maps.Keys(rules)) {
-		module, err := ast.ParseModuleWithOpts(name, rules[name], ast.ParserOptions{Capabilities: allowed, RegoVersion: ast.RegoV1})
-		if err != nil {
-			return nil, err
-		}
-		if err := checkShapes(module); err != nil {
-			return nil, err
-		}
-		modules[name] = module
+// parseAll parses the base, and those of a pack's Rego files that are wanted.
+func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[string]*ast.Module, Faults) {
+	all := baseFiles()
+	if !withLevels {
+		delete(all, levelsFile)
 	}
-	compiler := ast.NewCompiler().WithCapabilities(allowed)
-	if compiler.Compile(modules); compiler.Failed() {
-		for _, fault := range compiler.Errors {
-			if b := ast.BuiltinMap[strings.TrimPrefix(fault.Message, "undefined function ")]; b != nil && switchedOff(b) {
-				fault.Message = b.Name + " is switched off: a policy cannot reach the network, files or the environment"
-			}
+	for name, text := range files {
+		if isRego(name) && wanted(name) {
+			all[name] = text
 		}
-		return nil, compiler.Errors
+	}
+	var f Faults
+	modules, options := map[string]*ast.Module{}, ast.ParserOptions{Capabilities: capabilities(), RegoVersion: ast.RegoV1}
+	for _, name := range all.Names() {
+		module, err := ast.ParseModuleWithOpts(name, all[name], options)
+		if err == nil {
+			modules[name] = module
+			continue
+		}
+		faults := regoFaults(err)
+		if _, notOld := ast.ParseModuleWithOpts(name, all[name], ast.ParserOptions{RegoVersion: ast.RegoV0}); notOld == nil {
+			faults = Faults{{name, faults[0].Line, "this is Rego from before OPA 1.0: convert it with `opa fmt --write --v0-v1 " + name +
+				"`, or by hand write `allow if { … }` and `deny contains \"why\" if { … }`"}}
+		}
+		for _, fault := range faults {
+			f = append(f, Fault{name, fault.Line, fault.Message})
+		}
+	}
+	return modules, f
+}
+
+var inputSchema = sync.OnceValue(func() *ast.SchemaSet {
+	text, _ := policies.Files.ReadFile("input.schema.json") // Embedded, so it is there.
+	schemas := ast.NewSchemaSet()
+	schemas.Put(ast.SchemaRootRef, util.MustUnmarshalJSON(text))
+	return schemas
+})
+
+func compile(files Files, pack *Pack, data document) (*ast.Compiler, error) {
+	modules, f := parseAll(files, func(name string) bool { return !isTest(name) }, len(pack.Resources) > 0)
+	for _, name := range slices.Sorted(maps.Keys(modules)) {
+		checkShapes(&f, modules[name])
+	}
+	if f != nil {
+		return nil, f
+	}
+	compiler := ast.NewCompiler().WithCapabilities(capabilities()).WithStrict(true).WithSchemas(inputSchema())
+	if compiler.Compile(modules); compiler.Failed() {
+		return nil, regoFaults(compiler.Errors)
 	}
 	return compiler, checkRules(compiler, data)
 }
 
 // checkRules finds the mistakes that Rego accepts in silence, and after which a `deny` would never fire.
 func checkRules(compiler *ast.Compiler, data document) error {
-	var f faults
+	var f Faults
 	var mentioned []ast.Ref
 	own := ownModules(compiler)
 	for _, module := range own {
 		for _, rule := range module.Rules {
-			for _, path := range inputPaths(rule) {
-				exists := slices.ContainsFunc(fields, func(f field) bool { return hasPrefix(path, f.path) || hasPrefix(f.path, path) })
-				f.unless(exists, "%s: there is no input.%s", at(rule.Location), strings.Join(path, "."))
-			}
 			ast.WalkRefs(rule, func(ref ast.Ref) bool {
 				if ref.HasPrefix(ast.DefaultRootRef) {
 					mentioned = append(mentioned, ref.ConstantPrefix())
-					f.unless(defined(compiler, data, ref), "%s: %v is defined nowhere in the pack", at(rule.Location), ref.ConstantPrefix())
+					f.unless(defined(compiler, data, ref), rule.Location, "%v is defined nowhere in the pack", ref.ConstantPrefix())
 				}
 				return false
 			})
 		}
 	}
 	for _, module := range own {
-		name, where := module.Package.Path, at(module.Package.Location)
+		name, where := module.Package.Path, module.Package.Location
 		_, clash := data[strings.Trim(name[1].String(), `"`)]
-		f.unless(!name.HasPrefix(basePackage) && !clash, "%s: the name of %v is taken: write `package app`", where, module.Package)
+		f.unless(!name.HasPrefix(basePackage) && !clash, where, "the name of %v is taken: write `package app`", module.Package)
 		if !name.Equal(appPackage) {
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(name) || name.HasPrefix(ref) })
-			f.unless(used, "%s: nothing uses %v: `allow` and `deny` count only in `package app`", where, module.Package)
+			f.unless(used, where, "nothing uses %v: `allow` and `deny` count only in `package app`", module.Package)
 		}
 	}
-	return errors.Join(f...)
+	return f.orNil()
 }
 
 // checkShapes runs before the compiler, which would blame the base for these mistakes, or miss them.
-func checkShapes(module *ast.Module) error {
+func checkShapes(f *Faults, module *ast.Module) {
 	if !module.Package.Path.Equal(appPackage) {
-		return nil
+		return
 	}
-	var f faults
 	for _, rule := range module.Rules {
 		head := rule.Head
 		plain := len(head.Ref()) == 1 && len(head.Args) == 0
 		switch head.Ref()[0].String() {
 		case "deny":
-			f.unless(plain && head.RuleKind() == ast.MultiValue, "%s: write `deny contains \"the reason\" if { … }`", at(rule.Location))
+			f.unless(plain && head.RuleKind() == ast.MultiValue, rule.Location, "write `deny contains \"the reason\" if { … }`")
 		case "allow":
-			f.unless(plain && head.RuleKind() == ast.SingleValue, "%s: write `allow if { … }`", at(rule.Location))
+			f.unless(plain && head.RuleKind() == ast.SingleValue, rule.Location, "write `allow if { … }`")
 		}
 	}
-	return errors.Join(f...)
 }
 
 // defined reports whether a reference into `data` can name a rule, or a top-level key of the data file.

@@ -8,23 +8,33 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/util"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/postern/postern/internal/decision/route"
 )
 
 // document is a data file as Rego sees it under `data`.
 type document = map[string]any
 
 var (
-	unknownKey = regexp.MustCompile(`field (\S+) not found in type \S+`)
+	unknownKey = regexp.MustCompile(`field (\S+) not found in type (\S+)`)
+	onLine     = regexp.MustCompile(`^line (\d+): (.*)`)
 	wrongKind  = regexp.MustCompile("cannot unmarshal !!\\w+ (`.*` )?into (\\S+)")
-	roleName   = regexp.MustCompile(`^[A-Za-z0-9][\w.:-]{0,63}$`)
 )
 
+// dataFile is a data file under check. It knows where each key stands.
+type dataFile struct {
+	name   string
+	root   yaml.Node
+	faults Faults
+}
+
 // parseData reads a data file twice: into a Pack for Go, and as OPA itself would for Rego.
-func parseData(text string) (*Pack, document, error) {
+func parseData(name, text string) (*Pack, *route.Table, document, error) {
 	var file struct {
 		Pack  *Pack                `yaml:"pack"`
 		Other map[string]yaml.Node `yaml:",inline"`
@@ -32,43 +42,98 @@ func parseData(text string) (*Pack, document, error) {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	decoder.KnownFields(true)
 	if err := decoder.Decode(&file); err != nil && !errors.Is(err, io.EOF) {
-		return nil, nil, errors.New(plainYAML(err))
+		return nil, nil, nil, yamlFaults(name, err)
 	}
+	d := &dataFile{name: name}
+	_ = yaml.Unmarshal([]byte(text), &d.root) // It has just been read.
 	var second yaml.Node
-	if !errors.Is(decoder.Decode(&second), io.EOF) {
-		return nil, nil, errors.New("there is more than one YAML document: remove the second `---`")
-	}
-	if file.Pack == nil {
-		return nil, nil, errors.New("there is no `pack:` section")
-	}
+	d.at().unless(errors.Is(decoder.Decode(&second), io.EOF), "there is more than one YAML document: remove the second `---`")
+	d.at().unless(file.Pack != nil, "there is no `pack:` section")
 	for _, key := range slices.Sorted(maps.Keys(file.Other)) {
-		if key == "app" || key == "postern" {
-			return nil, nil, fmt.Errorf("the key %q is kept for Rego rules", key)
-		}
-		if isPackKey(key) {
-			return nil, nil, fmt.Errorf("the key %q belongs under `pack:`: indent it", key)
-		}
+		d.at(key).unless(key != "app" && key != "postern", "the key %q is kept for Rego rules", key)
+		d.at(key).unless(file.Pack == nil || !slices.Contains(keysOf(reflect.TypeFor[Pack]()), key), "the key %q belongs under `pack:`: indent it", key)
+	}
+	if d.faults != nil {
+		return nil, nil, nil, d.faults
 	}
 	var data document
 	if err := util.Unmarshal([]byte(text), &data); err != nil {
-		return nil, nil, err
+		return nil, nil, nil, yamlFaults(name, err)
 	}
-	return file.Pack, data, file.Pack.check()
+	file.Pack.check(d)
+	table, faults := route.NewTable(file.Pack.Routes)
+	for i := range file.Pack.Routes {
+		d.at("pack", "routes", strconv.Itoa(i)).unless(faults[i] == nil, "route %q: %v", file.Pack.Routes[i].Match, faults[i])
+	}
+	return file.Pack, table, data, d.faults.orNil()
 }
 
-func isPackKey(key string) bool {
-	for field := range reflect.TypeFor[Pack]().Fields() {
-		if field.Tag.Get("yaml") == key {
-			return true
+// place is a key of the data file, or the nearest above it that is there.
+type place struct {
+	*dataFile
+
+	path []string
+}
+
+func (d *dataFile) at(path ...string) place { return place{d, path} }
+
+func (p place) unless(ok bool, format string, args ...any) {
+	if ok {
+		return
+	}
+	line, node := 0, &p.root
+	if len(node.Content) > 0 {
+		node = node.Content[0]
+	}
+	for _, key := range p.path {
+		i := slices.IndexFunc(node.Content, func(n *yaml.Node) bool { return n.Value == key && slices.Index(node.Content, n)%2 == 0 })
+		if index, err := strconv.Atoi(key); node.Kind == yaml.SequenceNode && err == nil && index < len(node.Content) {
+			line, node = node.Content[index].Line, node.Content[index]
+		} else if node.Kind == yaml.MappingNode && i >= 0 {
+			line, node = node.Content[i].Line, node.Content[i+1]
+		} else {
+			break
 		}
 	}
-	return false
+	p.faults = append(p.faults, Fault{p.name, line, fmt.Sprintf(format, args...)})
+}
+
+func keysOf(t reflect.Type) []string {
+	var keys []string
+	for field := range t.Fields() {
+		if key := field.Tag.Get("yaml"); key != "" {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
+var sections = []reflect.Type{
+	reflect.TypeFor[Pack](), reflect.TypeFor[Role](), reflect.TypeFor[route.Route](),
+	reflect.TypeFor[ResourceType](), reflect.TypeFor[Level](), reflect.TypeFor[Plan](),
+}
+
+func yamlFaults(name string, err error) Faults {
+	var f Faults
+	for text := range strings.Lines(strings.TrimPrefix(strings.TrimPrefix(err.Error(), "yaml: "), "unmarshal errors:\n")) {
+		fault := Fault{File: name, Message: strings.TrimSpace(text)}
+		if m := onLine.FindStringSubmatch(fault.Message); m != nil {
+			fault.Line, _ = strconv.Atoi(m[1]) // It is digits.
+			fault.Message = plainYAML(m[2])
+		}
+		f = append(f, fault)
+	}
+	return f
 }
 
 // plainYAML words the decoder's complaints without Go's type names.
-func plainYAML(err error) string {
-	text := strings.TrimSpace(strings.TrimPrefix(strings.TrimPrefix(err.Error(), "yaml: "), "unmarshal errors:"))
-	text = unknownKey.ReplaceAllString(text, `unknown key "$1"`)
+func plainYAML(text string) string {
+	if m := unknownKey.FindStringSubmatch(text); m != nil {
+		text = fmt.Sprintf("unknown key %q", m[1])
+		if i := slices.IndexFunc(sections, func(t reflect.Type) bool { return t.String() == m[2] }); i >= 0 {
+			text += ": " + suggest(m[1], keysOf(sections[i]))
+		}
+	}
 	return wrongKind.ReplaceAllStringFunc(text, func(match string) string {
 		want := "a mapping"
 		switch goType := wrongKind.FindStringSubmatch(match)[2]; {
@@ -85,59 +150,4 @@ func plainYAML(err error) string {
 		}
 		return "expected " + want
 	})
-}
-
-// faults gathers what is wrong with a pack, so that one run reports all of it.
-type faults []error
-
-func (f *faults) unless(ok bool, format string, args ...any) {
-	if !ok {
-		*f = append(*f, fmt.Errorf(format, args...))
-	}
-}
-
-func (p *Pack) check() error {
-	var f faults
-	f.unless(p.Format == 0 || p.Format == 1, "format %d is not known to this version of Postern, which reads format 1", p.Format)
-	f.unless(p.ForPeople(p.OwnerRole), "owner_role %q must name one of the roles that people can hold", p.OwnerRole)
-	f.unless(p.Roles[p.OwnerRole].ExpiresAfter == 0, "the owner role cannot have expires_after: a business always keeps an owner")
-	for _, name := range p.RoleNames() {
-		p.checkRole(&f, name)
-	}
-	for _, r := range p.Routes {
-		f.unless(r.Action == "" || CheckPermission(r.Action) == nil && !IsWildcard(r.Action),
-			"route %q: %q is not a single action", r.Match, r.Action)
-		_, listed := p.Resources[r.Resource]
-		f.unless(!listed || !strings.HasSuffix(r.Match, "}") || strings.Contains(r.Match, "{id}") || strings.Contains(r.Match, "{id...}"),
-			"route %q: call the parameter that names the %s {id}", r.Match, r.Resource)
-	}
-	for _, name := range slices.Sorted(maps.Keys(p.Resources)) {
-		p.Resources[name].check(&f, name)
-	}
-	_, known := p.Plans[p.DefaultPlan]
-	f.unless(known || p.DefaultPlan == "", "default_plan %q is not one of the plans", p.DefaultPlan)
-	for _, name := range slices.Sorted(maps.Keys(p.Plans)) {
-		for role, seats := range p.Plans[name].Seats {
-			f.unless(role == TotalSeats || p.ForPeople(role), "plan %s: seats for %q, which is not a role that people can hold", name, role)
-			f.unless(seats >= 0, "plan %s: seats for %s cannot be negative", name, role)
-		}
-	}
-	return errors.Join(f...)
-}
-
-func (p *Pack) checkRole(f *faults, name string) {
-	role := p.Roles[name]
-	f.unless(roleName.MatchString(name), "role %q: a name is up to 64 letters, digits and _ . : -", name)
-	f.unless(name != TotalSeats, "no role can be called %s, which counts all seats", name)
-	f.unless(role.KeyLevel == "" || slices.Contains(p.Levels(), role.KeyLevel),
-		"role %s: key_level %q is not one of key_levels", name, role.KeyLevel)
-	f.unless(role.ExpiresAfter >= 0, "role %s: expires_after cannot be negative", name)
-	for _, permission := range role.Permissions {
-		err := CheckPermission(permission)
-		f.unless(err == nil, "role %s: %v", name, err)
-	}
-	for _, other := range role.MayAssign {
-		_, known := p.Roles[other]
-		f.unless(known, "role %s: may_assign names %q, which is not a role", name, other)
-	}
 }

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"strings"
+	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -22,6 +23,22 @@ type Input struct {
 
 	// Open marks a route that needs no permission. It picks the rule to ask.
 	Open bool
+	// At is the time that the rules see. If it is zero, they see the clock.
+	At time.Time
+	// Recorded, if set, stands in for the fields above, but for those that a route gives.
+	Recorded *Recorded
+}
+
+// Bulk is the size of the parts that a caller can make large.
+func (in *Input) Bulk() int {
+	size := len(in.Context) + len(in.ActionProperties) + len(in.Subject.Properties) + len(in.Resource.Attributes) + len(in.Resource.ID) + len(in.Resource.Type)
+	if r := in.Request; r != nil {
+		size += len(r.Body) + len(r.Path.Query)
+		for name, value := range r.Headers.All() {
+			size += len(name) + len(value)
+		}
+	}
+	return size
 }
 
 // SubjectType is the kind of caller.

@@ -31,7 +31,11 @@ func load(t testing.TB, files ...string) (*Policy, error) {
 			delete(pack, files[i])
 		}
 	}
-	return LoadFS(t.Context(), pack, roomy)
+	read, err := ReadFS(pack)
+	if err != nil {
+		return nil, err
+	}
+	return Compile(t.Context(), read, roomy)
 }
 
 func TestABadPackIsRefusedWithItsCause(t *testing.T) {
@@ -39,45 +43,56 @@ func TestABadPackIsRefusedWithItsCause(t *testing.T) {
 	data := func(more string) []string { return []string{"data.yaml", smallData + more} }
 	rules := func(text string) []string { return []string{"a.rego", "package app\n" + text} }
 	for words, files := range map[string][]string{
-		"no data.yaml":                            {"data.yaml", ""},
-		"no `pack:` section":                      {"data.yaml", "# nothing"},
-		`data.yaml: line 6: unknown key "rol`:     data("  rols: {}"),
-		"line 6: expected a list":                 data("    x: {permissions: a.b}"),
-		"expected a length of time":               data("    x: {expires_after: 30d}"),
-		`"clerk" already defined`:                 data("    clerk: {}"),
-		"true, false or only":                     data("    x: {api_key: maybe}"),
-		`"a*" is not an action`:                   data(`    x: {permissions: ["a*"]}`),
-		"not one of Postern's own":                data("    x: {permissions: [postern.member.read]}"),
-		`may_assign names "y"`:                    data("    x: {may_assign: [y]}"),
-		"a name is up to":                         data(`    "a b": {}`),
-		"format 2":                                data("  format: 2"),
-		`default_plan "x"`:                        data("  default_plan: x"),
-		`seats for "y"`:                           data("  plans: {x: {seats: {y: 1}}}"),
-		"not a single action":                     data(`  routes: [{match: "GET /a", action: "a.*"}]`),
-		"belongs under `pack:`":                   data("plans: {}"),
-		"kept for Rego":                           data("app: {allow: true}"),
-		"more than one YAML document":             data("---\npack: {}"),
-		"line 6 is not UTF-8":                     data("# caf\xe9"),
-		"16 MiB":                                  data(strings.Repeat(" ", 16<<20)),
-		`owner_role "boss"`:                       {"data.yaml", "pack: {owner_role: boss, roles: {owner: {}}}"},
-		"one data file":                           {"data.json", "{}"},
-		"lists/data.yaml":                         {"lists/data.yaml", "a: 1"},
-		"a.rego:2: rego_parse_error":              rules("allow { true }"),
-		"a.rego:2: write `deny contains":          rules("deny if input.action"),
-		"a.rego:2: write `allow if":               rules("allow contains 1"),
-		"data.blocked is defined nowhere":         rules(`deny contains "no" if input.subject.id in data.blocked`),
-		"a.rego:2: there is no input.subject.rol": rules(`deny contains "no" if input.subject.rol == "clerk"`),
-		"names the note {id}":                     data("  resources: {note: {}}\n  routes: [{match: \"GET /{noteID}\", action: a, resource: note}]"),
-		"nothing uses package ap":                 {"a.rego", "package ap\ndeny contains 1"},
-		"package postern is taken":                {"a.rego", "package postern\n_covers(_, _) := true"},
-		"http.send is switched off":               rules(`allow if http.send({"method": "get", "url": "http://127.0.0.1:1"})`),
-		"net.lookup_ip_addr is switched off":      rules(`allow if net.lookup_ip_addr("localhost")`),
-		"opa.runtime is switched off":             rules(`allow if opa.runtime().env`),
-		"json.match_schema is switched off":       rules(`allow if json.match_schema({}, {})`),
-		"json.verify_schema is switched off":      rules(`allow if json.verify_schema({})`),
+		"no data.yaml":       {"data.yaml", ""},
+		"no `pack:` section": {"data.yaml", "# nothing"},
+		`:6: unknown key "rols": did you mean roles?`: data("  rols: {}"),
+		"data.yaml:6: expected a list":                data("    x: {permissions: a.b}"),
+		"expected a length of time":                   data("    x: {expires_after: 30d}"),
+		`"clerk" already defined`:                     data("    clerk: {}"),
+		"true, false or only":                         data("    x: {api_key: maybe}"),
+		`"a*" is not an action`:                       data(`    x: {permissions: ["a*"]}`),
+		"not one of Postern's own":                    data("    x: {permissions: [postern.member.read]}"),
+		`may_assign names "y"`:                        data("    x: {may_assign: [y]}"),
+		"a name is up to":                             data(`    "a b": {}`),
+		"format 2":                                    data("  format: 2"),
+		`default_plan "x"`:                            data("  default_plan: x"),
+		`seats for "y"`:                               data("  plans: {x: {seats: {y: 1}}}"),
+		"not a single action":                         data(`  routes: [{match: "GET /a", action: "a.*"}]`),
+		"belongs under `pack:`":                       data("plans: {}"),
+		"kept for Rego":                               data("app: {allow: true}"),
+		"more than one YAML document":                 data("---\npack: {}"),
+		":6: this is not UTF-8":                       data("# caf\xe9"),
+		"16 MiB":                                      data(strings.Repeat(" ", 16<<20)),
+		`owner_role "boss"`:                           {"data.yaml", "pack: {owner_role: boss, roles: {owner: {}}}"},
+		"one data file":                               {"data.json", "{}"},
+		"lists/data.yaml":                             {"lists/data.yaml", "a: 1"},
+		"a.rego:2: this is Rego from before":          rules("allow { true }"),
+		"a.rego:2: write `deny contains":              rules("deny if input.action"),
+		"a.rego:2: write `allow if":                   rules("allow contains 1"),
+		"data.blocked is defined nowhere":             rules(`deny contains "no" if input.subject.id in data.blocked`),
+		"a.rego:2: there is no input.subject.rol":     rules(`deny contains "no" if input.subject.rol == "clerk"`),
+		"s.rol: did you mean role?":                   rules("allow if {s := input.subject; s.rol}"),
+		"can never be equal":                          rules(`deny contains "no" if input.subject.scopes == "read"`),
+		"a.rego:2: assigned var x unused":             rules("allow if {x := 1}"),
+		"a.rego:2: unexpected":                        rules("allow if }"),
+		"names the note {id}":                         data("  resources: {note: {}}\n  routes: [{match: \"GET /{noteID}\", action: a, resource: note}]"),
+		"nothing uses package ap":                     {"a.rego", "package ap\ndeny contains 1"},
+		"package postern is taken":                    {"a.rego", "package postern\n_covers(_, _) := true"},
+		"http.send is switched off":                   rules(`allow if http.send({"method": "get", "url": "http://127.0.0.1:1"})`),
+		"net.lookup_ip_addr is switched off":          rules(`allow if net.lookup_ip_addr("localhost")`),
+		"opa.runtime is switched off":                 rules(`allow if opa.runtime().env`),
+		"json.match_schema is switched off":           rules(`allow if json.match_schema({}, {})`),
+		"json.verify_schema is switched off":          rules(`allow if json.verify_schema({})`),
 	} {
 		_, err := load(t, files...)
 		testkit.WantError(t, err, words)
+	}
+	for _, hidden := range []string{
+		"allow if not input.subjct", "allow if every x in input.subjct { x }", "allow if [1 | input.subjct]", "x := input.subjct",
+		"f(_) if input.subjct", "allow if { input.subjct with input.action as 1 }", "x := 1 if false else := input.subjct", "allow if data.pack.roles[input.subjct]",
+	} {
+		_, err := load(t, rules(hidden)...)
+		testkit.WantError(t, err, "there is no input.subjct")
 	}
 	_, err := load(t, rules("allow if count({}) with count as http.send")...)
 	testkit.WantError(t, err, "http")
@@ -86,7 +101,7 @@ func TestABadPackIsRefusedWithItsCause(t *testing.T) {
 func wantDenied(t *testing.T, p *Policy, reason string) {
 	t.Helper()
 	got, err := p.Decide(t.Context(), &Input{Subject: Subject{Type: User, Role: "owner"}, Action: "a"})
-	if err != nil || got != (Result{Reason: reason}) {
+	if err != nil || got.Allow || got.Reason != reason {
 		t.Errorf("got %+v, %v, want a denial with %q", got, err, reason)
 	}
 }
@@ -137,7 +152,7 @@ func TestAConfigMapsLinksAreFollowedOnce(t *testing.T) {
 	wantDenied(t, testkit.Must(Load(t.Context(), dir, roomy)), "linked")
 
 	_, err := Load(t.Context(), filepath.Join(dir, "nowhere"), roomy)
-	testkit.WantError(t, err, "neither a directory nor a built-in pack (accounting")
+	testkit.WantError(t, err, "neither a directory, a bundle archive nor a built-in pack (accounting")
 }
 
 func TestTheIndexHidesNoFailure(t *testing.T) {

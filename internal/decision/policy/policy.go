@@ -2,10 +2,11 @@
 package policy
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
+	"hash/crc32"
 	"slices"
 	"sync"
 	"time"
@@ -18,17 +19,19 @@ import (
 	"github.com/open-policy-agent/opa/v1/topdown"
 
 	"github.com/postern/postern/internal/decision/route"
-	"github.com/postern/postern/policies"
 )
 
 // Policy is a loaded pack. It never changes, and is safe for concurrent use.
 type Policy struct {
+	Files   Files
 	Pack    *Pack
 	Routes  *route.Table
 	Version string
 	// Actions is every action that Postern or the pack names, in order.
 	Actions []string
 
+	data         document
+	compiler     *ast.Compiler
 	action, open entry
 	// byAction has a footprint for each of Actions, worked out at its first use.
 	byAction map[string]func() *footprint
@@ -46,70 +49,59 @@ type entry struct {
 	footprint *footprint
 }
 
-// Options bound what a policy may cost.
+// Options name a policy, and bound what it may cost.
 type Options struct {
 	// Limit cuts one evaluation off.
 	Limit time.Duration
 	// CacheBytes bounds the results kept for reuse.
 	CacheBytes uint64
+	// Version names the policy. By default it is a digest of the content.
+	Version string
 }
 
 // Result is the policy's answer.
 type Result struct {
 	Allow  bool
 	Reason string
+	// Variant is the same for inputs that the policy cannot tell apart, and seldom for others.
+	Variant uint32
 }
 
-// Load reads a built-in pack by name, or a directory.
+// Load reads and compiles a built-in pack by name, a directory or a bundle archive.
 func Load(ctx context.Context, name string, options Options) (*Policy, error) {
-	files, err := locate(name)
+	files, err := Read(name)
 	if err != nil {
 		return nil, err
 	}
-	return LoadFS(ctx, files, options)
+	return Compile(ctx, files, options)
 }
 
-// LoadFS reads the pack at the root of files.
-func LoadFS(ctx context.Context, files fs.FS, options Options) (*Policy, error) {
-	src, err := readSource(files)
+// Compile makes every check that a pack must pass. Its error is [Faults].
+func Compile(ctx context.Context, files Files, options Options) (*Policy, error) {
+	dataName, err := files.DataName()
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range []string{decisionFile, levelsFile} {
-		text, err := policies.Files.ReadFile(name[1:])
-		if err != nil {
-			return nil, err
-		}
-		src[name] = string(text)
+	p := &Policy{Files: files, Version: cmp.Or(options.Version, files.digest()), limit: options.Limit}
+	var badData error
+	if p.Pack, p.Routes, p.data, badData = parseData(dataName, files[dataName]); p.Pack == nil {
+		return nil, badData
 	}
-	p := &Policy{Version: src.version(), limit: options.Limit, memo: newMemo(options.CacheBytes)}
-
-	dataName, dataText, err := src.takeData()
-	if err != nil {
-		return nil, err
+	if p.compiler, err = compile(files, p.Pack, p.data); badData != nil || err != nil {
+		return nil, append(FaultsOf(badData), FaultsOf(err)...)
 	}
-	var data document
-	if p.Pack, data, err = parseData(dataText); err != nil {
-		return nil, fmt.Errorf("%s: %w", dataName, err)
+	p.Actions, p.secretSegments, p.memo = p.Pack.actions(), secretSegmentsOf(p.Pack.Routes), newMemo(options.CacheBytes)
+	if err := p.prepare(ctx); err != nil {
+		return nil, regoFaults(err)
 	}
-	if p.Routes, err = route.NewTable(p.Pack.Routes); err != nil {
-		return nil, fmt.Errorf("%s: %w", dataName, err)
-	}
-	if len(p.Pack.Resources) == 0 {
-		delete(src, levelsFile)
-	}
-	p.Actions, p.secretSegments = p.Pack.actions(), secretSegmentsOf(p.Pack.Routes)
-	return p, p.prepare(ctx, src, data)
+	return p, nil
 }
 
-func (p *Policy) prepare(ctx context.Context, rules source, data document) error {
-	compiler, err := compile(rules, data)
-	if err != nil {
-		return err
-	}
+func (p *Policy) prepare(ctx context.Context) (err error) {
+	compiler := p.compiler
 	p.indexed = indexable(compiler)
 	survey := &surveyor{compiler: compiler}
-	store := inmem.NewFromObjectWithOpts(data, inmem.OptReturnASTValuesOnRead(true))
+	store := inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
 	engine := []func(*rego.Rego){
 		rego.Compiler(compiler), rego.Store(store),
 		// Otherwise a failing built-in makes its rule undefined, and a broken `deny` allows.
@@ -152,16 +144,16 @@ func (p *Policy) Decide(ctx context.Context, in *Input) (Result, error) {
 	case err != nil:
 		return Result{}, err
 	case gaps != nil:
-		return p.evaluate(ctx, in.Open, f.reads.assemble(values), &watcher{gaps: gaps})
-	case p.memo == nil || f.volatile:
-		return p.evaluate(ctx, in.Open, f.reads.assemble(values), nil)
+		return p.evaluate(ctx, in, f.reads.assemble(values), &watcher{gaps: gaps})
 	}
-	key := string(appendKey(make([]byte, 0, 256), in, values))
-	if result, ok := p.memo.GetIfPresent(key); ok {
-		return result, nil
+	key, reusable := string(appendKey(make([]byte, 0, 256), in, values)), p.memo != nil && !f.volatile
+	if reusable {
+		if result, ok := p.memo.GetIfPresent(key); ok {
+			return result, nil
+		}
 	}
-	result, err := p.evaluate(ctx, in.Open, f.reads.assemble(values), nil)
-	if err == nil && len(key) <= maxKeyBytes {
+	result, err := p.evaluate(ctx, in, f.reads.assemble(values), nil)
+	if result.Variant = crc32.ChecksumIEEE([]byte(key)); err == nil && reusable && len(key) <= maxKeyBytes {
 		p.memo.Set(key, result)
 	}
 	return result, err
@@ -180,7 +172,7 @@ func (p *Policy) Explain(ctx context.Context, in *Input) (Result, []FiredRule, e
 	w := &watcher{gaps: slices.DeleteFunc(gaps, func(g gap) bool {
 		return !slices.ContainsFunc(reads, func(s selection) bool { return s.field == g.field })
 	})}
-	result, err := p.evaluate(ctx, in.Open, everything.assemble(values), w)
+	result, err := p.evaluate(ctx, in, everything.assemble(values), w)
 	return result, w.fired, err
 }
 
@@ -191,7 +183,7 @@ var (
 	errUndefined = errors.New("the policy's decision is undefined")
 )
 
-func (p *Policy) evaluate(ctx context.Context, open bool, input ast.Value, w *watcher) (Result, error) {
+func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, w *watcher) (Result, error) {
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
 	options := []rego.EvalOption{rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()), rego.EvalRuleIndexing(p.indexed)}
@@ -200,8 +192,11 @@ func (p *Policy) evaluate(ctx context.Context, open bool, input ast.Value, w *wa
 		options = append(options, rego.EvalQueryTracer(w), rego.EvalRuleIndexing(p.indexed && len(w.gaps) == 0))
 	}
 	query := p.action.query
-	if open {
+	if in.Open {
 		query = p.open.query
+	}
+	if !in.At.IsZero() {
+		options = append(options, rego.EvalTime(in.At))
 	}
 	results, err := query.Eval(ctx, options...)
 	switch {

@@ -96,7 +96,7 @@ type gap struct {
 func (p projection) take(in *Input, values []ast.Value) ([]ast.Value, []gap, error) {
 	var gaps []gap
 	for _, s := range p {
-		whole, err := s.field.value(in)
+		whole, err := s.field.of(in)
 		if err != nil {
 			why, ok := errors.AsType[Unreadable](err)
 			if !ok {

@@ -37,6 +37,9 @@ func (e Unreadable) Error() string { return string(e) }
 
 func (r *Request) params() (ast.Value, error) {
 	params := ast.NewObject()
+	if r.Route == nil {
+		return params, nil
+	}
 	for _, name := range r.Route.Params() {
 		params.Insert(ast.StringTerm(name), ast.StringTerm(r.Route.Param(r.Path, name)))
 	}
@@ -61,6 +64,9 @@ func formValue(form string, malformed Unreadable) (ast.Value, error) {
 
 func (r *Request) headers() (ast.Value, error) {
 	headers := ast.NewObject()
+	if r.Headers == nil {
+		return headers, nil
+	}
 	for name, value := range r.Headers.All() {
 		if !isCredential(name) && !IsIdentityHeader(name) && !strings.HasPrefix(name, ":") {
 			headers.Insert(ast.StringTerm(name), ast.StringTerm(value))

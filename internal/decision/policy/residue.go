@@ -34,21 +34,29 @@ func (u Unknown) path() []string { return append([]string{"resource"}, u...) }
 // partial asks the base and the pack's own rules apart, because partial evaluation stops at an `else`.
 type partial struct {
 	// base gives the verdicts that the base would, were no `deny` to hold: with an `allow`, and with none.
-	base        rego.PreparedEvalQuery
-	allow, deny rego.PreparedPartialQuery
+	base rego.PreparedEvalQuery
+	// Inlining turns `x := input.a; not x` into `not input.a`, which holds where
+	// there is no a. That is good enough to show to people, and not to decide by.
+	exact, inlined ownRules
 }
 
+type ownRules struct{ allow, deny rego.PreparedPartialQuery }
+
 func preparePartial(engine []func(*rego.Rego)) (*partial, error) {
-	ask := func(query string) *rego.Rego {
-		// Deeper inlining turns `x := input.a; not x` into `not input.a`, which holds where there is no a.
-		return rego.New(append(slices.Clip(engine), rego.Query(query), rego.ShallowInlining(true))...)
+	ask := func(query string, shallow bool) *rego.Rego {
+		return rego.New(append(slices.Clip(engine), rego.Query(query), rego.ShallowInlining(shallow))...)
 	}
 	ctx := context.Background()
-	base, noBase := ask(`[allow | some ruled in [true, false]
-		allow := data.postern.decision.allow with data.app.allow as ruled with data.app.deny as set()]`).PrepareForEval(ctx)
-	allow, noAllow := ask(`data.app.allow = true`).PrepareForPartial(ctx)
-	deny, noDeny := ask(`data.app.deny[_] = _`).PrepareForPartial(ctx)
-	return &partial{base, allow, deny}, errors.Join(noBase, noAllow, noDeny)
+	base, err := ask(`[allow | some ruled in [true, false]
+		allow := data.postern.decision.allow with data.app.allow as ruled with data.app.deny as set()]`, false).PrepareForEval(ctx)
+	own := func(shallow bool) ownRules {
+		allow, noAllow := ask(`data.app.allow = true`, shallow).PrepareForPartial(ctx)
+		deny, noDeny := ask(`data.app.deny[_] = _`, shallow).PrepareForPartial(ctx)
+		err = errors.Join(err, noAllow, noDeny)
+		return ownRules{allow, deny}
+	}
+	p := &partial{base, own(true), own(false)}
+	return p, err
 }
 
 // Reads reports whether the verdict on the input's action can depend on a part of the resource.
@@ -91,7 +99,13 @@ func (p *Policy) Residue(ctx context.Context, in *Input, unknowns []Unknown) (Re
 	}
 	input, stop := reads.assemble(values), topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
-	r, err := prepared.run(ctx, unknowns, rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()), rego.EvalRuleIndexing(p.indexed))
+	terms := make([]*ast.Term, len(unknowns))
+	for i, u := range unknowns {
+		terms[i] = inputTerm(u.path())
+	}
+	r, err := prepared.run(ctx, prepared.exact, false,
+		rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalParsedUnknowns(terms), rego.EvalRuleIndexing(p.indexed),
+		rego.EvalNondeterministicBuiltins(true)) // The clock is read now, as it would be for a single decision.
 	if stop.Cancelled() {
 		return Residue{}, p.tooSlow()
 	}
@@ -99,39 +113,39 @@ func (p *Policy) Residue(ctx context.Context, in *Input, unknowns []Unknown) (Re
 	return r, withoutValues(err)
 }
 
-func (p *partial) run(ctx context.Context, unknowns []Unknown, options ...rego.EvalOption) (Residue, error) {
-	results, err := p.base.Eval(ctx, options...)
-	if err != nil {
-		return Residue{}, err
+func inputTerm(path []string) *ast.Term {
+	ref := ast.InputRootRef
+	for _, key := range path {
+		ref = ref.Append(ast.StringTerm(key))
 	}
-	var verdicts *ast.Array
-	if len(results) == 1 {
-		verdicts, _ = results[0].Expressions[0].Value.(*ast.Array)
+	return ast.NewTerm(ref)
+}
+
+func (p *partial) run(ctx context.Context, own ownRules, open bool, options ...rego.EvalOption) (Residue, error) {
+	options = append(options, rego.EvalMetrics(metrics.NoOp()))
+	withAllow, without := true, true
+	if !open {
+		results, err := p.base.Eval(ctx, options...)
+		if err != nil {
+			return Residue{}, err
+		}
+		var verdicts *ast.Array
+		if len(results) == 1 {
+			verdicts, _ = results[0].Expressions[0].Value.(*ast.Array)
+		}
+		if verdicts == nil || verdicts.Len() != 2 {
+			return Residue{}, errUndefined
+		}
+		withAllow, without = verdicts.Elem(0).Value == ast.Boolean(true), verdicts.Elem(1).Value == ast.Boolean(true)
 	}
-	if verdicts == nil || verdicts.Len() != 2 {
-		return Residue{}, errUndefined
-	}
-	if verdicts.Elem(0).Value != ast.Boolean(true) {
+	if !withAllow {
 		return Residue{}, nil
 	}
-	terms := make([]*ast.Term, len(unknowns))
-	for i, u := range unknowns {
-		ref := ast.InputRootRef
-		for _, key := range u.path() {
-			ref = ref.Append(ast.StringTerm(key))
-		}
-		terms[i] = ast.NewTerm(ref)
+	allow := &always
+	deny, err := own.deny.Partial(ctx, options...)
+	if err == nil && !without {
+		allow, err = own.allow.Partial(ctx, options...)
 	}
-	// The clock is read now, as it would be for a single decision.
-	options = append(options, rego.EvalParsedUnknowns(terms), rego.EvalNondeterministicBuiltins(true))
-	deny, err := p.deny.Partial(ctx, options...)
-	if err != nil {
-		return Residue{}, err
-	}
-	if verdicts.Elem(1).Value == ast.Boolean(true) {
-		return Residue{Allow: always, Deny: *deny}, nil
-	}
-	allow, err := p.allow.Partial(ctx, options...)
 	if err != nil {
 		return Residue{}, err
 	}

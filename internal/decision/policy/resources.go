@@ -73,18 +73,6 @@ func (t ResourceType) permissions() []string {
 	return all
 }
 
-func (t ResourceType) check(f *faults, name string) {
-	f.unless(roleName.MatchString(name), "resource type %q: a name is up to 64 letters, digits and _ . : -", name)
-	for i, level := range t.Levels {
-		f.unless(roleName.MatchString(level.Name), "resource type %s: level %q: a name is up to 64 letters, digits and _ . : -", name, level.Name)
-		f.unless(t.Rank(level.Name) == i+1, "resource type %s: level %s is there twice", name, level.Name)
-	}
-	for _, permission := range t.permissions() {
-		err := CheckPermission(permission)
-		f.unless(err == nil, "resource type %s: %v", name, err)
-	}
-}
-
 // SharedActions lists, in order, the actions that a listed type's levels and `actions` name.
 func (p *Policy) SharedActions(resourceType string) []string {
 	named := p.Pack.Resources[resourceType].permissions()

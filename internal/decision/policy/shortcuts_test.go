@@ -62,7 +62,7 @@ func TestShortcutsAgreeWithPlainOPA(t *testing.T) {
 	verdicts := map[string]int{}
 	testkit.Property(t, 150, func(rt *rapid.T) {
 		const lib = "package lib.clerk\nyes if input.context.b"
-		rules := []string{helpers, "unused := data.lib.clerk.yes"}
+		rules := []string{helpers, "unused := [data.lib.clerk.yes, ctx]"}
 		for i := range 3 {
 			head := pick(rt, "allow", fmt.Sprintf(`deny contains "rule %d"`, i))
 			rules = append(rules, fmt.Sprintf("%s if { %s; %s }", head, pick(rt, openings...), pick(rt, readings...)))
@@ -72,7 +72,7 @@ func TestShortcutsAgreeWithPlainOPA(t *testing.T) {
 		if err != nil {
 			rt.Fatalf("%v in\n%s", err, text)
 		}
-		_, document, _ := parseData(data)
+		_, _, document, _ := parseData("data.yaml", data)
 		plain := testkit.Must(rego.New(rego.Query("data.postern.decision"), rego.StrictBuiltinErrors(true), rego.Store(inmem.NewFromObject(document)),
 			rego.Module("base.rego", string(testkit.Must(policies.Files.ReadFile("base/decision.rego")))),
 			rego.Module("a.rego", text), rego.Module("lib.rego", lib)).PrepareForEval(ctx))

@@ -14,6 +14,9 @@ import (
 // A footprint is all that the policy can read when it is asked one kind of question.
 type footprint struct {
 	reads projection
+	// own is what the pack's own rules read, and beyond is what a record may lack.
+	own    projection
+	beyond [][]string
 	// volatile says that the same input may get another answer next time.
 	volatile bool
 	record   recording
@@ -34,7 +37,7 @@ type surveyor struct {
 // other actions nothing. The rules themselves are never rewritten.
 func (s *surveyor) footprint(entry ast.Ref, action string) *footprint {
 	var f footprint
-	var paths [][]string
+	var paths, ownPaths [][]string
 	seen := map[*ast.Rule]bool{}
 	replacesInput := false
 	var follow func(ast.Ref)
@@ -49,6 +52,9 @@ func (s *surveyor) footprint(entry ast.Ref, action string) *footprint {
 				continue
 			}
 			paths = append(paths, inputPaths(rule)...)
+			if !strings.HasPrefix(rule.Location.File, basePrefix) {
+				ownPaths = append(ownPaths, inputPaths(rule)...)
+			}
 			ast.WalkWiths(rule, func(*ast.With) bool { replacesInput = true; return true })
 			ast.WalkRefs(rule, func(ref ast.Ref) bool {
 				f.volatile = f.volatile || isVolatile(ref)
@@ -64,8 +70,9 @@ func (s *surveyor) footprint(entry ast.Ref, action string) *footprint {
 	if replacesInput && action != "" {
 		return s.footprint(entry, "")
 	}
-	f.reads, f.record = project(paths), recordingOf(paths)
-	kept, _ := s.distinct.LoadOrStore(fmt.Sprintf("%t %q", f.volatile, slices.CompactFunc(paths, slices.Equal)), &f)
+	f.reads, f.own, f.record = project(paths), project(ownPaths), recordingOf(paths)
+	f.beyond = beyondRecord(f.reads)
+	kept, _ := s.distinct.LoadOrStore(fmt.Sprintf("%t %q %q", f.volatile, slices.CompactFunc(paths, slices.Equal), slices.CompactFunc(ownPaths, slices.Equal)), &f)
 	shared, _ := kept.(*footprint)
 	return shared
 }

@@ -36,10 +36,10 @@ type node struct {
 // byMethod holds routes of one path. The empty method is every method.
 type byMethod map[string]*Route
 
-// NewTable checks the routes and reports every fault.
-func NewTable(routes []Route) (*Table, error) {
+// NewTable checks the routes and reports the fault of each by its index.
+func NewTable(routes []Route) (*Table, map[int]error) {
 	var table Table
-	var faults []error
+	faults := map[int]error{}
 	// The two muxes only vet patterns. They refuse any overlap in which neither
 	// pattern is the more specific, so the first match in a tree is the best.
 	exact, folded := http.NewServeMux(), http.NewServeMux()
@@ -53,13 +53,13 @@ func NewTable(routes []Route) (*Table, error) {
 			err = errors.New("it conflicts with another route when letter case is ignored")
 		}
 		if err != nil {
-			faults = append(faults, fmt.Errorf("route %q: %w", r.Match, err))
+			faults[i] = err
 			continue
 		}
 		table.exact.add(r, func(s string) string { return s })
 		table.folded.add(r, foldCase)
 	}
-	return &table, errors.Join(faults...)
+	return &table, faults
 }
 
 var registeredAt = regexp.MustCompile(` \(registered at [^)]*\)`)

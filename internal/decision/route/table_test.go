@@ -3,8 +3,10 @@ package route
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -30,7 +32,7 @@ func TestMatchesAsServeMuxDoes(t *testing.T) {
 				routes = append(routes, Route{Match: pattern, Action: "a"})
 			}
 		}
-		table := testkit.Must(NewTable(routes))
+		table := testkit.Must(newTable(routes))
 		for range 50 {
 			method := rapid.SampledFrom([]string{"GET", "HEAD", "POST", "PUT"}).Draw(t, "asked")
 			target := "/" + strings.Join(rapid.SliceOfN(rapid.SampledFrom([]string{"a", "b", "c"}), 1, 4).Draw(t, "path"), "/")
@@ -64,16 +66,21 @@ func TestBadRoutesAreNamed(t *testing.T) {
 		`conflicts with pattern`: {{Match: "GET /a/{x}", Action: "a"}, {Match: "GET /{y}/b", Action: "b"}},
 		"letter case is ignored": {{Match: "GET /a", Action: "a"}, {Match: "GET /A", Public: true}},
 	} {
-		_, err := NewTable(routes)
+		_, err := newTable(routes)
 		if testkit.WantError(t, err, words); strings.Contains(fmt.Sprint(err), ".go:") {
 			t.Errorf("the error names our source: %v", err)
 		}
 	}
 }
 
+func newTable(routes []Route) (*Table, error) {
+	table, faults := NewTable(routes)
+	return table, errors.Join(slices.Collect(maps.Values(faults))...)
+}
+
 func TestTheRootAndParameters(t *testing.T) {
 	t.Parallel()
-	table := testkit.Must(NewTable([]Route{
+	table := testkit.Must(newTable([]Route{
 		{Match: "GET /{$}", Public: true},
 		{Match: "GET /{dir}/{name...}", Action: "a", EncodedSlash: "name"},
 	}))

@@ -92,7 +92,11 @@ func (s *Service) deliver(ctx context.Context, d delivery, r *record) error {
 		}
 		return s.report(ctx, d, Sent, "no mail server is set, so Auth0 mailed only a link to set a password", time.Time{})
 	}
-	pack := s.Gate.Pack()
+	live, err := s.Gate.Policy(ctx)
+	if err != nil {
+		return err
+	}
+	pack := live.Pack
 	facts := notice.Facts{
 		Business: r.BusinessName, By: r.InviterEmail, Role: pack.Title(r.Role), RoleDescription: pack.Roles[r.Role].Description,
 		Message: r.Message, Expires: notice.When(r.ExpiresAt), AcceptURL: r.URL,

@@ -83,6 +83,18 @@ func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]string, error) {
 	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_with_keyrings()")
 }
 
+// NameInUse is a role, plan, level or the like that some business relies on.
+type NameInUse struct {
+	Kind string `json:"kind"`
+	Name string `json:"name"`
+	Uses int64  `json:"uses"`
+}
+
+// NamesInUse lists them, over all businesses.
+func (db *DB) NamesInUse(ctx context.Context, at time.Time) ([]NameInUse, error) {
+	return collect(ctx, db, pgx.RowToStructByPos[NameInUse], "select * from postern.names_in_use($1) order by 1, 2", at)
+}
+
 func collect[T any](ctx context.Context, db *DB, scan pgx.RowToFunc[T], sql string, args ...any) ([]T, error) {
 	rows, err := db.pool.Query(ctx, sql, args...)
 	if err != nil {

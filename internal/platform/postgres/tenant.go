@@ -115,7 +115,10 @@ func (db *DB) Shared(ctx context.Context, fn func(*Tx) error) error {
 	return db.Tenant(ctx, Scope{BusinessID: Operators, AuthType: "system"}, fn)
 }
 
-// Statement is one statement of a [Batch].
+// Queued is one statement of a [Batch].
+type Queued = pgx.QueuedQuery
+
+// Statement returns one.
 func Statement(sql string, args ...any) *pgx.QueuedQuery {
 	return &pgx.QueuedQuery{SQL: sql, Arguments: args}
 }

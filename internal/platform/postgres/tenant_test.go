@@ -47,11 +47,20 @@ const fill = `
 	insert into postern.resources (business_id, type, id) select id, 't', '1' from postern.businesses;
 	insert into postern.grants (business_id, resource, user_id, level) select business_id, key, business_id, 'l' from postern.resources;
 	insert into postern.forfeits select id, id, 't', '2' from postern.businesses;
+	insert into postern.policy_versions values (1, '{}', '` + theirs + `', '');
+	insert into postern.policy_activations values (1, 1, null, '` + theirs + `');
+	insert into postern.policy_shadows (id, version) values (1, 1);
+	insert into postern.policy_disagreements values (1, '` + theirs + `', '', '', '', '', 0, 0, '[]');
+	insert into postern.decision_samples values (1, '` + theirs + `');
+	insert into postern.policy_replicas values ('` + theirs + `', '');
 	insert into postern.auth0_accounts values ('` + theirs + `', '', '', null, now());
 	insert into postern.leases values ('` + theirs + `', now());
 	insert into postern.operator_keys (id, name, scope, hash) values ('` + theirs + `', 'op', 'admin', sha256('op'));`
 
-var operatorsOwn = []string{"auth0_accounts", "leases", "operator_keys"}
+var operatorsOwn = []string{
+	"auth0_accounts", "decision_samples", "leases", "operator_keys",
+	"policy_activations", "policy_disagreements", "policy_replicas", "policy_shadows", "policy_versions",
+}
 
 // shared lists the tables that hold no tenant's data, and why.
 var shared = map[string]string{"schema_versions": "goose's own"}
@@ -87,7 +96,7 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
 	want := []string{
 		"businesses_after", "businesses_due", "businesses_with_keyrings", "ensure_user", "lookup_api_key", "lookup_auth0_id",
-		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used",
+		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used", "names_in_use",
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("the functions that see past a business are %v, want %v", got, want)
@@ -136,12 +145,12 @@ func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
 		for _, table := range tenantTables(super) {
 			query := "select t::text as text from postern." + table + " t"
-			if !strings.Contains(fmt.Sprint(pgtest.Column[string](super, query)), theirs) {
+			if all := pgtest.Column[string](super, query); len(all) == 0 || !strings.Contains(fmt.Sprint(all), theirs) && !slices.Contains(operatorsOwn, table) {
 				t.Fatalf("fill has no row for %s", table)
 			}
 			err := db.Tenant(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
 				rows, err := postgres.All[row](t.Context(), tx, query)
-				if seen := fmt.Sprint(rows); strings.Contains(seen, theirs) || !strings.Contains(seen, ours) && !slices.Contains(operatorsOwn, table) {
+				if seen := fmt.Sprint(rows); strings.Contains(seen, theirs) || slices.Contains(operatorsOwn, table) != (len(rows) == 0) {
 					t.Errorf("%s shows %s", table, seen)
 				}
 				return err

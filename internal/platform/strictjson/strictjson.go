@@ -42,6 +42,9 @@ func UnmarshalOpen(data []byte, v any) error {
 	return describe(json.Unmarshal(data, v))
 }
 
+// CheckNumbers is for JSON that Postern wrote around a request's, and so may nest somewhat deeper.
+func CheckNumbers(data []byte) error { return checkWithin(data, 2*MaxDepth) }
+
 // Check reports what [Unmarshal] would for a target that takes any value.
 func Check(data []byte) error {
 	var raw jsontext.Value
@@ -50,7 +53,9 @@ func Check(data []byte) error {
 
 // checkLimits bounds depth, and numbers too: Rego and Postgres both compute
 // with every digit of 1e999999999.
-func checkLimits(data []byte) error {
+func checkLimits(data []byte) error { return checkWithin(data, MaxDepth) }
+
+func checkWithin(data []byte, maxDepth int) error {
 	depth := 0
 	for i := 0; i < len(data); i++ {
 		switch c := data[i]; {
@@ -61,8 +66,8 @@ func checkLimits(data []byte) error {
 				}
 			}
 		case c == '{' || c == '[':
-			if depth++; depth > MaxDepth {
-				return fmt.Errorf("the JSON is nested deeper than the limit of %d", MaxDepth)
+			if depth++; depth > maxDepth {
+				return fmt.Errorf("the JSON is nested deeper than the limit of %d", maxDepth)
 			}
 		case c == '}' || c == ']':
 			depth--

@@ -1,0 +1,179 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// policyCommand's PACK is a built-in pack's name, a directory, a bundle archive, or a published version as @3 or @active.
+type policyCommand struct {
+	JSON              bool          `help:"Print JSON."`
+	URL               string        `default:"http://127.0.0.1:8181" help:"Postern's management address, for published versions."`
+	OperatorKey       string        `placeholder:"KEY" help:"An operator key of the scope admin, for published versions."`
+	OperatorKeyFile   string        `placeholder:"FILE" help:"A file that holds it."`
+	EvaluationTimeout time.Duration `default:"100ms" help:"How long one evaluation of the policy may run."`
+
+	Init     initPack      `cmd:"" help:"Copy a pack into a new directory, to edit."`
+	Check    checkPack     `cmd:"" help:"Make the checks that loading a pack makes."`
+	Test     testPack      `cmd:"" help:"Run a pack's Rego tests, with coverage."`
+	Eval     evalPack      `cmd:"" help:"Explain one decision."`
+	Diff     diffPacks     `cmd:"" help:"Show the roles and actions for which two packs differ."`
+	Replay   replayPack    `cmd:"" help:"Run recorded decisions against a draft."`
+	Publish  publishPack   `cmd:"" help:"Store a pack as a new version."`
+	List     listVersions  `cmd:"" help:"List the versions, and what the replicas run."`
+	Shadow   shadowVersion `cmd:"" help:"Evaluate a version beside the active one, or show what that found."`
+	Activate activateOne   `cmd:"" help:"Put a version in force."`
+	Rollback rollBack      `cmd:"" help:"Return to the version that was active before."`
+}
+
+// Pack is the argument of a command on one pack. kong reads only exported embedded types.
+type Pack struct {
+	Pack string `arg:"" help:"A directory, a built-in pack's name, a bundle archive, or a published version as @3 or @active."`
+}
+
+func (p *policyCommand) read(ctx context.Context, name string) (_ policy.Files, version string, _ error) {
+	if published, is := strings.CutPrefix(name, "@"); is {
+		return p.fetch(ctx, published)
+	}
+	files, err := policy.Read(name)
+	return files, "", err
+}
+
+func (p *policyCommand) load(ctx context.Context, name string) (*policy.Policy, error) {
+	var loaded *policy.Policy
+	files, version, err := p.read(ctx, name)
+	if err == nil {
+		loaded, err = policy.Compile(ctx, files, policy.Options{Limit: p.EvaluationTimeout, CacheBytes: 4 << 20, Version: version})
+	}
+	if faults, is := errors.AsType[policy.Faults](err); is {
+		return nil, inDirectory(name, faults)
+	}
+	return loaded, err
+}
+
+// inDirectory makes the files' paths ones that an editor can open.
+func inDirectory(name string, faults policy.Faults) policy.Faults {
+	if info, err := os.Stat(name); err == nil && info.IsDir() {
+		for i := range faults {
+			if faults[i].File != "" {
+				faults[i].File = filepath.Join(name, faults[i].File)
+			}
+		}
+	}
+	return faults
+}
+
+// show prints a result as JSON, or has inWords print it.
+func show[T any](p *policyCommand, result T, inWords func()) error {
+	if !p.JSON {
+		inWords()
+		return nil
+	}
+	text, err := json.Marshal(result, json.Deterministic(true), jsontext.WithIndent("  "), jsontext.AllowInvalidUTF8(true))
+	if err == nil {
+		fmt.Println(string(text))
+	}
+	return err
+}
+
+func exitIf(condition bool, status exitStatus, err error) error {
+	if err == nil && condition {
+		return status
+	}
+	return err
+}
+
+type initPack struct {
+	Dir  string `arg:"" help:"The directory to make."`
+	From string `default:"accounting" placeholder:"PACK" help:"The pack to copy."`
+}
+
+func (c *initPack) Run(ctx context.Context, p *policyCommand) error {
+	if entries, err := os.ReadDir(c.Dir); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s is in use: name a new or an empty directory", c.Dir)
+	}
+	if slices.Contains(policy.BuiltIn(), c.Dir) || c.Dir == "database" {
+		return fmt.Errorf("as a pack, the name %s would not mean this directory: choose another", c.Dir)
+	}
+	files, _, err := p.read(ctx, c.From)
+	if err != nil {
+		return err
+	}
+	for name, text := range files {
+		path := filepath.Join(c.Dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)); err != nil {
+			return err
+		}
+	}
+	return show(p, struct {
+		Files []string `json:"files"`
+	}{files.Names()}, func() {
+		fmt.Printf("copied %s to %s: %s\n", c.From, c.Dir, strings.Join(files.Names(), ", "))
+	})
+}
+
+type checkPack struct{ Pack }
+
+type checked struct {
+	OK      bool          `json:"ok"`
+	Version string        `json:"version,omitempty"`
+	Faults  policy.Faults `json:"faults"`
+}
+
+func (c *checkPack) Run(ctx context.Context, p *policyCommand) error {
+	loaded, err := p.load(ctx, c.Pack.Pack)
+	if err != nil {
+		return p.showFaults(err)
+	}
+	return show(p, checked{OK: true, Version: loaded.Version}, func() {
+		fmt.Printf("ok: %d roles and %d routes, version %s\n", len(loaded.Pack.Roles), len(loaded.Pack.Routes), loaded.Version)
+	})
+}
+
+// showFaults ends a command whose pack does not load.
+func (p *policyCommand) showFaults(err error) error {
+	faults := policy.FaultsOf(err)
+	return exitIf(true, faulty, show(p, checked{Faults: faults}, func() { fmt.Fprintln(os.Stderr, faults) }))
+}
+
+type testPack struct {
+	Pack
+
+	MinCoverage float64 `placeholder:"PERCENT" help:"Fail with less coverage than this."`
+}
+
+func (c *testPack) Run(ctx context.Context, p *policyCommand) error {
+	loaded, err := p.load(ctx, c.Pack.Pack)
+	if err != nil {
+		return p.showFaults(err)
+	}
+	report, err := loaded.Test(ctx)
+	if err != nil {
+		return err
+	}
+	report.Failures = inDirectory(c.Pack.Pack, report.Failures)
+	return exitIf(len(report.Failures) > 0 || report.Coverage < c.MinCoverage, faulty, show(p, report, func() {
+		for _, failure := range report.Failures {
+			fmt.Println("FAIL", failure)
+		}
+		for _, lines := range report.Uncovered {
+			fmt.Printf("not covered: %s:%d-%d\n", lines.File, lines.From, lines.To)
+		}
+		fmt.Printf("%d passed, %d failed, %d skipped; coverage %g%%\n", report.Passed, len(report.Failures), report.Skipped, report.Coverage)
+		if report.Coverage < c.MinCoverage {
+			fmt.Printf("FAIL the coverage is below %g%%\n", c.MinCoverage)
+		}
+	}))
+}

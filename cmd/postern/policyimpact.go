@@ -1,0 +1,194 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/schollz/progressbar/v3"
+
+	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage/release"
+)
+
+type diffPacks struct {
+	Old      string `arg:"" help:"The pack as it is, such as @active."`
+	New      string `arg:"" help:"The draft."`
+	ExitCode bool   `help:"Exit with 2 if anything changes."`
+}
+
+func (c *diffPacks) Run(ctx context.Context, p *policyCommand) error {
+	from, badOld := p.load(ctx, c.Old)
+	to, badNew := p.load(ctx, c.New)
+	if err := cmp.Or(badOld, badNew); err != nil {
+		return p.showFaults(err)
+	}
+	d, err := impact.Diff(ctx, from, to)
+	if err != nil {
+		return err
+	}
+	return exitIf(c.ExitCode && !d.Empty(), differs, show(p, d, func() { printDifference(&d) }))
+}
+
+func printDifference(d *impact.Difference) {
+	if d.Empty() {
+		fmt.Println("no change")
+		return
+	}
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.DiscardEmptyColumns)
+	for _, c := range d.Cells {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s -> %s\n", c.Effect(), c.Holder, c.Action, c.Was.Answer, c.Becomes.Answer)
+		for _, side := range []struct {
+			name string
+			cell policy.Cell
+		}{{"was", c.Was}, {"now", c.Becomes}} {
+			for _, condition := range side.cell.Conditions() {
+				fmt.Fprintf(table, "\t\t\t  %s %s\n", side.name, printable(condition))
+			}
+		}
+	}
+	_ = table.Flush() // As for any print.
+	for _, s := range d.Settings {
+		fmt.Printf("%s: %s -> %s\n", s.Setting, cmp.Or(s.Was, "(none)"), cmp.Or(s.Becomes, "(none)"))
+	}
+}
+
+// printable keeps others' text from steering the terminal.
+func printable(text string) string {
+	if quoted := strconv.QuoteToGraphic(text); strings.ContainsFunc(text, func(r rune) bool { return !strconv.IsGraphic(r) }) {
+		return quoted
+	}
+	return text
+}
+
+type replayPack struct {
+	Pack
+
+	Logs     []string `arg:"" optional:"" help:"Decision logs, plain or gzipped, or - for standard input. With none, the server replays its sample."`
+	Against  string   `placeholder:"PACK" help:"Compare with this pack's verdicts, where the logs have those of other versions."`
+	ExitCode bool     `help:"Exit with 2 if any verdict flips."`
+}
+
+type replayed struct {
+	impact.Report
+
+	Unreadable int64 `json:"unreadable"`
+}
+
+func (c *replayPack) Run(ctx context.Context, p *policyCommand) error {
+	draft, err := p.load(ctx, c.Pack.Pack)
+	if err != nil {
+		return p.showFaults(err)
+	}
+	run := c.onLogs
+	if len(c.Logs) == 0 {
+		run = c.onSample
+	}
+	r, err := run(ctx, p, draft)
+	if err != nil {
+		return err
+	}
+	return exitIf(c.ExitCode && len(r.Flips) > 0, differs, show(p, r, func() {
+		if printReport(&r.Report); r.Unreadable > 0 {
+			fmt.Printf("%d lines were no decisions\n", r.Unreadable)
+		}
+	}))
+}
+
+func (c *replayPack) onSample(ctx context.Context, p *policyCommand, draft *policy.Policy) (replayed, error) {
+	if c.Against != "" {
+		return replayed{}, errors.New("--against is for log files: the sample is compared with the policy in force")
+	}
+	found, err := call[release.Impact](ctx, p, http.MethodPost, "/impact", release.Draft{Files: draft.Files})
+	if err == nil && found.Replay.Compared == 0 {
+		err = errors.New("the server's sample has no decision yet: see POSTERN_DECISION_SAMPLE, or name a decision log")
+	}
+	return replayed{Report: found.Replay}, err
+}
+
+func (c *replayPack) onLogs(ctx context.Context, p *policyCommand, draft *policy.Policy) (_ replayed, err error) {
+	var baseline *policy.Policy
+	if c.Against != "" {
+		if baseline, err = p.load(ctx, c.Against); err != nil {
+			return replayed{}, err
+		}
+	}
+	replay := impact.NewReplay(draft, baseline)
+	for _, name := range c.Logs {
+		if err := replayFile(ctx, replay, name); err != nil {
+			return replayed{}, fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	r := replayed{replay.Report(), replay.Unreadable}
+	if r.Compared == 0 {
+		return r, fmt.Errorf("no decision could be replayed: %d were skipped, and %d lines were no decisions", r.Skipped, r.Unreadable)
+	}
+	return r, nil
+}
+
+func replayFile(ctx context.Context, replay *impact.Replay, name string) (err error) {
+	file, size := os.Stdin, int64(-1)
+	if name != "-" {
+		if file, err = os.Open(name); err != nil {
+			return err
+		}
+		defer file.Close()
+	}
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		size = info.Size()
+	}
+	bar := newBar(size, "replaying", true)
+	defer bar.Close()
+	buffered := bufio.NewReaderSize(counted{file, bar}, 64<<10)
+	var log io.Reader = buffered
+	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
+		if log, err = gzip.NewReader(buffered); err != nil {
+			return err
+		}
+	}
+	return replay.Read(ctx, asText(log))
+}
+
+// counted moves a bar on. A log that grows while it is read goes past the bar's end, which is no fault.
+type counted struct {
+	io.Reader
+
+	bar *progressbar.ProgressBar
+}
+
+func (c counted) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	_ = c.bar.Add(n)
+	return n, err
+}
+
+func printReport(r *impact.Report) {
+	for _, f := range r.Flips {
+		what := strings.Join(strings.Fields(printable(cmp.Or(f.Role, "(no role)")+" "+f.Action+" "+f.Route)), " ")
+		if fmt.Printf("%s  %s: %s -> %s, %d times", f.Effect(), what, f.Was, f.Becomes, f.Count); f.Uncertain > 0 {
+			fmt.Printf(" (%d with input lacking)", f.Uncertain)
+		}
+		fmt.Println()
+		for _, e := range f.Examples {
+			fmt.Println(" ", printable(strings.Join(strings.Fields(e.DecisionID+" "+e.About), " ")+": "+e.Becomes))
+		}
+	}
+	for _, u := range r.Unrecorded {
+		fmt.Printf("warning: the draft reads %s, which was not recorded for %d decisions: it was taken as missing\n", u.Input, u.Decisions)
+	}
+	outcome := "no change"
+	if len(r.Flips) > 0 {
+		outcome = fmt.Sprintf("%d gain access, %d lose it, and the draft fails on %d", r.Gains, r.Losses, r.Failures)
+	}
+	fmt.Printf("%d decisions compared, %d skipped: %s\n", r.Compared, r.Skipped, outcome)
+}

@@ -1,0 +1,247 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"net/url"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/release"
+)
+
+// A redirect would take the key, or turn a POST into a GET.
+var adminClient = &http.Client{Timeout: time.Minute, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+
+func (p *policyCommand) key() (string, error) {
+	key := p.OperatorKey
+	if key == "" && p.OperatorKeyFile != "" {
+		content, err := readSecretFile(p.OperatorKeyFile)
+		if key = string(content); err != nil {
+			return "", fmt.Errorf("--operator-key-file: %w", err)
+		}
+	}
+	if key = strings.TrimSpace(key); key == "" {
+		return "", errors.New("published versions need an operator key: give it in POSTERN_OPERATOR_KEY, or with --operator-key-file")
+	}
+	return key, nil
+}
+
+// call makes a call below /v1/policies.
+func call[Answer any](ctx context.Context, p *policyCommand, method, path string, body any) (answer Answer, err error) {
+	var content []byte
+	key, err := p.key()
+	if err == nil && body != nil {
+		content, err = json.Marshal(body)
+	}
+	if err != nil {
+		return answer, err
+	}
+	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(p.URL, "/")+"/v1/policies"+path, bytes.NewReader(content))
+	if err != nil {
+		return answer, fmt.Errorf("--url: %w", err)
+	}
+	request.Header = http.Header{"Authorization": {"Bearer " + key}, "Content-Type": {"application/json"}}
+	response, err := adminClient.Do(request)
+	if err != nil {
+		return answer, fmt.Errorf("no answer from --url, which is the server's POSTERN_ADMIN_ADDR: %w", err)
+	}
+	defer response.Body.Close()
+	if content, err = io.ReadAll(response.Body); err == nil && response.StatusCode/100 == 2 {
+		return answer, json.Unmarshal(content, &answer)
+	}
+	var refusal struct {
+		Detail string `json:"detail"`
+	}
+	_ = json.Unmarshal(content, &refusal) // Without one, the status says it.
+	return answer, cmp.Or(err, errors.New(cmp.Or(refusal.Detail, p.URL+" answered "+response.Status+": is it the server's POSTERN_ADMIN_ADDR?")))
+}
+
+// fetch takes a version's number, or "active".
+func (p *policyCommand) fetch(ctx context.Context, version string) (policy.Files, string, error) {
+	if version == "active" {
+		status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+		if version = strconv.FormatInt(status.Active, 10); err != nil || status.Active == 0 {
+			return nil, "", cmp.Or(err, errors.New("no published version is active"))
+		}
+	} else if _, err := strconv.ParseUint(version, 10, 63); err != nil {
+		return nil, "", fmt.Errorf("write a published version as @3 or @active, not @%s", version)
+	}
+	content, err := call[release.Content](ctx, p, http.MethodGet, "/"+version, nil)
+	if err != nil {
+		return nil, "", err
+	}
+	files, err := policy.Received(content.Files)
+	return files, version, err
+}
+
+// versionArgument is a number, with or without its @.
+type versionArgument int64
+
+func (v *versionArgument) UnmarshalText(text []byte) error {
+	n, err := strconv.ParseUint(strings.TrimPrefix(string(text), "@"), 10, 63)
+	if *v = versionArgument(n); err != nil || n == 0 {
+		return errors.New("a version is a number, as `postern policy list` shows it")
+	}
+	return nil
+}
+
+type publishPack struct {
+	Pack
+
+	Message  string `short:"m" required:"" help:"What the version changes."`
+	Activate bool   `help:"Put it in force too."`
+}
+
+func (c *publishPack) Run(ctx context.Context, p *policyCommand) error {
+	draft, err := p.load(ctx, c.Pack.Pack)
+	if err != nil {
+		return p.showFaults(err)
+	}
+	v, err := call[release.Version](ctx, p, http.MethodPost, "", release.Publication{Files: draft.Files, Message: c.Message, Activate: c.Activate})
+	if err != nil {
+		return err
+	}
+	if v.Active {
+		defer p.warnIfUnused(ctx)
+	}
+	return show(p, v, func() {
+		if fmt.Printf("published version %d", v.Version); v.Active {
+			fmt.Println(", which is active")
+		} else {
+			fmt.Printf(": `postern policy activate %d` puts it in force\n", v.Version)
+		}
+	})
+}
+
+func (p *policyCommand) warnIfUnused(ctx context.Context) {
+	if status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil); err == nil && len(status.Replicas) == 0 {
+		fmt.Fprintln(os.Stderr, "warning: no replica runs published versions: set POSTERN_POLICY=database")
+	}
+}
+
+type listVersions struct{}
+
+func (listVersions) Run(ctx context.Context, p *policyCommand) error {
+	var all struct {
+		release.Status
+
+		Versions []release.Version `json:"versions"`
+	}
+	var err error
+	all.Status, err = call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+	for cursor := new(""); cursor != nil && err == nil; {
+		var some page.Page[release.Version]
+		some, err = call[page.Page[release.Version]](ctx, p, http.MethodGet, "?limit=1000&cursor="+url.QueryEscape(*cursor), nil)
+		all.Versions, cursor = append(all.Versions, some.Items...), some.NextCursor
+	}
+	if err != nil {
+		return err
+	}
+	return show(p, all, func() {
+		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+		for _, v := range all.Versions {
+			state := ""
+			if v.Active {
+				state = "active"
+			} else if run := all.Shadow; run != nil && run.EndedAt == nil && run.Version == v.Version {
+				state = "shadow"
+			}
+			subject, _, _ := strings.Cut(v.Message, "\n")
+			fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\n", v.Version, state, v.CreatedAt.Format("2006-01-02 15:04"), v.Author, printable(subject))
+		}
+		_ = table.Flush() // As for any print.
+		printReplicas(&all.Status)
+	})
+}
+
+func printReplicas(s *release.Status) {
+	counts := map[int64]int{}
+	for _, r := range s.Replicas {
+		if counts[r.Version]++; r.Fault != "" {
+			fmt.Printf("%s cannot load the active version: %s\n", r.Host, r.Fault)
+		}
+	}
+	for _, version := range slices.Sorted(maps.Keys(counts)) {
+		if version > 0 {
+			fmt.Printf("replicas on version %d: %d\n", version, counts[version])
+		}
+	}
+	if len(counts) == 0 {
+		fmt.Println("no replica runs published versions: set POSTERN_POLICY=database")
+	}
+}
+
+func (p *policyCommand) switchVersion(ctx context.Context, path string, body any) error {
+	status, err := call[release.Status](ctx, p, http.MethodPost, path, body)
+	if err != nil {
+		return err
+	}
+	defer p.warnIfUnused(ctx)
+	return show(p, status, func() { fmt.Printf("version %d is active\n", status.Active) })
+}
+
+type activateOne struct {
+	Version versionArgument `arg:"" help:"The version's number."`
+}
+
+func (c *activateOne) Run(ctx context.Context, p *policyCommand) error {
+	return p.switchVersion(ctx, fmt.Sprintf("/%d/activate", c.Version), nil)
+}
+
+type rollBack struct {
+	Force bool `help:"Go back even to a version that lacks a role, plan or level that is now in use."`
+}
+
+func (c *rollBack) Run(ctx context.Context, p *policyCommand) error {
+	return p.switchVersion(ctx, "/rollback", release.Rollback{Force: c.Force})
+}
+
+type shadowVersion struct {
+	Version  versionArgument `arg:"" optional:"" help:"The version to begin a run of. With none, show the latest run."`
+	Stop     bool            `help:"End the run."`
+	ExitCode bool            `help:"Exit with 2 if the run has found a disagreement."`
+}
+
+func (c *shadowVersion) Run(ctx context.Context, p *policyCommand) (err error) {
+	var status release.Status
+	switch {
+	case c.Stop && c.Version != 0:
+		return errors.New("--stop takes no version")
+	case c.Stop:
+		status, err = call[release.Status](ctx, p, http.MethodDelete, "/shadow", nil)
+	case c.Version != 0:
+		status, err = call[release.Status](ctx, p, http.MethodPut, "/shadow", release.Candidate{Version: int64(c.Version)})
+	default:
+		status, err = call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+	}
+	run := status.Shadow
+	if run == nil {
+		return cmp.Or(err, errors.New("there has been no shadow run: begin one with `postern policy shadow VERSION`"))
+	}
+	defer p.warnIfUnused(ctx)
+	return exitIf(c.ExitCode && len(run.Flips) > 0, differs, show(p, run, func() {
+		if fmt.Printf("version %d in shadow since %s", run.Version, run.StartedAt.Format(time.DateTime)); run.EndedAt != nil {
+			fmt.Printf(", until %s", run.EndedAt.Format(time.DateTime))
+		}
+		if fmt.Println(" UTC"); run.Compared+run.Skipped > 0 {
+			printReport(&run.Report)
+		} else {
+			fmt.Println("no decision has been compared yet")
+		}
+	}))
+}

@@ -1,0 +1,83 @@
+//go:build linux
+
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"syscall"
+	"time"
+)
+
+const replayTarget = 20_000
+
+// command runs one of Postern's on the server's core, and returns its time and its peak memory in MiB.
+func (r *rig) command(ctx context.Context, stdout io.Writer, args ...string) (time.Duration, float64, error) {
+	cmd := exec.CommandContext(ctx, "taskset", append([]string{"--cpu-list", strconv.Itoa(r.serverCore), r.postern}, args...)...)
+	var faults bytes.Buffer
+	cmd.Stdout, cmd.Stderr = stdout, &faults
+	began := time.Now()
+	if err := cmd.Run(); err != nil {
+		return 0, 0, fmt.Errorf("%v: %w: %s", args[:2], err, &faults)
+	}
+	usage, _ := cmd.ProcessState.SysUsage().(*syscall.Rusage)
+	return time.Since(began), float64(usage.Maxrss) / 1024, nil
+}
+
+// recordBaseLoad returns the decision log of some of the base load.
+func (r *rig) recordBaseLoad(ctx context.Context) ([]byte, error) {
+	db, err := r.database(ctx, "replay", baseMembers)
+	if err != nil {
+		return nil, err
+	}
+	file := filepath.Join(r.dir, "recorded")
+	start := func() (*process, error) { return r.startPostern(ctx, db, "accounting", false, "--decision-log", file) }
+	if _, err := enter(ctx, entrant{"recording", start, overDecide, workload(r.tokens, 4, accountingCalls)}); err != nil {
+		return nil, err
+	}
+	time.Sleep(time.Second) // for the log's last write
+	r.stopServers()
+	return os.ReadFile(file)
+}
+
+func benchReplay(ctx context.Context, r *rig) error {
+	recorded, err := r.recordBaseLoad(ctx)
+	if err != nil {
+		return err
+	}
+	draft, err := r.accountingWith("", "\ndeny contains \"no\" if {\n\tinput.action == \"charges.update\"\n\tinput.subject.role == \"accountant\"\n}\n")
+	if err != nil {
+		return err
+	}
+	heading("Decisions replayed", "Decisions a second", fmt.Sprintf("Target: %d", replayTarget), "Peak memory, MiB")
+	for _, copies := range []int{12, 120} {
+		log, err := os.Create(filepath.Join(r.dir, "long"))
+		if err != nil {
+			return err
+		}
+		writer := bufio.NewWriter(log)
+		for range copies {
+			_, _ = writer.Write(recorded) // Flush returns the error.
+		}
+		if err := errors.Join(writer.Flush(), log.Close()); err != nil {
+			return err
+		}
+		var out bytes.Buffer
+		took, peak, err := r.command(ctx, &out, "policy", "replay", draft, log.Name())
+		count := copies * bytes.Count(recorded, []byte("\n"))
+		if err != nil || !bytes.Contains(out.Bytes(), fmt.Appendf(nil, "%d decisions compared, 0 skipped: 0 gain", count)) {
+			return errors.Join(err, fmt.Errorf("replay said %s", &out))
+		}
+		rate := float64(count) / took.Seconds()
+		fmt.Printf("| %d | %.0f | %s | %.0f |\n", count, rate, verdict(rate >= replayTarget), peak)
+	}
+	return nil
+}

@@ -1,0 +1,45 @@
+package directory
+
+import (
+	"context"
+	"time"
+
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Published says which published versions of the policy are in use. Zero is none.
+type Published struct {
+	Active int64
+	// Candidate is evaluated beside the active one, in the run with the id Shadow.
+	Candidate, Shadow int64
+}
+
+// ReadPublished asks Postgres, through a reader of the operators' rows.
+func ReadPublished(ctx context.Context, source postgres.Reader) (p Published, err error) {
+	err = source.Each(ctx, `
+		select coalesce((select version from postern.policy_activations order by seq desc limit 1), 0), coalesce(s.version, 0), coalesce(s.id, 0)
+		from (select) one left join postern.policy_shadows s on s.ended_at is null`,
+		nil, []any{&p.Active, &p.Candidate, &p.Shadow}, func() error { return nil })
+	return p, err
+}
+
+// FindPublished is [Directory.Find] for the published versions. The answer reflects all that was committed before asOf.
+func (d *Directory) FindPublished(ctx context.Context, atLeast postgres.Revision) (_ Published, asOf time.Time, _ error) {
+	name, proof := Name{By: byPublished}, d.follower.proofFor(atLeast)
+	if proof == nil {
+		asOf = time.Now()
+	} else {
+		asOf = d.follower.epoch.Add(proof.sent)
+		if e := d.cache.get(name); e != nil {
+			return *e.published, asOf, nil
+		}
+	}
+	e, err := d.read(ctx, name, proof != nil, func(ctx context.Context) (*entry, error) {
+		p, err := ReadPublished(ctx, d.In(postgres.Operators))
+		return &entry{published: &p, topics: []topic{topicOf(topicPolicy)}}, err
+	})
+	if err != nil {
+		return Published{}, asOf, err
+	}
+	return *e.published, asOf, nil
+}

@@ -1,0 +1,112 @@
+package impact
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/route"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// Question is a decision that someone wants explained.
+type Question struct {
+	// Input is JSON: some of an input, or a line of the decision log. The fields after it replace what it says.
+	Input                 []byte
+	Role, Action, Request string
+	At                    time.Time
+}
+
+// Answer is a verdict and how it came about.
+type Answer struct {
+	Allow       bool               `json:"allow"`
+	Code        decision.Code      `json:"code"`
+	Reason      string             `json:"reason"`
+	Action      string             `json:"action,omitempty"`
+	Route       string             `json:"route,omitempty"`
+	Explanation []policy.FiredRule `json:"explanation"`
+	// NotGiven lists what the rules can read, and the question left out.
+	NotGiven []string `json:"not_given"`
+}
+
+// Explain decides a question as for an active member. Its error says that the question is malformed.
+func Explain(ctx context.Context, p *policy.Policy, q Question) (Answer, error) {
+	past, err := q.past(p.Pack)
+	if err != nil {
+		return Answer{}, err
+	}
+	r, known := decision.Retry(ctx, p, &past, true)
+	if !known {
+		return Answer{}, errors.New("give an action or a request, or a logged decision that got as far as the policy")
+	}
+	a := Answer{Allow: r.Code == decision.Allowed, Code: r.Code, Reason: r.Reason, Action: r.Input.Action, Explanation: r.Explanation}
+	if request := r.Input.Request; request != nil && request.Route != nil {
+		a.Route = request.Route.Match
+	}
+	for _, path := range r.Unrecorded {
+		if !r.Input.Recorded.Has(strings.Split(path, ".")) {
+			a.NotGiven = append(a.NotGiven, "input."+path)
+		}
+	}
+	return a, nil
+}
+
+func (q *Question) past(pack *policy.Pack) (past decision.Past, err error) {
+	document := bytes.TrimSpace(q.Input)
+	if len(document) == 0 {
+		document = []byte("{}")
+	}
+	if logged, notOne := readRecord(document); notOne == nil {
+		past = logged.past
+	} else if err = strictjson.Check(document); err == nil {
+		if past.Asked, err = true, policy.CheckInput(document); err == nil {
+			past.Input, err = policy.ReadInput(document, nil, time.Time{})
+		}
+	}
+	if err != nil {
+		return past, fmt.Errorf("the input: %w", err)
+	}
+	in := &past.Input
+	if !q.At.IsZero() {
+		in.At = q.At
+	}
+	if q.Action != "" {
+		in.Action, in.Request = q.Action, nil
+	}
+	if q.Request != "" {
+		method, target, _ := strings.Cut(strings.TrimSpace(q.Request), " ")
+		in.Request = &policy.Request{Method: strings.ToUpper(method)}
+		if in.Request.Path, err = route.ParsePath(strings.TrimSpace(target)); err != nil {
+			return past, fmt.Errorf("write the request as in GET /api/orders: %w", err)
+		}
+	}
+	return past, q.fillSubject(pack, in)
+}
+
+func (q *Question) fillSubject(pack *policy.Pack, in *policy.Input) error {
+	s := &in.Subject
+	if q.Role != "" {
+		if _, known := pack.Roles[q.Role]; !known {
+			return fmt.Errorf("the pack has no role %q: it has %s", q.Role, strings.Join(pack.RoleNames(), ", "))
+		}
+		s.Role = q.Role
+	}
+	switch {
+	case s.Type != "":
+	case s.Role == "":
+		s.Type = policy.Anonymous
+	case pack.ForPeople(s.Role):
+		s.Type = policy.User
+	default:
+		s.Type = policy.APIKey
+	}
+	if s.Role != "" {
+		in.Business.Plan = pack.PlanName(in.Business.Plan)
+	}
+	return nil
+}

@@ -1,0 +1,116 @@
+package impact
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/strictjson"
+	"github.com/postern/postern/internal/platform/telemetry"
+)
+
+// maxLine is the longest that the decision log writes.
+const maxLine = 8 << 20
+
+// record is a line of the decision log.
+type record struct {
+	Time          time.Time      `json:"time"`
+	DecisionID    string         `json:"decision_id"`
+	PolicyVersion string         `json:"policy_version"`
+	Code          decision.Code  `json:"code"`
+	Reason        string         `json:"reason"`
+	Route         string         `json:"route"`
+	Input         jsontext.Value `json:"input"`
+	Reads         [][]string     `json:"reads"`
+
+	past decision.Past
+}
+
+var errNoDecision = errors.New("the line is no decision")
+
+func readRecord(line []byte) (*record, error) {
+	var r record
+	if err := strictjson.CheckNumbers(line); err != nil {
+		return nil, err
+	}
+	if err := json.Unmarshal(line, &r); err != nil || r.Code == "" || r.Input.Kind() != '{' {
+		return nil, errNoDecision
+	}
+	in, err := policy.ReadInput(r.Input, r.Reads, r.Time)
+	r.past = decision.Past{Input: in, Code: r.Code, Asked: r.Reads != nil}
+	return &r, err
+}
+
+func (r *record) example(becomes string) Example {
+	in := &r.past.Input
+	about := strings.TrimSpace(in.Resource.Type + " " + in.Resource.ID)
+	if in.Request != nil {
+		about = in.Request.Method + " /" + strings.Join(in.Request.Path.Segments, "/")
+	}
+	return Example{
+		short(r.DecisionID), r.Time, short(in.Business.ID), short(in.Subject.ID), short(about), short(r.Reason), short(string(telemetry.Redact([]byte(becomes)))),
+	}
+}
+
+// Replay runs recorded decisions against a draft, in constant memory.
+type Replay struct {
+	// Unreadable counts the lines that were no decisions.
+	Unreadable int64
+
+	draft, baseline *policy.Policy
+	tally           *tally
+}
+
+// NewReplay compares the draft with the verdicts on record. With a baseline, those
+// that another version gave are replaced by the baseline's, so that only the draft's own changes show.
+func NewReplay(draft, baseline *policy.Policy) *Replay {
+	return &Replay{draft: draft, baseline: baseline, tally: newTally()}
+}
+
+// Add takes one line of a decision log.
+func (r *Replay) Add(ctx context.Context, line []byte) {
+	rec, err := readRecord(line)
+	if err != nil {
+		r.Unreadable++
+		return
+	}
+	past := rec.past
+	retrial, known := decision.Retry(ctx, r.draft, &rec.past, false)
+	if known && r.baseline != nil && r.baseline.Version != rec.PolicyVersion {
+		var base decision.Retrial
+		base, known = decision.Retry(ctx, r.baseline, &rec.past, false)
+		past.Code, rec.Reason = base.Code, base.Reason
+	}
+	if !known {
+		r.tally.Skipped++
+		return
+	}
+	r.tally.add(&past, rec.Route, &retrial, func() *record { return rec })
+}
+
+// Read takes a whole decision log.
+func (r *Replay) Read(ctx context.Context, log io.Reader) error {
+	lines := bufio.NewScanner(log)
+	lines.Buffer(make([]byte, 64<<10), maxLine+1)
+	for ctx.Err() == nil && lines.Scan() {
+		if line := bytes.TrimSpace(lines.Bytes()); len(line) > 0 {
+			r.Add(ctx, line)
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return errors.New("a line is longer than the 8 MiB that a decision log's can be")
+	}
+	return errors.Join(ctx.Err(), lines.Err())
+}
+
+// Report is the outcome so far.
+func (r *Replay) Report() Report { return r.tally.report() }

@@ -1,0 +1,151 @@
+package impact
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+)
+
+const (
+	maxGroups   = 1000
+	maxExamples = 3
+	// An action is whatever a caller sent, and is part of a key in Postgres.
+	maxName = 200
+)
+
+// Report says how a draft's verdicts differ from those that were given.
+type Report struct {
+	Totals
+
+	Flips []Flips `json:"flips" nullable:"false" doc:"The first thousand kinds, most frequent first. The totals count all."`
+	// Unrecorded is empty in a shadow run, which has the whole input.
+	Unrecorded []Unrecorded `json:"unrecorded" nullable:"false" doc:"What the draft can read, and the records lack. It was taken as missing."`
+}
+
+// Totals count decisions.
+type Totals struct {
+	Compared int64 `json:"compared"`
+	Skipped  int64 `json:"skipped" doc:"Lists, decisions that ended before all that matters was known, and what a busy replica had no time for."`
+	Gains    int64 `json:"gains" doc:"Refused, and would be allowed."`
+	Losses   int64 `json:"losses" doc:"Allowed, and would be refused."`
+	Failures int64 `json:"failures" doc:"The draft failed, and would answer UNAVAILABLE."`
+}
+
+// Kind is what the verdicts of one group have in common.
+type Kind struct {
+	Role    string        `json:"role"`
+	Action  string        `json:"action"`
+	Route   string        `json:"route"`
+	Was     decision.Code `json:"was"`
+	Becomes decision.Code `json:"becomes"`
+}
+
+// Effect is that of the flip.
+func (k Kind) Effect() Effect {
+	switch {
+	case k.Becomes == decision.Unavailable:
+		return Fails
+	case k.Becomes == decision.Allowed:
+		return Gains
+	}
+	return Loses
+}
+
+// Flips are verdicts of one kind that change.
+type Flips struct {
+	Kind
+
+	Count     int64     `json:"count"`
+	Uncertain int64     `json:"uncertain" doc:"Those of them for which the draft lacked input."`
+	Examples  []Example `json:"examples" nullable:"false"`
+}
+
+// Example is one decision that changes.
+type Example struct {
+	DecisionID string    `json:"decision_id"`
+	Time       time.Time `json:"time"`
+	BusinessID string    `json:"business_id,omitempty"`
+	SubjectID  string    `json:"subject_id,omitempty"`
+	About      string    `json:"about,omitempty" doc:"The request, or the resource."`
+	Was        string    `json:"was" doc:"The reason that was given."`
+	Becomes    string    `json:"becomes"`
+}
+
+// Unrecorded is a part of the input, and for how many decisions it was lacking.
+type Unrecorded struct {
+	Input     string `json:"input"`
+	Decisions int64  `json:"decisions"`
+}
+
+// tally builds a report in bounded memory.
+type tally struct {
+	Totals
+
+	flips      map[Kind]*Flips
+	unrecorded map[string]int64
+}
+
+func newTally() *tally { return &tally{flips: map[Kind]*Flips{}, unrecorded: map[string]int64{}} }
+
+// short is text that Postgres can keep in an index.
+func short(text string) string {
+	return strings.ToValidUTF8(strings.ReplaceAll(text[:min(len(text), maxName)], "\x00", "?"), "?")
+}
+
+// add counts one retrial. It asks for the record only if it needs an example.
+func (t *tally) add(past *decision.Past, route string, r *decision.Retrial, recordOf func() *record) {
+	t.Compared++
+	for _, path := range r.Unrecorded {
+		t.unrecorded[path]++
+	}
+	fails := r.Code == decision.Unavailable && past.Code != decision.Unavailable
+	if fails {
+		t.Failures++
+	}
+	switch was, becomes := past.Code == decision.Allowed, r.Code == decision.Allowed; {
+	case was && !becomes:
+		t.Losses++
+	case becomes && !was:
+		t.Gains++
+	case !fails:
+		return
+	}
+	if request := r.Input.Request; request != nil && request.Route != nil {
+		route = request.Route.Match
+	}
+	kind := Kind{short(r.Input.Subject.Role), short(cmp.Or(r.Input.Action, past.Input.Action)), short(route), past.Code, r.Code}
+	group := t.flips[kind]
+	if group == nil {
+		if group = (&Flips{Kind: kind}); len(t.flips) == maxGroups {
+			return
+		}
+		t.flips[kind] = group
+	}
+	if group.Count++; r.Unrecorded != nil {
+		group.Uncertain++
+	}
+	if len(group.Examples) < maxExamples {
+		group.Examples = append(group.Examples, recordOf().example(r.Reason))
+	}
+}
+
+func (t *tally) report() Report {
+	r := Report{Totals: t.Totals, Flips: []Flips{}, Unrecorded: []Unrecorded{}}
+	for _, group := range t.flips {
+		r.Flips = append(r.Flips, *group)
+	}
+	slices.SortFunc(r.Flips, func(a, b Flips) int { return cmp.Or(cmp.Compare(b.Count, a.Count), a.compare(b.Kind)) })
+	for _, path := range slices.Sorted(maps.Keys(t.unrecorded)) {
+		r.Unrecorded = append(r.Unrecorded, Unrecorded{"input." + path, t.unrecorded[path]})
+	}
+	return r
+}
+
+func (k Kind) compare(other Kind) int {
+	return cmp.Or(cmp.Compare(k.Role, other.Role), cmp.Compare(k.Action, other.Action), cmp.Compare(k.Route, other.Route),
+		cmp.Compare(k.Was, other.Was), cmp.Compare(k.Becomes, other.Becomes))
+}

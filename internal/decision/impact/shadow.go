@@ -1,0 +1,186 @@
+package impact
+
+import (
+	"bytes"
+	"context"
+	"log/slog"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/live"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/telemetry"
+)
+
+const (
+	maxQueued = 2048
+	// maxShadowed bounds what one waiting decision holds of its request.
+	maxShadowed = 32 << 10
+)
+
+// Shadow evaluates a candidate beside the live policy. A decision only queues itself, and is skipped if there is no room.
+type Shadow struct {
+	db        *postgres.DB
+	log       *slog.Logger
+	candidate func() *live.Candidate
+	queue     chan shadowed
+	dropped   atomic.Int64
+
+	agreed, disagreed, skipped prometheus.Counter
+
+	mu      sync.Mutex
+	tallies map[int64]*tally // by run
+}
+
+type shadowed struct {
+	*decision.Trial
+
+	candidate *live.Candidate
+}
+
+// NewShadow takes the function that says which candidate there is, if any.
+func NewShadow(db *postgres.DB, candidate func() *live.Candidate, log *slog.Logger, metrics prometheus.Registerer) *Shadow {
+	count := promauto.With(metrics).NewCounterVec(prometheus.CounterOpts{
+		Name: "postern_shadow_decisions_total", Help: "Decisions during a shadow run, by how the candidate's verdict compared.",
+	}, []string{"result"})
+	return &Shadow{
+		db: db, log: log, candidate: candidate, queue: make(chan shadowed, maxQueued), tallies: map[int64]*tally{},
+		agreed: count.WithLabelValues("agreed"), disagreed: count.WithLabelValues("disagreed"), skipped: count.WithLabelValues("skipped"),
+	}
+}
+
+// Observe is for [decision.Config].
+func (s *Shadow) Observe(t *decision.Trial) {
+	candidate := s.candidate()
+	if candidate == nil || t.Policy == nil {
+		return
+	}
+	if len(s.queue) < maxQueued && t.Input.Bulk() <= maxShadowed {
+		kept := *t
+		if kept.Input.At = t.Began; t.Input.Request != nil {
+			kept.Input.Request = new(*t.Input.Request)
+			kept.Input.Request.Body = bytes.Clone(t.Input.Request.Body)
+		}
+		select {
+		case s.queue <- shadowed{&kept, candidate}:
+			return
+		default:
+		}
+	}
+	s.dropped.Add(1)
+	s.skipped.Inc()
+}
+
+// Run evaluates and saves until ctx ends.
+func (s *Shadow) Run(ctx context.Context) {
+	var saving sync.WaitGroup
+	defer saving.Wait()
+	saving.Go(func() { everyFlush(ctx, s.log, "the shadow run's counts", s.flush) })
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case item := <-s.queue:
+			s.compare(ctx, item)
+		}
+	}
+}
+
+func (s *Shadow) tallyOf(run int64) *tally {
+	if s.tallies[run] == nil {
+		s.tallies[run] = newTally()
+	}
+	return s.tallies[run]
+}
+
+func (s *Shadow) compare(ctx context.Context, item shadowed) {
+	defer func() { // A candidate must not be able to end the process.
+		if fault := recover(); fault != nil {
+			s.log.Error("the shadow run panicked", "panic", fault)
+		}
+	}()
+	past := decision.Past{Input: item.Input, Code: item.Code, Asked: item.Asked}
+	retrial, known := decision.Retry(ctx, item.candidate.Policy, &past, false)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	t := s.tallyOf(item.candidate.Shadow)
+	switch {
+	case !known:
+		t.Skipped++
+		s.skipped.Inc()
+		return
+	case item.Allow() == (retrial.Code == decision.Allowed):
+		s.agreed.Inc()
+	default:
+		s.disagreed.Inc()
+	}
+	t.add(&past, item.Route(), &retrial, func() *record {
+		// By way of the log's line, which leaves secrets out.
+		if r, err := readRecord(telemetry.Redact(item.AppendLine(nil))); err == nil {
+			return r
+		}
+		return &record{DecisionID: item.ID, Time: item.Began}
+	})
+}
+
+func (s *Shadow) flush(ctx context.Context) error {
+	s.mu.Lock()
+	if candidate, dropped := s.candidate(), s.dropped.Swap(0); candidate != nil && dropped > 0 {
+		s.tallyOf(candidate.Shadow).Skipped += dropped
+	}
+	tallies := s.tallies
+	s.tallies = map[int64]*tally{}
+	s.mu.Unlock()
+	for run, t := range tallies {
+		if err := s.db.Shared(ctx, func(tx *postgres.Tx) error { return save(ctx, tx, run, t.report()) }); err != nil {
+			s.dropped.Add(t.Compared + t.Skipped)
+			return err
+		}
+	}
+	return nil
+}
+
+// save updates the run's row first, which makes replicas take turns.
+func save(ctx context.Context, tx *postgres.Tx, run int64, r Report) error {
+	statements := slices.Grow([]*postgres.Queued{postgres.Statement(`
+		update postern.policy_shadows set (compared, skipped, gains, losses, failures) = (compared + $2, skipped + $3, gains + $4, losses + $5, failures + $6)
+		where id = $1`, run, r.Compared, r.Skipped, r.Gains, r.Losses, r.Failures)}, len(r.Flips)+1)
+	for _, f := range r.Flips {
+		statements = append(statements, postgres.Statement(`
+			insert into postern.policy_disagreements as d values ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+			on conflict (shadow, role, action, route, was, becomes) do update set (count, uncertain, examples) =
+				(d.count + $7, d.uncertain + $8, jsonb_path_query_array(d.examples || $9, '$[0 to 2]'))`,
+			run, f.Role, f.Action, f.Route, f.Was, f.Becomes, f.Count, f.Uncertain, f.Examples))
+	}
+	return postgres.Batch(ctx, tx, append(statements, postgres.Statement(`
+		delete from postern.policy_disagreements where ctid in (select ctid from postern.policy_disagreements where shadow = $1 order by count desc offset $2)`,
+		run, maxGroups))...)
+}
+
+// Run is a shadow run, and what it has found.
+type Run struct {
+	Version   int64      `json:"version" doc:"The candidate."`
+	StartedAt time.Time  `json:"started_at"`
+	EndedAt   *time.Time `json:"ended_at" doc:"Null while it is under way."`
+	Report
+}
+
+// LatestRun returns nil if there has been none.
+func LatestRun(ctx context.Context, tx *postgres.Tx) (*Run, error) {
+	run, err := postgres.One[Run](ctx, tx, `
+		select version, started_at, ended_at, compared, skipped, gains, losses, failures from postern.policy_shadows order by id desc limit 1`)
+	if run == nil {
+		return nil, err
+	}
+	run.Unrecorded = []Unrecorded{}
+	run.Flips, err = postgres.All[Flips](ctx, tx, `
+		select role, action, route, was, becomes, count, uncertain, examples from postern.policy_disagreements
+		where shadow = (select max(id) from postern.policy_shadows) order by count desc, role, action, route`)
+	return run, err
+}

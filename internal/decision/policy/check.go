@@ -1,0 +1,71 @@
+package policy
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+var nameForm = regexp.MustCompile(`^[A-Za-z0-9][\w.:-]{0,63}$`)
+
+const nameRule = "a name is up to 64 letters, digits and _ . : -"
+
+// check finds what is wrong with a pack's data beyond its form.
+func (p *Pack) check(d *dataFile) {
+	d.at("pack", "format").unless(p.Format == 0 || p.Format == 1, "format %d is not known to this version of Postern, which reads format 1", p.Format)
+	owner := d.at("pack", "owner_role")
+	owner.unless(p.ForPeople(p.OwnerRole), "owner_role %q must name one of the roles that people can hold", p.OwnerRole)
+	owner.unless(p.Roles[p.OwnerRole].ExpiresAfter == 0, "the owner role cannot have expires_after: a business always keeps an owner")
+	for _, name := range p.RoleNames() {
+		p.checkRole(d, name)
+	}
+	for i, r := range p.Routes {
+		here := d.at("pack", "routes", strconv.Itoa(i))
+		here.unless(r.Action == "" || CheckPermission(r.Action) == nil && !IsWildcard(r.Action), "route %q: %q is not a single action", r.Match, r.Action)
+		here.unless(!p.Lists(r.Resource) || !strings.HasSuffix(r.Match, "}") || strings.Contains(r.Match, "{id}") || strings.Contains(r.Match, "{id...}"),
+			"route %q: call the parameter that names the %s {id}", r.Match, r.Resource)
+	}
+	for _, name := range slices.Sorted(maps.Keys(p.Resources)) {
+		p.Resources[name].check(d.at("pack", "resources", name), name)
+	}
+	_, known := p.Plans[p.DefaultPlan]
+	d.at("pack", "default_plan").unless(known || p.DefaultPlan == "", "default_plan %q is not one of the plans", p.DefaultPlan)
+	for _, name := range slices.Sorted(maps.Keys(p.Plans)) {
+		seats := p.Plans[name].Seats
+		for _, role := range slices.Sorted(maps.Keys(seats)) {
+			here := d.at("pack", "plans", name, "seats", role)
+			here.unless(role == TotalSeats || p.ForPeople(role), "plan %s: seats for %q, which is not a role that people can hold", name, role)
+			here.unless(seats[role] >= 0, "plan %s: seats for %s cannot be negative", name, role)
+		}
+	}
+}
+
+func (p *Pack) checkRole(d *dataFile, name string) {
+	role, at := p.Roles[name], func(path ...string) place { return d.at(append([]string{"pack", "roles", name}, path...)...) }
+	at().unless(nameForm.MatchString(name), "role %q: %s", name, nameRule)
+	at().unless(name != TotalSeats, "no role can be called %s, which counts all seats", name)
+	at("key_level").unless(role.KeyLevel == "" || slices.Contains(p.Levels(), role.KeyLevel), "role %s: key_level %q is not one of key_levels", name, role.KeyLevel)
+	at("expires_after").unless(role.ExpiresAfter >= 0, "role %s: expires_after cannot be negative", name)
+	for i, permission := range role.Permissions {
+		err := CheckPermission(permission)
+		at("permissions", strconv.Itoa(i)).unless(err == nil, "role %s: %v", name, err)
+	}
+	for _, other := range role.MayAssign {
+		_, known := p.Roles[other]
+		at("may_assign").unless(known, "role %s: may_assign names %q, which is not a role", name, other)
+	}
+}
+
+func (t ResourceType) check(here place, name string) {
+	here.unless(nameForm.MatchString(name), "resource type %q: %s", name, nameRule)
+	for i, level := range t.Levels {
+		here.unless(nameForm.MatchString(level.Name), "resource type %s: level %q: %s", name, level.Name, nameRule)
+		here.unless(t.Rank(level.Name) == i+1, "resource type %s: level %s is there twice", name, level.Name)
+	}
+	for _, permission := range t.permissions() {
+		err := CheckPermission(permission)
+		here.unless(err == nil, "resource type %s: %v", name, err)
+	}
+}

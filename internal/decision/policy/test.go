@@ -1,0 +1,104 @@
+package policy
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/cover"
+	"github.com/open-policy-agent/opa/v1/storage/inmem"
+	"github.com/open-policy-agent/opa/v1/tester"
+)
+
+const testTimeout = 5 * time.Second
+
+// TestReport is the outcome of a pack's own tests.
+type TestReport struct {
+	Passed  int `json:"passed"`
+	Skipped int `json:"skipped"`
+	// Failures has the tests that failed, or what kept them from compiling.
+	Failures []Fault `json:"failures"`
+	// Coverage is the share of the lines of the pack's rules that the tests ran, in percent.
+	Coverage  float64 `json:"coverage"`
+	Uncovered []Lines `json:"uncovered"`
+}
+
+// Lines is a stretch of a file.
+type Lines struct {
+	File string `json:"file"`
+	From int    `json:"from"`
+	To   int    `json:"to"`
+}
+
+// Test runs the pack's tests. They have the built-ins that its rules have, and a failing one fails its test.
+func (p *Policy) Test(ctx context.Context) (TestReport, error) {
+	report := TestReport{Failures: []Fault{}, Uncovered: []Lines{}}
+	modules, faults := parseAll(p.Files, func(string) bool { return true }, true)
+	if faults != nil {
+		report.Failures = faults
+		return report, nil
+	}
+	tracer := cover.New()
+	results, err := tester.NewRunner().
+		SetCompiler(ast.NewCompiler().WithCapabilities(capabilities())).SetStore(inmem.NewFromObject(p.data)).SetModules(modules).
+		RaiseBuiltinErrors(true).SetTimeout(testTimeout).SetParallel(1).SetCoverageQueryTracer(tracer).
+		RunTests(ctx, nil)
+	if err != nil {
+		report.Failures = regoFaults(err)
+		return report, nil
+	}
+	for result := range results {
+		report.add(result)
+	}
+	slices.SortFunc(report.Failures, func(a, b Fault) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
+	report.measure(tracer.Report(modules), p.Files)
+	return report, ctx.Err()
+}
+
+func (r *TestReport) add(result *tester.Result) {
+	message := result.Name + " failed"
+	switch {
+	case result.Skip:
+		r.Skipped++
+		return
+	case result.Pass():
+		r.Passed++
+		return
+	case result.Error != nil:
+		message += fmt.Sprintf(": %.300v", result.Error)
+	}
+	var cases []string
+	for names, sub := range result.SubResults.Iter {
+		if sub.Fail && len(sub.SubResults) == 0 {
+			cases = append(cases, strings.Join(names, " "))
+		}
+	}
+	if cases != nil {
+		message += " for " + strings.Join(cases, ", ")
+	}
+	r.Failures = append(r.Failures, Fault{result.Location.File, result.Location.Row, message})
+}
+
+func (r *TestReport) measure(coverage cover.Report, files Files) {
+	covered, all := 0, 0
+	for _, name := range slices.DeleteFunc(files.Names(), isTest) {
+		if file := coverage.Files[name]; file != nil {
+			covered, all = covered+file.CoveredLines, all+file.CoveredLines+file.NotCoveredLines
+			for _, gap := range file.NotCovered {
+				if last := len(r.Uncovered) - 1; last >= 0 && r.Uncovered[last].File == name && gap.Start.Row <= r.Uncovered[last].To+1 {
+					r.Uncovered[last].To = max(gap.End.Row, r.Uncovered[last].To)
+				} else {
+					r.Uncovered = append(r.Uncovered, Lines{name, gap.Start.Row, gap.End.Row})
+				}
+			}
+		}
+	}
+	if r.Coverage = 100; all > 0 {
+		r.Coverage = math.Floor(1000*float64(covered)/float64(all)) / 10
+	}
+}

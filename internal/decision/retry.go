@@ -1,0 +1,99 @@
+package decision
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// Past is a decision that was made, or one that someone imagines.
+type Past struct {
+	Input policy.Input
+	Code  Code
+	// Asked says that it got as far as the policy.
+	Asked bool
+}
+
+// Retrial is what another policy would have made of a [Past].
+type Retrial struct {
+	Code   Code
+	Reason string
+	// Input is the past one, as the other policy's routes read it.
+	Input policy.Input
+	// Unrecorded lists what the other policy can read, and the past input does not have.
+	Unrecorded  []string
+	Explanation []policy.FiredRule
+}
+
+// Retry takes the steps of a decision that depend on the pack: route, role, plan and rules.
+// It reports false where the verdict would rest on something that is not known.
+func Retry(ctx context.Context, p *policy.Policy, past *Past, explain bool) (Retrial, bool) {
+	r := Retrial{Input: past.Input, Code: Allowed}
+	in := &r.Input
+	err := readmit(p, past, in)
+	if errors.Is(err, errUnknowable) {
+		return r, false
+	}
+	if err == nil {
+		var result policy.Result
+		if explain {
+			result, r.Explanation, err = p.Explain(ctx, in)
+		} else {
+			result, err = p.Decide(ctx, in)
+		}
+		r.Reason, r.Unrecorded, err = result.Reason, p.Unrecorded(in), refusalOf(result, err)
+		// Only a resource that was looked up has its business for certain.
+		if unread := in.Resource.ID != "" && p.Pack.Lists(in.Resource.Type) && in.Resource.Business == ""; unread && !slices.Contains(r.Unrecorded, "resource.level") {
+			r.Unrecorded = append(r.Unrecorded, "resource.level")
+		}
+	}
+	if refusal, refused := errors.AsType[*Refusal](err); refused {
+		r.Code, r.Reason = refusal.Code, refusal.Error()
+	}
+	return r, true
+}
+
+var errUnknowable = errors.New("the decision ended before all that matters was known")
+
+func readmit(p *policy.Policy, past *Past, in *policy.Input) error {
+	s, routing := &in.Subject, past.Code == NoRoute || past.Code == BadRequest
+	switch {
+	case in.Request == nil && in.Action == "", !past.Asked && (past.Code == Allowed || past.Code == Unavailable):
+		return errUnknowable // a list, or no question at all
+	case !past.Asked && s.Role != "" && !routing:
+		return errUnknowable // The resource was refused.
+	}
+	if in.Request != nil {
+		in.Request = new(*in.Request)
+		if err := follow(p, in); err != nil {
+			return err
+		}
+	}
+	var err error
+	switch {
+	case s.Role != "":
+		err = checkRole(p.Pack, s.Role, in.Business.Plan, s.Type == policy.APIKey, s.Type == policy.User || s.Auth0ID != "")
+	case past.Code == PlanRequired || past.Code == Forbidden && !past.Asked:
+		err = errUnknowable // The old pack refused a role, which is not on record.
+	case !past.Asked && !routing:
+		err = refuse(past.Code, "the caller was refused before any rule")
+	case s.Type == policy.Anonymous:
+		err = errNoCredential
+	default:
+		err = errNoMembership
+	}
+	if !in.Open {
+		return err
+	}
+	switch {
+	case in.Request.Route.Public:
+		return nil
+	case s.Type == policy.APIKey:
+		return errNeedsToken
+	case statusOf(err) == Unauthenticated.Status():
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,65 @@
+package server
+
+import (
+	"context"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/live"
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// FromDatabase is the POLICY that runs the published versions.
+const FromDatabase = "database"
+
+func (s *Server) liveConfig(t *Tuning) live.Config {
+	return live.Config{Options: t.policyOptions(), Log: s.log, Metrics: s.metrics}
+}
+
+func (t *Tuning) policyOptions() policy.Options {
+	return policy.Options{Limit: t.EvaluationTimeout, CacheBytes: t.CacheSize.forVerdicts()}
+}
+
+// watchPack comes before the database, so that a mistake in a pack is told at once.
+func (s *Server) watchPack(ctx context.Context, settings *Settings) error {
+	if settings.Policy == FromDatabase {
+		return nil
+	}
+	watched, err := live.Watch(ctx, settings.Policy, s.liveConfig(&settings.Tuning))
+	if err != nil {
+		return badSetting("POLICY", err)
+	}
+	s.policies = watched
+	s.background(ctx, watched.Run)
+	return nil
+}
+
+// followPublished starts what published versions need, and returns the observers that serve to judge a draft.
+func (s *Server) followPublished(ctx context.Context, settings *Settings, subjects *directory.Directory) (observers []func(*decision.Trial), _ error) {
+	if settings.DecisionSample == "on" || settings.DecisionSample == "auto" && settings.Policy == FromDatabase {
+		sampler := impact.NewSampler(s.DB, s.log)
+		s.background(ctx, sampler.Run)
+		observers = append(observers, sampler.Observe)
+	}
+	if settings.Policy != FromDatabase {
+		return observers, nil
+	}
+	published, err := live.NewPublished(ctx, s.DB, subjects, settings.MaxStaleness, s.liveConfig(&settings.Tuning))
+	if err != nil {
+		return nil, err
+	}
+	s.policies = published
+	shadow := impact.NewShadow(s.DB, published.Candidate, s.log, s.metrics)
+	s.background(ctx, published.Run)
+	s.background(ctx, shadow.Run)
+	if settings.listens() {
+		s.background(ctx, published.Report)
+	}
+	return append(observers, shadow.Observe), nil
+}
+
+// Policy is the policy in force.
+func (s *Server) Policy(ctx context.Context) (*policy.Policy, error) {
+	return s.policies.Current(ctx, 0)
+}
