@@ -76,7 +76,7 @@ type replayPack struct {
 
 	Logs     []string `arg:"" optional:"" help:"Decision logs, plain or gzipped, or - for standard input. With none, the server replays its sample."`
 	Against  string   `placeholder:"PACK" help:"Compare with this pack's verdicts, where the logs have those of other versions."`
-	ExitCode bool     `help:"Exit with 2 if any verdict flips."`
+	ExitCode bool     `help:"Exit with 2 if any verdict flips, or the draft reads what was not recorded."`
 }
 
 type replayed struct {
@@ -98,7 +98,7 @@ func (c *replayPack) Run(ctx context.Context, p *policyCommand) error {
 	if err != nil {
 		return err
 	}
-	return exitIf(c.ExitCode && len(r.Flips) > 0, differs, show(p, r, func() {
+	return exitIf(c.ExitCode && len(r.Flips)+len(r.Unrecorded) > 0, differs, show(p, r, func() {
 		if printReport(&r.Report); r.Unreadable > 0 {
 			fmt.Printf("%d lines were no decisions\n", r.Unreadable)
 		}
@@ -184,9 +184,12 @@ func printReport(r *impact.Report) {
 		}
 	}
 	for _, u := range r.Unrecorded {
-		fmt.Printf("warning: the draft reads %s, which was not recorded for %d decisions: it was taken as missing\n", u.Input, u.Decisions)
+		fmt.Printf("warning: the draft reads %s, which was not recorded for %d decisions: a shadow run can tell\n", u.Input, u.Decisions)
 	}
 	outcome := "no change"
+	if len(r.Unrecorded) > 0 {
+		outcome += " on what was recorded"
+	}
 	if len(r.Flips) > 0 {
 		outcome = fmt.Sprintf("%d gain access, %d lose it, and the draft fails on %d", r.Gains, r.Losses, r.Failures)
 	}

@@ -130,6 +130,11 @@ func TestReplayAndShadowForetellWhatADraftThenDoes(t *testing.T) {
 		w.policies("PUT /shadow", `{"version": `+version+`}`)
 		w.traffic(callers)
 		testkit.Eventually(t, "the run is saved", func() bool { return w.policies("GET /status", nil).text("shadow.compared") == fmt.Sprint(len(before)) })
+		if i == 0 {
+			testkit.Eventually(t, "the sample has the anonymous caller", func() bool {
+				return slices.Contains(w.policies("POST /impact", object{"files": draft}).each("replay.flips", "was"), "UNAUTHENTICATED")
+			})
+		}
 		foretold := w.policies("POST /"+version+"/activate", nil).want(http.StatusOK)
 		var gains, losses int64
 		for n, code := range w.traffic(callers) {

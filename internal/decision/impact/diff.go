@@ -30,8 +30,12 @@ func (h Holder) String() string {
 	return "anyone"
 }
 
-// OpenRoutes stands for an action where a route needs none.
-const OpenRoutes = "(open routes)"
+const (
+	// OpenRoutes stands for an action where a route needs none.
+	OpenRoutes = "(open routes)"
+	// ByPattern stands for the actions that rules pick by their ending, or the like.
+	ByPattern = "(actions by pattern)"
+)
 
 // CellChange is one cell that differs.
 type CellChange struct {
@@ -56,7 +60,11 @@ const (
 // Effect is that of the change.
 func (c CellChange) Effect() Effect {
 	switch {
-	case c.Was.Answer == policy.No || c.Becomes.Answer == policy.Yes:
+	case c.Becomes.Answer == policy.Fails:
+		return Fails
+	case c.Action == ByPattern, c.Was.Answer == policy.Fails && c.Becomes.Answer == policy.No:
+		return Changes
+	case c.Was.Answer == policy.No || c.Was.Answer == policy.Fails || c.Becomes.Answer == policy.Yes:
 		return Gains
 	case c.Was.Answer == policy.Yes || c.Becomes.Answer == policy.No:
 		return Loses
@@ -76,7 +84,12 @@ func (d *Difference) Empty() bool { return len(d.Cells) == 0 && len(d.Settings) 
 // Diff compares two packs over every role, level and action that either has.
 func Diff(ctx context.Context, from, to *policy.Policy) (Difference, error) {
 	d := Difference{Cells: []CellChange{}, Settings: settingChanges(from.Pack, to.Pack)}
-	actions := Actions(from, to)
+	wasRuled, noWas := from.RuleActions(ctx)
+	ruled, err := to.RuleActions(ctx)
+	if err := errors.Join(noWas, err); err != nil {
+		return d, err
+	}
+	actions := Actions(slices.Concat(wasRuled.Names, ruled.Names), from, to)
 	for _, holder := range Holders(from, to) {
 		asked := actions
 		if holder == (Holder{}) {
@@ -96,10 +109,11 @@ func Diff(ctx context.Context, from, to *policy.Policy) (Difference, error) {
 			}
 		}
 	}
-	if len(d.Cells) > 0 {
-		return d, dropEchoes(ctx, &d, from, to)
+	if !wasRuled.ByPattern.Equal(ruled.ByPattern) {
+		d.Cells = append(d.Cells, CellChange{Action: ByPattern, Was: wasRuled.ByPattern, Becomes: ruled.ByPattern})
 	}
-	return d, nil
+	err = dropEchoes(ctx, &d, from, to)
+	return d, err
 }
 
 // levelless is a role that no pack has, so that a level's row shows what the level alone gives.
@@ -112,8 +126,8 @@ func dropEchoes(ctx context.Context, d *Difference, from, to *policy.Policy) (er
 			return false
 		}
 		in := policy.Input{Action: c.Action, Subject: policy.Subject{Type: policy.User, Role: levelless}}
-		was, noWas := from.Cell(ctx, &in)
-		becomes, noBecomes := to.Cell(ctx, &in)
+		was, noWas := cellFor(ctx, from, &in)
+		becomes, noBecomes := cellFor(ctx, to, &in)
 		err = errors.Join(noWas, noBecomes)
 		return was.Equal(c.Was) && becomes.Equal(c.Becomes)
 	})
@@ -136,9 +150,13 @@ func CellOf(ctx context.Context, p *policy.Policy, h Holder, action string) (pol
 	case !p.Pack.ForPeople(h.Role):
 		in.Subject.Type = policy.APIKey
 	}
-	cell, err := p.Cell(ctx, &in)
+	return cellFor(ctx, p, &in)
+}
+
+func cellFor(ctx context.Context, p *policy.Policy, in *policy.Input) (policy.Cell, error) {
+	cell, err := p.Cell(ctx, in)
 	if failure, failed := errors.AsType[policy.Failed](err); failed {
-		return policy.Cell{Answer: policy.Depends, Unless: []string{"a rule is reached that fails: " + string(failure)}}, nil
+		return policy.Cell{Answer: policy.Fails, When: []string{"it reaches " + string(failure)}}, nil
 	}
 	return cell, err
 }
@@ -166,10 +184,10 @@ func Holders(packs ...*policy.Policy) []Holder {
 }
 
 // Actions lists the columns. A wildcard is asked about like an action, and stands for those that nobody has named.
-func Actions(packs ...*policy.Policy) []string {
-	all := []string{"*"}
+func Actions(ofRules []string, packs ...*policy.Policy) []string {
+	all := append([]string{"*"}, ofRules...)
 	for _, p := range packs {
-		all = slices.Concat(all, p.Actions, p.RuleActions(), p.Pack.Wildcards())
+		all = slices.Concat(all, p.Actions, p.Pack.Wildcards())
 	}
 	// Postern's own actions all have names.
 	all = slices.DeleteFunc(all, func(action string) bool { return policy.IsWildcard(action) && strings.HasPrefix(action, "postern.") })

@@ -27,6 +27,7 @@ pack:
 allow if {
 	input.action == "orders.approve"
 	input.resource.attributes.amount < 100
+	input.context.tier == "$basic"
 }
 allow if {
 	input.action == "orders.refund"
@@ -58,6 +59,11 @@ func TestADiffShowsExactlyWhatChanges(t *testing.T) {
 		{"package app\n", "package app\nallow if input.action == \"new.one\"\n", "gains clerk new.one"},
 		{"package app\n", "package app\ndeny contains 1 if {startswith(input.action, \"pay.\"); time.now_ns() > 5}\n", "loses owner pay.*"},
 		{"package app\n", "package app\ndeny contains 1 if {not input.action; input.request.host == \"a\"}\n", "loses anyone (open routes)"},
+		{"package app\n", "package app\nextra := {\"run\"}\nallow if {a := input.action; a in extra}\n", "gains clerk run"},
+		{"package app\n", "package app\nallow if endswith(input.action, \"/export\")\n", "changes anyone (actions by pattern)"},
+		{`"$basic"`, `"$gold"`, "changes clerk orders.approve"},
+		{`"closed" if`, `sprintf("%v", [input.business.attributes.closed]) if`, ""},
+		{"input.business.attributes.closed", `to_number("a") > 1`, "fails clerk orders.update, fails owner orders.update"},
 		{"{name: write}", "{name: write, actions: [notes.update]}", "gains level write on a note notes.update"},
 		{"action: orders.read}", "public: true}", "route GET /orders: orders.read -> public"},
 		{"title: Clerk", "may_assign: [owner]", "role clerk: may_assign:  -> owner"},

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -85,10 +86,18 @@ func (r *Replay) Add(ctx context.Context, line []byte) {
 	}
 	past := rec.past
 	retrial, known := decision.Retry(ctx, r.draft, &rec.past, false)
-	if known && r.baseline != nil && r.baseline.Version != rec.PolicyVersion {
+	// Where input is lacking, the verdict on record rests on more than the draft's.
+	switch lacking := retrial.Unrecorded != nil; {
+	case !known:
+	case r.baseline != nil && (lacking || r.baseline.Version != rec.PolicyVersion):
 		var base decision.Retrial
 		base, known = decision.Retry(ctx, r.baseline, &rec.past, false)
 		past.Code, rec.Reason = base.Code, base.Reason
+		if retrial.Unrecorded = slices.DeleteFunc(retrial.Unrecorded, func(path string) bool { return slices.Contains(base.Unrecorded, path) }); len(retrial.Unrecorded) == 0 {
+			retrial.Unrecorded = nil
+		}
+	case lacking && r.draft.Version == rec.PolicyVersion:
+		retrial.Code, retrial.Unrecorded = past.Code, nil
 	}
 	if !known {
 		r.tally.Skipped++

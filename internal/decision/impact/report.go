@@ -23,7 +23,7 @@ type Report struct {
 
 	Flips []Flips `json:"flips" nullable:"false" doc:"The first thousand kinds, most frequent first. The totals count all."`
 	// Unrecorded is empty in a shadow run, which has the whole input.
-	Unrecorded []Unrecorded `json:"unrecorded" nullable:"false" doc:"What the draft can read, and the records lack. It was taken as missing."`
+	Unrecorded []Unrecorded `json:"unrecorded" nullable:"false" doc:"What the draft can read, and the records lack."`
 }
 
 // Totals count decisions.
@@ -46,13 +46,14 @@ type Kind struct {
 
 // Effect is that of the flip.
 func (k Kind) Effect() Effect {
-	switch {
-	case k.Becomes == decision.Unavailable:
+	switch k.Becomes {
+	case decision.Unavailable:
 		return Fails
-	case k.Becomes == decision.Allowed:
+	case decision.Allowed:
 		return Gains
+	default:
+		return Loses
 	}
-	return Loses
 }
 
 // Flips are verdicts of one kind that change.

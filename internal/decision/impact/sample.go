@@ -68,7 +68,7 @@ func slotOf(t *decision.Trial) int64 {
 
 // Observe is for [decision.Config].
 func (s *Sampler) Observe(t *decision.Trial) {
-	if t.Policy == nil || !t.Asked && t.Code != decision.NoRoute {
+	if t.Policy == nil || !t.Asked && (t.Input.Request == nil || t.Code == decision.Unavailable) {
 		return
 	}
 	slot := slotOf(t)

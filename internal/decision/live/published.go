@@ -171,11 +171,14 @@ func (p *Published) Run(ctx context.Context) {
 func (p *Published) look(ctx context.Context, atLeast postgres.Revision) error {
 	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
 	defer cancel()
+	old := p.loaded.Load()
 	state, asOf, err := p.directory.FindPublished(ctx, atLeast)
+	if err == nil && state != old.seen && atLeast != postgres.Latest { // The cache may be behind the last look.
+		state, asOf, err = p.directory.FindPublished(ctx, postgres.Latest)
+	}
 	if err != nil {
 		return err
 	}
-	old := p.loaded.Load()
 	l := *old
 	if l.seen = state; state.Active != old.seen.Active {
 		if err := p.loadActive(ctx, &l); err != nil {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -44,12 +45,12 @@ func readBundle(name string) (Files, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return g.files.withoutBase().rooted(), nil
+	return g.files.withoutBase().rooted()
 }
 
 func (g *gatherer) addMember(header *tar.Header, content io.Reader) error {
 	name := path.Clean("/" + header.Name)[1:]
-	if !belongs(name) || header.Typeflag == tar.TypeDir {
+	if !belongs(path.Base(name)) || header.Typeflag == tar.TypeDir {
 		return nil
 	}
 	if _, twice := g.files[name]; twice || header.Typeflag != tar.TypeReg {
@@ -74,16 +75,30 @@ func (f Files) withoutBase() Files {
 	return f
 }
 
-// rooted takes off the one folder that all files are in, as after `tar czf pack.tar.gz pack`.
-func (f Files) rooted() Files {
-	var top string
+// rooted takes off the folders that the pack was in when it was archived.
+// `opa build` puts the data at the top, and leaves the rules under their path.
+func (f Files) rooted() (Files, error) {
+	var rules []string
+	for _, name := range f.Names() {
+		if isRego(name) || path.Dir(name) != "." {
+			rules = append(rules, name)
+		}
+	}
+	top := ""
+	if len(rules) > 0 {
+		top, _ = path.Split(rules[0])
+	}
+	for slices.ContainsFunc(rules, func(name string) bool { return !strings.HasPrefix(name, top) }) {
+		top, _ = path.Split(strings.TrimSuffix(top, "/"))
+	}
 	inside := Files{}
 	for _, name := range f.Names() {
-		folder, rest, deep := strings.Cut(name, "/")
-		if !deep || top != "" && folder != top {
-			return f
+		rest := strings.TrimPrefix(name, top)
+		// In a directory it would be passed over. Here it could as well be a rule that counts.
+		if _, twice := inside[rest]; twice || !belongs(rest) {
+			return nil, Faults{{File: name, Message: "leave hidden folders and second data files out of the archive"}}
 		}
-		top, inside[rest] = folder, f[name]
+		inside[rest] = f[name]
 	}
-	return inside
+	return inside, nil
 }

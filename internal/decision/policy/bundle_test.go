@@ -18,9 +18,12 @@ import (
 func TestWhatOPABuildsIsAPack(t *testing.T) {
 	t.Parallel()
 	root := filepath.Join("..", "..", "..", "policies")
+	// The rules keep the path that they were built from, and a hidden folder in it must not hide them.
+	pack := filepath.Join(t.TempDir(), ".config", "pack")
+	testkit.Must(0, os.CopyFS(pack, os.DirFS(filepath.Join(root, "packs", "bookkeeping"))))
 	var built bytes.Buffer
 	testkit.Must(0, opacompile.New().WithOutput(&built).WithPaths(
-		filepath.Join(root, "base", "decision.rego"), filepath.Join(root, "packs", "bookkeeping")).Build(t.Context()))
+		filepath.Join(root, "base", "decision.rego"), pack).Build(t.Context()))
 	archive := filepath.Join(t.TempDir(), "bundle.tar.gz")
 	testkit.Must(0, os.WriteFile(archive, built.Bytes(), 0o600))
 	p := testkit.Must(Load(t.Context(), archive, roomy))

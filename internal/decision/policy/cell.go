@@ -21,11 +21,13 @@ const (
 	Yes     Answer = "yes"
 	No      Answer = "no"
 	Depends Answer = "depends"
+	// Fails says that a rule is reached that fails, which makes the decision UNAVAILABLE.
+	Fails Answer = "fails"
 )
 
 // Cell is an [Answer] and, where it depends, on what.
 type Cell struct {
-	Answer Answer `json:"answer" enum:"yes,no,depends"`
+	Answer Answer `json:"answer" enum:"yes,no,depends,fails"`
 	// When has the conditions of which one must hold, and Unless those of which none may.
 	When   []string `json:"when,omitempty"`
 	Unless []string `json:"unless,omitempty"`
@@ -108,7 +110,7 @@ func (p *Policy) unknownsOfCell(in *Input) []*ast.Term {
 	return unknowns
 }
 
-var generatedName = regexp.MustCompile(`__(local|not)[\d_]+__\d*|\$[\w-]+`)
+var generatedName = regexp.MustCompile(`__(local|not)[\d_]+__\d*`)
 
 // conditions writes each query in a way that does not change with the rest of the pack. One that always holds is empty.
 func (p *Policy) conditions(rules *Rules) []string {
@@ -116,8 +118,7 @@ func (p *Policy) conditions(rules *Rules) []string {
 	for _, query := range rules.Queries {
 		var parts []string
 		for _, expr := range query {
-			// What is left of a deny's text decides nothing.
-			if name, is := firstVar(expr); !is || !name.IsWildcard() || ast.ContainsRefs(expr.Operand(1)) {
+			if !isMessage(expr) {
 				parts = append(parts, infix(expr))
 			}
 		}
@@ -137,11 +138,16 @@ func (p *Policy) conditions(rules *Rules) []string {
 	return slices.Compact(all)
 }
 
-func firstVar(expr *ast.Expr) (name ast.Var, is bool) {
-	if expr.IsEquality() && !expr.Negated {
-		name, is = expr.Operand(0).Value.(ast.Var)
+// isMessage reports whether an expression is what is left of a deny's text, which decides nothing.
+func isMessage(expr *ast.Expr) bool {
+	isWildcard := func(i int) bool {
+		name, is := expr.Operand(i).Value.(ast.Var)
+		return is && name.IsWildcard()
 	}
-	return name, is
+	if expr.IsEquality() {
+		return !expr.Negated && isWildcard(0) && !ast.ContainsRefs(expr.Operand(1))
+	}
+	return expr.IsCall() && expr.Operator().Equal(ast.Sprintf.Ref()) && len(expr.Operands()) == 3 && isWildcard(2)
 }
 
 func infix(expr *ast.Expr) string {
@@ -196,38 +202,4 @@ func (p *Policy) definitions(query ast.Body, support []*ast.Module) []string {
 	}
 	follow(query)
 	return found
-}
-
-// RuleActions lists the actions that the pack's rules compare input.action with.
-func (p *Policy) RuleActions() []string {
-	var actions []string
-	collect := func(term *ast.Term) bool {
-		if text, is := term.Value.(ast.String); is && CheckPermission(string(text)) == nil {
-			actions = append(actions, string(text))
-		}
-		return false
-	}
-	// As parsed, since compiling moves input.action into an expression of its own.
-	modules, _ := parseAll(p.Files, func(name string) bool { return !isTest(name) }, false)
-	for name, module := range modules {
-		if strings.HasPrefix(name, basePrefix) {
-			continue
-		}
-		ast.WalkExprs(module, func(expr *ast.Expr) bool {
-			if !expr.IsCall() || !slices.ContainsFunc(expr.Operands(), inputAction.Equal) {
-				return false
-			}
-			operator := expr.Operator().String()
-			for _, operand := range expr.Operands() {
-				if prefix, is := operand.Value.(ast.String); is && operator == ast.StartsWith.Name {
-					collect(ast.StringTerm(string(prefix) + "*"))
-				} else if ast.IsConstant(operand.Value) && operator != ast.EndsWith.Name && slices.Contains(actionTests, operator) {
-					ast.WalkTerms(operand, collect)
-				}
-			}
-			return false
-		})
-	}
-	slices.Sort(actions)
-	return slices.Compact(actions)
 }

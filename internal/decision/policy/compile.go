@@ -3,6 +3,7 @@ package policy
 import (
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -59,6 +60,10 @@ func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[
 	var f Faults
 	modules, options := map[string]*ast.Module{}, ast.ParserOptions{Capabilities: capabilities(), RegoVersion: ast.RegoV1}
 	for _, name := range all.Names() {
+		if strings.TrimSpace(all[name]) == "" {
+			f = append(f, Fault{File: name, Message: "the file is empty: delete it, or begin it with `package app`"})
+			continue
+		}
 		module, err := ast.ParseModuleWithOpts(name, all[name], options)
 		if err == nil {
 			modules[name] = module
@@ -66,8 +71,8 @@ func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[
 		}
 		faults := regoFaults(err)
 		if _, notOld := ast.ParseModuleWithOpts(name, all[name], ast.ParserOptions{RegoVersion: ast.RegoV0}); notOld == nil {
-			faults = Faults{{name, faults[0].Line, "this is Rego from before OPA 1.0: convert it with `opa fmt --write --v0-v1 " + name +
-				"`, or by hand write `allow if { … }` and `deny contains \"why\" if { … }`"}}
+			faults = Faults{{name, faults[0].Line, "this is Rego from before OPA 1.0: convert it with `opa fmt --write --v0-v1 FILE`," +
+				" or by hand write `allow if { … }` and `deny contains \"why\" if { … }`"}}
 		}
 		for _, fault := range faults {
 			f = append(f, Fault{name, fault.Line, fault.Message})
@@ -105,6 +110,11 @@ func checkRules(compiler *ast.Compiler, data document) error {
 	own := ownModules(compiler)
 	for _, module := range own {
 		for _, rule := range module.Rules {
+			for _, path := range inputPaths(rule) {
+				if len(path) > 2 && hasPrefix(path, []string{"request", "headers"}) {
+					f.unless(path[2] == strings.ToLower(path[2]), rule.Location, "header names are in lower case: write %q", strings.ToLower(path[2]))
+				}
+			}
 			ast.WalkRefs(rule, func(ref ast.Ref) bool {
 				if ref.HasPrefix(ast.DefaultRootRef) {
 					mentioned = append(mentioned, ref.ConstantPrefix())
@@ -118,6 +128,13 @@ func checkRules(compiler *ast.Compiler, data document) error {
 		name, where := module.Package.Path, module.Package.Location
 		_, clash := data[strings.Trim(name[1].String(), `"`)]
 		f.unless(!name.HasPrefix(basePackage) && !clash, where, "the name of %v is taken: write `package app`", module.Package)
+		for _, rule := range module.Rules {
+			own := rule.Head.Ref()[0].String()
+			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(rule.Ref().GroundPrefix()) })
+			for _, meant := range []string{"allow", "deny"} {
+				f.unless(used || own == meant || !name.Equal(appPackage) || !near(own, meant), rule.Location, "nothing uses %s: did you mean %s?", own, meant)
+			}
+		}
 		if !name.Equal(appPackage) {
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(name) || name.HasPrefix(ref) })
 			f.unless(used, where, "nothing uses %v: `allow` and `deny` count only in `package app`", module.Package)
@@ -151,6 +168,10 @@ func defined(compiler *ast.Compiler, data document, ref ast.Ref) bool {
 	}
 	key, _ := prefix[1].Value.(ast.String)
 	_, inData := data[string(key)]
+	if key == "pack" && len(prefix) > 2 {
+		section, _ := prefix[2].Value.(ast.String)
+		return slices.Contains(keysOf(reflect.TypeFor[Pack]()), string(section))
+	}
 	return inData || len(compiler.GetRulesDynamicWithOpts(prefix, ast.RulesOptions{})) > 0
 }
 

@@ -128,6 +128,9 @@ func yamlFaults(name string, err error) Faults {
 
 // plainYAML words the decoder's complaints without Go's type names.
 func plainYAML(text string) string {
+	if strings.Contains(text, "cannot start any token") {
+		return "YAML cannot have this character here: indent with spaces, not tabs"
+	}
 	if m := unknownKey.FindStringSubmatch(text); m != nil {
 		text = fmt.Sprintf("unknown key %q", m[1])
 		if i := slices.IndexFunc(sections, func(t reflect.Type) bool { return t.String() == m[2] }); i >= 0 {

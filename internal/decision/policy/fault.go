@@ -96,10 +96,14 @@ func regoFaults(err error) Faults {
 	return f
 }
 
+func near(wrong, right string) bool {
+	return levenshtein.ComputeDistance(strings.ToLower(wrong), right) <= 1+len(right)/4
+}
+
 // suggest names the nearest choice, or all where none is near.
 func suggest(wrong string, choices []string) string {
 	distance := func(choice string) int { return levenshtein.ComputeDistance(strings.ToLower(wrong), choice) }
-	if nearest := slices.MinFunc(choices, func(a, b string) int { return distance(a) - distance(b) }); distance(nearest) <= 1+len(nearest)/4 {
+	if nearest := slices.MinFunc(choices, func(a, b string) int { return distance(a) - distance(b) }); near(wrong, nearest) {
 		return "did you mean " + nearest + "?"
 	}
 	return "choose from " + strings.Join(choices, ", ")

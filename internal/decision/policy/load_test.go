@@ -75,6 +75,10 @@ func TestABadPackIsRefusedWithItsCause(t *testing.T) {
 		"can never be equal":                          rules(`deny contains "no" if input.subject.scopes == "read"`),
 		"a.rego:2: assigned var x unused":             rules("allow if {x := 1}"),
 		"a.rego:2: unexpected":                        rules("allow if }"),
+		"data.pack.rolez is defined nowhere":          rules(`deny contains 1 if data.pack.rolez[input.subject.role]`),
+		"nothing uses denny: did you mean deny?":      rules(`denny contains 1`),
+		`lower case: write "x-foo"`:                   rules(`deny contains 1 if input.request.headers["X-Foo"]`),
+		"a.rego: the file is empty":                   {"a.rego", "\n"},
 		"names the note {id}":                         data("  resources: {note: {}}\n  routes: [{match: \"GET /{noteID}\", action: a, resource: note}]"),
 		"nothing uses package ap":                     {"a.rego", "package ap\ndeny contains 1"},
 		"package postern is taken":                    {"a.rego", "package postern\n_covers(_, _) := true"},
@@ -153,6 +157,12 @@ func TestAConfigMapsLinksAreFollowedOnce(t *testing.T) {
 
 	_, err := Load(t.Context(), filepath.Join(dir, "nowhere"), roomy)
 	testkit.WantError(t, err, "neither a directory, a bundle archive nor a built-in pack (accounting")
+}
+
+func TestARuleInATestFileFailsTheTests(t *testing.T) {
+	t.Parallel()
+	report := testkit.Must(testkit.Must(load(t, "a_test.rego", "package app\ndeny contains 1\ntest_it if deny[1]")).Test(t.Context()))
+	testkit.WantError(t, Faults(report.Failures), "a_test.rego:2: a test file cannot add to data.app.deny")
 }
 
 func TestTheIndexHidesNoFailure(t *testing.T) {

@@ -2,7 +2,7 @@ package policy
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -53,7 +53,7 @@ const (
 func (k *KeyUse) UnmarshalYAML(node *yaml.Node) error {
 	i := slices.Index([]string{"false", "true", "only"}, strings.ToLower(node.Value))
 	if i < 0 {
-		return errors.New("api_key must be true, false or only")
+		return fmt.Errorf("line %d: api_key must be true, false or only", node.Line)
 	}
 	*k = KeyUse(i)
 	return nil

@@ -92,7 +92,7 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 	}
 	p.Actions, p.secretSegments, p.memo = p.Pack.actions(), secretSegmentsOf(p.Pack.Routes), newMemo(options.CacheBytes)
 	if err := p.prepare(ctx); err != nil {
-		return nil, regoFaults(err)
+		return nil, cmp.Or(ctx.Err(), error(regoFaults(err)))
 	}
 	return p, nil
 }

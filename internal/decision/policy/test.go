@@ -39,7 +39,7 @@ type Lines struct {
 func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 	report := TestReport{Failures: []Fault{}, Uncovered: []Lines{}}
 	modules, faults := parseAll(p.Files, func(string) bool { return true }, true)
-	if faults != nil {
+	if faults = append(faults, p.rulesInTests(modules)...); faults != nil {
 		report.Failures = faults
 		return report, nil
 	}
@@ -50,7 +50,7 @@ func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 		RunTests(ctx, nil)
 	if err != nil {
 		report.Failures = regoFaults(err)
-		return report, nil
+		return report, ctx.Err()
 	}
 	for result := range results {
 		report.add(result)
@@ -58,6 +58,21 @@ func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 	slices.SortFunc(report.Failures, func(a, b Fault) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
 	report.measure(tracer.Report(modules), p.Files)
 	return report, ctx.Err()
+}
+
+// rulesInTests finds what would count in the tests, and not in a decision.
+func (p *Policy) rulesInTests(modules map[string]*ast.Module) (f Faults) {
+	for _, name := range p.Files.Names() {
+		if modules[name] == nil || !isTest(name) {
+			continue
+		}
+		for _, rule := range modules[name].Rules {
+			path := rule.Ref().GroundPrefix()
+			decides := path.Equal(appPackage.Append(allowKey)) || path.Equal(appPackage.Append(ast.StringTerm("deny")))
+			f.unless(!decides && len(p.compiler.GetRulesExact(path)) == 0, rule.Location, "a test file cannot add to %v: move the rule to another file", path)
+		}
+	}
+	return f
 }
 
 func (r *TestReport) add(result *tester.Result) {

@@ -1,0 +1,89 @@
+package policy
+
+import (
+	"context"
+	"errors"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/rego"
+	"github.com/open-policy-agent/opa/v1/topdown"
+)
+
+// RuleActions says which actions the pack's own rules are about.
+type RuleActions struct {
+	// Names has a wildcard where a rule tests the beginning of the action.
+	Names []string
+	// ByPattern has the rules that test it in another way, such as by its ending.
+	ByPattern Cell
+}
+
+var actionLike = regexp.MustCompile(`^[A-Za-z]\w*(\.\w+)+$`)
+
+// RuleActions evaluates the rules with the whole input unknown, which sees through variables, sets and data.
+func (p *Policy) RuleActions(ctx context.Context) (RuleActions, error) {
+	found := RuleActions{ByPattern: Cell{Answer: No}}
+	// Partial evaluation stops at an `else`, so whatever looks like an action counts too.
+	for _, module := range ownModules(p.compiler) {
+		ast.WalkTerms(module, func(term *ast.Term) bool {
+			if text, is := term.Value.(ast.String); is && actionLike.MatchString(string(text)) {
+				found.Names = append(found.Names, string(text))
+			}
+			return false
+		})
+	}
+	prepared, err := p.partial()
+	if err != nil {
+		return found, err
+	}
+	stop := topdown.NewCancel()
+	defer time.AfterFunc(10*p.limit, stop.Cancel).Stop()
+	for query, conditions := range map[*rego.PreparedPartialQuery]*[]string{
+		&prepared.inlined.allow: &found.ByPattern.When, &prepared.inlined.deny: &found.ByPattern.Unless,
+	} {
+		rules, err := query.Partial(ctx, rego.EvalParsedUnknowns([]*ast.Term{inputTerm(nil)}), rego.EvalExternalCancel(stop))
+		if stop.Cancelled() {
+			return found, p.tooSlow()
+		} else if _, failed := errors.AsType[Failed](withoutValues(err)); failed {
+			continue // The cells that reach the failing rule show it.
+		} else if err != nil {
+			return found, err
+		}
+		rules.Queries = slices.DeleteFunc(rules.Queries, func(q ast.Body) bool { return !found.takeNames(q) })
+		if *conditions = p.conditions(rules); *conditions != nil {
+			found.ByPattern.Answer = Depends
+		}
+	}
+	slices.Sort(found.Names)
+	found.Names = slices.Compact(found.Names)
+	return found, nil
+}
+
+// takeNames reports whether a query tests the action, and yet does not tie it to names.
+func (r *RuleActions) takeNames(query ast.Body) (byPattern bool) {
+	tied := false
+	for _, expr := range query {
+		if !slices.ContainsFunc(inputPaths(expr), func(path []string) bool { return slices.Equal(path, actionPath) }) {
+			continue
+		}
+		operator, operands := expr.Operator().String(), slices.DeleteFunc(slices.Clone(expr.Operands()), inputAction.Equal)
+		if !expr.IsCall() {
+			continue
+		}
+		if len(operands) != 1 || !ast.IsConstant(operands[0].Value) || operator == ast.EndsWith.Name || !slices.Contains(actionTests, operator) {
+			byPattern = true
+			continue
+		}
+		suffix := map[string]string{ast.StartsWith.Name: "*"}[operator]
+		ast.WalkTerms(operands[0], func(term *ast.Term) bool {
+			if text, is := term.Value.(ast.String); is {
+				r.Names = append(r.Names, string(text)+suffix)
+			}
+			return false
+		})
+		tied = tied || !expr.Negated && operator != ast.NotEqual.Name
+	}
+	return byPattern && !tied
+}
