@@ -1,4 +1,4 @@
--- Businesses, the people and keys that act in them, and the audit trail.
+-- Businesses, and the people, groups and keys that act in them.
 -- The nil UUID stands for the operators, who belong to no business.
 
 -- +goose Up
@@ -94,28 +94,10 @@ create table postern.overrides (
 create table postern.operator_keys (
     id         uuid primary key,
     name       text not null,
-    scope      text not null check (scope in ('admin', 'provision', 'decide')),
+    scope      text not null check (scope in ('admin', 'provision', 'decide', 'logs')),
     hash       bytea not null unique check (length(hash) = 32),
     created_at timestamptz not null default now(),
     revoked_at timestamptz
-);
-
--- No foreign key: a trail outlives its business.
-create table postern.audit_entries (
-    business_id    uuid not null,
-    seq            bigint not null,
-    at             timestamptz not null default clock_timestamp(),
-    action         text not null,
-    actor_type     text not null,
-    actor_id       uuid,
-    actor_auth0_id text,
-    actor_role     text,
-    entity_type    text not null,
-    entity_id      text not null,
-    details        jsonb not null,
-    address        text,
-    user_agent     text,
-    primary key (business_id, seq)
 );
 
 alter table postern.businesses    enable row level security, force row level security;
@@ -126,7 +108,6 @@ alter table postern.group_members enable row level security, force row level sec
 alter table postern.api_keys      enable row level security, force row level security;
 alter table postern.overrides     enable row level security, force row level security;
 alter table postern.operator_keys enable row level security, force row level security;
-alter table postern.audit_entries enable row level security, force row level security;
 
 create policy tenant on postern.businesses    to postern_tenant using (id = postern.current_business_id());
 create policy tenant on postern.members       to postern_tenant using (business_id = postern.current_business_id());
@@ -134,7 +115,6 @@ create policy tenant on postern.groups        to postern_tenant using (business_
 create policy tenant on postern.group_members to postern_tenant using (business_id = postern.current_business_id());
 create policy tenant on postern.api_keys      to postern_tenant using (business_id = postern.current_business_id());
 create policy tenant on postern.overrides     to postern_tenant using (business_id = postern.current_business_id());
-create policy tenant on postern.audit_entries to postern_tenant using (business_id = postern.current_business_id());
 create policy tenant on postern.users         to postern_tenant using (
     exists (select from postern.members m where m.user_id = users.id)
 );
@@ -145,10 +125,9 @@ create policy tenant on postern.operator_keys to postern_tenant using (
 grant select, insert, update, delete on postern.businesses, postern.members,
     postern.groups, postern.group_members, postern.api_keys, postern.overrides to postern_tenant;
 grant select, insert, update on postern.operator_keys to postern_tenant;
-grant select, insert on postern.audit_entries to postern_tenant;
 grant select on postern.users to postern_tenant;
 
 -- +goose Down
 drop policy tenant on postern.users;
-drop table postern.audit_entries, postern.operator_keys, postern.overrides,
+drop table postern.operator_keys, postern.overrides,
     postern.api_keys, postern.group_members, postern.groups, postern.members, postern.users, postern.businesses;

@@ -153,6 +153,7 @@ func TestTheToursInTheDocs(t *testing.T) {
 	for page, pack := range map[string]string{
 		"README.md": "accounting", "docs/tour.md": "accounting", "docs/keyring.md": "accounting",
 		"docs/sharing.md": "notes", "docs/lists.md": "accounting", "docs/authzen.md": "accounting",
+		"docs/audit.md": "accounting", "docs/activity.md": "accounting",
 	} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()

@@ -24,7 +24,7 @@ type createOperatorKey struct {
 	server.Database
 
 	Name  string          `required:"" help:"What the key is for."`
-	Scope directory.Scope `default:"admin" enum:"admin,provision,decide" help:"admin for all of /v1, provision for an app's backend, decide to ask about a named subject."`
+	Scope directory.Scope `default:"admin" enum:"admin,provision,decide,logs" help:"admin for all of /v1, provision for an app's backend, decide to ask about a named subject, logs for Auth0's log stream."`
 }
 
 func (c *createOperatorKey) Run(ctx context.Context) error {

@@ -1,6 +1,7 @@
 package decision
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -26,16 +27,16 @@ func (j Judge) Admit(id *Identity, named ...string) (*directory.Membership, erro
 	if err != nil {
 		return nil, err
 	}
-	switch {
+	switch err = checkRole(j.Policy.Pack, m.Role, m.Business.Plan, id.kind == policy.APIKey, id.Principal.UserID != ""); {
 	case id.signedOutOf(*m):
-		return nil, errSignedOut
+		err = errSignedOut
 	case m.Suspended:
-		return nil, errSuspended
+		err = errSuspended
 	}
-	if err := checkRole(j.Policy.Pack, m.Role, m.Business.Plan, id.kind == policy.APIKey, id.Principal.UserID != ""); err != nil {
-		return nil, err
+	if refusal, refused := errors.AsType[*Refusal](err); refused {
+		return nil, &Refusal{Code: refusal.Code, Reason: refusal.Reason, Barred: Barred{m.Business.ID, m.Role}}
 	}
-	return m, nil
+	return m, err
 }
 
 // checkRole refuses a role that the pack or the plan does not have for a key, for a person, or for a personal key, which is both.

@@ -134,7 +134,7 @@ func (d *Decider) concludeOn(t *Trial, steps func(*Trial) error) Verdict {
 		if !ok {
 			refusal = unavailable("Postern", err)
 		}
-		t.Code, t.Reason = refusal.Code, refusal.Reason
+		t.Code, t.Reason, t.Barred = refusal.Code, refusal.Reason, refusal.Barred
 		if t.Code == Unavailable && d.throttle.Allow() {
 			d.log.Error("a decision was unavailable", "decision_id", t.ID, "error", refusal)
 		}

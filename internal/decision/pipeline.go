@@ -1,6 +1,7 @@
 package decision
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -40,6 +41,7 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 		}
 	}
 
+	t.Origin, t.Named = r.Caller.Origin, cmp.Or(inPath, r.Caller.Business, r.Business)
 	id, err := find(ctx, r)
 	var member *directory.Membership
 	if err == nil {
@@ -55,7 +57,7 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 	} else if err != nil {
 		return err
 	}
-	t.Action, t.named = in.Action, id.kind == policy.User && id.Token == nil
+	t.Action, t.byDecideKey = in.Action, id.kind == policy.User && id.Token == nil
 	if j.Policy.Pack.Lists(in.Resource.Type) {
 		t.holder = j.HolderOf(&id, member)
 	}
@@ -66,7 +68,7 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 func (j Judge) rule(ctx context.Context, r *Request, t *Trial) (err error) {
 	var result policy.Result
 	// An explanation shows the pack's rules, so it is for the holder of a decide key alone.
-	if t.Asked = true; t.named && r.Explain {
+	if t.Asked = true; t.byDecideKey && r.Explain {
 		result, t.Explanation, err = j.Policy.Explain(ctx, &t.Input)
 	} else {
 		result, err = j.Policy.Decide(ctx, &t.Input)
@@ -169,6 +171,9 @@ func (j Judge) groupsOf(id *Identity, member *directory.Membership) []string {
 // ask returns the policy's reason for allowing, or a [Refusal].
 func (j Judge) ask(ctx context.Context, in *policy.Input) (string, error) {
 	result, err := j.Policy.Decide(ctx, in)
+	if err == nil && !result.Allow {
+		return "", &Refusal{Code: Forbidden, Reason: result.Reason, Action: in.Action}
+	}
 	return result.Reason, refusalOf(result, err)
 }
 

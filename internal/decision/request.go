@@ -30,14 +30,16 @@ type Caller struct {
 	Authorization string
 	APIKey        string
 	Business      string
+	Origin        Origin
 }
 
-// CallerOf reads the three headers that name a caller.
-func CallerOf(headers policy.Headers) Caller {
+// CallerOf reads the headers that name a caller, on a request that came from a peer.
+func CallerOf(headers policy.Headers, peer string) Caller {
 	return Caller{
 		Authorization: headers.Get("authorization"),
 		APIKey:        headers.Get("x-api-key"),
 		Business:      headers.Get("x-business-id"),
+		Origin:        Origin{Peer: peer, ForwardedFor: headers.Get("x-forwarded-for"), UserAgent: headers.Get("user-agent")},
 	}
 }
 

@@ -21,9 +21,13 @@ type Trial struct {
 	// Asked says that it got as far as the policy, and Variant is then that of the result.
 	Asked   bool
 	Variant uint32
+	// Named is the business that the caller named, which may be any text.
+	Named  string
+	Barred Barred
+	Origin Origin
 
-	holder Holder // only where the resource's type is listed
-	named  bool   // whether a decide key names the subject
+	holder      Holder // only where the resource's type is listed
+	byDecideKey bool   // whether a decide key names the subject
 }
 
 func newTrial(way Way, p *policy.Policy) *Trial {

@@ -68,7 +68,7 @@ func person(role string) team.Person {
 // seed gives every role a caller, once. What the user has changed since stays changed.
 func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, tenant *standin.Tenant) (err error) {
 	defer func() { err = errors.Join(err, d.save(tenant)) }()
-	if _, unknown := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}, "", ""); unknown != nil {
+	if _, unknown := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}); unknown != nil {
 		if d.OperatorKey, err = operator.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin); err != nil {
 			return err
 		}

@@ -21,7 +21,8 @@ func (w *world) dump() string {
 	for _, table := range pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' order by 1") {
 		rows = append(rows, pgtest.Column[string](db, "select t::text from postern."+table+" t order by 1")...)
 	}
-	return strings.Join(rows, "\n")
+	// Denials come in their own time.
+	return strings.Join(slices.DeleteFunc(rows, func(row string) bool { return strings.Contains(row, ",ACCESS_DENIED,") }), "\n")
 }
 
 func TestAnAPIKeysLife(t *testing.T) {

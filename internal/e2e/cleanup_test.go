@@ -54,7 +54,7 @@ func TestCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 	if slices.Sort(left); !slices.Equal(left, kept) || w.accountsOf("replaced@example.com")[0].ID != "auth0|copy" {
 		t.Errorf("left %v, want %v", left, kept)
 	}
-	b.call(b.owner.token, "GET /audit?limit=1", nil).has("items.0.action", "INVITATION_CLEANUP", "items.0.details.invitations_expired", "9")
+	b.call(b.owner.token, "GET /audit?action=INVITATION_CLEANUP", nil).has("items.0.details.invitations_expired", "9")
 	if got := w.cleanups(); len(got) != 1 || got[0] != `{"accounts_deleted": 3, "invitations_expired": 9}` {
 		t.Errorf("the operators' trail has %v", got)
 	}
@@ -74,7 +74,7 @@ func TestCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 func (w *world) cleanups() []string {
 	db := w.sql()
 	defer db.Close(w.t.Context())
-	return pgtest.Column[string](db, "select details::text from postern.audit_entries where business_id = $1 and entity_type = 'upkeep'", postgres.Operators)
+	return pgtest.Column[string](db, "select details::jsonb::text from postern.audit_entries where business_id = $1 and entity_type = 'upkeep'", postgres.Operators)
 }
 
 func TestCancellingAndDecliningLeadToTheSameCheck(t *testing.T) {

@@ -71,7 +71,7 @@ func TestFailedAcceptancesAreLimitedByAddress(t *testing.T) {
 		try(proxied, "", "203.0.113.1").want(http.StatusBadRequest)
 	}
 	try(proxied, i.token, "203.0.113.1").want(http.StatusOK)
-	i.b.call(direct.operator, "GET /audit?limit=1", nil).has("items.0.address", "203.0.113.1")
+	i.b.call(direct.operator, "GET /audit?action=INVITATION_ACCEPTED", nil).has("items.0.address", "203.0.113.1")
 
 	direct.clock.Advance(time.Hour)
 	try(direct, i.token, "").refused(http.StatusConflict, "TOKEN_USED", "")

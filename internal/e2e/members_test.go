@@ -66,7 +66,7 @@ func TestAMembersLife(t *testing.T) {
 	if got := b.trail(); !slices.Equal(got, want) {
 		t.Errorf("the trail is %v, want %v", got, want)
 	}
-	b.call(b.owner.token, "GET /audit?limit=1", nil).has("items.0.actor_id", b.owner.id, "items.0.actor_auth0_id", b.owner.auth0ID,
+	b.call(b.owner.token, "GET /audit?entity_type=member", nil).has("items.0.actor_id", b.owner.id, "items.0.actor_auth0_id", b.owner.auth0ID,
 		"items.0.actor_role", "business_owner", "items.0.entity_id", p.id, "items.0.address", "127.0.0.1")
 }
 

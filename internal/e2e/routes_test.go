@@ -30,6 +30,7 @@ const (
 	sharers        = "those whose role has every resource"
 	groupReaders   = "those who see the team, and keys that share"
 	groupKeepers   = "the owner, and keys with every permission"
+	feedUsers      = "those who use the feed"
 	keyringReaders = "those who use or manage the keyring"
 	keyringUsers   = "those who use the keyring, which no operator does"
 	keyringAdmins  = "those who manage the keyring"
@@ -99,6 +100,12 @@ var rules = map[string]rule{
 	"roll-back-policy":        {operatorsAlone, false, ""},
 	"start-shadow":            {operatorsAlone, false, `{"version": 9}`},
 	"end-shadow":              {operatorsAlone, false, ""},
+	"export-audit":            {ownerAlone, false, ""},
+	"list-operators-audit":    {operatorsAlone, false, ""},
+	"export-operators-audit":  {operatorsAlone, false, ""},
+	"take-auth0-logs":         {operatorsAlone, false, `{"log_id": "{business}", "data": {"type": "f"}}`},
+	"post-activity":           {feedUsers, false, `{"entity_type": "a", "entity_id": "1", "action": "create"}`},
+	"list-activity":           {feedUsers, false, ""},
 	"create-keyring":          {keyringAdmins, false, `{"mode": "managed"}`},
 	"get-keyring":             {keyringReaders, false, ""},
 	"schedule-keyring":        {keyringAdmins, false, `{"rotate_every_days": 90}`},
@@ -199,6 +206,14 @@ func (c cast) scene(w *world) scene {
 	return s
 }
 
+// changing is the operation such that it changes something: the scene's member is in its group already.
+func (s scene) changing(op operation) operation {
+	if op.id == "add-group-member" {
+		op.path = strings.Replace(op.path, "{user}", s.owner.id, 1)
+	}
+	return op
+}
+
 func (s scene) try(op operation, bearer string) reply {
 	return s.w.admin(bearer, op.method+" "+s.fill.Replace(op.path), s.fill.Replace(rules[op.id].body))
 }
@@ -219,16 +234,16 @@ func (c cast) visitors(w *world) []visitor {
 		{"another business's key", constant(other.robot.secret), []string{anyone}},
 		{"a decide key", constant(w.operatorKey(directory.ScopeDecide)), []string{anyone}},
 		{"a provision key", constant(w.operatorKey(directory.ScopeProvision)), nil},
-		{"an admin key", constant(w.operator), []string{anyone, anyMember, teamReaders, teamLeaders, ownerAlone, operatorsAlone, keyringReaders, keyringAdmins, sharers, groupReaders, groupKeepers}},
+		{"an admin key", constant(w.operator), []string{anyone, anyMember, teamReaders, teamLeaders, ownerAlone, operatorsAlone, keyringReaders, keyringAdmins, sharers, groupReaders, groupKeepers, feedUsers}},
 		{"the invitee", func(s scene) string { return s.invitee.token }, append(people, invitee)},
-		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone, keyringReaders, keyringUsers, sharers, groupReaders, groupKeepers}},
-		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone, keyringReaders, keyringUsers, keyringAdmins, sharers, groupReaders, groupKeepers)},
+		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone, keyringReaders, keyringUsers, sharers, groupReaders, groupKeepers, feedUsers}},
+		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone, keyringReaders, keyringUsers, keyringAdmins, sharers, groupReaders, groupKeepers, feedUsers)},
 	}
 	pack := w.policy().Pack
 	for _, role := range pack.RoleNames() {
 		v := visitor{role, func(s scene) string { return s.key(role).secret }, []string{anyone}}
 		if pack.ForPeople(role) {
-			v = visitor{role, func(s scene) string { return s.member(role).token }, append(people, anyMember, keyringReaders, keyringUsers)}
+			v = visitor{role, func(s scene) string { return s.member(role).token }, append(people, anyMember, keyringReaders, keyringUsers, feedUsers)}
 		}
 		if slices.Contains(c.readers, role) {
 			v.is = append(v.is, teamReaders, groupReaders)
@@ -246,7 +261,7 @@ func (c cast) visitors(w *world) []visitor {
 func (v visitor) may(op operation) bool {
 	r := rules[op.id]
 	// The contract keeps keys from the business, its members and its keys, and not from its trail.
-	return slices.Contains(v.is, r.who) || v.name == "a provision key" && r.provision || v.name == "a key with every permission" && op.id == "list-audit"
+	return slices.Contains(v.is, r.who) || v.name == "a provision key" && r.provision || v.name == "a key with every permission" && strings.Contains(op.path, "}/audit")
 }
 
 func TestEveryRouteIsTriedByEveryone(t *testing.T) {
@@ -281,6 +296,7 @@ func TestNoChangeHappensWithoutItsAuditEntry(t *testing.T) {
 	t.Parallel()
 	w := casts[0].world(t)
 	s, db := casts[0].scene(w), w.sql()
+	s.call(w.operator, "GET /activity", nil) // which makes the key for metadata
 	w.idle()
 	db.Run("alter table postern.audit_entries add constraint broken check (false) not valid")
 	state := func() string {
@@ -293,16 +309,13 @@ func TestNoChangeHappensWithoutItsAuditEntry(t *testing.T) {
 		if rules[op.id].who == invitee {
 			bearer = s.invitee.token
 		}
-		if op.id == "add-group-member" { // The scene's member is in the group already.
-			op.path = strings.Replace(op.path, "{user}", s.owner.id, 1)
-		}
 		if strings.HasPrefix(op.path, "/v1/policies") {
 			continue // TestRollingBackGoesOnBack has these.
 		}
 		if op.method == http.MethodGet || strings.Contains(op.path, "/keyring") && op.id != "create-keyring" {
 			continue // TestNoKeyLeavesAndNoKeyringChangesWithoutItsAuditEntry has the rest.
 		}
-		if got := s.try(op, bearer); got.status != http.StatusServiceUnavailable || state() != before {
+		if got := s.try(s.changing(op), bearer); got.status != http.StatusServiceUnavailable || state() != before {
 			t.Fatalf("%s answered %d %s, or changed the database", op.id, got.status, got.body)
 		}
 	}

@@ -2,15 +2,11 @@ package manage
 
 import (
 	"context"
-	"strings"
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/platform/telemetry"
 )
-
-const maxUserAgent = 256
 
 // Caller is who makes one management call.
 type Caller struct {
@@ -29,14 +25,12 @@ type Caller struct {
 func System() *Caller { return &Caller{system: true} }
 
 // Identify checks a caller's credential.
-func (g *Gate) Identify(ctx context.Context, sent decision.Caller, address, userAgent string) (*Caller, error) {
+func (g *Gate) Identify(ctx context.Context, sent decision.Caller) (*Caller, error) {
 	id, err := g.decider.Identify(ctx, sent, 0)
 	if err != nil {
 		return nil, err
 	}
-	userAgent = string(telemetry.Redact([]byte(userAgent)))
-	userAgent = strings.ToValidUTF8(userAgent[:min(len(userAgent), maxUserAgent)], "?")
-	return &Caller{Identity: id, business: sent.Business, address: address, userAgent: userAgent}, nil
+	return &Caller{Identity: id, business: sent.Business, address: sent.Origin.Address(g.proxies), userAgent: audit.Clean(sent.Origin.UserAgent)}, nil
 }
 
 // Address is where the call came from.
@@ -56,16 +50,13 @@ func (c *Caller) scope() directory.Scope {
 
 func (c *Caller) actor(member *directory.Membership) audit.Actor {
 	s := c.As(member)
-	actor := audit.Actor{
-		Type: string(s.Type), ID: s.UserID, Auth0ID: s.Auth0ID, Role: s.Role, Address: c.address, UserAgent: c.userAgent,
-	}
+	actor := audit.ActorOf(&s)
+	actor.Address, actor.UserAgent = c.address, c.userAgent
 	switch {
 	case c.system:
 		actor.Type = "system"
 	case c.IsOperator():
 		actor.Type, actor.ID, actor.Role = "operator", c.Principal.KeyID, string(c.scope())
-	case s.APIKeyID != "":
-		actor.ID = s.APIKeyID
 	}
 	return actor
 }

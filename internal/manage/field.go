@@ -7,6 +7,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
+	"golang.org/x/text/cases"
+	"golang.org/x/text/language"
 
 	"github.com/postern/postern/internal/manage/problem"
 )
@@ -40,6 +42,16 @@ func Note(field, text string) (string, error) {
 		return "", problem.New(problem.BadRequest, "%s has a control character", field)
 	}
 	return text, nil
+}
+
+// DisplayName is what to call someone: their name if they have one, and otherwise the start of their address, as in Marcus.
+func DisplayName(name, email string) string {
+	if name = strings.Join(strings.Fields(name), " "); name != "" {
+		return string([]rune(name)[:min(utf8.RuneCountInString(name), maxName)])
+	}
+	local, _, _ := strings.Cut(email, "@")
+	local, _, _ = strings.Cut(local, "+")
+	return cases.Title(language.Und).String(strings.Join(strings.FieldsFunc(local, func(r rune) bool { return r == '.' || r == '_' }), " "))
 }
 
 // CheckFuture refuses a time that has passed. None is fine.

@@ -4,7 +4,11 @@
 package manage
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"net/http"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -12,7 +16,6 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -21,13 +24,15 @@ import (
 type Gate struct {
 	db       *postgres.DB
 	decider  *decision.Decider
+	denials  *audit.Folder
+	proxies  []netip.Prefix
 	now      func() time.Time
 	watchers []Watcher
 }
 
-// NewGate returns a Gate.
-func NewGate(db *postgres.DB, decider *decision.Decider, now func() time.Time) *Gate {
-	return &Gate{db: db, decider: decider, now: now}
+// NewGate also takes the proxies whose word on a caller's address is believed.
+func NewGate(db *postgres.DB, decider *decision.Decider, denials *audit.Folder, proxies []netip.Prefix, now func() time.Time) *Gate {
+	return &Gate{db: db, decider: decider, denials: denials, proxies: proxies, now: now}
 }
 
 // A Watcher runs in the transaction that has added, changed or ended a member or an API key. Its error undoes the change.
@@ -54,6 +59,8 @@ type Need struct {
 	Outsider bool
 	// Provision lets in operator keys of that scope.
 	Provision bool
+	// Logs lets in operator keys of that scope.
+	Logs bool
 	// NoOperators keeps every operator out, as from a keyring's keys.
 	NoOperators bool
 	// NoBusiness says that the business does not exist yet, or that the call is on the operators' own rows.
@@ -96,17 +103,21 @@ func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, need
 // Done is the result of a change that has nothing to return.
 type Done struct{}
 
-func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, write bool, fn func(*Op) error) error {
-	op := &Op{gate: g, caller: *c}
-	if !need.NoPolicy {
-		var err error
+// begin admits the caller before the transaction, so that an outsider can hold neither a connection nor the lock.
+func (g *Gate) begin(ctx context.Context, c *Caller, business string, need Need) (op *Op, err error) {
+	if op = (&Op{gate: g, caller: *c}); !need.NoPolicy {
 		if op.judge, err = g.decider.Judge(ctx, 0); err != nil {
-			return err
+			return op, err
 		}
 		op.Pack = op.judge.Policy.Pack
 	}
-	// Before the transaction, so that an outsider can hold neither a connection nor the lock.
-	if err := op.admit(ctx, business, need); err != nil {
+	return op, op.admit(ctx, business, need)
+}
+
+func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, write bool, fn func(*Op) error) error {
+	op, err := g.begin(ctx, c, business, need)
+	defer func() { g.noteDenial(op, business, need, err) }()
+	if err != nil {
 		return err
 	}
 	id, ok := decision.ParseID(business)
@@ -115,7 +126,7 @@ func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, w
 	}
 	var revision postgres.Revision
 	scope := postgres.Scope{BusinessID: id, UserID: c.Subject().UserID, AuthType: c.actor(nil).Type}
-	err := g.db.Tenant(ctx, scope, func(tx *postgres.Tx) (err error) {
+	err = g.db.Tenant(ctx, scope, func(tx *postgres.Tx) (err error) {
 		op.Tx = tx
 		if err := op.enter(ctx, need, write); err != nil {
 			return err
@@ -169,7 +180,7 @@ func (op *Op) admit(ctx context.Context, business string, need Need) (err error)
 	switch scope := op.caller.scope(); {
 	case scope != "" && need.NoOperators:
 		return problem.New(problem.Forbidden, "an operator cannot use a keyring's keys")
-	case need.Outsider || scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision:
+	case need.Outsider || scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision || scope == directory.ScopeLogs && need.Logs:
 		return nil
 	case scope != "":
 		return problem.New(problem.Forbidden, "an operator key of the scope %s cannot make this call", scope)
@@ -193,9 +204,27 @@ func (op *Op) admit(ctx context.Context, business string, need Need) (err error)
 	return err
 }
 
-// Trail lists a business's audit entries, newest first.
-func (g *Gate) Trail(ctx context.Context, c *Caller, business string, request page.Request) (page.Page[audit.Entry], error) {
-	return Read(ctx, g, c, business, Action(policy.AuditRead), func(op *Op) (page.Page[audit.Entry], error) {
-		return audit.List(ctx, op.Tx, request)
-	})
+// Admit is the check that comes before a transaction, for a call that has work to do first.
+func (g *Gate) Admit(ctx context.Context, c *Caller, business string, need Need) error {
+	op, err := g.begin(ctx, c, business, need)
+	g.noteDenial(op, business, need, err)
+	return err
+}
+
+// noteDenial records a refusal of what the caller may not do, as against what cannot be done.
+func (g *Gate) noteDenial(op *Op, business string, need Need, err error) {
+	refusal, refused := errors.AsType[*decision.Refusal](err)
+	if problem.Is(err, problem.Forbidden) {
+		refusal = &decision.Refusal{Code: decision.Forbidden}
+	} else if !refused || refusal.Code.Status() != http.StatusForbidden && refusal.Code != decision.Reauthenticate {
+		return
+	}
+	actor, chain, action := op.Actor(), refusal.Barred.BusinessID, refusal.Action
+	if actor.Role = cmp.Or(actor.Role, refusal.Barred.Role); op.member != nil {
+		chain = op.member.Business.ID
+	}
+	if len(need.Actions) > 0 {
+		action = cmp.Or(action, need.Actions[0])
+	}
+	g.denials.Denied(chain, business, actor, string(refusal.Code), action)
 }

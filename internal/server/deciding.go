@@ -13,6 +13,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/log"
+	"github.com/postern/postern/internal/manage/audit"
 )
 
 // startDeciding builds the pipeline and starts what keeps it fresh.
@@ -34,7 +35,9 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	if err != nil {
 		return nil, err
 	}
-	if decisions != nil {
+	s.denials = audit.NewFolder(s.DB, s.now, s.log, s.metrics)
+	s.background(ctx, s.denials.Run)
+	if observers = append(observers, s.denials.Denials(checked.proxies)); decisions != nil {
 		observers = append(observers, decision.LogTo(decisions))
 	}
 	s.health = &health{db: s.DB, keys: keys, policies: s.policies, draining: make(chan struct{})}

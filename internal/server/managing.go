@@ -7,6 +7,7 @@ import (
 	"github.com/postern/postern/internal/api/admin"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
@@ -14,6 +15,7 @@ import (
 	"github.com/postern/postern/internal/manage/release"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/manage/trail"
 	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/jobs"
@@ -36,7 +38,7 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 		}
 	}
 	hourly := func(name string, count int) limit.Rate { return limit.Rate{Name: name, Count: count, Per: time.Hour} }
-	gate, notices := manage.NewGate(s.DB, decider, s.now), notice.New(queue, c.sender)
+	gate, notices := manage.NewGate(s.DB, decider, s.denials, c.proxies, s.now), notice.New(queue, c.sender)
 	teams := team.New(team.Config{Gate: gate, Keys: c.dataKeys, Notices: notices, Jobs: queue})
 	invites := invite.New(invite.Config{
 		Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Notices: notices, Jobs: queue, Auth0: tenant, Now: s.now,
@@ -48,6 +50,8 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 		APIKeys:  &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
 		Sharing:  &sharing.Service{Gate: gate, Notices: notices},
 		Releases: &release.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
+		Trail:    &trail.Service{Gate: gate, DB: s.DB, Folder: s.denials, Now: s.now},
+		Activity: &activity.Service{Gate: gate, DB: s.DB, Keys: c.dataKeys},
 		Keyrings: keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
 		Upkeep:   upkeep.New(upkeep.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
 	}
@@ -70,7 +74,7 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *manag
 	}
 	s.background(ctx, queue.Run)
 	s.serveHTTP("ADMIN_ADDR", listener, admin.New(admin.Config{
-		Services: s.Services, Origins: c.origins, TrustedProxies: c.proxies, Log: s.log, Metrics: s.metrics,
+		Services: s.Services, Origins: c.origins, Log: s.log, Metrics: s.metrics,
 	}))
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/postern/postern/internal/api/admin"
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -28,6 +29,7 @@ type Server struct {
 	Services admin.Services // empty without a data key
 
 	policies decision.Policies
+	denials  *audit.Folder
 	log      *slog.Logger
 	now      func() time.Time
 	metrics  *prometheus.Registry

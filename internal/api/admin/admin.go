@@ -5,7 +5,6 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
-	"net/netip"
 	"path"
 	"reflect"
 	"slices"
@@ -20,12 +19,15 @@ import (
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/release"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/manage/trail"
 	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -44,6 +46,8 @@ type Services struct {
 	Invites  *invite.Service
 	Sharing  *sharing.Service
 	Releases *release.Service
+	Trail    *trail.Service
+	Activity *activity.Service
 	Keyrings *keyring.Service
 	Upkeep   *upkeep.Service
 }
@@ -52,10 +56,9 @@ type Services struct {
 type Config struct {
 	Services
 
-	Origins        []string
-	TrustedProxies []netip.Prefix
-	Log            *slog.Logger
-	Metrics        prometheus.Registerer
+	Origins []string
+	Log     *slog.Logger
+	Metrics prometheus.Registerer
 }
 
 type api struct {
@@ -80,6 +83,7 @@ func New(c Config) http.Handler {
 	a.groupRoutes()
 	a.resourceRoutes()
 	a.keyringRoutes()
+	a.trailRoutes()
 	a.policyRoutes()
 	return withCORS(c.Origins, withProblems(mux, c.Log))
 }
@@ -102,16 +106,20 @@ func document() huma.Config {
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[string]](), reflect.TypeFor[string]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[time.Time]](), reflect.TypeFor[time.Time]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[sharing.Ref]](), reflect.TypeFor[parentSchema]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[audit.Hex](), reflect.TypeFor[string]())
 	return config
 }
 
-// schemaName sets the policy calls' types apart, since their short names rely on their packages.
+// schemaName sets apart the types whose short names rely on their packages.
 func schemaName(t reflect.Type, hint string) string {
 	for t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
 	if slices.Contains([]string{"release", "impact", "live", "policy"}, path.Base(t.PkgPath())) {
 		return "Policy" + huma.DefaultSchemaNamer(t, hint)
+	}
+	if path.Base(t.PkgPath()) == "activity" {
+		return "Activity" + huma.DefaultSchemaNamer(t, hint)
 	}
 	return huma.DefaultSchemaNamer(t, hint)
 }
@@ -135,7 +143,7 @@ func (a *api) identify(hc huma.Context, next func(huma.Context)) {
 	ctx, cancel := context.WithTimeout(hc.Context(), timeout)
 	defer cancel()
 	hc.SetHeader("Cache-Control", "no-store")
-	caller, err := a.Gate.Identify(ctx, decision.CallerOf(wire.HTTPHeaders(r.Header)), addressOf(r, a.TrustedProxies), r.UserAgent())
+	caller, err := a.Gate.Identify(ctx, decision.CallerOf(wire.HTTPHeaders(r.Header), r.RemoteAddr))
 	if err != nil {
 		a.problemOf(hc.Operation().OperationID, err).write(hc)
 		return
@@ -194,6 +202,7 @@ func register[In, Out, Reply any](a *api, e endpoint, fn call[In, Out], wrap fun
 	huma.Register(a.huma, huma.Operation{
 		OperationID: e.id, Method: e.method, Path: e.path, Summary: e.summary,
 		DefaultStatus: e.status, MaxBodyBytes: strictjson.MaxBytes,
+		SkipValidateBody: e.id == auth0LogsID, // Its shape is Auth0's to choose.
 	}, func(ctx context.Context, in *In) (*Reply, error) {
 		caller, _ := ctx.Value(callerKey{}).(*manage.Caller)
 		out, err := fn(ctx, caller, in)

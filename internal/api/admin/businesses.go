@@ -57,6 +57,4 @@ func (a *api) businessRoutes() {
 		posted(a.Team.UpdateBusiness))
 	handleEmpty(a, endpoint{"delete-business", http.MethodDelete, businessPath, "Delete a business, but not its audit trail (operators)", 0},
 		plain(a.Team.DeleteBusiness))
-	handle(a, endpoint{"list-audit", http.MethodGet, businessPath + "/audit", "Read the audit trail, newest first", 0},
-		paged(a.Gate.Trail))
 }

@@ -114,7 +114,9 @@ func init() {
 func withProblems(mux *http.ServeMux, log *slog.Logger) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		defer func() {
-			if fault := recover(); fault != nil {
+			if fault := recover(); fault == http.ErrAbortHandler { //nolint:errorlint // net/http compares it so.
+				panic(fault)
+			} else if fault != nil {
 				log.Error("a management call panicked", "panic", fault, "stack", string(debug.Stack()))
 				unavailable().send(w)
 			}

@@ -57,7 +57,7 @@ func handler[Question, Answer any](e endpoints, endpoint func(context.Context, d
 		echoID(w, r)
 		ctx, cancel := context.WithTimeout(r.Context(), wire.ListTimeout)
 		defer cancel()
-		caller := decision.CallerOf(wire.HTTPHeaders(r.Header))
+		caller := wire.CallerOf(r)
 		var question Question
 		var answer Answer
 		err := e.decider.RequireDecideKey(ctx, caller)

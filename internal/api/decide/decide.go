@@ -93,7 +93,7 @@ func handler[Question, Answer any](endpoint func(context.Context, decision.Calle
 			reject(w, err, refusal)
 			return
 		}
-		status, reply, err := endpoint(r.Context(), decision.CallerOf(wire.HTTPHeaders(r.Header)), &question)
+		status, reply, err := endpoint(r.Context(), wire.CallerOf(r), &question)
 		if err != nil {
 			reject(w, err, refusal)
 			return

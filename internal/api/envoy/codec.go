@@ -32,6 +32,8 @@ func (c codec) Unmarshal(data mem.BufferSlice, into any) error {
 // The numbers of the fields that we read, from Envoy's protos.
 const (
 	checkAttributes, attributesRequest, requestHTTP = 1, 4, 2
+	// Each is the first field of the one before: source, address, socket_address. Its own address is the second.
+	first, socketAddress = 1, 2
 
 	httpMethod, httpHeaders, httpPath, httpHost = 2, 3, 4, 5
 	httpBody, httpRawBody, httpHeaderMap        = 11, 12, 13
@@ -47,6 +49,7 @@ const maxHeaders = 10_000
 type check struct {
 	request decision.HTTPRequest
 	headers wire.HeaderMap // nil unless the check describes an HTTP request
+	source  string         // the address that Envoy got the request from
 	count   int
 	broken  bool
 }
@@ -59,11 +62,22 @@ type message struct {
 
 func (c *check) decode(data []byte) {
 	for attributes := range c.each(message{data, string(data)}, checkAttributes) {
+		c.decodeSource(attributes, first, first, first, socketAddress)
 		for request := range c.each(attributes, attributesRequest) {
 			for http := range c.each(request, requestHTTP) {
 				c.decodeHTTP(http)
 			}
 		}
+	}
+}
+
+func (c *check) decodeSource(m message, path ...protowire.Number) {
+	if len(path) == 0 {
+		c.source = m.text
+		return
+	}
+	for inner := range c.each(m, path[0]) {
+		c.decodeSource(inner, path[1:]...)
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 
 func encode(http *auth.AttributeContext_HttpRequest) []byte {
 	return testkit.Must(proto.Marshal(&auth.CheckRequest{Attributes: &auth.AttributeContext{
-		Source:            &auth.AttributeContext_Peer{Principal: "spiffe://a", Labels: map[string]string{"authorization": "no"}},
+		Source:            &auth.AttributeContext_Peer{Address: &core.Address{Address: &core.Address_SocketAddress{SocketAddress: &core.SocketAddress{Address: "192.0.2.7"}}}, Principal: "spiffe://a", Labels: map[string]string{"authorization": "no"}},
 		ContextExtensions: map[string]string{"path": "/no"},
 		Request:           &auth.AttributeContext_Request{Time: timestamppb.Now(), Http: http},
 	}}))
@@ -42,7 +42,7 @@ func TestOurDecoderReadsWhatTheGeneratedEncoderWrites(t *testing.T) {
 		data := encode(http)
 		var whole, cut check
 		whole.decode(data)
-		if r := whole.request; whole.broken || r.Method != http.GetMethod() || r.Target != http.GetPath() || r.Host != http.GetHost() ||
+		if r := whole.request; whole.broken || whole.source != "192.0.2.7" || r.Method != http.GetMethod() || r.Target != http.GetPath() || r.Host != http.GetHost() ||
 			string(r.Body) != body || !maps.Equal(whole.headers, wire.HeaderMap(headers)) {
 			t.Fatalf("got %+v from %v", whole, http)
 		}

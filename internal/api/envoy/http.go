@@ -37,7 +37,7 @@ func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
 
 		v := decider.Decide(ctx, &decision.Request{
 			Way:    decision.EnvoyHTTP,
-			Caller: decision.CallerOf(headers),
+			Caller: wire.CallerOf(r),
 			HTTP: &decision.HTTPRequest{
 				Method: r.Method, Host: r.Host, Target: target, Headers: headers,
 				Body: body, BodyCut: err != nil || withheld || wire.BodyCut(r.Method, headers, len(body)),

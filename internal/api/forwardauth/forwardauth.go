@@ -40,7 +40,7 @@ func decide(
 	if err := read(r.Header, request); err != nil {
 		return decider.Reject(way, err.Error())
 	}
-	return decider.Decide(r.Context(), &decision.Request{Way: way, Caller: decision.CallerOf(headers), HTTP: request})
+	return decider.Decide(r.Context(), &decision.Request{Way: way, Caller: wire.CallerOf(r), HTTP: request})
 }
 
 func forwarded(h http.Header, into *decision.HTTPRequest) (err error) {

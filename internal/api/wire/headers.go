@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -71,4 +72,11 @@ func BodyCut(method string, headers policy.Headers, got int) bool {
 	// HTTP/2 needs neither header, so only a method that has no use for a body is believed to have none.
 	bodiless := (method == http.MethodGet || method == http.MethodHead) && headers.Get("transfer-encoding") == ""
 	return got == 0 && partial == "" && !bodiless
+}
+
+// CallerOf is the end user's caller, on a request that the app or its proxy makes about them.
+func CallerOf(r *http.Request) decision.Caller {
+	c := decision.CallerOf(HTTPHeaders(r.Header), r.RemoteAddr)
+	c.Origin.Relayed = true
+	return c
 }

@@ -32,6 +32,7 @@ type Scope string
 const (
 	ScopeAdmin     Scope = "admin"
 	ScopeProvision Scope = "provision"
+	ScopeLogs      Scope = "logs"
 	ScopeDecide    Scope = "decide"
 )
 

@@ -30,6 +30,8 @@ const (
 	ResourcesAttach   = "postern.resources.attach"
 	ResourcesManage   = "postern.resources.manage"
 	ResourcesReassign = "postern.resources.reassign"
+	ActivityRead      = "postern.activity.read"
+	ActivityWrite     = "postern.activity.write"
 	GrantsRead        = "postern.grants.read"
 	GrantsManage      = "postern.grants.manage"
 )
@@ -39,7 +41,7 @@ var managementActions = []string{
 	MembersRead, MembersInvite, MembersUpdate, MembersRemove, MembersOverride,
 	APIKeysManage, APIKeysPersonal, AuditRead, KeyringUse, KeyringManage,
 	GroupsCreate, GroupsManage, ResourcesRegister, ResourcesAttach, ResourcesManage, ResourcesReassign, GrantsRead, GrantsManage,
-	"postern.activity.read", "postern.activity.write",
+	ActivityRead, ActivityWrite,
 }
 
 var permissionForm = regexp.MustCompile(`^(\*|[^*\pC\pZ]{1,200}(\.\*)?)$`)

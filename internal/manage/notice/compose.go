@@ -28,7 +28,7 @@ var locales = []string{"en", "fr"}
 func ParseLocale(text string) (string, error) {
 	base, _, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(text)), "_", "-"), "-")
 	if base = cmp.Or(base, locales[0]); !slices.Contains(locales, base) {
-		return "", problem.New(problem.BadRequest, "there is no mail in the locale %.20q: choose from %s", text, strings.Join(locales, ", "))
+		return "", problem.New(problem.BadRequest, "Postern has no texts in the locale %.20q: choose from %s", text, strings.Join(locales, ", "))
 	}
 	return base, nil
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
@@ -101,7 +102,7 @@ func (s *Service) record(ctx context.Context, c *manage.Caller, action audit.Act
 }
 
 // Sealed is every column that the data key encrypts.
-var Sealed = slices.Concat(team.Sealed, invite.Sealed, keyring.Sealed)
+var Sealed = slices.Concat(team.Sealed, invite.Sealed, keyring.Sealed, activity.Sealed)
 
 // Reseal moves all that is sealed to the first data key, and counts the values
 // that it changed. It can run beside the servers, and again after an interruption.

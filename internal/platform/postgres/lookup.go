@@ -83,6 +83,11 @@ func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]string, error) {
 	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_with_keyrings()")
 }
 
+// AuditChainAfter gives the id of the next audit chain, or none after the last.
+func (db *DB) AuditChainAfter(ctx context.Context, id string) ([]string, error) {
+	return collect(ctx, db, pgx.RowTo[string], "select * from postern.audit_chain_after($1)", id)
+}
+
 // NameInUse is a role, plan, level or the like that some business relies on.
 type NameInUse struct {
 	Kind string `json:"kind"`

@@ -2,7 +2,9 @@ package postgres
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -11,6 +13,20 @@ import (
 type Reader interface {
 	// Each scans every row into the targets in turn, and calls visit.
 	Each(ctx context.Context, sql string, args, targets []any, visit func() error) error
+	// Raw is for reading millions of rows. The row lasts only until visit returns.
+	Raw(ctx context.Context, sql string, args []any, visit func(Row) error) error
+}
+
+// Row is columns in Postgres's binary format, in which text, json and bytea are their bytes. NULL is nil.
+type Row [][]byte
+
+// Int64 reads a bigint that is not null.
+func (r Row) Int64(i int) int64 { return int64(binary.BigEndian.Uint64(r[i])) }
+
+// Time reads a timestamptz that is not null.
+func (r Row) Time(i int) time.Time {
+	const epoch = 946_684_800_000_000 // the year 2000, in microseconds
+	return time.UnixMicro(r.Int64(i) + epoch).UTC()
 }
 
 // Businesses differ in size a millionfold, so the planner's averages mislead
@@ -26,29 +42,62 @@ type within struct {
 	business string
 }
 
-func (w within) Each(ctx context.Context, sql string, args, targets []any, visit func() error) error {
+var errNoBusiness = errors.New("a tenant transaction needs a business")
+
+func (w within) query(ctx context.Context, sql string, args []any, read func(pgx.Rows) error) error {
 	if w.business == "" {
 		return errNoBusiness
 	}
 	// A batch is one implicit transaction, so the local settings last through it and no longer.
 	first := Statement(enterScope+","+followIndexes, w.business, "", "system")
-	return w.db.pool.SendBatch(ctx, batchEach(first, sql, args, targets, visit)).Close()
+	return w.db.pool.SendBatch(ctx, batchOf(first, sql, args, read)).Close()
 }
 
-var errNoBusiness = errors.New("a tenant transaction needs a business")
+func (tx *Tx) query(ctx context.Context, sql string, args []any, read func(pgx.Rows) error) error {
+	return tx.tx.SendBatch(ctx, batchOf(Statement("select"+followIndexes), sql, args, read)).Close()
+}
+
+func batchOf(first *pgx.QueuedQuery, sql string, args []any, read func(pgx.Rows) error) *pgx.Batch {
+	batch := &pgx.Batch{QueuedQueries: []*pgx.QueuedQuery{first}}
+	batch.Queue(sql, args...).Query(read)
+	return batch
+}
+
+func (w within) Each(ctx context.Context, sql string, args, targets []any, visit func() error) error {
+	return w.query(ctx, sql, args, scanning(targets, visit))
+}
+
+func (w within) Raw(ctx context.Context, sql string, args []any, visit func(Row) error) error {
+	return w.query(ctx, sql, args, raw(visit))
+}
 
 // Each implements [Reader].
 func (tx *Tx) Each(ctx context.Context, sql string, args, targets []any, visit func() error) error {
-	return tx.tx.SendBatch(ctx, batchEach(Statement("select"+followIndexes), sql, args, targets, visit)).Close()
+	return tx.query(ctx, sql, args, scanning(targets, visit))
 }
 
-func batchEach(first *pgx.QueuedQuery, sql string, args, targets []any, visit func() error) *pgx.Batch {
-	batch := &pgx.Batch{QueuedQueries: []*pgx.QueuedQuery{first}}
-	batch.Queue(sql, args...).Query(func(rows pgx.Rows) error {
+// Raw implements [Reader].
+func (tx *Tx) Raw(ctx context.Context, sql string, args []any, visit func(Row) error) error {
+	return tx.query(ctx, sql, args, raw(visit))
+}
+
+func scanning(targets []any, visit func() error) func(pgx.Rows) error {
+	return func(rows pgx.Rows) error {
 		_, err := pgx.ForEachRow(rows, targets, visit)
 		return err
-	})
-	return batch
+	}
+}
+
+// raw relies on the driver asking for binary numbers, times, UUIDs and bytea.
+func raw(visit func(Row) error) func(pgx.Rows) error {
+	return func(rows pgx.Rows) error {
+		for rows.Next() {
+			if err := visit(rows.RawValues()); err != nil {
+				return err
+			}
+		}
+		return rows.Err()
+	}
 }
 
 // Column runs a query of one column.

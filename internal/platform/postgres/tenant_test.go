@@ -30,8 +30,10 @@ const fill = `
 	insert into postern.members (business_id, user_id, email, role) select id, id, 'a@example.com', 'owner' from postern.businesses;
 	insert into postern.api_keys (id, business_id, name, hash, role) select id, id, 'k', sha256(name::bytea), 'r' from postern.businesses;
 	insert into postern.overrides (business_id, user_id, permission, effect) select id, id, 'a', 'grant' from postern.businesses;
-	insert into postern.audit_entries (business_id, seq, action, actor_type, entity_type, entity_id, details)
-		select id, 1, 'A', 'system', 'e', 'e', '{}' from postern.businesses;
+	insert into postern.audit_entries (business_id, seq, at, action, actor_type, entity_type, entity_id, details, previous, hash)
+		select id, 1, now(), 'A', 'system', 'e', 'e', '{}', '', '' from postern.businesses;
+	insert into postern.auth0_logs select id, '1' from postern.businesses;
+	insert into postern.activity_keys values ('k', '');
 	insert into postern.invitations (id, business_id, sealed_email, email_hash, token_hash, role, locale, tone, created_at, issued_at, expires_at)
 		select id, id, '', '', sha256(name::bytea), 'r', 'en', 'direct', now(), now(), now() from postern.businesses;
 	insert into postern.rates (business_id, name, stale_at) select id, 'r', now() from postern.businesses;
@@ -58,12 +60,12 @@ const fill = `
 	insert into postern.operator_keys (id, name, scope, hash) values ('` + theirs + `', 'op', 'admin', sha256('op'));`
 
 var operatorsOwn = []string{
-	"auth0_accounts", "decision_samples", "leases", "operator_keys",
+	"activity_keys", "auth0_accounts", "decision_samples", "leases", "operator_keys",
 	"policy_activations", "policy_disagreements", "policy_replicas", "policy_shadows", "policy_versions",
 }
 
 // shared lists the tables that hold no tenant's data, and why.
-var shared = map[string]string{"schema_versions": "goose's own"}
+var shared = map[string]string{"schema_versions": "goose's own", "audit_retention": "one number, which every chain's trigger reads"}
 
 func tenantTables(db pgtest.Conn) []string {
 	tables := pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' order by 1")
@@ -95,7 +97,7 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 			and proconfig::text like '%search_path%' then '' else ' (unsafe)' end
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
 	want := []string{
-		"businesses_after", "businesses_due", "businesses_with_keyrings", "ensure_user", "lookup_api_key", "lookup_auth0_id",
+		"audit_chain_after", "businesses_after", "businesses_due", "businesses_with_keyrings", "ensure_user", "lookup_api_key", "lookup_auth0_id",
 		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used", "names_in_use",
 	}
 	if !slices.Equal(got, want) {
@@ -189,7 +191,7 @@ func TestWritesStayInTheBusiness(t *testing.T) {
 		testkit.WantError(t, exec("insert into postern.members (business_id, user_id, email, role) values ('"+theirs+"', '"+ours+"', 'e', 'owner')"), policy)
 		testkit.WantError(t, exec("update postern.api_keys set business_id = '"+theirs+"'"), policy)
 		testkit.WantError(t, exec("insert into postern.operator_keys (id, name, scope, hash) values ('"+ours+"', 'x', 'admin', sha256('x'))"), policy)
-		testkit.WantError(t, exec("delete from postern.audit_entries"), "permission denied")
+		testkit.WantError(t, exec("delete from postern.audit_entries"), "cannot be removed")
 		if err := exec("delete from postern.members"); err != nil {
 			t.Fatal(err)
 		}

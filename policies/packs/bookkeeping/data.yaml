@@ -36,7 +36,7 @@ pack:
         - postern.keyring.use
         - postern.activity.*
       key_level: manager
-      activity: [account, transaction, contact, product, invoice, bill, reconciliation, report, setting, billing]
+      activity: ["*", -member]
 
     bookkeeper:
       title: Bookkeeper

@@ -1,16 +1,6 @@
-// Package audit keeps each business's trail of changes.
 package audit
 
-import (
-	"context"
-	"fmt"
-	"strconv"
-	"time"
-
-	"github.com/postern/postern/internal/manage/page"
-	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/strictjson"
-)
+import "time"
 
 // Action names what happened.
 type Action string
@@ -68,9 +58,17 @@ const (
 	PolicyRolledBack       Action = "POLICY_ROLLED_BACK"
 	PolicyShadowStarted    Action = "POLICY_SHADOW_STARTED"
 	PolicyShadowEnded      Action = "POLICY_SHADOW_ENDED"
+	AccessDenied           Action = "ACCESS_DENIED"
+	LoginFailed            Action = "LOGIN_FAILED"
+	Erased                 Action = "AUDIT_ERASED"
+	Pruned                 Action = "AUDIT_PRUNED"
+	RetentionChanged       Action = "AUDIT_RETENTION_CHANGED"
 	OperatorKeyCreated     Action = "OPERATOR_KEY_CREATED"
 	OperatorKeyRevoked     Action = "OPERATOR_KEY_REVOKED"
 )
+
+// ActivityPrefix begins the action of every event that an app posts.
+const ActivityPrefix = "ACTIVITY_"
 
 // EntityType is the kind of thing that was changed.
 type EntityType string
@@ -82,22 +80,14 @@ const (
 	Group       EntityType = "group"
 	Resource    EntityType = "resource"
 	Policy      EntityType = "policy"
+	Trail       EntityType = "audit_trail"
+	Login       EntityType = "login"
 	Invitation  EntityType = "invitation"
 	Keyring     EntityType = "keyring"
 	Upkeep      EntityType = "upkeep"
 	APIKey      EntityType = "api_key"
 	OperatorKey EntityType = "operator_key"
 )
-
-// Actor is who made a change, as they were at the time.
-type Actor struct {
-	Type      string `json:"actor_type" db:"actor_type" enum:"user,api_key,operator,system"`
-	ID        string `json:"actor_id,omitempty" db:"actor_id"`
-	Auth0ID   string `json:"actor_auth0_id,omitempty" db:"actor_auth0_id"`
-	Role      string `json:"actor_role,omitempty" db:"actor_role"`
-	Address   string `json:"address,omitempty"`
-	UserAgent string `json:"user_agent,omitempty"`
-}
 
 // Details are the facts that an entry keeps beside its action. The trail cannot
 // be edited, so they hold no secret, address or free text about a person.
@@ -121,57 +111,29 @@ type Details struct {
 	Parent     string     `json:"parent,omitempty"`
 	Resources  int        `json:"resources,omitempty"`
 
+	// Of what is folded: how many times, between which times, and the facts of the first.
+	Count      int64      `json:"count,omitempty"`
+	FirstAt    *time.Time `json:"first_at,omitempty"`
+	LastAt     *time.Time `json:"last_at,omitempty"`
+	Code       string     `json:"code,omitempty"`
+	Action     string     `json:"action,omitempty"`
+	Route      string     `json:"route,omitempty"`
+	Way        string     `json:"way,omitempty"`
+	DecisionID string     `json:"decision_id,omitempty"`
+	BusinessID string     `json:"business_id,omitempty"`
+	// Various says that the count is of unlike events, of which there were too many kinds to tell apart.
+	Various bool `json:"various,omitempty"`
+
+	OccurredAt *time.Time `json:"occurred_at,omitempty"`
+
+	// Entries are those that were erased, and First is the oldest that pruning kept.
+	Entries []int64 `json:"entries,omitempty"`
+	First   int64   `json:"first,omitempty"`
+
 	// What upkeep did.
 	InvitationsExpired int `json:"invitations_expired,omitempty"`
 	MembershipsEnded   int `json:"memberships_ended,omitempty"`
 	AccountsDeleted    int `json:"accounts_deleted,omitempty"`
 	AccountsDeferred   int `json:"accounts_deferred,omitempty"`
 	Values             int `json:"values,omitempty"`
-}
-
-// Event is one change.
-type Event struct {
-	Action   Action
-	Entity   EntityType
-	EntityID string
-	Details  Details
-}
-
-// Entry is an event in the trail.
-type Entry struct {
-	Seq    int64     `json:"seq"`
-	At     time.Time `json:"at"`
-	Action Action    `json:"action"`
-	Actor
-	EntityType EntityType        `json:"entity_type"`
-	EntityID   string            `json:"entity_id"`
-	Details    strictjson.Object `json:"details"`
-}
-
-// Append adds an entry in the transaction that makes the change, which must hold the business's lock.
-func Append(ctx context.Context, tx *postgres.Tx, by Actor, e Event) error {
-	_, err := tx.Exec(ctx, `
-		insert into postern.audit_entries (business_id, seq, action, actor_type, actor_id, actor_auth0_id,
-			actor_role, entity_type, entity_id, details, address, user_agent)
-		values ($1, (select coalesce(max(seq), 0) + 1 from postern.audit_entries), $2, $3, nullif($4, '')::uuid,
-			nullif($5, ''), nullif($6, ''), $7, $8, $9, nullif($10, ''), nullif($11, ''))`,
-		tx.BusinessID(), e.Action, by.Type, by.ID, by.Auth0ID, by.Role, e.Entity, e.EntityID, e.Details, by.Address, by.UserAgent)
-	if err != nil {
-		return fmt.Errorf("writing the audit entry: %w", err)
-	}
-	return nil
-}
-
-// List returns the trail, newest first.
-func List(ctx context.Context, tx *postgres.Tx, request page.Request) (page.Page[Entry], error) {
-	before, err := request.AfterNumber()
-	if err != nil {
-		return page.Page[Entry]{}, err
-	}
-	entries, err := postgres.All[Entry](ctx, tx, `
-		select seq, at, action, actor_type, coalesce(actor_id::text, '') as actor_id,
-			coalesce(actor_auth0_id, '') as actor_auth0_id, coalesce(actor_role, '') as actor_role,
-			coalesce(address, '') as address, coalesce(user_agent, '') as user_agent, entity_type, entity_id, details
-		from postern.audit_entries where $1::bigint is null or seq < $1 order by seq desc limit $2`, before, request.Fetch())
-	return page.Of(request, entries, func(e *Entry) string { return strconv.FormatInt(e.Seq, 10) }), err
 }

@@ -1,0 +1,165 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+
+	"github.com/postern/postern/internal/manage/audit"
+)
+
+const (
+	manyEntries   = 5_000_000
+	entriesTarget = 100_000
+	trailActors   = 200
+)
+
+var (
+	trailBegan   = time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC)
+	trailActions = []audit.Action{"ACTIVITY_UPDATE", "ACTIVITY_UPDATE", "ACTIVITY_CREATE", audit.AccessDenied}
+	trailTypes   = []audit.EntityType{"charge", "transaction", "document", "report"}
+)
+
+func benchID(kind, n int) string { return uuid.MustParse(fmt.Sprintf("%d%031d", kind, n)).String() }
+
+// fillTrail gives a business an entry every 30 seconds, of which one in a thousand is a change of role.
+func fillTrail(ctx context.Context, conn *pgx.Conn, business, count int) error {
+	head, random := audit.Head{BusinessID: benchID(1, business)}, rand.New(rand.NewPCG(1, 1))
+	chain := uuid.MustParse(head.BusinessID)
+	_, err := conn.CopyFrom(ctx, pgx.Identifier{"postern", "audit_entries"}, []string{
+		"business_id", "seq", "at", "action", "actor_type", "actor_id", "actor_role", "entity_type", "entity_id", "details",
+		"actor_auth0_id", "address", "user_agent", "salt", "personal_hash", "previous", "hash",
+	}, pgx.CopyFromSlice(count, func(n int) ([]any, error) {
+		actor := random.IntN(trailActors)
+		e := audit.Entry{
+			At: trailBegan.Add(time.Duration(n) * 30 * time.Second), Action: trailActions[random.IntN(4)], EntityType: trailTypes[random.IntN(4)],
+			EntityID: fmt.Sprint(random.IntN(count / 10)), Details: []byte(`{"count":1}`),
+			Actor: audit.Actor{Type: "user", ID: benchID(2, actor), Auth0ID: auth0ID(actor), Role: "accountant", Address: "192.0.2.7", UserAgent: "Mozilla/5.0 (X11; Linux x86_64) Chrome/140.0"},
+		}
+		if n%1000 == 0 {
+			e.Action, e.EntityType = audit.MemberRoleChanged, audit.Member
+		}
+		head.Link(&e)
+		return []any{
+			chain, e.Seq, e.At, string(e.Action), e.Type, uuid.MustParse(e.ID), e.Role, string(e.EntityType), e.EntityID, []byte(e.Details),
+			e.Auth0ID, e.Address, e.UserAgent, e.Salt, e.PersonalHash, append([]byte{}, e.Previous...), []byte(e.Hash),
+		}, nil
+	}))
+	return err
+}
+
+// trails has a business with five million entries, and one with a tenth of that.
+func (r *rig) trails(ctx context.Context) (database, error) {
+	db, err := r.database(ctx, "audit", 2*len(roles))
+	if err != nil {
+		return db, err
+	}
+	conn, err := pgx.Connect(ctx, db.url)
+	if err != nil {
+		return db, err
+	}
+	defer conn.Close(ctx)
+	progress("making %d audit entries", manyEntries)
+	// The indexes are quicker to build afterwards.
+	rows, _ := conn.Query(ctx, `select indexname, indexdef from pg_indexes where indexname like 'audit\_by%'`) // CollectRows returns the error.
+	indexes, err := pgx.CollectRows(rows, pgx.RowToStructByPos[struct{ Name, Definition string }])
+	run := func(sql string) {
+		if err == nil {
+			_, err = conn.Exec(ctx, sql)
+		}
+	}
+	run("set session_replication_role = replica; set maintenance_work_mem = '512MB'")
+	for _, index := range indexes {
+		run("drop index postern." + index.Name)
+	}
+	err = cmp.Or(err, fillTrail(ctx, conn, 0, manyEntries), fillTrail(ctx, conn, 1, manyEntries/10))
+	for _, index := range indexes {
+		run(index.Definition)
+	}
+	run("vacuum analyze postern.audit_entries")
+	run("checkpoint")
+	return db, err
+}
+
+// lineCounter counts the lines of an export, and keeps none.
+type lineCounter int
+
+func (c *lineCounter) Write(p []byte) (int, error) {
+	*c += lineCounter(bytes.Count(p, []byte("\n")))
+	return len(p), nil
+}
+
+func benchAudit(ctx context.Context, r *rig) error {
+	db, err := r.trails(ctx)
+	if err != nil {
+		return err
+	}
+	if err := r.timePages(ctx, db); err != nil {
+		return err
+	}
+	heading("Five million entries", "Entries a second", fmt.Sprintf("Target: %d", entriesTarget), "Peak memory, MiB", "With a tenth of the entries")
+	for _, command := range [][]string{{"verify"}, {"export", "--format=jsonl"}, {"export", "--format=csv"}} {
+		args := append([]string{"audit", "--database-url", db.url}, command...)
+		var lines lineCounter
+		_, small, noSmall := r.command(ctx, nil, append(args, benchID(1, 1))...)
+		took, peak, err := r.command(ctx, &lines, append(args, benchID(1, 0))...)
+		if err == nil && command[0] == "export" && lines < manyEntries {
+			err = fmt.Errorf("the export has %d lines", lines)
+		}
+		if err := errors.Join(noSmall, err); err != nil {
+			return err
+		}
+		rate := manyEntries / took.Seconds()
+		fmt.Printf("| `%s` | %.0f | %s | %.0f | %.0f |\n", strings.Join(command, " "), rate, verdict(rate >= entriesTarget), peak, small)
+	}
+	return nil
+}
+
+func (r *rig) timePages(ctx context.Context, db database) error {
+	server, err := r.startPostern(ctx, db, "accounting", true)
+	if err != nil {
+		return err
+	}
+	defer r.stopServers()
+	actor := func() int { return rand.IntN(trailActors) }
+	month := func() string {
+		from := trailBegan.AddDate(0, rand.IntN(48), 0)
+		return "from=" + from.Format(time.RFC3339) + "&to=" + from.AddDate(0, 1, 0).Format(time.RFC3339)
+	}
+	heading("A page of 100 with its total, by", "p50, ms", "p95, ms", "Target: p95 under 50 ms")
+	for _, filter := range []struct {
+		name  string
+		query func() string
+	}{
+		{"User", func() string { return "user=" + benchID(2, actor()) }},
+		{"Auth0 id and action", func() string { return "action=ACCESS_DENIED&auth0_id=" + url.QueryEscape(auth0ID(actor())) }},
+		{"An action that half have", func() string { return "action=ACTIVITY_UPDATE" }},
+		{"A rare action", func() string { return "action=MEMBER_ROLE_CHANGED" }},
+		{"Entity", func() string { return fmt.Sprint("entity_type=charge&entity_id=", rand.IntN(manyEntries/10)) }},
+		{"A month", month},
+		{"A month and a user", func() string { return month() + "&user=" + benchID(2, actor()) }},
+	} {
+		times := make([]float64, 100)
+		for i := range times {
+			began := time.Now()
+			status, answer, err := send(ctx, http.MethodGet, "http://"+server.admin+"/v1/businesses/"+benchID(1, 0)+"/audit?"+filter.query(), r.tokens[0], "")
+			if times[i] = milliseconds(time.Since(began)); err != nil || status != http.StatusOK {
+				return cmp.Or(err, fmt.Errorf("%d %s", status, answer))
+			}
+		}
+		fmt.Printf("| %s | %.1f | %.1f | %s |\n", filter.name, median(times), percentile(times, 95), verdict(percentile(times, 95) < 50))
+	}
+	return nil
+}

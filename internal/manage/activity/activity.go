@@ -1,0 +1,200 @@
+// Package activity keeps apps' own events in the audit trail, and shows members a feed of them.
+package activity
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+const maxMetadata = 16 << 10
+
+var (
+	verbs    = []string{"create", "update", "delete", "restore", "void"}
+	typeForm = regexp.MustCompile(`^[a-z][a-z0-9_.:-]{0,63}$`)
+)
+
+// Service holds the calls on activity.
+type Service struct {
+	Gate *manage.Gate
+	DB   *postgres.DB
+	Keys *seal.Keys
+}
+
+// Event is something that the caller did in the app.
+type Event struct {
+	ID         string            `json:"id,omitempty" doc:"The app's own. An event that the caller has sent with this id before is not added again."`
+	EntityType string            `json:"entity_type,omitempty" example:"invoice"`
+	EntityID   string            `json:"entity_id,omitempty"`
+	Action     string            `json:"action,omitempty" enum:"create,update,delete,restore,void"`
+	OccurredAt *time.Time        `json:"occurred_at,omitempty" doc:"When it happened, if that was earlier."`
+	Metadata   strictjson.Object `json:"metadata,omitempty" doc:"It is stored encrypted."`
+}
+
+// Events is one event, or a batch.
+type Events struct {
+	Event
+
+	Events []Event `json:"events,omitempty" maxItems:"1000" doc:"In place of the other fields. All are stored, or none."`
+}
+
+// Receipt says where an event is in the trail.
+type Receipt struct {
+	Seq      int64 `json:"seq"`
+	Repeated bool  `json:"repeated" doc:"It was there already."`
+}
+
+// Receipts are in the order of the events.
+type Receipts struct {
+	Items []Receipt `json:"items" nullable:"false"`
+}
+
+func (e *Event) check(now time.Time) error {
+	const skew = 5 * time.Minute
+	switch {
+	case !typeForm.MatchString(e.EntityType):
+		return errors.New("entity_type must be up to 64 small letters, digits and _ . : -, such as invoice")
+	case e.EntityType == string(audit.Member):
+		return errors.New("the entity_type member is kept for changes to the team")
+	case !directory.ValidResourceID(e.EntityID), e.ID != "" && !directory.ValidResourceID(e.ID):
+		return fmt.Errorf("entity_id, and id if there is one, must be 1 to %d bytes of text, with no control character", directory.MaxResourceID)
+	case !slices.Contains(verbs, e.Action):
+		return fmt.Errorf("action must be one of %s", strings.Join(verbs, ", "))
+	case len(e.Metadata) > maxMetadata:
+		return errors.New("metadata is larger than the limit of 16 KiB")
+	case e.OccurredAt != nil && (e.OccurredAt.After(now.Add(skew)) || e.OccurredAt.Unix() < 0):
+		return errors.New("occurred_at must be between 1970 and now")
+	}
+	return nil
+}
+
+// Post adds events, whatever the plan.
+func (s *Service) Post(ctx context.Context, c *manage.Caller, business string, in Events) (Receipts, error) {
+	need := manage.Action(policy.ActivityWrite)
+	keys, err := s.keysFor(ctx, c, business, need)
+	if err != nil {
+		return Receipts{}, err
+	}
+	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (Receipts, error) {
+		events, err := in.list(op.Now)
+		if err != nil {
+			return Receipts{}, err
+		}
+		return post(ctx, op, keys, events)
+	})
+}
+
+func (in *Events) list(now time.Time) ([]Event, error) {
+	if in.Events == nil {
+		if err := in.check(now); err != nil {
+			return nil, problem.New(problem.BadRequest, "%v", err)
+		}
+		return []Event{in.Event}, nil
+	}
+	if len(in.Events) == 0 || in.ID+in.EntityType+in.EntityID+in.Action != "" || in.Metadata != nil || in.OccurredAt != nil {
+		return nil, problem.New(problem.BadRequest, "give either one event's fields, or events with at least one")
+	}
+	for i := range in.Events {
+		if err := in.Events[i].check(now); err != nil {
+			return nil, problem.New(problem.BadRequest, "events.%d: %v", i, err)
+		}
+	}
+	return in.Events, nil
+}
+
+// sent is what makes two events with one id the same.
+type sent struct {
+	action                         audit.Action
+	entityType, entityID, metadata string
+}
+
+// known is an event that is in the trail, or is about to be at an index of the new records.
+type known struct {
+	sent
+
+	seq   int64
+	index int
+}
+
+func canonical(metadata string) string {
+	value := jsontext.Value(cmp.Or(metadata, "{}"))
+	_ = value.Canonicalize(jsontext.CanonicalizeRawInts(false), jsontext.CanonicalizeRawFloats(false)) // It was checked when it came in.
+	return string(value)
+}
+
+// eventID is the actor's own, so that nobody can use up another's.
+func eventID(actor audit.Actor, id string) string {
+	if id == "" {
+		return ""
+	}
+	return actor.ID + " " + id
+}
+
+func post(ctx context.Context, op *manage.Op, keys *seal.Keys, events []Event) (Receipts, error) {
+	actor := op.Actor()
+	before, err := sentBefore(ctx, op, keys, events)
+	if err != nil {
+		return Receipts{}, err
+	}
+	var records []audit.Record
+	places, receipts := make([]known, len(events)), make([]Receipt, len(events))
+	for i, e := range events {
+		id, action := eventID(actor, e.ID), audit.Action(audit.ActivityPrefix+strings.ToUpper(e.Action))
+		this := known{sent: sent{action, e.EntityType, e.EntityID, canonical(string(e.Metadata))}, index: len(records)}
+		if places[i], receipts[i].Repeated = before[id]; receipts[i].Repeated && places[i].sent != this.sent {
+			return Receipts{}, problem.New(problem.Conflict, "another event was sent with the id %.100q", e.ID)
+		} else if receipts[i].Repeated {
+			continue
+		}
+		if places[i] = this; id != "" {
+			before[id] = this
+		}
+		event := audit.Event{Action: action, Entity: audit.EntityType(e.EntityType), EntityID: e.EntityID, ID: id}
+		if e.OccurredAt != nil {
+			event.Details.OccurredAt = new(e.OccurredAt.UTC())
+		}
+		if this.metadata != "{}" {
+			event.Metadata = keys.Seal(placeOf(op.BusinessID(), event.Entity, e.EntityID), string(e.Metadata))
+		}
+		records = append(records, audit.Record{Actor: actor, Event: event})
+	}
+	entries, err := audit.AppendAll(ctx, op.Tx, records...)
+	for i := 0; i < len(places) && err == nil; i++ {
+		if receipts[i].Seq = places[i].seq; places[i].seq == 0 {
+			receipts[i].Seq = entries[places[i].index].Seq
+		}
+	}
+	return Receipts{receipts}, err
+}
+
+func sentBefore(ctx context.Context, op *manage.Op, keys *seal.Keys, events []Event) (map[string]known, error) {
+	var ids []string
+	for _, e := range events {
+		ids = append(ids, eventID(op.Actor(), e.ID))
+	}
+	entries, err := audit.Select(ctx, op.Tx, op.BusinessID(), `where event_id = any($1) and event_id <> ''`, ids)
+	before := map[string]known{}
+	for i := 0; i < len(entries) && err == nil; i++ {
+		e := &entries[i]
+		var metadata string
+		metadata, err = open(keys, e)
+		before[e.EventID] = known{sent: sent{e.Action, string(e.EntityType), e.EntityID, canonical(metadata)}, seq: e.Seq}
+	}
+	return before, err
+}

@@ -1,0 +1,118 @@
+package activity
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// teamEvents are the entries that a feed shows as the type member.
+var teamEvents = []audit.Action{
+	audit.MemberAdded, audit.MemberRoleChanged, audit.MemberSuspended, audit.MemberReactivated, audit.MemberRemoved, audit.MemberLeft, audit.MemberExpired,
+}
+
+// Query asks for a page of the feed.
+type Query struct {
+	page.Request
+
+	EntityType string `query:"entity_type"`
+	EntityID   string `query:"entity_id"`
+	Locale     string `query:"locale" doc:"The sentences' language: en or fr. By default the member's."`
+}
+
+// Item is one event of a feed.
+type Item struct {
+	Seq        int64             `json:"seq"`
+	At         time.Time         `json:"at" doc:"When it was recorded."`
+	OccurredAt *time.Time        `json:"occurred_at,omitempty"`
+	Sentence   string            `json:"sentence" example:"Marcus created an invoice"`
+	Action     string            `json:"action" doc:"The app's verb, or for the type member the trail's action."`
+	ActorID    string            `json:"actor_id,omitempty"`
+	ActorName  string            `json:"actor_name"`
+	EntityType string            `json:"entity_type"`
+	EntityID   string            `json:"entity_id"`
+	Metadata   strictjson.Object `json:"metadata"`
+}
+
+// Feed returns the events of the types that the caller's role sees, newest first.
+func (s *Service) Feed(ctx context.Context, c *manage.Caller, business string, q Query) (page.Page[Item], error) {
+	need := manage.Action(policy.ActivityRead)
+	keys, err := s.keysFor(ctx, c, business, need)
+	if err != nil {
+		return page.Page[Item]{}, err
+	}
+	return manage.Read(ctx, s.Gate, c, business, need, func(op *manage.Op) (feed page.Page[Item], _ error) {
+		if err := op.RequireFeature(ctx, policy.FeatureActivityFeed); err != nil {
+			return feed, err
+		}
+		entries, err := visible(ctx, op, &q)
+		if err != nil {
+			return feed, err
+		}
+		found := page.Of(q.Request, entries, audit.Position)
+		teller, err := newTeller(ctx, op, q.Locale, found.Items)
+		feed = page.Page[Item]{Items: make([]Item, len(found.Items)), NextCursor: found.NextCursor}
+		for i := 0; i < len(found.Items) && err == nil; i++ {
+			e := &found.Items[i]
+			var metadata string
+			metadata, err = open(keys, e)
+			feed.Items[i] = teller.item(e, strictjson.Object(metadata))
+		}
+		return feed, err
+	})
+}
+
+// visible reads the newest of each action, or of each type, since an index has those in order, and merges them.
+func visible(ctx context.Context, op *manage.Op, q *Query) ([]audit.Entry, error) {
+	before, err := q.AfterNumber()
+	if err != nil {
+		return nil, err
+	}
+	view := policy.ActivityView{All: true}
+	if !op.IsOperator() {
+		view = op.Pack.Roles[op.Role()].ActivityView()
+	}
+	if q.EntityType != "" {
+		view = view.Narrowed(q.EntityType)
+	}
+	var actions []string
+	for _, verb := range verbs {
+		actions = append(actions, audit.ActivityPrefix+strings.ToUpper(verb))
+	}
+	for _, action := range teamEvents {
+		actions = append(actions, string(action))
+	}
+	each, tests := view.Types, `entity_type = wanted and action = any($5)`
+	if view.All {
+		each, tests = actions, `action = wanted and entity_type <> all($5)`
+		actions = append([]string{}, view.Types...)
+	}
+	return audit.Select(ctx, op.Tx, op.BusinessID(), `
+		where seq = any(array(
+			select newest.seq from unnest($1::text[]) wanted cross join lateral (
+				select seq from postern.audit_entries where `+tests+` and seq < $2 and ($3 = '' or entity_id = $3) order by seq desc limit $4
+			) newest order by seq desc limit $4))
+		order by seq desc`, each, *cmp.Or(before, new(int64(math.MaxInt64))), q.EntityID, q.Fetch(), actions)
+}
+
+// localeOf is the one asked for, or else the member's.
+func localeOf(ctx context.Context, op *manage.Op, asked string) (string, error) {
+	if asked == "" && op.UserID() != "" {
+		if err := op.QueryRow(ctx, `select coalesce(max(locale), '') from postern.members where user_id = $1`, op.UserID()).Scan(&asked); err != nil {
+			return "", err
+		}
+	}
+	return notice.ParseLocale(asked)
+}
+
+func isTeamEvent(e *audit.Entry) bool { return slices.Contains(teamEvents, e.Action) }

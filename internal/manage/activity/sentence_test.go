@@ -1,0 +1,41 @@
+package activity
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+func TestEveryEventHasASentenceInEveryLanguage(t *testing.T) {
+	t.Parallel()
+	for _, locale := range []string{"en", "fr"} {
+		w, events := wordsByLocale()[locale], append([]string{}, verbs...)
+		for _, action := range teamEvents {
+			events = append(events, string(action))
+		}
+		for _, event := range events {
+			if w.Sentences[event] == "" {
+				t.Errorf("%s has no sentence for %s", locale, event)
+			}
+		}
+	}
+}
+
+func TestTheReferenceHasEveryAction(t *testing.T) {
+	t.Parallel()
+	page := string(testkit.Must(os.ReadFile(filepath.Join("..", "..", "..", "docs", "audit.md"))))
+	source := string(testkit.Must(os.ReadFile(filepath.Join("..", "audit", "action.go"))))
+	actions := regexp.MustCompile(`Action = "(\w+)"`).FindAllStringSubmatch(source, -1)
+	for _, match := range actions {
+		if !strings.Contains(page, match[1]) {
+			t.Errorf("docs/audit.md lacks %s", match[1])
+		}
+	}
+	if len(actions) < 50 {
+		t.Errorf("only %d actions were found", len(actions))
+	}
+}

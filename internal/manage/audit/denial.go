@@ -1,0 +1,69 @@
+package audit
+
+import (
+	"cmp"
+	"net/http"
+	"net/netip"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// longestAbout keeps a kind small, whatever action a caller makes up.
+const longestAbout = 100
+
+// ActorOf is a subject as the trail names it.
+func ActorOf(s *decision.Subject) Actor {
+	return Actor{Type: string(s.Type), ID: cmp.Or(s.APIKeyID, s.UserID), Auth0ID: s.Auth0ID, Role: s.Role}
+}
+
+// Denials is the observer that records the refusals of known callers. It takes the proxies whose word on an address is believed.
+func (f *Folder) Denials(trusted []netip.Prefix) func(*decision.Trial) {
+	return func(t *decision.Trial) {
+		s := &t.Subject
+		if s.Type == policy.Anonymous || t.Code.Status() != http.StatusForbidden && t.Code != decision.Reauthenticate {
+			return
+		}
+		about, who := cmp.Or(t.Input.Action, t.Route()), cmp.Or(s.APIKeyID, s.UserID, s.Auth0ID)
+		if who == "" { // A decide key has named nobody whom we know.
+			return
+		}
+		chain, role := cmp.Or(t.Barred.BusinessID, s.BusinessID, postgres.Operators), cmp.Or(t.Barred.Role, s.Role)
+		f.note(Kind{chain, who, AccessDenied, string(t.Code), about[:min(len(about), longestAbout)]}, func() (Actor, facts) {
+			actor, described := ActorOf(s), inChain(chain, t.Named)
+			actor.Role, actor.Address, actor.UserAgent = role, t.Origin.Address(trusted), Clean(t.Origin.UserAgent)
+			if r := &t.Input.Resource; r.Type != "" {
+				described.Entity, described.EntityID = EntityType(Clean(r.Type)), Clean(r.ID)
+			}
+			described.Action, described.Route, described.Way, described.DecisionID = Clean(t.Input.Action), t.Route(), string(t.Way), t.ID
+			return actor, described
+		})
+	}
+}
+
+// inChain describes a denial in a chain. An outsider's keeps which business they named.
+func inChain(chain, named string) facts {
+	described := facts{Entity: Business, EntityID: chain}
+	if id, ok := decision.ParseID(named); ok && chain == postgres.Operators {
+		described.EntityID, described.BusinessID = Clean(id), Clean(id)
+	}
+	return described
+}
+
+// Denied records the refusal of a management call. The chain is empty for a caller who is no member of the business that they named.
+func (f *Folder) Denied(chain, named string, actor Actor, code, action string) {
+	chain = cmp.Or(chain, postgres.Operators)
+	f.note(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID), AccessDenied, code, action}, func() (Actor, facts) {
+		described := inChain(chain, named)
+		described.Action, described.Way = Clean(action), "management"
+		return actor, described
+	})
+}
+
+// FailedAgain counts a failed login that has no entry of its own.
+func (f *Folder) FailedAgain(chain string, actor Actor, code string) {
+	f.note(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID, "unknown"), LoginFailed, code, ""}, func() (Actor, facts) {
+		return actor, facts{Entity: Login, EntityID: actor.ID}
+	})
+}

@@ -1,0 +1,109 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strconv"
+	"time"
+
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+const (
+	maxRetentionDays = 36_525
+	pruneAtOnce      = 50_000
+	eraseAtOnce      = 200
+)
+
+var system = Actor{Type: "system"}
+
+// Retention is how many days every entry is kept.
+func Retention(ctx context.Context, source postgres.Reader) (int, error) {
+	days, err := postgres.Column[int](ctx, source, `select days from postern.audit_retention`)
+	if len(days) == 0 {
+		return 0, cmp.Or(err, errors.New("the database has no retention period"))
+	}
+	return days[0], nil
+}
+
+// SetRetention changes the period for all chains, and says so in the operators'.
+func SetRetention(ctx context.Context, db *postgres.DB, days int) error {
+	if days < 1 || days > maxRetentionDays {
+		return errors.New("the retention period is from 1 to 36,525 days")
+	}
+	return change(ctx, db, postgres.Operators, func(tx *postgres.Tx) error {
+		old, err := Retention(ctx, tx)
+		if err != nil || old == days {
+			return err
+		}
+		if _, err := tx.Exec(ctx, `update postern.audit_retention set days = $1`, days); err != nil {
+			return err
+		}
+		return Append(ctx, tx, system, Event{Action: RetentionChanged, Entity: Trail, EntityID: "all", Details: Details{From: strconv.Itoa(old), Days: days}})
+	})
+}
+
+// Prune removes a chain's entries that are past the retention period, but for the newest of them, and counts them.
+// It verifies first, so that it cannot remove the evidence of tampering.
+func Prune(ctx context.Context, db *postgres.DB, business string, dryRun bool) (int64, error) {
+	days, err := Retention(ctx, db.In(business))
+	if err != nil {
+		return 0, err
+	}
+	old, err := (&Filter{To: time.Now().Add(-time.Duration(days) * day)}).selection(ctx, db.In(business), business)
+	if err != nil || old.last <= old.first {
+		return 0, err
+	}
+	verdict, err := Verification{BusinessID: business}.Run(ctx, db)
+	if err == nil && verdict.Fault != nil {
+		err = verdict.Fault
+	}
+	if err != nil {
+		return 0, err
+	}
+	for first := old.first; first < old.last && !dryRun; {
+		next := min(first+pruneAtOnce, old.last)
+		if err := change(ctx, db, business, func(tx *postgres.Tx) error { return pruneBefore(ctx, tx, next, days) }); err != nil {
+			return first - old.first, err
+		}
+		first = next
+	}
+	return old.last - old.first, nil
+}
+
+func pruneBefore(ctx context.Context, tx *postgres.Tx, first int64, days int) error {
+	var some bool
+	if err := tx.QueryRow(ctx, `select exists (select from postern.audit_entries where seq < $1)`, first).Scan(&some); err != nil || !some {
+		return err // Someone else is pruning too.
+	}
+	if err := Append(ctx, tx, system, Event{Action: Pruned, Entity: Trail, EntityID: tx.BusinessID(), Details: Details{First: first, Days: days}}); err != nil {
+		return err
+	}
+	_, err := tx.Exec(ctx, `delete from postern.audit_entries where seq < $1`, first)
+	return err
+}
+
+// Erase blanks the Auth0 id, address and user agent in a person's entries of one chain, and counts those.
+func Erase(ctx context.Context, db *postgres.DB, business, auth0ID string) (total int, err error) {
+	for count := eraseAtOnce; count == eraseAtOnce && err == nil; {
+		err = change(ctx, db, business, func(tx *postgres.Tx) error {
+			seqs, err := postgres.Column[int64](ctx, tx, `
+				select seq from postern.audit_entries where actor_auth0_id = $1 and actor_auth0_id <> '' order by seq limit $2`, auth0ID, eraseAtOnce)
+			if count = len(seqs); count == 0 {
+				return err
+			}
+			noted, err := AppendAll(ctx, tx, Record{system, Event{Action: Erased, Entity: Trail, EntityID: business, Details: Details{Entries: seqs}}})
+			if err != nil {
+				return err
+			}
+			_, err = tx.Exec(ctx, `
+				update postern.audit_entries set (actor_auth0_id, address, user_agent, salt, erased_by) = ('', '', '', '', $2) where seq = any($1)`, seqs, noted[0].Seq)
+			return err
+		})
+		if err == nil {
+			total += count
+		}
+	}
+	return total, err
+}
