@@ -78,8 +78,8 @@ language plpgsql set enable_seqscan = off set enable_sort = off as $$
 declare
     head record;
 begin
-    select seq, hash into head from postern.audit_entries where business_id = new.business_id order by seq desc limit 1;
-    if new.seq <> coalesce(head.seq, 0) + 1 or new.previous <> coalesce(head.hash, '') then
+    select seq, at, hash into head from postern.audit_entries where business_id = new.business_id order by seq desc limit 1;
+    if new.seq <> coalesce(head.seq, 0) + 1 or new.previous <> coalesce(head.hash, '') or new.at < head.at then
         raise exception 'an audit entry can only follow the last one' using errcode = 'insufficient_privilege';
     end if;
     return new;
@@ -111,13 +111,13 @@ create function postern.audit_only_pruning() returns trigger
 language plpgsql as $$
 begin
     if exists (
-        select from (select business_id, max(seq) as last from gone group by business_id) chain
+        select from (select business_id, max(seq) as last, max(at) as newest from gone group by business_id) chain
         left join lateral (select seq, at from postern.audit_entries where business_id = chain.business_id order by seq limit 1) kept on true
         left join lateral (
             select details from postern.audit_entries where business_id = chain.business_id and action = 'AUDIT_PRUNED' order by seq desc limit 1
         ) noted on true
         where (kept.seq = chain.last + 1 and kept.seq = (noted.details ->> 'first')::bigint
-            and kept.at <= now() - (select days from postern.audit_retention) * interval '24 hours') is not true
+            and greatest(kept.at, chain.newest) <= now() - (select days from postern.audit_retention) * interval '24 hours') is not true
     ) then
         raise exception 'audit entries cannot be removed, but for pruning past the retention period that is on record' using errcode = 'insufficient_privilege';
     end if;

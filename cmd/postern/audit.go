@@ -128,6 +128,9 @@ func (c *verifyTrail) tell(v *audit.Verdict) error {
 	case v.PrunedAfterDays > 0:
 		fmt.Printf("note %s: the entries before %d were pruned, under a retention period of %d days\n", chainName(v.BusinessID), v.First, v.PrunedAfterDays)
 	}
+	if v.Erasures > 0 {
+		fmt.Printf("note %s: erasures that no checkpoint covers: %d. Check that you made them\n", chainName(v.BusinessID), v.Erasures)
+	}
 	return nil
 }
 

@@ -73,6 +73,13 @@ func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision postg
 	return id, err
 }
 
+// SignedIn finds who holds a token that was verified before, as at a login.
+func (d *Decider) SignedIn(ctx context.Context, token *authn.Token) (Identity, error) {
+	id := Identity{Token: token, kind: policy.User, name: directory.Name{By: postgres.ByAuth0ID, Value: token.Auth0ID}}
+	found, err := d.directory.Find(ctx, id.name, 0)
+	return d.holding(id, found, err)
+}
+
 // Reread returns the identity as a transaction sees it now.
 func (d *Decider) Reread(ctx context.Context, tx *postgres.Tx, id Identity) (Identity, error) {
 	found, err := directory.Read(ctx, tx, id.name)

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"strconv"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/filter"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
 )
 
 // maxExamined ends a page early, with a cursor, where the rules refuse resource after resource.
@@ -26,40 +26,51 @@ type Visible struct {
 // type on which [Decider.Decide] would allow its action.
 func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[Visible]) {
 	var result Page[Visible]
-	verdict := d.conclude(ctx, r, func(j Judge, t *Trial) error {
+	verdict := d.conclude(ctx, r, func(j Judge, t *Trial) (err error) {
 		if err := j.begin(ctx, r, t); err != nil {
 			return err
 		}
-		if !j.Policy.Pack.Lists(r.Resource.Type) {
-			return refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", j.Policy.Pack.Listed(), r.Resource.Type))
-		}
-		list := "resources " + t.Input.Business.ID + t.Input.Subject.ID + r.Resource.Type + " " + r.Action
-		after, err := pageStart(page, list, func(text string) (int64, bool) {
-			key, err := strconv.ParseInt(text, 10, 64)
-			return key, err == nil
-		})
-		if err != nil {
-			return err
-		}
-		p := pager[Visible]{list: list, size: page.Size(), patience: maxExamined}
-		for resource, err := range j.candidates(ctx, t, after, page.Size()) {
-			in := t.Input
-			var allowed bool
-			if err == nil {
-				_, _ = j.place(&in, t.holder, resource) // It is there.
-				allowed, err = j.allows(ctx, &in)
-			}
-			if err = j.unlessFailed(err); err != nil {
-				return err
-			}
-			if !p.offer(Visible{resource.Ref, in.Resource.Level}, allowed, strconv.FormatInt(resource.Key, 10)) {
-				break
-			}
-		}
-		result = p.Page
-		return nil
+		result, err = j.visible(ctx, j.directory.In(t.Input.Business.ID), t.Input, t.holder, page)
+		return err
 	})
 	return verdict, result
+}
+
+// ResourcesOf is [Decider.Resources] for a member whom [Judge.Admit] let in.
+func (j Judge) ResourcesOf(ctx context.Context, source postgres.Reader, id *Identity, member *directory.Membership, resourceType, action string, page PageRequest) (Page[Visible], error) {
+	question := policy.Input{Action: action, Resource: policy.Resource{Type: resourceType}}
+	j.describe(id, member, &question)
+	return j.visible(ctx, source, question, j.HolderOf(id, member), page)
+}
+
+func (j Judge) visible(ctx context.Context, source postgres.Reader, question policy.Input, holder Holder, page PageRequest) (none Page[Visible], _ error) {
+	if !j.Policy.Pack.Lists(question.Resource.Type) {
+		return none, refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", j.Policy.Pack.Listed(), question.Resource.Type))
+	}
+	list := "resources " + question.Business.ID + question.Subject.ID + question.Resource.Type + " " + question.Action
+	after, err := pageStart(page, list, func(text string) (int64, bool) {
+		key, err := strconv.ParseInt(text, 10, 64)
+		return key, err == nil
+	})
+	if err != nil {
+		return none, err
+	}
+	p := pager[Visible]{list: list, size: page.Size(), patience: maxExamined}
+	for resource, err := range j.candidates(ctx, question, holder, after, page.Size()).All(ctx, source) {
+		in := question
+		var allowed bool
+		if err == nil {
+			_, _ = j.place(&in, holder, resource) // It is there.
+			allowed, err = j.allows(ctx, &in)
+		}
+		if err = j.unlessFailed(err); err != nil {
+			return none, err
+		}
+		if !p.offer(Visible{resource.Ref, in.Resource.Level}, allowed, strconv.FormatInt(resource.Key, 10)) {
+			break
+		}
+	}
+	return p.Page, nil
 }
 
 // unlessFailed lets a list go on without an item on which a rule fails. No single
@@ -75,15 +86,13 @@ func (j Judge) unlessFailed(err error) error {
 	return nil
 }
 
-// candidates yields all the resources of the trial's type that the policy could allow, and perhaps others.
-func (j Judge) candidates(ctx context.Context, t *Trial, after int64, want int) iter.Seq2[*directory.Resource, error] {
+// candidates walks over all the resources of the input's type that the policy could allow, and perhaps others.
+func (j Judge) candidates(ctx context.Context, in policy.Input, holder Holder, after int64, want int) directory.Walk {
 	// Could a role or a rule allow a resource on which the caller has no level?
-	in := t.Input
 	in.Resource.Business = in.Business.ID
 	residue, err := j.Policy.Residue(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
-	walk := directory.Walk{
-		Type: in.Resource.Type, After: after, Grantees: t.holder, Want: want,
+	return directory.Walk{
+		Type: in.Resource.Type, After: after, Grantees: holder, Want: want,
 		OnlyHeld: err == nil && !filter.Possible(&residue),
 	}
-	return walk.All(ctx, j.directory.In(in.Business.ID))
 }

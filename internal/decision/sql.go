@@ -68,7 +68,7 @@ func (j Judge) registeredRows(ctx context.Context, t *Trial, b *filter.Builder, 
 	}
 	var variants []filter.Condition
 	ids, byFingerprint, count := map[filter.Condition][]string{}, map[string]filter.Condition{}, 0
-	for resource, err := range j.candidates(ctx, t, 0, MaxPage) {
+	for resource, err := range j.candidates(ctx, t.Input, t.holder, 0, MaxPage).All(ctx, j.directory.In(t.Input.Business.ID)) {
 		if err != nil {
 			return filter.False, err
 		}

@@ -58,6 +58,9 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "\nPostern is ready, with the pack %s. Ctrl-C stops it.\n\n", o.Policy)
+	if ready.Admin != "" {
+		fmt.Fprintf(table, "  Console\t%s/console/\n", s.Services.Invites.PublicURL)
+	}
 	fmt.Fprintf(table, "  Decisions\t%s\n  Envoy (gRPC)\t%s\n", cmp.Or(ready.HTTP, server.Off), cmp.Or(ready.GRPC, server.Off))
 	fmt.Fprintf(table, "  Management\t%s\n  Auth0 stand-in\t%s\n", cmp.Or(ready.Admin, server.Off), tenant.Issuer)
 	fmt.Fprintf(table, "  Mail\t%s\n", mailURL)

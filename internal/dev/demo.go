@@ -65,6 +65,21 @@ func person(role string) team.Person {
 	return team.Person{Auth0ID: "auth0|demo-" + role, Email: strings.ToLower(strings.ReplaceAll(role, ":", "-")) + "@example.com"}
 }
 
+var demoOperator = team.Person{Auth0ID: "auth0|demo.operator", Email: "postern.operator@example.com"}
+
+// offerPeople sets the tenant up for the console, and has its login page offer the demo people, the owner first.
+func offerPeople(tenant *standin.Tenant, pack *policy.Pack, base string) {
+	app := standin.ConsoleAt(base)
+	for _, role := range lastly(pack.RoleNames(), func(role string) bool { return role != pack.OwnerRole }) {
+		if pack.ForPeople(role) {
+			app.Offered = append(app.Offered, person(role).Email)
+		}
+	}
+	app.Offered = append(app.Offered, demoOperator.Email)
+	tenant.Add(standin.Account{ID: demoOperator.Auth0ID, Email: demoOperator.Email, Password: demoPassword, Verified: true, Logins: 1})
+	tenant.SetWebApplication(app)
+}
+
 // seed gives every role a caller, once. What the user has changed since stays changed.
 func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, tenant *standin.Tenant) (err error) {
 	defer func() { err = errors.Join(err, d.save(tenant)) }()

@@ -31,7 +31,7 @@ type Options struct {
 	Policy string `default:"accounting" help:"A built-in pack's name, a directory, a bundle archive, or database, which begins with accounting as version 1."`
 
 	server.Listeners `embed:""`
-	AdminAddr        string `default:"127.0.0.1:8181" help:"Address for /v1."`
+	AdminAddr        string `default:"127.0.0.1:8181" help:"Address for /v1 and the console."`
 
 	DataDir            string `default:".postern" help:"Where the database and the demo's credentials are kept."`
 	ReadyFile          string `placeholder:"FILE" help:"A file to write the addresses and credentials to, as JSON, once ready."`
@@ -97,6 +97,7 @@ func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error
 	if err := d.seed(ctx, s, p.Pack, tenant); err != nil {
 		return fmt.Errorf("creating the demo business: %w", err)
 	}
+	offerPeople(tenant, p.Pack, s.Services.Invites.PublicURL)
 	if err := awaitReady(ctx, s); err != nil {
 		return err
 	}
@@ -151,6 +152,7 @@ func (o *Options) settings(tenant *standin.Tenant, box *mailbox.Mailbox, d *demo
 	s.Policy, s.Listeners, s.AdminAddr, s.Tuning = o.Policy, o.Listeners, o.AdminAddr, o.Tuning
 	s.DataKey, s.Teams = d.DataKey, o.Teams
 	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = standin.ClientID, standin.ClientSecret, 100
+	s.ConsoleClientID, s.ConsoleClientSecret, s.Operators = standin.ConsoleID, standin.ConsoleSecret, []string{demoOperator.Auth0ID}
 	s.SMTPURL, s.MailFrom = box.SMTPURL, "Postern <postern@example.com>"
 	return s
 }

@@ -110,3 +110,16 @@ func TestActivityIsSealedSafeToRetryAndKeptWhateverThePlan(t *testing.T) {
 	}
 	w.wantVerified(b.id)
 }
+
+func TestOneCallerCannotFillTheTrailOrLeaveASecretInIt(t *testing.T) {
+	t.Parallel()
+	b := newWorld(t, func(s *server.Settings) { s.EventsPerHour = 3 }).business()
+	flooder, event := b.member("employee"), happened("create", "charge")
+	for range 3 {
+		b.call(flooder.token, "POST /activity", event).want(http.StatusCreated)
+	}
+	wantLimited(b.call(flooder.token, "POST /activity", event), "3 events")
+	b.call(b.owner.token, "POST /activity", event).want(http.StatusCreated)
+	event["entity_id"] = b.key("scraper").secret
+	b.call(b.owner.token, "POST /activity", event).refused(http.StatusBadRequest, "BAD_REQUEST", "looks like a key")
+}

@@ -87,6 +87,14 @@ func TestEachKindOfTamperingIsCaught(t *testing.T) {
 		{sql("create temp table copied as select * from @ where seq = 1; update copied set seq = 0; insert into @ select * from copied"), "entry 0 was put in", false},
 		{sql("update @ set actor_auth0_id = '', address = '', user_agent = '', salt = '' where seq = 4"), "entry 4 was changed in its personal", false},
 		{sql("update @ set actor_auth0_id = '', address = '', user_agent = '', salt = '', erased_by = 9 where seq = 4"), "entry 4 had its personal fields erased", false},
+		{sql("update @ set action = 'AUDIT_PRUNED' where seq = 7"), "entry 7 was changed", false},
+		{func(id string) {
+			testkit.Must(audit.Erase(t.Context(), w.DB, id, "auth0|ann"))
+			if got := w.wantVerified(id).Erasures; got != 1 {
+				t.Errorf("the verdict tells of %d erasures", got)
+			}
+			sql("update @ set details = '{}' where seq = 11")(id)
+		}, "entry 11 was changed", false},
 		{forgePruning(8, 2557), "entry 7 was pruned", false},
 		{forgePruning(8, 1), "entry 7 was pruned", true},
 		{sql("delete from @ where seq >= 9"), "entry 9 was removed, with all after it", true},
@@ -136,6 +144,8 @@ func TestTheDatabaseItselfKeepsTheTrail(t *testing.T) {
 		"delete from @ where seq < 8":                             "past the retention period",
 		"truncate @":                                              "cannot be changed",
 		"insert into @ select business_id, 13, at, null, null, action, actor_type, '', '', '', details, '', '', '', '', '', '', '', hash, hash from @ where seq = 11": "only follow the last",
+		// An entry that is dated back would vouch for the age of younger ones.
+		"insert into @ select business_id, 12, '2010-01-01', null, null, action, actor_type, '', '', '', details, '', '', '', '', '', '', '', hash, hash from @ where seq = 11": "only follow the last",
 	} {
 		_, err := db.Exec(t.Context(), inChainSQL(id, statement))
 		testkit.WantError(t, err, words)

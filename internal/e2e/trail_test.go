@@ -115,7 +115,7 @@ func TestAnExportCanBeVerifiedAndRunsNoFormula(t *testing.T) {
 			t.Errorf("%s is exported as %q", text, row)
 		}
 	}
-	if last := rows[len(rows)-1]; last[id] != `a,"b";=1 <é>` || last[len(last)-1] != previous || !strings.HasPrefix(download.header.Get("Content-Type"), "text/csv") {
+	if last := rows[len(rows)-1]; last[id] != `a,"b";'=1 <é>` || last[len(last)-1] != previous || !strings.HasPrefix(download.header.Get("Content-Type"), "text/csv") {
 		t.Errorf("the last row is %q", last)
 	}
 }

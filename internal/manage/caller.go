@@ -2,8 +2,11 @@ package manage
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage/audit"
 )
@@ -19,6 +22,7 @@ type Caller struct {
 	address   string
 	userAgent string
 	system    bool
+	operator  string // the Auth0 id of one who acts as an operator in the console
 }
 
 // System is Postern itself, or someone at its command line, who holds the database anyway.
@@ -33,13 +37,35 @@ func (g *Gate) Identify(ctx context.Context, sent decision.Caller) (*Caller, err
 	return &Caller{Identity: id, business: sent.Business, address: sent.Origin.Address(g.proxies), userAgent: audit.Clean(sent.Origin.UserAgent)}, nil
 }
 
+// SignedIn is the caller behind a console session.
+func (g *Gate) SignedIn(ctx context.Context, token *authn.Token, origin decision.Origin) (*Caller, error) {
+	id, err := g.decider.SignedIn(ctx, token)
+	if err != nil {
+		return nil, err
+	}
+	return &Caller{Identity: id, address: origin.Address(g.proxies), userAgent: audit.Clean(origin.UserAgent)}, nil
+}
+
+// AsOperator is the same person with an operator's rights, and none of their memberships. Only the console's list of operators may lead here.
+func (c *Caller) AsOperator() *Caller {
+	return &Caller{operator: c.Token.Auth0ID, address: c.address, userAgent: c.userAgent}
+}
+
+// BelongsTo reports whether the caller has a membership of a business, in any state.
+func (c *Caller) BelongsTo(business string) bool {
+	return c.Principal != nil && slices.ContainsFunc(c.Principal.Memberships, func(m directory.Membership) bool { return strings.EqualFold(m.Business.ID, business) })
+}
+
+// keyless reports whether the caller has no credential that could be read again.
+func (c *Caller) keyless() bool { return c.system || c.operator != "" }
+
 // Address is where the call came from.
 func (c *Caller) Address() string { return c.address }
 
 // scope is what an operator may do. It is empty for everyone else.
 func (c *Caller) scope() directory.Scope {
 	switch {
-	case c.system:
+	case c.keyless():
 		return directory.ScopeAdmin
 	case c.IsOperator():
 		return c.Principal.Scope
@@ -55,6 +81,8 @@ func (c *Caller) actor(member *directory.Membership) audit.Actor {
 	switch {
 	case c.system:
 		actor.Type = "system"
+	case c.operator != "":
+		actor.Type, actor.Auth0ID, actor.Role = "operator", c.operator, string(c.scope())
 	case c.IsOperator():
 		actor.Type, actor.ID, actor.Role = "operator", c.Principal.KeyID, string(c.scope())
 	}

@@ -157,7 +157,7 @@ func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
 		}
 	}
 	op.Now = op.gate.now()
-	if write && !op.caller.system {
+	if write && !op.caller.keyless() {
 		if op.caller.Identity, err = op.gate.decider.Reread(ctx, op.Tx, op.caller.Identity); err != nil {
 			return err
 		}

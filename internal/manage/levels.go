@@ -50,6 +50,11 @@ func (op *Op) WhoMay(ctx context.Context, ref directory.Ref, action string, page
 	return op.judge.WhoMay(ctx, op.Tx, question, actions, page)
 }
 
+// Resources lists those of a type on which a member may take an action.
+func (op *Op) Resources(ctx context.Context, resourceType, action string, page decision.PageRequest) (decision.Page[decision.Visible], error) {
+	return op.judge.ResourcesOf(ctx, op.Tx, &op.caller.Identity, op.member, resourceType, action, page)
+}
+
 // SharedActions is the actions that a listed type's levels and `actions` name.
 func (op *Op) SharedActions(resourceType string) []string {
 	return op.judge.Policy.SharedActions(resourceType)

@@ -27,13 +27,16 @@ type Op struct {
 	member *directory.Membership // nil for an operator, and for a caller who needs no active membership
 }
 
+// Policy is the one that the call is decided by.
+func (op *Op) Policy() *policy.Policy { return op.judge.Policy }
+
 // IsOperator reports whether the caller stands outside the policy.
 func (op *Op) IsOperator() bool { return op.caller.scope() != "" }
 
 // OperatorName is how the caller signs what they publish.
 func (op *Op) OperatorName(ctx context.Context) (name string, err error) {
-	if op.caller.system {
-		return "postern", nil
+	if op.caller.keyless() {
+		return cmp.Or(op.caller.operator, "postern"), nil
 	}
 	err = op.QueryRow(ctx, `select name from postern.operator_keys where id = $1`, op.caller.Principal.KeyID).Scan(&name)
 	return name, err

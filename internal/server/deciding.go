@@ -12,6 +12,7 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/log"
 	"github.com/postern/postern/internal/manage/audit"
 )
@@ -37,15 +38,17 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	}
 	s.denials = audit.NewFolder(s.DB, s.now, s.log, s.metrics)
 	s.background(ctx, s.denials.Run)
-	if observers = append(observers, s.denials.Denials(checked.proxies)); decisions != nil {
+	tally := impact.NewTally(s.DB, s.now, s.log)
+	s.background(ctx, tally.Run)
+	if observers = append(observers, s.denials.Denials(checked.proxies), tally.Observe); decisions != nil {
 		observers = append(observers, decision.LogTo(decisions))
 	}
 	s.health = &health{db: s.DB, keys: keys, policies: s.policies, draining: make(chan struct{})}
 	s.observe(keys)
 
+	s.verifier = authn.NewVerifier(keys, checked.issuers, checked.audiences, settings.CacheSize.forTokens())
 	return decision.New(decision.Config{
-		Verifier:  authn.NewVerifier(keys, checked.issuers, checked.audiences, settings.CacheSize.forTokens()),
-		Directory: subjects, Usage: usage, Policies: s.policies, Observers: observers,
+		Verifier: s.verifier, Directory: subjects, Usage: usage, Policies: s.policies, Observers: observers,
 		Timeout: settings.DecisionTimeout, Now: s.now, Log: s.log, Metrics: s.metrics,
 	}), nil
 }

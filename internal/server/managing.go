@@ -39,7 +39,7 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 	}
 	hourly := func(name string, count int) limit.Rate { return limit.Rate{Name: name, Count: count, Per: time.Hour} }
 	gate, notices := manage.NewGate(s.DB, decider, s.denials, c.proxies, s.now), notice.New(queue, c.sender)
-	teams := team.New(team.Config{Gate: gate, Keys: c.dataKeys, Notices: notices, Jobs: queue})
+	teams := team.New(team.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue})
 	invites := invite.New(invite.Config{
 		Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Notices: notices, Jobs: queue, Auth0: tenant, Now: s.now,
 		PublicURL: m.publicURL(s.AdminAddr), TTL: m.InvitationTTL,
@@ -51,15 +51,15 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 		Sharing:  &sharing.Service{Gate: gate, Notices: notices},
 		Releases: &release.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
 		Trail:    &trail.Service{Gate: gate, DB: s.DB, Folder: s.denials, Now: s.now},
-		Activity: &activity.Service{Gate: gate, DB: s.DB, Keys: c.dataKeys},
+		Activity: &activity.Service{Gate: gate, DB: s.DB, Keys: c.dataKeys, Rate: hourly("events", m.EventsPerHour)},
 		Keyrings: keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
 		Upkeep:   upkeep.New(upkeep.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
 	}
 	return queue, nil
 }
 
-// startManaging serves /v1 and works the jobs, if there is an address for it.
-func (s *Server) startManaging(ctx context.Context, settings *Settings, c *managing, decider *decision.Decider) error {
+// startManaging serves /v1 and the console and works the jobs, if there is an address for it.
+func (s *Server) startManaging(ctx context.Context, settings *Settings, c *checked, decider *decision.Decider) error {
 	if c.dataKeys == nil {
 		return nil
 	}
@@ -68,13 +68,12 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *manag
 	if err != nil {
 		return err
 	}
-	queue, err := s.buildServices(ctx, settings, c, decider)
+	queue, err := s.buildServices(ctx, settings, &c.managing, decider)
 	if err != nil || listener == nil {
 		return err
 	}
 	s.background(ctx, queue.Run)
-	s.serveHTTP("ADMIN_ADDR", listener, admin.New(admin.Config{
-		Services: s.Services, Origins: c.origins, Log: s.log, Metrics: s.metrics,
-	}))
+	api := admin.New(admin.Config{Services: s.Services, Origins: c.origins, Log: s.log, Metrics: s.metrics})
+	s.serveHTTP("ADMIN_ADDR", listener, s.withConsole(api, settings, c))
 	return nil
 }

@@ -18,7 +18,7 @@ import (
 
 // Managing holds the settings of a replica that serves /v1 and works the jobs. One that only decides needs none.
 type Managing struct {
-	AdminAddr string `default:"off" help:"Address for /v1. Such a replica also works the background jobs."`
+	AdminAddr string `default:"off" help:"Address for /v1 and the console. Such a replica also works the background jobs."`
 
 	DataKey     string `placeholder:"KEYS" help:"Base64 32-byte keys that seal personal data. The first encrypts. Required with --admin-addr."`
 	DataKeyFile string `placeholder:"FILE" help:"A file that holds the data keys."`
@@ -30,7 +30,8 @@ type Managing struct {
 	Auth0Connection       string        `name:"auth0-connection" default:"Username-Password-Authentication" help:"The database connection in which invitees get accounts."`
 	Auth0Rate             float64       `name:"auth0-rate" default:"2" help:"Calls a second that the jobs of all replicas together make to Auth0."`
 	Auth0Timeout          time.Duration `name:"auth0-timeout" default:"10s" help:"How long one call to Auth0's Management API may take."`
-	ConsoleClientID       string        `placeholder:"ID" help:"The Auth0 application to which invitees go after setting a password."`
+
+	Console `embed:""`
 
 	SMTPURL     string `name:"smtp-url" placeholder:"URL" help:"The mail server, as smtp:// or smtps://."`
 	SMTPURLFile string `name:"smtp-url-file" placeholder:"FILE" help:"A file that holds that URL."`
@@ -41,13 +42,14 @@ type Managing struct {
 
 // Teams holds the managing settings that `serve` and `dev` share.
 type Teams struct {
-	PublicURL      string        `placeholder:"URL" help:"The base of links in mail. By default it comes from --admin-addr."`
+	PublicURL      string        `placeholder:"URL" help:"The base of links in mail, and the console's address. By default it comes from --admin-addr."`
 	InvitationTTL  time.Duration `default:"168h" help:"How long an invitation's link works."`
 	CORSOrigins    []string      `name:"cors-origins" placeholder:"ORIGIN" help:"The front ends that may call /v1 from a browser."`
 	TrustedProxies []string      `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For gives a caller's address."`
 
 	InvitationsPerHour       int `default:"10" help:"Invitations and resends that one business may make. 0 is no limit."`
 	APIKeysPerHour           int `name:"api-keys-per-hour" default:"5" help:"New API keys that one business may make. 0 is no limit."`
+	EventsPerHour            int `default:"10000" help:"Activity events that one member or key may post. 0 is no limit."`
 	FailedAcceptancesPerHour int `default:"10" help:"Failed acceptances from one address. 0 is no limit."`
 }
 
@@ -58,6 +60,8 @@ type managing struct {
 	sender   *mail.Sender  // nil where no mail server is set
 	origins  []string
 	proxies  []netip.Prefix
+
+	consoleSecret string
 }
 
 func (m *Managing) check(f *faults, issuers []string) (c managing) {
@@ -68,11 +72,12 @@ func (m *Managing) check(f *faults, issuers []string) (c managing) {
 	} else {
 		f.unless(m.AdminAddr == Off, "DATA_KEY", "required with POSTERN_ADMIN_ADDR: make one with `openssl rand -base64 32`")
 	}
-	c.auth0, c.sender = m.checkAuth0(f, issuers), m.checkMail(f)
+	c.auth0, c.sender, c.consoleSecret = m.checkAuth0(f, issuers), m.checkMail(f), m.checkConsole(f)
 
 	f.unless(m.InvitationTTL >= time.Second, "INVITATION_TTL", "must be a length of time such as 168h")
 	f.unless(m.InvitationsPerHour >= 0, "INVITATIONS_PER_HOUR", "cannot be negative")
 	f.unless(m.APIKeysPerHour >= 0, "API_KEYS_PER_HOUR", "cannot be negative")
+	f.unless(m.EventsPerHour >= 0, "EVENTS_PER_HOUR", "cannot be negative")
 	f.unless(m.FailedAcceptancesPerHour >= 0, "FAILED_ACCEPTANCES_PER_HOUR", "cannot be negative")
 	if m.PublicURL != "" {
 		_, err := parseWebURL(m.PublicURL)
@@ -138,7 +143,7 @@ func (m *Managing) checkMail(f *faults) *mail.Sender {
 // publicURL falls back on the address that /v1 is served at.
 func (t *Teams) publicURL(listening string) string {
 	host, port, _ := net.SplitHostPort(listening) // It is empty where nothing listens, and then no link is made.
-	if addr, err := netip.ParseAddr(host); err == nil && addr.IsUnspecified() {
+	if addr, err := netip.ParseAddr(host); host == "" || err == nil && addr.IsUnspecified() {
 		host = "localhost"
 	}
 	return strings.TrimRight(cmp.Or(t.PublicURL, "http://"+net.JoinHostPort(host, port)), "/")

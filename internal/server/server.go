@@ -13,6 +13,7 @@ import (
 
 	"github.com/postern/postern/internal/api/admin"
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -29,6 +30,7 @@ type Server struct {
 	Services admin.Services // empty without a data key
 
 	policies decision.Policies
+	verifier *authn.Verifier
 	denials  *audit.Folder
 	log      *slog.Logger
 	now      func() time.Time
@@ -91,7 +93,7 @@ func (s *Server) start(ctx context.Context, settings *Settings) error {
 	if err != nil {
 		return err
 	}
-	if err := s.startManaging(ctx, settings, &checked.managing, decider); err != nil {
+	if err := s.startManaging(ctx, settings, &checked, decider); err != nil {
 		return err
 	}
 	return s.serveDecisions(ctx, &settings.Listeners, decider)

@@ -36,7 +36,8 @@ const (
 	GrantsManage      = "postern.grants.manage"
 )
 
-var managementActions = []string{
+// ManagementActions are all of those.
+var ManagementActions = []string{
 	BusinessRead, BusinessUpdate, BusinessTransfer,
 	MembersRead, MembersInvite, MembersUpdate, MembersRemove, MembersOverride,
 	APIKeysManage, APIKeysPersonal, AuditRead, KeyringUse, KeyringManage,
@@ -52,7 +53,7 @@ func CheckPermission(text string) error {
 	if !utf8.ValidString(text) || !permissionForm.MatchString(text) {
 		return fmt.Errorf("%.100q is not an action, `noun.*` or `*`", text)
 	}
-	if strings.HasPrefix(text, "postern.") && !slices.ContainsFunc(managementActions, func(action string) bool { return Covers(text, action) }) {
+	if strings.HasPrefix(text, "postern.") && !slices.ContainsFunc(ManagementActions, func(action string) bool { return Covers(text, action) }) {
 		return fmt.Errorf("%q is not one of Postern's own actions", text)
 	}
 	return nil
@@ -77,7 +78,7 @@ func (p *Policy) Names(action string) bool { return p.byAction[action] != nil }
 
 // actions lists, in order, every action that Postern or the pack names.
 func (p *Pack) actions() []string {
-	all := slices.DeleteFunc(slices.Concat(managementActions, p.permissions()), func(action string) bool { return action == "" || IsWildcard(action) })
+	all := slices.DeleteFunc(slices.Concat(ManagementActions, p.permissions()), func(action string) bool { return action == "" || IsWildcard(action) })
 	slices.Sort(all)
 	return slices.Compact(all)
 }

@@ -15,6 +15,7 @@ type oauthError struct {
 
 type grant struct {
 	Token     string `json:"access_token"`
+	IDToken   string `json:"id_token,omitempty"`
 	Type      string `json:"token_type"`
 	ExpiresIn int    `json:"expires_in"`
 	Scope     string `json:"scope,omitempty"`
@@ -37,10 +38,12 @@ func (t *Tenant) issue(w http.ResponseWriter, r *http.Request) {
 	switch get := parameters(r); get("grant_type") {
 	case "password":
 		t.logIn(w, get)
+	case "authorization_code":
+		t.redeem(w, get)
 	case "client_credentials":
 		t.issueToMachine(w, r, get)
 	default:
-		reply(w, http.StatusForbidden, oauthError{"unsupported_grant_type", "The stand-in has the password and client_credentials grants."})
+		reply(w, http.StatusForbidden, oauthError{"unsupported_grant_type", "The stand-in has the authorization_code, password and client_credentials grants."})
 	}
 }
 

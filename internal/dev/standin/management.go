@@ -53,7 +53,7 @@ func (t *Tenant) issueToMachine(w http.ResponseWriter, r *http.Request, get func
 	default:
 		token := rand.Text()
 		t.machineTokens[token] = machineToken{app.Scopes, time.Now().Add(app.TokenLife)}
-		reply(w, http.StatusOK, grant{token, "Bearer", int(app.TokenLife.Seconds()), strings.Join(app.Scopes, " ")})
+		reply(w, http.StatusOK, grant{Token: token, Type: "Bearer", ExpiresIn: int(app.TokenLife.Seconds()), Scope: strings.Join(app.Scopes, " ")})
 	}
 }
 

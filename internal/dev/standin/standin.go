@@ -29,6 +29,10 @@ type Tenant struct {
 	mailed   []string
 	tickets  map[string]ticket
 
+	web    WebApplication
+	logins map[string]login
+	codes  map[string]code
+
 	application   Application
 	machineTokens map[string]machineToken
 	spent         float64 // of the rate limit, at spentAt
@@ -46,6 +50,7 @@ func Start(ctx context.Context, now func() time.Time) (*Tenant, error) {
 	}
 	t := &Tenant{
 		Issuer: "http://" + listener.Addr().String() + "/", now: now, keys: []*Key{NewKey()}, tickets: map[string]ticket{}, machineTokens: map[string]machineToken{},
+		logins: map[string]login{}, codes: map[string]code{},
 		application: Application{
 			Scopes: []string{"create:users", "read:users", "update:users", "delete:users", "create:user_tickets"}, TokenLife: tokenLife,
 		},
@@ -53,6 +58,8 @@ func Start(ctx context.Context, now func() time.Time) (*Tenant, error) {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /.well-known/openid-configuration", t.discovery)
 	mux.HandleFunc("GET /.well-known/jwks.json", t.jwks)
+	mux.HandleFunc("/authorize", t.authorize)
+	mux.HandleFunc("GET /v2/logout", t.logOut)
 	mux.HandleFunc("POST /oauth/token", t.issue)
 	mux.HandleFunc("POST /dbconnections/signup", t.signUp)
 	mux.HandleFunc("POST /dbconnections/change_password", t.mailPasswordLink)

@@ -3,7 +3,6 @@ package standin
 import (
 	"cmp"
 	"crypto/rand"
-	"html/template"
 	"net/http"
 	"time"
 )
@@ -12,6 +11,8 @@ type ticket struct {
 	userID string
 	until  time.Time
 	verify bool
+
+	clientID string
 }
 
 // createTicket sends no mail.
@@ -32,46 +33,34 @@ func (t *Tenant) createTicket(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusBadRequest, "The user's main connection does not support this operation")
 	default:
 		secret := rand.Text()
-		t.tickets[secret] = ticket{in.UserID, t.now().Add(cmp.Or(time.Duration(in.Seconds)*time.Second, 5*24*time.Hour)), in.Verify}
+		t.tickets[secret] = ticket{in.UserID, t.now().Add(cmp.Or(time.Duration(in.Seconds)*time.Second, 5*24*time.Hour)), in.Verify, in.ClientID}
 		reply(w, http.StatusCreated, struct {
 			Ticket string `json:"ticket"`
 		}{t.Issuer + "u/reset-verify?ticket=" + secret + "#"})
 	}
 }
 
-var ticketPage = template.Must(template.New("").Parse(`<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<title>Auth0 stand-in</title>
-<body style="max-width: 26rem; margin: 3rem auto; font: 16px/1.5 system-ui, sans-serif">
-<h1>Auth0 stand-in</h1>
-<p>{{.Text}}</p>
-{{if .Form}}<form method="post"><label>Password <input type="password" name="password" required></label> <button>Set it</button></form>{{end}}
-</body>
-</html>
-`))
-
 // useTicket is the page on which a person sets their password.
 func (t *Tenant) useTicket(w http.ResponseWriter, r *http.Request) {
 	secret, password := r.URL.Query().Get("ticket"), r.PostFormValue("password")
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	page := struct {
-		Text string
-		Form bool
-	}{"Choose 8 to 72 characters, with a capital, a small letter, a digit and one of !@#$%^&*-, and no run of three.", true}
+	form := screen{Text: "Choose 8 to 72 characters, with a capital, a small letter, a digit and one of !@#$%^&*-, and no run of three.", Choose: true}
 	found := t.tickets[secret]
 	switch account := t.byID(found.userID); {
 	case account == nil || !t.now().Before(found.until):
-		w.WriteHeader(http.StatusNotFound)
-		page.Text, page.Form = "This link has expired or has been used.", false
+		screen{Text: "This link has expired or has been used."}.show(w, http.StatusNotFound)
 	case r.Method == http.MethodGet:
+		form.show(w, http.StatusOK)
 	case !strong(password):
-		w.WriteHeader(http.StatusBadRequest)
+		form.show(w, http.StatusBadRequest)
 	default:
 		delete(t.tickets, secret)
 		account.Password, account.Verified = password, account.Verified || found.verify
-		page.Text, page.Form = "Your password is set.", false
+		done := screen{Text: "Your password is set."}
+		if found.clientID == ConsoleID {
+			done.Link = t.web.Login
+		}
+		done.show(w, http.StatusOK)
 	}
-	_ = ticketPage.Execute(w, page) // A reader who has gone cannot be told.
 }

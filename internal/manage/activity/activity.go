@@ -18,9 +18,11 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/platform/strictjson"
+	"github.com/postern/postern/internal/platform/telemetry"
 )
 
 const maxMetadata = 16 << 10
@@ -35,6 +37,8 @@ type Service struct {
 	Gate *manage.Gate
 	DB   *postgres.DB
 	Keys *seal.Keys
+	// Rate limits each caller's entries, since none can be deleted for years.
+	Rate limit.Rate
 }
 
 // Event is something that the caller did in the app.
@@ -74,6 +78,8 @@ func (e *Event) check(now time.Time) error {
 		return errors.New("the entity_type member is kept for changes to the team")
 	case !directory.ValidResourceID(e.EntityID), e.ID != "" && !directory.ValidResourceID(e.ID):
 		return fmt.Errorf("entity_id, and id if there is one, must be 1 to %d bytes of text, with no control character", directory.MaxResourceID)
+	case hasCredential(e.EntityID), hasCredential(e.ID):
+		return errors.New("an id holds what looks like a key or a token, which the trail could never forget")
 	case !slices.Contains(verbs, e.Action):
 		return fmt.Errorf("action must be one of %s", strings.Join(verbs, ", "))
 	case len(e.Metadata) > maxMetadata:
@@ -93,11 +99,29 @@ func (s *Service) Post(ctx context.Context, c *manage.Caller, business string, i
 	}
 	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (Receipts, error) {
 		events, err := in.list(op.Now)
+		if err == nil {
+			err = s.checkRate(ctx, op)
+		}
 		if err != nil {
 			return Receipts{}, err
 		}
 		return post(ctx, op, keys, events)
 	})
+}
+
+func hasCredential(text string) bool { return string(telemetry.Redact([]byte(text))) != text }
+
+// checkRate counts in the trail itself. It reads the caller's entries only where the whole business has so many in the hour.
+func (s *Service) checkRate(ctx context.Context, op *manage.Op) error {
+	if s.Rate.Count == 0 || op.IsOperator() {
+		return nil
+	}
+	var wait time.Duration
+	err := op.QueryRow(ctx, `
+		select coalesce(case when (select at from postern.audit_entries where seq = (select max(seq) from postern.audit_entries) - $2) > now() - $3::interval
+			then (select at from postern.audit_entries where actor_id = $1 order by seq desc offset $2 limit 1) + $3::interval - now() end, '0')`,
+		op.Actor().ID, int64(s.Rate.Count-1), s.Rate.Per).Scan(&wait)
+	return cmp.Or(err, problem.Limited(s.Rate, wait))
 }
 
 func (in *Events) list(now time.Time) ([]Event, error) {

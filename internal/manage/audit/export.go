@@ -101,20 +101,29 @@ func appendCSV(b []byte, e *Entry) []byte {
 	return append(hex.AppendEncode(append(b, ','), e.Hash), "\r\n"...)
 }
 
-// appendCell quotes every cell, and puts an apostrophe before one that a spreadsheet would run.
+// appendCell quotes every cell, and puts an apostrophe before what a spreadsheet would run.
+// One that expects another separator ignores the quotes, and starts a cell after that.
 func appendCell(b []byte, text string) []byte {
 	if text == "" {
 		return b
 	}
-	first, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(text, unicode.IsSpace))
-	if b = append(b, '"'); strings.ContainsRune("=+-@＝＋－＠", first) || text[0] == '\t' || text[0] == '\r' || text[0] == '\n' {
+	if b = append(b, '"'); isFormula(text) || text[0] == '\t' || text[0] == '\r' || text[0] == '\n' {
 		b = append(b, '\'')
 	}
-	for {
-		before, after, quoted := strings.Cut(text, `"`)
-		if b = append(append(b, before...), '"'); !quoted {
-			return b
+	for i := range len(text) {
+		switch b = append(b, text[i]); text[i] {
+		case '"':
+			b = append(b, '"')
+		case ';', '\t', '\r', '\n':
+			if isFormula(strings.TrimLeft(text[i+1:], `"`)) {
+				b = append(b, '\'')
+			}
 		}
-		b, text = append(b, '"'), after
 	}
+	return append(b, '"')
+}
+
+func isFormula(text string) bool {
+	first, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(text, unicode.IsSpace))
+	return strings.ContainsRune("=+-@＝＋－＠", first)
 }

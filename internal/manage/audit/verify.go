@@ -45,6 +45,8 @@ type Verdict struct {
 	Fault   *Fault `json:"fault,omitempty"`
 	// PrunedAfterDays is the retention period under which the entries before First were pruned.
 	PrunedAfterDays int `json:"pruned_after_days,omitempty"`
+	// Erasures counts those since the latest checkpoint, or all. Nothing can tell a forged one, so a person must.
+	Erasures int `json:"erasures,omitempty"`
 }
 
 // Verification says what to verify.
@@ -95,6 +97,13 @@ func (w *walk) lastPruning(ctx context.Context) (Entry, error) {
 
 func (w *walk) run(ctx context.Context, pruning Entry) error {
 	details := pruning.ReadDetails()
+	if pruning.Seq != 0 && !w.intact(&pruning) { // Then its word counts for nothing, and the walk will name it.
+		oldest, err := Select(ctx, w.source, w.Verification.BusinessID, `order by seq limit 1`)
+		if err != nil {
+			return err
+		}
+		details, pruning = Details{First: append(oldest, Entry{})[0].Seq}, Entry{}
+	}
 	w.First, w.PrunedAfterDays = max(details.First, 1), details.Days
 	from := int64(math.MinInt64) // so that nothing can hide before the first
 	if w.Latest > 0 {
@@ -129,9 +138,13 @@ func (w *walk) run(ctx context.Context, pruning Entry) error {
 	return nil
 }
 
-func (w *walk) step(e, pruning *Entry) error {
+func (w *walk) intact(e *Entry) bool {
 	sum := w.hasher.entry(e)
-	intact, starts := bytes.Equal(sum[:], e.Hash), w.Entries == 0
+	return bytes.Equal(sum[:], e.Hash)
+}
+
+func (w *walk) step(e, pruning *Entry) error {
+	intact, starts := w.intact(e), w.Entries == 0
 	follows := bytes.Equal(e.Previous, w.Hash) || starts && w.First > 1
 	switch expected := w.First + w.Entries; {
 	case e.Seq > expected:
@@ -155,6 +168,9 @@ func (w *walk) step(e, pruning *Entry) error {
 			return err
 		}
 	}
+	if e.Action == Erased && !slices.ContainsFunc(w.Checkpoints, func(c Checkpoint) bool { return c.Seq >= e.Seq }) {
+		w.Erasures++
+	}
 	w.Seq, w.At, w.Hash, w.Entries = e.Seq, e.At, append(w.Hash[:0], e.Hash...), w.Entries+1
 	return nil
 }
@@ -175,17 +191,20 @@ func (w *walk) checkPersonal(e *Entry) error {
 }
 
 func (w *walk) checkErasures(ctx context.Context) error {
-	covered := map[int64][]int64{}
+	covered, changed := map[int64][]int64{}, map[int64]bool{}
 	for _, pair := range w.erased {
 		seq, by := pair[0], pair[1]
 		if _, read := covered[by]; !read {
-			found, err := Select(ctx, w.source, w.Verification.BusinessID, `where seq = $1 and action = $2`, by, Erased)
+			found, err := Select(ctx, w.source, w.Verification.BusinessID, `where seq = $1`, by)
 			if err != nil {
 				return err
 			}
-			covered[by] = append(found, Entry{})[0].ReadDetails().Entries
+			if covered[by] = nil; len(found) > 0 && found[0].Action == Erased {
+				covered[by] = found[0].ReadDetails().Entries
+			}
+			changed[by] = len(found) > 0 && !w.intact(&found[0]) // The walk names that one when it gets there.
 		}
-		if !slices.Contains(covered[by], seq) {
+		if !slices.Contains(covered[by], seq) && !changed[by] {
 			return fault(seq, "had its personal fields erased, and no erasure on record covers it")
 		}
 	}

@@ -253,7 +253,7 @@ func (s *Service) Mine(ctx context.Context, c *manage.Caller, request page.Reque
 		}
 		var r *record
 		if r, err = s.read(ctx, refs[i]); r != nil && r.Status == Pending {
-			offers = append(offers, Offer{r.ID, refs[i].BusinessID, r.BusinessName, r.Role, r.InviterEmail, r.Message, r.ExpiresAt})
+			offers = append(offers, r.offer(refs[i].BusinessID))
 		}
 	}
 	return page.Of(request, offers, func(o *Offer) string { return o.ID }), err

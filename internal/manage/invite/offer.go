@@ -6,8 +6,6 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -41,8 +39,8 @@ func (in *NewInvitation) tidy(op *manage.Op) (err error) {
 	if in.Email, err = mail.ParseAddress(in.Email); err != nil {
 		return problem.New(problem.BadRequest, "email: %v", err)
 	}
-	if in.Tone = cmp.Or(in.Tone, notice.Tones[0]); !slices.Contains(notice.Tones, in.Tone) {
-		return problem.New(problem.BadRequest, "tone must be one of %s", strings.Join(notice.Tones, ", "))
+	if in.Tone, err = notice.ParseTone(in.Tone); err != nil {
+		return err
 	}
 	if in.Locale, err = notice.ParseLocale(in.Locale); err != nil {
 		return err

@@ -24,6 +24,14 @@ var files embed.FS
 // The first is the default.
 var locales = []string{"en", "fr"}
 
+// ParseTone takes one of the [Tones], or none for the default.
+func ParseTone(text string) (string, error) {
+	if text = cmp.Or(text, Tones[0]); !slices.Contains(Tones, text) {
+		return "", problem.New(problem.BadRequest, "tone must be one of %s", strings.Join(Tones, ", "))
+	}
+	return text, nil
+}
+
 // ParseLocale takes a language as browsers and people write it, such as fr-CA, and returns one of ours.
 func ParseLocale(text string) (string, error) {
 	base, _, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(text)), "_", "-"), "-")

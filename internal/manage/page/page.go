@@ -69,3 +69,17 @@ func Of[T any](r Request, rows []T, key func(*T) string) Page[T] {
 	rows = rows[:r.size()]
 	return Page[T]{Items: rows, NextCursor: new(base64.RawURLEncoding.EncodeToString([]byte(key(&rows[len(rows)-1]))))}
 }
+
+// ByPosition pages a list that is sorted for people. A row can be missed or repeated if the list changes between pages.
+func ByPosition[T any](r Request, fetch func(skip int64, most int) ([]T, error)) (Page[T], error) {
+	after, err := r.AfterNumber()
+	if err != nil {
+		return Page[T]{}, err
+	}
+	var skip int64
+	if after != nil {
+		skip = max(*after, 0)
+	}
+	rows, err := fetch(skip, r.Fetch())
+	return Of(r, rows, func(*T) string { return strconv.FormatInt(skip+int64(r.size()), 10) }), err
+}

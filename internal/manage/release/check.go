@@ -168,3 +168,8 @@ func (s *Service) Impact(ctx context.Context, c *manage.Caller, in Draft) (Impac
 	diff, err := impact.Diff(ctx, current, draft)
 	return Impact{current.Version, diff, replay.Report()}, err
 }
+
+// Traffic sums up the last day's verdicts on all replicas.
+func (s *Service) Traffic(ctx context.Context, c *manage.Caller) (impact.Traffic, error) {
+	return read(ctx, s, c, func(op *manage.Op) (impact.Traffic, error) { return impact.ReadTraffic(ctx, op.Tx, op.Now) })
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/platform/postgres"
 )
 
 // Access is what one member may do with a resource, and why.
@@ -48,5 +49,35 @@ func (s *Service) Access(ctx context.Context, c *manage.Caller, business string,
 			result.Items = append(result.Items, item)
 		}
 		return result, err
+	})
+}
+
+// Resources lists those of a type of which the caller may see who has access.
+func (s *Service) Resources(ctx context.Context, c *manage.Caller, business, resourceType string, request page.Request) (page.Page[Ref], error) {
+	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (result page.Page[Ref], _ error) {
+		if op.IsOperator() {
+			return page.ByPosition(request, func(skip int64, most int) ([]Ref, error) {
+				return postgres.All[Ref](ctx, op.Tx, `select type, id from postern.resources where type = $1 and key > 0 order by key offset $2 limit $3`, resourceType, skip, most)
+			})
+		}
+		found, err := op.Resources(ctx, resourceType, policy.GrantsRead, decision.PageRequest(request))
+		if found.Next != "" {
+			result.NextCursor = &found.Next
+		}
+		for _, r := range found.Items {
+			result.Items = append(result.Items, r.Ref)
+		}
+		return result, err
+	})
+}
+
+// MayShare reports whether the caller may change the grants on a resource.
+func (s *Service) MayShare(ctx context.Context, c *manage.Caller, business string, ref Ref) (bool, error) {
+	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (bool, error) {
+		t, err := find(ctx, op, ref)
+		if err != nil {
+			return false, err
+		}
+		return op.MayOn(ctx, policy.GrantsManage, t.Resource)
 	})
 }

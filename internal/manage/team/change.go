@@ -92,10 +92,10 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member) error {
 	_, err := op.Exec(ctx, `
 		update postern.members set role = $2, suspended = $3, sealed_reason = $4, expires_at = $5, attributes = $6,
-			remove_at_expiry = $7, locale = $8
+			remove_at_expiry = $7, locale = $8, tone = $9
 		where user_id = $1`,
 		after.UserID, after.Role, after.Suspended, sealedReason.Seal(s.Keys, op.Tx, after.UserID, after.Reason),
-		after.ExpiresAt, after.Attributes.String(), after.RemoveAtExpiry, after.Locale)
+		after.ExpiresAt, after.Attributes.String(), after.RemoveAtExpiry, after.Locale, after.Tone)
 	if err == nil && !sameTime(before.ExpiresAt, after.ExpiresAt) {
 		err = s.awaitExpiry(ctx, op, after.ExpiresAt)
 	}
@@ -160,6 +160,9 @@ func differences(before, after *Member) []audit.Event {
 	}
 	if before.Locale != after.Locale {
 		rest.Fields = append(rest.Fields, "locale")
+	}
+	if before.Tone != after.Tone {
+		rest.Fields = append(rest.Fields, "tone")
 	}
 	if rest.Fields != nil {
 		events = append(events, audit.Event{Action: audit.MemberUpdated, Details: rest})

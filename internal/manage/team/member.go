@@ -61,12 +61,13 @@ type Member struct {
 	manage.Overrides
 	CreatedAt time.Time `json:"created_at"`
 
+	Tone         string `json:"-"`
 	SealedReason []byte `json:"-"`
 }
 
 var selectMembers = `
 	select m.user_id, u.auth0_id, m.email, m.role, m.suspended, m.sealed_reason,
-		m.expires_at, m.remove_at_expiry, m.locale, m.attributes, m.created_at, ` + manage.OverridesSQL("o.user_id = m.user_id") + `
+		m.expires_at, m.remove_at_expiry, m.locale, m.tone, m.attributes, m.created_at, ` + manage.OverridesSQL("o.user_id = m.user_id") + `
 	from postern.members m join postern.users u on u.id = m.user_id `
 
 // AddMember makes someone a member with no invitation, which is for operators alone.
@@ -146,7 +147,7 @@ func expiryFor(op *manage.Op, role string, chosen *time.Time) *time.Time {
 
 // Members lists a business's members in every state.
 func (s *Service) Members(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Member], error) {
-	return manage.Read(ctx, s.Gate, c, business, manage.Action(policy.MembersRead).OrProvision(), func(op *manage.Op) (page.Page[Member], error) {
+	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[Member], error) {
 		after, err := request.AfterID()
 		if err != nil {
 			return page.Page[Member]{}, err
@@ -158,7 +159,7 @@ func (s *Service) Members(ctx context.Context, c *manage.Caller, business string
 
 // Member returns one member.
 func (s *Service) Member(ctx context.Context, c *manage.Caller, business, user string) (Member, error) {
-	return manage.Read(ctx, s.Gate, c, business, manage.Action(policy.MembersRead).OrProvision(), func(op *manage.Op) (Member, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (Member, error) {
 		return s.find(ctx, op, user)
 	})
 }
@@ -191,19 +192,22 @@ func (s *Service) query(ctx context.Context, op *manage.Op, clauses string, args
 	}
 	for i := range members {
 		m := &members[i]
-		switch {
-		case m.ExpiresAt != nil && !m.ExpiresAt.After(op.Now):
-			m.Status = Expired
-		case m.Suspended:
-			m.Status = Suspended
-		default:
-			m.Status = Active
-		}
+		m.Status = statusOf(m.Suspended, m.ExpiresAt, op.Now)
 		if m.Reason, err = sealedReason.Open(s.Keys, op.Tx, m.UserID, m.SealedReason); err != nil {
 			return nil, err
 		}
 	}
 	return members, nil
+}
+
+func statusOf(suspended bool, expiry *time.Time, now time.Time) Status {
+	switch {
+	case expiry != nil && !expiry.After(now):
+		return Expired
+	case suspended:
+		return Suspended
+	}
+	return Active
 }
 
 // HasMemberAt reports whether a current member has an address.

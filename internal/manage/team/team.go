@@ -5,12 +5,14 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notice"
 	"github.com/postern/postern/internal/platform/jobs"
+	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/seal"
 )
 
 // Config is what a [Service] is made of.
 type Config struct {
 	Gate    *manage.Gate
+	DB      *postgres.DB
 	Keys    *seal.Keys
 	Notices *notice.Service
 	Jobs    *jobs.Queue

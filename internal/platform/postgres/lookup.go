@@ -78,6 +78,17 @@ func (db *DB) BusinessesAfter(ctx context.Context, id string) ([]string, error) 
 	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_after($1)", id)
 }
 
+// BusinessSummary is a business as operators' lists show it.
+type BusinessSummary struct {
+	ID, Name, Plan string
+	Members        int
+}
+
+// BusinessesNamed lists, by name, the businesses that have a text in their name, or as their id.
+func (db *DB) BusinessesNamed(ctx context.Context, part string, skip int64, most int) ([]BusinessSummary, error) {
+	return collect(ctx, db, pgx.RowToStructByPos[BusinessSummary], "select * from postern.businesses_named($1, $2, $3)", part, skip, most)
+}
+
 // BusinessesWithKeyrings lists them all, for the daily sweep.
 func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]string, error) {
 	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_with_keyrings()")

@@ -1,0 +1,116 @@
+package console
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/base64"
+	"errors"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/coreos/go-oidc/v3/oidc"
+	"golang.org/x/oauth2"
+
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/manage/session"
+)
+
+const (
+	loginLife    = 30 * time.Minute
+	loginTimeout = 10 * time.Second
+	maxReturn    = 1500 // so that it fits in a cookie
+)
+
+var base64URL = base64.RawURLEncoding
+
+// attempt is a sign-in under way. Each has a cookie of its own, named by its state, so that tabs do not disturb each other.
+type attempt struct{ Nonce, Verifier, Return string }
+
+func (c *console) oauth() *oauth2.Config {
+	return &oauth2.Config{
+		ClientID: c.ClientID, ClientSecret: c.ClientSecret, RedirectURL: c.PublicURL + root + "callback", Scopes: []string{oidc.ScopeOpenID, "profile", "email"},
+		Endpoint: oauth2.Endpoint{AuthURL: c.Issuer + "authorize", TokenURL: c.Issuer + "oauth/token", AuthStyle: oauth2.AuthStyleInParams},
+	}
+}
+
+// LoginURL leads back to this page. With afresh, Auth0 asks who the person is even if it knows.
+// It is at the public address, since that is where the cookie must be when Auth0 sends them back.
+func (v *visit) LoginURL(afresh bool) string {
+	query := url.Values{"return": {v.Here()}}
+	if afresh {
+		query.Set("afresh", "1")
+	}
+	return v.PublicURL + root + "login?" + query.Encode()
+}
+
+// ownPage keeps a redirect among our pages.
+func ownPage(address string) string {
+	u, err := url.ParseRequestURI(address)
+	if err != nil || len(address) > maxReturn || !strings.HasPrefix(address, root) && !strings.HasPrefix(address, invitationRoot) ||
+		strings.Contains(u.Path, "..") || slices.Contains([]string{"login", "callback", "logout", "language"}, strings.TrimPrefix(u.Path, root)) {
+		return root
+	}
+	return u.RequestURI()
+}
+
+func (v *visit) logIn() error {
+	state, a := rand.Text(), attempt{rand.Text(), oauth2.GenerateVerifier(), ownPage(v.Query("return"))}
+	options := []oauth2.AuthCodeOption{
+		oauth2.S256ChallengeOption(a.Verifier), oidc.Nonce(a.Nonce),
+		oauth2.SetAuthURLParam("audience", v.Audience), oauth2.SetAuthURLParam("ui_locales", v.Words.Locale),
+		// It also makes Auth0 say when the login was.
+		oauth2.SetAuthURLParam("max_age", strconv.Itoa(int(session.Life.Seconds()))),
+	}
+	if v.Query("afresh") != "" {
+		options = append(options, oauth2.SetAuthURLParam("prompt", "login"))
+	}
+	if err := leave(v, loginCookie+state, a, loginLife); err != nil {
+		return err
+	}
+	return v.redirect(v.oauth().AuthCodeURL(state, options...))
+}
+
+func (v *visit) finishLogin() error {
+	a := take[attempt](v, loginCookie+v.Query("state"))
+	if a == nil {
+		return loginFailed("the sign-in was not begun in this browser, or took too long")
+	} else if v.Query("error") != "" {
+		return loginFailed("Auth0 answered: " + v.Query("error_description"))
+	}
+	client := context.WithValue(v.ctx, oauth2.HTTPClient, &http.Client{Timeout: loginTimeout})
+	tokens, err := v.oauth().Exchange(client, v.Query("code"), oauth2.VerifierOption(a.Verifier))
+	if refused, is := errors.AsType[*oauth2.RetrieveError](err); is {
+		v.Log.Warn("Auth0 refused a console sign-in: check CONSOLE_CLIENT_ID and its secret", "status", refused.Response.StatusCode, "code", refused.ErrorCode)
+		return loginFailed("Auth0 refused the code")
+	} else if err != nil {
+		return err
+	}
+	idToken, _ := tokens.Extra("id_token").(string)
+	login, err := v.Verifier.VerifyLogin(v.ctx, idToken, tokens.AccessToken, v.ClientID, a.Nonce)
+	if invalid, is := errors.AsType[authn.Invalid](err); is {
+		return loginFailed(string(invalid))
+	} else if err == nil {
+		err = v.Sessions.End(v.ctx, v.secret)
+	}
+	if err != nil {
+		return err
+	}
+	secret, err := v.Sessions.Open(v.ctx, &login)
+	if err != nil {
+		return err
+	}
+	v.setCookie(sessionCookie, secret, session.Life)
+	return v.redirect(a.Return)
+}
+
+func (v *visit) logOut() error {
+	if err := v.Sessions.End(v.ctx, v.secret); err != nil {
+		return err
+	}
+	v.setCookie(sessionCookie, "", 0)
+	return v.redirect(v.Issuer + "v2/logout?" + url.Values{"client_id": {v.ClientID}, "returnTo": {v.PublicURL + root + "signed-out"}}.Encode())
+}

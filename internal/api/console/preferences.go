@@ -1,0 +1,19 @@
+package console
+
+import (
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/team"
+)
+
+// Tones are those that a member can choose from.
+func (*visit) Tones() []string { return notice.Tones }
+
+func (v *visit) showPreferences() error { return render(v, "preferences", v.Place.Preferences) }
+
+func (v *visit) prefer() error {
+	_, err := v.Team.Prefer(v.ctx, v.caller, v.business(), team.Preferences{Locale: v.Field("locale"), Tone: v.Field("tone")})
+	if err == nil {
+		v.rememberLanguage(v.Field("locale"))
+	}
+	return v.confirm(err, v.Here(), confirmation{What: "saved"})
+}

@@ -1,0 +1,114 @@
+package console
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/seat"
+)
+
+// ability is an action that the rules allow a role, always or sometimes.
+type ability struct {
+	action    string
+	sometimes bool
+}
+
+// abilityTable is worked out once for each policy.
+type abilityTable struct {
+	of     *policy.Policy
+	byRole map[string][]ability
+}
+
+func (c *console) abilitiesIn(ctx context.Context, p *policy.Policy) (map[string][]ability, error) {
+	if known := c.abilities.Load(); known != nil && known.of == p {
+		return known.byRole, nil
+	}
+	byRole := map[string][]ability{}
+	for role := range p.Pack.Roles {
+		for _, action := range p.Actions {
+			cell, err := impact.CellOf(ctx, p, impact.Holder{Role: role}, action)
+			if err != nil {
+				return nil, err
+			}
+			if cell.Answer == policy.Yes || cell.Answer == policy.Depends {
+				byRole[role] = append(byRole[role], ability{action, cell.Answer == policy.Depends})
+			}
+		}
+	}
+	c.abilities.Store(&abilityTable{p, byRole})
+	return byRole, nil
+}
+
+// topic is a noun, and what can be done with it.
+type topic struct{ Noun, Verbs string }
+
+func plainly(name string) string {
+	return strings.NewReplacer("_", " ", ".", " ", "-", " ").Replace(name)
+}
+
+func (w *words) topics(abilities []ability) (topics []topic) {
+	for _, a := range abilities {
+		noun, verb := a.action, "use"
+		if dot := strings.LastIndex(a.action, "."); dot > 0 {
+			noun, verb = a.action[:dot], a.action[dot+1:]
+		}
+		noun, verb = w.sayOr("noun."+noun, plainly(noun)), w.sayOr("verb."+verb, plainly(verb))
+		if a.sometimes {
+			verb += " " + w.sayOr("role.sometimes", "")
+		}
+		if i := slices.IndexFunc(topics, func(t topic) bool { return t.Noun == noun }); i >= 0 {
+			topics[i].Verbs += ", " + verb
+		} else {
+			topics = append(topics, topic{noun, verb})
+		}
+	}
+	return topics
+}
+
+// roleChoice is a role as a form offers it.
+type roleChoice struct {
+	Name, Title, Description string
+	Can                      []topic
+	Everything               bool
+	// Gains and Losses are against the present role, if there is one.
+	Gains, Losses []topic
+	Seats         seat.Use
+	Full, Checked bool
+	Present       bool
+}
+
+func isFull(use seat.Use) bool { return use.Limit != nil && use.Used >= *use.Limit }
+
+// roleChoices are those that the visitor may give to a person, who may have a role and overrides already.
+func (v *visit) roleChoices(present string, kept manage.Overrides) (choices []roleChoice, _ error) {
+	p := v.Place
+	byRole, err := v.abilitiesIn(v.ctx, p.Policy)
+	// beyond is what one role has more of than another. An override goes with the person, and so does not change.
+	beyond := func(role, other string) []topic {
+		return v.Words.topics(slices.DeleteFunc(slices.Clone(byRole[role]), func(a ability) bool {
+			overridden := slices.ContainsFunc(slices.Concat(kept.Granted, kept.Revoked), func(p string) bool { return policy.Covers(p, a.action) })
+			return overridden || slices.Contains(byRole[other], a) || slices.Contains(byRole[other], ability{action: a.action})
+		}))
+	}
+	for _, name := range p.Policy.Pack.RoleNames() {
+		if !p.Policy.Pack.ForPeople(name) || !slices.Contains(p.Gives, name) && name != present {
+			continue
+		}
+		choice := roleChoice{
+			Name: name, Title: v.Title(name), Description: p.Policy.Pack.Roles[name].Description, Can: v.Words.topics(byRole[name]),
+			Everything: len(byRole[name]) == len(p.Policy.Actions), Seats: p.Seats[name], Present: name == present,
+			Full:    name != present && isFull(p.Seats[name]) || present == "" && isFull(p.Seats[policy.TotalSeats]),
+			Checked: name == cmp.Or(v.Field("role"), present),
+		}
+		if present != "" {
+			choice.Gains, choice.Losses = beyond(name, present), beyond(present, name)
+		}
+		choices = append(choices, choice)
+	}
+	return choices, err
+}

@@ -1,0 +1,98 @@
+package console
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/invite"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/seat"
+	"github.com/postern/postern/internal/manage/team"
+)
+
+type seatRow struct {
+	seat.Use
+
+	Role string
+}
+
+type teamPage struct {
+	Members          page.Page[team.Card]
+	Pending, Expired page.Page[invite.Invitation]
+	Total            seat.Use
+	Limited          []seatRow
+	HasTeam          bool
+	Newcomer         *team.Card
+	// Sending says that some mail is still on its way, so the page looks again.
+	Sending bool
+}
+
+func (v *visit) hasFeature(f policy.Feature) bool {
+	return v.Place.Policy.Pack.Includes(v.Place.Plan, f)
+}
+
+func (v *visit) showTeam() (err error) {
+	p := teamPage{Total: v.Place.Seats[policy.TotalSeats], HasTeam: v.hasFeature(policy.FeatureTeam)}
+	if p.Pending, err = v.Invites.List(v.ctx, v.caller, v.business(), invite.Pending, v.paging("pending")); err != nil {
+		return err
+	}
+	var noMembers, noNewcomer error
+	if v.Place.May(policy.MembersRead) {
+		p.Members, noMembers = v.Team.Roster(v.ctx, v.caller, v.business(), v.Query("search"), v.paging("cursor"))
+		p.Newcomer, noNewcomer = v.Team.FirstTeammate(v.ctx, v.caller, v.business())
+	}
+	p.Expired, err = v.Invites.List(v.ctx, v.caller, v.business(), invite.Expired, page.Request{Cursor: v.Query("expired"), Limit: 5})
+	if err := cmp.Or(err, noMembers, noNewcomer); err != nil {
+		return err
+	}
+	p.Sending = slices.ContainsFunc(p.Pending.Items, func(i invite.Invitation) bool { return i.Delivery == invite.Queued })
+	for _, role := range v.Place.Policy.Pack.RoleNames() {
+		if use := v.Place.Seats[role]; use.Limit != nil {
+			p.Limited = append(p.Limited, seatRow{use, role})
+		}
+	}
+	return render(v, "team", p)
+}
+
+// Invitations are the open ones, then those that can be sent again.
+func (p teamPage) Invitations() []invite.Invitation {
+	return slices.Concat(p.Pending.Items, p.Expired.Items)
+}
+
+func (v *visit) changeInvitation() error {
+	switch id := v.Field("invitation"); v.Field("do") {
+	case "resend":
+		sent, err := v.Invites.Resend(v.ctx, v.caller, v.business(), id)
+		return v.confirm(err, v.Here(), confirmation{What: "resent", A: sent.Email})
+	case "cancel":
+		_, err := v.Invites.Cancel(v.ctx, v.caller, v.business(), id)
+		return v.confirm(err, v.Here(), confirmation{What: "cancelled"})
+	}
+	return errUnknownButton
+}
+
+// require is for a page that holds only a form, and so makes no call that would refuse the visitor.
+func (v *visit) require(action string) error {
+	return v.Gate.Admit(v.ctx, v.caller, v.business(), manage.Action(action))
+}
+
+func (v *visit) showInviting() error {
+	roles, err := v.roleChoices("", manage.Overrides{})
+	if err := cmp.Or(v.require(policy.MembersInvite), err); err != nil {
+		return err
+	}
+	return render(v, "invite", roles)
+}
+
+func (v *visit) invite() error {
+	until, err := v.day(v.Field("until"))
+	if err != nil {
+		return err
+	}
+	sent, err := v.Invites.Create(v.ctx, v.caller, v.business(), invite.NewInvitation{
+		Email: v.Field("email"), Role: v.Field("role"), Message: v.Field("message"), Locale: v.Field("locale"), Tone: v.Field("tone"), MemberExpiresAt: until,
+	})
+	return v.confirm(err, v.Base+"team", confirmation{What: "invited", A: sent.Email, B: v.Title(sent.Role)})
+}

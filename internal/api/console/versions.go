@@ -1,0 +1,60 @@
+package console
+
+import (
+	"net/http"
+	"strconv"
+
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/release"
+)
+
+var errMovedOn = &failure{Code: "MOVED_ON", status: http.StatusConflict}
+
+type versionsPage struct {
+	release.Status
+
+	Versions page.Page[release.Version]
+}
+
+// number reads a version's. Anything else is zero, which names none.
+func number(text string) int64 {
+	n, _ := strconv.ParseInt(text, 10, 64)
+	return max(n, 0)
+}
+
+func (v *visit) showVersions() (err error) {
+	var p versionsPage
+	if p.Status, err = v.Releases.Status(v.ctx, v.caller); err != nil {
+		return err
+	}
+	if p.Versions, err = v.Releases.Versions(v.ctx, v.caller, v.paging("cursor")); err != nil {
+		return err
+	}
+	return render(v, "versions", p)
+}
+
+func (v *visit) changeVersion() error {
+	status, err := v.Releases.Status(v.ctx, v.caller)
+	if err != nil {
+		return err
+	}
+	// Two people who both roll one bad version back must not go back twice.
+	if number(v.Field("active")) != status.Active {
+		return errMovedOn
+	}
+	done, version := confirmation{What: v.Field("do"), A: v.Field("version")}, number(v.Field("version"))
+	switch done.What {
+	case "activated":
+		_, err = v.Releases.Activate(v.ctx, v.caller, version)
+	case "rolled_back":
+		status, err = v.Releases.Rollback(v.ctx, v.caller, release.Rollback{Force: v.Field("force") != ""})
+		done.A = strconv.FormatInt(status.Active, 10)
+	case "shadowed":
+		_, err = v.Releases.Shadow(v.ctx, v.caller, release.Candidate{Version: version})
+	case "shadow_ended":
+		_, err = v.Releases.EndShadow(v.ctx, v.caller)
+	default:
+		err = errUnknownButton
+	}
+	return v.confirm(err, v.Here(), done)
+}

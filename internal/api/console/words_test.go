@@ -1,0 +1,60 @@
+package console
+
+import (
+	"io/fs"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/manage/notice"
+)
+
+func found(pattern, text string) (all []string) {
+	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
+		all = append(all, match[1])
+	}
+	return all
+}
+
+func TestEveryTextExistsInEveryLanguage(t *testing.T) {
+	t.Parallel()
+	wanted := slices.Concat(languages()["en"].ids, languages()["fr"].ids)
+	for _, name := range slices.Concat(testkit.Must(fs.Glob(files, "pages/*.html")), testkit.Must(fs.Glob(files, "pages/frame/*"))) {
+		wanted = append(wanted, found(`[{(][tn] "([\w.]+)"`, string(testkit.Must(files.ReadFile(name))))...)
+	}
+	for _, source := range [][3]string{
+		{"event.", `Action = "(\w+)"`, "manage/audit/action.go"},
+		{"code.", `Code\("(\w+)"\)`, "manage/problem/problem.go"},
+		{"refusal.", `Code = "([B-Z]\w+)"`, "decision/verdict.go"},
+	} {
+		names := found(source[1], string(testkit.Must(os.ReadFile("../../"+source[2]))))
+		if len(names) == 0 {
+			t.Errorf("%s names nothing", source[2])
+		}
+		for _, name := range names {
+			wanted = append(wanted, source[0]+name)
+		}
+	}
+	for _, id := range languages()["en"].ids {
+		if what, toned := strings.CutSuffix(id, ".detailed"); toned {
+			for _, tone := range notice.Tones {
+				wanted = append(wanted, what+"."+tone)
+			}
+		}
+	}
+	for _, id := range wanted {
+		var used [2]string
+		for i, locale := range []string{"en", "fr"} {
+			text, err := languages()[locale].say(id, "<1>", "<2>", "<3>")
+			if used[i] = strings.Join(slices.Sorted(slices.Values(found(`<(\d)>`, text))), ""); err != nil {
+				t.Errorf("%s: %v", locale, err)
+			}
+		}
+		if used[0] != used[1] {
+			t.Errorf("%s has other blanks in French", id)
+		}
+	}
+}

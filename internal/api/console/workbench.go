@@ -1,0 +1,218 @@
+package console
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/release"
+)
+
+// workbench is a draft, and the outcome of the last thing that was asked about it.
+type workbench struct {
+	draft
+
+	Status  release.Status
+	Sources []sourceFile
+	Faults  []policy.Fault
+
+	Verdict *release.Verdict
+	Answer  *impact.Answer
+	Matrix  *matrix
+	Impact  *release.Impact
+	Diff    []fileDiff
+	// Overtaken says that others have published or activated meanwhile. Diff is then what they changed.
+	Overtaken bool
+}
+
+type matrixRow struct {
+	Action string
+	Cells  []policy.Cell
+}
+
+type matrix struct {
+	Holders []impact.Holder
+	Rows    []matrixRow
+}
+
+func (v *visit) showWorkbench() (err error) {
+	b := workbench{draft: v.sentDraft()}
+	if len(b.Files) > 0 { // Nothing else is asked, so that nothing else can fail and lose it.
+		return b.show(v)
+	}
+	if b.Status, err = v.Releases.Status(v.ctx, v.caller); err != nil {
+		return err
+	}
+	b.Latest, b.Active = b.Status.Latest, b.Status.Active
+	if b.From = number(v.Query("version")); v.Published {
+		b.From = cmp.Or(b.From, b.Active, b.Latest)
+	}
+	if b.Files, err = v.filesOf(b.From); err != nil {
+		return err
+	}
+	return b.show(v)
+}
+
+// filesOf gives for the version zero the pack that runs, or before the first publication one to begin with.
+func (v *visit) filesOf(version int64) (policy.Files, error) {
+	if version > 0 {
+		content, err := v.Releases.Content(v.ctx, v.caller, version)
+		return content.Files, err
+	} else if v.Published {
+		return policy.Read("accounting")
+	}
+	current, err := v.Gate.Policy(v.ctx)
+	if err != nil {
+		return nil, err
+	}
+	return current.Files, nil
+}
+
+func (b *workbench) show(v *visit) error {
+	b.Sources = b.sources(b.Faults)
+	if _, there := b.Files[b.Open]; !there && len(b.Sources) > 0 {
+		b.Open = b.Sources[0].Name
+	}
+	return render(v, "workbench", b)
+}
+
+func (v *visit) work() (err error) {
+	b := workbench{draft: v.sentDraft()}
+	if b.Status, err = v.Releases.Status(v.ctx, v.caller); err != nil {
+		return err
+	}
+	switch do := v.Field("do"); do {
+	case "restore":
+	case "add":
+		err = b.add(v.Field("new"))
+	case "delete":
+		if len(b.Files) > 1 {
+			delete(b.Files, b.Open)
+		}
+	case "check":
+		err = b.check(v)
+	case "try":
+		err = b.try(v)
+	case "matrix":
+		err = b.tabulate(v)
+	case "impact":
+		err = b.weigh(v)
+	case "publish", "shadow":
+		if ready, err := b.ready(v); err != nil {
+			return err
+		} else if ready {
+			return b.publish(v, do == "publish")
+		}
+	default:
+		err = errUnknownButton
+	}
+	if faults, is := errors.AsType[policy.Faults](err); is {
+		b.Faults = faults
+	} else if err != nil {
+		return err
+	}
+	if len(b.Faults) > 0 {
+		b.Open = cmp.Or(b.Faults[0].File, b.Open)
+	}
+	return b.show(v)
+}
+
+func (b *workbench) compile(v *visit) (*policy.Policy, error) {
+	return v.Releases.Compile(v.ctx, release.Draft{Files: b.Files})
+}
+
+func (b *workbench) check(v *visit) error {
+	verdict, err := v.Releases.Check(v.ctx, v.caller, release.Draft{Files: b.Files})
+	if b.Faults = verdict.Faults; verdict.Tests != nil {
+		b.Verdict, b.Faults = &verdict, verdict.Tests.Failures
+	}
+	return err
+}
+
+func (b *workbench) try(v *visit) error {
+	p, err := b.compile(v)
+	if err != nil {
+		return err
+	}
+	q := impact.Question{Input: []byte(v.Field("input")), Role: strings.TrimSpace(v.Field("role")), Action: strings.TrimSpace(v.Field("ask"))}
+	if strings.Contains(q.Action, " /") {
+		q.Action, q.Request = "", q.Action
+	}
+	answer, err := impact.Explain(v.ctx, p, q)
+	if b.Answer = &answer; err != nil {
+		return problem.New(problem.BadRequest, "%v", err)
+	}
+	return nil
+}
+
+func (b *workbench) tabulate(v *visit) error {
+	p, err := b.compile(v)
+	if err != nil {
+		return err
+	}
+	ruled, err := p.RuleActions(v.ctx)
+	b.Matrix = &matrix{Holders: slices.DeleteFunc(impact.Holders(p), func(h impact.Holder) bool { return h == impact.Holder{} })}
+	for _, action := range impact.Actions(ruled.Names, p) {
+		row := matrixRow{action, make([]policy.Cell, len(b.Matrix.Holders))}
+		for i := 0; i < len(row.Cells) && err == nil; i++ {
+			row.Cells[i], err = impact.CellOf(v.ctx, p, b.Matrix.Holders[i], action)
+		}
+		b.Matrix.Rows = append(b.Matrix.Rows, row)
+	}
+	return err
+}
+
+func (b *workbench) weigh(v *visit) error {
+	p, err := b.compile(v)
+	if err != nil {
+		return err
+	}
+	current, err := v.Gate.Policy(v.ctx)
+	if err != nil {
+		return err
+	}
+	weighed, err := v.Releases.Impact(v.ctx, v.caller, release.Draft{Files: b.Files})
+	b.Impact, b.Diff = &weighed, diffOf(current.Files, p.Files)
+	return err
+}
+
+// ready reports whether the draft can be published. If not, the workbench says why.
+func (b *workbench) ready(v *visit) (bool, error) {
+	if err := b.check(v); err != nil || len(b.Faults) > 0 {
+		return false, err
+	}
+	now := b.Status
+	if b.Latest == now.Latest && b.Active == now.Active || v.Field("seen") == b.Seen() {
+		return true, nil
+	}
+	newer := now.Active
+	if b.Latest != now.Latest {
+		newer = now.Latest
+	}
+	before, noBefore := v.filesOf(b.From)
+	after, err := v.filesOf(newer)
+	if err := cmp.Or(err, noBefore); err != nil {
+		return false, err
+	}
+	b.Overtaken, b.Verdict, b.Diff = true, nil, diffOf(before, after)
+	return false, nil
+}
+
+// Seen names the state that an editor agrees to publish over, so that their consent does not cover a later change.
+func (b *workbench) Seen() string { return fmt.Sprint(b.Status.Latest, " ", b.Status.Active) }
+
+func (b *workbench) publish(v *visit, activate bool) error {
+	version, err := v.Releases.Publish(v.ctx, v.caller, release.Publication{Files: b.Files, Message: v.Field("message"), Activate: activate, Base: &b.Status.Latest})
+	done := confirmation{What: "activated", A: strconv.FormatInt(version.Version, 10)}
+	if err == nil && !activate {
+		done.What = "shadowed"
+		_, err = v.Releases.Shadow(v.ctx, v.caller, release.Candidate{Version: version.Version})
+	}
+	return v.confirm(err, operatorRoot+"versions", done)
+}

@@ -1,0 +1,71 @@
+// Package session remembers who has signed in to the console. A session proves
+// a login and nothing more: memberships and rights are read on every request.
+package session
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/seal"
+)
+
+// Life is how long after its login a session ends.
+const Life = 8 * time.Hour
+
+// Store keeps sessions in Postgres, so that any replica knows them and a sign-out holds on all.
+type Store struct {
+	DB   *postgres.DB
+	Keys *seal.Keys
+	Now  func() time.Time
+}
+
+func hashOf(secret string) []byte {
+	hash := sha256.Sum256([]byte(secret))
+	return hash[:]
+}
+
+func place(secret string) string { return "console session " + hex.EncodeToString(hashOf(secret)) }
+
+// Open starts a session, and returns the secret that names it.
+func (s *Store) Open(ctx context.Context, login *authn.Login) (string, error) {
+	secret, now := rand.Text(), s.Now()
+	text, err := json.Marshal(login)
+	if err != nil {
+		return "", err
+	}
+	return secret, s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		return postgres.Batch(ctx, tx,
+			postgres.Statement(`delete from postern.console_sessions where hash in (
+				select hash from postern.console_sessions where expires_at <= $1 for update skip locked)`, now),
+			postgres.Statement(`insert into postern.console_sessions values ($1, $2, $3)`,
+				hashOf(secret), s.Keys.Seal(place(secret), string(text)), now.Add(Life)))
+	})
+}
+
+// Find returns nil where there is no such session, as after its data key was dropped.
+func (s *Store) Find(ctx context.Context, secret string) (*authn.Login, error) {
+	var sealed []byte
+	err := s.DB.In(postgres.Operators).Each(ctx, `select login from postern.console_sessions where hash = $1 and expires_at > $2`,
+		[]any{hashOf(secret), s.Now()}, []any{&sealed}, func() error { return nil })
+	text, unreadable := s.Keys.Open(place(secret), sealed)
+	if err != nil || unreadable != nil {
+		return nil, err
+	}
+	var login authn.Login
+	return &login, json.Unmarshal([]byte(text), &login)
+}
+
+// End ends a session, if there is one.
+func (s *Store) End(ctx context.Context, secret string) error {
+	return s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, `delete from postern.console_sessions where hash = $1`, hashOf(secret))
+		return err
+	})
+}

@@ -1,0 +1,89 @@
+package team
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/seat"
+)
+
+// Preferences are a member's own to choose.
+type Preferences struct {
+	Locale, Tone string
+}
+
+// Place is the caller's standing in a business: what a page needs, to offer only what would be allowed.
+type Place struct {
+	Preferences
+
+	BusinessID, BusinessName, Plan string
+	// UserID and Role are empty for an operator.
+	UserID, Role string
+	Policy       *policy.Policy
+	// Actions are those of Postern's own that the caller may take.
+	Actions []string
+	// Gives are the roles that they may hand out, and ActsOn those whose holders they may change.
+	Gives, ActsOn []string
+	// Seats is nil for one who has no business with the team.
+	Seats seat.Seats
+}
+
+// May reports whether the caller may take any of the actions.
+func (p *Place) May(actions ...string) bool {
+	return slices.ContainsFunc(actions, func(action string) bool { return slices.Contains(p.Actions, action) })
+}
+
+// Place is for every active member.
+func (s *Service) Place(ctx context.Context, c *manage.Caller, business string) (Place, error) {
+	return manage.Read(ctx, s.Gate, c, business, manage.Need{Member: true}, func(op *manage.Op) (Place, error) {
+		b, err := op.Business(ctx)
+		p := Place{BusinessID: b.ID, BusinessName: b.Name, Plan: op.Pack.PlanName(b.Plan), UserID: op.UserID(), Role: op.Role(), Policy: op.Policy()}
+		if err == nil && p.UserID != "" {
+			err = op.QueryRow(ctx, `select coalesce(max(locale), ''), coalesce(max(tone), '') from postern.members where user_id = $1`, p.UserID).Scan(&p.Locale, &p.Tone)
+		}
+		if err != nil {
+			return p, err
+		}
+		for _, action := range policy.ManagementActions {
+			if may, err := op.May(ctx, action); err != nil {
+				return p, err
+			} else if may {
+				p.Actions = append(p.Actions, action)
+			}
+		}
+		for _, role := range op.Pack.RoleNames() {
+			if op.RequireRole(role) == nil {
+				p.ActsOn = append(p.ActsOn, role)
+			}
+			if op.RequireToGive(role) == nil {
+				p.Gives = append(p.Gives, role)
+			}
+		}
+		if p.May(policy.BusinessRead, policy.MembersRead, policy.MembersInvite) {
+			p.Seats, err = seat.Count(ctx, op)
+		}
+		return p, err
+	})
+}
+
+// Prefer stores the caller's own language and tone.
+func (s *Service) Prefer(ctx context.Context, c *manage.Caller, business string, in Preferences) (manage.Done, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Need{Member: true}, func(op *manage.Op) (done manage.Done, _ error) {
+		before, err := s.find(ctx, op, op.UserID())
+		after, badLocale, badTone := before, error(nil), error(nil)
+		after.Locale, badLocale = notice.ParseLocale(in.Locale)
+		after.Tone, badTone = notice.ParseTone(in.Tone)
+		if op.UserID() == "" {
+			err = problem.New(problem.Forbidden, "only a member has preferences")
+		}
+		if err := cmp.Or(err, badLocale, badTone); err != nil {
+			return done, err
+		}
+		return done, s.save(ctx, op, &before, &after)
+	})
+}

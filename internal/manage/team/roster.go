@@ -1,0 +1,94 @@
+package team
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Card is a member as a list for people shows them.
+type Card struct {
+	UserID, Name, Email, Role string
+	Suspended, RemoveAtExpiry bool
+	ExpiresAt                 *time.Time
+	// LastActive is their latest entry in the trail. Reading leaves none.
+	LastActive *time.Time
+	Status     Status `db:"-"`
+}
+
+var mayRead = manage.Action(policy.MembersRead).OrProvision()
+
+const memberName = `case when jsonb_typeof(attributes -> 'name') = 'string' then attributes ->> 'name' else '' end`
+
+func cards(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Card, error) {
+	found, err := postgres.All[Card](ctx, op.Tx, `
+		select m.*, (select at from postern.audit_entries where actor_id = m.user_id order by seq desc limit 1) as last_active
+		from (select user_id, `+memberName+` as name, email, role, suspended, remove_at_expiry, expires_at from postern.members `+clauses+`) m
+		order by email, user_id`, args...)
+	for i := range found {
+		c := &found[i]
+		c.Name, c.Status = manage.DisplayName(c.Name, c.Email), statusOf(c.Suspended, c.ExpiresAt, op.Now)
+	}
+	return found, err
+}
+
+// Roster lists, by address, the members whose name or address has a text in it.
+func (s *Service) Roster(ctx context.Context, c *manage.Caller, business, search string, request page.Request) (page.Page[Card], error) {
+	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[Card], error) {
+		return page.ByPosition(request, func(skip int64, most int) ([]Card, error) {
+			return cards(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+memberName+`), lower($1)) > 0
+				order by email, user_id offset $2 limit $3`, strings.TrimSpace(search), skip, most)
+		})
+	})
+}
+
+// Cards finds members by user id or address. It leaves out those who are none.
+func (s *Service) Cards(ctx context.Context, c *manage.Caller, business string, names []string) ([]Card, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) ([]Card, error) {
+		ids := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+			_, isID := decision.ParseID(name)
+			return !isID
+		})
+		return cards(ctx, op, `where user_id = any($1::uuid[]) or email = any($2)`, ids, names)
+	})
+}
+
+// FirstTeammate is the second person who ever joined, while that is news to the caller. Otherwise it is nil.
+func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business string) (*Card, error) {
+	const news = 3 * 24 * time.Hour
+	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (*Card, error) {
+		joined, err := audit.Select(ctx, op.Tx, op.BusinessID(), `where action = $1 order by seq limit 2`, audit.MemberAdded)
+		if len(joined) < 2 || joined[0].EntityID != op.UserID() || op.Now.Sub(joined[1].At) > news {
+			return nil, err
+		}
+		found, err := cards(ctx, op, `where user_id = $1`, joined[1].EntityID)
+		if len(found) == 0 {
+			return nil, err
+		}
+		return &found[0], nil
+	})
+}
+
+// Businesses lists, for operators, those whose name has a text in it, or whose id it is.
+func (s *Service) Businesses(ctx context.Context, c *manage.Caller, search string, request page.Request) (page.Page[postgres.BusinessSummary], error) {
+	refusal := s.Gate.Admit(ctx, c, postgres.Operators, manage.Need{NoBusiness: true, NoPolicy: true})
+	if strings.ContainsRune(search, 0) {
+		refusal = cmp.Or(refusal, problem.New(problem.BadRequest, "no name has the character NUL"))
+	}
+	return page.ByPosition(request, func(skip int64, most int) ([]postgres.BusinessSummary, error) {
+		if refusal != nil {
+			return nil, refusal
+		}
+		return s.DB.BusinessesNamed(ctx, strings.TrimSpace(search), skip, most)
+	})
+}
