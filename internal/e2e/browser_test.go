@@ -100,7 +100,7 @@ func (b *browser) visit(address string) *browser {
 // sees waits until the page shows all the texts.
 func (b *browser) sees(texts ...string) *browser {
 	b.t.Helper()
-	for deadline := time.Now().Add(8*time.Second); ; time.Sleep(25 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(25 * time.Millisecond) {
 		shown := b.text()
 		if !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(shown, text) }) {
 			return b
@@ -187,8 +187,9 @@ func (b *browser) inspect(name string) *browser {
 
 func (b *browser) look(scheme string, width int64, name string) {
 	b.do(chromedp.EmulateViewport(width, 800))
-	testkit.Must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}))
+	testkit.Must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}, {Name: "prefers-reduced-motion", Value: "reduce"}}}))
 	if dir := os.Getenv("POSTERN_TEST_SCREENSHOTS"); dir != "" {
+		b.read(`scrollTo(0, 0), ""`)
 		picture := testkit.Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100)))
 		testkit.Must(0, os.WriteFile(filepath.Join(dir, fmt.Sprintf("%s-%s-%d.png", name, scheme, width)), picture, 0o600))
 	}

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/cookiejar"
@@ -132,6 +133,8 @@ func TestTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
 	owner.open(pages+"team/"+employee.id+"/remove", url.Values{"when": {"now"}, "at": {"2999-01-31"}}).want(http.StatusBadRequest)
 	owner.open(pages+"team/"+employee.id+"/remove", url.Values{"when": {"later"}, "at": {"2999-01-31"}}).says("will be removed on 31 Jan 2999")
 	owner.open(pages+"audit/export?format=csv&action=GROUP_CREATED", nil).says("GROUP_CREATED")
+	owner.open(pages+"keyring", url.Values{"do": {"create"}}).says("Postern (managed)")
+	owner.open(pages+"keyring", url.Values{"reason": {"zz"}}).want(http.StatusBadRequest).says("reason must be")
 	w.sql().Run("set session_replication_role = replica; " + inChainSQL(b.id, "update @ set actor_role = 'x' where seq = 2"))
 	owner.open(pages+"audit", nil).says("tampered with at entry 2")
 
@@ -216,4 +219,30 @@ func TestAPrivateKeyringsPageGivesTheCommand(t *testing.T) {
 	c := w.business().withKeyring(keyring.Private)
 	waiting := c.member("viewer")
 	w.signedIn(c.owner).open("/console/b/"+c.id+"/keyring", nil).says("postern keyring rotate --url", waiting.email, "No passphrase yet")
+}
+
+func TestADraftReplacesNoVersionUnseen(t *testing.T) {
+	t.Parallel()
+	w := publishedWorld(t, withConsole)
+	_, operator := w.openConsole()
+	edited := func(comment string) object {
+		files := shopWith()
+		files["data.yaml"] = fmt.Sprint(files["data.yaml"], "\n# ", comment, "\n")
+		return files
+	}
+	w.publish(edited("A fix"), true).want(http.StatusCreated)
+	w.publish(edited("A trial"), false).want(http.StatusCreated)
+	editor := w.signedIn(operator)
+	publish := func(from, known, active, seen string) reply {
+		form := url.Values{"do": {"publish"}, "message": {"Mine"}, "from": {from}, "latest": {known}, "active": {active}, "seen": {seen}}
+		for name, content := range edited("Mine") {
+			form.Set("file:"+name, fmt.Sprint(content))
+		}
+		return editor.open("/console/operator/policy", form)
+	}
+	publish("1", "1", "1", "").says("would undo", "# A fix", "# A trial", "# Mine")
+	publish("3", "3", "2", "").says("would undo", "# A fix")
+	publish("1", "1", "1", "2 2").says("would undo")
+	publish("1", "1", "1", "3 2").says("Version 4 is active")
+	editor.open("/console/operator/versions", url.Values{"do": {"rolled_back"}, "active": {"2"}}).want(http.StatusConflict)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -41,8 +42,6 @@ func TestATeamsLifeInTheConsole(t *testing.T) {
 
 	owner.visit(pages + "keyring").sees("has no keyring").inspect("keyring-none").press("Create a managed").sees("Postern (managed)")
 	token := func() string { return w.tenant.Token(w.accountsOf("marcus.lee@example.com")[0].ID) }
-	held := &crew{business: b, ctx: t.Context(), mode: keyring.Managed}
-	testkit.Must(0, held.open(held.device(person{token: token()}, "user")))
 	owner.press("Preferences").sees("Tone").choose("Direct", "Reassuring").inspect("preferences").press("Save").sees("Saved. There is nothing more")
 	owner.press("Team").sees("You have a team!", "Marcus Lee").inspect("team").press("Marcus Lee").sees("Member since")
 	owner.choose("Bookkeeper", "Viewer").sees("Loses", "create, edit").lacks("Gains").inspect("member")
@@ -56,13 +55,18 @@ func TestATeamsLifeInTheConsole(t *testing.T) {
 	owner.fill("Reason", markup).press("Suspend").sees("Marcus Lee is suspended", markup).inspect("member-suspended")
 	w.wantCode(token(), "invoices.read", "SUSPENDED")
 	marcus.press("Préférences").sees("Votre accès est suspendu")
-	owner.press("Reactivate").sees("has access again")
+	owner.press("Reactivate").sees("no longer suspended")
 	marcus.visit(pages + "activity").sees("Aujourd’hui")
+	held := &crew{business: b, ctx: t.Context(), mode: keyring.Managed}
+	w.idle()
+	testkit.Must(0, held.open(held.device(person{token: token()}, "consultant")))
+	version := testkit.Must(strconv.Atoi(b.call(b.owner.token, "GET /keyring", nil).text("version")))
 	owner.press("Remove").sees("Remove Marcus Lee?", "changing the locks").inspect("remove").press("Remove Marcus").sees("was removed")
 	w.wantCode(token(), "invoices.read", "NO_MEMBERSHIP")
 	marcus.read(`document.dispatchEvent(new Event("visibilitychange")), ""`)
 	marcus.sees("Vous n’êtes pas membre")
-	owner.press("Keyring").sees("Someone lost access", "Version 2").fill("Note", markup).press("Rotate now").sees("version 3", markup).inspect("keyring")
+	owner.press("Keyring").sees("Someone lost access", fmt.Sprint("Version ", version+1))
+	owner.fill("Note", markup).press("Rotate now").sees(fmt.Sprint("version ", version+2), markup).inspect("keyring")
 
 	owner.press("Audit trail").sees("Verified just now").fill("Event", "Role changed").press("Filter").sees("Entries: 1\n").press("Role changed")
 	owner.sees(`"to":"viewer"`).inspect("audit")
@@ -99,7 +103,7 @@ func TestKeysGroupsAndSharingInTheConsole(t *testing.T) {
 	owner.fill("Or a group", "\"").reach(kb.Tab, "Ends on").press("Share").sees("at the level read", "In the group "+markup).inspect("resource")
 	w.wantLevel(ann, markup, "read")
 	owner.press("Stop sharing").sees("That share has ended").lacks("In the group")
-	owner.press("Audit trail").sees("Item shared").fill("Target’s id", markup+kb.Enter).sees("No entry matches").inspect("audit-empty")
+	owner.press("Audit trail").sees("Item shared").fill("Kind of target", markup+kb.Enter).sees("No entry matches").inspect("audit-empty")
 }
 
 // edit replaces text in the open file. It is pasted, since typing a pack would take long.
@@ -146,7 +150,7 @@ func TestAPolicyIsChangedAndRolledBackInTheConsole(t *testing.T) {
 
 	files["data.yaml"] = data + "# Someone else's.\n"
 	w.publish(files, true).want(http.StatusCreated)
-	editor.fill("What this version", markup).press("Publish and shadow").sees("changed the policy meanwhile", "+# Someone else's.").inspect("workbench-overtaken")
+	editor.fill("What this version", markup).press("Publish and shadow").sees("would undo what follows", "+# Someone else's.").inspect("workbench-overtaken")
 	editor.fill("I have seen", " ").press("Publish and shadow").sees("Version 4 now runs in the shadow", markup)
 	w.wantCode(clerk.token, "orders.void", "ALLOWED")
 	testkit.Eventually(t, "the shadow run has a finding", func() bool {

@@ -93,6 +93,7 @@ func (c *console) routes() {
 	anyone("GET "+invitationRoot+"{token}", (*visit).showOffer)
 	anyone("POST "+root+"logout", (*visit).logOut)
 	anyone("GET "+businessRoot+"{business}/standing", (*visit).tellStanding)
+	anyone("GET "+operatorRoot+"standing", (*visit).tellStanding)
 	anyone("POST "+invitationRoot+"{token}", signedIn(orAgain((*visit).answerOffer, (*visit).showOffer)))
 	anyone("GET "+root+"{$}", signedIn((*visit).goHome))
 	anyone("GET "+root+"businesses", signedIn((*visit).showBusinesses))

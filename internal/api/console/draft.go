@@ -42,6 +42,14 @@ func (d *draft) add(name string) error {
 	return nil
 }
 
+func (d *draft) delete() error {
+	if !strings.HasSuffix(d.Open, ".rego") {
+		return problem.New(problem.BadRequest, "a pack needs its data file")
+	}
+	delete(d.Files, d.Open)
+	return nil
+}
+
 type sourceLine struct {
 	Number int
 	Faults string

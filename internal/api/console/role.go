@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"context"
+	"path"
 	"slices"
 	"strings"
 
@@ -52,7 +53,11 @@ func plainly(name string) string {
 }
 
 func (w *words) topics(abilities []ability) (topics []topic) {
-	for _, a := range abilities {
+	// The mildest verbs come first.
+	rank := func(a ability) int {
+		return slices.Index([]string{".delete", ".update", ".create", ".read"}, path.Ext(a.action))
+	}
+	for _, a := range slices.SortedStableFunc(slices.Values(abilities), func(a, b ability) int { return rank(b) - rank(a) }) {
 		noun, verb := a.action, "use"
 		if dot := strings.LastIndex(a.action, "."); dot > 0 {
 			noun, verb = a.action[:dot], a.action[dot+1:]
@@ -101,10 +106,11 @@ func (v *visit) roleChoices(present string, kept manage.Overrides) (choices []ro
 		}
 		choice := roleChoice{
 			Name: name, Title: v.Title(name), Description: p.Policy.Pack.Roles[name].Description, Can: v.Words.topics(byRole[name]),
-			Everything: len(byRole[name]) == len(p.Policy.Actions), Seats: p.Seats[name], Present: name == present,
+			Seats: p.Seats[name], Present: name == present,
 			Full:    name != present && isFull(p.Seats[name]) || present == "" && isFull(p.Seats[policy.TotalSeats]),
 			Checked: name == cmp.Or(v.Field("role"), present),
 		}
+		choice.Everything = len(byRole[name]) == len(p.Policy.Actions) && !slices.ContainsFunc(byRole[name], func(a ability) bool { return a.sometimes })
 		if present != "" {
 			choice.Gains, choice.Losses = beyond(name, present), beyond(present, name)
 		}

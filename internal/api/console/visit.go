@@ -156,13 +156,21 @@ func asOperator(next handler) handler {
 // tellStanding lets an open page learn that its reader has lost their place.
 func (v *visit) tellStanding() error {
 	status := http.StatusNoContent
-	if v.Login == nil {
-		status = http.StatusResetContent
-	} else if err := v.enter(); err != nil && v.failureOf(err).Code != problem.Unavailable {
+	if !v.stands() {
 		status = http.StatusResetContent
 	}
 	v.w.WriteHeader(status)
 	return nil
+}
+
+func (v *visit) stands() bool {
+	if v.Login == nil || v.r.PathValue("business") == "" {
+		return v.IsOperator()
+	}
+	if err := v.enter(); err != nil {
+		return v.failureOf(err).Code == problem.Unavailable
+	}
+	return v.Place.UserID == v.Query("user")
 }
 
 // orAgain shows the page again, with the cause and with what was typed, when its form is refused.

@@ -27,8 +27,15 @@ type workbench struct {
 	Matrix  *matrix
 	Impact  *release.Impact
 	Diff    []fileDiff
-	// Overtaken says that others have published or activated meanwhile. Diff is then what they changed.
-	Overtaken bool
+	// Rivals are the versions that publishing would pass over.
+	Rivals []rival
+}
+
+// rival is how a version differs from the one that a draft began as.
+type rival struct {
+	Version int64
+	Active  bool
+	Diff    []fileDiff
 }
 
 type matrixRow struct {
@@ -92,9 +99,7 @@ func (v *visit) work() (err error) {
 	case "add":
 		err = b.add(v.Field("new"))
 	case "delete":
-		if len(b.Files) > 1 {
-			delete(b.Files, b.Open)
-		}
+		err = b.delete()
 	case "check":
 		err = b.check(v)
 	case "try":
@@ -104,7 +109,7 @@ func (v *visit) work() (err error) {
 	case "impact":
 		err = b.weigh(v)
 	case "publish", "shadow":
-		if ready, err := b.ready(v); err != nil {
+		if ready, err := b.ready(v, do == "publish"); err != nil {
 			return err
 		} else if ready {
 			return b.publish(v, do == "publish")
@@ -183,25 +188,29 @@ func (b *workbench) weigh(v *visit) error {
 }
 
 // ready reports whether the draft can be published. If not, the workbench says why.
-func (b *workbench) ready(v *visit) (bool, error) {
+func (b *workbench) ready(v *visit, activate bool) (bool, error) {
 	if err := b.check(v); err != nil || len(b.Faults) > 0 {
 		return false, err
 	}
 	now := b.Status
-	if b.Latest == now.Latest && b.Active == now.Active || v.Field("seen") == b.Seen() {
+	var passed []int64
+	if b.From != now.Active && (activate || b.Active != now.Active) {
+		passed = append(passed, now.Active)
+	}
+	if b.Latest != now.Latest {
+		passed = append(passed, now.Latest)
+	}
+	if passed = slices.DeleteFunc(slices.Compact(passed), func(n int64) bool { return n == 0 }); len(passed) == 0 || v.Field("seen") == b.Seen() {
 		return true, nil
 	}
-	newer := now.Active
-	if b.Latest != now.Latest {
-		newer = now.Latest
+	before, err := v.filesOf(b.From)
+	for i := 0; i < len(passed) && err == nil; i++ {
+		var after policy.Files
+		if after, err = v.filesOf(passed[i]); err == nil {
+			b.Verdict, b.Rivals = nil, append(b.Rivals, rival{passed[i], passed[i] == now.Active, diffOf(before, after)})
+		}
 	}
-	before, noBefore := v.filesOf(b.From)
-	after, err := v.filesOf(newer)
-	if err := cmp.Or(err, noBefore); err != nil {
-		return false, err
-	}
-	b.Overtaken, b.Verdict, b.Diff = true, nil, diffOf(before, after)
-	return false, nil
+	return false, err
 }
 
 // Seen names the state that an editor agrees to publish over, so that their consent does not cover a later change.

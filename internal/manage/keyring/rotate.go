@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -92,6 +93,9 @@ func (s *Service) rotate(ctx context.Context, c *manage.Caller, business string,
 
 func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause format.Cause) error {
 	detail, err := manage.Note("detail", cause.Detail)
+	if !slices.Contains([]format.Reason{format.Manual, format.Scheduled, format.SecurityIncident, format.UserRevocation}, cause.Reason) {
+		err = problem.New(problem.BadRequest, "reason must be manual, scheduled, security_incident or user_revocation")
+	}
 	if err != nil {
 		return err
 	}

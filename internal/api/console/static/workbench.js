@@ -25,7 +25,10 @@ function filesOf(/** @type {URLSearchParams} */ fields) {
 
 const opened = filesOf(draft());
 
+let unrestored = sessionStorage.getItem(draftKey);
+
 function keep() {
+  if (unrestored) return;
   try {
     if (filesOf(draft()) === opened) sessionStorage.removeItem(draftKey);
     else sessionStorage.setItem(draftKey, draft().toString());
@@ -105,6 +108,8 @@ function swapIn(next) {
  * @param {string} action
  */
 async function send(fields, action) {
+  // Until the kept draft is back, the page has other files, and no button may act on those.
+  if (unrestored) [fields, action] = [new URLSearchParams(unrestored), "restore"];
   const form = new FormData(bench());
   for (const name of ["csrf", "seen"]) fields.set(name, String(form.get(name) ?? ""));
   fields.set("do", action);
@@ -119,6 +124,10 @@ async function send(fields, action) {
   }
   const page = response && (await pageOf(response).catch(() => null));
   const next = page?.getElementById("workbench");
+  if (next && unrestored) {
+    unrestored = null;
+    document.getElementById("restored")?.removeAttribute("hidden");
+  }
   if (next) swapIn(next);
   else showFailure(page);
   bench().inert = false;
@@ -157,8 +166,4 @@ document.addEventListener("click", (event) => {
   }
 });
 
-const kept = sessionStorage.getItem(draftKey);
-if (kept) {
-  document.getElementById("restored")?.removeAttribute("hidden");
-  send(new URLSearchParams(kept), "restore");
-}
+if (unrestored) send(draft(), "restore");

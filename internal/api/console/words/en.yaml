@@ -145,7 +145,7 @@ offer.the_team: the person who invited you
 offer.expired: This invitation has expired
 offer.expired_next: Ask {{.A}} to send it again.
 offer.accepted: This invitation has been used
-offer.accepted_next: If that was you, you are already a member. If not, tell {{.A}}.
+offer.accepted_next: A link works once. If it was not you who used it, tell {{.A}}.
 offer.declined: This invitation was declined
 offer.declined_next: If you change your mind, ask {{.A}} for a new one.
 offer.cancelled: This invitation was cancelled
@@ -203,9 +203,9 @@ member.reason: Reason (optional)
 member.suspend: Suspend
 member.reactivate_text: Give them back the access that they had.
 member.reactivate: Reactivate
-member.term_text: End their access on a date, or with none let it last. Either calls off a planned removal.
+member.term_text: Set or clear the date on which their access ends. Either calls off a planned removal.
 member.term: Set
-member.sign_out_text: Make them sign in again on every device.
+member.sign_out_text: Make them sign in again to use this business, on every device.
 member.sign_out: Sign them out
 member.remove_text: Take them off the team, now or on a date.
 member.remove: Remove…
@@ -417,7 +417,7 @@ answer.fails: fails
 
 workbench.lead: Nothing changes until you publish.
 workbench.from: A draft from version {{.A}}.
-workbench.older: This draft does not begin from the newest version, which is {{.A}}.
+workbench.older: This draft does not begin from the active version, which is {{.A}}.
 workbench.restored: Your unpublished draft was restored.
 workbench.discard: Discard it
 workbench.check: Check and test
@@ -446,8 +446,8 @@ workbench.replay: On recent decisions
 workbench.diff: Changes to the files
 workbench.no_diff: The draft is the same as the policy in force.
 workbench.anyone: Anyone
-workbench.overtaken: Someone else has changed the policy meanwhile
-workbench.overtaken_text: Nothing was published. The newest version is now {{.A}}, and the active one {{.B}}. Your draft would undo these changes, unless you copy them in.
+workbench.overtaken: Your draft does not begin from the latest changes
+workbench.overtaken_text: Nothing was published. Your draft would undo what follows, unless you copy it in.
 workbench.seen: "I have seen these changes: let me publish over them"
 workbench.try: Try a request
 workbench.ask: Action or request
@@ -493,7 +493,7 @@ done.suspended.direct: "{{.A}} is suspended."
 done.suspended.enthusiastic: All done!
 done.suspended.reassuring: Nothing is lost, and you can reactivate them when you like.
 done.suspended.detailed: Their requests are refused from now on. They keep their seat, and are not told the reason.
-done.reactivated.direct: "{{.A}} has access again."
+done.reactivated.direct: "{{.A}} is no longer suspended."
 done.reactivated.enthusiastic: Wonderful!
 done.reactivated.reassuring: Their role is as it was.
 done.reactivated.detailed: Their role, groups and shared items apply again from now on.

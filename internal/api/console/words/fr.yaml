@@ -147,7 +147,7 @@ offer.the_team: la personne qui vous a écrit
 offer.expired: Cette invitation a expiré
 offer.expired_next: Demandez à {{.A}} de la renvoyer.
 offer.accepted: Cette invitation a déjà servi
-offer.accepted_next: Si c’était vous, vous êtes déjà membre. Sinon, prévenez {{.A}}.
+offer.accepted_next: Un lien ne sert qu’une fois. Si ce n’était pas vous, prévenez {{.A}}.
 offer.declined: Cette invitation a été refusée
 offer.declined_next: Si vous changez d’avis, demandez-en une nouvelle à {{.A}}.
 offer.cancelled: Cette invitation a été annulée
@@ -205,9 +205,9 @@ member.reason: Motif (facultatif)
 member.suspend: Suspendre
 member.reactivate_text: Lui rendre son accès.
 member.reactivate: Réactiver
-member.term_text: Fixer une date de fin, ou aucune. Un retrait prévu est alors annulé.
+member.term_text: Fixer ou effacer la date de fin de son accès. Un retrait prévu est alors annulé.
 member.term: Fixer
-member.sign_out_text: L’obliger à se reconnecter sur tous ses appareils.
+member.sign_out_text: L’obliger à se reconnecter à cette entreprise, sur tous ses appareils.
 member.sign_out: Déconnecter
 member.remove_text: Retirer cette personne de l’équipe, maintenant ou plus tard.
 member.remove: Retirer…
@@ -421,7 +421,7 @@ answer.fails: échec
 
 workbench.lead: Rien ne change avant la publication.
 workbench.from: Brouillon issu de la version {{.A}}.
-workbench.older: Ce brouillon ne part pas de la version la plus récente, la {{.A}}.
+workbench.older: Ce brouillon ne part pas de la version active, la {{.A}}.
 workbench.restored: Votre brouillon non publié a été restauré.
 workbench.discard: L’abandonner
 workbench.check: Vérifier et tester
@@ -453,8 +453,8 @@ workbench.replay: Sur les décisions récentes
 workbench.diff: Modifications des fichiers
 workbench.no_diff: Le brouillon est identique aux règles en vigueur.
 workbench.anyone: Tout le monde
-workbench.overtaken: Quelqu’un d’autre a modifié les règles entre-temps
-workbench.overtaken_text: Rien n’a été publié. La version la plus récente est maintenant la {{.A}}, et la version active la {{.B}}. Votre brouillon annulerait ces modifications, sauf si vous les y reportez.
+workbench.overtaken: Votre brouillon ne part pas des dernières modifications
+workbench.overtaken_text: Rien n’a été publié. Votre brouillon annulerait ce qui suit, sauf si vous l’y reportez.
 workbench.seen: "J’ai vu ces modifications : publier malgré tout"
 workbench.try: Essayer une requête
 workbench.ask: Action ou requête
@@ -500,7 +500,7 @@ done.suspended.direct: L’accès de {{.A}} est suspendu.
 done.suspended.enthusiastic: C’est fait !
 done.suspended.reassuring: Rien n’est perdu, et vous pouvez le réactiver quand vous voulez.
 done.suspended.detailed: Ses requêtes sont désormais refusées. Sa place est conservée, et le motif ne lui est pas communiqué.
-done.reactivated.direct: "{{.A}} a de nouveau accès."
+done.reactivated.direct: L’accès de {{.A}} n’est plus suspendu.
 done.reactivated.enthusiastic: Formidable !
 done.reactivated.reassuring: Son rôle est inchangé.
 done.reactivated.detailed: Son rôle, ses groupes et ses partages s’appliquent de nouveau.
