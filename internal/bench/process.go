@@ -93,12 +93,14 @@ func (p *process) cpu() (time.Duration, error) {
 
 var peakLine = regexp.MustCompile(`VmHWM:\s+(\d+) kB`)
 
-// peakMiB is the most that the process has had resident.
-func (p *process) peakMiB() (float64, error) {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.PID()))
+func (p *process) peakMiB() (float64, error) { return peakMiB(p.PID()) }
+
+// peakMiB is the most that a process has had resident.
+func peakMiB(pid int) (float64, error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 	match := peakLine.FindSubmatch(status)
 	if match == nil {
-		return 0, cmp.Or(err, fmt.Errorf("process %d has ended", p.PID()))
+		return 0, cmp.Or(err, fmt.Errorf("process %d has ended", pid))
 	}
 	kB, err := strconv.ParseFloat(string(match[1]), 64)
 	return kB / 1024, err

@@ -13,7 +13,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
-	"syscall"
 	"time"
 )
 
@@ -25,11 +24,24 @@ func (r *rig) command(ctx context.Context, stdout io.Writer, args ...string) (ti
 	var faults bytes.Buffer
 	cmd.Stdout, cmd.Stderr = stdout, &faults
 	began := time.Now()
-	if err := cmd.Run(); err != nil {
-		return 0, 0, fmt.Errorf("%v: %w: %s", args[:2], err, &faults)
+	if err := cmd.Start(); err != nil {
+		return 0, 0, err
 	}
-	usage, _ := cmd.ProcessState.SysUsage().(*syscall.Rusage)
-	return time.Since(began), float64(usage.Maxrss) / 1024, nil
+	ended := make(chan error)
+	go func() { ended <- cmd.Wait() }()
+	// It is watched, because the peak that the kernel reports at its end includes our own.
+	for peak := 0.0; ; {
+		select {
+		case err := <-ended:
+			if err != nil {
+				err = fmt.Errorf("%v: %w: %s", args[:2], err, &faults)
+			}
+			return time.Since(began), peak, err
+		case <-time.After(20 * time.Millisecond):
+			now, _ := peakMiB(cmd.Process.Pid) // It may just have ended.
+			peak = max(peak, now)
+		}
+	}
 }
 
 // recordBaseLoad returns the decision log of some of the base load.

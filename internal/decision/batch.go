@@ -14,6 +14,8 @@ const (
 	// A large batch reads its resources in parts, so that Postgres works on the next while the policy judges one.
 	mostParts    = 5
 	smallestPart = 1000
+	// With a second query under way, Postgres does not wait for us between two.
+	partsAtOnce = 2
 )
 
 // DecideAll answers each request in turn as [Decider.Decide] would. The requests
@@ -28,11 +30,11 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 		for i := range requests {
 			b.trials[i] = newTrial(requests[i].Way, b.Policy)
 		}
-		prepared := make(chan int, mostParts)
+		prepared := make(chan part, mostParts)
 		go b.prepare(ctx, prepared)
 		i := 0
-		for end := range prepared {
-			for ; i < end; i++ {
+		for p := range prepared {
+			for <-p.placed; i < p.end; i++ {
 				if !yield(i, d.concludeOn(b.trials[i], func(*Trial) error { return b.finish(ctx, i) })) {
 					return
 				}
@@ -52,24 +54,47 @@ type batch struct {
 	find     finder
 }
 
-// prepare does all that comes before the policy, and sends how far it has got after each part.
-func (b *batch) prepare(ctx context.Context, prepared chan<- int) {
+// part is the requests up to an index. They are ready for the policy once placed is closed.
+type part struct {
+	end    int
+	placed chan struct{}
+}
+
+// prepare does all that comes before the policy, and sends the parts in order.
+func (b *batch) prepare(ctx context.Context, prepared chan<- part) {
 	defer close(prepared)
-	size := max(smallestPart, (len(b.requests)+mostParts-1)/mostParts)
+	size, reading := max(smallestPart, (len(b.requests)+mostParts-1)/mostParts), make(chan struct{}, partsAtOnce)
 	for from := 0; from < len(b.requests); from += size {
-		to := min(from+size, len(b.requests))
-		err := b.unjudged
-		if err == nil {
-			err = contain(nil, func(*Trial) error { b.preparePart(ctx, from, to); return nil })
-		}
-		if err != nil {
-			copy(b.refusals[from:to], slices.Repeat([]error{err}, to-from))
-		}
-		prepared <- to
+		p := part{min(from+size, len(b.requests)), make(chan struct{})}
+		var byBusiness map[string][]int
+		b.unlessRefused(from, p.end, func() { byBusiness = b.hearPart(ctx, from, p.end) })
+		reading <- struct{}{}
+		go func(from int) {
+			b.unlessRefused(from, p.end, func() {
+				for business, some := range byBusiness {
+					b.placeAll(ctx, business, some)
+				}
+			})
+			close(p.placed)
+			<-reading
+		}(from)
+		prepared <- p
 	}
 }
 
-func (b *batch) preparePart(ctx context.Context, from, to int) {
+// unlessRefused takes a step for some requests. With no policy, or after a panic, it refuses them all.
+func (b *batch) unlessRefused(from, to int, step func()) {
+	err := b.unjudged
+	if err == nil {
+		err = contain(nil, func(*Trial) error { step(); return nil })
+	}
+	if err != nil {
+		copy(b.refusals[from:to], slices.Repeat([]error{err}, to-from))
+	}
+}
+
+// hearPart returns, by business, the requests whose resources must be read.
+func (b *batch) hearPart(ctx context.Context, from, to int) map[string][]int {
 	if b.find == nil {
 		b.find = b.findAll(ctx)
 	}
@@ -83,9 +108,7 @@ func (b *batch) preparePart(ctx context.Context, from, to int) {
 			byBusiness[t.Input.Business.ID] = append(byBusiness[t.Input.Business.ID], i)
 		}
 	}
-	for business, some := range byBusiness {
-		b.placeAll(ctx, business, some)
-	}
+	return byBusiness
 }
 
 func (b *batch) finish(ctx context.Context, i int) error {

@@ -41,7 +41,7 @@ func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 	modules, faults := parseAll(p.Files, func(string) bool { return true }, true)
 	if faults = append(faults, p.rulesInTests(modules)...); faults != nil {
 		report.Failures = faults
-		return report, nil
+		return report, nil //nolint:nilerr // Tests that do not compile are an outcome, and the report has it.
 	}
 	tracer := cover.New()
 	results, err := tester.NewRunner().

@@ -91,14 +91,14 @@ type walk struct {
 
 // lastPruning is the zero Entry where there has been none.
 func (w *walk) lastPruning(ctx context.Context) (Entry, error) {
-	found, err := Select(ctx, w.source, w.Verification.BusinessID, `where action = $1 order by seq desc limit 1`, Pruned)
+	found, err := Select(ctx, w.source, w.BusinessID, `where action = $1 order by seq desc limit 1`, Pruned)
 	return append(found, Entry{})[0], err
 }
 
 func (w *walk) run(ctx context.Context, pruning Entry) error {
 	details := pruning.ReadDetails()
 	if pruning.Seq != 0 && !w.intact(&pruning) { // Then its word counts for nothing, and the walk will name it.
-		oldest, err := Select(ctx, w.source, w.Verification.BusinessID, `order by seq limit 1`)
+		oldest, err := Select(ctx, w.source, w.BusinessID, `order by seq limit 1`)
 		if err != nil {
 			return err
 		}
@@ -107,7 +107,7 @@ func (w *walk) run(ctx context.Context, pruning Entry) error {
 	w.First, w.PrunedAfterDays = max(details.First, 1), details.Days
 	from := int64(math.MinInt64) // so that nothing can hide before the first
 	if w.Latest > 0 {
-		head, _, err := readHead(ctx, w.source, w.Verification.BusinessID)
+		head, _, err := readHead(ctx, w.source, w.BusinessID)
 		if err != nil {
 			return err
 		}
@@ -118,7 +118,7 @@ func (w *walk) run(ctx context.Context, pruning Entry) error {
 	}
 	for count := atOnce; count == atOnce; from = w.Seq + 1 {
 		count, w.erased = 0, w.erased[:0]
-		err := scan(ctx, w.source, w.Verification.BusinessID, `where seq >= $1 order by seq limit $2`, []any{from, atOnce}, func(e *Entry) error {
+		err := scan(ctx, w.source, w.BusinessID, `where seq >= $1 order by seq limit $2`, []any{from, atOnce}, func(e *Entry) error {
 			count++
 			return w.step(e, &pruning)
 		})
@@ -195,7 +195,7 @@ func (w *walk) checkErasures(ctx context.Context) error {
 	for _, pair := range w.erased {
 		seq, by := pair[0], pair[1]
 		if _, read := covered[by]; !read {
-			found, err := Select(ctx, w.source, w.Verification.BusinessID, `where seq = $1`, by)
+			found, err := Select(ctx, w.source, w.BusinessID, `where seq = $1`, by)
 			if err != nil {
 				return err
 			}
