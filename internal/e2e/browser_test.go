@@ -148,6 +148,12 @@ func (b *browser) choose(entry, name string) *browser {
 	return b.reach(kb.Tab, entry).reach(kb.ArrowDown, name)
 }
 
+// comeBack returns to the tab, which makes its page ask whether its reader still has their place.
+func (b *browser) comeBack() *browser {
+	b.read(`document.dispatchEvent(new Event("visibilitychange")), ""`)
+	return b
+}
+
 func (b *browser) signIn(email string) *browser {
 	b.t.Helper()
 	return b.sees("Auth0 stand-in", "Continue").fill("Email", email).fill("Password", password).press("Continue")

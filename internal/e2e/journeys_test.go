@@ -37,8 +37,11 @@ func TestATeamsLifeInTheConsole(t *testing.T) {
 	marcus.visit(link).sees("Rejoindre Acme", "Bookkeeper", b.owner.email, markup).inspect("offer")
 	marcus.press("Se connecter").signIn("marcus.lee@example.com").sees("Accepter")
 	b.call(w.operator, "GET /invitations", nil).has("items.0.status", "pending")
-	marcus.press("Accepter").sees("Bienvenue", "Aujourd’hui", "Ada Okafor a créé une facture").lacks("Journal d’audit").inspect("activity")
-	marcus.visit(link).sees("a déjà servi", "Ouvrir Acme").inspect("offer-used")
+	marcus.press("Accepter").sees("Bienvenue", "Ada Okafor a créé une facture").lacks("Journal d’audit").inspect("activity")
+	if day := marcus.read(`document.querySelector("h2").textContent`); day != "Aujourd’hui" && day != "Hier" { // Midnight may have passed.
+		t.Errorf("the feed begins with %q", day)
+	}
+	marcus.visit(link).sees("a déjà servi").inspect("offer-used").press("Ouvrir Acme").sees("une facture")
 
 	owner.visit(pages + "keyring").sees("has no keyring").inspect("keyring-none").press("Create a managed").sees("Postern (managed)")
 	token := func() string { return w.tenant.Token(w.accountsOf("marcus.lee@example.com")[0].ID) }
@@ -48,23 +51,23 @@ func TestATeamsLifeInTheConsole(t *testing.T) {
 	owner.press("Change the role").sees("now has the role Viewer. You can change it back")
 	// This pack signs a member out with a new role, and Auth0's own session must not undo that.
 	w.clock.Advance(2 * time.Second)
+	marcus.comeBack().sees("Veuillez vous reconnecter")
 	marcus.visit(base + "/console/login").sees("Veuillez vous reconnecter").press("Acme").sees("Se connecter").inspect("error")
-	marcus.press("Se connecter").signIn("marcus.lee@example.com").sees("Aujourd’hui")
+	marcus.press("Se connecter").signIn("marcus.lee@example.com").sees("une facture")
 	w.wantCode(token(), "invoices.create", "FORBIDDEN")
 
 	owner.fill("Reason", markup).press("Suspend").sees("Marcus Lee is suspended", markup).inspect("member-suspended")
 	w.wantCode(token(), "invoices.read", "SUSPENDED")
-	marcus.press("Préférences").sees("Votre accès est suspendu")
+	marcus.comeBack().sees("Votre accès est suspendu")
 	owner.press("Reactivate").sees("no longer suspended")
-	marcus.visit(pages + "activity").sees("Aujourd’hui")
+	marcus.visit(pages + "activity").sees("une facture")
 	held := &crew{business: b, ctx: t.Context(), mode: keyring.Managed}
 	w.idle()
 	testkit.Must(0, held.open(held.device(person{token: token()}, "consultant")))
 	version := testkit.Must(strconv.Atoi(b.call(b.owner.token, "GET /keyring", nil).text("version")))
 	owner.press("Remove").sees("Remove Marcus Lee?", "changing the locks").inspect("remove").press("Remove Marcus").sees("was removed")
 	w.wantCode(token(), "invoices.read", "NO_MEMBERSHIP")
-	marcus.read(`document.dispatchEvent(new Event("visibilitychange")), ""`)
-	marcus.sees("Vous n’êtes pas membre")
+	marcus.comeBack().sees("Vous n’êtes pas membre")
 	owner.press("Keyring").sees("Someone lost access", fmt.Sprint("Version ", version+1))
 	owner.fill("Note", markup).press("Rotate now").sees(fmt.Sprint("version ", version+2), markup).inspect("keyring")
 
@@ -144,7 +147,7 @@ func TestAPolicyIsChangedAndRolledBackInTheConsole(t *testing.T) {
 	}
 	editor.edit("owner_rol", "owner_role").edit(", orders.void]}", "]} # "+markup).press("Publish and activate").sees("1 test fails", "app_test.rego:3")
 	editor.edit(`test_clerks_void if "`, `test_clerks_do_not_void if not "`).do(chromedp.Reload()).sees("draft was restored")
-	editor.press("Check and test").sees("1 test passes").fill("Role", "clerk").fill("Action or request", "orders.void"+kb.Enter).sees("Denied FORBIDDEN").inspect("workbench-try")
+	editor.press("Check and test").sees("1 test passes").fill("Role", "clerk").fill("Action or request", "orders.void"+kb.Enter).sees("Denied FORBIDDEN").inspect("workbench-try").sees("does not have orders.void")
 	editor.press("Roles and actions").sees("orders.read\tyes\tyes").inspect("workbench-matrix")
 	editor.press("See the impact").sees("clerk\tloses\torders.void", "Newly denied: 1", "+    clerk: {permissions: [orders.read]} # "+markup).inspect("workbench-impact")
 

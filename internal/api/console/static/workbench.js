@@ -108,6 +108,7 @@ function swapIn(next) {
  * @param {string} action
  */
 async function send(fields, action) {
+  if (bench().inert) return; // Two answers would race for the page.
   // Until the kept draft is back, the page has other files, and no button may act on those.
   if (unrestored) [fields, action] = [new URLSearchParams(unrestored), "restore"];
   const form = new FormData(bench());
