@@ -18,10 +18,10 @@ func (w *world) dump() string {
 	db := w.sql()
 	defer db.Close(w.t.Context())
 	var rows []string
-	for _, table := range pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' order by 1") {
+	for _, table := range pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' and tablename <> 'decision_counts' order by 1") {
 		rows = append(rows, pgtest.Column[string](db, "select t::text from postern."+table+" t order by 1")...)
 	}
-	// Denials come in their own time.
+	// Denials, like the counts of decisions, come in their own time.
 	return strings.Join(slices.DeleteFunc(rows, func(row string) bool { return strings.Contains(row, ",ACCESS_DENIED,") }), "\n")
 }
 

@@ -30,7 +30,7 @@ func (s *Server) observe(keys *authn.KeySet) {
 	with := promauto.With(s.metrics)
 	with.NewCounterFunc(prometheus.CounterOpts{Name: "postern_signing_key_fetch_failures_total", Help: "Fetches of the issuer's keys that failed."},
 		func() float64 { return float64(keys.Failures()) })
-	with.NewCounterFunc(prometheus.CounterOpts{Name: "postern_database_trips_total", Help: "Queries and transactions that took a connection."},
+	with.NewCounterFunc(prometheus.CounterOpts{Name: "postern_database_trips_total", Help: "Queries and transactions that callers waited for."},
 		func() float64 { return float64(s.DB.Trips()) })
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "postern_database_connections_used", Help: "Connections of the pool in use."},
 		func() float64 { used, _ := s.DB.PoolUse(); return float64(used) })

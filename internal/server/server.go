@@ -101,7 +101,7 @@ func (s *Server) start(ctx context.Context, settings *Settings) error {
 
 // background runs fn until shutdown, which waits for it.
 func (s *Server) background(ctx context.Context, fn func(context.Context)) {
-	ctx, stop := context.WithCancel(context.WithoutCancel(ctx))
+	ctx, stop := context.WithCancel(postgres.Background(context.WithoutCancel(ctx)))
 	var running sync.WaitGroup
 	running.Go(func() { fn(ctx) })
 	s.closers = append(s.closers, running.Wait, stop)

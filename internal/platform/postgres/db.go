@@ -23,7 +23,8 @@ var ErrBadURL = errors.New("not a Postgres URL: write postgres://user:password@h
 
 // DB is a pool of connections to Postern's database.
 type DB struct {
-	pool *pgxpool.Pool
+	pool  *pgxpool.Pool
+	trips tripCounter
 }
 
 // Open connects, and fails if the database does not answer.
@@ -34,11 +35,11 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	}
 	// A pooler can hand us a session that listens. The driver would keep its notifications for ever.
 	config.ConnConfig.OnNotification = func(*pgconn.PgConn, *pgconn.Notification) {}
-	pool, err := pgxpool.NewWithConfig(ctx, config)
-	if err != nil {
+	db := &DB{}
+	config.ConnConfig.Tracer = &db.trips
+	if db.pool, err = pgxpool.NewWithConfig(ctx, config); err != nil {
 		return nil, err
 	}
-	db := &DB{pool: pool}
 	ctx, cancel := context.WithTimeout(ctx, 2*config.ConnConfig.ConnectTimeout)
 	defer cancel()
 	if err := db.Ping(ctx); err != nil {
@@ -76,9 +77,6 @@ func (db *DB) Close() { db.pool.Close() }
 
 // Ping makes one round trip.
 func (db *DB) Ping(ctx context.Context) error { return db.pool.Ping(ctx) }
-
-// Trips counts the queries and transactions that have taken a connection.
-func (db *DB) Trips() int64 { return db.pool.Stat().AcquireCount() }
 
 // PoolUse reports the connections in use and the most that there can be.
 func (db *DB) PoolUse() (used, limit int) {
