@@ -15,7 +15,6 @@ const (
 	allMembers = 1_000_000
 	walkSteps  = 4
 	perStep    = 20_000
-	perBatch   = 500
 )
 
 // benchMemory asks about ever more members of a million, each once. Memory must level off where the cache is full.
@@ -35,32 +34,30 @@ func benchMemory(ctx context.Context, r *rig) error {
 			return err
 		}
 		row := []string{size}
-		for from := 0; from < walkSteps*perStep; from += perBatch {
+		for from := 0; from < walkSteps*perStep; from += perStep {
 			if err := askAbout(ctx, server, db.decideKey, from); err != nil {
 				return err
 			}
-			if (from+perBatch)%perStep == 0 {
-				peak, err := server.peakMiB()
-				if err != nil {
-					return err
-				}
-				row = append(row, fmt.Sprintf("%.0f", peak))
+			peak, err := server.peakMiB()
+			if err != nil {
+				return err
 			}
+			row = append(row, fmt.Sprintf("%.0f", peak))
 		}
 		fmt.Printf("| %s |\n", strings.Join(row, " | "))
 	}
 	return nil
 }
 
+// askAbout asks one by one, since a batch does not fill the cache.
 func askAbout(ctx context.Context, server *process, decideKey string, from int) error {
-	checks := make([]string, perBatch)
-	for i := range checks {
-		const stride = allMembers / (walkSteps * perStep)
-		checks[i] = `{"action": "charges.read", "subject": {"id": "` + auth0ID((from+i)*stride) + `"}}`
-	}
-	_, answer, err := send(ctx, http.MethodPost, "http://"+server.http+"/decide/batch", decideKey, `{"checks": [`+strings.Join(checks, ",")+`]}`)
-	if err != nil || !bytes.Contains(answer, []byte(`"all":true`)) {
-		return cmp.Or(err, fmt.Errorf("a member was refused: %.300s", answer))
+	const stride = allMembers / (walkSteps * perStep)
+	for n := from; n < from+perStep; n++ {
+		check := `{"action": "charges.read", "subject": {"id": "` + auth0ID(n*stride) + `"}}`
+		_, answer, err := send(ctx, http.MethodPost, "http://"+server.http+"/decide", decideKey, check)
+		if err != nil || !bytes.Contains(answer, []byte(`"allow":true`)) {
+			return cmp.Or(err, fmt.Errorf("a member was refused: %.300s", answer))
+		}
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/postern/postern/internal/decision/policy"
 )
@@ -24,10 +25,13 @@ const (
 	idKey           = "id"
 	businessKey     = "business"
 	attributePrefix = "attributes."
-	identifier      = `([A-Za-z_]\w{0,62}|"[^"$\\\pC]{1,63}")`
+	identifier      = `([A-Za-z_]\w{0,62}|"[^"$\\]{1,63}")`
 )
 
 var columnForm = regexp.MustCompile(`^` + identifier + `(\.` + identifier + `){0,2}$`)
+
+// isUnprintable stands apart, because in the pattern its table would be copied for every position: 7 MiB.
+func isUnprintable(r rune) bool { return unicode.Is(unicode.C, r) }
 
 // Check refuses what is not a column's name, since those go into the text.
 func (c Columns) Check() error {
@@ -38,7 +42,7 @@ func (c Columns) Check() error {
 		if strings.Count(key, ".") > 1 {
 			return fmt.Errorf("columns: %.100q is inside an attribute: give the whole attribute a JSON column", key)
 		}
-		if !columnForm.MatchString(c[key]) {
+		if !columnForm.MatchString(c[key]) || strings.ContainsFunc(c[key], isUnprintable) {
 			return fmt.Errorf(`columns: give %.100q a column's name, such as n.kind or "Kind"`, key)
 		}
 	}
