@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/hex"
-	"errors"
 	"net/http"
 	"net/url"
 	"slices"
@@ -177,8 +176,8 @@ func (v *visit) stands() bool {
 func orAgain(act, show handler) handler {
 	return func(v *visit) error {
 		err := act(v)
-		if err == nil || errors.Is(err, errSignedOut) {
-			return err
+		if err == nil {
+			return nil
 		}
 		v.Problem = v.failureOf(err)
 		v.status = v.Problem.status

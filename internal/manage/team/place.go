@@ -74,16 +74,17 @@ func (s *Service) Place(ctx context.Context, c *manage.Caller, business string) 
 // Prefer stores the caller's own language and tone.
 func (s *Service) Prefer(ctx context.Context, c *manage.Caller, business string, in Preferences) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Need{Member: true}, func(op *manage.Op) (done manage.Done, _ error) {
-		before, err := s.find(ctx, op, op.UserID())
-		after, badLocale, badTone := before, error(nil), error(nil)
-		after.Locale, badLocale = notice.ParseLocale(in.Locale)
-		after.Tone, badTone = notice.ParseTone(in.Tone)
 		if op.UserID() == "" {
-			err = problem.New(problem.Forbidden, "only a member has preferences")
+			return done, problem.New(problem.Forbidden, "only a member has preferences")
 		}
+		before, err := s.find(ctx, op, op.UserID())
+		locale, badLocale := notice.ParseLocale(in.Locale)
+		tone, badTone := notice.ParseTone(in.Tone)
 		if err := cmp.Or(err, badLocale, badTone); err != nil {
 			return done, err
 		}
+		after := before
+		after.Locale, after.Tone = locale, tone
 		return done, s.save(ctx, op, &before, &after)
 	})
 }

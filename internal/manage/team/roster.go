@@ -1,7 +1,6 @@
 package team
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -80,15 +79,14 @@ func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business 
 }
 
 // Businesses lists, for operators, those whose name has a text in it, or whose id it is.
-func (s *Service) Businesses(ctx context.Context, c *manage.Caller, search string, request page.Request) (page.Page[postgres.BusinessSummary], error) {
-	refusal := s.Gate.Admit(ctx, c, postgres.Operators, manage.Need{NoBusiness: true, NoPolicy: true})
+func (s *Service) Businesses(ctx context.Context, c *manage.Caller, search string, request page.Request) (none page.Page[postgres.BusinessSummary], _ error) {
+	if err := s.Gate.Admit(ctx, c, postgres.Operators, manage.Need{NoBusiness: true, NoPolicy: true}); err != nil {
+		return none, err
+	}
 	if strings.ContainsRune(search, 0) {
-		refusal = cmp.Or(refusal, problem.New(problem.BadRequest, "no name has the character NUL"))
+		return none, problem.New(problem.BadRequest, "no name has the character NUL")
 	}
 	return page.ByPosition(request, func(skip int64, most int) ([]postgres.BusinessSummary, error) {
-		if refusal != nil {
-			return nil, refusal
-		}
 		return s.DB.BusinessesNamed(ctx, strings.TrimSpace(search), skip, most)
 	})
 }
