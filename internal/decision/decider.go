@@ -107,6 +107,17 @@ func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
 	})
 }
 
+// Who admits the caller, and asks the policy nothing.
+func (d *Decider) Who(ctx context.Context, r *Request) Verdict {
+	return d.conclude(ctx, r, func(j Judge, t *Trial) error {
+		err := j.begin(ctx, r, t)
+		if t.Subject.BusinessID == "" {
+			t.Reason = "the caller is signed in"
+		}
+		return err
+	})
+}
+
 // Reject is the verdict on a request that an adapter could not even read.
 func (d *Decider) Reject(way Way, reason string) Verdict {
 	return d.concludeOn(newTrial(way, nil), func(*Trial) error { return refuse(BadRequest, reason) })

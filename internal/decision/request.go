@@ -18,12 +18,13 @@ const (
 	Decide            Way = "decide"
 	DecideBatch       Way = "decide_batch"
 	DecidePermissions Way = "decide_permissions"
+	DecideSubject     Way = "decide_subject"
 	DecideResources   Way = "decide_resources"
 	DecideSQL         Way = "decide_sql"
 	AuthZEN           Way = "authzen"
 )
 
-var ways = []Way{EnvoyGRPC, EnvoyHTTP, ForwardAuth, AuthRequest, Decide, DecideBatch, DecidePermissions, DecideResources, DecideSQL, AuthZEN}
+var ways = []Way{EnvoyGRPC, EnvoyHTTP, ForwardAuth, AuthRequest, Decide, DecideBatch, DecidePermissions, DecideSubject, DecideResources, DecideSQL, AuthZEN}
 
 // Caller is what the end user's headers say, with repeats joined by commas.
 type Caller struct {
@@ -58,6 +59,8 @@ type Request struct {
 	Subject     string
 	MinRevision postgres.Revision
 	Explain     bool
+	// SignedIn admits the caller as a signed_in route does. Only [Decider.Who] takes it.
+	SignedIn bool
 
 	// Only AuthZEN has these.
 	SubjectProperties, ActionProperties strictjson.Object
@@ -66,7 +69,7 @@ type Request struct {
 func (r *Request) input() policy.Input {
 	return policy.Input{
 		Subject: policy.Subject{Properties: r.SubjectProperties}, Action: r.Action, ActionProperties: r.ActionProperties,
-		Resource: r.Resource, Context: r.Context,
+		Resource: r.Resource, Context: r.Context, Open: r.SignedIn,
 	}
 }
 

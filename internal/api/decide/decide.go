@@ -20,6 +20,7 @@ func Register(mux *http.ServeMux, decider *decision.Decider) {
 	mux.Handle("POST /decide", handler(e.single, denial))
 	mux.Handle("POST /decide/batch", handler(e.batch, denial))
 	mux.Handle("POST /decide/permissions", handler(e.permissions, denial))
+	mux.Handle("POST /decide/subject", handler(e.subject, func(o outcome) outcome { return o }))
 	mux.Handle("POST /decide/resources", handler(e.resources, func(o outcome) resourcesAnswer { return resourcesAnswer{outcome: o} }))
 	mux.Handle("POST /decide/sql", handler(e.sql, func(o outcome) sqlAnswer { return sqlAnswer{SQL: filter.Nothing.SQL, outcome: o} }))
 }
@@ -77,6 +78,17 @@ func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *s
 	defer cancel()
 	v, actions := e.decider.Permissions(ctx, &request)
 	return transportStatus(&v), wire.Marshal(permissionsAnswer{Permissions: actions, outcome: outcomeOf(&v)}), nil
+}
+
+// subject's answer has no `allow`, so that it cannot be taken for a verdict on an action.
+func (e endpoints) subject(ctx context.Context, caller decision.Caller, q *who) (int, []byte, error) {
+	request, err := (&situation{about: q.about}).request(decision.DecideSubject, caller)
+	if err != nil {
+		return 0, nil, err
+	}
+	request.SignedIn = q.SignedIn
+	v := e.decider.Who(ctx, &request)
+	return transportStatus(&v), wire.Marshal(outcomeOf(&v)), nil
 }
 
 // handler wraps an endpoint, whose error says that the question was malformed.

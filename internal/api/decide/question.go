@@ -33,6 +33,13 @@ type subject struct {
 	ID string `json:"id"`
 }
 
+// who is the body of /decide/subject.
+type who struct {
+	about
+
+	SignedIn bool `json:"signed_in"`
+}
+
 // situation is the body of /decide/permissions.
 type situation struct {
 	about

@@ -4,6 +4,7 @@ package pgtest
 import (
 	"context"
 	"fmt"
+	"net/url"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -83,6 +84,19 @@ func create(t testing.TB, from string) string {
 		t.Fatal(err)
 	}
 	return shared.URL(name)
+}
+
+// Unprivileged hands a database to a new role that is no superuser, and returns that role's URL.
+func Unprivileged(t testing.TB, superuser string) string {
+	t.Helper()
+	u, err := url.Parse(superuser)
+	if err != nil {
+		t.Fatal(err)
+	}
+	role := "owner_of_" + u.Path[1:]
+	Connect(t, superuser).Run(fmt.Sprintf("create role %s login password 'owner'; alter database %s owner to %[1]s; grant all on schema public to %[1]s", role, u.Path[1:]))
+	u.User = url.UserPassword(role, "owner")
+	return u.String()
 }
 
 // Own starts a cluster for one test, which may stop it. It returns the URL of a migrated database there.

@@ -1,0 +1,134 @@
+package client
+
+import (
+	"cmp"
+	"log/slog"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+)
+
+// Guard wraps handlers, so that they run only for callers whom Postern lets in. The handler finds
+// the caller with [SubjectFrom]. The zero value asks a sidecar at [DefaultURL].
+//
+// Where a route has a {business} wildcard, the caller must belong to that business.
+type Guard struct {
+	Client Client
+	// TrustProxyHeaders takes the subject from the x-postern-* headers, and saves the call. Anyone who can
+	// reach the app but through the proxy can then be anybody. [Guard.Action] and [Guard.Check] still ask.
+	TrustProxyHeaders bool
+	// Refuse answers a refused caller. The default is [Refuse].
+	Refuse func(http.ResponseWriter, *http.Request, Outcome)
+}
+
+// SignedIn lets in anyone with a good access token, and no API key. The subject may have no business.
+func (g *Guard) SignedIn(next http.Handler) http.Handler {
+	return g.wrap(next, func(r *http.Request) Outcome { return g.who(r, true) })
+}
+
+// Member lets in any active member or API key.
+func (g *Guard) Member(next http.Handler) http.Handler {
+	return g.wrap(next, func(r *http.Request) Outcome { return g.who(r, false) })
+}
+
+// Role lets in an active member or API key with one of the roles. Overrides and deny rules have no say: prefer [Guard.Action].
+func (g *Guard) Role(roles []string, next http.Handler) http.Handler {
+	return g.wrap(next, func(r *http.Request) Outcome {
+		o := g.who(r, false)
+		if o.Code == Allowed && !slices.Contains(roles, o.Subject.Role) {
+			return o.refused(Forbidden, http.StatusForbidden, "this needs the role "+strings.Join(roles, " or "))
+		}
+		return o
+	})
+}
+
+// Action lets in those whom the policy allows an action.
+func (g *Guard) Action(action string, next http.Handler) http.Handler {
+	return g.Check(func(*http.Request) Check { return Check{Action: action} }, next)
+}
+
+// Check is [Guard.Action] for a question that depends on the request, such as one about a resource.
+func (g *Guard) Check(build func(*http.Request) Check, next http.Handler) http.Handler {
+	return g.wrap(next, func(r *http.Request) Outcome {
+		check := build(r)
+		check.Business = cmp.Or(check.Business, g.businessOf(r))
+		return g.Client.Decide(r.Context(), CallerOf(r), check).Outcome
+	})
+}
+
+// Routes lets in the requests that the pack's routes allow. Put it around the whole mux.
+func (g *Guard) Routes(next http.Handler) http.Handler {
+	if g.TrustProxyHeaders {
+		return g.wrap(next, fromProxy)
+	}
+	return g.Check(func(r *http.Request) Check { return Check{Request: RequestOf(r)} }, next)
+}
+
+func (g *Guard) who(r *http.Request, signedIn bool) Outcome {
+	if !g.TrustProxyHeaders {
+		return g.Client.Who(r.Context(), CallerOf(r), WhoQuery{About: About{Business: g.businessOf(r)}, SignedIn: signedIn})
+	}
+	switch o := fromProxy(r); {
+	case o.Code != Allowed:
+		return o
+	case o.Subject.Type == Anonymous:
+		return o.refused(Unauthenticated, http.StatusUnauthorized, "this needs a credential")
+	case signedIn && o.Subject.Type != User:
+		return o.refused(Forbidden, http.StatusForbidden, "this is for a signed-in user, not an API key")
+	case !signedIn && o.Subject.BusinessID == "":
+		return o.refused(NoMembership, http.StatusForbidden, "the caller has no current membership of that business")
+	default:
+		return o
+	}
+}
+
+// businessOf is the business that the route names, or else the one that an earlier check settled on.
+func (g *Guard) businessOf(r *http.Request) string {
+	earlier, _ := SubjectFrom(r.Context())
+	if g.TrustProxyHeaders {
+		earlier = fromProxy(r).Subject
+	}
+	return cmp.Or(r.PathValue("business"), earlier.BusinessID)
+}
+
+func (g *Guard) wrap(next http.Handler, decide func(*http.Request) Outcome) http.Handler {
+	refuse := g.Refuse
+	if refuse == nil {
+		refuse = Refuse
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		o := decide(r)
+		if named := r.PathValue("business"); o.Code == Allowed && named != "" && !strings.EqualFold(named, o.Subject.BusinessID) {
+			o = o.refused(NoMembership, http.StatusForbidden, "the caller has no current membership of that business")
+		}
+		if o.Code != Allowed {
+			refuse(w, r, o)
+			return
+		}
+		next.ServeHTTP(w, r.WithContext(WithSubject(r.Context(), o.Subject)))
+	})
+}
+
+func (o *Outcome) refused(code Code, status int, reason string) Outcome {
+	return Outcome{Code: code, Status: status, Reason: reason, Subject: o.Subject, DecisionID: o.DecisionID}
+}
+
+// Refuse answers as Postern does behind a proxy: the status, and {"code", "reason", "decision_id"}. It logs any [Outcome.Cause].
+func Refuse(w http.ResponseWriter, r *http.Request, o Outcome) {
+	if o.Cause != nil && r.Context().Err() == nil {
+		slog.ErrorContext(r.Context(), "no answer from Postern", "error", o.Cause)
+	}
+	if o.Status == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Cache-Control", "no-store")
+	w.WriteHeader(max(o.Status, http.StatusBadRequest))
+	_ = json.MarshalWrite(w, struct { // A caller who has gone cannot be told.
+		Code       Code   `json:"code"`
+		Reason     string `json:"reason"`
+		DecisionID string `json:"decision_id,omitzero"`
+	}{o.Code, o.Reason, o.DecisionID})
+}

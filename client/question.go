@@ -1,0 +1,114 @@
+package client
+
+import (
+	"net/http"
+	"strings"
+)
+
+// Object is any JSON object, for a pack's own rules to read.
+type Object map[string]any
+
+// About says where and whom a question concerns. All of it is optional.
+type About struct {
+	// Business is needed where the caller has several, and has named none.
+	Business string `json:"business,omitzero"`
+	// Subject asks about someone else. It takes an operator key of the scope decide as the caller.
+	Subject *Person `json:"subject,omitzero"`
+	// MinRevision is the Postern-Revision of a write that the answer must reflect.
+	MinRevision string `json:"min_revision,omitzero"`
+}
+
+// Person is a user, by Postern's id or Auth0's.
+type Person struct {
+	ID string `json:"id"`
+}
+
+// Check names an action, or else describes a request whose route gives one.
+type Check struct {
+	About
+
+	Action   string    `json:"action,omitzero"`
+	Resource *Resource `json:"resource,omitzero"`
+	Request  *Request  `json:"request,omitzero"`
+	Context  Object    `json:"context,omitzero"`
+}
+
+// Resource is what an action is taken on.
+type Resource struct {
+	Type string `json:"type,omitzero"`
+	ID   string `json:"id,omitzero"`
+	// Business is whose it is. It is a pointer so that one that was never filled in is refused, and not left out.
+	Business   *string `json:"business,omitzero"`
+	Attributes Object  `json:"attributes,omitzero"`
+}
+
+// Request is an HTTP request, to be matched against the pack's routes.
+type Request struct {
+	Method string `json:"method"`
+	// Path is undecoded, and has the query.
+	Path    string            `json:"path"`
+	Host    string            `json:"host,omitzero"`
+	Headers map[string]string `json:"headers,omitzero"`
+	Body    Object            `json:"body,omitzero"`
+}
+
+// RequestOf describes a request without its body. A rule that needs the body then refuses it.
+func RequestOf(r *http.Request) *Request {
+	headers := make(map[string]string, len(r.Header))
+	for name, values := range r.Header {
+		headers[strings.ToLower(name)] = strings.Join(values, ",")
+	}
+	for _, secret := range [...]string{"authorization", "proxy-authorization", "x-api-key", "cookie"} {
+		delete(headers, secret)
+	}
+	if r.ContentLength < 0 {
+		headers["transfer-encoding"] = "chunked" // net/http takes it out, and the body would pass for an empty one.
+	}
+	return &Request{Method: r.Method, Path: r.URL.RequestURI(), Host: r.Host, Headers: headers}
+}
+
+type batchQuestion struct {
+	Checks []Check `json:"checks"`
+}
+
+// WhoQuery is for [Client.Who]. The zero value admits any active member or key.
+type WhoQuery struct {
+	About
+
+	// SignedIn admits any good access token, with or without a membership, and no key.
+	SignedIn bool `json:"signed_in,omitzero"`
+}
+
+// PermissionsQuery is for [Client.Permissions].
+type PermissionsQuery struct {
+	About
+
+	Resource *Resource `json:"resource,omitzero"`
+	Context  Object    `json:"context,omitzero"`
+}
+
+// ResourcesQuery is for [Client.Resources].
+type ResourcesQuery struct {
+	About
+
+	Action  string `json:"action"`
+	Type    string `json:"type"`
+	Context Object `json:"context,omitzero"`
+	Cursor  string `json:"cursor,omitzero"`
+	Limit   int    `json:"limit,omitzero"`
+}
+
+// SQLQuery is for [Client.SQL].
+type SQLQuery struct {
+	About
+
+	Action  string  `json:"action"`
+	Type    string  `json:"type"`
+	Context Object  `json:"context,omitzero"`
+	Columns Columns `json:"columns,omitzero"`
+	// FirstArg is the number of the condition's first parameter, by default 1.
+	FirstArg int `json:"first_arg,omitzero"`
+}
+
+// Columns gives the column for each of "business", "id" and "attributes.NAME".
+type Columns map[string]string
