@@ -17,7 +17,7 @@ create table postern.businesses (
 -- An Auth0 id goes into a header, and Envoy does not check those.
 create table postern.users (
     id         uuid primary key default gen_random_uuid(),
-    auth0_id   text not null unique check (auth0_id ~ '^[^[:cntrl:]]{1,255}$'),
+    auth0_id   text not null unique check (length(auth0_id) between 1 and 255 and auth0_id !~ '[[:cntrl:]]'),
     created_at timestamptz not null default now()
 );
 

@@ -35,7 +35,7 @@ var parts = []struct {
 	run  func(context.Context, *rig) error
 }{
 	{"decisions", benchDecisions}, {"revocation", benchRevocation}, {"invitations", benchInvitations}, {"keyring", benchKeyring},
-	{"sharing", benchSharing}, {"replay", benchReplay}, {"audit", benchAudit}, {"memory", benchMemory},
+	{"sharing", benchSharing}, {"replay", benchReplay}, {"audit", benchAudit}, {"adoption", benchAdoption}, {"memory", benchMemory},
 }
 
 func main() {

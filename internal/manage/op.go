@@ -27,6 +27,11 @@ type Op struct {
 	member *directory.Membership // nil for an operator, and for a caller who needs no active membership
 }
 
+// Offline is an Op for a command that has the database and a pack, and no gate. It cannot ask the policy, or tell watchers.
+func Offline(tx *postgres.Tx, pack *policy.Pack, now time.Time) *Op {
+	return &Op{Tx: tx, Pack: pack, Now: now, caller: *System()}
+}
+
 // Policy is the one that the call is decided by.
 func (op *Op) Policy() *policy.Policy { return op.judge.Policy }
 

@@ -1,17 +1,22 @@
 package server
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
 )
 
 // FromDatabase is the POLICY that runs the published versions.
 const FromDatabase = "database"
+
+var errNoPolicy = errors.New("required: name a built-in pack, such as accounting, a directory, or database")
 
 func (s *Server) liveConfig(t *Tuning) live.Config {
 	return live.Config{Options: t.policyOptions(), Log: s.log, Metrics: s.metrics}
@@ -57,6 +62,28 @@ func (s *Server) followPublished(ctx context.Context, settings *Settings, subjec
 		s.background(ctx, published.Report)
 	}
 	return append(observers, shadow.Observe), nil
+}
+
+// LoadPack reads what POLICY names, once, for a command that runs no server.
+func LoadPack(ctx context.Context, db *postgres.DB, name string) (*policy.Pack, error) {
+	p, err := loadPolicy(ctx, db.In(postgres.Operators), name)
+	if err != nil {
+		return nil, badSetting("POLICY", err)
+	}
+	return p.Pack, nil
+}
+
+func loadPolicy(ctx context.Context, shared postgres.Reader, name string) (*policy.Policy, error) {
+	if name == "" {
+		return nil, errNoPolicy
+	} else if name != FromDatabase {
+		return policy.Load(ctx, name, policy.Options{})
+	}
+	published, err := directory.ReadPublished(ctx, shared)
+	if published.Active == 0 {
+		return nil, cmp.Or(err, live.ErrNoneActive)
+	}
+	return live.Load(ctx, shared, published.Active, policy.Options{})
 }
 
 // Policy is the policy in force.

@@ -77,8 +77,8 @@ func badSetting(name string, err error) error {
 	return fmt.Errorf("POSTERN_%s (--%s): %w", name, strings.ReplaceAll(strings.ToLower(name), "_", "-"), err)
 }
 
-// secret takes a value from its setting, or from the file that its _FILE twin names.
-func secret(name, value, file string) (string, error) {
+// Secret takes a value from its setting, or from the file that its _FILE twin names.
+func Secret(name, value, file string) (string, error) {
 	if file == "" {
 		return strings.TrimSpace(value), nil
 	}
@@ -93,7 +93,7 @@ func secret(name, value, file string) (string, error) {
 }
 
 func (d *Database) url() (string, error) {
-	url, err := secret("DATABASE_URL", d.DatabaseURL, d.DatabaseURLFile)
+	url, err := Secret("DATABASE_URL", d.DatabaseURL, d.DatabaseURLFile)
 	if err == nil && url == "" {
 		err = badSetting("DATABASE_URL", errors.New("required: set it to postgres://user:password@host:5432/database"))
 	}
@@ -144,7 +144,7 @@ func (f *faults) unless(ok bool, name, fix string) {
 }
 
 func (f *faults) secret(name, value, file string) string {
-	text, err := secret(name, value, file)
+	text, err := Secret(name, value, file)
 	*f = append(*f, err)
 	return text
 }
@@ -167,7 +167,7 @@ func (s *Settings) check() (checked, error) {
 	}
 	f.unless(nonBlank(s.Auth0Issuer) != nil, "AUTH0_ISSUER", "required: set it to the tenant's domain, such as example.eu.auth0.com")
 	f.unless(len(c.audiences) > 0, "AUTH0_AUDIENCE", "required: set it to the identifier of your API in Auth0")
-	f.unless(s.Policy != "", "POLICY", "required: name a built-in pack, such as accounting, a directory, or database")
+	f.unless(s.Policy != "", "POLICY", errNoPolicy.Error())
 	f.unless(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
 	f.unless(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
 	f.unless(s.MaxStaleness == 0 || s.MaxStaleness >= 100*time.Millisecond, "MAX_STALENESS", "must be at least 100ms, or 0 to read Postgres every time")

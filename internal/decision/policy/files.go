@@ -2,6 +2,7 @@ package policy
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -10,11 +11,8 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/postern/postern/internal/platform/textfile"
 	"github.com/postern/postern/policies"
 )
 
@@ -121,24 +119,19 @@ type gatherer struct {
 
 func newGatherer() *gatherer { return &gatherer{Files{}, maxPackBytes} }
 
-// add decodes a file as its byte-order mark says, and as UTF-8 without one.
 func (g *gatherer) add(name string, content io.Reader) error {
 	raw, err := io.ReadAll(io.LimitReader(content, g.budget+1))
 	if g.budget -= int64(len(raw)); g.budget < 0 {
 		err = errPackLarge
 	}
-	var text string
 	if err == nil {
-		text, _, err = transform.String(unicode.BOMOverride(transform.Nop), string(raw))
+		g.files[name], err = textfile.Decode(raw)
 	}
-	if err != nil {
+	if bad, ok := errors.AsType[textfile.NotText](err); ok {
+		return Faults{{name, bad.Line, "this is not UTF-8 text: save the file as UTF-8"}}
+	} else if err != nil {
 		return Faults{{File: name, Message: err.Error()}}
 	}
-	// Bytes that are not UTF-8 also read as the replacement character here.
-	if bad := strings.IndexFunc(text, func(r rune) bool { return r == utf8.RuneError || r == 0 }); bad >= 0 {
-		return Faults{{name, 1 + strings.Count(text[:bad], "\n"), "this is not UTF-8 text: save the file as UTF-8"}}
-	}
-	g.files[name] = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	return nil
 }
 

@@ -37,13 +37,9 @@ func Append(ctx context.Context, tx *postgres.Tx, by Actor, e Event) error {
 // AppendAll is [Append] for any number.
 func AppendAll(ctx context.Context, tx *postgres.Tx, records ...Record) ([]Entry, error) {
 	head, now, err := readHead(ctx, tx, tx.BusinessID())
-	entries := make([]Entry, len(records))
-	for i := 0; i < len(records) && err == nil; i++ {
-		r := &records[i]
-		e := &entries[i]
-		*e = Entry{At: now, Action: r.Action, Actor: r.Actor, EntityType: r.Entity, EntityID: r.EntityID, EventID: r.Event.ID, Metadata: r.Metadata}
-		e.Details, err = json.Marshal(&r.Details, json.OmitZeroStructFields(true))
-		head.Link(e)
+	var entries []Entry
+	if err == nil {
+		entries, err = head.linkAll(now, records)
 	}
 	if err == nil && len(entries) > 0 {
 		err = Insert(ctx, tx, entries)
@@ -52,6 +48,26 @@ func AppendAll(ctx context.Context, tx *postgres.Tx, records ...Record) ([]Entry
 		return nil, fmt.Errorf("writing the audit entry: %w", err)
 	}
 	return entries, nil
+}
+
+// Begin is the statements, of at most so many entries each, that start the chain of a business that has none.
+func Begin(business string, now time.Time, records []Record, most int) (statements []*postgres.Queued, _ error) {
+	entries, err := (&Head{BusinessID: business}).linkAll(now, records)
+	for some := range slices.Chunk(entries, most) {
+		statements = append(statements, insertion(business, some))
+	}
+	return statements, err
+}
+
+func (head *Head) linkAll(now time.Time, records []Record) (_ []Entry, err error) {
+	entries := make([]Entry, len(records))
+	for i := 0; i < len(records) && err == nil; i++ {
+		r, e := &records[i], &entries[i]
+		*e = Entry{At: now, Action: r.Action, Actor: r.Actor, EntityType: r.Entity, EntityID: r.EntityID, EventID: r.Event.ID, Metadata: r.Metadata}
+		e.Details, err = json.Marshal(&r.Details, json.OmitZeroStructFields(true))
+		head.Link(e)
+	}
+	return entries, err
 }
 
 // readHead also gives the database's time, which all replicas share.
@@ -66,6 +82,10 @@ func readHead(ctx context.Context, source postgres.Reader, business string) (hea
 
 // Insert stores entries that are linked already.
 func Insert(ctx context.Context, tx *postgres.Tx, entries []Entry) error {
+	return postgres.Batch(ctx, tx, insertion(tx.BusinessID(), entries))
+}
+
+func insertion(business string, entries []Entry) *postgres.Queued {
 	var seqs []int64
 	var times []time.Time
 	var texts [11][]string
@@ -82,21 +102,20 @@ func Insert(ctx context.Context, tx *postgres.Tx, entries []Entry) error {
 			binaries[j] = append(binaries[j], append([]byte{}, value...)) // Nil would be NULL.
 		}
 	}
-	args := []any{tx.BusinessID(), seqs, times}
+	args := []any{business, seqs, times}
 	for _, column := range texts {
 		args = append(args, column)
 	}
 	for _, column := range binaries {
 		args = append(args, column)
 	}
-	_, err := tx.Exec(ctx, `
+	return postgres.Statement(`
 		insert into postern.audit_entries (business_id, seq, at, action, actor_type, actor_id, actor_role, entity_type, entity_id, details, event_id,
 			actor_auth0_id, address, user_agent, metadata, salt, personal_hash, previous, hash)
 		select $1, a, b, c, d, nullif(e, '')::uuid, f, g, h, i::json, j, k, l, m, n, o, p, q, r
 		from unnest($2::bigint[], $3::timestamptz[], $4::text[], $5::text[], $6::text[], $7::text[], $8::text[], $9::text[], $10::text[], $11::text[],
 			$12::text[], $13::text[], $14::text[], $15::bytea[], $16::bytea[], $17::bytea[], $18::bytea[], $19::bytea[])
 			as sent (a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r)`, args...)
-	return err
 }
 
 const columns = `seq, at, coalesce(erased_by, 0), actor_id, action, actor_type, actor_role, entity_type, entity_id, event_id,

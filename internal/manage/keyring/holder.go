@@ -169,6 +169,24 @@ func (s *Service) reconcile(ctx context.Context, op *manage.Op, id string) error
 	return nil
 }
 
+// Welcome is what the gate's watcher does, for members who have joined without the gate.
+func Welcome(ctx context.Context, op *manage.Op, ids []string) error {
+	k, err := find(ctx, op)
+	if k == nil || k.Mode != format.Managed {
+		return err
+	}
+	for _, id := range ids {
+		h, err := k.holder(ctx, op, id)
+		if err == nil && h.entitled < h.Given {
+			err = noteGiven(ctx, op, id, h.entitled, 0)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // noteGiven records that a holder may have a level, and with a version that they fetched that one.
 func noteGiven(ctx context.Context, op *manage.Op, id string, level int, fetched uint32) error {
 	_, err := op.Exec(ctx, `

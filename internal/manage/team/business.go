@@ -58,7 +58,7 @@ func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBu
 	id := uuid.NewString()
 	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true, NoBusiness: true}, func(op *manage.Op) (Founded, error) {
 		name, err := manage.Name("name", in.Name)
-		if err := cmp.Or(err, checkPlan(op.Pack, in.Plan)); err != nil {
+		if err := cmp.Or(err, CheckPlan(op.Pack, in.Plan)); err != nil {
 			return Founded{}, err
 		}
 		if _, err := op.Exec(ctx, `insert into postern.businesses (id, name, plan) values ($1, $2, nullif($3, ''))`, id, name, in.Plan); err != nil {
@@ -104,7 +104,7 @@ func (s *Service) UpdateBusiness(ctx context.Context, c *manage.Caller, id strin
 func changePlan(ctx context.Context, op *manage.Op, to *string) error {
 	plan := *cmp.Or(to, new(string))
 	before, err := op.Business(ctx)
-	if err := cmp.Or(err, checkPlan(op.Pack, plan)); err != nil {
+	if err := cmp.Or(err, CheckPlan(op.Pack, plan)); err != nil {
 		return err
 	}
 	changed, err := op.Exec(ctx, `update postern.businesses set plan = nullif($1, '') where plan is distinct from nullif($1, '')`, plan)
@@ -171,8 +171,8 @@ func readBusiness(ctx context.Context, op *manage.Op) (Business, error) {
 	return *b, err
 }
 
-// checkPlan takes any name where the pack lists no plans, since its own rules may read one.
-func checkPlan(pack *policy.Pack, plan string) error {
+// CheckPlan takes any name where the pack lists no plans, since its own rules may read one.
+func CheckPlan(pack *policy.Pack, plan string) error {
 	if _, known := pack.Plans[plan]; known || plan == "" {
 		return nil
 	}

@@ -89,6 +89,18 @@ func (db *DB) BusinessesNamed(ctx context.Context, part string, skip int64, most
 	return collect(ctx, db, pgx.RowToStructByPos[BusinessSummary], "select * from postern.businesses_named($1, $2, $3)", part, skip, most)
 }
 
+// Likeness is what is known of a business's id, and of its name.
+type Likeness struct {
+	ID               string
+	Present, Deleted bool
+	Namesake         string // the id of a business with that name, if there is one
+}
+
+// BusinessesLike takes ids, and a name for each.
+func (db *DB) BusinessesLike(ctx context.Context, ids, names []string) ([]Likeness, error) {
+	return collect(ctx, db, pgx.RowToStructByPos[Likeness], "select * from postern.businesses_like($1, $2)", ids, names)
+}
+
 // BusinessesWithKeyrings lists them all, for the daily sweep.
 func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]string, error) {
 	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_with_keyrings()")

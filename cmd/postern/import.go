@@ -1,0 +1,71 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/postern/postern/internal/manage/intake"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/server"
+)
+
+type importCommand struct {
+	server.Database
+
+	File     string `arg:"" help:"A CSV or JSON lines, with business, email, auth0_id and role, and optionally business_id and plan."`
+	Policy   string `placeholder:"PACK" help:"The pack whose roles and plans the file names, as for serve. Required."`
+	DryRun   bool   `help:"Say what would be done, and change nothing."`
+	Encoding string `placeholder:"NAME" help:"The code page of a file that is neither Unicode nor Western European, such as windows-1250."`
+}
+
+// parseFile puts the file's name before what is wrong with it.
+func parseFile[T any](name string, parse func(io.Reader) (*T, error)) (*T, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	parsed, err := parse(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return parsed, nil
+}
+
+func (c *importCommand) Run(ctx context.Context) error {
+	sheet, err := parseFile(c.File, func(r io.Reader) (*intake.Sheet, error) { return intake.Read(r, c.Encoding) })
+	if err != nil {
+		return err
+	}
+	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
+		pack, err := server.LoadPack(ctx, db, c.Policy)
+		if err != nil {
+			return err
+		}
+		bar := newBar(int64(len(sheet.Rows)), "rows", false)
+		run := intake.Import{DB: db, Pack: pack, DryRun: c.DryRun, Progress: func(rows int) { _ = bar.Add(rows) }}
+		report, err := run.Run(ctx, sheet)
+		if _ = bar.Finish(); err != nil {
+			return err
+		}
+		return c.tell(&report)
+	})
+}
+
+func (c *importCommand) tell(r *intake.Report) error {
+	for _, note := range r.Notes {
+		fmt.Fprintln(os.Stderr, "note:", note)
+	}
+	for _, fault := range r.Faults {
+		fmt.Fprintln(os.Stderr, fault)
+	}
+	if r.Faults != nil {
+		return fmt.Errorf("%s: nothing was imported: mend the lines above, and run this again", c.File)
+	}
+	if fmt.Printf("businesses added: %d\nmembers added: %d\nrows left as they are: %d\n", r.Businesses, r.Members, r.RowsKept); c.DryRun {
+		fmt.Println("this was a dry run: nothing was changed")
+	}
+	return nil
+}

@@ -1,0 +1,172 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+
+	"github.com/postern/postern/internal/rls"
+	"github.com/postern/postern/internal/server"
+)
+
+type rlsCommand struct {
+	Plan     rlsPlan     `cmd:"" help:"Print the SQL that apply would run."`
+	Apply    rlsApply    `cmd:"" help:"Give every row its business, while the app runs. Safe to interrupt and repeat."`
+	Check    rlsCheck    `cmd:"" help:"List the tables, views and roles that no policy binds, and fail if there are any."`
+	Rollback rlsRollback `cmd:"" help:"Stop enforcing the policies."`
+}
+
+// appTables has a URL of its own, so that Postern's database is never taken for the app's.
+type appTables struct {
+	File               string `arg:"" help:"The YAML file that says where each table's business comes from."`
+	AppDatabaseURL     string `placeholder:"URL" help:"A direct connection to your app's database, as the tables' owner. Required."`
+	AppDatabaseURLFile string `placeholder:"FILE" help:"A file that holds that URL."`
+}
+
+func (a *appTables) using(ctx context.Context, fn func(*rls.Session) error) error {
+	file, err := parseFile(a.File, rls.Parse)
+	if err != nil {
+		return err
+	}
+	url, err := server.Secret("APP_DATABASE_URL", a.AppDatabaseURL, a.AppDatabaseURLFile)
+	if err != nil {
+		return err
+	} else if url == "" {
+		return errors.New("POSTERN_APP_DATABASE_URL (--app-database-url): required: set it to postgres://user:password@host:5432/database")
+	}
+	session, err := rls.Open(ctx, url, file)
+	if err != nil {
+		return fmt.Errorf("POSTERN_APP_DATABASE_URL (--app-database-url): %w", err)
+	}
+	defer session.Close()
+	return fn(session)
+}
+
+type enforcing struct {
+	Enforce bool `help:"Also enforce the policies. A query that sets no business then fails."`
+}
+
+func (e enforcing) goal() rls.Goal {
+	if e.Enforce {
+		return rls.Enforced
+	}
+	return rls.Prepared
+}
+
+type patience struct {
+	LockPatience time.Duration `default:"2m" help:"How long one step keeps trying for a table that is busy."`
+}
+
+type (
+	rlsPlan struct {
+		appTables
+		enforcing
+	}
+	rlsApply struct {
+		appTables
+		enforcing
+		patience
+
+		BatchSize int           `default:"10000" help:"Rows that one transaction fills."`
+		Pause     time.Duration `default:"100ms" help:"The wait between two batches."`
+	}
+	rlsCheck    struct{ appTables }
+	rlsRollback struct {
+		appTables
+		patience
+
+		Purge bool `help:"Also remove the columns, triggers, constraints and indexes that apply added."`
+	}
+)
+
+func (c *rlsPlan) Run(ctx context.Context) error {
+	return c.using(ctx, func(s *rls.Session) error {
+		steps, err := s.Plan(ctx, c.goal())
+		if err == nil && len(steps) == 0 {
+			fmt.Println("-- nothing is left to do")
+		}
+		for _, step := range steps {
+			if fmt.Println("--", step.Title); step.Note != "" {
+				fmt.Println("--", step.Note)
+			}
+			for _, sql := range step.SQL {
+				fmt.Println(sql + ";")
+			}
+			fmt.Println()
+		}
+		return err
+	})
+}
+
+func (c *rlsApply) Run(ctx context.Context) error {
+	if c.BatchSize < 1 {
+		return errors.New("--batch-size must be at least 1")
+	}
+	done := "every row has its business. Once the app sets it in every transaction, run this again with --enforce"
+	if c.Enforce {
+		done = "the policies are enforced. `postern rls check` looks for ways around them"
+	}
+	return c.reach(ctx, c.goal(), &rls.Options{BatchSize: c.BatchSize, Pause: c.Pause, Patience: c.LockPatience}, done)
+}
+
+func (c *rlsRollback) Run(ctx context.Context) error {
+	goal := rls.Relaxed
+	if c.Purge {
+		goal = rls.Purged
+	}
+	return c.reach(ctx, goal, &rls.Options{Patience: c.LockPatience}, "the policies are off: every query sees every business again")
+}
+
+func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options, done string) error {
+	if o.Patience < time.Second {
+		return errors.New("--lock-patience must be at least 1s")
+	}
+	var bar *progressbar.ProgressBar
+	endBar := func() {
+		if bar != nil {
+			_, bar = bar.Finish(), nil
+		}
+	}
+	defer endBar()
+	o.Begins = func(title string) {
+		endBar()
+		fmt.Println(title)
+	}
+	o.Filled = func(rows, total int64) {
+		if bar == nil {
+			bar = newBar(total, "rows", false)
+		}
+		if total > 0 && rows >= bar.GetMax64() { // The total is the planner's estimate.
+			bar.ChangeMax64(rows + 1)
+		}
+		_ = bar.Set64(rows) // It fails only where the terminal has gone.
+	}
+	err := a.using(ctx, func(s *rls.Session) error { return s.Reach(ctx, goal, o) })
+	if ctx.Err() != nil {
+		return errors.New("interrupted: run this again to go on")
+	} else if err == nil {
+		endBar()
+		fmt.Println(done)
+	}
+	return err
+}
+
+func (c *rlsCheck) Run(ctx context.Context) error {
+	return c.using(ctx, func(s *rls.Session) error {
+		holes, err := s.Check(ctx)
+		if err != nil {
+			return err
+		}
+		for _, hole := range holes {
+			fmt.Println(hole)
+		}
+		if holes != nil {
+			return faulty
+		}
+		fmt.Println("every table is protected or shared, and nothing bypasses the policies")
+		return nil
+	})
+}

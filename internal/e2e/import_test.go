@@ -1,0 +1,134 @@
+package e2e
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/manage/intake"
+)
+
+// bring imports rows of business, business id, name and role. A name stands for an address and an Auth0 id.
+func (w *world) bring(dryRun bool, rows ...string) intake.Report {
+	w.t.Helper()
+	text := "business,business_id,email,auth0_id,role\n"
+	for _, row := range rows {
+		c := strings.Split(row, ",")
+		text += fmt.Sprintf("%s,%s,%s@example.com,auth0|%[3]s,%s\n", c[0], c[1], c[2], c[3])
+	}
+	run := intake.Import{DB: w.DB, Pack: w.policy().Pack, DryRun: dryRun, Progress: func(int) {}}
+	return testkit.Must(run.Run(w.t.Context(), testkit.Must(intake.Read(strings.NewReader(text), ""))))
+}
+
+func wantRemarks(t *testing.T, got intake.Remarks, want ...string) {
+	t.Helper()
+	if !slices.EqualFunc(got, want, func(r intake.Remark, words string) bool {
+		line, rest, _ := strings.Cut(words, " ")
+		return fmt.Sprint(r.Line) == line && strings.Contains(r.Text, rest)
+	}) {
+		t.Errorf("got %q\nwant %q", got, want)
+	}
+}
+
+func (w *world) roster() string {
+	return strings.Join(pgtest.Column[string](w.sql(), `
+		select concat_ws(' ', b.name, u.auth0_id, m.role) from postern.users u
+		left join postern.members m on m.user_id = u.id left join postern.businesses b on b.id = m.business_id order by u.auth0_id, b.name`), "; ")
+}
+
+const keptID = "7b0c1d9e-52a4-4c3f-8e16-0a9d4f6b2c71"
+
+func TestAnImportIsSafeToTryAndToRepeat(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	rows := []string{
+		"Acme," + strings.ToUpper(keptID) + ",ann,Business Owner", "Acme," + keptID + ",bob,employee", "Acme," + keptID + ",bob,employee",
+		"Acme," + keptID + ",cy,ACCOUNTANT", "Solo,,di,", "Duo,,bob,employee", "Gone,,ed,",
+	}
+	w.wantCode(w.tenant.Token("auth0|ann"), "salaries.read", "NO_MEMBERSHIP")
+	if r := w.bring(true, rows...); r.Businesses != 4 || r.Members != 6 || w.roster() != "" {
+		t.Fatalf("a dry run gave %+v, and left %s", r, w.roster())
+	}
+	wantRemarks(t, w.bring(false, rows...).Notes, "7 becomes its business_owner")
+	const want = "Acme auth0|ann business_owner; Acme auth0|bob employee; Duo auth0|bob business_owner; Acme auth0|cy accountant; " +
+		"Solo auth0|di business_owner; Gone auth0|ed business_owner"
+	if r := w.bring(false, rows...); w.roster() != want || r.Members+r.Businesses+len(r.Notes) != 0 || r.RowsKept != 6 {
+		t.Fatalf("a repeat gave %+v, and left %s", r, w.roster())
+	}
+	testkit.Eventually(t, "the server knows the owner", func() bool { return w.code(w.tenant.Token("auth0|ann"), "salaries.read") == "ALLOWED" })
+
+	// What was done since stays done.
+	acme := &business{w: w, id: keptID, path: "/v1/businesses/" + keptID}
+	id := func(name, field string) string {
+		return w.post("/decide/subject", w.tenant.Token("auth0|"+name), nil, "X-Business-Id", map[bool]string{true: keptID}[field == "id"]).text("subject." + field)
+	}
+	acme.call(w.operator, "DELETE /members/"+id("bob", "id"), nil).want(http.StatusOK)
+	acme.change(person{id: id("cy", "id")}, object{"role": "employee"})
+	w.admin(w.operator, "PATCH /v1/businesses/"+id("di", "business_id"), object{"name": "Renamed"}).want(http.StatusOK)
+	w.admin(w.operator, "DELETE /v1/businesses/"+id("ed", "business_id"), nil).want(http.StatusNoContent)
+	r := w.bring(false, append(rows, "Solo,,fay,employee")...)
+	wantRemarks(t, r.Notes, "3 is not brought back", "5 stays employee", "8 was deleted")
+	const later = "Acme auth0|ann business_owner; Duo auth0|bob business_owner; Acme auth0|cy employee; Renamed auth0|di business_owner; auth0|ed; Renamed auth0|fay employee"
+	if r.Members != 1 || w.roster() != later {
+		t.Errorf("got %+v, and %s", r, w.roster())
+	}
+	acme.call(w.operator, "GET /audit?action=MEMBER_ADDED", nil).has("total", "3", "items.0.details.cause", "import")
+	w.wantVerified(keptID)
+	w.wantVerified(id("fay", "business_id"))
+}
+
+func TestAnImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
+  owner_role: owner
+  roles: {owner: {permissions: ["*"]}, clerk: {permissions: [a.b]}, temp: {permissions: [a.b], expires_after: 1h}, bot: {permissions: [a.b], api_key: only}}
+  default_plan: small
+  plans: {small: {features: [team], seats: {total: 3, owner: 1}}}`)))
+	w.business() // It is called Acme.
+	w.bring(false, "Here,,ann,owner", "Here,,tim,temp", "There,,ann,owner")
+	before := w.roster()
+	wantRemarks(t, w.bring(false,
+		"Fine,,a,owner", "Fine,,b,clerk",
+		",,a,owner", "Bad,42,a,owner", "Bad,,a b,boss", "Bad,,c,bot",
+		"Fine,,b,temp", "FINE,,c,clerk",
+		"Headless,,a,clerk", "Headless,,b,clerk",
+		"Twins,,a,owner", "Twins,,b,owner", "Twins,,c,",
+		"One,"+keptID+",a,owner", "Two,"+keptID+",b,clerk", "One,,c,clerk",
+		"acme,,a,owner", "There,,z,owner", "Here,,c,clerk", "Here,,d,clerk",
+	).Faults,
+		"4 the business is empty", "5 is not a UUID", `6 space in it; "boss" is not a role`, "7 not a role that a person can hold",
+		"8 line 3 has the same person", `9 line 2 spells the business "Fine"`, "10 has no owner", `13 seats for "owner" is 1`, "14 the role is empty",
+		`16 gives that business id to "One"`, "17 it has no business id", "18 is here already: to add", "19 with other people", `21 seats for "total" is 3`)
+	if got := w.roster(); got != before {
+		t.Errorf("it left %s", got)
+	}
+
+	// A failure at the last step takes all that came before with it.
+	w.sql().Run(`alter table postern.members add check (email <> 'last@example.com')`)
+	run := intake.Import{DB: w.DB, Pack: w.policy().Pack, Progress: func(int) {}}
+	_, err := run.Run(t.Context(), testkit.Must(intake.Read(strings.NewReader(
+		"business,email,sub,role\nNew,a@example.com,auth0|a,\nHere,last@example.com,auth0|b,clerk"), "")))
+	if testkit.WantError(t, err, "violates check"); w.roster() != before {
+		t.Errorf("it left %s", w.roster())
+	}
+
+	w.wantCode(w.tenant.Token("auth0|tim"), "a.b", "ALLOWED")
+	w.clock.Advance(2 * time.Hour)
+	w.wantCode(w.tenant.Token("auth0|tim"), "a.b", "NO_MEMBERSHIP")
+}
+
+func TestRemovingAnImportedMemberRotatesTheKeyring(t *testing.T) {
+	t.Parallel()
+	c := newCrew(t, keyring.Managed)
+	c.w.bring(false, "Acme,"+c.id+",ann,bookkeeper")
+	ann := pgtest.Column[string](c.w.sql(), `select id::text from postern.users where auth0_id = 'auth0|ann'`)[0]
+	c.call(c.w.operator, "DELETE /members/"+ann, nil).want(http.StatusOK)
+	c.settle()
+	c.call(c.owner.token, "GET /keyring", nil).has("version", "2")
+}

@@ -1,0 +1,308 @@
+package rls_test
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/rls"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+const (
+	acme   = "aaaaaaaa-0000-0000-0000-000000000000"
+	globex = "bbbbbbbb-0000-0000-0000-000000000000"
+
+	// Every kind of source, with names that need quotes, a table with no key, and one with a policy of its own.
+	tables = `
+		create schema "odd one";
+		create table companies (id uuid primary key);
+		create table charges (id int primary key, company_id uuid);
+		create table "odd one"."Doc's" ("Id" int primary key, "chargeId" int references charges on delete cascade);
+		create table pages (doc int, body text);
+		create table tags (id int primary key, tenant text, secret bool);
+		alter table tags enable row level security;
+		create policy mine on tags using (not secret);
+		insert into companies values ('` + acme + `'), ('` + globex + `');
+		insert into charges values (1, '` + acme + `'), (2, '` + globex + `');
+		insert into "odd one"."Doc's" select n, n % 2 + 1 from generate_series(1, 50) n;
+		insert into pages select n from generate_series(1, 50) n;
+		insert into tags values (1, upper('` + acme + `'), false), (2, '` + acme + `', true), (3, '` + globex + `', false)`
+	file = `
+businesses: companies
+tables:
+  companies: {column: id}
+  charges: {column: company_id}
+  odd one.Doc's: {parent: charges}
+  pages: {parent: odd one.Doc's, via: doc}
+  tags: {column: tenant}
+admins: [postern]`
+	docs = `"odd one"."Doc's"`
+)
+
+type app struct {
+	t            *testing.T
+	url          string
+	owner, super pgtest.Conn
+}
+
+func newApp(t *testing.T) *app {
+	t.Helper()
+	super := pgtest.Empty(t)
+	a := &app{t: t, url: pgtest.Unprivileged(t, super), super: pgtest.Connect(t, super)}
+	a.owner = pgtest.Connect(t, a.url)
+	a.owner.Run(tables)
+	return a
+}
+
+func (a *app) session(text string) *rls.Session {
+	return testkit.Must(rls.Open(a.t.Context(), a.url, testkit.Must(rls.Parse(strings.NewReader(text)))))
+}
+
+func (a *app) try(text string, goal rls.Goal, begins func(string)) error {
+	s := a.session(text)
+	defer s.Close()
+	return s.Reach(a.t.Context(), goal, &rls.Options{BatchSize: 7, Patience: time.Second, Begins: begins, Filled: func(int64, int64) {}})
+}
+
+func (a *app) reach(goal rls.Goal) {
+	a.t.Helper()
+	if err := a.try(file, goal, func(string) {}); err != nil {
+		a.t.Fatal(err)
+	}
+}
+
+func (a *app) holes() []string {
+	s := a.session(file)
+	defer s.Close()
+	return testkit.Must(s.Check(a.t.Context()))
+}
+
+// as runs a statement for a business, or for none, and gives its rows or its error.
+func (a *app) as(business, sql string) string {
+	a.owner.Run("select set_config('app.current_business_id', $1, false)", business)
+	defer a.owner.Run("reset app.current_business_id")
+	tag, err := a.owner.Exec(a.t.Context(), sql)
+	if err != nil {
+		return err.Error()
+	}
+	return fmt.Sprint("rows: ", tag.RowsAffected(), ".")
+}
+
+func (a *app) want(business, sql, want string) {
+	a.t.Helper()
+	if got := a.as(business, sql); !strings.Contains(got, want) {
+		a.t.Errorf("%s: got %s, want %s", sql, got, want)
+	}
+}
+
+// shape is all that the catalog says of the app's tables.
+func (a *app) shape() []string {
+	return pgtest.Column[string](a.super, `
+		with t as (select * from pg_class where relowner <> 10 and relkind in ('r', 'i') and relnamespace <> 'pg_toast'::regnamespace)
+		select concat(relname, relrowsecurity, relforcerowsecurity) from t
+		union all select concat(relname, attname, attnotnull) from t join pg_attribute on attrelid = t.oid and attnum > 0 and not attisdropped
+		union all select conname from t join pg_constraint on conrelid = t.oid
+		union all select polname from pg_policy union all select tgname from pg_trigger where not tgisinternal
+		union all select proname from pg_proc where proname like 'postern%' order by 1`)
+}
+
+func TestEnforcedTablesKeepBusinessesApart(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	before := a.shape()
+	a.reach(rls.Prepared)
+	a.want("", "select from pages", "rows: 50.")
+	a.want("", "insert into "+docs+" values (51, 1)", "rows: 1.")
+	a.reach(rls.Enforced)
+	if holes := a.holes(); len(holes) > 0 {
+		t.Errorf("check finds %q", holes)
+	}
+	for _, c := range [][3]string{
+		{"", "select from pages", "app.current_business_id is not set"},
+		{acme, "select from companies", "rows: 1."},
+		{acme, "select from " + docs, "rows: 26."},
+		{globex, "update pages set body = 'x'", "rows: 25."},
+		{acme, "select from tags", "rows: 1."}, // The app's own policy still holds.
+		{acme, "insert into charges values (3)", "rows: 1."},
+		{acme, "insert into " + docs + " values (52, 3), (53, null)", "rows: 2."},
+		{acme, "insert into charges values (4, '" + globex + "')", "row-level security"},
+		{acme, "insert into " + docs + " values (54, 2)", "row-level security"},
+		{acme, "insert into " + docs + " values (54, 2, '" + acme + "')", "row-level security"},
+		{acme, "insert into " + docs + " values (54, 1, '" + globex + "')", "chargeId gives another business"},
+		{acme, "update " + docs + ` set "chargeId" = 2`, "row-level security"},
+		{acme, "update charges set company_id = '" + globex + "'", "row-level security"},
+		{acme, "insert into tags values (4, '" + globex + "', false)", "row-level security"},
+		{acme, "delete from charges", "rows: 2."},
+		{globex, "select from " + docs, "rows: 25."},
+	} {
+		a.want(c[0], c[1], c[2])
+	}
+
+	a.reach(rls.Relaxed)
+	a.want("", "select from pages", "rows: 50.")
+	a.want("", "select from tags", "rows: 3.")
+	a.reach(rls.Purged)
+	if after := a.shape(); !slices.Equal(before, after) {
+		t.Errorf("before: %v\nafter:  %v", before, after)
+	}
+}
+
+func TestItStopsWithTheKeysOfRowsThatHaveNoBusiness(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	a.owner.Run(`insert into charges values (7, null), (8, 'cccccccc-0000-0000-0000-000000000000'); insert into tags values (9, 'acme');
+		insert into ` + docs + ` select n, null from generate_series(100, 124) n`)
+	for _, c := range [][2]string{
+		{"1 of its rows have no business: mend or delete them, and run this again\n  \"id=7\"", "delete from charges where id = 7"},
+		{"1 of its rows name a business that is not in companies: mend or delete them, and run this again\n  \"id=8\"", "delete from charges where id = 8"},
+		{`"id=9"`, "update tags set tenant = '" + acme + "' where id = 9"},
+		{"\"Id=119\"\n  and 5 more", "update " + docs + ` set "chargeId" = 1 where "chargeId" is null`},
+		{`pages: look for rows with no business: 1 of its rows have no business`, "delete from pages where doc = 999"},
+	} {
+		testkit.WantError(t, a.try(file, rls.Enforced, func(title string) {
+			if strings.HasPrefix(title, "pages: fill") {
+				a.owner.Run("insert into pages values (999)")
+			}
+		}), c[0])
+		a.owner.Run(c[1])
+	}
+	// One that slips in before the check does must leave no check behind.
+	testkit.WantError(t, a.try(file, rls.Enforced, func(title string) {
+		if strings.HasPrefix(title, "pages: require") {
+			a.owner.Run("insert into pages values (999)")
+		}
+	}), `"ctid=(`)
+	a.owner.Run("update pages set body = 'still writable'; delete from pages where doc = 999")
+	a.reach(rls.Prepared)
+	a.owner.Run("update pages set business_id = '" + acme + "' where doc = 1")
+	testkit.WantError(t, a.try(file, rls.Enforced, func(string) {}), "1 of its rows have another business than their doc gives")
+}
+
+func TestChildrenFollowAParentThatMoves(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	a.reach(rls.Prepared)
+	waiting := func() bool {
+		return len(pgtest.Column[int](a.super, "select 1 from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")) > 0
+	}
+	move, add := "update charges set company_id = (select id from companies where id <> company_id)", "insert into "+docs+" select count(*) + 1, 1 from "+docs
+	for _, order := range [][2]string{{move, add}, {add, move}} {
+		a.owner.Run("begin; " + order[0])
+		done, second := make(chan error), pgtest.Connect(t, a.url)
+		go func() { _, err := second.Exec(t.Context(), order[1]); done <- err }()
+		testkit.Eventually(t, "the second waits for the first", waiting)
+		a.owner.Run("commit")
+		testkit.Must(0, <-done)
+		a.want("", `select from charges c join `+docs+` d on "chargeId" = c.id left join pages p on doc = "Id"
+			where d.business_id <> company_id or p.business_id <> company_id`, "rows: 0.")
+	}
+}
+
+func TestABusyTableIsWaitedForAndNeverJammed(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	a.owner.Run("begin; update charges set id = id where id = 1")
+	testkit.WantError(t, a.try(file, rls.Prepared, func(string) {}), "was never free in 1s")
+	a.owner.Run("commit")
+
+	// A row that a writer holds is passed over, and filled once it is free.
+	s := a.session(file)
+	defer s.Close()
+	holding, batches := false, 0
+	err := s.Reach(t.Context(), rls.Prepared, &rls.Options{
+		BatchSize: 100, Patience: time.Minute,
+		Begins: func(title string) {
+			if holding = strings.HasPrefix(title, "pages: fill"); holding {
+				a.owner.Run("begin; select from pages where doc = 3 for update")
+			}
+		},
+		Filled: func(rows, _ int64) {
+			if holding {
+				if batches++; rows == 49 && batches == 2 {
+					a.owner.Run("commit")
+				}
+			}
+		},
+	})
+	if err != nil || batches != 3 {
+		t.Errorf("%v after %d batches", err, batches)
+	}
+}
+
+func TestCheckFindsEachWayAround(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	a.reach(rls.Enforced)
+	owner, role := pgtest.Column[string](a.owner, "select current_user")[0], "spy_"+pgtest.Column[string](a.owner, "select current_database()")[0]
+	a.super.Run("create view harmless as select * from charges; alter view harmless owner to " + owner + "; create view above as select * from harmless")
+	for _, c := range [][3]string{
+		{"create table fresh ()", "table public.fresh is not protected", "drop table fresh"},
+		{"alter table pages no force row level security", "table pages has had its policy", ""},
+		{"alter table pages disable row level security", "table pages has had its policy", ""},
+		{"alter policy postern_business on charges using (true)", "table charges has had its policy", ""},
+		{"alter policy postern_business on charges to " + owner, "table charges has had its policy", ""},
+		{"alter table pages disable trigger postern_fill", "table pages has had its policy or triggers", ""},
+		{"drop policy postern_business on tags", "table tags is not protected yet", ""},
+		{"create view leak as select * from charges", "view public.leak reads as its owner postern", "drop view leak"},
+		{"create materialized view copy as select * from above with no data", "materialized view public.copy", "drop materialized view copy"},
+		{"create function peek() returns bigint language sql security definer as 'select count(*) from charges'", "function public.peek", "drop function peek"},
+		{"create role " + role + " login bypassrls; grant select on charges to " + role, "role " + role + " bypasses the policy with BYPASSRLS", "alter role " + role + " nologin"},
+		{"grant " + role + " to " + owner, "role " + owner + " bypasses the policy after SET ROLE", "revoke " + role + " from " + owner},
+	} {
+		a.super.Run(c[0])
+		if holes := a.holes(); len(holes) != 1 || !strings.Contains(holes[0], c[1]) {
+			t.Errorf("after %s: %q", c[0], holes)
+		}
+		if c[2] == "" {
+			a.reach(rls.Enforced)
+		} else {
+			a.super.Run(c[2])
+		}
+	}
+	a.super.Run("create or replace function get_current_business_id() returns uuid language sql as 'select null::uuid'")
+	if holes := a.holes(); len(holes) != 1 || !strings.Contains(holes[0], "is not the one that Postern installs") {
+		t.Errorf("with another function: %q", holes)
+	}
+}
+
+func TestAFileThatCannotBeRight(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	a.owner.Run("create table parts (id int, business_id uuid) partition by list (id)")
+	for text, want := range map[string]string{
+		"":                                    "it lists no tables",
+		"format: 2\ntables: {a: {column: b}}": "format is 2",
+		"tables: [a]":                         "line 1: expected a mapping",
+		"tables:\n  a: {colum: b}":            `line 2: unknown key "colum": there are column, parent and via`,
+		"tables: {a: {}}":                     "table a: give either",
+		"tables: {a: {parent: b}}":            "its parent b must be under tables",
+		"tables: {a: {parent: a}}":            "circle",
+		"tables: {Charges: {column: x}}":      "no such table",
+		"tables: {charges: {column: x}}":      `charges has no column "x": it has id, company_id`,
+		"tables: {charges: {column: id}}":     "its column id is integer",
+		"tables: {parts: {column: id}}":       "not a view, a partitioned table",
+		"tables: {charges: {column: company_id}, pages: {parent: charges}}":         "name the column with via",
+		"tables: {charges: {column: company_id}, public.charges: {column: id}}":     "listed twice",
+		"{businesses: charges, tables: {charges: {column: company_id}}}":            "its primary key must be one uuid",
+		"tables: {charges: {column: company_id}}\n---\ntables: {tags: {column: x}}": "more than one YAML document",
+	} {
+		parsed, err := rls.Parse(strings.NewReader(text))
+		if err == nil {
+			s := testkit.Must(rls.Open(t.Context(), a.url, parsed))
+			_, err = s.Plan(t.Context(), rls.Enforced)
+			s.Close()
+		}
+		testkit.WantError(t, err, want)
+	}
+	a.reach(rls.Enforced)
+	a.owner.Run("create table notes (charge int references charges)")
+	testkit.WantError(t, a.try(strings.Replace(file, "admins", "  notes: {parent: charges}\nadmins", 1), rls.Enforced, func(string) {}), "BYPASSRLS")
+	testkit.WantError(t, a.try(strings.Replace(file, "parent: odd one.Doc's", "parent: charges", 1), rls.Enforced, func(string) {}), "was filled from Doc's by doc")
+}

@@ -1,0 +1,215 @@
+package rls
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+const (
+	keysShown = 20
+	// lockWait is how long a step may stand in a table's queue, where writers wait behind it.
+	lockWait   = 150 * time.Millisecond
+	oneAtATime = 0x706f737465726e10
+)
+
+// Session is one file and one connection to the app's database.
+type Session struct {
+	conn *pgx.Conn
+	file *File
+}
+
+// Open needs a direct connection, since it holds a lock between transactions.
+func Open(ctx context.Context, url string, file *File) (*Session, error) {
+	config, err := pgx.ParseConfig(url)
+	if err != nil {
+		return nil, postgres.ErrBadURL
+	}
+	config.DefaultQueryExecMode, config.ConnectTimeout = pgx.QueryExecModeDescribeExec, cmp.Or(config.ConnectTimeout, 10*time.Second)
+	config.RuntimeParams["application_name"] = "postern rls"
+	conn, err := pgx.ConnectConfig(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("the database does not answer: %w", err)
+	}
+	// With row_security off, a read that a policy would narrow fails, and cannot pass for a whole one.
+	_, err = conn.Exec(ctx, `set row_security = off; set statement_timeout = 0; set lock_timeout = 0;
+		set standard_conforming_strings = on; set default_transaction_isolation = 'read committed'`)
+	if err != nil {
+		conn.Close(ctx)
+		return nil, err
+	}
+	// It ends the statement of a run that was killed. A server on Windows refuses it, and finishes the statement.
+	_, _ = conn.Exec(ctx, "set client_connection_check_interval = '500ms'")
+	return &Session{conn, file}, nil
+}
+
+// Close ends the connection.
+func (s *Session) Close() { s.conn.Close(context.Background()) }
+
+// Goal is the state to bring the tables to.
+type Goal uint8
+
+// The goals.
+const (
+	// Prepared tables have a business in every row, and are as open as before.
+	Prepared Goal = iota
+	Enforced
+	// Relaxed tables are open again, and stay prepared.
+	Relaxed
+	// Purged tables are as they were before.
+	Purged
+)
+
+// Plan lists the steps that are still to do.
+func (s *Session) Plan(ctx context.Context, goal Goal) ([]Step, error) {
+	sc, err := s.load(ctx)
+	switch {
+	case err != nil:
+		return nil, err
+	case goal == Relaxed:
+		return sc.relax(), nil
+	case goal == Purged:
+		return append(sc.relax(), sc.purge()...), nil
+	case sc.functionSource != nil && *sc.functionSource != functionSource:
+		return nil, fmt.Errorf("%s exists, and is not the one that Postern installs: rename it, or drop it", sc.function)
+	case goal == Prepared:
+		return sc.prepare(), nil
+	}
+	return append(sc.prepare(), sc.enforce()...), nil
+}
+
+// Options say how gently to work, and whom to tell.
+type Options struct {
+	BatchSize int
+	Pause     time.Duration
+	// Patience is how long one step keeps trying for its lock.
+	Patience time.Duration
+	// Begins is told of each step, and of a wait for another run.
+	Begins func(title string)
+	// Filled is told after each batch. The total is an estimate, and negative where there is none.
+	Filled func(rows, total int64)
+}
+
+// Reach takes the steps to a goal. After an error or a kill, calling it again goes on from there.
+func (s *Session) Reach(ctx context.Context, goal Goal, o *Options) error {
+	if err := s.takeTurn(ctx, o); err != nil {
+		return err
+	}
+	steps, err := s.Plan(ctx, goal)
+	if err != nil {
+		return err
+	}
+	for i := range steps {
+		if err := steps[i].possible(); err != nil {
+			return err
+		}
+	}
+	for i := range steps {
+		o.Begins(steps[i].Title)
+		if err := s.take(ctx, &steps[i], o); err != nil {
+			return fmt.Errorf("%s: %w", steps[i].Title, err)
+		}
+	}
+	return nil
+}
+
+// takeTurn polls, because a concurrent index build would wait for a statement that waits for it.
+func (s *Session) takeTurn(ctx context.Context, o *Options) error {
+	for first := true; ; first = false {
+		var ours bool
+		if err := s.conn.QueryRow(ctx, "select pg_try_advisory_lock($1)", int64(oneAtATime)).Scan(&ours); err != nil || ours {
+			return err
+		}
+		if first {
+			o.Begins("wait for another `postern rls` to end")
+		}
+		if err := sleep(ctx, lockWait); err != nil {
+			return err
+		}
+	}
+}
+
+func (step *Step) possible() error {
+	t := step.table
+	switch {
+	case t == nil:
+		return nil
+	case !t.Owned:
+		return fmt.Errorf("table %s: connect as its owner", t.listed)
+	case (step.way == backfill || step.way == search) && t.hidden():
+		return fmt.Errorf("table %s: a policy hides rows of it or of its parent from this role: connect as one with BYPASSRLS", t.listed)
+	}
+	return nil
+}
+
+func (s *Session) take(ctx context.Context, step *Step, o *Options) error {
+	switch step.way {
+	case backfill:
+		return s.backfill(ctx, step, o)
+	case search:
+		return s.search(ctx, step)
+	case brief:
+		return s.briefly(ctx, step.locks, step.SQL, o.Patience)
+	}
+	for _, sql := range step.SQL {
+		if _, err := s.conn.Exec(ctx, sql); failedWith(err, "23514", "23503") { // A check or a foreign key does not hold.
+			return cmp.Or(s.briefly(ctx, step.locks, []string{step.undo}, o.Patience), s.search(ctx, step), err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// briefly gives way whenever it would keep writers waiting, and tries again.
+func (s *Session) briefly(ctx context.Context, tables, statements []string, patience time.Duration) error {
+	script := []string{fmt.Sprint("set local lock_timeout = ", patience.Milliseconds())}
+	if tables != nil {
+		// Writers do not queue behind this mode, so it can wait long enough for autovacuum to give way.
+		script = append(script, "lock table "+strings.Join(tables, ", ")+" in share update exclusive mode")
+	}
+	script = append(append(script, fmt.Sprint("set local lock_timeout = ", lockWait.Milliseconds())), statements...)
+	for deadline := time.Now().Add(patience); ; {
+		_, err := s.conn.Exec(ctx, strings.Join(script, ";\n")) // One message is one transaction, with no round trip under the lock.
+		if !failedWith(err, "55P03", "40P01") {
+			return err
+		} else if time.Now().After(deadline) {
+			return fmt.Errorf("the table was never free in %s: end the long transactions that pg_stat_activity shows, and run this again", patience)
+		}
+		if err := sleep(ctx, 2*lockWait); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *Session) search(ctx context.Context, step *Step) error {
+	var keys []string
+	var key string
+	var count int64
+	rows, _ := s.conn.Query(ctx, step.table.culpritsSQL(step.culprits)) // ForEachRow returns the error.
+	_, err := pgx.ForEachRow(rows, []any{&key, &count}, func() error {
+		keys = append(keys, fmt.Sprintf("%.200q", key))
+		return nil
+	})
+	if err != nil || count == 0 {
+		return err
+	}
+	if count > keysShown {
+		keys = append(keys, fmt.Sprintf("and %d more", count-keysShown))
+	}
+	return fmt.Errorf("%d of its rows %s: mend or delete them, and run this again\n  %s", count, step.fault, strings.Join(keys, "\n  "))
+}
+
+func failedWith(err error, codes ...string) bool {
+	failure, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && slices.Contains(codes, failure.Code)
+}

@@ -1,0 +1,225 @@
+package rls
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// The names of what goes on each table.
+const (
+	fillTrigger = "postern_fill"
+	presence    = "postern_business_present"
+	foreignKey  = "postern_business_exists"
+)
+
+const functionSource = `
+declare
+    id text := pg_catalog.current_setting('app.current_business_id', true);
+begin
+    if id is null or id = '' then
+        raise exception 'app.current_business_id is not set' using errcode = 'insufficient_privilege';
+    end if;
+    return id::uuid;
+end
+`
+
+// callersBusiness is null, where get_current_business_id() raises: the app may not set it yet.
+const callersBusiness = "nullif(current_setting('app.current_business_id', true), '')::uuid"
+
+// A Step is one thing still to do.
+type Step struct {
+	Title string
+	// Note is what the reader of a plan should know of it.
+	Note string
+	SQL  []string
+
+	way   way
+	table *table
+	// locks are the tables that a brief step locks against writers.
+	locks []string
+	// culprits selects the rows that stop the step, and fault says what is wrong with them.
+	culprits, fault string
+	// undo is run where the step fails on such rows.
+	undo string
+}
+
+type way uint8
+
+const (
+	// brief is one transaction that changes only the catalog.
+	brief way = iota
+	// long reads the whole table, under locks that writers do not wait for.
+	long
+	backfill
+	// search changes nothing, and fails if there are culprits.
+	search
+)
+
+func (t *table) step(title string, sql ...string) Step {
+	return Step{Title: t.listed + ": " + title, SQL: sql, table: t, locks: []string{t.sql()}}
+}
+
+func (t *table) alter(format string, args ...any) string {
+	return "alter table " + t.sql() + " " + fmt.Sprintf(format, args...)
+}
+
+// prepare finishes each parent before it begins on a child, so that a child's trigger always finds a business.
+func (sc *schema) prepare() (steps []Step) {
+	if sc.functionSource == nil {
+		steps = append(steps, Step{Title: "install get_current_business_id()", SQL: []string{
+			fmt.Sprintf("create function %s returns uuid language plpgsql stable parallel safe as $$%s$$", sc.function, functionSource),
+			"grant execute on function " + sc.function + " to public",
+		}})
+	}
+	for _, t := range sc.tables {
+		steps = slices.Concat(steps, t.keepFilled(), t.require(), t.index(), t.refer(sc.businesses))
+	}
+	return steps
+}
+
+func (t *table) filled() bool {
+	return t.hasTrigger(fillTrigger) && (t.parent == nil || t.parent.hasTrigger(t.own("follow")))
+}
+
+func (t *table) keepFilled() []Step {
+	business, exists := quote(t.business), t.column(t.business) != nil
+	if exists && t.filled() {
+		return nil
+	}
+	step := t.step("keep " + t.business + " filled in new rows")
+	if !exists {
+		step = t.step("add "+t.business+", and keep it filled in new rows",
+			t.alter("add column %s uuid", business), fmt.Sprintf("comment on column %s.%s is %s", t.sql(), business, literal(t.mark())))
+	}
+	step.SQL = append(step.SQL, t.fillSQL()...)
+	if t.parent != nil {
+		step.SQL, step.locks = append(step.SQL, t.followSQL()...), []string{t.parent.sql(), t.sql()}
+	}
+	return []Step{step}
+}
+
+// triggerSQL writes a trigger and its function.
+func triggerSQL(function, security, body, trigger string) []string {
+	return []string{
+		fmt.Sprintf("create or replace function %s() returns trigger language plpgsql\nsecurity %s set search_path = pg_catalog, pg_temp as $$%s$$", function, security, body),
+		"revoke all on function " + function + "() from public",
+		fmt.Sprintf("create or replace trigger %s\nexecute function %s()", trigger, function),
+	}
+}
+
+// fillSQL runs as its owner, because a role that may insert a child need not be able to read or lock the parent.
+func (t *table) fillSQL() []string {
+	function, business, from := quote(t.Schema, t.own("fill")), quote(t.business), quote(t.from)
+	if t.from == "" {
+		return triggerSQL(function, "invoker", fmt.Sprintf("\nbegin\n    new.%s := %s;\n    return new;\nend\n", business, callersBusiness),
+			fmt.Sprintf("%s before insert on %s for each row when (new.%s is null)", fillTrigger, t.sql(), business))
+	}
+	var lock string
+	if t.parent != nil {
+		// The lock that a foreign key takes anyway. The read that follows it sees any move of the parent.
+		lock = fmt.Sprintf("\n    perform from %s p where p.%s = new.%s for key share;", t.parent.sql(), quote(t.parentKey), from)
+	}
+	body := fmt.Sprintf(`
+declare
+    postern_derived uuid;
+begin
+    if new.%[1]s is null then
+        new.%[2]s := coalesce(new.%[2]s, %[3]s);
+        return new;
+    end if;%[4]s
+    postern_derived := %[5]s;
+    if new.%[2]s <> postern_derived and (tg_op = 'INSERT' or new.%[2]s <> old.%[2]s) then
+        raise exception '%%: %% gives another business', tg_table_name, %[6]s using errcode = 'insufficient_privilege';
+    end if;
+    new.%[2]s := postern_derived;
+    return new;
+end
+`, from, business, callersBusiness, lock, t.derive("new"), literal(t.from))
+	return triggerSQL(function, "definer", body, fmt.Sprintf("%s before insert or update of %s on %s for each row", fillTrigger, from, t.sql()))
+}
+
+// followSQL takes children along when their parent moves to another business. The lock waits for those being added.
+func (t *table) followSQL() []string {
+	p := t.parent
+	body := fmt.Sprintf(`
+begin
+    perform from %[1]s p where p.%[2]s = new.%[2]s for update;
+    update %[3]s c set %[4]s = new.%[5]s where c.%[6]s = new.%[2]s;
+    return null;
+end
+`, p.sql(), quote(t.parentKey), t.sql(), quote(t.business), quote(p.business), quote(t.from))
+	return triggerSQL(quote(t.Schema, t.own("follow")), "invoker", body,
+		fmt.Sprintf("%s after update on %s for each row when (old.%[3]s is distinct from new.%[3]s)", quote(t.own("follow")), p.sql(), quote(p.business)))
+}
+
+// require ends with NOT NULL. The validated check spares that a scan, and stays as the sign that it is ours.
+func (t *table) require() (steps []Step) {
+	if c := t.column(t.business); c != nil && c.NotNull {
+		return nil
+	}
+	business, check := quote(t.business), t.constraint(presence)
+	if check == nil || !check.Valid {
+		if t.from != "" {
+			steps = append(steps, t.backfill())
+		}
+		unfilled := t.search("look for rows with no business", "t."+business+" is null", "have no business")
+		validate := t.step("validate that every row has a business", t.alter("validate constraint %s", presence))
+		// Left in place, the check would fail every update of such a row.
+		validate.way, validate.culprits, validate.fault, validate.undo = long, unfilled.culprits, unfilled.fault, t.alter("drop constraint %s", presence)
+		if check == nil {
+			steps = append(steps, unfilled, t.step("require a business in new rows", t.alter("add constraint %s check (%s is not null) not valid", presence, business)))
+		}
+		steps = append(steps, validate)
+	}
+	return append(steps, t.step("make "+t.business+" NOT NULL", t.alter("alter column %s set not null", business)))
+}
+
+func (t *table) search(title, culprits, fault string) Step {
+	step := t.step(title, t.culpritsSQL(culprits))
+	step.way, step.culprits, step.fault = search, culprits, fault
+	return step
+}
+
+func (t *table) culpritsSQL(culprits string) string {
+	key := []string{"'ctid=' || t.ctid"}
+	for i, name := range t.Key {
+		key = append(key[:i], literal(name+"=")+" || t."+quote(name))
+	}
+	return fmt.Sprintf("select %s, count(*) over () from %s t where %s limit %d", strings.Join(key, " || ' ' || "), t.sql(), culprits, keysShown)
+}
+
+func (t *table) index() []Step {
+	name := t.own("index")
+	if slices.ContainsFunc(t.Indexes, func(i index) bool { return i.First == t.business && i.Valid }) {
+		return nil
+	}
+	step := t.step("index "+t.business,
+		"drop index concurrently if exists "+quote(t.Schema, name), // An interrupted build leaves one that is not valid.
+		fmt.Sprintf("create index concurrently %s on %s (%s)", quote(name), t.sql(), quote(t.business)),
+		fmt.Sprintf("analyze %s (%s)", t.sql(), quote(t.business)))
+	step.way = long
+	return []Step{step}
+}
+
+func (t *table) refer(businesses *relation) []Step {
+	if businesses == nil || businesses.OID == t.OID {
+		return nil
+	}
+	key := find(t.Constraints, func(c constraint) bool { return c.Target == businesses.OID && c.Column == t.business })
+	if key != nil && (key.Valid || key.Name != foreignKey) {
+		return nil
+	}
+	business := quote(t.business)
+	validate := t.step("validate that every row's business exists", t.alter("validate constraint %s", foreignKey))
+	validate.way, validate.fault, validate.undo = long, "name a business that is not in "+businesses.Name, t.alter("drop constraint %s", foreignKey)
+	validate.culprits = fmt.Sprintf("not exists (select from %s b where b.%s = t.%s)", businesses.sql(), quote(businesses.Key[0]), business)
+	if key != nil {
+		return []Step{validate}
+	}
+	// Deferred, so that the app's own cascades come first when a business is deleted.
+	add := t.step("refer to "+businesses.Name, t.alter("add constraint %s foreign key (%s) references %s deferrable initially deferred not valid",
+		foreignKey, business, businesses.sql()))
+	add.locks = []string{businesses.sql(), t.sql()}
+	return []Step{add, validate}
+}

@@ -1,0 +1,177 @@
+package rls
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+const (
+	addedColumn = "business_id"
+	// addedMark begins the comment on a column that we added, and may therefore drop.
+	addedMark = "postern rls: from "
+	uuidForm  = `^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`
+)
+
+// table is a listed table, with its source found in the catalog.
+type table struct {
+	relation
+
+	listed string
+	// business is the column that the policy reads.
+	business string
+	// from is the column that it is filled from: a text with the id, or a reference to the parent. It is empty for the app's own uuid.
+	from      string
+	parent    *table
+	parentKey string
+}
+
+// schema is a file as one database has it.
+type schema struct {
+	tables     []*table // parents first
+	businesses *relation
+	// function is get_current_business_id, with its schema.
+	function       string
+	functionSource *string // nil where there is none
+}
+
+func (s *Session) load(ctx context.Context) (*schema, error) {
+	var sc schema
+	var home string
+	err := s.conn.QueryRow(ctx, `
+		select coalesce(n.nspname, current_schema(), 'public'), p.prosrc from (select) one
+		left join pg_proc p on p.oid = to_regprocedure('get_current_business_id()') left join pg_namespace n on n.oid = p.pronamespace`).
+		Scan(&home, &sc.functionSource)
+	if err != nil {
+		return nil, err
+	}
+	sc.function = quote(home) + ".get_current_business_id()"
+	var faults []error
+	if name := s.file.Businesses; name != "" {
+		r, err := s.describe(ctx, name)
+		if err == nil && (len(r.Key) != 1 || r.column(r.Key[0]).Type != "uuid") {
+			err = errors.New("its primary key must be one uuid, the business's id in Postern")
+		}
+		if sc.businesses = &r; err != nil {
+			faults = append(faults, fmt.Errorf("businesses %s: %w", name, err))
+		}
+	}
+	for _, name := range s.file.names() {
+		t, source := &table{listed: name}, s.file.Tables[name]
+		if parent := find(sc.tables, func(p *table) bool { return p.listed == source.Parent }); parent != nil {
+			t.parent = *parent
+		} else if source.Parent != "" {
+			continue // The parent's own fault is reported.
+		}
+		if t.relation, err = s.describe(ctx, name); err == nil {
+			err = t.resolve(source, sc.tables)
+		}
+		if err != nil {
+			faults = append(faults, fmt.Errorf("table %s: %w", name, err))
+			continue
+		}
+		sc.tables = append(sc.tables, t)
+	}
+	return &sc, errors.Join(faults...)
+}
+
+func (t *table) resolve(source Source, others []*table) (err error) {
+	switch {
+	case !t.Plain:
+		return errors.New("only an ordinary table can be listed: not a view, a partitioned table or one that inherits")
+	case slices.ContainsFunc(others, func(o *table) bool { return o.OID == t.OID }):
+		return errors.New("it is listed twice")
+	case t.parent != nil:
+		err = t.resolveParent(source.Via)
+	default:
+		err = t.resolveColumn(source.Column)
+	}
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(append([]string{t.Schema, t.Name, t.business, t.from, t.parentKey}, t.Key...), unsafeName) {
+		return errors.New("a name with a $ or a control character cannot be used")
+	}
+	own := t.column(t.business)
+	switch {
+	case own == nil:
+		return nil
+	case own.Type != "uuid":
+		return fmt.Errorf("its column %s is %s, and Postern needs that name for a uuid: rename it, or change its type", own.Name, own.Type)
+	case strings.HasPrefix(own.Comment, addedMark) && own.Comment != t.mark():
+		return fmt.Errorf("its %s was filled from %s: put that source back, and run `postern rls rollback --purge` first",
+			own.Name, strings.TrimPrefix(own.Comment, addedMark))
+	}
+	return nil
+}
+
+func (t *table) resolveColumn(name string) error {
+	switch c := t.column(name); {
+	case c == nil:
+		return t.noColumn(name)
+	case c.Type == "uuid":
+		t.business = name
+	case c.Type == "text" || c.Type == "character varying" || c.Type == "character":
+		t.business, t.from = addedColumn, name
+	default:
+		return fmt.Errorf("its column %s is %s, and a business's id is a UUID: if it refers to a table that has one, name that as its parent", name, c.Type)
+	}
+	return nil
+}
+
+// resolveParent follows a foreign key. With via, the parent's primary key will do in place of one.
+func (t *table) resolveParent(via string) error {
+	var keys []constraint
+	for _, c := range t.Constraints {
+		if c.Target == t.parent.OID && c.Column != "" && c.Name != foreignKey && (via == "" || c.Column == via) {
+			keys = append(keys, c)
+		}
+	}
+	switch t.business = addedColumn; {
+	case via != "" && t.column(via) == nil:
+		return t.noColumn(via)
+	case len(keys) == 1:
+		t.from, t.parentKey = keys[0].Column, keys[0].TargetColumn
+	case via == "":
+		return fmt.Errorf("it has %d foreign keys of one column to %s: name the column with via", len(keys), t.parent.Name)
+	case len(t.parent.Key) != 1:
+		return fmt.Errorf("no foreign key says which column of %s its %s refers to", t.parent.Name, via)
+	default:
+		t.from, t.parentKey = via, t.parent.Key[0]
+	}
+	if t.from == t.business {
+		return fmt.Errorf("its %s is what the policy would read: if that is the business's id, write `column: %[1]s`", t.from)
+	}
+	return nil
+}
+
+func (t *table) hidden() bool { return t.Hidden || t.parent != nil && t.parent.Hidden }
+
+func (t *table) mark() string {
+	if t.parent != nil {
+		return addedMark + t.parent.Name + " by " + t.from
+	}
+	return addedMark + t.from
+}
+
+// derive is the SQL for the business that a row should have. It is null where there is none.
+func (t *table) derive(row string) string {
+	from := row + "." + quote(t.from)
+	if t.parent == nil {
+		return fmt.Sprintf("case when %[1]s::text ~* '%[2]s' then %[1]s::text::uuid end", from, uuidForm)
+	}
+	return fmt.Sprintf("(select p.%s from %s p where p.%s = %s)", quote(t.parent.business), t.parent.sql(), quote(t.parentKey), from)
+}
+
+// own names an object of ours for this table, within the 63 bytes that Postgres keeps.
+func (t *table) own(kind string) string {
+	name := "postern_" + kind + "_" + t.Name
+	if len(name) > 63 || kind == "follow" && t.Schema != t.parent.Schema { // Two schemas may have children of one name.
+		sum := sha256.Sum256([]byte(t.sql()))
+		name = fmt.Sprintf("%s_%x", strings.ToValidUTF8(name[:min(len(name), 54)], ""), sum[:4])
+	}
+	return name
+}
