@@ -16,6 +16,7 @@ type relation struct {
 	OID          uint32
 	Schema, Name string
 	Plain        bool // neither a view, nor partitioned, nor part of an inheritance
+	Owner        string
 	Owned        bool
 	Enabled      bool
 	Forced       bool
@@ -43,14 +44,15 @@ type index struct {
 type constraint struct {
 	Name  string
 	Valid bool
-	// These are for a foreign key of one column.
+	// These are for a constraint on one column.
 	Column, TargetColumn string
 	Target               uint32
 }
 
 type trigger struct {
-	Name              string
-	Enabled, OnUpdate bool
+	Name, Function, Source string
+	// BeforeWrite says that it can change a row before it is stored.
+	Enabled, OnUpdate, BeforeWrite bool
 }
 
 type rowPolicy struct {
@@ -63,7 +65,7 @@ const describeSQL = `
 	select json_build_object(
 		'oid', c.oid::bigint, 'schema', n.nspname, 'name', c.relname, 'enabled', c.relrowsecurity, 'forced', c.relforcerowsecurity,
 		'plain', c.relkind = 'r' and not exists (select from pg_inherits where c.oid in (inhrelid, inhparent)),
-		'owned', pg_has_role(c.relowner, 'usage'), 'hidden', row_security_active(c.oid), 'rows', c.reltuples::bigint,
+		'owner', pg_get_userbyid(c.relowner), 'owned', pg_has_role(c.relowner, 'usage'), 'hidden', row_security_active(c.oid), 'rows', c.reltuples::bigint,
 		'key', (select json_agg(a.attname order by array_position(k.conkey, a.attnum)) from pg_constraint k
 			join pg_attribute a on a.attrelid = c.oid and a.attnum = any(k.conkey) where k.conrelid = c.oid and k.contype = 'p'),
 		'columns', (select json_agg(json_build_object('name', attname, 'notnull', attnotnull, 'comment', col_description(c.oid, attnum),
@@ -79,7 +81,8 @@ const describeSQL = `
 			left join pg_attribute b on b.attrelid = k.confrelid and array[b.attnum] = k.confkey
 			where k.conrelid = c.oid),
 		'triggers', (select json_agg(json_build_object('name', tgname, 'enabled', tgenabled in ('O', 'A'),
-				'onupdate', tgtype & 16 > 0 and tgattr = ''))
+				'onupdate', tgtype & 16 > 0 and tgattr = '', 'beforewrite', tgtype & 3 = 3 and tgtype & 20 > 0,
+				'function', tgfoid::regprocedure::text, 'source', (select prosrc from pg_proc where oid = tgfoid)))
 			from pg_trigger where tgrelid = c.oid and not tgisinternal),
 		'policies', (select json_agg(json_build_object('name', polname, 'comment', obj_description(oid, 'pg_policy'),
 				'using', pg_get_expr(polqual, c.oid), 'check', pg_get_expr(polwithcheck, c.oid),
@@ -88,10 +91,12 @@ const describeSQL = `
 	from pg_class c join pg_namespace n on n.oid = c.relnamespace
 	where c.relkind in ('r', 'p', 'v', 'm', 'f') and (c.relname = $1 and pg_table_is_visible(c.oid) or n.nspname || '.' || c.relname = $1)`
 
+var errNoTable = errors.New("the database has no such table: give its exact name, with the schema if that is not on the search path")
+
 func (s *Session) describe(ctx context.Context, name string) (r relation, err error) {
 	err = s.conn.QueryRow(ctx, describeSQL, name).Scan(&r)
 	if errors.Is(err, pgx.ErrNoRows) {
-		return r, errors.New("the database has no such table: give its exact name, with the schema if that is not on the search path")
+		return r, errNoTable
 	}
 	return r, err
 }
@@ -106,8 +111,8 @@ func (r *relation) constraint(name string) *constraint {
 	return find(r.Constraints, func(c constraint) bool { return c.Name == name })
 }
 
-func (r *relation) hasTrigger(name string) bool {
-	return slices.ContainsFunc(r.Triggers, func(t trigger) bool { return t.Name == name && t.Enabled })
+func (r *relation) hasTrigger(name, source string) bool {
+	return slices.ContainsFunc(r.Triggers, func(t trigger) bool { return t.Name == name && t.Enabled && t.Source == source })
 }
 
 func (r *relation) policy(name string) *rowPolicy {

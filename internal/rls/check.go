@@ -9,13 +9,13 @@ import (
 
 // holesSQL takes the listed tables, the shared names and the admins. It leaves out Postgres's, Postern's and extensions' own objects.
 const holesSQL = `
-	with recursive objects as (
+	with objects as (
 		select o.*, quote_ident(n.nspname) || '.' || quote_ident(o.name) as shown, r.rolname as owner, r.rolsuper or r.rolbypassrls as bypasses
 		from (
 			select tableoid, oid, relname, relnamespace, relowner, relkind, pg_table_is_visible(oid), reloptions from pg_class
 			union all
 			select tableoid, oid, proname, pronamespace, proowner, 'F', pg_function_is_visible(oid), null from pg_proc
-			where prosecdef and prorettype not in ('trigger'::regtype, 'event_trigger'::regtype)
+			where prosecdef and prorettype <> 'event_trigger'::regtype and proname !~ '^postern_fill_'
 		) o (catalog, id, name, schema, role, kind, visible, options)
 		join pg_namespace n on n.oid = o.schema join pg_roles r on r.oid = o.role
 		where n.nspname !~ '^(pg_|information_schema$|postern$|postern_jobs$)'
@@ -24,18 +24,16 @@ const holesSQL = `
 	), reads as (
 		select distinct w.ev_class as reader, d.refobjid as source, w.ev_type = '1' as is_view from pg_rewrite w
 		join pg_depend d on d.classid = 'pg_rewrite'::regclass and d.objid = w.oid and d.refclassid = 'pg_class'::regclass
-	), fed as (
-		select unnest($1::oid[]) as id union select reader from reads join fed on source = fed.id
 	)
 	select format('table %s is not protected: list it under tables, or under shared', shown)
-	from objects where kind in ('r', 'p', 'f') and id <> all($1)
+	from objects where kind in ('r', 'p', 'f') and id <> all($1::oid[])
 	union
-	select format('materialized view %s holds the rows of all businesses: no policy applies to it', shown)
-	from objects where kind = 'm' and id in (select id from fed)
+	select format('materialized view %s is not protected, and cannot be: drop it, or list it under shared', shown)
+	from objects where kind = 'm'
 	union
 	select format('%s %s reads as its owner %I, who bypasses the policy: give it another owner%s',
 		case when is_view then 'view' else 'a rule on' end, shown, owner, case when is_view then ', or set security_invoker' end)
-	from objects join reads on reader = id and source = any($1) and source <> id
+	from objects join reads on reader = id and source = any($1)
 	where kind <> 'm' and kind <> 'F' and bypasses and not (is_view and exists (
 		select from pg_options_to_table(options) where case when option_name = 'security_invoker' then option_value::boolean end))
 	union
@@ -66,6 +64,11 @@ func (s *Session) Check(ctx context.Context) ([]string, error) {
 			holes = append(holes, fmt.Sprintf("table %s is not protected yet: run `postern rls apply --enforce`", t.listed))
 		case !t.enforced() || !t.filled():
 			holes = append(holes, fmt.Sprintf("table %s has had its policy or triggers changed or switched off: run `postern rls apply --enforce`", t.listed))
+		}
+		for _, g := range t.Triggers {
+			if t.from != "" && g.BeforeWrite && !g.ours() && g.Name > fillTrigger {
+				holes = append(holes, fmt.Sprintf("trigger %q on %s fires after the business is filled in: give it a name that sorts before %s", g.Name, t.listed, fillTrigger))
+			}
 		}
 	}
 	rows, _ := s.conn.Query(ctx, holesSQL, listed, append([]string{}, s.file.Shared...), append([]string{}, s.file.Admins...)) // CollectRows returns the error.

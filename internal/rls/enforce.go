@@ -12,11 +12,16 @@ import (
 const (
 	wall = "postern_business"
 	door = "postern_open"
+	// ownersDoor keeps the owner clear of the app's own permissive policies, as it was before they were forced.
+	ownersDoor = "postern_owner"
 	// wasForced is the wall's comment on a table that the app had forced itself.
 	wasForced = "forced before postern rls"
 )
 
-var wallForm = regexp.MustCompile(`^\(\(?"?(.+?)"?(?:\)::uuid)? = \( SELECT (?:\S+\.)?get_current_business_id\(\) AS get_current_business_id\)\)$`)
+// wallForm is the wall's rule as Postgres prints it.
+var wallForm = regexp.MustCompile(`^\(\(?"?(.+?)"?(?:\)::uuid)? = ` +
+	regexp.QuoteMeta(`( SELECT COALESCE((NULLIF(current_setting('app.current_business_id'::text, true), ''::text))::uuid, `) +
+	`(?:\S+\.)?get_current_business_id\(\)\) AS "coalesce"\)\)$`)
 
 func (t *table) enforced() bool {
 	p := t.policy(wall)
@@ -39,15 +44,17 @@ func (sc *schema) enforce() []Step {
 			searches = append(searches, t.search("compare each row's business with its source",
 				fmt.Sprintf("t.%s <> %s", quote(t.business), t.derive("t")), "have another business than their "+t.from+" gives"))
 		}
-		// The subquery has the function run once for a statement, and not once for a row.
-		rule := fmt.Sprintf("%s = (select %s)", quote(t.business), sc.function)
-		step := t.step("enforce the policy", fmt.Sprintf("drop policy if exists %s on %s", wall, t.sql()),
+		// The subquery runs once for a statement, and not for each row. The function costs twice the rest, so it is called only to raise.
+		rule := fmt.Sprintf("%s = (select coalesce(%s, %s))", quote(t.business), callersBusiness, sc.function)
+		step := t.step("enforce the policy", t.dropPolicy(wall),
 			fmt.Sprintf("create policy %s on %s as restrictive\nusing (%[3]s)\nwith check (%[3]s)", wall, t.sql(), rule))
 		if old := t.policy(wall); old == nil && t.Forced || old != nil && old.Comment == wasForced {
 			step.SQL = append(step.SQL, fmt.Sprintf("comment on policy %s on %s is '%s'", wall, t.sql(), wasForced))
 		}
 		if !t.Enabled && t.policy(door) == nil && t.policy(wall) == nil {
 			step.SQL = append(step.SQL, fmt.Sprintf("create policy %s on %s using (true)", door, t.sql()))
+		} else if !t.Forced && t.policy(door) == nil && t.policy(wall) == nil && t.policy(ownersDoor) == nil {
+			step.SQL = append(step.SQL, fmt.Sprintf("create policy %s on %s to %s using (true)", ownersDoor, t.sql(), quote(t.Owner)))
 		}
 		step.SQL = append(step.SQL, t.alter("enable row level security, force row level security"))
 		walls = append(walls, step)
@@ -59,39 +66,50 @@ func (sc *schema) enforce() []Step {
 func (sc *schema) relax() (steps []Step) {
 	for _, t := range sc.tables {
 		old := t.policy(wall)
-		if old == nil && t.policy(door) == nil {
+		if old == nil && t.policy(ownersDoor) == nil && (t.policy(door) == nil || len(t.Policies) > 1) {
 			continue
 		}
-		step := t.step("stop enforcing the policy", fmt.Sprintf("drop policy if exists %s on %s", wall, t.sql()))
+		step := t.step("stop enforcing the policy", t.dropPolicy(wall), t.dropPolicy(ownersDoor))
 		if old == nil || old.Comment != wasForced {
 			step.SQL = append(step.SQL, t.alter("no force row level security"))
 		}
-		if t.policy(door) != nil {
-			step.SQL = append(step.SQL, fmt.Sprintf("drop policy %s on %s", door, t.sql()), t.alter("disable row level security"))
+		if t.policy(door) != nil && !slices.ContainsFunc(t.Policies, func(p rowPolicy) bool { return p.Name != wall && p.Name != door }) {
+			step.SQL = append(step.SQL, t.dropPolicy(door), t.alter("disable row level security"))
 		}
 		steps = append(steps, step)
 	}
 	return steps
 }
 
+func (t *table) dropPolicy(name string) string {
+	return fmt.Sprintf("drop policy if exists %s on %s", name, t.sql())
+}
+
 // purge drops only what prepare added. It leaves get_current_business_id(), which the app may have come to use.
 func (sc *schema) purge() (steps []Step) {
+	for _, t := range sc.tables {
+		steps = append(steps, t.dropStale(nil)...)
+	}
 	for _, t := range slices.Backward(sc.tables) {
-		own := t.column(t.business)
-		if own == nil || !slices.ContainsFunc(t.Triggers, func(g trigger) bool { return g.Name == fillTrigger }) {
-			continue
+		step := t.step("remove what was added")
+		if g := find(t.Triggers, func(g trigger) bool { return g.Name == fillTrigger }); g != nil {
+			step.SQL = append(step.SQL, "drop function "+g.Function+" cascade")
 		}
-		step := t.step("remove what was added", "drop index if exists "+quote(t.Schema, t.own("index")),
-			t.alter("drop constraint if exists %s", foreignKey), "drop function "+quote(t.Schema, t.own("fill"))+" cascade")
-		if t.parent != nil {
-			step.SQL = append(step.SQL, "drop function if exists "+quote(t.Schema, t.own("follow"))+" cascade")
+		if i := find(t.Indexes, func(i index) bool { return strings.HasPrefix(i.Name, "postern_index_") }); i != nil {
+			step.SQL = append(step.SQL, "drop index "+quote(t.Schema, i.Name))
 		}
-		if own.Comment == t.mark() {
-			step.SQL = append(step.SQL, t.alter("drop column %s", quote(t.business)))
-		} else if t.constraint(presence) != nil {
-			step.SQL = append(step.SQL, t.alter("alter column %s drop not null, drop constraint %s", quote(t.business), presence))
+		if t.constraint(foreignKey) != nil {
+			step.SQL = append(step.SQL, t.alter("drop constraint %s", foreignKey))
 		}
-		steps = append(steps, step)
+		if c := t.constraint(presence); c != nil {
+			step.SQL = append(step.SQL, t.alter("alter column %s drop not null, drop constraint %s", quote(c.Column), presence))
+		}
+		if c := find(t.Columns, func(c column) bool { return c.Comment == addedMark }); c != nil {
+			step.SQL = append(step.SQL, t.alter("drop column %s", quote(c.Name)))
+		}
+		if step.SQL != nil {
+			steps = append(steps, step)
+		}
 	}
 	return steps
 }

@@ -90,6 +90,7 @@ func (a *app) as(business, sql string) string {
 	defer a.owner.Run("reset app.current_business_id")
 	tag, err := a.owner.Exec(a.t.Context(), sql)
 	if err != nil {
+		a.owner.Run("rollback")
 		return err.Error()
 	}
 	return fmt.Sprint("rows: ", tag.RowsAffected(), ".")
@@ -129,7 +130,7 @@ func TestEnforcedTablesKeepBusinessesApart(t *testing.T) {
 		{acme, "select from companies", "rows: 1."},
 		{acme, "select from " + docs, "rows: 26."},
 		{globex, "update pages set body = 'x'", "rows: 25."},
-		{acme, "select from tags", "rows: 1."}, // The app's own policy still holds.
+		{acme, "select from tags", "rows: 2."}, // The app's own policy never bound the owner.
 		{acme, "insert into charges values (3)", "rows: 1."},
 		{acme, "insert into " + docs + " values (52, 3), (53, null)", "rows: 2."},
 		{acme, "insert into charges values (4, '" + globex + "')", "row-level security"},
@@ -248,7 +249,11 @@ func TestCheckFindsEachWayAround(t *testing.T) {
 		{"alter table pages disable row level security", "table pages has had its policy", ""},
 		{"alter policy postern_business on charges using (true)", "table charges has had its policy", ""},
 		{"alter policy postern_business on charges to " + owner, "table charges has had its policy", ""},
-		{"alter table pages disable trigger postern_fill", "table pages has had its policy or triggers", ""},
+		{"alter table pages disable trigger zz_postern_fill", "table pages has had its policy or triggers", ""},
+		{"create or replace function postern_fill_pages() returns trigger language plpgsql as 'begin return new; end'", "table pages has had its policy or triggers", ""},
+		{"create trigger zzz before update on pages for each row execute function suppress_redundant_updates_trigger()", `trigger "zzz" on pages`, "drop trigger zzz on pages"},
+		{"create function spread() returns trigger language plpgsql security definer as 'begin end'", "function public.spread", "drop function spread"},
+		{"alter table charges owner to postern; create rule soft as on delete to charges do instead update charges set id = 0", "a rule on public.charges", "drop rule soft on charges; alter table charges owner to " + owner},
 		{"drop policy postern_business on tags", "table tags is not protected yet", ""},
 		{"create view leak as select * from charges", "view public.leak reads as its owner postern", "drop view leak"},
 		{"create materialized view copy as select * from above with no data", "materialized view public.copy", "drop materialized view copy"},
@@ -304,5 +309,57 @@ func TestAFileThatCannotBeRight(t *testing.T) {
 	a.reach(rls.Enforced)
 	a.owner.Run("create table notes (charge int references charges)")
 	testkit.WantError(t, a.try(strings.Replace(file, "admins", "  notes: {parent: charges}\nadmins", 1), rls.Enforced, func(string) {}), "BYPASSRLS")
-	testkit.WantError(t, a.try(strings.Replace(file, "parent: odd one.Doc's", "parent: charges", 1), rls.Enforced, func(string) {}), "was filled from Doc's by doc")
+}
+
+func TestTheAppsOwnPoliciesStillBindItsRoles(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	role := "app_" + pgtest.Column[string](a.owner, "select current_database()")[0]
+	a.super.Run("create role " + role + "; grant all on tags to " + role)
+	seen := func() int {
+		a.super.Run("set role " + role + "; set app.current_business_id = '" + acme + "'")
+		defer a.super.Run("reset role")
+		return len(pgtest.Column[int](a.super, "select id from tags"))
+	}
+	a.reach(rls.Enforced)
+	enforced := seen()
+	a.owner.Run("create policy later on charges as restrictive using (id > 1)")
+	a.reach(rls.Relaxed)
+	if kept := pgtest.Column[bool](a.owner, "select relrowsecurity from pg_class where relname = 'charges'")[0]; enforced != 1 || seen() != 2 || !kept {
+		t.Errorf("the role saw %d tags and then %d, and a later policy is kept: %t", enforced, seen(), kept)
+	}
+}
+
+func TestTheAppsOwnTriggersAndChanges(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	quiet := func(string) {}
+	trigger := func(event, body string) {
+		a.owner.Run("create or replace function own() returns trigger language plpgsql as 'begin " + body + " end';" +
+			"create or replace trigger trg before " + event + " on pages for each row execute function own()")
+	}
+	// What would break the app's writes is found before it is committed.
+	a.owner.Run("create table history (like pages)")
+	trigger("update", "insert into history select new.*; return new;")
+	testkit.WantError(t, a.try(file, rls.Prepared, quiet), "more expressions than target columns")
+	a.want("", "update pages set body = ''", "rows: 50.")
+	trigger("update", "return old;")
+	testkit.WantError(t, a.try(strings.Replace(file, "via: doc", "via: body", 1), rls.Prepared, quiet), "operator does not exist")
+	a.want("", "insert into pages values (1)", "rows: 1.")
+	testkit.WantError(t, a.try(file, rls.Prepared, quiet), "51 of its rows have no business")
+
+	trigger("insert or update", "insert into history values (0); new.doc := coalesce(new.doc, 1); return new;")
+	a.reach(rls.Prepared)
+	a.want("", "insert into pages values (null)", "rows: 1.")
+	a.want("", "update charges set company_id = '"+acme+"' where id = 2", "rows: 1.")
+	a.want("", "begin isolation level repeatable read; update charges set company_id = '"+globex+"'; commit", "only under READ COMMITTED")
+
+	a.owner.Run("drop table history; drop trigger trg on pages")
+	a.reach(rls.Enforced)
+	a.owner.Run("alter table " + docs + ` rename "chargeId" to payment`)
+	a.reach(rls.Enforced)
+	a.want(acme, "insert into "+docs+" values (99, 1)", "rows: 1.")
+	a.owner.Run("drop table pages")
+	a.reach(rls.Purged)
+	a.want("", "update charges set company_id = null", "rows: 2.")
 }

@@ -71,7 +71,11 @@ const (
 
 // Plan lists the steps that are still to do.
 func (s *Session) Plan(ctx context.Context, goal Goal) ([]Step, error) {
-	sc, err := s.load(ctx)
+	load := s.load
+	if goal == Relaxed || goal == Purged {
+		load = s.loadLoosely
+	}
+	sc, err := load(ctx)
 	switch {
 	case err != nil:
 		return nil, err
@@ -116,6 +120,9 @@ func (s *Session) Reach(ctx context.Context, goal Goal, o *Options) error {
 	for i := range steps {
 		o.Begins(steps[i].Title)
 		if err := s.take(ctx, &steps[i], o); err != nil {
+			if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
+				err = fmt.Errorf("%w%s", err, strings.TrimRight("\n"+failure.Detail+failure.Where, "\n"))
+			}
 			return fmt.Errorf("%s: %w", steps[i].Title, err)
 		}
 	}

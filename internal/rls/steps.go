@@ -8,9 +8,8 @@ import (
 
 // The names of what goes on each table.
 const (
-	fillTrigger = "postern_fill"
-	presence    = "postern_business_present"
-	foreignKey  = "postern_business_exists"
+	presence   = "postern_business_present"
+	foreignKey = "postern_business_exists"
 )
 
 const functionSource = `
@@ -23,9 +22,6 @@ begin
     return id::uuid;
 end
 `
-
-// callersBusiness is null, where get_current_business_id() raises: the app may not set it yet.
-const callersBusiness = "nullif(current_setting('app.current_business_id', true), '')::uuid"
 
 // A Step is one thing still to do.
 type Step struct {
@@ -73,84 +69,9 @@ func (sc *schema) prepare() (steps []Step) {
 		}})
 	}
 	for _, t := range sc.tables {
-		steps = slices.Concat(steps, t.keepFilled(), t.require(), t.index(), t.refer(sc.businesses))
+		steps = slices.Concat(steps, t.dropStale(sc.tables), t.keepFilled(), t.require(), t.index(), t.refer(sc.businesses))
 	}
 	return steps
-}
-
-func (t *table) filled() bool {
-	return t.hasTrigger(fillTrigger) && (t.parent == nil || t.parent.hasTrigger(t.own("follow")))
-}
-
-func (t *table) keepFilled() []Step {
-	business, exists := quote(t.business), t.column(t.business) != nil
-	if exists && t.filled() {
-		return nil
-	}
-	step := t.step("keep " + t.business + " filled in new rows")
-	if !exists {
-		step = t.step("add "+t.business+", and keep it filled in new rows",
-			t.alter("add column %s uuid", business), fmt.Sprintf("comment on column %s.%s is %s", t.sql(), business, literal(t.mark())))
-	}
-	step.SQL = append(step.SQL, t.fillSQL()...)
-	if t.parent != nil {
-		step.SQL, step.locks = append(step.SQL, t.followSQL()...), []string{t.parent.sql(), t.sql()}
-	}
-	return []Step{step}
-}
-
-// triggerSQL writes a trigger and its function.
-func triggerSQL(function, security, body, trigger string) []string {
-	return []string{
-		fmt.Sprintf("create or replace function %s() returns trigger language plpgsql\nsecurity %s set search_path = pg_catalog, pg_temp as $$%s$$", function, security, body),
-		"revoke all on function " + function + "() from public",
-		fmt.Sprintf("create or replace trigger %s\nexecute function %s()", trigger, function),
-	}
-}
-
-// fillSQL runs as its owner, because a role that may insert a child need not be able to read or lock the parent.
-func (t *table) fillSQL() []string {
-	function, business, from := quote(t.Schema, t.own("fill")), quote(t.business), quote(t.from)
-	if t.from == "" {
-		return triggerSQL(function, "invoker", fmt.Sprintf("\nbegin\n    new.%s := %s;\n    return new;\nend\n", business, callersBusiness),
-			fmt.Sprintf("%s before insert on %s for each row when (new.%s is null)", fillTrigger, t.sql(), business))
-	}
-	var lock string
-	if t.parent != nil {
-		// The lock that a foreign key takes anyway. The read that follows it sees any move of the parent.
-		lock = fmt.Sprintf("\n    perform from %s p where p.%s = new.%s for key share;", t.parent.sql(), quote(t.parentKey), from)
-	}
-	body := fmt.Sprintf(`
-declare
-    postern_derived uuid;
-begin
-    if new.%[1]s is null then
-        new.%[2]s := coalesce(new.%[2]s, %[3]s);
-        return new;
-    end if;%[4]s
-    postern_derived := %[5]s;
-    if new.%[2]s <> postern_derived and (tg_op = 'INSERT' or new.%[2]s <> old.%[2]s) then
-        raise exception '%%: %% gives another business', tg_table_name, %[6]s using errcode = 'insufficient_privilege';
-    end if;
-    new.%[2]s := postern_derived;
-    return new;
-end
-`, from, business, callersBusiness, lock, t.derive("new"), literal(t.from))
-	return triggerSQL(function, "definer", body, fmt.Sprintf("%s before insert or update of %s on %s for each row", fillTrigger, from, t.sql()))
-}
-
-// followSQL takes children along when their parent moves to another business. The lock waits for those being added.
-func (t *table) followSQL() []string {
-	p := t.parent
-	body := fmt.Sprintf(`
-begin
-    perform from %[1]s p where p.%[2]s = new.%[2]s for update;
-    update %[3]s c set %[4]s = new.%[5]s where c.%[6]s = new.%[2]s;
-    return null;
-end
-`, p.sql(), quote(t.parentKey), t.sql(), quote(t.business), quote(p.business), quote(t.from))
-	return triggerSQL(quote(t.Schema, t.own("follow")), "invoker", body,
-		fmt.Sprintf("%s after update on %s for each row when (old.%[3]s is distinct from new.%[3]s)", quote(t.own("follow")), p.sql(), quote(p.business)))
 }
 
 // require ends with NOT NULL. The validated check spares that a scan, and stays as the sign that it is ours.

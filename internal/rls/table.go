@@ -11,8 +11,8 @@ import (
 
 const (
 	addedColumn = "business_id"
-	// addedMark begins the comment on a column that we added, and may therefore drop.
-	addedMark = "postern rls: from "
+	// addedMark is the comment on a column that we added, and may therefore drop.
+	addedMark = "added by postern rls"
 	uuidForm  = `^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`
 )
 
@@ -27,6 +27,8 @@ type table struct {
 	from      string
 	parent    *table
 	parentKey string
+	// path is the search path, which a parent's own policies and the key's operator may rely on.
+	path []string
 }
 
 // schema is a file as one database has it.
@@ -41,10 +43,11 @@ type schema struct {
 func (s *Session) load(ctx context.Context) (*schema, error) {
 	var sc schema
 	var home string
+	var path []string
 	err := s.conn.QueryRow(ctx, `
-		select coalesce(n.nspname, current_schema(), 'public'), p.prosrc from (select) one
+		select coalesce(n.nspname, current_schema(), 'public'), p.prosrc, current_schemas(false)::text[] from (select) one
 		left join pg_proc p on p.oid = to_regprocedure('get_current_business_id()') left join pg_namespace n on n.oid = p.pronamespace`).
-		Scan(&home, &sc.functionSource)
+		Scan(&home, &sc.functionSource, &path)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +63,7 @@ func (s *Session) load(ctx context.Context) (*schema, error) {
 		}
 	}
 	for _, name := range s.file.names() {
-		t, source := &table{listed: name}, s.file.Tables[name]
+		t, source := &table{listed: name, path: path}, s.file.Tables[name]
 		if parent := find(sc.tables, func(p *table) bool { return p.listed == source.Parent }); parent != nil {
 			t.parent = *parent
 		} else if source.Parent != "" {
@@ -95,15 +98,8 @@ func (t *table) resolve(source Source, others []*table) (err error) {
 	if slices.ContainsFunc(append([]string{t.Schema, t.Name, t.business, t.from, t.parentKey}, t.Key...), unsafeName) {
 		return errors.New("a name with a $ or a control character cannot be used")
 	}
-	own := t.column(t.business)
-	switch {
-	case own == nil:
-		return nil
-	case own.Type != "uuid":
+	if own := t.column(t.business); own != nil && own.Type != "uuid" {
 		return fmt.Errorf("its column %s is %s, and Postern needs that name for a uuid: rename it, or change its type", own.Name, own.Type)
-	case strings.HasPrefix(own.Comment, addedMark) && own.Comment != t.mark():
-		return fmt.Errorf("its %s was filled from %s: put that source back, and run `postern rls rollback --purge` first",
-			own.Name, strings.TrimPrefix(own.Comment, addedMark))
 	}
 	return nil
 }
@@ -120,6 +116,22 @@ func (t *table) resolveColumn(name string) error {
 		return fmt.Errorf("its column %s is %s, and a business's id is a UUID: if it refers to a table that has one, name that as its parent", name, c.Type)
 	}
 	return nil
+}
+
+// loadLoosely finds the listed tables that exist, and asks nothing of them: the way back must work whatever has changed.
+func (s *Session) loadLoosely(ctx context.Context) (*schema, error) {
+	var sc schema
+	for _, name := range s.file.names() {
+		if r, err := s.describe(ctx, name); err == nil {
+			sc.tables = append(sc.tables, &table{relation: r, listed: name})
+		} else if !errors.Is(err, errNoTable) {
+			return nil, err
+		}
+	}
+	if sc.tables == nil {
+		return nil, errors.New("the database has none of the file's tables")
+	}
+	return &sc, nil
 }
 
 // resolveParent follows a foreign key. With via, the parent's primary key will do in place of one.
@@ -149,13 +161,6 @@ func (t *table) resolveParent(via string) error {
 }
 
 func (t *table) hidden() bool { return t.Hidden || t.parent != nil && t.parent.Hidden }
-
-func (t *table) mark() string {
-	if t.parent != nil {
-		return addedMark + t.parent.Name + " by " + t.from
-	}
-	return addedMark + t.from
-}
 
 // derive is the SQL for the business that a row should have. It is null where there is none.
 func (t *table) derive(row string) string {

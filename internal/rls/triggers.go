@@ -1,0 +1,154 @@
+package rls
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Triggers fire in the order of their names, and ours must see what the app's own have made of a row.
+const (
+	fillTrigger   = "zz_postern_fill"
+	refillTrigger = "zz_postern_refill"
+	followPrefix  = "postern_follow_"
+)
+
+// callersBusiness is null, where get_current_business_id() raises: the app may not set it yet.
+const callersBusiness = "nullif(current_setting('app.current_business_id', true), '')::uuid"
+
+func (g trigger) ours() bool {
+	return g.Name == fillTrigger || g.Name == refillTrigger || strings.HasPrefix(g.Name, followPrefix)
+}
+
+// filled also compares the functions' text, which a renamed column leaves behind.
+func (t *table) filled() bool {
+	return t.hasTrigger(fillTrigger, t.fillSource()) && (t.from == "" || t.hasTrigger(refillTrigger, t.fillSource())) &&
+		(t.parent == nil || t.parent.hasTrigger(t.own("follow"), t.followSource()))
+}
+
+// firedByBackfill names the app's own triggers that an update of the business runs.
+func (t *table) firedByBackfill() (names []string) {
+	for _, g := range t.Triggers {
+		if g.OnUpdate && g.Enabled && !g.ours() {
+			names = append(names, g.Name)
+		}
+	}
+	return names
+}
+
+// keepFilled tries what the triggers will do in the transaction that adds them, so that a failure leaves the app as it was.
+func (t *table) keepFilled() []Step {
+	business, exists := quote(t.business), t.column(t.business) != nil
+	if exists && t.filled() {
+		return nil
+	}
+	step := t.step("keep " + t.business + " filled in new rows")
+	if !exists {
+		step = t.step("add "+t.business+", and keep it filled in new rows",
+			t.alter("add column %s uuid", business), fmt.Sprintf("comment on column %s.%s is '%s'", t.sql(), business, addedMark))
+	}
+	step.SQL = append(step.SQL, t.fillSQL()...)
+	if t.parent != nil {
+		step.SQL, step.locks = append(step.SQL, t.followSQL()...), []string{t.parent.sql(), t.sql()}
+		if !t.hidden() {
+			step.SQL = append(step.SQL, fmt.Sprintf("select %s from %s t limit 0", t.derive("t"), t.sql()))
+		}
+	}
+	if !exists && t.firedByBackfill() != nil {
+		step.SQL = append(step.SQL, fmt.Sprintf("update %[1]s t set %s = %s where ctid = (select ctid from %[1]s limit 1)", t.sql(), business, t.derive("t")))
+	}
+	return []Step{step}
+}
+
+func functionSQL(function, security, source string) []string {
+	return []string{
+		fmt.Sprintf("create or replace function %s() returns trigger language plpgsql\nsecurity %s as $$%s$$", function, security, source),
+		"revoke all on function " + function + "() from public",
+	}
+}
+
+func triggerSQL(name, event string, on *table, when, function string) string {
+	return fmt.Sprintf("create or replace trigger %s %s on %s for each row\nwhen (%s) execute function %s()", quote(name), event, on.sql(), when, function)
+}
+
+func changed(column string) string {
+	return fmt.Sprintf("old.%s is distinct from new.%[1]s", quote(column))
+}
+
+// fillSQL runs as its owner, because a role that may insert a child need not be able to read or lock the parent.
+func (t *table) fillSQL() []string {
+	function, security, when := quote(t.Schema, t.own("fill")), "invoker", "true"
+	if t.from == "" {
+		when = "new." + quote(t.business) + " is null"
+	} else if t.parent != nil {
+		security = "definer set search_path = "
+		for _, schema := range t.path {
+			security += quote(schema) + ", "
+		}
+		security += "pg_temp"
+	}
+	sql := append(functionSQL(function, security, t.fillSource()), triggerSQL(fillTrigger, "before insert", t, when, function))
+	if t.from == "" {
+		return append(sql, fmt.Sprintf("drop trigger if exists %s on %s", refillTrigger, t.sql()))
+	}
+	return append(sql, triggerSQL(refillTrigger, "before update", t, changed(t.from), function))
+}
+
+func (t *table) fillSource() string {
+	business, from := quote(t.business), quote(t.from)
+	if t.from == "" {
+		return fmt.Sprintf("\nbegin\n    new.%s := %s;\n    return new;\nend\n", business, callersBusiness)
+	}
+	var lock string
+	if t.parent != nil {
+		// The lock that a foreign key takes anyway. The read that follows it sees any move of the parent.
+		lock = fmt.Sprintf("\n    perform from %s p where p.%s = new.%s for key share;", t.parent.sql(), quote(t.parentKey), from)
+	}
+	return fmt.Sprintf(`
+declare
+    postern_derived uuid;
+begin
+    if new.%[1]s is null then
+        new.%[2]s := coalesce(new.%[2]s, %[3]s);
+        return new;
+    end if;%[4]s
+    postern_derived := %[5]s;
+    if new.%[2]s <> postern_derived and (tg_op = 'INSERT' or new.%[2]s <> old.%[2]s) then
+        raise exception '%%: %% gives another business', tg_table_name, %[6]s using errcode = 'insufficient_privilege';
+    end if;
+    new.%[2]s := postern_derived;
+    return new;
+end
+`, from, business, callersBusiness, lock, t.derive("new"), literal(t.from))
+}
+
+// followSQL takes children along when their parent moves to another business.
+func (t *table) followSQL() []string {
+	function := quote(t.Schema, t.own("follow"))
+	return append(functionSQL(function, "invoker", t.followSource()), triggerSQL(t.own("follow"), "after update", t.parent, changed(t.parent.business), function))
+}
+
+// followSource locks the parent to wait for children that are being added. Only a new snapshot then sees them.
+func (t *table) followSource() string {
+	return fmt.Sprintf(`
+begin
+    if current_setting('transaction_isolation') <> 'read committed' then
+        raise exception 'a row of %% can change its business only under READ COMMITTED', tg_table_name;
+    end if;
+    perform from %[1]s p where p.%[2]s = new.%[2]s for update;
+    update %[3]s c set %[4]s = new.%[5]s where c.%[6]s = new.%[2]s;
+    return null;
+end
+`, t.parent.sql(), quote(t.parentKey), t.sql(), quote(t.business), quote(t.parent.business), quote(t.from))
+}
+
+// dropStale removes the triggers for children that are not among the given ones, having been dropped or renamed.
+func (t *table) dropStale(children []*table) (steps []Step) {
+	for _, g := range t.Triggers {
+		wanted := slices.ContainsFunc(children, func(child *table) bool { return child.parent == t && child.own("follow") == g.Name })
+		if strings.HasPrefix(g.Name, followPrefix) && !wanted {
+			steps = append(steps, t.step("drop "+g.Name, "drop function if exists "+g.Function+" cascade"))
+		}
+	}
+	return steps
+}
