@@ -1,6 +1,7 @@
 package client
 
 import (
+	"errors"
 	"net/http"
 	"slices"
 
@@ -40,7 +41,10 @@ type Outcome struct {
 	Cause error `json:"-"`
 }
 
-func unavailable(cause error) Outcome {
+func failure(cause error) Outcome {
+	if errors.Is(cause, errUnaskable) {
+		return Outcome{Code: BadRequest, Status: http.StatusBadRequest, Reason: "the request has text that is not UTF-8, or a value that cannot be checked", Cause: cause}
+	}
 	return Outcome{Code: Unavailable, Status: http.StatusServiceUnavailable, Reason: "authorization is unavailable: try again", Cause: cause}
 }
 

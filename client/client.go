@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -36,13 +37,15 @@ type Client struct {
 	Transport http.RoundTripper
 }
 
+var errUnaskable = errors.New("the question cannot be written as JSON")
+
 var direct = &http.Transport{MaxIdleConnsPerHost: 128, IdleConnTimeout: time.Minute, ForceAttemptHTTP2: true}
 
 // Decide answers one check.
 func (c *Client) Decide(ctx context.Context, caller Caller, check Check) Verdict {
 	var v Verdict
 	if err := c.ask(ctx, caller, "/decide", check, &v); err != nil {
-		return Verdict{Outcome: unavailable(err)}
+		return Verdict{Outcome: failure(err)}
 	}
 	return v
 }
@@ -54,7 +57,7 @@ func (c *Client) Batch(ctx context.Context, caller Caller, checks ...Check) Verd
 	}
 	answer := batchAnswer{asked: len(checks)}
 	if err := c.ask(ctx, caller, "/decide/batch", batchQuestion{checks}, &answer); err != nil {
-		return slices.Repeat(Verdicts{{Outcome: unavailable(err)}}, len(checks))
+		return slices.Repeat(Verdicts{{Outcome: failure(err)}}, len(checks))
 	}
 	if answer.Results == nil {
 		return slices.Repeat(Verdicts{{Outcome: answer.Outcome}}, len(checks))
@@ -66,7 +69,7 @@ func (c *Client) Batch(ctx context.Context, caller Caller, checks ...Check) Verd
 func (c *Client) Who(ctx context.Context, caller Caller, q WhoQuery) Outcome {
 	var o Outcome
 	if err := c.ask(ctx, caller, "/decide/subject", q, &o); err != nil {
-		return unavailable(err)
+		return failure(err)
 	}
 	return o
 }
@@ -75,7 +78,7 @@ func (c *Client) Who(ctx context.Context, caller Caller, q WhoQuery) Outcome {
 func (c *Client) Permissions(ctx context.Context, caller Caller, q PermissionsQuery) Permissions {
 	var p Permissions
 	if err := c.ask(ctx, caller, "/decide/permissions", q, &p); err != nil {
-		return Permissions{Outcome: unavailable(err)}
+		return Permissions{Outcome: failure(err)}
 	}
 	return p
 }
@@ -84,7 +87,7 @@ func (c *Client) Permissions(ctx context.Context, caller Caller, q PermissionsQu
 func (c *Client) Resources(ctx context.Context, caller Caller, q ResourcesQuery) Page {
 	var p Page
 	if err := c.ask(ctx, caller, "/decide/resources", q, &p); err != nil {
-		return Page{Outcome: unavailable(err)}
+		return Page{Outcome: failure(err)}
 	}
 	return p
 }
@@ -93,7 +96,7 @@ func (c *Client) Resources(ctx context.Context, caller Caller, q ResourcesQuery)
 func (c *Client) SQL(ctx context.Context, caller Caller, q SQLQuery) Condition {
 	var answer sqlAnswer
 	if err := c.ask(ctx, caller, "/decide/sql", q, &answer); err != nil {
-		return Condition{SQL: nothing, Outcome: unavailable(err)}
+		return Condition{SQL: nothing, Outcome: failure(err)}
 	}
 	return answer.condition()
 }
@@ -105,7 +108,7 @@ func (c *Client) ask(ctx context.Context, caller Caller, path string, question a
 	// Unlike encoding/json, this refuses text that is not UTF-8. Mending it would ask about another id.
 	body, err := json.Marshal(question)
 	if err != nil {
-		return err
+		return fmt.Errorf("%w: %w", errUnaskable, err)
 	}
 	ctx, cancel := context.WithTimeout(ctx, cmp.Or(c.Timeout, DefaultTimeout))
 	defer cancel()

@@ -88,7 +88,7 @@ func TestAnythingButPosternsYesIsANo(t *testing.T) {
 	if got := c.Batch(t.Context(), client.Caller{}, client.Check{}, client.Check{}); len(got) != 2 || got.Any() {
 		t.Errorf("one result for two checks gave %+v", got)
 	}
-	if got := c.Decide(t.Context(), client.Caller{}, client.Check{Resource: &client.Resource{ID: "\xff"}}); got.Allow {
+	if got := c.Decide(t.Context(), client.Caller{}, client.Check{Resource: &client.Resource{ID: "\xff"}}); got.Allow || got.Code != client.BadRequest {
 		t.Error("an id that is not UTF-8 was mended and sent")
 	}
 	if c.Batch(t.Context(), client.Caller{}).All() {

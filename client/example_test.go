@@ -24,7 +24,11 @@ func ExampleGuard_Check() {
 	onDocument := func(r *http.Request) client.Check {
 		return client.Check{Action: "documents.read", Resource: &client.Resource{Type: "document", ID: r.PathValue("id")}}
 	}
-	http.NewServeMux().Handle("GET /api/documents/{id}", guard.Check(onDocument, http.FileServer(http.Dir("documents"))))
+	http.NewServeMux().Handle("GET /api/documents/{id}", guard.Check(onDocument, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		// Two businesses may each have a document 42, so the look-up names the caller's.
+		subject, _ := client.SubjectFrom(r.Context())
+		fmt.Fprintln(w, "document", r.PathValue("id"), "of", subject.BusinessID)
+	})))
 }
 
 func ExampleGuard_behindAProxy() {

@@ -2,6 +2,7 @@ package client
 
 import (
 	"cmp"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"slices"
@@ -13,7 +14,7 @@ import (
 // Guard wraps handlers, so that they run only for callers whom Postern lets in. The handler finds
 // the caller with [SubjectFrom]. The zero value asks a sidecar at [DefaultURL].
 //
-// Where a route has a {business} wildcard, the caller must belong to that business.
+// Where a route has a {business} wildcard, the caller must belong to that business. The guard must be inside the mux to see it.
 type Guard struct {
 	Client Client
 	// TrustProxyHeaders takes the subject from the x-postern-* headers, and saves the call. Anyone who can
@@ -60,6 +61,7 @@ func (g *Guard) Check(build func(*http.Request) Check, next http.Handler) http.H
 
 // Routes lets in the requests that the pack's routes allow. Put it around the whole mux.
 func (g *Guard) Routes(next http.Handler) http.Handler {
+	next = http.HandlerFunc(next.ServeHTTP) // The pack's own routes see the business in the path.
 	if g.TrustProxyHeaders {
 		return g.wrap(next, fromProxy)
 	}
@@ -100,6 +102,11 @@ func (g *Guard) wrap(next http.Handler, decide func(*http.Request) Outcome) http
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		o := decide(r)
+		if mux, outside := next.(*http.ServeMux); outside && r.PathValue("business") == "" {
+			if _, pattern := mux.Handler(r); strings.Contains(pattern, "{business}") {
+				o = failure(fmt.Errorf("the guard cannot see the business in %q: put it inside the mux", pattern))
+			}
+		}
 		if named := r.PathValue("business"); o.Code == Allowed && named != "" && !strings.EqualFold(named, o.Subject.BusinessID) {
 			o = o.refused(NoMembership, http.StatusForbidden, "the caller has no current membership of that business")
 		}
@@ -115,9 +122,9 @@ func (o *Outcome) refused(code Code, status int, reason string) Outcome {
 	return Outcome{Code: code, Status: status, Reason: reason, Subject: o.Subject, DecisionID: o.DecisionID}
 }
 
-// Refuse answers as Postern does behind a proxy: the status, and {"code", "reason", "decision_id"}. It logs any [Outcome.Cause].
+// Refuse answers as Postern does behind a proxy: the status, and {"code", "reason", "decision_id"}. It logs why Postern gave no answer.
 func Refuse(w http.ResponseWriter, r *http.Request, o Outcome) {
-	if o.Cause != nil && r.Context().Err() == nil {
+	if o.Code == Unavailable && o.Cause != nil && r.Context().Err() == nil {
 		slog.ErrorContext(r.Context(), "no answer from Postern", "error", o.Cause)
 	}
 	if o.Status == http.StatusUnauthorized {

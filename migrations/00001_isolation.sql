@@ -1,9 +1,10 @@
--- The two roles and the functions on which row-level security rests.
+-- The roles and the functions on which row-level security rests.
 --
 -- postern_tenant  runs every transaction, and sees one business.
+-- postern_decider is the little of that which a replica needs to decide.
 -- postern_lookup  owns the few functions that run before a business is known.
 --
--- Neither can log in or bypass row-level security, so the seal holds even when
+-- None can log in or bypass row-level security, so the seal holds even when
 -- the connection's own user is a superuser.
 
 -- +goose Up
@@ -12,7 +13,7 @@ do $$
 declare
     wanted text;
 begin
-    foreach wanted in array array['postern_tenant', 'postern_lookup'] loop
+    foreach wanted in array array['postern_tenant', 'postern_decider', 'postern_lookup'] loop
         begin
             if not exists (select from pg_roles where rolname = wanted) then
                 execute format('create role %I nologin', wanted);
@@ -28,7 +29,7 @@ begin
         end if;
     end loop;
 exception when insufficient_privilege then
-    raise exception 'user % needs CREATEROLE, or membership of the roles postern_tenant and postern_lookup', current_user;
+    raise exception 'user % needs CREATEROLE, or membership of the roles postern_tenant, postern_decider and postern_lookup', current_user;
 end
 $$;
 -- +goose StatementEnd
@@ -60,7 +61,7 @@ language plpgsql stable parallel safe as $$
 begin
     if current_user <> 'postern_lookup' then
         return false;
-    elsif current_setting('role') = 'postern_tenant' then
+    elsif current_setting('role') in ('postern_tenant', 'postern_decider') then
         return business = postern.current_business_id();
     end if;
     return true;

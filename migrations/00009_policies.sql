@@ -89,6 +89,7 @@ alter table postern.policy_shadows     enable always trigger announce;
 -- What a version must not drop. It tells names and counts, and not whose they are.
 create policy lookup on postern.resources for select to postern_lookup using (current_user = 'postern_lookup');
 create policy lookup on postern.grants    for select to postern_lookup using (current_user = 'postern_lookup');
+create policy lookup on postern.keyrings  for select to postern_lookup using (current_user = 'postern_lookup');
 grant select (key, type) on postern.resources to postern_lookup;
 grant select (business_id, resource, group_id, level, expires_at) on postern.grants to postern_lookup;
 grant select (role) on postern.invitations to postern_lookup;
@@ -126,5 +127,6 @@ revoke select (role) on postern.invitations from postern_lookup;
 revoke all on postern.resources, postern.grants from postern_lookup;
 drop policy lookup on postern.resources;
 drop policy lookup on postern.grants;
+drop policy lookup on postern.keyrings;
 drop table postern.policy_replicas, postern.decision_samples, postern.policy_disagreements,
     postern.policy_shadows, postern.policy_activations, postern.policy_versions;

@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 
+	"github.com/go-json-experiment/json"
+
 	"github.com/postern/postern/internal/manage/intake"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/server"
@@ -17,6 +19,7 @@ type importCommand struct {
 	File     string `arg:"" help:"A CSV or JSON lines, with business, email, auth0_id and role, and optionally business_id and plan."`
 	Policy   string `placeholder:"PACK" help:"The pack whose roles and plans the file names, as for serve. Required."`
 	DryRun   bool   `help:"Say what would be done, and change nothing."`
+	IDsFile  string `name:"ids-file" placeholder:"FILE" help:"Where to write each business's name and id, as JSON lines."`
 	Encoding string `placeholder:"NAME" help:"The code page of a file that is neither Unicode nor Western European, such as windows-1250."`
 }
 
@@ -66,6 +69,23 @@ func (c *importCommand) tell(r *intake.Report) error {
 	}
 	if fmt.Printf("businesses added: %d\nmembers added: %d\nrows left as they are: %d\n", r.Businesses, r.Members, r.RowsKept); c.DryRun {
 		fmt.Println("this was a dry run: nothing was changed")
+	}
+	return c.saveIDs(r.IDs)
+}
+
+func (c *importCommand) saveIDs(ids []intake.NamedID) error {
+	if c.IDsFile == "" {
+		return nil
+	}
+	var lines []byte
+	for _, id := range ids {
+		line, err := json.Marshal(id)
+		if lines = append(append(lines, line...), '\n'); err != nil {
+			return err
+		}
+	}
+	if err := os.WriteFile(c.IDsFile, lines, 0o600); err != nil {
+		return fmt.Errorf("--ids-file: %w: mend that, and run this again", err)
 	}
 	return nil
 }

@@ -121,7 +121,7 @@ func (r *rig) database(ctx context.Context, name string, members int) (d databas
 	if d.url, err = r.pg.Ensure(ctx, name); err != nil {
 		return d, err
 	}
-	db, err := postgres.Open(ctx, d.url)
+	db, err := postgres.Open(ctx, d.url, postgres.Options{})
 	if err != nil {
 		return d, err
 	}

@@ -16,6 +16,8 @@ const (
 	smallestPart = 1000
 	// With a second query under way, Postgres does not wait for us between two.
 	partsAtOnce = 2
+	// checksToADecision is how a batch counts against the decisions under way.
+	checksToADecision = 50
 )
 
 // DecideAll answers each request in turn as [Decider.Decide] would. The requests
@@ -26,7 +28,12 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
 		b := batch{requests: requests, trials: make([]*Trial, len(requests)), refusals: make([]error, len(requests)), atLeast: revisionOf(requests)}
-		b.Judge, b.unjudged = d.Judge(ctx, b.atLeast)
+		if weight := 1 + len(requests)/checksToADecision; d.crowd.Enter(weight) {
+			defer d.crowd.Leave(weight)
+			b.Judge, b.unjudged = d.Judge(ctx, b.atLeast)
+		} else {
+			b.unjudged = errOverloaded
+		}
 		for i := range requests {
 			b.trials[i] = newTrial(requests[i].Way, b.Policy)
 		}

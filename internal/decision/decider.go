@@ -19,6 +19,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
@@ -31,6 +32,8 @@ type Config struct {
 	Policies  Policies
 	// Observers see every decision once it is made. They must not wait, nor keep the trial.
 	Observers []func(*Trial)
+	// MostAtOnce bounds the decisions under way.
+	MostAtOnce int
 	// Timeout bounds the wait for the database and the signing keys.
 	Timeout time.Duration
 	Now     func() time.Time
@@ -50,13 +53,14 @@ type Decider struct {
 	log       *slog.Logger
 	throttle  telemetry.Throttle
 	meters    meters
+	crowd     *limit.Crowd
 }
 
 // New returns a Decider.
 func New(c Config) *Decider {
 	return &Decider{
 		verifier: c.Verifier, directory: c.Directory, usage: c.Usage, policies: c.Policies, observers: c.Observers,
-		timeout: c.Timeout, now: c.Now, log: c.Log, meters: newMeters(c.Metrics),
+		timeout: c.Timeout, now: c.Now, log: c.Log, meters: newMeters(c.Metrics), crowd: limit.NewCrowd("decisions", c.MostAtOnce, c.Metrics),
 	}
 }
 
@@ -123,9 +127,17 @@ func (d *Decider) Reject(way Way, reason string) Verdict {
 	return d.concludeOn(newTrial(way, nil), func(*Trial) error { return refuse(BadRequest, reason) })
 }
 
+var errOverloaded = refuse(Unavailable, "Postern has too many requests under way: try again")
+
 // conclude runs the steps under the policy in force.
 func (d *Decider) conclude(ctx context.Context, r *Request, steps func(Judge, *Trial) error) Verdict {
-	return d.concludeOn(newTrial(r.Way, nil), func(t *Trial) error {
+	t := newTrial(r.Way, nil)
+	defer annotate(ctx, t)
+	return d.concludeOn(t, func(t *Trial) error {
+		if !d.crowd.Enter(1) {
+			return errOverloaded
+		}
+		defer d.crowd.Leave(1)
 		j, err := d.Judge(ctx, r.MinRevision)
 		if err != nil {
 			return err

@@ -83,6 +83,9 @@ func TestTheGuardAgreesWithAndWithoutAProxy(t *testing.T) {
 		mux.Handle("/action", g.Action("charges.read", show))
 		mux.Handle("/in/{business}", g.Member(show))
 		mux.Handle("/api/", g.Routes(show))
+		inner := http.NewServeMux()
+		inner.Handle("/around/{business}", show)
+		mux.Handle("/around/", g.Member(inner))
 		server := httptest.NewServer(mux)
 		t.Cleanup(server.Close)
 		return server.URL
@@ -122,6 +125,7 @@ func TestTheGuardAgreesWithAndWithoutAProxy(t *testing.T) {
 			}
 		}
 	}
+	w.send(http.MethodGet, asking+"/around/"+other.id, b.owner.token, nil).want(http.StatusServiceUnavailable)
 	w.send(http.MethodGet, asking+"/member", suspended.token, nil).refused(http.StatusForbidden, "SUSPENDED", "suspended")
 	w.send(http.MethodGet, trusting+"/member", b.owner.token, nil, proxied(b.owner.token)[2:]...).want(http.StatusServiceUnavailable)
 	w.send(http.MethodGet, trusting+"/api/charges", b.owner.token, nil).want(http.StatusServiceUnavailable)

@@ -1,217 +1,250 @@
 package e2e
 
 import (
-	"context"
-	"encoding/gob"
-	"encoding/hex"
+	"flag"
 	"fmt"
-	"log/slog"
+	"math/rand/v2"
 	"net/http"
+	"net/url"
 	"os"
-	"os/exec"
-	"path"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
-	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
-	"github.com/emersion/go-smtp"
-
-	"github.com/postern/postern/internal/dev/child"
-	"github.com/postern/postern/internal/dev/mailbox"
+	"github.com/postern/postern/internal/dev/cluster"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
 
-// wantDelivered checks that a newcomer has one account, and a mail that gets them in.
-func (i invitation) wantDelivered() {
-	w := i.b.w
-	w.t.Helper()
-	i.await("sent").has("delivery_cause", "", "delivery_next_try", "null")
-	if accounts := w.accountsOf(i.email); len(accounts) != 1 {
-		w.t.Fatalf("%s has the accounts %+v", i.email, accounts)
-	}
-	i.acceptAs(w.arrive(i.email)).want(http.StatusOK)
+var (
+	faultsFor = flag.Duration("faults", 0, "go on with faults in a random order for this long")
+	soakFor   = flag.Duration("soak", 0, "run the soak test for this long")
+)
+
+// storm is a fleet, and all that can be taken from it.
+type storm struct {
+	*fleet
+
+	primary, standby *cluster.Cluster
+	toDatabase       [2]*testkit.Link
+	toMail           *testkit.Link
 }
 
-func TestAnInvitationGetsThroughWhateverAuth0Does(t *testing.T) {
-	t.Parallel()
-	for name, fault := range map[string]standin.Fault{
-		"429":                       {Status: http.StatusTooManyRequests, Reset: time.Now().Add(-time.Hour)},
-		"500":                       {Status: http.StatusInternalServerError},
-		"acts, then 500":            {Act: true, Status: http.StatusInternalServerError},
-		"hangs":                     {Hang: true},
-		"acts, then hangs":          {Act: true, Hang: true},
-		"acts, then drops the line": {Act: true},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			w := newWorld(t, func(s *server.Settings) { s.Auth0Timeout = 3 * time.Second })
-			b := w.business()
-			var invitations []invitation
-			for n, step := range []string{"POST /oauth/token", findUsers, createUser, makeTicket} {
-				fault.Match, fault.Times = step, 1
-				w.tenant.Break(fault)
-				invitations = append(invitations, b.invite(fmt.Sprintf("new%d@example.com", n), "employee"))
-			}
-			for _, i := range invitations {
-				i.wantDelivered()
-			}
-			if all := w.tenant.Accounts(); len(all) != len(invitations) || !strings.Contains(w.log.String(), "Auth0") && fault.Status != http.StatusTooManyRequests {
-				t.Errorf("the tenant has %d accounts, and the log says:\n%s", len(all), w.log)
-			}
-		})
-	}
-}
-
-func TestAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
-	t.Parallel()
-	w := newWorld(t)
-	b, db := w.business(), w.sql()
-	w.tenant.Break(standin.Fault{Match: makeTicket, Status: http.StatusInternalServerError})
-	i := b.invite("new@example.com", "employee")
-	if r := i.await("failed").has("delivery_cause", "Auth0 answered 500 Internal Server Error"); r.text("delivery_next_try") == "null" {
-		t.Errorf("there is no next try in %s", r.body)
-	}
-	testkit.Eventually(t, "the last attempt is over", func() bool {
-		db.Run("update postern_jobs.river_job set max_attempts = attempt + 1 where finalized_at is null and state <> 'running'")
-		return i.now().text("delivery_next_try") == "null"
+func newStorm(t *testing.T) *storm {
+	primary, direct := pgtest.Own(t)
+	s := &storm{primary: primary, standby: testkit.Must(primary.Standby(t.Context(), t.TempDir()))}
+	t.Cleanup(s.standby.Stop)
+	db := pgtest.Connect(t, direct)
+	testkit.Eventually(t, "the standby is synchronous", func() bool {
+		return slices.Equal(pgtest.Column[string](db, "select sync_state from pg_stat_replication"), []string{"sync"})
 	})
-	i.now().has("delivery", "failed")
-	w.tenant.Mend()
-
-	var refusals atomic.Int64
-	w.mail.Screen(func(m mailbox.Message) error {
-		if m.To[0] == "gone@example.com" {
-			return &smtp.SMTPError{Code: 550, EnhancedCode: smtp.EnhancedCode{5, 1, 1}, Message: "no gone@example.com here"}
-		} else if refusals.Add(1) == 1 {
-			return &smtp.SMTPError{Code: 451, Message: "later"}
-		}
-		return nil
-	})
-	i.token = path.Base(b.call(b.owner.token, "POST /invitations/"+i.id+"/resend", nil).has("delivery", "pending").text("url"))
-	i.wantDelivered()
-	b.invite("gone@example.com", "employee").await("failed").has("delivery_cause", "the mail server answered 550 5.1.1", "delivery_next_try", "null")
-	w.idle()
-	if told := w.log.String() + fmt.Sprint(pgtest.Column[string](db, "select j::text from postern_jobs.river_job j")); strings.Contains(told, "example.com") {
-		t.Errorf("an address is in the log or in a job's errors:\n%s", told)
-	}
+	s.toDatabase = [2]*testkit.Link{testkit.NewLink(t, s.standby.Addr()), testkit.NewLink(t, primary.Addr())}
+	s.fleet = newFleet(newWorld(t, func(settings *server.Settings) {
+		s.toMail = testkit.NewLink(t, testkit.Must(url.Parse(settings.SMTPURL)).Host)
+		settings.SMTPURL = via(settings.SMTPURL, s.toMail.Addr)
+		// The standby comes first, and the URL does not ask for the primary.
+		settings.DatabaseURL = via(direct, s.toDatabase[0].Addr+","+s.toDatabase[1].Addr)
+	}))
+	return s
 }
 
-func TestCallsToAuth0ArePacedAcrossReplicasAndHonourA429(t *testing.T) {
-	t.Parallel()
-	const perSecond = 20
-	w := newWorld(t, func(s *server.Settings) { s.Auth0Rate = perSecond })
-	w.replica()
-	b, began := w.business(), time.Now()
-	for n := range 8 {
-		b.invite(fmt.Sprintf("new%d@example.com", n), "employee")
-	}
-	w.idle()
-	// A slow machine can bunch calls up, but never send one ahead of its turn.
-	for n, call := range slices.DeleteFunc(w.tenant.Calls(""), func(c standin.Call) bool { return !strings.Contains(c.Line, "/api/") }) {
-		if turn := began.Add(time.Duration(n) * time.Second / perSecond); call.At.Before(turn) {
-			t.Errorf("call %d came %v before its turn", n, turn.Sub(call.At))
+type mishap struct {
+	name   string
+	strike func()
+}
+
+func (s *storm) mishaps(lasting time.Duration) []mishap {
+	onLinks := func(fault func(*testkit.Link)) func() {
+		return func() {
+			fault(s.toDatabase[0])
+			fault(s.toDatabase[1])
+			time.Sleep(lasting)
+			s.toDatabase[0].Heal()
+			s.toDatabase[1].Heal()
 		}
 	}
-
-	reset := time.Now().Add(3 * time.Second).Truncate(time.Second)
-	w.tenant.Break(standin.Fault{Match: findUsers, Times: 1, Status: http.StatusTooManyRequests, Reset: reset})
-	first := b.invite("first@example.com", "employee")
-	testkit.Eventually(t, "the 429 is seen", func() bool { return first.now().text("delivery") != "pending" })
-	b.invite("second@example.com", "employee").await("sent")
-	first.await("sent")
-	for _, call := range w.tenant.Calls(findUsers)[9:] {
-		if call.At.Before(reset) {
-			t.Errorf("%s came %v before the reset", call.Line, reset.Sub(call.At))
+	kill := func(slot int) func() {
+		return func() {
+			s.slots[slot].Load().Stop(os.Kill)
+			s.slots[slot].Store(s.startNode())
 		}
 	}
+	return []mishap{
+		{"a kill of the first replica", kill(0)},
+		{"a kill of the second replica", kill(1)},
+		{"a restart of Postgres", func() {
+			s.primary.Stop()
+			time.Sleep(lasting)
+			testkit.Must(0, s.primary.Resume(s.t.Context()))
+		}},
+		{"a cut link", onLinks(func(l *testkit.Link) { l.Cut(true) })},
+		{"a slow link", onLinks(func(l *testkit.Link) { l.Delay(fleetStaleness / 2) })},
+		{"an outage of Auth0 and the mail server", func() {
+			s.tenant.Break(standin.Fault{Match: "GET /"})
+			s.tenant.Break(standin.Fault{Match: "POST /"})
+			s.toMail.Cut(true)
+			s.awaitWork(s.t, "Auth0 and the mail server have gone")
+			time.Sleep(lasting)
+			s.tenant.Mend()
+			s.toMail.Heal()
+		}},
+		// Last, since it takes half a minute for Postgres to give up on a transaction that has vanished.
+		{"a link that swallows everything", onLinks((*testkit.Link).BlackHole)},
+	}
 }
 
-func TestAcceptingWaitsForAuth0AndLosesNothing(t *testing.T) {
+func (s *storm) failOver() {
+	s.primary.Crash()
+	testkit.Must(0, s.standby.Exec(s.t.Context(), "select pg_promote()"))
+	s.primary = s.standby
+}
+
+func TestTwoReplicasSurviveFaults(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t)
-	w.tenant.Configure(func(a *standin.Application) { a.TokenLife = time.Second }) // so that every call needs a new one
-	p := w.account()
-	i := w.business().invite(p.email, "employee")
-	w.tenant.Break(standin.Fault{Match: readUser, Times: 1, Status: http.StatusInternalServerError})
-	i.acceptAs(p).refused(http.StatusServiceUnavailable, "UNAVAILABLE", "Auth0 answered 500")
-	w.tenant.Break(standin.Fault{Match: readUser, Times: 1, Status: http.StatusTooManyRequests})
-	i.acceptAs(p).want(http.StatusOK)
+	s, began := newStorm(t), time.Now()
+	s.start(3, 10*time.Millisecond)
+	s.awaitWork(t, "the start")
+	strike := func(m mishap) {
+		m.strike()
+		healed := time.Now()
+		s.awaitWork(t, m.name)
+		t.Logf("working again %.1f s after %s", time.Since(healed).Seconds(), m.name)
+	}
+	all := s.mishaps(3 * fleetStaleness)
+	for _, m := range all[:len(all)-1] {
+		strike(m)
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	rage := func(until time.Duration) {
+		for time.Since(began) < until {
+			strike(s.mishaps(time.Duration(random.Int64N(int64(8 * time.Second))))[random.IntN(len(all))])
+		}
+	}
+	rage(*faultsFor / 2)
+	strike(mishap{"a failover", s.failOver})
+	rage(*faultsFor)
+	s.stop()
+	s.wantAllKept()
+	t.Logf("%d decisions, %d writes, %d requests unanswered", s.decided.Load(), s.written.Load(), s.unavailable.Load())
+	if s.unavailable.Load() == 0 {
+		t.Error("no fault was felt")
+	}
+
+	// The model must notice a revocation that is undone.
+	s.sql().Run("update postern.members set suspended = false")
+	time.Sleep(2 * fleetStaleness)
+	s.judgeAll()
+	if faults := s.takeFaults(); !strings.Contains(fmt.Sprint(faults), "a wrong allow") {
+		t.Errorf("with the suspensions lifted by hand, it found %v", faults)
+	}
 }
 
-const serveVariable = "POSTERN_TEST_SERVE"
-
-// serveAsChild is this test binary as a server that a test can kill.
-func serveAsChild(encoded string) int {
-	var settings server.Settings
-	testkit.Must(0, gob.NewDecoder(hex.NewDecoder(strings.NewReader(encoded))).Decode(&settings))
-	s := testkit.Must(server.Start(context.Background(), settings, slog.New(slog.DiscardHandler), time.Now))
-	testkit.Must(0, s.Run(context.Background()))
-	return 0
+func (f *fleet) judgeAll() {
+	for i, s := range f.subjects {
+		testkit.Eventually(f.t, "there is an answer", func() bool { return f.judge(s, f.slots[i%2].Load()) })
+	}
 }
 
-// mortal starts a replica in a process of its own, and returns its management address.
-func (w *world) mortal() (*child.Process, string) {
-	settings := w.settings
-	settings.AdminAddr = freeAddr(w.t)
-	var encoded strings.Builder
-	testkit.Must(0, gob.NewEncoder(hex.NewEncoder(&encoded)).Encode(&settings))
-	cmd := exec.CommandContext(w.t.Context(), os.Args[0])
-	cmd.Env = append(os.Environ(), serveVariable+"="+encoded.String())
-	return run(w.t, cmd, nil, settings.AdminAddr), settings.AdminAddr
+// wantAllKept checks every acknowledged write: in the answers, in the trail, and in the mail.
+func (s *storm) wantAllKept() {
+	time.Sleep(fleetStaleness)
+	s.judgeAll()
+	s.settings.DatabaseURL = via(s.settings.DatabaseURL, s.primary.Addr())
+	witness := s.replica(func(settings *server.Settings) { settings.AdminAddr = server.Off })
+	trails := map[*business]string{}
+	for _, b := range s.businesses {
+		witness.wantVerified(b.id)
+		trails[b] = string(s.try("GET", s.slots[0].Load().admin, b.path+"/audit/export", s.operator, "").want(http.StatusOK).body)
+	}
+	for _, subject := range s.subjects {
+		want := 1
+		if subject.revoked.Load() != nil {
+			want++
+		}
+		if got := strings.Count(trails[subject.business], `"entity_id":"`+subject.id+`"`); got < want {
+			s.fault("%s has %d entries in the trail, want %d", subject.id, got, want)
+		}
+	}
+	// What the minutes would do: the pauses end, and the jobs and leases of killed replicas are given up.
+	s.sql().Run(`update postern_jobs.river_job set state = 'available', scheduled_at = now() where finalized_at is null; delete from postern.leases`)
+	for _, i := range s.invited {
+		testkit.Eventually(s.t, "every invitation is mailed", func() bool { return len(s.mailTo(i.email)) > 0 })
+	}
+	if faults := s.takeFaults(); faults != nil || s.invited == nil {
+		s.t.Errorf("%d invitations, and %d faults:\n%s", len(s.invited), len(faults), strings.Join(faults[:min(len(faults), 10)], "\n"))
+	}
 }
 
-func TestAKillAtAnyStepLeavesNoInvitationOrAccountBehind(t *testing.T) {
+func TestARollingRestartFailsNoRequest(t *testing.T) {
 	t.Parallel()
-	first := newWorld(t)
-	b := first.business()
-	doomed := []invitation{b.invite("unwanted1@example.com", "employee"), b.invite("unwanted2@example.com", "employee")}
-	first.idle()
-	first.Shutdown()
+	f := newFleet(newWorld(t))
+	patient := func(s *server.Settings) { s.ShutdownDelay, s.DecisionTimeout = 10*time.Second, time.Minute }
+	for i := range f.slots {
+		f.slots[i].Swap(f.startNode(patient)).Stop(os.Kill)
+	}
+	f.flawless.Store(true)
+	f.start(3, 10*time.Millisecond)
+	var leaving []*node
+	for i := range f.slots {
+		f.awaitWork(t, "a replacement")
+		old, next := f.slots[i].Load(), f.startNode()
+		testkit.Must(0, syscall.Kill(old.PID(), syscall.SIGTERM))
+		// As a load balancer does, we notice, and take a moment to act.
+		testkit.Eventually(t, "it is not ready", func() bool { return f.try("GET", old.http, "/readyz", "", "").status == http.StatusServiceUnavailable })
+		decided := old.decided.Load()
+		testkit.Eventually(t, "it still answers", func() bool { return old.decided.Load() > decided+3 })
+		f.slots[i].Store(next)
+		leaving = append(leaving, old)
+	}
+	for _, old := range leaving {
+		if err := old.Wait(); err != nil {
+			t.Errorf("a replica ended with %v", err)
+		}
+	}
+	f.awaitWork(t, "the restart")
+	f.stop()
+	if faults := f.takeFaults(); faults != nil {
+		t.Errorf("%d faults, the first: %s", len(faults), faults[0])
+	}
+}
 
-	// From here on a process of its own takes the calls and works the jobs.
-	w := *first
-	w.Server, b.w = &server.Server{}, &w
-	killAt := func(arm func(kill func()), cause func()) {
-		var process *child.Process
-		process, w.AdminAddr = first.mortal()
-		answered := make(chan struct{})
-		arm(func() { <-answered; process.Stop(os.Kill) })
-		cause()
-		close(answered)
-		testkit.Eventually(t, "the kill", process.Ended)
+// TestSoak compares the last third of its time with the middle one, by when the caches are as full as they get.
+func TestSoak(t *testing.T) {
+	if *soakFor == 0 {
+		t.Skip("it runs on demand, with -soak 10m")
 	}
-	var wanted []invitation
-	invite := func() { wanted = append(wanted, b.invite(fmt.Sprintf("new%d@example.com", len(wanted)), "employee")) }
-	at := func(call string, acted bool) func(func()) {
-		return func(kill func()) { w.tenant.Break(standin.Fault{Match: call, Times: 1, Act: acted, Then: kill}) }
+	const samples = 60
+	f := newFleet(newWorld(t, func(s *server.Settings) { s.CacheSize = 2 << 20 }))
+	f.flawless.Store(true)
+	f.start(4, time.Millisecond)
+	db, series := f.sql(), map[string][]float64{}
+	for range samples {
+		time.Sleep(*soakFor / samples)
+		metrics := f.try("GET", f.slots[0].Load().http, "/metrics", "", "").body
+		for _, name := range []string{"process_resident_memory_bytes", "go_memstats_next_gc_bytes", "go_goroutines", "process_open_fds"} {
+			value := regexp.MustCompile(`(?m)^` + name + ` (.*)`).FindSubmatch(metrics)[1]
+			series[name] = append(series[name], testkit.Must(strconv.ParseFloat(string(value), 64)))
+		}
+		series["connections"] = append(series["connections"], pgtest.Column[float64](db, "select count(*)::float from pg_stat_activity where datname = current_database()")...)
 	}
-	killAt(at("POST /oauth/token", false), invite)
-	killAt(at(findUsers, true), invite)
-	killAt(at(createUser, false), invite)
-	killAt(at(createUser, true), invite)
-	killAt(at(makeTicket, true), invite)
-	killAt(func(kill func()) { w.mail.Screen(func(mailbox.Message) error { kill(); return nil }) }, invite)
-	w.mail.Screen(nil)
-	killAt(at(deleteUser, false), doomed[0].cancel)
-	killAt(at(deleteUser, true), doomed[1].cancel)
-	// An account that Auth0 made, that we never heard of, and that is then not wanted.
-	killAt(at(createUser, true), func() { doomed = append(doomed, b.invite("unwanted3@example.com", "employee")) })
-
-	// What the minutes would do: the dead processes' jobs, leases and leadership run out.
-	w.sql().Run(`update postern_jobs.river_job set attempted_at = attempted_at - interval '1h';
-		update postern.leases set until = until - interval '1h'; delete from postern_jobs.river_leader`)
-	b.w = first.replica()
-	doomed[2].cancel()
-	for _, i := range wanted {
-		i.wantDelivered()
+	f.stop()
+	for name, values := range series {
+		var thirds [3]float64
+		for i := range thirds {
+			thirds[i] = slices.Sorted(slices.Values(values[i*samples/3 : (i+1)*samples/3]))[samples/6]
+		}
+		if t.Logf("%s: the medians of each third are %.0f", name, thirds); thirds[2] > 1.05*thirds[1]+2 {
+			t.Errorf("%s grows", name)
+		}
 	}
-	b.w.idle()
-	if all := w.tenant.Accounts(); len(all) != len(wanted) {
-		t.Errorf("%d invitations are wanted, and the tenant has %+v", len(wanted), all)
+	t.Logf("%d decisions and %d writes", f.decided.Load(), f.written.Load())
+	if faults := f.takeFaults(); faults != nil {
+		t.Errorf("%d faults, the first: %s", len(faults), faults[0])
 	}
 }

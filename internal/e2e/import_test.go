@@ -72,8 +72,10 @@ func TestAnImportIsSafeToTryAndToRepeat(t *testing.T) {
 	acme.change(person{id: id("cy", "id")}, object{"role": "employee"})
 	w.admin(w.operator, "PATCH /v1/businesses/"+id("di", "business_id"), object{"name": "Renamed"}).want(http.StatusOK)
 	w.admin(w.operator, "DELETE /v1/businesses/"+id("ed", "business_id"), nil).want(http.StatusNoContent)
-	r := w.bring(false, append(rows, "Solo,,fay,employee")...)
-	wantRemarks(t, r.Notes, "3 is not brought back", "5 stays employee", "8 was deleted")
+	wantRemarks(t, w.bring(false, "Solo,,fay,employee", "Other,"+keptID+",fay,business_owner").Faults, `2 is named "Renamed"`, `3 is named "Acme"`)
+	wantRemarks(t, w.bring(false, rows...).Notes, "3 is not brought back", "5 stays employee", "8 was deleted")
+	r := w.bring(false, "Renamed,"+id("di", "business_id")+",fay,employee")
+	wantRemarks(t, r.Notes, "2 is here already")
 	const later = "Acme auth0|ann business_owner; Duo auth0|bob business_owner; Acme auth0|cy employee; Renamed auth0|di business_owner; auth0|ed; Renamed auth0|fay employee"
 	if r.Members != 1 || w.roster() != later {
 		t.Errorf("got %+v, and %s", r, w.roster())
@@ -103,8 +105,8 @@ func TestAnImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
 		"acme,,a,owner", "There,,z,owner", "Here,,c,clerk", "Here,,d,clerk",
 	).Faults,
 		"4 the business is empty", "5 is not a UUID", `6 space in it; "boss" is not a role`, "7 not a role that a person can hold",
-		"8 line 3 has the same person", `9 line 2 spells the business "Fine"`, "10 has no owner", `13 seats for "owner" is 1`, "14 the role is empty",
-		`16 gives that business id to "One"`, "17 it has no business id", "18 is here already: to add", "19 with other people", `21 seats for "total" is 3`)
+		"8 line 3 has the same person", `9 line 2 spells the business "Fine"`, "10 has no owner", "12 may be several businesses", `13 seats for "owner" is 1`, "14 the role is empty",
+		`16 gives that business id to "One"`, "17 it has no business id", "18 is here already: to add", "19 with another owner", `21 seats for "total" is 3`)
 	if got := w.roster(); got != before {
 		t.Errorf("it left %s", got)
 	}

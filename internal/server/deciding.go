@@ -49,7 +49,7 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	s.verifier = authn.NewVerifier(keys, checked.issuers, checked.audiences, settings.CacheSize.forTokens())
 	return decision.New(decision.Config{
 		Verifier: s.verifier, Directory: subjects, Usage: usage, Policies: s.policies, Observers: observers,
-		Timeout: settings.DecisionTimeout, Now: s.now, Log: s.log, Metrics: s.metrics,
+		MostAtOnce: settings.MaxInFlight, Timeout: settings.DecisionTimeout, Now: s.now, Log: s.log, Metrics: s.metrics,
 	}), nil
 }
 
@@ -83,8 +83,8 @@ func (s *Server) serveDecisions(ctx context.Context, l *Listeners, decider *deci
 	decide.Register(mux, decider)
 	authzen.Register(mux, decider)
 	forwardauth.Register(mux, decider)
-	s.serveHTTP("HTTP_ADDR", overHTTP, envoy.Intercept(decider, mux))
-	s.serveHTTP("OPS_ADDR", forOps, s.opsMux())
+	s.serveHTTP("http", overHTTP, envoy.Intercept(decider, mux))
+	s.serveHTTP("ops", forOps, s.opsMux())
 	s.serveGRPC(overGRPC, decider)
 	return nil
 }

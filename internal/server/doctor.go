@@ -1,7 +1,6 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/auth0"
@@ -87,11 +85,7 @@ func (d doctor) loadPolicy(ctx context.Context) (*policy.Policy, error) {
 		return nil, notSet("there is no database to try")
 	}
 	defer db.Close()
-	published, err := directory.ReadPublished(ctx, db.In(postgres.Operators))
-	if err != nil || published.Active == 0 {
-		return nil, cmp.Or(err, live.ErrNoneActive)
-	}
-	return live.Load(ctx, db.In(postgres.Operators), published.Active, policy.Options{})
+	return loadPolicy(ctx, db.In(postgres.Operators), FromDatabase)
 }
 
 func (d doctor) database(ctx context.Context) (string, error) {

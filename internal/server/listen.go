@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,6 +15,8 @@ import (
 	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
 
@@ -63,12 +66,16 @@ func removeStaleSocket(ctx context.Context, path string) {
 	}
 }
 
-func (s *Server) serveHTTP(setting string, listener net.Listener, handler http.Handler) {
+// serveHTTP speaks only HTTP/1.1, so that TLS changes nothing in how a request is read.
+func (s *Server) serveHTTP(name string, listener net.Listener, handler http.Handler) {
 	if listener == nil {
 		return
 	}
+	if config := s.certificates.config(name, "http/1.1"); config != nil {
+		listener = tls.NewListener(listener, config)
+	}
 	server := &http.Server{
-		Handler:           handler,
+		Handler:           s.health.parting(s.tracer.Wrap(handler)),
 		ReadHeaderTimeout: 5 * time.Second,
 		ReadTimeout:       15 * time.Second,
 		WriteTimeout:      40 * time.Second,
@@ -81,7 +88,7 @@ func (s *Server) serveHTTP(setting string, listener net.Listener, handler http.H
 	}
 	go func() {
 		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			s.fail(badSetting(setting, err))
+			s.fail(badSetting(strings.ToUpper(name)+"_ADDR", err))
 		}
 	}()
 	s.drains = append(s.drains, func(ctx context.Context) {
@@ -95,7 +102,11 @@ func (s *Server) serveGRPC(listener net.Listener, decider *decision.Decider) {
 	if listener == nil {
 		return
 	}
-	server := envoy.NewServer(decider,
+	security := insecure.NewCredentials()
+	if config := s.certificates.config("grpc", "h2"); config != nil {
+		security = credentials.NewTLS(config)
+	}
+	server := envoy.NewServer(decider, s.tracer, grpc.Creds(security),
 		grpc.ConnectionTimeout(5*time.Second),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: 20 * time.Second}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true}),

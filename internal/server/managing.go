@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/postern/postern/internal/api/admin"
@@ -42,7 +43,7 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 	teams := team.New(team.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue})
 	invites := invite.New(invite.Config{
 		Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Notices: notices, Jobs: queue, Auth0: tenant, Now: s.now,
-		PublicURL: m.publicURL(s.AdminAddr), TTL: m.InvitationTTL,
+		PublicURL: settings.publicURL(s.AdminAddr), TTL: m.InvitationTTL,
 		Sends: hourly("invitations", m.InvitationsPerHour), Failures: hourly("failed acceptances", m.FailedAcceptancesPerHour),
 	})
 	s.Services = admin.Services{
@@ -63,6 +64,9 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *check
 	if c.dataKeys == nil {
 		return nil
 	}
+	if s.DB.OnlyDecides() {
+		return badSetting("DATABASE_URL", errors.New("its user has only the role postern_decider: with POSTERN_DATA_KEY it needs postern_tenant"))
+	}
 	// Listening comes first, because links may need the port that it picks.
 	listener, err := s.bind(ctx, "ADMIN_ADDR", settings.AdminAddr, &s.AdminAddr)
 	if err != nil {
@@ -74,6 +78,7 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *check
 	}
 	s.background(ctx, queue.Run)
 	api := admin.New(admin.Config{Services: s.Services, Origins: c.origins, Log: s.log, Metrics: s.metrics})
-	s.serveHTTP("ADMIN_ADDR", listener, s.withConsole(api, settings, c))
+	s.background(ctx, s.Services.Keyrings.Measure(s.metrics, s.now))
+	s.serveHTTP("admin", listener, admin.Shed(limit.NewCrowd("management", settings.MaxInFlight, s.metrics), s.withConsole(api, settings, c)))
 	return nil
 }

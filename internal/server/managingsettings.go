@@ -64,7 +64,8 @@ type managing struct {
 	consoleSecret string
 }
 
-func (m *Managing) check(f *faults, issuers []string) (c managing) {
+func (s *Settings) checkManaging(f *faults, issuers []string) (c managing) {
+	m := &s.Managing
 	if keys := f.secret("DATA_KEY", m.DataKey, m.DataKeyFile); keys != "" {
 		var err error
 		c.dataKeys, err = seal.Parse(keys)
@@ -72,7 +73,7 @@ func (m *Managing) check(f *faults, issuers []string) (c managing) {
 	} else {
 		f.unless(m.AdminAddr == Off, "DATA_KEY", "required with POSTERN_ADMIN_ADDR: make one with `openssl rand -base64 32`")
 	}
-	c.auth0, c.sender, c.consoleSecret = m.checkAuth0(f, issuers), m.checkMail(f), m.checkConsole(f)
+	c.auth0, c.sender, c.consoleSecret = m.checkAuth0(f, issuers), m.checkMail(f), s.checkConsole(f)
 
 	f.unless(m.InvitationTTL >= time.Second, "INVITATION_TTL", "must be a length of time such as 168h")
 	f.unless(m.InvitationsPerHour >= 0, "INVITATIONS_PER_HOUR", "cannot be negative")
@@ -141,10 +142,14 @@ func (m *Managing) checkMail(f *faults) *mail.Sender {
 }
 
 // publicURL falls back on the address that /v1 is served at.
-func (t *Teams) publicURL(listening string) string {
+func (s *Settings) publicURL(listening string) string {
 	host, port, _ := net.SplitHostPort(listening) // It is empty where nothing listens, and then no link is made.
 	if addr, err := netip.ParseAddr(host); host == "" || err == nil && addr.IsUnspecified() {
 		host = "localhost"
 	}
-	return strings.TrimRight(cmp.Or(t.PublicURL, "http://"+net.JoinHostPort(host, port)), "/")
+	scheme := "http://"
+	if s.covers("admin") {
+		scheme = "https://"
+	}
+	return strings.TrimRight(cmp.Or(s.PublicURL, scheme+net.JoinHostPort(host, port)), "/")
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/telemetry"
 )
 
 // drainTimeout fits inside the 30 seconds that Kubernetes gives a pod.
@@ -38,10 +39,14 @@ type Server struct {
 	health   *health
 	failed   chan error
 
+	certificates *certificates
+	tracer       *telemetry.Tracer // nil where tracing is off
+	delay        time.Duration
+
 	// Shutdown drains the listeners together, then runs the closers, last first.
-	drains   []func(context.Context)
-	closers  []func()
-	shutdown sync.Once
+	drains            []func(context.Context)
+	closers           []func()
+	leaving, shutdown sync.Once
 }
 
 // Start checks the settings and begins to serve. The context bounds only the start.
@@ -64,12 +69,12 @@ func Open(ctx context.Context, settings Settings, log *slog.Logger) (*Server, er
 		return nil, badSetting("DATA_KEY", errors.New("required: give this command the settings of a replica that serves /v1"))
 	}
 	settings.Listeners, settings.AdminAddr = Listeners{HTTPAddr: Off, GRPCAddr: Off, OpsAddr: Off}, Off
-	settings.DecisionLog, settings.DecisionSample, settings.CacheSize = Off, Off, 0
+	settings.DecisionLog, settings.DecisionSample, settings.CacheSize, settings.TLS = Off, Off, 0, TLS{}
 	return build(ctx, &settings, log, time.Now)
 }
 
 func build(ctx context.Context, settings *Settings, log *slog.Logger, now func() time.Time) (*Server, error) {
-	s := &Server{log: log, now: now, metrics: newRegistry(), failed: make(chan error, 1)}
+	s := &Server{log: log, now: now, metrics: newRegistry(), failed: make(chan error, 1), delay: settings.ShutdownDelay}
 	if err := s.start(ctx, settings); err != nil {
 		s.Shutdown()
 		return nil, err
@@ -85,7 +90,16 @@ func (s *Server) start(ctx context.Context, settings *Settings) error {
 	if err := s.watchPack(ctx, settings); err != nil {
 		return err
 	}
-	if s.DB, err = settings.OpenCurrent(ctx); err != nil {
+	if err := s.watchCertificates(ctx, &settings.TLS); err != nil {
+		return err
+	}
+	if settings.OTLPURL != "" {
+		if s.tracer, err = telemetry.NewTracer(ctx, settings.OTLPURL, s.log); err != nil {
+			return badSetting("OTLP_URL", err)
+		}
+		s.closers = append(s.closers, s.tracer.Close)
+	}
+	if s.DB, err = settings.openCurrent(ctx, settings.poolOptions()); err != nil {
 		return err
 	}
 	s.closers = append(s.closers, s.DB.Close)
@@ -116,18 +130,25 @@ func (s *Server) Run(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
 		s.log.Info("shutting down")
+		s.leave()
+		time.Sleep(s.delay)
 		return nil
 	case err := <-s.failed:
 		return err
 	}
 }
 
+// leave has the probes say that the server is not ready.
+func (s *Server) leave() {
+	if s.health != nil {
+		s.leaving.Do(func() { close(s.health.draining) })
+	}
+}
+
 // Shutdown stops taking requests, lets those under way finish, and releases everything.
 func (s *Server) Shutdown() {
 	s.shutdown.Do(func() {
-		if s.health != nil {
-			close(s.health.draining)
-		}
+		s.leave()
 		ctx, cancel := context.WithTimeout(context.Background(), drainTimeout)
 		defer cancel()
 		var draining sync.WaitGroup

@@ -33,6 +33,7 @@ type Settings struct {
 	Listeners `embed:""`
 	Managing  `embed:""`
 	Tuning    `embed:""`
+	TLS       `embed:""`
 }
 
 // Database names Postern's database. Every command that needs one takes these flags.
@@ -56,6 +57,11 @@ type Tuning struct {
 	DecisionSample    string        `default:"auto" enum:"auto,on,off" help:"Whether to keep a sample of decisions in Postgres, for replay. With auto, only where --policy is database."`
 	DecisionTimeout   time.Duration `default:"2s" help:"How long a decision waits for the database and the signing keys."`
 	EvaluationTimeout time.Duration `default:"100ms" help:"How long one evaluation of the policy may run."`
+	DatabasePoolSize  int           `placeholder:"N" help:"The most connections in the pool: by default 4, or 10 with --admin-addr. One more listens for changes."`
+	StatementTimeout  time.Duration `default:"15s" help:"How long Postgres lets one statement of a transaction run."`
+	MaxInFlight       int           `default:"1024" help:"Decisions under way, past which more get UNAVAILABLE at once. Management calls have a bound of the same size."`
+	ShutdownDelay     time.Duration `default:"0s" help:"How long to go on serving after SIGTERM, while not ready, so that load balancers can turn away."`
+	OTLPURL           string        `name:"otlp-url" placeholder:"URL" help:"An OpenTelemetry collector's OTLP/HTTP address, which switches tracing on."`
 	LogLevel          slog.Level    `default:"info" help:"debug, info, warn or error."`
 }
 
@@ -70,6 +76,14 @@ func Defaults() Settings {
 
 func (s *Settings) listens() bool {
 	return s.HTTPAddr != Off || s.GRPCAddr != Off || s.AdminAddr != Off
+}
+
+func (s *Settings) poolOptions() postgres.Options {
+	size := 4
+	if s.AdminAddr != Off {
+		size = 10
+	}
+	return postgres.Options{PoolSize: cmp.Or(s.DatabasePoolSize, size), StatementTimeout: s.StatementTimeout, Traced: s.OTLPURL != ""}
 }
 
 // badSetting names a setting in both its spellings.
@@ -102,11 +116,15 @@ func (d *Database) url() (string, error) {
 
 // Open connects to the database, whatever the state of its schema.
 func (d *Database) Open(ctx context.Context) (*postgres.DB, error) {
+	return d.open(ctx, postgres.Options{})
+}
+
+func (d *Database) open(ctx context.Context, options postgres.Options) (*postgres.DB, error) {
 	url, err := d.url()
 	if err != nil {
 		return nil, err
 	}
-	db, err := postgres.Open(ctx, url)
+	db, err := postgres.Open(ctx, url, options)
 	if err != nil {
 		return nil, badSetting("DATABASE_URL", err)
 	}
@@ -115,7 +133,11 @@ func (d *Database) Open(ctx context.Context) (*postgres.DB, error) {
 
 // OpenCurrent is [Database.Open], but refuses a schema that is behind.
 func (d *Database) OpenCurrent(ctx context.Context) (*postgres.DB, error) {
-	db, err := d.Open(ctx)
+	return d.openCurrent(ctx, postgres.Options{})
+}
+
+func (d *Database) openCurrent(ctx context.Context, options postgres.Options) (*postgres.DB, error) {
+	db, err := d.open(ctx, options)
 	if err != nil {
 		return nil, err
 	}
@@ -171,12 +193,18 @@ func (s *Settings) check() (checked, error) {
 	f.unless(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
 	f.unless(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
 	f.unless(s.MaxStaleness == 0 || s.MaxStaleness >= 100*time.Millisecond, "MAX_STALENESS", "must be at least 100ms, or 0 to read Postgres every time")
+	f.unless(s.DatabasePoolSize >= 0 && s.DatabasePoolSize <= 1000, "DATABASE_POOL_SIZE", "must be from 1 to 1000")
+	f.unless(s.DatabasePoolSize == 0 || !strings.Contains(url, "pool_max_conns="), "DATABASE_POOL_SIZE", "the URL has pool_max_conns: keep one of the two")
+	f.unless(s.StatementTimeout >= time.Millisecond && s.StatementTimeout <= 24*time.Hour, "STATEMENT_TIMEOUT", "must be from 1ms to 24h, such as 15s")
+	f.unless(s.MaxInFlight > 0, "MAX_IN_FLIGHT", "must be more than zero, such as 1024")
+	f.unless(s.ShutdownDelay >= 0, "SHUTDOWN_DELAY", "cannot be negative")
+	s.TLS.check(&f)
 
 	listenURL := f.secret("DATABASE_LISTEN_URL", s.DatabaseListenURL, s.DatabaseListenURLFile)
 	if c.listenURL = cmp.Or(listenURL, url); listenURL != "" {
 		f.add("DATABASE_LISTEN_URL", postgres.CheckURL(listenURL))
 	}
-	c.managing = s.Managing.check(&f, c.issuers)
+	c.managing = s.checkManaging(&f, c.issuers)
 	return c, errors.Join(f...)
 }
 

@@ -63,3 +63,19 @@ func TestAFloodOfHeadersIsBroken(t *testing.T) {
 		t.Error("it was read")
 	}
 }
+
+// FuzzCheck holds our decoder against the generated one, wherever that reads the message.
+func FuzzCheck(f *testing.F) {
+	f.Add(encode(&auth.AttributeContext_HttpRequest{Method: "GET", Path: "/a", Host: "h", Body: "b", Headers: map[string]string{"authorization": "x"}}))
+	f.Add(encode(&auth.AttributeContext_HttpRequest{Path: "/a", HeaderMap: &core.HeaderMap{Headers: []*core.HeaderValue{{Key: "k", RawValue: []byte("v")}}}}))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var ours check
+		var theirs auth.CheckRequest
+		if ours.decode(data); ours.broken || proto.Unmarshal(data, &theirs) != nil {
+			return
+		}
+		if r, http := ours.request, theirs.GetAttributes().GetRequest().GetHttp(); r.Method != http.GetMethod() || r.Target != http.GetPath() || r.Host != http.GetHost() {
+			t.Fatalf("got %+v from %v", r, http)
+		}
+	})
+}

@@ -3,27 +3,31 @@ package envoy
 
 import (
 	"context"
+	"strings"
 
 	core "github.com/envoyproxy/go-control-plane/envoy/config/core/v3"
 	auth "github.com/envoyproxy/go-control-plane/envoy/service/auth/v3"
 	envoytype "github.com/envoyproxy/go-control-plane/envoy/type/v3"
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/genproto/googleapis/rpc/status"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/encoding"
 	"google.golang.org/grpc/encoding/proto"
+	grpcmetadata "google.golang.org/grpc/metadata"
 	"google.golang.org/protobuf/types/known/structpb"
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/platform/strictjson"
+	"github.com/postern/postern/internal/platform/telemetry"
 )
 
 // ServiceName is the name under which Envoy asks, and under which it checks our health.
 const ServiceName = "envoy.service.auth.v3.Authorization"
 
-// NewServer returns a gRPC server with the Authorization service on it.
-func NewServer(decider *decision.Decider, options ...grpc.ServerOption) *grpc.Server {
+// NewServer returns a gRPC server with the Authorization service on it. The tracer may be nil.
+func NewServer(decider *decision.Decider, tracer *telemetry.Tracer, options ...grpc.ServerOption) *grpc.Server {
 	server := grpc.NewServer(append(options,
 		grpc.ForceServerCodecV2(codec{encoding.GetCodecV2(proto.Name)}),
 		// Room past the limit on bodies, so that one over it gets a verdict and not a gRPC error.
@@ -38,10 +42,23 @@ func NewServer(decider *decision.Decider, options ...grpc.ServerOption) *grpc.Se
 			if err := decode(&c); err != nil {
 				return nil, err // The message never arrived, and gRPC has already said so.
 			}
+			if tracer != nil {
+				var span trace.Span
+				ctx, span = tracer.Start(ctx, ServiceName+"/Check", c.traceHeader(ctx))
+				defer span.End()
+			}
 			return c.answer(ctx, decider), nil
 		},
 	}}}, nil)
 	return server
+}
+
+// traceHeader prefers the call's own metadata, where Envoy puts the span of its check, to the headers of the request.
+func (c *check) traceHeader(ctx context.Context) func(string) string {
+	if grpcmetadata.ValueFromIncomingContext(ctx, "traceparent") == nil {
+		return c.headers.Get
+	}
+	return func(name string) string { return strings.Join(grpcmetadata.ValueFromIncomingContext(ctx, name), ",") }
 }
 
 // answer has no error to give: under failure_mode_allow, Envoy would let the request through.

@@ -17,7 +17,7 @@ func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 func open(t *testing.T) (*postgres.DB, pgtest.Conn) {
 	t.Helper()
 	url := pgtest.Migrated(t)
-	db := testkit.Must(postgres.Open(t.Context(), url))
+	db := testkit.Must(postgres.Open(t.Context(), url, postgres.Options{}))
 	t.Cleanup(db.Close)
 	return db, pgtest.Connect(t, url)
 }

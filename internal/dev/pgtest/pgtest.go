@@ -60,7 +60,7 @@ func migrate(ctx context.Context, c *cluster.Cluster) error {
 	if err != nil {
 		return err
 	}
-	db, err := postgres.Open(ctx, url)
+	db, err := postgres.Open(ctx, url, postgres.Options{})
 	if err != nil {
 		return err
 	}

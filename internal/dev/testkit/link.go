@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 )
 
 // Link carries TCP connections on loopback to one server, and fails on demand.
@@ -15,6 +16,7 @@ type Link struct {
 	conns  []net.Conn
 	cut    bool
 	silent atomic.Bool
+	delay  atomic.Int64
 }
 
 // NewLink forwards to the target until the test ends.
@@ -48,19 +50,22 @@ func (l *Link) join(near, far net.Conn) {
 	if l.conns = append(l.conns, near, far); l.cut {
 		l.closeAll()
 	}
-	go l.carry(near, far)
-	go l.carry(far, near)
+	var lost atomic.Bool
+	go l.carry(near, far, &lost)
+	go l.carry(far, near, &lost)
 }
 
-func (l *Link) carry(from, to net.Conn) {
+// carry swallows all that follows on a connection once it has swallowed anything, as a peer that has vanished does.
+func (l *Link) carry(from, to net.Conn, lost *atomic.Bool) {
 	for buffer := make([]byte, 32<<10); ; {
 		n, err := from.Read(buffer)
-		if l.silent.Load() {
-			if err != nil {
+		if l.silent.Load() || lost.Load() {
+			if lost.Store(true); err != nil {
 				return
 			}
 			continue
 		}
+		time.Sleep(time.Duration(l.delay.Load()))
 		if _, failed := to.Write(buffer[:n]); err != nil || failed != nil {
 			to.Close()
 			return
@@ -79,6 +84,16 @@ func (l *Link) Cut(cut bool) {
 
 // BlackHole swallows everything from now on, and closes nothing.
 func (l *Link) BlackHole() { l.silent.Store(true) }
+
+// Delay holds up all that passes, in each direction.
+func (l *Link) Delay(d time.Duration) { l.delay.Store(int64(d)) }
+
+// Heal ends every fault. A connection that was swallowed stays so.
+func (l *Link) Heal() {
+	l.Cut(false)
+	l.Delay(0)
+	l.silent.Store(false)
+}
 
 func (l *Link) closeAll() {
 	for _, conn := range l.conns {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,6 +23,8 @@ import (
 // nameSpace turns a name into the id of a business that the file gives none. It is how a
 // repeated import finds that business again, whatever it is called by then, so it can never change.
 var nameSpace = uuid.MustParse("5d1f0a52-7c3e-4b8a-9f64-2e8b6c1d7a90")
+
+var subForm = regexp.MustCompile(`^(\S+\|\S.*|\S+@clients)$`)
 
 // company is the rows of one business.
 type company struct {
@@ -82,12 +85,17 @@ func gather(rows []Row, pack *policy.Pack, r *Report) []*company {
 	return all
 }
 
+func tidyName(name string) string { return norm.NFC.String(strings.Join(strings.Fields(name), " ")) }
+
 func fold(name string) string { return cases.Fold().String(name) }
 
 func companyOf(row *Row, pack *policy.Pack) (*company, error) {
 	c := &company{line: row.Line, plan: row.Cells[plan], byName: row.Cells[businessID] == ""}
 	var badName, badID error
-	c.name, badName = manage.Name("the business", norm.NFC.String(strings.Join(strings.Fields(row.Cells[businessName]), " ")))
+	c.name, badName = manage.Name("the business", tidyName(row.Cells[businessName]))
+	if c.byName && slices.Contains([]string{"NULL", `\N`, "#N/A"}, c.name) {
+		badName = fmt.Errorf("the business is %s, which an export writes for none", c.name)
+	}
 	if c.byName {
 		c.id = uuid.NewSHA1(nameSpace, []byte(fold(c.name))).String()
 	} else if id, err := uuid.Parse(row.Cells[businessID]); err == nil && id != uuid.Nil {
@@ -118,7 +126,7 @@ func personOf(row *Row, pack *policy.Pack) (person, error) {
 		badEmail = fmt.Errorf("the email %.80q: %w", row.Cells[email], badEmail)
 	}
 	// The form is asked for here, and not in /v1, to catch a column of the app's own ids.
-	if !authn.ValidAuth0ID(p.auth0ID) || !strings.Contains(p.auth0ID, "|") && !strings.HasSuffix(p.auth0ID, "@clients") {
+	if !authn.ValidAuth0ID(p.auth0ID) || !subForm.MatchString(p.auth0ID) {
 		badID = fmt.Errorf("the Auth0 id %.80q is not the `sub` of a token, such as auth0|64f1c2", p.auth0ID)
 	}
 	if p.role != "" {

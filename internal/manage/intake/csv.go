@@ -20,9 +20,12 @@ type header struct {
 	cells     []string
 	columns   map[field]int
 	repeated  string
+	// openQuotes counts the lines whose quote ran on below them.
+	openQuotes int
 }
 
 func newHeader(line int, separator rune, cells []string) *header {
+	cells = trimmed(cells)
 	h := &header{line: line, separator: separator, cells: cells, columns: map[field]int{}}
 	for i, cell := range cells {
 		if f, known := byHeader[bare(cell)]; known {
@@ -62,7 +65,8 @@ func findHeader(text string) (*header, string, error) {
 		}
 	}
 	if nearest.line > 0 {
-		return nil, "", fmt.Errorf("line %d: the header has no column for the %s", nearest.line, strings.Join(nearest.missing(), " or the "))
+		return nil, "", fmt.Errorf("line %d: the header has no column for the %s: it needs business, email and auth0_id, on one line",
+			nearest.line, strings.Join(nearest.missing(), " or the "))
 	}
 	return nil, "", errors.New("there is no header: begin with the line `business,email,auth0_id,role`")
 }
@@ -73,7 +77,7 @@ func newReader(text string, separator rune) *csv.Reader {
 	return r
 }
 
-var spaceByQuote = regexp.MustCompile(`(^|[,;\t]) +(")|(") +([,;\t]|$)`)
+var spaceByQuote = regexp.MustCompile(`(^|[,;\t])\p{Zs}+(")|(")\p{Zs}+([,;\t]|$)`)
 
 // splitLeniently reads one line that may have spaces around its quotes, or a quote inside a cell. It gives nil for an open quote.
 func splitLeniently(line string, separator rune) []string {
@@ -103,43 +107,81 @@ func (s *Sheet) readCSV(text string) error {
 	}
 	s.noteIgnored(ignored)
 
-	for r := newReader(body, h.separator); !s.full(); {
-		began := r.InputOffset()
-		cells, err := r.Read()
-		if errors.Is(err, io.EOF) {
+	for above := h.line; !s.full(); {
+		taken := s.readRows(h, above, body)
+		if taken == len(body) {
 			return nil
 		}
-		bad, failed := errors.AsType[*csv.ParseError](err)
-		if !failed {
-			line, _ := r.FieldPos(0)
-			s.takeCells(h, h.line+line, cells)
-		} else if cells = splitLeniently(strings.Trim(body[began:r.InputOffset()], "\n"), h.separator); cells != nil && bad.StartLine == bad.Line {
-			s.takeCells(h, h.line+bad.Line, cells)
-		} else {
-			s.Faults.add(h.line+bad.StartLine, `a quote is not closed: put a cell between two quotes, and write one inside it as ""`)
-		}
+		above, body = above+strings.Count(body[:taken], "\n"), body[taken:]
 	}
 	return errTooManyRows
 }
 
-func (s *Sheet) takeCells(h *header, line int, cells []string) {
+// mostOpenQuotes bounds the times that the rest of a file is read in search of a closing quote.
+const mostOpenQuotes = 100
+
+// readRows returns how many bytes it took. It stops after a line whose quotes are wrong, so that those below are read afresh.
+func (s *Sheet) readRows(h *header, above int, body string) int {
+	for r := newReader(body, h.separator); !s.full(); {
+		began := int(r.InputOffset())
+		cells, err := r.Read()
+		if errors.Is(err, io.EOF) {
+			return len(body)
+		} else if err == nil {
+			line, _ := r.FieldPos(0)
+			s.takeCells(h, above+line, cells)
+			continue
+		}
+		rest := strings.TrimLeft(body[began:], "\n")
+		line, after, _ := strings.Cut(rest, "\n")
+		number := above + 1 + strings.Count(body[:len(body)-len(rest)], "\n")
+		if cells = splitLeniently(line, h.separator); cells != nil {
+			s.takeCells(h, number, cells)
+		} else {
+			s.Faults.add(number, `a quote is not closed: put a cell between two quotes, and write one inside it as ""`)
+		}
+		if int(r.InputOffset()) > len(body)-len(after) {
+			if h.openQuotes++; h.openQuotes == mostOpenQuotes {
+				s.Faults.add(number, "the lines below this were not read")
+				return len(body)
+			}
+		}
+		return len(body) - len(after)
+	}
+	return 0
+}
+
+// trimmed tidies each cell, and drops the empty ones at the end.
+func trimmed(cells []string) []string {
 	for i := range cells {
 		cells[i] = tidy(cells[i])
 	}
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
+	return cells
+}
+
+// swallowed is a cell that has run on from a stray quote, over what was meant as further rows.
+var swallowed = regexp.MustCompile(`(?s)\n.*(@.*\||\|.*@)`)
+
+func (s *Sheet) takeCells(h *header, line int, cells []string) {
+	cells = trimmed(cells)
 	row := Row{Line: line}
 	for f, i := range h.columns {
 		if i < len(cells) {
 			row.Cells[f] = cells[i]
 		}
 	}
-	isHeader := !slices.ContainsFunc(required, func(f field) bool { return bare(row.Cells[f]) != bare(h.cells[h.columns[f]]) })
+	broken := func(cell string) bool { return strings.Contains(cell, "\n") }
 	switch {
+	case len(cells) == 0:
+	case slices.EqualFunc(cells, h.cells, func(a, b string) bool { return bare(a) == bare(b) }): // Joined exports repeat their header.
 	case len(cells) > len(h.cells):
-		s.Faults.add(line, "it has %d cells, and the header %d: a cell with %q in it needs quotes", len(cells), len(h.cells), h.separator)
-	case len(cells) > 0 && !isHeader: // Joined exports repeat theirs.
+		s.Faults.add(line, "it has %d cells, and the header names %d: a cell with %q in it needs quotes", len(cells), len(h.cells), h.separator)
+	case slices.ContainsFunc(row.Cells[:], broken) || slices.ContainsFunc(cells, func(cell string) bool { return broken(cell) && swallowed.MatchString(cell) }):
+		s.Faults.add(line, "a cell runs on over the lines below: look for a stray quote")
+	default:
 		s.Rows = append(s.Rows, row)
 	}
 }

@@ -17,7 +17,7 @@ import (
 
 // misread is how other scripts and code pages look in Windows-1252: a run of accented letters, a sign
 // that stands for a letter, a capital with an accent inside a word, or UTF-8's own pairs.
-var misread = regexp.MustCompile(`[^\x00-\x7f]{3}|[ÂÃ][\x{a0}-\x{bf}]|[¢£¤¥¦¨¬¯±³µ¶¸¹¼½¾¿×÷ƒ„†‡ˆ‰‹›˜‚]\pL|\pL[¢£¤¥¦¨¬¯±³µ¶¸¹¼½¾¿×÷ƒ„†‡ˆ‰‹›˜‚]|\p{Ll}[À-ÞŽŸŠŒ]`)
+var misread = regexp.MustCompile(`[^\x00-\x7f]{3}|[ÂÃ][\x{a0}-\x{bf}]|[¢£¤¥¦¨¬¯±³µ¶¸¹¼½¾¿×÷ƒ†‡ˆ‰‹›˜]\pL|\pL[¢£¤¥¦¨¬¯±³µ¶¸¹¼½¾¿×÷ƒ„†‡ˆ‰‹›˜‚]|\p{Ll}[À-ÞŽŸŠŒ]`)
 
 // decode takes a file that is not Unicode for Windows-1252 only where it reads well that way, and then says so.
 func (s *Sheet) decode(raw []byte, name string) (string, error) {
@@ -28,6 +28,9 @@ func (s *Sheet) decode(raw []byte, name string) (string, error) {
 		chosen, err := htmlindex.Get(name)
 		if err != nil {
 			return "", fmt.Errorf("--encoding: %.40q is not known: write one such as windows-1250, windows-1251, macintosh or shift_jis", name)
+		}
+		if utf8.Valid(raw) && !bytes.ContainsRune(raw, 0) && bytes.ContainsFunc(raw, func(r rune) bool { return r > unicode.MaxASCII }) {
+			return textfile.Decode(raw) // No code page gives valid UTF-8 by chance.
 		}
 		text, err := textfile.DecodeAs(raw, chosen)
 		if bad, ok := errors.AsType[textfile.NotText](err); ok {

@@ -26,6 +26,14 @@ type Report struct {
 	// RowsKept needed no change, or were left as Postern has them.
 	RowsKept      int
 	Faults, Notes Remarks
+	// IDs has every business of the file, so that the app can learn those that were derived.
+	IDs []NamedID
+}
+
+// NamedID is a business's name in the file, and its id.
+type NamedID struct {
+	Business string `json:"business"`
+	ID       string `json:"business_id"`
 }
 
 // Import is one run.
@@ -128,7 +136,7 @@ func (im *Import) judge(ctx context.Context, companies []*company) (founded, gro
 		}
 	}
 	for _, c := range companies {
-		switch {
+		switch r.IDs = append(r.IDs, NamedID{c.name, c.id}); {
 		case c.Deleted:
 			r.Notes.add(c.line, "%q was deleted, and is not brought back: to make it anew, give it a new business id", c.name)
 			r.RowsKept += len(c.people)

@@ -2,7 +2,6 @@ package intake
 
 import (
 	"context"
-	"slices"
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
@@ -26,10 +25,24 @@ func (c *company) judgeNew(pack *policy.Pack, r *Report) {
 		}
 		only.role = pack.OwnerRole
 	}
-	if !slices.ContainsFunc(c.people, func(p person) bool { return p.role == pack.OwnerRole }) {
-		r.Faults.add(c.line, "%q has no owner: give one of its %d people the role %s", c.name, len(c.people), pack.OwnerRole)
+	switch owners := ownersAmong(c.people, pack); {
+	case owners == 0:
+		r.Faults.add(c.line, "%q has no owner: if its %d people are one business, give one the role %s; if not, give each business its id", c.name, len(c.people), pack.OwnerRole)
+	case owners > 1 && c.byName:
+		r.Faults.add(c.line, "%q has %d owners, and may be several businesses of one name: give each business its id. For one, %s will do", c.name, owners, c.id)
+	case c.Namesake != "":
+		r.Notes.add(c.line, "another business named %q is here already, with the id %s", c.name, c.Namesake)
 	}
 	checkSeats(c.people, pack.Plans[pack.PlanName(c.plan)].Seats, nil, r)
+}
+
+func ownersAmong(people []person, pack *policy.Pack) (n int) {
+	for _, p := range people {
+		if p.role == pack.OwnerRole {
+			n++
+		}
+	}
+	return n
 }
 
 // standing is what a business has had to do with one person.
@@ -74,10 +87,15 @@ func (c *company) newcomers(pack *policy.Pack, r *Report) (joining []person) {
 
 // judgeGrowth checks that the newcomers belong in this business, and that it has seats for them.
 func (c *company) judgeGrowth(ctx context.Context, op *manage.Op, joining []person, r *Report) error {
-	if c.byName && len(joining) == len(c.people) && slices.ContainsFunc(joining, func(p person) bool { return p.role == op.Pack.OwnerRole }) {
-		r.Faults.add(c.line, "a business named %q is here already, with other people: to add to it, give the business id %s; for another, give a new one", c.name, c.id)
+	switch {
+	case tidyName(c.StoredName) != c.name:
+		r.Faults.add(c.line, "the business %s is named %q: to add to it, give that name and that id; for another business, give a new id", c.id, c.StoredName)
+		return nil
+	case c.byName && ownersAmong(joining, op.Pack) > 0:
+		r.Faults.add(c.line, "a business named %q is here already, with another owner: to add to it, give the business id %s; for another, give a new one", c.name, c.id)
 		return nil
 	}
+	r.Notes.add(c.line, "%d more for %q (%s), which is here already", len(joining), c.name, c.id)
 	seats, err := seat.Count(ctx, op)
 	limits, used := map[string]int{}, map[string]int{}
 	for name, use := range seats {

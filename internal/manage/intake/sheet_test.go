@@ -86,10 +86,13 @@ func TestUnreadableFilesAndLines(t *testing.T) {
 		"PK\x03\x04":                       "save the sheet as CSV",
 		`[{"business": "A"}]`:              "one object on each line",
 		head + strings.Repeat("x", 2<<20):  "line 2 is longer than the limit",
-		"T\n" + head + "\nA, Inc,a@b.co,x": "line 4: it has 4 cells, and the header 3",
-		head + "A,b,c\n\"A,b,c\nB,b,c\n":   "line 3: a quote is not closed",
-		"{}\n{\"email\": 1}\n{":            "line 2: the email must be a string line 3: this is not one JSON object",
-		`{"sub": "a", "auth0_id": "b"}`:    "line 1: it gives the Auth0 id twice",
+		"T\n" + head + "\nA, Inc,a@b.co,x": "line 4: it has 4 cells, and the header names 3",
+		"email,sub,business,\na@b.co,x,Smith, Jones":                      "line 2: it has 4 cells",
+		"business,email,sub,notes\nA,a@b.co,a|1,\"big\nB,b@b.co,a|2,27\"": "line 2: a cell runs on",
+		head + "\"A,b,c\n\nB,b,c,d\n":                                     "line 4: it has 4 cells",
+		head + "A,b,c\n\"A,b,c\nB,b,c\n":                                  "line 3: a quote is not closed",
+		"{}\n{\"email\": 1}\n{":                                           "line 2: the email must be a string line 3: this is not one JSON object",
+		`{"sub": "a", "auth0_id": "b"}`:                                   "line 1: it gives the Auth0 id twice",
 	} {
 		sheet, err := Read(strings.NewReader(content), "")
 		if err == nil {

@@ -159,6 +159,9 @@ func (s *Service) reconcile(ctx context.Context, op *manage.Op, id string) error
 		if _, err := op.Exec(ctx, `update postern.keyring_holders set revoked = true where holder_id = $1`, id); err != nil {
 			return err
 		}
+		if err := noteOwed(ctx, op, k.Version, true); err != nil {
+			return err
+		}
 		if k.Mode == format.Private {
 			return s.Notices.Alert(ctx, op, notice.RotationRequired, notice.Facts{})
 		}

@@ -80,7 +80,8 @@ type keyring struct {
 
 // find returns nil where the business has no keyring.
 func find(ctx context.Context, op *manage.Op) (*keyring, error) {
-	return postgres.One[keyring](ctx, op.Tx, `select * from postern.keyrings`)
+	return postgres.One[keyring](ctx, op.Tx, `
+		select business_id, mode, namespace, levels, seq, version, min_version, key_id, sealed_seed, rotate_every_days, rotated_at from postern.keyrings`)
 }
 
 // load is find for a call that needs a keyring, of one mode if that is given.

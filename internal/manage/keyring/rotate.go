@@ -126,6 +126,9 @@ func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rota
 	if err == nil {
 		err = setHolders(ctx, op, recipients, true)
 	}
+	if err == nil {
+		err = noteOwed(ctx, op, k.Version, false)
+	}
 	if err != nil {
 		return err
 	}
@@ -169,6 +172,9 @@ func (s *Service) Sweep(ctx context.Context) error {
 func (s *Service) workTend(ctx context.Context, job jobs.Job[string]) error {
 	mode, err := manage.Read(ctx, s.Gate, manage.System(), job.Payload, manage.Need{}, func(op *manage.Op) (format.Mode, error) {
 		now, err := status(ctx, op)
+		if err == nil {
+			err = noteOwed(ctx, op, now.Version, now.RotationRequired)
+		}
 		if now.RotationRequired && now.Mode == format.Private {
 			err = cmp.Or(err, s.Notices.Alert(ctx, op, notice.RotationRequired, notice.Facts{}))
 		}

@@ -4,9 +4,12 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -15,7 +18,11 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-const connectTimeout = 5 * time.Second
+const (
+	connectTimeout = 5 * time.Second
+	tenantRole     = "postern_tenant"
+	deciderRole    = "postern_decider"
+)
 
 // ErrBadURL stands in for the driver's message, which can quote a password.
 var ErrBadURL = errors.New("not a Postgres URL: write postgres://user:password@host:5432/database, " +
@@ -25,24 +32,43 @@ var ErrBadURL = errors.New("not a Postgres URL: write postgres://user:password@h
 type DB struct {
 	pool  *pgxpool.Pool
 	trips tripCounter
+	// role is the one that every transaction takes.
+	role             string
+	statementTimeout string
+}
+
+// Options have defaults that suit a command.
+type Options struct {
+	// PoolSize gives way to pool_max_conns in the URL.
+	PoolSize         int
+	StatementTimeout time.Duration
+	// Traced has each query make a span, where its context has one.
+	Traced bool
 }
 
 // Open connects, and fails if the database does not answer.
-func Open(ctx context.Context, url string) (*DB, error) {
+func Open(ctx context.Context, url string, o Options) (*DB, error) {
 	config, err := parseURL(url)
 	if err != nil {
 		return nil, err
 	}
+	if !strings.Contains(url, "pool_max_conns=") {
+		config.MaxConns = int32(cmp.Or(o.PoolSize, 4))
+	}
 	// A pooler can hand us a session that listens. The driver would keep its notifications for ever.
 	config.ConnConfig.OnNotification = func(*pgconn.PgConn, *pgconn.Notification) {}
-	db := &DB{}
-	config.ConnConfig.Tracer = &db.trips
+	db := &DB{statementTimeout: strconv.FormatInt(cmp.Or(o.StatementTimeout, 15*time.Second).Milliseconds(), 10)}
+	if config.ConnConfig.Tracer = &db.trips; o.Traced {
+		config.ConnConfig.Tracer = spanMaker{&db.trips}
+	}
 	if db.pool, err = pgxpool.NewWithConfig(ctx, config); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*config.ConnConfig.ConnectTimeout)
 	defer cancel()
-	if err := db.Ping(ctx); err != nil {
+	err = db.pool.QueryRow(ctx, `select coalesce(max(rolname::text), $1) from pg_roles
+		where rolname in ($1, $2) and pg_has_role(oid, 'member')`, tenantRole, deciderRole).Scan(&db.role) // The greater name has the greater rights.
+	if err != nil {
 		db.Close()
 		return nil, fmt.Errorf("the database does not answer: %w", err)
 	}
@@ -57,6 +83,8 @@ func parseURL(url string) (*pgxpool.Config, error) {
 	conn := config.ConnConfig
 	// Named prepared statements do not survive a pooler in transaction mode.
 	conn.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	// A standby may lag, and would then allow what was revoked. Of several hosts, this picks the primary.
+	conn.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsPrimary
 	if conn.ConnectTimeout == 0 {
 		conn.ConnectTimeout = connectTimeout
 	}
@@ -74,6 +102,9 @@ func parseURL(url string) (*pgxpool.Config, error) {
 
 // Close waits for open transactions, then closes every connection.
 func (db *DB) Close() { db.pool.Close() }
+
+// OnlyDecides reports whether the user has no more than the role postern_decider.
+func (db *DB) OnlyDecides() bool { return db.role == deciderRole }
 
 // Ping makes one round trip.
 func (db *DB) Ping(ctx context.Context) error { return db.pool.Ping(ctx) }

@@ -91,9 +91,11 @@ func (db *DB) BusinessesNamed(ctx context.Context, part string, skip int64, most
 
 // Likeness is what is known of a business's id, and of its name.
 type Likeness struct {
-	ID               string
-	Present, Deleted bool
-	Namesake         string // the id of a business with that name, if there is one
+	ID         string
+	Present    bool
+	StoredName string
+	Deleted    bool
+	Namesake   string // the id of a business with that name, if there is one
 }
 
 // BusinessesLike takes ids, and a name for each.
@@ -104,6 +106,12 @@ func (db *DB) BusinessesLike(ctx context.Context, ids, names []string) ([]Likene
 // BusinessesWithKeyrings lists them all, for the daily sweep.
 func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]string, error) {
 	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_with_keyrings()")
+}
+
+// RotationsOwed counts the keyrings that wait for a rotation, and says since when the first has.
+func (db *DB) RotationsOwed(ctx context.Context) (keyrings int, since *time.Time, err error) {
+	err = db.pool.QueryRow(ctx, "select * from postern.rotations_owed()").Scan(&keyrings, &since)
+	return keyrings, since, err
 }
 
 // AuditChainAfter gives the id of the next audit chain, or none after the last.

@@ -111,7 +111,7 @@ func (db *DB) schemaVersion(ctx context.Context) (int64, error) {
 		err = db.pool.QueryRow(ctx, "select coalesce(max(version_id), 0) from postern.schema_versions").Scan(&version)
 	}
 	if err != nil {
-		return 0, fmt.Errorf("reading the schema version (the user must be a member of postern_tenant): %w", err)
+		return 0, fmt.Errorf("reading the schema version (the user must be a member of postern_tenant or postern_decider): %w", err)
 	}
 	return version, nil
 }

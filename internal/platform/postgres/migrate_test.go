@@ -70,7 +70,7 @@ func TestASchemaThatIsAheadIsServed(t *testing.T) {
 func TestAnErrorNeverQuotesThePassword(t *testing.T) {
 	t.Parallel()
 	for _, url := range []string{"postgres://u:hunter2%zz@127.0.0.1:1/d", "postgres://u:hunter2@127.0.0.1:1/d", "password=hunter2 port=x"} {
-		if _, err := postgres.Open(t.Context(), url); err == nil || strings.Contains(err.Error(), "hunter2") {
+		if _, err := postgres.Open(t.Context(), url, postgres.Options{}); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got %v", err)
 		}
 	}

@@ -49,7 +49,7 @@ func (w within) query(ctx context.Context, sql string, args []any, read func(pgx
 		return errNoBusiness
 	}
 	// A batch is one implicit transaction, so the local settings last through it and no longer.
-	first := Statement(enterScope+","+followIndexes, w.business, "", "system")
+	first := Statement(enterScope+","+followIndexes, w.db.entering(systemIn(w.business))...)
 	return w.db.pool.SendBatch(ctx, batchOf(first, sql, args, read)).Close()
 }
 

@@ -8,6 +8,7 @@ import (
 
 // A Span is one transaction that visits many businesses, each in turn and under its own seal.
 type Span struct {
+	db     *DB
 	tx     pgx.Tx
 	queued pgx.Batch
 }
@@ -22,7 +23,7 @@ func (db *DB) Span(ctx context.Context, fn func(*Span) error) error {
 	}
 	defer conn.Close(ctx)
 	return pgx.BeginTxFunc(ctx, conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, func(tx pgx.Tx) error {
-		s := &Span{tx: tx}
+		s := &Span{db: db, tx: tx}
 		// The tables grow inside the transaction, so each statement is planned once, for any size.
 		s.Queue(Operators, Statement("select set_config('plan_cache_mode', 'force_generic_plan', true),"+followIndexes))
 		if err := fn(s); err != nil {
@@ -34,7 +35,7 @@ func (db *DB) Span(ctx context.Context, fn func(*Span) error) error {
 
 // Queue adds statements for one business. They run at the next [Span.Flush].
 func (s *Span) Queue(business string, statements ...*Queued) {
-	s.queued.Queue(enterScope, business, "", "system")
+	s.queued.Queue(enterScope, s.db.entering(systemIn(business))...)
 	s.queued.QueuedQueries = append(s.queued.QueuedQueries, statements...)
 }
 
@@ -58,5 +59,5 @@ func (s *Span) Flush(ctx context.Context) error {
 // In returns the transaction as one business sees it, until the next call on the span.
 func (s *Span) In(ctx context.Context, business string) (*Tx, error) {
 	s.Queue(business)
-	return &Tx{tx: s.tx, scope: Scope{BusinessID: business, AuthType: "system"}}, s.Flush(ctx)
+	return &Tx{tx: s.tx, scope: systemIn(business)}, s.Flush(ctx)
 }

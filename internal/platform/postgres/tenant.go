@@ -29,12 +29,19 @@ type Tx struct {
 // Every setting is local, so nothing stays on a pooled connection. Taking the
 // tenant role is what binds a superuser to row-level security.
 const enterScope = `select
-	set_config('role', 'postern_tenant', true),
+	set_config('role', $4, true),
 	set_config('app.current_business_id', $1, true),
 	set_config('app.current_user_id', $2, true),
 	set_config('app.auth_type', $3, true),
-	set_config('statement_timeout', '15s', true),
+	set_config('statement_timeout', $5, true),
 	set_config('idle_in_transaction_session_timeout', '30s', true)`
+
+func (db *DB) entering(scope Scope) []any {
+	return []any{scope.BusinessID, scope.UserID, scope.AuthType, db.role, db.statementTimeout}
+}
+
+// systemIn is the scope of what Postern does by itself.
+func systemIn(business string) Scope { return Scope{BusinessID: business, AuthType: "system"} }
 
 // Tenant runs fn in a transaction confined to the scope's business. It commits
 // if fn returns nil, and rolls back on an error or a panic.
@@ -46,7 +53,7 @@ func (db *DB) Tenant(ctx context.Context, scope Scope, fn func(*Tx) error) error
 	// whatever the database's default isolation level is.
 	options := pgx.TxOptions{IsoLevel: pgx.ReadCommitted}
 	return pgx.BeginTxFunc(ctx, db.pool, options, func(tx pgx.Tx) error {
-		if _, err := tx.Exec(ctx, enterScope, scope.BusinessID, scope.UserID, scope.AuthType); err != nil {
+		if _, err := tx.Exec(ctx, enterScope, db.entering(scope)...); err != nil {
 			return fmt.Errorf("entering the business: %w", err)
 		}
 		return fn(&Tx{tx: tx, scope: scope})
@@ -112,7 +119,7 @@ func IsBadValue(err error) bool {
 
 // Shared runs fn on the rows that belong to no business.
 func (db *DB) Shared(ctx context.Context, fn func(*Tx) error) error {
-	return db.Tenant(ctx, Scope{BusinessID: Operators, AuthType: "system"}, fn)
+	return db.Tenant(ctx, systemIn(Operators), fn)
 }
 
 // Queued is one statement of a [Batch].

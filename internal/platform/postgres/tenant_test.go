@@ -100,10 +100,40 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
 	want := []string{
 		"audit_chain_after", "businesses_after", "businesses_due", "businesses_like", "businesses_named", "businesses_with_keyrings", "ensure_user", "lookup_api_key", "lookup_auth0_id",
-		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used", "names_in_use",
+		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used", "names_in_use", "rotations_owed",
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("the functions that see past a business are %v, want %v", got, want)
+	}
+}
+
+// A right with no policy sees no rows, and says nothing.
+func TestEveryRightHasAPolicy(t *testing.T) {
+	t.Parallel()
+	db := pgtest.Connect(t, pgtest.Migrated(t))
+	blind := func() []string {
+		return pgtest.Column[string](db, `
+			select rolname || ' on ' || relname from pg_roles r, pg_class c
+			where rolname in ('postern_tenant', 'postern_decider', 'postern_lookup') and relrowsecurity and has_any_column_privilege(r.oid, c.oid, 'select')
+				and not exists (select from pg_policy where polrelid = c.oid and polpermissive and r.oid = any(polroles))`)
+	}
+	if got := blind(); len(got) > 0 {
+		t.Errorf("there is no policy for %v", got)
+	}
+	if db.Run("drop policy lookup on postern.keyrings"); len(blind()) != 1 {
+		t.Errorf("with one dropped, it finds %v", blind())
+	}
+}
+
+func TestWhatADeciderMayChange(t *testing.T) {
+	t.Parallel()
+	got := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `
+		select relname::text from pg_class where relnamespace::regnamespace::text like 'postern%' and relkind = 'r'
+			and (has_any_column_privilege('postern_decider', oid, 'insert, update') or has_table_privilege('postern_decider', oid, 'delete, truncate'))
+		union all select proname from pg_proc where prosecdef and provolatile = 'v' and has_function_privilege('postern_decider', oid, 'execute') order by 1`)
+	want := []string{"audit_entries", "decision_counts", "decision_samples", "mark_keys_used", "policy_disagreements", "policy_replicas", "policy_shadows"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
@@ -119,7 +149,7 @@ func ownedBy(t *testing.T, superURL string) string {
 
 func open(t *testing.T, url string) *postgres.DB {
 	t.Helper()
-	db := testkit.Must(postgres.Open(t.Context(), url))
+	db := testkit.Must(postgres.Open(t.Context(), url, postgres.Options{}))
 	t.Cleanup(db.Close)
 	return db
 }

@@ -1,0 +1,49 @@
+package keyring
+
+import (
+	"context"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/postern/postern/internal/manage"
+)
+
+const measureEvery = 10 * time.Second
+
+// noteOwed keeps the time since which a rotation of one version has been owed. It serves only the metrics.
+func noteOwed(ctx context.Context, op *manage.Op, version uint32, owed bool) error {
+	_, err := op.Exec(ctx, `update postern.keyrings set owed_since = case when $2 then $3::timestamptz end
+		where version = $1 and (owed_since is not null) <> $2`, version, owed, op.Now)
+	return err
+}
+
+// Measure registers the metrics of rotations that are owed, and returns the loop that keeps them.
+func (s *Service) Measure(metrics prometheus.Registerer, now func() time.Time) func(context.Context) {
+	with := promauto.With(metrics)
+	owing := with.NewGauge(prometheus.GaugeOpts{Name: "postern_keyring_rotations_owed", Help: "Keyrings that wait for a rotation."})
+	longest := with.NewGauge(prometheus.GaugeOpts{Name: "postern_keyring_rotation_owed_seconds", Help: "How long the first of them has waited."})
+	measure := func(ctx context.Context) {
+		ctx, cancel := context.WithTimeout(ctx, measureEvery)
+		defer cancel()
+		count, since, err := s.DB.RotationsOwed(ctx)
+		if err != nil {
+			return // The last figures stand. An outage has its own alert.
+		}
+		if owing.Set(float64(count)); since == nil {
+			longest.Set(0)
+		} else {
+			longest.Set(now().Sub(*since).Seconds())
+		}
+	}
+	return func(ctx context.Context) {
+		for ctx.Err() == nil {
+			measure(ctx)
+			select {
+			case <-ctx.Done():
+			case <-time.After(measureEvery):
+			}
+		}
+	}
+}

@@ -1,0 +1,134 @@
+package server
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"log/slog"
+	"os"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+)
+
+const certificatePoll = time.Second
+
+// TLS holds the settings that encrypt the listeners.
+type TLS struct {
+	TLSCertFile     string   `name:"tls-cert-file" placeholder:"FILE" help:"A PEM certificate and its chain, which switches TLS on. It is read again when it changes, as are the next two."`
+	TLSKeyFile      string   `name:"tls-key-file" placeholder:"FILE" help:"Its private key."`
+	TLSClientCAFile string   `name:"tls-client-ca-file" placeholder:"FILE" help:"The authorities that callers' certificates must be from, which switches mutual TLS on."`
+	TLSListeners    []string `name:"tls-listeners" default:"http,grpc,admin,ops" enum:"http,grpc,admin,ops" help:"The listeners that speak TLS."`
+	MTLSListeners   []string `name:"mtls-listeners" default:"http,grpc,admin,ops" enum:"http,grpc,admin,ops" help:"Those of them that require a caller's certificate."`
+}
+
+func (t *TLS) check(f *faults) {
+	f.unless(t.TLSCertFile != "" || t.TLSKeyFile == "" && t.TLSClientCAFile == "", "TLS_CERT_FILE", "required with POSTERN_TLS_KEY_FILE and POSTERN_TLS_CLIENT_CA_FILE")
+	f.unless(t.TLSCertFile == "" || t.TLSKeyFile != "", "TLS_KEY_FILE", "required with POSTERN_TLS_CERT_FILE")
+	f.unless(t.TLSCertFile == "" || len(t.TLSListeners) > 0, "TLS_LISTENERS", "list at least one, or leave the certificate out")
+	f.unless(t.TLSClientCAFile == "" || slices.ContainsFunc(t.MTLSListeners, t.covers), "MTLS_LISTENERS", "list at least one that speaks TLS, or leave the authorities out")
+}
+
+func (t *TLS) covers(listener string) bool {
+	return t.TLSCertFile != "" && slices.Contains(t.TLSListeners, listener)
+}
+
+// certificates are the latest that were whole.
+type certificates struct {
+	settings *TLS
+	current  atomic.Pointer[material]
+	failing  prometheus.Gauge
+	log      *slog.Logger
+}
+
+type material struct {
+	files   [3]string
+	own     tls.Certificate
+	callers *x509.CertPool
+}
+
+// watchCertificates does nothing where TLS is off.
+func (s *Server) watchCertificates(ctx context.Context, settings *TLS) error {
+	s.certificates = &certificates{settings: settings, log: s.log}
+	if settings.TLSCertFile == "" {
+		return nil
+	}
+	c, with := s.certificates, promauto.With(s.metrics)
+	if err := c.load(); err != nil {
+		return err
+	}
+	c.failing = with.NewGauge(prometheus.GaugeOpts{Name: "postern_tls_load_failing", Help: "1 while the TLS files do not load, and earlier ones serve."})
+	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "postern_tls_expiry_timestamp_seconds", Help: "When the certificate in use expires."},
+		func() float64 { return float64(c.current.Load().own.Leaf.NotAfter.Unix()) })
+	s.background(ctx, c.run)
+	return nil
+}
+
+func (c *certificates) run(ctx context.Context) {
+	for failed := false; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(certificatePoll):
+		}
+		err := c.load()
+		if err != nil && !failed {
+			c.log.Error("the TLS files did not load, so the earlier ones serve on", "error", err)
+		}
+		if failed = err != nil; failed {
+			c.failing.Set(1)
+		} else {
+			c.failing.Set(0)
+		}
+	}
+}
+
+func (c *certificates) load() (err error) {
+	var m material
+	for i, file := range [...][2]string{
+		{"TLS_CERT_FILE", c.settings.TLSCertFile}, {"TLS_KEY_FILE", c.settings.TLSKeyFile}, {"TLS_CLIENT_CA_FILE", c.settings.TLSClientCAFile},
+	} {
+		if file[1] == "" {
+			continue
+		}
+		content, err := os.ReadFile(file[1])
+		if m.files[i] = string(content); err != nil {
+			return badSetting(file[0], err)
+		}
+	}
+	if old := c.current.Load(); old != nil && old.files == m.files {
+		return nil
+	}
+	if m.own, err = tls.X509KeyPair([]byte(m.files[0]), []byte(m.files[1])); err != nil {
+		return badSetting("TLS_CERT_FILE", err)
+	}
+	if c.settings.TLSClientCAFile != "" {
+		if m.callers = x509.NewCertPool(); !m.callers.AppendCertsFromPEM([]byte(m.files[2])) {
+			return badSetting("TLS_CLIENT_CA_FILE", errors.New("it has no certificate in PEM form"))
+		}
+	}
+	c.current.Store(&m)
+	c.log.Info("the TLS certificate is loaded", "expires", m.own.Leaf.NotAfter)
+	return nil
+}
+
+// config is nil for a listener that speaks plainly.
+func (c *certificates) config(listener, protocol string) *tls.Config {
+	if !c.settings.covers(listener) {
+		return nil
+	}
+	mutual := c.settings.TLSClientCAFile != "" && slices.Contains(c.settings.MTLSListeners, listener)
+	return &tls.Config{GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) {
+		m := c.current.Load()
+		// With no resumed sessions, a withdrawn authority opens no new connection.
+		config := &tls.Config{MinVersion: tls.VersionTLS12, Certificates: []tls.Certificate{m.own}, NextProtos: []string{protocol}, SessionTicketsDisabled: true}
+		if mutual {
+			config.ClientAuth, config.ClientCAs = tls.RequireAndVerifyClientCert, m.callers
+		}
+		return config, nil
+	}}
+}
