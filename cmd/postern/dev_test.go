@@ -32,9 +32,14 @@ type devRun struct {
 
 func startDev(t *testing.T, dir string, flags ...string) *devRun {
 	t.Helper()
+	return startDevAs(t, "postern", dir, flags...)
+}
+
+func startDevAs(t *testing.T, program, dir string, flags ...string) *devRun {
+	t.Helper()
 	d := &devRun{t: t, dir: dir, output: &testkit.Buffer{}}
 	readyFile := filepath.Join(t.TempDir(), "ready.json")
-	cmd := exec.Command("postern", append([]string{ //nolint:noctx // The clean-up ends it.
+	cmd := exec.Command(program, append([]string{ //nolint:noctx // The clean-up ends it.
 		"dev", "--ready-file", readyFile, "--evaluation-timeout=1m", "--decision-timeout=1m",
 		"--http-addr=127.0.0.1:0", "--grpc-addr=127.0.0.1:0", "--admin-addr=127.0.0.1:0",
 	}, flags...)...)

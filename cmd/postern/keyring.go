@@ -19,10 +19,10 @@ import (
 // keyringCommand is a client of /v1, and needs no database.
 type keyringCommand struct {
 	URL            string    `default:"http://127.0.0.1:8181" help:"Postern's management address."`
-	Business       uuid.UUID `required:"" placeholder:"ID" help:"The business's id."`
+	Business       uuid.UUID `required:"" placeholder:"ID" help:"The business's id. Required."`
 	Token          string    `placeholder:"TOKEN" help:"Your access token, or an API key."`
 	TokenFile      string    `placeholder:"FILE" help:"A file that holds it."`
-	PassphraseFile string    `placeholder:"FILE" help:"A file that holds your passphrase, in place of a prompt."`
+	PassphraseFile string    `placeholder:"FILE" help:"A file that holds your passphrase, in place of a prompt. A managed keyring refuses it, lest a server pass a private one off as managed."`
 	Pins           string    `placeholder:"DIR" help:"Where this device remembers the log. By default in your configuration folder."`
 
 	Create      createKeyring    `cmd:"" help:"Create the business's keyring."`

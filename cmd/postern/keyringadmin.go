@@ -25,7 +25,7 @@ func showRecoveryCode(code string, err error) error {
 type createKeyring struct {
 	Mode      keyring.Mode `required:"" enum:"managed,private" help:"managed: the server holds the keys. private: only members' own clients do."`
 	Levels    []string     `placeholder:"LEVEL" help:"For a private keyring: the pack's key levels, highest first."`
-	Namespace string       `help:"Goes into the derivation of every key."`
+	Namespace string       `help:"Goes into the derivation of every key. By default it is postern."`
 }
 
 func (cmd *createKeyring) Run(ctx context.Context, k *keyringCommand, c *keyring.Client) error {

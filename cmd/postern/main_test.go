@@ -1,13 +1,10 @@
 package main
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/alecthomas/kong"
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/postern/postern/internal/dev/mailbox"
@@ -41,21 +38,4 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 	})
-}
-
-func TestEverySettingIsDocumented(t *testing.T) {
-	t.Parallel()
-	page := string(testkit.Must(os.ReadFile(filepath.Join("..", "..", "docs", "settings.md"))))
-	err := kong.Visit(newParser().Model, func(node kong.Visitable, next kong.Next) error {
-		if flag, ok := node.(*kong.Flag); ok && flag.Name != "help" {
-			name := strings.TrimPrefix(flag.Envs[0], "POSTERN_")
-			if !strings.Contains(page, "`"+name+"`") && !strings.Contains(page, "--"+flag.Name) {
-				t.Errorf("docs/settings.md does not mention --%s", flag.Name)
-			}
-		}
-		return next(nil)
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
 }

@@ -40,7 +40,6 @@ func benchInvitations(ctx context.Context, r *rig) error {
 	if err != nil {
 		return err
 	}
-	const firstBusiness = "/v1/businesses/10000000-0000-0000-0000-000000000000"
 	var creating, accepting []float64
 	for n := range invitations {
 		invitee := standin.Account{ID: fmt.Sprintf("auth0|invitee%d", n), Email: fmt.Sprintf("invitee%d@example.com", n), Verified: true, Logins: 1}

@@ -35,7 +35,8 @@ var parts = []struct {
 	run  func(context.Context, *rig) error
 }{
 	{"decisions", benchDecisions}, {"revocation", benchRevocation}, {"invitations", benchInvitations}, {"keyring", benchKeyring},
-	{"sharing", benchSharing}, {"replay", benchReplay}, {"audit", benchAudit}, {"adoption", benchAdoption}, {"memory", benchMemory},
+	{"sharing", benchSharing}, {"replay", benchReplay}, {"audit", benchAudit}, {"adoption", benchAdoption},
+	{"limits", benchLimits}, {"replicas", benchReplicas}, {"memory", benchMemory},
 }
 
 func main() {

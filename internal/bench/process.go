@@ -83,12 +83,19 @@ func (r *rig) stopServers() {
 	r.servers = nil
 }
 
-// cpu is the time that all the process's threads have run, in user space and in the kernel.
-func (p *process) cpu() (time.Duration, error) {
+func (p *process) cpu() (time.Duration, error) { return cpuOf(p.PID()) }
+
+// cpuOf is the time that all threads of some processes have run, in user space and in the kernel.
+func cpuOf(pids ...int) (total time.Duration, _ error) {
 	const schedulerClock = 2 // as clock_getcpuclockid builds it
-	var t unix.Timespec
-	err := unix.ClockGettime(int32(^p.PID()<<3|schedulerClock), &t)
-	return time.Duration(t.Nano()), err
+	for _, pid := range pids {
+		var t unix.Timespec
+		if err := unix.ClockGettime(int32(^pid<<3|schedulerClock), &t); err != nil {
+			return 0, err
+		}
+		total += time.Duration(t.Nano())
+	}
+	return total, nil
 }
 
 var peakLine = regexp.MustCompile(`VmHWM:\s+(\d+) kB`)

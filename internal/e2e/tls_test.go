@@ -2,16 +2,10 @@ package e2e
 
 import (
 	"cmp"
-	"crypto/ecdsa"
-	"crypto/elliptic"
-	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
-	"encoding/pem"
 	"log/slog"
-	"net"
 	"net/http"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -26,19 +20,6 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
-
-// newCertificate signs itself, and is good for a server on loopback and for a client.
-func newCertificate() *tls.Certificate {
-	key := testkit.Must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
-	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
-	template.Subject.CommonName = rand.Text()
-	der := testkit.Must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))
-	return &tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key, Leaf: testkit.Must(x509.ParseCertificate(der))}
-}
-
-func savePEM(file, kind string, der []byte) {
-	testkit.Must(0, os.WriteFile(file, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}), 0o600))
-}
 
 // answering lists the listeners that answer a new connection. With no certificate to trust, it speaks plainly.
 func (w *world) answering(trusted, own *tls.Certificate) string {
@@ -71,15 +52,12 @@ func (w *world) answering(trusted, own *tls.Certificate) string {
 func TestTLSOnEveryListenerWithReload(t *testing.T) {
 	t.Parallel()
 	const all = "admin grpc http ops"
-	dir, ours, caller, stranger := t.TempDir(), newCertificate(), newCertificate(), newCertificate()
+	dir, ours, caller, stranger := t.TempDir(), testkit.NewCertificate(), testkit.NewCertificate(), testkit.NewCertificate()
 	files := server.Defaults().TLS
 	files.TLSCertFile, files.TLSKeyFile, files.TLSClientCAFile = filepath.Join(dir, "cert"), filepath.Join(dir, "key"), filepath.Join(dir, "ca")
-	saveKey := func(c *tls.Certificate) {
-		savePEM(files.TLSKeyFile, "PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(c.PrivateKey)))
-	}
-	saveKey(ours)
-	savePEM(files.TLSCertFile, "CERTIFICATE", ours.Leaf.Raw)
-	savePEM(files.TLSClientCAFile, "CERTIFICATE", caller.Leaf.Raw)
+	testkit.SaveKey(files.TLSKeyFile, ours)
+	testkit.SaveCertificate(files.TLSCertFile, ours)
+	testkit.SaveCertificate(files.TLSClientCAFile, caller)
 
 	mutual := newWorld(t, func(s *server.Settings) { s.TLS, s.OpsAddr = files, anyPort })
 	oneWay := mutual.replica(func(s *server.Settings) { s.TLSClientCAFile = "" })
@@ -98,8 +76,8 @@ func TestTLSOnEveryListenerWithReload(t *testing.T) {
 	}
 
 	// Half a renewal leaves the old certificate in use.
-	renewed := newCertificate()
-	saveKey(renewed)
+	renewed := testkit.NewCertificate()
+	testkit.SaveKey(files.TLSKeyFile, renewed)
 	testkit.Eventually(t, "the failure shows", func() bool {
 		return strings.Contains(string(mixed.send(http.MethodGet, "http://"+mixed.OpsAddr+"/metrics", "", nil).body), "\npostern_tls_load_failing 1")
 	})
@@ -108,8 +86,8 @@ func TestTLSOnEveryListenerWithReload(t *testing.T) {
 	}
 	_, err := server.Start(t.Context(), mutual.settings, slog.New(slog.DiscardHandler), time.Now)
 	testkit.WantError(t, err, "POSTERN_TLS_CERT_FILE")
-	savePEM(files.TLSCertFile, "CERTIFICATE", renewed.Leaf.Raw)
-	savePEM(files.TLSClientCAFile, "CERTIFICATE", stranger.Leaf.Raw)
+	testkit.SaveCertificate(files.TLSCertFile, renewed)
+	testkit.SaveCertificate(files.TLSClientCAFile, stranger)
 	testkit.Eventually(t, "the new files are in use", func() bool { return mutual.answering(renewed, stranger) == all })
 	if got := mutual.answering(renewed, caller); got != "" {
 		t.Errorf("%q still take the withdrawn authority", got)

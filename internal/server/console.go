@@ -14,7 +14,7 @@ type Console struct {
 	ConsoleClientID         string   `placeholder:"ID" help:"The Auth0 web application that the console signs in with, and to which invitees go after setting a password."`
 	ConsoleClientSecret     string   `placeholder:"SECRET" help:"Its secret, which switches the console on."`
 	ConsoleClientSecretFile string   `placeholder:"FILE" help:"A file that holds that secret."`
-	Operators               []string `placeholder:"AUTH0-ID" help:"The people who are operators in the console."`
+	Operators               []string `placeholder:"AUTH0-ID" help:"The people who are operators in the console. Their access tokens never are."`
 }
 
 // checkConsole returns the secret, which is empty where the console is off.

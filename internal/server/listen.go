@@ -75,7 +75,7 @@ func (s *Server) serveHTTP(name string, listener net.Listener, handler http.Hand
 		listener = tls.NewListener(listener, config)
 	}
 	server := &http.Server{
-		Handler:           s.health.parting(s.tracer.Wrap(handler)),
+		Handler:           s.health.parting(inTurns(s.tracer.Wrap(handler))),
 		ReadHeaderTimeout: 5 * time.Second,
 		ReadTimeout:       15 * time.Second,
 		WriteTimeout:      40 * time.Second,

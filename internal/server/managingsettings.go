@@ -20,7 +20,7 @@ import (
 type Managing struct {
 	AdminAddr string `default:"off" help:"Address for /v1 and the console. Such a replica also works the background jobs."`
 
-	DataKey     string `placeholder:"KEYS" help:"Base64 32-byte keys that seal personal data. The first encrypts. Required with --admin-addr."`
+	DataKey     string `placeholder:"KEYS" help:"Base64 32-byte keys that seal personal data. The first encrypts, and any decrypts. Required with --admin-addr."`
 	DataKeyFile string `placeholder:"FILE" help:"A file that holds the data keys."`
 
 	Auth0ClientID         string        `name:"auth0-client-id" placeholder:"ID" help:"The machine-to-machine application that invitations use."`
@@ -33,9 +33,9 @@ type Managing struct {
 
 	Console `embed:""`
 
-	SMTPURL     string `name:"smtp-url" placeholder:"URL" help:"The mail server, as smtp:// or smtps://."`
+	SMTPURL     string `name:"smtp-url" placeholder:"URL" help:"The mail server: smtp:// for STARTTLS, or smtps://. TLS is required except on loopback."`
 	SMTPURLFile string `name:"smtp-url-file" placeholder:"FILE" help:"A file that holds that URL."`
-	MailFrom    string `placeholder:"ADDRESS" help:"The sender of all mail. Required with --smtp-url."`
+	MailFrom    string `placeholder:"ADDRESS" help:"The sender of all mail, with or without a name. Required with --smtp-url."`
 
 	Teams `embed:""`
 }
@@ -45,7 +45,7 @@ type Teams struct {
 	PublicURL      string        `placeholder:"URL" help:"The base of links in mail, and the console's address. By default it comes from --admin-addr."`
 	InvitationTTL  time.Duration `default:"168h" help:"How long an invitation's link works."`
 	CORSOrigins    []string      `name:"cors-origins" placeholder:"ORIGIN" help:"The front ends that may call /v1 from a browser."`
-	TrustedProxies []string      `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For gives a caller's address."`
+	TrustedProxies []string      `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For gives a caller's address, for rate limits and the audit trail."`
 
 	InvitationsPerHour       int `default:"10" help:"Invitations and resends that one business may make. 0 is no limit."`
 	APIKeysPerHour           int `name:"api-keys-per-hour" default:"5" help:"New API keys that one business may make. 0 is no limit."`

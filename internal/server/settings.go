@@ -26,9 +26,9 @@ type Settings struct {
 	DatabaseListenURL     string `placeholder:"URL" help:"A direct connection to the database, where --database-url goes through a pooler."`
 	DatabaseListenURLFile string `placeholder:"FILE" help:"A file that holds that URL."`
 
-	Auth0Issuer   []string `name:"auth0-issuer" placeholder:"DOMAIN" help:"The hosts of one Auth0 tenant. Keys come from the first. Required."`
+	Auth0Issuer   []string `name:"auth0-issuer" placeholder:"DOMAIN" help:"The hosts of one Auth0 tenant, as domains or URLs: the custom domain and the canonical one, if both issue tokens. Keys come from the first. Plain http only on loopback. Required."`
 	Auth0Audience []string `name:"auth0-audience" placeholder:"API" help:"The API identifiers that tokens may be for. Required."`
-	Policy        string   `placeholder:"PACK" help:"A built-in pack's name, a directory, a bundle archive, or database for the published versions. Required."`
+	Policy        string   `placeholder:"PACK" help:"A built-in pack's name, a directory, a bundle archive, or database for the published versions. Write ./accounting for a directory of that name. Required."`
 
 	Listeners `embed:""`
 	Managing  `embed:""`
@@ -57,7 +57,7 @@ type Tuning struct {
 	DecisionSample    string        `default:"auto" enum:"auto,on,off" help:"Whether to keep a sample of decisions in Postgres, for replay. With auto, only where --policy is database."`
 	DecisionTimeout   time.Duration `default:"2s" help:"How long a decision waits for the database and the signing keys."`
 	EvaluationTimeout time.Duration `default:"100ms" help:"How long one evaluation of the policy may run."`
-	DatabasePoolSize  int           `placeholder:"N" help:"The most connections in the pool: by default 4, or 10 with --admin-addr. One more listens for changes."`
+	DatabasePoolSize  int           `placeholder:"N" help:"The most connections in the pool: by default 4, or 10 with --admin-addr, or pool_max_conns in the URL. One more listens for changes."`
 	StatementTimeout  time.Duration `default:"15s" help:"How long Postgres lets one statement of a transaction run."`
 	MaxInFlight       int           `default:"1024" help:"Decisions under way, past which more get UNAVAILABLE at once. Management calls have a bound of the same size."`
 	ShutdownDelay     time.Duration `default:"0s" help:"How long to go on serving after SIGTERM, while not ready, so that load balancers can turn away."`

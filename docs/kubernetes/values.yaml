@@ -1,0 +1,17 @@
+image: {repository: example/postern, tag: "1"}
+
+settings:
+  AUTH0_ISSUER: example.eu.auth0.com
+  AUTH0_AUDIENCE: [https://api.example.com]
+  POLICY: accounting
+
+managing:
+  settings:
+    PUBLIC_URL: https://team.example.com
+    AUTH0_CLIENT_ID: the-client-id
+    MAIL_FROM: Acme <team@example.com>
+  secrets:
+    DATABASE_URL: {name: postern, key: database-url}
+    DATA_KEY: {name: postern, key: data-key}
+    AUTH0_CLIENT_SECRET: {name: postern, key: auth0-client-secret}
+    SMTP_URL: {name: postern, key: smtp-url}

@@ -1,0 +1,12 @@
+# Has the app's proxy ask the provider of istio-mesh.yaml about every request.
+apiVersion: security.istio.io/v1
+kind: AuthorizationPolicy
+metadata:
+  name: postern
+spec:
+  selector:
+    matchLabels: {app: app}
+  action: CUSTOM
+  provider: {name: postern}
+  rules:
+    - {} # Name no paths here: leave public routes to the pack, so that they too get the eight headers.
