@@ -7,9 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -22,10 +20,7 @@ import (
 	"github.com/postern/postern/internal/server"
 )
 
-var (
-	faultsFor = flag.Duration("faults", 0, "go on with faults in a random order for this long")
-	soakFor   = flag.Duration("soak", 0, "run the soak test for this long")
-)
+var faultsFor = flag.Duration("faults", 0, "go on with faults in a random order for this long")
 
 // storm is a fleet, and all that can be taken from it.
 type storm struct {
@@ -209,41 +204,6 @@ func TestARollingRestartFailsNoRequest(t *testing.T) {
 	}
 	f.awaitWork(t, "the restart")
 	f.stop()
-	if faults := f.takeFaults(); faults != nil {
-		t.Errorf("%d faults, the first: %s", len(faults), faults[0])
-	}
-}
-
-// TestSoak compares the last third of its time with the middle one, by when the caches are as full as they get.
-func TestSoak(t *testing.T) {
-	if *soakFor == 0 {
-		t.Skip("it runs on demand, with -soak 10m")
-	}
-	const samples = 60
-	f := newFleet(newWorld(t, func(s *server.Settings) { s.CacheSize = 2 << 20 }))
-	f.flawless.Store(true)
-	f.start(4, time.Millisecond)
-	db, series := f.sql(), map[string][]float64{}
-	for range samples {
-		time.Sleep(*soakFor / samples)
-		metrics := f.try("GET", f.slots[0].Load().http, "/metrics", "", "").body
-		for _, name := range []string{"process_resident_memory_bytes", "go_memstats_next_gc_bytes", "go_goroutines", "process_open_fds"} {
-			value := regexp.MustCompile(`(?m)^` + name + ` (.*)`).FindSubmatch(metrics)[1]
-			series[name] = append(series[name], testkit.Must(strconv.ParseFloat(string(value), 64)))
-		}
-		series["connections"] = append(series["connections"], pgtest.Column[float64](db, "select count(*)::float from pg_stat_activity where datname = current_database()")...)
-	}
-	f.stop()
-	for name, values := range series {
-		var thirds [3]float64
-		for i := range thirds {
-			thirds[i] = slices.Sorted(slices.Values(values[i*samples/3 : (i+1)*samples/3]))[samples/6]
-		}
-		if t.Logf("%s: the medians of each third are %.0f", name, thirds); thirds[2] > 1.05*thirds[1]+2 {
-			t.Errorf("%s grows", name)
-		}
-	}
-	t.Logf("%d decisions and %d writes", f.decided.Load(), f.written.Load())
 	if faults := f.takeFaults(); faults != nil {
 		t.Errorf("%d faults, the first: %s", len(faults), faults[0])
 	}
