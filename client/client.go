@@ -1,7 +1,7 @@
 // Package client asks Postern whether a caller may do something, and guards net/http handlers with the answer.
 //
 // No call returns an error beside its answer, because an error can be ignored. Whatever goes wrong, the answer
-// is a refusal with the code [Unavailable], and [Outcome.Cause] says why.
+// is a refusal with the code [Unavailable], or [BadRequest] for a question that cannot be encoded. [Outcome.Cause] says why.
 package client
 
 import (

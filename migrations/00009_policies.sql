@@ -87,9 +87,10 @@ alter table postern.policy_activations enable always trigger announce;
 alter table postern.policy_shadows     enable always trigger announce;
 
 -- What a version must not drop. It tells names and counts, and not whose they are.
-create policy lookup on postern.resources for select to postern_lookup using (current_user = 'postern_lookup');
-create policy lookup on postern.grants    for select to postern_lookup using (current_user = 'postern_lookup');
-create policy lookup on postern.keyrings  for select to postern_lookup using (current_user = 'postern_lookup');
+-- Asked about no business, lookup_may_see holds only outside a tenant transaction.
+create policy lookup on postern.resources for select to postern_lookup using ((select postern.lookup_may_see(null)));
+create policy lookup on postern.grants    for select to postern_lookup using ((select postern.lookup_may_see(null)));
+create policy lookup on postern.keyrings  for select to postern_lookup using ((select postern.lookup_may_see(null)));
 grant select (key, type) on postern.resources to postern_lookup;
 grant select (business_id, resource, group_id, level, expires_at) on postern.grants to postern_lookup;
 grant select (role) on postern.invitations to postern_lookup;

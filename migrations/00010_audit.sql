@@ -1,6 +1,6 @@
 -- The audit trail: one hash chain for each business, and one for the operators.
--- docs/audit.md has the format. The triggers keep anyone but a superuser from
--- changing a chain, and the hashes show what a superuser has changed.
+-- docs/audit.md has the format. The triggers keep anyone but a superuser or the table's
+-- owner from changing a chain, and the hashes show what those have changed.
 
 -- +goose Up
 -- No foreign key: a trail outlives its business. A text that is not there is empty, so that it has one form.
@@ -131,7 +131,7 @@ create trigger only_erasure before update on postern.audit_entries for each row 
 create trigger only_pruning after delete on postern.audit_entries referencing old table as gone execute function postern.audit_only_pruning();
 create trigger unchanging before truncate on postern.audit_entries execute function postern.refuse_change();
 
-create policy lookup on postern.audit_entries for select to postern_lookup using (current_user = 'postern_lookup');
+create policy lookup on postern.audit_entries for select to postern_lookup using ((select postern.lookup_may_see(null)));
 grant select (business_id) on postern.audit_entries to postern_lookup;
 
 -- The next chain's id, whether or not its business is still there.

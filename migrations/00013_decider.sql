@@ -9,7 +9,8 @@ grant execute on function postern.lookup_user, postern.lookup_auth0_id, postern.
 
 -- What it reports: denials, counts, samples, a draft's disagreements, and its own presence.
 grant select (business_id, seq, at, hash), insert on postern.audit_entries to postern_decider;
-create policy only_denials on postern.audit_entries as restrictive for insert to postern_decider with check (action = 'ACCESS_DENIED');
+create policy only_denials on postern.audit_entries as restrictive for insert to postern_decider
+    with check (action = 'ACCESS_DENIED' and at < clock_timestamp() + interval '1 hour'); -- No later entry can be dated before it.
 grant select, update (compared, skipped, gains, losses, failures) on postern.policy_shadows to postern_decider;
 grant select, insert, update, delete
     on postern.decision_counts, postern.decision_samples, postern.policy_disagreements, postern.policy_replicas to postern_decider;

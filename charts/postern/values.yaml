@@ -13,6 +13,9 @@ settings:
 # A ConfigMap with a pack's files. Replicas reload it when it changes.
 policyConfigMap: ""
 
+# A Secret whose ca.crt signed Postgres's certificate, where no public authority did. Every pod then verifies it.
+databaseCASecret: ""
+
 tls:
   # A Secret with tls.crt and tls.key. Probes and metrics stay plain.
   secretName: ""

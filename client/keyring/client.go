@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -62,7 +63,10 @@ func call[Answer, Body any](ctx context.Context, c *Client, method, path string,
 	}
 	request.Header.Set("Authorization", "Bearer "+credential)
 	request.Header.Set("Content-Type", "application/json")
-	response, err := cmp.Or(c.HTTP, defaultHTTP).Do(request)
+	sender := *cmp.Or(c.HTTP, defaultHTTP)
+	// A redirect would take the credential, or turn a change into a GET that succeeds.
+	sender.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	response, err := sender.Do(request)
 	if err != nil {
 		return answer, err
 	}
@@ -170,11 +174,23 @@ func (c *Client) extend(ctx context.Context, log Log, accept func(first Hash) er
 	return log, c.pin(log)
 }
 
+// pinning keeps two sessions of one process from moving a pin back.
+var pinning sync.Mutex
+
 func (c *Client) pin(log Log) error {
-	if pin, err := c.Pins.Load(c.Business); err != nil || pin.Seq >= log.seq() {
+	pinning.Lock()
+	defer pinning.Unlock()
+	pin, err := c.Pins.Load(c.Business)
+	if err != nil || pin.Seq > log.seq() || log.Head == nil {
 		return err
 	}
 	latest := log.Head.Hash()
+	if pin.Seq == log.seq() {
+		if !latest.is(pin.Latest) {
+			return fmt.Errorf("%w: record %d is not the one that this device saw", ErrUntrusted, pin.Seq)
+		}
+		return nil
+	}
 	return c.Pins.Store(c.Business, Pin{First: log.First[:], Seq: log.seq(), Latest: latest[:]})
 }
 

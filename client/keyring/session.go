@@ -11,8 +11,12 @@ import (
 	"github.com/google/uuid"
 )
 
-// A change can land between two calls. That is tried again this often.
-const attempts = 5
+const (
+	// attempts is how often a call is made whose answer does not arrive.
+	attempts = 5
+	// rereads is how often the log is read again where a change lands between two calls.
+	rereads = 20
+)
 
 // Session holds a caller's keys, and follows the keyring through rotations. It is safe for concurrent use.
 type Session struct {
@@ -134,7 +138,7 @@ func (s *Session) openEnvelope(ctx context.Context) error {
 	path := fmt.Sprintf("/envelope?recovery=%t", s.self.ID == RecoveryID)
 	envelope, err := call[Envelope, struct{}](ctx, s.client, http.MethodPost, path, nil)
 	// The log may have moved on before or after that. Either way, fetch what is behind.
-	for try := 1; err == nil && envelope.Seq != s.log.seq() && try < 4*attempts; try++ {
+	for try := 1; err == nil && envelope.Seq != s.log.seq() && try < rereads; try++ {
 		if envelope.Seq > s.log.seq() {
 			err = s.follow(ctx)
 		} else {

@@ -107,7 +107,9 @@ func newKubelet(t *testing.T) *kubelet {
 	testkit.SaveKey(k.volumes["tls"]+"/tls.key", k.certificate)
 	testkit.SaveCertificate(k.volumes["tls"]+"/tls.crt", k.certificate)
 	testkit.SaveCertificate(k.volumes["tls"]+"/ca.crt", k.certificate)
+	k.volumes["database"] = k.volumes["tls"]
 	k.secrets = map[string]string{"database-url": pgtest.Empty(t), "data-key": seal.NewKey(), "auth0-client-secret": "s", "smtp-url": "smtp://127.0.0.1:1"}
+	k.secrets["owner-url"] = k.secrets["database-url"]
 	return k
 }
 
@@ -125,7 +127,7 @@ func (k *kubelet) command(c container) (*exec.Cmd, map[string]string) {
 	cmd.Env = []string{"POSTERN_HTTP_ADDR=127.0.0.1:0", "POSTERN_GRPC_ADDR=127.0.0.1:0"} // in place of the defaults
 	for _, v := range c.Env {
 		value := cmp.Or(k.secrets[v.ValueFrom.SecretKeyRef.Key], strings.NewReplacer(changes...).Replace(v.Value))
-		known := strings.Contains(string(testkit.Must(os.ReadFile("testdata/released-flags.txt"))), " "+v.Name+"\n") || strings.HasPrefix(v.Name, "OTEL_")
+		known := strings.Contains(string(testkit.Must(os.ReadFile("testdata/released-flags.txt"))), " "+v.Name+"\n") || !strings.HasPrefix(v.Name, "POSTERN_")
 		if cmd.Env = append(cmd.Env, v.Name+"="+value); !known || value == "" || strings.HasPrefix(value, ":") {
 			k.t.Fatalf("%s=%q is no setting, is empty, or is a port that the container does not name", v.Name, value)
 		}

@@ -44,15 +44,9 @@ type keyringCommand struct {
 }
 
 func (k *keyringCommand) client() (*keyring.Client, error) {
-	token := k.Token
-	if k.TokenFile != "" {
-		content, err := readSecretFile(k.TokenFile)
-		if token = string(content); err != nil {
-			return nil, fmt.Errorf("--token-file: %w", err)
-		}
-	}
-	if token = strings.TrimSpace(token); token == "" {
-		return nil, errors.New("give your access token in POSTERN_TOKEN, or with --token-file")
+	token, err := credential("token", k.Token, k.TokenFile)
+	if token == "" {
+		return nil, cmp.Or(err, errors.New("give your access token in POSTERN_TOKEN, or with --token-file"))
 	}
 	pins := k.Pins
 	if pins == "" {

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"net/http"
 	"net/url"
@@ -17,77 +15,9 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/go-json-experiment/json"
-
-	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/release"
 )
-
-// A redirect would take the key, or turn a POST into a GET.
-var adminClient = &http.Client{Timeout: time.Minute, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-
-func (p *policyCommand) key() (string, error) {
-	key := p.OperatorKey
-	if key == "" && p.OperatorKeyFile != "" {
-		content, err := readSecretFile(p.OperatorKeyFile)
-		if key = string(content); err != nil {
-			return "", fmt.Errorf("--operator-key-file: %w", err)
-		}
-	}
-	if key = strings.TrimSpace(key); key == "" {
-		return "", errors.New("published versions need an operator key: give it in POSTERN_OPERATOR_KEY, or with --operator-key-file")
-	}
-	return key, nil
-}
-
-// call makes a call below /v1/policies.
-func call[Answer any](ctx context.Context, p *policyCommand, method, path string, body any) (answer Answer, err error) {
-	var content []byte
-	key, err := p.key()
-	if err == nil && body != nil {
-		content, err = json.Marshal(body)
-	}
-	if err != nil {
-		return answer, err
-	}
-	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(p.URL, "/")+"/v1/policies"+path, bytes.NewReader(content))
-	if err != nil {
-		return answer, fmt.Errorf("--url: %w", err)
-	}
-	request.Header = http.Header{"Authorization": {"Bearer " + key}, "Content-Type": {"application/json"}}
-	response, err := adminClient.Do(request)
-	if err != nil {
-		return answer, fmt.Errorf("no answer from --url, which is the server's POSTERN_ADMIN_ADDR: %w", err)
-	}
-	defer response.Body.Close()
-	if content, err = io.ReadAll(response.Body); err == nil && response.StatusCode/100 == 2 {
-		return answer, json.Unmarshal(content, &answer)
-	}
-	var refusal struct {
-		Detail string `json:"detail"`
-	}
-	_ = json.Unmarshal(content, &refusal) // Without one, the status says it.
-	return answer, cmp.Or(err, errors.New(cmp.Or(refusal.Detail, p.URL+" answered "+response.Status+": is it the server's POSTERN_ADMIN_ADDR?")))
-}
-
-// fetch takes a version's number, or "active".
-func (p *policyCommand) fetch(ctx context.Context, version string) (policy.Files, string, error) {
-	if version == "active" {
-		status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil)
-		if version = strconv.FormatInt(status.Active, 10); err != nil || status.Active == 0 {
-			return nil, "", cmp.Or(err, errors.New("no published version is active"))
-		}
-	} else if _, err := strconv.ParseUint(version, 10, 63); err != nil {
-		return nil, "", fmt.Errorf("write a published version as @3 or @active, not @%s", version)
-	}
-	content, err := call[release.Content](ctx, p, http.MethodGet, "/"+version, nil)
-	if err != nil {
-		return nil, "", err
-	}
-	files, err := policy.Received(content.Files)
-	return files, version, err
-}
 
 // versionArgument is a number, with or without its @.
 type versionArgument int64

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 
 	"golang.org/x/term"
 	"golang.org/x/text/encoding/unicode"
@@ -68,4 +69,15 @@ func askNewPassphrase(file string) ([]byte, error) {
 		return nil, err
 	}
 	return passphrase, nil
+}
+
+// credential lets a value beat its file, which `postern dev` may have put in the environment.
+func credential(flag, value, file string) (string, error) {
+	if value == "" && file != "" {
+		content, err := readSecretFile(file)
+		if value = string(content); err != nil {
+			return "", fmt.Errorf("--%s-file: %w", flag, err)
+		}
+	}
+	return strings.TrimSpace(value), nil
 }

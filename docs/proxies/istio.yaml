@@ -3,6 +3,7 @@ apiVersion: security.istio.io/v1
 kind: AuthorizationPolicy
 metadata:
   name: postern
+  namespace: default # The app's. In any other, it matches nothing and the app stays open.
 spec:
   selector:
     matchLabels: {app: app}

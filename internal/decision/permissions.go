@@ -56,7 +56,9 @@ func (j Judge) beginOnResource(ctx context.Context, r *Request, t *Trial) error 
 	if err := j.begin(ctx, r, t); err != nil {
 		return err
 	}
-	return j.resolve(ctx, &t.Input, t.holder, r.MinRevision)
+	patient := newPatience(ctx, j.timeout)
+	defer patient.release()
+	return j.resolve(patient, &t.Input, t.holder, r.MinRevision)
 }
 
 // PermissionsOf lists the actions that a member whom [Judge.Admit] let in may take.

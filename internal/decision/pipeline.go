@@ -125,7 +125,11 @@ func follow(p *policy.Policy, in *policy.Input) (err error) {
 		return refuse(BadRequest, err.Error())
 	}
 	in.Action, in.Open = r.Route.Action, r.Route.Public || r.Route.SignedIn
-	if id := r.Route.Param(r.Path, "id"); in.Resource.Type != r.Route.Resource || in.Resource.ID != id {
+	id := r.Route.Param(r.Path, "id")
+	if id == "" && r.Route.Index("id") >= 0 && p.Pack.Lists(r.Route.Resource) {
+		return errNoRoute // An empty {id...} would pass for a question about the whole type.
+	}
+	if in.Resource.Type != r.Route.Resource || in.Resource.ID != id { // A replayed one keeps what was looked up.
 		in.Resource = policy.Resource{Type: r.Route.Resource, ID: id}
 	}
 	return nil

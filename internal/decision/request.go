@@ -69,7 +69,7 @@ type Request struct {
 func (r *Request) input() policy.Input {
 	return policy.Input{
 		Subject: policy.Subject{Properties: r.SubjectProperties}, Action: r.Action, ActionProperties: r.ActionProperties,
-		Resource: r.Resource, Context: r.Context, Open: r.SignedIn,
+		Resource: r.Resource, Context: r.Context, Open: r.SignedIn && r.Way == DecideSubject,
 	}
 }
 

@@ -30,7 +30,7 @@ type Retrial struct {
 // Retry takes the steps of a decision that depend on the pack: route, role, plan and rules.
 // It reports false where the verdict would rest on something that is not known.
 func Retry(ctx context.Context, p *policy.Policy, past *Past, explain bool) (Retrial, bool) {
-	r := Retrial{Input: past.Input, Code: Allowed}
+	r := Retrial{Input: past.Input, Code: Unavailable}
 	in := &r.Input
 	err := readmit(p, past, in)
 	if errors.Is(err, errUnknowable) {
@@ -51,6 +51,8 @@ func Retry(ctx context.Context, p *policy.Policy, past *Past, explain bool) (Ret
 	}
 	if refusal, refused := errors.AsType[*Refusal](err); refused {
 		r.Code, r.Reason = refusal.Code, refusal.Error()
+	} else if err == nil {
+		r.Code = Allowed
 	}
 	return r, true
 }

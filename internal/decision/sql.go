@@ -3,6 +3,7 @@ package decision
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/filter"
 	"github.com/postern/postern/internal/decision/policy"
@@ -75,9 +76,11 @@ func (j Judge) registeredRows(ctx context.Context, t *Trial, b *filter.Builder, 
 		in := t.Input
 		_, _ = j.place(&in, t.holder, resource) // It is there.
 		fingerprint, err := j.Policy.Fingerprint(&in)
+		unknowns := unstored(attributes, resource.Attributes)
+		fingerprint += fmt.Sprintf("%q", unknowns) // A stored {} reads like nothing stored, and yet beats the column.
 		condition, seen := byFingerprint[fingerprint]
 		if err == nil && !seen {
-			condition, err = j.translate(ctx, &in, b, unstored(attributes, resource.Attributes))
+			condition, err = j.translate(ctx, &in, b, unknowns)
 			if err = j.unlessFailed(err); len(byFingerprint) < maxFilterVariants {
 				byFingerprint[fingerprint] = condition
 			}

@@ -41,7 +41,7 @@ type Options struct {
 	server.Tuning `embed:""`
 }
 
-// Run serves until ctx ends, and leaves no process behind.
+// Run serves until ctx ends, and leaves no process behind. After a kill, that holds only on Linux.
 func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error {
 	// First, so that a mistake in the pack costs no wait for Postgres.
 	if _, err := policy.Load(ctx, o.Policy, policy.Options{}); err != nil && o.Policy != server.FromDatabase {

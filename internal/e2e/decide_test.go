@@ -152,3 +152,14 @@ func TestOnlyADecideKeyNamesASubject(t *testing.T) {
 	}
 	w.post("/decide", "", about(p.id)).has("code", "UNAUTHENTICATED")
 }
+
+func TestANullBodyIsOneThatWasNotSent(t *testing.T) {
+	t.Parallel()
+	files := builtIn("accounting")
+	files[3] += "\ndeny contains \"large\" if input.request.body.cents > 100\n"
+	w := newWorld(t, withPack(writePack(t, files...)))
+	owner := w.business().owner
+	for body, want := range map[string]string{`{"cents": 1}`: "ALLOWED", `{"cents": 101}`: "FORBIDDEN", "null": "BAD_REQUEST"} {
+		w.post("/decide", owner.token, `{"request": {"method": "POST", "path": "/api/charges", "body": `+body+`}}`).has("code", want)
+	}
+}

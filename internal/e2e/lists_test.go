@@ -169,3 +169,20 @@ func TestAConditionComparesIDsAsText(t *testing.T) {
 	}
 	w.post("/decide/sql", ann.token, object{"action": "notes.read", "type": "note"}).refused(http.StatusBadRequest, "BAD_REQUEST", "give id a column")
 }
+
+func TestAStoredAttributeOfOneResourceHidesNoOthersColumn(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
+  owner_role: owner
+  roles: {owner: {permissions: ["*"]}}
+  resources: {file: {}}
+  routes: [{match: "GET /files/{id...}", action: files.read, resource: file}]`,
+		"deny.rego", "package app\ndeny contains \"secret\" if input.resource.attributes.meta.secret == true")))
+	b := w.business()
+	b.register(object{"type": "file", "id": "a", "attributes": object{"meta": object{}}}, object{"type": "file", "id": "b"}, object{"type": "file", "id": "c", "attributes": object{"meta": object{}}})
+	answer := w.post("/decide/sql", b.owner.token, object{"action": "files.read", "type": "file", "columns": object{"id": "id", "attributes.meta": "meta"}})
+	if got := matching(w.sql(), `select id from (select unnest('{a,b,c}'::text[]) id, '{"secret": true}'::jsonb meta) f where`, answer); !slices.Equal(got, []string{"a", "c"}) {
+		t.Errorf("%s matches %v", answer.body, got)
+	}
+	w.post("/decide", b.owner.token, object{"request": object{"method": "GET", "path": "/files/"}}).has("code", "NO_ROUTE")
+}

@@ -130,7 +130,8 @@ func TestNobodyReachesPastTheirOwnRole(t *testing.T) {
 	b.override(manager, "orders.delete", "revoke")
 	b.override(manager, "postern.api_keys.personal", "revoke")
 	b.override(clerk, "salaries.read", "revoke")
-	grant := object{"effect": "grant"}
+	grant, paused := object{"effect": "grant"}, b.member("clerk")
+	b.change(paused, object{"suspended": true})
 	for _, row := range []struct {
 		call  string
 		body  any
@@ -145,6 +146,7 @@ func TestNobodyReachesPastTheirOwnRole(t *testing.T) {
 		{"POST /api-keys", object{"name": "k", "role": "manager"}, "may not hand out"},
 		{"DELETE /api-keys/" + b.key("manager").id, nil, "may not hand out"},
 		{"POST /api-keys", object{"name": "k", "role": "clerk"}, "revoked from the caller"},
+		{"PATCH /members/" + paused.id, object{"suspended": false}, "revoked from the caller"},
 		{"PUT /members/" + peer.id + "/overrides/orders.read", grant, "may not hand out"},
 		{"PUT /members/" + clerk.id + "/overrides/salaries.read", grant, "does not have salaries.read"},
 		{"PUT /members/" + clerk.id + "/overrides/*", grant, "does not have *"},

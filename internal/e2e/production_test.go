@@ -74,7 +74,7 @@ func TestTracesContinueTheProxys(t *testing.T) {
 
 func TestOverloadIsShedAndPasses(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, func(s *server.Settings) { s.MaxInFlight = 2 })
+	w := newWorld(t, func(s *server.Settings) { s.MaxInFlight, s.DatabasePoolSize = 2, 4 })
 	b, ways := w.business(), w.ways()
 	people := []person{b.member("employee"), b.member("employee"), b.member("employee"), b.member("employee")}
 	release := w.stall()
@@ -88,7 +88,7 @@ func TestOverloadIsShedAndPasses(t *testing.T) {
 	testkit.Eventually(t, "all four wait", func() bool { return w.lockWaiters() == 4 })
 	w.agree(ways, testCase{name: "one too many", probe: as("", "GET /api/status"), code: "UNAVAILABLE"})
 	w.admin(w.operator, "GET /v1/me", nil).refused(http.StatusServiceUnavailable, "UNAVAILABLE", "too many")
-	w.get("/readyz").want(http.StatusOK)
+	testkit.Eventually(t, "it is ready with its pool full", func() bool { return w.get("/readyz").status == http.StatusOK })
 	if w.metric(`postern_shed_total{work="decisions"}`) == 0 || w.metric(`postern_shed_total{work="management"}`) != 1 {
 		t.Error("the refusals are not counted")
 	}

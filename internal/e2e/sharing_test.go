@@ -354,3 +354,20 @@ func TestACardIsAssigned(t *testing.T) {
 	b.call(w.operator, "PATCH ", object{"plan": "enterprise"})
 	sees(ann, "ALLOWED", "2")
 }
+
+func TestNobodyShedsAGroupThatHoldsThemDown(t *testing.T) {
+	t.Parallel()
+	w, b, ann, bob := notesWorld(t)
+	id := b.call(bob.token, "POST /groups", object{"name": "Readers"}).text("id")
+	b.call(bob.token, "PUT /groups/"+id+"/members/"+bob.id, nil).want(http.StatusNoContent)
+	b.put(ann, "n", object{})
+	b.put(ann, "branch", under("n"))
+	b.grant("note/n", "user/"+bob.id, "write")
+	b.grant("note/branch", "group/"+id, "read")
+	for _, call := range []string{"DELETE /groups/" + id + "/members/" + bob.id, "DELETE /groups/" + id} {
+		b.call(bob.token, call, nil).refused(http.StatusForbidden, "FORBIDDEN", "own level")
+	}
+	w.wantLevel(bob, "branch", "read")
+	b.grant("note/branch", "group/"+id, "write")
+	b.call(bob.token, "DELETE /groups/"+id, nil).want(http.StatusNoContent)
+}

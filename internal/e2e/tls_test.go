@@ -75,6 +75,18 @@ func TestTLSOnEveryListenerWithReload(t *testing.T) {
 		t.Errorf("links begin with %s", got)
 	}
 
+	for words, change := range map[string]option{
+		`"http" needs POSTERN_TLS_CERT_FILE`: func(s *server.Settings) { s.TLS = server.TLS{TLSListeners: []string{"http"}} },
+		"needs POSTERN_TLS_CLIENT_CA_FILE":   func(s *server.Settings) { s.TLSClientCAFile, s.MTLSListeners = "", []string{"http"} },
+		`"http" must speak TLS`:              func(s *server.Settings) { s.TLSListeners, s.MTLSListeners = []string{"grpc"}, []string{"http"} },
+		`"htp"`:                              func(s *server.Settings) { s.TLSListeners = []string{"htp"} },
+	} {
+		settings := mutual.settings
+		change(&settings)
+		_, err := server.Start(t.Context(), settings, slog.New(slog.DiscardHandler), time.Now)
+		testkit.WantError(t, err, words)
+	}
+
 	// Half a renewal leaves the old certificate in use.
 	renewed := testkit.NewCertificate()
 	testkit.SaveKey(files.TLSKeyFile, renewed)

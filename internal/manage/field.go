@@ -44,6 +44,9 @@ func Note(field, text string) (string, error) {
 	return text, nil
 }
 
+// NameSQL is the name in a member's attributes, or empty.
+const NameSQL = `case when jsonb_typeof(attributes -> 'name') = 'string' then attributes ->> 'name' else '' end`
+
 // DisplayName is what to call someone: their name if they have one, and otherwise the start of their address, as in Marcus.
 func DisplayName(name, email string) string {
 	if name = strings.Join(strings.Fields(name), " "); name != "" {

@@ -36,12 +36,13 @@ func (c SealedColumn) Open(keys *seal.Keys, tx *postgres.Tx, key string, sealed 
 }
 
 // Sample fails if one of the business's values, taken at random, does not open.
-func (c SealedColumn) Sample(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) error {
+func (c SealedColumn) Sample(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) (tried int, _ error) {
 	v, err := postgres.One[sealedValue](ctx, tx, c.selectAll()+` order by random() limit 1`)
-	if v != nil {
-		_, err = c.Open(keys, tx, v.Key, v.Sealed)
+	if v == nil {
+		return 0, err
 	}
-	return err
+	_, err = c.Open(keys, tx, v.Key, v.Sealed)
+	return 1, err
 }
 
 type sealedValue struct {

@@ -15,7 +15,7 @@ const holesSQL = `
 			select tableoid, oid, relname, relnamespace, relowner, relkind, pg_table_is_visible(oid), reloptions from pg_class
 			union all
 			select tableoid, oid, proname, pronamespace, proowner, 'F', pg_function_is_visible(oid), null from pg_proc
-			where prosecdef and prorettype <> 'event_trigger'::regtype and proname !~ '^postern_fill_'
+			where prosecdef and prorettype <> 'event_trigger'::regtype and not (proname ~ '^postern_fill_' and prorettype = 'trigger'::regtype)
 		) o (catalog, id, name, schema, role, kind, visible, options)
 		join pg_namespace n on n.oid = o.schema join pg_roles r on r.oid = o.role
 		where n.nspname !~ '^(pg_|information_schema$|postern$|postern_jobs$)'

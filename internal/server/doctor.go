@@ -46,7 +46,7 @@ func Examine(ctx context.Context, settings Settings, report func(Finding)) {
 		run  func(context.Context) (string, error)
 	}{
 		{"settings", func(context.Context) (string, error) { return "complete", badSettings }},
-		{"policy", d.policy}, {"database", d.database}, {"notifications", d.notifications}, {"data key", d.dataKey},
+		{"TLS", d.tls}, {"policy", d.policy}, {"database", d.database}, {"notifications", d.notifications}, {"data key", d.dataKey},
 		{"issuer", d.issuer}, {"signing keys", d.keys}, {"management API", d.management}, {"mail", d.mail},
 	} {
 		ctx, cancel := context.WithTimeout(ctx, examineTimeout)
@@ -63,6 +63,21 @@ func Examine(ctx context.Context, settings Settings, report func(Finding)) {
 type doctor struct {
 	settings *Settings
 	checked
+}
+
+func (d doctor) tls(context.Context) (string, error) {
+	if d.settings.TLSCertFile == "" {
+		return "", notSet("POSTERN_TLS_CERT_FILE is not set")
+	}
+	c := certificates{settings: &d.settings.TLS, log: slog.New(slog.DiscardHandler)}
+	if err := c.load(); err != nil {
+		return "", err
+	}
+	expiry := c.current.Load().own.Leaf.NotAfter
+	if time.Now().After(expiry) {
+		return "", fmt.Errorf("the certificate expired at %s: renew it", expiry.Format(time.RFC3339))
+	}
+	return "the certificate is good until " + expiry.Format(time.RFC3339), nil
 }
 
 func (d doctor) policy(ctx context.Context) (string, error) {
@@ -115,8 +130,10 @@ func (d doctor) dataKey(ctx context.Context) (string, error) {
 		return "", notSet("there is no database to try")
 	}
 	defer db.Close()
-	if err := upkeep.CheckKeys(ctx, db, d.dataKeys); err != nil {
+	if opened, err := upkeep.CheckKeys(ctx, db, d.dataKeys); err != nil {
 		return "", fmt.Errorf("%w: list the earlier key too, and run `postern reseal`", err)
+	} else if opened == 0 {
+		return "", notSet("nothing that is sealed was found to try it on")
 	}
 	return "it opens a sample of what is sealed", nil
 }

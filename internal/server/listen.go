@@ -25,7 +25,10 @@ import (
 )
 
 const (
-	unixScheme = "unix://"
+	unixScheme  = "unix://"
+	readTimeout = 15 * time.Second
+	// connectionAge has gRPC callers find new replicas, and show their certificates again. Calls under way finish.
+	connectionAge = 30 * time.Minute
 	// Room for a token and a path that are each past their limit, so that the refusal can name it.
 	maxHeaderBytes = 256 << 10
 )
@@ -77,7 +80,7 @@ func (s *Server) serveHTTP(name string, listener net.Listener, handler http.Hand
 	server := &http.Server{
 		Handler:           s.health.parting(inTurns(s.tracer.Wrap(handler))),
 		ReadHeaderTimeout: 5 * time.Second,
-		ReadTimeout:       15 * time.Second,
+		ReadTimeout:       readTimeout,
 		WriteTimeout:      40 * time.Second,
 		// Longer than proxies keep an idle connection, so that they close first and never write into a closing one.
 		IdleTimeout:    65 * time.Minute,
@@ -108,7 +111,7 @@ func (s *Server) serveGRPC(listener net.Listener, decider *decision.Decider) {
 	}
 	server := envoy.NewServer(decider, s.tracer, grpc.Creds(security),
 		grpc.ConnectionTimeout(5*time.Second),
-		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: 20 * time.Second}),
+		grpc.KeepaliveParams(keepalive.ServerParameters{MaxConnectionAge: connectionAge, Time: time.Minute, Timeout: 20 * time.Second}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true}),
 	)
 	grpc_health_v1.RegisterHealthServer(server, s.health)

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"net/http"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -9,6 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/platform/postgres"
 )
 
 func newRegistry() *prometheus.Registry {
@@ -28,6 +30,12 @@ func (s *Server) opsMux() *http.ServeMux {
 // observe publishes the state of the parts that keep no metrics of their own.
 func (s *Server) observe(keys *authn.KeySet) {
 	with := promauto.With(s.metrics)
+	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "postern_ready", Help: "1 while /readyz passes."}, func() float64 {
+		if s.health.check(postgres.Background(context.Background())) != nil {
+			return 0
+		}
+		return 1
+	})
 	with.NewCounterFunc(prometheus.CounterOpts{Name: "postern_signing_key_fetch_failures_total", Help: "Fetches of the issuer's keys that failed."},
 		func() float64 { return float64(keys.Failures()) })
 	with.NewCounterFunc(prometheus.CounterOpts{Name: "postern_database_trips_total", Help: "Queries and transactions that callers waited for."},

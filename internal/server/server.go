@@ -65,7 +65,7 @@ func Start(ctx context.Context, settings Settings, log *slog.Logger, now func() 
 
 // Open is for a command that needs [Server.Services]. It listens nowhere, and works no jobs.
 func Open(ctx context.Context, settings Settings, log *slog.Logger) (*Server, error) {
-	if settings.DataKey == "" && settings.DataKeyFile == "" {
+	if key, err := Secret("DATA_KEY", settings.DataKey, settings.DataKeyFile); key == "" && err == nil {
 		return nil, badSetting("DATA_KEY", errors.New("required: give this command the settings of a replica that serves /v1"))
 	}
 	settings.Listeners, settings.AdminAddr = Listeners{HTTPAddr: Off, GRPCAddr: Off, OpsAddr: Off}, Off

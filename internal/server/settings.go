@@ -2,7 +2,6 @@ package server
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -34,12 +33,6 @@ type Settings struct {
 	Managing  `embed:""`
 	Tuning    `embed:""`
 	TLS       `embed:""`
-}
-
-// Database names Postern's database. Every command that needs one takes these flags.
-type Database struct {
-	DatabaseURL     string `placeholder:"URL" help:"The Postgres database. Required."`
-	DatabaseURLFile string `placeholder:"FILE" help:"A file that holds the database URL."`
 }
 
 // Listeners are the addresses whose defaults `serve` and `dev` share.
@@ -104,50 +97,6 @@ func Secret(name, value, file string) (string, error) {
 		return "", badSetting(name+"_FILE", err)
 	}
 	return strings.TrimSpace(strings.TrimPrefix(string(content), "\ufeff")), nil
-}
-
-func (d *Database) url() (string, error) {
-	url, err := Secret("DATABASE_URL", d.DatabaseURL, d.DatabaseURLFile)
-	if err == nil && url == "" {
-		err = badSetting("DATABASE_URL", errors.New("required: set it to postgres://user:password@host:5432/database"))
-	}
-	return url, err
-}
-
-// Open connects to the database, whatever the state of its schema.
-func (d *Database) Open(ctx context.Context) (*postgres.DB, error) {
-	return d.open(ctx, postgres.Options{})
-}
-
-func (d *Database) open(ctx context.Context, options postgres.Options) (*postgres.DB, error) {
-	url, err := d.url()
-	if err != nil {
-		return nil, err
-	}
-	db, err := postgres.Open(ctx, url, options)
-	if err != nil {
-		return nil, badSetting("DATABASE_URL", err)
-	}
-	return db, nil
-}
-
-// OpenCurrent is [Database.Open], but refuses a schema that is behind.
-func (d *Database) OpenCurrent(ctx context.Context) (*postgres.DB, error) {
-	return d.openCurrent(ctx, postgres.Options{})
-}
-
-func (d *Database) openCurrent(ctx context.Context, options postgres.Options) (*postgres.DB, error) {
-	db, err := d.open(ctx, options)
-	if err != nil {
-		return nil, err
-	}
-	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
-	defer cancel()
-	if err := db.CheckSchema(ctx); err != nil {
-		db.Close()
-		return nil, err
-	}
-	return db, nil
 }
 
 // faults gathers what is wrong with the settings, so that one start reports all of it.

@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"slices"
@@ -22,19 +23,28 @@ type TLS struct {
 	TLSCertFile     string   `name:"tls-cert-file" placeholder:"FILE" help:"A PEM certificate and its chain, which switches TLS on. It is read again when it changes, as are the next two."`
 	TLSKeyFile      string   `name:"tls-key-file" placeholder:"FILE" help:"Its private key."`
 	TLSClientCAFile string   `name:"tls-client-ca-file" placeholder:"FILE" help:"The authorities that callers' certificates must be from, which switches mutual TLS on."`
-	TLSListeners    []string `name:"tls-listeners" default:"http,grpc,admin,ops" enum:"http,grpc,admin,ops" help:"The listeners that speak TLS."`
-	MTLSListeners   []string `name:"mtls-listeners" default:"http,grpc,admin,ops" enum:"http,grpc,admin,ops" help:"Those of them that require a caller's certificate."`
+	TLSListeners    []string `name:"tls-listeners" placeholder:"NAME" help:"The listeners that speak TLS, of http, grpc, admin and ops. By default all."`
+	MTLSListeners   []string `name:"mtls-listeners" placeholder:"NAME" help:"Those of them that require a caller's certificate. By default all."`
 }
 
 func (t *TLS) check(f *faults) {
 	f.unless(t.TLSCertFile != "" || t.TLSKeyFile == "" && t.TLSClientCAFile == "", "TLS_CERT_FILE", "required with POSTERN_TLS_KEY_FILE and POSTERN_TLS_CLIENT_CA_FILE")
 	f.unless(t.TLSCertFile == "" || t.TLSKeyFile != "", "TLS_KEY_FILE", "required with POSTERN_TLS_CERT_FILE")
-	f.unless(t.TLSCertFile == "" || len(t.TLSListeners) > 0, "TLS_LISTENERS", "list at least one, or leave the certificate out")
-	f.unless(t.TLSClientCAFile == "" || slices.ContainsFunc(t.MTLSListeners, t.covers), "MTLS_LISTENERS", "list at least one that speaks TLS, or leave the authorities out")
+	// A listener that is named must never be left open.
+	for _, name := range t.TLSListeners {
+		f.unless(t.covers(name), "TLS_LISTENERS", fmt.Sprintf("%q needs POSTERN_TLS_CERT_FILE, and must be http, grpc, admin or ops", name))
+	}
+	for _, name := range t.MTLSListeners {
+		f.unless(t.covers(name) && t.TLSClientCAFile != "", "MTLS_LISTENERS", fmt.Sprintf("%q must speak TLS, and needs POSTERN_TLS_CLIENT_CA_FILE", name))
+	}
 }
 
 func (t *TLS) covers(listener string) bool {
-	return t.TLSCertFile != "" && slices.Contains(t.TLSListeners, listener)
+	return t.TLSCertFile != "" && among(t.TLSListeners, listener)
+}
+
+func among(names []string, listener string) bool {
+	return slices.Contains([]string{"http", "grpc", "admin", "ops"}, listener) && (len(names) == 0 || slices.Contains(names, listener))
 }
 
 // certificates are the latest that were whole.
@@ -121,7 +131,7 @@ func (c *certificates) config(listener, protocol string) *tls.Config {
 	if !c.settings.covers(listener) {
 		return nil
 	}
-	mutual := c.settings.TLSClientCAFile != "" && slices.Contains(c.settings.MTLSListeners, listener)
+	mutual := c.settings.TLSClientCAFile != "" && among(c.settings.MTLSListeners, listener)
 	return &tls.Config{GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) {
 		m := c.current.Load()
 		// With no resumed sessions, a withdrawn authority opens no new connection.

@@ -9,6 +9,13 @@ groups:
         labels: {severity: critical}
         annotations: {summary: More than one decision in a thousand is UNAVAILABLE. The log has the cause.}
 
+      # A replica that is not ready gets no requests, so the alert above stays silent.
+      - alert: PosternNotReady
+        expr: postern_ready == 0 or absent(postern_ready)
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "A replica is not ready, or there is none. Its /readyz says why."}
+
       - alert: PosternCacheStale
         expr: postern_subject_cache_fresh == 0
         for: 5m

@@ -50,6 +50,26 @@ securityContext:
   capabilities: {drop: [ALL]}
 {{- end }}
 
+{{/* The database's authority, as a variable, a mount and a volume. */}}
+{{- define "postern.caVariable" -}}
+{{- if .Values.databaseCASecret }}
+- {name: PGSSLROOTCERT, value: /etc/postern/database/ca.crt}
+- {name: PGSSLMODE, value: verify-full}
+{{- end }}
+{{- end }}
+
+{{- define "postern.caMount" -}}
+{{- if .Values.databaseCASecret }}
+- {name: database, mountPath: /etc/postern/database, readOnly: true}
+{{- end }}
+{{- end }}
+
+{{- define "postern.caVolume" -}}
+{{- with .Values.databaseCASecret }}
+- {name: database, secret: {secretName: {{ quote . }}, items: [{key: ca.crt, path: ca.crt}]}}
+{{- end }}
+{{- end }}
+
 {{- define "postern.variable" -}}
 {{ hasPrefix "OTEL_" . | ternary . (print "POSTERN_" .) }}
 {{- end }}

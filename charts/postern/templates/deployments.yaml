@@ -4,6 +4,12 @@
 {{- if and .Values.tls.mutual (not .Values.tls.secretName) }}
 {{- fail "tls.mutual needs tls.secretName" }}
 {{- end }}
+{{- if or .Values.managing.settings.POLICY .Values.deciding.settings.POLICY }}
+{{- fail "all replicas must run one policy: set settings.POLICY alone" }}
+{{- end }}
+{{- if .Values.deciding.secrets.DATA_KEY }}
+{{- fail "a replica that only decides needs no DATA_KEY" }}
+{{- end }}
 {{- range $part := splitList " " (include "postern.parts" .) }}
 {{- $own := get $.Values $part }}
 {{- $decides := eq $part (include "postern.decider" $) }}
@@ -41,8 +47,8 @@ spec:
       annotations: {{- toYaml $own.podAnnotations | nindent 8 }}
     spec:
       {{- include "postern.pod" $ | nindent 6 }}
-      {{- /* SHUTDOWN_DELAY, 25 seconds for the requests under way, and 10 for the jobs. */}}
-      terminationGracePeriodSeconds: 60
+      {{- /* A pod ends as soon as it is done: after SHUTDOWN_DELAY, at most 25 seconds for requests, and 10 for jobs. */}}
+      terminationGracePeriodSeconds: 180
       nodeSelector: {{- toYaml $own.nodeSelector | nindent 8 }}
       tolerations: {{- toYaml $own.tolerations | nindent 8 }}
       topologySpreadConstraints:
@@ -58,6 +64,7 @@ spec:
           env:
             {{- include "postern.settings" $settings | indent 12 }}
             {{- include "postern.secrets" $own.secrets | indent 12 }}
+            {{- include "postern.caVariable" $ | indent 12 }}
           ports:
             - {name: ops, containerPort: 8182}
             {{- if eq $part "managing" }}
@@ -72,6 +79,7 @@ spec:
           readinessProbe: {httpGet: {path: /readyz, port: ops}, periodSeconds: 3}
           resources: {{- toYaml $own.resources | nindent 12 }}
           volumeMounts:
+            {{- include "postern.caMount" $ | indent 12 }}
             {{- if $.Values.policyConfigMap }}
             - {name: policy, mountPath: /etc/postern/policy, readOnly: true}
             {{- end }}
@@ -79,6 +87,7 @@ spec:
             - {name: tls, mountPath: /etc/postern/tls, readOnly: true}
             {{- end }}
       volumes:
+        {{- include "postern.caVolume" $ | indent 8 }}
         {{- with $.Values.policyConfigMap }}
         - {name: policy, configMap: {name: {{ quote . }}}}
         {{- end }}

@@ -19,10 +19,13 @@ spec:
       restartPolicy: Never
       nodeSelector: {{- toYaml .Values.managing.nodeSelector | nindent 8 }}
       tolerations: {{- toYaml .Values.managing.tolerations | nindent 8 }}
+      volumes: {{- include "postern.caVolume" . | indent 8 }}
       containers:
         - {{ include "postern.container" . | indent 10 | trim }}
           args: [migrate, up]
           env: {{- include "postern.secrets" (dict "DATABASE_URL" (default .Values.managing.secrets.DATABASE_URL .Values.migration.secrets.DATABASE_URL)) | indent 12 }}
+            {{- include "postern.caVariable" . | indent 12 }}
+          volumeMounts: {{- include "postern.caMount" . | indent 12 }}
           resources:
             requests: {cpu: 50m, memory: 64Mi}
             limits: {memory: 256Mi}

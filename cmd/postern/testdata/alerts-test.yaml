@@ -7,6 +7,8 @@ tests:
       - {series: 'postern_decisions_total{job="ill", code="ALLOWED"}', values: 0+1000x20}
       - {series: 'postern_decisions_total{job="well", code="UNAVAILABLE"}', values: 0+1x20}
       - {series: 'postern_decisions_total{job="well", code="ALLOWED"}', values: 0+10000x20}
+      - {series: 'postern_ready{job="ill"}', values: 0x20}
+      - {series: 'postern_ready{job="well"}', values: 1x20}
       - {series: 'postern_subject_cache_fresh{job="ill"}', values: 0x20}
       - {series: 'postern_subject_cache_fresh{job="well"}', values: 1x18 0 0}
       - {series: 'postern_database_connections_used{job="ill"}', values: 9x20}
@@ -26,4 +28,4 @@ tests:
     promql_expr_test:
       - expr: count by (job) (count by (job, alertname) (ALERTS{alertstate="firing"}))
         eval_time: 20m
-        exp_samples: [{labels: '{job="ill"}', value: 8}]
+        exp_samples: [{labels: '{job="ill"}', value: 9}]

@@ -2,6 +2,7 @@
 image: {pullSecrets: [pull]}
 settings: {POLICY: null, EVENTS_PER_HOUR: 2000000, SHUTDOWN_DELAY: 0s, OTEL_SERVICE_NAME: postern, EVALUATION_TIMEOUT: 1m}
 policyConfigMap: pack
+databaseCASecret: database-ca
 tls: {secretName: tls, mutual: [grpc]}
 managing:
   autoscaling: {enabled: true}
@@ -12,8 +13,6 @@ deciding:
   enabled: true
   settings: {CACHE_SIZE: 32Mi}
   secrets: {DATABASE_URL: {name: decider, key: decider-url}}
-migration:
-  secrets: {DATABASE_URL: {name: owner, key: database-url}}
 networkPolicy:
   admin: []
   egress: [{ports: [{port: 5432}]}]

@@ -7,7 +7,6 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/page"
-	"github.com/postern/postern/internal/manage/upkeep"
 )
 
 const (
@@ -41,16 +40,7 @@ func (a *api) invitationRoutes() {
 		func(ctx context.Context, c *manage.Caller, in *page.Request) (page.Page[invite.Offer], error) {
 			return a.Invites.Mine(ctx, c, *in)
 		})
-	handle(a, endpoint{"accept-invitation", http.MethodPost, "/v1/invitations/accept", "Accept an invitation", 0},
-		func(ctx context.Context, c *manage.Caller, in *struct{ Body invite.Reply }) (invite.Outcome, error) {
-			return a.Invites.Accept(ctx, c, in.Body)
-		})
-	handle(a, endpoint{"decline-invitation", http.MethodPost, "/v1/invitations/decline", "Decline an invitation", 0},
-		func(ctx context.Context, c *manage.Caller, in *struct{ Body invite.Reply }) (invite.Outcome, error) {
-			return a.Invites.Decline(ctx, c, in.Body)
-		})
-	handle(a, endpoint{cleanupID, http.MethodPost, "/v1/maintenance/cleanup", "Run the daily cleanup now (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, _ *struct{}) (upkeep.Report, error) {
-			return a.Upkeep.Cleanup(ctx, c)
-		})
+	handle(a, endpoint{"accept-invitation", http.MethodPost, "/v1/invitations/accept", "Accept an invitation", 0}, bodied(a.Invites.Accept))
+	handle(a, endpoint{"decline-invitation", http.MethodPost, "/v1/invitations/decline", "Decline an invitation", 0}, bodied(a.Invites.Decline))
+	handle(a, endpoint{cleanupID, http.MethodPost, "/v1/maintenance/cleanup", "Run the daily cleanup now (operators)", 0}, bare(a.Upkeep.Cleanup))
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
-	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/audit"
@@ -78,7 +77,7 @@ func handleExport[In any](a *api, e endpoint, read func(*In) (trail.Chain, *Expo
 		export, err := a.Trail.Export(ctx, c, chain, wanted.Filter)
 		return &huma.StreamResponse{Body: func(hc huma.Context) {
 			r, w := humago.Unwrap(hc)
-			wire.Download(w, r, a.Log, export, wanted.Format)
+			Download(w, r, a.Log, export, wanted.Format)
 		}}, err
 	}, func(_ *manage.Caller, stream *huma.StreamResponse) *huma.StreamResponse { return stream })
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postern/postern/internal/api/wire"
+	"github.com/postern/postern/internal/api/admin"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/trail"
@@ -97,6 +97,6 @@ func (v *visit) exportAudit() error {
 	if v.Query("format") == string(audit.CSV) {
 		format = audit.CSV
 	}
-	wire.Download(v.w, v.r, v.Log, export, format)
+	admin.Download(v.w, v.r, v.Log, export, format)
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package console serves the web pages. They call the same services as /v1, and have no rules of their own.
+// Package console serves the web pages. They call the same services as /v1, and decide only what to show, and who is an operator.
 package console
 
 import (

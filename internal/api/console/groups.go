@@ -11,9 +11,7 @@ import (
 	"github.com/postern/postern/internal/manage/team"
 )
 
-func (v *visit) seesGroups() bool {
-	return v.Place.May(policy.GroupsCreate, policy.GroupsManage, policy.GrantsManage, policy.MembersRead)
-}
+func (v *visit) seesGroups() bool { return v.Place.May(sharing.SeeGroups.Actions...) }
 
 func (v *visit) groups() ([]sharing.Group, error) {
 	all, err := everything(func(r page.Request) (page.Page[sharing.Group], error) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/policy"
+	managed "github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 )
@@ -23,7 +24,7 @@ type keyringPage struct {
 	Busy bool
 }
 
-func (v *visit) seesKeyring() bool { return v.Place.May(policy.KeyringUse, policy.KeyringManage) }
+func (v *visit) seesKeyring() bool { return v.Place.May(managed.MaySee.Actions...) }
 
 func (v *visit) showKeyring() error {
 	status, err := v.Keyrings.Status(v.ctx, v.caller, v.business())

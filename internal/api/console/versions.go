@@ -47,7 +47,7 @@ func (v *visit) changeVersion() error {
 	case "activated":
 		_, err = v.Releases.Activate(v.ctx, v.caller, version)
 	case "rolled_back":
-		status, err = v.Releases.Rollback(v.ctx, v.caller, release.Rollback{Force: v.Field("force") != ""})
+		status, err = v.Releases.Rollback(v.ctx, v.caller, release.Rollback{Force: v.Field("force") != "", From: status.Active})
 		done.A = strconv.FormatInt(status.Active, 10)
 	case "shadowed":
 		_, err = v.Releases.Shadow(v.ctx, v.caller, release.Candidate{Version: version})

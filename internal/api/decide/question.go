@@ -113,6 +113,9 @@ func (h *httpRequest) toPipeline() *decision.HTTPRequest {
 	for name, value := range h.Headers {
 		headers.Add(name, value)
 	}
+	if h.Body.Kind() == 'n' {
+		h.Body = nil // A variable that was never set must not pass for a whole body.
+	}
 	cut := h.Body == nil && wire.BodyCut(h.Method, headers, 0)
 	if h.Body != nil {
 		// The app has parsed the body already, and sends it as JSON whatever it was.

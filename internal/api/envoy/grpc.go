@@ -62,7 +62,13 @@ func (c *check) traceHeader(ctx context.Context) func(string) string {
 }
 
 // answer has no error to give: under failure_mode_allow, Envoy would let the request through.
-func (c *check) answer(ctx context.Context, decider *decision.Decider) *auth.CheckResponse {
+func (c *check) answer(ctx context.Context, decider *decision.Decider) (response *auth.CheckResponse) {
+	defer func() {
+		if recover() != nil {
+			v := decider.Reject(decision.EnvoyGRPC, "the check could not be read")
+			response = denial(&v)
+		}
+	}()
 	if c.broken || c.headers == nil {
 		v := decider.Reject(decision.EnvoyGRPC, "the check does not describe an HTTP request")
 		return denial(&v)

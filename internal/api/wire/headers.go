@@ -4,6 +4,7 @@ package wire
 
 import (
 	"iter"
+	"maps"
 	"net/http"
 	"strconv"
 	"strings"
@@ -48,15 +49,7 @@ func (h HeaderMap) Add(name, value string) {
 func (h HeaderMap) Get(name string) string { return h[name] }
 
 // All implements [policy.Headers].
-func (h HeaderMap) All() iter.Seq2[string, string] {
-	return func(yield func(string, string) bool) {
-		for name, value := range h {
-			if !yield(name, value) {
-				return
-			}
-		}
-	}
-}
+func (h HeaderMap) All() iter.Seq2[string, string] { return maps.All(h) }
 
 // BodyCut reports whether the app will get more of a body than Postern did,
 // going by the headers that the client and Envoy sent.

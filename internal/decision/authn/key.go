@@ -35,7 +35,7 @@ func NewKey(kind KeyKind) (string, KeyHash) {
 // LooksLikeKey reports whether a bearer value is meant as a key rather than a token.
 func LooksLikeKey(text string) bool { return strings.HasPrefix(text, "postern_") }
 
-// ParseKey checks a key's form, which spares the database a look-up for junk.
+// ParseKey checks a key's prefix and length, which spares the database a look-up for most junk.
 func ParseKey(text string) (KeyKind, KeyHash, error) {
 	for _, kind := range [...]KeyKind{APIKey, OperatorKey} {
 		if secret, ok := strings.CutPrefix(text, string(kind)); ok && len(secret) == 2*keyBytes {

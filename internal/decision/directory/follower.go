@@ -94,8 +94,13 @@ func (f *follower) catchUp() {
 			p = nil
 		}
 	}
-	for last := f.lastWrite.Load(); last < int64(committed) && !f.lastWrite.CompareAndSwap(last, int64(committed)); {
-		last = f.lastWrite.Load()
+	Raise(&f.lastWrite, int64(committed))
+}
+
+// Raise moves a time on, and never back.
+func Raise(at *atomic.Int64, to int64) {
+	for old := at.Load(); old < to && !at.CompareAndSwap(old, to); {
+		old = at.Load()
 	}
 }
 

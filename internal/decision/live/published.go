@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"sync/atomic"
 	"time"
 
@@ -49,6 +50,8 @@ type version struct {
 	policy *policy.Policy
 	// confirmed is the latest time, since the epoch, at which it is known to have been active.
 	confirmed atomic.Int64
+	// doubted is when a write on this replica may have replaced it. No earlier confirmation counts, however late it is stored.
+	doubted atomic.Int64
 }
 
 // Candidate is a version that is evaluated beside the active one.
@@ -87,7 +90,7 @@ func (p *Published) Current(ctx context.Context, atLeast postgres.Revision) (*po
 	case err == nil && v.number == state.Active:
 		p.confirm(v, asOf)
 		return v.policy, nil
-	case atLeast == 0 && time.Since(p.epoch)-p.bound < time.Duration(v.confirmed.Load()):
+	case atLeast == 0 && time.Since(p.epoch)-p.bound < time.Duration(v.confirmed.Load()) && v.confirmed.Load() > v.doubted.Load():
 		return v.policy, nil
 	}
 	if next != nil {
@@ -107,7 +110,7 @@ func (p *Published) CatchUp(ctx context.Context) {
 		err = p.hurry().wait(ctx)
 	}
 	if l := p.loaded.Load(); l.last != nil && (err != nil || l.fault != nil) {
-		l.last.confirmed.Store(-int64(p.bound))
+		directory.Raise(&l.last.doubted, int64(time.Since(p.epoch)))
 	}
 }
 
@@ -115,10 +118,7 @@ func (p *Published) CatchUp(ctx context.Context) {
 func (p *Published) Candidate() *Candidate { return p.loaded.Load().candidate }
 
 func (p *Published) confirm(v *version, asOf time.Time) {
-	at := int64(asOf.Sub(p.epoch))
-	for old := v.confirmed.Load(); old < at && !v.confirmed.CompareAndSwap(old, at); {
-		old = v.confirmed.Load()
-	}
+	directory.Raise(&v.confirmed, int64(asOf.Sub(p.epoch)))
 }
 
 // hurry returns a round that has not begun yet.
@@ -215,6 +215,7 @@ func (p *Published) loadActive(ctx context.Context, l *loaded) error {
 		return err
 	}
 	l.last, l.fault = &version{number: l.seen.Active, policy: active}, nil
+	l.last.doubted.Store(math.MinInt64)
 	p.herald.loaded(active)
 	return nil
 }

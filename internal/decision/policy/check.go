@@ -12,6 +12,11 @@ var nameForm = regexp.MustCompile(`^[A-Za-z0-9][\w.:-]{0,63}$`)
 
 const nameRule = "a name is up to 64 letters, digits and _ . : -"
 
+// namesOne reports whether a pattern seems to pick one resource: by its last segment, or by a parameter called after the type.
+func namesOne(pattern, kind string) bool {
+	return strings.HasSuffix(pattern, "}") || strings.Contains(strings.ToLower(pattern), "{"+strings.ToLower(kind[:min(len(kind), 3)]))
+}
+
 // check finds what is wrong with a pack's data beyond its form.
 func (p *Pack) check(d *dataFile) {
 	d.at("pack", "format").unless(p.Format == 0 || p.Format == 1, "format %d is not known to this version of Postern, which reads format 1", p.Format)
@@ -24,7 +29,7 @@ func (p *Pack) check(d *dataFile) {
 	for i, r := range p.Routes {
 		here := d.at("pack", "routes", strconv.Itoa(i))
 		here.unless(r.Action == "" || CheckPermission(r.Action) == nil && !IsWildcard(r.Action), "route %q: %q is not a single action", r.Match, r.Action)
-		here.unless(!p.Lists(r.Resource) || !strings.HasSuffix(r.Match, "}") || strings.Contains(r.Match, "{id}") || strings.Contains(r.Match, "{id...}"),
+		here.unless(!p.Lists(r.Resource) || !namesOne(r.Match, r.Resource) || strings.Contains(r.Match, "{id}") || strings.Contains(r.Match, "{id...}"),
 			"route %q: call the parameter that names the %s {id}", r.Match, r.Resource)
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.Resources)) {

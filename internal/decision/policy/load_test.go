@@ -79,6 +79,7 @@ func TestABadPackIsRefusedWithItsCause(t *testing.T) {
 		"nothing uses denny: did you mean deny?":      rules(`denny contains 1`),
 		`lower case: write "x-foo"`:                   rules(`deny contains 1 if input.request.headers["X-Foo"]`),
 		"a.rego: the file is empty":                   {"a.rego", "\n"},
+		"that names the doc {id}":                     data("  resources: {doc: {}}\n  routes: [{match: \"GET /{document}/export\", action: a, resource: doc}]"),
 		"names the note {id}":                         data("  resources: {note: {}}\n  routes: [{match: \"GET /{noteID}\", action: a, resource: note}]"),
 		"nothing uses package ap":                     {"a.rego", "package ap\ndeny contains 1"},
 		"package postern is taken":                    {"a.rego", "package postern\n_covers(_, _) := true"},

@@ -21,8 +21,6 @@ const (
 type Application struct {
 	Scopes    []string
 	TokenLife time.Duration
-	// CallsPerSecond is the Management API's rate limit, with a burst of as many. Zero is none.
-	CallsPerSecond int
 }
 
 // Configure changes the application.
@@ -70,24 +68,19 @@ func tooMany(w http.ResponseWriter, reset time.Time) {
 	refuse(w, http.StatusTooManyRequests, "Global limit has been reached")
 }
 
-// managed checks the token, its scope and the rate, and runs the call under the lock.
+// managed checks the token and its scope, and runs the call under the lock.
 func (t *Tenant) managed(scope string, call http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		t.mu.Lock()
 		defer t.mu.Unlock()
-		now, rate := time.Now(), float64(t.application.CallsPerSecond)
-		t.spent, t.spentAt = max(t.spent-now.Sub(t.spentAt).Seconds()*rate, 0), now
 		switch token := t.machineTokens[strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer ")]; {
-		case !now.Before(token.until):
+		case !time.Now().Before(token.until):
 			refuse(w, http.StatusUnauthorized, "Invalid token")
 		case !slices.Contains(token.scopes, scope):
 			refuse(w, http.StatusForbidden, "Insufficient scope, expected any of: "+scope)
 		case strings.Contains(r.RequestURI, "|"):
 			refuse(w, http.StatusBadRequest, "A bar must be percent-encoded")
-		case rate > 0 && t.spent+1 > rate:
-			tooMany(w, now.Add(time.Second))
 		default:
-			t.spent = min(t.spent+1, rate)
 			call(w, r)
 		}
 	}

@@ -35,8 +35,6 @@ type Tenant struct {
 
 	application   Application
 	machineTokens map[string]machineToken
-	spent         float64 // of the rate limit, at spentAt
-	spentAt       time.Time
 
 	calls  []Call
 	faults []*Fault

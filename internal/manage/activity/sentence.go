@@ -58,7 +58,7 @@ func newTeller(ctx context.Context, op *manage.Op, locale string, entries []audi
 	}
 	// A personal key goes by its member's name.
 	named, err := postgres.All[struct{ ID, Name, Email string }](ctx, op.Tx, `
-		select id, coalesce(case when jsonb_typeof(m.attributes -> 'name') = 'string' then m.attributes ->> 'name' end, key_name, '') as name,
+		select id, coalesce(key_name, `+manage.NameSQL+`) as name,
 			coalesce(m.email, '') as email
 		from (
 			select id, id as user_id, null as key_name from unnest($1::uuid[]) id

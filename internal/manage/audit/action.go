@@ -90,7 +90,7 @@ const (
 )
 
 // Details are the facts that an entry keeps beside its action. The trail cannot
-// be edited, so they hold no secret, address or free text about a person.
+// be edited, so they hold no secret, address or free text about a person. The names of businesses, groups and keys are as typed.
 type Details struct {
 	Name       string     `json:"name,omitempty"`
 	Role       string     `json:"role,omitempty"`

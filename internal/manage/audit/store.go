@@ -184,7 +184,7 @@ func Chains(ctx context.Context, db *postgres.DB, visit func(business string) er
 
 // change runs fn as a chain's only writer, for Postern itself.
 func change(ctx context.Context, db *postgres.DB, business string, fn func(*postgres.Tx) error) error {
-	return db.Tenant(ctx, postgres.Scope{BusinessID: business, AuthType: "system"}, func(tx *postgres.Tx) error {
+	return db.System(ctx, business, func(tx *postgres.Tx) error {
 		if err := tx.Lock(ctx); err != nil {
 			return err
 		}

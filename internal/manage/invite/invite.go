@@ -59,7 +59,7 @@ var errNoAuth0 = problem.New(problem.Unavailable, "invitations need POSTERN_AUTH
 // Status is an invitation's state.
 type Status string
 
-// The states. Only a pending invitation can change, and an expired one by being resent.
+// The states. Only a pending invitation can change, and an expired one by being resent or cancelled.
 const (
 	Pending   Status = "pending"
 	Accepted  Status = "accepted"
@@ -165,7 +165,7 @@ func (s *Service) find(ctx context.Context, tx *postgres.Tx, now time.Time, text
 
 // within runs fn inside a business for a job, or for an invitee, who has no place there.
 func (s *Service) within(ctx context.Context, business string, fn func(*postgres.Tx) error) error {
-	return s.DB.Tenant(ctx, postgres.Scope{BusinessID: business, AuthType: "system"}, fn)
+	return s.DB.System(ctx, business, fn)
 }
 
 func (s *Service) read(ctx context.Context, ref postgres.InvitationRef) (r *record, err error) {

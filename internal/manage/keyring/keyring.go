@@ -57,7 +57,8 @@ func New(c Config) *Service {
 var (
 	mayUse    = manage.Need{Actions: []string{policy.KeyringUse}, NoOperators: true}
 	mayManage = manage.Action(policy.KeyringManage)
-	maySee    = manage.Action(policy.KeyringUse, policy.KeyringManage)
+	// MaySee is who may read a keyring's status.
+	MaySee = manage.Action(policy.KeyringUse, policy.KeyringManage)
 
 	sealedSeed = manage.SealedColumn{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
 
@@ -125,7 +126,7 @@ func asProblem(err error) error {
 
 // Status describes the keyring, and the caller's place in it.
 func (s *Service) Status(ctx context.Context, c *manage.Caller, business string) (format.Status, error) {
-	return manage.Read(ctx, s.Gate, c, business, maySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (format.Status, error) {
+	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (format.Status, error) {
 		return status(ctx, op)
 	}))
 }

@@ -155,7 +155,7 @@ func (s *Service) logFailure(ctx context.Context, business string, end *format.R
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer cancel()
-	_ = s.DB.Tenant(ctx, postgres.Scope{BusinessID: business, AuthType: "system"}, func(tx *postgres.Tx) error { return finish(ctx, tx, end) })
+	_ = s.DB.System(ctx, business, func(tx *postgres.Tx) error { return finish(ctx, tx, end) })
 }
 
 // Sweep has a job look at every keyring. That finds what no change announces:

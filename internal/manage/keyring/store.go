@@ -42,7 +42,7 @@ func recordsAfter(ctx context.Context, op *manage.Op, seq uint32) (records [][]b
 
 // Log returns the records after one. Clients verify them for themselves.
 func (s *Service) Log(ctx context.Context, c *manage.Caller, business string, after uint32) (format.Records, error) {
-	return manage.Read(ctx, s.Gate, c, business, maySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (format.Records, error) {
+	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (format.Records, error) {
 		records, err := recordsAfter(ctx, op, after)
 		return format.Records{Records: records}, err
 	}))

@@ -36,7 +36,7 @@ func (s *Service) Broadcast(ctx context.Context, op *manage.Op, kind Kind, facts
 }
 
 func (s *Service) spread(ctx context.Context, queue *jobs.Queue, b broadcast) error {
-	return queue.DB.Tenant(ctx, postgres.Scope{BusinessID: b.BusinessID, AuthType: "system"}, func(tx *postgres.Tx) error {
+	return queue.DB.System(ctx, b.BusinessID, func(tx *postgres.Tx) error {
 		to, err := active(ctx, tx, "", b.UserIDs, queue.Now())
 		if err != nil {
 			return err

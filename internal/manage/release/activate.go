@@ -8,7 +8,6 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
-	"github.com/postern/postern/internal/platform/postgres"
 )
 
 var errOvertaken = problem.New(problem.Conflict, "another version was activated meanwhile: look at it, and try again")
@@ -78,7 +77,8 @@ func switchTo(ctx context.Context, op *manage.Op, action audit.Action, from, to 
 
 // Rollback is what rolling back takes.
 type Rollback struct {
-	Force bool `json:"force,omitempty" doc:"Go back even to a version that lacks a role, plan or level that is now in use."`
+	Force bool  `json:"force,omitempty" doc:"Go back even to a version that lacks a role, plan or level that is now in use."`
+	From  int64 `json:"from,omitempty" doc:"The version to leave. If another is active the call fails, so that two people cannot go back twice."`
 }
 
 // Rollback returns to the version that was active before, and when repeated goes on back.
@@ -87,6 +87,8 @@ func (s *Service) Rollback(ctx context.Context, c *manage.Caller, in Rollback) (
 	before, err := s.Status(ctx, c)
 	if err == nil && before.Previous == 0 {
 		err = problem.New(problem.Conflict, "no version was active before this one")
+	} else if err == nil && in.From != 0 && in.From != before.Active {
+		err = errOvertaken
 	}
 	if err != nil {
 		return Status{}, err
@@ -112,62 +114,4 @@ func (s *Service) Rollback(ctx context.Context, c *manage.Caller, in Rollback) (
 		}
 		return status(ctx, op)
 	})
-}
-
-// Candidate names the version of a shadow run.
-type Candidate struct {
-	Version int64 `json:"version" minimum:"1"`
-}
-
-// Shadow has every replica evaluate a version beside the active one. It ends any run of another.
-func (s *Service) Shadow(ctx context.Context, c *manage.Caller, in Candidate) (Status, error) {
-	_, err := s.published(ctx, c)
-	if err == nil {
-		_, err = s.Compile(ctx, Draft{Version: in.Version})
-	}
-	if err != nil {
-		return Status{}, asProblem(err)
-	}
-	return write(ctx, s, c, func(op *manage.Op) (Status, error) {
-		state, err := directory.ReadPublished(ctx, op.Tx)
-		if err == nil && state.Candidate != in.Version {
-			err = startShadow(ctx, op, in.Version)
-		}
-		if err != nil {
-			return Status{}, err
-		}
-		return status(ctx, op)
-	})
-}
-
-// startShadow drops earlier runs' examples, which name people and are of no more use.
-func startShadow(ctx context.Context, op *manage.Op, number int64) error {
-	err := endShadow(ctx, op)
-	if err == nil {
-		_, err = op.Exec(ctx, `
-			with old as (delete from postern.policy_disagreements)
-			insert into postern.policy_shadows (id, version) select coalesce(max(id), 0) + 1, $1 from postern.policy_shadows`, number)
-	}
-	if err != nil {
-		return err
-	}
-	return record(ctx, op, audit.PolicyShadowStarted, number, audit.Details{})
-}
-
-// EndShadow ends the run, if there is one. What it found stays until the next begins.
-func (s *Service) EndShadow(ctx context.Context, c *manage.Caller) (Status, error) {
-	return write(ctx, s, c, func(op *manage.Op) (Status, error) {
-		if err := endShadow(ctx, op); err != nil {
-			return Status{}, err
-		}
-		return status(ctx, op)
-	})
-}
-
-func endShadow(ctx context.Context, op *manage.Op) error {
-	ended, err := postgres.Column[int64](ctx, op.Tx, `update postern.policy_shadows set ended_at = now() where ended_at is null returning version`)
-	if len(ended) == 0 {
-		return err
-	}
-	return record(ctx, op, audit.PolicyShadowEnded, ended[0], audit.Details{})
 }

@@ -3,10 +3,12 @@ package sharing
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -35,7 +37,8 @@ type GroupMember struct {
 }
 
 // Whoever can share needs to see what there is to share with.
-var seeGroups = manage.Action(policy.GroupsCreate, policy.GroupsManage, policy.GrantsManage, policy.MembersRead).OrProvision()
+// SeeGroups is who may list the groups.
+var SeeGroups = manage.Action(policy.GroupsCreate, policy.GroupsManage, policy.GrantsManage, policy.MembersRead).OrProvision()
 
 // groups finds the stored groups and, where the pack has it, that of everyone.
 // A creator who has left does not get the group back by joining again.
@@ -130,7 +133,7 @@ func (s *Service) CreateGroup(ctx context.Context, c *manage.Caller, business st
 
 // Groups lists a business's groups.
 func (s *Service) Groups(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Group], error) {
-	return manage.Read(ctx, s.Gate, c, business, seeGroups, func(op *manage.Op) (page.Page[Group], error) {
+	return manage.Read(ctx, s.Gate, c, business, SeeGroups, func(op *manage.Op) (page.Page[Group], error) {
 		after, err := request.AfterID()
 		if err != nil {
 			return page.Page[Group]{}, err
@@ -142,7 +145,7 @@ func (s *Service) Groups(ctx context.Context, c *manage.Caller, business string,
 
 // Group returns one group.
 func (s *Service) Group(ctx context.Context, c *manage.Caller, business, group string) (Group, error) {
-	return manage.Read(ctx, s.Gate, c, business, seeGroups, func(op *manage.Op) (Group, error) { return findGroup(ctx, op, group) })
+	return manage.Read(ctx, s.Gate, c, business, SeeGroups, func(op *manage.Op) (Group, error) { return findGroup(ctx, op, group) })
 }
 
 // RenameGroup changes a group's name.
@@ -164,11 +167,44 @@ func (s *Service) RenameGroup(ctx context.Context, c *manage.Caller, business, g
 // DeleteGroup deletes a group and the grants to it.
 func (s *Service) DeleteGroup(ctx context.Context, c *manage.Caller, business, group string) (manage.Done, error) {
 	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (manage.Done, error) {
+		if err := checkLeaving(ctx, op, g.ID); err != nil {
+			return manage.Done{}, err
+		}
 		if _, err := op.Exec(ctx, `delete from postern.groups where id = $1`, g.ID); err != nil {
 			return manage.Done{}, err
 		}
 		return manage.Done{}, op.Record(ctx, audit.GroupDeleted, audit.Group, g.ID, audit.Details{Name: g.Name})
 	})
+}
+
+// checkLeaving keeps a group's maker from shedding a grant to it that holds their own level down.
+func checkLeaving(ctx context.Context, op *manage.Op, group string) error {
+	me, err := op.Beneficiary(ctx)
+	if err != nil || !slices.Contains(me, group) {
+		return err
+	}
+	if may, err := op.May(ctx, policy.GroupsManage); may || err != nil {
+		return err
+	}
+	keys, err := postgres.Column[int64](ctx, op.Tx, `select resource from postern.grants where group_id = $1`, group)
+	if err != nil {
+		return err
+	}
+	without := slices.DeleteFunc(slices.Clone(me), func(id string) bool { return id == group })
+	for some := range slices.Chunk(keys, MaxAtOnce) {
+		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, directory.View{Grantees: me})
+		if err != nil {
+			return err
+		}
+		for _, r := range resources {
+			t := target{Resource: r, op: op, kind: op.Pack.Resources[r.Type], me: me}
+			held := t.rank()
+			if t.me = without; t.rank() > held {
+				return errOwnLevel
+			}
+		}
+	}
+	return nil
 }
 
 // PutInGroup puts a member in a group, or with in false takes them out.
@@ -181,6 +217,9 @@ func (s *Service) PutInGroup(ctx context.Context, c *manage.Caller, business, gr
 			statement = `delete from postern.group_members where business_id = $1 and group_id = $2 and user_id = $3`
 		}
 		userID, err := lookUp(ctx, op, user)
+		if err == nil && !in && userID == op.SubjectID() {
+			err = checkLeaving(ctx, op, g.ID)
+		}
 		if err != nil {
 			return manage.Done{}, err
 		}
@@ -193,7 +232,7 @@ func (s *Service) PutInGroup(ctx context.Context, c *manage.Caller, business, gr
 
 // GroupMembers lists who is in a group, for those who manage it or see the team.
 func (s *Service) GroupMembers(ctx context.Context, c *manage.Caller, business, group string, request page.Request) (page.Page[GroupMember], error) {
-	return manage.Read(ctx, s.Gate, c, business, seeGroups, func(op *manage.Op) (none page.Page[GroupMember], _ error) {
+	return manage.Read(ctx, s.Gate, c, business, SeeGroups, func(op *manage.Op) (none page.Page[GroupMember], _ error) {
 		after, badCursor := request.AfterID()
 		g, notFound := findGroup(ctx, op, group)
 		seesTeam, err := op.May(ctx, policy.MembersRead)

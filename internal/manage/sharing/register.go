@@ -38,7 +38,7 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in
 		e := &d.entries[0]
 		t := target{Resource: e.after, op: op, kind: op.Pack.Resources[in.Type], me: me}
 		if created = e.before == nil; created {
-			err = t.register(ctx, d, c.Subject().UserID, in.Owner.Given)
+			err = t.register(ctx, d, reach, c.Subject().UserID, in.Owner.Given)
 		} else {
 			err = t.change(ctx, d, reach, in.Attributes != nil)
 		}
@@ -59,7 +59,7 @@ func withOwnGroups(ctx context.Context, op *manage.Op, me decision.Holder) (deci
 }
 
 // register saves a new resource. With no parent, it is the user's who registers it.
-func (t target) register(ctx context.Context, d *draft, user string, ownerGiven bool) error {
+func (t target) register(ctx context.Context, d *draft, reach decision.Holder, user string, ownerGiven bool) error {
 	usual := user
 	if t.Parent != nil {
 		usual = ""
@@ -68,7 +68,7 @@ func (t target) register(ctx context.Context, d *draft, user string, ownerGiven 
 		t.Owner = usual
 	}
 	if !t.op.IsOperator() {
-		if err := t.authorizeNew(ctx, usual); err != nil {
+		if err := t.authorizeNew(ctx, reach, usual); err != nil {
 			return err
 		}
 	}
@@ -78,7 +78,7 @@ func (t target) register(ctx context.Context, d *draft, user string, ownerGiven 
 	return t.op.Record(ctx, audit.ResourceRegistered, audit.Resource, entityID(t.Ref), d.entries[0].details())
 }
 
-func (t target) authorizeNew(ctx context.Context, usualOwner string) error {
+func (t target) authorizeNew(ctx context.Context, reach decision.Holder, usualOwner string) error {
 	// With no level, or its own registering would let an owner register.
 	err := t.op.RequireOn(ctx, policy.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
 	if err == nil && t.Parent != nil {
@@ -96,7 +96,7 @@ func (t target) authorizeNew(ctx context.Context, usualOwner string) error {
 	if t.Parent != nil && rank > t.inherited(t.me) {
 		return errOwnLevel
 	}
-	if rank == 0 && (t.me == nil || t.Owner != t.me[0]) {
+	if reach.Ceiling(t.op.Pack, t.Resource, t.op.Now) == 0 && (t.me == nil || t.Owner != t.me[0]) {
 		return nil
 	}
 	var forfeited bool

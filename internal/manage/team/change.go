@@ -73,6 +73,12 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 	if c.Suspended != nil && *c.Suspended != m.Suspended {
 		m.Suspended, m.Reason = *c.Suspended, ""
 	}
+	// Letting someone back in hands their role out again.
+	if m.Status != Active && statusOf(m.Suspended, m.ExpiresAt, op.Now) == Active {
+		if err := op.RequireToGive(m.Role); err != nil {
+			return m, err
+		}
+	}
 	if c.Reason != nil {
 		if c.Suspended == nil && !m.Suspended {
 			return m, problem.New(problem.BadRequest, "a reason goes with suspended")

@@ -12,7 +12,6 @@ import (
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notice"
 	"github.com/postern/postern/internal/manage/problem"
-	"github.com/postern/postern/internal/platform/jobs"
 )
 
 // Removal is the outcome of removing a member.
@@ -85,51 +84,4 @@ func (s *Service) scheduleRemoval(ctx context.Context, op *manage.Op, m *Member,
 		return err
 	}
 	return op.Record(ctx, audit.MemberRemovalScheduled, audit.Member, m.UserID, audit.Details{ExpiresAt: &at})
-}
-
-// awaitExpiry has a job settle the business once a membership has run out.
-func (s *Service) awaitExpiry(ctx context.Context, op *manage.Op, at *time.Time) error {
-	if at == nil {
-		return nil
-	}
-	const skew = time.Second // Where clocks differ by more, the daily cleanup makes up for it.
-	return s.expiry.EnqueueAt(ctx, op.Tx, op.BusinessID(), time.Now().Add(at.Sub(op.Now)+skew))
-}
-
-func (s *Service) workExpiry(ctx context.Context, job jobs.Job[string]) error {
-	_, err := manage.Write(ctx, s.Gate, manage.System(), job.Payload, manage.Need{}, func(op *manage.Op) (int, error) { return s.Settle(ctx, op) })
-	if problem.Is(err, problem.NotFound) {
-		return nil
-	}
-	return err
-}
-
-// Settle draws the consequences of the memberships that have run out, and counts them. Access has ended already.
-func (s *Service) Settle(ctx context.Context, op *manage.Op) (int, error) {
-	op = op.AsSystem()
-	due, err := s.query(ctx, op, `where m.expires_at <= $1 and m.expires_at is distinct from m.settled_expiry`, op.Now)
-	for i := 0; i < len(due) && err == nil; i++ {
-		if m := &due[i]; m.RemoveAtExpiry {
-			err = s.remove(ctx, op, m, false)
-		} else {
-			err = s.expire(ctx, op, m)
-		}
-	}
-	return len(due), err
-}
-
-func (s *Service) expire(ctx context.Context, op *manage.Op, m *Member) error {
-	if _, err := op.Exec(ctx, `update postern.members set settled_expiry = expires_at where user_id = $1`, m.UserID); err != nil {
-		return err
-	}
-	if err := op.Record(ctx, audit.MemberExpired, audit.Member, m.UserID, audit.Details{Role: m.Role, ExpiresAt: m.ExpiresAt}); err != nil {
-		return err
-	}
-	if err := apikey.RevokePersonal(ctx, op, m.UserID); err != nil {
-		return err
-	}
-	if err := s.Notices.Send(ctx, op, notice.Expired, notice.Facts{}, m.recipient()); err != nil {
-		return err
-	}
-	return op.Changed(ctx, m.UserID)
 }

@@ -27,12 +27,10 @@ type Card struct {
 
 var mayRead = manage.Action(policy.MembersRead).OrProvision()
 
-const memberName = `case when jsonb_typeof(attributes -> 'name') = 'string' then attributes ->> 'name' else '' end`
-
 func cards(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Card, error) {
 	found, err := postgres.All[Card](ctx, op.Tx, `
 		select m.*, (select at from postern.audit_entries where actor_id = m.user_id order by seq desc limit 1) as last_active
-		from (select user_id, `+memberName+` as name, email, role, suspended, remove_at_expiry, expires_at from postern.members `+clauses+`) m
+		from (select user_id, `+manage.NameSQL+` as name, email, role, suspended, remove_at_expiry, expires_at from postern.members `+clauses+`) m
 		order by email, user_id`, args...)
 	for i := range found {
 		c := &found[i]
@@ -45,7 +43,7 @@ func cards(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]C
 func (s *Service) Roster(ctx context.Context, c *manage.Caller, business, search string, request page.Request) (page.Page[Card], error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[Card], error) {
 		return page.ByPosition(request, func(skip int64, most int) ([]Card, error) {
-			return cards(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+memberName+`), lower($1)) > 0
+			return cards(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+manage.NameSQL+`), lower($1)) > 0
 				order by email, user_id offset $2 limit $3`, strings.TrimSpace(search), skip, most)
 		})
 	})

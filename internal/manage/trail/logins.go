@@ -150,7 +150,7 @@ func (s *Service) sort(ctx context.Context, failures []logEvent) (map[string][]l
 
 func (s *Service) record(ctx context.Context, chain string, logins []login) error {
 	var single, folded []audit.Record
-	err := s.DB.Tenant(ctx, postgres.Scope{BusinessID: chain, AuthType: "system"}, func(tx *postgres.Tx) error {
+	err := s.DB.System(ctx, chain, func(tx *postgres.Tx) error {
 		fresh, err := takeNew(ctx, tx, logins)
 		spent := map[string]bool{}
 		for i := 0; i < len(fresh) && err == nil; i++ {

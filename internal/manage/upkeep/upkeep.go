@@ -60,7 +60,7 @@ func (s *Service) Cleanup(ctx context.Context, c *manage.Caller) (Report, error)
 	return s.cleanup(ctx, c, true)
 }
 
-var forOperators = manage.Need{NoBusiness: true}
+var forOperators = manage.Need{NoBusiness: true, NoPolicy: true}
 
 func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (r Report, err error) {
 	// First, because it also refuses a caller who is no operator.
@@ -124,7 +124,7 @@ func (s *Service) Reseal(ctx context.Context) (int, error) {
 }
 
 func (s *Service) resealIn(ctx context.Context, business string) (total int, err error) {
-	err = s.DB.Tenant(ctx, postgres.Scope{BusinessID: business, AuthType: "system"}, func(tx *postgres.Tx) error {
+	err = s.DB.System(ctx, business, func(tx *postgres.Tx) error {
 		err := tx.Lock(ctx)
 		for i := 0; i < len(Sealed) && err == nil; i++ {
 			var count int
@@ -136,18 +136,20 @@ func (s *Service) resealIn(ctx context.Context, business string) (total int, err
 	return total, err
 }
 
-// CheckKeys fails if the data keys cannot open a sample of what is sealed.
-func CheckKeys(ctx context.Context, db *postgres.DB, keys *seal.Keys) error {
+// CheckKeys fails if the data keys cannot open a sample of what is sealed, and says how large that was.
+func CheckKeys(ctx context.Context, db *postgres.DB, keys *seal.Keys) (opened int, _ error) {
 	const sample = 50
 	businesses, err := db.BusinessesAfter(ctx, postgres.Operators)
 	businesses = append(businesses[:min(len(businesses), sample)], postgres.Operators)
 	for i := 0; i < len(businesses) && err == nil; i++ {
-		err = db.Tenant(ctx, postgres.Scope{BusinessID: businesses[i], AuthType: "system"}, func(tx *postgres.Tx) (err error) {
+		err = db.System(ctx, businesses[i], func(tx *postgres.Tx) (err error) {
 			for j := 0; j < len(Sealed) && err == nil; j++ {
-				err = Sealed[j].Sample(ctx, keys, tx)
+				var n int
+				n, err = Sealed[j].Sample(ctx, keys, tx)
+				opened += n
 			}
 			return err
 		})
 	}
-	return err
+	return opened, err
 }

@@ -1,4 +1,4 @@
-// Package limit has the limits that all replicas share, through Postgres.
+// Package limit has the limits that all replicas share, through Postgres, and one replica's bound on the work under way.
 package limit
 
 import (

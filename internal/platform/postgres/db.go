@@ -1,6 +1,6 @@
 // Package postgres is the only way to the database. It hands out transactions
 // that row-level security confines to one business, and a short list of
-// look-ups for the time before a business is known. It never hands out the pool.
+// look-ups that see past one. It never hands out the pool.
 package postgres
 
 import (
@@ -106,8 +106,17 @@ func (db *DB) Close() { db.pool.Close() }
 // OnlyDecides reports whether the user has no more than the role postern_decider.
 func (db *DB) OnlyDecides() bool { return db.role == deciderRole }
 
-// Ping makes one round trip.
-func (db *DB) Ping(ctx context.Context) error { return db.pool.Ping(ctx) }
+// Ping goes past a pool that is full. A replica that is only busy must not leave its load to the others.
+func (db *DB) Ping(ctx context.Context) error {
+	if used, limit := db.PoolUse(); used < limit {
+		return db.pool.Ping(ctx)
+	}
+	conn, err := pgconn.ConnectConfig(ctx, &db.pool.Config().ConnConfig.Config)
+	if err != nil {
+		return err
+	}
+	return conn.Close(ctx)
+}
 
 // PoolUse reports the connections in use and the most that there can be.
 func (db *DB) PoolUse() (used, limit int) {

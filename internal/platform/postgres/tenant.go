@@ -60,13 +60,6 @@ func (db *DB) Tenant(ctx context.Context, scope Scope, fn func(*Tx) error) error
 	})
 }
 
-// Nested runs fn inside a savepoint: if it fails, only its own work is undone.
-func (tx *Tx) Nested(ctx context.Context, fn func(*Tx) error) error {
-	return pgx.BeginFunc(ctx, tx.tx, func(inner pgx.Tx) error {
-		return fn(&Tx{tx: inner, scope: tx.scope})
-	})
-}
-
 // Lock makes this the business's only writer until the transaction ends.
 func (tx *Tx) Lock(ctx context.Context) error {
 	_, err := tx.Exec(ctx, "select pg_advisory_xact_lock(hashtextextended('postern ' || postern.current_business_id(), 0))")
@@ -117,9 +110,14 @@ func IsBadValue(err error) bool {
 	return ok && (failure.Code == "22P05" || failure.Code == "22021")
 }
 
+// System is [DB.Tenant] for what Postern does by itself.
+func (db *DB) System(ctx context.Context, business string, fn func(*Tx) error) error {
+	return db.Tenant(ctx, systemIn(business), fn)
+}
+
 // Shared runs fn on the rows that belong to no business.
 func (db *DB) Shared(ctx context.Context, fn func(*Tx) error) error {
-	return db.Tenant(ctx, systemIn(Operators), fn)
+	return db.System(ctx, Operators, fn)
 }
 
 // Queued is one statement of a [Batch].

@@ -251,7 +251,7 @@ func TestALookupInATransactionStaysInItsBusiness(t *testing.T) {
 	})
 }
 
-func TestSavepointsNest(t *testing.T) {
+func TestATransactionHasItsScopeAndCommitsOrNot(t *testing.T) {
 	t.Parallel()
 	url := pgtest.Migrated(t)
 	super, ctx := pgtest.Connect(t, url), t.Context()
@@ -262,21 +262,13 @@ func TestSavepointsNest(t *testing.T) {
 	}
 	db, scope := open(t, url), postgres.Scope{BusinessID: ours, UserID: "u", AuthType: "user"}
 	err := db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
-		kept := tx.Nested(ctx, func(tx *postgres.Tx) error {
-			before := add(tx, " a")
-			testkit.WantError(t, tx.Nested(ctx, func(tx *postgres.Tx) error {
-				_, err := tx.Exec(ctx, "update postern.businesses set name = 'lost'; select 1/0")
-				return err
-			}), "division by zero")
-			return errors.Join(before, add(tx, " b"))
-		})
-		testkit.WantError(t, tx.Nested(ctx, func(tx *postgres.Tx) error { return errors.Join(add(tx, " lost"), errors.New("undo")) }), "undo")
-		_, err := tx.Exec(ctx, "update postern.businesses set name = concat_ws(' ', name, current_setting('app.current_user_id'), current_setting('app.auth_type'))")
-		return errors.Join(kept, err)
+		return add(tx, " a b")
 	})
-	testkit.WantError(t, db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
-		return errors.Join(tx.Nested(ctx, func(tx *postgres.Tx) error { return add(tx, " lost") }), errors.New("undo all"))
-	}), "undo all")
+	err = errors.Join(err, db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, "update postern.businesses set name = concat_ws(' ', name, current_setting('app.current_user_id'), current_setting('app.auth_type'))")
+		return err
+	}))
+	testkit.WantError(t, db.Tenant(ctx, scope, func(tx *postgres.Tx) error { return errors.Join(add(tx, " lost"), errors.New("undo all")) }), "undo all")
 	if got := pgtest.Column[string](super, "select name from postern.businesses order by id"); err != nil || !slices.Equal(got, []string{"Ours a b u user", "Theirs"}) {
 		t.Errorf("got %q, %v", got, err)
 	}

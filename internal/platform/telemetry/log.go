@@ -1,4 +1,4 @@
-// Package telemetry builds the process's log and keeps credentials out of it.
+// Package telemetry builds the process's log and traces, and keeps credentials out of them.
 package telemetry
 
 import (

@@ -1,4 +1,4 @@
-package wire
+package admin
 
 import (
 	"log/slog"

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+type verifyTrail struct {
+	Chains
+
+	Checkpoint []string `placeholder:"FILE" help:"What checkpoint printed earlier. It also shows a cut tail and a rewritten chain."`
+	JSON       bool     `help:"Print a line of JSON for each chain."`
+}
+
+func (c *verifyTrail) Run(ctx context.Context, a *auditCommand) error {
+	checkpoints := map[string][]audit.Checkpoint{}
+	for _, name := range c.Checkpoint {
+		if err := readCheckpoints(name, checkpoints); err != nil {
+			return fmt.Errorf("--checkpoint %s: %w", name, err)
+		}
+	}
+	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+		bar := newBar(-1, "verifying", false)
+		var chains, entries, broken int64
+		verify := func(id string) error {
+			v, err := audit.Verification{BusinessID: id, Checkpoints: checkpoints[id], Progress: func(n int) { _ = bar.Add(n) }}.Run(ctx, db)
+			if delete(checkpoints, id); err != nil || v.Entries == 0 && v.Fault == nil && id != postgres.Operators {
+				return cmp.Or(err, errNoChain)
+			}
+			if chains, entries = chains+1, entries+v.Entries; v.Fault != nil {
+				broken++
+			}
+			_ = bar.Clear()
+			return c.tell(&v)
+		}
+		err := c.each(ctx, db, verify)
+		// A chain that is gone whole is known only from its checkpoint.
+		for _, id := range slices.Sorted(maps.Keys(checkpoints)) {
+			if err == nil && len(c.Businesses) == 0 {
+				err = verify(id)
+			}
+		}
+		if _ = bar.Close(); err == nil && !c.JSON {
+			fmt.Printf("%d entries in %d chains verified, and %d chains are broken\n", entries, chains, broken)
+		}
+		return exitIf(broken > 0, faulty, err)
+	})
+}
+
+func (c *verifyTrail) tell(v *audit.Verdict) error {
+	switch {
+	case c.JSON:
+		return printLine(v)
+	case v.Fault != nil:
+		fmt.Printf("FAIL %s: %v\n", chainName(v.BusinessID), v.Fault)
+	case v.PrunedAfterDays > 0:
+		fmt.Printf("note %s: the entries before %d were pruned, under a retention period of %d days\n", chainName(v.BusinessID), v.First, v.PrunedAfterDays)
+	}
+	if v.Erasures > 0 {
+		fmt.Printf("note %s: erasures that no checkpoint covers: %d. Check that you made them\n", chainName(v.BusinessID), v.Erasures)
+	}
+	return nil
+}
+
+func printLine[T any](value T) error {
+	text, err := json.Marshal(value, json.OmitZeroStructFields(true))
+	if err == nil {
+		_, err = fmt.Println(string(text))
+	}
+	return err
+}
+
+func readCheckpoints(name string, into map[string][]audit.Checkpoint) error {
+	file, err := os.Open(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	decoder := jsontext.NewDecoder(asText(file))
+	for n := 1; ; n++ {
+		var c audit.Checkpoint
+		err := json.UnmarshalDecode(decoder, &c)
+		if errors.Is(err, io.EOF) && n > 1 {
+			return nil
+		}
+		id, ok := decision.ParseID(c.BusinessID)
+		if err != nil || !ok || c.Seq < 1 || len(c.Hash) != 32 || c.RetentionDays < 1 {
+			return fmt.Errorf("checkpoint %d is not as `postern audit checkpoint` prints one", n)
+		}
+		into[id] = append(into[id], c)
+	}
+}
+
+type checkpoint struct{ Chains }
+
+func (c *checkpoint) Run(ctx context.Context, a *auditCommand) error {
+	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+		return c.each(ctx, db, func(id string) error {
+			taken, err := audit.TakeCheckpoint(ctx, db, id)
+			switch {
+			case err != nil || taken.Seq == 0 && id == postgres.Operators:
+				return err
+			case taken.Seq == 0:
+				return errNoChain
+			}
+			return printLine(taken)
+		})
+	})
+}

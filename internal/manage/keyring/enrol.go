@@ -1,0 +1,68 @@
+package keyring
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+
+	"github.com/google/uuid"
+
+	format "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+func enrolmentOf(ctx context.Context, op *manage.Op) (*format.Enrolment, error) {
+	return postgres.One[format.Enrolment](ctx, op.Tx,
+		`select public_keys, wrapped_seed, signature from postern.keyring_enrolments where user_id = $1`, op.SubjectID())
+}
+
+// Enrolment returns the caller's own, also to their personal key, and nobody else's, since it lets passphrases be guessed.
+func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business string) (format.Enrolment, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, format.Private, func(op *manage.Op, _ *keyring) (format.Enrolment, error) {
+		e, err := enrolmentOf(ctx, op)
+		if e == nil {
+			return format.Enrolment{}, cmp.Or(err, problem.New(problem.NotFound, "the caller has not enrolled: run `postern keyring enrol`"))
+		}
+		return *e, nil
+	}))
+}
+
+// Enrol stores the caller's public keys and wrapped seed. New keys wait for the admin's confirmation.
+func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business string, in format.Enrolling) (format.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, format.Private, func(op *manage.Op, k *keyring) (format.Status, error) {
+		before, err := enrolmentOf(ctx, op)
+		switch {
+		case err != nil:
+		case op.UserID() == "":
+			err = problem.New(problem.Forbidden, "a person enrols with their own token, not with a key")
+		case before != nil && !in.Replace && !bytes.Equal(before.PublicKeys, in.PublicKeys):
+			err = problem.New(problem.Conflict, "the caller has enrolled already: replace that only if the passphrase is lost")
+		default:
+			err = k.storeEnrolment(ctx, op, in.Enrolment)
+		}
+		if err == nil {
+			err = s.reconcile(ctx, op, op.UserID())
+		}
+		if err != nil {
+			return format.Status{}, err
+		}
+		return status(ctx, op)
+	}))
+}
+
+func (k *keyring) storeEnrolment(ctx context.Context, op *manage.Op, e format.Enrolment) error {
+	if _, err := e.Check(k.BusinessID, uuid.MustParse(op.UserID())); err != nil {
+		return problem.New(problem.BadRequest, "%v", err)
+	}
+	_, err := op.Exec(ctx, `
+		insert into postern.keyring_enrolments values ($1, $2, $3, $4, $5)
+		on conflict (business_id, user_id) do update set public_keys = $3, wrapped_seed = $4, signature = $5`,
+		k.BusinessID, op.UserID(), e.PublicKeys, e.WrappedSeed, e.Signature)
+	if err != nil {
+		return err
+	}
+	return op.Record(ctx, audit.KeyringEnrolled, audit.Member, op.UserID(), audit.Details{})
+}

@@ -1,0 +1,40 @@
+package limit
+
+import (
+	"context"
+	"time"
+
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Pacer spaces calls to one service evenly, across all replicas.
+type Pacer struct {
+	DB       *postgres.DB
+	Name     string
+	Interval time.Duration
+}
+
+// Reserve returns the wait until the next free turn, and takes that turn unless the wait is longer than patience.
+func (p Pacer) Reserve(ctx context.Context, patience time.Duration) (wait time.Duration, err error) {
+	err = p.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		err := tx.QueryRow(ctx, `
+			insert into postern.leases values ($1, clock_timestamp())
+			on conflict (name) do update set until = greatest(leases.until, clock_timestamp())
+			returning until - clock_timestamp()`, p.Name).Scan(&wait)
+		if err == nil && wait <= patience {
+			_, err = tx.Exec(ctx, `update postern.leases set until = until + $2 where name = $1`, p.Name, p.Interval)
+		}
+		return err
+	})
+	return max(wait, 0), err
+}
+
+// Hold gives out no turn for a while.
+func (p Pacer) Hold(ctx context.Context, length time.Duration) error {
+	return p.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, `
+			insert into postern.leases values ($1, clock_timestamp() + $2)
+			on conflict (name) do update set until = greatest(leases.until, excluded.until)`, p.Name, length)
+		return err
+	})
+}

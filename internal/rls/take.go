@@ -1,0 +1,77 @@
+package rls
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+func (s *Session) take(ctx context.Context, step *Step, o *Options) error {
+	switch step.way {
+	case backfill:
+		return s.backfill(ctx, step, o)
+	case search:
+		return s.search(ctx, step)
+	case brief:
+		return s.briefly(ctx, step.locks, step.SQL, o.Patience)
+	}
+	for _, sql := range step.SQL {
+		if _, err := s.conn.Exec(ctx, sql); failedWith(err, "23514", "23503") { // A check or a foreign key does not hold.
+			return cmp.Or(s.briefly(ctx, step.locks, []string{step.undo}, o.Patience), s.search(ctx, step), err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// briefly gives way whenever it would keep writers waiting, and tries again.
+func (s *Session) briefly(ctx context.Context, tables, statements []string, patience time.Duration) error {
+	script := []string{fmt.Sprint("set local lock_timeout = ", patience.Milliseconds())}
+	if tables != nil {
+		// Writers do not queue behind this mode, so it can wait long enough for autovacuum to give way.
+		script = append(script, "lock table "+strings.Join(tables, ", ")+" in share update exclusive mode")
+	}
+	script = append(append(script, fmt.Sprint("set local lock_timeout = ", lockWait.Milliseconds())), statements...)
+	for deadline := time.Now().Add(patience); ; {
+		_, err := s.conn.Exec(ctx, strings.Join(script, ";\n")) // One message is one transaction, with no round trip under the lock.
+		if !failedWith(err, "55P03", "40P01") {
+			return err
+		} else if time.Now().After(deadline) {
+			return fmt.Errorf("the table was never free in %s: end the long transactions that pg_stat_activity shows, and run this again", patience)
+		}
+		if err := sleep(ctx, 2*lockWait); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *Session) search(ctx context.Context, step *Step) error {
+	var keys []string
+	var key string
+	var count int64
+	rows, _ := s.conn.Query(ctx, step.table.culpritsSQL(step.culprits)) // ForEachRow returns the error.
+	_, err := pgx.ForEachRow(rows, []any{&key, &count}, func() error {
+		keys = append(keys, fmt.Sprintf("%.200q", key))
+		return nil
+	})
+	if err != nil || count == 0 {
+		return err
+	}
+	if count > keysShown {
+		keys = append(keys, fmt.Sprintf("and %d more", count-keysShown))
+	}
+	return fmt.Errorf("%d of its rows %s: mend or delete them, and run this again\n  %s", count, step.fault, strings.Join(keys, "\n  "))
+}
+
+func failedWith(err error, codes ...string) bool {
+	failure, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && slices.Contains(codes, failure.Code)
+}
