@@ -127,7 +127,7 @@ func (k *kubelet) command(c container) (*exec.Cmd, map[string]string) {
 	cmd.Env = []string{"POSTERN_HTTP_ADDR=127.0.0.1:0", "POSTERN_GRPC_ADDR=127.0.0.1:0"} // in place of the defaults
 	for _, v := range c.Env {
 		value := cmp.Or(k.secrets[v.ValueFrom.SecretKeyRef.Key], strings.NewReplacer(changes...).Replace(v.Value))
-		known := strings.Contains(string(testkit.Must(os.ReadFile("testdata/released-flags.txt"))), " "+v.Name+"\n") || !strings.HasPrefix(v.Name, "POSTERN_")
+		known := strings.Contains(string(testkit.Must(os.ReadFile("testdata/released/flags.txt"))), " "+v.Name+"\n") || !strings.HasPrefix(v.Name, "POSTERN_")
 		if cmd.Env = append(cmd.Env, v.Name+"="+value); !known || value == "" || strings.HasPrefix(value, ":") {
 			k.t.Fatalf("%s=%q is no setting, is empty, or is a port that the container does not name", v.Name, value)
 		}

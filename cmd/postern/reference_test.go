@@ -42,7 +42,7 @@ func TestReferenceOfFlagsLosesNothingReleased(t *testing.T) {
 			}
 		}
 	}
-	testkit.KeepsReleased(t, "testdata/released-flags.txt", present)
+	testkit.KeepsReleased(t, "testdata/released/flags.txt", present)
 }
 
 func TestReferenceOfSettingsIsTheCodes(t *testing.T) {
