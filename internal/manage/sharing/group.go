@@ -36,8 +36,7 @@ type GroupMember struct {
 	UserID string `json:"user_id"`
 }
 
-// Whoever can share needs to see what there is to share with.
-// SeeGroups is who may list the groups.
+// SeeGroups is who may list them. Whoever can share needs to see what there is to share with.
 var SeeGroups = manage.Action(policy.GroupsCreate, policy.GroupsManage, policy.GrantsManage, policy.MembersRead).OrProvision()
 
 // groups finds the stored groups and, where the pack has it, that of everyone.
