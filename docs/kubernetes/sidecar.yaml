@@ -30,7 +30,7 @@ spec:
           startupProbe: {httpGet: {path: /readyz, port: ops}, periodSeconds: 1, failureThreshold: 120}
           livenessProbe: {httpGet: {path: /healthz, port: ops}, timeoutSeconds: 5}
           resources:
-            requests: {cpu: 50m, memory: 96Mi}
+            requests: {cpu: 50m, memory: 128Mi}
             limits: {memory: 384Mi}
           securityContext:
             runAsNonRoot: true
