@@ -175,23 +175,6 @@ func defined(compiler *ast.Compiler, data document, ref ast.Ref) bool {
 	return inData || len(compiler.GetRulesDynamicWithOpts(prefix, ast.RulesOptions{})) > 0
 }
 
-// OPA's index passes over a rule whose call of one of these does not match, also
-// where the call would fail on a value that is no string. A broken `deny` would then allow.
-var indexedAndFallible = []string{
-	ast.StartsWith.Name, ast.EndsWith.Name, ast.AnyPrefixMatch.Name, ast.AnySuffixMatch.Name, ast.GlobMatch.Name,
-}
-
-func indexable(compiler *ast.Compiler) bool {
-	safe := true
-	for _, module := range ownModules(compiler) {
-		ast.WalkExprs(module, func(expr *ast.Expr) bool {
-			safe = safe && (!expr.IsCall() || !slices.Contains(indexedAndFallible, expr.Operator().String()))
-			return false
-		})
-	}
-	return safe
-}
-
 func ownModules(compiler *ast.Compiler) []*ast.Module {
 	var own []*ast.Module
 	for _, name := range slices.Sorted(maps.Keys(compiler.Modules)) {

@@ -1,0 +1,173 @@
+package policy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/metrics"
+	"github.com/open-policy-agent/opa/v1/rego"
+	"github.com/open-policy-agent/opa/v1/storage/inmem"
+	"github.com/open-policy-agent/opa/v1/topdown"
+)
+
+func (p *Policy) prepare(ctx context.Context) (err error) {
+	compiler := p.compiler
+	p.indexed = indexable(compiler)
+	survey := &surveyor{compiler: compiler}
+	store := inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
+	engine := []func(*rego.Rego){
+		rego.Compiler(compiler), rego.Store(store),
+		// Otherwise a failing built-in makes its rule undefined, and a broken `deny` allows.
+		rego.StrictBuiltinErrors(true),
+		rego.GenerateJSON(func(term *ast.Term, _ *rego.EvalContext) (any, error) { return term.Value, nil }),
+	}
+	p.partial = sync.OnceValues(func() (*partial, error) { return preparePartial(engine) })
+	for rule, e := range map[string]*entry{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
+		e.footprint = survey.footprint(ast.MustParseRef(rule), "")
+		e.query, err = rego.New(append(slices.Clip(engine), rego.Query(rule))...).PrepareForEval(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	p.byAction = make(map[string]func() *footprint, len(p.Actions))
+	for _, action := range p.Actions {
+		p.byAction[action] = sync.OnceValue(func() *footprint {
+			return survey.footprint(ast.MustParseRef("data.postern.decision"), action)
+		})
+	}
+	return nil
+}
+
+func (p *Policy) footprint(in *Input) *footprint {
+	if in.Open {
+		return p.open.footprint
+	}
+	if specialised := p.byAction[in.Action]; specialised != nil {
+		return specialised()
+	}
+	return p.action.footprint
+}
+
+// Decide evaluates the policy. The error is an [Unreadable] where the request
+// is at fault; any other means that the policy gave no answer.
+func (p *Policy) Decide(ctx context.Context, in *Input) (Result, error) {
+	f := p.footprint(in)
+	values, gaps, err := f.reads.take(in, make([]ast.Value, 0, 16))
+	switch {
+	case err != nil:
+		return Result{}, err
+	case gaps != nil:
+		return p.evaluate(ctx, in, f.reads.assemble(values), &watcher{gaps: gaps})
+	}
+	key, reusable := string(appendKey(make([]byte, 0, 256), in, values)), p.memo != nil && !f.volatile
+	if reusable {
+		if result, ok := p.memo.GetIfPresent(key); ok {
+			return result, nil
+		}
+	}
+	result, err := p.evaluate(ctx, in, f.reads.assemble(values), nil)
+	if result.Variant = crc32.ChecksumIEEE([]byte(key)); err == nil && reusable && len(key) <= maxKeyBytes {
+		p.memo.Set(key, result)
+	}
+	return result, err
+}
+
+// Explain is [Policy.Decide], and also lists the rules that held. It uses no
+// shortcut: the whole input is built, and evaluated afresh.
+func (p *Policy) Explain(ctx context.Context, in *Input) (Result, []FiredRule, error) {
+	everything := project([][]string{nil})
+	values, gaps, err := everything.take(in, nil)
+	if err != nil {
+		return Result{}, nil, err
+	}
+	// Only a gap that Decide would meet may change how the rules are run.
+	reads := p.footprint(in).reads
+	w := &watcher{gaps: slices.DeleteFunc(gaps, func(g gap) bool {
+		return !slices.ContainsFunc(reads, func(s selection) bool { return s.field == g.field })
+	})}
+	result, err := p.evaluate(ctx, in, everything.assemble(values), w)
+	return result, w.fired, err
+}
+
+var (
+	allowKey  = ast.StringTerm("allow")
+	reasonKey = ast.StringTerm("reason")
+
+	errUndefined = errors.New("the policy's decision is undefined")
+)
+
+func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, w *watcher) (Result, error) {
+	stop := topdown.NewCancel()
+	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
+	options := []rego.EvalOption{rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()), rego.EvalRuleIndexing(p.indexed)}
+	if w != nil {
+		// The index reads the input without a trace event.
+		options = append(options, rego.EvalQueryTracer(w), rego.EvalRuleIndexing(p.indexed && len(w.gaps) == 0))
+	}
+	query := p.action.query
+	if in.Open {
+		query = p.open.query
+	}
+	if !in.At.IsZero() {
+		options = append(options, rego.EvalTime(in.At))
+	}
+	results, err := query.Eval(ctx, options...)
+	switch {
+	case w != nil && w.stumble != nil:
+		return Result{}, w.stumble
+	case stop.Cancelled():
+		return Result{}, p.tooSlow()
+	case err != nil:
+		return Result{}, withoutValues(err)
+	}
+	if len(results) == 1 {
+		verdict, _ := results[0].Expressions[0].Value.(ast.Value)
+		allow, hasAllow := descend(verdict, []*ast.Term{allowKey}).(ast.Boolean)
+		reason, hasReason := descend(verdict, []*ast.Term{reasonKey}).(ast.String)
+		if hasAllow && hasReason {
+			return Result{Allow: bool(allow), Reason: string(reason)}, nil
+		}
+	}
+	return Result{}, errUndefined
+}
+
+func (p *Policy) tooSlow() error {
+	return fmt.Errorf("the evaluation ran past the limit of %v (POSTERN_EVALUATION_TIMEOUT)", p.limit)
+}
+
+// Failed says that a rule fails on an input, and would again.
+type Failed string
+
+func (e Failed) Error() string { return string(e) }
+
+// withoutValues keeps where a rule failed. OPA's own message can quote the
+// request, and so whatever secret the request held.
+func withoutValues(err error) error {
+	if fault, ok := errors.AsType[*topdown.Error](err); ok && fault.Location != nil {
+		return Failed(fmt.Sprintf("%s: %s in `%.200s`", at(fault.Location), fault.Code, fault.Location.Text))
+	}
+	return err
+}
+
+// OPA's index passes over a rule whose call of one of these does not match, also
+// where the call would fail on a value that is no string. A broken `deny` would then allow.
+var indexedAndFallible = []string{
+	ast.StartsWith.Name, ast.EndsWith.Name, ast.AnyPrefixMatch.Name, ast.AnySuffixMatch.Name, ast.GlobMatch.Name,
+}
+
+func indexable(compiler *ast.Compiler) bool {
+	safe := true
+	for _, module := range ownModules(compiler) {
+		ast.WalkExprs(module, func(expr *ast.Expr) bool {
+			safe = safe && (!expr.IsCall() || !slices.Contains(indexedAndFallible, expr.Operator().String()))
+			return false
+		})
+	}
+	return safe
+}
