@@ -110,7 +110,7 @@ func keysOf(t reflect.Type) []string {
 
 var sections = []reflect.Type{
 	reflect.TypeFor[Pack](), reflect.TypeFor[Role](), reflect.TypeFor[route.Route](),
-	reflect.TypeFor[ResourceType](), reflect.TypeFor[Level](), reflect.TypeFor[Plan](),
+	reflect.TypeFor[ResourceType](), reflect.TypeFor[Level](), reflect.TypeFor[Plan](), reflect.TypeFor[BusinessSettings](),
 }
 
 func yamlFaults(name string, err error) Faults {

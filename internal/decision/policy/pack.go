@@ -25,6 +25,13 @@ type Pack struct {
 	Resources           map[string]ResourceType `yaml:"resources"`
 	DefaultPlan         string                  `yaml:"default_plan"`
 	Plans               map[string]Plan         `yaml:"plans"`
+	Business            BusinessSettings        `yaml:"business"`
+}
+
+// BusinessSettings holds what a pack says about businesses themselves.
+type BusinessSettings struct {
+	// BackendAttributes are the attributes that only an operator key may store.
+	BackendAttributes []string `yaml:"backend_attributes"`
 }
 
 // Role is what its holders may do, and who may hold it.

@@ -11,6 +11,10 @@ import (
 type ResourceType struct {
 	Actions []string `yaml:"actions"`
 	Levels  []Level  `yaml:"levels"`
+	// Ownerless says that nobody owns a resource of this type, so that only roles and grants give access to one.
+	Ownerless bool `yaml:"ownerless"`
+	// BackendAttributes are the attributes that only an operator key may store.
+	BackendAttributes []string `yaml:"backend_attributes"`
 }
 
 // Level is one step of access to a resource.
