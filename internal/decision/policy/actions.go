@@ -6,6 +6,10 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/decision/policy/flow"
 )
 
 // The actions as which the policy decides management calls.
@@ -76,14 +80,36 @@ func (p *Pack) Wildcards() []string {
 // Names reports whether an action is one of [Policy.Actions].
 func (p *Policy) Names(action string) bool { return p.byAction[action] != nil }
 
-// actions lists, in order, every action that Postern or the pack names.
+// isAction reports whether text is one action, and so neither a wildcard nor a misspelling of one of Postern's own.
+func isAction(text string) bool { return CheckPermission(text) == nil && !IsWildcard(text) }
+
+// actions lists, in order, every action that Postern or the pack's data names.
 func (p *Pack) actions() []string {
 	all := slices.DeleteFunc(slices.Concat(ManagementActions, p.permissions()), func(action string) bool { return action == "" || IsWildcard(action) })
+	return sortedSet(all)
+}
+
+// actionsOfRules lists the actions that the rules compare `input.action` with.
+func actionsOfRules(facts *flow.Facts) []string {
+	var all []string
+	for _, c := range facts.Comparisons {
+		text, isString := c.Constant.Value.(ast.String)
+		onAction := slices.ContainsFunc(c.Subjects, func(s flow.Subject) bool { return s.Path == "input.action" })
+		if isString && onAction && c.Operator == flow.Equal && isAction(string(text)) {
+			all = append(all, string(text))
+		}
+	}
+	return all
+}
+
+func sortedSet(lists ...[]string) []string {
+	all := slices.Concat(lists...)
 	slices.Sort(all)
 	return slices.Compact(all)
 }
 
-func (p *Pack) permissions() (all []string) {
+func (p *Pack) permissions() []string {
+	all := slices.Clone(p.Actions)
 	for _, role := range p.Roles {
 		all = append(all, role.Permissions...)
 	}

@@ -28,9 +28,12 @@ func (p *Pack) check(d *dataFile) {
 	}
 	for i, r := range p.Routes {
 		here := d.at("pack", "routes", strconv.Itoa(i))
-		here.unless(r.Action == "" || CheckPermission(r.Action) == nil && !IsWildcard(r.Action), "route %q: %q is not a single action", r.Match, r.Action)
+		here.unless(r.Action == "" || isAction(r.Action), "route %q: %q is not a single action", r.Match, r.Action)
 		here.unless(!p.Lists(r.Resource) || !namesOne(r.Match, r.Resource) || strings.Contains(r.Match, "{id}") || strings.Contains(r.Match, "{id...}"),
 			"route %q: call the parameter that names the %s {id}", r.Match, r.Resource)
+	}
+	for i, action := range p.Actions {
+		d.at("pack", "actions", strconv.Itoa(i)).unless(isAction(action), "actions: %q is not a single action", action)
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.Resources)) {
 		p.Resources[name].check(d.at("pack", "resources", name), name)

@@ -26,15 +26,22 @@ var (
 	wrongKind  = regexp.MustCompile("cannot unmarshal !!\\w+ (`.*` )?into (\\S+)")
 )
 
+// indentedKeys are refused at the top of a data file. The list never grows, since a stored pack may keep data of its own under a newer key's name.
+var indentedKeys = []string{
+	"format", "owner_role", "key_levels", "sign_out_on_role_change", "everyone_group", "roles", "routes", "resources", "default_plan", "plans",
+}
+
 // dataFile is a data file under check. It knows where each key stands.
 type dataFile struct {
 	name   string
 	root   yaml.Node
+	pack   *Pack
 	faults Faults
 }
 
 // parseData reads a data file twice: into a Pack for Go, and as OPA itself would for Rego.
-func parseData(name, text string) (*Pack, *route.Table, document, error) {
+// Where the file can be read and its content is wrong, it returns both the file and an error.
+func parseData(name, text string) (*dataFile, *route.Table, document, error) {
 	var file struct {
 		Pack  *Pack                `yaml:"pack"`
 		Other map[string]yaml.Node `yaml:",inline"`
@@ -44,14 +51,14 @@ func parseData(name, text string) (*Pack, *route.Table, document, error) {
 	if err := decoder.Decode(&file); err != nil && !errors.Is(err, io.EOF) {
 		return nil, nil, nil, yamlFaults(name, err)
 	}
-	d := &dataFile{name: name}
+	d := &dataFile{name: name, pack: file.Pack}
 	_ = yaml.Unmarshal([]byte(text), &d.root) // It has just been read.
 	var second yaml.Node
 	d.at().unless(errors.Is(decoder.Decode(&second), io.EOF), "there is more than one YAML document: remove the second `---`")
 	d.at().unless(file.Pack != nil, "there is no `pack:` section")
 	for _, key := range slices.Sorted(maps.Keys(file.Other)) {
 		d.at(key).unless(key != "app" && key != "postern", "the key %q is kept for Rego rules", key)
-		d.at(key).unless(file.Pack == nil || !slices.Contains(keysOf(reflect.TypeFor[Pack]()), key), "the key %q belongs under `pack:`: indent it", key)
+		d.at(key).unless(file.Pack == nil || !slices.Contains(indentedKeys, key), "the key %q belongs under `pack:`: indent it", key)
 	}
 	if d.faults != nil {
 		return nil, nil, nil, d.faults
@@ -60,42 +67,12 @@ func parseData(name, text string) (*Pack, *route.Table, document, error) {
 	if err := util.Unmarshal([]byte(text), &data); err != nil {
 		return nil, nil, nil, yamlFaults(name, err)
 	}
-	file.Pack.check(d)
-	table, faults := route.NewTable(file.Pack.Routes)
-	for i := range file.Pack.Routes {
-		d.at("pack", "routes", strconv.Itoa(i)).unless(faults[i] == nil, "route %q: %v", file.Pack.Routes[i].Match, faults[i])
+	d.pack.check(d)
+	table, faults := route.NewTable(d.pack.Routes)
+	for i, r := range d.pack.Routes {
+		d.at("pack", "routes", strconv.Itoa(i)).unless(faults[i] == nil, "route %q: %v", r.Match, faults[i])
 	}
-	return file.Pack, table, data, d.faults.orNil()
-}
-
-// place is a key of the data file, or the nearest above it that is there.
-type place struct {
-	*dataFile
-
-	path []string
-}
-
-func (d *dataFile) at(path ...string) place { return place{d, path} }
-
-func (p place) unless(ok bool, format string, args ...any) {
-	if ok {
-		return
-	}
-	line, node := 0, &p.root
-	if len(node.Content) > 0 {
-		node = node.Content[0]
-	}
-	for _, key := range p.path {
-		i := slices.IndexFunc(node.Content, func(n *yaml.Node) bool { return n.Value == key && slices.Index(node.Content, n)%2 == 0 })
-		if index, err := strconv.Atoi(key); node.Kind == yaml.SequenceNode && err == nil && index < len(node.Content) {
-			line, node = node.Content[index].Line, node.Content[index]
-		} else if node.Kind == yaml.MappingNode && i >= 0 {
-			line, node = node.Content[i].Line, node.Content[i+1]
-		} else {
-			break
-		}
-	}
-	p.faults = append(p.faults, Fault{p.name, line, fmt.Sprintf(format, args...)})
+	return d, table, data, d.faults.orNil()
 }
 
 func keysOf(t reflect.Type) []string {

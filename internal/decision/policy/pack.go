@@ -26,6 +26,8 @@ type Pack struct {
 	DefaultPlan         string                  `yaml:"default_plan"`
 	Plans               map[string]Plan         `yaml:"plans"`
 	Business            BusinessSettings        `yaml:"business"`
+	// Actions are those that only /decide and Rego use.
+	Actions []string `yaml:"actions"`
 }
 
 // BusinessSettings holds what a pack says about businesses themselves.

@@ -10,6 +10,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/rego"
 
+	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 )
 
@@ -19,7 +20,7 @@ type Policy struct {
 	Pack    *Pack
 	Routes  *route.Table
 	Version string
-	// Actions is every action that Postern or the pack names, in order.
+	// Actions is every action that Postern, the pack's data or its rules name, in order.
 	Actions []string
 
 	data         document
@@ -74,15 +75,21 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 	if err != nil {
 		return nil, err
 	}
-	p := &Policy{Files: files, Version: cmp.Or(options.Version, files.digest()), limit: options.Limit}
-	var badData error
-	if p.Pack, p.Routes, p.data, badData = parseData(dataName, files[dataName]); p.Pack == nil {
+	d, routes, data, badData := parseData(dataName, files[dataName])
+	if d == nil {
 		return nil, badData
 	}
-	if p.compiler, err = compile(files, p.Pack, p.data); badData != nil || err != nil {
-		return nil, append(FaultsOf(badData), FaultsOf(err)...)
+	compiler, badRules := compile(files, d.pack, data)
+	if badData != nil || badRules != nil {
+		return nil, append(FaultsOf(badData), FaultsOf(badRules)...)
 	}
-	p.Actions, p.secretSegments, p.memo = p.Pack.actions(), secretSegmentsOf(p.Pack.Routes), newMemo(options.CacheBytes)
+	facts := flow.Analyze(compiler, d.ownData(data, compiler))
+	p := &Policy{
+		Files: files, Pack: d.pack, Routes: routes, Version: cmp.Or(options.Version, files.digest()),
+		Actions: sortedSet(d.pack.actions(), actionsOfRules(facts)),
+		data:    data, compiler: compiler, memo: newMemo(options.CacheBytes), limit: options.Limit,
+		secretSegments: secretSegmentsOf(d.pack.Routes),
+	}
 	if err := p.prepare(ctx); err != nil {
 		return nil, cmp.Or(ctx.Err(), error(regoFaults(err)))
 	}

@@ -1,0 +1,84 @@
+package flow
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+)
+
+// compare records a symmetric test, and reports whether the two values might be equal.
+func (f *frame) compare(left, right value, operator Operator) bool {
+	if !f.spend(len(left) + len(right)) {
+		return true
+	}
+	f.test(left, right, operator)
+	f.test(right, left, operator)
+	for _, l := range left.subjects() {
+		for _, r := range right.subjects() {
+			f.facts.Links = append(f.facts.Links, Link{l.Path, r.Path}, Link{r.Path, l.Path})
+		}
+	}
+	if operator == Equal {
+		f.compareMembers(left, right)
+		f.compareMembers(right, left)
+	}
+	if !left.isConstant() || !right.isConstant() {
+		return true
+	}
+	return slices.ContainsFunc(left.constants(), ast.NewSet(right.constants()...).Contains)
+}
+
+// test records the tests of one value's subjects against another's constants.
+func (f *frame) test(tested, against value, operator Operator) {
+	subjects, defaults := tested.subjects(), tested.constants()
+	if len(subjects) == 0 || len(subjects)+len(defaults) < len(tested) {
+		f.markOpaque(against)
+		return
+	}
+	for _, term := range against.constants() {
+		if slices.ContainsFunc(defaults, term.Equal) {
+			continue // The rule asks whether it got the default.
+		}
+		f.record(Comparison{
+			Subjects: subjects, Operator: operator, Constant: term, Where: f.where,
+			Negated: f.negated, Alone: len(against) == 1, Tentative: f.tentative,
+		})
+	}
+}
+
+func (f *frame) record(c Comparison) {
+	// To compare a subject's keys with a name is to look the name up.
+	if parent, isKey := strings.CutSuffix(string(c.Subjects[0].Path), "."+Keys); isKey {
+		if len(c.Subjects) == 1 && c.Operator == Equal && c.Subjects[0].Case == AsGiven {
+			f.noteRead(subject(Path(parent)), c.Constant)
+		}
+		return
+	}
+	f.facts.Comparisons = append(f.facts.Comparisons, c)
+	f.summary.scope.narrow(c)
+}
+
+// compareMembers pairs the members of arrays and objects, as in [input.subject.role, input.action] == ["clerk", "orders.read"].
+func (f *frame) compareMembers(containers, others value) {
+	for _, s := range containers {
+		switch {
+		case s.isSubject():
+			for _, term := range others.constants() {
+				if _, isArray := term.Value.(*ast.Array); isArray {
+					f.test(f.elements(value{s}), f.elements(constant(term)), Equal)
+				}
+			}
+		case s.collection != nil && s.collection.positional && others.isConstant():
+			for _, m := range s.collection.members {
+				f.compare(m.value, f.lookup(others, m.key, true), Equal)
+			}
+		}
+	}
+}
+
+func (f *frame) markOpaque(v value) {
+	for _, term := range v.constants() {
+		f.facts.Opaque[term] = true
+	}
+}

@@ -1,0 +1,52 @@
+package flow
+
+import (
+	"net/url"
+	"strings"
+)
+
+// Path is a dotted path, such as input.subject.role. The segment [Any] is any member, and [Keys] is any key.
+type Path string
+
+// The segments that are no key.
+const (
+	Any  = "*"
+	Keys = "#"
+)
+
+// Weekday is the result of time.weekday, which has a fixed list of values as parts of the input do.
+const Weekday Path = "time.weekday"
+
+var keyEscaper = strings.NewReplacer("%", "%25", ".", "%2E", Any, "%2A", Keys, "%23")
+
+// Child is the path of a member.
+func (p Path) Child(key string) Path { return p + "." + Path(keyEscaper.Replace(key)) }
+
+// Segments splits the path. Keys keep their escapes, so that none can be taken for [Any] or [Keys].
+func (p Path) Segments() []string { return strings.Split(string(p), ".") }
+
+// Under reports whether the path is the given one, or lies below it.
+func (p Path) Under(parent Path) bool {
+	return p == parent || strings.HasPrefix(string(p), string(parent)+".")
+}
+
+// Matches reports whether the path fits a pattern, in which [Any] stands for every key.
+func (p Path) Matches(pattern Path) bool {
+	have, want := p.Segments(), pattern.Segments()
+	if len(have) != len(want) {
+		return false
+	}
+	for i := range want {
+		if have[i] != want[i] && (want[i] != Any || have[i] == Keys) {
+			return false
+		}
+	}
+	return true
+}
+
+// String writes the path for people.
+func (p Path) String() string {
+	text := strings.NewReplacer("."+Any, "[_]", "."+Keys, "'s keys").Replace(string(p))
+	plain, _ := url.PathUnescape(text) // Child wrote every escape.
+	return plain
+}
