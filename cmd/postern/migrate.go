@@ -9,7 +9,7 @@ import (
 )
 
 type migrateCommand struct {
-	Up     migrateUp     `cmd:"" help:"Apply every pending migration."`
+	Up     migrateUp     `cmd:"" help:"Apply every pending migration, and mend the owners that a restore has lost."`
 	Down   migrateDown   `cmd:"" help:"Undo the latest migration. What it stored is lost."`
 	Status migrateStatus `cmd:"" help:"List the migrations, applied and pending."`
 }

@@ -39,7 +39,7 @@ func (d *Database) open(ctx context.Context, options postgres.Options) (*postgre
 	return db, nil
 }
 
-// OpenCurrent is [Database.Open], but refuses a schema that is behind.
+// OpenCurrent is [Database.Open], but refuses a schema that is behind, or whose roles or owners are wrong.
 func (d *Database) OpenCurrent(ctx context.Context) (*postgres.DB, error) {
 	return d.openCurrent(ctx, postgres.Options{})
 }

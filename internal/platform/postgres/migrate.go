@@ -27,11 +27,46 @@ type Migration struct {
 	Applied bool
 }
 
-// MigrateUp applies every pending step and returns their names. Simultaneous
-// runs take turns.
+// ownersStep stands among the names of the applied steps when the functions' owners were mended.
+const ownersStep = "the ownership of the look-up functions"
+
+// MigrateUp applies every pending step and returns their names. It also mends
+// the owners that a restore has lost. Simultaneous runs take turns.
 func (db *DB) MigrateUp(ctx context.Context) ([]string, error) {
-	// goose keeps its table in the schema, so that must exist first.
-	err := pgx.BeginFunc(ctx, db.pool, func(tx pgx.Tx) error {
+	if err := db.prepareSchema(ctx); err != nil {
+		return nil, err
+	}
+	var names []string
+	err := db.withGoose(ctx, func(p *goose.Provider) error {
+		results, err := p.Up(ctx)
+		for _, result := range results {
+			names = append(names, path.Base(result.Source.Path))
+		}
+		return err
+	})
+	if err != nil {
+		return names, err
+	}
+	if err := db.checkRoles(ctx); err != nil {
+		return names, err
+	}
+	mended, err := db.mendOwners(ctx)
+	if mended {
+		names = append(names, ownersStep)
+	}
+	return names, err
+}
+
+// prepareSchema makes what the first step needs: the roles, and the schema, in which goose keeps its table.
+func (db *DB) prepareSchema(ctx context.Context) error {
+	version, err := db.schemaVersion(ctx)
+	if err != nil || version > 0 {
+		return err
+	}
+	if err := db.joinRoles(ctx); err != nil {
+		return err
+	}
+	err = pgx.BeginFunc(ctx, db.pool, func(tx pgx.Tx) error {
 		_, err := tx.Exec(ctx, fmt.Sprintf(`select pg_advisory_xact_lock(%d);
 			do $$ begin
 				if not exists (select from pg_namespace where nspname = 'postern') then create schema postern; end if;
@@ -39,17 +74,9 @@ func (db *DB) MigrateUp(ctx context.Context) ([]string, error) {
 		return err
 	})
 	if err != nil {
-		return nil, fmt.Errorf("creating the schema postern: %w", err)
+		return fmt.Errorf("creating the schema postern: %w", err)
 	}
-	var names []string
-	err = db.withGoose(ctx, func(p *goose.Provider) error {
-		results, err := p.Up(ctx)
-		for _, result := range results {
-			names = append(names, path.Base(result.Source.Path))
-		}
-		return err
-	})
-	return names, err
+	return nil
 }
 
 // MigrateDown undoes the latest step and returns its name.
@@ -88,8 +115,8 @@ func (db *DB) Migrations(ctx context.Context) ([]Migration, error) {
 	return steps, err
 }
 
-// CheckSchema fails if the schema is behind this build. One that is ahead
-// passes, because old replicas run on during an upgrade.
+// CheckSchema fails if the schema is behind this build, or would not keep businesses
+// apart. One that is ahead passes, because old replicas run on during an upgrade.
 func (db *DB) CheckSchema(ctx context.Context) error {
 	steps, err := db.Migrations(ctx)
 	if err != nil {
@@ -100,7 +127,10 @@ func (db *DB) CheckSchema(ctx context.Context) error {
 			return fmt.Errorf("the database schema is behind (%s is pending): run `postern migrate up`", step.Name)
 		}
 	}
-	return nil
+	if err := db.checkRoles(ctx); err != nil {
+		return err
+	}
+	return db.checkOwners(ctx)
 }
 
 func (db *DB) schemaVersion(ctx context.Context) (int64, error) {
