@@ -18,7 +18,9 @@ import (
 
 func (p *Policy) prepare(ctx context.Context) (err error) {
 	compiler := p.compiler
-	p.indexed = indexable(compiler)
+	if fault := replaceIndex(compiler); fault != nil {
+		return fault
+	}
 	survey := &surveyor{compiler: compiler}
 	store := inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
 	engine := []func(*rego.Rego){
@@ -105,10 +107,9 @@ var (
 func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, w *watcher) (Result, error) {
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
-	options := []rego.EvalOption{rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()), rego.EvalRuleIndexing(p.indexed)}
+	options := []rego.EvalOption{rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp())}
 	if w != nil {
-		// The index reads the input without a trace event.
-		options = append(options, rego.EvalQueryTracer(w), rego.EvalRuleIndexing(p.indexed && len(w.gaps) == 0))
+		options = append(options, rego.EvalQueryTracer(w))
 	}
 	query := p.action.query
 	if in.Open {
@@ -153,21 +154,4 @@ func withoutValues(err error) error {
 		return Failed(fmt.Sprintf("%s: %s in `%.200s`", at(fault.Location), fault.Code, fault.Location.Text))
 	}
 	return err
-}
-
-// OPA's index passes over a rule whose call of one of these does not match, also
-// where the call would fail on a value that is no string. A broken `deny` would then allow.
-var indexedAndFallible = []string{
-	ast.StartsWith.Name, ast.EndsWith.Name, ast.AnyPrefixMatch.Name, ast.AnySuffixMatch.Name, ast.GlobMatch.Name,
-}
-
-func indexable(compiler *ast.Compiler) bool {
-	safe := true
-	for _, module := range ownModules(compiler) {
-		ast.WalkExprs(module, func(expr *ast.Expr) bool {
-			safe = safe && (!expr.IsCall() || !slices.Contains(indexedAndFallible, expr.Operator().String()))
-			return false
-		})
-	}
-	return safe
 }
