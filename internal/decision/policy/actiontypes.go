@@ -1,0 +1,122 @@
+package policy
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// actionTypes knows which listed types each action is for. Only a resource of a listed
+// type is looked up, so a question that gets the type wrong would be judged without it.
+type actionTypes struct {
+	pack *Pack
+	// named has the listed types for each action or `noun.*` of their levels, and each action of their routes with an {id}.
+	named map[string][]string
+	// byNoun has the listed types for each noun that is their own, or is in one of their actions.
+	byNoun map[string][]string
+	// routed has the types that routes give each action.
+	routed map[string][]string
+}
+
+func newActionTypes(pack *Pack) actionTypes {
+	a := actionTypes{pack: pack, named: map[string][]string{}, byNoun: map[string][]string{}, routed: map[string][]string{}}
+	add := func(to map[string][]string, key, resourceType string) {
+		if !slices.Contains(to[key], resourceType) {
+			to[key] = append(to[key], resourceType)
+		}
+	}
+	addNoun := func(action, resourceType string) {
+		if noun := nounOf(action); noun != ownNoun {
+			add(a.byNoun, noun, resourceType)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(pack.Resources)) {
+		add(a.byNoun, name, name)
+		add(a.byNoun, name+"s", name)
+		for _, permission := range pack.Resources[name].permissions() {
+			add(a.named, permission, name)
+			addNoun(permission, name)
+		}
+	}
+	for i := range pack.Routes {
+		r := &pack.Routes[i]
+		if r.Action == "" || r.Resource == "" {
+			continue
+		}
+		add(a.routed, r.Action, r.Resource)
+		if !pack.Lists(r.Resource) {
+			continue
+		}
+		addNoun(r.Action, r.Resource)
+		if r.Index("id") >= 0 {
+			add(a.named, r.Action, r.Resource)
+		}
+	}
+	return a
+}
+
+// ownNoun begins Postern's own actions, which are for every listed type alike.
+const ownNoun = "postern"
+
+// nounOf is what stands before an action's first dot. An action with no dot is its own noun.
+func nounOf(action string) string {
+	noun, _, _ := strings.Cut(action, ".")
+	return noun
+}
+
+// naming lists the types that name an action, by itself or through a wildcard other than `*`.
+func (a *actionTypes) naming(action string) []string {
+	types := a.named[action]
+	for i := range len(action) {
+		if action[i] != '.' {
+			continue
+		}
+		if more := a.named[action[:i+1]+"*"]; more != nil {
+			types = slices.Concat(types, more)
+		}
+	}
+	return types
+}
+
+// of lists the listed types that an action is for: those that name it, or else those of its noun.
+func (a *actionTypes) of(action string) []string {
+	if types := a.naming(action); types != nil {
+		return types
+	}
+	return a.byNoun[nounOf(action)]
+}
+
+// check returns why a resource cannot be the one that the action is taken on, or nil.
+func (a *actionTypes) check(action string, r *Resource) error {
+	if len(a.pack.Resources) == 0 || r.Type == "" && r.ID == "" || slices.Contains(a.named[action], r.Type) {
+		return nil
+	}
+	types := a.of(action)
+	if types == nil || slices.Contains(types, r.Type) {
+		return nil
+	}
+	if r.Type == "" {
+		return fmt.Errorf("the resource has an id and no type: %.100s is for the type %s", action, strings.Join(types, " or "))
+	}
+	if a.alsoTakes(action, r.Type, types) {
+		return nil
+	}
+	return fmt.Errorf("%.100s is for the type %s, and not for %.100q", action, strings.Join(types, " or "), r.Type)
+}
+
+// alsoTakes reports whether an action of some listed types may be asked about another type.
+func (a *actionTypes) alsoTakes(action, other string, types []string) bool {
+	noun := nounOf(action)
+	listed := a.pack.Lists(other)
+	switch {
+	case listed && (noun == ownNoun || slices.Contains(a.named["*"], other)):
+		return true
+	case !listed && (other == noun || slices.ContainsFunc(types, func(name string) bool { return near(other, name) })):
+		return false // It is a slip, even if a route has it too.
+	case slices.Contains(a.routed[action], other):
+		return true
+	}
+	// A bare verb, such as read, can be for any type. So can an action that only shares a type's noun, as notes.create is for a folder.
+	return noun == action || a.naming(action) == nil
+}
