@@ -46,6 +46,12 @@ func paged[Out any](fn func(context.Context, *manage.Caller, string, page.Reques
 	}
 }
 
+type businessDeletion struct {
+	InBusiness
+
+	DestroyKeyring bool `query:"destroy_keyring" doc:"Required where the business has a keyring. Nothing that it encrypted opens again."`
+}
+
 func (a *api) businessRoutes() {
 	handle(a, endpoint{"me", http.MethodGet, "/v1/me", "The caller's memberships and permissions", 0},
 		bare(a.Gate.Me))
@@ -56,5 +62,7 @@ func (a *api) businessRoutes() {
 	handle(a, endpoint{"update-business", http.MethodPatch, businessPath, "Change a business", 0},
 		posted(a.Team.UpdateBusiness))
 	handleEmpty(a, endpoint{"delete-business", http.MethodDelete, businessPath, "Delete a business, but not its audit trail (operators)", 0},
-		plain(a.Team.DeleteBusiness))
+		func(ctx context.Context, c *manage.Caller, in *businessDeletion) (manage.Done, error) {
+			return a.Team.DeleteBusiness(ctx, c, in.Business, in.DestroyKeyring)
+		})
 }

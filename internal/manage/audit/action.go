@@ -36,6 +36,7 @@ const (
 	KeyringRotated         Action = "KEYRING_ROTATED"
 	KeyringScheduled       Action = "KEYRING_SCHEDULED"
 	KeyringMinimumRaised   Action = "KEYRING_MINIMUM_RAISED"
+	KeyringRestored        Action = "KEYRING_RESTORED"
 	DataResealed           Action = "DATA_RESEALED"
 	OverrideSet            Action = "OVERRIDE_SET"
 	OverrideRemoved        Action = "OVERRIDE_REMOVED"
@@ -63,6 +64,8 @@ const (
 	Erased                 Action = "AUDIT_ERASED"
 	Pruned                 Action = "AUDIT_PRUNED"
 	RetentionChanged       Action = "AUDIT_RETENTION_CHANGED"
+	RestoreAccepted        Action = "AUDIT_RESTORE_ACCEPTED"
+	ClockWentBack          Action = "AUDIT_CLOCK_WENT_BACK"
 	OperatorKeyCreated     Action = "OPERATOR_KEY_CREATED"
 	OperatorKeyRevoked     Action = "OPERATOR_KEY_REVOKED"
 )
@@ -88,6 +91,9 @@ const (
 	APIKey      EntityType = "api_key"
 	OperatorKey EntityType = "operator_key"
 )
+
+// OwnEntityTypes are all of those. An app's events cannot have one.
+var OwnEntityTypes = []EntityType{Business, Member, Group, Resource, Policy, Trail, Login, Invitation, Keyring, Upkeep, APIKey, OperatorKey}
 
 // Details are the facts that an entry keeps beside its action. The trail cannot
 // be edited, so they hold no secret, address or free text about a person. The names of businesses, groups and keys are as typed.
@@ -129,6 +135,8 @@ type Details struct {
 	// Entries are those that were erased, and First is the oldest that pruning kept.
 	Entries []int64 `json:"entries,omitempty"`
 	First   int64   `json:"first,omitempty"`
+	// Checkpoints are the hashes, in hexadecimal, of the checkpoints that a restore went back behind.
+	Checkpoints []string `json:"checkpoints,omitempty"`
 
 	// What upkeep did.
 	InvitationsExpired int `json:"invitations_expired,omitempty"`

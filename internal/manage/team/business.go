@@ -149,13 +149,19 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 }
 
 // DeleteBusiness deletes a business with its members and keys. Its audit trail stays.
-func (s *Service) DeleteBusiness(ctx context.Context, c *manage.Caller, id string) (manage.Done, error) {
+// A keyring goes with it only if the caller says so, since what it encrypted is stored elsewhere and never opens again.
+func (s *Service) DeleteBusiness(ctx context.Context, c *manage.Caller, id string, destroyKeyring bool) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true}, func(op *manage.Op) (manage.Done, error) {
-		var name string
-		if err := op.QueryRow(ctx, `delete from postern.businesses returning name`).Scan(&name); err != nil {
+		var deleted audit.Details
+		err := op.QueryRow(ctx, `delete from postern.businesses returning name, coalesce(key_version, 0)`).Scan(&deleted.Name, &deleted.Version)
+		if err != nil {
 			return manage.Done{}, err
 		}
-		return manage.Done{}, op.Record(ctx, audit.BusinessDeleted, audit.Business, op.BusinessID(), audit.Details{Name: name})
+		if deleted.Version > 0 && !destroyKeyring {
+			return manage.Done{}, problem.New(problem.Conflict,
+				"the business has a keyring, and nothing that it encrypted would ever open again: decrypt what must be kept, then add ?destroy_keyring=true")
+		}
+		return manage.Done{}, op.Record(ctx, audit.BusinessDeleted, audit.Business, op.BusinessID(), deleted)
 	})
 }
 

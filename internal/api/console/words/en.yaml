@@ -614,6 +614,7 @@ event.KEYRING_DERIVED: Key handed out
 event.KEYRING_ROTATED: Keys rotated
 event.KEYRING_SCHEDULED: Rotation scheduled
 event.KEYRING_MINIMUM_RAISED: Old keys shut off
+event.KEYRING_RESTORED: Keyring restored from a backup
 event.DATA_RESEALED: Data resealed
 event.OVERRIDE_SET: Exception set
 event.OVERRIDE_REMOVED: Exception removed
@@ -641,6 +642,8 @@ event.LOGIN_FAILED: Sign-in failed
 event.AUDIT_ERASED: Personal data erased
 event.AUDIT_PRUNED: Old entries pruned
 event.AUDIT_RETENTION_CHANGED: Retention changed
+event.AUDIT_RESTORE_ACCEPTED: Restore from a backup accepted
+event.AUDIT_CLOCK_WENT_BACK: The database’s clock went back
 event.OPERATOR_KEY_CREATED: Operator key created
 event.OPERATOR_KEY_REVOKED: Operator key revoked
 event.ACTIVITY_CREATE: Record created

@@ -621,6 +621,7 @@ event.KEYRING_DERIVED: Clé remise
 event.KEYRING_ROTATED: Clés renouvelées
 event.KEYRING_SCHEDULED: Renouvellement planifié
 event.KEYRING_MINIMUM_RAISED: Anciennes clés désactivées
+event.KEYRING_RESTORED: Trousseau restauré depuis une sauvegarde
 event.DATA_RESEALED: Données rechiffrées
 event.OVERRIDE_SET: Exception définie
 event.OVERRIDE_REMOVED: Exception supprimée
@@ -648,6 +649,8 @@ event.LOGIN_FAILED: Connexion échouée
 event.AUDIT_ERASED: Données personnelles effacées
 event.AUDIT_PRUNED: Anciennes entrées purgées
 event.AUDIT_RETENTION_CHANGED: Conservation modifiée
+event.AUDIT_RESTORE_ACCEPTED: Restauration d’une sauvegarde acceptée
+event.AUDIT_CLOCK_WENT_BACK: L’horloge de la base de données a reculé
 event.OPERATOR_KEY_CREATED: Clé d’opérateur créée
 event.OPERATOR_KEY_REVOKED: Clé d’opérateur révoquée
 event.ACTIVITY_CREATE: Donnée créée
