@@ -62,7 +62,7 @@ func (j Judge) WhoMay(ctx context.Context, source postgres.Reader, question poli
 		members, grantees := j.admitAll(users, question.Business.ID)
 		var found map[directory.Ref]*directory.Resource
 		if registered {
-			if found, err = directory.ReadResources(ctx, source, []directory.Ref{ref}, directory.View{Grantees: grantees}); found[ref] == nil {
+			if found, err = directory.ReadResources(ctx, source, []directory.Ref{ref}, grantees); found[ref] == nil {
 				return Page[Access]{}, err
 			}
 		}

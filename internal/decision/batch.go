@@ -168,22 +168,18 @@ func (b *batch) findAll(ctx context.Context) finder {
 
 // placeAll reads the resources of those requests that are in one business.
 func (b *batch) placeAll(ctx context.Context, business string, some []int) {
-	refs, grantees := make([]directory.Ref, len(some)), map[string]bool{}
-	view := directory.View{Grantees: b.trials[some[0]].holder, Level: true}
+	refs := make([]directory.Ref, len(some))
+	grantees := map[string]bool{}
 	for n, i := range some {
-		if refs[n], _ = b.wanted(&b.trials[i].Input); !slices.Equal(b.trials[i].holder, view.Grantees) {
-			for _, grantee := range slices.Concat(view.Grantees, b.trials[i].holder) {
-				grantees[grantee] = true
-			}
+		refs[n], _ = b.wanted(&b.trials[i].Input)
+		for _, grantee := range b.trials[i].holder {
+			grantees[grantee] = true
 		}
-	}
-	if len(grantees) > 0 {
-		view = directory.View{Grantees: slices.Collect(maps.Keys(grantees))}
 	}
 	var found map[directory.Ref]*directory.Resource
 	var err error
 	if business != "" {
-		found, err = directory.ReadResources(ctx, b.directory.In(business), refs, view)
+		found, err = directory.ReadResources(ctx, b.directory.In(business), refs, slices.Collect(maps.Keys(grantees)))
 	}
 	for _, i := range some {
 		t := b.trials[i]

@@ -45,6 +45,33 @@ func (j Judge) HolderOf(id *Identity, member *directory.Membership) Holder {
 	return h
 }
 
+// OwnOwner is the user who owns a resource itself, if any does. A row can name one from before its type was ownerless.
+func OwnOwner(pack *policy.Pack, r *directory.Resource) string {
+	if r.Owner == "" || pack.Resources[r.Type].Ownerless {
+		return ""
+	}
+	return r.Owner
+}
+
+// ownedAt is the resource whose owner counts as the owner of r: r itself, or the nearest above it that has one.
+func ownedAt(pack *policy.Pack, r *directory.Resource) *directory.Resource {
+	if pack.Resources[r.Type].Ownerless {
+		return nil
+	}
+	for at := range r.Lineage() {
+		if OwnOwner(pack, at) != "" {
+			return at
+		}
+	}
+	return nil
+}
+
+// Owns reports whether the user owns a resource, or counts as its owner because it has none of its own.
+func (h Holder) Owns(pack *policy.Pack, r *directory.Resource) bool {
+	at := ownedAt(pack, r)
+	return len(h) > 0 && at != nil && at.Owner == h[0]
+}
+
 // Standing applies the four rules: the owner, a direct grant, the best of the groups' grants, and then the parent.
 func (h Holder) Standing(pack *policy.Pack, r *directory.Resource, now time.Time) Standing {
 	for at := range r.Lineage() {
@@ -61,8 +88,8 @@ func (h Holder) ownStanding(pack *policy.Pack, r *directory.Resource, now time.T
 		return Standing{}
 	}
 	kind := pack.Resources[r.Type]
-	if r.Owner == h[0] {
-		return Standing{Level: kind.Top(), Ground: AsOwner, On: r}
+	if h.Owns(pack, r) {
+		return Standing{Level: kind.Top(), Ground: AsOwner, On: ownedAt(pack, r)}
 	}
 	// A grant of a level that the pack has dropped still decides, and gives nothing.
 	granted := func(g *directory.Grant, ground Ground) Standing {
@@ -97,7 +124,7 @@ func (h Holder) Ceiling(pack *policy.Pack, r *directory.Resource, now time.Time)
 	for at := range r.Lineage() {
 		for i, grantee := range h {
 			var level string
-			if i == 0 && at.Owner == grantee {
+			if i == 0 && h.Owns(pack, at) {
 				level = pack.Resources[at.Type].Top()
 			} else if g := at.GrantTo(grantee, now); g != nil {
 				level = g.Level

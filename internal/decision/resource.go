@@ -56,7 +56,7 @@ func (j Judge) place(in *policy.Input, holder Holder, r *directory.Resource) (St
 	s := holder.Standing(j.Policy.Pack, r, j.now())
 	in.Resource = policy.Resource{
 		Type: r.Type, ID: r.ID, Business: in.Business.ID, Attributes: in.Resource.Attributes,
-		Owner: r.Owner, Level: s.Level, Stored: r.Attributes,
+		Owner: OwnOwner(j.Policy.Pack, r), Level: s.Level, Stored: r.Attributes,
 	}
 	return s, nil
 }

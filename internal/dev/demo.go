@@ -124,6 +124,9 @@ func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, te
 func (d *demo) addResources(ctx context.Context, s *server.Server, pack *policy.Pack, resourceType string) error {
 	shared := sharing.Ref{Type: resourceType, ID: "1"}
 	owned := sharing.Placement{Owner: manage.Nullable[string]{Given: true, Value: new(person(pack.OwnerRole).Auth0ID)}}
+	if pack.Resources[resourceType].Ownerless {
+		owned = sharing.Placement{}
+	}
 	_, err := s.Services.Sharing.PutAll(ctx, manage.System(), d.BusinessID, sharing.Registrations{Resources: []sharing.Registration{
 		{Ref: shared, Placement: owned}, {Ref: sharing.Ref{Type: resourceType, ID: "2"}, Placement: owned},
 	}})

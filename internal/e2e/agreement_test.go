@@ -75,7 +75,11 @@ func (f *forest) rank(user string, t *tree) int {
 		return 0
 	}
 	top := map[string]int{"folder": 2, "note": 3}[t.kind]
-	if t.owner == user {
+	owned := t
+	for owned.owner == "" {
+		owned = owned.parent
+	}
+	if owned.owner == user {
 		return top
 	}
 	if rank := t.grants[user]; rank > 0 {

@@ -77,16 +77,17 @@ func TestTheFourRulesOfALevel(t *testing.T) {
 	w.agree(w.ways(),
 		testCase{name: "a level", probe: as(bob.token, "PUT /api/notes/branch"), code: "ALLOWED"},
 		testCase{name: "above it", probe: as(bob.token, "DELETE /api/notes/branch"), code: "FORBIDDEN", words: "nor level write"},
-		testCase{name: "no id", probe: as(bob.token, "GET /api/notes"), code: "FORBIDDEN"},
+		testCase{name: "no id", probe: as(bob.token, "GET /api/notes"), code: "ALLOWED"},
 		testCase{name: "unregistered", probe: as(bob.token, "GET /api/notes/other"), code: "FORBIDDEN", words: "not registered in the caller's business"},
 		testCase{name: "another business", probe: as(w.business().owner.token, "GET /api/notes/n"), code: "FORBIDDEN", words: "not registered in the caller's business"})
-	w.post("/decide/permissions", bob.token, object{"resource": note("n")}).has("permissions.1", "notes.read", "permissions.2", "notes.update")
+	w.post("/decide/permissions", bob.token, object{"resource": note("n")}).has("permissions.2", "notes.read", "permissions.3", "notes.update")
 	b.call(ann.token, "GET /resources/note/branch/access?action=notes.update&limit=1000", nil).want(http.StatusOK)
 
 	w.clock.Advance(2 * time.Minute)
 	w.wantLevel(bob, "branch", "admin")
 	b.share(ann, "branch", "group/"+everyone, "read")
 	w.wantLevel(bob, "branch", "read")
+	w.wantLevel(ann, "branch", "admin")
 	b.override(bob, "notes.*", "revoke")
 	w.wantLevel(bob, "n", "none")
 }

@@ -114,7 +114,7 @@ func principalReader(source Source, name Name) reader {
 // resourceReader reads a resource, and what can change it.
 func resourceReader(source postgres.Reader, business string, ref Ref, grantees []string) reader {
 	return func(ctx context.Context) (*entry, error) {
-		found, err := ReadResources(ctx, source, []Ref{ref}, View{grantees, true})
+		found, err := ReadResources(ctx, source, []Ref{ref}, grantees)
 		e := &entry{resource: found[ref], topics: []topic{topicOf(business + "/")}}
 		if e.resource == nil {
 			e.topics = append(e.topics, topicOf(business+"/"+ref.Type+"/"+ref.ID))

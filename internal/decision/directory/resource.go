@@ -38,7 +38,7 @@ type Resource struct {
 
 	Key    int64
 	Owner  string
-	Parent *Resource // nil too where the [View] left it out
+	Parent *Resource
 	// Attributes are nil where there are none, and for one that was read only as an ancestor.
 	Attributes strictjson.Object
 	// Grants are those to the grantees that were asked about, expired ones too, in order of grantee.
@@ -74,16 +74,8 @@ func (r *Resource) Lineage() iter.Seq[*Resource] {
 	}
 }
 
-// View says whose grants are read with a resource.
-type View struct {
-	Grantees []string
-	// Level says that the grantees are one user and then their groups, and that only
-	// the user's level is wanted. Ancestors that cannot change it are then left out.
-	Level bool
-}
-
-// ReadResources finds, in one query, those of the resources that are registered.
-func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, view View) (map[Ref]*Resource, error) {
+// ReadResources finds, in one query, those of the resources that are registered, with their ancestors and the grants to the grantees.
+func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, grantees []string) (map[Ref]*Resource, error) {
 	// In the index's order, neighbours share its pages.
 	refs = slices.SortedFunc(slices.Values(refs), func(a, b Ref) int { return cmp.Or(strings.Compare(a.ID, b.ID), strings.Compare(a.Type, b.Type)) })
 	types, ids := make([]string, 0, len(refs)), make([]string, 0, len(refs))
@@ -92,7 +84,7 @@ func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, view
 			types, ids = append(types, ref.Type), append(ids, ref.ID)
 		}
 	}
-	found, err := selection{types: types, ids: ids}.read(ctx, source, view)
+	found, err := selection{types: types, ids: ids}.read(ctx, source, grantees)
 	byRef := make(map[Ref]*Resource, len(found))
 	for _, r := range found {
 		byRef[r.Ref] = r
@@ -101,8 +93,8 @@ func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, view
 }
 
 // ReadResourcesByKey is [ReadResources] for keys. They come back in order.
-func ReadResourcesByKey(ctx context.Context, source postgres.Reader, keys []int64, view View) ([]*Resource, error) {
-	return selection{keys: keys}.read(ctx, source, view)
+func ReadResourcesByKey(ctx context.Context, source postgres.Reader, keys []int64, grantees []string) ([]*Resource, error) {
+	return selection{keys: keys}.read(ctx, source, grantees)
 }
 
 // selection picks resources by name, by key, or as the next of a type.
@@ -115,14 +107,15 @@ type selection struct {
 }
 
 // read returns them in order of key.
-func (s selection) read(ctx context.Context, source postgres.Reader, view View) ([]*Resource, error) {
+func (s selection) read(ctx context.Context, source postgres.Reader, grantees []string) ([]*Resource, error) {
 	var row Resource
 	var attributes []byte
 	var grant Grant
 	var expiry *time.Time
 	var asked []*Resource
 	byKey := make(map[int64]*Resource, len(s.ids)+len(s.keys)+s.most)
-	args := []any{view.Grantees, view.Level, s.types, s.ids, s.keys, s.ofType, s.after, s.most}
+	const stopAtDecidingGrant = false // An owner further up can beat any grant.
+	args := []any{grantees, stopAtDecidingGrant, s.types, s.ids, s.keys, s.ofType, s.after, s.most}
 	targets := []any{&row.Key, &row.Type, &row.ID, &row.parentKey, &row.Owner, &attributes, &row.asked, &grant.Grantee, &grant.Level, &expiry}
 	err := source.Each(ctx, `select * from postern.read_resources($1, $2, $3, $4, $5, $6, $7, $8)`, args, targets, func() error {
 		r := byKey[row.Key]

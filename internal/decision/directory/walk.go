@@ -58,10 +58,10 @@ func (w Walk) run(ctx context.Context, source postgres.Reader, yield func(*Resou
 		var last bool
 		if complete {
 			n := min(stride, len(held))
-			some, err = ReadResourcesByKey(ctx, source, held[:n], View{w.Grantees, true})
+			some, err = ReadResourcesByKey(ctx, source, held[:n], w.Grantees)
 			held, last = held[n:], n == len(held)
 		} else {
-			some, err = selection{ofType: w.Type, after: w.After, most: stride}.read(ctx, source, View{w.Grantees, true})
+			some, err = selection{ofType: w.Type, after: w.After, most: stride}.read(ctx, source, w.Grantees)
 			last = len(some) < stride
 		}
 		for _, r := range some {

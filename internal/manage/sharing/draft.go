@@ -75,7 +75,7 @@ func newDraft(ctx context.Context, op *manage.Op, me decision.Holder, writes []R
 			return nil, d.at(i, err)
 		}
 	}
-	tree, unread := directory.ReadResources(ctx, op.Tx, refs, directory.View{Grantees: me})
+	tree, unread := directory.ReadResources(ctx, op.Tx, refs, me)
 	members, err := currentMembers(ctx, op, owners...)
 	if err := cmp.Or(unread, err, d.enter(tree, writes)); err != nil {
 		return nil, err

@@ -191,7 +191,7 @@ func checkLeaving(ctx context.Context, op *manage.Op, group string) error {
 	}
 	without := slices.DeleteFunc(slices.Clone(me), func(id string) bool { return id == group })
 	for some := range slices.Chunk(keys, MaxAtOnce) {
-		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, directory.View{Grantees: me})
+		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, me)
 		if err != nil {
 			return err
 		}

@@ -104,7 +104,7 @@ func forfeit(ctx context.Context, op *manage.Op, me decision.Holder, keys []int6
 	}
 	var types, ids []string
 	for some := range slices.Chunk(keys, MaxAtOnce) {
-		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, directory.View{Grantees: me})
+		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, me)
 		if err != nil {
 			return err
 		}
@@ -174,7 +174,7 @@ func authorizeHandover(ctx context.Context, op *manage.Op, me decision.Holder, k
 	if op.IsOperator() {
 		return nil
 	}
-	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, directory.View{Grantees: me})
+	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, me)
 	for i := 0; i < len(resources) && err == nil; i++ {
 		r := resources[i]
 		if me != nil && me[0] == to && !hasAll(op, me, r) {

@@ -46,7 +46,7 @@ func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
 	if t.me, err = op.Beneficiary(ctx); err != nil {
 		return t, err
 	}
-	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, directory.View{Grantees: t.me})
+	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, t.me)
 	if t.Resource = found[ref]; t.Resource == nil {
 		return t, cmp.Or(err, problem.Unknown("resource"))
 	}

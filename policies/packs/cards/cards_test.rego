@@ -30,3 +30,7 @@ test_an_assignment_opens_a_card_and_no_more if {
 
 	actions == {"cards.read", "cards.update"}
 }
+
+test_every_role_reaches_the_list if {
+	allowed_roles({"action": "cards.list"}) == {"owner", "admin", "member"}
+}

@@ -19,6 +19,7 @@ pack:
       title: Admin
       description: Has every card, and manages everyone but the owner.
       permissions:
+        - cards.list
         - cards.read
         - cards.create
         - cards.update
@@ -36,17 +37,18 @@ pack:
     member:
       title: Member
       description: Has the cards that are assigned to them.
-      permissions: [postern.keyring.use, postern.activity.*]
+      permissions: [cards.list, postern.keyring.use, postern.activity.*]
 
   resources:
     card:
+      ownerless: true
       levels:
         - {name: assigned, actions: [cards.read, cards.update]}
 
   routes:
     - {match: "GET /api/status", public: true}
 
-    - {match: "GET /api/cards", action: cards.read, resource: card}
+    - {match: "GET /api/cards", action: cards.list} # The app filters its list by cards.read.
     - {match: "GET /api/cards/{id}", action: cards.read, resource: card}
     - {match: "POST /api/cards", action: cards.create, resource: card}
     - {match: "PUT /api/cards/{id}", action: cards.update, resource: card}

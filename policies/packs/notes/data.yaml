@@ -8,6 +8,7 @@ pack:
       title: Admin
       description: Manages members and groups, and reassigns a leaver's notes. Sees only the notes that they own or were given.
       permissions:
+        - notes.list
         - notes.create
         - postern.business.*
         - postern.members.*
@@ -25,6 +26,7 @@ pack:
       title: User
       description: Writes notes and shares them.
       permissions:
+        - notes.list
         - notes.create
         - postern.api_keys.personal
         - postern.groups.create
@@ -44,7 +46,7 @@ pack:
   routes:
     - {match: "GET /api/status", public: true}
 
-    - {match: "GET /api/notes", action: notes.read, resource: note}
+    - {match: "GET /api/notes", action: notes.list} # The app filters its list by notes.read.
     - {match: "GET /api/notes/{id}", action: notes.read, resource: note}
     - {match: "POST /api/notes", action: notes.create, resource: note}
     - {match: "PUT /api/notes/{id}", action: notes.update, resource: note}

@@ -36,3 +36,9 @@ test_a_revoking_override_beats_a_level if {
 		"resource": {"type": "note", "level": "admin"},
 	}
 }
+
+test_every_role_reaches_the_list if {
+	every role in ["admin", "user"] {
+		"none" in allowed_levels(role, "notes.list")
+	}
+}
