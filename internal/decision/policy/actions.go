@@ -80,6 +80,11 @@ func (p *Pack) Wildcards() []string {
 // Names reports whether an action is one of [Policy.Actions].
 func (p *Policy) Names(action string) bool { return p.byAction[action] != nil }
 
+// OnlyRulesName reports whether an action is one of [Policy.Actions] that the pack's data does not name.
+func (p *Policy) OnlyRulesName(action string) bool {
+	return p.Names(action) && !slices.Contains(p.Pack.actions(), action)
+}
+
 // isAction reports whether text is one action, and so neither a wildcard nor a misspelling of one of Postern's own.
 func isAction(text string) bool { return CheckPermission(text) == nil && !IsWildcard(text) }
 
