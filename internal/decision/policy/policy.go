@@ -32,6 +32,8 @@ type Policy struct {
 	limit    time.Duration
 	indexed  bool
 
+	actionTypes actionTypes
+
 	secretSegments map[*route.Route][]int
 	partial        func() (*partial, error)
 }

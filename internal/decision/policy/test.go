@@ -45,7 +45,7 @@ func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 	}
 	tracer := cover.New()
 	results, err := tester.NewRunner().
-		SetCompiler(ast.NewCompiler().WithCapabilities(capabilities())).SetStore(inmem.NewFromObject(p.data)).SetModules(modules).
+		SetCompiler(withRuleIndex(ast.NewCompiler().WithCapabilities(capabilities()))).SetStore(inmem.NewFromObject(p.data)).SetModules(modules).
 		RaiseBuiltinErrors(true).SetTimeout(testTimeout).SetParallel(1).SetCoverageQueryTracer(tracer).
 		RunTests(ctx, nil)
 	if err != nil {
