@@ -15,7 +15,13 @@ import (
 
 // identify finds the session, if there is one, and reads a form that is proved to be its own.
 func (v *visit) identify() (err error) {
-	if v.secret = v.cookie(sessionCookie); v.secret != "" {
+	v.secret = v.cookie(sessionCookie)
+	// Signing out needs only the cookie, which no other site's form can send. An older tab's form has
+	// an earlier session's token, and refusing that would leave the person signed in.
+	if v.r.Pattern == "POST "+root+"logout" {
+		return nil
+	}
+	if v.secret != "" {
 		if v.Login, err = v.Sessions.Find(v.ctx, v.secret); err != nil {
 			return err
 		}
@@ -99,6 +105,7 @@ func inBusiness(next handler) handler {
 func asOperator(next handler) handler {
 	return func(v *visit) error {
 		if !v.IsOperator() {
+			v.Gate.NoteOperatorsOnly(v.caller, v.r.Pattern)
 			return problem.New(problem.Forbidden, "these pages are for operators")
 		}
 		v.caller, v.Base = v.caller.AsOperator(), operatorRoot
