@@ -22,6 +22,7 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/platform/atomicfile"
 	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/server"
 )
@@ -174,11 +175,8 @@ func teamPlan(pack *policy.Pack) string {
 // writeJSON writes by renaming, so that whoever waits for the file never reads half of it.
 func writeJSON[T any](path string, value T) error {
 	content, err := json.Marshal(value, json.Deterministic(true))
-	if err == nil {
-		err = os.WriteFile(path+".tmp", append(content, '\n'), 0o600)
-	}
 	if err != nil {
 		return err
 	}
-	return os.Rename(path+".tmp", path)
+	return atomicfile.Write(path, append(content, '\n'))
 }
