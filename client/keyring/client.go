@@ -150,7 +150,11 @@ func (c *Client) extend(ctx context.Context, log Log, accept func(first Hash) er
 		page, err := get[Records](ctx, c, fmt.Sprintf("/log?after=%d", log.seq()))
 		if err != nil {
 			return log, err
-		} else if len(page.Records) == 0 {
+		}
+		if len(page.Records) == 0 {
+			if err := c.checkHead(ctx, log, page.Head); err != nil {
+				return log, err
+			}
 			break
 		}
 		for _, raw := range page.Records {
@@ -158,13 +162,13 @@ func (c *Client) extend(ctx context.Context, log Log, accept func(first Hash) er
 				return log, err
 			}
 			if log.seq() == pin.Seq && !log.Head.Hash().is(pin.Latest) {
-				return log, fmt.Errorf("%w: record %d is not the one that this device saw before", ErrUntrusted, pin.Seq)
+				return log, fmt.Errorf("%w: record %d is not the one that this device saw before%s", ErrUntrusted, pin.Seq, afterRestore)
 			}
 		}
 	}
 	switch {
 	case log.seq() < max(pin.Seq, 1):
-		return log, fmt.Errorf("%w: the log ends at record %d, and this device has seen %d", ErrUntrusted, log.seq(), pin.Seq)
+		return log, fmt.Errorf("%w: the log ends at record %d, and this device has seen %d%s", ErrUntrusted, log.seq(), pin.Seq, afterRestore)
 	case pin.Seq > 0 && !log.First.is(pin.First):
 		return log, fmt.Errorf("%w: it is not the keyring that this device saw before", ErrUntrusted)
 	}
@@ -172,6 +176,25 @@ func (c *Client) extend(ctx context.Context, log Log, accept func(first Hash) er
 		return log, err
 	}
 	return log, c.pin(log)
+}
+
+const afterRestore = ": if the admin confirms that the database was restored, delete this device's pin and open the keyring again"
+
+// checkHead fails unless the server's log has the record that ours ends in. An empty page alone does
+// not show that: a restored log is shorter, or has grown to the same length with other keys.
+func (c *Client) checkHead(ctx context.Context, log Log, serverHead []byte) error {
+	if log.Head == nil || log.Head.Hash().is(serverHead) {
+		return nil
+	}
+	// An older server names no head, so the record itself decides.
+	page, err := get[Records](ctx, c, fmt.Sprintf("/log?after=%d", log.seq()-1))
+	if err != nil {
+		return err
+	}
+	if len(page.Records) == 0 || !bytes.Equal(page.Records[0], log.Head.Bytes()) {
+		return fmt.Errorf("%w: the server has lost record %d, which this session has seen%s", ErrUntrusted, log.seq(), afterRestore)
+	}
+	return nil
 }
 
 // pinning keeps two sessions of one process from moving a pin back.

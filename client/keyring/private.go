@@ -86,8 +86,7 @@ func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprin
 	if err != nil {
 		return "", err
 	}
-	otherAdmin := func(h Holder) bool { return h.Level == 0 && h.ID != outlook.UserID && h.ID != RecoveryID }
-	if !slices.ContainsFunc(log.Head.Roster, otherAdmin) {
+	if outlook.isOnlyAdmin(log.Head) {
 		return "", errors.New("the caller is the keyring's only admin, so nobody could confirm new keys: recover with the printed code instead")
 	}
 	self, err := c.enrolAfresh(ctx, outlook.UserID, log.First, passphrase, replace)
@@ -96,6 +95,22 @@ func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprin
 	}
 	defer self.Wipe()
 	return self.Public.Fingerprint(c.Business, self.ID), nil
+}
+
+// isOnlyAdmin reports whether the caller is an admin on the roster, and no other there can still sign.
+func (o Outlook) isOnlyAdmin(head *Record) bool {
+	if me, listed := head.Holder(o.UserID); !listed || me.Level != 0 {
+		return false
+	}
+	for _, h := range head.Roster {
+		if h.Level != 0 || h.ID == o.UserID || h.ID == RecoveryID {
+			continue
+		}
+		if !slices.ContainsFunc(o.Reductions, func(r Reduction) bool { return r.UserID == h.ID }) {
+			return false
+		}
+	}
+	return true
 }
 
 func (c *Client) enrolAfresh(ctx context.Context, member uuid.UUID, first Hash, passphrase []byte, replace bool) (*Identity, error) {
@@ -147,7 +162,7 @@ func (s *Session) Confirm(ctx context.Context, confirmations ...Confirmation) er
 	for _, m := range members {
 		offered[m.UserID] = m.PublicKeys
 	}
-	_, err = s.append(ctx, nil, func(r *Ring) (Change, error) {
+	_, err = s.append(ctx, Appending{}, func(r *Ring) (Change, error) {
 		holders := make([]Holder, len(confirmations))
 		for i, c := range confirmations {
 			if holders[i], err = c.holder(r.log.Head, offered[c.UserID]); err != nil {
@@ -175,7 +190,7 @@ func (c Confirmation) holder(head *Record, offered []byte) (Holder, error) {
 // HandOver makes the business's new owner, who must be on the roster, an admin. The former
 // owner calls it after the transfer. The new owner then rotates, which shuts the former one out.
 func (s *Session) HandOver(ctx context.Context, to uuid.UUID, fingerprint string) error {
-	_, err := s.append(ctx, nil, func(r *Ring) (Change, error) {
+	_, err := s.append(ctx, Appending{}, func(r *Ring) (Change, error) {
 		head := r.log.Head
 		was, listed := head.Holder(to)
 		if !listed {
@@ -194,7 +209,7 @@ func (s *Session) HandOver(ctx context.Context, to uuid.UUID, fingerprint string
 type Rotating struct {
 	Cause
 
-	// NewRecoveryCode replaces the code. That happens anyway when an admin goes.
+	// NewRecoveryCode replaces the code. That happens anyway when an admin goes, and after a restore.
 	NewRecoveryCode bool
 	// Drop names members who must be left out, whether or not the server says that they are gone.
 	Drop []uuid.UUID
@@ -204,17 +219,19 @@ type Rotating struct {
 // recovery code if it made one: the old one then opens nothing written afterwards.
 // Keep both codes if one comes with an error.
 func (s *Session) Rotate(ctx context.Context, passphrase []byte, how Rotating) (_ Rotated, recoveryCode string, err error) {
-	rotated, err := s.append(ctx, &how.Cause, func(r *Ring) (change Change, err error) {
+	rotated, err := s.append(ctx, Appending{Cause: &how.Cause, Dropped: how.Drop}, func(r *Ring) (change Change, err error) {
 		outlook, err := get[Outlook](ctx, s.client, "/outlook")
+		if err != nil {
+			return Change{}, err
+		}
 		for _, id := range how.Drop {
 			if _, listed := r.log.Head.Holder(id); !listed {
 				return Change{}, fmt.Errorf("%s is not on the roster", id)
 			}
 			outlook.Reductions = append(outlook.Reductions, Reduction{UserID: id})
 		}
-		if err == nil {
-			change, recoveryCode, err = r.rotate(newMaster(passphrase), outlook.Reductions, how.NewRecoveryCode)
-		}
+		newCode := how.NewRecoveryCode || outlook.NewRecoveryCode
+		change, recoveryCode, err = r.rotate(newMaster(passphrase), outlook.Reductions, newCode)
 		return change, err
 	})
 	if refused(err) && !errors.Is(err, ErrUnsure) {
@@ -225,12 +242,12 @@ func (s *Session) Rotate(ctx context.Context, passphrase []byte, how Rotating) (
 
 // RaiseMinimum shuts off the versions below one, for good. Rewrap first.
 func (s *Session) RaiseMinimum(ctx context.Context, version uint32) error {
-	_, err := s.append(ctx, nil, func(r *Ring) (Change, error) { return r.RaiseMinimum(version) })
+	_, err := s.append(ctx, Appending{}, func(r *Ring) (Change, error) { return r.RaiseMinimum(version) })
 	return err
 }
 
-// append signs a change to the latest record, and sends it. If another got there first, the error is a CONFLICT.
-func (s *Session) append(ctx context.Context, cause *Cause, sign func(*Ring) (Change, error)) (Rotated, error) {
+// append signs a change to the latest record, and sends it in the request. If another got there first, the error is a CONFLICT.
+func (s *Session) append(ctx context.Context, request Appending, sign func(*Ring) (Change, error)) (Rotated, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if err := s.refresh(ctx); err != nil {
@@ -242,7 +259,8 @@ func (s *Session) append(ctx context.Context, cause *Cause, sign func(*Ring) (Ch
 	if err != nil {
 		return Rotated{}, err
 	}
-	rotated, err := insist[Rotated](ctx, s.client, "/log", &Appending{change, cause})
+	request.Change = change
+	rotated, err := insist[Rotated](ctx, s.client, "/log", &request)
 	if err != nil {
 		return rotated, err
 	}
@@ -282,7 +300,7 @@ func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, p
 	}
 	admin := &Session{client: c, self: self}
 	defer admin.Close()
-	if _, err := rescue.append(ctx, nil, func(r *Ring) (Change, error) { return r.admit(Holder{ID: self.ID, Keys: self.Public}) }); err != nil {
+	if _, err := rescue.append(ctx, Appending{}, func(r *Ring) (Change, error) { return r.admit(Holder{ID: self.ID, Keys: self.Public}) }); err != nil {
 		return "", err
 	}
 	admin.log = rescue.log

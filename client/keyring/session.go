@@ -19,6 +19,9 @@ const (
 )
 
 // Session holds a caller's keys, and follows the keyring through rotations. It is safe for concurrent use.
+//
+// If the server's log loses a record that the session has seen, as in a restore, the session stops encrypting
+// with [ErrUntrusted]. It still decrypts with the keys that it holds, so that what it wrote can be saved.
 type Session struct {
 	client *Client
 

@@ -78,6 +78,8 @@ type Outlook struct {
 	UserID     uuid.UUID   `json:"user_id" doc:"The caller's."`
 	Levels     []string    `json:"levels" nullable:"false" doc:"The keyring's, or before its creation the pack's."`
 	Reductions []Reduction `json:"reductions" nullable:"false" doc:"What the next rotation must take from the roster."`
+	// NewRecoveryCode is set after a restore, which may have brought back a code that had been replaced.
+	NewRecoveryCode bool `json:"new_recovery_code,omitempty" doc:"The next rotation must replace the recovery code."`
 }
 
 // Enrolling stores an enrolment.
@@ -91,7 +93,8 @@ type Enrolling struct {
 type Appending struct {
 	Change
 
-	Cause *Cause `json:"cause,omitempty"`
+	Cause   *Cause      `json:"cause,omitempty"`
+	Dropped []uuid.UUID `json:"dropped,omitempty" doc:"Active members whom a rotation leaves out on the admin's word."`
 }
 
 // Rotated is the outcome of a change.
@@ -109,6 +112,7 @@ type Envelope struct {
 // Records is some of the log. It is empty at the end.
 type Records struct {
 	Records [][]byte `json:"records" nullable:"false"`
+	Head    []byte   `json:"head,omitempty" doc:"At the end: the SHA-256 of the latest record. If the client's is another, the log has been rolled back."`
 }
 
 // Keyholder is a member as the keyring's admin sees them.

@@ -50,6 +50,30 @@ func TestTheKeyringCommandInManagedMode(t *testing.T) {
 	startDev(t, t.TempDir()).shell(keyringPrelude + "as business_owner create --mode managed" + keyringFiles)
 }
 
+func TestRewrapChecksThatACurrentFileOpens(t *testing.T) {
+	t.Parallel()
+	startDev(t, t.TempDir()).shell(keyringPrelude + `
+		as business_owner create --mode managed
+		mkdir books; echo one > a
+		as business_owner encrypt user a --out books/none.pkr
+		as business_owner encrypt user a --out books/1.pkr --context 'row,1'
+		as business_owner encrypt admin a --out books/2.pkr --context row2
+		ln books/none.pkr link.pkr; chmod 640 books/1.pkr
+		if test $(id -u) = 0; then chown 1234:5678 books/1.pkr; fi
+		before=$(stat -c '%u %g %a' books/1.pkr)
+		as business_owner rotate
+		as business_owner rewrap books --context 'row,1' --context row2 > said 2>&1
+		grep '3 rewrapped to version 2, 0 current already, 0 left' said; grep 'other hard links' said
+		test "$(stat -c '%u %g %a' books/1.pkr)" = "$before"
+		as employee decrypt books/1.pkr --context 'row,1' --out copy; cmp a copy
+		POSTERN_CONTEXT='row,1' as employee rewrap books > said 2>&1; grep 'only someone of the level admin' said
+
+		# As a file looks whose version 2 was lost in a restore: the right header, under another key.
+		{ head -c 13 books/none.pkr; tail -c +14 link.pkr; } > lost.pkr
+		fails '0 current already, 1 left' as business_owner rewrap lost.pkr
+		fails 'lost in a restore' as business_owner rewrap lost.pkr`)
+}
+
 func TestTheKeyringCommandInPrivateMode(t *testing.T) {
 	t.Parallel()
 	startDev(t, t.TempDir()).shell(keyringPrelude + `
@@ -65,8 +89,9 @@ func TestTheKeyringCommandInPrivateMode(t *testing.T) {
 		as employee fingerprint | grep $own
 		id=$(as business_owner members | grep awaiting_keys | cut -d' ' -f1)
 		fails 'do not have that fingerprint' as business_owner confirm $id user $whole
-		as business_owner confirm $id user $own
-		fails CONFLICT as business_owner rotate --drop $id` + keyringFiles + `
+		as business_owner confirm $id user $own` + keyringFiles + `
+		as business_owner rotate --drop $id > sealed; test $(grep -c '^sealed to' sealed) = 1
+		fails 'awaiting keys' as employee decrypt annex/a.enc --out dropped
 		sed -n 's/^recovery code: //p' printed > code
 		echo 'seven kettles drift past noon' > business_owner.txt
 		fails 'passphrase or code is wrong' as business_owner rotate

@@ -16,6 +16,7 @@ func showRecoveryCode(code string, err error) error {
 		return err
 	}
 	fmt.Printf("recovery code: %s\nPrint it with the keyring's fingerprint, and keep it off any computer. It is not shown again.\n", code)
+	fmt.Println("Keep any older code for as long as there are backups from its time: a restore brings it back in place of this one.")
 	if err != nil {
 		return fmt.Errorf("%w: keep this code and any older one until `status` shows what happened", err)
 	}
@@ -99,7 +100,7 @@ type rotate struct {
 	Reason          keyring.Reason `default:"manual" enum:"manual,scheduled,security_incident,user_revocation" help:"One of: ${enum}."`
 	Detail          string         `help:"A note for the rotation log, which cannot be changed."`
 	NewRecoveryCode bool           `help:"Also replace a private keyring's recovery code."`
-	Drop            []uuid.UUID    `placeholder:"ID" help:"Removed members whom a private keyring must leave out, whatever the server says."`
+	Drop            []uuid.UUID    `placeholder:"ID" help:"Members whom a private keyring must leave out, even if the server still lists them."`
 }
 
 func (cmd *rotate) Run(ctx context.Context, k *keyringCommand) error {
@@ -130,7 +131,7 @@ type raiseMinimum struct {
 
 func (cmd *raiseMinimum) Run(ctx context.Context, k *keyringCommand) error {
 	if !cmd.Yes {
-		return fmt.Errorf("nothing encrypted before version %d would ever open again: add --yes once all of it has been rewrapped", cmd.Version)
+		return fmt.Errorf("Postern and its clients would never again open what was encrypted before version %d: add --yes once all of it has been rewrapped", cmd.Version)
 	}
 	return k.with(ctx, func(u unlocked) (err error) {
 		if u.passphrase == nil {

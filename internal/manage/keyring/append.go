@@ -6,6 +6,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/google/uuid"
+
 	format "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -124,14 +126,16 @@ func (p privateRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (
 	return p.in.Cause, nil
 }
 
-// apply requires the recipients to be exactly the active, confirmed members.
+// apply requires the recipients to be exactly the active, confirmed members, less those whom the admin drops by name.
 func (p privateRotation) apply(ctx context.Context, op *manage.Op, k *keyring, everyone holders) (holders, error) {
 	head, err := k.verify(ctx, op, p.next, p.in.Change)
 	if err != nil {
 		return nil, err
 	}
 	recipients := membersOf(p.next.Roster)
-	due := slices.DeleteFunc(slices.Clone(everyone), func(h holder) bool { return h.keeps() == noLevel })
+	due := slices.DeleteFunc(slices.Clone(everyone), func(h holder) bool {
+		return h.keeps() == noLevel || slices.Contains(p.in.Dropped, uuid.MustParse(h.ID))
+	})
 	if !slices.EqualFunc(due, recipients, func(d, r holder) bool { return d.ID == r.ID && d.keeps() == r.Given }) {
 		return nil, errOvertaken
 	}

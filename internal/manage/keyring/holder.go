@@ -28,6 +28,7 @@ type holder struct {
 	RosterKeys     []byte
 	FetchedVersion uint32
 	Lost           bool
+	RemovedRole    string // an admin's at their removal, until they are back at its level
 
 	entitled int
 }
@@ -55,7 +56,7 @@ func (k *keyring) holders(ctx context.Context, op *manage.Op, only *string) (hol
 		)
 		select id, coalesce(email, '') as email, coalesce(role, '') as role, granted, changed.revoked, e.public_keys as enrolled,
 			coalesce(h.level, $4) as given, h.public_keys as roster_keys, coalesce(fetched_version, 0) as fetched_version,
-			coalesce(h.revoked, false) as lost
+			coalesce(h.revoked, false) as lost, coalesce(removed_role, '') as removed_role
 		from callers
 		full join (select holder_id as id, * from postern.keyring_holders where $2::uuid is null or holder_id = $2) h using (id)
 		left join changed using (id)
@@ -65,11 +66,11 @@ func (k *keyring) holders(ctx context.Context, op *manage.Op, only *string) (hol
 	for i := range all {
 		h := &all[i]
 		if _, known := byRole[h.Role]; !known {
-			byRole[h.Role] = slices.Index(k.Levels, op.Pack.KeyLevelOf(h.Role))
+			byRole[h.Role] = k.levelOf(op.Pack, h.Role)
 		}
 		// Rotations must be able to tell who may use the keyring, so a Rego rule alone does not entitle.
 		mayUse := h.Granted != nil || slices.ContainsFunc(op.Pack.Roles[h.Role].Permissions, func(p string) bool { return slices.Contains(coveringUse, p) })
-		if h.entitled = byRole[h.Role]; h.entitled < 0 || !mayUse || h.Revoked != nil {
+		if h.entitled = byRole[h.Role]; !mayUse || h.Revoked != nil {
 			h.entitled = noLevel
 		}
 	}
@@ -133,6 +134,9 @@ func (k *keyring) owed(ctx context.Context, op *manage.Op, everyone holders) (fo
 	if slices.ContainsFunc(everyone, holder.compromises) {
 		return format.UserRevocation, nil
 	}
+	if k.Restored {
+		return format.SecurityIncident, nil
+	}
 	// An hour's grace keeps a daily sweep from slipping a day each time.
 	if k.RotateEveryDays == 0 || op.Now.Add(time.Hour).Before(k.RotatedAt.AddDate(0, 0, k.RotateEveryDays)) {
 		return "", nil
@@ -152,9 +156,13 @@ func (s *Service) reconcile(ctx context.Context, op *manage.Op, id string) error
 		return err
 	}
 	h, err := k.holder(ctx, op, id)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+	if err := k.settleRemoval(ctx, op, h); err != nil {
+		return err
+	}
+	switch {
 	case h.compromises() && !h.Lost:
 		if _, err := op.Exec(ctx, `update postern.keyring_holders set revoked = true where holder_id = $1`, id); err != nil {
 			return err

@@ -77,12 +77,23 @@ type keyring struct {
 	SealedSeed               []byte
 	RotateEveryDays          int
 	RotatedAt                time.Time
+	RoleLevels               roleLevels
+	Restored                 bool
 }
 
 // find returns nil where the business has no keyring.
 func find(ctx context.Context, op *manage.Op) (*keyring, error) {
-	return postgres.One[keyring](ctx, op.Tx, `
-		select business_id, mode, namespace, levels, seq, version, min_version, key_id, sealed_seed, rotate_every_days, rotated_at from postern.keyrings`)
+	k, err := postgres.One[keyring](ctx, op.Tx, `
+		select business_id, mode, namespace, levels, seq, version, min_version, key_id, sealed_seed, rotate_every_days, rotated_at,
+			role_levels, restored
+		from postern.keyrings`)
+	if k == nil {
+		return nil, err
+	}
+	if err := k.rememberRoleLevels(ctx, op); err != nil {
+		return nil, err
+	}
+	return k, nil
 }
 
 // load is find for a call that needs a keyring, of one mode if that is given.

@@ -3,7 +3,6 @@ package keyring
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/google/uuid"
 
@@ -31,9 +30,22 @@ func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string
 			return outlook, err
 		}
 		outlook.Levels = k.Levels
-		if admin, err := op.May(ctx, policy.KeyringManage); !admin || k.Mode == format.Managed {
+		if k.Mode == format.Managed {
+			return outlook, nil
+		}
+		manages, err := op.May(ctx, policy.KeyringManage)
+		if err != nil {
 			return outlook, err
 		}
+		me, err := k.holder(ctx, op, op.SubjectID())
+		if err != nil {
+			return outlook, err
+		}
+		// A demoted admin is told too, so that they can see that they are the last who can sign.
+		if !manages && me.Given != 0 {
+			return outlook, nil
+		}
+		outlook.NewRecoveryCode = k.Restored
 		everyone, err := k.holders(ctx, op, nil)
 		for _, h := range everyone {
 			if h.keeps() > h.Given {
@@ -97,12 +109,6 @@ func (k *keyring) checkEnvelope(ctx context.Context, op *manage.Op, me holder) e
 		return err
 	}
 	return problem.New(problem.Forbidden, "the caller's level was lowered: they get keys again once the keyring's admin rotates")
-}
-
-// mustHandOver reports whether a former admin is the last who can sign, and so must pass that on.
-func (k *keyring) mustHandOver(ctx context.Context, op *manage.Op, me holder) (bool, error) {
-	everyone, err := k.holders(ctx, op, nil)
-	return err == nil && me.Given == 0 && !slices.ContainsFunc(everyone, func(h holder) bool { return h.keeps() == 0 }), err
 }
 
 func requireAdmin(ctx context.Context, op *manage.Op, k *keyring, me holder) error {

@@ -105,7 +105,8 @@ func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause for
 	}
 	// No plan stands between a business and a rotation after a removal or an incident.
 	owed, err := k.owed(ctx, op, everyone)
-	if err == nil && owed != format.UserRevocation && (cause.Reason == format.Manual || cause.Reason == format.Scheduled) {
+	urgent := owed == format.UserRevocation || owed == format.SecurityIncident
+	if err == nil && !urgent && (cause.Reason == format.Manual || cause.Reason == format.Scheduled) {
 		err = op.RequireFeature(ctx, policy.FeatureKeyRotation)
 	}
 	if err != nil {
@@ -127,14 +128,15 @@ func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rota
 		err = setHolders(ctx, op, recipients, true)
 	}
 	if err == nil {
-		err = noteOwed(ctx, op, k.Version, false)
+		err = noteOwed(ctx, op, k.Version, k.Restored)
 	}
 	if err != nil {
 		return err
 	}
 	end.Outcome, end.NewKeyID, end.Version = succeeded, k.KeyID, k.Version
 	for _, h := range everyone {
-		if h.compromises() {
+		dropped := h.Given != noLevel && recipients.find(h.ID).Given == noLevel
+		if h.compromises() || dropped {
 			end.Revoked = append(end.Revoked, h.ID)
 		}
 		if h.isMember() && recipients.find(h.ID).Given != noLevel {

@@ -42,9 +42,17 @@ func recordsAfter(ctx context.Context, op *manage.Op, seq uint32) (records [][]b
 
 // Log returns the records after one. Clients verify them for themselves.
 func (s *Service) Log(ctx context.Context, c *manage.Caller, business string, after uint32) (format.Records, error) {
-	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (format.Records, error) {
+	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (format.Records, error) {
 		records, err := recordsAfter(ctx, op, after)
-		return format.Records{Records: records}, err
+		if err != nil {
+			return format.Records{}, err
+		}
+		page := format.Records{Records: records}
+		if len(records) > 0 {
+			return page, nil
+		}
+		err = op.QueryRow(ctx, `select sha256(record) from postern.keyring_records where seq = $1`, k.Seq).Scan(&page.Head)
+		return page, err
 	}))
 }
 
@@ -59,6 +67,9 @@ func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *format.
 	if k.Seq, k.Version, k.MinVersion = r.Seq, r.Version, r.MinVersion; fresh {
 		k.KeyID, k.RotatedAt = keyID(r), op.Now
 	}
+	if r.Kind == format.KindRotate && !keepsRecoveryCode(previous, r) {
+		k.Restored = false
+	}
 	issued := r.Issued(previous)
 	ids := make([]uuid.UUID, len(issued))
 	for i, h := range issued {
@@ -66,8 +77,8 @@ func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *format.
 	}
 	return postgres.Batch(ctx, op.Tx,
 		postgres.Statement(`insert into postern.keyring_records values ($1, $2, $3)`, k.BusinessID, r.Seq, r.Bytes()),
-		postgres.Statement(`update postern.keyrings set seq = $1, version = $2, min_version = $3, key_id = $4, rotated_at = $5`,
-			k.Seq, k.Version, k.MinVersion, k.KeyID, k.RotatedAt),
+		postgres.Statement(`update postern.keyrings set seq = $1, version = $2, min_version = $3, key_id = $4, rotated_at = $5, restored = $6`,
+			k.Seq, k.Version, k.MinVersion, k.KeyID, k.RotatedAt, k.Restored),
 		postgres.Statement(`update postern.businesses set key_version = $1 where key_version is distinct from $1`, k.Version),
 		postgres.Statement(`delete from postern.keyring_envelopes where $1 or holder_id = any($2)`, fresh, ids),
 		postgres.Statement(`insert into postern.keyring_envelopes select $1, * from unnest($2::uuid[], $3::bytea[])`, k.BusinessID, ids, envelopes),
@@ -82,11 +93,12 @@ func setHolders(ctx context.Context, op *manage.Op, given holders, newVersion bo
 	}
 	return postgres.Batch(ctx, op.Tx,
 		postgres.Statement(`delete from postern.keyring_holders where $1 and holder_id not in (select unnest($2::uuid[]))`, newVersion, ids),
+		postgres.Statement(`delete from postern.keyring_enrolments where $1 and user_id not in (select user_id from postern.members)`, newVersion),
 		postgres.Statement(`
 			insert into postern.keyring_holders as h (business_id, holder_id, level, public_keys)
 			select $1, * from unnest($2::uuid[], $3::int[], $4::bytea[])
 			on conflict (business_id, holder_id) do update
-			set level = excluded.level, public_keys = excluded.public_keys, revoked = h.revoked and not $5
+			set level = excluded.level, public_keys = excluded.public_keys, revoked = h.revoked and not $5, removed_role = null
 			where (h.level, h.public_keys, h.revoked) is distinct from (excluded.level, excluded.public_keys, false)`,
 			op.BusinessID(), ids, levels, keys, newVersion),
 	)

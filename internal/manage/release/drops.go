@@ -46,24 +46,50 @@ func (s *Service) drops(ctx context.Context, active int64, draft *policy.Policy)
 	had := func(n postgres.NameInUse) bool {
 		return n.Kind != "plan" && n.Kind != "key level" || len(draft.Pack.Plans) > 0 && n.Kind == "plan"
 	}
+	var activeLevels []string
 	if active > 0 {
 		old, err := s.Compile(ctx, Draft{Version: active})
 		if _, broken := errors.AsType[policy.Faults](err); err != nil && !broken {
 			return nil, err
 		} else if !broken {
+			activeLevels = old.Pack.Levels()
 			had = func(n postgres.NameInUse) bool {
 				return has(old.Pack, n) || n.Kind == "plan" && len(old.Pack.Plans) == 0 && len(draft.Pack.Plans) > 0
 			}
 		}
 	}
 	inUse, err := s.DB.NamesInUse(ctx, s.Now())
+	if err != nil {
+		return nil, err
+	}
 	drops := []Drop{}
 	for _, n := range inUse {
 		if had(n) && !has(draft.Pack, n) {
 			drops = append(drops, Drop(n))
 		}
 	}
-	return drops, err
+	orders, err := s.DB.KeyLevelOrders(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return append(drops, droppedOrders(orders, activeLevels, draft.Pack.Levels())...), nil
+}
+
+// droppedOrders lists the keyrings' orders of levels that a draft departs from. A keyring's levels are signed
+// into its log and never change. The active levels are nil where there is no version to compare with.
+func droppedOrders(orders []postgres.KeyLevelOrder, active, draft []string) []Drop {
+	isDrafts := func(order postgres.KeyLevelOrder) bool { return slices.Equal(order.Levels, draft) }
+	// Keyrings that were made under different directory packs must not block every version.
+	if slices.Equal(active, draft) || active == nil && slices.ContainsFunc(orders, isDrafts) {
+		return nil
+	}
+	var drops []Drop
+	for _, order := range orders {
+		if !isDrafts(order) {
+			drops = append(drops, Drop{Kind: "key level order", Name: "[" + strings.Join(order.Levels, ", ") + "]", Uses: order.Keyrings})
+		}
+	}
+	return drops
 }
 
 func (s *Service) requireNoDrops(ctx context.Context, active int64, draft *policy.Policy) error {

@@ -1,0 +1,55 @@
+package keyring
+
+import (
+	"context"
+	"slices"
+
+	"github.com/postern/postern/internal/manage"
+)
+
+// isLastAdmin reports whether a holder has the master key, and no active admin does.
+func (k *keyring) isLastAdmin(ctx context.Context, op *manage.Op, h holder) (bool, error) {
+	if h.Given != 0 {
+		return false, nil
+	}
+	everyone, err := k.holders(ctx, op, nil)
+	if err != nil {
+		return false, err
+	}
+	return !slices.ContainsFunc(everyone, func(other holder) bool { return other.keeps() == 0 }), nil
+}
+
+// mustHandOver reports whether a former admin is the last who can sign, and so must pass that on.
+// One who was removed, and has come back in a lower role than they left in, may not.
+func (k *keyring) mustHandOver(ctx context.Context, op *manage.Op, me holder) (bool, error) {
+	if me.RemovedRole != "" && !k.hasReturned(op, me) {
+		return false, nil
+	}
+	return k.isLastAdmin(ctx, op, me)
+}
+
+// hasReturned reports whether a removed admin is a member again, at the level that they left at or above it.
+func (k *keyring) hasReturned(op *manage.Op, h holder) bool {
+	return h.entitled != noLevel && h.entitled <= k.levelOf(op.Pack, h.RemovedRole)
+}
+
+// settleRemoval deletes the wrapped seed of an admin who has been removed, unless they were the last.
+// That one stays until a rotation, so that adding them again undoes the removal.
+func (k *keyring) settleRemoval(ctx context.Context, op *manage.Op, h holder) error {
+	if h.RemovedRole == "" {
+		return nil
+	}
+	if k.hasReturned(op, h) {
+		_, err := op.Exec(ctx, `update postern.keyring_holders set removed_role = null where holder_id = $1`, h.ID)
+		return err
+	}
+	if h.isMember() {
+		return nil
+	}
+	last, err := k.isLastAdmin(ctx, op, h)
+	if err != nil || last {
+		return err
+	}
+	_, err = op.Exec(ctx, `delete from postern.keyring_enrolments where user_id = $1`, h.ID)
+	return err
+}

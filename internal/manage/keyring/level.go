@@ -1,0 +1,88 @@
+package keyring
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+)
+
+// roleLevels has each role's level, as the last pack with the keyring's own levels gave it. It is empty for a role with none.
+type roleLevels map[string]string
+
+// rememberRoleLevels keeps the stored levels of the roles current, for as long as the pack's levels are the keyring's.
+func (k *keyring) rememberRoleLevels(ctx context.Context, op *manage.Op) error {
+	if !slices.Equal(k.Levels, op.Pack.Levels()) {
+		return nil
+	}
+	current := roleLevels{}
+	for role := range op.Pack.Roles {
+		current[role] = op.Pack.KeyLevelOf(role)
+	}
+	if maps.Equal(current, k.RoleLevels) {
+		return nil
+	}
+	if _, err := op.Exec(ctx, `update postern.keyrings set role_levels = $1`, current); err != nil {
+		return fmt.Errorf("storing the roles' key levels: %w", err)
+	}
+	k.RoleLevels = current
+	return nil
+}
+
+// levelOf is the level that a role entitles to, or noLevel.
+//
+// A level's name means something only within its order. So under a pack that has added, renamed or reordered
+// levels, a role keeps the level that it had. That pack can lower a role, and never raise one.
+func (k *keyring) levelOf(pack *policy.Pack, role string) int {
+	packLevels := pack.Levels()
+	named := pack.KeyLevelOf(role)
+	rank := slices.Index(packLevels, named)
+	if rank < 0 {
+		return noLevel
+	}
+	if slices.Equal(k.Levels, packLevels) {
+		return k.indexOf(named)
+	}
+	former := k.formerLevel(pack, role)
+	if k.indexOf(named) <= former {
+		return former // By the keyring's order the pack's level is no lower, so nobody has been demoted.
+	}
+	for level := former; level < len(k.Levels); level++ {
+		if !slices.Contains(packLevels[:rank], k.Levels[level]) {
+			return level
+		}
+	}
+	return noLevel
+}
+
+// formerLevel is the level that a role had before the pack changed its levels. A role that is new
+// takes the lowest among the older roles that the pack puts at its level.
+func (k *keyring) formerLevel(pack *policy.Pack, role string) int {
+	if level, known := k.RoleLevels[role]; known {
+		return k.indexOf(level)
+	}
+	named := pack.KeyLevelOf(role)
+	if role == pack.OwnerRole && named == pack.Levels()[0] {
+		return 0
+	}
+	var peers []int
+	for peer, level := range k.RoleLevels {
+		if pack.KeyLevelOf(peer) == named {
+			peers = append(peers, k.indexOf(level))
+		}
+	}
+	if len(peers) == 0 {
+		return noLevel
+	}
+	return slices.Max(peers)
+}
+
+func (k *keyring) indexOf(level string) int {
+	if i := slices.Index(k.Levels, level); i >= 0 {
+		return i
+	}
+	return noLevel
+}

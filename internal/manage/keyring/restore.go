@@ -1,0 +1,52 @@
+package keyring
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	format "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+// NoteRestore makes every keyring owe a rotation, and counts them. A restored database cannot know which of
+// its keys and recovery codes were replaced after the backup, so it trusts none of them.
+func (s *Service) NoteRestore(ctx context.Context) (int, error) {
+	businesses, err := s.DB.BusinessesWithKeyrings(ctx)
+	if err != nil {
+		return 0, fmt.Errorf("listing the keyrings: %w", err)
+	}
+	var noted int
+	var faults []error
+	for _, business := range businesses {
+		_, err := manage.Write(ctx, s.Gate, manage.System(), business, manage.Need{NoPolicy: true}, func(op *manage.Op) (manage.Done, error) {
+			return manage.Done{}, s.noteRestore(ctx, op)
+		})
+		if err == nil {
+			noted++
+		} else if !problem.Is(err, problem.NotFound) {
+			faults = append(faults, fmt.Errorf("the keyring of %s: %w", business, err))
+		}
+	}
+	return noted, errors.Join(faults...)
+}
+
+func (s *Service) noteRestore(ctx context.Context, op *manage.Op) error {
+	var version uint32
+	if err := op.QueryRow(ctx, `update postern.keyrings set restored = true returning version`).Scan(&version); err != nil {
+		return err
+	}
+	if err := s.tend.Enqueue(ctx, op.Tx, op.BusinessID()); err != nil {
+		return err
+	}
+	return op.Record(ctx, audit.KeyringRestored, audit.Keyring, op.BusinessID(), audit.Details{Version: version})
+}
+
+// keepsRecoveryCode reports whether a record leaves the same code in force. A managed keyring has none.
+func keepsRecoveryCode(previous, next *format.Record) bool {
+	before, hasCode := previous.Holder(format.RecoveryID)
+	after, _ := next.Holder(format.RecoveryID)
+	return hasCode && before.Keys == after.Keys
+}
