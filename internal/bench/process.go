@@ -63,11 +63,14 @@ func (r *rig) start(ctx context.Context, ready string, command func(*process) []
 	return nil, fmt.Errorf("%s did not become ready", args[0])
 }
 
+// dataKey is one for the whole run, since the managing processes of a database must agree on it.
+var dataKey = seal.NewKey()
+
 // startPostern runs `postern serve` with its defaults, but for the flags given. A managing one also serves /v1.
 func (r *rig) startPostern(ctx context.Context, db database, pack string, managing bool, flags ...string) (*process, error) {
 	return r.start(ctx, "/readyz", func(p *process) []string {
 		if managing {
-			flags = append(flags, "--admin-addr", p.admin, "--data-key", seal.NewKey())
+			flags = append(flags, "--admin-addr", p.admin, "--data-key", dataKey)
 		}
 		return append([]string{
 			r.postern, "serve", "--database-url", db.url, "--policy", pack, "--log-level", "warn",

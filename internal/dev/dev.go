@@ -85,6 +85,10 @@ func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error
 	for _, account := range d.Accounts {
 		tenant.Add(account)
 	}
+	// The start binds the database to the data key, so the key must be kept even if the start then fails.
+	if err := d.save(tenant); err != nil {
+		return err
+	}
 	s, err := server.Start(ctx, settings, log, time.Now)
 	if err != nil {
 		return err

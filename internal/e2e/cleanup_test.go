@@ -156,9 +156,7 @@ func TestANewDataKeyTakesOverAfterResealing(t *testing.T) {
 		b.w = w.replica(func(s *server.Settings) { s.DataKey = keys })
 		return b.w
 	}
-	tooSoon := withKeys(next)
-	b.call(b.owner.token, "GET /invitations", nil).want(http.StatusServiceUnavailable)
-	tooSoon.Shutdown()
+	w.wantNoStart(next, old)
 
 	both := withKeys(next + "," + old)
 	b.call(b.owner.token, "POST /invitations", object{"email": p.email, "role": "employee"}).refused(http.StatusConflict, "ALREADY_INVITED", "")

@@ -184,8 +184,7 @@ func TestManagedModeNeedsOnlyHTTP(t *testing.T) {
 	testkit.Must(w.replica(func(s *server.Settings) { s.DataKey = next + "," + s.DataKey }).Services.Upkeep.Reseal(t.Context()))
 	b.w = w.replica(func(s *server.Settings) { s.DataKey = next })
 	b.call(employee.token, "POST /keyring/decrypt", of(moved)).has("plaintext", "aGk=")
-	b.w = w.replica()
-	b.call(employee.token, "POST /keyring/decrypt", of(moved)).want(http.StatusServiceUnavailable)
+	w.wantNoStart(w.settings.DataKey, next)
 }
 
 func TestEveryLossOfALevelOwesARotation(t *testing.T) {

@@ -2,6 +2,7 @@ package manage
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/postern/postern/internal/platform/postgres"
@@ -35,13 +36,21 @@ func (c SealedColumn) Open(keys *seal.Keys, tx *postgres.Tx, key string, sealed 
 	return keys.Open(c.place(tx, key), sealed)
 }
 
-// Sample fails if one of the business's values, taken at random, does not open.
+// KeyNames lists the data keys that the business's values are sealed with.
+func (c SealedColumn) KeyNames(ctx context.Context, tx *postgres.Tx) ([]string, error) {
+	return postgres.Column[string](ctx, tx, `select distinct `+seal.NameSQL("sealed")+` from (`+c.selectAll()+`) stored`)
+}
+
+// Sample fails if one of the business's values, taken at random, does not open with the key that sealed it.
 func (c SealedColumn) Sample(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) (tried int, _ error) {
 	v, err := postgres.One[sealedValue](ctx, tx, c.selectAll()+` order by random() limit 1`)
 	if v == nil {
 		return 0, err
 	}
 	_, err = c.Open(keys, tx, v.Key, v.Sealed)
+	if errors.Is(err, seal.ErrUnlistedKey) {
+		return 0, nil
+	}
 	return 1, err
 }
 
@@ -55,6 +64,7 @@ func (c SealedColumn) selectAll() string {
 }
 
 // Reseal moves the business's values to the first data key, and counts those that it changed.
+// It leaves those whose key is not listed, so that they do not keep the rest on an old one.
 func (c SealedColumn) Reseal(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) (count int, err error) {
 	values, err := postgres.All[sealedValue](ctx, tx, c.selectAll()+` for update`)
 	for _, v := range values {
@@ -62,6 +72,9 @@ func (c SealedColumn) Reseal(ctx context.Context, keys *seal.Keys, tx *postgres.
 			continue
 		}
 		text, err := c.Open(keys, tx, v.Key, v.Sealed)
+		if errors.Is(err, seal.ErrUnlistedKey) {
+			continue
+		}
 		if err != nil {
 			return 0, fmt.Errorf("%s: %w", c.place(tx, v.Key), err)
 		}

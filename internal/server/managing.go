@@ -67,6 +67,9 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *check
 	if s.DB.OnlyDecides() {
 		return badSetting("DATABASE_URL", errors.New("its user has only the role postern_decider: with POSTERN_DATA_KEY it needs postern_tenant"))
 	}
+	if err := upkeep.RegisterKeys(ctx, s.DB, c.dataKeys); err != nil {
+		return badSetting("DATA_KEY", err)
+	}
 	// Listening comes first, because links may need the port that it picks.
 	listener, err := s.bind(ctx, "ADMIN_ADDR", settings.AdminAddr, &s.AdminAddr)
 	if err != nil {

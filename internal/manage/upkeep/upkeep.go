@@ -4,14 +4,11 @@ package upkeep
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/invite"
-	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/jobs"
@@ -99,57 +96,4 @@ func (s *Service) record(ctx context.Context, c *manage.Caller, action audit.Act
 		return manage.Done{}, op.Record(ctx, action, audit.Upkeep, "all", details)
 	})
 	return err
-}
-
-// Sealed is every column that the data key encrypts.
-var Sealed = slices.Concat(team.Sealed, invite.Sealed, keyring.Sealed, activity.Sealed)
-
-// Reseal moves all that is sealed to the first data key, and counts the values
-// that it changed. It can run beside the servers, and again after an interruption.
-func (s *Service) Reseal(ctx context.Context) (int, error) {
-	total, err := s.Jobs.Reseal(ctx)
-	for batch := []string{postgres.Operators}; len(batch) > 0 && err == nil; {
-		for _, business := range batch {
-			count, err := s.resealIn(ctx, business)
-			if total += count; err != nil {
-				return total, err
-			}
-		}
-		batch, err = s.DB.BusinessesAfter(ctx, batch[len(batch)-1])
-	}
-	if err != nil {
-		return total, err
-	}
-	return total, s.record(ctx, manage.System(), audit.DataResealed, audit.Details{Values: total})
-}
-
-func (s *Service) resealIn(ctx context.Context, business string) (total int, err error) {
-	err = s.DB.System(ctx, business, func(tx *postgres.Tx) error {
-		err := tx.Lock(ctx)
-		for i := 0; i < len(Sealed) && err == nil; i++ {
-			var count int
-			count, err = Sealed[i].Reseal(ctx, s.Keys, tx)
-			total += count
-		}
-		return err
-	})
-	return total, err
-}
-
-// CheckKeys fails if the data keys cannot open a sample of what is sealed, and says how large that was.
-func CheckKeys(ctx context.Context, db *postgres.DB, keys *seal.Keys) (opened int, _ error) {
-	const sample = 50
-	businesses, err := db.BusinessesAfter(ctx, postgres.Operators)
-	businesses = append(businesses[:min(len(businesses), sample)], postgres.Operators)
-	for i := 0; i < len(businesses) && err == nil; i++ {
-		err = db.System(ctx, businesses[i], func(tx *postgres.Tx) (err error) {
-			for j := 0; j < len(Sealed) && err == nil; j++ {
-				var n int
-				n, err = Sealed[j].Sample(ctx, keys, tx)
-				opened += n
-			}
-			return err
-		})
-	}
-	return opened, err
 }

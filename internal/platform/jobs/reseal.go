@@ -3,12 +3,21 @@ package jobs
 import (
 	"context"
 	"encoding/base64"
+	"errors"
 
 	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/migrations"
 )
 
-// Reseal moves the payloads of unfinished jobs to the first data key, and counts them.
+// KeyNames lists the data keys that the payloads of unfinished jobs are sealed with.
+func KeyNames(ctx context.Context, tx *postgres.Tx) ([]string, error) {
+	return postgres.Column[string](ctx, tx, `
+		select distinct `+seal.NameSQL("decode(args ->> 'sealed', 'base64')")+` from `+migrations.JobSchema+`.river_job
+		where finalized_at is null and args ? 'sealed'`)
+}
+
+// Reseal moves the payloads of unfinished jobs to the first data key, and counts them. It leaves those whose key is not listed.
 func (q *Queue) Reseal(ctx context.Context) (count int, err error) {
 	type job struct {
 		ID     int64
@@ -26,6 +35,9 @@ func (q *Queue) Reseal(ctx context.Context) (count int, err error) {
 					continue
 				}
 				text, err := q.Keys.Open(place(j.Kind), j.Sealed)
+				if errors.Is(err, seal.ErrUnlistedKey) {
+					continue
+				}
 				if err == nil {
 					_, err = tx.Exec(ctx, `update `+migrations.JobSchema+`.river_job set args = jsonb_build_object('sealed', $2::text) where id = $1`,
 						j.ID, base64.StdEncoding.EncodeToString(q.Keys.Seal(place(j.Kind), text)))

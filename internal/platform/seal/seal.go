@@ -16,6 +16,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"strings"
@@ -26,6 +27,14 @@ const (
 	keySize  = 32
 	nameSize = 8
 )
+
+// ErrUnlistedKey says that none of the keys is the one that sealed a value.
+var ErrUnlistedKey = errors.New("a value was sealed with a key that POSTERN_DATA_KEY no longer lists")
+
+// NameSQL is the expression for the name of the key that sealed a bytea.
+func NameSQL(sealed string) string {
+	return fmt.Sprintf("encode(substring(%s from 2 for %d), 'hex')", sealed, nameSize)
+}
 
 // Keys seals with the first data key and opens with any.
 type Keys struct {
@@ -92,7 +101,16 @@ func (k *Keys) Open(place string, sealed []byte) (string, error) {
 			return string(text), nil
 		}
 	}
-	return "", errors.New("a value was sealed with a key that POSTERN_DATA_KEY no longer lists")
+	return "", ErrUnlistedKey
+}
+
+// Names names the keys, in their order. A name is in each value that its key sealed, and is no secret.
+func (k *Keys) Names() []string {
+	names := make([]string, len(k.keys))
+	for i, key := range k.keys {
+		names[i] = hex.EncodeToString(key.header[1:])
+	}
+	return names
 }
 
 // IsCurrent reports whether a value is sealed with the first key. Nothing at all is, too.

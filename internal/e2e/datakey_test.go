@@ -1,0 +1,104 @@
+package e2e
+
+import (
+	"encoding/json"
+	"log/slog"
+	"net/http"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/manage/upkeep"
+	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/server"
+)
+
+func withDataKey(keys string) option { return func(s *server.Settings) { s.DataKey = keys } }
+
+func dataKeyName(key string) string { return testkit.Must(seal.Parse(key)).Names()[0] }
+
+// wantNoStart checks that a replica with these data keys is refused for lack of another.
+func (w *world) wantNoStart(keys, missing string) {
+	w.t.Helper()
+	settings := w.settings
+	settings.DataKey = keys
+	s, err := server.Start(w.t.Context(), settings, slog.New(slog.DiscardHandler), w.clock.Now)
+	if err == nil {
+		s.Shutdown()
+	}
+	testkit.WantError(w.t, err, "uses the data key named "+dataKeyName(missing))
+}
+
+func TestAReplicaStartsOnlyWithEveryDataKeyInUse(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	old, next := w.settings.DataKey, seal.NewKey()
+	w.wantNoStart(next, old) // Nothing is sealed yet.
+
+	oldFirst := w.replica(withDataKey(old + "," + next))
+	testkit.Must(oldFirst.Services.Upkeep.Reseal(t.Context()))
+	w.wantNoStart(next, old)
+
+	nextFirst := w.replica(withDataKey(next + "," + old))
+	w.wantNoStart(old, next)
+	testkit.Must(nextFirst.Services.Upkeep.Reseal(t.Context()))
+
+	// A replica that was overlooked goes on sealing with the old key.
+	c := oldFirst.business().withKeyring(keyring.Managed)
+	secret := c.write(c.admin, "admin")
+	w.wantNoStart(next, old)
+	testkit.Must(nextFirst.Services.Upkeep.Reseal(t.Context()))
+	c.w = w.replica(withDataKey(next))
+	c.call(c.admin.token, "POST /keyring/decrypt", object{"ciphertext": secret, "context": "row 1"}).want(http.StatusOK)
+}
+
+func TestALostDataKeyIsGivenUpByName(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	lost, kept := w.settings.DataKey, seal.NewKey()
+	c := w.business().withKeyring(keyring.Managed)
+	decrypting := object{"ciphertext": c.write(c.admin, "admin"), "context": "row 1"}
+	w.wantNoStart(kept, lost)
+
+	testkit.WantError(t, upkeep.GiveUpKey(t.Context(), w.DB, dataKeyName(kept)), "not the name of a data key in use")
+	testkit.Must(0, upkeep.GiveUpKey(t.Context(), w.DB, dataKeyName(lost)))
+	c.w = w.replica(withDataKey(kept))
+	testkit.Must(c.w.Services.Upkeep.Reseal(t.Context()))
+	c.call(c.admin.token, "POST /keyring/decrypt", decrypting).want(http.StatusServiceUnavailable)
+
+	// It is found again.
+	testkit.Must(w.replica(withDataKey(kept + "," + lost)).Services.Upkeep.Reseal(t.Context()))
+	c.call(c.admin.token, "POST /keyring/decrypt", decrypting).want(http.StatusOK)
+}
+
+func TestAnUpgradedDatabaseKnowsItsDataKeyAndItsRolesLevels(t *testing.T) {
+	t.Parallel()
+	var r release
+	testkit.Must(0, json.Unmarshal(testkit.Must(os.ReadFile("testdata/releases/1.json")), &r))
+	w := newSurroundings(t)
+	w.settings.DatabaseURL, _ = restore(t, "testdata/releases/1.sql")
+	w.wantNoStart(seal.NewKey(), r.DataKey)
+
+	owners := pgtest.Column[string](w.sql(), "select distinct coalesce(role_levels ->> 'admin', 'none') from postern.keyrings")
+	if len(owners) != 1 || owners[0] != "admin" {
+		t.Errorf("the owners' role has the levels %q", owners)
+	}
+}
+
+func TestTheStartLooksAtEverySealedColumn(t *testing.T) {
+	t.Parallel()
+	db := pgtest.Connect(t, pgtest.Migrated(t))
+	source := pgtest.Column[string](db, "select prosrc from pg_proc where proname = 'data_keys_in_use'")[0]
+	for _, column := range upkeep.Sealed {
+		// The operators' own tables have no business_id, and are read directly.
+		ofBusinesses := pgtest.Column[bool](db, `select exists (
+			select from information_schema.columns where table_schema = 'postern' and table_name = $1 and column_name = 'business_id')`, column.Table)[0]
+		listed := strings.Contains(source, "postern."+column.Table) && strings.Contains(source, column.Column)
+		if ofBusinesses && !listed {
+			t.Errorf("data_keys_in_use does not read %s.%s", column.Table, column.Column)
+		}
+	}
+}
