@@ -12,14 +12,15 @@ import (
 // backfill walks the table in its physical order, so it needs no key. It passes over a row that a writer
 // holds, and comes back for it: waiting there would keep the whole batch locked, and could deadlock.
 func (t *table) backfill() Step {
-	step := t.step("fill "+t.business+" in the rows that are there", fmt.Sprintf(`with batch as (update %[1]s t set %[2]s = %[3]s
+	title := "fill " + t.business + " in the rows that are there"
+	if names := t.firedByBackfill(); names != nil {
+		title += fmt.Sprintf(", which fires the triggers %q for every row", names)
+	}
+	step := t.step(title, fmt.Sprintf(`with batch as (update %[1]s t set %[2]s = %[3]s
 where t.ctid = any(array(select ctid from %[1]s where ctid > $1 and ctid <= $2 and %[2]s is null for no key update skip locked))
 and %[3]s is not null returning t.%[2]s)
 select count(*), count(%[2]s) from batch`, t.sql(), quote(t.business), t.derive("t")))
 	step.way, step.Note = backfill, "This runs once for each batch of rows, from the place $1 to the place $2."
-	if names := t.firedByBackfill(); names != nil {
-		step.Note += fmt.Sprintf(" It fires the triggers %q for every row.", names)
-	}
 	return step
 }
 

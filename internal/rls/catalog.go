@@ -111,6 +111,10 @@ func (r *relation) constraint(name string) *constraint {
 	return find(r.Constraints, func(c constraint) bool { return c.Name == name })
 }
 
+func (r *relation) trigger(name string) *trigger {
+	return find(r.Triggers, func(t trigger) bool { return t.Name == name })
+}
+
 func (r *relation) hasTrigger(name, source string) bool {
 	return slices.ContainsFunc(r.Triggers, func(t trigger) bool { return t.Name == name && t.Enabled && t.Source == source })
 }

@@ -57,9 +57,29 @@ func (sc *schema) enforce() []Step {
 			step.SQL = append(step.SQL, fmt.Sprintf("create policy %s on %s to %s using (true)", ownersDoor, t.sql(), quote(t.Owner)))
 		}
 		step.SQL = append(step.SQL, t.alter("enable row level security, force row level security"))
+		step.back = t.reopen()
 		walls = append(walls, step)
 	}
 	return append(searches, walls...)
+}
+
+// reopen puts a table's row-level security back as it is now. A wall that is only mended stays mended.
+func (t *table) reopen() (sql []string) {
+	if t.policy(wall) != nil {
+		return nil
+	}
+	for _, name := range []string{wall, door, ownersDoor} {
+		if t.policy(name) == nil {
+			sql = append(sql, t.dropPolicy(name))
+		}
+	}
+	if !t.Forced {
+		sql = append(sql, t.alter("no force row level security"))
+	}
+	if !t.Enabled {
+		sql = append(sql, t.alter("disable row level security"))
+	}
+	return sql
 }
 
 // relax leaves any row-level security of the app's own as it was.
@@ -92,7 +112,7 @@ func (sc *schema) purge() (steps []Step) {
 	}
 	for _, t := range slices.Backward(sc.tables) {
 		step := t.step("remove what was added")
-		if g := find(t.Triggers, func(g trigger) bool { return g.Name == fillTrigger }); g != nil {
+		if g := t.trigger(fillTrigger); g != nil {
 			step.SQL = append(step.SQL, "drop function "+g.Function+" cascade")
 		}
 		if i := find(t.Indexes, func(i index) bool { return strings.HasPrefix(i.Name, "postern_index_") }); i != nil {
@@ -104,8 +124,10 @@ func (sc *schema) purge() (steps []Step) {
 		if c := t.constraint(presence); c != nil {
 			step.SQL = append(step.SQL, t.alter("alter column %s drop not null, drop constraint %s", quote(c.Column), presence))
 		}
-		if c := find(t.Columns, func(c column) bool { return c.Comment == addedMark }); c != nil {
-			step.SQL = append(step.SQL, t.alter("drop column %s", quote(c.Name)))
+		for _, c := range t.Columns {
+			if c.Comment == addedMark {
+				step.SQL = append(step.SQL, t.alter("drop column %s", quote(c.Name)))
+			}
 		}
 		if step.SQL != nil {
 			steps = append(steps, step)

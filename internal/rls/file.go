@@ -38,6 +38,10 @@ type Source struct {
 	Column string `yaml:"column"`
 	Parent string `yaml:"parent"`
 	Via    string `yaml:"via"`
+	// Into names the column that is filled from the source, in place of business_id.
+	Into string `yaml:"into"`
+	// Fill allows that column to be one that the app made itself.
+	Fill bool `yaml:"fill"`
 }
 
 var (
@@ -69,12 +73,12 @@ func plain(err error) error {
 	text = unknownKey.ReplaceAllStringFunc(text, func(match string) string {
 		found, keys := unknownKey.FindStringSubmatch(match), "format, businesses, tables, shared and admins"
 		if found[2] == "Source" {
-			keys = "column, parent and via"
+			keys = "column, parent and via, and into and fill"
 		}
 		return fmt.Sprintf("unknown key %q: there are %s", found[1], keys)
 	})
 	text = notASource.ReplaceAllString(text, "expected a mapping, as in `tables: {charges: {column: business_id}}`")
-	return errors.New(strings.NewReplacer("into []string", "into a list", "found character that cannot start any token",
+	return errors.New(strings.NewReplacer("into []string", "into a list", "into bool", "into true or false", "found character that cannot start any token",
 		"YAML cannot have this character here: indent with spaces, not tabs").Replace(text))
 }
 

@@ -102,7 +102,7 @@ type Options struct {
 	Filled func(rows, total int64)
 }
 
-// Reach takes the steps to a goal. After an error or a kill, calling it again goes on from there.
+// Reach takes the steps to a goal. After an error it removes what it added. After an interruption or a kill, calling it again goes on from there.
 func (s *Session) Reach(ctx context.Context, goal Goal, o *Options) error {
 	if err := s.takeTurn(ctx, o); err != nil {
 		return err
@@ -117,13 +117,23 @@ func (s *Session) Reach(ctx context.Context, goal Goal, o *Options) error {
 		}
 	}
 	for i := range steps {
-		o.Begins(steps[i].Title)
-		if err := s.take(ctx, &steps[i], o); err != nil {
-			if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
-				err = fmt.Errorf("%w%s", err, strings.TrimRight("\n"+failure.Detail+failure.Where, "\n"))
-			}
-			return fmt.Errorf("%s: %w", steps[i].Title, err)
+		step := &steps[i]
+		o.Begins(step.Title)
+		err := s.take(ctx, step, o)
+		if err == nil {
+			continue
 		}
+		if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
+			err = fmt.Errorf("%w%s", err, strings.TrimRight("\n"+failure.Detail+failure.Where, "\n"))
+		}
+		err = fmt.Errorf("%s: %w", step.Title, err)
+		switch {
+		case ctx.Err() != nil:
+			return err
+		case step.way == brief: // Its transaction has rolled back.
+			return s.takeBack(ctx, steps[:i], o, err)
+		}
+		return s.takeBack(ctx, steps[:i+1], o, err)
 	}
 	return nil
 }

@@ -36,8 +36,12 @@ type Step struct {
 	locks []string
 	// culprits selects the rows that stop the step, and fault says what is wrong with them.
 	culprits, fault string
+	// advice says what to do about them, where that is not to mend or delete them.
+	advice string
 	// undo is run where the step fails on such rows.
 	undo string
+	// back removes what the step adds, if the run fails. That of a long step must also work where the step was cut short.
+	back []string
 }
 
 type way uint8
@@ -62,11 +66,12 @@ func (t *table) alter(format string, args ...any) string {
 
 // prepare finishes each parent before it begins on a child, so that a child's trigger always finds a business.
 func (sc *schema) prepare() (steps []Step) {
+	steps = sc.survey()
 	if sc.functionSource == nil {
 		steps = append(steps, Step{Title: "install get_current_business_id()", SQL: []string{
 			fmt.Sprintf("create function %s returns uuid language plpgsql stable parallel safe as $$%s$$", sc.function, functionSource),
 			"grant execute on function " + sc.function + " to public",
-		}})
+		}, back: []string{"drop function if exists " + sc.function}})
 	}
 	for _, t := range sc.tables {
 		steps = slices.Concat(steps, t.dropStale(sc.tables), t.keepFilled(), t.require(), t.index(), t.refer(sc.businesses))
@@ -89,11 +94,22 @@ func (t *table) require() (steps []Step) {
 		// Left in place, the check would fail every update of such a row.
 		validate.way, validate.culprits, validate.fault, validate.undo = long, unfilled.culprits, unfilled.fault, t.alter("drop constraint %s", presence)
 		if check == nil {
-			steps = append(steps, unfilled, t.step("require a business in new rows", t.alter("add constraint %s check (%s is not null) not valid", presence, business)))
+			add := t.step("require a business in new rows", t.alter("add constraint %s check (%s is not null) not valid", presence, business))
+			add.back = []string{t.alter("drop constraint if exists %s", presence)}
+			steps = append(steps, unfilled, add)
 		}
 		steps = append(steps, validate)
 	}
-	return append(steps, t.step("make "+t.business+" NOT NULL", t.alter("alter column %s set not null", business)))
+	notNull := t.step("make "+t.business+" NOT NULL", t.alter("alter column %s set not null", business))
+	notNull.back = []string{t.alter("alter column %s drop not null", business)}
+	return append(steps, notNull)
+}
+
+// required says that the catalog vouches for a business in every row.
+func (t *table) required() bool {
+	c := t.column(t.business)
+	check := t.constraint(presence)
+	return c != nil && c.NotNull || check != nil && check.Valid
 }
 
 func (t *table) search(title, culprits, fault string) Step {
@@ -120,6 +136,7 @@ func (t *table) index() []Step {
 		fmt.Sprintf("create index concurrently %s on %s (%s)", quote(name), t.sql(), quote(t.business)),
 		fmt.Sprintf("analyze %s (%s)", t.sql(), quote(t.business)))
 	step.way = long
+	step.back = []string{"drop index if exists " + quote(t.Schema, name)}
 	return []Step{step}
 }
 
@@ -142,5 +159,6 @@ func (t *table) refer(businesses *relation) []Step {
 	add := t.step("refer to "+businesses.Name, t.alter("add constraint %s foreign key (%s) references %s deferrable initially deferred not valid",
 		foreignKey, business, businesses.sql()))
 	add.locks = []string{businesses.sql(), t.sql()}
+	add.back = []string{t.alter("drop constraint if exists %s", foreignKey)}
 	return []Step{add, validate}
 }

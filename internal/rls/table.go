@@ -1,6 +1,7 @@
 package rls
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -11,6 +12,8 @@ import (
 
 const (
 	addedColumn = "business_id"
+	// maxName is how many bytes of a name Postgres keeps.
+	maxName = 63
 	// addedMark is the comment on a column that we added, and may therefore drop.
 	addedMark = "added by postern rls"
 	uuidForm  = `^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`
@@ -27,6 +30,8 @@ type table struct {
 	from      string
 	parent    *table
 	parentKey string
+	// mayFill says that the file lets us write the business into a column of the app's own.
+	mayFill bool
 	// path is the search path, which a parent's own policies and the key's operator may rely on.
 	path []string
 }
@@ -82,7 +87,11 @@ func (s *Session) load(ctx context.Context) (*schema, error) {
 }
 
 func (t *table) resolve(source Source, others []*table) (err error) {
+	t.business = cmp.Or(source.Into, addedColumn)
+	t.mayFill = source.Fill
 	switch {
+	case len(t.business) > maxName:
+		return errors.New("the name under into is longer than the 63 bytes that Postgres keeps")
 	case !t.Plain:
 		return errors.New("only an ordinary table can be listed: not a view, a partitioned table or one that inherits")
 	case slices.ContainsFunc(others, func(o *table) bool { return o.OID == t.OID }):
@@ -90,7 +99,7 @@ func (t *table) resolve(source Source, others []*table) (err error) {
 	case t.parent != nil:
 		err = t.resolveParent(source.Via)
 	default:
-		err = t.resolveColumn(source.Column)
+		err = t.resolveColumn(source)
 	}
 	if err != nil {
 		return err
@@ -99,19 +108,22 @@ func (t *table) resolve(source Source, others []*table) (err error) {
 		return errors.New("a name with a $ or a control character cannot be used")
 	}
 	if own := t.column(t.business); own != nil && own.Type != "uuid" {
-		return fmt.Errorf("its column %s is %s, and Postern needs that name for a uuid: rename it, or change its type", own.Name, own.Type)
+		return fmt.Errorf("its column %s is %s, and the policy needs a uuid: name a new column, as in `into: tenant_id`", own.Name, own.Type)
 	}
-	return nil
+	return t.checkTarget()
 }
 
-func (t *table) resolveColumn(name string) error {
+func (t *table) resolveColumn(source Source) error {
+	name := source.Column
 	switch c := t.column(name); {
 	case c == nil:
 		return t.noColumn(name)
+	case c.Type == "uuid" && (source.Into != "" || source.Fill):
+		return fmt.Errorf("its column %s is a uuid, which the policy reads as it is: into and fill do not apply", name)
 	case c.Type == "uuid":
 		t.business = name
 	case c.Type == "text" || c.Type == "character varying" || c.Type == "character":
-		t.business, t.from = addedColumn, name
+		t.from = name
 	default:
 		return fmt.Errorf("its column %s is %s, and a business's id is a UUID: if it refers to a table that has one, name that as its parent", name, c.Type)
 	}
@@ -142,7 +154,7 @@ func (t *table) resolveParent(via string) error {
 			keys = append(keys, c)
 		}
 	}
-	switch t.business = addedColumn; {
+	switch {
 	case via != "" && t.column(via) == nil:
 		return t.noColumn(via)
 	case len(keys) == 1:
@@ -174,7 +186,7 @@ func (t *table) derive(row string) string {
 // own names an object of ours for this table, within the 63 bytes that Postgres keeps.
 func (t *table) own(kind string) string {
 	name := "postern_" + kind + "_" + t.Name
-	if len(name) > 63 || kind == "follow" && t.Schema != t.parent.Schema { // Two schemas may have children of one name.
+	if len(name) > maxName || kind == "follow" && t.Schema != t.parent.Schema { // Two schemas may have children of one name.
 		sum := sha256.Sum256([]byte(t.sql()))
 		name = fmt.Sprintf("%s_%x", strings.ToValidUTF8(name[:min(len(name), 54)], ""), sum[:4])
 	}

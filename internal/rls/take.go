@@ -68,7 +68,29 @@ func (s *Session) search(ctx context.Context, step *Step) error {
 	if count > keysShown {
 		keys = append(keys, fmt.Sprintf("and %d more", count-keysShown))
 	}
-	return fmt.Errorf("%d of its rows %s: mend or delete them, and run this again\n  %s", count, step.fault, strings.Join(keys, "\n  "))
+	advice := cmp.Or(step.advice, "mend or delete them")
+	return fmt.Errorf("%d of its rows %s: %s, and run this again\n  %s", count, step.fault, advice, strings.Join(keys, "\n  "))
+}
+
+// takeBack removes what the steps of a failed run added, and adds the outcome to that failure. It goes
+// from the last step and stops where it cannot go on, so that what is left is as an interrupted run leaves it.
+func (s *Session) takeBack(ctx context.Context, taken []Step, o *Options, failure error) error {
+	removed := false
+	for _, step := range slices.Backward(taken) {
+		if step.back == nil {
+			continue
+		}
+		o.Begins("take back: " + step.Title)
+		if err := s.briefly(ctx, step.locks, step.back, o.Patience); err != nil {
+			return fmt.Errorf("%w\nsome of what this run added is still there, since taking it back failed too: %w\n"+
+				"run this again to go on, or `postern rls rollback --purge` to remove all that any run added", failure, err)
+		}
+		removed = true
+	}
+	if removed {
+		return fmt.Errorf("%w\nwhat this run had added is removed again", failure)
+	}
+	return failure
 }
 
 func failedWith(err error, codes ...string) bool {

@@ -57,7 +57,23 @@ func (t *table) keepFilled() []Step {
 	if !exists && t.firedByBackfill() != nil {
 		step.SQL = append(step.SQL, fmt.Sprintf("update %[1]s t set %s = %s where ctid = (select ctid from %[1]s limit 1)", t.sql(), business, t.derive("t")))
 	}
+	step.back = t.stopFilling()
 	return []Step{step}
+}
+
+// stopFilling removes what keepFilled adds. A trigger that it only mends stays mended.
+func (t *table) stopFilling() (sql []string) {
+	addsColumn := t.column(t.business) == nil
+	if addsColumn || t.trigger(fillTrigger) == nil {
+		sql = append(sql, "drop function "+quote(t.Schema, t.own("fill"))+"() cascade")
+	}
+	if t.parent != nil && (addsColumn || t.parent.trigger(t.own("follow")) == nil) {
+		sql = append(sql, "drop function "+quote(t.Schema, t.own("follow"))+"() cascade")
+	}
+	if addsColumn {
+		sql = append(sql, t.alter("drop column %s", quote(t.business)))
+	}
+	return sql
 }
 
 func functionSQL(function, security, source string) []string {

@@ -1,0 +1,158 @@
+package rls_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/rls"
+)
+
+// In these tables business_id is the supplier, or null. Bill 1 is Acme's, and bill 2 Globex's.
+const ledger = `
+	create table bills (id int primary key, owner_id uuid not null);
+	create table payments (id int primary key, bill_id int not null references bills, business_id uuid);
+	create table receipts (id int primary key, payment_id int not null references payments, business_id uuid);
+	insert into bills values (1, '` + acme + `'), (2, '` + globex + `');
+	insert into payments values (1, 1, '` + globex + `'), (2, 1, null), (3, 2, null);
+	insert into receipts values (1, 3, '` + acme + `')`
+
+func ledgerFile(payments string) string {
+	return "tables:\n  bills: {column: owner_id}\n  payments: {parent: bills" + payments + "}\n"
+}
+
+func newLedger(t *testing.T) *app {
+	t.Helper()
+	a := newApp(t)
+	a.owner.Run(ledger)
+	return a
+}
+
+func quietly(string) {}
+
+// payments gives a column's first letters, and - for null.
+func (a *app) payments(column string) string {
+	return strings.Join(pgtest.Column[string](a.super, "select coalesce(left("+column+"::text, 1), '-') from payments order by id"), "")
+}
+
+// wantNothingLeft runs an apply that must fail, and compares the catalog.
+func (a *app) wantNothingLeft(text string, begins func(string), words string) {
+	a.t.Helper()
+	state := func() []string {
+		return append(a.shape(), pgtest.Column[string](a.super, "select proname from pg_proc where proname = 'get_current_business_id'")...)
+	}
+	before := state()
+	testkit.WantError(a.t, a.try(text, rls.Enforced, begins), words)
+	if after := state(); !slices.Equal(before, after) {
+		a.t.Errorf("before: %v\nafter:  %v", before, after)
+	}
+}
+
+func TestAColumnOfTheAppsOwnIsNotWrittenUnasked(t *testing.T) {
+	t.Parallel()
+	a := newLedger(t)
+	onlyReads := func(title string) {
+		if !strings.Contains(title, ": compare ") && !strings.Contains(title, ": check ") {
+			t.Errorf("it began to %s", title)
+		}
+	}
+	a.wantNothingLeft(ledgerFile(""), onlyReads, "payments: it has a column business_id of its own")
+	a.wantNothingLeft(ledgerFile(", fill: true"), onlyReads, "1 of its rows have another business_id than their bill_id gives")
+	// The parent has no column yet to compare with.
+	a.wantNothingLeft(ledgerFile(", into: tenant_id")+"  receipts: {parent: payments, fill: true}", onlyReads, "receipts: compare its own business_id")
+	if got := a.payments("business_id"); got != "b--" {
+		t.Errorf("the suppliers are %s", got)
+	}
+
+	// With no value to compare, as in a new database, only the file can say what the column means.
+	a.owner.Run("update payments set business_id = null; alter table tags add business_id uuid")
+	a.wantNothingLeft(ledgerFile(""), onlyReads, "add `fill: true`")
+	a.wantNothingLeft("tables: {tags: {column: tenant}}", onlyReads, "add `fill: true`")
+	testkit.Must(0, a.try(ledgerFile(", fill: true"), rls.Enforced, quietly))
+	testkit.Must(0, a.try(ledgerFile(", fill: true"), rls.Purged, quietly))
+	if got := a.payments("business_id"); got != "aab" {
+		t.Errorf("the file said to fill it, and it has %s", got)
+	}
+}
+
+func TestTheFileCanNameAnotherColumn(t *testing.T) {
+	t.Parallel()
+	a := newLedger(t)
+	before := a.shape()
+	text := ledgerFile(", into: tenant_id") + "  receipts: {parent: payments, into: Tenant}"
+	testkit.Must(0, a.try(text, rls.Prepared, quietly))
+	a.owner.Run("update payments set bill_id = 2 where id = 2; insert into payments values (4, 1); update bills set owner_id = '" + acme + "' where id = 2")
+	testkit.Must(0, a.try(text, rls.Enforced, quietly))
+	a.want(acme, "select from receipts", "rows: 1.")
+	a.want(globex, "select from payments", "rows: 0.")
+	if tenants, suppliers := a.payments("tenant_id"), a.payments("business_id"); tenants != "aaaa" || suppliers != "b---" {
+		t.Errorf("the tenants are %s, and the suppliers %s", tenants, suppliers)
+	}
+	a.wantNothingLeft(ledgerFile(", into: other_id"), quietly, "set up with the business in tenant_id")
+	testkit.Must(0, a.try(text, rls.Purged, quietly))
+	if after := a.shape(); !slices.Equal(before, after) || a.payments("business_id") != "b---" {
+		t.Errorf("before: %v\nafter:  %v", before, after)
+	}
+}
+
+// `fill: true` sets a table up just as apply did before there was such a key.
+func TestATableThatIsSetUpAlreadyNeedsNoNewKey(t *testing.T) {
+	t.Parallel()
+	a := newLedger(t)
+	a.owner.Run("update payments set business_id = null")
+	testkit.Must(0, a.try(ledgerFile(", fill: true"), rls.Prepared, quietly))
+
+	a.owner.Run("update payments set business_id = '" + globex + "' where id = 1")
+	testkit.WantError(t, a.try(ledgerFile(""), rls.Prepared, quietly), "an earlier apply has been writing to that column")
+	a.owner.Run("update payments set business_id = '" + acme + "' where id = 1")
+
+	testkit.Must(0, a.try(ledgerFile(""), rls.Enforced, quietly))
+	a.want(acme, "insert into payments values (4, 1)", "rows: 1.")
+	testkit.Must(0, a.try(ledgerFile(""), rls.Enforced, func(title string) { t.Errorf("it still has to %s", title) }))
+}
+
+func TestAFailedApplyLeavesNothing(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	at := func(step, sql string) func(string) {
+		return func(title string) {
+			if strings.HasPrefix(title, step) {
+				a.owner.Run(sql)
+			}
+		}
+	}
+	a.wantNothingLeft(file, at("pages: fill", "insert into pages values (999)"), "what this run had added is removed again")
+	a.owner.Run("delete from pages where doc = 999")
+	a.wantNothingLeft(file, at("tags: refer", "update tags set tenant = gen_random_uuid() where id = 3"), "not in companies")
+	a.owner.Run("delete from tags where id = 3")
+
+	// At the very last step, when the other tables are closed already.
+	a.super.Run(`
+		create function refuse() returns event_trigger language plpgsql as $$
+		begin
+			if current_query() like '%create policy postern_business on "public"."pages"%' then raise exception 'not today'; end if;
+		end $$;
+		create event trigger refuse on ddl_command_start execute function refuse()`)
+	a.wantNothingLeft(file, quietly, "not today")
+	a.want("", "select from charges", "rows: 2.")
+
+	// What an earlier run added stays.
+	a.reach(rls.Prepared)
+	a.wantNothingLeft(file, quietly, "not today")
+}
+
+func TestKeysThatNameNoColumnToFill(t *testing.T) {
+	t.Parallel()
+	a := newLedger(t)
+	for text, want := range map[string]string{
+		"tables: {bills: {column: owner_id, into: tenant_id}}": "into and fill do not apply",
+		"tables: {bills: {column: owner_id, fill: true}}":      "into and fill do not apply",
+		"tables: {tags: {column: tenant, into: tenant}}":       "its column tenant is text",
+		ledgerFile(", into: bill_id"):                          "its bill_id is what the policy would read",
+		ledgerFile(", into: " + strings.Repeat("x", 64)):       "longer than the 63 bytes",
+	} {
+		a.wantNothingLeft(text, quietly, want)
+	}
+}
