@@ -67,7 +67,11 @@ func (c *importCommand) tell(r *intake.Report) error {
 	if r.Faults != nil {
 		return fmt.Errorf("%s: nothing was imported: mend the lines above, and run this again", c.File)
 	}
-	if fmt.Printf("businesses added: %d\nmembers added: %d\nrows left as they are: %d\n", r.Businesses, r.Members, r.RowsKept); c.DryRun {
+	fmt.Printf("businesses added: %d\nmembers added: %d\nrows left as they are: %d\n", r.Businesses, r.Members, r.RowsKept)
+	if r.Mended > 0 {
+		fmt.Printf("members mended, who were stored with an apostrophe before their Auth0 id: %d\n", r.Mended)
+	}
+	if c.DryRun {
 		fmt.Println("this was a dry run: nothing was changed")
 	}
 	return c.saveIDs(r.IDs)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -16,6 +15,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/mail"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -24,7 +24,7 @@ import (
 // repeated import finds that business again, whatever it is called by then, so it can never change.
 var nameSpace = uuid.MustParse("5d1f0a52-7c3e-4b8a-9f64-2e8b6c1d7a90")
 
-var subForm = regexp.MustCompile(`^(\S+\|\S.*|\S+@clients)$`)
+func idFromName(name string) string { return uuid.NewSHA1(nameSpace, []byte(fold(name))).String() }
 
 // company is the rows of one business.
 type company struct {
@@ -42,6 +42,8 @@ type person struct {
 	line                 int
 	auth0ID, email, role string
 	userID               string
+	// misreadID is the user who was stored with an apostrophe before this Auth0 id, if there is one.
+	misreadID string
 }
 
 // gather checks each row, and sorts them into businesses.
@@ -97,7 +99,7 @@ func companyOf(row *Row, pack *policy.Pack) (*company, error) {
 		badName = fmt.Errorf("the business is %s, which an export writes for none", c.name)
 	}
 	if c.byName {
-		c.id = uuid.NewSHA1(nameSpace, []byte(fold(c.name))).String()
+		c.id = idFromName(c.name)
 	} else if id, err := uuid.Parse(row.Cells[businessID]); err == nil && id != uuid.Nil {
 		c.id = id.String()
 	} else {
@@ -126,7 +128,7 @@ func personOf(row *Row, pack *policy.Pack) (person, error) {
 		badEmail = fmt.Errorf("the email %.80q: %w", row.Cells[email], badEmail)
 	}
 	// The form is asked for here, and not in /v1, to catch a column of the app's own ids.
-	if !authn.ValidAuth0ID(p.auth0ID) || !subForm.MatchString(p.auth0ID) {
+	if !authn.ValidAuth0ID(p.auth0ID) || !auth0.LooksLikeID(p.auth0ID) {
 		badID = fmt.Errorf("the Auth0 id %.80q is not the `sub` of a token, such as auth0|64f1c2", p.auth0ID)
 	}
 	if p.role != "" {

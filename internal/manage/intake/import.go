@@ -24,7 +24,9 @@ const (
 type Report struct {
 	Businesses, Members int
 	// RowsKept needed no change, or were left as Postern has them.
-	RowsKept      int
+	RowsKept int
+	// Mended members had been stored with an apostrophe before their Auth0 id.
+	Mended        int
 	Faults, Notes Remarks
 	// IDs has every business of the file, so that the app can learn those that were derived.
 	IDs []NamedID
@@ -60,6 +62,12 @@ func (im *Import) Run(ctx context.Context, sheet *Sheet) (Report, error) {
 		if err := im.identify(ctx, companies); err != nil {
 			return err
 		}
+		if err := im.findMisread(ctx, companies); err != nil {
+			return err
+		}
+		if err := im.mendAll(ctx, companies); err != nil {
+			return err
+		}
 		founded, grown, err := im.judge(ctx, companies)
 		if err != nil {
 			return err
@@ -73,6 +81,7 @@ func (im *Import) Run(ctx context.Context, sheet *Sheet) (Report, error) {
 	} else if postgres.Violates(err, "businesses_pkey") {
 		err = errors.New("one of the businesses was made by someone else meanwhile: run this again")
 	}
+	im.report.RowsKept -= im.report.Mended // They were judged after they were mended.
 	im.report.Faults, im.report.Notes = im.report.Faults.inOrder(), im.report.Notes.inOrder()
 	return im.report, err
 }

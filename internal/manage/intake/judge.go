@@ -49,6 +49,8 @@ func ownersAmong(people []person, pack *policy.Pack) (n int) {
 type standing struct {
 	Role    string // empty for one who is no member
 	Removed bool
+	// Misread says that they are a member with an apostrophe before their Auth0 id, and HasReason that this one is suspended with a reason.
+	Misread, HasReason bool
 }
 
 // readStandings is the statement that fills in c.standings.
@@ -56,7 +58,11 @@ func (c *company) readStandings() *postgres.Queued {
 	return postgres.Into(&c.standings, `
 		select coalesce((select role from postern.members where user_id = id::uuid), ''),
 			(select true from postern.audit_entries where entity_id = id and action = any($2) limit 1) is not null
-		from unnest($1::text[]) with ordinality sent (id, n) order by n`, userIDs(c.people), []audit.Action{audit.MemberRemoved, audit.MemberLeft})
+				or misread_id <> '' and (select true from postern.audit_entries where entity_id = misread_id and action = any($2) limit 1) is not null,
+			misread.user_id is not null, misread.sealed_reason is not null
+		from unnest($1::text[], $3::text[]) with ordinality sent (id, misread_id, n)
+		left join lateral (select user_id, sealed_reason from postern.members where user_id = nullif(misread_id, '')::uuid offset 0) misread on true
+		order by n`, userIDs(c.people), []audit.Action{audit.MemberRemoved, audit.MemberLeft}, misreadIDs(c.people))
 }
 
 func userIDs(people []person) []string {

@@ -136,7 +136,8 @@ func Read(content io.Reader, encoding string) (*Sheet, error) {
 	default:
 		err = s.readCSV(text)
 	}
-	if err == nil && s.Rows == nil && s.Faults == nil {
+	s.unescape()
+	if err == nil && len(s.Rows) == 0 && s.Faults == nil {
 		err = errors.New("the file has no rows")
 	}
 	return s, err
