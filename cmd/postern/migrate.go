@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/server"
@@ -16,8 +17,12 @@ type migrateCommand struct {
 
 type (
 	migrateUp     struct{ server.Database }
-	migrateDown   struct{ server.Database }
 	migrateStatus struct{ server.Database }
+	migrateDown   struct {
+		server.Database
+
+		Yes bool `help:"Undo it even where that drops tables with data in them."`
+	}
 )
 
 // using runs fn on the database that open returns.
@@ -45,6 +50,13 @@ func (c *migrateUp) Run(ctx context.Context) error {
 
 func (c *migrateDown) Run(ctx context.Context) error {
 	return using(ctx, c.Open, func(db *postgres.DB) error {
+		lost, err := db.TablesLostGoingDown(ctx)
+		if err != nil {
+			return err
+		}
+		if len(lost) > 0 && !c.Yes {
+			return fmt.Errorf("this would drop %s, with all the data there: take a backup, and add --yes", strings.Join(lost, ", "))
+		}
 		name, err := db.MigrateDown(ctx)
 		if err == nil {
 			fmt.Println("undid", name)
