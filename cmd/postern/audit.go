@@ -10,6 +10,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/server"
 )
@@ -24,6 +25,8 @@ type auditCommand struct {
 	Erase      erasePerson  `cmd:"" help:"Erase a person's Auth0 id, addresses and user agents."`
 	Prune      pruneTrail   `cmd:"" help:"Remove the entries that are past the retention period."`
 	Retention  setRetention `cmd:"" help:"Show or set the retention period."`
+
+	AcceptRestore acceptRestore `cmd:"" help:"Record that a restore lost entries, and print the checkpoints that replace the failing ones."`
 }
 
 // Chains is an argument and no flag, so that no variable in the environment can narrow a command in silence.
@@ -71,6 +74,20 @@ func (c *Chains) each(ctx context.Context, db *postgres.DB, visit func(id string
 
 var errNoChain = errors.New("there is no such chain")
 
+// requireNamed fails if a chain that was named does not exist, before a command has changed any.
+func (c *Chains) requireNamed(ctx context.Context, db *postgres.DB) error {
+	for _, id := range c.Businesses {
+		head, err := audit.TakeCheckpoint(ctx, db, string(id))
+		if err != nil {
+			return err
+		}
+		if head.Seq == 0 && id != postgres.Operators {
+			return fmt.Errorf("%s: %w", id, errNoChain)
+		}
+	}
+	return nil
+}
+
 type exportTrail struct {
 	Business chainArgument `arg:"" help:"A business's id, or operators."`
 	Format   audit.Format  `default:"jsonl" enum:"jsonl,csv" help:"jsonl or csv."`
@@ -100,15 +117,36 @@ type erasePerson struct {
 
 func (c *erasePerson) Run(ctx context.Context, a *auditCommand) error {
 	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+		if err := c.requireNamed(ctx, db); err != nil {
+			return err
+		}
 		total := 0
 		err := c.each(ctx, db, func(id string) error {
 			count, err := audit.Erase(ctx, db, id, c.Auth0ID)
 			total += count
 			return err
 		})
+		if err == nil && total == 0 {
+			err = c.explainNone(ctx, db)
+		}
 		fmt.Printf("erased the personal fields of %d entries\n", total)
 		return err
 	})
+}
+
+// explainNone keeps a slip from passing for an erasure. An id that looks right is no error, since erasing is meant to be repeated.
+func (c *erasePerson) explainNone(ctx context.Context, db *postgres.DB) error {
+	user, err := db.Lookup(ctx, postgres.ByAuth0ID, c.Auth0ID)
+	switch {
+	case err != nil:
+		return fmt.Errorf("looking the person up: %w", err)
+	case user != nil:
+		return nil
+	case !auth0.LooksLikeID(c.Auth0ID):
+		return fmt.Errorf("%.80q is not an Auth0 id: give the person's `sub`, such as auth0|64f1c2, and not an address or a user id", c.Auth0ID)
+	}
+	fmt.Fprintln(os.Stderr, "note: nobody with that Auth0 id has ever been a member: check its spelling")
+	return nil
 }
 
 type pruneTrail struct {
@@ -119,6 +157,9 @@ type pruneTrail struct {
 
 func (c *pruneTrail) Run(ctx context.Context, a *auditCommand) error {
 	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+		if err := c.requireNamed(ctx, db); err != nil {
+			return err
+		}
 		var total int64
 		var broken []error
 		err := c.each(ctx, db, func(id string) error {

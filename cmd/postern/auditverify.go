@@ -26,11 +26,9 @@ type verifyTrail struct {
 }
 
 func (c *verifyTrail) Run(ctx context.Context, a *auditCommand) error {
-	checkpoints := map[string][]audit.Checkpoint{}
-	for _, name := range c.Checkpoint {
-		if err := readCheckpoints(name, checkpoints); err != nil {
-			return fmt.Errorf("--checkpoint %s: %w", name, err)
-		}
+	checkpoints, err := loadCheckpoints(c.Checkpoint)
+	if err != nil {
+		return err
 	}
 	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		bar := newBar(-1, "verifying", false)
@@ -72,6 +70,15 @@ func (c *verifyTrail) tell(v *audit.Verdict) error {
 	if v.Erasures > 0 {
 		fmt.Printf("note %s: erasures that no checkpoint covers: %d. Check that you made them\n", chainName(v.BusinessID), v.Erasures)
 	}
+	if v.InFuture > 0 {
+		fmt.Printf("note %s: entries that are dated in the future, by a clock that was ahead: %d, from entry %d on\n", chainName(v.BusinessID), v.InFuture, v.FirstInFuture)
+	}
+	if v.ClockWentBack > 0 {
+		fmt.Printf("note %s: times that the database's clock went back: %d. See the entries %s\n", chainName(v.BusinessID), v.ClockWentBack, audit.ClockWentBack)
+	}
+	if v.Restores > 0 {
+		fmt.Printf("note %s: accepted restores, which lost entries: %d. See the entries %s\n", chainName(v.BusinessID), v.Restores, audit.RestoreAccepted)
+	}
 	return nil
 }
 
@@ -83,7 +90,18 @@ func printLine[T any](value T) error {
 	return err
 }
 
-func readCheckpoints(name string, into map[string][]audit.Checkpoint) error {
+// loadCheckpoints returns those of some files that are in force.
+func loadCheckpoints(files []string) (audit.Checkpoints, error) {
+	all := audit.Checkpoints{}
+	for _, name := range files {
+		if err := readCheckpoints(name, all); err != nil {
+			return nil, fmt.Errorf("--checkpoint %s: %w", name, err)
+		}
+	}
+	return all.InForce(), nil
+}
+
+func readCheckpoints(name string, into audit.Checkpoints) error {
 	file, err := os.Open(name)
 	if err != nil {
 		return err

@@ -15,9 +15,12 @@ func (c *doctorCommand) Run(ctx context.Context) error {
 	faults := 0
 	server.Examine(ctx, c.Settings, func(f server.Finding) {
 		mark, text := "ok", f.Note
-		if f.Skipped {
+		switch {
+		case f.Skipped:
 			mark = "skip"
-		} else if f.Fault != nil {
+		case f.Warning:
+			mark = "warn"
+		case f.Fault != nil:
 			mark, text = "FAIL", string(telemetry.Redact([]byte(f.Fault.Error())))
 			faults++
 		}

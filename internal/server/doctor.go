@@ -30,12 +30,19 @@ type Finding struct {
 	// Note says what was found, or why the check does not apply.
 	Note    string
 	Skipped bool
+	// Warning says that the note is of something that went wrong once, and that no setting mends.
+	Warning bool
 }
 
 // notSet is the outcome of a check that the settings give nothing to try.
 type notSet string
 
 func (n notSet) Error() string { return string(n) }
+
+// warning is the outcome of a check that passes, and has found something to tell.
+type warning string
+
+func (w warning) Error() string { return string(w) }
 
 // Examine tries each thing that the settings name, changes nothing, and reports as it goes.
 func Examine(ctx context.Context, settings Settings, report func(Finding)) {
@@ -46,7 +53,7 @@ func Examine(ctx context.Context, settings Settings, report func(Finding)) {
 		run  func(context.Context) (string, error)
 	}{
 		{"settings", func(context.Context) (string, error) { return "complete", badSettings }},
-		{"TLS", d.tls}, {"policy", d.policy}, {"database", d.database}, {"notifications", d.notifications}, {"data key", d.dataKey},
+		{"TLS", d.tls}, {"policy", d.policy}, {"database", d.database}, {"clock", d.clock}, {"notifications", d.notifications}, {"data key", d.dataKey},
 		{"issuer", d.issuer}, {"signing keys", d.keys}, {"management API", d.management}, {"mail", d.mail},
 	} {
 		ctx, cancel := context.WithTimeout(ctx, examineTimeout)
@@ -54,6 +61,8 @@ func Examine(ctx context.Context, settings Settings, report func(Finding)) {
 		cancel()
 		if why, skipped := errors.AsType[notSet](err); skipped {
 			report(Finding{Part: check.part, Note: string(why), Skipped: true})
+		} else if text, warned := errors.AsType[warning](err); warned {
+			report(Finding{Part: check.part, Note: string(text), Warning: true})
 		} else {
 			report(Finding{Part: check.part, Note: note, Fault: err})
 		}
@@ -109,7 +118,7 @@ func (d doctor) database(ctx context.Context) (string, error) {
 		return "", err
 	}
 	db.Close()
-	return "it answers, and its schema is current", nil
+	return "it answers, its schema is current, and its roles and owners are right", nil
 }
 
 func (d doctor) notifications(ctx context.Context) (string, error) {

@@ -114,11 +114,12 @@ type Head struct {
 	Hash       Hex       `json:"hash"`
 }
 
-// Link makes an entry the one after the head, and moves the head on to it. Time never goes back along a chain.
+// Link makes an entry the one after the head, and moves the head on to it. Time goes back only at an entry that says so.
 func (head *Head) Link(e *Entry) {
 	var h hasher
 	e.BusinessID, e.Seq, e.Previous = head.BusinessID, head.Seq+1, head.Hash
-	if e.At = e.At.Truncate(time.Microsecond); e.At.Before(head.At) {
+	e.At = e.At.Truncate(time.Microsecond)
+	if e.At.Before(head.At) && e.Action != ClockWentBack {
 		e.At = head.At
 	}
 	if e.isPersonal() {

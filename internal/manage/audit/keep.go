@@ -51,7 +51,7 @@ func Prune(ctx context.Context, db *postgres.DB, business string, dryRun bool) (
 	if err != nil {
 		return 0, err
 	}
-	old, err := (&Filter{To: time.Now().Add(-time.Duration(days) * day)}).selection(ctx, db.In(business), business)
+	old, err := olderThan(ctx, db.In(business), business, time.Now().Add(-time.Duration(days)*day))
 	if err != nil || old.last <= old.first {
 		return 0, err
 	}
@@ -70,6 +70,38 @@ func Prune(ctx context.Context, db *postgres.DB, business string, dryRun bool) (
 		first = next
 	}
 	return old.last - old.first, nil
+}
+
+// olderThan finds the start of a chain that is before a time. Its last entry is also
+// its newest, and so vouches for the age of the others, even where the clock went back.
+func olderThan(ctx context.Context, source postgres.Reader, business string, cutoff time.Time) (stretch, error) {
+	stretches, err := orderedStretches(ctx, source)
+	if err != nil {
+		return stretch{}, err
+	}
+	old := stretch{first: stretches[0].first}
+	var newest time.Time
+	for _, whole := range stretches {
+		part, err := whole.between(ctx, source, time.Time{}, cutoff)
+		if err != nil {
+			return stretch{}, err
+		}
+		if part.size() == 0 {
+			break
+		}
+		last, err := entryAt(ctx, source, business, part.last)
+		if err != nil {
+			return stretch{}, err
+		}
+		if !last.At.Before(newest) {
+			old.last = part.last
+			newest = last.At
+		}
+		if part.last < whole.last {
+			break
+		}
+	}
+	return old, nil
 }
 
 func pruneBefore(ctx context.Context, tx *postgres.Tx, first int64, days int) error {

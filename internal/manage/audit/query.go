@@ -32,8 +32,9 @@ type selection struct {
 	first, last int64
 	clauses     string
 	args        []any
-	// plain says that it takes the whole range.
-	plain bool
+	// plain says that it picks by time alone, and so matches inTime entries.
+	plain  bool
+	inTime int64
 }
 
 func (s *selection) within(first, last int64) []any { return append([]any{first, last}, s.args...) }
@@ -49,40 +50,52 @@ func (f *Filter) selection(ctx context.Context, source postgres.Reader, business
 		{"actor_id", user}, {"actor_auth0_id", f.Auth0ID}, {"action", strings.ToUpper(f.Action)}, {"entity_type", f.EntityType}, {"entity_id", f.EntityID},
 	} {
 		if test[1] != "" {
-			s.args, s.plain = append(s.args, test[1]), false
-			s.clauses += fmt.Sprintf(" and %s = $%d", test[0], 2+len(s.args))
+			s.require(test[0]+" =", test[1])
+			s.plain = false
 		}
 	}
-	bounds, err := postgres.Column[[]int64](ctx, source, `select array[coalesce(min(seq), 1), coalesce(max(seq), 0)] from postern.audit_entries`)
-	if err != nil {
-		return s, err
-	}
-	s.first, s.last = bounds[0][0], bounds[0][1]
-	if !f.From.IsZero() {
-		s.first, err = firstAtOrAfter(ctx, source, s.first, s.last, f.From)
-	}
-	if !f.To.IsZero() && err == nil {
-		s.last, err = firstAtOrAfter(ctx, source, s.first, s.last, f.To)
-		s.last--
-	}
+	err = s.bound(ctx, source, f.From, f.To)
 	return s, err
 }
 
-// firstAtOrAfter is a binary search, since time never goes back along a chain. It gives last+1 for none.
-func firstAtOrAfter(ctx context.Context, source postgres.Reader, first, last int64, at time.Time) (int64, error) {
-	found, err := postgres.Column[int64](ctx, source, `
-		with recursive search (low, high) as (
-			select $1::bigint, $2::bigint + 1
-			union all
-			select case when early then middle + 1 else low end, case when early then high else middle end
-			from (select low, high, (low + high) / 2 as middle from search where low < high) halves
-			cross join lateral (select coalesce((select at < $3 from postern.audit_entries where seq = middle), true) as early offset 0) probe
-		)
-		select max(low) from search`, first, last, at)
+// bound sets the range of seq that holds the entries between two times.
+func (s *selection) bound(ctx context.Context, source postgres.Reader, from, to time.Time) error {
+	stretches, err := orderedStretches(ctx, source)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	return found[0], nil
+	s.first = 1
+	for _, whole := range stretches {
+		part, err := whole.between(ctx, source, from, to)
+		if err != nil {
+			return err
+		}
+		if part.size() == 0 {
+			continue
+		}
+		if s.inTime == 0 {
+			s.first = part.first
+		}
+		s.last = part.last
+		s.inTime += part.size()
+	}
+	if s.inTime == s.last-s.first+1 {
+		return nil
+	}
+	// The clock went back, and entries of other times lie among these.
+	if !from.IsZero() {
+		s.require("at >=", from)
+	}
+	if !to.IsZero() {
+		s.require("at <", to)
+	}
+	return nil
+}
+
+// require adds a comparison, such as "action =", with a value.
+func (s *selection) require(comparison string, value any) {
+	s.args = append(s.args, value)
+	s.clauses += fmt.Sprintf(" and %s $%d", comparison, 2+len(s.args))
 }
 
 // Listing is a page of a trail.
@@ -116,7 +129,7 @@ func List(ctx context.Context, tx *postgres.Tx, q Query) (Listing, error) {
 		last = min(last, max(*before, 1)-1)
 	}
 	entries, err := Select(ctx, tx, tx.BusinessID(), fmt.Sprint(s.clauses, " order by seq desc limit ", q.Fetch()), s.within(s.first, last)...)
-	l := Listing{Page: page.Of(q.Request, entries, Position), Total: max(s.last-s.first+1, 0), Exact: true}
+	l := Listing{Page: page.Of(q.Request, entries, Position), Total: s.inTime, Exact: true}
 	if err != nil || s.plain {
 		return l, err
 	}

@@ -34,20 +34,24 @@ func Append(ctx context.Context, tx *postgres.Tx, by Actor, e Event) error {
 	return err
 }
 
-// AppendAll is [Append] for any number.
+// AppendAll is [Append] for any number. It returns an entry for each record.
 func AppendAll(ctx context.Context, tx *postgres.Tx, records ...Record) ([]Entry, error) {
+	if len(records) == 0 {
+		return nil, nil
+	}
 	head, now, err := readHead(ctx, tx, tx.BusinessID())
-	var entries []Entry
-	if err == nil {
-		entries, err = head.linkAll(now, records)
-	}
-	if err == nil && len(entries) > 0 {
-		err = Insert(ctx, tx, entries)
-	}
 	if err != nil {
 		return nil, fmt.Errorf("writing the audit entry: %w", err)
 	}
-	return entries, nil
+	correction := head.clockCorrection(now)
+	entries, err := head.linkAll(now, append(correction, records...))
+	if err != nil {
+		return nil, fmt.Errorf("writing the audit entry: %w", err)
+	}
+	if err := Insert(ctx, tx, entries); err != nil {
+		return nil, fmt.Errorf("writing the audit entry: %w", err)
+	}
+	return entries[len(correction):], nil
 }
 
 // Begin is the statements, of at most so many entries each, that start the chain of a business that has none.

@@ -21,6 +21,10 @@ type Checkpoint struct {
 
 	// RetentionDays holds later pruning to the period of that time.
 	RetentionDays int `json:"retention_days"`
+	// LastErasure is the hash of the latest erasure's entry. It shows when a restore has undone that.
+	LastErasure Hex `json:"last_erasure,omitempty"`
+	// Replaces has the hashes of the checkpoints that an accepted restore went back behind.
+	Replaces []Hex `json:"replaces,omitempty"`
 }
 
 // Fault names the first entry that is not as it was written.
@@ -47,6 +51,13 @@ type Verdict struct {
 	PrunedAfterDays int `json:"pruned_after_days,omitempty"`
 	// Erasures counts those since the latest checkpoint, or all. Nothing can tell a forged one, so a person must.
 	Erasures int `json:"erasures,omitempty"`
+	// InFuture counts the entries that are dated after the present, from FirstInFuture on.
+	InFuture      int64 `json:"in_future,omitempty"`
+	FirstInFuture int64 `json:"first_in_future,omitempty"`
+	// ClockWentBack counts the entries that say so. The dates on one side of each are wrong.
+	ClockWentBack int `json:"clock_went_back,omitempty"`
+	// Restores counts the restores that were accepted, at each of which entries were lost.
+	Restores int `json:"restores,omitempty"`
 }
 
 // Verification says what to verify.
@@ -62,7 +73,7 @@ type Verification struct {
 // Run reads the chain once, in constant memory. Its error says that it could not.
 func (v Verification) Run(ctx context.Context, db *postgres.DB) (Verdict, error) {
 	for {
-		w := walk{Verification: v, source: db.In(v.BusinessID), Verdict: Verdict{Head: Head{BusinessID: v.BusinessID}}}
+		w := walk{Verification: v, source: db.In(v.BusinessID), began: time.Now(), Verdict: Verdict{Head: Head{BusinessID: v.BusinessID}}}
 		pruning, err := w.lastPruning(ctx)
 		if err == nil {
 			err = w.run(ctx, pruning)
@@ -84,6 +95,7 @@ type walk struct {
 	Verdict
 
 	source postgres.Reader
+	began  time.Time
 	hasher hasher
 	// erased lists the erased entries of the present run, whose erasure is then looked up.
 	erased [][2]int64
@@ -157,7 +169,7 @@ func (w *walk) step(e, pruning *Entry) error {
 		return fault(e.Seq, "was changed")
 	case !follows:
 		return fault(max(e.Seq-1, 1), "or the one after it was rewritten: their hashes do not link")
-	case e.At.Before(w.At):
+	case e.At.Before(w.At) && e.Action != ClockWentBack:
 		return fault(e.Seq, "is dated before the one that it follows")
 	}
 	if err := cmp.Or(w.checkPersonal(e), w.checkCheckpoints(e)); err != nil {
@@ -168,11 +180,26 @@ func (w *walk) step(e, pruning *Entry) error {
 			return err
 		}
 	}
-	if e.Action == Erased && !slices.ContainsFunc(w.Checkpoints, func(c Checkpoint) bool { return c.Seq >= e.Seq }) {
-		w.Erasures++
-	}
+	w.count(e)
 	w.Seq, w.At, w.Hash, w.Entries = e.Seq, e.At, append(w.Hash[:0], e.Hash...), w.Entries+1
 	return nil
+}
+
+// count notes what breaks no chain, and that a person should still know of.
+func (w *walk) count(e *Entry) {
+	switch {
+	case e.Action == Erased && !slices.ContainsFunc(w.Checkpoints, func(c Checkpoint) bool { return c.Seq >= e.Seq }):
+		w.Erasures++
+	case e.Action == ClockWentBack:
+		w.ClockWentBack++
+	case e.Action == RestoreAccepted:
+		w.Restores++
+	}
+	// The clock is read again only for an entry that is newer than the walk.
+	if e.At.After(w.began) && time.Until(e.At) > ClockTolerance {
+		w.InFuture++
+		w.FirstInFuture = cmp.Or(w.FirstInFuture, e.Seq)
+	}
 }
 
 func (w *walk) checkPersonal(e *Entry) error {
@@ -238,9 +265,23 @@ func (w *walk) checkPruning(oldest, pruning *Entry) error {
 }
 
 // TakeCheckpoint reads a chain's head. It does not verify the chain.
-func TakeCheckpoint(ctx context.Context, db *postgres.DB, business string) (c Checkpoint, err error) {
-	if c.Head, _, err = readHead(ctx, db.In(business), business); err == nil {
-		c.RetentionDays, err = Retention(ctx, db.In(business))
+func TakeCheckpoint(ctx context.Context, db *postgres.DB, business string) (Checkpoint, error) {
+	source := db.In(business)
+	head, _, err := readHead(ctx, source, business)
+	if err != nil {
+		return Checkpoint{}, fmt.Errorf("reading the chain's head: %w", err)
 	}
-	return c, err
+	days, err := Retention(ctx, source)
+	if err != nil {
+		return Checkpoint{}, err
+	}
+	erasures, err := Select(ctx, source, business, `where action = $1 and seq <= $2 order by seq desc limit 1`, Erased, head.Seq)
+	if err != nil {
+		return Checkpoint{}, fmt.Errorf("reading the last erasure: %w", err)
+	}
+	c := Checkpoint{Head: head, RetentionDays: days}
+	if erasures != nil {
+		c.LastErasure = erasures[0].Hash
+	}
+	return c, nil
 }

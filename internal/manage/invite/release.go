@@ -120,27 +120,74 @@ func (s *Service) releaseAccounts(ctx context.Context, email string) (deleted in
 // settleClaim deletes the account only if nobody is a member with it, and a
 // fresh read shows our marker and no login. Either way it is then ours no more.
 func (s *Service) settleClaim(ctx context.Context, email string, c claim) (deleted bool, err error) {
+	deleted, err = s.resumeDeletion(ctx, c)
+	if err != nil {
+		return false, err
+	}
 	if c.Auth0ID == "" {
 		users, err := s.Auth0.UsersByEmail(ctx, email)
 		if i := slices.IndexFunc(users, c.covers); i >= 0 {
 			c.Auth0ID = users[i].ID
 		} else if err != nil || s.Now().Sub(c.AttemptedAt) < lateArrival {
-			return false, err
+			return deleted, err
 		}
 	}
-	if deleted, err = s.isStray(ctx, c); err == nil && deleted {
-		err = s.Auth0.DeleteUser(ctx, c.Auth0ID)
-	}
+	stray, err := s.isStray(ctx, c)
 	if err != nil {
+		return deleted, err
+	}
+	if stray {
+		if err := s.deleteAccount(ctx, c); err != nil {
+			return deleted, err
+		}
+	}
+	err = s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, `delete from postern.auth0_accounts where invitation_id = $1`, c.InvitationID)
+		return err
+	})
+	return deleted || stray, err
+}
+
+// deleteAccount writes its intent first, so that the audit entry is made even if this process dies.
+func (s *Service) deleteAccount(ctx context.Context, c claim) error {
+	err := s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, `update postern.auth0_accounts set deleting_id = $2 where invitation_id = $1`, c.InvitationID, c.Auth0ID)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if err := s.Auth0.DeleteUser(ctx, c.Auth0ID); err != nil {
+		return err
+	}
+	return s.recordDeletion(ctx, c)
+}
+
+// resumeDeletion records a deletion that an earlier run asked for, if it went through.
+func (s *Service) resumeDeletion(ctx context.Context, c claim) (deleted bool, err error) {
+	ids, err := postgres.Column[string](ctx, s.DB.In(postgres.Operators), `
+		select deleting_id from postern.auth0_accounts where invitation_id = $1 and deleting_id is not null`, c.InvitationID)
+	if err != nil || ids == nil {
 		return false, err
 	}
-	_, err = manage.Write(ctx, s.Gate, manage.System(), postgres.Operators, manage.Need{NoBusiness: true}, func(op *manage.Op) (manage.Done, error) {
-		if _, err := op.Exec(ctx, `delete from postern.auth0_accounts where invitation_id = $1`, c.InvitationID); err != nil || !deleted {
+	user, err := s.Auth0.User(ctx, ids[0])
+	if err != nil || user != nil {
+		return false, err
+	}
+	if err := s.recordDeletion(ctx, c); err != nil {
+		return false, err
+	}
+	return true, nil
+}
+
+func (s *Service) recordDeletion(ctx context.Context, c claim) error {
+	_, err := manage.Write(ctx, s.Gate, manage.System(), postgres.Operators, manage.Need{NoBusiness: true}, func(op *manage.Op) (manage.Done, error) {
+		if _, err := op.Exec(ctx, `update postern.auth0_accounts set deleting_id = null where invitation_id = $1`, c.InvitationID); err != nil {
 			return manage.Done{}, err
 		}
 		return manage.Done{}, op.Record(ctx, audit.InvitationCleanup, audit.Invitation, c.InvitationID, audit.Details{AccountsDeleted: 1})
 	})
-	return deleted, err
+	return err
 }
 
 func (s *Service) isStray(ctx context.Context, c claim) (bool, error) {

@@ -99,7 +99,8 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 			and proconfig::text like '%search_path%' then '' else ' (unsafe)' end
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
 	want := []string{
-		"audit_chain_after", "businesses_after", "businesses_due", "businesses_like", "businesses_named", "businesses_with_keyrings", "ensure_user", "lookup_api_key", "lookup_auth0_id",
+		"audit_chain_after", "audit_chains_ahead",
+		"businesses_after", "businesses_due", "businesses_like", "businesses_named", "businesses_with_keyrings", "ensure_user", "lookup_api_key", "lookup_auth0_id",
 		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used", "names_in_use", "rotations_owed",
 	}
 	if !slices.Equal(got, want) {
