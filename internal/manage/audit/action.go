@@ -135,8 +135,6 @@ type Details struct {
 	// Entries are those that were erased, and First is the oldest that pruning kept.
 	Entries []int64 `json:"entries,omitempty"`
 	First   int64   `json:"first,omitempty"`
-	// Checkpoints are the hashes, in hexadecimal, of the checkpoints that a restore went back behind.
-	Checkpoints []string `json:"checkpoints,omitempty"`
 
 	// What upkeep did.
 	InvitationsExpired int `json:"invitations_expired,omitempty"`

@@ -195,6 +195,7 @@ member.ends: Access ends
 member.removal: Will be removed
 member.granted: Also allowed
 member.revoked: Not allowed
+override.unknown: The policy has no action {{.A}}, so this override may do nothing. Check its spelling.
 member.change_role: Change the role
 member.role_signs_out: After a change of role they must sign in again.
 member.access: Access
@@ -388,6 +389,10 @@ tenants.none: There are no businesses yet. Your app creates them through /v1.
 versions.lead: What has been published, and what is in force.
 versions.number: Version {{.A}}
 versions.none: Nothing has been published yet.
+versions.findings: The policy in force has findings
+versions.findings_text: It still runs, and refuses the requests that a faulty route was meant to guard. A new version cannot be published with these errors.
+versions.error: Error
+versions.warning: Warning
 versions.roll_back: Roll back…
 versions.roll_back_text: Every replica returns to version {{.A}} at once.
 versions.roll_back_to: Roll back to version {{.A}}
@@ -432,6 +437,9 @@ workbench.delete_sure: Delete the file
 workbench.faults:
   one: "{{.N}} error"
   other: "{{.N}} errors"
+workbench.warnings:
+  one: "{{.N}} warning"
+  other: "{{.N}} warnings"
 workbench.failures:
   one: "{{.N}} test fails"
   other: "{{.N}} tests fail"

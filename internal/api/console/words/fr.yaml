@@ -197,6 +197,7 @@ member.ends: Fin de l’accès
 member.removal: Retrait prévu
 member.granted: Autorisé en plus
 member.revoked: Interdit
+override.unknown: La politique ne connaît pas l’action {{.A}}, donc cette exception est peut-être sans effet. Vérifiez son orthographe.
 member.change_role: Changer le rôle
 member.role_signs_out: Un changement de rôle oblige à se reconnecter.
 member.access: Accès
@@ -392,6 +393,10 @@ tenants.none: Il n’y a pas encore d’entreprise. Votre application les crée 
 versions.lead: Ce qui a été publié, et ce qui est en vigueur.
 versions.number: Version {{.A}}
 versions.none: Rien n’a encore été publié.
+versions.findings: La politique en vigueur présente des anomalies
+versions.findings_text: Elle reste appliquée, et refuse les requêtes qu’une route erronée devait protéger. Une nouvelle version ne peut pas être publiée avec ces erreurs.
+versions.error: Erreur
+versions.warning: Avertissement
 versions.roll_back: Revenir en arrière…
 versions.roll_back_text: Toutes les répliques reviennent aussitôt à la version {{.A}}.
 versions.roll_back_to: Revenir à la version {{.A}}
@@ -437,6 +442,10 @@ workbench.faults:
   one: "{{.N}} erreur"
   other: "{{.N}} erreurs"
   many: "{{.N}} erreurs"
+workbench.warnings:
+  one: "{{.N}} avertissement"
+  other: "{{.N}} avertissements"
+  many: "{{.N}} avertissements"
 workbench.failures:
   one: "{{.N}} test échoue"
   other: "{{.N}} tests échouent"
