@@ -53,7 +53,8 @@ func Examine(ctx context.Context, settings Settings, report func(Finding)) {
 		run  func(context.Context) (string, error)
 	}{
 		{"settings", func(context.Context) (string, error) { return "complete", badSettings }},
-		{"TLS", d.tls}, {"policy", d.policy}, {"database", d.database}, {"clock", d.clock}, {"notifications", d.notifications}, {"data key", d.dataKey},
+		{"TLS", d.tls}, {"policy", d.policy}, {"database", d.database}, {"clock", d.clock}, {"notifications", d.notifications},
+		{"data key", d.dataKey}, {"key levels", d.keyLevels},
 		{"issuer", d.issuer}, {"signing keys", d.keys}, {"management API", d.management}, {"mail", d.mail},
 	} {
 		ctx, cancel := context.WithTimeout(ctx, examineTimeout)
@@ -139,12 +140,43 @@ func (d doctor) dataKey(ctx context.Context) (string, error) {
 		return "", notSet("there is no database to try")
 	}
 	defer db.Close()
-	if opened, err := upkeep.CheckKeys(ctx, db, d.dataKeys); err != nil {
-		return "", fmt.Errorf("%w: list the earlier key too, and run `postern reseal`", err)
-	} else if opened == 0 {
+	opened, err := upkeep.CheckKeys(ctx, db, d.dataKeys)
+	if err != nil {
+		return "", err
+	}
+	if opened == 0 {
 		return "", notSet("nothing that is sealed was found to try it on")
 	}
 	return "it opens a sample of what is sealed", nil
+}
+
+func (d doctor) keyLevels(ctx context.Context) (string, error) {
+	if d.dataKeys == nil {
+		return "", notSet("POSTERN_DATA_KEY is not set, as on a replica that only decides")
+	}
+	p, err := d.loadPolicy(ctx)
+	if err != nil {
+		return "", notSet("there is no policy to try")
+	}
+	db, err := d.settings.OpenCurrent(ctx)
+	if err != nil {
+		return "", notSet("there is no database to try")
+	}
+	defer db.Close()
+	orders, err := db.KeyLevelOrders(ctx)
+	if err != nil {
+		return "", err
+	}
+	if len(orders) == 0 {
+		return "", notSet("there are no keyrings")
+	}
+	for _, order := range orders {
+		if !slices.Equal(order.Levels, p.Pack.Levels()) {
+			return "", fmt.Errorf("%d keyrings have the levels %q and the pack has %q, so their roles keep the levels that they had: put key_levels back",
+				order.Keyrings, order.Levels, p.Pack.Levels())
+		}
+	}
+	return "every keyring has the pack's", nil
 }
 
 func (d doctor) issuer(ctx context.Context) (string, error) {

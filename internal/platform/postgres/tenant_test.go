@@ -58,11 +58,12 @@ const fill = `
 	insert into postern.auth0_accounts values ('` + theirs + `', '', '', null, now());
 	insert into postern.console_sessions values (sha256('s'), '', now());
 	insert into postern.decision_counts values (now(), '', '', '', 1);
+	insert into postern.data_keys values ('0123456789abcdef', false);
 	insert into postern.leases values ('` + theirs + `', now());
 	insert into postern.operator_keys (id, name, scope, hash) values ('` + theirs + `', 'op', 'admin', sha256('op'));`
 
 var operatorsOwn = []string{
-	"activity_keys", "auth0_accounts", "console_sessions", "decision_counts", "decision_samples", "leases", "operator_keys",
+	"activity_keys", "auth0_accounts", "console_sessions", "data_keys", "decision_counts", "decision_samples", "leases", "operator_keys",
 	"policy_activations", "policy_disagreements", "policy_replicas", "policy_shadows", "policy_versions",
 }
 
@@ -99,8 +100,8 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 			and proconfig::text like '%search_path%' then '' else ' (unsafe)' end
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
 	want := []string{
-		"audit_chain_after", "audit_chains_ahead",
-		"businesses_after", "businesses_due", "businesses_like", "businesses_named", "businesses_with_keyrings", "ensure_user", "lookup_api_key", "lookup_auth0_id",
+		"audit_chain_after", "audit_chains_ahead", "businesses_after", "businesses_due", "businesses_like", "businesses_named", "businesses_with_keyrings",
+		"data_keys_in_use", "ensure_user", "key_level_orders", "lookup_api_key", "lookup_auth0_id",
 		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used", "names_in_use", "rotations_owed",
 	}
 	if !slices.Equal(got, want) {
