@@ -131,7 +131,7 @@ type raiseMinimum struct {
 
 func (cmd *raiseMinimum) Run(ctx context.Context, k *keyringCommand) error {
 	if !cmd.Yes {
-		return fmt.Errorf("Postern and its clients would never again open what was encrypted before version %d: add --yes once all of it has been rewrapped", cmd.Version)
+		return fmt.Errorf("all that was encrypted before version %d would be refused for good: add --yes once all of it has been rewrapped", cmd.Version)
 	}
 	return k.with(ctx, func(u unlocked) (err error) {
 		if u.passphrase == nil {

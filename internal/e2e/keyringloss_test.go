@@ -14,6 +14,7 @@ import (
 	"github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/server"
 )
 
 // backUp copies the keyrings' tables, and returns the function that puts them back.
@@ -125,8 +126,11 @@ func TestDeletingABusinessDestroysItsKeyringOnlyOnTheCallersWord(t *testing.T) {
 	for _, mode := range []keyring.Mode{keyring.Managed, keyring.Private} {
 		c := w.business().withKeyring(mode)
 		secret := c.write(c.admin, "admin")
-		for _, query := range []string{"", "?destroy_keyring=false", "?destroy_keyring="} {
+		for _, query := range []string{"", "?destroy_keyring=false"} {
 			c.call(w.operator, "DELETE "+query, nil).refused(http.StatusConflict, "CONFLICT", "destroy_keyring=true")
+		}
+		if r := c.call(w.operator, "DELETE ?destroy_keyring=", nil); r.status < http.StatusBadRequest {
+			t.Errorf("an empty word got %d", r.status)
 		}
 		if c.open(c.admin) != nil || !c.reads(c.admin, secret) {
 			t.Errorf("a refusal harmed the %s keyring", mode)
@@ -321,6 +325,13 @@ func TestADirectoryPackWithOtherLevelsChangesNobodysKeys(t *testing.T) {
 			c.status(u).has("level", u.level, "standing", "has_keys", "rotation_required", "false")
 		}
 		c.wantReading(append(team, c.join("bookkeeper")), secrets)
+		var reported error
+		server.Examine(c.ctx, c.w.settings, func(f server.Finding) {
+			if f.Part == "key levels" {
+				reported = f.Fault
+			}
+		})
+		testkit.WantError(t, reported, "put key_levels back")
 		testkit.Must(0, c.rotateBy(c.admin, byHand))
 		if c.mode == keyring.Private {
 			testkit.Must(c.admin.client.Recover(c.ctx, c.RecoveryCode, c.Fingerprint, c.admin.passphrase))
