@@ -43,6 +43,11 @@ end
 $$;
 -- +goose StatementEnd
 
+-- A role that may create functions anywhere could otherwise give these guards a now() of its own.
+alter function postern.audit_only_at_the_end set search_path = pg_catalog, pg_temp;
+alter function postern.audit_only_erasure    set search_path = pg_catalog, pg_temp;
+alter function postern.audit_only_pruning    set search_path = pg_catalog, pg_temp;
+
 alter policy only_denials on postern.audit_entries
     with check (action in ('ACCESS_DENIED', 'AUDIT_CLOCK_WENT_BACK') and at < clock_timestamp() + interval '1 hour');
 
@@ -93,4 +98,6 @@ end
 $$;
 -- +goose StatementEnd
 
+alter function postern.audit_only_erasure reset search_path;
+alter function postern.audit_only_pruning reset search_path;
 drop function postern.retention_only_on_record cascade;

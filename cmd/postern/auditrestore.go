@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -19,8 +21,8 @@ type acceptRestore struct {
 }
 
 // Run keeps standard output for the new checkpoints, so that it can be appended to their file.
-func (c *acceptRestore) Run(ctx context.Context, a *auditCommand) error {
-	checkpoints, err := loadCheckpoints(c.Checkpoint)
+func (c *acceptRestore) Run(ctx context.Context, a *auditCommand, line *kong.Context) error {
+	checkpoints, err := loadCheckpoints(c.Checkpoint, line)
 	if err != nil {
 		return err
 	}
@@ -55,7 +57,7 @@ func tellLoss(chain string, loss *audit.Loss) {
 	if loss.UndidErasure {
 		fmt.Fprintf(os.Stderr, "%s: it undid an erasure: run `postern audit erase` again\n", chain)
 	}
-	if loss.RetentionDays != loss.Checkpoint.RetentionDays {
+	if loss.RetentionDays != 0 {
 		fmt.Fprintf(os.Stderr, "%s: it undid a change of the retention period: run `postern audit retention %d` again\n", chain, loss.RetentionDays)
 	}
 }

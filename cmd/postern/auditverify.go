@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/alecthomas/kong"
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -25,8 +26,8 @@ type verifyTrail struct {
 	JSON       bool     `help:"Print a line of JSON for each chain."`
 }
 
-func (c *verifyTrail) Run(ctx context.Context, a *auditCommand) error {
-	checkpoints, err := loadCheckpoints(c.Checkpoint)
+func (c *verifyTrail) Run(ctx context.Context, a *auditCommand, line *kong.Context) error {
+	checkpoints, err := loadCheckpoints(c.Checkpoint, line)
 	if err != nil {
 		return err
 	}
@@ -91,7 +92,12 @@ func printLine[T any](value T) error {
 }
 
 // loadCheckpoints returns those of some files that are in force.
-func loadCheckpoints(files []string) (audit.Checkpoints, error) {
+func loadCheckpoints(files []string, line *kong.Context) (audit.Checkpoints, error) {
+	// The parser reads an empty value as no files, so a script's unset variable would switch the comparison off.
+	given := slices.ContainsFunc(line.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == "checkpoint" })
+	if given && len(files) == 0 {
+		return nil, errors.New("--checkpoint is empty: name a file")
+	}
 	all := audit.Checkpoints{}
 	for _, name := range files {
 		if err := readCheckpoints(name, all); err != nil {

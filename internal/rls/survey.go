@@ -63,7 +63,15 @@ func (t *table) findBusinesses() []Step {
 	if t.required() {
 		return nil
 	}
-	return []Step{t.search("check that every row's business can be found", t.willHold("t")+" is null", "have no business")}
+	culprits := t.willHold("t") + " is null"
+	if t.parent != nil {
+		// The parent has been checked, so any of its rows will do. This form is one join, and not a probe for each row.
+		culprits = fmt.Sprintf("not exists (select from %s p where p.%s = t.%s)", t.parent.sql(), quote(t.parentKey), quote(t.from))
+		if t.column(t.business) != nil {
+			culprits += " and t." + quote(t.business) + " is null"
+		}
+	}
+	return []Step{t.search("check that every row's business can be found", culprits, "have no business")}
 }
 
 // findInBusinesses leaves children out, since they take their business from a table that is checked.

@@ -200,6 +200,24 @@ func TestTheRetentionPeriodChangesOnlyWithItsEntry(t *testing.T) {
 	}
 }
 
+func TestAFalseNowDoesNotShortenTheRetentionPeriod(t *testing.T) {
+	t.Parallel()
+	c := newChain(t)
+	ctx := t.Context()
+	c.write(audit.MemberAdded)
+	c.write(audit.MemberAdded)
+	c.super.Run("grant create on schema public to public") // as up to Postgres 14
+	err := c.db.System(ctx, c.id, func(tx *postgres.Tx) error {
+		testkit.Must(0, audit.Append(ctx, tx, ann, audit.Event{Action: audit.Pruned, Details: audit.Details{First: 2, Days: 2557}}))
+		_, err := tx.Exec(ctx, `
+			create function public.now() returns timestamptz language sql return pg_catalog.now() + interval '10 years';
+			set local search_path = public, pg_catalog;
+			delete from postern.audit_entries where seq = 1`)
+		return err
+	})
+	testkit.WantError(t, err, "past the retention period")
+}
+
 func TestAKnownRestoreCanBeAccepted(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)

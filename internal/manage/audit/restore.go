@@ -46,7 +46,7 @@ type Loss struct {
 	LastSeq int64
 	// UndidErasure says that an erasure was among the lost entries, so that the personal fields are back.
 	UndidErasure bool
-	// RetentionDays is the period that the last of the lost checkpoints had.
+	// RetentionDays is the period that the last lost checkpoint had, where the restore undid a change of it. Only the operators' chain has such changes.
 	RetentionDays int
 }
 
@@ -94,6 +94,9 @@ func AcceptRestore(ctx context.Context, db *postgres.DB, business string, checkp
 	}
 	if loss.Checkpoint, err = TakeCheckpoint(ctx, db, chain); err != nil {
 		return nil, err
+	}
+	if business != postgres.Operators || loss.RetentionDays == loss.Checkpoint.RetentionDays {
+		loss.RetentionDays = 0
 	}
 	for _, c := range lost {
 		if !slices.ContainsFunc(loss.Checkpoint.Replaces, func(hash Hex) bool { return bytes.Equal(hash, c.Hash) }) {

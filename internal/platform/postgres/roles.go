@@ -38,7 +38,7 @@ const joinRolesSQL = `
 			end if;
 		end loop;
 	exception when insufficient_privilege then
-		raise exception 'user % needs CREATEROLE, or membership of the roles: have an administrator create them, and run GRANT postern_tenant, postern_decider, postern_lookup TO %',
+		raise exception 'user % may not create Postern''s roles, or not join those that are there: have an administrator create them, and run GRANT postern_tenant, postern_decider, postern_lookup TO %',
 			current_user, quote_ident(current_user);
 	end $$`
 
