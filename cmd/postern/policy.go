@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -26,7 +27,7 @@ type policyCommand struct {
 	EvaluationTimeout time.Duration `default:"100ms" help:"How long one evaluation of the policy may run."`
 
 	Init     initPack      `cmd:"" help:"Copy a pack into a new directory, to edit."`
-	Check    checkPack     `cmd:"" help:"Make the checks that loading a pack makes."`
+	Check    checkPack     `cmd:"" help:"Find the mistakes in a pack."`
 	Test     testPack      `cmd:"" help:"Run a pack's Rego tests, with coverage."`
 	Eval     evalPack      `cmd:"" help:"Explain one decision."`
 	Diff     diffPacks     `cmd:"" help:"Show the roles and actions for which two packs differ."`
@@ -43,19 +44,31 @@ type Pack struct {
 	Pack string `arg:"" help:"A directory, a built-in pack's name, a bundle archive, or a published version as @3 or @active."`
 }
 
-func (p *policyCommand) read(ctx context.Context, name string) (_ policy.Files, version string, _ error) {
-	if published, is := strings.CutPrefix(name, "@"); is {
-		return p.fetch(ctx, published)
+// read gives an origin only for a published version.
+func (p *policyCommand) read(ctx context.Context, name string) (policy.Files, *packOrigin, error) {
+	published, isPublished := strings.CutPrefix(name, "@")
+	if !isPublished {
+		files, err := policy.Read(name)
+		return files, nil, err
 	}
-	files, err := policy.Read(name)
-	return files, "", err
+	content, status, err := p.fetch(ctx, published)
+	if err != nil {
+		return nil, nil, err
+	}
+	number := content.Version.Version
+	files, err := policy.Received(content.Files)
+	return files, &packOrigin{Version: number, CreatedAt: content.CreatedAt, Latest: status.Latest, Seen: []int64{number, status.Active}}, err
 }
 
 func (p *policyCommand) load(ctx context.Context, name string) (*policy.Policy, error) {
 	var loaded *policy.Policy
-	files, version, err := p.read(ctx, name)
+	files, origin, err := p.read(ctx, name)
 	if err == nil {
-		loaded, err = policy.Compile(ctx, files, policy.Options{Limit: p.EvaluationTimeout, CacheBytes: 4 << 20, Version: version})
+		options := policy.Options{Limit: p.EvaluationTimeout, CacheBytes: 4 << 20}
+		if origin != nil {
+			options.Version = strconv.FormatInt(origin.Version, 10)
+		}
+		loaded, err = policy.Compile(ctx, files, options)
 	}
 	if faults, is := errors.AsType[policy.Faults](err); is {
 		return nil, inDirectory(name, faults)
@@ -107,13 +120,18 @@ func (c *initPack) Run(ctx context.Context, p *policyCommand) error {
 	if slices.Contains(policy.BuiltIn(), c.Dir) || c.Dir == "database" {
 		return fmt.Errorf("as a pack, the name %s would not mean this directory: choose another", c.Dir)
 	}
-	files, _, err := p.read(ctx, c.From)
+	files, origin, err := p.read(ctx, c.From)
 	if err != nil {
 		return err
 	}
 	for name, text := range files {
 		path := filepath.Join(c.Dir, name)
 		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)); err != nil {
+			return err
+		}
+	}
+	if origin != nil {
+		if err := origin.save(c.Dir); err != nil {
 			return err
 		}
 	}
@@ -127,25 +145,48 @@ func (c *initPack) Run(ctx context.Context, p *policyCommand) error {
 type checkPack struct{ Pack }
 
 type checked struct {
-	OK      bool          `json:"ok"`
-	Version string        `json:"version,omitempty"`
-	Faults  policy.Faults `json:"faults"`
+	OK       bool          `json:"ok"`
+	Version  string        `json:"version,omitempty"`
+	Faults   policy.Faults `json:"faults"`
+	Warnings policy.Faults `json:"warnings"`
 }
 
 func (c *checkPack) Run(ctx context.Context, p *policyCommand) error {
-	loaded, err := p.load(ctx, c.Pack.Pack)
+	loaded, warnings, err := p.loadChecked(ctx, c.Pack.Pack)
 	if err != nil {
-		return p.showFaults(err)
+		return err
 	}
-	return show(p, checked{OK: true, Version: loaded.Version}, func() {
+	return show(p, checked{OK: true, Version: loaded.Version, Warnings: warnings}, func() {
 		fmt.Printf("ok: %d roles and %d routes, version %s\n", len(loaded.Pack.Roles), len(loaded.Pack.Routes), loaded.Version)
 	})
 }
 
+// loadChecked loads a pack that has no errors, and prints what it finds.
+func (p *policyCommand) loadChecked(ctx context.Context, name string) (_ *policy.Policy, warnings policy.Faults, _ error) {
+	loaded, err := p.load(ctx, name)
+	if err != nil {
+		return nil, nil, p.showFaults(err)
+	}
+	warnings = inDirectory(name, loaded.Findings.Of(policy.Warning))
+	if !p.JSON {
+		for _, warning := range warnings {
+			warning.Message = "warning: " + warning.Message
+			fmt.Fprintln(os.Stderr, warning)
+		}
+	}
+	if faults := loaded.Findings.Of(policy.Error); len(faults) > 0 {
+		return nil, nil, p.showFailed(checked{Faults: inDirectory(name, faults), Warnings: warnings})
+	}
+	return loaded, warnings, nil
+}
+
 // showFaults ends a command whose pack does not load.
 func (p *policyCommand) showFaults(err error) error {
-	faults := policy.FaultsOf(err)
-	return exitIf(true, faulty, show(p, checked{Faults: faults}, func() { fmt.Fprintln(os.Stderr, faults) }))
+	return p.showFailed(checked{Faults: policy.FaultsOf(err)})
+}
+
+func (p *policyCommand) showFailed(result checked) error {
+	return exitIf(true, faulty, show(p, result, func() { fmt.Fprintln(os.Stderr, result.Faults) }))
 }
 
 type testPack struct {

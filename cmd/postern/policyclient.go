@@ -14,7 +14,6 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/release"
 )
 
@@ -59,20 +58,31 @@ func call[Answer any](ctx context.Context, p *policyCommand, method, path string
 	return answer, cmp.Or(err, errors.New(cmp.Or(refusal.Detail, p.URL+" answered "+response.Status+": is it the server's POSTERN_ADMIN_ADDR?")))
 }
 
-// fetch takes a version's number, or "active".
-func (p *policyCommand) fetch(ctx context.Context, version string) (policy.Files, string, error) {
-	if version == "active" {
-		status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil)
-		if version = strconv.FormatInt(status.Active, 10); err != nil || status.Active == 0 {
-			return nil, "", cmp.Or(err, errors.New("no published version is active"))
+// versionNumber reads a version's number, or "active".
+func versionNumber(version string, status *release.Status) (int64, error) {
+	if version != "active" {
+		number, err := strconv.ParseUint(version, 10, 63)
+		if err != nil {
+			return 0, fmt.Errorf("write a published version as @3 or @active, not @%s", version)
 		}
-	} else if _, err := strconv.ParseUint(version, 10, 63); err != nil {
-		return nil, "", fmt.Errorf("write a published version as @3 or @active, not @%s", version)
+		return int64(number), nil
 	}
-	content, err := call[release.Content](ctx, p, http.MethodGet, "/"+version, nil)
+	if status.Active == 0 {
+		return 0, errors.New("no published version is active")
+	}
+	return status.Active, nil
+}
+
+// fetch takes a version's number, or "active". It also returns the versions' status from before it read that one.
+func (p *policyCommand) fetch(ctx context.Context, version string) (release.Content, release.Status, error) {
+	status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil)
 	if err != nil {
-		return nil, "", err
+		return release.Content{}, status, err
 	}
-	files, err := policy.Received(content.Files)
-	return files, version, err
+	number, err := versionNumber(version, &status)
+	if err != nil {
+		return release.Content{}, status, err
+	}
+	content, err := call[release.Content](ctx, p, http.MethodGet, fmt.Sprint("/", number), nil)
+	return content, status, err
 }

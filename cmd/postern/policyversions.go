@@ -33,18 +33,34 @@ func (v *versionArgument) UnmarshalText(text []byte) error {
 type publishPack struct {
 	Pack
 
-	Message  string `short:"m" required:"" help:"What the version changes."`
-	Activate bool   `help:"Put it in force too."`
+	Message  string          `short:"m" required:"" help:"What the version changes."`
+	Activate bool            `help:"Put it in force too."`
+	Base     versionArgument `placeholder:"VERSION" env:"-" help:"The newest version that you have looked at. A newer one is a CONFLICT. A directory that init copied from a published version knows its own."`
 }
 
 func (c *publishPack) Run(ctx context.Context, p *policyCommand) error {
-	draft, err := p.load(ctx, c.Pack.Pack)
-	if err != nil {
-		return p.showFaults(err)
-	}
-	v, err := call[release.Version](ctx, p, http.MethodPost, "", release.Publication{Files: draft.Files, Message: c.Message, Activate: c.Activate})
+	draft, _, err := p.loadChecked(ctx, c.Pack.Pack)
 	if err != nil {
 		return err
+	}
+	origin, err := p.readOrigin(ctx, c.Pack.Pack)
+	if err != nil {
+		return err
+	}
+	base, err := c.base(ctx, p, origin)
+	if err != nil {
+		return err
+	}
+	v, err := call[release.Version](ctx, p, http.MethodPost, "", release.Publication{Files: draft.Files, Message: c.Message, Activate: c.Activate, Base: base})
+	if err != nil {
+		return err
+	}
+	if origin != nil {
+		origin.Seen = append(origin.Seen, v.Version)
+		origin.Latest = v.Version
+		if err := origin.save(c.Pack.Pack); err != nil {
+			fmt.Fprintf(os.Stderr, "warning: %v: to publish from there again, give --base %d\n", err, v.Version)
+		}
 	}
 	if v.Active {
 		defer p.warnIfUnused(ctx)
@@ -56,6 +72,31 @@ func (c *publishPack) Run(ctx context.Context, p *policyCommand) error {
 			fmt.Printf(": `postern policy activate %d` puts it in force\n", v.Version)
 		}
 	})
+}
+
+// base is the newest version that the author knows of, or nil where the pack does not depend on any.
+func (c *publishPack) base(ctx context.Context, p *policyCommand, origin *packOrigin) (*int64, error) {
+	if origin == nil && c.Base == 0 {
+		return nil, nil
+	}
+	status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+	if err != nil {
+		return nil, err
+	}
+	if c.Base != 0 {
+		if status.Latest != int64(c.Base) {
+			return nil, fmt.Errorf("CONFLICT: the newest version is %d, not %d: look at what it changes first", status.Latest, c.Base)
+		}
+		if origin != nil {
+			origin.Seen = append(origin.Seen, status.Active)
+		}
+		return &status.Latest, nil
+	}
+	if rival := origin.rival(&status); rival != 0 {
+		return nil, fmt.Errorf("CONFLICT: version %d has been published or activated since %s was copied: `postern policy diff @%[1]d %[2]s` shows what you would undo."+
+			" Take over what should stay, then publish with --base %d", rival, c.Pack.Pack, status.Latest)
+	}
+	return &status.Latest, nil
 }
 
 func (p *policyCommand) warnIfUnused(ctx context.Context) {

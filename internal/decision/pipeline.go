@@ -13,9 +13,12 @@ import (
 )
 
 var (
-	errNoRoute    = refuse(NoRoute, route.ErrNoRoute.Error()+": add one to its routes")
-	errNearMiss   = refuse(BadRequest, route.ErrNearMiss.Error())
-	errNeedsToken = refuse(Forbidden, "this route is for a signed-in user, not an API key")
+	errNoRoute  = refuse(NoRoute, route.ErrNoRoute.Error()+": add one to its routes")
+	errNearMiss = refuse(BadRequest, route.ErrNearMiss.Error())
+	// Both are NO_ROUTE, so that a replay against the mended pack judges these requests anew.
+	errFaultyRoute   = refuse(NoRoute, "the pack's route for this request has an error: `postern policy check` names it")
+	errOtherBusiness = refuse(NoRoute, "the path does not name the caller's business, or the pack's route for it has an error: `postern policy check` names it")
+	errNeedsToken    = refuse(Forbidden, "this route is for a signed-in user, not an API key")
 )
 
 // finder finds whom a request is about.
@@ -36,7 +39,7 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 		if unrouted = follow(j.Policy, in); unrouted == nil {
 			matched = *in.Request.Route
 			inPath = matched.Param(in.Request.Path, "business")
-		} else if !errors.Is(unrouted, errNoRoute) && !errors.Is(unrouted, errNearMiss) {
+		} else if !errors.Is(unrouted, errNoRoute) && !errors.Is(unrouted, errNearMiss) && !errors.Is(unrouted, errFaultyRoute) {
 			return unrouted
 		}
 	}
@@ -56,6 +59,9 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 		return unrouted
 	} else if err != nil {
 		return err
+	}
+	if j.Policy.NamesAnotherBusiness(in) {
+		return errOtherBusiness
 	}
 	t.Action, t.byDecideKey = in.Action, id.kind == policy.User && id.Token == nil
 	if j.Policy.Pack.Lists(in.Resource.Type) {
@@ -123,6 +129,8 @@ func follow(p *policy.Policy, in *policy.Input) (err error) {
 		return errNearMiss
 	case err != nil:
 		return refuse(BadRequest, err.Error())
+	case p.MeantForFaultyRoute(r):
+		return errFaultyRoute
 	}
 	in.Action, in.Open = r.Route.Action, r.Route.Public || r.Route.SignedIn
 	id := r.Route.Param(r.Path, "id")

@@ -86,6 +86,9 @@ func readmit(p *policy.Policy, past *Past, in *policy.Input) error {
 	default:
 		err = errNoMembership
 	}
+	if err == nil && p.NamesAnotherBusiness(in) {
+		return errOtherBusiness
+	}
 	if !in.Open {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/release"
 )
@@ -14,6 +15,17 @@ type versionsPage struct {
 	release.Status
 
 	Versions page.Page[release.Version]
+	// Findings are those of the policy in force.
+	Findings policy.Findings
+}
+
+// policyInForce is nil where there is none. The operators' pages must work then too, to put one in force.
+func (v *visit) policyInForce() *policy.Policy {
+	current, err := v.Gate.Policy(v.ctx)
+	if err != nil {
+		return nil
+	}
+	return current
 }
 
 // number reads a version's. Anything else is zero, which names none.
@@ -29,6 +41,9 @@ func (v *visit) showVersions() (err error) {
 	}
 	if p.Versions, err = v.Releases.Versions(v.ctx, v.caller, v.paging("cursor")); err != nil {
 		return err
+	}
+	if current := v.policyInForce(); current != nil {
+		p.Findings = current.Findings
 	}
 	return render(v, "versions", p)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,6 +22,8 @@ type workbench struct {
 	Status  release.Status
 	Sources []sourceFile
 	Faults  []policy.Fault
+	// Warnings do not keep the draft from being published.
+	Warnings []policy.Fault
 
 	Verdict *release.Verdict
 	Answer  *impact.Answer
@@ -62,6 +65,10 @@ func (v *visit) showWorkbench() (err error) {
 	}
 	if b.Files, err = v.filesOf(b.From); err != nil {
 		return err
+	}
+	if current := v.policyInForce(); current != nil && maps.Equal(current.Files, b.Files) {
+		b.Faults = current.Findings.Of(policy.Error)
+		b.Warnings = current.Findings.Of(policy.Warning)
 	}
 	return b.show(v)
 }
@@ -134,7 +141,9 @@ func (b *workbench) compile(v *visit) (*policy.Policy, error) {
 
 func (b *workbench) check(v *visit) error {
 	verdict, err := v.Releases.Check(v.ctx, v.caller, release.Draft{Files: b.Files})
-	if b.Faults = verdict.Faults; verdict.Tests != nil {
+	b.Faults = verdict.Faults
+	b.Warnings = verdict.Warnings
+	if verdict.Tests != nil {
 		b.Verdict, b.Faults = &verdict, verdict.Tests.Failures
 	}
 	return err

@@ -55,6 +55,7 @@ func settingsOf(p *policy.Pack) settings {
 	set(s, "sign_out_on_role_change", p.SignOutOnRoleChange)
 	set(s, "everyone_group", p.EveryoneGroup)
 	set(s, "default_plan", p.DefaultPlan)
+	set(s, "business: backend_attributes", sorted(p.Business.BackendAttributes))
 	for name, role := range p.Roles {
 		prefix := "role " + name + ": "
 		set(s, prefix+"held by", []string{"people", "people and keys", "keys"}[role.APIKey])
@@ -84,6 +85,8 @@ func settingsOf(p *policy.Pack) settings {
 	}
 	for name, t := range p.Resources {
 		set(s, "resource type "+name, "levels ["+strings.Join(t.LevelNames(), ", ")+"]")
+		set(s, "resource type "+name+": ownerless", t.Ownerless)
+		set(s, "resource type "+name+": backend_attributes", sorted(t.BackendAttributes))
 	}
 	for name, plan := range p.Plans {
 		set(s, "plan "+name, "features ["+sorted(plan.Features)+"]")

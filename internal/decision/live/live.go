@@ -3,6 +3,7 @@
 package live
 
 import (
+	"context"
 	"log/slog"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -22,6 +23,7 @@ type Config struct {
 type herald struct {
 	log      *slog.Logger
 	info     *prometheus.GaugeVec
+	findings *prometheus.GaugeVec
 	failing  prometheus.Gauge
 	failures prometheus.Counter
 	version  string
@@ -32,6 +34,7 @@ func newHerald(c Config) herald {
 	return herald{
 		log:      c.Log,
 		info:     with.NewGaugeVec(prometheus.GaugeOpts{Name: "postern_policy_info", Help: "The policy version in force."}, []string{"version"}),
+		findings: with.NewGaugeVec(prometheus.GaugeOpts{Name: "postern_policy_findings", Help: "What `postern policy check` finds in the policy in force."}, []string{"severity"}),
 		failing:  with.NewGauge(prometheus.GaugeOpts{Name: "postern_policy_load_failing", Help: "1 while the policy that should be in force does not load."}),
 		failures: with.NewCounter(prometheus.CounterOpts{Name: "postern_policy_load_failures_total", Help: "Policies that did not load."}),
 	}
@@ -45,6 +48,19 @@ func (h *herald) loaded(p *policy.Policy) {
 	h.info.DeleteLabelValues(h.version)
 	h.log.Info("the policy is loaded", "policy_version", p.Version)
 	h.version = p.Version
+	h.reportFindings(p, policy.Error, slog.LevelError)
+	h.reportFindings(p, policy.Warning, slog.LevelWarn)
+}
+
+// maxLoggedFindings keeps a pack with one mistake in thousands of places from flooding the log.
+const maxLoggedFindings = 100
+
+func (h *herald) reportFindings(p *policy.Policy, severity policy.Severity, level slog.Level) {
+	found := p.Findings.Of(severity)
+	h.findings.WithLabelValues(string(severity)).Set(float64(len(found)))
+	for _, finding := range found[:min(len(found), maxLoggedFindings)] {
+		h.log.Log(context.Background(), level, "the policy in force has a finding", "policy_version", p.Version, "finding", finding.String())
+	}
 }
 
 func (h *herald) failed(consequence string, err error) {

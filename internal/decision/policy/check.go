@@ -5,17 +5,11 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 var nameForm = regexp.MustCompile(`^[A-Za-z0-9][\w.:-]{0,63}$`)
 
 const nameRule = "a name is up to 64 letters, digits and _ . : -"
-
-// namesOne reports whether a pattern seems to pick one resource: by its last segment, or by a parameter called after the type.
-func namesOne(pattern, kind string) bool {
-	return strings.HasSuffix(pattern, "}") || strings.Contains(strings.ToLower(pattern), "{"+strings.ToLower(kind[:min(len(kind), 3)]))
-}
 
 // check finds what is wrong with a pack's data beyond its form.
 func (p *Pack) check(d *dataFile) {
@@ -29,8 +23,9 @@ func (p *Pack) check(d *dataFile) {
 	for i, r := range p.Routes {
 		here := d.at("pack", "routes", strconv.Itoa(i))
 		here.unless(r.Action == "" || isAction(r.Action), "route %q: %q is not a single action", r.Match, r.Action)
-		here.unless(!p.Lists(r.Resource) || !namesOne(r.Match, r.Resource) || strings.Contains(r.Match, "{id}") || strings.Contains(r.Match, "{id...}"),
-			"route %q: call the parameter that names the %s {id}", r.Match, r.Resource)
+		for _, name := range r.Ignore {
+			here.unless(slices.Contains(checkNames, name), "route %q: there is no check %q to ignore: %s", r.Match, name, suggest(name, checkNames))
+		}
 	}
 	for i, action := range p.Actions {
 		d.at("pack", "actions", strconv.Itoa(i)).unless(isAction(action), "actions: %q is not a single action", action)

@@ -11,6 +11,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/util"
 
+	"github.com/postern/postern/internal/platform/spelling"
 	"github.com/postern/postern/policies"
 )
 
@@ -131,16 +132,41 @@ func checkRules(compiler *ast.Compiler, data document) error {
 		for _, rule := range module.Rules {
 			own := rule.Head.Ref()[0].String()
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(rule.Ref().GroundPrefix()) })
+			if used || !name.Equal(appPackage) || !couldBeVerdict(rule) {
+				continue
+			}
 			for _, meant := range []string{"allow", "deny"} {
-				f.unless(used || own == meant || !name.Equal(appPackage) || !near(own, meant), rule.Location, "nothing uses %s: did you mean %s?", own, meant)
+				f.unless(own == meant || !near(own, meant), rule.Location, "nothing uses %s: did you mean %s?", own, meant)
 			}
 		}
-		if !name.Equal(appPackage) {
+		if !name.Equal(appPackage) && meantToDecide(module, own) {
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(name) || name.HasPrefix(ref) })
 			f.unless(used, where, "nothing uses %v: `allow` and `deny` count only in `package app`", module.Package)
 		}
 	}
 	return f.orNil()
+}
+
+// couldBeVerdict reports whether a rule has the shape of an `allow` or a `deny`, unlike a function or a constant.
+func couldBeVerdict(rule *ast.Rule) bool {
+	if len(rule.Head.Args) > 0 {
+		return false
+	}
+	if rule.Head.RuleKind() == ast.MultiValue {
+		return true
+	}
+	_, isBoolean := rule.Head.Value.Value.(ast.Boolean)
+	return isBoolean
+}
+
+// meantToDecide reports whether a module outside `package app` is more likely a misplaced policy than a library's spare part.
+func meantToDecide(module *ast.Module, all []*ast.Module) bool {
+	hasApp := slices.ContainsFunc(all, func(m *ast.Module) bool { return m.Package.Path.Equal(appPackage) })
+	nearApp := spelling.Near(strings.TrimPrefix(module.Package.Path.String(), "data."), "app")
+	return slices.ContainsFunc(module.Rules, func(rule *ast.Rule) bool {
+		name := rule.Head.Ref()[0].String()
+		return couldBeVerdict(rule) && (nearApp || name == "deny" || name == "allow" && !hasApp)
+	})
 }
 
 // checkShapes runs before the compiler, which would blame the base for these mistakes, or miss them.

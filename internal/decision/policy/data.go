@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/util"
 	"go.yaml.in/yaml/v3"
 
@@ -37,6 +38,8 @@ type dataFile struct {
 	root   yaml.Node
 	pack   *Pack
 	faults Faults
+	// numberKeys are the keys of [dataFile.ownData] that were written as numbers, and are strings.
+	numberKeys map[*ast.Term]bool
 }
 
 // parseData reads a data file twice: into a Pack for Go, and as OPA itself would for Rego.
@@ -51,7 +54,7 @@ func parseData(name, text string) (*dataFile, *route.Table, document, error) {
 	if err := decoder.Decode(&file); err != nil && !errors.Is(err, io.EOF) {
 		return nil, nil, nil, yamlFaults(name, err)
 	}
-	d := &dataFile{name: name, pack: file.Pack}
+	d := &dataFile{name: name, pack: file.Pack, numberKeys: map[*ast.Term]bool{}}
 	_ = yaml.Unmarshal([]byte(text), &d.root) // It has just been read.
 	var second yaml.Node
 	d.at().unless(errors.Is(decoder.Decode(&second), io.EOF), "there is more than one YAML document: remove the second `---`")

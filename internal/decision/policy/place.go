@@ -127,7 +127,11 @@ func (d *dataFile) locatedObject(members map[string]any, node *yaml.Node) *ast.T
 		if i, written := index[name]; written {
 			key, value = node.Content[i], node.Content[i+1]
 		}
-		object.Insert(d.located(name, key), d.located(members[name], value))
+		keyTerm := d.located(name, key)
+		if key.Tag == "!!int" {
+			d.numberKeys[keyTerm] = true
+		}
+		object.Insert(keyTerm, d.located(members[name], value))
 	}
 	return ast.NewTerm(object)
 }

@@ -22,6 +22,8 @@ type Policy struct {
 	Version string
 	// Actions is every action that Postern, the pack's data or its rules name, in order.
 	Actions []string
+	// Findings are the likely mistakes that do not keep the pack from loading.
+	Findings Findings
 
 	data         document
 	compiler     *ast.Compiler
@@ -33,6 +35,7 @@ type Policy struct {
 	indexed  bool
 
 	actionTypes actionTypes
+	guards      guards
 
 	secretSegments map[*route.Route][]int
 	partial        func() (*partial, error)
@@ -71,7 +74,9 @@ func Load(ctx context.Context, name string, options Options) (*Policy, error) {
 	return Compile(ctx, files, options)
 }
 
-// Compile makes every check that a pack must pass. Its error is [Faults].
+// Compile makes every check that a pack must pass to load. Its error is [Faults].
+//
+// A pack that an earlier release loaded must still load, so a new check adds to [Policy.Findings] instead.
 func Compile(ctx context.Context, files Files, options Options) (*Policy, error) {
 	dataName, err := files.DataName()
 	if err != nil {
@@ -94,6 +99,9 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 	}
 	if err := p.prepare(ctx); err != nil {
 		return nil, cmp.Or(ctx.Err(), error(regoFaults(err)))
+	}
+	if err := p.lint(d, facts); err != nil {
+		return nil, err
 	}
 	return p, nil
 }

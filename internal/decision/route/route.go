@@ -19,6 +19,8 @@ type Route struct {
 	Public       bool   `yaml:"public"`
 	SignedIn     bool   `yaml:"signed_in"`
 	EncodedSlash string `yaml:"encoded_slash"` // the one parameter that may hold %2F
+	// Ignore names the checks to silence on this route. Unlike a comment, it survives conversion to JSON.
+	Ignore []string `yaml:"ignore"`
 
 	method string
 	parts  []part
@@ -38,12 +40,19 @@ type part struct {
 	text string
 }
 
+// split takes the method off the pattern.
+func (r *Route) split() (method, pattern string) {
+	pattern = strings.TrimSpace(r.Match)
+	if i := strings.IndexAny(pattern, " \t"); i >= 0 {
+		return pattern[:i], strings.TrimSpace(pattern[i:])
+	}
+	return "", pattern
+}
+
 // parse fills in the pattern. ServeMux has already checked its syntax.
 func (r *Route) parse() error {
-	pattern := strings.TrimSpace(r.Match)
-	if i := strings.IndexAny(pattern, " \t"); i >= 0 {
-		r.method, pattern = pattern[:i], strings.TrimSpace(pattern[i:])
-	}
+	var pattern string
+	r.method, pattern = r.split()
 	switch {
 	case r.method != strings.ToUpper(r.method):
 		return errors.New("write the method in capitals")
@@ -90,6 +99,25 @@ func (r *Route) check() error {
 		return fmt.Errorf("encoded_slash names %q, which is not a parameter of the pattern", r.EncodedSlash)
 	}
 	return nil
+}
+
+// Method is empty where the route is for every method.
+func (r *Route) Method() string { return r.method }
+
+// Segment is one step of a pattern.
+type Segment struct {
+	// Text is the literal text, or the parameter's name.
+	Text  string
+	Param bool
+}
+
+// Segments lists the pattern's steps.
+func (r *Route) Segments() []Segment {
+	segments := make([]Segment, len(r.parts))
+	for i, p := range r.parts {
+		segments[i] = Segment{p.text, p.kind != literal}
+	}
+	return segments
 }
 
 // Index is the segment at which a parameter stands, or -1.

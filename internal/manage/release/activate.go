@@ -13,6 +13,7 @@ import (
 var errOvertaken = problem.New(problem.Conflict, "another version was activated meanwhile: look at it, and try again")
 
 // Activate puts a version in force, if it passes its checks and tests and drops nothing that is in use.
+// Findings do not stop it, since an earlier release may have published it.
 func (s *Service) Activate(ctx context.Context, c *manage.Caller, number int64) (Status, error) {
 	state, err := s.published(ctx, c)
 	if err != nil {

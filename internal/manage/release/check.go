@@ -43,13 +43,14 @@ func requireTests(ctx context.Context, p *policy.Policy) error {
 
 // Verdict says whether a draft could be activated.
 type Verdict struct {
-	OK     bool               `json:"ok"`
-	Faults []policy.Fault     `json:"faults" nullable:"false"`
-	Tests  *policy.TestReport `json:"tests,omitempty" doc:"Left out where the draft does not compile."`
-	Drops  []Drop             `json:"drops" nullable:"false" doc:"What is in use, and the draft no longer has."`
+	OK       bool               `json:"ok"`
+	Faults   []policy.Fault     `json:"faults" nullable:"false"`
+	Warnings []policy.Fault     `json:"warnings,omitempty" doc:"Findings that stop nothing. For a published version, which can be activated in any case, they include its errors."`
+	Tests    *policy.TestReport `json:"tests,omitempty" doc:"Left out where the draft has faults."`
+	Drops    []Drop             `json:"drops" nullable:"false" doc:"What is in use, and the draft no longer has."`
 }
 
-// Check makes every check that activating would, and changes nothing.
+// Check makes every check that publishing files, or activating a version, would, and changes nothing.
 func (s *Service) Check(ctx context.Context, c *manage.Caller, in Draft) (Verdict, error) {
 	v := Verdict{Faults: []policy.Fault{}, Drops: []Drop{}}
 	state, err := s.published(ctx, c)
@@ -62,6 +63,13 @@ func (s *Service) Check(ctx context.Context, c *manage.Caller, in Draft) (Verdic
 		return v, nil
 	} else if err != nil {
 		return v, asProblem(err)
+	}
+	v.Warnings = draft.Findings.Of(policy.Warning)
+	if found := draft.Findings.Of(policy.Error); in.Version != 0 {
+		v.Warnings = append(found, v.Warnings...)
+	} else if len(found) > 0 {
+		v.Faults = found
+		return v, nil
 	}
 	tests, err := draft.Test(ctx)
 	if v.Tests = &tests; err == nil {

@@ -130,6 +130,9 @@ func (s *Service) Publish(ctx context.Context, c *manage.Caller, in Publication)
 	}
 	draft, err := s.Compile(ctx, Draft{Files: in.Files})
 	if err == nil {
+		err = draft.Findings.Err()
+	}
+	if err == nil {
 		err = requireTests(ctx, draft)
 	}
 	if err == nil && in.Activate {

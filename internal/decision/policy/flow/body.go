@@ -15,7 +15,7 @@ type frame struct {
 	variables map[ast.Var]value
 	where     *ast.Location
 
-	negated, tentative, inFunction bool
+	negated, tentative, inFunction, dataKey bool
 }
 
 // nested is the frame of an inner body, whose variables do not leak out.

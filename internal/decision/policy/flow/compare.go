@@ -16,7 +16,7 @@ func (f *frame) compare(left, right value, operator Operator) bool {
 	f.test(right, left, operator)
 	for _, l := range left.subjects() {
 		for _, r := range right.subjects() {
-			f.facts.Links = append(f.facts.Links, Link{l.Path, r.Path}, Link{r.Path, l.Path})
+			f.summary.links = append(f.summary.links, Link{Left: l.Path, Right: r.Path}, Link{Left: r.Path, Right: l.Path})
 		}
 	}
 	if operator == Equal {
@@ -42,7 +42,7 @@ func (f *frame) test(tested, against value, operator Operator) {
 		}
 		f.record(Comparison{
 			Subjects: subjects, Operator: operator, Constant: term, Where: f.where,
-			Negated: f.negated, Alone: len(against) == 1, Tentative: f.tentative,
+			Negated: f.negated, Alone: len(against) == 1, Tentative: f.tentative, DataKey: f.dataKey,
 		})
 	}
 }

@@ -12,8 +12,9 @@ import (
 type Facts struct {
 	Comparisons []Comparison
 	Reads       []Read
-	Links       []Link
 	Misses      []Miss
+	// Links has each comparison of two subjects both ways round, once for each `allow` and `deny` that depends on it.
+	Links []Link
 	// Uses has the reads of the input again, once for each `allow` and `deny` that depends on them.
 	Uses []Use
 	// Opaque has the constants that also go where they cannot be followed, and so may have a meaning of their own.
@@ -66,6 +67,8 @@ type Comparison struct {
 	Alone bool
 	// Tentative says that the test is in one of several definitions of a function, which may be meant for other arguments.
 	Tentative bool
+	// DataKey says that the constant is a key in a reference that begins with `data`, where a number also finds its string.
+	DataKey bool
 }
 
 // Read is a look-up of a constant key.
@@ -78,7 +81,10 @@ type Read struct {
 }
 
 // Link is a comparison of two subjects with each other.
-type Link struct{ Left, Right Path }
+type Link struct {
+	Left, Right Path
+	Scope       Scope
+}
 
 // Miss is a look-up of a key that the pack's own data does not have.
 type Miss struct {
@@ -89,8 +95,12 @@ type Miss struct {
 	Optional bool
 }
 
-// maxSteps bounds the work on one pack, since each call of a function is followed anew.
-const maxSteps = 2_000_000
+const (
+	// maxSteps bounds the work on one pack, since each call of a function is followed anew.
+	maxSteps = 2_000_000
+	// callSteps is what a call costs, where one constant of a list costs one.
+	callSteps = 50
+)
 
 type analysis struct {
 	facts Facts

@@ -10,6 +10,7 @@ import (
 type summary struct {
 	value value
 	reads []Read
+	links []Link
 	scope Scope
 	// needs are the other rules that it reads.
 	needs []*summary
@@ -95,6 +96,9 @@ func (f *frame) function(definitions []*ast.Rule, arguments []value) value {
 	}
 	var result value
 	for _, branch := range branches {
+		if !f.spend(callSteps) {
+			return unknown()
+		}
 		callee := *f
 		callee.variables = map[ast.Var]value{}
 		callee.inFunction = true

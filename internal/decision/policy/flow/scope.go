@@ -52,7 +52,7 @@ func union(a, b []string) []string {
 
 // collectUses lists the reads of a rule and of those that it needs. A helper with no scope of its own has its user's.
 func (a *analysis) collectUses(s *summary, scope Scope, denies bool, seen map[*summary]bool) {
-	if seen[s] || !a.spend(1+len(s.reads)) {
+	if seen[s] || !a.spend(1+len(s.reads)+len(s.links)) {
 		return
 	}
 	seen[s] = true
@@ -64,6 +64,9 @@ func (a *analysis) collectUses(s *summary, scope Scope, denies bool, seen map[*s
 	}
 	for _, read := range s.reads {
 		a.facts.Uses = append(a.facts.Uses, Use{read, scope, denies})
+	}
+	for _, link := range s.links {
+		a.facts.Links = append(a.facts.Links, Link{link.Left, link.Right, scope})
 	}
 	for _, needed := range s.needs {
 		a.collectUses(needed, scope, denies, seen)

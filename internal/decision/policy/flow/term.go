@@ -64,7 +64,9 @@ func (f *frame) reference(ref ast.Ref) value {
 	current := f.term(ref[0])
 	for _, key := range ref[1:] {
 		if !f.isPattern(key) {
-			current = f.lookup(current, f.term(key), false)
+			step := *f
+			step.dataKey = ref[0].Equal(ast.DefaultRootDocument)
+			current = step.lookup(current, f.term(key), false)
 			continue
 		}
 		keys, elements := f.iterate(current)

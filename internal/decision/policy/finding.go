@@ -1,0 +1,83 @@
+package policy
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+)
+
+// The names of the checks. An author silences a finding by its check's name, so a name never changes.
+const (
+	checkRouteSyntax     = "route-syntax"
+	checkBusinessParam   = "business-param"
+	checkResourceID      = "resource-id"
+	checkMisspeltName    = "misspelt-name"
+	checkUnknownName     = "unknown-name"
+	checkNeverMatches    = "never-matches"
+	checkIneffectiveRule = "ineffective-rule"
+	checkMemberAttribute = "member-attribute"
+	checkYAMLValue       = "yaml-value"
+	checkTooLarge        = "too-large"
+)
+
+var checkNames = []string{
+	checkRouteSyntax, checkBusinessParam, checkResourceID, checkMisspeltName, checkUnknownName,
+	checkNeverMatches, checkIneffectiveRule, checkMemberAttribute, checkYAMLValue, checkTooLarge,
+}
+
+// Severity says whether a finding keeps a pack from being published.
+type Severity string
+
+// The severities.
+const (
+	Error   Severity = "error"
+	Warning Severity = "warning"
+)
+
+// Finding is a likely mistake in a pack that loads.
+type Finding struct {
+	Fault
+
+	Check    string
+	Severity Severity
+}
+
+// Findings are in the order of their files and lines.
+type Findings []Finding
+
+// Of gives those of one severity as faults, each with the name of its check.
+func (all Findings) Of(severity Severity) Faults {
+	faults := Faults{}
+	for _, f := range all {
+		if f.Severity == severity {
+			faults = append(faults, Fault{f.File, f.Line, f.Message + " [" + f.Check + "]"})
+		}
+	}
+	return faults
+}
+
+// Err is the [Faults] for which a pack may not be published, or nil.
+func (all Findings) Err() error { return all.Of(Error).orNil() }
+
+var ignoreComment = regexp.MustCompile(`#\s*postern\s+ignore:\s*([\w-]+(?:\s*,\s*[\w-]+)*)`)
+
+// silenced reports whether a comment names the check, at the end of the line or among the comments directly above it.
+func (l *linter) silenced(check string, where *ast.Location) bool {
+	if l.lines[where.File] == nil {
+		l.lines[where.File] = strings.Split(l.Files[where.File], "\n")
+	}
+	lines := l.lines[where.File]
+	for row := min(where.Row, len(lines)); row >= 1; row-- {
+		line := lines[row-1]
+		if row < where.Row && !strings.HasPrefix(strings.TrimSpace(line), "#") {
+			return false
+		}
+		found := ignoreComment.FindStringSubmatch(line)
+		if found != nil && slices.Contains(strings.Fields(strings.ReplaceAll(found[1], ",", " ")), check) {
+			return true
+		}
+	}
+	return false
+}

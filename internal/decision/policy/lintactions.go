@@ -1,0 +1,259 @@
+package policy
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/postern/postern/internal/platform/spelling"
+)
+
+// actionNames is the vocabulary of actions. It is open, since an app may ask about any string.
+// So a name counts as misspelt only where it is a slip away from one that is better established.
+type actionNames struct {
+	// all are the actions and wildcards that Postern and the pack's data name.
+	all      []string
+	mentions map[string]*actionMentions
+	byStems  map[string][]string
+	// words counts the names that have each dotted part. A type and a route's literal count too.
+	words map[string]int
+}
+
+type actionMentions struct {
+	places []place
+	// A name that is spelt alike on two sides is spelt as meant.
+	granted, routed, inRules, declared bool
+}
+
+func (m *actionMentions) confirmed() bool {
+	return m.declared || m.granted && m.routed || m.inRules
+}
+
+func (l *linter) newActionNames() *actionNames {
+	a := &actionNames{mentions: map[string]*actionMentions{}, byStems: map[string][]string{}, words: map[string]int{}}
+	for _, action := range slices.Concat(ManagementActions, l.Pack.Actions) {
+		a.mention(action).declared = true
+	}
+	grant := func(permissions []string, path ...string) {
+		for i, permission := range permissions {
+			m := a.mention(permission)
+			m.granted = true
+			m.places = append(m.places, l.file.at(slices.Concat([]string{"pack"}, path, []string{strconv.Itoa(i)})...))
+		}
+	}
+	for name, role := range l.Pack.Roles {
+		grant(role.Permissions, "roles", name, "permissions")
+	}
+	for name, t := range l.Pack.Resources {
+		grant(t.Actions, "resources", name, "actions")
+		for i, level := range t.Levels {
+			grant(level.Actions, "resources", name, "levels", strconv.Itoa(i), "actions")
+		}
+	}
+	things := slices.Clone(l.types)
+	for i, r := range l.Pack.Routes {
+		if r.Action != "" {
+			m := a.mention(r.Action)
+			m.routed = true
+			m.places = append(m.places, l.file.at("pack", "routes", strconv.Itoa(i)))
+		}
+		for _, segment := range r.Segments() {
+			things = append(things, segment.Text)
+		}
+	}
+	for _, thing := range sortedSet(things) {
+		a.words[stemsOf(thing)]++
+	}
+	for _, action := range actionsOfRules(l.facts) {
+		if m := a.mentions[action]; m != nil {
+			m.inRules = true
+		}
+	}
+	a.all = slices.Sorted(maps.Keys(a.mentions))
+	return a
+}
+
+func (a *actionNames) mention(name string) *actionMentions {
+	if a.mentions[name] == nil {
+		a.mentions[name] = &actionMentions{}
+		a.byStems[stemsOf(name)] = append(a.byStems[stemsOf(name)], name)
+		for _, part := range sortedSet(partsOf(name)) {
+			a.words[stemsOf(part)]++
+		}
+	}
+	return a.mentions[name]
+}
+
+// stemsOf is the same for names that differ in case, separators and number, and for read:orders and orders.read.
+func stemsOf(name string) string {
+	stems := spelling.Stems(name)
+	if len(stems) == 2 {
+		slices.Sort(stems)
+	}
+	return strings.Join(stems, " ")
+}
+
+func partsOf(action string) []string {
+	return strings.FieldsFunc(action, func(r rune) bool { return r == '.' || r == ':' })
+}
+
+// isOneOff reports whether nothing but the given name has a word. A slip of the finger is seldom made twice.
+func (a *actionNames) isOneOff(word, name string) bool {
+	others := a.words[stemsOf(word)]
+	if a.mentions[name] != nil {
+		others--
+	}
+	return others <= 0
+}
+
+// likely lists the names that one may have been meant for.
+func (a *actionNames) likely(name string, alike func(a, b string) bool) []string {
+	found := slices.DeleteFunc(slices.Clone(a.byStems[stemsOf(name)]), func(other string) bool { return other == name })
+	parts := partsOf(name)
+	if !slices.ContainsFunc(parts, func(part string) bool { return a.isOneOff(part, name) }) {
+		return sortedSet(found)
+	}
+	for _, other := range a.all {
+		otherParts := partsOf(other)
+		samePart := func(part, otherPart string) bool {
+			return part == otherPart || spelling.Same(part, otherPart) || a.isOneOff(part, name) && alike(part, otherPart)
+		}
+		differentLength := len(parts) != len(otherParts)
+		if other != name && (slices.EqualFunc(parts, otherParts, samePart) || differentLength && spelling.Slip(name, other)) {
+			found = append(found, other)
+		}
+	}
+	return sortedSet(found)
+}
+
+// startsAny reports whether a known action may begin with a prefix.
+func (a *actionNames) startsAny(prefix, except string) bool {
+	return slices.ContainsFunc(a.all, func(other string) bool {
+		return other != except && other != "*" && (strings.HasPrefix(other, prefix) || IsWildcard(other) && Covers(other, prefix))
+	})
+}
+
+// likelyNoun finds the known noun that an unknown one may have been meant for.
+func (a *actionNames) likelyNoun(noun, of string, alike func(a, b string) bool) (string, bool) {
+	if a.startsAny(noun+".", of) {
+		return "", false
+	}
+	var nouns []string
+	for _, other := range a.all {
+		nouns = append(nouns, nounOf(other))
+	}
+	return spelling.Closest(noun, slices.Compact(nouns), func(noun, other string) bool {
+		return noun != other && (spelling.Same(noun, other) || a.isOneOff(noun, of) && alike(noun, other))
+	})
+}
+
+// checkActionsOfData finds the actions that a role and a route, or two routes, spell differently.
+func (l *linter) checkActionsOfData() {
+	for _, name := range l.actions.all {
+		m := l.actions.mentions[name]
+		if m.confirmed() || name == "*" {
+			continue
+		}
+		c := l.actions.judgeOfData(name)
+		for _, at := range m.places {
+			if !c.isNone() && !l.routeIgnores(at, c.check) {
+				l.report(c, at.location())
+			}
+		}
+	}
+}
+
+func (a *actionNames) judgeOfData(name string) complaint {
+	if strings.ContainsAny(name, ",|") {
+		return fail(checkMisspeltName, "%q is one action, which nothing else names: list each by itself", name)
+	}
+	if prefix, wild := strings.CutSuffix(name, "*"); wild {
+		return a.judgeWildcard(name, prefix)
+	}
+	m := a.mentions[name]
+	for _, other := range a.likely(name, spelling.Slip) {
+		if o := a.mentions[other]; o.confirmed() || len(o.places) >= len(m.places) {
+			return fail(checkMisspeltName, "the pack has both %s and %s: did you mean %[2]s? If both are right, list them under `actions:`", name, other)
+		}
+	}
+	for _, other := range a.likely(name, spelling.Near) {
+		if o := a.mentions[other]; o.confirmed() || len(o.places) > len(m.places) {
+			return warn(checkUnknownName, "the pack has both %s and %s: did you mean %[2]s? If both are right, list them under `actions:`", name, other)
+		}
+	}
+	if m.granted && !m.routed && a.startsAny(name+".", name) {
+		return warn(checkUnknownName, "%s is one action, and covers no other: did you mean %[1]s.*?", name)
+	}
+	return complaint{}
+}
+
+func (a *actionNames) judgeWildcard(name, prefix string) complaint {
+	if a.startsAny(prefix, name) {
+		return complaint{}
+	}
+	noun, rest, _ := strings.Cut(name, ".")
+	if meant, found := a.likelyNoun(noun, name, spelling.Slip); found {
+		return fail(checkMisspeltName, "%s covers no action that the pack names: did you mean %s.%s?", name, meant, rest)
+	}
+	if meant, found := a.likelyNoun(noun, name, spelling.Near); found {
+		return warn(checkUnknownName, "%s covers no action that the pack names: did you mean %s.%s?", name, meant, rest)
+	}
+	return complaint{}
+}
+
+// judgeOfRule judges an action that a rule names, and the pack's data does not.
+func (a *actionNames) judgeOfRule(name string) complaint {
+	const declare = "If it is right, list it under `actions:`"
+	if IsWildcard(name) {
+		return fail(checkNeverMatches, "an action is never %q, since a rule knows no wildcards: write startswith(input.action, %q)", name, strings.TrimSuffix(name, "*"))
+	}
+	if err := CheckPermission(name); err != nil && strings.HasPrefix(name, "postern.") {
+		return fail(checkMisspeltName, "%v: %s", err, suggest(name, ManagementActions))
+	}
+	if likely := a.likely(name, spelling.Slip); len(likely) > 0 {
+		return fail(checkMisspeltName, "the pack has no action %q: did you mean %s? %s", name, likely[0], declare)
+	}
+	noun, verb, hasVerb := strings.Cut(name, ".")
+	meant, found := a.likelyNoun(noun, name, spelling.Slip)
+	if hasVerb && found && (spelling.Same(noun, meant) || a.mentions[meant+".*"] != nil) {
+		return fail(checkMisspeltName, "the pack has no action %q: did you mean %s.%s? %s", name, meant, verb, declare)
+	}
+	if likely := a.likely(name, spelling.Near); len(likely) > 0 {
+		return warn(checkUnknownName, "no role, level or route names the action %q: did you mean %s? %s", name, likely[0], declare)
+	}
+	return warn(checkUnknownName, "no role, level or route names the action %q. %s", name, declare)
+}
+
+// judgePrefix judges the beginning of an action that a rule tests for.
+func (a *actionNames) judgePrefix(prefix string) complaint {
+	if strings.Contains(prefix, "*") {
+		return fail(checkNeverMatches, "no action begins with %q, since a rule knows no wildcards: leave out the *", prefix)
+	}
+	if a.startsAny(prefix, "") {
+		return complaint{}
+	}
+	depth := len(partsOf(prefix))
+	var starts []string
+	for _, name := range a.all {
+		if parts := strings.SplitAfter(name, "."); len(parts) > depth {
+			starts = append(starts, strings.Join(parts[:depth], ""))
+		}
+	}
+	if meant, found := spelling.Closest(prefix, slices.Compact(starts), spelling.Slip); found {
+		return fail(checkMisspeltName, "no action of the pack begins with %q: did you mean %q?", prefix, meant)
+	}
+	return warn(checkUnknownName, "no action of the pack begins with %q. If one does, list it under `actions:`", prefix)
+}
+
+// judgeSuffix judges an ending that no known action has.
+func (a *actionNames) judgeSuffix(suffix string) complaint {
+	var ends []string
+	for _, name := range a.all {
+		ends = append(ends, name[max(strings.LastIndex(name, "."), 0):])
+	}
+	if meant, found := spelling.Closest(suffix, sortedSet(ends), spelling.Slip); found {
+		return fail(checkMisspeltName, "no action of the pack ends with %q: did you mean %q?", suffix, meant)
+	}
+	return warn(checkUnknownName, "no action of the pack ends with %q. If one does, list it under `actions:`", suffix)
+}

@@ -1,0 +1,72 @@
+package policy
+
+import (
+	"slices"
+
+	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/route"
+	"github.com/postern/postern/internal/platform/spelling"
+)
+
+var (
+	// tenantWords are what apps call a business.
+	tenantWords = []string{"business", "biz", "tenant", "workspace", "org", "organization", "organisation"}
+	// maybeTenantWords are that too, and as often a thing inside a business.
+	maybeTenantWords = []string{"company", "team", "account"}
+)
+
+// checkBusiness finds a parameter that seems to name the business. Only {business} is compared with the caller's memberships.
+func (c routeCheck) checkBusiness() {
+	if c.route.Index("business") >= 0 {
+		return
+	}
+	for i, segment := range c.segments {
+		if !segment.Param || c.route.InRest(i) || c.ruleChecksParam(segment.Text) {
+			continue
+		}
+		severity := c.namesBusiness(i)
+		if severity == "" {
+			continue
+		}
+		about := fail(checkBusinessParam, "{%s} seems to name the business, but only {business} is checked against the caller's: call it {business}", segment.Text)
+		about.severity = severity
+		if c.stands(about) {
+			c.guards.business[c.route] = segment.Text
+			return
+		}
+	}
+}
+
+// namesBusiness is empty where nothing suggests that a parameter does.
+func (c routeCheck) namesBusiness(i int) Severity {
+	param := c.segments[i].Text
+	thing, _ := thingOf(param)
+	if thing == "" {
+		thing = c.literalBefore(i)
+	}
+	isThing := func(word string) bool { return spelling.Same(thing, word) }
+	isBusiness := func(next nextSegment) bool { return next.Segment == route.Segment{Text: "business", Param: true} }
+	first := !slices.ContainsFunc(c.segments[:i], func(s route.Segment) bool { return s.Param })
+	switch {
+	case isThing("business") || spelling.Near(thing, "business"):
+		return Error
+	case slices.ContainsFunc(c.types, func(name string) bool { return isThing(name) && c.Pack.Lists(name) }), !first, isCategory(param):
+		return ""
+	case slices.ContainsFunc(c.siblings(i), isBusiness):
+		return Error
+	case slices.ContainsFunc(tenantWords, isThing) && isThing(c.route.Resource):
+		return Warning
+	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, func(word string) bool { return spelling.Same(c.literalBefore(i), word) && !c.Pack.Lists(word) }):
+		return Error
+	case slices.ContainsFunc(maybeTenantWords, isThing) && i < len(c.segments)-1 && !slices.ContainsFunc(c.types, isThing):
+		return Warning
+	}
+	return ""
+}
+
+// ruleChecksParam reports whether a rule compares a parameter with something that Postern knows of the business or the caller.
+func (c routeCheck) ruleChecksParam(name string) bool {
+	return slices.ContainsFunc(c.facts.Links, func(link flow.Link) bool {
+		return link.Left == paramsPath.Child(name) && (link.Right.Under("input.business") || link.Right.Under("input.subject")) && inScope(link.Scope, c.route)
+	})
+}

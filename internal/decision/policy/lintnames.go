@@ -1,0 +1,203 @@
+package policy
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/route"
+	"github.com/postern/postern/internal/platform/spelling"
+)
+
+// A vocabulary is the names that one part of the input can hold.
+type vocabulary struct {
+	noun  string
+	names []string
+	// fixed says that no pack can add a name, so that any other is an error.
+	fixed bool
+	// open says that a request can bring a name that the pack does not have.
+	open bool
+	// ranked says that the names have an order, which is not the alphabet's.
+	ranked bool
+}
+
+var weekdays = []string{"Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"}
+
+func (l *linter) roles() vocabulary {
+	return vocabulary{noun: "role", names: l.Pack.RoleNames(), ranked: true}
+}
+
+func (l *linter) planNames() []string { return slices.Sorted(maps.Keys(l.Pack.Plans)) }
+
+func matchesAny(path flow.Path, patterns ...flow.Path) bool {
+	return slices.ContainsFunc(patterns, path.Matches)
+}
+
+// vocabularyOf reports false for a part that may hold anything.
+func (l *linter) vocabularyOf(path flow.Path) (vocabulary, bool) {
+	var names []string
+	switch {
+	case matchesAny(path, "input.subject.role", "data.pack.owner_role", "data.pack.roles.*.may_assign.*"):
+		return l.roles(), true
+	case path == "input.subject.type":
+		return vocabulary{noun: "type of subject", names: []string{string(User), string(APIKey), string(Anonymous)}, fixed: true}, true
+	case path == flow.Weekday:
+		return vocabulary{noun: "weekday", names: weekdays, fixed: true, ranked: true}, true
+	case matchesAny(path, "input.business.plan", "data.pack.default_plan"):
+		// Without plans, a pack takes any name for one.
+		return vocabulary{noun: "plan", names: l.planNames(), ranked: true}, len(l.Pack.Plans) > 0
+	case matchesAny(path, "input.resource.type", "data.pack.routes.*.resource"):
+		return vocabulary{noun: "resource type", names: l.types, open: true}, len(l.types) > 0
+	case matchesAny(path, "data.pack.key_levels.*", "data.pack.roles.*.key_level"):
+		return vocabulary{noun: "key level", names: l.Pack.Levels(), ranked: true}, true
+	case matchesAny(path, "input.resource.level", "data.pack.resources.*.levels.*.name"):
+		for _, t := range l.Pack.Resources {
+			names = append(names, t.LevelNames()...)
+		}
+		return vocabulary{noun: "level", names: sortedSet(names), ranked: true}, true
+	case path.Matches(featuresPath):
+		for _, plan := range l.Pack.Plans {
+			for _, feature := range plan.Features {
+				names = append(names, string(feature))
+			}
+		}
+		return vocabulary{noun: "feature", names: sortedSet(names, ownFeatures)}, true
+	case path == "input.request.method":
+		for _, r := range l.Pack.Routes {
+			names = append(names, r.Method())
+		}
+		return vocabulary{noun: "method", names: sortedSet(names, route.Methods)}, true
+	}
+	return vocabulary{}, false
+}
+
+// judge gives no complaint for one of the vocabulary's names.
+func (v vocabulary) judge(name string, letters flow.Case) complaint {
+	names := recased(v.names, letters)
+	if slices.Contains(names, name) {
+		return complaint{}
+	}
+	alike := func(a, b string) bool {
+		return spelling.Near(a, b) || spelling.Abbreviates(a, b) || spelling.Abbreviates(b, a)
+	}
+	if v.open {
+		alike = spelling.Slip
+	}
+	if meant, found := spelling.Closest(name, names, alike); found {
+		return fail(checkMisspeltName, "there is no %s %q: did you mean %s?", v.noun, name, meant)
+	}
+	about := warn(checkUnknownName, "there is no %s %q", v.noun, name)
+	if v.fixed || IsWildcard(name) {
+		about.severity, about.check = Error, checkNeverMatches
+	}
+	if len(names) > 0 && len(names) <= 12 {
+		about.message += ": choose from " + strings.Join(names, ", ")
+	}
+	return about
+}
+
+func recased(names []string, letters flow.Case) []string {
+	if letters == flow.AsGiven {
+		return names
+	}
+	changed := make([]string, len(names))
+	for i, name := range names {
+		changed[i] = letters.Apply(name)
+	}
+	return changed
+}
+
+var permissionPaths = []flow.Path{
+	"input.subject.granted.*", "input.subject.revoked.*", "data.pack.roles.*.permissions.*",
+	"data.pack.resources.*.actions.*", "data.pack.resources.*.levels.*.actions.*",
+}
+
+// judgeName judges a string that a subject is tested against. It reports false where any string may be right.
+func (l *linter) judgeName(subject flow.Subject, c flow.Comparison, text string) (complaint, bool) {
+	path := subject.Path
+	if c.Operator == flow.Equal && subject.Case.Apply(text) != text {
+		return fail(checkNeverMatches, "the letter case of %v has been changed, so it is never %q: write %q", path, text, subject.Case.Apply(text)), true
+	}
+	switch {
+	case text == "":
+		return judgeEmpty(path, c)
+	case matchesAny(path, permissionPaths...) && (IsWildcard(text) || c.Operator != flow.Equal):
+		return complaint{}, false
+	case matchesAny(path, permissionPaths...), matchesAny(path, "input.action", "data.pack.routes.*.action"):
+		return l.judgeAction(c.Operator, text, subject.Case), true
+	case path == "input.request.path.*" && c.Operator <= flow.Prefix && strings.HasPrefix(text, "/"):
+		return fail(checkNeverMatches, "input.request.path is a list of segments without slashes, so none is %q", text), true
+	case path == "input.subject.groups.*" && c.Operator == flow.Equal && spelling.Slip(text, l.Pack.EveryoneGroup):
+		return warn(checkUnknownName, "the group of everyone is %q, not %q", l.Pack.EveryoneGroup, text), true
+	}
+	v, known := l.vocabularyOf(path)
+	switch {
+	case !known:
+		return complaint{}, false
+	case c.Operator == flow.Order && v.ranked:
+		return fail(checkNeverMatches, "this compares a %s with %q by the alphabet, not by rank: list those that you mean", v.noun, text), true
+	case c.Operator != flow.Equal && !matchesSome(c.Operator, text, recased(v.names, subject.Case)):
+		return warn(checkUnknownName, "no %s matches %q", v.noun, text), true
+	case c.Operator != flow.Equal:
+		return complaint{}, true
+	}
+	about := v.judge(text, subject.Case)
+	// A type that only /decide is sent is known by its actions.
+	if v.open && about.severity == Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(nounOf(action), text) }) {
+		return complaint{}, true
+	}
+	return about, true
+}
+
+// judgeEmpty finds a test for "no value" in a part that is then undefined.
+func judgeEmpty(path flow.Path, c flow.Comparison) (complaint, bool) {
+	isText := shapeAt(path).kind() == "a string" && matchesAny(path, "input.action", "input.subject.*", "input.business.*", "input.resource.*")
+	if !isText || c.Negated || !c.Alone || c.Tentative || c.Operator != flow.Equal {
+		return complaint{}, false
+	}
+	return fail(checkNeverMatches, "%v is never empty, since a missing value is undefined: write `not %[1]v`", path), true
+}
+
+func (l *linter) judgeAction(operator flow.Operator, text string, letters flow.Case) complaint {
+	known := recased(l.actions.all, letters)
+	switch {
+	case operator == flow.Equal && !IsWildcard(text) && slices.Contains(known, text):
+		return complaint{}
+	case operator == flow.Equal:
+		return l.actions.judgeOfRule(text)
+	case matchesSome(operator, text, known) && (operator == flow.Regexp || !strings.Contains(text, "*")):
+		return complaint{}
+	case operator == flow.Prefix:
+		return l.actions.judgePrefix(text)
+	case operator == flow.Suffix:
+		return l.actions.judgeSuffix(text)
+	case operator == flow.Glob:
+		return l.actions.judgePrefix(globStart(text))
+	}
+	return warn(checkUnknownName, "no action of the pack matches %q. If one does, list it under `actions:`", text)
+}
+
+// globStart is the plain text with which every match of a glob begins.
+func globStart(pattern string) string {
+	if i := strings.IndexAny(pattern, `*?[{\`); i >= 0 {
+		return pattern[:i]
+	}
+	return pattern
+}
+
+func matchesSome(operator flow.Operator, pattern string, names []string) bool {
+	switch operator {
+	case flow.Prefix, flow.Glob:
+		return slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, globStart(pattern)) })
+	case flow.Suffix:
+		return slices.ContainsFunc(names, func(name string) bool { return strings.HasSuffix(name, pattern) })
+	case flow.Substring:
+		return slices.ContainsFunc(names, func(name string) bool { return strings.Contains(name, pattern) })
+	case flow.Regexp:
+		expression, err := regexp.Compile(pattern)
+		return err == nil && slices.ContainsFunc(names, expression.MatchString)
+	}
+	return true
+}

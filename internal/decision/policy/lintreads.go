@@ -1,0 +1,94 @@
+package policy
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/platform/spelling"
+)
+
+const (
+	paramsPath   flow.Path = "input.request.params"
+	headersPath  flow.Path = "input.request.headers"
+	featuresPath flow.Path = "data.pack.plans.*.features.*"
+)
+
+// checkReads finds the keys that a rule looks up, and that are never there.
+func (l *linter) checkReads() {
+	for _, read := range l.facts.Reads {
+		key, _ := stringOf(read.Key)
+		var complaints []complaint
+		for _, parent := range read.Parents {
+			complaints = append(complaints, l.judgeKey(parent, key, read.Tentative))
+		}
+		if !slices.ContainsFunc(complaints, complaint.isNone) {
+			l.report(complaints[0], read.Key.Location, read.Where)
+		}
+	}
+	for _, miss := range l.facts.Misses {
+		key, _ := stringOf(miss.Key)
+		if meant, near := spelling.Closest(key, miss.Choices, spelling.Slip); near {
+			l.report(fail(checkMisspeltName, "the data has no key %q there: did you mean %s?", key, meant), miss.Key.Location, miss.Where)
+		} else if !miss.Optional && len(miss.Choices) > 0 {
+			l.report(warn(checkUnknownName, "the data has no key %q there", key), miss.Key.Location, miss.Where)
+		}
+	}
+}
+
+func (l *linter) judgeKey(parent flow.Path, key string, tentative bool) complaint {
+	switch parent {
+	case headersPath:
+		return judgeHeader(key)
+	case paramsPath:
+		return l.judgeParam(key)
+	case "data.pack.roles":
+		return l.roles().judge(key, flow.AsGiven)
+	case "data.pack.plans":
+		return vocabulary{noun: "plan", names: l.planNames()}.judge(key, flow.AsGiven)
+	case "data.pack.resources":
+		return vocabulary{noun: "listed type", names: slices.Sorted(maps.Keys(l.Pack.Resources))}.judge(key, flow.AsGiven)
+	}
+	if parent.Matches("data.pack.plans.*.seats") && key != TotalSeats {
+		return l.roles().judge(key, flow.AsGiven)
+	}
+	switch s := shapeAt(parent); {
+	case s.kind() == "":
+		return complaint{}
+	case s.Properties != nil && !slices.Contains(s.keys(), key) && strings.Contains(key, "."):
+		return fail(checkNeverMatches, "%v has no key %q: write a path as a list, [\"%s\"]", parent, key, strings.ReplaceAll(key, ".", `", "`))
+	case s.Properties != nil && !slices.Contains(s.keys(), key):
+		return fail(checkMisspeltName, "there is no %v: %s", parent.Child(key), suggest(key, s.keys()))
+	case s.Type != "object" && !tentative:
+		return fail(checkNeverMatches, "%v is %s, and has no key %q", parent, s.kind(), key)
+	}
+	return complaint{}
+}
+
+func judgeHeader(name string) complaint {
+	lower := strings.ToLower(name)
+	switch {
+	case isCredential(lower) || IsIdentityHeader(lower):
+		return fail(checkNeverMatches, "a rule never sees the header %s: input.subject says who the caller is", lower)
+	case strings.HasPrefix(name, ":"):
+		return fail(checkNeverMatches, "a rule never sees the header %s: read input.request.method, host or path", lower)
+	case name != lower:
+		return fail(checkNeverMatches, "header names are in lower case: write %q", lower)
+	}
+	return complaint{}
+}
+
+func (l *linter) judgeParam(name string) complaint {
+	var params []string
+	for _, r := range l.Pack.Routes {
+		if r.Index(name) >= 0 {
+			return complaint{}
+		}
+		params = append(params, r.Params()...)
+	}
+	if len(params) == 0 {
+		return fail(checkNeverMatches, "no route has the parameter {%s}", name)
+	}
+	return fail(checkNeverMatches, "no route has the parameter {%s}: %s", name, suggest(name, sortedSet(params)))
+}

@@ -1,0 +1,200 @@
+package policy
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/route"
+	"github.com/postern/postern/internal/platform/spelling"
+)
+
+// checkResource finds a route that picks one resource, and yet would be judged as a question about the whole type.
+func (c routeCheck) checkResource() {
+	if c.Pack.Lists(c.route.Resource) {
+		about := c.judgeListed()
+		if c.closeIf(about) && c.neverLoaded() {
+			c.refusals = append(c.refusals, Fault{c.file.name, c.here.location().Row, c.Findings[len(c.Findings)-1].Message + " [" + about.check + "]"})
+		}
+		return
+	}
+	if c.closeIf(c.judgeType()) {
+		return
+	}
+	for _, listed := range slices.Sorted(maps.Keys(c.Pack.Resources)) {
+		if c.closeIf(c.judgeMissingType(listed)) {
+			return
+		}
+	}
+	c.closeIf(c.judgeUnlisted())
+}
+
+// neverLoaded reports whether every release has refused a pack with this route, so that no stored pack has it.
+func (c routeCheck) neverLoaded() bool {
+	pattern, start := c.route.Match, c.route.Resource[:min(len(c.route.Resource), 3)]
+	return c.route.Index("id") < 0 && (strings.HasSuffix(pattern, "}") || strings.Contains(strings.ToLower(pattern), "{"+strings.ToLower(start)))
+}
+
+// names reports whether a word of a path stands for a type, as docs does for document.
+func names(word, resourceType string) bool {
+	if word == "" || resourceType == "" {
+		return false
+	}
+	oneWord := len(spelling.Words(word)) == 1 && len(spelling.Words(resourceType)) == 1
+	return spelling.Same(word, resourceType) || oneWord && (spelling.Abbreviates(word, resourceType) || spelling.Abbreviates(resourceType, word))
+}
+
+// ownParams lists the segments that have a parameter other than the business's.
+func (c routeCheck) ownParams() []int {
+	var params []int
+	for i, segment := range c.segments {
+		if segment.Param && segment.Text != "business" && segment.Text != c.guards.business[c.route] {
+			params = append(params, i)
+		}
+	}
+	return params
+}
+
+func hasLiteralFor(segments []route.Segment, resourceType string) bool {
+	return slices.ContainsFunc(segments, func(s route.Segment) bool { return !s.Param && names(s.Text, resourceType) })
+}
+
+// idElsewhere reports whether another route has the {id} of a type where this one has a segment.
+func (c routeCheck) idElsewhere(i int, resourceType string) bool {
+	return slices.Contains(c.siblings(i), nextSegment{route.Segment{Text: "id", Param: true}, resourceType})
+}
+
+// judgeListed judges a route whose type is listed.
+func (c routeCheck) judgeListed() complaint {
+	resourceType := c.route.Resource
+	if i := c.route.Index("id"); i >= 0 {
+		other := c.literalBefore(i)
+		isOtherThing := strings.HasSuffix(other, "s") && !names(other, resourceType) && !hasLiteralFor(c.segments[:i], resourceType)
+		if isOtherThing && hasLiteralFor(c.segments[i:], resourceType) {
+			return fail(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: give it another name", other, resourceType)
+		}
+		return complaint{}
+	}
+	var found complaint
+	for _, i := range c.ownParams() {
+		severity := c.namesResource(i)
+		if severity == Error || severity == Warning && found.isNone() {
+			found = fail(checkResourceID, "without {id} nothing is looked up: call the parameter that names the %s {id}, not {%s}", resourceType, c.segments[i].Text)
+			found.severity = severity
+		}
+	}
+	return found
+}
+
+// namesResource is empty where nothing suggests that a parameter picks one resource of the route's type.
+func (c routeCheck) namesResource(i int) Severity {
+	param, resourceType := c.segments[i].Text, c.route.Resource
+	thing, isID := thingOf(param)
+	follows := names(c.literalBefore(i), resourceType) || c.idElsewhere(i, resourceType)
+	switch {
+	case names(thing, resourceType), spelling.Slip(thing, resourceType):
+		return Error
+	case isCategory(param), hasLiteralFor(c.segments[i:], resourceType) && !follows:
+		return ""
+	case follows && isID && len(thing) > 2:
+		return Warning // It is the id of something else, by its name.
+	case follows, isID && thing == "" && !hasLiteralFor(c.segments[:i], resourceType):
+		return Error
+	case thing == "" || !isID && i == len(c.segments)-1:
+		return Warning
+	}
+	return ""
+}
+
+// actionIsOf reports whether the route's action is one of a listed type's, by its levels or by its noun.
+func (c routeCheck) actionIsOf(listed string) bool {
+	return c.levelsName(listed) || names(nounOf(c.route.Action), listed)
+}
+
+func (c routeCheck) levelsName(listed string) bool {
+	return slices.ContainsFunc(c.Pack.Resources[listed].permissions(), func(permission string) bool {
+		return permission != "*" && Covers(permission, c.route.Action)
+	})
+}
+
+// judgeType judges the spelling of a type that is not listed.
+func (c routeCheck) judgeType() complaint {
+	written := c.route.Resource
+	if written == "" {
+		return complaint{}
+	}
+	// The type cart beside card is no slip where the action is carts.read.
+	ownNoun := spelling.Same(nounOf(c.route.Action), written)
+	for _, other := range c.types {
+		isSlip := spelling.Slip(written, other) && (!ownNoun || spelling.Same(written, other))
+		switch {
+		case c.Pack.Lists(other) && (isSlip || c.levelsName(other) && (spelling.Near(written, other) || names(written, other))):
+			return fail(checkMisspeltName, "the type %q is not listed, so nothing is looked up: did you mean %s?", written, other)
+		case !c.Pack.Lists(other) && (isSlip || !ownNoun && spelling.Near(written, other)) && c.rulesTestType(other) && !c.rulesTestType(written):
+			return fail(checkMisspeltName, "the type is %q, and a rule tests for %q: did you mean %[2]s?", written, other)
+		}
+	}
+	return complaint{}
+}
+
+func (l *linter) rulesTestType(name string) bool {
+	return slices.ContainsFunc(l.facts.Comparisons, func(c flow.Comparison) bool {
+		text, _ := stringOf(c.Constant)
+		return text == name && c.Subjects[0].Path == "input.resource.type"
+	})
+}
+
+// judgeMissingType judges a route that does not name a listed type, and whose path may pick a resource of it.
+func (c routeCheck) judgeMissingType(listed string) complaint {
+	var found complaint
+	for _, i := range c.ownParams() {
+		param := c.segments[i].Text
+		thing, isID := thingOf(param)
+		isPlainID := isID && thing == ""
+		if !isPlainID && !names(thing, listed) || c.route.Resource != "" && param != "id" {
+			continue
+		}
+		literal := c.literalBefore(i)
+		suggested := names(literal, listed) || names(thing, listed)
+		about := fail(checkResourceID, "{%s} seems to name a %s, which is not looked up: write `resource: %[2]s`, and call the parameter {id}", param, listed)
+		if param == "id" {
+			about = fail(checkResourceID, "{id} seems to name a %s, which is not looked up: write `resource: %[1]s`", listed)
+		}
+		switch {
+		case c.route.Resource == "" && (c.idElsewhere(i, listed) || suggested && c.actionIsOf(listed)):
+			return about
+		case c.route.Resource != "" && c.levelsName(listed) && (suggested || c.idElsewhere(i, listed)):
+			return about
+		case c.route.Resource == "" && i == 1 && spelling.Same(literal, listed):
+			return about
+		case spelling.Same(literal, listed), c.idElsewhere(i, listed), c.route.Resource == "" && param == "id" && c.levelsName(listed):
+			found = about
+			found.severity = Warning
+		}
+	}
+	return found
+}
+
+// judgeUnlisted judges a route whose resource is not looked up in any case. Its id matters only where a `deny` reads it.
+func (c routeCheck) judgeUnlisted() complaint {
+	readsID := slices.ContainsFunc(c.facts.Uses, func(use flow.Use) bool {
+		key, _ := stringOf(use.Key)
+		return use.Denies && key == "id" && slices.Contains(use.Parents, "input.resource") && inScope(use.Scope, c.route)
+	})
+	if !readsID || c.route.Index("id") >= 0 {
+		return complaint{}
+	}
+	resourceType := c.route.Resource
+	if resourceType == "" {
+		resourceType = nounOf(c.route.Action)
+	}
+	for _, i := range c.ownParams() {
+		param := c.segments[i].Text
+		thing, isID := thingOf(param)
+		if !c.readsParam(param) && (names(thing, resourceType) || isID && thing == "" && names(c.literalBefore(i), resourceType)) {
+			return fail(checkResourceID, "a `deny` reads input.resource.id, which only {id} gives: call {%s} {id}", param)
+		}
+	}
+	return complaint{}
+}

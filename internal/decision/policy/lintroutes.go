@@ -1,0 +1,174 @@
+package policy
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/route"
+	"github.com/postern/postern/internal/platform/spelling"
+)
+
+// routeCheck is one route under check.
+type routeCheck struct {
+	*linter
+
+	route    *route.Route
+	segments []route.Segment
+	here     place
+	// after has, for the beginning of a pattern, what the pack's routes have next.
+	after map[string][]nextSegment
+}
+
+type nextSegment struct {
+	route.Segment
+
+	resource string
+}
+
+func (l *linter) checkRoutes() {
+	after := map[string][]nextSegment{}
+	for _, r := range l.Pack.Routes {
+		segments := r.Segments()
+		for i, segment := range segments {
+			start, next := startOf(segments, i), nextSegment{segment, r.Resource}
+			if !slices.Contains(after[start], next) {
+				after[start] = append(after[start], next)
+			}
+		}
+	}
+	for i := range l.Pack.Routes {
+		r := &l.Pack.Routes[i]
+		c := routeCheck{l, r, r.Segments(), l.file.at("pack", "routes", strconv.Itoa(i)), after}
+		c.checkSyntax()
+		c.checkParamsOfRules()
+		// An open route has no business and no resource to get wrong.
+		if r.Action != "" {
+			c.checkBusiness()
+			c.checkResource()
+		}
+	}
+}
+
+// startOf writes the first segments of a pattern without the names of their parameters.
+func startOf(segments []route.Segment, length int) string {
+	var start strings.Builder
+	for _, segment := range segments[:length] {
+		if segment.Param {
+			start.WriteString("/{}")
+		} else {
+			start.WriteString("/" + segment.Text)
+		}
+	}
+	return start.String()
+}
+
+// siblings lists what the routes that begin as this one does have at a segment.
+func (c routeCheck) siblings(i int) []nextSegment { return c.after[startOf(c.segments, i)] }
+
+// literalBefore is empty where a parameter, or nothing, stands before a segment.
+func (c routeCheck) literalBefore(i int) string {
+	if i == 0 || c.segments[i-1].Param {
+		return ""
+	}
+	return c.segments[i-1].Text
+}
+
+// routeIgnores reports whether a place is a route whose `ignore` names a check.
+func (l *linter) routeIgnores(at place, check string) bool {
+	if len(at.path) != 3 || at.path[1] != "routes" {
+		return false
+	}
+	i, err := strconv.Atoi(at.path[2])
+	return err == nil && slices.Contains(l.Pack.Routes[i].Ignore, check)
+}
+
+// stands reports a complaint about the route, and whether it is an error that the author has not silenced.
+func (c routeCheck) stands(about complaint) bool {
+	if about.isNone() || slices.Contains(c.route.Ignore, about.check) {
+		return false
+	}
+	about.message = fmt.Sprintf("route %q: %s", c.route.Match, about.message)
+	return c.report(about, c.here.location()) && about.severity == Error
+}
+
+// closeIf reports a complaint. If it stands, the route's requests are refused.
+func (c routeCheck) closeIf(about complaint) bool {
+	stands := c.stands(about)
+	if stands {
+		c.guards.closed = append(c.guards.closed, c.route)
+	}
+	return stands
+}
+
+func (c routeCheck) checkSyntax() {
+	if intent := c.route.Intent(); intent != nil {
+		if c.stands(fail(checkRouteSyntax, "%s", intent.Advice)) {
+			c.guards.intents = append(c.guards.intents, intent)
+		}
+		return
+	}
+	if method := c.route.Method(); method != "" && !slices.Contains(route.Methods, method) {
+		c.stands(warn(checkUnknownName, "%s is not a method of HTTP or WebDAV", method))
+	}
+}
+
+// checkParamsOfRules finds a parameter that a rule about this route reads under a slightly different name.
+func (c routeCheck) checkParamsOfRules() {
+	unread := slices.DeleteFunc(c.route.Params(), func(name string) bool {
+		return name == "id" || name == "business" || c.readsParam(name)
+	})
+	for _, use := range c.facts.Uses {
+		name, _ := stringOf(use.Key)
+		if len(unread) == 0 || !slices.Contains(use.Parents, paramsPath) || c.route.Index(name) >= 0 || !inScope(use.Scope, c.route) {
+			continue
+		}
+		written, near := spelling.Closest(name, unread, spelling.Slip)
+		if !near {
+			continue
+		}
+		about := fail(checkMisspeltName, "it has {%s}, and a rule reads the parameter %q: spell them alike", written, name)
+		if use.Denies {
+			c.closeIf(about)
+		} else {
+			c.stands(about)
+		}
+	}
+}
+
+func (l *linter) readsParam(name string) bool {
+	for _, read := range l.facts.Reads {
+		if key, _ := stringOf(read.Key); key == name && slices.Contains(read.Parents, paramsPath) {
+			return true
+		}
+	}
+	return false
+}
+
+var (
+	// idWords name a thing's identity, alone or after the thing's name.
+	idWords = []string{"id", "uuid", "guid", "uid", "oid", "pk", "slug", "key", "ref", "identifier", "handle", "number", "code", "name"}
+	// categoryWords pick a kind of thing, and never one thing.
+	categoryWords = []string{
+		"kind", "type", "format", "category", "status", "state", "tag", "template", "page", "version",
+		"year", "month", "day", "date", "period", "lang", "language", "locale", "country", "currency", "view", "filter", "action",
+	}
+)
+
+// thingOf takes the word for an id off a parameter's name. What is left is empty for {uuid}, and "order" for {orderId}.
+func thingOf(param string) (thing string, isID bool) {
+	words := spelling.Words(param)
+	if len(words) == 0 {
+		return "", false
+	}
+	if slices.Contains(idWords, words[len(words)-1]) {
+		return strings.Join(words[:len(words)-1], "_"), true
+	}
+	return strings.CutSuffix(strings.Join(words, "_"), "id")
+}
+
+func isCategory(param string) bool {
+	words := spelling.Words(param)
+	return len(words) > 0 && slices.Contains(categoryWords, words[len(words)-1])
+}

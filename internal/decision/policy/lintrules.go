@@ -1,0 +1,111 @@
+package policy
+
+import (
+	"slices"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/platform/spelling"
+)
+
+// The names by which other uses of OPA refuse, allow and shape an answer. Postern asks only for `allow` and `deny`.
+var (
+	denyWords = []string{
+		"deny", "denied", "denies", "denial", "denials", "violation", "violations", "forbid", "forbidden",
+		"reject", "rejected", "refuse", "refused", "block", "blocked", "disallow", "disallowed",
+	}
+	allowWords  = []string{"allow", "allowed", "allows", "permit", "permitted", "authorize", "authorized", "authz"}
+	answerNames = []string{"headers", "status_code", "http_status", "response_headers_to_add", "request_headers_to_remove"}
+)
+
+var (
+	allowRef = appPackage.Append(allowKey)
+	denyRef  = appPackage.Append(ast.StringTerm("deny"))
+)
+
+// checkVerdictRules finds an `allow` that is written as if it had the last word. It can only add to what roles give.
+func (l *linter) checkVerdictRules() {
+	for _, rule := range l.compiler.GetRulesExact(allowRef) {
+		switch value := rule.Head.Value.Value.(type) {
+		case ast.Boolean:
+			if rule.Default && bool(value) {
+				l.report(warn(checkIneffectiveRule, "`default allow := true` gives every member and key every action that no `deny` refuses"), rule.Location)
+			}
+			if !rule.Default && !bool(value) {
+				l.report(fail(checkIneffectiveRule, "a false `allow` takes nothing from a role: write `deny contains \"the reason\" if { … }`"), rule.Location)
+			}
+		case ast.String, ast.Number, ast.Object, ast.Set, *ast.Array:
+			l.report(fail(checkIneffectiveRule, "only an `allow` that is true counts, and this one is %s", kindOf(rule.Head.Value)), rule.Location)
+		}
+	}
+}
+
+// checkUnusedRules finds the rules on which neither `allow` nor `deny` depends.
+func (l *linter) checkUnusedRules() {
+	used := map[*ast.Rule]bool{}
+	l.markUsed(allowRef, used)
+	l.markUsed(denyRef, used)
+	for _, module := range ownModules(l.compiler) {
+		for _, rule := range module.Rules {
+			if !used[rule] {
+				l.report(judgeUnused(rule), rule.Location)
+			}
+		}
+	}
+}
+
+func (l *linter) markUsed(ref ast.Ref, used map[*ast.Rule]bool) {
+	for _, rule := range l.compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{}) {
+		if used[rule] {
+			continue
+		}
+		used[rule] = true
+		ast.WalkRefs(rule, func(ref ast.Ref) bool {
+			if ref.HasPrefix(ast.DefaultRootRef) {
+				l.markUsed(ref, used)
+			}
+			return false
+		})
+	}
+}
+
+func judgeUnused(rule *ast.Rule) complaint {
+	name := rule.Head.Ref()[0].String()
+	words := spelling.Words(name)
+	if len(words) == 0 || words[0] == "test" {
+		return complaint{}
+	}
+	// A function can be as conditional as a rule, and a message as good a verdict as a boolean.
+	conditional := couldBeVerdict(rule) || len(rule.Head.Args) == 0 && !rule.Default && slices.ContainsFunc(rule.Body, isCondition)
+	if !rule.Module.Package.Path.Equal(appPackage) {
+		return judgeUnusedHelper(rule, name, words[0], conditional)
+	}
+	switch {
+	case slices.Contains(answerNames, name):
+		return fail(checkIneffectiveRule, "nothing uses %s: only `allow` and `deny` count, and a rule cannot set headers or a status", name)
+	case conditional && slices.Contains(denyWords, words[0]):
+		return fail(checkIneffectiveRule, "nothing uses %s, so it refuses nothing: write `deny contains \"the reason\" if { … }`", name)
+	case conditional && slices.Contains(allowWords, words[0]):
+		return fail(checkIneffectiveRule, "nothing uses %s, so it allows nothing: did you mean allow?", name)
+	case couldBeVerdict(rule) && !rule.Default && slices.ContainsFunc(rule.Body, isCondition):
+		return warn(checkIneffectiveRule, "neither `allow` nor `deny` uses %s", name)
+	}
+	return complaint{}
+}
+
+func judgeUnusedHelper(rule *ast.Rule, name, firstWord string, conditional bool) complaint {
+	path := rule.Ref().GroundPrefix()
+	switch {
+	case conditional && (firstWord == "deny" || firstWord == "violation" || firstWord == "violations"):
+		return fail(checkIneffectiveRule, "nothing uses %v, and `deny` counts only in `package app`: write there `deny contains reason if some reason in %[1]v`", path)
+	case conditional && name == "allow":
+		return warn(checkIneffectiveRule, "nothing uses %v, and `allow` counts only in `package app`", path)
+	}
+	return complaint{}
+}
+
+// isCondition tells what an author wrote in a body from what the compiler put there.
+func isCondition(expr *ast.Expr) bool {
+	term, isTerm := expr.Terms.(*ast.Term)
+	return !expr.Generated && (!isTerm || !ast.IsConstant(term.Value))
+}

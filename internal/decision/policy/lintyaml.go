@@ -1,0 +1,71 @@
+package policy
+
+import (
+	"encoding/json"
+	"reflect"
+	"regexp"
+	"slices"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/util"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/postern/postern/internal/platform/spelling"
+)
+
+var (
+	// lossyNumber has a leading zero or plus, or more digits than a number keeps: a code, a phone number or an id.
+	lossyNumber = regexp.MustCompile(`^(-?0[\d_]+|\+\d{5,}|\d{20,})$`)
+	// otherNumber is a number only to YAML where it stands among strings.
+	otherNumber = regexp.MustCompile(`^(\d+[eE]\d+|0[xob][\da-fA-F]+|\d+(_\d+)+|\d+\.\d*0)$`)
+	// oldBoolean is true or false in YAML 1.1, and a string to the rules. NO is left out, since it is Norway's code.
+	oldBoolean = regexp.MustCompile(`^([Yy]es|[Nn]o|[Oo]n|[Oo]ff)$`)
+)
+
+// checkValues finds the unquoted values that rules see as something else than was meant.
+func (l *linter) checkValues(node *yaml.Node, inPack bool) {
+	amongStrings := node.Kind == yaml.SequenceNode && slices.ContainsFunc(node.Content, func(item *yaml.Node) bool { return item.Tag == "!!str" })
+	for i, item := range node.Content {
+		isKey := node.Kind == yaml.MappingNode && i%2 == 0
+		isValue := node.Kind == yaml.MappingNode && !isKey
+		switch {
+		case item.Kind != yaml.ScalarNode:
+			l.checkValues(item, inPack || isValue && node == l.file.top() && node.Content[i-1].Value == "pack")
+		case item.Style != 0:
+		case lossyNumber.MatchString(item.Value), (isKey || amongStrings) && otherNumber.MatchString(item.Value):
+			l.checkNumber(item)
+		case isValue && !inPack && oldBoolean.MatchString(item.Value):
+			about := warn(checkYAMLValue, "rules see %s as a string, which holds as a condition and is never equal to true: write true or false, or quote it", item.Value)
+			l.report(about, &ast.Location{File: l.file.name, Row: item.Line})
+		}
+	}
+}
+
+func (l *linter) checkNumber(node *yaml.Node) {
+	var read []any
+	if err := util.Unmarshal([]byte("- "+node.Value), &read); err != nil || len(read) != 1 {
+		return
+	}
+	number, isNumber := read[0].(json.Number)
+	if !isNumber || string(number) == node.Value || json.Valid([]byte(l.Files[l.file.name])) {
+		return
+	}
+	about := fail(checkYAMLValue, "YAML reads %s as %s: write %[1]q for the string", node.Value, number)
+	l.report(about, &ast.Location{File: l.file.name, Row: node.Line})
+}
+
+// checkTopLevelKeys finds a key that no rule reads, and that was likely meant to stand under `pack:`.
+func (l *linter) checkTopLevelKeys() {
+	packKeys := keysOf(reflect.TypeFor[Pack]())
+	for key, value := range l.data {
+		meant, near := spelling.Closest(key, packKeys, func(a, b string) bool { return a == b || spelling.Slip(a, b) })
+		if !near || refersTo(l.compiler, key) {
+			continue
+		}
+		c := warn(checkUnknownName, "no rule reads the key %q: did you mean %s, indented under `pack:`?", key, meant)
+		if members, isObject := value.(map[string]any); isObject && members["backend_attributes"] != nil {
+			c.severity = Error
+		}
+		l.report(c, l.file.at(key).location())
+	}
+}

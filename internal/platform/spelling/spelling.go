@@ -1,0 +1,146 @@
+// Package spelling tells a misspelt name from another name.
+package spelling
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Slip reports whether two different names are very likely one: they differ only in case, separators or number,
+// or by a slip of the finger. It is the test for an open list of names, where a new name may well be meant.
+func Slip(a, b string) bool {
+	if a == b || len(a) > len(b)+4 || len(b) > len(a)+4 {
+		return false
+	}
+	if Same(a, b) {
+		return true
+	}
+	x, y := plain(a), plain(b)
+	if withoutDigits(x) == withoutDigits(y) {
+		return false // tier1 and tier2
+	}
+	shorter := min(len(x), len(y))
+	switch edits := distance(x, y); {
+	case shorter < 2:
+		return false
+	case edits == 1 && (sameLetters(x, y) || shorter >= 6):
+		return true
+	case x[0] != y[0]:
+		return false // lock and block, activate and deactivate
+	case edits == 1:
+		return max(len(x), len(y)) > 3
+	default:
+		return edits == 2 && shorter >= 9
+	}
+}
+
+// Same reports whether two names differ at most in case, separators and number.
+func Same(a, b string) bool {
+	x, y := plain(a), plain(b)
+	return x == y || isPlural(x, y) || isPlural(y, x)
+}
+
+// Stems gives a name's words in the singular, so that names can be looked up whatever their case, separators and number.
+func Stems(name string) []string {
+	words := Words(name)
+	for i, word := range words {
+		if stem, found := strings.CutSuffix(word, "ies"); found {
+			words[i] = stem + "y"
+		} else {
+			words[i] = strings.TrimSuffix(word, "s")
+		}
+	}
+	return words
+}
+
+// Near reports whether one name could be meant for another. It is the test for a closed list, where the name is wrong in any case.
+func Near(a, b string) bool {
+	if a == b {
+		return false
+	}
+	x, y := plain(a), plain(b)
+	if x != y && withoutDigits(x) == withoutDigits(y) {
+		return false
+	}
+	edits := distance(x, y)
+	return Same(a, b) || edits <= max(1, min(len(x), len(y))/4) && max(len(x), len(y)) > 2
+}
+
+// Abbreviates reports whether a name is the beginning of a word, as doc is of document, or one of several words, as owner is of business_owner.
+func Abbreviates(short, long string) bool {
+	words := Words(long)
+	if len(words) > 1 {
+		return slices.Contains(words, plain(short))
+	}
+	stem := strings.TrimSuffix(plain(short), "s")
+	return len(stem) >= 3 && len(plain(long)) >= len(stem)+3 && strings.HasPrefix(plain(long), stem)
+}
+
+// Closest gives the nearest of the choices that pass a test.
+func Closest(name string, choices []string, test func(name, choice string) bool) (string, bool) {
+	passed := slices.DeleteFunc(slices.Clone(choices), func(choice string) bool { return !test(name, choice) })
+	if len(passed) == 0 {
+		return "", false
+	}
+	return slices.MinFunc(passed, func(a, b string) int { return distance(name, a) - distance(name, b) }), true
+}
+
+// Words splits a name in snake, kebab or camel case, and gives the words in lower case.
+func Words(name string) []string {
+	var spaced strings.Builder
+	previous := ' '
+	for _, r := range name {
+		if unicode.IsUpper(r) && unicode.IsLower(previous) {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+		previous = r
+	}
+	return strings.FieldsFunc(spaced.String(), isSeparator)
+}
+
+func isSeparator(r rune) bool { return strings.ContainsRune(" _-.:/", r) }
+
+func plain(name string) string { return strings.Join(Words(name), "") }
+
+func withoutDigits(name string) string { return strings.TrimRight(name, "0123456789") }
+
+func isPlural(plural, singular string) bool {
+	stem, endsInY := strings.CutSuffix(singular, "y")
+	return plural == singular+"s" || plural == singular+"es" || endsInY && plural == stem+"ies"
+}
+
+func sameLetters(a, b string) bool {
+	return slices.Equal(slices.Sorted(slices.Values([]rune(a))), slices.Sorted(slices.Values([]rune(b))))
+}
+
+// farApart is the distance of names whose lengths alone rule a slip out.
+const farApart = 1 << 10
+
+// distance counts the letters to add, drop, change or swap with a neighbour. The Levenshtein distance would count a swap twice.
+func distance(a, b string) int {
+	x, y := []rune(a), []rune(b)
+	if max(len(x), len(y)) > 200 || len(x) > len(y)+8 || len(y) > len(x)+8 {
+		return farApart
+	}
+	beforeLast, last, row := make([]int, len(y)+1), make([]int, len(y)+1), make([]int, len(y)+1)
+	for j := range last {
+		last[j] = j
+	}
+	for i := range x {
+		row[0] = i + 1
+		for j := range y {
+			change := last[j]
+			if x[i] != y[j] {
+				change++
+			}
+			row[j+1] = min(change, last[j+1]+1, row[j]+1)
+			if i > 0 && j > 0 && x[i] == y[j-1] && x[i-1] == y[j] {
+				row[j+1] = min(row[j+1], beforeLast[j-1]+1)
+			}
+		}
+		beforeLast, last, row = last, row, beforeLast
+	}
+	return last[len(y)]
+}
