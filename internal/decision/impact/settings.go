@@ -81,6 +81,9 @@ func settingsOf(p *policy.Pack) settings {
 		if r.EncodedSlash != "" {
 			needs += ", with encoded slashes in " + r.EncodedSlash
 		}
+		if len(r.Ignore) > 0 {
+			needs += ", ignoring " + sorted(r.Ignore)
+		}
 		set(s, "route "+strings.Join(strings.Fields(r.Match), " "), needs)
 	}
 	for name, t := range p.Resources {
