@@ -164,5 +164,5 @@ func TestAnActionThatOnlyARuleNamesIsListed(t *testing.T) {
 	w := newWorld(t, withPack(writePack(t, "data.yaml", shopData, "app.rego", "package app\nallow if input.action in {\"refunds.make\"}")))
 	guest := w.business().member("guest")
 	w.wantCode(guest.token, "refunds.make", "ALLOWED")
-	w.post("/decide/permissions", guest.token, object{}).has("actions.1", "refunds.make")
+	w.post("/decide/permissions", guest.token, object{}).has("permissions.1", "refunds.make")
 }

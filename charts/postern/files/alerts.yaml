@@ -46,6 +46,11 @@ groups:
         labels: {severity: critical}
         annotations: {summary: A new policy or certificate does not load. The log has the cause.}
 
+      - alert: PosternPolicyHasErrors
+        expr: max by (namespace, job) (postern_policy_findings{severity="error"}) > 0
+        labels: {severity: warning}
+        annotations: {summary: "The policy in force does not do what it says. Run `postern policy check`."}
+
       - alert: PosternRotationOverdue
         expr: max by (namespace, job) (postern_keyring_rotation_owed_seconds) > 24 * 3600
         labels: {severity: warning}

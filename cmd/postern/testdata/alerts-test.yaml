@@ -21,6 +21,9 @@ tests:
       - {series: 'postern_job_attempts_total{job="well", result="failed"}', values: 0x18 1 1}
       - {series: 'postern_policy_load_failing{job="ill"}', values: 1x20}
       - {series: 'postern_policy_load_failing{job="well"}', values: 0x20}
+      - {series: 'postern_policy_findings{job="ill", severity="error"}', values: 1x20}
+      - {series: 'postern_policy_findings{job="well", severity="error"}', values: 0x20}
+      - {series: 'postern_policy_findings{job="well", severity="warning"}', values: 3x20}
       - {series: 'postern_keyring_rotation_owed_seconds{job="ill"}', values: 90000x20}
       - {series: 'postern_keyring_rotation_owed_seconds{job="well"}', values: 600x20}
       - {series: 'postern_tls_expiry_timestamp_seconds{job="ill"}', values: 7200x20}
@@ -28,4 +31,4 @@ tests:
     promql_expr_test:
       - expr: count by (job) (count by (job, alertname) (ALERTS{alertstate="firing"}))
         eval_time: 20m
-        exp_samples: [{labels: '{job="ill"}', value: 9}]
+        exp_samples: [{labels: '{job="ill"}', value: 10}]
