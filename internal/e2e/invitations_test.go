@@ -217,7 +217,9 @@ func TestAnInvitationCannotChangeAMembership(t *testing.T) {
 	w := newWorld(t)
 	b, p := w.business(), w.account()
 	i := b.invite(p.email, "business_owner")
-	p = b.add(p, "employee")
+	underAnotherAddress := p
+	underAnotherAddress.email = "other@example.com"
+	p = b.add(underAnotherAddress, "employee")
 	b.change(p, object{"suspended": true})
 	i.acceptAs(p).refused(http.StatusConflict, "ALREADY_MEMBER", "")
 	w.wantCode(p.token, "charges.read", "SUSPENDED")

@@ -71,7 +71,7 @@ func TestOwnershipMovesByTransfer(t *testing.T) {
 	b := w.business()
 	heir, suspended := b.member("consultant"), b.member("manager")
 	b.change(suspended, object{"suspended": true})
-	b.override(heir, "postern.*", "revoke")
+	b.call(b.owner.token, "PUT /members/"+heir.id+"/overrides/postern.*", object{"effect": "revoke"}).want(http.StatusOK)
 	deputy := b.member("manager")
 	b.override(deputy, "postern.business.transfer", "grant")
 	open := b.invite(w.account().email, "viewer")

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/netip"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/postern/postern/internal/decision"
@@ -28,6 +29,8 @@ type Gate struct {
 	proxies  []netip.Prefix
 	now      func() time.Time
 	watchers []Watcher
+
+	delegationOff atomic.Bool
 }
 
 // NewGate also takes the proxies whose word on a caller's address is believed.

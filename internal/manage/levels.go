@@ -19,7 +19,7 @@ func (op *Op) RequireOn(ctx context.Context, action string, r *directory.Resourc
 
 // MayOn is [Op.RequireOn] for a call that goes on either way.
 func (op *Op) MayOn(ctx context.Context, action string, r *directory.Resource) (bool, error) {
-	return permitted(op.RequireOn(ctx, action, r))
+	return Permitted(op.RequireOn(ctx, action, r))
 }
 
 // Beneficiary is whose levels a call must not raise: the caller, or the member
@@ -33,11 +33,11 @@ func (op *Op) Beneficiary(ctx context.Context) (decision.Holder, error) {
 	if len(makers) == 0 {
 		return nil, err
 	}
-	maker, err := d.User(ctx, op.Tx, makers[0])
-	if err != nil || maker.Principal == nil || len(maker.Principal.Memberships) == 0 {
+	maker, membership, err := op.membershipOf(ctx, makers[0])
+	if err != nil {
 		return nil, err
 	}
-	return d.HolderOf(&maker, &maker.Principal.Memberships[0]), nil // The transaction sees no other.
+	return d.HolderOf(&maker, membership), nil
 }
 
 // WhoMay lists the members who may take an action on a resource, or with no action any that its type names.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/containment"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
@@ -25,6 +26,8 @@ type Op struct {
 	judge  decision.Judge
 	caller Caller
 	member *directory.Membership // nil for an operator, and for a caller who needs no active membership
+
+	containment *containment.Checker // made at its first use
 }
 
 // Offline is an Op for a command that has the database and a pack, and no gate. It cannot ask the policy, or tell watchers.

@@ -2,6 +2,8 @@ package manage
 
 import (
 	"context"
+	"fmt"
+	"slices"
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
@@ -22,13 +24,33 @@ const (
 type Holder struct {
 	Type audit.EntityType // audit.Member or audit.APIKey
 	ID   string
-	Role string
 	// UserID is the member, or the one whom a personal key acts as.
 	UserID string
+	Access Access
 }
 
-// Override sets or removes one override. Removing needs the permission too,
-// because lifting a revocation grants.
+// RequireToOverride fails unless the caller may set or remove an override.
+// Revoking needs the permission too, so that nobody takes away what they could not give back.
+func (op *Op) RequireToOverride(ctx context.Context, receiver Access, permission string, effect Effect) error {
+	if err := op.RequireRole(receiver.Role); err != nil {
+		return err
+	}
+	if err := op.requireHeld(ctx, permission); err != nil {
+		return err
+	}
+	lifts := effect == Inherit && slices.Contains(receiver.Revoked, permission)
+	if effect != Grant && !lifts {
+		return nil
+	}
+	// Lifting a revocation grants. What the receiver has in other ways does not count, since the override would outlive that.
+	before, after := receiver, receiver
+	before.Revoked = append(slices.Clip(receiver.Revoked), permission)
+	after.Granted = append(slices.Clip(receiver.Granted), permission)
+	after.Revoked = slices.DeleteFunc(slices.Clone(receiver.Revoked), func(revoked string) bool { return revoked == permission })
+	return op.RequireWithin(ctx, Handout{Before: &before, After: after})
+}
+
+// Override sets or removes one override.
 func (op *Op) Override(ctx context.Context, holder Holder, permission string, effect Effect) error {
 	if err := policy.CheckPermission(permission); err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
@@ -40,10 +62,7 @@ func (op *Op) Override(ctx context.Context, holder Holder, permission string, ef
 	if holder.Type == audit.APIKey && holder.UserID != "" && effect == Grant {
 		return problem.New(problem.BadRequest, "a personal key never has more than its member: grant it to the member")
 	}
-	if err := op.RequireRole(holder.Role); err != nil {
-		return err
-	}
-	if err := op.RequireHeld(ctx, permission); err != nil {
+	if err := op.RequireToOverride(ctx, holder.Access, permission, effect); err != nil {
 		return err
 	}
 	column := "user_id"
@@ -68,8 +87,26 @@ func (op *Op) Override(ctx context.Context, holder Holder, permission string, ef
 
 // Overrides is how a member or a key differs from its role.
 type Overrides struct {
-	Granted []string `json:"granted" nullable:"false"`
-	Revoked []string `json:"revoked" nullable:"false"`
+	Granted  []string `json:"granted" nullable:"false"`
+	Revoked  []string `json:"revoked" nullable:"false"`
+	Warnings []string `json:"warnings,omitempty" db:"-" doc:"One for each override that matches no action of the pack, as a misspelt one does."`
+	// Unnamed are the overrides that the warnings are about.
+	Unnamed []string `json:"-" db:"-"`
+}
+
+// Warn fills in the warnings. Such an override is kept, since an app may ask about actions that the pack does not name.
+func (o *Overrides) Warn(p *policy.Policy) {
+	for _, permission := range slices.Concat(o.Granted, o.Revoked) {
+		if p.NamesAnyOf(permission) {
+			continue
+		}
+		o.Unnamed = append(o.Unnamed, permission)
+		warning := fmt.Sprintf("the pack names no action %s, so this override may do nothing", permission)
+		if likely := p.LikelyPermission(permission); likely != "" {
+			warning += ": did you mean " + likely + "?"
+		}
+		o.Warnings = append(o.Warnings, warning)
+	}
 }
 
 // OverridesSQL selects the columns of [Overrides] for the holder that the condition on `o` picks.

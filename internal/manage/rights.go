@@ -1,13 +1,11 @@
 package manage
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
@@ -21,11 +19,12 @@ func (op *Op) Require(ctx context.Context, action string) error {
 
 // May is [Op.Require] for a call that goes on either way.
 func (op *Op) May(ctx context.Context, action string) (bool, error) {
-	return permitted(op.Require(ctx, action))
+	return Permitted(op.Require(ctx, action))
 }
 
-func permitted(err error) (bool, error) {
-	if refusedAs(err, decision.Forbidden) {
+// Permitted turns the outcome of a check into an answer, for a call that goes on either way.
+func Permitted(err error) (bool, error) {
+	if refusedAs(err, decision.Forbidden) || problem.Is(err, problem.Forbidden) {
 		return false, nil
 	}
 	return err == nil, err
@@ -39,68 +38,22 @@ func (op *Op) RequireRole(role string) error {
 	return problem.New(problem.Forbidden, "the role %s may not hand out or act on the role %s", op.member.Role, role)
 }
 
-// RequireToGive is [Op.RequireRole] for handing a role out.
-func (op *Op) RequireToGive(role string) error {
-	return cmp.Or(op.RequireRole(role), op.RequireUnrevoked(role))
+// HasAtAll reports whether the policy allows the caller an action under any condition.
+// For a member who is not here with a token, a `deny` on their scopes or on the hour is thus no loss of the right.
+func (op *Op) HasAtAll(ctx context.Context, action string) (bool, error) {
+	return Permitted(op.requireHeld(ctx, action))
 }
 
-// RequireUnrevoked keeps a key, or a second account, with the role from winning back what was revoked from the caller.
-func (op *Op) RequireUnrevoked(role string) error {
+// requireHeld fails unless the caller has, under some condition, each action that a permission covers.
+func (op *Op) requireHeld(ctx context.Context, permission string) error {
 	if op.IsOperator() {
 		return nil
 	}
-	for _, revoked := range op.member.Revoked {
-		overlaps := func(given string) bool { return policy.Covers(given, revoked) || policy.Covers(revoked, given) }
-		if slices.ContainsFunc(op.Pack.Roles[role].Permissions, overlaps) {
-			return problem.New(problem.Forbidden, "the role %s includes %s, which is revoked from the caller", role, revoked)
-		}
+	lacked, err := op.checker().Lack(ctx, []string{permission}, op.giver())
+	if err != nil || lacked == "" {
+		return err
 	}
-	return nil
-}
-
-// RequireHeld fails unless the caller has all that a permission covers.
-func (op *Op) RequireHeld(ctx context.Context, permission string) error {
-	if op.IsOperator() {
-		return nil
-	}
-	// The wildcard itself stands for the actions that nobody has named yet.
-	for _, action := range slices.Concat([]string{permission}, op.member.Revoked, op.judge.Policy.Actions) {
-		if !policy.Covers(permission, action) {
-			continue
-		}
-		held, err := op.May(ctx, action)
-		if err != nil {
-			return err
-		}
-		if !held {
-			return problem.New(problem.Forbidden, "an override is only for what the giver holds, and the caller does not have %s", action)
-		}
-	}
-	return nil
-}
-
-// CouldGive reports whether a user still has the right to hand out a role by an action.
-//
-// The user is not here with a token, so a `deny` on their scopes, or on the
-// hour, is no loss of the right. Neither is a plan without a team.
-func (op *Op) CouldGive(ctx context.Context, userID, action, role string) (bool, error) {
-	id, err := op.judge.User(ctx, op.Tx, userID)
-	if err != nil {
-		return false, err
-	}
-	as := *op
-	as.caller = Caller{Identity: id}
-	if as.member, err = op.judge.Admit(&id, op.BusinessID()); refusedAs(err, decision.PlanRequired) {
-		as.member = &id.Principal.Memberships[0] // The transaction sees no other.
-	}
-	covers := func(permission string) bool { return policy.Covers(permission, action) }
-	if able := as.member != nil && as.RequireToGive(role) == nil; !able || slices.ContainsFunc(as.member.Revoked, covers) {
-		return false, nil
-	}
-	if slices.ContainsFunc(slices.Concat(op.Pack.Roles[as.member.Role].Permissions, as.member.Granted), covers) {
-		return true, nil
-	}
-	return as.May(ctx, action)
+	return problem.New(problem.Forbidden, "an override is only for what the giver holds, and the caller does not have %s", lacked)
 }
 
 func refusedAs(err error, codes ...decision.Code) bool {

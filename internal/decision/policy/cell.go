@@ -72,7 +72,7 @@ func (p *Policy) Cell(ctx context.Context, in *Input) (Cell, error) {
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
 	r, err := prepared.run(ctx, prepared.inlined, in.Open,
-		rego.EvalParsedInput(reads.assemble(values)), rego.EvalExternalCancel(stop), rego.EvalParsedUnknowns(unknowns), rego.EvalRuleIndexing(p.indexed))
+		rego.EvalParsedInput(reads.assemble(values)), rego.EvalExternalCancel(stop), rego.EvalParsedUnknowns(unknowns))
 	if stop.Cancelled() {
 		return Cell{}, p.tooSlow()
 	} else if err != nil {

@@ -74,8 +74,8 @@ func (e *Event) check(now time.Time) error {
 	switch {
 	case !typeForm.MatchString(e.EntityType):
 		return errors.New("entity_type must be up to 64 small letters, digits and _ . : -, such as invoice")
-	case e.EntityType == string(audit.Member):
-		return errors.New("the entity_type member is kept for changes to the team")
+	case slices.Contains(audit.OwnEntityTypes, audit.EntityType(e.EntityType)):
+		return fmt.Errorf("the entity_type %s is kept for changes that Postern records itself: choose another, such as app_%[1]s", e.EntityType)
 	case !directory.ValidResourceID(e.EntityID), e.ID != "" && !directory.ValidResourceID(e.ID):
 		return fmt.Errorf("entity_id, and id if there is one, must be 1 to %d bytes of text, with no control character", directory.MaxResourceID)
 	case hasCredential(e.EntityID), hasCredential(e.ID):
@@ -121,7 +121,13 @@ func (s *Service) checkRate(ctx context.Context, op *manage.Op) error {
 		select coalesce(case when (select at from postern.audit_entries where seq = (select max(seq) from postern.audit_entries) - $2) > now() - $3::interval
 			then (select at from postern.audit_entries where actor_id = $1 order by seq desc offset $2 limit 1) + $3::interval - now() end, '0')`,
 		op.Actor().ID, int64(s.Rate.Count-1), s.Rate.Per).Scan(&wait)
-	return cmp.Or(err, problem.Limited(s.Rate, wait))
+	if err != nil {
+		return err
+	}
+	if wait > s.Rate.Per {
+		return nil // A clock that was wrong dated the entry in the future, so it says nothing of this hour.
+	}
+	return problem.Limited(s.Rate, wait)
 }
 
 func (in *Events) list(now time.Time) ([]Event, error) {

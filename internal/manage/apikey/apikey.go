@@ -94,10 +94,16 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 			return CreatedKey{}, err
 		}
 		key, err := find(ctx, op, id)
-		if err == nil {
-			err = s.Notices.Alert(ctx, op, notice.NewAPIKey, notice.Facts{Key: name, Role: op.Pack.Title(key.Role)})
-		}
 		if err != nil {
+			return CreatedKey{}, err
+		}
+		// A personal key is its member, and ends with them.
+		if !key.Personal {
+			if err := op.RequireWithin(ctx, manage.Handout{After: key.ownAccess(), ByRole: true}); err != nil {
+				return CreatedKey{}, err
+			}
+		}
+		if err := s.Notices.Alert(ctx, op, notice.NewAPIKey, notice.Facts{Key: name, Role: op.Pack.Title(key.Role)}); err != nil {
 			return CreatedKey{}, err
 		}
 		details := audit.Details{Name: name, Role: key.Role, Personal: in.Personal, ExpiresAt: in.ExpiresAt}
@@ -148,6 +154,9 @@ func (s *Service) List(ctx context.Context, c *manage.Caller, business string, r
 		keys, err := postgres.All[Key](ctx, op.Tx,
 			selectKeys+`and ($1 or k.member_id::text = $2) and ($3::uuid is null or k.id > $3) order by k.id limit $4`,
 			all, op.UserID(), after, request.Fetch())
+		for i := range keys {
+			keys[i].Warn(op.Policy())
+		}
 		return page.Of(request, keys, func(k *Key) string { return k.ID }), err
 	})
 }
@@ -199,15 +208,35 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, 
 		if err := cmp.Or(op.Require(ctx, policy.APIKeysManage), err); err != nil {
 			return Key{}, err
 		}
-		holder := manage.Holder{Type: audit.APIKey, ID: key.ID, Role: key.Role}
-		if key.Personal {
-			holder.UserID = key.CreatedBy
+		holder, err := key.holder(ctx, op)
+		if err != nil {
+			return Key{}, err
 		}
 		if err := op.Override(ctx, holder, permission, effect); err != nil {
 			return Key{}, err
 		}
 		return find(ctx, op, id)
 	})
+}
+
+// ownAccess is what a key with a role of its own has.
+func (k *Key) ownAccess() manage.Access {
+	subject := policy.Subject{Type: policy.APIKey, ID: k.ID, APIKeyID: k.ID, Role: k.Role, Granted: k.Granted, Revoked: k.Revoked}
+	return manage.Access{Subject: subject, Until: manage.OrZero(k.ExpiresAt)}
+}
+
+func (k *Key) holder(ctx context.Context, op *manage.Op) (manage.Holder, error) {
+	if !k.Personal {
+		return manage.Holder{Type: audit.APIKey, ID: k.ID, Access: k.ownAccess()}, nil
+	}
+	access, err := op.AccessOf(ctx, k.CreatedBy)
+	if err != nil {
+		return manage.Holder{}, err
+	}
+	access.Type = policy.APIKey
+	access.APIKeyID = k.ID
+	access.Revoked = k.Revoked // The member's own can be lifted later, so they excuse nothing.
+	return manage.Holder{Type: audit.APIKey, ID: k.ID, UserID: k.CreatedBy, Access: access}, nil
 }
 
 func find(ctx context.Context, op *manage.Op, text string) (Key, error) {
@@ -219,5 +248,6 @@ func find(ctx context.Context, op *manage.Op, text string) (Key, error) {
 	if key == nil {
 		return Key{}, cmp.Or(err, problem.Unknown("API key"))
 	}
+	key.Warn(op.Policy())
 	return *key, nil
 }

@@ -41,12 +41,12 @@ type Outcome struct {
 
 // Accept makes the caller a member, if their verified address is the invited one.
 func (s *Service) Accept(ctx context.Context, c *manage.Caller, reply Reply) (Outcome, error) {
-	return s.answer(ctx, c, reply, func(op *manage.Op, r *record) (string, error) {
+	return s.answer(ctx, c, reply, func(op, inviter *manage.Op, r *record) (string, error) {
 		// Closed first, so that its seat passes to the member.
 		if err := s.close(ctx, op, r, Accepted, ""); err != nil {
 			return "", err
 		}
-		m, err := s.Team.Join(ctx, op, team.NewMember{
+		m, err := s.Team.Join(ctx, op, inviter, team.NewMember{
 			Person: team.Person{Auth0ID: c.Token.Auth0ID, Email: r.Email}, Role: r.Role, Locale: r.Locale, ExpiresAt: r.MemberExpiresAt,
 		})
 		if err != nil || r.InvitedBy == "" {
@@ -58,11 +58,11 @@ func (s *Service) Accept(ctx context.Context, c *manage.Caller, reply Reply) (Ou
 
 // Decline refuses an invitation. It takes the same proof as accepting.
 func (s *Service) Decline(ctx context.Context, c *manage.Caller, reply Reply) (Outcome, error) {
-	return s.answer(ctx, c, reply, func(op *manage.Op, r *record) (string, error) { return "", s.close(ctx, op, r, Declined, "") })
+	return s.answer(ctx, c, reply, func(op, _ *manage.Op, r *record) (string, error) { return "", s.close(ctx, op, r, Declined, "") })
 }
 
 // An answerer acts on an invitation that is proved to be the caller's, and returns the member that it made.
-type answerer func(*manage.Op, *record) (userID string, err error)
+type answerer func(op, inviter *manage.Op, r *record) (userID string, err error)
 
 // answer counts an address's failures, and refuses it once there are too many.
 func (s *Service) answer(ctx context.Context, c *manage.Caller, reply Reply, act answerer) (Outcome, error) {
@@ -126,12 +126,21 @@ func (s *Service) tryAnswer(ctx context.Context, c *manage.Caller, reply Reply, 
 		if err := cmp.Or(err, usable(r, reply)); err != nil {
 			return o, err
 		}
-		// This also catches a right lost through a new policy, or through SQL by hand.
-		if cancelled, err = s.cancelIfUnbacked(ctx, op, r); err != nil || cancelled {
+		cancelled, err = s.cancelIfSuperseded(ctx, op, r)
+		if err != nil || cancelled {
 			return o, err
 		}
+		// This also catches a right lost through a new policy, or through SQL by hand.
+		inviter, err := s.cancelIfUnbacked(ctx, op, r)
+		if err != nil {
+			return o, err
+		}
+		if inviter == nil {
+			cancelled = true
+			return o, nil
+		}
 		o = Outcome{BusinessID: op.BusinessID(), Role: r.Role}
-		o.UserID, err = act(op, r)
+		o.UserID, err = act(op, inviter, r)
 		return o, err
 	})
 	if err == nil && cancelled || problem.Is(err, problem.NotFound) {

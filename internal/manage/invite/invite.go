@@ -51,6 +51,7 @@ func New(c Config) *Service {
 	s.delivery = jobs.Define(c.Jobs, "invitation", jobs.Auth0Lane, s.workDelivery)
 	s.release = jobs.Define(c.Jobs, "account_release", jobs.Auth0Lane, s.workRelease)
 	c.Gate.Watch(s.recheck)
+	c.Team.CloseInvitationsWith(s.cancelAllTo)
 	return s
 }
 

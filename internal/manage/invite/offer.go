@@ -56,7 +56,8 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 		if err := in.tidy(op); err != nil {
 			return Invitation{}, err
 		}
-		if err := s.checkOffer(ctx, op, id, in.Email, in.Role); err != nil {
+		offered := Invitation{ID: id, Email: in.Email, Role: in.Role, MemberExpiresAt: in.MemberExpiresAt}
+		if err := s.checkOffer(ctx, op, offered); err != nil {
 			return Invitation{}, err
 		}
 		// It has no link and no life until it is issued.
@@ -69,7 +70,7 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 		if err != nil {
 			return Invitation{}, err
 		}
-		return s.issue(ctx, op, &Invitation{ID: id, Role: in.Role, MemberExpiresAt: in.MemberExpiresAt}, audit.InvitationCreated)
+		return s.issue(ctx, op, &offered, audit.InvitationCreated)
 	})
 }
 
@@ -83,7 +84,10 @@ func (s *Service) Resend(ctx context.Context, c *manage.Caller, business, id str
 		if r.MemberExpiresAt != nil && !r.MemberExpiresAt.After(op.Now) {
 			return Invitation{}, problem.New(problem.Conflict, "the membership that it offers has run out: make a new invitation")
 		}
-		if err := cmp.Or(team.CheckRole(op.Pack, r.Role), s.checkOffer(ctx, op, r.ID, r.Email, r.Role)); err != nil {
+		if err := team.CheckRole(op.Pack, r.Role); err != nil {
+			return Invitation{}, err
+		}
+		if err := s.checkOffer(ctx, op, r.Invitation); err != nil {
 			return Invitation{}, err
 		}
 		return s.issue(ctx, op, &r.Invitation, audit.InvitationResent)
@@ -102,20 +106,28 @@ func (s *Service) target(ctx context.Context, op *manage.Op, id string) (*record
 	return nil, problem.New(problem.Conflict, "the invitation was %s", r.Status)
 }
 
-func (s *Service) checkOffer(ctx context.Context, op *manage.Op, id, email, role string) error {
+func (s *Service) checkOffer(ctx context.Context, op *manage.Op, offered Invitation) error {
 	if s.Auth0 == nil {
 		return errNoAuth0
 	}
-	if err := cmp.Or(op.RequireToGive(role), op.RequireFeature(ctx, policy.FeatureTeam)); err != nil {
+	offered.ExpiresAt = op.Now.Add(s.TTL)
+	if err := requireWithinInviter(ctx, op, &offered); err != nil {
 		return err
 	}
-	if member, err := team.HasMemberAt(ctx, op, email); err != nil || member {
+	if err := op.RequireFeature(ctx, policy.FeatureTeam); err != nil {
+		return err
+	}
+	// A removal that is due comes first, or it would cancel this invitation.
+	if _, err := s.Team.Settle(ctx, op); err != nil {
+		return err
+	}
+	if member, err := team.HasMemberAt(ctx, op, offered.Email); err != nil || member {
 		return cmp.Or(err, problem.New(problem.AlreadyMember, "a member has that address already"))
 	}
 	var invited bool
 	err := op.QueryRow(ctx, `
 		select exists (select from postern.invitations where email_hash = any($1) and status = 'pending' and expires_at > $2 and id <> $3)`,
-		s.Keys.Hashes(email), op.Now, id).Scan(&invited)
+		s.Keys.Hashes(offered.Email), op.Now, offered.ID).Scan(&invited)
 	if err != nil || !invited {
 		return err
 	}
@@ -200,24 +212,4 @@ func (s *Service) close(ctx context.Context, op *manage.Op, r *record, as Status
 		return err
 	}
 	return op.Record(ctx, closings[as], audit.Invitation, r.ID, audit.Details{Role: r.Role, Cause: cause})
-}
-
-// recheck cancels the open invitations that a user could no longer make.
-func (s *Service) recheck(ctx context.Context, op *manage.Op, userID string) error {
-	open, err := s.query(ctx, op.Tx, op.Now, `where status = 'pending' and invited_by = $2`, userID)
-	for i := 0; i < len(open) && err == nil; i++ {
-		_, err = s.cancelIfUnbacked(ctx, op, &open[i])
-	}
-	return err
-}
-
-func (s *Service) cancelIfUnbacked(ctx context.Context, op *manage.Op, r *record) (cancelled bool, err error) {
-	backed := op.Pack.ForPeople(r.Role)
-	if backed && r.InvitedBy != "" {
-		backed, err = op.CouldGive(ctx, r.InvitedBy, policy.MembersInvite, r.Role)
-	}
-	if err != nil || backed {
-		return false, err
-	}
-	return true, s.close(ctx, op.AsSystem(), r, Cancelled, "the inviter can no longer hand out the role")
 }

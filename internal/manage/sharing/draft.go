@@ -81,7 +81,7 @@ func newDraft(ctx context.Context, op *manage.Op, me decision.Holder, writes []R
 		return nil, err
 	}
 	for i := range writes {
-		if err := place(d.entries[i].after, &writes[i].Placement, tree, members); err != nil {
+		if err := place(op, d.entries[i].after, &writes[i].Placement, tree, members); err != nil {
 			return nil, d.at(i, err)
 		}
 	}
@@ -112,9 +112,17 @@ func (d *draft) enter(tree map[Ref]*directory.Resource, writes []Registration) e
 	return nil
 }
 
-func place(r *directory.Resource, p *Placement, tree map[Ref]*directory.Resource, members map[string]string) error {
+func place(op *manage.Op, r *directory.Resource, p *Placement, tree map[Ref]*directory.Resource, members map[string]string) error {
+	kind := op.Pack.Resources[r.Type]
+	if kind.Ownerless && p.Owner.Value != nil {
+		return problem.New(problem.BadRequest, "a %s has no owner: leave owner out, and grant a level instead", r.Type)
+	}
 	if p.Attributes != nil {
-		r.Attributes = p.Attributes
+		attributes, err := op.KeepBackendAttributes(kind.BackendAttributes, r.Attributes, p.Attributes)
+		if err != nil {
+			return err
+		}
+		r.Attributes = attributes
 	}
 	if p.Parent.Given {
 		if r.Parent = nil; p.Parent.Value != nil {

@@ -3,6 +3,7 @@ package sharing
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -75,6 +76,7 @@ func (s *Service) Grants(ctx context.Context, c *manage.Caller, business string,
 type share struct {
 	target
 
+	giver  giver
 	to     Grantee
 	group  Group
 	before Grant
@@ -100,17 +102,25 @@ func openShare(ctx context.Context, op *manage.Op, ref Ref, to Grantee, level st
 	if err != nil {
 		return s, err
 	}
-	// One who shares by virtue of a level reaches no higher than that level.
-	if byRole, err := s.mayByRole(ctx, policy.GrantsManage); byRole || err != nil {
+	s.giver, err = s.target.giver(ctx, policy.GrantsManage)
+	if err != nil {
 		return s, err
 	}
-	switch own := s.rank(); {
-	case max(s.kind.Rank(level), s.kind.Rank(s.before.Level)) > own:
+	// One who shares by virtue of a level cannot end or lower a higher one either.
+	if !s.giver.byRole && max(s.kind.Rank(level), s.kind.Rank(s.before.Level)) > s.rank() {
 		return s, problem.New(problem.Forbidden, "the caller cannot give or change a level above their own")
-	case slices.Contains(s.me, s.to.ID) && s.me.Ceiling(op.Pack, s.Resource, op.Now) > own:
-		return s, errOwnLevel
 	}
 	return s, nil
+}
+
+// write runs a statement on the grant, within what the caller may give, and reports whether it changed anything.
+func (s *share) write(ctx context.Context, statement string, args ...any) (changed bool, _ error) {
+	err := s.giver.change(ctx, s.Key, []string{s.to.ID}, func() error {
+		rows, err := s.op.Exec(ctx, statement, args...)
+		changed = rows > 0
+		return err
+	})
+	return changed, err
 }
 
 func (s *share) record(ctx context.Context, action audit.Action, now *Grant) error {
@@ -157,18 +167,21 @@ func (s *share) store(ctx context.Context, terms Terms) (changed bool, err error
 			return false, err
 		}
 	}
-	rows, err := s.op.Exec(ctx, `
+	return s.write(ctx, `
 		insert into postern.grants as g (business_id, resource, user_id, group_id, level, granted_by, granted_at, expires_at)
 		values ($1, $2, $3, $4, $5, nullif($6, '')::uuid, $7, $8)
 		on conflict (resource, grantee) do update
 			set (level, granted_by, granted_at, expires_at) = (excluded.level, excluded.granted_by, excluded.granted_at, excluded.expires_at)
 			where (g.level, g.expires_at) is distinct from (excluded.level, excluded.expires_at)`,
 		s.op.BusinessID(), s.Key, user, group, terms.Level, s.op.SubjectID(), s.op.Now, terms.ExpiresAt)
-	return rows > 0, err
 }
 
 // tell mails the grantee, or a group's members. The group of everyone has no rows, and so gets no mail.
-func (s *Service) tell(ctx context.Context, sh *share, grant *Grant) (err error) {
+func (s *Service) tell(ctx context.Context, sh *share, grant *Grant) error {
+	due, err := s.Notices.Admit(ctx, sh.op, notice.Shared, fmt.Sprint(sh.Key, " ", sh.to.ID))
+	if err != nil || !due {
+		return err
+	}
 	facts := notice.Facts{Resource: sh.Type + " " + sh.ID, Level: grant.Level, Group: sh.group.Name}
 	if grant.ExpiresAt != nil {
 		facts.AccessEnds = notice.When(*grant.ExpiresAt)
@@ -189,7 +202,8 @@ func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business string,
 		if err != nil {
 			return done, err
 		}
-		if rows, err := op.Exec(ctx, `delete from postern.grants where resource = $1 and grantee = $2`, sh.Key, sh.to.ID); err != nil || rows == 0 {
+		changed, err := sh.write(ctx, `delete from postern.grants where resource = $1 and grantee = $2`, sh.Key, sh.to.ID)
+		if err != nil || !changed {
 			return done, err
 		}
 		return done, sh.record(ctx, audit.GrantRevoked, &Grant{})

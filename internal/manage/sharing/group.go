@@ -3,12 +3,10 @@ package sharing
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -154,7 +152,7 @@ func (s *Service) RenameGroup(ctx context.Context, c *manage.Caller, business, g
 		if err != nil || name == g.Name {
 			return g, err
 		}
-		if _, err := op.Exec(ctx, `update postern.groups set name = $2 where id = $1`, g.ID, name); err != nil {
+		if _, err := regroup(ctx, op, g.ID, `update postern.groups set name = $2 where id = $1`, g.ID, name); err != nil {
 			return g, orNameTaken(err)
 		}
 		details := audit.Details{From: g.Name, To: name}
@@ -166,67 +164,55 @@ func (s *Service) RenameGroup(ctx context.Context, c *manage.Caller, business, g
 // DeleteGroup deletes a group and the grants to it.
 func (s *Service) DeleteGroup(ctx context.Context, c *manage.Caller, business, group string) (manage.Done, error) {
 	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (manage.Done, error) {
-		if err := checkLeaving(ctx, op, g.ID); err != nil {
+		if err := checkLeaving(ctx, op, &g, g.ID); err != nil {
 			return manage.Done{}, err
 		}
-		if _, err := op.Exec(ctx, `delete from postern.groups where id = $1`, g.ID); err != nil {
+		if _, err := regroup(ctx, op, g.ID, `delete from postern.groups where id = $1`, g.ID); err != nil {
 			return manage.Done{}, err
 		}
 		return manage.Done{}, op.Record(ctx, audit.GroupDeleted, audit.Group, g.ID, audit.Details{Name: g.Name})
 	})
 }
 
-// checkLeaving keeps a group's maker from shedding a grant to it that holds their own level down.
-func checkLeaving(ctx context.Context, op *manage.Op, group string) error {
-	me, err := op.Beneficiary(ctx)
-	if err != nil || !slices.Contains(me, group) {
-		return err
-	}
-	if may, err := op.May(ctx, policy.GroupsManage); may || err != nil {
-		return err
-	}
-	keys, err := postgres.Column[int64](ctx, op.Tx, `select resource from postern.grants where group_id = $1`, group)
-	if err != nil {
-		return err
-	}
-	without := slices.DeleteFunc(slices.Clone(me), func(id string) bool { return id == group })
-	for some := range slices.Chunk(keys, MaxAtOnce) {
-		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, me)
-		if err != nil {
-			return err
-		}
-		for _, r := range resources {
-			t := target{Resource: r, op: op, kind: op.Pack.Resources[r.Type], me: me}
-			held := t.rank()
-			if t.me = without; t.rank() > held {
-				return errOwnLevel
-			}
-		}
-	}
-	return nil
-}
-
 // PutInGroup puts a member in a group, or with in false takes them out.
 func (s *Service) PutInGroup(ctx context.Context, c *manage.Caller, business, group, user string, in bool) (manage.Done, error) {
 	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (manage.Done, error) {
-		action, lookUp := audit.GroupMemberAdded, currentMember
-		statement := `insert into postern.group_members (business_id, group_id, user_id) values ($1, $2, $3) on conflict do nothing`
-		if !in {
-			action, lookUp = audit.GroupMemberRemoved, anyStateMember
-			statement = `delete from postern.group_members where business_id = $1 and group_id = $2 and user_id = $3`
+		if in {
+			return manage.Done{}, addToGroup(ctx, op, &g, user)
 		}
-		userID, err := lookUp(ctx, op, user)
-		if err == nil && !in && userID == op.SubjectID() {
-			err = checkLeaving(ctx, op, g.ID)
-		}
-		if err != nil {
-			return manage.Done{}, err
-		}
-		if changed, err := op.Exec(ctx, statement, op.BusinessID(), g.ID, userID); err != nil || changed == 0 {
-			return manage.Done{}, err
-		}
-		return manage.Done{}, op.Record(ctx, action, audit.Group, g.ID, audit.Details{Name: g.Name, UserID: userID})
+		return manage.Done{}, removeFromGroup(ctx, op, &g, user)
 	})
+}
+
+func addToGroup(ctx context.Context, op *manage.Op, g *Group, user string) error {
+	userID, err := currentMember(ctx, op, user)
+	if err != nil {
+		return err
+	}
+	changed, err := regroup(ctx, op, userID,
+		`insert into postern.group_members (business_id, group_id, user_id) values ($1, $2, $3) on conflict do nothing`, op.BusinessID(), g.ID, userID)
+	if err != nil || !changed {
+		return err
+	}
+	if err := checkJoined(ctx, op, g, userID); err != nil {
+		return err
+	}
+	return op.Record(ctx, audit.GroupMemberAdded, audit.Group, g.ID, audit.Details{Name: g.Name, UserID: userID})
+}
+
+func removeFromGroup(ctx context.Context, op *manage.Op, g *Group, user string) error {
+	userID, err := anyStateMember(ctx, op, user)
+	if err != nil {
+		return err
+	}
+	if err := checkLeaving(ctx, op, g, userID); err != nil {
+		return err
+	}
+	changed, err := regroup(ctx, op, userID, `delete from postern.group_members where group_id = $1 and user_id = $2`, g.ID, userID)
+	if err != nil || !changed {
+		return err
+	}
+	return op.Record(ctx, audit.GroupMemberRemoved, audit.Group, g.ID, audit.Details{Name: g.Name, UserID: userID})
 }
 
 // GroupMembers lists who is in a group, for those who manage it or see the team.

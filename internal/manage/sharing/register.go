@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
@@ -16,8 +17,6 @@ import (
 
 // MaxAtOnce is how many resources one call registers or reassigns.
 const MaxAtOnce = 10_000
-
-var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's own level on the resource: name another member, or have an operator or a member with more access do it")
 
 // Put registers a resource, or changes its owner, parent or attributes. It reports whether the resource is new.
 func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in Registration) (_ Resource, created bool, _ error) {
@@ -61,7 +60,7 @@ func withOwnGroups(ctx context.Context, op *manage.Op, me decision.Holder) (deci
 // register saves a new resource. With no parent, it is the user's who registers it.
 func (t target) register(ctx context.Context, d *draft, reach decision.Holder, user string, ownerGiven bool) error {
 	usual := user
-	if t.Parent != nil {
+	if t.Parent != nil || t.kind.Ownerless {
 		usual = ""
 	}
 	if !ownerGiven {
@@ -96,15 +95,8 @@ func (t target) authorizeNew(ctx context.Context, reach decision.Holder, usualOw
 	if t.Parent != nil && rank > t.inherited(t.me) {
 		return errOwnLevel
 	}
-	if reach.Ceiling(t.op.Pack, t.Resource, t.op.Now) == 0 && (t.me == nil || t.Owner != t.me[0]) {
-		return nil
-	}
-	var forfeited bool
-	err = t.op.QueryRow(ctx, `select exists (select from postern.forfeits where user_id = $1 and type = $2 and id = $3)`, t.me[0], t.Type, t.ID).Scan(&forfeited)
-	if forfeited {
-		return problem.New(problem.Forbidden, "the caller deleted this id without having its top level, so registering it anew would raise their own level")
-	}
-	return err
+	gains := reach.Ceiling(t.op.Pack, t.Resource, t.op.Now) > 0 || t.me != nil && t.Owner == t.me[0]
+	return t.checkNotForfeited(ctx, gains)
 }
 
 // inherited is the highest rank that the parent could give.
@@ -120,20 +112,13 @@ func (t target) change(ctx context.Context, d *draft, reach decision.Holder, att
 	}
 	old := t
 	old.Resource = e.before
+	action, err := t.authorizeChange(ctx, e, attributesGiven)
+	if err != nil {
+		return err
+	}
 	reowned := t.Owner != old.Owner
-	if refused := t.op.RequireOn(ctx, policy.ResourcesManage, old.Resource); refused != nil {
-		var excused bool
-		var err error
-		switch {
-		case e.moved():
-		case !reowned:
-			excused, err = t.repeats(ctx)
-		case !attributesGiven && t.Owner != "":
-			excused, err = old.reassignable(ctx)
-		}
-		if !excused {
-			return cmp.Or(err, refused)
-		}
+	if !reowned && !e.moved() {
+		return d.save(ctx)
 	}
 	if e.moved() && t.Parent != nil {
 		// First, so that a cycle cannot shape the levels that follow.
@@ -144,14 +129,72 @@ func (t target) change(ctx context.Context, d *draft, reach decision.Holder, att
 			return err
 		}
 	}
-	takes := reowned && len(t.me) > 0 && t.Owner == t.me[0]
-	switch had := old.rank(); {
-	case takes && had < max(len(t.kind.Levels), 1), e.moved() && t.inherited(reach) > had:
+	if e.moved() && t.inherited(reach) > old.rank() {
 		return errOwnLevel
-	case t.Parent == nil && t.Owner == "" && (reowned || e.moved()):
+	}
+	if t.Parent == nil && t.Owner == "" && !t.kind.Ownerless {
 		return problem.New(problem.BadRequest, "with no parent the resource needs an owner, or nobody may be left to manage it")
 	}
-	return d.save(ctx)
+
+	g, err := old.giver(ctx, action)
+	if err != nil {
+		return err
+	}
+	g.byRole = g.byRole || action == policy.ResourcesReassign
+	g.notForSelf = []string{action}
+	// Where the type has no levels there is no gain to see, and yet rules may favour the owner.
+	if reowned && t.Owner != "" && len(t.kind.Levels) == 0 {
+		if err := g.checkNotSelf(ctx, []string{t.Owner}); err != nil {
+			return err
+		}
+	}
+	// Ownership has no end, and an owner shares without one.
+	if !g.owns && (reowned && t.Owner != "" || t.callerOwns()) {
+		if err := t.op.RequireEndsInTime(time.Time{}); err != nil {
+			return err
+		}
+	}
+	grantees, err := t.granteesAbove(ctx)
+	if err != nil {
+		return err
+	}
+	return g.change(ctx, t.Key, grantees, func() error { return d.save(ctx) })
+}
+
+// authorizeChange returns the action by which the caller may change the resource.
+func (t target) authorizeChange(ctx context.Context, e *entry, attributesGiven bool) (string, error) {
+	old := t
+	old.Resource = e.before
+	refusal := t.op.RequireOn(ctx, policy.ResourcesManage, old.Resource)
+	if refusal == nil || e.moved() {
+		return policy.ResourcesManage, refusal
+	}
+	var excused bool
+	var err error
+	action := policy.ResourcesManage
+	switch {
+	case t.Owner == old.Owner:
+		excused, err = t.repeats(ctx)
+	case !attributesGiven && t.Owner != "":
+		action = policy.ResourcesReassign
+		excused, err = old.reassignable(ctx)
+	}
+	if err != nil || excused {
+		return action, err
+	}
+	return "", refusal
+}
+
+// granteesAbove lists the users and groups who own the resource or an ancestor, or have a grant on one.
+func (t target) granteesAbove(ctx context.Context) ([]string, error) {
+	var keys []int64
+	var owners []string
+	for r := range t.Lineage() {
+		keys = append(keys, r.Key)
+		owners = append(owners, r.Owner)
+	}
+	granted, err := postgres.Column[string](ctx, t.op.Tx, `select grantee from postern.grants where resource = any($1)`, keys)
+	return granteesOf(owners, granted), err
 }
 
 // repeats reports whether the caller made the last change, and now asks for no other.
@@ -163,7 +206,7 @@ func (t target) repeats(ctx context.Context) (same bool, err error) {
 
 // reassignable reports whether the owner has left, and the caller may name another.
 func (t target) reassignable(ctx context.Context) (bool, error) {
-	if t.Owner == "" {
+	if decision.OwnOwner(t.op.Pack, t.Resource) == "" {
 		return false, nil
 	}
 	if present, err := currentMembers(ctx, t.op, t.Owner); err != nil || len(present) > 0 {

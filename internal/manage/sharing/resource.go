@@ -3,10 +3,8 @@ package sharing
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -36,7 +34,7 @@ func (t target) accessible(ctx context.Context) (bool, error) {
 }
 
 func (t target) describe(ctx context.Context) (Resource, error) {
-	r := Resource{Ref: t.Ref, Owner: t.Owner}
+	r := Resource{Ref: t.Ref, Owner: decision.OwnOwner(t.op.Pack, t.Resource)}
 	if t.Parent != nil {
 		r.Parent = &t.Parent.Ref
 	}
@@ -95,92 +93,4 @@ func (s *Service) Delete(ctx context.Context, c *manage.Caller, business string,
 		}
 		return done, op.Record(ctx, audit.ResourceDeleted, audit.Resource, entityID(ref), audit.Details{Resources: len(keys)})
 	})
-}
-
-// forfeit keeps a member from deleting what they do not have the top level on, and then registering it as their own.
-func forfeit(ctx context.Context, op *manage.Op, me decision.Holder, keys []int64) error {
-	if me == nil {
-		return nil
-	}
-	var types, ids []string
-	for some := range slices.Chunk(keys, MaxAtOnce) {
-		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, me)
-		if err != nil {
-			return err
-		}
-		for _, r := range resources {
-			if !hasAll(op, me, r) {
-				types, ids = append(types, r.Type), append(ids, r.ID)
-			}
-		}
-	}
-	_, err := op.Exec(ctx, `insert into postern.forfeits select $1, $2, * from unnest($3::text[], $4::text[]) on conflict do nothing`,
-		op.BusinessID(), me[0], types, ids)
-	return err
-}
-
-// hasAll reports whether owning a resource would add nothing. Where its type has no levels, rules may still favour the owner.
-func hasAll(op *manage.Op, me decision.Holder, r *directory.Resource) bool {
-	top := op.Pack.Resources[r.Type].Top()
-	return r.Owner == me[0] || top != "" && me.Standing(op.Pack, r, op.Now).Level == top
-}
-
-// Handover is the body that reassigns a leaver's resources.
-type Handover struct {
-	From string `json:"from" doc:"The user_id of the owner who has left."`
-	To   string `json:"to" doc:"A member's user_id or Auth0 id."`
-}
-
-// Reassigned is the outcome of a handover.
-type Reassigned struct {
-	Reassigned int  `json:"reassigned"`
-	More       bool `json:"more" doc:"One call moves 10,000. Repeat it for the rest."`
-}
-
-// Reassign gives a member the resources of an owner who has left.
-func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business string, in Handover) (Reassigned, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.ResourcesReassign).OrProvision(), func(op *manage.Op) (none Reassigned, _ error) {
-		from, isID := decision.ParseID(in.From)
-		present, unread := currentMembers(ctx, op, from, in.To)
-		me, err := op.Beneficiary(ctx)
-		to := present[in.To]
-		switch err := cmp.Or(unread, err); {
-		case err != nil:
-			return none, err
-		case !isID:
-			return none, problem.New(problem.BadRequest, "from must be the user_id of the owner who has left")
-		case to == "":
-			return none, problem.Unknown("member to give them to")
-		case present[from] != "":
-			return none, problem.New(problem.Conflict, "that owner is still a member: only a leaver's resources can be reassigned")
-		}
-		keys, err := postgres.Column[int64](ctx, op.Tx, `select key from postern.resources where owner_id = $1 limit $2`, from, MaxAtOnce+1)
-		if len(keys) == 0 {
-			return none, err
-		}
-		result := Reassigned{Reassigned: min(len(keys), MaxAtOnce), More: len(keys) > MaxAtOnce}
-		keys = keys[:result.Reassigned]
-		if err := authorizeHandover(ctx, op, me, keys, to); err != nil {
-			return none, err
-		}
-		if _, err := op.Exec(ctx, `update postern.resources set owner_id = $2, changed_by = null where key = any($1)`, keys, to); err != nil {
-			return none, err
-		}
-		return result, op.Record(ctx, audit.ResourcesReassigned, audit.Member, from, audit.Details{To: to, Resources: len(keys)})
-	})
-}
-
-func authorizeHandover(ctx context.Context, op *manage.Op, me decision.Holder, keys []int64, to string) error {
-	if op.IsOperator() {
-		return nil
-	}
-	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, me)
-	for i := 0; i < len(resources) && err == nil; i++ {
-		r := resources[i]
-		if me != nil && me[0] == to && !hasAll(op, me, r) {
-			return errOwnLevel
-		}
-		err = op.RequireOn(ctx, policy.ResourcesReassign, r)
-	}
-	return err
 }

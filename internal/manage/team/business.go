@@ -67,7 +67,7 @@ func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBu
 		if err := op.Record(ctx, audit.BusinessCreated, audit.Business, id, audit.Details{Name: name, To: in.Plan}); err != nil {
 			return Founded{}, err
 		}
-		owner, err := s.Join(ctx, op, NewMember{Person: in.Owner, Role: op.Pack.OwnerRole})
+		owner, err := s.Join(ctx, op, op, NewMember{Person: in.Owner, Role: op.Pack.OwnerRole})
 		if err != nil {
 			return Founded{}, err
 		}
@@ -127,7 +127,11 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 		details.Name, details.Fields = b.Name, append(details.Fields, "name")
 	}
 	if change.Attributes != nil {
-		b.Attributes, details.Fields = change.Attributes, append(details.Fields, "attributes")
+		b.Attributes, err = op.KeepBackendAttributes(op.Pack.Business.BackendAttributes, b.Attributes, change.Attributes)
+		if err != nil {
+			return err
+		}
+		details.Fields = append(details.Fields, "attributes")
 	}
 	if org := change.Auth0OrgID; org.Given {
 		if b.Auth0OrgID = ""; org.Value != nil {

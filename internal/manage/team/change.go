@@ -39,17 +39,45 @@ func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business, 
 		if err != nil {
 			return Member{}, err
 		}
-		if err := s.save(ctx, op, &before, &after); err != nil {
+		if err := s.saveWithinCaller(ctx, op, &before, &after); err != nil {
 			return Member{}, err
 		}
-		if err := cmp.Or(keepOwner(ctx, op, &before), checkSeat(ctx, op, &before, &after)); err != nil {
+		if err := keepOwner(ctx, op, &before); err != nil {
 			return Member{}, err
+		}
+		if err := checkSeat(ctx, op, &before, &after); err != nil {
+			return Member{}, err
+		}
+		if before.Suspended != after.Suspended || !sameTime(before.ExpiresAt, after.ExpiresAt) {
+			if err := s.closeInvitations(ctx, op, after.Email); err != nil {
+				return Member{}, err
+			}
 		}
 		if err := s.announce(ctx, op, &before, &after); err != nil {
 			return Member{}, err
 		}
-		return s.find(ctx, op, user)
+		return s.show(ctx, op, user)
 	})
+}
+
+// saveWithinCaller stores a changed member, and fails if they have gained what the caller does not have.
+func (s *Service) saveWithinCaller(ctx context.Context, op *manage.Op, before, after *Member) error {
+	had, err := op.AccessOf(ctx, before.UserID)
+	if err != nil {
+		return err
+	}
+	if err := s.save(ctx, op, before, after); err != nil {
+		return err
+	}
+	has, err := op.AccessOf(ctx, after.UserID)
+	if err != nil {
+		return err
+	}
+	handout := manage.Handout{Before: &had, After: has, ByRole: true}
+	if before.Suspended && !after.Suspended {
+		handout.Before = nil // Reactivating gives back all that they had.
+	}
+	return op.RequireWithin(ctx, handout)
 }
 
 func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
@@ -135,13 +163,23 @@ func checkSeat(ctx context.Context, op *manage.Op, before, after *Member) error 
 
 // announce tells the member. The reason for a suspension is the team's own, and stays out.
 func (s *Service) announce(ctx context.Context, op *manage.Op, before, after *Member) error {
+	var kind notice.Kind
 	switch {
 	case after.Suspended && !before.Suspended:
-		return s.Notices.Send(ctx, op, notice.Suspended, notice.Facts{}, after.recipient())
+		kind = notice.Suspended
 	case before.Role != after.Role:
-		return s.Notices.Tell(ctx, op, notice.RoleChanged, notice.Facts{Role: op.Pack.Title(after.Role), OldRole: op.Pack.Title(before.Role)}, after.UserID)
+		kind = notice.RoleChanged
+	default:
+		return nil
 	}
-	return nil
+	due, err := s.Notices.Admit(ctx, op, kind, after.UserID)
+	if err != nil || !due {
+		return err
+	}
+	if kind == notice.Suspended {
+		return s.Notices.Send(ctx, op, kind, notice.Facts{}, after.recipient())
+	}
+	return s.Notices.Tell(ctx, op, kind, notice.Facts{Role: op.Pack.Title(after.Role), OldRole: op.Pack.Title(before.Role)}, after.UserID)
 }
 
 func differences(before, after *Member) []audit.Event {
@@ -218,7 +256,7 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user
 		if err != nil {
 			return Member{}, err
 		}
-		if err := op.Override(ctx, m.holder(), permission, effect); err != nil {
+		if err := override(ctx, op, m.UserID, permission, effect); err != nil {
 			return Member{}, err
 		}
 		if effect == manage.Revoke {
@@ -226,6 +264,14 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user
 				return Member{}, err
 			}
 		}
-		return s.find(ctx, op, user)
+		return s.show(ctx, op, user)
 	})
+}
+
+func override(ctx context.Context, op *manage.Op, userID, permission string, effect manage.Effect) error {
+	access, err := op.AccessOf(ctx, userID)
+	if err != nil {
+		return err
+	}
+	return op.Override(ctx, manage.Holder{Type: audit.Member, ID: userID, UserID: userID, Access: access}, permission, effect)
 }

@@ -53,7 +53,10 @@ func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business, 
 }
 
 func (s *Service) remove(ctx context.Context, op *manage.Op, m *Member, leaving bool) error {
-	if _, err := op.Exec(ctx, `delete from postern.members where user_id = $1`, m.UserID); err != nil {
+	if err := deleteMember(ctx, op, m); err != nil {
+		return err
+	}
+	if err := s.closeInvitations(ctx, op, m.Email); err != nil {
 		return err
 	}
 	action, told := audit.MemberRemoved, []notice.Recipient{m.recipient()}
@@ -83,5 +86,8 @@ func (s *Service) scheduleRemoval(ctx context.Context, op *manage.Op, m *Member,
 	if err := s.awaitExpiry(ctx, op, &at); err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.MemberRemovalScheduled, audit.Member, m.UserID, audit.Details{ExpiresAt: &at})
+	if err := op.Record(ctx, audit.MemberRemovalScheduled, audit.Member, m.UserID, audit.Details{ExpiresAt: &at}); err != nil {
+		return err
+	}
+	return op.Changed(ctx, m.UserID)
 }

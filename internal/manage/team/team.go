@@ -2,6 +2,8 @@
 package team
 
 import (
+	"context"
+
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notice"
 	"github.com/postern/postern/internal/platform/jobs"
@@ -23,7 +25,16 @@ type Service struct {
 	Config
 
 	expiry *jobs.Kind[string] // a business's id
+
+	closeInvitations InvitationCloser
 }
+
+// An InvitationCloser cancels the open invitations to an address, once its membership has been decided in another way.
+// They would otherwise undo that decision later.
+type InvitationCloser func(ctx context.Context, op *manage.Op, email string) error
+
+// CloseInvitationsWith must be called before the service is used.
+func (s *Service) CloseInvitationsWith(closer InvitationCloser) { s.closeInvitations = closer }
 
 // New returns a Service.
 func New(c Config) *Service {

@@ -3,6 +3,7 @@ package team
 import (
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
@@ -45,7 +46,7 @@ func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, busin
 		case role == owner:
 			return t, problem.New(problem.BadRequest, "role is what the former owner becomes, so it cannot be %s", owner)
 		}
-		if err := cmp.Or(CheckRole(op.Pack, role), op.RequireUnrevoked(owner)); err != nil {
+		if err := checkTransferRoles(op, heir.Role, role); err != nil {
 			return t, err
 		}
 		t.Owner, t.Former = heir, giver
@@ -54,24 +55,62 @@ func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, busin
 		if err := s.swap(ctx, op, &giver, &heir, &t); err != nil {
 			return t, err
 		}
-		if t.Owner, err = s.find(ctx, op, heir.UserID); err == nil {
-			t.Former, err = s.find(ctx, op, giver.UserID)
+		if t.Owner, err = s.show(ctx, op, heir.UserID); err == nil {
+			t.Former, err = s.show(ctx, op, giver.UserID)
 		}
 		return t, err
 	})
 }
 
-func (s *Service) swap(ctx context.Context, op *manage.Op, giver, heir *Member, to *Transferred) error {
-	// An owner cannot lift their own overrides, and nobody else may be left who can.
+// checkTransferRoles holds a transfer to the caller's may_assign, as it would the two changes of role.
+func checkTransferRoles(op *manage.Op, heirsRole, formerOwnersRole string) error {
+	if err := CheckRole(op.Pack, formerOwnersRole); err != nil {
+		return err
+	}
+	if err := op.RequireRole(heirsRole); err != nil {
+		return err
+	}
+	if err := op.RequireToGive(op.Pack.OwnerRole); err != nil {
+		return err
+	}
+	return op.RequireToGive(formerOwnersRole)
+}
+
+// liftMembersRevocations lifts those of the heir's revocations that a member made, and that the caller could lift.
+// An owner cannot lift their own, and nobody else may be left who can. An operator's stay.
+func liftMembersRevocations(ctx context.Context, op *manage.Op, heir *Member) error {
 	for _, permission := range heir.Revoked {
-		if err := op.AsSystem().Override(ctx, heir.holder(), permission, manage.Inherit); err != nil {
+		var byMember bool
+		err := op.QueryRow(ctx, `
+			select coalesce((
+				select actor_type = 'user' from postern.audit_entries
+				where entity_id = $1 and action = $2 and details ->> 'permission' = $3 order by seq desc limit 1
+			), false)`, heir.UserID, audit.OverrideSet, permission).Scan(&byMember)
+		if err != nil {
+			return fmt.Errorf("finding who revoked %s: %w", permission, err)
+		}
+		if !byMember {
+			continue
+		}
+		// A refusal comes before any write, and leaves the revocation as it is.
+		if _, err := manage.Permitted(override(ctx, op, heir.UserID, permission, manage.Inherit)); err != nil {
 			return err
 		}
 	}
-	if err := s.save(ctx, op, heir, &to.Owner); err != nil {
+	return nil
+}
+
+func (s *Service) swap(ctx context.Context, op *manage.Op, giver, heir *Member, to *Transferred) error {
+	if err := liftMembersRevocations(ctx, op, heir); err != nil {
 		return err
 	}
-	if err := s.save(ctx, op, giver, &to.Former); err != nil {
+	if err := s.saveWithinCaller(ctx, op, heir, &to.Owner); err != nil {
+		return err
+	}
+	if err := s.saveWithinCaller(ctx, op, giver, &to.Former); err != nil {
+		return err
+	}
+	if err := keepOwner(ctx, op, giver); err != nil {
 		return err
 	}
 	if to.Former.Role != heir.Role {

@@ -49,6 +49,7 @@ const fill = `
 	insert into postern.resources (business_id, type, id) select id, 't', '1' from postern.businesses;
 	insert into postern.grants (business_id, resource, user_id, level) select business_id, key, business_id, 'l' from postern.resources;
 	insert into postern.forfeits select id, id, 't', '2' from postern.businesses;
+	insert into postern.former_members select id, id, 'r', false, '{}' from postern.businesses;
 	insert into postern.policy_versions values (1, '{}', '` + theirs + `', '');
 	insert into postern.policy_activations values (1, 1, null, '` + theirs + `');
 	insert into postern.policy_shadows (id, version) values (1, 1);

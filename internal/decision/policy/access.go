@@ -1,0 +1,159 @@
+package policy
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/rego"
+	"github.com/open-policy-agent/opa/v1/topdown"
+)
+
+// Party is a member or an API key, as one side of a comparison of access.
+type Party struct {
+	Subject Subject
+	// HasToken says that the subject's scopes and claims are those of a real token. Otherwise they could be any.
+	HasToken bool
+	// Level is one that the party has on a resource of ResourceType. Both are empty for access that needs no level.
+	ResourceType, Level string
+}
+
+// Access is what is left of the policy once only a party and an action are known.
+// The party may take the action where Allow holds and Deny does not.
+type Access struct {
+	Allow, Deny Rules
+	// Known is the input that was given, and Unknown lists the fields that could have any value.
+	Known   ast.Value
+	Unknown []ast.Ref
+	// Compiler has the rules that partial evaluation left as they were, such as those with an `else`.
+	Compiler *ast.Compiler
+}
+
+func (party *Party) input(action string) *Input {
+	return &Input{Subject: party.Subject, Action: action, Resource: Resource{Type: party.ResourceType, Level: party.Level}}
+}
+
+// knows reports whether a field of the input follows from who the party is.
+// The business's plan and attributes do not: they can change after access was given.
+func (party *Party) knows(path []string, action string) bool {
+	switch strings.Join(path, ".") {
+	case "action":
+		return !IsWildcard(action)
+	case "subject.scopes", "subject.claims":
+		return party.HasToken
+	case "subject.properties":
+		return false
+	case "resource.type", "resource.level":
+		return party.Level != ""
+	}
+	return path[0] == "subject"
+}
+
+// AccessKey is the same for two parties only where they have the same [Access] to an action.
+func (p *Policy) AccessKey(party *Party, action string) (string, error) {
+	in := party.input(action)
+	key, err := p.Fingerprint(in)
+	for _, s := range p.footprint(in).own {
+		key += strconv.FormatBool(party.knows(s.field.path, action))
+	}
+	return key, err
+}
+
+// Access evaluates the policy in part. A wildcard stands for the actions under it that nothing names.
+func (p *Policy) Access(ctx context.Context, party *Party, action string) (Access, error) {
+	in := party.input(action)
+	f := p.footprint(in)
+	access := Access{Compiler: p.compiler}
+	var unknowns []*ast.Term
+	for _, s := range f.own {
+		if !party.knows(s.field.path, action) {
+			term := inputTerm(s.field.path)
+			ref, _ := term.Value.(ast.Ref)
+			unknowns = append(unknowns, term)
+			access.Unknown = append(access.Unknown, ref)
+		}
+	}
+	if unknowns == nil && !f.volatile {
+		result, err := p.Decide(ctx, in)
+		if result.Allow {
+			access.Allow = always
+		}
+		return access, err
+	}
+
+	prepared, err := p.partial()
+	if err != nil {
+		return Access{}, err
+	}
+	values, _, err := f.reads.take(in, nil)
+	if err != nil {
+		return Access{}, err
+	}
+	access.Known = f.reads.assemble(values)
+	// With no unknown at all, OPA would take the whole input for one.
+	unknowns = append(unknowns, inputTerm([]string{"context"}))
+	stop := topdown.NewCancel()
+	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
+	left, err := prepared.run(ctx, prepared.exact, false,
+		rego.EvalParsedInput(access.Known), rego.EvalExternalCancel(stop), rego.EvalParsedUnknowns(unknowns))
+	if stop.Cancelled() {
+		return Access{}, p.tooSlow()
+	}
+	access.Allow = left.Allow
+	access.Deny = left.Deny
+	return access, withoutValues(err)
+}
+
+// ReadsGroups reports whether any of the pack's own rules can depend on a member's groups.
+func (p *Policy) ReadsGroups() bool {
+	return slices.ContainsFunc(p.action.footprint.own, func(s selection) bool {
+		return slices.Equal(s.field.path, []string{"subject", "groups"})
+	})
+}
+
+// LevelPermissions lists what a level gives, with the levels below it.
+func (t ResourceType) LevelPermissions(level string) []string {
+	var all []string
+	for _, included := range t.Levels[:t.Rank(level)] {
+		all = append(all, included.Actions...)
+	}
+	return all
+}
+
+// GoesFurther reports whether an action does more in the hands of one role than in those of another.
+// A few of Postern's own actions go only as far as the role's may_assign, key_level or activity.
+func (p *Pack) GoesFurther(action, role, other string) bool {
+	switch action {
+	case MembersInvite, MembersUpdate, MembersRemove, MembersOverride, APIKeysManage:
+		return slices.ContainsFunc(p.RoleNames(), func(assigned string) bool {
+			return p.MayAssign(role, assigned) && !p.MayAssign(other, assigned)
+		})
+	case KeyringUse:
+		return p.keyLevelCount(role) > p.keyLevelCount(other)
+	case ActivityRead:
+		return !p.Roles[other].ActivityView().includes(p.Roles[role].ActivityView())
+	}
+	return false
+}
+
+// keyLevelCount is how many key levels a role opens: its own, and those below it.
+func (p *Pack) keyLevelCount(role string) int {
+	index := slices.Index(p.Levels(), p.KeyLevelOf(role))
+	if index < 0 {
+		return 0
+	}
+	return len(p.Levels()) - index
+}
+
+func (v ActivityView) includes(other ActivityView) bool {
+	if other.All && !v.All {
+		return false
+	}
+	shows := func(view ActivityView, entityType string) bool { return len(view.Narrowed(entityType).Types) > 0 }
+	return !slices.ContainsFunc(slices.Concat(v.Types, other.Types), func(entityType string) bool {
+		return shows(other, entityType) && !shows(v, entityType)
+	})
+}

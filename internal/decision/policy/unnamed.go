@@ -1,0 +1,30 @@
+package policy
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// NamesAnyOf reports whether a permission covers an action that the pack names, or is one of the pack's own wildcards.
+func (p *Policy) NamesAnyOf(permission string) bool {
+	covered := func(action string) bool { return Covers(permission, action) }
+	return slices.ContainsFunc(p.Actions, covered) || slices.ContainsFunc(p.Pack.Wildcards(), covered)
+}
+
+// LikelyPermission is the permission that a misspelt one probably stands for. It is empty if none is near.
+func (p *Policy) LikelyPermission(permission string) string {
+	choices := slices.Clone(p.Actions)
+	if IsWildcard(permission) {
+		for i, action := range choices {
+			choices[i] = action[:strings.LastIndex(action, ".")+1] + "*"
+		}
+	}
+	distance := func(choice string) int { return levenshtein.ComputeDistance(permission, choice) }
+	nearest := slices.MinFunc(choices, func(a, b string) int { return distance(a) - distance(b) })
+	if !near(permission, nearest) {
+		return ""
+	}
+	return nearest
+}

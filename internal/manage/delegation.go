@@ -1,0 +1,185 @@
+package manage
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/postern/postern/internal/decision/containment"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+// This file has the rule of delegation: what a call gives anyone is within what its caller has, in
+// permissions, in the conditions that rules put on them, and in time. Operators stand outside it.
+
+// Handout is what one call does to the access of a member or a key.
+type Handout struct {
+	// Before is nil for a receiver who had no access.
+	Before *Access
+	After  Access
+	// ByRole says that the caller acts by their may_assign. The pack then lets them give what the receiver's role
+	// has, even where their own role lacks it. The limits that are on the caller personally still count.
+	ByRole bool
+}
+
+var everything = []string{"*"}
+
+// SwitchOffDelegationRule is for the test that shows what the rule prevents. No setting leads here.
+func (g *Gate) SwitchOffDelegationRule() { g.delegationOff.Store(true) }
+
+// Unbounded reports whether the caller stands outside the rule.
+func (op *Op) Unbounded() bool { return op.IsOperator() || op.gate.delegationOff.Load() }
+
+// HasRevocations reports whether any permission is revoked from the caller.
+func (op *Op) HasRevocations() bool { return !op.IsOperator() && len(op.member.Revoked) > 0 }
+
+// RequireWithin fails if a receiver gains anything that the caller does not have.
+func (op *Op) RequireWithin(ctx context.Context, h Handout) error {
+	if op.Unbounded() {
+		return nil
+	}
+	receiver := &policy.Party{Subject: h.After.Subject}
+	var had []*policy.Party
+	// For the time that is added, the receiver had nothing.
+	if h.Before != nil && !outlasts(h.After.Until, h.Before.Until) {
+		had = append(had, &policy.Party{Subject: h.Before.Subject})
+	}
+
+	bounds := append(slices.Clip(had), op.giver())
+	if h.ByRole && op.Pack.MayAssign(op.member.Role, h.After.Role) {
+		bounds = append(bounds, op.giverInRoleOf(&h.After.Subject))
+	}
+	if err := op.requireNoExcess(ctx, everything, receiver, bounds...); err != nil {
+		return err
+	}
+
+	tooLong := op.RequireEndsInTime(h.After.Until)
+	if tooLong == nil {
+		return nil
+	}
+	gained, err := op.checker().Excess(ctx, everything, receiver, had...)
+	if err != nil || gained == "" {
+		return err
+	}
+	return tooLong
+}
+
+// LevelHandout is a level on a resource that one call gives some members.
+type LevelHandout struct {
+	ResourceType, Level string
+	UserIDs             []string
+	// ByOwner says that the caller owns the resource. Only their revocations then limit whom they share it with.
+	ByOwner bool
+}
+
+// RequireLevelWithin fails if a level would let a receiver do what it would not let the caller do.
+// Whether the caller has that level, and for how long, depends on the resource, and is for the call to check.
+func (op *Op) RequireLevelWithin(ctx context.Context, h LevelHandout) error {
+	if op.Unbounded() {
+		return nil
+	}
+	permissions := op.Pack.Resources[h.ResourceType].LevelPermissions(h.Level)
+	if err := op.requireNoneRevoked("the level "+h.Level, permissions); err != nil || h.ByOwner {
+		return err
+	}
+	giver := &policy.Party{Subject: op.giver().Subject, ResourceType: h.ResourceType, Level: h.Level}
+	unconditional, err := op.checker().Unconditional(ctx, permissions, giver)
+	if err != nil || unconditional {
+		return err
+	}
+	for _, userID := range h.UserIDs {
+		access, err := op.AccessOf(ctx, userID)
+		if err != nil {
+			return err
+		}
+		withLevel := &policy.Party{Subject: access.Subject, ResourceType: h.ResourceType, Level: h.Level}
+		withoutLevel := &policy.Party{Subject: access.Subject}
+		if err := op.requireNoExcess(ctx, permissions, withLevel, giver, withoutLevel); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Until is when the caller's right to hand out access ends: with their membership, or with a key that has a role of its own.
+// It is zero for an operator, for an owner, and for a caller who does not expire.
+func (op *Op) Until() time.Time {
+	switch {
+	case op.Unbounded():
+		return time.Time{}
+	case op.caller.Principal.UserID == "":
+		return op.caller.Principal.ExpiresAt
+	case op.member.Role == op.Pack.OwnerRole:
+		return time.Time{}
+	}
+	return op.member.ExpiresAt
+}
+
+// RequireEndsInTime fails if access with that end would outlast the caller's own. A zero end never comes.
+func (op *Op) RequireEndsInTime(end time.Time) error {
+	if !outlasts(end, op.Until()) {
+		return nil
+	}
+	return problem.New(problem.Forbidden, "the caller's own access ends at %s, and only an owner can hand out access that lasts longer: give an end no later than that",
+		op.Until().UTC().Format(time.RFC3339Nano))
+}
+
+// RequireToGive fails unless the caller may hand out a role at all. It is the part of the rule that needs no receiver.
+func (op *Op) RequireToGive(role string) error {
+	if err := op.RequireRole(role); err != nil {
+		return err
+	}
+	return op.requireNoneRevoked("the role "+role, op.Pack.Roles[role].Permissions)
+}
+
+// requireNoneRevoked fails if the permissions include one that is revoked from the caller.
+// Otherwise they could regain it through a key or a second account.
+func (op *Op) requireNoneRevoked(what string, permissions []string) error {
+	if op.Unbounded() {
+		return nil
+	}
+	for _, revoked := range op.member.Revoked {
+		overlaps := func(given string) bool { return policy.Covers(given, revoked) || policy.Covers(revoked, given) }
+		if slices.ContainsFunc(permissions, overlaps) {
+			return problem.New(problem.Forbidden, "%s includes %s, which is revoked from the caller", what, revoked)
+		}
+	}
+	return nil
+}
+
+func (op *Op) requireNoExcess(ctx context.Context, permissions []string, receiver *policy.Party, bounds ...*policy.Party) error {
+	action, err := op.checker().Excess(ctx, permissions, receiver, bounds...)
+	if err != nil || action == "" {
+		return err
+	}
+	return problem.New(problem.Forbidden, "the receiver could then use %s where the caller cannot: nobody hands out more than they have", action)
+}
+
+// giver is the caller as they were when the call began.
+func (op *Op) giver() *policy.Party {
+	return &policy.Party{Subject: op.judge.SubjectOf(&op.caller.Identity, op.member), HasToken: op.caller.Token != nil}
+}
+
+// giverInRoleOf is the caller with the receiver's role and kind of credential in place of their own, and with no granted overrides.
+func (op *Op) giverInRoleOf(receiver *policy.Subject) *policy.Party {
+	subject := op.giver().Subject
+	if subject.Role == op.Pack.OwnerRole {
+		subject = *receiver // An owner can change their own attributes and groups, so those are no limit on them.
+	}
+	subject.Role = receiver.Role
+	subject.Type = receiver.Type
+	subject.APIKeyID = receiver.APIKeyID
+	subject.Granted = nil
+	subject.Revoked = op.member.Revoked
+	subject.Scope = ""
+	subject.Claims = nil
+	return &policy.Party{Subject: subject}
+}
+
+func (op *Op) checker() *containment.Checker {
+	if op.containment == nil {
+		op.containment = containment.New(op.judge.Policy)
+	}
+	return op.containment
+}

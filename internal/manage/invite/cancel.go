@@ -1,0 +1,108 @@
+package invite
+
+import (
+	"context"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+)
+
+// Postern cancels an invitation by itself for these causes.
+const (
+	causeUnbacked   = "the inviter can no longer hand out the role"
+	causeSuperseded = "the membership was decided in another way"
+)
+
+// requireWithinInviter fails unless the inviter could hand out the membership, however late the invitation is accepted.
+func requireWithinInviter(ctx context.Context, inviter *manage.Op, i *Invitation) error {
+	if err := inviter.RequireToGive(i.Role); err != nil {
+		return err
+	}
+	until := i.MemberExpiresAt
+	if length := inviter.Pack.Roles[i.Role].ExpiresAfter; until == nil && length > 0 {
+		until = new(i.ExpiresAt.Add(length))
+	}
+	return inviter.RequireWithin(ctx, manage.Handout{After: inviter.NewcomerAccess(i.Email, i.Role, until), ByRole: true})
+}
+
+// inviterOf is the transaction as the one who made an invitation. It is nil if they could not make it again.
+func inviterOf(ctx context.Context, op *manage.Op, i *Invitation) (*manage.Op, error) {
+	if !op.Pack.ForPeople(i.Role) {
+		return nil, nil
+	}
+	if i.InvitedBy == "" {
+		return op.AsSystem(), nil
+	}
+	inviter, err := op.As(ctx, i.InvitedBy)
+	if err != nil || inviter == nil {
+		return nil, err
+	}
+	mayInvite, err := inviter.HasAtAll(ctx, policy.MembersInvite)
+	if err != nil || !mayInvite {
+		return nil, err
+	}
+	within, err := manage.Permitted(requireWithinInviter(ctx, inviter, i))
+	if err != nil || !within {
+		return nil, err
+	}
+	return inviter, nil
+}
+
+// recheck cancels the open invitations that a user could no longer make.
+func (s *Service) recheck(ctx context.Context, op *manage.Op, userID string) error {
+	open, err := s.query(ctx, op.Tx, op.Now, `where status = 'pending' and invited_by = $2`, userID)
+	if err != nil {
+		return err
+	}
+	for i := range open {
+		if _, err := s.cancelIfUnbacked(ctx, op, &open[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// cancelIfUnbacked returns the inviter, or nil where it has cancelled the invitation.
+func (s *Service) cancelIfUnbacked(ctx context.Context, op *manage.Op, r *record) (*manage.Op, error) {
+	inviter, err := inviterOf(ctx, op, &r.Invitation)
+	if err != nil || inviter != nil {
+		return inviter, err
+	}
+	return nil, s.close(ctx, op.AsSystem(), r, Cancelled, causeUnbacked)
+}
+
+// cancelAllTo is the team's [team.InvitationCloser].
+func (s *Service) cancelAllTo(ctx context.Context, op *manage.Op, email string) error {
+	open, err := s.query(ctx, op.Tx, op.Now, `
+		where status = 'pending' and id in (select id from postern.invitations where email_hash = any($2) and status = 'pending')`, s.Keys.Hashes(email))
+	if err != nil {
+		return err
+	}
+	for i := range open {
+		if err := s.close(ctx, op.AsSystem(), &open[i], Cancelled, causeSuperseded); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// cancelIfSuperseded cancels an invitation whose invitee has been a member since it was sent, and is none now.
+// Their address does not show that if they joined under another one, or by an import.
+func (s *Service) cancelIfSuperseded(ctx context.Context, op *manage.Op, r *record) (cancelled bool, _ error) {
+	if op.UserID() == "" {
+		return false, nil // No business has ever added them.
+	}
+	issued := []audit.Action{audit.InvitationCreated, audit.InvitationResent}
+	decided := []audit.Action{audit.MemberAdded, audit.MemberSuspended, audit.MemberRemoved, audit.MemberLeft}
+	err := op.QueryRow(ctx, `
+		select not exists (select from postern.members where user_id = $1::text::uuid and (expires_at is null or expires_at > $5))
+			and exists (
+				select from postern.audit_entries where entity_id = $1 and action = any($2)
+					and seq > (select coalesce(max(seq), 0) from postern.audit_entries where entity_id = $3 and action = any($4)))`,
+		op.UserID(), decided, r.ID, issued, op.Now).Scan(&cancelled)
+	if err != nil || !cancelled {
+		return false, err
+	}
+	return true, s.close(ctx, op.AsSystem(), r, Cancelled, causeSuperseded)
+}

@@ -1,0 +1,103 @@
+package sharing
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// A position is someone's place on a resource: whose grants count for them, and the resource with its ancestors.
+type position struct {
+	holder   decision.Holder
+	resource *directory.Resource
+}
+
+func (p position) rankAt(pack *policy.Pack, at time.Time) int {
+	return pack.Resources[p.resource.Type].Rank(p.holder.Standing(pack, p.resource, at).Level)
+}
+
+// changeTimes lists the times at which the level can change by itself, as grants expire.
+func (p position) changeTimes(now time.Time) []time.Time {
+	var times []time.Time
+	for r := range p.resource.Lineage() {
+		for _, grantee := range p.holder {
+			if g := r.GrantTo(grantee, now); g != nil && !g.ExpiresAt.IsZero() {
+				times = append(times, g.ExpiresAt)
+			}
+		}
+	}
+	return times
+}
+
+// A gain is a level that someone has at some time because of a change, and would not have had.
+type gain struct {
+	userID string // empty for the future members of a group
+	// resource is as it was before the change.
+	resource *directory.Resource
+	rank     int
+	at       time.Time
+}
+
+// gainsBetween compares two positions now, whenever either changes, and at the further times.
+func gainsBetween(op *manage.Op, before, after position, further ...time.Time) []gain {
+	var gains []gain
+	times := slices.Concat([]time.Time{op.Now}, before.changeTimes(op.Now), after.changeTimes(op.Now), further)
+	slices.SortFunc(times, time.Time.Compare)
+	for _, at := range times {
+		if rank := after.rankAt(op.Pack, at); rank > before.rankAt(op.Pack, at) {
+			gains = append(gains, gain{userID: after.holder[0], resource: before.resource, rank: rank, at: at})
+		}
+	}
+	return gains
+}
+
+// hasAll reports whether owning a resource would add nothing. Where its type has no levels, rules may still favour the owner.
+func hasAll(op *manage.Op, holder decision.Holder, r *directory.Resource) bool {
+	if len(op.Pack.Resources[r.Type].Levels) == 0 {
+		return r.Owner == holder[0]
+	}
+	top := len(op.Pack.Resources[r.Type].Levels)
+	here := position{holder, r}
+	return !slices.ContainsFunc(append(here.changeTimes(op.Now), op.Now), func(at time.Time) bool { return here.rankAt(op.Pack, at) < top })
+}
+
+// holdersAmong finds the members, in any state, whom some users and groups stand for.
+func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]decision.Holder, error) {
+	rows, err := postgres.Column[[]string](ctx, op.Tx, `
+		select user_id::text || array(select group_id::text from postern.group_members g where g.user_id = m.user_id)
+		from (
+			select user_id from postern.members where user_id = any($1)
+			union select user_id from postern.group_members where group_id = any($1)
+			union select user_id from postern.members where $2::uuid = any($1)
+		) m`, grantees, op.BusinessID())
+	if err != nil {
+		return nil, fmt.Errorf("finding whom a change affects: %w", err)
+	}
+	holders := make([]decision.Holder, len(rows))
+	for i, row := range rows {
+		holders[i] = withEveryone(op, row)
+	}
+	return holders, nil
+}
+
+// withEveryone adds the group of all members, where the pack has one.
+func withEveryone(op *manage.Op, holder decision.Holder) decision.Holder {
+	if op.Pack.EveryoneGroup == "" {
+		return holder
+	}
+	return append(holder, op.BusinessID())
+}
+
+// granteesOf lists, once each, the users and groups of some holders.
+func granteesOf(holders ...decision.Holder) []string {
+	all := slices.Concat(holders...)
+	slices.Sort(all)
+	return slices.DeleteFunc(slices.Compact(all), func(id string) bool { return id == "" })
+}

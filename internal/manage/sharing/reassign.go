@@ -1,0 +1,95 @@
+package sharing
+
+import (
+	"context"
+	"time"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Handover is the body that reassigns a leaver's resources.
+type Handover struct {
+	From string `json:"from" doc:"The user_id of the owner who has left."`
+	To   string `json:"to" doc:"A member's user_id or Auth0 id."`
+}
+
+// Reassigned is the outcome of a handover.
+type Reassigned struct {
+	Reassigned int  `json:"reassigned"`
+	More       bool `json:"more" doc:"One call moves 10,000. Repeat it for the rest."`
+}
+
+// Reassign gives a member the resources of an owner who has left.
+func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business string, in Handover) (Reassigned, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.ResourcesReassign).OrProvision(), func(op *manage.Op) (none Reassigned, _ error) {
+		from, isID := decision.ParseID(in.From)
+		present, err := currentMembers(ctx, op, from, in.To)
+		to := present[in.To]
+		switch {
+		case err != nil:
+			return none, err
+		case !isID:
+			return none, problem.New(problem.BadRequest, "from must be the user_id of the owner who has left")
+		case to == "":
+			return none, problem.Unknown("member to give them to")
+		case present[from] != "":
+			return none, problem.New(problem.Conflict, "that owner is still a member: only a leaver's resources can be reassigned")
+		}
+		keys, err := postgres.Column[int64](ctx, op.Tx,
+			`select key from postern.resources where owner_id = $1 and type <> all($2) limit $3`, from, ownerlessTypes(op.Pack), MaxAtOnce+1)
+		if len(keys) == 0 {
+			return none, err
+		}
+		result := Reassigned{Reassigned: min(len(keys), MaxAtOnce), More: len(keys) > MaxAtOnce}
+		keys = keys[:result.Reassigned]
+		if err := authorizeHandover(ctx, op, keys, to); err != nil {
+			return none, err
+		}
+		if _, err := op.Exec(ctx, `update postern.resources set owner_id = $2, changed_by = null where key = any($1)`, keys, to); err != nil {
+			return none, err
+		}
+		return result, op.Record(ctx, audit.ResourcesReassigned, audit.Member, from, audit.Details{To: to, Resources: len(keys)})
+	})
+}
+
+func ownerlessTypes(pack *policy.Pack) []string {
+	names := []string{}
+	for name, kind := range pack.Resources {
+		if kind.Ownerless {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func authorizeHandover(ctx context.Context, op *manage.Op, keys []int64, to string) error {
+	if op.IsOperator() {
+		return nil
+	}
+	me, err := op.Beneficiary(ctx)
+	if err != nil {
+		return err
+	}
+	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, me)
+	if err != nil {
+		return err
+	}
+	var gains []gain
+	for _, r := range resources {
+		if err := op.RequireOn(ctx, policy.ResourcesReassign, r); err != nil {
+			return err
+		}
+		// Even with the top level they would gain: no grant can hold an owner down on what lies below.
+		gains = append(gains, gain{userID: to, resource: r, rank: len(op.Pack.Resources[r.Type].Levels), at: op.Now})
+	}
+	if err := op.RequireEndsInTime(time.Time{}); err != nil {
+		return err
+	}
+	return giver{op: op, me: me, byRole: true, notForSelf: []string{policy.ResourcesReassign}}.check(ctx, gains)
+}

@@ -1,0 +1,116 @@
+package team
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/manage/seat"
+	"github.com/postern/postern/internal/platform/mail"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// AddMember makes someone a member with no invitation, which is for operators alone.
+func (s *Service) AddMember(ctx context.Context, c *manage.Caller, business string, in NewMember) (Member, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Need{Provision: true}, func(op *manage.Op) (Member, error) {
+		m, err := s.Join(ctx, op, op, in)
+		if err != nil {
+			return m, err
+		}
+		return m, seat.CheckNew(ctx, op, m.Role)
+	})
+}
+
+// Join adds a member for a caller who has checked the right to, and the seat. An expired membership makes way.
+// The giver is whoever lets them in: the inviter, or an operator.
+func (s *Service) Join(ctx context.Context, op, giver *manage.Op, in NewMember) (Member, error) {
+	m, err := in.member(op)
+	if err != nil {
+		return Member{}, err
+	}
+	if _, err := s.Settle(ctx, op); err != nil {
+		return Member{}, err
+	}
+	if err := op.QueryRow(ctx, `select postern.ensure_user($1)`, m.Auth0ID).Scan(&m.UserID); err != nil {
+		return Member{}, fmt.Errorf("finding the user: %w", err)
+	}
+	earlier, err := s.takeEarlierLimits(ctx, op, m.UserID)
+	if err != nil {
+		return Member{}, err
+	}
+	kept, err := earlier.beyond(ctx, giver, &m)
+	if err != nil {
+		return Member{}, err
+	}
+	if err := s.insert(ctx, op, &m, kept); err != nil {
+		return Member{}, err
+	}
+	if err := op.Record(ctx, audit.MemberAdded, audit.Member, m.UserID, audit.Details{Role: m.Role, ExpiresAt: m.ExpiresAt}); err != nil {
+		return Member{}, err
+	}
+	if err := kept.record(ctx, op.AsSystem(), m.UserID); err != nil {
+		return Member{}, err
+	}
+	if err := s.awaitExpiry(ctx, op, m.ExpiresAt); err != nil {
+		return Member{}, err
+	}
+	if err := s.closeInvitations(ctx, op, m.Email); err != nil {
+		return Member{}, err
+	}
+	if err := op.Changed(ctx, m.UserID); err != nil {
+		return Member{}, err
+	}
+	return s.find(ctx, op, m.UserID)
+}
+
+// member checks what was sent, and returns the member that it describes, without their user id.
+func (in *NewMember) member(op *manage.Op) (Member, error) {
+	email, err := mail.ParseAddress(in.Email)
+	if err != nil {
+		return Member{}, problem.New(problem.BadRequest, "email: %v", err)
+	}
+	auth0ID := strings.TrimSpace(in.Auth0ID)
+	if !authn.ValidAuth0ID(auth0ID) {
+		return Member{}, problem.New(problem.BadRequest, "auth0_id must be the `sub` of the person's tokens, such as auth0|64f1c2, in at most 255 bytes")
+	}
+	locale, err := notice.ParseLocale(in.Locale)
+	if err != nil {
+		return Member{}, err
+	}
+	if err := CheckRole(op.Pack, in.Role); err != nil {
+		return Member{}, err
+	}
+	if err := op.CheckFuture("expires_at", in.ExpiresAt); err != nil {
+		return Member{}, err
+	}
+	return Member{
+		Person: Person{Auth0ID: auth0ID, Email: email}, Role: in.Role, Locale: locale,
+		ExpiresAt: expiryFor(op, in.Role, in.ExpiresAt), Attributes: in.Attributes,
+	}, nil
+}
+
+func (s *Service) insert(ctx context.Context, op *manage.Op, m *Member, kept limits) error {
+	attributes := m.Attributes
+	if kept.Attributes != nil {
+		attributes = kept.Attributes
+	}
+	_, err := op.Exec(ctx, `
+		insert into postern.members (business_id, user_id, email, role, expires_at, attributes, locale, suspended, sealed_reason, signed_out_at)
+		values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
+		op.BusinessID(), m.UserID, m.Email, m.Role, m.ExpiresAt, attributes.String(), m.Locale,
+		kept.Suspended, sealedReason.Seal(s.Keys, op.Tx, m.UserID, kept.Reason), kept.SignedOutAt)
+	if postgres.Violates(err, "members_pkey") {
+		return problem.New(problem.AlreadyMember, "that person is a member already: change their membership instead")
+	}
+	if err != nil {
+		return err
+	}
+	_, err = op.Exec(ctx, `insert into postern.overrides (business_id, user_id, permission, effect) select $1, $2, unnest($3::text[]), 'revoke'`,
+		op.BusinessID(), m.UserID, kept.Revoked)
+	return err
+}
