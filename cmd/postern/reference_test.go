@@ -33,7 +33,7 @@ func TestReferenceOfFlagsLosesNothingReleased(t *testing.T) {
 			if flag.Name == "help" {
 				continue
 			}
-			present = append(present, name+" "+flag.Envs[0])
+			present = append(present, strings.Join(append([]string{name}, flag.Envs...), " "))
 			if flag.Short != 0 {
 				present = append(present, name+" -"+string(flag.Short))
 			}
