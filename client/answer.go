@@ -42,6 +42,9 @@ type Outcome struct {
 }
 
 func failure(cause error) Outcome {
+	if errors.Is(cause, errMissing) {
+		return Outcome{Code: BadRequest, Status: http.StatusBadRequest, Reason: "the request lacks the id of its resource or business", Cause: cause}
+	}
 	if errors.Is(cause, errUnaskable) {
 		return Outcome{Code: BadRequest, Status: http.StatusBadRequest, Reason: "the request has text that is not UTF-8, or a value that cannot be checked", Cause: cause}
 	}

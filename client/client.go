@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 )
 
 // The defaults of a [Client].
@@ -38,6 +39,16 @@ type Client struct {
 }
 
 var errUnaskable = errors.New("the question cannot be written as JSON")
+
+var errMissing = errors.New("a type or an id is empty")
+
+// refuseMissing names the cause, where the encoder would only complain of text that is not UTF-8.
+var refuseMissing = json.WithMarshalers(json.MarshalToFunc(func(_ *jsontext.Encoder, text string) error {
+	if text == missing {
+		return errMissing
+	}
+	return errors.ErrUnsupported // The encoder then writes it as usual.
+}))
 
 var direct = &http.Transport{MaxIdleConnsPerHost: 128, IdleConnTimeout: time.Minute, ForceAttemptHTTP2: true}
 
@@ -106,7 +117,7 @@ type answer interface{ fits(status int) bool }
 
 func (c *Client) ask(ctx context.Context, caller Caller, path string, question any, into answer) error {
 	// Unlike encoding/json, this refuses text that is not UTF-8. Mending it would ask about another id.
-	body, err := json.Marshal(question)
+	body, err := json.Marshal(question, refuseMissing)
 	if err != nil {
 		return fmt.Errorf("%w: %w", errUnaskable, err)
 	}

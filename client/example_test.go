@@ -22,7 +22,7 @@ func ExampleGuard() {
 func ExampleGuard_Check() {
 	var guard client.Guard
 	onDocument := func(r *http.Request) client.Check {
-		return client.Check{Action: "documents.read", Resource: &client.Resource{Type: "document", ID: r.PathValue("id")}}
+		return client.Check{Action: "documents.read", Resource: client.NewResource("document", r.PathValue("id"))}
 	}
 	http.NewServeMux().Handle("GET /api/documents/{id}", guard.Check(onDocument, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		// Two businesses may each have a document 42, so the look-up names the caller's.

@@ -2,7 +2,6 @@ package client
 
 import (
 	"cmp"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"slices"
@@ -14,7 +13,8 @@ import (
 // Guard wraps handlers, so that they run only for callers whom Postern lets in. The handler finds
 // the caller with [SubjectFrom]. The zero value asks a sidecar at [DefaultURL].
 //
-// Where a route has a {business} wildcard, the caller must belong to that business. The guard must be inside the mux to see it.
+// Where a route has a {business} wildcard, or one such as {businessID} or {tenant_id}, the caller must belong
+// to that business. Put the guard inside the mux, around the route's handler, so that it can see the wildcard.
 type Guard struct {
 	Client Client
 	// TrustProxyHeaders takes the subject from the x-postern-* headers, and saves the call. Anyone who can
@@ -22,22 +22,25 @@ type Guard struct {
 	TrustProxyHeaders bool
 	// Refuse answers a refused caller. The default is [Refuse].
 	Refuse func(http.ResponseWriter, *http.Request, Outcome)
+	// BusinessParam names the wildcard that has the business's id. The guard then refuses every request that lacks it.
+	// [NoBusinessParam] says that a wildcard such as {companyID} is not the business.
+	BusinessParam string
 }
 
 // SignedIn lets in anyone with a good access token, and no API key. The subject may have no business.
 func (g *Guard) SignedIn(next http.Handler) http.Handler {
-	return g.wrap(next, func(r *http.Request) Outcome { return g.who(r, true) })
+	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome { return g.who(r, path, true) })
 }
 
 // Member lets in any active member or API key.
 func (g *Guard) Member(next http.Handler) http.Handler {
-	return g.wrap(next, func(r *http.Request) Outcome { return g.who(r, false) })
+	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome { return g.who(r, path, false) })
 }
 
 // Role lets in an active member or API key with one of the roles. Overrides and deny rules have no say: prefer [Guard.Action].
 func (g *Guard) Role(roles []string, next http.Handler) http.Handler {
-	return g.wrap(next, func(r *http.Request) Outcome {
-		o := g.who(r, false)
+	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome {
+		o := g.who(r, path, false)
 		if o.Code == Allowed && !slices.Contains(roles, o.Subject.Role) {
 			return o.refused(Forbidden, http.StatusForbidden, "this needs the role "+strings.Join(roles, " or "))
 		}
@@ -52,10 +55,13 @@ func (g *Guard) Action(action string, next http.Handler) http.Handler {
 
 // Check is [Guard.Action] for a question that depends on the request, such as one about a resource.
 func (g *Guard) Check(build func(*http.Request) Check, next http.Handler) http.Handler {
-	return g.wrap(next, func(r *http.Request) Outcome {
+	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome {
 		check := build(r)
-		check.Business = cmp.Or(check.Business, g.businessOf(r))
-		return g.Client.Decide(r.Context(), CallerOf(r), check).Outcome
+		if check.Business != "" && path.guessed && !couldBeID(path.id) {
+			path = pathBusiness{} // The app has turned an id of its own into Postern's.
+		}
+		check.Business = cmp.Or(check.Business, g.businessOf(r, path))
+		return path.confine(g.Client.Decide(r.Context(), CallerOf(r), check).Outcome)
 	})
 }
 
@@ -63,14 +69,15 @@ func (g *Guard) Check(build func(*http.Request) Check, next http.Handler) http.H
 func (g *Guard) Routes(next http.Handler) http.Handler {
 	next = http.HandlerFunc(next.ServeHTTP) // The pack's own routes see the business in the path.
 	if g.TrustProxyHeaders {
-		return g.wrap(next, fromProxy)
+		return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome { return path.confine(fromProxy(r)) })
 	}
 	return g.Check(func(r *http.Request) Check { return Check{Request: RequestOf(r)} }, next)
 }
 
-func (g *Guard) who(r *http.Request, signedIn bool) Outcome {
+func (g *Guard) who(r *http.Request, path pathBusiness, signedIn bool) Outcome {
 	if !g.TrustProxyHeaders {
-		return g.Client.Who(r.Context(), CallerOf(r), WhoQuery{About: About{Business: g.businessOf(r)}, SignedIn: signedIn})
+		question := WhoQuery{About: About{Business: g.businessOf(r, path)}, SignedIn: signedIn}
+		return path.confine(g.Client.Who(r.Context(), CallerOf(r), question))
 	}
 	switch o := fromProxy(r); {
 	case o.Code != Allowed:
@@ -82,34 +89,31 @@ func (g *Guard) who(r *http.Request, signedIn bool) Outcome {
 	case !signedIn && o.Subject.BusinessID == "":
 		return o.refused(NoMembership, http.StatusForbidden, "the caller has no current membership of that business")
 	default:
-		return o
+		return path.confine(o)
 	}
 }
 
 // businessOf is the business that the route names, or else the one that an earlier check settled on.
-func (g *Guard) businessOf(r *http.Request) string {
+func (g *Guard) businessOf(r *http.Request, path pathBusiness) string {
 	earlier, _ := SubjectFrom(r.Context())
 	if g.TrustProxyHeaders {
 		earlier = fromProxy(r).Subject
 	}
-	return cmp.Or(r.PathValue("business"), earlier.BusinessID)
+	return cmp.Or(path.id, earlier.BusinessID)
 }
 
-func (g *Guard) wrap(next http.Handler, decide func(*http.Request) Outcome) http.Handler {
+func (g *Guard) wrap(next http.Handler, decide func(*http.Request, pathBusiness) Outcome) http.Handler {
 	refuse := g.Refuse
 	if refuse == nil {
 		refuse = Refuse
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		o := decide(r)
-		if mux, outside := next.(*http.ServeMux); outside && r.PathValue("business") == "" {
-			if _, pattern := mux.Handler(r); strings.Contains(pattern, "{business}") {
-				o = failure(fmt.Errorf("the guard cannot see the business in %q: put it inside the mux", pattern))
-			}
+		path, err := g.businessInPath(r, next)
+		if err != nil {
+			refuse(w, r, failure(err))
+			return
 		}
-		if named := r.PathValue("business"); o.Code == Allowed && named != "" && !strings.EqualFold(named, o.Subject.BusinessID) {
-			o = o.refused(NoMembership, http.StatusForbidden, "the caller has no current membership of that business")
-		}
+		o := decide(r, path)
 		if o.Code != Allowed {
 			refuse(w, r, o)
 			return

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 )
@@ -10,7 +11,7 @@ type Object map[string]any
 
 // About says where and whom a question concerns. All of it is optional.
 type About struct {
-	// Business is needed where the caller has several, and has named none.
+	// Business is needed where the caller has several, and has named none. [InBusiness] refuses an empty one.
 	Business string `json:"business,omitzero"`
 	// Subject asks about someone else. It takes an operator key of the scope decide as the caller.
 	Subject *Person `json:"subject,omitzero"`
@@ -33,7 +34,19 @@ type Check struct {
 	Context  Object    `json:"context,omitzero"`
 }
 
-// Resource is what an action is taken on.
+// missing stands for an id that was empty. It is not UTF-8, so no question that has it is ever sent.
+const missing = "\xff(missing)"
+
+// NewResource is the one resource with an id. If the type or the id is empty, as when a path
+// parameter is misspelt, every question about it is refused with [BadRequest].
+func NewResource(resourceType, id string) *Resource {
+	return &Resource{Type: cmp.Or(resourceType, missing), ID: cmp.Or(id, missing)}
+}
+
+// InBusiness is for a question in one business. If the id is empty, the question is refused with [BadRequest].
+func InBusiness(id string) About { return About{Business: cmp.Or(id, missing)} }
+
+// Resource is what an action is taken on. With no ID it stands for the whole type, so make a single one with [NewResource].
 type Resource struct {
 	Type string `json:"type,omitzero"`
 	ID   string `json:"id,omitzero"`
