@@ -75,7 +75,7 @@ func New(c Config) http.Handler {
 	a.calls = promauto.With(c.Metrics).NewCounterVec(prometheus.CounterOpts{
 		Name: "postern_admin_calls_total", Help: "Calls to /v1, by operation and HTTP status.",
 	}, []string{"operation", "status"})
-	a.huma.UseMiddleware(a.count, a.identify)
+	a.huma.UseMiddleware(a.count, a.identify, a.refuseIgnored)
 	a.businessRoutes()
 	a.memberRoutes()
 	a.keyRoutes()

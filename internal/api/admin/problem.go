@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"math"
 	"net/http"
+	"path"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -121,7 +122,8 @@ func withProblems(mux *http.ServeMux, log *slog.Logger) http.Handler {
 				unavailable().send(w)
 			}
 		}()
-		if _, pattern := mux.Handler(r); pattern == "" {
+		// The mux would redirect a path with an empty or a dot segment, and so turn the call into another.
+		if _, pattern := mux.Handler(r); pattern == "" || path.Clean(r.URL.EscapedPath()) != r.URL.EscapedPath() {
 			newProblem(http.StatusNotFound, problem.NotFound, "there is no such call: /openapi.json lists them").send(w)
 			return
 		}
