@@ -38,6 +38,9 @@ func (d *Decider) Subjects(ctx context.Context, r *Request, page PageRequest) (V
 		}
 		t.Input, t.Reason = r.input(), "the key may ask about members"
 		t.Input.Business.ID = business
+		if err := j.Policy.CheckResourceType(&t.Input); err != nil {
+			return refuse(Forbidden, err.Error()) // To a search, a wrong type is a list of nobody.
+		}
 		result, err = j.WhoMay(ctx, j.directory.In(business), t.Input, []string{r.Action}, page)
 		return err
 	})

@@ -3,6 +3,7 @@ package decision
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -15,6 +16,7 @@ var (
 	errNoOrg        = refuse(NoMembership, "the caller has no current membership of a business linked to the token's org_id")
 	errWhichOne     = refuse(BusinessRequired, "the caller belongs to several businesses: name one in X-Business-Id")
 	errDisagree     = refuse(BusinessRequired, "the request names more than one business: the path, X-Business-Id, the body and the token's org_id must agree")
+	errEmptyHeader  = refuse(BusinessRequired, "X-Business-Id is empty: give it the business's id, or leave it out")
 	errSignedOut    = refuse(Reauthenticate, "the member was signed out after this login: sign in again")
 	errSuspended    = refuse(Suspended, "the membership is suspended: ask the business's owner")
 	errNoTeam       = refuse(PlanRequired, "the business's plan does not include a team: its owner can upgrade it")
@@ -59,14 +61,19 @@ func (id *Identity) signedOutOf(m directory.Membership) bool {
 func (j Judge) choose(id *Identity, named []string) (*directory.Membership, error) {
 	var business, org string
 	for _, name := range named {
-		if business == "" {
-			business = name
-		} else if name != "" && !strings.EqualFold(name, business) {
+		if name == "" || name == EmptyBusiness {
+			continue
+		}
+		if business != "" && !strings.EqualFold(name, business) {
 			return nil, errDisagree
 		}
+		business = name
 	}
 	if id.Token != nil {
 		org = id.Token.OrgID
+	}
+	if business == "" && org == "" && slices.Contains(named, EmptyBusiness) {
+		return nil, errEmptyHeader // The caller's only business may not be the one that was meant.
 	}
 	var all []directory.Membership
 	if id.Principal != nil {

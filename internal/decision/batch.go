@@ -108,14 +108,22 @@ func (b *batch) hearPart(ctx context.Context, from, to int) map[string][]int {
 	byBusiness := map[string][]int{}
 	for i := from; i < to; i++ {
 		t := b.trials[i]
-		if b.refusals[i] = b.hear(ctx, &b.requests[i], t, b.find); b.refusals[i] == nil {
-			b.refusals[i] = checkBusiness(&t.Input)
-		}
+		b.refusals[i] = b.hearOne(ctx, &b.requests[i], t)
 		if _, registered := b.wanted(&t.Input); registered && b.refusals[i] == nil {
 			byBusiness[t.Input.Business.ID] = append(byBusiness[t.Input.Business.ID], i)
 		}
 	}
 	return byBusiness
+}
+
+func (b *batch) hearOne(ctx context.Context, r *Request, t *Trial) error {
+	if err := b.hear(ctx, r, t, b.find); err != nil {
+		return err
+	}
+	if err := b.checkAsked(r, &t.Input); err != nil {
+		return err
+	}
+	return checkBusiness(&t.Input)
 }
 
 func (b *batch) finish(ctx context.Context, i int) error {

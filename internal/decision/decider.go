@@ -104,6 +104,9 @@ func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
 		if err := j.hear(patient, r, t, j.subjectOf); err != nil {
 			return err
 		}
+		if err := j.checkAsked(r, &t.Input); err != nil {
+			return err
+		}
 		if err := j.resolve(patient, &t.Input, t.holder, r.MinRevision); err != nil {
 			return err
 		}

@@ -47,6 +47,9 @@ func (j Judge) visible(ctx context.Context, source postgres.Reader, question pol
 	if !j.Policy.Pack.Lists(question.Resource.Type) {
 		return none, refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", j.Policy.Pack.Listed(), question.Resource.Type))
 	}
+	if err := checkResourceType(j.Policy, &question); err != nil {
+		return none, err
+	}
 	list := "resources " + question.Business.ID + question.Subject.ID + question.Resource.Type + " " + question.Action
 	after, err := pageStart(page, list, func(text string) (int64, bool) {
 		key, err := strconv.ParseInt(text, 10, 64)
@@ -90,9 +93,9 @@ func (j Judge) unlessFailed(err error) error {
 func (j Judge) candidates(ctx context.Context, in policy.Input, holder Holder, after int64, want int) directory.Walk {
 	// Could a role or a rule allow a resource on which the caller has no level?
 	in.Resource.Business = in.Business.ID
-	residue, err := j.Policy.Residue(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
+	partial, err := j.Policy.DecideWithout(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
 	return directory.Walk{
 		Type: in.Resource.Type, After: after, Grantees: holder, Want: want,
-		OnlyHeld: err == nil && !filter.Possible(&residue),
+		OnlyHeld: err == nil && !filter.Possible(ctx, partial),
 	}
 }

@@ -2,6 +2,7 @@ package decision
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -16,7 +17,7 @@ func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []strin
 		if err := j.beginOnResource(ctx, r, t); err != nil {
 			return err
 		}
-		actions, err = j.allowed(ctx, t.Input, j.Policy.Actions, t.Input.Subject.Granted)
+		actions, err = j.allowed(ctx, t.Input, j.askable(r, t.Input, slices.Concat(j.Policy.Actions, t.Input.Subject.Granted)))
 		return err
 	})
 	return verdict, actions
@@ -33,7 +34,7 @@ func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (
 		if err != nil {
 			return err
 		}
-		actions, err := j.allowed(ctx, t.Input, j.Policy.ActionsOn(r.Resource.Type))
+		actions, err := j.allowed(ctx, t.Input, j.askable(r, t.Input, j.Policy.ActionsOn(r.Resource.Type)))
 		for _, action := range actions {
 			if action > after && !p.offer(action, true, action) {
 				break
@@ -52,8 +53,19 @@ func (j Judge) begin(ctx context.Context, r *Request, t *Trial) error {
 	return j.hear(patient, r, t, j.subjectOf)
 }
 
+// askable drops the actions that [Decider.Decide] would not judge on the request's resource.
+func (j Judge) askable(r *Request, in policy.Input, actions []string) []string {
+	return slices.DeleteFunc(actions, func(action string) bool {
+		in.Action = action
+		return j.checkAsked(r, &in) != nil
+	})
+}
+
 func (j Judge) beginOnResource(ctx context.Context, r *Request, t *Trial) error {
 	if err := j.begin(ctx, r, t); err != nil {
+		return err
+	}
+	if err := j.checkAsked(r, &t.Input); err != nil {
 		return err
 	}
 	patient := newPatience(ctx, j.timeout)
@@ -82,9 +94,15 @@ func (j Judge) allowed(ctx context.Context, in policy.Input, candidates ...[]str
 	slices.Sort(all)
 	actions := []string{}
 	for _, in.Action = range slices.Compact(all) {
-		if allowed, err := j.allows(ctx, &in); err != nil {
+		allowed, err := j.allows(ctx, &in)
+		// Such an action is not allowed. Its rule may need more than a list is asked with, and must not take the whole list down.
+		if _, failed := errors.AsType[policy.Failed](err); failed && j.Policy.OnlyRulesName(in.Action) {
+			continue
+		}
+		if err != nil {
 			return nil, err
-		} else if allowed {
+		}
+		if allowed {
 			actions = append(actions, in.Action)
 		}
 	}

@@ -1,6 +1,8 @@
 package decision
 
 import (
+	"cmp"
+
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -34,14 +36,32 @@ type Caller struct {
 	Origin        Origin
 }
 
+// Headers gives a request's headers by lower-case name, with repeats joined by commas.
+type Headers interface {
+	Get(name string) string
+	Has(name string) bool
+}
+
+// EmptyBusiness is the business of a [Caller] whose X-Business-Id is there, and empty. No header can have this value.
+const EmptyBusiness = " "
+
 // CallerOf reads the headers that name a caller, on a request that came from a peer.
-func CallerOf(headers policy.Headers, peer string) Caller {
+func CallerOf(headers Headers, peer string) Caller {
 	return Caller{
 		Authorization: headers.Get("authorization"),
 		APIKey:        headers.Get("x-api-key"),
-		Business:      headers.Get("x-business-id"),
+		Business:      BusinessIn(headers),
 		Origin:        Origin{Peer: peer, ForwardedFor: headers.Get("x-forwarded-for"), UserAgent: headers.Get("user-agent")},
 	}
+}
+
+// BusinessIn is the business that a request's headers name, if any.
+func BusinessIn(headers Headers) string {
+	const name = "x-business-id"
+	if !headers.Has(name) {
+		return ""
+	}
+	return cmp.Or(headers.Get(name), EmptyBusiness)
 }
 
 // Request is one question, whichever way it came. It names an Action or describes an HTTP request.
@@ -53,6 +73,8 @@ type Request struct {
 	Resource policy.Resource
 	HTTP     *HTTPRequest
 	Context  strictjson.Object
+	// Blank lists the parts of the resource that were sent empty or null. The empty path is the resource itself.
+	Blank []policy.Unknown
 
 	Business string
 	// Subject is the user, by our id or Auth0's, whom the holder of a decide key asks about.

@@ -26,6 +26,27 @@ func checkBusiness(in *policy.Input) error {
 	return nil
 }
 
+// checkAsked refuses a question whose resource was left blank or mistyped, and would be judged as no resource.
+func (j Judge) checkAsked(r *Request, in *policy.Input) error {
+	for _, part := range r.Blank {
+		if err := j.Policy.CheckBlank(in, part); err != nil {
+			return refuse(BadRequest, err.Error())
+		}
+	}
+	return checkResourceType(j.Policy, in)
+}
+
+// checkResourceType is for a question that names its action. A route's type is the pack's own word, and is checked with the pack.
+func checkResourceType(p *policy.Policy, in *policy.Input) error {
+	if in.Request != nil {
+		return nil
+	}
+	if err := p.CheckResourceType(in); err != nil {
+		return refuse(BadRequest, err.Error())
+	}
+	return nil
+}
+
 // wanted names the registered resource that an input is about, if it is about one.
 func (j Judge) wanted(in *policy.Input) (directory.Ref, bool) {
 	return directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}, in.Resource.ID != "" && j.Policy.Pack.Lists(in.Resource.Type)

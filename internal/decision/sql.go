@@ -30,6 +30,9 @@ func (d *Decider) Filter(ctx context.Context, r *Request, columns filter.Columns
 		if err := j.begin(ctx, r, t); err != nil {
 			return err
 		}
+		if err := checkResourceType(j.Policy, &t.Input); err != nil {
+			return err
+		}
 		b := filter.NewBuilder(columns)
 		var allowed filter.Condition
 		if j.Policy.Pack.Lists(r.Resource.Type) {
@@ -50,15 +53,18 @@ func (d *Decider) Filter(ctx context.Context, r *Request, columns filter.Columns
 }
 
 func (j Judge) translate(ctx context.Context, in *policy.Input, b *filter.Builder, unknowns []policy.Unknown) (filter.Condition, error) {
-	residue, err := j.Policy.Residue(ctx, in, unknowns)
+	partial, err := j.Policy.DecideWithout(ctx, in, unknowns)
 	if err != nil {
 		return filter.False, unavailable("the policy", err)
 	}
-	condition, err := b.Translate(&residue)
+	condition, err := b.Translate(ctx, partial)
 	if why, ok := errors.AsType[filter.Untranslatable](err); ok {
 		return filter.False, refuse(BadRequest, string(why))
 	}
-	return condition, err
+	if err != nil {
+		return filter.False, unavailable("the policy", err)
+	}
+	return condition, nil
 }
 
 // registeredRows names the resources by id, since the app's database may not be

@@ -86,6 +86,8 @@ func (e endpoints) evaluations(ctx context.Context, caller decision.Caller, q *e
 		item.Subject, item.Action, item.Resource = cmp.Or(item.Subject, q.Subject), cmp.Or(item.Action, q.Action), cmp.Or(item.Resource, q.Resource)
 		if item.Context == nil {
 			item.Context = q.Context
+		} else {
+			item.batchContext = q.Context
 		}
 		var request decision.Request
 		if request, faults[i] = item.request(caller, nothing); faults[i] == nil {

@@ -29,6 +29,43 @@ type question struct {
 	Action   *action           `json:"action"`
 	Resource *entity           `json:"resource"`
 	Context  strictjson.Object `json:"context"`
+
+	// batchContext is that of the batch that the question is an item of.
+	batchContext strictjson.Object
+}
+
+// scope is the part of a context that is for Postern, and not for the rules.
+type scope struct {
+	Business    strictjson.Name `json:"business"`
+	MinRevision string          `json:"min_revision"`
+}
+
+func scopeOf(context strictjson.Object) (scope, error) {
+	var s scope
+	if context == nil {
+		return s, nil
+	}
+	if err := strictjson.UnmarshalOpen(context, &s); err != nil {
+		return s, fmt.Errorf("context: %w", err)
+	}
+	return s, nil
+}
+
+// scope takes from the batch whatever an item's context leaves out, since leaving it out would widen the question.
+func (q *question) scope() (scope, error) {
+	own, err := scopeOf(q.Context)
+	if err != nil {
+		return scope{}, err
+	}
+	batch, err := scopeOf(q.batchContext)
+	if err != nil {
+		return scope{}, err
+	}
+	s := scope{Business: cmp.Or(own.Business, batch.Business), MinRevision: cmp.Or(own.MinRevision, batch.MinRevision)}
+	if s.Business.Blank {
+		return scope{}, errors.New("context.business is empty or null: give the business's id, or leave it out")
+	}
+	return s, nil
 }
 
 // sought is what a search leaves open.
@@ -83,16 +120,11 @@ func (q *question) request(caller decision.Caller, open sought) (decision.Reques
 	if r.Resource = (policy.Resource{Type: q.Resource.Type, Attributes: q.Resource.Properties}); open != theResource {
 		r.Resource.ID = q.Resource.ID
 	}
-	var ours struct {
-		Business    string `json:"business"`
-		MinRevision string `json:"min_revision"`
+	ours, err := q.scope()
+	if err != nil {
+		return r, err
 	}
-	if q.Context != nil {
-		if err := strictjson.UnmarshalOpen(q.Context, &ours); err != nil {
-			return r, fmt.Errorf("context: %w", err)
-		}
-	}
-	r.Business = ours.Business
+	r.Business = ours.Business.Text
 	r.MinRevision, err = postgres.ParseRevision(ours.MinRevision)
 	return r, err
 }

@@ -46,6 +46,9 @@ func resultsOf[Found, T any](v *decision.Verdict, page decision.Page[Found], con
 
 func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
 	request, page, err := s.request(caller, theSubject)
+	if caller.Business == decision.EmptyBusiness {
+		caller.Business = "" // This search never picks a business by itself.
+	}
 	request.Business = cmp.Or(request.Business, caller.Business)
 	switch {
 	case err != nil || !s.isUser():

@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
+	"net/url"
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
@@ -94,6 +96,10 @@ func (e endpoints) subject(ctx context.Context, caller decision.Caller, q *who) 
 // handler wraps an endpoint, whose error says that the question was malformed.
 func handler[Question, Answer any](endpoint func(context.Context, decision.Caller, *Question) (int, []byte, error), refusal func(outcome) Answer) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if err := checkQuery(r.URL); err != nil {
+			reject(w, err, refusal)
+			return
+		}
 		var question Question
 		err := wire.ReadBody(r, func(body []byte) error {
 			if len(body) == 0 {
@@ -112,6 +118,20 @@ func handler[Question, Answer any](endpoint func(context.Context, decision.Calle
 		}
 		wire.WriteJSON(w, status, reply)
 	})
+}
+
+// checkQuery refuses a field of the body that was put in the URL, where it would narrow nothing.
+func checkQuery(u *url.URL) error {
+	if u.RawQuery == "" {
+		return nil
+	}
+	query := u.Query()
+	for _, name := range []string{"business", "business_id", "subject", "resource", "action", "type", "id", "context", "min_revision"} {
+		if query.Has(name) {
+			return fmt.Errorf("the URL has the parameter %s: the whole question goes in the body", name)
+		}
+	}
+	return nil
 }
 
 // reject answers in the shape of a refusal, so that a caller who reads only `allow` or `sql` sees false.

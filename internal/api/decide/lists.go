@@ -27,7 +27,8 @@ func (q *ofType) request(way decision.Way, caller decision.Caller) (decision.Req
 	if q.Action == "" || q.Type == "" {
 		return decision.Request{}, errors.New("give an action and a type")
 	}
-	c := check{situation: situation{about: q.about, Resource: &resource{Type: q.Type}, Context: q.Context}, Action: q.Action}
+	c := check{situation: situation{about: q.about, Context: q.Context}, Action: q.Action}
+	c.Resource.Value = &resource{Type: strictjson.Name{Text: q.Type}}
 	return c.request(way, caller)
 }
 
@@ -86,8 +87,8 @@ func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *res
 type sqlQuestion struct {
 	ofType
 
-	Columns  filter.Columns `json:"columns"`
-	FirstArg *int           `json:"first_arg"`
+	Columns  strictjson.Optional[filter.Columns] `json:"columns"`
+	FirstArg *int                                `json:"first_arg"`
 }
 
 type sqlAnswer struct {
@@ -99,16 +100,23 @@ type sqlAnswer struct {
 func (e endpoints) sql(ctx context.Context, caller decision.Caller, q *sqlQuestion) (int, []byte, error) {
 	const mostParameters = 65_535
 	request, err := q.request(decision.DecideSQL, caller)
+	if err != nil {
+		return 0, nil, err
+	}
 	first := *cmp.Or(q.FirstArg, new(1))
 	if first < 1 || first > mostParameters {
-		err = errors.New("first_arg must be from 1 to 65,535")
+		return 0, nil, errors.New("first_arg must be from 1 to 65,535")
 	}
-	if err := cmp.Or(err, q.Columns.Check()); err != nil {
+	if q.Columns.Null {
+		return 0, nil, errors.New("columns is null: give the columns, or leave it out")
+	}
+	columns := *cmp.Or(q.Columns.Value, new(filter.Columns))
+	if err := columns.Check(); err != nil {
 		return 0, nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
-	v, f := e.decider.Filter(ctx, &request, q.Columns, first)
+	v, f := e.decider.Filter(ctx, &request, columns, first)
 	reply := sqlAnswer{SQL: f.SQL, outcome: outcomeOf(&v)}
 	for _, arg := range f.Args {
 		if arg.List != nil {

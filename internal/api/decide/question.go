@@ -16,16 +16,15 @@ import (
 
 // about says whom and where a question concerns.
 type about struct {
-	Business    string   `json:"business"`
-	Subject     *subject `json:"subject"`
-	MinRevision string   `json:"min_revision"`
+	Business    strictjson.Name              `json:"business"`
+	Subject     strictjson.Optional[subject] `json:"subject"`
+	MinRevision string                       `json:"min_revision"`
 }
 
 type resource struct {
-	Type string `json:"type"`
-	ID   string `json:"id"`
-	// Raw, to tell one that is left out from one that the app failed to fill in.
-	Business   jsontext.Value    `json:"business"`
+	Type       strictjson.Name   `json:"type"`
+	ID         strictjson.Name   `json:"id"`
+	Business   strictjson.Name   `json:"business"`
 	Attributes strictjson.Object `json:"attributes"`
 }
 
@@ -44,8 +43,8 @@ type who struct {
 type situation struct {
 	about
 
-	Resource *resource         `json:"resource"`
-	Context  strictjson.Object `json:"context"`
+	Resource strictjson.Optional[resource] `json:"resource"`
+	Context  strictjson.Object             `json:"context"`
 }
 
 // check is the body of /decide, and one item of a batch.
@@ -73,20 +72,40 @@ type batch struct {
 }
 
 func (s *situation) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
-	revision, err := postgres.ParseRevision(s.MinRevision)
-	r := decision.Request{Way: way, Caller: caller, Business: s.Business, MinRevision: revision, Context: s.Context}
-	if sent := s.Resource; sent != nil {
-		r.Resource = policy.Resource{Type: sent.Type, ID: sent.ID, Attributes: sent.Attributes}
-		if sent.Business != nil && (strictjson.Unmarshal(sent.Business, &r.Resource.Business) != nil || r.Resource.Business == "") {
-			return r, errors.New("resource.business must be a business's id: leave it out only where the resource has none")
-		}
+	r := decision.Request{Way: way, Caller: caller, Business: s.Business.Text, Context: s.Context}
+	if s.Business.Blank {
+		return r, errors.New("business is empty or null: give the business's id, or leave it out")
 	}
-	if s.Subject != nil {
-		if r.Subject = s.Subject.ID; r.Subject == "" {
+	if named := s.Subject.Value; named != nil {
+		if named.ID == "" {
 			return r, errors.New("subject needs an id: a user's id or Auth0 id")
 		}
+		r.Subject = named.ID
 	}
+	if s.Resource.Null {
+		r.Blank = []policy.Unknown{{}}
+	}
+	if sent := s.Resource.Value; sent != nil {
+		if sent.Business.Blank {
+			return r, errors.New("resource.business must be a business's id: leave it out only where the resource has none")
+		}
+		r.Resource = policy.Resource{Type: sent.Type.Text, ID: sent.ID.Text, Business: sent.Business.Text, Attributes: sent.Attributes}
+		r.Blank = sent.blanks()
+	}
+	var err error
+	r.MinRevision, err = postgres.ParseRevision(s.MinRevision)
 	return r, err
+}
+
+func (r *resource) blanks() []policy.Unknown {
+	var parts []policy.Unknown
+	if r.Type.Blank {
+		parts = append(parts, policy.Unknown{"type"})
+	}
+	if r.ID.Blank {
+		parts = append(parts, policy.Unknown{"id"})
+	}
+	return parts
 }
 
 func (c *check) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
@@ -99,24 +118,27 @@ func (c *check) request(way decision.Way, caller decision.Caller) (decision.Requ
 		return r, errors.New("give either an action or a request")
 	case c.Request == nil:
 		return r, wire.CheckAction(c.Action)
-	case c.Resource != nil:
+	case c.Resource.Value != nil:
 		return r, errors.New("a request takes its resource from its route: leave resource out, or name an action")
 	case c.Request.Method == "" || c.Request.Path == "":
 		return r, errors.New("a request needs a method and a path")
 	}
-	r.HTTP = c.Request.toPipeline()
+	headers := wire.HeaderMap{}
+	for name, value := range c.Request.Headers {
+		headers.Add(name, value)
+	}
+	r.HTTP = c.Request.toPipeline(headers)
+	r.Blank = nil
+	// The app may describe the end user's X-Business-Id, and forget to pass it on.
+	r.Caller.Business = cmp.Or(caller.Business, decision.BusinessIn(headers))
 	return r, nil
 }
 
-func (h *httpRequest) toPipeline() *decision.HTTPRequest {
-	headers := wire.HeaderMap{}
-	for name, value := range h.Headers {
-		headers.Add(name, value)
-	}
+func (h *httpRequest) toPipeline(headers wire.HeaderMap) *decision.HTTPRequest {
 	if h.Body.Kind() == 'n' {
 		h.Body = nil // A variable that was never set must not pass for a whole body.
 	}
-	cut := h.Body == nil && wire.BodyCut(h.Method, headers, 0)
+	cut := h.Body == nil && wire.BodyCut(h.Method, headers, nil)
 	if h.Body != nil {
 		// The app has parsed the body already, and sends it as JSON whatever it was.
 		headers["content-type"] = "application/json"
@@ -132,7 +154,11 @@ func (b *batch) requests(caller decision.Caller) ([]decision.Request, error) {
 	requests := make([]decision.Request, len(b.Checks))
 	for i := range b.Checks {
 		c := &b.Checks[i]
-		c.Business, c.Subject = cmp.Or(c.Business, b.Business), cmp.Or(c.Subject, b.Subject)
+		if c.Subject.Null && b.Subject.Value != nil {
+			return nil, fmt.Errorf("checks.%d: subject is null: leave it out to ask about the batch's subject", i)
+		}
+		c.Business = cmp.Or(c.Business, b.Business)
+		c.Subject.Value = cmp.Or(c.Subject.Value, b.Subject.Value)
 		c.MinRevision = cmp.Or(c.MinRevision, b.MinRevision)
 		var err error
 		if requests[i], err = c.request(decision.DecideBatch, caller); err != nil {

@@ -40,7 +40,7 @@ func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
 			Caller: wire.CallerOf(r),
 			HTTP: &decision.HTTPRequest{
 				Method: r.Method, Host: r.Host, Target: target, Headers: headers,
-				Body: body, BodyCut: err != nil || withheld || wire.BodyCut(r.Method, headers, len(body)),
+				Body: body, BodyCut: err != nil || withheld || wire.BodyCut(r.Method, headers, body),
 			},
 		})
 		status := v.Code.Status()

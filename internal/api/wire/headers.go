@@ -3,8 +3,10 @@
 package wire
 
 import (
+	"bytes"
 	"iter"
 	"maps"
+	"mime"
 	"net/http"
 	"strconv"
 	"strings"
@@ -21,6 +23,9 @@ type HTTPHeaders http.Header
 
 // Get implements [policy.Headers].
 func (h HTTPHeaders) Get(name string) string { return strings.Join(http.Header(h).Values(name), ",") }
+
+// Has implements [decision.Headers].
+func (h HTTPHeaders) Has(name string) bool { return len(http.Header(h).Values(name)) > 0 }
 
 // All implements [policy.Headers].
 func (h HTTPHeaders) All() iter.Seq2[string, string] {
@@ -48,23 +53,41 @@ func (h HeaderMap) Add(name, value string) {
 // Get implements [policy.Headers].
 func (h HeaderMap) Get(name string) string { return h[name] }
 
+// Has implements [decision.Headers].
+func (h HeaderMap) Has(name string) bool {
+	_, has := h[name]
+	return has
+}
+
 // All implements [policy.Headers].
 func (h HeaderMap) All() iter.Seq2[string, string] { return maps.All(h) }
 
 // BodyCut reports whether the app will get more of a body than Postern did,
 // going by the headers that the client and Envoy sent.
-func BodyCut(method string, headers policy.Headers, got int) bool {
+func BodyCut(method string, headers policy.Headers, body []byte) bool {
 	partial := headers.Get(PartialBody)
 	if partial != "" && partial != "false" {
 		return true
 	}
 	if declared := headers.Get("content-length"); declared != "" {
 		length, err := strconv.Atoi(declared)
-		return err != nil || length != got
+		return err != nil || length != len(body)
+	}
+	if len(body) > 0 {
+		// Envoy says "false" of a body that it cut just where its buffer was full.
+		return readsWhenCut(headers.Get("content-type"), body)
 	}
 	// HTTP/2 needs neither header, so only a method that has no use for a body is believed to have none.
 	bodiless := (method == http.MethodGet || method == http.MethodHead) && headers.Get("transfer-encoding") == ""
-	return got == 0 && partial == "" && !bodiless
+	return partial == "" && !bodiless
+}
+
+// readsWhenCut reports whether the start of a body could pass for a whole one. That of a JSON object or array cannot.
+func readsWhenCut(contentType string, body []byte) bool {
+	kind, _, _ := mime.ParseMediaType(contentType) // A body of no known type is not read at all.
+	body = bytes.TrimSpace(body)
+	closes := bytes.HasPrefix(body, []byte("{")) || bytes.HasPrefix(body, []byte("["))
+	return kind == "application/x-www-form-urlencoded" || strings.HasSuffix(kind, "json") && !closes
 }
 
 // CallerOf is the end user's caller, on a request that the app or its proxy makes about them.

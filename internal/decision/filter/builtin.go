@@ -19,7 +19,7 @@ var builtins map[string]builtin
 
 func init() {
 	pair := func(test func(t *translator, a, b value) Condition) builtin {
-		return builtin{2, func(t *translator, args []value) outcome { return outcome{test(t, args[0], args[1]), False} }}
+		return builtin{2, func(t *translator, args []value) outcome { return holding(test(t, args[0], args[1])) }}
 	}
 	builtins = map[string]builtin{
 		ast.Equal.Name:         pair((*translator).equal),
@@ -36,7 +36,7 @@ func init() {
 		ast.Sprintf.Name:       {arity: 2},
 	}
 	for _, name := range typeOrder {
-		builtins["is_"+name] = builtin{1, func(t *translator, args []value) outcome { return outcome{t.is(args[0], name), False} }}
+		builtins["is_"+name] = builtin{1, func(t *translator, args []value) outcome { return holding(t.hasType(args[0], name)) }}
 	}
 }
 
@@ -56,23 +56,42 @@ func (t *translator) builtin(name string, b builtin, args []value, then func(val
 	return where(o.holds, answer(true)).or(where(not(o.holds), answer(false))).or(failure(o.fails))
 }
 
+// hasType is one of Rego's is_ tests.
+func (t *translator) hasType(v value, name string) Condition {
+	if name == "null" {
+		t.noteNullTest(v)
+	}
+	return t.is(v, name)
+}
+
 func (t *translator) objectGet(object, key, fallback value, then func(value) outcome) outcome {
-	if _, isName := key.known.(ast.String); !isName {
-		return t.refuse("it calls object.get with a key that is not a fixed text")
+	if key.known == nil {
+		return t.refuse("it calls object.get with a key that is not fixed")
 	}
-	o := nothing
-	if object.part == nil {
-		o = failure(not(t.is(object, "object")))
+	path, isPath := key.known.(*ast.Array)
+	if !isPath {
+		path = ast.NewArray(ast.NewTerm(key.known))
 	}
-	member, exists := t.member(object, key)
-	return o.or(where(exists, func() outcome { return then(member) })).or(where(not(exists), func() outcome { return then(fallback) }))
+	isObject := t.is(object, "object")
+	found, exists := object, True
+	for i := 0; i < path.Len() && exists != False; i++ {
+		var has Condition
+		found, has = t.member(found, path.Elem(i).Value)
+		exists = And(exists, has)
+	}
+	if _, isNull := fallback.known.(ast.Null); isNull {
+		t.noteNullDefault(found)
+	}
+	return where(isObject, func() outcome {
+		return where(exists, func() outcome { return then(found) }).or(where(not(exists), func() outcome { return then(fallback) }))
+	}).or(failure(not(isObject)))
 }
 
 // onText is a test of two strings, which fails on any other value.
 func onText(format string) builtin {
 	return builtin{2, func(t *translator, args []value) outcome {
 		typed := And(t.is(args[0], "string"), t.is(args[1], "string"))
-		return outcome{And(typed, Condition(fmt.Sprintf(format, t.textOf(args[0]), t.textOf(args[1])))), not(typed)}
+		return outcome{holds: And(typed, Condition(fmt.Sprintf(format, t.textOf(args[0]), t.textOf(args[1])))), fails: not(typed)}
 	}}
 }
 
@@ -87,9 +106,10 @@ func (t *translator) less(a, b value) Condition {
 	var within Condition
 	switch fixed.(type) {
 	case ast.Number:
-		within = Condition(t.jsonb(a) + " < " + t.jsonb(b))
+		within = Condition(t.compared(a, b) + " < " + t.compared(b, a))
 	case ast.String:
 		within = Condition(t.textOf(a) + " < " + t.textOf(b))
+		t.doubtSpelling(a, "<", b)
 	default:
 		t.refuse("it orders a column against something that is not a fixed number or text")
 		return False
@@ -103,17 +123,21 @@ func (t *translator) less(a, b value) Condition {
 }
 
 func (t *translator) in(item, collection value) Condition {
-	defer func(before int) { t.loops = before }(t.loops) // A test binds nothing.
-	if item.known != nil || collection.known == nil {
-		return t.each(collection, func(_, each value) outcome { return outcome{t.equal(item, each), False} }).holds
+	if item.sql == "" || collection.known == nil {
+		return t.each(collection, func(_, each value) outcome { return holding(t.equal(item, each)) }).holds
 	}
 	var choices []string
-	t.each(collection, func(_, each value) outcome {
-		choices = append(choices, t.jsonb(each))
-		return nothing
-	})
-	if choices == nil {
-		return False
+	var times []Condition
+	for _, e := range collection.entries() {
+		if mayHaveTime(e.item.known) {
+			times = append(times, t.equal(item, e.item))
+			continue
+		}
+		t.compared(item, e.item)
+		choices = append(choices, t.jsonb(e.item))
 	}
-	return Condition(t.jsonb(item) + " IN (" + strings.Join(choices, ", ") + ")")
+	if choices == nil {
+		return Or(times...)
+	}
+	return Or(append(times, Condition(item.sql+" IN ("+strings.Join(choices, ", ")+")"))...)
 }

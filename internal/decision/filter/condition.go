@@ -29,11 +29,13 @@ func Or(all ...Condition) Condition { return join(all, " OR ", False, True) }
 
 func join(all []Condition, operator string, neutral, decisive Condition) Condition {
 	var parts []string
+	seen := map[Condition]bool{neutral: true}
 	for _, c := range all {
 		if c == decisive {
 			return decisive
 		}
-		if c != neutral && !slices.Contains(parts, string(c)) {
+		if !seen[c] {
+			seen[c] = true
 			parts = append(parts, string(c))
 		}
 	}
@@ -53,13 +55,42 @@ func not(c Condition) Condition {
 	return "NOT (" + c + ")"
 }
 
+// several holds where more than one does.
+func several(all []Condition) Condition {
+	if i := slices.Index(all, True); i >= 0 {
+		return Or(slices.Concat(all[:i], all[i+1:])...)
+	}
+	if len(all) < 2 {
+		return False
+	}
+	counts := make([]string, len(all))
+	for i, c := range all {
+		counts[i] = "(" + string(c) + ")::int"
+	}
+	return Condition(strings.Join(counts, " + ") + " > 1")
+}
+
 // An outcome says for which rows a piece of Rego holds, and for which it fails with an error.
-type outcome struct{ holds, fails Condition }
+type outcome struct {
+	holds, fails Condition
+	// yields are the values of the rule whose body this is.
+	yields []yield
+}
+
+// yield is a value that a rule has on some rows.
+type yield struct {
+	rows  Condition
+	value value
+}
 
 var (
-	success = outcome{True, False}
-	nothing = outcome{False, False}
+	success = holding(True)
+	nothing = holding(False)
 )
+
+func holding(c Condition) outcome { return outcome{holds: c, fails: False} }
+
+func failure(c Condition) outcome { return outcome{holds: False, fails: c} }
 
 // where goes on only for the rows that meet a condition.
 func where(c Condition, then func() outcome) outcome {
@@ -67,11 +98,22 @@ func where(c Condition, then func() outcome) outcome {
 		return nothing
 	}
 	o := then()
-	return outcome{And(c, o.holds), And(c, o.fails)}
+	limited := outcome{holds: And(c, o.holds), fails: And(c, o.fails)}
+	for _, y := range o.yields {
+		limited.yields = append(limited.yields, yield{And(c, y.rows), y.value})
+	}
+	return limited
 }
 
-func (o outcome) or(other outcome) outcome {
-	return outcome{Or(o.holds, other.holds), Or(o.fails, other.fails)}
-}
+func (o outcome) or(other outcome) outcome { return anyOf([]outcome{o, other}) }
 
-func failure(c Condition) outcome { return outcome{False, c} }
+func anyOf(all []outcome) outcome {
+	var holds, fails []Condition
+	var yields []yield
+	for _, o := range all {
+		holds = append(holds, o.holds)
+		fails = append(fails, o.fails)
+		yields = append(yields, o.yields...)
+	}
+	return outcome{holds: Or(holds...), fails: Or(fails...), yields: yields}
+}

@@ -1,4 +1,4 @@
-// Package filter turns what partial evaluation leaves of a policy into a Postgres condition.
+// Package filter turns a pack's rules into a Postgres condition.
 //
 // OPA's own translation does not serve: it writes values into the text, and
 // cannot negate a rule, which `deny` needs. Here every column is read as jsonb,
@@ -7,6 +7,7 @@
 package filter
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"regexp"
@@ -125,7 +126,9 @@ func (b *Builder) InBusiness(id string) Condition {
 
 // IDIn holds for the rows with these ids. It compares text: as a number, "042" would be row 42.
 func (b *Builder) IDIn(ids []string) Condition {
-	return Condition(b.columns[idKey] + "::text = ANY(" + b.param(Arg{List: ids}) + "::text[])")
+	id, list := b.columns[idKey]+"::text", b.param(Arg{List: ids})+"::text[]"
+	// The column's own collation lets an index serve, and may ignore case or accents.
+	return And(Condition(id+" = ANY("+list+")"), Condition(id+` COLLATE "C" = ANY(`+list+")"))
 }
 
 // HasID reports whether [Builder.IDIn] has a column.
@@ -147,16 +150,29 @@ func (b *Builder) Finish(c Condition, first int) Filter {
 	return f
 }
 
-// Translate returns the condition under which the policy would allow. It fails
-// with [Untranslatable], and never answers more widely instead.
-func (b *Builder) Translate(r *policy.Residue) (Condition, error) {
-	t := translator{Builder: b, residue: r}
-	return t.run()
+// Translate returns the condition under which the policy would allow. It never answers more widely instead:
+// it fails with [Untranslatable], or with [policy.Failed] where a rule's error leaves no row.
+func (b *Builder) Translate(ctx context.Context, d *policy.PartialDecision) (Condition, error) {
+	t := newTranslator(ctx, b, d)
+	allowed := t.allowed()
+	// Whoever compares a column with null may send null for its NULL. A row must then pass on both readings.
+	if t.readNullsAsSent() {
+		allowed = And(allowed, t.allowed())
+	}
+	if t.fault != nil {
+		return False, t.fault
+	}
+	if allowed == False {
+		return False, t.failed
+	}
+	return And(append(t.checks, allowed)...), nil
 }
 
 // Possible is false only where the policy allows nothing, whatever the unknown parts are.
-func Possible(r *policy.Residue) bool {
-	t := translator{Builder: NewBuilder(nil), residue: r, anyColumn: true}
-	c, err := t.run()
-	return err != nil || c != False
+func Possible(ctx context.Context, d *policy.PartialDecision) bool {
+	t := newTranslator(ctx, NewBuilder(nil), d)
+	t.anyColumn = true
+	allow, deny := t.outcomes()
+	// A row on which the translation sees an error may be one that a decision allows before it gets there.
+	return t.fault != nil || t.failed != nil || Or(allow.holds, allow.fails) != False && deny.holds != True
 }

@@ -64,10 +64,10 @@ func question(action string) policy.Input {
 
 func translate(t testing.TB, p *policy.Policy, in policy.Input) (filter.Filter, error) {
 	t.Helper()
-	residue := testkit.Must(p.Residue(t.Context(), &in, []policy.Unknown{{"id"}, {"attributes"}}))
+	partial := testkit.Must(p.DecideWithout(t.Context(), &in, []policy.Unknown{{"id"}, {"attributes"}}))
 	b := filter.NewBuilder(columns)
-	condition, err := b.Translate(&residue)
-	if err == nil && condition != filter.False && !filter.Possible(&residue) {
+	condition, err := b.Translate(t.Context(), partial)
+	if err == nil && condition != filter.False && !filter.Possible(t.Context(), partial) {
 		t.Errorf("%s was taken for impossible", condition)
 	}
 	return b.Finish(condition, 1), err
@@ -176,11 +176,10 @@ func TestWhatCannotBeTranslatedIsAnError(t *testing.T) {
 		`[x | some x in @.a] == []`:              "builds a value",
 		`blocked["b"]`:                           "gathers a set",
 		`several == 5`:                           "several values",
-		`h`:                                      "app.h, which has an `else`",
 		`sprintf("%v", [@.a]) == "1"`:            "made from columns",
 		`@.a == 1 with input.resource.type as 1`: "`with`",
 	} {
-		p := testkit.Must(load(t, "package app\nh if {@.a} else := false\ndeny contains 1 if {"+body+"}"+`
+		p := testkit.Must(load(t, "package app\n\ndeny contains 1 if {"+body+"}"+`
 			blocked[k] if {some k in @.a}
 			blocked["b"] if @.b == 5
 			several := x if {some x in @.a}`))

@@ -2,9 +2,10 @@ package filter
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -14,19 +15,31 @@ import (
 // maxSteps bounds the work, which can double with each rule that has several values.
 const maxSteps = 20_000
 
-// translator runs residual Rego for all rows at once. Each step is given the
-// rest of the evaluation as a function, and calls it for each way to go on.
+// translator runs compiled Rego for all rows at once. OPA evaluates whatever reads no column. Each
+// other step is given the rest of the evaluation as a function, and calls it for each way to go on.
 type translator struct {
 	*Builder
+	columnUses
 
-	residue *policy.Residue
+	decision *policy.PartialDecision
+	evaluate func(ast.Body, policy.Bindings) (int, []policy.Bindings, error)
 	// anyColumn makes up the columns that are missing, for a condition that is never run.
 	anyColumn bool
 
-	support      map[string][]*ast.Rule
+	documents    map[string]document
 	at           *ast.Location
 	steps, loops int
-	fault        error
+	// fault ends the translation. failed is a rule's error, which only keeps out the rows that reach it.
+	fault, failed error
+}
+
+func newTranslator(ctx context.Context, b *Builder, d *policy.PartialDecision) *translator {
+	return &translator{
+		Builder: b, decision: d, documents: map[string]document{},
+		evaluate: func(body ast.Body, bound policy.Bindings) (int, []policy.Bindings, error) {
+			return d.Evaluate(ctx, body, bound)
+		},
+	}
 }
 
 // scope binds variables. Nil is empty.
@@ -51,6 +64,18 @@ func (s *scope) unbound(term *ast.Term) (ast.Var, bool) {
 	return name, isVar && !bound
 }
 
+// isPattern reports whether a term has a variable that only unifying it can bind.
+func (s *scope) isPattern(term *ast.Term) bool {
+	switch v := term.Value.(type) {
+	case *ast.Array:
+		return v.Until(s.isPattern)
+	case ast.Object:
+		return v.Until(func(_, item *ast.Term) bool { return s.isPattern(item) })
+	}
+	_, unbound := s.unbound(term)
+	return unbound
+}
+
 type (
 	next      func(*scope) outcome
 	withValue func(*scope, value) outcome
@@ -58,32 +83,29 @@ type (
 
 func succeed(*scope) outcome { return success }
 
-func (t *translator) run() (Condition, error) {
-	allow := t.rules(&t.residue.Allow)
-	if allow.holds == False {
-		return False, t.fault
+var (
+	allowQuery = ast.MustParseBody("data.app.allow = true")
+	denyQuery  = ast.MustParseBody("data.app.deny[key] = item")
+)
+
+func (t *translator) outcomes() (allow, deny outcome) {
+	if t.decision.Refused {
+		return nothing, nothing
 	}
-	deny := t.rules(&t.residue.Deny)
-	if t.fault != nil {
-		return False, t.fault
+	allow = success
+	if t.decision.NeedsAllow {
+		allow = t.body(allowQuery, nil, succeed)
 	}
-	// A single decision whose rule fails is UNAVAILABLE, so such a row stays out too.
-	return And(allow.holds, not(deny.holds), not(allow.fails), not(deny.fails)), nil
+	if !t.decision.ChecksDeny || Or(allow.holds, allow.fails) == False {
+		return allow, nothing
+	}
+	return allow, t.body(denyQuery, nil, succeed)
 }
 
-func (t *translator) rules(r *policy.Rules) outcome {
-	t.support = map[string][]*ast.Rule{}
-	for _, module := range r.Support {
-		for _, rule := range module.Rules {
-			name := module.Package.Path.Extend(rule.Head.Ref().GroundPrefix()).String()
-			t.support[name] = append(t.support[name], rule)
-		}
-	}
-	o := nothing
-	for _, query := range r.Queries {
-		o = o.or(t.body(query, nil, succeed))
-	}
-	return o
+// allowed leaves out a row on which a rule fails, since its single decision is UNAVAILABLE.
+func (t *translator) allowed() Condition {
+	allow, deny := t.outcomes()
+	return And(allow.holds, not(deny.holds), not(allow.fails), not(deny.fails))
 }
 
 // refuse ends the translation. What is returned after it counts for nothing.
@@ -98,72 +120,237 @@ func (t *translator) refuse(format string, args ...any) outcome {
 	return nothing
 }
 
+// fail is the outcome of an evaluation that gave an error.
+func (t *translator) fail(err error) outcome {
+	if _, isRules := errors.AsType[policy.Failed](err); isRules {
+		t.failed = err
+	} else if t.fault == nil {
+		t.fault = err
+	}
+	return failure(True)
+}
+
 func (t *translator) body(body ast.Body, s *scope, then next) outcome {
+	if t.fault != nil {
+		return nothing
+	}
 	if len(body) == 0 {
 		return then(s)
 	}
-	expr := body[0]
+	done, solutions, err := t.evaluate(t.knownStart(body, s))
+	if err != nil {
+		return t.fail(err)
+	}
+	if done == 0 {
+		return t.step(body[0], s, func(s *scope) outcome { return t.body(body[1:], s, then) })
+	}
+	ways := make([]outcome, len(solutions))
+	for i, solution := range solutions {
+		inner := s
+		for name, term := range solution {
+			if _, bound := s.find(name); !bound {
+				inner = &scope{name, known(term.Value), inner}
+			}
+		}
+		ways[i] = t.body(body[done:], inner, then)
+	}
+	return anyOf(ways)
+}
+
+// knownStart is the expressions before the first that names a column, and the values of their variables.
+func (t *translator) knownStart(body ast.Body, s *scope) (ast.Body, policy.Bindings) {
+	bound := policy.Bindings{}
+	for i, expr := range body {
+		if t.decision.ReadsUnknown(expr) || !t.bindKnown(expr, s, bound) {
+			return body[:i], bound
+		}
+	}
+	return body, bound
+}
+
+// bindKnown adds the values of an expression's variables, and reports whether all that it reads of them is known.
+func (t *translator) bindKnown(expr *ast.Expr, s *scope, bound policy.Bindings) bool {
+	allKnown := true
+	read := func(ref ast.Ref) {
+		name, _ := ref[0].Value.(ast.Var)
+		v, isBound := s.find(name)
+		switch {
+		case !isBound:
+		case v.known != nil:
+			bound[name] = ast.NewTerm(v.known)
+		case v.part != nil && !t.decision.IsUnknown(slices.Concat(v.part, names(ref[1:]))):
+			if rest := t.knownInput(v.part); rest != nil {
+				bound[name] = ast.NewTerm(rest)
+			} else {
+				bound[name] = ast.ObjectTerm()
+			}
+		default:
+			allKnown = false
+		}
+	}
+	var visitor *ast.GenericVisitor
+	visitor = ast.NewGenericVisitor(func(node any) bool {
+		switch node := node.(type) {
+		case ast.Var:
+			read(ast.Ref{ast.NewTerm(node)})
+		case ast.Ref:
+			read(node)
+			for _, key := range node[1:] {
+				visitor.Walk(key)
+			}
+			return true
+		}
+		return false
+	})
+	visitor.Walk(expr)
+	return allKnown
+}
+
+// names are the first keys, as far as they are fixed strings.
+func names(keys []*ast.Term) []string {
+	var all []string
+	for _, key := range keys {
+		name, isName := key.Value.(ast.String)
+		if !isName {
+			break
+		}
+		all = append(all, string(name))
+	}
+	return all
+}
+
+// step translates one expression that depends on a column.
+func (t *translator) step(expr *ast.Expr, s *scope, then next) outcome {
 	t.at = cmp.Or(expr.Location, t.at)
-	rest := func(s *scope) outcome { return t.body(body[1:], s, then) }
-	if t.steps++; t.steps > maxSteps || t.fault != nil {
+	t.steps++
+	if t.steps > maxSteps {
 		return t.refuse("the rules branch in too many ways")
 	}
-	if !expr.Negated {
-		return t.expr(expr, s, rest)
+	if expr.Negated {
+		return unless(t.expr(expr, s, succeed), s, then)
 	}
-	o := t.expr(expr, s, succeed)
-	return where(not(o.holds), func() outcome { return rest(s) }).or(failure(o.fails))
+	return t.expr(expr, s, then)
+}
+
+// unless goes on where something does not hold, and provided where it does. Neither binds a variable.
+func unless(o outcome, s *scope, then next) outcome {
+	return provided(outcome{holds: not(o.holds), fails: o.fails}, s, then)
+}
+
+func provided(o outcome, s *scope, then next) outcome {
+	return where(o.holds, func() outcome { return then(s) }).or(failure(o.fails))
 }
 
 func (t *translator) expr(expr *ast.Expr, s *scope, then next) outcome {
-	truthy := func(s *scope, v value) outcome {
+	if len(expr.With) > 0 {
+		return t.refuse("it uses `with`")
+	}
+	switch terms := expr.Terms.(type) {
+	case *ast.Term:
+		return t.term(terms, s, t.ifTrue(then))
+	case []*ast.Term:
+		if expr.IsEquality() {
+			return t.equate(expr.Operand(0), expr.Operand(1), s, then)
+		}
+		return t.call(expr, s, then)
+	case *ast.Not:
+		return unless(t.body(terms.Body, s, succeed), s, then)
+	case *ast.Every:
+		return t.every(terms, s, then)
+	}
+	return t.refuse("it uses `and`, `or`, or another block")
+}
+
+func (t *translator) ifTrue(then next) withValue {
+	return func(s *scope, v value) outcome {
 		return where(not(t.equal(v, known(ast.Boolean(false)))), func() outcome { return then(s) })
 	}
-	term, isTerm := expr.Terms.(*ast.Term)
-	switch {
-	case len(expr.With) > 0:
-		return t.refuse("it uses `with`")
-	case isTerm:
-		return t.term(term, s, truthy)
-	case !expr.IsCall():
-		return t.refuse("it uses `every`, or another block")
-	case expr.IsEquality():
-		left, right := expr.Operand(0), expr.Operand(1)
-		if _, is := s.unbound(left); is {
-			left, right = right, left
+}
+
+func (t *translator) every(every *ast.Every, s *scope, then next) outcome {
+	return t.term(every.Domain, s, func(s *scope, domain value) outcome {
+		if domain.known == nil && domain.items == nil {
+			return t.refuse("it uses `every` on a column")
 		}
-		return t.term(left, s, func(s *scope, v value) outcome { return t.unify(right, v, s, then) })
-	}
-	name, operands := expr.Operator().String(), expr.Operands()
-	rules := t.support[name]
-	call, translatable := builtins[name]
-	if len(rules) > 0 {
-		call.arity = len(rules[0].Head.Args)
-	} else if own, is := strings.CutPrefix(name, "data."); is {
-		return t.refuse("it calls %s, which has an `else`", own)
+		if t.is(domain, "array", "object", "set") == False {
+			return nothing
+		}
+		exception := t.each(domain, func(key, item value) outcome {
+			return unless(t.unifyAll([]*ast.Term{every.Key, every.Value}, []value{key, item}, s, func(s *scope) outcome {
+				return t.body(every.Body, s, succeed)
+			}), s, succeed)
+		})
+		return unless(exception, s, then)
+	})
+}
+
+func (t *translator) call(expr *ast.Expr, s *scope, then next) outcome {
+	operator, operands := expr.Operator(), expr.Operands()
+	call, translatable := builtins[operator.String()]
+	var function *ast.TreeNode
+	if operator.HasPrefix(ast.DefaultRootRef) {
+		function = t.decision.Rules().Find(operator[1:])
+		call.arity = len(function.Values[0].Head.Args)
 	} else if !translatable {
-		return t.refuse("it calls %s", name)
+		return t.refuse("it calls %s", operator)
 	}
-	result := truthy
+	result := t.ifTrue(then)
 	if len(operands) > call.arity {
 		result = func(s *scope, v value) outcome { return t.unify(operands[call.arity], v, s, then) }
 	}
 	return t.terms(operands[:call.arity], nil, s, func(s *scope, args []value) outcome {
 		give := func(v value) outcome { return result(s, v) }
-		if len(rules) > 0 {
-			return t.single(rules, args, give)
+		if function != nil {
+			return t.single(t.candidates(function), args, give)
 		}
-		return t.builtin(name, call, args, give)
+		return t.builtin(operator.String(), call, args, give)
 	})
+}
+
+func (t *translator) equate(left, right *ast.Term, s *scope, then next) outcome {
+	if s.isPattern(left) {
+		left, right = right, left
+	}
+	return t.term(left, s, func(s *scope, v value) outcome { return t.unify(right, v, s, then) })
 }
 
 func (t *translator) unify(term *ast.Term, v value, s *scope, then next) outcome {
 	if name, is := s.unbound(term); is {
 		return then(&scope{name, v, s})
 	}
+	if s.isPattern(term) {
+		return t.match(term, v, s, then)
+	}
 	return t.term(term, s, func(s *scope, other value) outcome {
 		return where(t.equal(v, other), func() outcome { return then(s) })
 	})
+}
+
+func (t *translator) unifyAll(terms []*ast.Term, values []value, s *scope, then next) outcome {
+	if len(terms) == 0 {
+		return then(s)
+	}
+	return t.unify(terms[0], values[0], s, func(s *scope) outcome { return t.unifyAll(terms[1:], values[1:], s, then) })
+}
+
+// match unifies an array or an object that has unbound variables.
+func (t *translator) match(pattern *ast.Term, v value, s *scope, then next) outcome {
+	keys, terms := split(pattern.Value)
+	if v.known == nil && v.items == nil || slices.ContainsFunc(keys, func(key *ast.Term) bool { return !ast.IsConstant(key.Value) }) {
+		return t.refuse("it builds a value, or matches a pattern, from columns")
+	}
+	if t.is(v, ast.ValueName(pattern.Value)) == False || len(v.entries()) != len(keys) {
+		return nothing
+	}
+	values := make([]value, len(keys))
+	for i, key := range keys {
+		var exists Condition
+		values[i], exists = t.member(v, key.Value)
+		if exists == False {
+			return nothing
+		}
+	}
+	return t.unifyAll(terms, values, s, then)
 }
 
 func (t *translator) terms(terms []*ast.Term, done []value, s *scope, then func(*scope, []value) outcome) outcome {
@@ -185,119 +372,20 @@ func (t *translator) term(term *ast.Term, s *scope, then withValue) outcome {
 	case ast.Ref:
 		return t.ref(v, s, then)
 	case *ast.Array, ast.Object, ast.Set:
-		// Good for a message, as long as all in it is known to be there.
-		complete := !ast.ContainsRefs(v) && !ast.ContainsClosures(v)
-		for name := range term.Vars() {
-			_, bound := s.find(name)
-			complete = complete && bound
-		}
-		if complete {
-			return then(s, value{kind: ast.ValueName(v)})
-		}
+		keys, items := split(v)
+		return t.terms(slices.Concat(keys, items), nil, s, func(s *scope, values []value) outcome {
+			return then(s, collection(ast.ValueName(v), values[:len(keys)], values[len(keys):]))
+		})
 	}
 	return t.refuse("it builds a value, or matches a pattern, from columns")
 }
 
-var resourceRef = ast.MustParseRef("input.resource")
-
 func (t *translator) ref(ref ast.Ref, s *scope, then withValue) outcome {
-	if ref.HasPrefix(resourceRef) {
-		return t.members(value{part: policy.Unknown{}}, ref[len(resourceRef):], s, then)
+	switch {
+	case ref.HasPrefix(ast.InputRootRef):
+		return t.members(value{part: []string{}, kind: "object"}, ref[1:], s, then)
+	case ref.HasPrefix(ast.DefaultRootRef):
+		return t.data(t.decision.Rules(), ref[:1], ref[1:], s, then)
 	}
-	if name, isVar := ref[0].Value.(ast.Var); isVar {
-		if v, bound := s.find(name); bound {
-			return t.members(v, ref[1:], s, then)
-		}
-	}
-	// Shortest first: a rule with a variable key can define what a longer name does too.
-	for n := 2; n <= len(ref); n++ {
-		rules := t.support[ref[:n].String()]
-		switch {
-		case len(rules) == 0:
-			continue
-		case slices.ContainsFunc(rules, func(r *ast.Rule) bool { return !r.Head.Ref().IsGround() }):
-		case rules[0].Head.RuleKind() == ast.SingleValue:
-			return t.single(rules, nil, func(v value) outcome { return t.members(v, ref[n:], s, then) })
-		case len(ref) == n+1:
-			return t.element(rules, ref[n], s, then)
-		}
-		return t.refuse("it gathers a set or an object from columns")
-	}
-	name := strings.TrimPrefix(strings.TrimPrefix(ref.ConstantPrefix().String(), "data."), "partial.")
-	return t.refuse("it uses %s, which has an `else` or is read whole", name)
-}
-
-// element picks from a rule that makes a set.
-func (t *translator) element(rules []*ast.Rule, key *ast.Term, s *scope, then withValue) outcome {
-	t.loops++
-	o := nothing
-	for _, rule := range rules {
-		o = o.or(t.body(rule.Body, nil, func(inner *scope) outcome {
-			return t.term(rule.Head.Key, inner, func(_ *scope, v value) outcome {
-				return t.unify(key, v, s, func(s *scope) outcome { return then(s, v) })
-			})
-		}))
-	}
-	return o
-}
-
-// single goes on with the value of a rule or a function. Where two definitions disagree, it fails as Rego does.
-func (t *translator) single(rules []*ast.Rule, args []value, then func(value) outcome) outcome {
-	type definition struct {
-		value *ast.Term
-		holds Condition
-	}
-	var distinct []definition
-	var fallback *ast.Term
-	o := nothing
-	for _, rule := range rules {
-		if rule.Default {
-			fallback = rule.Head.Value
-			continue
-		}
-		loops := t.loops
-		body := t.apply(rule, args, succeed)
-		o = o.or(failure(body.fails))
-		if !ast.IsConstant(rule.Head.Value.Value) {
-			if t.loops > loops || slices.ContainsFunc(rules, func(r *ast.Rule) bool { return r != rule && !r.Default }) {
-				return t.refuse("a rule can take several values from columns")
-			}
-			o = o.or(t.apply(rule, args, func(s *scope) outcome {
-				return t.term(rule.Head.Value, s, func(_ *scope, v value) outcome { return then(v) })
-			}))
-		}
-		if i := slices.IndexFunc(distinct, func(d definition) bool { return d.value.Equal(rule.Head.Value) }); i >= 0 {
-			distinct[i].holds = Or(distinct[i].holds, body.holds)
-		} else {
-			distinct = append(distinct, definition{rule.Head.Value, body.holds})
-		}
-	}
-	defined := False
-	for _, d := range distinct {
-		if ast.IsConstant(d.value.Value) {
-			o = o.or(where(d.holds, func() outcome { return then(known(d.value.Value)) }))
-		}
-		o, defined = o.or(failure(And(defined, d.holds))), Or(defined, d.holds)
-	}
-	if fallback == nil {
-		return o
-	}
-	return o.or(where(not(defined), func() outcome {
-		return t.term(fallback, nil, func(_ *scope, v value) outcome { return then(v) })
-	}))
-}
-
-// apply runs a rule's body with its parameters bound.
-func (t *translator) apply(rule *ast.Rule, args []value, then next) outcome {
-	if rule.Else != nil {
-		return t.refuse("it uses `else`")
-	}
-	var bind func(i int, s *scope) outcome
-	bind = func(i int, s *scope) outcome {
-		if i == len(args) {
-			return t.body(rule.Body, s, then)
-		}
-		return t.unify(rule.Head.Args[i], args[i], s, func(s *scope) outcome { return bind(i+1, s) })
-	}
-	return bind(0, nil)
+	return t.term(ref[0], s, func(s *scope, v value) outcome { return t.members(v, ref[1:], s, then) })
 }

@@ -21,6 +21,7 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 	if fault := replaceIndex(compiler); fault != nil {
 		return fault
 	}
+	p.actionTypes = newActionTypes(p.Pack)
 	survey := &surveyor{compiler: compiler}
 	store := inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
 	engine := []func(*rego.Rego){
@@ -29,7 +30,7 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 		rego.StrictBuiltinErrors(true),
 		rego.GenerateJSON(func(term *ast.Term, _ *rego.EvalContext) (any, error) { return term.Value, nil }),
 	}
-	p.partial = sync.OnceValues(func() (*partial, error) { return preparePartial(engine) })
+	p.partial = sync.OnceValues(func() (*partial, error) { return preparePartial(engine, store) })
 	for rule, e := range map[string]*entry{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
 		e.footprint = survey.footprint(ast.MustParseRef(rule), "")
 		e.query, err = rego.New(append(slices.Clip(engine), rego.Query(rule))...).PrepareForEval(ctx)

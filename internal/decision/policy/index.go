@@ -66,13 +66,34 @@ func newRuleIndex(all *ast.IndexResult) *ruleIndex {
 // Build implements [ast.RuleIndex]. The index is complete when it is made.
 func (*ruleIndex) Build([]*ast.Rule) bool { return true }
 
-// AllRules implements [ast.RuleIndex]. It is Lookup, so that no option of an evaluation can change a verdict.
-func (i *ruleIndex) AllRules(resolver ast.ValueResolver) (*ast.IndexResult, error) {
-	return i.Lookup(resolver)
-}
-
 // Lookup implements [ast.RuleIndex].
 func (i *ruleIndex) Lookup(resolver ast.ValueResolver) (*ast.IndexResult, error) {
+	return i.candidates(resolver), nil
+}
+
+// AllRules implements [ast.RuleIndex]. OPA calls it where indexing is off, as it is for a
+// [PartialDecision]. A part of the resource that is missing there may only be unknown.
+func (i *ruleIndex) AllRules(resolver ast.ValueResolver) (*ast.IndexResult, error) {
+	return i.candidates(withoutRow{resolver}), nil
+}
+
+// withoutRow knows nothing of the parts that differ from one resource of a list to the next.
+type withoutRow struct{ ast.ValueResolver }
+
+var rowParts = []ast.Ref{ast.MustParseRef("input.resource.id"), ast.MustParseRef("input.resource.owner"), ast.MustParseRef("input.resource.attributes")}
+
+func (r withoutRow) Resolve(ref ast.Ref) (ast.Value, error) {
+	if overlapsAny(ref, rowParts) {
+		return nil, ast.UnknownValueErr{}
+	}
+	return r.ValueResolver.Resolve(ref)
+}
+
+func overlapsAny(ref ast.Ref, parts []ast.Ref) bool {
+	return slices.ContainsFunc(parts, func(part ast.Ref) bool { return ref.HasPrefix(part) || part.HasPrefix(ref) })
+}
+
+func (i *ruleIndex) candidates(resolver ast.ValueResolver) *ast.IndexResult {
 	result := ast.IndexResultPool.Get()
 	clear(result.Else)
 	*result = ast.IndexResult{
@@ -95,7 +116,7 @@ func (i *ruleIndex) Lookup(resolver ast.ValueResolver) (*ast.IndexResult, error)
 			result.EarlyExit = result.EarlyExit && sameFixedValue(result.Rules[0].Head, b.rule.Head)
 		}
 	}
-	return result, nil
+	return result
 }
 
 func addElse(result *ast.IndexResult, first, next *ast.Rule) {
@@ -186,7 +207,7 @@ func plainInputRef(term *ast.Term) ast.Ref {
 	if !isRef || !ref.HasPrefix(ast.InputRootRef) || len(ref.StringPrefix()) != len(ref) {
 		return nil
 	}
-	if slices.ContainsFunc(perhapsUnreadable, func(part ast.Ref) bool { return ref.HasPrefix(part) || part.HasPrefix(ref) }) {
+	if overlapsAny(ref, perhapsUnreadable) {
 		return nil
 	}
 	return ref
