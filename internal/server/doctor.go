@@ -98,6 +98,9 @@ func (d doctor) policy(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", badSetting("POLICY", err)
 	}
+	if err := p.Findings.Err(); err != nil {
+		return "", fmt.Errorf("the pack loads, and has errors:\n%w", err)
+	}
 	return fmt.Sprintf("%d roles and %d routes, version %s", len(p.Pack.Roles), len(p.Pack.Routes), p.Version), nil
 }
 
