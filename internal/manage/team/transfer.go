@@ -16,7 +16,7 @@ import (
 // Transfer says who takes the owner's role.
 type Transfer struct {
 	UserID string `json:"user_id" doc:"The active member who becomes an owner."`
-	Role   string `json:"role,omitempty" doc:"The former owner's new role. By default the two swap."`
+	Role   string `json:"role,omitempty" minLength:"1" doc:"The former owner's new role. By default the two swap."`
 	From   string `json:"from,omitempty" doc:"For operators, where the business has several owners: the one who steps down."`
 }
 
