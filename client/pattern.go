@@ -107,7 +107,7 @@ func segment(r *http.Request, position int) string {
 }
 
 var (
-	businessName = regexp.MustCompile(`(?i)^(bu[is]{1,4}nes{1,2}|biz)_?(id|uuid)?$`)
+	businessName = regexp.MustCompile(`(?i)^(bu[is]{1,4}nes{1,3}|biz)_?(id|uuid)?$`)
 	tenantName   = regexp.MustCompile(`(?i)^(tenant|org|organi[sz]ation|workspace|company|b)_?(id|uuid)?$`)
 	tenantPlural = regexp.MustCompile(`(?i)^(b|business(es)?|(tenant|org|organi[sz]ation|workspace)s?|company|companies)$`)
 	idName       = regexp.MustCompile(`(?i)^(id|uuid)$`)

@@ -71,7 +71,8 @@ func (a *api) checkBody(op *huma.Operation, r *http.Request) error {
 		}
 		return errors.New("this call takes no body: /openapi.json lists its parameters")
 	}
-	if len(body) > strictjson.MaxBytes || isNothing(body) || strictjson.Check(body) != nil {
+	readable := len(body) <= strictjson.MaxBytes && strictjson.Check(body) == nil
+	if !readable || isNothing(body) {
 		return nil
 	}
 	return a.checkValue("body", body, op.RequestBody.Content["application/json"].Schema)
