@@ -43,7 +43,9 @@ func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
 	l.checkUnusedRules()
 	l.checkReads()
 	l.checkComparisons()
+	l.checkContradictions()
 	l.checkAttributes()
+	l.checkFreeKeys()
 	if facts.Incomplete {
 		l.report(warn(checkTooLarge, "the rules are too large to follow to the end, so some of their names were not checked"), file.at("pack").location())
 	}
@@ -101,6 +103,19 @@ func (p *Pack) typeNames() []string {
 		}
 	}
 	return sortedSet(names)
+}
+
+// literals lists the segments of the routes that are no parameters.
+func (p *Pack) literals() []string {
+	var texts []string
+	for _, r := range p.Routes {
+		for _, segment := range r.Segments() {
+			if !segment.Param {
+				texts = append(texts, segment.Text)
+			}
+		}
+	}
+	return sortedSet(texts)
 }
 
 func stringOf(term *ast.Term) (string, bool) {

@@ -115,6 +115,9 @@ func TestAMistakeInARouteIsAnError(t *testing.T) {
 		`match: "PATCH /charges/{id}", action: charges.updaet, resource: charge`:      "did you mean charges.update?",
 		`match: "PATCH /charges/{id}", action: "update:charges", resource: charge`:    "did you mean charges.update?",
 		`match: "PATCH /charges/{id}", action: "charges.read,charges.update"`:         "list each by itself",
+		`match: "GET /docs/{did}/preview", action: docs.read`:                         "{did} seems to name a document",
+		`match: "GET /x/{version}/t/{tenantId}", action: orders.read`:                 "{tenantId} seems",
+		`match: "POST /orders/{id}/ship", action: order.ship, resource: order`:        "did you mean orders.ship?",
 		`match: "GET /members", action: postern.members.read, ignore: [resource-ids]`: "did you mean resource-id?",
 	} {
 		mistake{data: routes(route), words: words}.want(t, Error)
@@ -184,6 +187,16 @@ func TestATestThatCannotHoldIsAnError(t *testing.T) {
 		`input.request.headers["x-postern-role"] == "clerk"`:                   "never sees the header x-postern-role",
 		`object.get(input.request.headers, "X-Debug", "") == "1"`:              `write "x-debug"`,
 		`"X-Debug" in object.keys(input.request.headers)`:                      `write "x-debug"`,
+		`input.subject.role == "clerk"; input.subject.role == "accountant"`:    "write `input.subject.role in {\"clerk\", \"accountant\"}`",
+		`"clerk" in input.subject.role`:                                        "is a string, and has no members",
+		`input.subject.role in "clerk"`:                                        "needs a set or a list",
+		`input.subject.role in data.pack.roles`:                                "which is an object",
+		`input.request.query.owner != input.subject.id`:                        "input.request.query.owner is a list, and is compared with input.subject.id, which is a string",
+		`time.now_ns() > "2030-01-01"`:                                         "is a number, and is compared with a string",
+		`trim_space(input.subject.role) == "clrek"`:                            "did you mean clerk?",
+		`[noun, _] := split(input.action, "."); noun == "order"`:               "did you mean orders?",
+		`input.request.host == "https://app.example.com"`:                      "has no scheme",
+		`not "read:a write:a" in input.subject.scopes`:                         "no scope has a space",
 		`input.request.path[0] == "/orders"`:                                   "without slashes",
 		`input.action in data.pack.roles.clrek.permissions`:                    "did you mean clerk?",
 		`input.action in data.pack.roles[input.subject.role].permisions`:       "did you mean permissions?",
@@ -287,6 +300,11 @@ func TestWhatMayBeMeantIsAWarning(t *testing.T) {
 		{data: routes(`match: "GET /companies/{companyId}/orders", action: orders.read`), words: "seems to name the business"},
 		{data: routes(`match: "BREW /coffee", action: orders.read`), words: "BREW is not a method"},
 		{data: "open: no", words: "rules see no as a string"},
+		{rules: denyIf(`input.context.amount > "1000"`), words: "write it as a number"},
+		{rules: denyIf(`input.context.ammount > 9; input.context.amount > 1; input.context.amount < 99`), words: `both "ammount" and "amount"`},
+		{rules: denyIf(`input.request.path[0] == "order"`), words: "did you mean orders?"},
+		{data: routes(`match: "GET /ordres/{id}/pdf", action: orders.read`), words: "other routes have orders where this one has ordres"},
+		{data: routes(`match: "GET /admin/{rest}", action: admin.all`), words: "{rest} is one segment"},
 		{data: "rotues: []", words: "did you mean routes"},
 	} {
 		m.want(t, Warning)

@@ -18,6 +18,8 @@ type actionNames struct {
 	byStems  map[string][]string
 	// words counts the names that have each dotted part. A type and a route's literal count too.
 	words map[string]int
+	// nouns counts the names that begin with each noun, as it is spelt.
+	nouns map[string]int
 }
 
 type actionMentions struct {
@@ -31,7 +33,7 @@ func (m *actionMentions) confirmed() bool {
 }
 
 func (l *linter) newActionNames() *actionNames {
-	a := &actionNames{mentions: map[string]*actionMentions{}, byStems: map[string][]string{}, words: map[string]int{}}
+	a := &actionNames{mentions: map[string]*actionMentions{}, byStems: map[string][]string{}, words: map[string]int{}, nouns: map[string]int{}}
 	for _, action := range slices.Concat(ManagementActions, l.Pack.Actions) {
 		a.mention(action).declared = true
 	}
@@ -51,18 +53,14 @@ func (l *linter) newActionNames() *actionNames {
 			grant(level.Actions, "resources", name, "levels", strconv.Itoa(i), "actions")
 		}
 	}
-	things := slices.Clone(l.types)
 	for i, r := range l.Pack.Routes {
 		if r.Action != "" {
 			m := a.mention(r.Action)
 			m.routed = true
 			m.places = append(m.places, l.file.at("pack", "routes", strconv.Itoa(i)))
 		}
-		for _, segment := range r.Segments() {
-			things = append(things, segment.Text)
-		}
 	}
-	for _, thing := range sortedSet(things) {
+	for _, thing := range sortedSet(l.types, l.Pack.literals()) {
 		a.words[stemsOf(thing)]++
 	}
 	for _, action := range actionsOfRules(l.facts) {
@@ -78,6 +76,7 @@ func (a *actionNames) mention(name string) *actionMentions {
 	if a.mentions[name] == nil {
 		a.mentions[name] = &actionMentions{}
 		a.byStems[stemsOf(name)] = append(a.byStems[stemsOf(name)], name)
+		a.nouns[nounOf(name)]++
 		for _, part := range sortedSet(partsOf(name)) {
 			a.words[stemsOf(part)]++
 		}
@@ -139,13 +138,21 @@ func (a *actionNames) likelyNoun(noun, of string, alike func(a, b string) bool) 
 	if a.startsAny(noun+".", of) {
 		return "", false
 	}
-	var nouns []string
-	for _, other := range a.all {
-		nouns = append(nouns, nounOf(other))
-	}
-	return spelling.Closest(noun, slices.Compact(nouns), func(noun, other string) bool {
+	return spelling.Closest(noun, slices.Sorted(maps.Keys(a.nouns)), func(noun, other string) bool {
 		return noun != other && (spelling.Same(noun, other) || a.isOneOff(noun, of) && alike(noun, other))
 	})
+}
+
+// withLikelyNoun mends an action whose verb is new, and whose noun is a known one in another number or case, or nearly a wildcard's.
+func (a *actionNames) withLikelyNoun(name string) (string, bool) {
+	noun, verb, hasVerb := strings.Cut(name, ".")
+	if !hasVerb || a.nouns[noun] > 1 {
+		return "", false
+	}
+	meant, found := a.likelyNoun(noun, name, spelling.Slip)
+	hasWildcard := a.mentions[meant+".*"] != nil
+	isCommon := a.mentions[name] == nil || a.nouns[meant] > 1
+	return meant + "." + verb, found && (hasWildcard || isCommon && spelling.Same(noun, meant))
 }
 
 // checkActionsOfData finds the actions that a role and a route, or two routes, spell differently.
@@ -176,6 +183,9 @@ func (a *actionNames) judgeOfData(name string) complaint {
 		if o := a.mentions[other]; o.confirmed() || len(o.places) >= len(m.places) {
 			return fail(checkMisspeltName, "the pack has both %s and %s: did you mean %[2]s? If both are right, list them under `actions:`", name, other)
 		}
+	}
+	if meant, found := a.withLikelyNoun(name); found {
+		return fail(checkMisspeltName, "no other action has the noun of %s: did you mean %s? If it is right, list it under `actions:`", name, meant)
 	}
 	for _, other := range a.likely(name, spelling.Near) {
 		if o := a.mentions[other]; o.confirmed() || len(o.places) > len(m.places) {
@@ -214,10 +224,8 @@ func (a *actionNames) judgeOfRule(name string) complaint {
 	if likely := a.likely(name, spelling.Slip); len(likely) > 0 {
 		return fail(checkMisspeltName, "the pack has no action %q: did you mean %s? %s", name, likely[0], declare)
 	}
-	noun, verb, hasVerb := strings.Cut(name, ".")
-	meant, found := a.likelyNoun(noun, name, spelling.Slip)
-	if hasVerb && found && (spelling.Same(noun, meant) || a.mentions[meant+".*"] != nil) {
-		return fail(checkMisspeltName, "the pack has no action %q: did you mean %s.%s? %s", name, meant, verb, declare)
+	if meant, found := a.withLikelyNoun(name); found {
+		return fail(checkMisspeltName, "the pack has no action %q: did you mean %s? %s", name, meant, declare)
 	}
 	if likely := a.likely(name, spelling.Near); len(likely) > 0 {
 		return warn(checkUnknownName, "no role, level or route names the action %q: did you mean %s? %s", name, likely[0], declare)

@@ -46,7 +46,7 @@ func (c routeCheck) namesBusiness(i int) Severity {
 	}
 	isThing := func(word string) bool { return spelling.Same(thing, word) }
 	isBusiness := func(next nextSegment) bool { return next.Segment == route.Segment{Text: "business", Param: true} }
-	first := !slices.ContainsFunc(c.segments[:i], func(s route.Segment) bool { return s.Param })
+	first := !slices.ContainsFunc(c.segments[:i], func(s route.Segment) bool { return s.Param && !isCategory(s.Text) })
 	switch {
 	case isThing("business") || spelling.Near(thing, "business"):
 		return Error

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,7 +23,8 @@ func (l *linter) checkComparisons() {
 	}
 	var suspects []suspect
 	for _, c := range l.facts.Comparisons {
-		l.report(l.judgeTypes(c), c.Constant.Location, c.Where)
+		l.report(judgeTypes(c), c.Constant.Location, c.Where)
+		l.report(judgeForm(c), c.Constant.Location, c.Where)
 		l.report(l.judgeNumberKey(c), c.Where)
 		text, isString := stringOf(c.Constant)
 		if !isString || !isOwn(c.Constant.Location) {
@@ -54,7 +56,7 @@ func isPlaceholder(term *ast.Term) bool {
 }
 
 // judgeTypes finds a comparison of two values of different types. Rego never finds them equal, and orders them by type alone.
-func (l *linter) judgeTypes(c flow.Comparison) complaint {
+func judgeTypes(c flow.Comparison) complaint {
 	kind := kindOf(c.Constant)
 	mayFit := func(s flow.Subject) bool { return shapeAt(s.Path).kind() == "" || shapeAt(s.Path).kind() == kind }
 	if c.Tentative || slices.ContainsFunc(c.Subjects, mayFit) || isPlaceholder(c.Constant) && (c.Negated || !c.Alone) {
@@ -62,19 +64,52 @@ func (l *linter) judgeTypes(c flow.Comparison) complaint {
 	}
 	path := c.Subjects[0].Path
 	about := fail(checkNeverMatches, "%v is %s, and is compared with %s", path, shapeAt(path).kind(), kind)
-	switch isString := shapeAt(path).Type == "string"; {
+	switch have := shapeAt(path).Type; {
 	case kind == "null":
 		about.message += ": a missing value is undefined, so write `not " + path.String() + "`"
-	case isString && kind == "a number":
-		about.message += ": convert it with to_number, or quote the number"
-	case isString && kind == "a boolean":
+	case have == "string" && kind == "a number" && c.Operator == flow.Order:
+		about.message += ": convert it with to_number"
+	case have == "string" && ast.IsScalar(c.Constant.Value):
 		about.message += `: write "` + c.Constant.String() + `"`
-	case isString:
+	case have == "string":
 		about.message += ": to test for one of several values, write `in`"
-	case shapeAt(path).Type == "array" && ast.IsScalar(c.Constant.Value):
+	case have == "array" && c.Operator != flow.Equal:
+		about.message += ": test each of its values, with `some value in " + path.String() + "`"
+	case have == "array" && ast.IsScalar(c.Constant.Value):
 		about.message += `: write "` + strings.Trim(c.Constant.String(), `"`) + `" in ` + path.String()
 	}
 	return about
+}
+
+var numberInQuotes = regexp.MustCompile(`^\d+([.,]\d+)*$`)
+
+// judgeForm finds a test that is written for another kind of value than its subject is.
+func judgeForm(c flow.Comparison) complaint {
+	path := c.Subjects[0].Path
+	parent, isMember := strings.CutSuffix(string(path), "."+flow.Any)
+	if isMember && len(c.Subjects) == 1 && !c.Tentative && shapeAt(flow.Path(parent)).kind() == "a string" {
+		return fail(checkNeverMatches, "%v is a string, and has no members: write ==", flow.Path(parent))
+	}
+	if text, _ := stringOf(c.Constant); c.Operator == flow.Order && numberInQuotes.MatchString(text) && shapeAt(path).kind() == "" {
+		return warn(checkNeverMatches, "%q is a string, and Rego orders every number below every string: write it as a number", text)
+	}
+	return complaint{}
+}
+
+// checkContradictions finds the tests that cannot hold whatever their constants are.
+func (l *linter) checkContradictions() {
+	for _, link := range l.facts.Links {
+		left, right := shapeAt(link.Left).kind(), shapeAt(link.Right).kind()
+		if link.Certain && left != "" && right != "" && left != right {
+			l.report(fail(checkNeverMatches, "%v is %s, and is compared with %v, which is %s", link.Left, left, link.Right, right), link.Where)
+		}
+	}
+	for _, c := range l.facts.Conflicts {
+		l.report(fail(checkNeverMatches, "%v cannot be both %v and %v: for either, write `%[1]v in {%v, %v}`", c.Path, c.First, c.Second), c.Where)
+	}
+	for _, where := range l.facts.InString {
+		l.report(fail(checkNeverMatches, "`in` has a string on its right, and needs a set or a list"), where)
+	}
 }
 
 // judgeNumberKey finds a mapping with numbers for keys, which are strings to all but a reference into `data`.

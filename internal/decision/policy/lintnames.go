@@ -64,6 +64,11 @@ func (l *linter) vocabularyOf(path flow.Path) (vocabulary, bool) {
 			}
 		}
 		return vocabulary{noun: "feature", names: sortedSet(names, ownFeatures)}, true
+	case path == flow.ActionPart:
+		for _, action := range l.actions.all {
+			names = append(names, strings.Split(action, ".")...)
+		}
+		return vocabulary{noun: "part of an action", names: sortedSet(names), open: true}, true
 	case path == "input.request.method":
 		for _, r := range l.Pack.Routes {
 			names = append(names, r.Method())
@@ -127,10 +132,9 @@ func (l *linter) judgeName(subject flow.Subject, c flow.Comparison, text string)
 		return complaint{}, false
 	case matchesAny(path, permissionPaths...), matchesAny(path, "input.action", "data.pack.routes.*.action"):
 		return l.judgeAction(c.Operator, text, subject.Case), true
-	case path == "input.request.path.*" && c.Operator <= flow.Prefix && strings.HasPrefix(text, "/"):
-		return fail(checkNeverMatches, "input.request.path is a list of segments without slashes, so none is %q", text), true
-	case path == "input.subject.groups.*" && c.Operator == flow.Equal && spelling.Slip(text, l.Pack.EveryoneGroup):
-		return warn(checkUnknownName, "the group of everyone is %q, not %q", l.Pack.EveryoneGroup, text), true
+	}
+	if about := l.judgeFreeText(path, c.Operator, text); !about.isNone() {
+		return about, true
 	}
 	v, known := l.vocabularyOf(path)
 	switch {
@@ -145,10 +149,34 @@ func (l *linter) judgeName(subject flow.Subject, c flow.Comparison, text string)
 	}
 	about := v.judge(text, subject.Case)
 	// A type that only /decide is sent is known by its actions.
-	if v.open && about.severity == Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(nounOf(action), text) }) {
+	if path == "input.resource.type" && about.severity == Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(nounOf(action), text) }) {
 		return complaint{}, true
 	}
 	return about, true
+}
+
+// judgeFreeText judges a string for a part that has no list of names, and yet has a form or some likely values.
+func (l *linter) judgeFreeText(path flow.Path, operator flow.Operator, text string) complaint {
+	if operator != flow.Equal && operator != flow.Prefix {
+		return complaint{}
+	}
+	switch {
+	case path == "input.request.path.*" && strings.HasPrefix(text, "/"):
+		return fail(checkNeverMatches, "input.request.path is a list of segments without slashes, so none is %q", text)
+	case path == "input.request.host" && strings.Contains(text, "/"):
+		return fail(checkNeverMatches, "input.request.host has no scheme and no path, so it is never %q", text)
+	case path == "input.subject.scopes.*" && strings.Contains(text, " "):
+		return fail(checkNeverMatches, "no scope has a space, so none is %q: test for each by itself", text)
+	case operator != flow.Equal:
+	case path == "input.subject.groups.*" && spelling.Slip(text, l.Pack.EveryoneGroup):
+		return warn(checkUnknownName, "the group of everyone is %q, not %q", l.Pack.EveryoneGroup, text)
+	case path == "input.request.path.*":
+		literals := l.Pack.literals()
+		if meant, near := spelling.Closest(text, literals, spelling.Slip); near && !slices.Contains(literals, text) {
+			return warn(checkUnknownName, "no route has the segment %q: did you mean %s?", text, meant)
+		}
+	}
+	return complaint{}
 }
 
 // judgeEmpty finds a test for "no value" in a part that is then undefined.

@@ -37,6 +37,35 @@ func (l *linter) checkReads() {
 	}
 }
 
+// checkFreeKeys finds two spellings of one key in an object whose keys the app chooses. It blames the rarer.
+func (l *linter) checkFreeKeys() {
+	counts := map[flow.Path]map[string]int{}
+	for _, read := range l.facts.Reads {
+		key, _ := stringOf(read.Key)
+		if counts[read.Parents[0]] == nil {
+			counts[read.Parents[0]] = map[string]int{}
+		}
+		counts[read.Parents[0]][key]++
+	}
+	for _, read := range l.facts.Reads {
+		key, _ := stringOf(read.Key)
+		parent := read.Parents[0]
+		if s := shapeAt(parent); !parent.Under("input") || s != nil && s.Properties != nil || parent == paramsPath || len(counts[parent]) > maxFreeKeys {
+			continue
+		}
+		isSlip := func(key, other string) bool {
+			// The keys role and roles may well both be there.
+			return spelling.Slip(key, other) && key != other+"s" && other != key+"s" && counts[parent][other] >= counts[parent][key]
+		}
+		if other, near := spelling.Closest(key, slices.Sorted(maps.Keys(counts[parent])), isSlip); near {
+			l.report(warn(checkUnknownName, "the rules read both %q and %q in %v", key, other, parent), read.Key.Location, read.Where)
+		}
+	}
+}
+
+// maxFreeKeys is the most that are compared with each other. More come from a list in the data.
+const maxFreeKeys = 200
+
 func (l *linter) judgeKey(parent flow.Path, key string, tentative bool) complaint {
 	switch parent {
 	case headersPath:

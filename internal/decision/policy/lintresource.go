@@ -151,7 +151,7 @@ func (c routeCheck) judgeMissingType(listed string) complaint {
 	for _, i := range c.ownParams() {
 		param := c.segments[i].Text
 		thing, isID := thingOf(param)
-		isPlainID := isID && thing == ""
+		isPlainID := isID && thing == "" || c.idElsewhere(i, listed) && len(thing) <= 2 && !isCategory(param)
 		if !isPlainID && !names(thing, listed) || c.route.Resource != "" && param != "id" {
 			continue
 		}

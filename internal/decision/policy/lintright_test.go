@@ -66,6 +66,10 @@ func TestRightRulesHaveNoFindings(t *testing.T) {
 	t.Parallel()
 	for _, row := range [][2]string{
 		{"", "day := 86400"},
+		{"", denyIf(`input.subject.groups[_] == "a"; input.subject.groups[_] == "b"; input.subject.role == "clerk"; not input.subject.role == "accountant"`)},
+		{"", denyIf(`input.action == "orders.update"; reads with input.action as "orders.read"`) + `reads if input.action == "orders.read"`},
+		{"", denyIf(`input.subject.role == "clerk"; senior(input.subject.role)`) + "senior(role) if role == \"accountant\"\nsenior(_) if input.context.acting"},
+		{"", denyIf(`input.context.role in input.context.roles; input.request.params.year >= "2020"; input.subject.id in input.request.query.owner`)},
 		{"", "default allow := false\nallow if input.context.small else := false"},
 		{"  actions: [orders.refund, order.read]", `allow if input.action in {"orders.refund", "order.read"}`},
 		{"", denyIf(`lower(input.request.method) == "put"; upper(input.subject.role) == "CLERK"`)},

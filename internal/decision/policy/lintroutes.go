@@ -42,6 +42,7 @@ func (l *linter) checkRoutes() {
 		r := &l.Pack.Routes[i]
 		c := routeCheck{l, r, r.Segments(), l.file.at("pack", "routes", strconv.Itoa(i)), after}
 		c.checkSyntax()
+		c.checkLiterals()
 		c.checkParamsOfRules()
 		// An open route has no business and no resource to get wrong.
 		if r.Action != "" {
@@ -112,6 +113,26 @@ func (c routeCheck) checkSyntax() {
 	if method := c.route.Method(); method != "" && !slices.Contains(route.Methods, method) {
 		c.stands(warn(checkUnknownName, "%s is not a method of HTTP or WebDAV", method))
 	}
+	if i := c.route.Index("rest"); i >= 0 && !c.route.InRest(i) {
+		c.stands(warn(checkRouteSyntax, "{rest} is one segment: write {rest...} for all below"))
+	}
+}
+
+// checkLiterals finds a segment that names neither the route's action nor its type, where a sibling's like one does.
+func (c routeCheck) checkLiterals() {
+	isOwnWord := func(text string) bool {
+		return spelling.Same(text, c.route.Resource) || slices.ContainsFunc(partsOf(c.route.Action), func(part string) bool { return spelling.Same(text, part) })
+	}
+	for i, segment := range c.segments {
+		if segment.Param || isOwnWord(segment.Text) {
+			continue
+		}
+		for _, sibling := range c.siblings(i) {
+			if !sibling.Param && spelling.Slip(segment.Text, sibling.Text) && isOwnWord(sibling.Text) {
+				c.stands(warn(checkUnknownName, "other routes have %s where this one has %s", sibling.Text, segment.Text))
+			}
+		}
+	}
 }
 
 // checkParamsOfRules finds a parameter that a rule about this route reads under a slightly different name.
@@ -152,7 +173,7 @@ var (
 	// categoryWords pick a kind of thing, and never one thing.
 	categoryWords = []string{
 		"kind", "type", "format", "category", "status", "state", "tag", "template", "page", "version",
-		"year", "month", "day", "date", "period", "lang", "language", "locale", "country", "currency", "view", "filter", "action",
+		"year", "month", "day", "date", "period", "lang", "language", "locale", "country", "currency", "view", "filter", "action", "query", "q", "term",
 	}
 )
 

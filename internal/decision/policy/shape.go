@@ -42,7 +42,7 @@ var rootShape = sync.OnceValue(func() *shape {
 	}
 	root := object("input", &input)
 	root.Properties["data"] = object("pack", shapeOf(reflect.TypeFor[Pack]()))
-	root.Properties["time"] = object("weekday", &shape{Type: "string"})
+	root.Properties["time"] = &shape{Type: "object", Properties: map[string]*shape{"weekday": {Type: "string"}, "now_ns": {Type: "number"}}}
 	return root
 })
 
@@ -90,7 +90,7 @@ func (s *shape) kind() string {
 	if s == nil {
 		return ""
 	}
-	return map[string]string{"string": "a string", "array": "a list", "object": "an object"}[s.Type]
+	return map[string]string{"string": "a string", "number": "a number", "array": "a list", "object": "an object"}[s.Type]
 }
 
 func kindOf(term *ast.Term) string {

@@ -13,7 +13,9 @@ type frame struct {
 
 	summary   *summary
 	variables map[ast.Var]value
-	where     *ast.Location
+	// pinned has what the body so far wants its subjects to equal.
+	pinned map[Subject]*ast.Term
+	where  *ast.Location
 
 	negated, tentative, inFunction, dataKey bool
 }
@@ -22,6 +24,7 @@ type frame struct {
 func (f *frame) nested() *frame {
 	inner := *f
 	inner.variables = maps.Clone(f.variables)
+	inner.pinned = map[Subject]*ast.Term{}
 	return &inner
 }
 
@@ -48,6 +51,10 @@ func (f *frame) expression(expr *ast.Expr) bool {
 	if expr.Negated {
 		f.negation().terms(expr)
 		return true
+	}
+	if len(expr.With) > 0 {
+		clear(f.pinned)
+		defer clear(f.pinned)
 	}
 	return f.terms(expr)
 }
@@ -91,7 +98,13 @@ func (f *frame) unify(left, right *ast.Term) bool {
 	if f.isPattern(right) {
 		return f.bind(right, f.term(left))
 	}
-	return f.bind(left, f.term(right))
+	if f.isPattern(left) {
+		return f.bind(left, f.term(right))
+	}
+	leftValue, rightValue := f.term(left), f.term(right)
+	f.pin(leftValue, rightValue)
+	f.pin(rightValue, leftValue)
+	return f.compare(leftValue, rightValue, Equal)
 }
 
 // isPattern reports whether a term has variables that unification would bind.

@@ -41,6 +41,9 @@ func (f *frame) comparison(name string, arguments []value) bool {
 	case ast.LessThan.Name, ast.LessThanEq.Name, ast.GreaterThan.Name, ast.GreaterThanEq.Name:
 		f.compare(arguments[0], arguments[1], Order)
 	case ast.Member.Name:
+		if _, isString := arguments[1].onlyString(); isString && !f.tentative {
+			f.facts.InString = append(f.facts.InString, f.where)
+		}
 		f.compare(arguments[0], f.elements(arguments[1]), Equal)
 	case ast.MemberWithKey.Name:
 		f.compare(arguments[1], f.lookup(arguments[2], arguments[0], true), Equal)
@@ -108,6 +111,16 @@ func (f *frame) builtin(name string, arguments []value) value {
 		return collectionOf(member{unknown(), f.elements(arguments[0])})
 	case ast.Weekday.Name:
 		return subject(Weekday)
+	case ast.NowNanos.Name:
+		return subject(Now)
+	case ast.TrimSpace.Name:
+		if len(arguments[0].constants()) == 0 {
+			return arguments[0]
+		}
+	case ast.Split.Name:
+		if separator, _ := arguments[1].onlyString(); separator == "." && slices.Equal(arguments[0], subject("input.action")) {
+			return collectionOf(member{unknown(), subject(ActionPart)})
+		}
 	}
 	for _, argument := range arguments {
 		f.markOpaque(argument)

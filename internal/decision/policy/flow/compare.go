@@ -14,9 +14,12 @@ func (f *frame) compare(left, right value, operator Operator) bool {
 	}
 	f.test(left, right, operator)
 	f.test(right, left, operator)
+	certain := len(left) == 1 && len(right) == 1 && !f.tentative
 	for _, l := range left.subjects() {
 		for _, r := range right.subjects() {
-			f.summary.links = append(f.summary.links, Link{Left: l.Path, Right: r.Path}, Link{Left: r.Path, Right: l.Path})
+			f.summary.links = append(f.summary.links,
+				Link{Left: l.Path, Right: r.Path, Where: f.where, Certain: certain},
+				Link{Left: r.Path, Right: l.Path, Where: f.where})
 		}
 	}
 	if operator == Equal {
@@ -75,6 +78,21 @@ func (f *frame) compareMembers(containers, others value) {
 			}
 		}
 	}
+}
+
+// pin notes that the rest of a body runs only where a subject equals a constant.
+func (f *frame) pin(tested, against value) {
+	if len(tested) != 1 || len(against) != 1 || !tested[0].isSubject() || against[0].constant == nil || f.tentative {
+		return
+	}
+	s, term := tested[0].subject, against[0].constant
+	if !s.Path.Under("input") || strings.ContainsAny(string(s.Path), Any+Keys) {
+		return
+	}
+	if first := f.pinned[s]; first != nil && !first.Equal(term) {
+		f.facts.Conflicts = append(f.facts.Conflicts, Conflict{s.Path, first, term, f.where})
+	}
+	f.pinned[s] = term
 }
 
 func (f *frame) markOpaque(v value) {

@@ -13,6 +13,9 @@ type Facts struct {
 	Comparisons []Comparison
 	Reads       []Read
 	Misses      []Miss
+	Conflicts   []Conflict
+	// InString has the places where `in` has a constant string on its right, which has no members.
+	InString []*ast.Location
 	// Links has each comparison of two subjects both ways round, once for each `allow` and `deny` that depends on it.
 	Links []Link
 	// Uses has the reads of the input again, once for each `allow` and `deny` that depends on them.
@@ -84,6 +87,16 @@ type Read struct {
 type Link struct {
 	Left, Right Path
 	Scope       Scope
+	Where       *ast.Location
+	// Certain says that it is the way round as written, and that nothing else may stand on either side.
+	Certain bool
+}
+
+// Conflict is a body that wants one subject to equal two constants.
+type Conflict struct {
+	Path          Path
+	First, Second *ast.Term
+	Where         *ast.Location
 }
 
 // Miss is a look-up of a key that the pack's own data does not have.

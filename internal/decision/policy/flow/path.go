@@ -14,8 +14,13 @@ const (
 	Keys = "#"
 )
 
-// Weekday is the result of time.weekday, which has a fixed list of values as parts of the input do.
-const Weekday Path = "time.weekday"
+// The results of built-ins that are followed as parts of the input are.
+const (
+	Weekday Path = "time.weekday"
+	Now     Path = "time.now_ns"
+	// ActionPart is an element of split(input.action, ".").
+	ActionPart Path = "split"
+)
 
 var keyEscaper = strings.NewReplacer("%", "%25", ".", "%2E", Any, "%2A", Keys, "%23")
 

@@ -25,7 +25,7 @@ func (a *analysis) summarize(rule *ast.Rule) *summary {
 	a.rules[rule] = s
 	var result value
 	for branch := rule; branch != nil; branch = branch.Else {
-		f := &frame{analysis: a, summary: s, variables: map[ast.Var]value{}, where: branch.Location}
+		f := &frame{analysis: a, summary: s, variables: map[ast.Var]value{}, pinned: map[Subject]*ast.Term{}, where: branch.Location}
 		f.body(branch.Body)
 		result = append(result, f.head(branch)...)
 	}
@@ -101,6 +101,7 @@ func (f *frame) function(definitions []*ast.Rule, arguments []value) value {
 		}
 		callee := *f
 		callee.variables = map[ast.Var]value{}
+		callee.pinned = map[Subject]*ast.Term{}
 		callee.inFunction = true
 		callee.tentative = f.tentative || len(branches) > 1
 		if callee.bindAll(branch.Head.Args, arguments) && callee.body(branch.Body) {

@@ -66,7 +66,8 @@ func (a *analysis) collectUses(s *summary, scope Scope, denies bool, seen map[*s
 		a.facts.Uses = append(a.facts.Uses, Use{read, scope, denies})
 	}
 	for _, link := range s.links {
-		a.facts.Links = append(a.facts.Links, Link{link.Left, link.Right, scope})
+		link.Scope = scope
+		a.facts.Links = append(a.facts.Links, link)
 	}
 	for _, needed := range s.needs {
 		a.collectUses(needed, scope, denies, seen)

@@ -49,6 +49,14 @@ func (v value) constants() []*ast.Term {
 
 func (v value) isConstant() bool { return len(v) > 0 && len(v.constants()) == len(v) }
 
+func (v value) onlyString() (string, bool) {
+	if len(v) != 1 || v[0].constant == nil {
+		return "", false
+	}
+	text, isString := v[0].constant.Value.(ast.String)
+	return string(text), isString
+}
+
 func (v value) subjects() []Subject {
 	var subjects []Subject
 	for _, s := range v {
