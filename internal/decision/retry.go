@@ -89,6 +89,9 @@ func readmit(p *policy.Policy, past *Past, in *policy.Input) error {
 	if err == nil && p.NamesAnotherBusiness(in) {
 		return errOtherBusiness
 	}
+	if err == nil {
+		err = checkResourceType(p, in)
+	}
 	if !in.Open {
 		return err
 	}

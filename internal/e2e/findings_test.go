@@ -166,3 +166,14 @@ func TestAnActionThatOnlyARuleNamesIsListed(t *testing.T) {
 	w.wantCode(guest.token, "refunds.make", "ALLOWED")
 	w.post("/decide/permissions", guest.token, object{}).has("permissions.1", "refunds.make")
 }
+
+func TestAReplayRefusesAMistypedResourceAsTheServerDoes(t *testing.T) {
+	t.Parallel()
+	logging, readLog := withDecisionLog(t)
+	w := newWorld(t, logging, withPack(writePack(t, "data.yaml", shopData)))
+	question := object{"action": "notes.read", "resource": object{"type": "notes", "id": "7"}}
+	w.post("/decide", w.business().owner.token, question).has("code", "BAD_REQUEST")
+	if report := replayOn(t, shopWith(), readLog(1)); len(report.Flips) != 0 {
+		t.Errorf("got %+v", report)
+	}
+}

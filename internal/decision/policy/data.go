@@ -24,7 +24,7 @@ type document = map[string]any
 var (
 	unknownKey = regexp.MustCompile(`field (\S+) not found in type (\S+)`)
 	onLine     = regexp.MustCompile(`^line (\d+): (.*)`)
-	wrongKind  = regexp.MustCompile("cannot unmarshal !!\\w+ (`.*` )?into (\\S+)")
+	wrongKind  = regexp.MustCompile("cannot unmarshal !!\\w+ (`.*` )?into (\\S+).*")
 )
 
 // indentedKeys are refused at the top of a data file. The list never grows, since a stored pack may keep data of its own under a newer key's name.

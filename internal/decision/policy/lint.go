@@ -3,6 +3,7 @@ package policy
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -20,6 +21,9 @@ type linter struct {
 	facts   *flow.Facts
 	actions *actionNames
 	types   []string // every resource type that the pack's data names
+	listed  []string
+	// testedTypes are those that the rules compare `input.resource.type` with.
+	testedTypes []string
 
 	reported map[Finding]bool
 	lines    map[string][]string
@@ -30,6 +34,8 @@ type linter struct {
 // lint fills in the policy's findings, and its guards against faulty routes.
 func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
 	l := &linter{Policy: p, file: file, facts: facts, types: p.Pack.typeNames(), reported: map[Finding]bool{}, lines: map[string][]string{}}
+	l.listed = slices.Sorted(maps.Keys(p.Pack.Resources))
+	l.testedTypes = typesOfRules(facts)
 	l.actions = l.newActionNames()
 	p.guards.business = map[*route.Route]string{}
 

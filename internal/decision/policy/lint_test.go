@@ -124,6 +124,7 @@ func TestAMistakeInARouteIsAnError(t *testing.T) {
 	}
 	here := fmt.Sprint("data.yaml:", ownLine)
 	for _, m := range []mistake{
+		{routes(`match: "GET /w/{workspace}/orders", action: orders.read`), `allow if input.request.params.workspace == input.business.id`, "{workspace} seems", here},
 		{routes(`match: "POST /orders/{orderId}/ship", action: orders.update, resource: order`), denyIf(`input.resource.id == "7"`), "call {orderId} {id}", here},
 		{routes(`match: "GET /sums/{yaer}", action: reports.read`), denyIf(`input.request.params.year == "2020"`), "it has {yaer}", here},
 		{routes(`match: "GET /charges", action: charges.read, resource: chrage`), denyIf(`input.resource.type == "charge"`), "did you mean charge?", here},

@@ -19,10 +19,12 @@ type actionNames struct {
 	// words counts the names that have each dotted part. A type and a route's literal count too.
 	words map[string]int
 	// nouns counts the names that begin with each noun, as it is spelt.
-	nouns map[string]int
+	nouns    map[string]int
+	allNouns []string
 }
 
 type actionMentions struct {
+	parts  []string
 	places []place
 	// A name that is spelt alike on two sides is spelt as meant.
 	granted, routed, inRules, declared bool
@@ -69,12 +71,13 @@ func (l *linter) newActionNames() *actionNames {
 		}
 	}
 	a.all = slices.Sorted(maps.Keys(a.mentions))
+	a.allNouns = slices.Sorted(maps.Keys(a.nouns))
 	return a
 }
 
 func (a *actionNames) mention(name string) *actionMentions {
 	if a.mentions[name] == nil {
-		a.mentions[name] = &actionMentions{}
+		a.mentions[name] = &actionMentions{parts: partsOf(name)}
 		a.byStems[stemsOf(name)] = append(a.byStems[stemsOf(name)], name)
 		a.nouns[nounOf(name)]++
 		for _, part := range sortedSet(partsOf(name)) {
@@ -110,14 +113,15 @@ func (a *actionNames) isOneOff(word, name string) bool {
 func (a *actionNames) likely(name string, alike func(a, b string) bool) []string {
 	found := slices.DeleteFunc(slices.Clone(a.byStems[stemsOf(name)]), func(other string) bool { return other == name })
 	parts := partsOf(name)
-	if !slices.ContainsFunc(parts, func(part string) bool { return a.isOneOff(part, name) }) {
+	oneOffs := slices.DeleteFunc(slices.Clone(parts), func(part string) bool { return !a.isOneOff(part, name) })
+	if len(oneOffs) == 0 {
 		return sortedSet(found)
 	}
+	samePart := func(part, otherPart string) bool {
+		return part == otherPart || spelling.Same(part, otherPart) || slices.Contains(oneOffs, part) && alike(part, otherPart)
+	}
 	for _, other := range a.all {
-		otherParts := partsOf(other)
-		samePart := func(part, otherPart string) bool {
-			return part == otherPart || spelling.Same(part, otherPart) || a.isOneOff(part, name) && alike(part, otherPart)
-		}
+		otherParts := a.mentions[other].parts
 		differentLength := len(parts) != len(otherParts)
 		if other != name && (slices.EqualFunc(parts, otherParts, samePart) || differentLength && spelling.Slip(name, other)) {
 			found = append(found, other)
@@ -138,8 +142,9 @@ func (a *actionNames) likelyNoun(noun, of string, alike func(a, b string) bool) 
 	if a.startsAny(noun+".", of) {
 		return "", false
 	}
-	return spelling.Closest(noun, slices.Sorted(maps.Keys(a.nouns)), func(noun, other string) bool {
-		return noun != other && (spelling.Same(noun, other) || a.isOneOff(noun, of) && alike(noun, other))
+	oneOff := a.isOneOff(noun, of)
+	return spelling.Closest(noun, a.allNouns, func(noun, other string) bool {
+		return noun != other && (spelling.Same(noun, other) || oneOff && alike(noun, other))
 	})
 }
 

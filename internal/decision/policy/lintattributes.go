@@ -1,7 +1,6 @@
 package policy
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -45,7 +44,7 @@ func (l *linter) checkAttribute(use flow.Use, whose, section string, backend []s
 
 // listedTypesIn lists the listed types that a rule may be about.
 func (l *linter) listedTypesIn(scope flow.Scope) []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(l.Pack.Resources)), func(name string) bool {
+	return slices.DeleteFunc(slices.Clone(l.listed), func(name string) bool {
 		if len(scope.Types) > 0 {
 			return !slices.Contains(scope.Types, name)
 		}

@@ -45,18 +45,19 @@ func (c routeCheck) namesBusiness(i int) Severity {
 		thing = c.literalBefore(i)
 	}
 	isThing := func(word string) bool { return spelling.Same(thing, word) }
+	follows := func(word string) bool { return spelling.Same(c.literalBefore(i), word) }
 	isBusiness := func(next nextSegment) bool { return next.Segment == route.Segment{Text: "business", Param: true} }
 	first := !slices.ContainsFunc(c.segments[:i], func(s route.Segment) bool { return s.Param && !isCategory(s.Text) })
 	switch {
 	case isThing("business") || spelling.Near(thing, "business"):
 		return Error
-	case slices.ContainsFunc(c.types, func(name string) bool { return isThing(name) && c.Pack.Lists(name) }), !first, isCategory(param):
+	case !first, isCategory(param), slices.ContainsFunc(c.listed, isThing):
 		return ""
 	case slices.ContainsFunc(c.siblings(i), isBusiness):
 		return Error
 	case slices.ContainsFunc(tenantWords, isThing) && isThing(c.route.Resource):
 		return Warning
-	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, func(word string) bool { return spelling.Same(c.literalBefore(i), word) && !c.Pack.Lists(word) }):
+	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, follows) && !slices.ContainsFunc(c.listed, follows):
 		return Error
 	case slices.ContainsFunc(maybeTenantWords, isThing) && i < len(c.segments)-1 && !slices.ContainsFunc(c.types, isThing):
 		return Warning
@@ -64,9 +65,11 @@ func (c routeCheck) namesBusiness(i int) Severity {
 	return ""
 }
 
-// ruleChecksParam reports whether a rule compares a parameter with something that Postern knows of the business or the caller.
+// ruleChecksParam reports whether a `deny` compares a parameter with something that Postern knows of the business or the caller.
+// An `allow` that does so is not enough, since a role passes without it.
 func (c routeCheck) ruleChecksParam(name string) bool {
 	return slices.ContainsFunc(c.facts.Links, func(link flow.Link) bool {
-		return link.Left == paramsPath.Child(name) && (link.Right.Under("input.business") || link.Right.Under("input.subject")) && inScope(link.Scope, c.route)
+		isKnown := link.Right.Under("input.business") || link.Right.Under("input.subject")
+		return link.Denies && link.Left == paramsPath.Child(name) && isKnown && inScope(link.Scope, c.route)
 	})
 }

@@ -77,7 +77,7 @@ func (l *linter) judgeKey(parent flow.Path, key string, tentative bool) complain
 	case "data.pack.plans":
 		return vocabulary{noun: "plan", names: l.planNames()}.judge(key, flow.AsGiven)
 	case "data.pack.resources":
-		return vocabulary{noun: "listed type", names: slices.Sorted(maps.Keys(l.Pack.Resources))}.judge(key, flow.AsGiven)
+		return vocabulary{noun: "listed type", names: l.listed}.judge(key, flow.AsGiven)
 	}
 	if parent.Matches("data.pack.plans.*.seats") && key != TotalSeats {
 		return l.roles().judge(key, flow.AsGiven)

@@ -1,7 +1,6 @@
 package policy
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -22,7 +21,7 @@ func (c routeCheck) checkResource() {
 	if c.closeIf(c.judgeType()) {
 		return
 	}
-	for _, listed := range slices.Sorted(maps.Keys(c.Pack.Resources)) {
+	for _, listed := range c.listed {
 		if c.closeIf(c.judgeMissingType(listed)) {
 			return
 		}
@@ -126,23 +125,34 @@ func (c routeCheck) judgeType() complaint {
 	}
 	// The type cart beside card is no slip where the action is carts.read.
 	ownNoun := spelling.Same(nounOf(c.route.Action), written)
-	for _, other := range c.types {
-		isSlip := spelling.Slip(written, other) && (!ownNoun || spelling.Same(written, other))
-		switch {
-		case c.Pack.Lists(other) && (isSlip || c.levelsName(other) && (spelling.Near(written, other) || names(written, other))):
+	isSlip := func(other string) bool {
+		return spelling.Slip(written, other) && (!ownNoun || spelling.Same(written, other))
+	}
+	for _, other := range c.listed {
+		if isSlip(other) || c.levelsName(other) && (spelling.Near(written, other) || names(written, other)) {
 			return fail(checkMisspeltName, "the type %q is not listed, so nothing is looked up: did you mean %s?", written, other)
-		case !c.Pack.Lists(other) && (isSlip || !ownNoun && spelling.Near(written, other)) && c.rulesTestType(other) && !c.rulesTestType(written):
+		}
+	}
+	if slices.Contains(c.testedTypes, written) {
+		return complaint{}
+	}
+	for _, other := range c.testedTypes {
+		// If no route has the rule's spelling, the rule is blamed.
+		if (isSlip(other) || !ownNoun && spelling.Near(written, other)) && slices.Contains(c.types, other) {
 			return fail(checkMisspeltName, "the type is %q, and a rule tests for %q: did you mean %[2]s?", written, other)
 		}
 	}
 	return complaint{}
 }
 
-func (l *linter) rulesTestType(name string) bool {
-	return slices.ContainsFunc(l.facts.Comparisons, func(c flow.Comparison) bool {
-		text, _ := stringOf(c.Constant)
-		return text == name && c.Subjects[0].Path == "input.resource.type"
-	})
+func typesOfRules(facts *flow.Facts) []string {
+	var types []string
+	for _, c := range facts.Comparisons {
+		if text, isString := stringOf(c.Constant); isString && c.Subjects[0].Path == "input.resource.type" {
+			types = append(types, text)
+		}
+	}
+	return sortedSet(types)
 }
 
 // judgeMissingType judges a route that does not name a listed type, and whose path may pick a resource of it.

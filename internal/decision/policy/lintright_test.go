@@ -153,12 +153,12 @@ func TestRightLayoutsHaveNoFindings(t *testing.T) {
 func TestRulesThatAreTooLargeToFollowStillLoad(t *testing.T) {
 	t.Parallel()
 	var rules strings.Builder
-	rules.WriteString("allow if f0(input.context.x)\nf40(x) if x\n")
+	rules.WriteString("allow if f0(input.context.x)\nf40(x) if x\n" + denyIf(`input.action == "orders.late"`))
 	for i := range 40 {
 		fmt.Fprintf(&rules, "f%d(x) if { f%d(x); f%[2]d([x]) }\n", i, i+1)
 	}
 	p := testkit.Must(office(t, "", rules.String()))
-	if len(p.Findings) != 1 || p.Findings[0].Check != checkTooLarge {
+	if len(p.Findings) != 1 || p.Findings[0].Check != checkTooLarge || !p.Names("orders.late") {
 		t.Errorf("got %v", p.Findings)
 	}
 }

@@ -22,18 +22,25 @@ type RuleActions struct {
 
 var actionLike = regexp.MustCompile(`^[A-Za-z]\w*(\.\w+)+$`)
 
-// RuleActions evaluates the rules with the whole input unknown, which sees through variables, sets and data.
-func (p *Policy) RuleActions(ctx context.Context) (RuleActions, error) {
-	found := RuleActions{ByPattern: Cell{Answer: No}}
-	// Partial evaluation stops at an `else`, so whatever looks like an action counts too.
-	for _, module := range ownModules(p.compiler) {
+// actionLikeStrings lists the strings in a pack's rules that have the form of an action.
+func actionLikeStrings(compiler *ast.Compiler) []string {
+	var found []string
+	for _, module := range ownModules(compiler) {
 		ast.WalkTerms(module, func(term *ast.Term) bool {
 			if text, is := term.Value.(ast.String); is && actionLike.MatchString(string(text)) {
-				found.Names = append(found.Names, string(text))
+				found = append(found, string(text))
 			}
 			return false
 		})
 	}
+	return found
+}
+
+// RuleActions evaluates the rules with the whole input unknown, which sees through variables, sets and data.
+func (p *Policy) RuleActions(ctx context.Context) (RuleActions, error) {
+	found := RuleActions{ByPattern: Cell{Answer: No}}
+	// Partial evaluation stops at an `else`, so whatever looks like an action counts too.
+	found.Names = actionLikeStrings(p.compiler)
 	prepared, err := p.partial()
 	if err != nil {
 		return found, err

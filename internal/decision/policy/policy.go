@@ -4,6 +4,7 @@ package policy
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/maypok86/otter/v2"
@@ -32,7 +33,6 @@ type Policy struct {
 	byAction map[string]func() *footprint
 	memo     *otter.Cache[string, Result] // nil when results are not reused
 	limit    time.Duration
-	indexed  bool
 
 	actionTypes actionTypes
 	guards      guards
@@ -96,6 +96,10 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 		Actions: sortedSet(d.pack.actions(), actionsOfRules(facts)),
 		data:    data, compiler: compiler, memo: newMemo(options.CacheBytes), limit: options.Limit,
 		secretSegments: secretSegmentsOf(d.pack.Routes),
+	}
+	if facts.Incomplete { // An action too many in a list does less harm than one that is missing.
+		likely := slices.DeleteFunc(actionLikeStrings(compiler), func(text string) bool { return !isAction(text) })
+		p.Actions = sortedSet(p.Actions, likely)
 	}
 	if err := p.prepare(ctx); err != nil {
 		return nil, cmp.Or(ctx.Err(), error(regoFaults(err)))

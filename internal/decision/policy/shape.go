@@ -68,7 +68,7 @@ func shapeOf(t reflect.Type) *shape {
 
 func shapeAt(path flow.Path) *shape {
 	s := rootShape()
-	for _, key := range path.Segments() {
+	for key := range path.Segments() {
 		switch {
 		case s == nil || key == flow.Keys:
 			return nil
@@ -90,8 +90,10 @@ func (s *shape) kind() string {
 	if s == nil {
 		return ""
 	}
-	return map[string]string{"string": "a string", "number": "a number", "array": "a list", "object": "an object"}[s.Type]
+	return kinds[s.Type]
 }
+
+var kinds = map[string]string{"string": "a string", "number": "a number", "array": "a list", "object": "an object"}
 
 func kindOf(term *ast.Term) string {
 	switch term.Value.(type) {

@@ -2,6 +2,7 @@
 package spelling
 
 import (
+	"math/bits"
 	"slices"
 	"strings"
 	"unicode"
@@ -10,7 +11,7 @@ import (
 // Slip reports whether two different names are very likely one: they differ only in case, separators or number,
 // or by a slip of the finger. It is the test for an open list of names, where a new name may well be meant.
 func Slip(a, b string) bool {
-	if a == b || len(a) > len(b)+4 || len(b) > len(a)+4 {
+	if a == b || unlike(a, b, 2) {
 		return false
 	}
 	if Same(a, b) {
@@ -37,6 +38,9 @@ func Slip(a, b string) bool {
 
 // Same reports whether two names differ at most in case, separators and number.
 func Same(a, b string) bool {
+	if unlike(a, b, 2) {
+		return false
+	}
 	x, y := plain(a), plain(b)
 	return x == y || isPlural(x, y) || isPlural(y, x)
 }
@@ -56,7 +60,7 @@ func Stems(name string) []string {
 
 // Near reports whether one name could be meant for another. It is the test for a closed list, where the name is wrong in any case.
 func Near(a, b string) bool {
-	if a == b {
+	if a == b || unlike(a, b, max(2, len(a)/4)) {
 		return false
 	}
 	x, y := plain(a), plain(b)
@@ -79,7 +83,12 @@ func Abbreviates(short, long string) bool {
 
 // Closest gives the nearest of the choices that pass a test.
 func Closest(name string, choices []string, test func(name, choice string) bool) (string, bool) {
-	passed := slices.DeleteFunc(slices.Clone(choices), func(choice string) bool { return !test(name, choice) })
+	var passed []string
+	for _, choice := range choices {
+		if test(name, choice) {
+			passed = append(passed, choice)
+		}
+	}
 	if len(passed) == 0 {
 		return "", false
 	}
@@ -98,6 +107,22 @@ func Words(name string) []string {
 		previous = r
 	}
 	return strings.FieldsFunc(spaced.String(), isSeparator)
+}
+
+// unlike reports whether two names have too few letters in common to be some edits apart.
+// It is quick, and settles nearly every pair in a pack with thousands of names.
+func unlike(a, b string, edits int) bool {
+	return bits.OnesCount32(lettersOf(a)^lettersOf(b)) > 2*edits
+}
+
+func lettersOf(name string) uint32 {
+	var set uint32
+	for i := range len(name) {
+		if lower := name[i] | ('a' - 'A'); 'a' <= lower && lower <= 'z' {
+			set |= 1 << (lower - 'a')
+		}
+	}
+	return set
 }
 
 func isSeparator(r rune) bool { return strings.ContainsRune(" _-.:/", r) }

@@ -87,6 +87,7 @@ type Read struct {
 type Link struct {
 	Left, Right Path
 	Scope       Scope
+	Denies      bool
 	Where       *ast.Location
 	// Certain says that it is the way round as written, and that nothing else may stand on either side.
 	Certain bool

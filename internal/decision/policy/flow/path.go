@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"iter"
 	"net/url"
 	"strings"
 )
@@ -28,7 +29,7 @@ var keyEscaper = strings.NewReplacer("%", "%25", ".", "%2E", Any, "%2A", Keys, "
 func (p Path) Child(key string) Path { return p + "." + Path(keyEscaper.Replace(key)) }
 
 // Segments splits the path. Keys keep their escapes, so that none can be taken for [Any] or [Keys].
-func (p Path) Segments() []string { return strings.Split(string(p), ".") }
+func (p Path) Segments() iter.Seq[string] { return strings.SplitSeq(string(p), ".") }
 
 // Under reports whether the path is the given one, or lies below it.
 func (p Path) Under(parent Path) bool {
@@ -37,16 +38,16 @@ func (p Path) Under(parent Path) bool {
 
 // Matches reports whether the path fits a pattern, in which [Any] stands for every key.
 func (p Path) Matches(pattern Path) bool {
-	have, want := p.Segments(), pattern.Segments()
-	if len(have) != len(want) {
-		return false
-	}
-	for i := range want {
-		if have[i] != want[i] && (want[i] != Any || have[i] == Keys) {
+	rest, wanted := string(p), string(pattern)
+	for rest != "" && wanted != "" {
+		var have, want string
+		have, rest, _ = strings.Cut(rest, ".")
+		want, wanted, _ = strings.Cut(wanted, ".")
+		if have != want && (want != Any || have == Keys) {
 			return false
 		}
 	}
-	return true
+	return rest == wanted
 }
 
 // String writes the path for people.

@@ -67,6 +67,7 @@ func (a *analysis) collectUses(s *summary, scope Scope, denies bool, seen map[*s
 	}
 	for _, link := range s.links {
 		link.Scope = scope
+		link.Denies = denies
 		a.facts.Links = append(a.facts.Links, link)
 	}
 	for _, needed := range s.needs {
