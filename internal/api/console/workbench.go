@@ -143,7 +143,7 @@ func (b *workbench) check(v *visit) error {
 	verdict, err := v.Releases.Check(v.ctx, v.caller, release.Draft{Files: b.Files})
 	b.Faults = verdict.Faults
 	b.Warnings = verdict.Warnings
-	if verdict.Tests != nil {
+	if verdict.Tests != nil && len(verdict.Faults) == 0 {
 		b.Verdict, b.Faults = &verdict, verdict.Tests.Failures
 	}
 	return err

@@ -46,7 +46,7 @@ type Verdict struct {
 	OK       bool               `json:"ok"`
 	Faults   []policy.Fault     `json:"faults" nullable:"false"`
 	Warnings []policy.Fault     `json:"warnings,omitempty" doc:"Findings that stop nothing. For a published version, which can be activated in any case, they include its errors."`
-	Tests    *policy.TestReport `json:"tests,omitempty" doc:"Left out where the draft has faults."`
+	Tests    *policy.TestReport `json:"tests,omitempty" doc:"Left out where the draft does not compile."`
 	Drops    []Drop             `json:"drops" nullable:"false" doc:"What is in use, and the draft no longer has."`
 }
 
@@ -67,15 +67,14 @@ func (s *Service) Check(ctx context.Context, c *manage.Caller, in Draft) (Verdic
 	v.Warnings = draft.Findings.Of(policy.Warning)
 	if found := draft.Findings.Of(policy.Error); in.Version != 0 {
 		v.Warnings = append(found, v.Warnings...)
-	} else if len(found) > 0 {
+	} else {
 		v.Faults = found
-		return v, nil
 	}
 	tests, err := draft.Test(ctx)
 	if v.Tests = &tests; err == nil {
 		v.Drops, err = s.drops(ctx, state.Active, draft)
 	}
-	v.OK = len(tests.Failures) == 0 && len(v.Drops) == 0
+	v.OK = len(v.Faults) == 0 && len(tests.Failures) == 0 && len(v.Drops) == 0
 	return v, err
 }
 
