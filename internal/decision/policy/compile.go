@@ -129,15 +129,8 @@ func checkRules(compiler *ast.Compiler, data document) error {
 		name, where := module.Package.Path, module.Package.Location
 		_, clash := data[strings.Trim(name[1].String(), `"`)]
 		f.unless(!name.HasPrefix(basePackage) && !clash, where, "the name of %v is taken: write `package app`", module.Package)
-		for _, rule := range module.Rules {
-			own := rule.Head.Ref()[0].String()
-			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(rule.Ref().GroundPrefix()) })
-			if used || !name.Equal(appPackage) || !couldBeVerdict(rule) {
-				continue
-			}
-			for _, meant := range []string{"allow", "deny"} {
-				f.unless(own == meant || !near(own, meant), rule.Location, "nothing uses %s: did you mean %s?", own, meant)
-			}
+		if name.Equal(appPackage) {
+			checkVerdictNames(&f, module, mentioned)
 		}
 		if !name.Equal(appPackage) && meantToDecide(module, own) {
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(name) || name.HasPrefix(ref) })
@@ -145,6 +138,20 @@ func checkRules(compiler *ast.Compiler, data document) error {
 		}
 	}
 	return f.orNil()
+}
+
+// checkVerdictNames finds a misspelt `allow` or `deny`.
+func checkVerdictNames(f *Faults, module *ast.Module, mentioned []ast.Ref) {
+	for _, rule := range module.Rules {
+		name := rule.Head.Ref()[0].String()
+		used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(rule.Ref().GroundPrefix()) })
+		if used || !couldBeVerdict(rule) {
+			continue
+		}
+		for _, meant := range []string{"allow", "deny"} {
+			f.unless(name == meant || !near(name, meant), rule.Location, "nothing uses %s: did you mean %s?", name, meant)
+		}
+	}
 }
 
 // couldBeVerdict reports whether a rule has the shape of an `allow` or a `deny`, unlike a function or a constant.

@@ -75,7 +75,7 @@ func judgeUnused(rule *ast.Rule) complaint {
 	if len(words) == 0 || words[0] == "test" {
 		return complaint{}
 	}
-	// A function can be as conditional as a rule, and a message as good a verdict as a boolean.
+	// A message that holds only under a condition is as likely a verdict as a boolean is.
 	conditional := couldBeVerdict(rule) || len(rule.Head.Args) == 0 && !rule.Default && slices.ContainsFunc(rule.Body, isCondition)
 	if !rule.Module.Package.Path.Equal(appPackage) {
 		return judgeUnusedHelper(rule, name, words[0], conditional)
