@@ -3,6 +3,7 @@ package rls
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -12,26 +13,62 @@ import (
 // backfill walks the table in its physical order, so it needs no key. It passes over a row that a writer
 // holds, and comes back for it: waiting there would keep the whole batch locked, and could deadlock.
 func (t *table) backfill() Step {
-	title := "fill " + t.business + " in the rows that are there"
-	if names := t.firedByBackfill(); names != nil {
-		title += fmt.Sprintf(", which fires the triggers %q for every row", names)
-	}
-	step := t.step(title, fmt.Sprintf(`with batch as (update %[1]s t set %[2]s = %[3]s
+	step := t.step("fill "+t.business+" in the rows that are there", fmt.Sprintf(`with batch as (update %[1]s t set %[2]s = %[3]s
 where t.ctid = any(array(select ctid from %[1]s where ctid > $1 and ctid <= $2 and %[2]s is null for no key update skip locked))
 and %[3]s is not null returning t.%[2]s)
 select count(*), count(%[2]s) from batch`, t.sql(), quote(t.business), t.derive("t")))
 	step.way, step.Note = backfill, "This runs once for each batch of rows, from the place $1 to the place $2."
+	if off, _ := t.pauseTriggersSQL(); off != nil {
+		step.Note += " Within each batch's transaction, and no longer: " + strings.Join(off, "; ")
+	}
 	return step
+}
+
+// pauseTriggersSQL switches the app's update triggers off, and on again. They would take
+// the backfill for a change by the app, and one that sets updated_at would overwrite it in every row.
+func (t *table) pauseTriggersSQL() (off, on []string) {
+	for _, g := range t.updateTriggers() {
+		mode := "enable"
+		if g.Always {
+			mode = "enable always"
+		}
+		off = append(off, t.alter("disable trigger %s", quote(g.Name)))
+		on = append(on, t.alter("%s trigger %s", mode, quote(g.Name)))
+	}
+	return off, on
+}
+
+// refusesUpdates reports whether the app's triggers keep a row's business from being written.
+// Such a row could not follow its parent later either, so it is not filled behind their back.
+func (s *Session) refusesUpdates(ctx context.Context, t *table) (bool, error) {
+	if t.updateTriggers() == nil {
+		return false, nil
+	}
+	tx, err := s.conn.Begin(ctx)
+	if err != nil {
+		return false, err
+	}
+	defer tx.Rollback(ctx) //nolint:errcheck // Nothing of this is to be kept, and a broken connection fails the next statement.
+	var refused bool
+	err = tx.QueryRow(ctx, t.tryFillingSQL()).Scan(&refused)
+	return refused, err
 }
 
 // backfill gives up on rows that stay locked, or that a trigger keeps from changing. The search that follows names them.
 func (s *Session) backfill(ctx context.Context, step *Step, o *Options) error {
 	t := step.table
+	if refused, err := s.refusesUpdates(ctx, t); err != nil || refused {
+		return err
+	}
 	var total int64
 	for lastFilled := time.Now(); time.Since(lastFilled) < o.Patience; {
 		var touched, filled int64
 		for after := (pgtype.TID{Valid: true}); ; {
-			b, err := s.fillBatch(ctx, step, after, o.BatchSize)
+			var b batch
+			err := untilFree(ctx, o.Patience, func() (err error) {
+				b, err = s.fillBatch(ctx, step, after, o)
+				return err
+			})
 			if err != nil {
 				return err
 			} else if after = b.last; !after.Valid {
@@ -65,17 +102,28 @@ type batch struct {
 	touched, filled int64
 }
 
-func (s *Session) fillBatch(ctx context.Context, step *Step, after pgtype.TID, size int) (b batch, err error) {
+func (s *Session) fillBatch(ctx context.Context, step *Step, after pgtype.TID, o *Options) (b batch, err error) {
 	err = pgx.BeginFunc(ctx, s.conn, func(tx pgx.Tx) error {
 		// Only a scan by place begins where the last batch ended. Compiling a batch would take longer than running it.
 		if _, err := tx.Exec(ctx, "set local enable_seqscan = off; set local jit = off; set local max_parallel_workers_per_gather = 0"); err != nil {
 			return err
 		}
-		err := tx.QueryRow(ctx, "select max(ctid) from (select ctid "+step.table.unfilled()+" and ctid > $1 limit $2) batch", after, size).Scan(&b.last)
+		err := tx.QueryRow(ctx, "select max(ctid) from (select ctid "+step.table.unfilled()+" and ctid > $1 limit $2) batch", after, o.BatchSize).Scan(&b.last)
 		if err != nil || !b.last.Valid {
 			return err
 		}
-		return tx.QueryRow(ctx, step.SQL[0], after, b.last).Scan(&b.touched, &b.filled)
+		// Switching triggers off locks writers out until the commit, so no write of theirs passes while they are off.
+		off, on := step.table.pauseTriggersSQL()
+		if off != nil {
+			if _, err := tx.Exec(ctx, briefScript([]string{step.table.sql()}, append(off, "set constraints all immediate"), o.Patience)); err != nil {
+				return err
+			}
+		}
+		if err := tx.QueryRow(ctx, step.SQL[0], after, b.last).Scan(&b.touched, &b.filled); err != nil || on == nil {
+			return err
+		}
+		_, err = tx.Exec(ctx, strings.Join(on, ";\n"))
+		return err
 	})
 	return b, err
 }

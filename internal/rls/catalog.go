@@ -53,6 +53,8 @@ type trigger struct {
 	Name, Function, Source string
 	// BeforeWrite says that it can change a row before it is stored.
 	Enabled, OnUpdate, BeforeWrite bool
+	// Always says that it fires on a replica too.
+	Always bool
 }
 
 type rowPolicy struct {
@@ -80,7 +82,7 @@ const describeSQL = `
 			left join pg_attribute a on a.attrelid = k.conrelid and array[a.attnum] = k.conkey
 			left join pg_attribute b on b.attrelid = k.confrelid and array[b.attnum] = k.confkey
 			where k.conrelid = c.oid),
-		'triggers', (select json_agg(json_build_object('name', tgname, 'enabled', tgenabled in ('O', 'A'),
+		'triggers', (select json_agg(json_build_object('name', tgname, 'enabled', tgenabled in ('O', 'A'), 'always', tgenabled = 'A',
 				'onupdate', tgtype & 16 > 0 and tgattr = '', 'beforewrite', tgtype & 3 = 3 and tgtype & 20 > 0,
 				'function', tgfoid::regprocedure::text, 'source', (select prosrc from pg_proc where oid = tgfoid)))
 			from pg_trigger where tgrelid = c.oid and not tgisinternal),

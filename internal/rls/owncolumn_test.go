@@ -156,3 +156,23 @@ func TestKeysThatNameNoColumnToFill(t *testing.T) {
 		a.wantNothingLeft(text, quietly, want)
 	}
 }
+
+func TestTheBackfillLeavesTheAppsOwnColumnsAndHistoryAlone(t *testing.T) {
+	t.Parallel()
+	a := newApp(t)
+	a.owner.Run(`
+		alter table pages add updated_at date not null default '2020-01-01';
+		create table history (doc int);
+		create function touch() returns trigger language plpgsql as 'begin new.updated_at := now(); return new; end';
+		create function remember() returns trigger language plpgsql as 'begin insert into history values (new.doc); return null; end';
+		create trigger touch before update on pages for each row execute function touch();
+		create trigger remember after update on pages for each row execute function remember();
+		alter table pages enable always trigger remember`)
+	a.reach(rls.Prepared)
+	a.want("", "select from pages where business_id is not null and updated_at = '2020-01-01'", "rows: 50.")
+	a.want("", "select from history", "rows: 0.")
+
+	a.want("", "select from pg_trigger where (tgname, tgenabled) in (('touch', 'O'), ('remember', 'A'))", "rows: 2.")
+	a.want("", "update pages set body = 'changed' where doc = 1", "rows: 1.")
+	a.want("", "select from pages join history using (doc) where updated_at > '2020-01-01'", "rows: 1.")
+}

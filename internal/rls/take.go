@@ -34,17 +34,32 @@ func (s *Session) take(ctx context.Context, step *Step, o *Options) error {
 
 // briefly gives way whenever it would keep writers waiting, and tries again.
 func (s *Session) briefly(ctx context.Context, tables, statements []string, patience time.Duration) error {
+	return untilFree(ctx, patience, func() error {
+		// One message is one transaction, with no round trip under the lock.
+		_, err := s.conn.Exec(ctx, briefScript(tables, statements, patience))
+		return err
+	})
+}
+
+// briefScript runs statements that fail, and do not wait long, for a lock that writers would queue behind.
+func briefScript(tables, statements []string, patience time.Duration) string {
 	script := []string{fmt.Sprint("set local lock_timeout = ", patience.Milliseconds())}
 	if tables != nil {
 		// Writers do not queue behind this mode, so it can wait long enough for autovacuum to give way.
 		script = append(script, "lock table "+strings.Join(tables, ", ")+" in share update exclusive mode")
 	}
-	script = append(append(script, fmt.Sprint("set local lock_timeout = ", lockWait.Milliseconds())), statements...)
+	script = append(script, fmt.Sprint("set local lock_timeout = ", lockWait.Milliseconds()))
+	return strings.Join(append(script, statements...), ";\n")
+}
+
+// untilFree repeats a transaction for as long as it fails to get a lock.
+func untilFree(ctx context.Context, patience time.Duration, try func() error) error {
 	for deadline := time.Now().Add(patience); ; {
-		_, err := s.conn.Exec(ctx, strings.Join(script, ";\n")) // One message is one transaction, with no round trip under the lock.
+		err := try()
 		if !failedWith(err, "55P03", "40P01") {
 			return err
-		} else if time.Now().After(deadline) {
+		}
+		if time.Now().After(deadline) {
 			return fmt.Errorf("the table was never free in %s: end the long transactions that pg_stat_activity shows, and run this again", patience)
 		}
 		if err := sleep(ctx, 2*lockWait); err != nil {

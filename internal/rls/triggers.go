@@ -26,14 +26,21 @@ func (t *table) filled() bool {
 		(t.parent == nil || t.parent.hasTrigger(t.own("follow"), t.followSource()))
 }
 
-// firedByBackfill names the app's own triggers that an update of the business runs.
-func (t *table) firedByBackfill() (names []string) {
+// updateTriggers are the app's own triggers that an update of the business runs.
+func (t *table) updateTriggers() (found []trigger) {
 	for _, g := range t.Triggers {
 		if g.OnUpdate && g.Enabled && !g.ours() {
-			names = append(names, g.Name)
+			found = append(found, g)
 		}
 	}
-	return names
+	return found
+}
+
+// tryFillingSQL fills one row that has no business, and selects whether the app's triggers prevented that. It must be rolled back.
+func (t *table) tryFillingSQL() string {
+	return fmt.Sprintf(`with one as (select ctid from %[1]s t where t.%[2]s is null and %[3]s is not null limit 1 for no key update skip locked),
+tried as (update %[1]s t set %[2]s = %[3]s where ctid = (select ctid from one) returning t.%[2]s)
+select exists (select from one) and not exists (select from tried where %[2]s is not null)`, t.sql(), quote(t.business), t.derive("t"))
 }
 
 // keepFilled tries what the triggers will do in the transaction that adds them, so that a failure leaves the app as it was.
@@ -54,8 +61,10 @@ func (t *table) keepFilled() []Step {
 			step.SQL = append(step.SQL, fmt.Sprintf("select %s from %s t limit 0", t.derive("t"), t.sql()))
 		}
 	}
-	if !exists && t.firedByBackfill() != nil {
-		step.SQL = append(step.SQL, fmt.Sprintf("update %[1]s t set %s = %s where ctid = (select ctid from %[1]s limit 1)", t.sql(), business, t.derive("t")))
+	if !exists && t.updateTriggers() != nil {
+		// The exception rolls back whatever the app's triggers did.
+		step.SQL = append(step.SQL, "do $$ declare postern_refused boolean; begin "+t.tryFillingSQL()+
+			" into postern_refused; raise sqlstate 'PN000'; exception when sqlstate 'PN000' then null; end $$")
 	}
 	step.back = t.stopFilling()
 	return []Step{step}
