@@ -183,25 +183,32 @@ type apiSchema struct {
 	Ref        string `json:"$ref"`
 	Type       json.RawMessage
 	Properties map[string]apiSchema
+	Required   []string
 	Items      *apiSchema
 }
 
+// guarded are the optional fields, outside a PATCH, whose absence makes a call do more. In the others null means none.
+var guarded = map[string][]string{
+	"put-resource": {"attributes"}, "put-resources": {"attributes"}, "transfer-ownership": {"from", "role"},
+	"publish-policy": {"base"}, "roll-back-policy": {"from"}, "append-keyring-log": {"dropped"},
+}
+
 // nullBodies makes a body for each field that cannot be null, at any depth.
-func nullBodies(s apiSchema, schemas map[string]apiSchema) (bodies []string) {
+func nullBodies(s apiSchema, schemas map[string]apiSchema, isGuarded func(name string) bool) (bodies []string) {
 	if s.Ref != "" {
 		s = schemas[s.Ref[strings.LastIndex(s.Ref, "/")+1:]]
 	}
 	if s.Items != nil {
-		for _, inner := range nullBodies(*s.Items, schemas) {
+		for _, inner := range nullBodies(*s.Items, schemas, isGuarded) {
 			bodies = append(bodies, "["+inner+"]")
 		}
 	}
 	for name, field := range s.Properties {
 		// The document cannot say that a parent, which is an object, may be null.
-		if !strings.Contains(string(field.Type), "null") && name != "parent" {
+		if !strings.Contains(string(field.Type), "null") && name != "parent" && (slices.Contains(s.Required, name) || isGuarded(name)) {
 			bodies = append(bodies, fmt.Sprintf(`{%q: null}`, name))
 		}
-		for _, inner := range nullBodies(field, schemas) {
+		for _, inner := range nullBodies(field, schemas, isGuarded) {
 			bodies = append(bodies, fmt.Sprintf(`{%q: %s}`, name, inner))
 		}
 	}
@@ -247,12 +254,13 @@ func TestNoManagementCallIgnoresAPartOfItsRequest(t *testing.T) {
 				refused(call, `{"at": "2999-01-01T00:00:00Z"}`, "takes no body")
 				continue
 			}
-			for _, body := range nullBodies(op.RequestBody.Content["application/json"].Schema, document.Components.Schemas) {
+			isGuarded := func(name string) bool { return method == "patch" || slices.Contains(guarded[op.OperationID], name) }
+			for _, body := range nullBodies(op.RequestBody.Content["application/json"].Schema, document.Components.Schemas, isGuarded) {
 				refused(call, body, "cannot be null")
 			}
 		}
 	}
-	if tried["cannot be null"] < 80 || tried["takes no body"] < 30 || tried["given twice"] < 30 {
+	if tried["cannot be null"] < 55 || tried["takes no body"] < 30 || tried["given twice"] < 30 {
 		t.Errorf("the walk tried only %v", tried)
 	}
 	for call, body := range map[string]string{
@@ -274,6 +282,10 @@ func TestNoManagementCallIgnoresAPartOfItsRequest(t *testing.T) {
 	// The member is still there, and what has a meaning still passes.
 	b.call(w.operator, "PATCH /members/"+clerk.id, `{"expires_at": null, "attributes": {"a": null}}`).want(http.StatusOK).has("attributes.a", "null")
 	b.call(w.operator, "PUT /resources/document/8", `{"owner": null, "parent": null}`).want(http.StatusOK)
+	b.call(w.operator, "POST /members", `{"auth0_id": "auth0|n", "email": "n@example.com", "role": "clerk", "expires_at": null, "locale": null, "attributes": null}`).
+		want(http.StatusCreated)
+	b.call(w.operator, "POST /invitations", `{"email": "m@example.com", "role": "clerk", "member_expires_at": null, "message": null, "tone": null}`).
+		want(http.StatusCreated)
 	b.call(w.operator, "GET /members?cursor=", nil).want(http.StatusOK)
 	b.call(w.operator, "DELETE /members/"+clerk.id, "{}").want(http.StatusOK)
 }

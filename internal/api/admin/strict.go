@@ -22,6 +22,31 @@ import (
 // mayBeEmpty are the query parameters that narrow nothing, a list's start and its language, and `at`, which [memberRemoval] refuses itself.
 var mayBeEmpty = []string{"cursor", "locale", "at"}
 
+// nullIsNone has, by operation, the optional fields in which null means none, as many serialisers write it.
+// In every other field null could mean "clear this", or drop a condition of the call.
+var nullIsNone = map[string][]string{
+	"create-business":    {"plan"},
+	"add-member":         {"expires_at", "locale", "attributes"},
+	"create-api-key":     {"expires_at", "personal", "role"},
+	"create-invitation":  {"member_expires_at", "locale", "message", "tone"},
+	"accept-invitation":  {"id", "token"},
+	"decline-invitation": {"id", "token"},
+	"put-grant":          {"notify"},
+	"post-activity":      {"id", "action", "entity_type", "entity_id", "occurred_at", "metadata"},
+	"create-keyring":     {"namespace", "change", "enrolment"},
+	"enrol":              {"replace"},
+	"append-keyring-log": {"cause", "detail"},
+	"rotate":             {"detail"},
+	"derive":             {"version"},
+	"encrypt":            {"context"},
+	"decrypt":            {"context"},
+	"rewrap":             {"context"},
+	"check-policy":       {"files", "version"},
+	"policy-impact":      {"files", "version"},
+	"publish-policy":     {"activate"},
+	"roll-back-policy":   {"force"},
+}
+
 // refuseIgnored refuses whatever a request has that huma would take for left out. A call
 // with a part left out does something else: it removes a member at once, or lists everything.
 func (a *api) refuseIgnored(hc huma.Context, next func(huma.Context)) {
@@ -75,7 +100,8 @@ func (a *api) checkBody(op *huma.Operation, r *http.Request) error {
 	if !readable || isNothing(body) {
 		return nil
 	}
-	return a.checkValue("body", body, op.RequestBody.Content["application/json"].Schema)
+	nulls := nullCheck{schemas: a.huma.OpenAPI().Components.Schemas, allowed: nullIsNone[op.OperationID]}
+	return nulls.checkValue("body", body, op.RequestBody.Content["application/json"].Schema)
 }
 
 // isNothing accepts what clients send when they have no body to send.
@@ -83,10 +109,16 @@ func isNothing(body []byte) bool {
 	return slices.Contains([]string{"", "{}", "null"}, string(bytes.Join(bytes.Fields(body), nil)))
 }
 
+// nullCheck finds the nulls that one operation would ignore.
+type nullCheck struct {
+	schemas huma.Registry
+	allowed []string
+}
+
 // checkValue refuses a null that the schema does not have.
-func (a *api) checkValue(path string, value jsontext.Value, schema *huma.Schema) error {
+func (n nullCheck) checkValue(path string, value jsontext.Value, schema *huma.Schema) error {
 	if schema.Ref != "" {
-		schema = a.huma.OpenAPI().Components.Schemas.SchemaFromRef(schema.Ref)
+		schema = n.schemas.SchemaFromRef(schema.Ref)
 	}
 	switch value.Kind() {
 	case 'n':
@@ -94,15 +126,15 @@ func (a *api) checkValue(path string, value jsontext.Value, schema *huma.Schema)
 			return fmt.Errorf("%.100s cannot be null: give it a value, or leave it out", path)
 		}
 	case '[':
-		return a.checkItems(path, value, schema)
+		return n.checkItems(path, value, schema)
 	case '{':
-		return a.checkFields(path, value, schema)
+		return n.checkFields(path, value, schema)
 	default:
 	}
 	return nil
 }
 
-func (a *api) checkItems(path string, array jsontext.Value, schema *huma.Schema) error {
+func (n nullCheck) checkItems(path string, array jsontext.Value, schema *huma.Schema) error {
 	if schema.Items == nil {
 		return nil
 	}
@@ -111,27 +143,30 @@ func (a *api) checkItems(path string, array jsontext.Value, schema *huma.Schema)
 		return fmt.Errorf("reading %.100s: %w", path, err)
 	}
 	for i, item := range items {
-		if err := a.checkValue(fmt.Sprintf("%s[%d]", path, i), item, schema.Items); err != nil {
+		if err := n.checkValue(fmt.Sprintf("%s[%d]", path, i), item, schema.Items); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (a *api) checkFields(path string, object jsontext.Value, schema *huma.Schema) error {
+func (n nullCheck) checkFields(path string, object jsontext.Value, schema *huma.Schema) error {
 	var fields map[string]jsontext.Value
 	if err := json.Unmarshal(object, &fields); err != nil {
 		return fmt.Errorf("reading %.100s: %w", path, err)
 	}
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		field, declared := schema.Properties[name]
+		if declared && fields[name].Kind() == 'n' && slices.Contains(n.allowed, name) && !slices.Contains(schema.Required, name) {
+			continue
+		}
 		if !declared {
 			field, _ = schema.AdditionalProperties.(*huma.Schema)
 		}
 		if field == nil {
 			continue // huma refuses an unknown field.
 		}
-		if err := a.checkValue(path+"."+name, fields[name], field); err != nil {
+		if err := n.checkValue(path+"."+name, fields[name], field); err != nil {
 			return err
 		}
 	}
