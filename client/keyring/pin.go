@@ -10,8 +10,6 @@ import (
 	"sync"
 
 	"github.com/google/uuid"
-
-	"github.com/postern/postern/internal/platform/atomicfile"
 )
 
 // Pin is the first and the latest record that a device has verified. A log that lacks either is refused.
@@ -70,6 +68,13 @@ func (d DirPins) Store(business uuid.UUID, pin Pin) error {
 	if err := os.MkdirAll(string(d), 0o700); err != nil {
 		return err
 	}
-	content := append(must(json.Marshal(pin)), '\n')
-	return atomicfile.Write(d.path(business), content)
+	file, err := os.CreateTemp(string(d), ".pin-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(file.Name())
+	if err := errors.Join(json.NewEncoder(file).Encode(pin), file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), d.path(business))
 }
