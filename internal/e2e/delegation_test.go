@@ -56,8 +56,16 @@ deny contains "nobody refunds their own order" if {
 }
 
 deny contains "not for interns" if {
-	input.action == "orders.read"
+	input.action in {"orders.read", "notes.update"}
 	"Interns" in input.subject.groups
+}
+
+required_scope := {"pensions.read": "read:pensions"}
+
+deny contains "the token lacks a scope" if {
+	scope := required_scope[input.action]
+	input.subject.type == "user"
+	not scope in input.subject.scopes
 }
 
 allow if {
@@ -171,6 +179,37 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 			b.call(admin.token, "POST /api-keys", object{"name": "k", "role": "admin"}).forbidden(beyond)
 			b.changeBy(admin, b.member("clerk"), object{"role": "admin"}).forbidden(beyond)
 			b.inviteBy(admin.token, object{"email": w.stranger().email, "role": "clerk"})
+
+			p := w.account()
+			b.call(admin.token, "POST /invitations", object{"email": p.email, "role": "admin", "attributes": object{"limit": 11}}).forbidden(beyond)
+			limited := b.inviteBy(admin.token, object{"email": p.email, "role": "admin", "attributes": object{"limit": 10}})
+			limited.now().has("attributes.limit", "10")
+			b.call(admin.token, "GET /members/"+limited.acceptAs(p).text("user_id"), nil).has("attributes", `{"limit":10}`)
+			limited.now().has("attributes", "")
+		},
+		"a grant does not hide under a revocation": func(_ *testing.T, _ *world, b *business) {
+			clerk := b.member("clerk")
+			b.override(clerk, "orders.*", "revoke")
+			b.overrideBy(b.member("admin"), clerk, "orders.approve", "grant").forbidden(beyond)
+		},
+		"an owner's own attributes are no limit": func(_ *testing.T, _ *world, b *business) {
+			b.change(b.owner, object{"attributes": object{"limit": 10}})
+			b.overrideBy(b.owner, b.member("clerk"), "orders.approve", "grant").want(http.StatusOK)
+		},
+		"a scope that every login needs": func(_ *testing.T, _ *world, b *business) {
+			clerk := b.member("clerk")
+			b.overrideBy(b.owner, clerk, "reports.*", "grant").want(http.StatusOK)
+			b.override(clerk, "pensions.read", "grant")
+			b.change(clerk, object{"suspended": true})
+			b.changeBy(b.owner, clerk, object{"suspended": false}).want(http.StatusOK)
+		},
+		"a group does not restrict those whom its maker may not act on": func(_ *testing.T, _ *world, b *business) {
+			clerk := b.member("clerk")
+			own := "/groups/" + b.call(clerk.token, "POST /groups", object{"name": "Lunch"}).text("id")
+			b.call(clerk.token, "PUT "+own+"/members/"+b.owner.id, nil).want(http.StatusNoContent)
+			b.call(clerk.token, "PATCH "+own, object{"name": "Interns"}).forbidden("may not hand out or act on the role owner")
+			b.call(clerk.token, "PUT /groups/"+b.call(clerk.token, "POST /groups", object{"name": "Interns"}).text("id")+"/members/"+b.owner.id, nil).
+				forbidden("would then take")
 		},
 		"attributes give no more than the giver has": func(_ *testing.T, _ *world, b *business) {
 			clerk := b.member("clerk")
@@ -192,9 +231,9 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 			b.call(admin.token, "PUT "+own+"/members/"+clerk.id, nil).forbidden("salaries.read")
 			b.call(clerk.token, "PATCH "+own, object{"name": "Interns"}).want(http.StatusOK)
 			b.call(clerk.token, "PUT "+own+"/members/"+clerk.id, nil).want(http.StatusNoContent)
-			b.call(clerk.token, "PATCH "+own, object{"name": "Payroll"}).forbidden("orders.read")
-			b.call(clerk.token, "DELETE "+own+"/members/"+clerk.id, nil).forbidden("orders.read")
-			b.call(clerk.token, "DELETE "+own, nil).forbidden("orders.read")
+			b.call(clerk.token, "PATCH "+own, object{"name": "Payroll"}).forbidden("where the caller cannot")
+			b.call(clerk.token, "DELETE "+own+"/members/"+clerk.id, nil).forbidden("where the caller cannot")
+			b.call(clerk.token, "DELETE "+own, nil).forbidden("where the caller cannot")
 			b.call(b.owner.token, "PATCH "+own, object{"name": "Payroll"}).want(http.StatusOK)
 			w.wantCode(clerk.token, "salaries.read", "ALLOWED")
 		},
@@ -302,7 +341,7 @@ func TestDelegationByTransfer(t *testing.T) {
 pack:
   owner_role: owner
   roles:
-    owner: {permissions: ["*"], may_assign: [owner, clerk]}
+    owner: {permissions: ["*"], may_assign: [clerk]}
     clerk: {permissions: [orders.read, orders.update]}
     auditor: {permissions: [books.sign]}
 `)))

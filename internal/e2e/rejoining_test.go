@@ -42,6 +42,14 @@ func TestRejoiningByAnOldInvitationFails(t *testing.T) {
 			b.expire(b.add(person{auth0ID: p.auth0ID, email: "other@example.com"}, "clerk"), &p)
 			cancelled(i, p)
 		},
+		"after a removal that is due, and that no job has carried out yet": func(_ *testing.T, w *world, b *business) {
+			p := w.account()
+			i := b.invite(p.email, "admin")
+			id := b.add(person{auth0ID: p.auth0ID, email: "other@example.com"}, "clerk").id
+			b.call(b.owner.token, "DELETE /members/"+id+"?at="+w.in(time.Minute).UTC().Format(time.RFC3339), nil).want(http.StatusOK)
+			w.later(time.Minute, b)
+			cancelled(i, p)
+		},
 		"after a renewal": func(_ *testing.T, w *world, b *business) {
 			p, i := invitedAfterExpiry(b)
 			b.change(p, object{"expires_at": w.in(time.Minute)})

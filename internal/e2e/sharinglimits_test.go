@@ -89,6 +89,40 @@ func TestSharingGivesNoMoreThanTheSharerHas(t *testing.T) {
 			b.put(bob, "child", under("carols")).want(http.StatusOK)
 			w.wantLevel(carol, "child", "admin")
 		},
+		"a new owner who is held down below": func(_ *testing.T, w *world, b *business) {
+			_, bob, carol := tree(b)
+			b.grant("note/n", "user/"+carol.id, "admin")
+			b.grant("note/child", "user/"+carol.id, "read")
+			b.grant("note/n", "user/"+bob.id, "write")
+			b.put(bob, "n", object{"owner": carol.id}).forbidden(above)
+			b.put(carol, "n", object{"owner": carol.id}).forbidden("own level")
+			b.override(carol, "postern.resources.manage", "grant")
+			b.put(carol, "n", object{"owner": carol.id}).forbidden("own level")
+			b.grant("note/n", "user/"+bob.id, "admin")
+			b.put(bob, "n", object{"owner": bob.id}).want(http.StatusOK)
+			w.wantLevel(carol, "child", "read")
+		},
+		"another's resource below one's own": func(_ *testing.T, _ *world, b *business) {
+			ann, bob, carol := tree(b)
+			b.register(noteWith("diary", object{"owner": carol.id, "parent": note("n")}))
+			b.grant("note/diary", "user/"+ann.id, "read")
+			b.share(ann, "n", "user/"+bob.id, "admin").forbidden("admin on note/diary")
+			b.share(ann, "n", "user/"+bob.id, "read").want(http.StatusCreated)
+			b.share(ann, "child", "user/"+bob.id, "admin").want(http.StatusCreated)
+		},
+		"a group that is still empty": func(_ *testing.T, _ *world, b *business) {
+			_, bob, _ := tree(b)
+			b.group("Interns", bob)
+			b.grant("note/n", "user/"+bob.id, "write")
+			b.share(bob, "n", "group/"+b.group("Empty"), "write").forbidden("notes.update where the caller cannot")
+		},
+		"a new resource for another owner": func(_ *testing.T, w *world, b *business) {
+			_, bob, carol := tree(b)
+			b.override(bob, "postern.resources.manage", "grant")
+			b.put(bob, "first", object{"owner": carol.id}).want(http.StatusCreated)
+			b.change(bob, object{"expires_at": w.in(time.Hour)})
+			b.put(bob, "second", object{"owner": carol.id}).forbidden("lasts longer")
+		},
 		"a revoked permission": func(_ *testing.T, _ *world, b *business) {
 			ann, bob, _ := tree(b)
 			b.override(ann, "notes.update", "revoke")

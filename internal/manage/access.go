@@ -84,19 +84,9 @@ func (op *Op) As(ctx context.Context, userID string) (*Op, error) {
 	return &as, nil
 }
 
-// MayHaveCalled reports whether a member could be behind a call that needs an action.
-// Anyone can be given a copy of a key, so behind one may stand any member who has that action themselves.
-func (op *Op) MayHaveCalled(ctx context.Context, userID, action string) (bool, error) {
-	if op.IsOperator() {
-		return false, nil
-	}
-	beneficiary, err := op.Beneficiary(ctx)
-	if err != nil {
-		return false, err
-	}
-	if len(beneficiary) > 0 && beneficiary[0] == userID {
-		return true, nil
-	}
+// MayBeBehindKey reports whether the caller is a key, and a member has the action that it acts by.
+// Anyone can be given a copy of a key, so that member could be using it to get round a limit on their own calls.
+func (op *Op) MayBeBehindKey(ctx context.Context, userID, action string) (bool, error) {
 	if op.caller.Subject().Type != policy.APIKey {
 		return false, nil
 	}

@@ -1,6 +1,7 @@
 package manage
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -21,9 +22,9 @@ type Handout struct {
 	// ByRole says that the caller acts by their may_assign. The pack then lets them give what the receiver's role
 	// has, even where their own role lacks it. The limits that are on the caller personally still count.
 	ByRole bool
+	// Permission narrows the comparison to the actions that it covers. By default all count.
+	Permission string
 }
-
-var everything = []string{"*"}
 
 // SwitchOffDelegationRule is for the test that shows what the rule prevents. No setting leads here.
 func (g *Gate) SwitchOffDelegationRule() { g.delegationOff.Store(true) }
@@ -46,11 +47,9 @@ func (op *Op) RequireWithin(ctx context.Context, h Handout) error {
 		had = append(had, &policy.Party{Subject: h.Before.Subject})
 	}
 
-	bounds := append(slices.Clip(had), op.giver())
-	if h.ByRole && op.Pack.MayAssign(op.member.Role, h.After.Role) {
-		bounds = append(bounds, op.giverInRoleOf(&h.After.Subject))
-	}
-	if err := op.requireNoExcess(ctx, everything, receiver, bounds...); err != nil {
+	permissions := []string{cmp.Or(h.Permission, "*")}
+	bounds := slices.Concat(had, op.giverBounds(&h))
+	if err := op.requireNoExcess(ctx, permissions, receiver, bounds...); err != nil {
 		return err
 	}
 
@@ -58,17 +57,33 @@ func (op *Op) RequireWithin(ctx context.Context, h Handout) error {
 	if tooLong == nil {
 		return nil
 	}
-	gained, err := op.checker().Excess(ctx, everything, receiver, had...)
+	gained, err := op.checker().Excess(ctx, permissions, receiver, had...)
 	if err != nil || gained == "" {
 		return err
 	}
 	return tooLong
 }
 
+// RequireToRestrict fails if a change takes anything from a member whose role the caller may not act on.
+// Anyone but an owner may give up their own access.
+func (op *Op) RequireToRestrict(ctx context.Context, before, after Access) error {
+	outOfReach := op.RequireRole(before.Role)
+	if outOfReach == nil || before.ID == op.SubjectID() && before.Role != op.Pack.OwnerRole {
+		return nil
+	}
+	lost, err := op.checker().Excess(ctx, []string{"*"}, &policy.Party{Subject: before.Subject}, &policy.Party{Subject: after.Subject})
+	if err != nil || lost == "" {
+		return err
+	}
+	return problem.New(problem.Forbidden, "the pack's rules would then take %s from a member, and %v", lost, outOfReach)
+}
+
 // LevelHandout is a level on a resource that one call gives some members.
 type LevelHandout struct {
 	ResourceType, Level string
 	UserIDs             []string
+	// ToFutureMembers says that the level goes to a group, which anyone may join later.
+	ToFutureMembers bool
 	// ByOwner says that the caller owns the resource. Only their revocations then limit whom they share it with.
 	ByOwner bool
 }
@@ -88,11 +103,20 @@ func (op *Op) RequireLevelWithin(ctx context.Context, h LevelHandout) error {
 	if err != nil || unconditional {
 		return err
 	}
+	var receivers []Access
 	for _, userID := range h.UserIDs {
 		access, err := op.AccessOf(ctx, userID)
 		if err != nil {
 			return err
 		}
+		receivers = append(receivers, access)
+	}
+	for _, role := range op.Pack.RoleNames() {
+		if h.ToFutureMembers && op.Pack.ForPeople(role) {
+			receivers = append(receivers, op.NewcomerAccess("newcomer@example.invalid", role, nil))
+		}
+	}
+	for _, access := range receivers {
 		withLevel := &policy.Party{Subject: access.Subject, ResourceType: h.ResourceType, Level: h.Level}
 		withoutLevel := &policy.Party{Subject: access.Subject}
 		if err := op.requireNoExcess(ctx, permissions, withLevel, giver, withoutLevel); err != nil {
@@ -158,23 +182,42 @@ func (op *Op) requireNoExcess(ctx context.Context, permissions []string, receive
 
 // giver is the caller as they were when the call began.
 func (op *Op) giver() *policy.Party {
-	return &policy.Party{Subject: op.judge.SubjectOf(&op.caller.Identity, op.member), HasToken: op.caller.Token != nil}
+	hasToken := op.caller.Token != nil
+	return &policy.Party{Subject: op.judge.SubjectOf(&op.caller.Identity, op.member), KnowsScopes: hasToken, KnowsClaims: hasToken}
 }
 
-// giverInRoleOf is the caller with the receiver's role and kind of credential in place of their own, and with no granted overrides.
-func (op *Op) giverInRoleOf(receiver *policy.Subject) *policy.Party {
-	subject := op.giver().Subject
-	if subject.Role == op.Pack.OwnerRole {
-		subject = *receiver // An owner can change their own attributes and groups, so those are no limit on them.
+// giverInAnyLogin leaves the caller's scopes open. They belong to one login, and a rule that asks for one binds everyone's logins alike.
+func (op *Op) giverInAnyLogin() *policy.Party {
+	giver := op.giver()
+	giver.KnowsScopes = false
+	return giver
+}
+
+// giverBounds lists the ways in which the caller has access to give. What any of them may do, the receiver may.
+func (op *Op) giverBounds(h *Handout) []*policy.Party {
+	receiver := h.After.Subject
+	bounds := []*policy.Party{op.giver(), op.giverInAnyLogin()}
+
+	person := op.giver().Subject
+	if person.Role == op.Pack.OwnerRole {
+		// An owner can change their own attributes and groups, so those are no limit on them.
+		person = receiver
+		person.Role = op.member.Role
+		person.Granted = op.member.Granted
+		person.Revoked = op.member.Revoked
+		bounds = append(bounds, &policy.Party{Subject: person})
 	}
-	subject.Role = receiver.Role
-	subject.Type = receiver.Type
-	subject.APIKeyID = receiver.APIKeyID
-	subject.Granted = nil
-	subject.Revoked = op.member.Revoked
-	subject.Scope = ""
-	subject.Claims = nil
-	return &policy.Party{Subject: subject}
+	if h.ByRole && op.Pack.MayAssign(op.member.Role, receiver.Role) {
+		// The caller with the receiver's role and kind of credential in place of their own.
+		person.Role = receiver.Role
+		person.Type = receiver.Type
+		person.APIKeyID = receiver.APIKeyID
+		person.Granted = nil
+		person.Scope = ""
+		person.Claims = nil
+		bounds = append(bounds, &policy.Party{Subject: person})
+	}
+	return bounds
 }
 
 func (op *Op) checker() *containment.Checker {

@@ -43,11 +43,13 @@ func (op *Op) RequireToOverride(ctx context.Context, receiver Access, permission
 		return nil
 	}
 	// Lifting a revocation grants. What the receiver has in other ways does not count, since the override would outlive that.
-	before, after := receiver, receiver
-	before.Revoked = append(slices.Clip(receiver.Revoked), permission)
+	after := receiver
 	after.Granted = append(slices.Clip(receiver.Granted), permission)
-	after.Revoked = slices.DeleteFunc(slices.Clone(receiver.Revoked), func(revoked string) bool { return revoked == permission })
-	return op.RequireWithin(ctx, Handout{Before: &before, After: after})
+	after.Revoked = nil // A grant would also outlive the revocations that hide it now.
+	if lifts {
+		after.Revoked = slices.DeleteFunc(slices.Clone(receiver.Revoked), func(revoked string) bool { return revoked == permission })
+	}
+	return op.RequireWithin(ctx, Handout{After: after, Permission: permission})
 }
 
 // Override sets or removes one override.

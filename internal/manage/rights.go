@@ -49,7 +49,7 @@ func (op *Op) requireHeld(ctx context.Context, permission string) error {
 	if op.IsOperator() {
 		return nil
 	}
-	lacked, err := op.checker().Lack(ctx, []string{permission}, op.giver())
+	lacked, err := op.checker().Lack(ctx, []string{permission}, op.giverInAnyLogin())
 	if err != nil || lacked == "" {
 		return err
 	}

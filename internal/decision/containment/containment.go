@@ -31,60 +31,44 @@ func New(p *policy.Policy) *Checker {
 // Excess finds an action, among those that the permissions cover, which a party can take where none of the bounds can.
 // It returns "" if there is none. A wildcard in the result stands for actions that nothing names.
 func (c *Checker) Excess(ctx context.Context, permissions []string, party *policy.Party, bounds ...*policy.Party) (string, error) {
-	actions := c.actions(permissions, append([]*policy.Party{party}, bounds...))
-	for _, action := range actions {
-		if !coveredBy(permissions, action) {
-			continue
-		}
-		exceeds, err := c.exceeds(ctx, action, actions, party, bounds)
-		if err != nil {
-			return "", fmt.Errorf("comparing access to %s: %w", action, err)
-		}
-		if exceeds {
-			return action, nil
-		}
-	}
-	return "", nil
+	return c.find(permissions, append([]*policy.Party{party}, bounds...), func(action string, listed []string) (bool, error) {
+		return c.exceeds(ctx, action, listed, party, bounds)
+	})
 }
 
 // Lack finds an action, among those that the permissions cover, which a party can never take. It returns "" if there is none.
 func (c *Checker) Lack(ctx context.Context, permissions []string, party *policy.Party) (string, error) {
-	actions := c.actions(permissions, []*policy.Party{party})
-	for _, action := range actions {
-		if !coveredBy(permissions, action) {
-			continue
-		}
+	return c.find(permissions, []*policy.Party{party}, func(action string, listed []string) (bool, error) {
 		allowed, err := c.condition(ctx, party, action, never)
-		if err != nil {
-			return "", fmt.Errorf("working out access to %s: %w", action, err)
-		}
-		if !possible(and(allowed, standsFor(action, actions))) {
-			return action, nil
-		}
-	}
-	return "", nil
+		return err == nil && !possible(and(allowed, standsFor(action, listed))), err
+	})
 }
 
 // Unconditional reports whether a party can take every action that the permissions cover, whatever the request.
 func (c *Checker) Unconditional(ctx context.Context, permissions []string, party *policy.Party) (bool, error) {
-	actions := c.actions(permissions, []*policy.Party{party})
-	for _, action := range actions {
-		if !coveredBy(permissions, action) {
-			continue
-		}
+	limited, err := c.find(permissions, []*policy.Party{party}, func(action string, listed []string) (bool, error) {
 		allowed, err := c.condition(ctx, party, action, never)
-		if err != nil {
-			return false, fmt.Errorf("working out access to %s: %w", action, err)
-		}
-		if possible(and(not(allowed), standsFor(action, actions))) {
-			return false, nil
-		}
-	}
-	return true, nil
+		return err == nil && possible(and(not(allowed), standsFor(action, listed))), err
+	})
+	return err == nil && limited == "", err
 }
 
-func coveredBy(permissions []string, action string) bool {
-	return slices.ContainsFunc(permissions, func(permission string) bool { return policy.Covers(permission, action) })
+// find returns the first action that the permissions cover and that matches, or "".
+func (c *Checker) find(permissions []string, parties []*policy.Party, matches func(action string, listed []string) (bool, error)) (string, error) {
+	listed := c.actions(permissions, parties)
+	for _, action := range listed {
+		if !slices.ContainsFunc(permissions, func(permission string) bool { return policy.Covers(permission, action) }) {
+			continue
+		}
+		found, err := matches(action, listed)
+		if err != nil {
+			return "", fmt.Errorf("working out access to %s: %w", action, err)
+		}
+		if found {
+			return action, nil
+		}
+	}
+	return "", nil
 }
 
 // actions lists every action and every wildcard that the pack, the permissions or the parties' overrides name.

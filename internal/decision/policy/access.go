@@ -15,8 +15,8 @@ import (
 // Party is a member or an API key, as one side of a comparison of access.
 type Party struct {
 	Subject Subject
-	// HasToken says that the subject's scopes and claims are those of a real token. Otherwise they could be any.
-	HasToken bool
+	// KnowsScopes and KnowsClaims say that the subject has those of a real token. Otherwise they could be any.
+	KnowsScopes, KnowsClaims bool
 	// Level is one that the party has on a resource of ResourceType. Both are empty for access that needs no level.
 	ResourceType, Level string
 }
@@ -42,8 +42,10 @@ func (party *Party) knows(path []string, action string) bool {
 	switch strings.Join(path, ".") {
 	case "action":
 		return !IsWildcard(action)
-	case "subject.scopes", "subject.claims":
-		return party.HasToken
+	case "subject.scopes":
+		return party.KnowsScopes
+	case "subject.claims":
+		return party.KnowsClaims
 	case "subject.properties":
 		return false
 	case "resource.type", "resource.level":

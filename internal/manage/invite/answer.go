@@ -48,6 +48,7 @@ func (s *Service) Accept(ctx context.Context, c *manage.Caller, reply Reply) (Ou
 		}
 		m, err := s.Team.Join(ctx, op, inviter, team.NewMember{
 			Person: team.Person{Auth0ID: c.Token.Auth0ID, Email: r.Email}, Role: r.Role, Locale: r.Locale, ExpiresAt: r.MemberExpiresAt,
+			Attributes: r.Attributes,
 		})
 		if err != nil || r.InvitedBy == "" {
 			return m.UserID, err
@@ -122,6 +123,10 @@ func (s *Service) tryAnswer(ctx context.Context, c *manage.Caller, reply Reply, 
 	}
 	var cancelled bool
 	outcome, err := manage.Write(ctx, s.Gate, c, ref.BusinessID, manage.Need{Outsider: true}, func(op *manage.Op) (o Outcome, err error) {
+		// A removal that is due comes first, since it may cancel the invitation.
+		if _, err := s.Team.Settle(ctx, op); err != nil {
+			return o, err
+		}
 		r, err := s.find(ctx, op.Tx, op.Now, ref.ID)
 		if err := cmp.Or(err, usable(r, reply)); err != nil {
 			return o, err

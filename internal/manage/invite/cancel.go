@@ -23,7 +23,9 @@ func requireWithinInviter(ctx context.Context, inviter *manage.Op, i *Invitation
 	if length := inviter.Pack.Roles[i.Role].ExpiresAfter; until == nil && length > 0 {
 		until = new(i.ExpiresAt.Add(length))
 	}
-	return inviter.RequireWithin(ctx, manage.Handout{After: inviter.NewcomerAccess(i.Email, i.Role, until), ByRole: true})
+	offered := inviter.NewcomerAccess(i.Email, i.Role, until)
+	offered.Attributes = i.Attributes
+	return inviter.RequireWithin(ctx, manage.Handout{After: offered, ByRole: true})
 }
 
 // inviterOf is the transaction as the one who made an invitation. It is nil if they could not make it again.

@@ -17,6 +17,7 @@ import (
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/platform/strictjson"
 )
 
 // Config is what a [Service] is made of.
@@ -84,21 +85,22 @@ const deliveryPatience = 24 * time.Hour
 
 // Invitation is an offer of a role to whoever proves an address.
 type Invitation struct {
-	ID              string     `json:"id"`
-	Email           string     `json:"email"`
-	Role            string     `json:"role"`
-	Message         string     `json:"message,omitempty"`
-	Locale          string     `json:"locale"`
-	Tone            string     `json:"tone"`
-	URL             string     `json:"url,omitempty" doc:"The link, while it works, for those who may hand out the role."`
-	Status          Status     `json:"status" enum:"pending,accepted,declined,cancelled,expired"`
-	InvitedBy       string     `json:"invited_by,omitempty" doc:"A user's id. An operator's invitations have none."`
-	CreatedAt       time.Time  `json:"created_at"`
-	ExpiresAt       time.Time  `json:"expires_at"`
-	MemberExpiresAt *time.Time `json:"member_expires_at"`
-	Delivery        Delivery   `json:"delivery" enum:"pending,sent,failed"`
-	DeliveryCause   string     `json:"delivery_cause,omitempty"`
-	DeliveryNextTry *time.Time `json:"delivery_next_try" doc:"Null once there will be no further try."`
+	ID              string            `json:"id"`
+	Email           string            `json:"email"`
+	Role            string            `json:"role"`
+	Message         string            `json:"message,omitempty"`
+	Locale          string            `json:"locale"`
+	Tone            string            `json:"tone"`
+	URL             string            `json:"url,omitempty" doc:"The link, while it works, for those who may hand out the role."`
+	Status          Status            `json:"status" enum:"pending,accepted,declined,cancelled,expired"`
+	InvitedBy       string            `json:"invited_by,omitempty" doc:"A user's id. An operator's invitations have none."`
+	CreatedAt       time.Time         `json:"created_at"`
+	ExpiresAt       time.Time         `json:"expires_at"`
+	MemberExpiresAt *time.Time        `json:"member_expires_at"`
+	Attributes      strictjson.Object `json:"attributes,omitempty" doc:"What the member will start with. A closed invitation has none."`
+	Delivery        Delivery          `json:"delivery" enum:"pending,sent,failed"`
+	DeliveryCause   string            `json:"delivery_cause,omitempty"`
+	DeliveryNextTry *time.Time        `json:"delivery_next_try" doc:"Null once there will be no further try."`
 }
 
 // record is an invitation as it is stored, with its sealed parts opened.
@@ -127,7 +129,7 @@ func (s *Service) query(ctx context.Context, tx *postgres.Tx, now time.Time, cla
 			select i.id, i.sealed_email, i.sealed_token, i.sealed_message, i.token_hash, i.role, i.locale, i.tone,
 				case when i.status = 'pending' and i.expires_at <= $1 then 'expired' else i.status end as status,
 				coalesce(i.invited_by::text, '') as invited_by, coalesce(m.email, '') as inviter_email, b.name as business_name,
-				i.created_at, i.issued_at, i.expires_at, i.member_expires_at, i.delivery, i.delivery_cause, i.delivery_next_try
+				i.created_at, i.issued_at, i.expires_at, i.member_expires_at, i.attributes, i.delivery, i.delivery_cause, i.delivery_next_try
 			from postern.invitations i
 			join postern.businesses b on b.id = i.business_id
 			left join postern.members m on m.user_id = i.invited_by

@@ -19,18 +19,20 @@ import (
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/mail"
+	"github.com/postern/postern/internal/platform/strictjson"
 )
 
 const tokenBytes = 32
 
 // NewInvitation is what inviting takes.
 type NewInvitation struct {
-	Email           string     `json:"email"`
-	Role            string     `json:"role"`
-	Message         string     `json:"message,omitempty" doc:"A personal message, as plain text."`
-	Locale          string     `json:"locale,omitempty" doc:"en, the default, or fr."`
-	Tone            string     `json:"tone,omitempty" doc:"direct, the default, enthusiastic, reassuring or detailed."`
-	MemberExpiresAt *time.Time `json:"member_expires_at,omitempty" doc:"When the membership will end."`
+	Email           string            `json:"email"`
+	Role            string            `json:"role"`
+	Message         string            `json:"message,omitempty" doc:"A personal message, as plain text."`
+	Locale          string            `json:"locale,omitempty" doc:"en, the default, or fr."`
+	Tone            string            `json:"tone,omitempty" doc:"direct, the default, enthusiastic, reassuring or detailed."`
+	MemberExpiresAt *time.Time        `json:"member_expires_at,omitempty" doc:"When the membership will end."`
+	Attributes      strictjson.Object `json:"attributes,omitempty" doc:"The attributes that the member starts with."`
 }
 
 var mayInvite = manage.Action(policy.MembersInvite).OrProvision()
@@ -56,17 +58,17 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 		if err := in.tidy(op); err != nil {
 			return Invitation{}, err
 		}
-		offered := Invitation{ID: id, Email: in.Email, Role: in.Role, MemberExpiresAt: in.MemberExpiresAt}
+		offered := Invitation{ID: id, Email: in.Email, Role: in.Role, MemberExpiresAt: in.MemberExpiresAt, Attributes: in.Attributes}
 		if err := s.checkOffer(ctx, op, offered); err != nil {
 			return Invitation{}, err
 		}
 		// It has no link and no life until it is issued.
 		_, err := op.Exec(ctx, `
 			insert into postern.invitations (id, business_id, sealed_email, email_hash, sealed_message, role, locale, tone,
-				member_expires_at, created_at, issued_at, expires_at, token_hash)
-			values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $10, uuid_send($1))`,
+				member_expires_at, created_at, issued_at, expires_at, token_hash, attributes)
+			values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $10, uuid_send($1), nullif($11::jsonb, '{}'))`,
 			id, op.BusinessID(), sealedEmail.Seal(s.Keys, op.Tx, id, in.Email), s.Keys.Hashes(in.Email)[0],
-			sealedMessage.Seal(s.Keys, op.Tx, id, in.Message), in.Role, in.Locale, in.Tone, in.MemberExpiresAt, op.Now)
+			sealedMessage.Seal(s.Keys, op.Tx, id, in.Message), in.Role, in.Locale, in.Tone, in.MemberExpiresAt, op.Now, in.Attributes.String())
 		if err != nil {
 			return Invitation{}, err
 		}
@@ -205,7 +207,7 @@ var closings = map[Status]audit.Action{
 
 // close ends an invitation, and has a job see whether an account was made for it in vain.
 func (s *Service) close(ctx context.Context, op *manage.Op, r *record, as Status, cause string) error {
-	if _, err := op.Exec(ctx, `update postern.invitations set status = $2, sealed_token = null where id = $1`, r.ID, as); err != nil {
+	if _, err := op.Exec(ctx, `update postern.invitations set status = $2, sealed_token = null, attributes = null where id = $1`, r.ID, as); err != nil {
 		return err
 	}
 	if err := s.release.Enqueue(ctx, op.Tx, r.Email); err != nil {

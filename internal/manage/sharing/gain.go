@@ -50,8 +50,10 @@ func gainsBetween(op *manage.Op, before, after position, further ...time.Time) [
 	var gains []gain
 	times := slices.Concat([]time.Time{op.Now}, before.changeTimes(op.Now), after.changeTimes(op.Now), further)
 	slices.SortFunc(times, time.Time.Compare)
+	// Becoming the owner is a gain even for one who has the top level: no grant can hold an owner down on what lies below.
+	comesToOwn := after.holder.Owns(op.Pack, after.resource) && !before.holder.Owns(op.Pack, before.resource)
 	for _, at := range times {
-		if rank := after.rankAt(op.Pack, at); rank > before.rankAt(op.Pack, at) {
+		if rank := after.rankAt(op.Pack, at); comesToOwn || rank > before.rankAt(op.Pack, at) {
 			gains = append(gains, gain{userID: after.holder[0], resource: before.resource, rank: rank, at: at})
 		}
 	}

@@ -3,6 +3,8 @@ package sharing
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/postern/postern/internal/decision"
@@ -19,42 +21,53 @@ var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's 
 type giver struct {
 	op *manage.Op
 	me decision.Holder
-	// owns says that the caller owns the resource, and may share it as they like.
-	owns bool
 	// byRole says that the pack lets them give any level, and not only their own.
 	byRole bool
-	// notForSelf lists the actions by which they act, where those must not raise the level of whoever uses them.
-	notForSelf []string
+	// notForSelf is the action by which they give more than their own level, where that must not raise the level of whoever uses it.
+	notForSelf string
+	// reowns says that the change can give the resource, and so all that it holds, another owner.
+	reowns bool
 }
 
 // giver is the caller as one who changes the resource by an action.
 func (t target) giver(ctx context.Context, action string) (giver, error) {
 	byRole, err := t.mayByRole(ctx, action)
-	return giver{op: t.op, me: t.me, owns: t.callerOwns(), byRole: byRole}, err
+	return giver{op: t.op, me: t.me, byRole: byRole}, err
 }
 
-// callerOwns is false for a key with a role, whatever its maker owns.
-func (t target) callerOwns() bool {
-	return t.me.Owns(t.op.Pack, t.Resource) && t.me[0] == t.op.SubjectID()
-}
+// hasLevels is false for a key with a role, whatever its maker has.
+func (g giver) hasLevels() bool { return len(g.me) > 0 && g.me[0] == g.op.SubjectID() }
+
+// owns reports whether the caller may share a resource as they like.
+func (g giver) owns(r *directory.Resource) bool { return g.hasLevels() && g.me.Owns(g.op.Pack, r) }
 
 // change runs a change of one resource, and fails if it gives any of the grantees more than the giver may.
-func (g giver) change(ctx context.Context, key int64, grantees []string, change func() error) error {
-	if g.op.Unbounded() || g.owns && !g.op.HasRevocations() {
+func (g giver) change(ctx context.Context, r *directory.Resource, grantees []string, change func() error) error {
+	if g.op.Unbounded() {
+		return change()
+	}
+	keys, err := g.withDescendantsThatDiffer(ctx, []int64{r.Key})
+	if err != nil {
+		return err
+	}
+	if len(keys) == 1 && g.owns(r) && !g.op.HasRevocations() {
 		return change()
 	}
 	holders, err := holdersAmong(ctx, g.op, grantees)
 	if err != nil {
 		return err
 	}
-	// What a grantee gets counts even while nobody is in the group, or while another grant takes precedence.
+	// What a group gets counts for its future members too, whom no other grant holds down.
+	isUser := map[string]bool{}
+	for _, holder := range holders {
+		isUser[holder[0]] = true
+	}
 	for _, grantee := range grantees {
-		holders = append(holders, withEveryone(g.op, decision.Holder{"", grantee}))
+		if !isUser[grantee] {
+			holders = append(holders, withEveryone(g.op, decision.Holder{"", grantee}))
+		}
 	}
-	keys, err := g.withDescendantsThatDiffer(ctx, []int64{key})
-	if err != nil {
-		return err
-	}
+
 	everyone := granteesOf(append(holders, g.me)...)
 	before, err := directory.ReadResourcesByKey(ctx, g.op.Tx, keys, everyone)
 	if err != nil {
@@ -77,19 +90,20 @@ func (g giver) change(ctx context.Context, key int64, grantees []string, change 
 	return g.check(ctx, gains)
 }
 
-// withDescendantsThatDiffer adds the resources below on which the giver's own level may be lower than on those above:
-// those with a grant to them, and those of another type. A level that they give above reaches those too.
+// withDescendantsThatDiffer adds the resources below on which a gain can go beyond the giver's own level, though it does not above.
+// Those have a grant that may hold the giver down, or are of another type, whose top level a new owner gets.
 func (g giver) withDescendantsThatDiffer(ctx context.Context, keys []int64) ([]int64, error) {
-	if g.owns || g.byRole {
+	if !g.hasLevels() || g.byRole && g.notForSelf == "" {
 		return keys, nil
 	}
 	found, err := postgres.Column[int64](ctx, g.op.Tx, `
 		with recursive below (key, type, differs) as (
 			select key, type, true from postern.resources where key = any($1)
 			union
-			select child.key, child.type, child.type <> below.type or exists (select from postern.grants where resource = child.key and grantee = any($2))
+			select child.key, child.type,
+				$3 and child.type <> below.type or exists (select from postern.grants where resource = child.key and grantee = any($2))
 			from below cross join lateral (select key, type from postern.resources where parent = below.key offset 0) child
-		) select distinct key from below where differs`, keys, []string(g.me))
+		) select distinct key from below where differs`, keys, []string(g.me), g.reowns)
 	if err != nil {
 		return nil, fmt.Errorf("finding the resources below: %w", err)
 	}
@@ -105,28 +119,56 @@ func (g giver) changeTimes(r *directory.Resource) []time.Time {
 	return times
 }
 
+// ownership is what a member gains by becoming the owner of a resource, whatever they had.
+func (g giver) ownership(userID string, r *directory.Resource) []gain {
+	var gains []gain
+	for _, at := range append(g.changeTimes(r), g.op.Now) {
+		gains = append(gains, gain{userID: userID, resource: r, rank: len(g.op.Pack.Resources[r.Type].Levels), at: at})
+	}
+	return gains
+}
+
 // check fails unless the giver may give all the gains.
 func (g giver) check(ctx context.Context, gains []gain) error {
-	type typeAndRank struct {
+	type kindOfGain struct {
 		resourceType string
 		rank         int
+		byOwner      bool
 	}
-	receivers := map[typeAndRank][]string{}
-	var everyone []string
+	receivers := map[kindOfGain]map[string]bool{}
+	beyondOwnLevel := map[string]bool{}
 	for _, gained := range gains {
-		if err := g.checkLevelAndTime(gained); err != nil {
+		kind := kindOfGain{gained.resource.Type, gained.rank, g.owns(gained.resource)}
+		if receivers[kind] == nil {
+			receivers[kind] = map[string]bool{}
+		}
+		receivers[kind][gained.userID] = true
+		if kind.byOwner {
+			continue
+		}
+		// The gain holds from its time on, so it outlasts a caller who ends at that very time.
+		if err := g.op.RequireEndsInTime(gained.at.Add(time.Microsecond)); err != nil {
 			return err
 		}
-		given := typeAndRank{gained.resource.Type, gained.rank}
-		receivers[given] = append(receivers[given], gained.userID)
-		everyone = append(everyone, gained.userID)
+		if g.has(gained, gained.at) {
+			continue
+		}
+		if !g.byRole {
+			return g.refusal(gained)
+		}
+		beyondOwnLevel[gained.userID] = true
 	}
-	if err := g.checkNotSelf(ctx, granteesOf(everyone)); err != nil {
-		return err
+	delete(beyondOwnLevel, "")
+	for _, userID := range slices.Sorted(maps.Keys(beyondOwnLevel)) {
+		if err := g.checkNotSelf(ctx, userID); err != nil {
+			return err
+		}
 	}
-	for given, userIDs := range receivers {
-		level := g.op.Pack.Resources[given.resourceType].LevelAt(given.rank)
-		handout := manage.LevelHandout{ResourceType: given.resourceType, Level: level, UserIDs: granteesOf(userIDs), ByOwner: g.owns}
+	for kind, users := range receivers {
+		handout := manage.LevelHandout{ResourceType: kind.resourceType, ByOwner: kind.byOwner, ToFutureMembers: users[""]}
+		handout.Level = g.op.Pack.Resources[kind.resourceType].LevelAt(kind.rank)
+		delete(users, "")
+		handout.UserIDs = slices.Sorted(maps.Keys(users))
 		if err := g.op.RequireLevelWithin(ctx, handout); err != nil {
 			return err
 		}
@@ -134,45 +176,43 @@ func (g giver) check(ctx context.Context, gains []gain) error {
 	return nil
 }
 
-func (g giver) checkLevelAndTime(gained gain) error {
-	if g.owns {
-		return nil
-	}
-	// The gain holds from its time on, so it outlasts a caller who ends at that very time.
-	if err := g.op.RequireEndsInTime(gained.at.Add(time.Microsecond)); err != nil {
-		return err
-	}
-	mine := position{g.me, gained.resource}
-	if g.byRole || gained.rank <= mine.rankAt(g.op.Pack, gained.at) {
-		return nil
-	}
+// has reports whether the giver's own level at a time includes the gained one. Owning a type with no levels is beyond any.
+func (g giver) has(gained gain, at time.Time) bool {
+	return g.hasLevels() && gained.rank > 0 && gained.rank <= position{g.me, gained.resource}.rankAt(g.op.Pack, at)
+}
+
+// refusal says how a gain goes beyond the giver's own level.
+func (g giver) refusal(gained gain) error {
 	level := g.op.Pack.Resources[gained.resource.Type].LevelAt(gained.rank)
-	if gained.rank <= mine.rankAt(g.op.Pack, g.op.Now) {
+	switch {
+	case g.has(gained, g.op.Now):
 		return problem.New(problem.Forbidden, "someone would have the level %s on %s after %s, when the caller's own has ended: give an expires_at no later than that",
 			level, entityID(gained.resource.Ref), gained.at.UTC().Format(time.RFC3339Nano))
-	}
-	if gained.userID == g.op.SubjectID() {
+	case gained.userID == g.op.SubjectID():
 		return errOwnLevel
 	}
 	return problem.New(problem.Forbidden, "someone would gain the level %s on %s, which is above the caller's own level", level, entityID(gained.resource.Ref))
 }
 
-// checkNotSelf fails if any of the receivers could be the caller.
-func (g giver) checkNotSelf(ctx context.Context, userIDs []string) error {
-	for _, userID := range userIDs {
-		for _, action := range g.notForSelf {
-			self, err := g.op.MayHaveCalled(ctx, userID, action)
-			if err != nil {
-				return err
-			}
-			if self && userID == g.op.SubjectID() {
-				return errOwnLevel
-			}
-			if self {
-				return problem.New(problem.Forbidden, "a key cannot raise the level of its maker, or of a member who has %s: "+
-					"either may hold a copy of it, and nobody raises their own level. Name another member, or use an operator key", action)
-			}
+// checkNotSelf fails if a receiver could be the caller.
+func (g giver) checkNotSelf(ctx context.Context, userID string) error {
+	if g.notForSelf == "" {
+		return nil
+	}
+	if userID == g.op.SubjectID() {
+		return errOwnLevel
+	}
+	mayHoldKey := len(g.me) > 0 && userID == g.me[0]
+	if !mayHoldKey {
+		var err error
+		mayHoldKey, err = g.op.MayBeBehindKey(ctx, userID, g.notForSelf)
+		if err != nil {
+			return err
 		}
 	}
-	return nil
+	if !mayHoldKey {
+		return nil
+	}
+	return problem.New(problem.Forbidden, "a key cannot raise the level of its maker, or of a member who has %s: "+
+		"either may hold a copy of it, and nobody raises their own level. Name another member, or use an operator key", g.notForSelf)
 }

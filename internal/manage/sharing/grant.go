@@ -115,7 +115,7 @@ func openShare(ctx context.Context, op *manage.Op, ref Ref, to Grantee, level st
 
 // write runs a statement on the grant, within what the caller may give, and reports whether it changed anything.
 func (s *share) write(ctx context.Context, statement string, args ...any) (changed bool, _ error) {
-	err := s.giver.change(ctx, s.Key, []string{s.to.ID}, func() error {
+	err := s.giver.change(ctx, s.Resource, []string{s.to.ID}, func() error {
 		rows, err := s.op.Exec(ctx, statement, args...)
 		changed = rows > 0
 		return err

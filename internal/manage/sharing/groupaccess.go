@@ -15,7 +15,7 @@ import (
 // So each change of who is in one hands out access, and is held to the rule of delegation here.
 
 // regroup runs a statement that changes the groups of a user, or of a group's members.
-// It fails if the pack's rules then let any of them do what the caller cannot.
+// It fails if the pack's rules then let any of them do what the caller cannot, or restrict one whom the caller may not act on.
 func regroup(ctx context.Context, op *manage.Op, affected, statement string, args ...any) (changed bool, _ error) {
 	var before []manage.Access
 	if !op.IsOperator() && op.Policy().ReadsGroups() {
@@ -43,6 +43,9 @@ func regroup(ctx context.Context, op *manage.Op, affected, statement string, arg
 		if err := op.RequireWithin(ctx, manage.Handout{Before: &before[i], After: after, ByRole: true}); err != nil {
 			return false, err
 		}
+		if err := op.RequireToRestrict(ctx, before[i], after); err != nil {
+			return false, err
+		}
 	}
 	return true, nil
 }
@@ -63,7 +66,7 @@ func groupGiver(ctx context.Context, op *manage.Op) (giver, error) {
 	}
 	g := giver{op: op, me: me, byRole: managesAll || sharesAll}
 	if !sharesAll { // Otherwise the pack lets them grant themselves any level anyway.
-		g.notForSelf = []string{policy.GroupsManage}
+		g.notForSelf = policy.GroupsManage
 	}
 	return g, nil
 }
@@ -106,7 +109,7 @@ func checkJoined(ctx context.Context, op *manage.Op, group *Group, userID string
 	if err != nil || userID == group.CreatedBy {
 		return err
 	}
-	ifGaining := g.checkNotSelf(ctx, []string{userID})
+	ifGaining := g.checkNotSelf(ctx, userID)
 	if ifGaining == nil {
 		return nil
 	}
@@ -130,10 +133,6 @@ func checkLeaving(ctx context.Context, op *manage.Op, group *Group, affected str
 	if err != nil {
 		return err
 	}
-	// An owner decides who has their resources, by their own groups too.
-	gains = slices.DeleteFunc(gains, func(gained gain) bool {
-		return !op.HasRevocations() && target{Resource: gained.resource, op: op, me: g.me}.callerOwns()
-	})
 	return g.check(ctx, gains)
 }
 

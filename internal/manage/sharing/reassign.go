@@ -2,7 +2,6 @@ package sharing
 
 import (
 	"context"
-	"time"
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
@@ -80,16 +79,17 @@ func authorizeHandover(ctx context.Context, op *manage.Op, keys []int64, to stri
 	if err != nil {
 		return err
 	}
+	g := giver{op: op, me: me, byRole: true, notForSelf: policy.ResourcesReassign}
 	var gains []gain
 	for _, r := range resources {
 		if err := op.RequireOn(ctx, policy.ResourcesReassign, r); err != nil {
 			return err
 		}
-		// Even with the top level they would gain: no grant can hold an owner down on what lies below.
-		gains = append(gains, gain{userID: to, resource: r, rank: len(op.Pack.Resources[r.Type].Levels), at: op.Now})
+		gains = append(gains, g.ownership(to, r)...)
 	}
-	if err := op.RequireEndsInTime(time.Time{}); err != nil {
+	// Even with the top level on these, the caller could be held down on what lies below them.
+	if err := g.checkNotSelf(ctx, to); err != nil {
 		return err
 	}
-	return giver{op: op, me: me, byRole: true, notForSelf: []string{policy.ResourcesReassign}}.check(ctx, gains)
+	return g.check(ctx, gains)
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"time"
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
@@ -91,6 +90,12 @@ func (t target) authorizeNew(ctx context.Context, reach decision.Holder, usualOw
 			return cmp.Or(err, problem.New(problem.Forbidden, "a new resource is the member's who registers it, and a child has no owner: leave owner out"))
 		}
 	}
+	if t.Owner != usualOwner && t.Owner != "" {
+		g := giver{op: t.op, me: t.me, byRole: true}
+		if err := g.check(ctx, g.ownership(t.Owner, &directory.Resource{Ref: t.Ref})); err != nil {
+			return err
+		}
+	}
 	rank := t.me.Ceiling(t.op.Pack, t.Resource, t.op.Now)
 	if t.Parent != nil && rank > t.inherited(t.me) {
 		return errOwnLevel
@@ -141,24 +146,13 @@ func (t target) change(ctx context.Context, d *draft, reach decision.Holder, att
 		return err
 	}
 	g.byRole = g.byRole || action == policy.ResourcesReassign
-	g.notForSelf = []string{action}
-	// Where the type has no levels there is no gain to see, and yet rules may favour the owner.
-	if reowned && t.Owner != "" && len(t.kind.Levels) == 0 {
-		if err := g.checkNotSelf(ctx, []string{t.Owner}); err != nil {
-			return err
-		}
-	}
-	// Ownership has no end, and an owner shares without one.
-	if !g.owns && (reowned && t.Owner != "" || t.callerOwns()) {
-		if err := t.op.RequireEndsInTime(time.Time{}); err != nil {
-			return err
-		}
-	}
+	g.notForSelf = action
+	g.reowns = true
 	grantees, err := t.granteesAbove(ctx)
 	if err != nil {
 		return err
 	}
-	return g.change(ctx, t.Key, grantees, func() error { return d.save(ctx) })
+	return g.change(ctx, old.Resource, grantees, func() error { return d.save(ctx) })
 }
 
 // authorizeChange returns the action by which the caller may change the resource.

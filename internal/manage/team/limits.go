@@ -85,11 +85,14 @@ func (l limits) beyond(ctx context.Context, giver *manage.Op, joining *Member) (
 	actsOnRole := giver.RequireRole(l.Role) == nil
 
 	access := giver.NewcomerAccess(joining.Email, joining.Role, joining.ExpiresAt)
+	access.Attributes = joining.Attributes
 	if !mayUpdate || !actsOnRole {
 		kept.Suspended = l.Suspended
 		kept.Reason = l.Reason
-		kept.Attributes = l.Attributes
-		access.Attributes = l.Attributes
+		if len(l.Attributes.Names()) > 0 {
+			kept.Attributes = l.Attributes
+			access.Attributes = l.Attributes
+		}
 	}
 	for _, permission := range l.Revoked {
 		access.Revoked = []string{permission}

@@ -62,15 +62,12 @@ func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, busin
 	})
 }
 
-// checkTransferRoles holds a transfer to the caller's may_assign, as it would the two changes of role.
+// checkTransferRoles holds a transfer to the caller's may_assign. The action itself lets them pass on the owner's role.
 func checkTransferRoles(op *manage.Op, heirsRole, formerOwnersRole string) error {
 	if err := CheckRole(op.Pack, formerOwnersRole); err != nil {
 		return err
 	}
 	if err := op.RequireRole(heirsRole); err != nil {
-		return err
-	}
-	if err := op.RequireToGive(op.Pack.OwnerRole); err != nil {
 		return err
 	}
 	return op.RequireToGive(formerOwnersRole)
