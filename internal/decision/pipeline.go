@@ -63,6 +63,9 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 	if j.Policy.NamesAnotherBusiness(in) {
 		return errOtherBusiness
 	}
+	if err := j.checkStrayBusinesses(r, in); err != nil {
+		return err
+	}
 	t.Action, t.byDecideKey = in.Action, id.kind == policy.User && id.Token == nil
 	if j.Policy.Pack.Lists(in.Resource.Type) {
 		t.holder = j.HolderOf(&id, member)

@@ -86,7 +86,11 @@ type Request struct {
 
 	// Only AuthZEN has these.
 	SubjectProperties, ActionProperties strictjson.Object
+	StrayBusinesses                     []StrayBusiness
 }
+
+// StrayBusiness is an id in a field of the context that seems meant to name the business, and does not.
+type StrayBusiness struct{ Field, ID string }
 
 func (r *Request) input() policy.Input {
 	return policy.Input{

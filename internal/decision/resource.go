@@ -2,6 +2,7 @@ package decision
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -22,6 +23,17 @@ func checkBusiness(in *policy.Input) error {
 			return errOtherResource
 		}
 		r.Business = in.Business.ID
+	}
+	return nil
+}
+
+// checkStrayBusinesses refuses a question that seems to be about one business, and would be judged in another.
+// A field that a rule reads has a meaning of its own.
+func (j Judge) checkStrayBusinesses(r *Request, in *policy.Input) error {
+	for _, stray := range r.StrayBusinesses {
+		if stray.ID != in.Business.ID && !j.Policy.ReadsContext(in, stray.Field) {
+			return refuse(BadRequest, fmt.Sprintf("the context's %.40q is not the subject's business: name the business in context.business", stray.Field))
+		}
 	}
 	return nil
 }

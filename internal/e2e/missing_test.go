@@ -19,12 +19,13 @@ const sealedData = `pack:
   owner_role: owner
   roles:
     owner: {permissions: ["*"]}
-    clerk: {permissions: [docs.read, docs.create, docs.export, read, orders.read, orders.update, orders.create]}
+    clerk: {permissions: [docs.read, docs.create, docs.export, read, orders.read, orders.update, orders.create, orders.cancel, carts.cancel]}
   resources:
     document: {levels: [{name: reader, actions: [docs.read, read]}]}
     folder: {levels: [{name: reader, actions: [folders.read]}]}
   routes:
     - {match: "GET /status", public: true}
+    - {match: "GET /comments", action: docs.read, resource: comment}
     - {match: "GET /orders", action: orders.read}
     - {match: "POST /orders", action: orders.create}
     - {match: "GET /b/{business}/orders", action: orders.read}
@@ -33,6 +34,8 @@ const sealedData = `pack:
 const sealedRules = `package app
 deny contains "sealed" if { input.action in {"docs.read", "docs.export", "read"}; input.resource.attributes.sealed }
 deny contains "frozen" if { input.action == "orders.update"; input.resource.id == "7" }
+deny contains "shipped" if { input.action in {"orders.cancel", "carts.cancel"}; input.resource.type == "order"; input.resource.id == "7" }
+deny contains "blocked" if { input.action == "orders.update"; input.context.businessId == "" }
 deny contains "rush" if { input.action == "orders.create"; input.request.body.rush }
 `
 
@@ -67,6 +70,8 @@ func TestABlankOrMistypedResourceNeverWidensAQuestion(t *testing.T) {
 		// No level names these two. They are the type's by their noun.
 		{"docs.export", `{"id": "7"}`, "BAD_REQUEST"},
 		{"docs.export", `{"type": "docs", "id": "7"}`, "BAD_REQUEST"},
+		{"docs.export", `{"type": "doc", "id": "7"}`, "BAD_REQUEST"},
+		{"docs.read", `{"type": "comment"}`, "ALLOWED"},
 		{"docs.create", `{"type": "folder", "id": "7"}`, "ALLOWED"},
 		{"read", `{"type": "documnet", "id": "7"}`, "BAD_REQUEST"},
 		{"read", `{"type": "invoice", "id": "7"}`, "ALLOWED"},
@@ -76,6 +81,16 @@ func TestABlankOrMistypedResourceNeverWidensAQuestion(t *testing.T) {
 		{"orders.update", `{"id": "8"}`, "ALLOWED"},
 		{"orders.read", `{"type": "order", "id": null}`, "ALLOWED"},
 		{"orders.read", `null`, "ALLOWED"},
+		// So does a slip in its name.
+		{"orders.cancel", `{"type": "order", "id": "7"}`, "FORBIDDEN"},
+		{"orders.cancel", `{"type": "order", "id": "8"}`, "ALLOWED"},
+		{"orders.cancel", `{"type": "orders", "id": "7"}`, "BAD_REQUEST"},
+		{"orders.cancel", `{"type": "Order", "id": "7"}`, "BAD_REQUEST"},
+		{"orders.cancel", `{"type": "odrer", "id": "7"}`, "BAD_REQUEST"},
+		{"orders.cancel", `{"id": "7"}`, "BAD_REQUEST"},
+		{"orders.cancel", `{"type": "subscription", "id": "7"}`, "ALLOWED"},
+		{"carts.cancel", `{"type": "border", "id": "7"}`, "ALLOWED"},
+		{"orders.read", `{"type": "orders", "id": "7"}`, "ALLOWED"},
 	} {
 		question := fmt.Sprintf(`{"action": %q, "resource": %s}`, c.action, c.resource)
 		single := w.post("/decide", clerk.token, question).text("code")
@@ -92,6 +107,7 @@ func TestABlankOrMistypedResourceNeverWidensAQuestion(t *testing.T) {
 		w.post(endpoint, clerk.token, object{"action": "docs.read", "type": "folder"}).refused(http.StatusBadRequest, "BAD_REQUEST", "is for the type document")
 		w.post(endpoint, clerk.token, object{"action": "docs.read", "type": "documents"}).refused(http.StatusBadRequest, "BAD_REQUEST", `"documents"`)
 	}
+	w.post("/decide/sql", clerk.token, object{"action": "orders.cancel", "type": "orders"}).refused(http.StatusBadRequest, "BAD_REQUEST", "did you mean order?")
 	w.post("/decide/sql", clerk.token, `{"action": "orders.read", "type": "order", "columns": null}`).want(http.StatusBadRequest).has("sql", "FALSE")
 	w.post("/decide", clerk.token, `{"action": "docs.read", "resource": {"id": 7}}`).refused(http.StatusBadRequest, "BAD_REQUEST", `"resource.id" must be a string`)
 	w.post("/decide", clerk.token, `{"action": "docs.read", "resource": {"ID": "7"}}`).refused(http.StatusBadRequest, "BAD_REQUEST", `unknown field "resource.ID"`)
@@ -149,6 +165,26 @@ func TestABlankBusinessIsNotTheCallersOnlyOne(t *testing.T) {
 	if got := w.post("/access/v1/evaluations", key, batch).each("evaluations", "decision"); !slices.Equal(got, []string{"false", "false", "false", "false", "true"}) {
 		t.Errorf("a batch in a business that she is not in gives %v", got)
 	}
+}
+
+func TestAMisspeltBusinessInAnAuthZENContextIsNotIgnored(t *testing.T) {
+	t.Parallel()
+	w, b, clerk := sealedScene(t)
+	other, key := w.business(), w.operatorKey(directory.ScopeDecide)
+	question := func(action string, context object) object {
+		return object{"subject": object{"type": "user", "id": clerk.id}, "action": object{"name": action}, "resource": object{"type": "order", "id": "1"}, "context": context}
+	}
+	for _, field := range []string{"business_id", "businessId", "Business", "buisness"} {
+		w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id})).want(http.StatusBadRequest)
+		w.post("/access/v1/evaluation", key, question("orders.read", object{field: b.id})).has("decision", "true")
+		w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id, "business": b.id})).has("decision", "true")
+		batch := question("orders.read", object{field: other.id})
+		batch["evaluations"] = []object{{"context": object{}}}
+		w.post("/access/v1/evaluations", key, batch).has("evaluations.0.decision", "false")
+	}
+	w.post("/access/v1/evaluation", key, question("orders.read", object{"supplier_id": other.id})).has("decision", "true")
+	// A rule for this action reads the field.
+	w.post("/access/v1/evaluation", key, question("orders.update", object{"businessId": other.id})).has("decision", "true")
 }
 
 func TestAFormOfUnknownLengthIsNotTrustedAsWhole(t *testing.T) {

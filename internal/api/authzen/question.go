@@ -124,7 +124,9 @@ func (q *question) request(caller decision.Caller, open sought) (decision.Reques
 	if err != nil {
 		return r, err
 	}
-	r.Business = ours.Business.Text
+	if r.Business = ours.Business.Text; r.Business == "" {
+		r.StrayBusinesses = append(strayBusinesses(q.Context), strayBusinesses(q.batchContext)...)
+	}
 	r.MinRevision, err = postgres.ParseRevision(ours.MinRevision)
 	return r, err
 }

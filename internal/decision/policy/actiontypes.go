@@ -5,6 +5,9 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/platform/spelling"
 )
 
 // actionTypes knows which listed types each action is for. Only a resource of a listed
@@ -17,10 +20,19 @@ type actionTypes struct {
 	byNoun map[string][]string
 	// routed has the types that routes give each action.
 	routed map[string][]string
+	// known has every type that the pack names, and denied those that a `deny` tests for.
+	known, denied []string
 }
 
-func newActionTypes(pack *Pack) actionTypes {
+func newActionTypes(pack *Pack, facts *flow.Facts) actionTypes {
 	a := actionTypes{pack: pack, named: map[string][]string{}, byNoun: map[string][]string{}, routed: map[string][]string{}}
+	a.known = sortedSet(pack.typeNames(), typesOfRules(facts))
+	for _, use := range facts.Uses {
+		if use.Denies {
+			a.denied = append(a.denied, use.Scope.Types...)
+		}
+	}
+	a.denied = sortedSet(a.denied)
 	add := func(to map[string][]string, key, resourceType string) {
 		if !slices.Contains(to[key], resourceType) {
 			to[key] = append(to[key], resourceType)
@@ -112,11 +124,36 @@ func (a *actionTypes) alsoTakes(action, other string, types []string) bool {
 	switch {
 	case listed && (noun == ownNoun || slices.Contains(a.named["*"], other)):
 		return true
-	case !listed && (other == noun || slices.ContainsFunc(types, func(name string) bool { return near(other, name) })):
+	case !listed && (other == noun || slices.ContainsFunc(types, func(name string) bool { return spelling.Near(other, name) })):
 		return false // It is a slip, even if a route has it too.
 	case slices.Contains(a.routed[action], other):
 		return true
+	case !listed && slices.ContainsFunc(types, func(name string) bool { return shortens(other, name) }):
+		return false
 	}
 	// A bare verb, such as read, can be for any type. So can an action that only shares a type's noun, as notes.create is for a folder.
 	return noun == action || a.naming(action) == nil
+}
+
+// shortens reports whether one word is the beginning of another, as doc is of document.
+func shortens(word, resourceType string) bool {
+	return len(word) < len(resourceType) && names(word, resourceType)
+}
+
+// meantDenied gives the type that a `deny` tests for, where a resource's type seems to be a slip for it, or is left out beside an id.
+func (a *actionTypes) meantDenied(action string, r *Resource) (string, bool) {
+	if _, isKnown := slices.BinarySearch(a.known, r.Type); isKnown || r.Type == "" && r.ID == "" {
+		return "", false
+	}
+	for _, denied := range a.denied {
+		if spelling.Same(r.Type, denied) {
+			return denied, true
+		}
+		// The type cart beside card is no slip where the action is carts.read.
+		isForAction := slices.Contains(a.routed[action], denied) || spelling.Same(nounOf(action), denied)
+		if isForAction && (r.Type == "" || spelling.Near(r.Type, denied) || shortens(r.Type, denied)) {
+			return denied, true
+		}
+	}
+	return "", false
 }

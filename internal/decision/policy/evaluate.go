@@ -21,7 +21,6 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 	if fault := replaceIndex(compiler); fault != nil {
 		return fault
 	}
-	p.actionTypes = newActionTypes(p.Pack)
 	survey := &surveyor{compiler: compiler}
 	store := inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
 	engine := []func(*rego.Rego){

@@ -12,7 +12,7 @@ var (
 	// tenantWords are what apps call a business.
 	tenantWords = []string{"business", "biz", "tenant", "workspace", "org", "organization", "organisation"}
 	// maybeTenantWords are that too, and as often a thing inside a business.
-	maybeTenantWords = []string{"company", "team", "account"}
+	maybeTenantWords = []string{"company", "team", "account", "shop", "store", "firm", "merchant"}
 )
 
 // checkBusiness finds a parameter that seems to name the business. Only {business} is compared with the caller's memberships.
@@ -27,6 +27,9 @@ func (c routeCheck) checkBusiness() {
 		severity := c.namesBusiness(i)
 		if severity == "" {
 			continue
+		}
+		if c.ruleMayCheckParam(segment.Text) {
+			severity = Warning
 		}
 		about := fail(checkBusinessParam, "{%s} seems to name the business, but only {business} is checked against the caller's: call it {business}", segment.Text)
 		about.severity = severity
@@ -53,13 +56,13 @@ func (c routeCheck) namesBusiness(i int) Severity {
 		return Error
 	case !first, isCategory(param), slices.ContainsFunc(c.listed, isThing):
 		return ""
-	case slices.ContainsFunc(c.siblings(i), isBusiness):
+	case slices.ContainsFunc(c.siblings(i), isBusiness), thing == "b" && follows("b"):
 		return Error
 	case slices.ContainsFunc(tenantWords, isThing) && isThing(c.route.Resource):
 		return Warning
 	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, follows) && !slices.ContainsFunc(c.listed, follows):
 		return Error
-	case slices.ContainsFunc(maybeTenantWords, isThing) && i < len(c.segments)-1 && !slices.ContainsFunc(c.types, isThing):
+	case (slices.ContainsFunc(maybeTenantWords, isThing) || follows("b")) && i < len(c.segments)-1 && !slices.ContainsFunc(c.types, isThing):
 		return Warning
 	}
 	return ""
@@ -72,4 +75,13 @@ func (c routeCheck) ruleChecksParam(name string) bool {
 		isKnown := link.Right.Under("input.business") || link.Right.Under("input.subject")
 		return link.Denies && link.Left == paramsPath.Child(name) && isKnown && inScope(link.Scope, c.route)
 	})
+}
+
+// ruleMayCheckParam reports whether a `deny` may make that comparison in a way that cannot be followed:
+// through a segment of the path, or with a value that it works out from the business.
+func (c routeCheck) ruleMayCheckParam(name string) bool {
+	comparesPath := slices.ContainsFunc(c.facts.Links, func(link flow.Link) bool {
+		return link.Denies && link.Left.Under("input.request.path") && link.Right.Under("input.business") && inScope(link.Scope, c.route)
+	})
+	return comparesPath || c.denyReads(paramsPath, name) && c.denyReads("input.business", "id")
 }

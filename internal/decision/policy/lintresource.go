@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -22,7 +23,7 @@ func (c routeCheck) checkResource() {
 		return
 	}
 	for _, listed := range c.listed {
-		if c.closeIf(c.judgeMissingType(listed)) {
+		if c.closeIf(cmp.Or(c.judgeMissingType(listed), c.judgeNested(listed))) {
 			return
 		}
 	}
@@ -73,6 +74,10 @@ func (c routeCheck) judgeListed() complaint {
 		if isOtherThing && hasLiteralFor(c.segments[i:], resourceType) {
 			return fail(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: give it another name", other, resourceType)
 		}
+		isPart := strings.HasSuffix(other, "s") && !names(other, resourceType) && !names(strings.TrimPrefix(other, "sub"), resourceType)
+		if owner, found := c.paramNaming(resourceType); found && owner < i && isPart {
+			return fail(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: call {%s} {id} instead", other, resourceType, c.segments[owner].Text)
+		}
 		return complaint{}
 	}
 	var found complaint
@@ -84,6 +89,34 @@ func (c routeCheck) judgeListed() complaint {
 		}
 	}
 	return found
+}
+
+// paramNaming finds the segment whose parameter is called after a type, as {docId} is after document.
+func (c routeCheck) paramNaming(resourceType string) (int, bool) {
+	for _, i := range c.ownParams() {
+		if thing, _ := thingOf(c.segments[i].Text); names(thing, resourceType) {
+			return i, true
+		}
+	}
+	return 0, false
+}
+
+// judgeNested judges a route of another type that lies below a resource of a listed type, and needs that type's action.
+func (c routeCheck) judgeNested(listed string) complaint {
+	i, found := c.paramNaming(listed)
+	if !found || c.route.Resource == "" || !c.levelsName(listed) {
+		return complaint{}
+	}
+	param := c.segments[i].Text
+	about := fail(checkResourceID, "%s is a %s's action, and {%s} is not looked up: write `resource: %[2]s`, and call {%[3]s} {id}", c.route.Action, listed, param)
+	// Without the look-up, a level gives nothing and a role passes. That is too much only where a `deny` would have refused.
+	asListed := *c.route
+	asListed.Resource = listed
+	c.route = &asListed
+	if !c.denyReads("input.resource", "attributes", "owner", "level") {
+		about.severity = Warning
+	}
+	return about
 }
 
 // namesResource is empty where nothing suggests that a parameter picks one resource of the route's type.
@@ -178,7 +211,7 @@ func (c routeCheck) judgeMissingType(listed string) complaint {
 			return about
 		case c.route.Resource == "" && i == 1 && spelling.Same(literal, listed):
 			return about
-		case spelling.Same(literal, listed), c.idElsewhere(i, listed), c.route.Resource == "" && param == "id" && c.levelsName(listed):
+		case spelling.Same(literal, listed), c.idElsewhere(i, listed), c.route.Resource == "" && isPlainID && c.levelsName(listed):
 			found = about
 			found.severity = Warning
 		}
@@ -188,11 +221,7 @@ func (c routeCheck) judgeMissingType(listed string) complaint {
 
 // judgeUnlisted judges a route whose resource is not looked up in any case. Its id matters only where a `deny` reads it.
 func (c routeCheck) judgeUnlisted() complaint {
-	readsID := slices.ContainsFunc(c.facts.Uses, func(use flow.Use) bool {
-		key, _ := stringOf(use.Key)
-		return use.Denies && key == "id" && slices.Contains(use.Parents, "input.resource") && inScope(use.Scope, c.route)
-	})
-	if !readsID || c.route.Index("id") >= 0 {
+	if !c.denyReads("input.resource", "id") || c.route.Index("id") >= 0 {
 		return complaint{}
 	}
 	resourceType := c.route.Resource

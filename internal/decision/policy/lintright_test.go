@@ -37,6 +37,8 @@ func TestRightRoutesHaveNoFindings(t *testing.T) {
 		`match: "POST /docs/{id}/copy/{targetDoc}", action: docs.read, resource: document`,
 		`match: "GET /docs/{id}/versions/{number}", action: docs.read, resource: document`,
 		`match: "GET /docs/{docId}/comments/{id}", action: comments.read, resource: comment`,
+		`match: "GET /docs/{docId}/children/{id}", action: docs.read, resource: document`,
+		`match: "GET /docs/{docId}/subdocs/{id}", action: docs.read, resource: document`,
 		`match: "GET /b/{business}/docs/{id}", action: docs.read, resource: document`,
 		`match: "GET /doctors/{id}", action: doctors.read`,
 		`match: "GET /help/docs/{slug}", public: true`,

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -156,6 +157,14 @@ func (c routeCheck) checkParamsOfRules() {
 			c.stands(about)
 		}
 	}
+}
+
+// denyReads reports whether a `deny` about the route reads one of some keys of a part of the input.
+func (c routeCheck) denyReads(parent flow.Path, keys ...string) bool {
+	return slices.ContainsFunc(c.facts.Uses, func(use flow.Use) bool {
+		key, _ := stringOf(use.Key)
+		return use.Denies && slices.Contains(keys, key) && slices.Contains(use.Parents, parent) && inScope(use.Scope, c.route)
+	})
 }
 
 func (l *linter) readsParam(name string) bool {

@@ -95,7 +95,7 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 		Files: files, Pack: d.pack, Routes: routes, Version: cmp.Or(options.Version, files.digest()),
 		Actions: sortedSet(d.pack.actions(), actionsOfRules(facts)),
 		data:    data, compiler: compiler, memo: newMemo(options.CacheBytes), limit: options.Limit,
-		secretSegments: secretSegmentsOf(d.pack.Routes),
+		secretSegments: secretSegmentsOf(d.pack.Routes), actionTypes: newActionTypes(d.pack, facts),
 	}
 	if facts.Incomplete { // An action too many in a list does less harm than one that is missing.
 		likely := slices.DeleteFunc(actionLikeStrings(compiler), func(text string) bool { return !isAction(text) })

@@ -1,10 +1,28 @@
 package policy
 
-import "fmt"
+import (
+	"fmt"
+)
 
-// CheckResourceType refuses a resource that has an id and no type, or a type that is not the action's, where the action is for a listed type.
+// CheckResourceType refuses a resource that has an id and no type, or a type that is not the action's,
+// where the type that was meant would be looked up, or a `deny` tests for it.
 func (p *Policy) CheckResourceType(in *Input) error {
-	return p.actionTypes.check(in.Action, &in.Resource)
+	if err := p.actionTypes.check(in.Action, &in.Resource); err != nil {
+		return err
+	}
+	meant, slipped := p.actionTypes.meantDenied(in.Action, &in.Resource)
+	if !slipped || !p.footprint(in).own.reaches([]string{"resource", "type"}) {
+		return nil
+	}
+	if in.Resource.Type == "" {
+		return fmt.Errorf("the resource has an id and no type: %.100s is for the type %s", in.Action, meant)
+	}
+	return fmt.Errorf("there is no resource type %.100q: did you mean %s?", in.Resource.Type, meant)
+}
+
+// ReadsContext reports whether a rule for the input's action reads a field of the context.
+func (p *Policy) ReadsContext(in *Input, field string) bool {
+	return p.footprint(in).own.reaches([]string{"context", field})
 }
 
 // CheckBlank refuses a question in which the resource, or a part of it, was sent empty or null, wherever that

@@ -1,0 +1,34 @@
+package authzen
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/platform/spelling"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+// strayBusinesses lists the ids that a context has under a name such as business_id.
+// A context may have any field, so a misspelt `business` cannot be refused as unknown.
+func strayBusinesses(context strictjson.Object) []decision.StrayBusiness {
+	var fields map[string]jsontext.Value
+	if context == nil || json.Unmarshal(context, &fields) != nil {
+		return nil
+	}
+	var strays []decision.StrayBusiness
+	for _, field := range slices.Sorted(maps.Keys(fields)) {
+		thing := strings.TrimSuffix(strings.Join(spelling.Words(field), ""), "id")
+		if thing != "business" && !spelling.Slip(thing, "business") {
+			continue
+		}
+		if id, isID := decision.ParseID(strings.Trim(string(fields[field]), `"`)); isID {
+			strays = append(strays, decision.StrayBusiness{Field: field, ID: id})
+		}
+	}
+	return strays
+}
