@@ -20,11 +20,12 @@ const (
 	checkMemberAttribute = "member-attribute"
 	checkYAMLValue       = "yaml-value"
 	checkTooLarge        = "too-large"
+	checkUnreadFile      = "unread-file"
 )
 
 var checkNames = []string{
 	checkRouteSyntax, checkBusinessParam, checkResourceID, checkMisspeltName, checkUnknownName,
-	checkNeverMatches, checkIneffectiveRule, checkMemberAttribute, checkYAMLValue, checkTooLarge,
+	checkNeverMatches, checkIneffectiveRule, checkMemberAttribute, checkYAMLValue, checkTooLarge, checkUnreadFile,
 }
 
 // Severity says whether a finding keeps a pack from being published.
@@ -74,10 +75,14 @@ func (l *linter) silenced(check string, where *ast.Location) bool {
 		if row < where.Row && !strings.HasPrefix(strings.TrimSpace(line), "#") {
 			return false
 		}
-		found := ignoreComment.FindStringSubmatch(line)
-		if found != nil && slices.Contains(strings.Fields(strings.ReplaceAll(found[1], ",", " ")), check) {
+		if ignores(line, check) {
 			return true
 		}
 	}
 	return false
+}
+
+func ignores(line, check string) bool {
+	found := ignoreComment.FindStringSubmatch(line)
+	return found != nil && slices.Contains(strings.Fields(strings.ReplaceAll(found[1], ",", " ")), check)
 }

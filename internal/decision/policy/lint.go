@@ -39,7 +39,7 @@ func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
 	l.actions = l.newActionNames()
 	p.guards.business = map[*route.Route]string{}
 
-	l.checkValues(file.top(), false)
+	l.checkValues()
 	l.checkTopLevelKeys()
 	l.checkActionsOfData()
 	l.checkFeatures()
@@ -47,9 +47,15 @@ func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
 	l.checkRoutes()
 	l.checkVerdictRules()
 	l.checkUnusedRules()
+	l.checkSetConditions()
+	l.checkReasons()
+	l.checkTestFiles()
 	l.checkReads()
 	l.checkComparisons()
 	l.checkContradictions()
+	l.checkConversions()
+	l.checkMethods()
+	l.checkOwners()
 	l.checkAttributes()
 	l.checkFreeKeys()
 	if facts.Incomplete {

@@ -3,6 +3,8 @@ package policy
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -150,6 +152,7 @@ func TestATestThatCannotHoldIsAnError(t *testing.T) {
 		`[input.subject.role, input.action] == ["clrek", "orders.read"]`:       "did you mean clerk?",
 		`input.subject.role == "*"`:                                            `there is no role "*"`,
 		`input.subject.role == ""`:                                             "write `not input.subject.role`",
+		`not input.subject.email != ""`:                                        "write `not input.subject.email`",
 		`input.action == "charge.update"`:                                      "did you mean charges.update?",
 		`input.action == "charges.udpate"`:                                     "did you mean charges.update?",
 		`input.action == "charges:update"`:                                     "did you mean charges.update?",
@@ -157,6 +160,16 @@ func TestATestThatCannotHoldIsAnError(t *testing.T) {
 		`input.action == "Charges.Update"`:                                     "did you mean charges.update?",
 		`input.action == "order.refund"`:                                       "did you mean orders.refund?",
 		`input.action == "postern.member.invite"`:                              "did you mean postern.members.invite?",
+		`input.action == "postern.members.delete"`:                             "did you mean postern.members.remove?",
+		`input.action == "postern.members.remvoe"`:                             "did you mean postern.members.remove?",
+		`input.action == "postern.groups.delete"`:                              "choose from postern.groups.create, postern.groups.manage [",
+		`to_number(input.request.query.limit) > 100`:                           "input.request.query.limit is a list, on which to_number fails",
+		`to_number(object.get(input.request.query, "limit", 0)) > 100`:         "on which to_number fails",
+		`input.subject.id == "auth0|123"`:                                      "did you mean input.subject.auth0_id?",
+		`not input.subject.id in {"google-oauth2|123"}`:                        "did you mean input.subject.auth0_id?",
+		`input.resource.owner == "auth0|123"`:                                  "is a user's UUID",
+		`input.resource.owner == input.subject.email`:                          "compare it with input.subject.id",
+		`input.subject.auth0_id != input.resource.owner`:                       "never input.subject.auth0_id",
 		`input.action == "orders.*"`:                                           `write startswith(input.action, "orders.") [never-matches]`,
 		`input.action in {"orders.*", "charges.update"}`:                       "a rule knows no wildcards",
 		`startswith(input.action, "order.")`:                                   `did you mean "orders."?`,
@@ -230,6 +243,8 @@ func TestANameIsFollowedToWhereItIsWritten(t *testing.T) {
 		{"limits:\n  clrek: 5", denyIf(`input.context.amount > data.limits[input.subject.role]`), "did you mean clerk?", inData},
 		{"rules:\n  - {role: clerk, action: orders.updte}", denyIf(`some r in data.rules; r.role == input.subject.role; r.action == input.action`), "did you mean orders.update?", inData},
 		{"blocked:\n  - 42", denyIf(`input.resource.id in data.blocked`), "is compared with a number", inData},
+		{`sealed: ["42", "43"]`, denyIf(`data.sealed[input.request.params.id]`), "a list is indexed by position", ""},
+		{"locked: {orders.update: true, orders.delete: true}", denyIf(`input.action in data.locked`), "`in` on a map tests its values", ""},
 		{"limits: {clerk: 5}", denyIf(`input.context.amount > data.limits.clrek`), `the data has no key "clrek" there: did you mean clerk?`, ""},
 		{"  business: {backend_attributes: [legal_hold]}", denyIf(`input.business.attributes.legalHold`), "`business.backend_attributes` has \"legal_hold\"", ""},
 	} {
@@ -247,6 +262,9 @@ func TestARuleThatRefusesNothingIsAnError(t *testing.T) {
 		`headers["x-reason"] := "frozen"`:                                                     "cannot set headers or a status",
 		`status_code := 403 if input.context.frozen`:                                          "cannot set headers or a status",
 		`allow_refunds if input.context.small`:                                                "did you mean allow?",
+		"allow if is_owner\nis_owner contains true if input.context.owner":                    "is_owner is a set, so it always holds",
+		denyIf("not owners") + "owners contains input.subject.id if input.context.owner":      "`not owners` never holds",
+		"allow if owns\nowns[id] if some id in input.context.ids":                             "owns is an object, so it always holds",
 		`allow := false if input.context.frozen`:                                              "takes nothing from a role",
 		"allow := {\"allowed\": false} if input.context.frozen\nallow if input.context.small": "this one is an object",
 	} {
@@ -259,16 +277,19 @@ func TestARuleThatRefusesNothingIsAnError(t *testing.T) {
 func TestAValueThatYAMLChangesIsAnError(t *testing.T) {
 	t.Parallel()
 	for data, words := range map[string]string{
-		"codes: [0100]":                       `YAML reads 0100 as 64: write "0100" for the string [yaml-value]`,
-		"codes: [0800]":                       "YAML reads 0800 as 800",
-		"limits: {007: a}":                    "YAML reads 007 as 7",
-		"phone: +4420794600":                  "as 4420794600",
-		"commits: [a1b2c3, 12e45]":            "YAML reads 12e45",
-		"id: 123456789012345678901234":        "123456789012345678901234",
-		"business: {backend_attributes: [a]}": "indented under `pack:`",
+		"codes: [0100]":                `YAML reads 0100 as 64: write "0100" for the string [yaml-value]`,
+		"codes: [0800]":                "YAML reads 0800 as 800",
+		"limits: {007: a}":             "YAML reads 007 as 7",
+		"phone: +4420794600":           "as 4420794600",
+		"commits: [a1b2c3, 12e45]":     "YAML reads 12e45",
+		"id: 123456789012345678901234": "123456789012345678901234",
 	} {
-		mistake{data: data, words: words}.want(t, Error)
+		key, _, _ := strings.Cut(data, ":")
+		mistake{data, denyIf("data." + key), words, fmt.Sprint("data.yaml:", ownLine)}.want(t, Error)
+		mistake{data: data, words: words}.want(t, Warning) // No rule reads it.
 	}
+	mistake{"codes: &codes [0100]\nbarred: *codes", denyIf("data.barred"), "YAML reads 0100", fmt.Sprint("data.yaml:", ownLine)}.want(t, Error)
+	mistake{data: "business: {backend_attributes: [a]}", words: "indented under `pack:`"}.want(t, Error)
 }
 
 func TestAMisspeltNameInTheDataIsAnError(t *testing.T) {
@@ -317,9 +338,59 @@ func TestWhatMayBeMeantIsAWarning(t *testing.T) {
 		{data: routes(`match: "GET /ordres/{id}/pdf", action: orders.read`), words: "other routes have orders where this one has ordres"},
 		{data: routes(`match: "GET /admin/{rest}", action: admin.all`), words: "{rest} is one segment"},
 		{data: "rotues: []", words: "did you mean routes"},
+		{rules: denyIf(`input.action == "orders.remove"`), words: "did you mean orders.delete?"},
+		{data: "  actions: [cards.activate]", rules: denyIf(`input.action == "cards.deactivate"`), words: `"cards.deactivate". If it is right`},
+		{data: "sealed: [42, 43]", rules: denyIf(`data.sealed[input.context.project]`), words: "a list is indexed by position"},
+		{data: "sealed: [42, 43]", rules: denyIf(`not data.sealed[input.context.project]`), words: "a list is indexed by position"},
+		{data: "sealed: {a: true, b: true}", rules: denyIf(`input.context.project in data.sealed`), words: "`in` on a map tests its values"},
+		{data: "sealed: {42: true}", rules: denyIf(`sealed[input.context.project]`) + "sealed := data.sealed", words: "the keys of the data are strings"},
+		{data: "min_version: 1.10", words: "YAML reads 1.10 as 1.1"},
+		{data: "clients: [1.10]", rules: denyIf(`input.context.client in data.clients`), words: "YAML reads 1.10 as 1.1", at: fmt.Sprint("data.yaml:", ownLine)},
+		{rules: `allow := true`, words: "an `allow` with no condition"},
+		{rules: denyIf(`input.request.method == "GET"; input.action == "orders.read"`), words: "refuses GET and not HEAD"},
+		{rules: denyIf(`reads`) + `reads if lower(input.request.method) in {"get", "put"}`, words: "refuses GET and not HEAD", at: "a.rego:3"},
+		{rules: denyIf(`input.resource.type == "order"; input.resource.owner != input.subject.id`), words: "never has input.resource.owner"},
+		{rules: denyIf(`input.resource.level == "read"; input.resource.type == "order"`), words: "never has input.resource.level"},
+		{rules: `deny contains input.context.why if input.context.frozen`, words: "where input.context.why is missing"},
+		{rules: `deny contains sprintf("not %s", [input.subject.email]) if input.context.frozen`, words: "where input.subject.email is missing"},
+		{rules: `deny contains why if { input.context.frozen; why := sprintf("by %v", [input.context.by]) }`, words: "where input.context.by is missing"},
+		{rules: `deny contains sprintf("from %v", [input.context.country]) if not input.context.country == "SE"`, words: "where input.context.country is missing"},
 	} {
 		m.want(t, Warning)
 	}
+	for _, rule := range []string{denyIf("input.context.frozen"), "allow if input.context.small"} {
+		mistake{words: "decisions do not load a _test.rego file", at: "a_test.rego:2"}.want(t, Warning, "a_test.rego", "package app\n"+rule)
+	}
+}
+
+func TestADataFileThatIsNotReadIsAWarning(t *testing.T) {
+	t.Parallel()
+	for _, row := range []struct {
+		file, text string
+		findings   int
+	}{
+		{"routes.yaml", "routes: []", 1},
+		{"roles.json", "{}", 1},
+		{"openapi.yml", "# postern ignore:unread-file\nopenapi: 3.1.0", 0},
+		{"data.yaml", smallData, 0},
+		{"input.json", "{}", 0},
+		{"kustomization.yaml", "resources: []", 0},
+		{".routes.yaml", "routes: []", 0},
+	} {
+		directory := t.TempDir()
+		if err := os.WriteFile(filepath.Join(directory, row.file), []byte(row.text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if found := UnreadFiles(directory); len(found.Of(Warning)) != row.findings || found.Err() != nil {
+			t.Errorf("%s: want %d warnings, got %v", row.file, row.findings, found)
+		}
+	}
+}
+
+func TestANounWithoutItsWildcardIsAWarning(t *testing.T) {
+	t.Parallel()
+	p := testkit.Must(load(t, "data.yaml", strings.Replace(officeData, `"orders.*"`, "orders", 1)))
+	testkit.WantError(t, p.Findings.Of(Warning), "orders is one action, and covers no other: did you mean orders.*?")
 }
 
 func TestAnAuthorCanSilenceOneFindingAtItsPlace(t *testing.T) {

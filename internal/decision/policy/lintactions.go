@@ -118,7 +118,7 @@ func (a *actionNames) likely(name string, alike func(a, b string) bool) []string
 		return sortedSet(found)
 	}
 	samePart := func(part, otherPart string) bool {
-		return part == otherPart || spelling.Same(part, otherPart) || slices.Contains(oneOffs, part) && alike(part, otherPart)
+		return part == otherPart || spelling.Same(part, otherPart) || slices.Contains(oneOffs, part) && alike(part, otherPart) && !areOpposites(part, otherPart)
 	}
 	for _, other := range a.all {
 		otherParts := a.mentions[other].parts
@@ -197,7 +197,8 @@ func (a *actionNames) judgeOfData(name string) complaint {
 			return warn(checkUnknownName, "the pack has both %s and %s: did you mean %[2]s? If both are right, list them under `actions:`", name, other)
 		}
 	}
-	if m.granted && !m.routed && a.startsAny(name+".", name) {
+	isNoun := slices.ContainsFunc(a.all, func(other string) bool { return strings.HasPrefix(other, name+".") })
+	if m.granted && !m.routed && isNoun {
 		return warn(checkUnknownName, "%s is one action, and covers no other: did you mean %[1]s.*?", name)
 	}
 	return complaint{}
@@ -224,7 +225,7 @@ func (a *actionNames) judgeOfRule(name string) complaint {
 		return fail(checkNeverMatches, "an action is never %q, since a rule knows no wildcards: write startswith(input.action, %q)", name, strings.TrimSuffix(name, "*"))
 	}
 	if err := CheckPermission(name); err != nil && strings.HasPrefix(name, "postern.") {
-		return fail(checkMisspeltName, "%v: %s", err, suggest(name, ManagementActions))
+		return fail(checkMisspeltName, "%v: %s", err, suggestOwnAction(name))
 	}
 	if likely := a.likely(name, spelling.Slip); len(likely) > 0 {
 		return fail(checkMisspeltName, "the pack has no action %q: did you mean %s? %s", name, likely[0], declare)
@@ -234,6 +235,9 @@ func (a *actionNames) judgeOfRule(name string) complaint {
 	}
 	if likely := a.likely(name, spelling.Near); len(likely) > 0 {
 		return warn(checkUnknownName, "no role, level or route names the action %q: did you mean %s? %s", name, likely[0], declare)
+	}
+	if meant, found := synonymOf(name, a.all); found {
+		return warn(checkUnknownName, "no role, level or route names the action %q: did you mean %s? %s", name, meant, declare)
 	}
 	return warn(checkUnknownName, "no role, level or route names the action %q. %s", name, declare)
 }

@@ -23,6 +23,10 @@ func (l *linter) checkComparisons() {
 	}
 	var suspects []suspect
 	for _, c := range l.facts.Comparisons {
+		if about := judgeCollection(c); !about.isNone() {
+			l.report(about, c.Where, c.Constant.Location)
+			continue
+		}
 		l.report(judgeTypes(c), c.Constant.Location, c.Where)
 		l.report(judgeForm(c), c.Constant.Location, c.Where)
 		l.report(l.judgeNumberKey(c), c.Where)
@@ -79,6 +83,38 @@ func judgeTypes(c flow.Comparison) complaint {
 		about.message += `: write "` + strings.Trim(c.Constant.String(), `"`) + `" in ` + path.String()
 	}
 	return about
+}
+
+// judgeCollection finds a list that is read as a set, and a map whose values are searched for one of its keys.
+func judgeCollection(c flow.Comparison) complaint {
+	if c.Origin == flow.Elsewhere || c.Tentative {
+		return complaint{}
+	}
+	path := c.Subjects[0].Path
+	about := warn(checkNeverMatches, "a list is indexed by position, so this does not look for %v among its values: write `%[1]v in …`", path)
+	likelyWrong := c.Origin == flow.PositionAsTest
+	if c.Origin == flow.MapValue {
+		about = warn(checkNeverMatches, "`in` on a map tests its values, not its keys: to look %v up, write `…[%[1]v]`", path)
+		likelyWrong = c.Constant.Equal(ast.BooleanTerm(true))
+	}
+	if !judgeTypes(c).isNone() {
+		about.severity = Error
+		return about
+	}
+	if likelyWrong && shapeAt(path).kind() == "" {
+		return about
+	}
+	return complaint{}
+}
+
+// checkConversions finds a call of to_number that fails whenever its argument is there.
+func (l *linter) checkConversions() {
+	mayFit := func(s flow.Subject) bool { return shapeAt(s.Path).kind() != "a list" }
+	for _, c := range l.facts.Conversions {
+		if !slices.ContainsFunc(c.Subjects, mayFit) {
+			l.report(fail(checkNeverMatches, "%v is a list, on which to_number fails: convert each of its values, with `some value in %[1]v`", c.Subjects[0].Path), c.Where)
+		}
+	}
 }
 
 var numberInQuotes = regexp.MustCompile(`^\d+([.,]\d+)*$`)

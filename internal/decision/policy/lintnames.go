@@ -167,6 +167,10 @@ func (l *linter) judgeFreeText(path flow.Path, operator flow.Operator, text stri
 		return fail(checkNeverMatches, "input.request.host has no scheme and no path, so it is never %q", text)
 	case path == "input.subject.scopes.*" && strings.Contains(text, " "):
 		return fail(checkNeverMatches, "no scope has a space, so none is %q: test for each by itself", text)
+	case path == "input.subject.id" && strings.Contains(text, "|"):
+		return fail(checkNeverMatches, "input.subject.id is a UUID, so it is never %q: did you mean input.subject.auth0_id?", text)
+	case path == ownerPath && strings.Contains(text, "|"):
+		return fail(checkNeverMatches, "input.resource.owner is a user's UUID, so it is never %q", text)
 	case operator != flow.Equal:
 	case path == "input.subject.groups.*" && spelling.Slip(text, l.Pack.EveryoneGroup):
 		return warn(checkUnknownName, "the group of everyone is %q, not %q", l.Pack.EveryoneGroup, text)
@@ -182,7 +186,7 @@ func (l *linter) judgeFreeText(path flow.Path, operator flow.Operator, text stri
 // judgeEmpty finds a test for "no value" in a part that is then undefined.
 func judgeEmpty(path flow.Path, c flow.Comparison) (complaint, bool) {
 	isText := shapeAt(path).kind() == "a string" && matchesAny(path, "input.action", "input.subject.*", "input.business.*", "input.resource.*")
-	if !isText || c.Negated || !c.Alone || c.Tentative || c.Operator != flow.Equal {
+	if !isText || c.Negated || c.OrMissing || !c.Alone || c.Tentative || c.Operator != flow.Equal {
 		return complaint{}, false
 	}
 	return fail(checkNeverMatches, "%v is never empty, since a missing value is undefined: write `not %[1]v`", path), true

@@ -21,6 +21,8 @@ var (
 var (
 	allowRef = appPackage.Append(allowKey)
 	denyRef  = appPackage.Append(ast.StringTerm("deny"))
+	// emptyBody is what the parser gives a rule that has none.
+	emptyBody = ast.NewBody(ast.NewExpr(ast.BooleanTerm(true)))
 )
 
 // checkVerdictRules finds an `allow` that is written as if it had the last word. It can only add to what roles give.
@@ -31,6 +33,9 @@ func (l *linter) checkVerdictRules() {
 			if rule.Default && bool(value) {
 				l.report(warn(checkIneffectiveRule, "`default allow := true` gives every member and key every action that no `deny` refuses"), rule.Location)
 			}
+			if !rule.Default && bool(value) && rule.Body.Equal(emptyBody) {
+				l.report(warn(checkIneffectiveRule, "an `allow` with no condition gives every member and key every action that no `deny` refuses"), rule.Location)
+			}
 			if !rule.Default && !bool(value) {
 				l.report(fail(checkIneffectiveRule, "a false `allow` takes nothing from a role: write `deny contains \"the reason\" if { … }`"), rule.Location)
 			}
@@ -38,6 +43,43 @@ func (l *linter) checkVerdictRules() {
 			l.report(fail(checkIneffectiveRule, "only an `allow` that is true counts, and this one is %s", kindOf(rule.Head.Value)), rule.Location)
 		}
 	}
+}
+
+// checkSetConditions finds a rule that collects values, and is tested as if it were true or false. Even an empty one holds.
+func (l *linter) checkSetConditions() {
+	for _, module := range ownModules(l.compiler) {
+		ast.WalkExprs(module, func(expr *ast.Expr) bool {
+			l.report(l.judgeSetCondition(expr), expr.Location)
+			return false
+		})
+	}
+}
+
+func (l *linter) judgeSetCondition(expr *ast.Expr) complaint {
+	term, isTerm := expr.Terms.(*ast.Term)
+	if !isTerm {
+		return complaint{}
+	}
+	ref, isRef := term.Value.(ast.Ref)
+	if !isRef || !ref.IsGround() {
+		return complaint{}
+	}
+	rules := l.compiler.GetRulesExact(ref)
+	if len(rules) == 0 {
+		return complaint{}
+	}
+	head := rules[0].Head
+	kind := "a set"
+	if !head.Ref().IsGround() {
+		kind = "an object"
+	} else if head.RuleKind() != ast.MultiValue {
+		return complaint{}
+	}
+	name := head.Ref().GroundPrefix()
+	if expr.Negated {
+		return fail(checkNeverMatches, "%v is %s, so `not %[1]v` never holds, even when it is empty: write `count(%[1]v) == 0`", name, kind)
+	}
+	return fail(checkIneffectiveRule, "%v is %s, so it always holds, even when it is empty: write `count(%[1]v) > 0`, or define it as `%[1]v if { … }`", name, kind)
 }
 
 // checkUnusedRules finds the rules on which neither `allow` nor `deny` depends.

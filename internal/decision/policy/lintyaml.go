@@ -18,30 +18,61 @@ var (
 	lossyNumber = regexp.MustCompile(`^(-?0[\d_]+|\+\d{5,}|\d{20,})$`)
 	// otherNumber is a number only to YAML where it stands among strings.
 	otherNumber = regexp.MustCompile(`^(\d+[eE]\d+|0[xob][\da-fA-F]+|\d+(_\d+)+|\d+\.\d*0)$`)
+	// versionNumber becomes another version when its last zero goes. 0.50 and 2.0 are left out, as likelier a rate and an amount.
+	versionNumber = regexp.MustCompile(`^[1-9]\d*\.\d*[1-9]0+$`)
 	// oldBoolean is true or false in YAML 1.1, and a string to the rules. NO is left out, since it is Norway's code.
 	oldBoolean = regexp.MustCompile(`^([Yy]es|[Nn]o|[Oo]n|[Oo]ff)$`)
 )
 
+// A dataSection is a top-level key of the data file, with all below it.
+type dataSection struct {
+	isPack bool
+	// isRead says that Postern or a rule may read it, so that a changed value can change a decision.
+	isRead bool
+}
+
 // checkValues finds the unquoted values that rules see as something else than was meant.
-func (l *linter) checkValues(node *yaml.Node, inPack bool) {
+func (l *linter) checkValues() {
+	top := l.file.top()
+	for i := 0; i+1 < len(top.Content); i += 2 {
+		key := top.Content[i].Value
+		entry := &yaml.Node{Kind: yaml.MappingNode, Content: top.Content[i : i+2]}
+		isRead := key == "pack" || key == "<<" || hasAnchor(entry) || refersTo(l.compiler, key)
+		l.checkValuesIn(entry, dataSection{isPack: key == "pack", isRead: isRead})
+	}
+}
+
+// hasAnchor reports whether another section may repeat a part of a node.
+func hasAnchor(node *yaml.Node) bool {
+	return node.Anchor != "" || slices.ContainsFunc(node.Content, hasAnchor)
+}
+
+func (l *linter) checkValuesIn(node *yaml.Node, section dataSection) {
 	amongStrings := node.Kind == yaml.SequenceNode && slices.ContainsFunc(node.Content, func(item *yaml.Node) bool { return item.Tag == "!!str" })
 	for i, item := range node.Content {
 		isKey := node.Kind == yaml.MappingNode && i%2 == 0
 		isValue := node.Kind == yaml.MappingNode && !isKey
+		isVersion := isValue && slices.Contains(spelling.Stems(node.Content[i-1].Value), "version")
 		switch {
 		case item.Kind != yaml.ScalarNode:
-			l.checkValues(item, inPack || isValue && node == l.file.top() && node.Content[i-1].Value == "pack")
+			l.checkValuesIn(item, section)
 		case item.Style != 0:
 		case lossyNumber.MatchString(item.Value), (isKey || amongStrings) && otherNumber.MatchString(item.Value):
-			l.checkNumber(item)
-		case isValue && !inPack && oldBoolean.MatchString(item.Value):
+			if section.isRead {
+				l.checkNumber(item, Error)
+			} else {
+				l.checkNumber(item, Warning)
+			}
+		case (section.isRead || isVersion) && versionNumber.MatchString(item.Value):
+			l.checkNumber(item, Warning)
+		case isValue && !section.isPack && oldBoolean.MatchString(item.Value):
 			about := warn(checkYAMLValue, "rules see %s as a string, which holds as a condition and is never equal to true: write true or false, or quote it", item.Value)
 			l.report(about, &ast.Location{File: l.file.name, Row: item.Line})
 		}
 	}
 }
 
-func (l *linter) checkNumber(node *yaml.Node) {
+func (l *linter) checkNumber(node *yaml.Node, severity Severity) {
 	var read []any
 	if err := util.Unmarshal([]byte("- "+node.Value), &read); err != nil || len(read) != 1 {
 		return
@@ -51,6 +82,7 @@ func (l *linter) checkNumber(node *yaml.Node) {
 		return
 	}
 	about := fail(checkYAMLValue, "YAML reads %s as %s: write %[1]q for the string", node.Value, number)
+	about.severity = severity
 	l.report(about, &ast.Location{File: l.file.name, Row: node.Line})
 }
 

@@ -16,8 +16,14 @@ type frame struct {
 	// pinned has what the body so far wants its subjects to equal.
 	pinned map[Subject]*ast.Term
 	where  *ast.Location
+	origin Origin
+	// condition is the term that makes up the whole of the current expression, if one does.
+	condition *ast.Term
 
 	negated, tentative, inFunction, dataKey bool
+	// readsNegated says that a `not` encloses the reads too. The compiler moves those of a plain `not` out of it,
+	// but not those in a function's body, nor under `import future.keywords.not`.
+	readsNegated bool
 }
 
 // nested is the frame of an inner body, whose variables do not leak out.
@@ -68,6 +74,7 @@ func (f *frame) negation() *frame {
 func (f *frame) terms(expr *ast.Expr) bool {
 	switch terms := expr.Terms.(type) {
 	case *ast.Term:
+		f.condition = terms
 		f.term(terms)
 	case []*ast.Term:
 		if expr.IsEquality() {
@@ -83,7 +90,9 @@ func (f *frame) terms(expr *ast.Expr) bool {
 		inner.bind(terms.Value, elements)
 		inner.body(terms.Body)
 	case *ast.Not:
-		f.negation().body(terms.Body)
+		inner := f.negation()
+		inner.readsNegated = true
+		inner.body(terms.Body)
 	case *ast.LogicalAnd:
 		f.nested().body(terms.Lhs)
 		f.nested().body(terms.Rhs)

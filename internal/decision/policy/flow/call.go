@@ -44,7 +44,11 @@ func (f *frame) comparison(name string, arguments []value) bool {
 		if _, isString := arguments[1].onlyString(); isString && !f.tentative {
 			f.facts.InString = append(f.facts.InString, f.where)
 		}
-		f.compare(arguments[0], f.elements(arguments[1]), Equal)
+		membership := *f
+		if isOnly[ast.Object](arguments[1]) {
+			membership.origin = MapValue
+		}
+		membership.compare(arguments[0], f.elements(arguments[1]), Equal)
 	case ast.MemberWithKey.Name:
 		f.compare(arguments[1], f.lookup(arguments[2], arguments[0], true), Equal)
 	case ast.StartsWith.Name:
@@ -113,6 +117,10 @@ func (f *frame) builtin(name string, arguments []value) value {
 		return subject(Weekday)
 	case ast.NowNanos.Name:
 		return subject(Now)
+	case ast.ToNumber.Name:
+		if subjects := arguments[0].subjects(); len(subjects) > 0 && !f.tentative {
+			f.facts.Conversions = append(f.facts.Conversions, Conversion{subjects, f.where})
+		}
 	case ast.TrimSpace.Name:
 		if len(arguments[0].constants()) == 0 {
 			return arguments[0]

@@ -45,7 +45,8 @@ func (f *frame) test(tested, against value, operator Operator) {
 		}
 		f.record(Comparison{
 			Subjects: subjects, Operator: operator, Constant: term, Where: f.where,
-			Negated: f.negated, Alone: len(against) == 1, Tentative: f.tentative, DataKey: f.dataKey,
+			Negated: f.negated, Alone: len(against) == 1, Tentative: f.tentative, DataKey: f.dataKey, Origin: f.origin,
+			OrMissing: f.readsNegated && !f.negated,
 		})
 	}
 }
@@ -60,6 +61,9 @@ func (f *frame) record(c Comparison) {
 	}
 	f.facts.Comparisons = append(f.facts.Comparisons, c)
 	f.summary.scope.narrow(c)
+	if c.Subjects[0].Path == "input.request.method" && c.Operator == Equal && !c.Negated {
+		f.summary.methodTests = append(f.summary.methodTests, c)
+	}
 }
 
 // compareMembers pairs the members of arrays and objects, as in [input.subject.role, input.action] == ["clerk", "orders.read"].

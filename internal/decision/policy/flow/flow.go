@@ -20,6 +20,12 @@ type Facts struct {
 	Links []Link
 	// Uses has the reads of the input again, once for each `allow` and `deny` that depends on them.
 	Uses []Use
+	// MethodTests has the tests of the request's method that make a `deny` hold.
+	MethodTests []MethodTest
+	// TypedReads has the reads of the input again, where their rule holds for one resource type only.
+	TypedReads []TypedRead
+	// Conversions has the subjects that are given to to_number.
+	Conversions []Conversion
 	// Opaque has the constants that also go where they cannot be followed, and so may have a meaning of their own.
 	Opaque map[*ast.Term]bool
 	// Incomplete says that the rules were too large to follow to the end.
@@ -66,12 +72,35 @@ type Comparison struct {
 	Where    *ast.Location
 	// Negated says that the rule wants the test to fail.
 	Negated bool
+	// OrMissing says that the rule also takes a missing subject for equal, as a negation around the read and its != does.
+	OrMissing bool
 	// Alone says that the subject is tested against no other value here.
 	Alone bool
 	// Tentative says that the test is in one of several definitions of a function, which may be meant for other arguments.
 	Tentative bool
 	// DataKey says that the constant is a key in a reference that begins with `data`, where a number also finds its string.
 	DataKey bool
+	Origin  Origin
+}
+
+// Origin says what part of a collection a [Comparison] took its constant from, where authors often mean another part.
+type Origin uint8
+
+// The origins.
+const (
+	Elsewhere Origin = iota
+	// Position is an index of a list, in list[subject].
+	Position
+	// PositionAsTest is a [Position] whose element is not used, as if the list were a set.
+	PositionAsTest
+	// MapValue is a value of an object, in `subject in object`.
+	MapValue
+)
+
+// Conversion is a call of to_number.
+type Conversion struct {
+	Subjects []Subject
+	Where    *ast.Location
 }
 
 // Read is a look-up of a constant key.
@@ -140,6 +169,9 @@ func Analyze(compiler *ast.Compiler, data *ast.Term) *Facts {
 	for _, name := range []string{"allow", "deny"} {
 		for _, rule := range compiler.GetRulesExact(ast.MustParseRef("data.app." + name)) {
 			a.collectUses(a.summarize(rule), Scope{}, name == "deny", map[*summary]bool{})
+			if name == "deny" {
+				a.collectMethodTests(a.summarize(rule), Scope{}, map[*summary]bool{})
+			}
 		}
 	}
 	return &a.facts

@@ -14,6 +14,9 @@ type summary struct {
 	scope Scope
 	// needs are the other rules that it reads.
 	needs []*summary
+	// wants are those of the needs that it does not negate.
+	wants       []*summary
+	methodTests []Comparison
 }
 
 // summarize follows a rule that is no function, once.
@@ -26,8 +29,10 @@ func (a *analysis) summarize(rule *ast.Rule) *summary {
 	var result value
 	for branch := rule; branch != nil; branch = branch.Else {
 		f := &frame{analysis: a, summary: s, variables: map[ast.Var]value{}, pinned: map[Subject]*ast.Term{}, where: branch.Location}
+		earlier := len(s.reads)
 		f.body(branch.Body)
 		result = append(result, f.head(branch)...)
+		f.noteTypedReads(s.reads[earlier:])
 	}
 	s.value = result.distinct()
 	return s
@@ -66,6 +71,7 @@ func (f *frame) nodeValue(node *ast.TreeNode) value {
 		f.summary.needs = append(f.summary.needs, needed)
 		if !f.negated {
 			f.summary.scope.add(needed.scope)
+			f.summary.wants = append(f.summary.wants, needed)
 		}
 	}
 	return result
@@ -103,6 +109,7 @@ func (f *frame) function(definitions []*ast.Rule, arguments []value) value {
 		callee.variables = map[ast.Var]value{}
 		callee.pinned = map[Subject]*ast.Term{}
 		callee.inFunction = true
+		callee.readsNegated = f.readsNegated || f.negated
 		callee.tentative = f.tentative || len(branches) > 1
 		if callee.bindAll(branch.Head.Args, arguments) && callee.body(branch.Body) {
 			result = append(result, callee.term(branch.Head.Value)...)

@@ -21,6 +21,31 @@ type Use struct {
 	Denies bool
 }
 
+// MethodTest is a test of the request's method, with what its rule is about.
+type MethodTest struct {
+	Comparison
+
+	Scope Scope
+}
+
+// TypedRead is a read in a body that wants `input.resource.type` to equal one constant.
+type TypedRead struct {
+	Read
+
+	Type string
+}
+
+// within is the scope of a helper. Where it has none of its own, it has its user's.
+func (s *Scope) within(user Scope) Scope {
+	if len(s.Actions) > 0 {
+		user.Actions = s.Actions
+	}
+	if len(s.Types) > 0 {
+		user.Types = s.Types
+	}
+	return user
+}
+
 func (s *Scope) narrow(c Comparison) {
 	text, isString := c.Constant.Value.(ast.String)
 	if !isString || c.Negated {
@@ -50,18 +75,13 @@ func union(a, b []string) []string {
 	return slices.Compact(all)
 }
 
-// collectUses lists the reads of a rule and of those that it needs. A helper with no scope of its own has its user's.
+// collectUses lists the reads of a rule and of those that it needs.
 func (a *analysis) collectUses(s *summary, scope Scope, denies bool, seen map[*summary]bool) {
 	if seen[s] || !a.spend(1+len(s.reads)+len(s.links)) {
 		return
 	}
 	seen[s] = true
-	if len(s.scope.Actions) > 0 {
-		scope.Actions = s.scope.Actions
-	}
-	if len(s.scope.Types) > 0 {
-		scope.Types = s.scope.Types
-	}
+	scope = s.scope.within(scope)
 	for _, read := range s.reads {
 		a.facts.Uses = append(a.facts.Uses, Use{read, scope, denies})
 	}
@@ -72,5 +92,35 @@ func (a *analysis) collectUses(s *summary, scope Scope, denies bool, seen map[*s
 	}
 	for _, needed := range s.needs {
 		a.collectUses(needed, scope, denies, seen)
+	}
+}
+
+// collectMethodTests leaves out negated helpers: there, a method that is not named is refused.
+func (a *analysis) collectMethodTests(s *summary, scope Scope, seen map[*summary]bool) {
+	if seen[s] || !a.spend(1+len(s.methodTests)) {
+		return
+	}
+	seen[s] = true
+	scope = s.scope.within(scope)
+	for _, c := range s.methodTests {
+		a.facts.MethodTests = append(a.facts.MethodTests, MethodTest{c, scope})
+	}
+	for _, wanted := range s.wants {
+		a.collectMethodTests(wanted, scope, seen)
+	}
+}
+
+// noteTypedReads takes the reads of a body that has been followed to its end.
+func (f *frame) noteTypedReads(reads []Read) {
+	pinned := f.pinned[Subject{Path: "input.resource.type"}]
+	if pinned == nil {
+		return
+	}
+	name, isString := pinned.Value.(ast.String)
+	if !isString {
+		return
+	}
+	for _, read := range reads {
+		f.facts.TypedReads = append(f.facts.TypedReads, TypedRead{read, string(name)})
 	}
 }

@@ -13,7 +13,7 @@ func (f *frame) term(term *ast.Term) value {
 	case ast.Var:
 		return f.variable(v)
 	case ast.Ref:
-		return f.reference(v)
+		return f.reference(v, term == f.condition)
 	case *ast.Array:
 		array := &collection{positional: true}
 		for i := range v.Len() {
@@ -60,12 +60,13 @@ func (f *frame) variable(name ast.Var) value {
 	return unknown()
 }
 
-func (f *frame) reference(ref ast.Ref) value {
+func (f *frame) reference(ref ast.Ref, isCondition bool) value {
 	current := f.term(ref[0])
-	for _, key := range ref[1:] {
+	for i, key := range ref[1:] {
 		if !f.isPattern(key) {
 			step := *f
-			step.dataKey = ref[0].Equal(ast.DefaultRootDocument)
+			step.dataKey = f.isStored(ref)
+			step.origin = indexOrigin(current, isCondition && i == len(ref)-2)
 			current = step.lookup(current, f.term(key), false)
 			continue
 		}
@@ -74,4 +75,26 @@ func (f *frame) reference(ref ast.Ref) value {
 		current = elements
 	}
 	return current
+}
+
+// isStored reports whether a reference reads the data file itself, and not the value of a rule, which also begins with `data`.
+func (f *frame) isStored(ref ast.Ref) bool {
+	return ref[0].Equal(ast.DefaultRootDocument) && len(f.compiler.GetRulesForVirtualDocument(ref.ConstantPrefix())) == 0
+}
+
+func indexOrigin(container value, isCondition bool) Origin {
+	if !isOnly[*ast.Array](container) {
+		return Elsewhere
+	}
+	if !isCondition {
+		return Position
+	}
+	for _, list := range container.constants() {
+		for _, m := range constantMembers(list) {
+			if isOnly[ast.Boolean](m.value) {
+				return Position // A list of switches is rightly read by position.
+			}
+		}
+	}
+	return PositionAsTest
 }

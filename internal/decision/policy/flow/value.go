@@ -49,6 +49,16 @@ func (v value) constants() []*ast.Term {
 
 func (v value) isConstant() bool { return len(v) > 0 && len(v.constants()) == len(v) }
 
+// isOnly reports whether a value is always a constant of one type.
+func isOnly[T ast.Value](v value) bool {
+	for _, term := range v.constants() {
+		if _, is := term.Value.(T); !is {
+			return false
+		}
+	}
+	return v.isConstant()
+}
+
 func (v value) onlyString() (string, bool) {
 	if len(v) != 1 || v[0].constant == nil {
 		return "", false
