@@ -218,6 +218,7 @@ func TestATestThatCannotHoldIsAnError(t *testing.T) {
 		`input.request.path[0] == "/orders"`:                                   "without slashes",
 		`input.action in data.pack.roles.clrek.permissions`:                    "did you mean clerk?",
 		`input.action in data.pack.roles[input.subject.role].permisions`:       "did you mean permissions?",
+		`data.pack.roles[object.get(input.subject, "role", "clrek")]`:          "did you mean clerk?",
 		`data.pack.plans.fre`:                                                  "did you mean free?",
 		`object.get(input.subject, "rol", "") == "clerk"`:                      "there is no input.subject.rol: did you mean role?",
 		`object.get(input, ["resource", "atributes", "x"], false)`:             "did you mean attributes?",

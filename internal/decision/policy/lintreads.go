@@ -23,7 +23,9 @@ func (l *linter) checkReads() {
 		for _, parent := range read.Parents {
 			complaints = append(complaints, l.judgeKey(parent, key, read.Tentative))
 		}
-		if !slices.ContainsFunc(complaints, complaint.isNone) {
+		// A default such as "none" is often chosen because it names nothing.
+		meansNothing := l.facts.Defaults[read.Key] && complaints[0].check == checkUnknownName
+		if !meansNothing && !slices.ContainsFunc(complaints, complaint.isNone) {
 			l.report(complaints[0], read.Key.Location, read.Where)
 		}
 	}

@@ -68,6 +68,9 @@ func TestRightRulesHaveNoFindings(t *testing.T) {
 	t.Parallel()
 	for _, row := range [][2]string{
 		{"", "day := 86400"},
+		{"", denyIf(`not "*" in data.pack.roles[role].permissions`) + `role := object.get(input.subject, "role", "none")`},
+		{"", denyIf(`verb == "write"`) + `verb := "read" if input.request.method == "GET" else := "write"`},
+		{"", denyIf(`verb(input.request.method) == "write"`) + `verb(method) := "read" if method == "GET" else := "write"`},
 		{"", "import future.keywords.not\n" + denyIf(`not input.subject.email != ""`)},
 		{"", denyIf(`not has_email(input.subject)`) + `has_email(subject) if subject.email != ""`},
 		{"", denyIf(`object.get(input.subject, "role", "none") == "none"`)},

@@ -24,6 +24,8 @@ type frame struct {
 	// readsNegated says that a `not` encloses the reads too. The compiler moves those of a plain `not` out of it,
 	// but not those in a function's body, nor under `import future.keywords.not`.
 	readsNegated bool
+	// picksValue says that the body is of a function that is no predicate, so its caller may want it to fail.
+	picksValue bool
 }
 
 // nested is the frame of an inner body, whose variables do not leak out.

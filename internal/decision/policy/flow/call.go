@@ -95,6 +95,9 @@ func (f *frame) matchAny(texts, patterns value, operator Operator) {
 func (f *frame) builtin(name string, arguments []value) value {
 	switch name {
 	case ast.ObjectGet.Name:
+		for _, term := range arguments[2].constants() {
+			f.facts.Defaults[term] = true
+		}
 		return slices.Concat(f.objectGet(arguments[0], arguments[1]), arguments[2])
 	case ast.ObjectKeys.Name:
 		keys, _ := f.iterate(arguments[0])

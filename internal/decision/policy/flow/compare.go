@@ -61,7 +61,7 @@ func (f *frame) record(c Comparison) {
 	}
 	f.facts.Comparisons = append(f.facts.Comparisons, c)
 	f.summary.scope.narrow(c)
-	if c.Subjects[0].Path == "input.request.method" && c.Operator == Equal && !c.Negated {
+	if c.Subjects[0].Path == "input.request.method" && c.Operator == Equal && !c.Negated && !f.picksValue {
 		f.summary.methodTests = append(f.summary.methodTests, c)
 	}
 }

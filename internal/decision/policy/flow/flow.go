@@ -28,6 +28,8 @@ type Facts struct {
 	Conversions []Conversion
 	// Opaque has the constants that also go where they cannot be followed, and so may have a meaning of their own.
 	Opaque map[*ast.Term]bool
+	// Defaults has the constants that object.get gives for a missing value.
+	Defaults map[*ast.Term]bool
 	// Incomplete says that the rules were too large to follow to the end.
 	Incomplete bool
 }
@@ -159,7 +161,7 @@ type analysis struct {
 // Analyze follows the rules `data.app.allow` and `data.app.deny`. The data is the pack's own, without the key `pack`.
 func Analyze(compiler *ast.Compiler, data *ast.Term) *Facts {
 	a := &analysis{
-		facts:    Facts{Opaque: map[*ast.Term]bool{}},
+		facts:    Facts{Opaque: map[*ast.Term]bool{}, Defaults: map[*ast.Term]bool{}},
 		rules:    map[*ast.Rule]*summary{},
 		keys:     map[*ast.TreeNode]*ast.Term{},
 		compiler: compiler,

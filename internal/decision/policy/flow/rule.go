@@ -14,7 +14,7 @@ type summary struct {
 	scope Scope
 	// needs are the other rules that it reads.
 	needs []*summary
-	// wants are those of the needs that it does not negate.
+	// wants are those of the needs that it wants to hold.
 	wants       []*summary
 	methodTests []Comparison
 }
@@ -71,10 +71,17 @@ func (f *frame) nodeValue(node *ast.TreeNode) value {
 		f.summary.needs = append(f.summary.needs, needed)
 		if !f.negated {
 			f.summary.scope.add(needed.scope)
+		}
+		if !f.negated && isPredicate(rule) {
 			f.summary.wants = append(f.summary.wants, needed)
 		}
 	}
 	return result
+}
+
+// isPredicate is false for a rule that picks one of several values, since its user may want any of them.
+func isPredicate(rule *ast.Rule) bool {
+	return rule.Head.RuleKind() == ast.MultiValue || rule.Else == nil && rule.Head.Value.Equal(ast.BooleanTerm(true))
 }
 
 func (f *frame) nodeMembers(node *ast.TreeNode) []member {
@@ -110,6 +117,7 @@ func (f *frame) function(definitions []*ast.Rule, arguments []value) value {
 		callee.pinned = map[Subject]*ast.Term{}
 		callee.inFunction = true
 		callee.readsNegated = f.readsNegated || f.negated
+		callee.picksValue = f.picksValue || !isPredicate(branch)
 		callee.tentative = f.tentative || len(branches) > 1
 		if callee.bindAll(branch.Head.Args, arguments) && callee.body(branch.Body) {
 			result = append(result, callee.term(branch.Head.Value)...)
