@@ -167,7 +167,7 @@ func (p *policyCommand) loadChecked(ctx context.Context, name string) (_ *policy
 	if err != nil {
 		return nil, nil, p.showFaults(err)
 	}
-	warnings = inDirectory(name, loaded.Findings.Of(policy.Warning))
+	warnings = inDirectory(name, slices.Concat(loaded.Findings, policy.UnreadFiles(name)).Of(policy.Warning))
 	if !p.JSON {
 		for _, warning := range warnings {
 			warning.Message = "warning: " + warning.Message

@@ -46,6 +46,8 @@ deny contains "not for clerks" if input.subject.role == "clrek"
 deny contains "not for auditors" if input.subject.role == "auditor"
 
 deny contains "listed" if input.context.code in data.actions
+
+deny contains "coded" if input.context.code in data.codes
 `
 	faultyErrors = 10
 )

@@ -171,6 +171,7 @@ func judge(t *testing.T, m mutant, original *policy.Policy, refused []question) 
 	case len(p.Findings) == 0:
 		t.Errorf("%s: %s for %s passes the check, and allows %s", m.where, m.slip, m.right, gain)
 	}
+	t.Logf("%s: %s for %s gets only a warning, and allows %s", m.where, m.slip, m.right, gain)
 	return "warning"
 }
 
