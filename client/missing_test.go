@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/postern/postern/client"
-	"github.com/postern/postern/internal/server"
 )
 
 const (
