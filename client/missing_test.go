@@ -68,7 +68,7 @@ func TestTheGuardFindsTheBusinessInAnyPatternThatItCanSee(t *testing.T) {
 		{"", "/b/{business...}", "/b/" + others, 403, 503},
 		{"", "GET /b/{businessID}/orders", "/b/" + hers + "/orders", 200, 200},
 		{"", "GET /b/{businessID}/orders", "/b/" + others + "/orders", 403, 403},
-		{"", "/x/{busness_id}", "/x/42", 403, 403},
+		{"", "/x/{businesss_id}", "/x/42", 403, 403}, //nolint:misspell // The slip is what is tested.
 		{"", "/x/{tenantId}/{id}", "/x/" + others + "/1", 403, 403},
 		{"", "/x/{org}", "/x/" + strings.ReplaceAll(others, "-", ""), 403, 403},
 		{"", "/businesses/{id}", "/businesses/" + others, 403, 403},

@@ -174,7 +174,7 @@ func TestAMisspeltBusinessInAnAuthZENContextIsNotIgnored(t *testing.T) {
 	question := func(action string, context object) object {
 		return object{"subject": object{"type": "user", "id": clerk.id}, "action": object{"name": action}, "resource": object{"type": "order", "id": "1"}, "context": context}
 	}
-	for _, field := range []string{"business_id", "businessId", "Business", "buisness"} {
+	for _, field := range []string{"business_id", "businessId", "Business", "bsuiness"} {
 		w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id})).want(http.StatusBadRequest)
 		w.post("/access/v1/evaluation", key, question("orders.read", object{field: b.id})).has("decision", "true")
 		w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id, "business": b.id})).has("decision", "true")

@@ -78,7 +78,7 @@ func wordingResult(expr *ast.Expr) (ast.Var, bool) {
 	if !expr.IsEquality() || ast.ContainsComprehensions(expr) {
 		return "", false
 	}
-	if ref, isRef := operands[1].Value.(ast.Ref); isRef && !(ref.HasPrefix(ast.InputRootRef) && ref.IsGround()) {
+	if ref, isRef := operands[1].Value.(ast.Ref); isRef && (!ref.HasPrefix(ast.InputRootRef) || !ref.IsGround()) {
 		return "", false // A look-up or a loop is as much a condition.
 	}
 	result, isVar := operands[0].Value.(ast.Var)
