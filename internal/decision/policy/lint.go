@@ -49,6 +49,7 @@ func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
 	l.checkUnusedRules()
 	l.checkSetConditions()
 	l.checkReasons()
+	l.checkNegations()
 	l.checkTestFiles()
 	l.checkReads()
 	l.checkComparisons()
