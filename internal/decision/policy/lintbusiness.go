@@ -11,8 +11,10 @@ import (
 var (
 	// tenantWords are what apps call a business.
 	tenantWords = []string{"business", "biz", "tenant", "workspace", "org", "organization", "organisation"}
-	// maybeTenantWords are that too, and as often a thing inside a business.
-	maybeTenantWords = []string{"company", "team", "account", "shop", "store", "firm", "merchant"}
+	// companyWords are that too, except in an app that keeps records of companies, whose actions then name them.
+	companyWords = []string{"company", "firm"}
+	// maybeTenantWords are as often a thing inside a business.
+	maybeTenantWords = append([]string{"team", "account", "shop", "store", "merchant"}, companyWords...)
 )
 
 // checkBusiness finds a parameter that seems to name the business. Only {business} is compared with the caller's memberships.
@@ -62,7 +64,11 @@ func (c routeCheck) namesBusiness(i int) Severity {
 		return Warning
 	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, follows) && !slices.ContainsFunc(c.listed, follows):
 		return Error
-	case (slices.ContainsFunc(maybeTenantWords, isThing) || follows("b")) && i < len(c.segments)-1 && !slices.ContainsFunc(c.types, isThing):
+	case i == len(c.segments)-1, slices.ContainsFunc(c.types, isThing):
+		return ""
+	case slices.ContainsFunc(companyWords, isThing) && !slices.ContainsFunc(c.Actions, func(action string) bool { return isThing(nounOf(action)) }):
+		return Error
+	case slices.ContainsFunc(maybeTenantWords, isThing), follows("b"):
 		return Warning
 	}
 	return ""
