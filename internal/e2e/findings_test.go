@@ -149,7 +149,8 @@ func TestAPublishedVersionWithFindingsActivatesAndRollsBack(t *testing.T) {
 	editor.open("/console/operator/versions", nil).says("The policy in force has findings", "data.yaml:10", "route-syntax", "app.rego:5")
 	editor.open("/console/operator/policy", nil).says("10 errors", "1 warning")
 	form := url.Values{"do": {"publish"}, "message": {"Again"}, "from": {"2"}, "latest": {"2"}, "active": {"2"}, "file:data.yaml": {faultyData}}
-	editor.open("/console/operator/policy", form).says("9 errors", "call it {business}")
+	// With no rules, the misspelt role is gone, and the value that YAML changes is only a warning.
+	editor.open("/console/operator/policy", form).says("8 errors", "1 warning", "call it {business}")
 
 	warned := shopWith("note:", "document: {}\n    note:")
 	warned["app.rego"] = "package app\nallow if input.action == \"orders.refund\""

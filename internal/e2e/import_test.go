@@ -66,7 +66,11 @@ func TestAnImportIsSafeToTryAndToRepeat(t *testing.T) {
 	// What was done since stays done.
 	acme := &business{w: w, id: keptID, path: "/v1/businesses/" + keptID}
 	id := func(name, field string) string {
-		return w.post("/decide/subject", w.tenant.Token("auth0|"+name), nil, "X-Business-Id", map[bool]string{true: keptID}[field == "id"]).text("subject." + field)
+		var headers []string
+		if field == "id" {
+			headers = []string{"X-Business-Id", keptID}
+		}
+		return w.post("/decide/subject", w.tenant.Token("auth0|"+name), nil, headers...).text("subject." + field)
 	}
 	acme.call(w.operator, "DELETE /members/"+id("bob", "id"), nil).want(http.StatusOK)
 	acme.change(person{id: id("cy", "id")}, object{"role": "employee"})

@@ -29,6 +29,7 @@ var matrices = []struct {
 		{"postern.keyring.use postern.activity.read postern.activity.write", "yyyyyy"},
 	}},
 	{"cards", "enterprise", []string{"owner", "admin", "member"}, []matrixRow{
+		{"cards.list", "yyy"},
 		{"cards.read cards.update", "yy-"},
 		{"cards.create postern.resources.register postern.grants.manage", "yy-"},
 		{"postern.members.read postern.members.invite postern.members.update postern.members.remove", "yy-"},
@@ -41,6 +42,18 @@ var matrices = []struct {
 var callsByVerb = map[string][]string{
 	"read": {"GET /api/%", "GET /api/%/1"}, "create": {"POST /api/%"}, "update": {"PUT /api/%/1", "PATCH /api/%/1"},
 	"delete": {"DELETE /api/%/1"}, "export": {"GET /api/%/1/export"},
+}
+
+// callsFor lists the requests that need an action. The list of cards has an action of its own, so that the app can filter it.
+func callsFor(action string) []string {
+	switch action {
+	case "cards.list":
+		return []string{"GET /api/%"}
+	case "cards.read":
+		return []string{"GET /api/%/1"}
+	}
+	_, verb, _ := strings.Cut(action, ".")
+	return callsByVerb[verb]
 }
 
 func TestThePacksMatrices(t *testing.T) {
@@ -66,8 +79,8 @@ func TestThePacksMatrices(t *testing.T) {
 				for action := range strings.FieldsSeq(row.actions) {
 					w.wantCode(p.token, action, code[cell == 'y'])
 					w.post("/decide", p.token, object{"action": action, "resource": object{"attributes": object{"adjustment": true}}}).has("code", code[cell != '-'])
-					noun, verb, _ := strings.Cut(action, ".")
-					for _, call := range callsByVerb[verb] {
+					noun, _, _ := strings.Cut(action, ".")
+					for _, call := range callsFor(action) {
 						w.agree(envoy, testCase{name: role + " " + action, probe: as(p.token, strings.Replace(call, "%", noun, 1)), code: code[cell == 'y']})
 					}
 				}

@@ -32,16 +32,13 @@ type revocation struct {
 	apply        func()
 }
 
-// order is the one that the caller asks about. It is shared with those whose role has no orders.read.
-func (r *revocation) order() object {
-	if strings.HasPrefix(r.name, "shared: ") {
-		return object{"type": "order", "id": r.name}
-	}
-	return nil
-}
-
+// allowedBy asks about one order where it is shared with a caller whose role has no orders.read, and otherwise about the whole type.
 func (r *revocation) allowedBy(w *world) bool {
-	return w.post("/decide", r.bearer, object{"action": "orders.read", "resource": r.order()}).text("code") == "ALLOWED"
+	question := object{"action": "orders.read"}
+	if strings.HasPrefix(r.name, "shared: ") {
+		question["resource"] = object{"type": "order", "id": r.name}
+	}
+	return w.post("/decide", r.bearer, question).text("code") == "ALLOWED"
 }
 
 // sharedRevocations are of a guest, who has an order through a group's grant on its parent.
