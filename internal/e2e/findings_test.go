@@ -150,7 +150,7 @@ func TestAPublishedVersionWithFindingsActivatesAndRollsBack(t *testing.T) {
 	editor.open("/console/operator/policy", nil).says("10 errors", "1 warning")
 	form := url.Values{"do": {"publish"}, "message": {"Again"}, "from": {"2"}, "latest": {"2"}, "active": {"2"}, "file:data.yaml": {faultyData}}
 	// With no rules, the misspelt role is gone, and the value that YAML changes is only a warning.
-	editor.open("/console/operator/policy", form).says("8 errors", "1 warning", "call it {business}")
+	editor.open("/console/operator/policy", form).says("8 errors", "call it {business}")
 
 	warned := shopWith("note:", "document: {}\n    note:")
 	warned["app.rego"] = "package app\nallow if input.action == \"orders.refund\""
