@@ -38,6 +38,10 @@ static_resources:
                       http_service:
                         server_uri: {uri: "http://127.0.0.1:8180", cluster: postern, timeout: 1s}
                         path_prefix: /ext-authz
+                        authorization_request:
+                          headers_to_add:
+                            # Envoy replaces Content-Length, so Postern needs the client's to tell a whole form from a cut one.
+                            - {key: x-original-content-length, value: "bytes=%REQ(content-length)%"}
                         authorization_response:
                           allowed_upstream_headers:
                             patterns:

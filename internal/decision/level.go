@@ -53,44 +53,58 @@ func OwnOwner(pack *policy.Pack, r *directory.Resource) string {
 	return r.Owner
 }
 
-// ownedAt is the resource whose owner counts as the owner of r: r itself, or the nearest above it that has one.
-func ownedAt(pack *policy.Pack, r *directory.Resource) *directory.Resource {
-	if pack.Resources[r.Type].Ownerless {
-		return nil
-	}
-	for at := range r.Lineage() {
-		if OwnOwner(pack, at) != "" {
-			return at
-		}
-	}
-	return nil
-}
-
 // Owns reports whether the user owns a resource, or counts as its owner because it has none of its own.
 func (h Holder) Owns(pack *policy.Pack, r *directory.Resource) bool {
-	at := ownedAt(pack, r)
-	return len(h) > 0 && at != nil && at.Owner == h[0]
+	owned := h.ownership(pack, r)
+	return owned.On != nil && owned.Level == pack.Resources[r.Type].Top()
 }
 
-// Standing applies the four rules: the owner, a direct grant, the best of the groups' grants, and then the parent.
-func (h Holder) Standing(pack *policy.Pack, r *directory.Resource, now time.Time) Standing {
+// ownership is what the user has as the owner of a resource, or of the nearest one above it that has an owner.
+// Across types that may be less than the top level: owning a project must not give a level that only invoices have.
+func (h Holder) ownership(pack *policy.Pack, r *directory.Resource) Standing {
+	if len(h) == 0 || pack.Resources[r.Type].Ownerless {
+		return Standing{}
+	}
 	for at := range r.Lineage() {
-		if s := h.ownStanding(pack, at, now); s.On != nil {
-			s.Level = handDown(pack, at, r, s.Level)
-			return s
+		switch OwnOwner(pack, at) {
+		case "":
+		case h[0]:
+			return Standing{Level: handDown(pack, at, r, pack.Resources[at.Type].Top()), Ground: AsOwner, On: at}
+		default:
+			return Standing{}
 		}
 	}
 	return Standing{}
 }
 
-func (h Holder) ownStanding(pack *policy.Pack, r *directory.Resource, now time.Time) Standing {
+// Standing applies the four rules: the owner, a direct grant, the best of the groups' grants, and then the parent.
+func (h Holder) Standing(pack *policy.Pack, r *directory.Resource, now time.Time) Standing {
 	if len(h) == 0 {
 		return Standing{}
 	}
+	return h.standing(pack, r, now, directory.MaxAncestors)
+}
+
+// standing looks at no more than some ancestors, so that it ends even in a cycle that was written by hand.
+func (h Holder) standing(pack *policy.Pack, r *directory.Resource, now time.Time, ancestors int) Standing {
 	kind := pack.Resources[r.Type]
-	if h.Owns(pack, r) {
-		return Standing{Level: kind.Top(), Ground: AsOwner, On: ownedAt(pack, r)}
+	owned := h.ownership(pack, r)
+	if owned.On != nil && owned.Level == kind.Top() {
+		return owned
 	}
+	s := h.granted(kind, r, now)
+	if s.On == nil && r.Parent != nil && ancestors > 0 {
+		s = h.standing(pack, r.Parent, now, ancestors-1)
+		s.Level = handDown(pack, r.Parent, r, s.Level)
+	}
+	if kind.Rank(owned.Level) > kind.Rank(s.Level) {
+		return owned
+	}
+	return s
+}
+
+// granted is what the grants on a resource itself give.
+func (h Holder) granted(kind policy.ResourceType, r *directory.Resource, now time.Time) Standing {
 	// A grant of a level that the pack has dropped still decides, and gives nothing.
 	granted := func(g *directory.Grant, ground Ground) Standing {
 		return Standing{kind.LevelAt(kind.Rank(g.Level)), ground, r, g}
@@ -124,7 +138,7 @@ func (h Holder) Ceiling(pack *policy.Pack, r *directory.Resource, now time.Time)
 	for at := range r.Lineage() {
 		for i, grantee := range h {
 			var level string
-			if i == 0 && h.Owns(pack, at) {
+			if i == 0 && OwnOwner(pack, at) == grantee {
 				level = pack.Resources[at.Type].Top()
 			} else if g := at.GrantTo(grantee, now); g != nil {
 				level = g.Level

@@ -63,7 +63,10 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 	if j.Policy.NamesAnotherBusiness(in) {
 		return errOtherBusiness
 	}
-	if err := j.checkStrayBusinesses(r, in); err != nil {
+	if err := j.checkMaybeBusiness(ctx, r, in); err != nil {
+		return err
+	}
+	if err := j.checkStrayBusinesses(ctx, r, in); err != nil {
 		return err
 	}
 	t.Action, t.byDecideKey = in.Action, id.kind == policy.User && id.Token == nil
@@ -167,7 +170,9 @@ func (j Judge) describe(id *Identity, member *directory.Membership, in *policy.I
 		in.Subject.Granted, in.Subject.Revoked = member.Granted, member.Revoked
 		in.Subject.Groups = j.groupsOf(id, member)
 		business := &member.Business
-		in.Business = policy.Business{ID: business.ID, Plan: j.Policy.Pack.PlanName(business.Plan), Attributes: business.Attributes}
+		in.Business = policy.Business{
+			ID: business.ID, Plan: j.Policy.Pack.PlanName(business.Plan), Attributes: business.Attributes, Unconfirmed: business.Unconfirmed,
+		}
 	}
 }
 

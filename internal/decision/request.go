@@ -90,7 +90,11 @@ type Request struct {
 }
 
 // StrayBusiness is an id in a field of the context that seems meant to name the business, and does not.
-type StrayBusiness struct{ Field, ID string }
+type StrayBusiness struct {
+	Field, ID string
+	// Ambiguous says that the field, such as tenant_id, may as well hold an id of another kind.
+	Ambiguous bool
+}
 
 func (r *Request) input() policy.Input {
 	return policy.Input{

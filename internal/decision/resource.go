@@ -11,7 +11,8 @@ import (
 )
 
 var (
-	errOtherResource = refuse(Forbidden, "the resource is not one of the caller's business")
+	errOtherResource       = refuse(Forbidden, "the resource is not one of the caller's business")
+	errOtherBusinessInPath = refuse(Forbidden, "the path has the id of another business than the caller's")
 	// One text, whether or not another business has the id.
 	errUnregistered = refuse(Forbidden, "the resource is not registered in the caller's business")
 )
@@ -27,13 +28,40 @@ func checkBusiness(in *policy.Input) error {
 	return nil
 }
 
+// checkMaybeBusiness refuses a path in which a parameter such as {team} holds the id of another business.
+// Any other value is taken for a thing inside the caller's own.
+func (j Judge) checkMaybeBusiness(ctx context.Context, r *Request, in *policy.Input) error {
+	id, isID := ParseID(j.Policy.MaybeBusiness(in))
+	if !isID || id == in.Business.ID {
+		return nil
+	}
+	isBusiness, err := j.directory.IsBusiness(ctx, id, r.MinRevision)
+	if err != nil {
+		return unavailable("the database", err)
+	}
+	if isBusiness {
+		return errOtherBusinessInPath
+	}
+	return nil
+}
+
 // checkStrayBusinesses refuses a question that seems to be about one business, and would be judged in another.
 // A field that a rule reads has a meaning of its own.
-func (j Judge) checkStrayBusinesses(r *Request, in *policy.Input) error {
+func (j Judge) checkStrayBusinesses(ctx context.Context, r *Request, in *policy.Input) error {
 	for _, stray := range r.StrayBusinesses {
-		if stray.ID != in.Business.ID && !j.Policy.ReadsContext(in, stray.Field) {
-			return refuse(BadRequest, fmt.Sprintf("the context's %.40q is not the subject's business: name the business in context.business", stray.Field))
+		if stray.ID == in.Business.ID || j.Policy.ReadsContext(in, stray.Field) {
+			continue
 		}
+		if stray.Ambiguous {
+			isBusiness, err := j.directory.IsBusiness(ctx, stray.ID, r.MinRevision)
+			if err != nil {
+				return unavailable("the database", err)
+			}
+			if !isBusiness {
+				continue
+			}
+		}
+		return refuse(BadRequest, fmt.Sprintf("the context's %.40q is not the subject's business: name the business in context.business", stray.Field))
 	}
 	return nil
 }
@@ -89,7 +117,7 @@ func (j Judge) place(in *policy.Input, holder Holder, r *directory.Resource) (St
 	s := holder.Standing(j.Policy.Pack, r, j.now())
 	in.Resource = policy.Resource{
 		Type: r.Type, ID: r.ID, Business: in.Business.ID, Attributes: in.Resource.Attributes,
-		Owner: OwnOwner(j.Policy.Pack, r), Level: s.Level, Stored: r.Attributes,
+		Owner: OwnOwner(j.Policy.Pack, r), Level: s.Level, Stored: r.Attributes, Unconfirmed: r.Unconfirmed,
 	}
 	return s, nil
 }

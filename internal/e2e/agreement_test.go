@@ -74,14 +74,23 @@ func (f *forest) rank(user string, t *tree) int {
 	if t == nil {
 		return 0
 	}
-	top := map[string]int{"folder": 2, "note": 3}[t.kind]
+	// The owner above has the top level that every type on the way down has.
 	owned := t
+	ownersRank := topRank[t.kind]
 	for owned.owner == "" {
 		owned = owned.parent
+		ownersRank = min(ownersRank, topRank[owned.kind])
 	}
 	if owned.owner == user {
-		return top
+		return max(ownersRank, f.grantedRank(user, t))
 	}
+	return f.grantedRank(user, t)
+}
+
+var topRank = map[string]int{"folder": 2, "note": 3}
+
+func (f *forest) grantedRank(user string, t *tree) int {
+	top := topRank[t.kind]
 	if rank := t.grants[user]; rank > 0 {
 		return rank
 	}

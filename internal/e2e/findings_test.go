@@ -180,3 +180,39 @@ func TestAReplayRefusesAMistypedResourceAsTheServerDoes(t *testing.T) {
 		t.Errorf("got %+v", report)
 	}
 }
+
+func TestAParameterThatMayNameTheBusinessNeverOpensAnother(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
+  owner_role: owner
+  business: {backend_attributes: [slug]}
+  roles:
+    owner: {permissions: ["*"]}
+  routes:
+    - {match: "GET /teams/{team}/orders", action: orders.read}
+    - {match: "GET /shops/{shop}/prices", action: prices.read} # postern ignore:business-param
+    - {match: "GET /w/{workspace}/bills", action: bills.read}
+    - {match: "GET /o/{org}/rent", action: rent.read}
+`, "app.rego", `package app
+deny contains "another workspace" if input.request.params.workspace != input.business.attributes.slug
+deny contains "the wrong way round" if input.request.params.org == input.business.id
+`)))
+	b, other, noSlug := w.business(), w.business(), w.business()
+	b.call(w.operator, "PATCH ", object{"attributes": object{"slug": "acme"}}).want(http.StatusOK)
+	for call, code := range map[string]string{
+		"GET /teams/" + b.id + "/orders":                      "ALLOWED",
+		"GET /teams/sales/orders":                             "ALLOWED",
+		"GET /teams/" + b.owner.id + "/orders":                "ALLOWED",
+		"GET /teams/" + other.id + "/orders":                  "FORBIDDEN",
+		"GET /teams/" + strings.ToUpper(other.id) + "/orders": "FORBIDDEN",
+		"GET /shops/" + other.id + "/prices":                  "ALLOWED",
+		"GET /w/acme/bills":                                   "ALLOWED",
+		"GET /w/globex/bills":                                 "NO_ROUTE",
+		"GET /o/" + other.id + "/rent":                        "NO_ROUTE",
+	} {
+		if r := w.request(b.owner.token, call); r.text("code") != code {
+			t.Errorf("%s: got %s, want %s", call, r.body, code)
+		}
+	}
+	w.request(noSlug.owner.token, "GET /w/acme/bills").has("code", "NO_ROUTE")
+}

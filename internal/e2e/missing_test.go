@@ -36,6 +36,7 @@ deny contains "sealed" if { input.action in {"docs.read", "docs.export", "read"}
 deny contains "frozen" if { input.action == "orders.update"; input.resource.id == "7" }
 deny contains "shipped" if { input.action in {"orders.cancel", "carts.cancel"}; input.resource.type == "order"; input.resource.id == "7" }
 deny contains "blocked" if { input.action == "orders.update"; input.context.businessId == "" }
+deny contains "late" if { input.action == "orders.cancel"; object.get(input.context, "late", false) }
 deny contains "rush" if { input.action == "orders.create"; input.request.body.rush }
 `
 
@@ -174,7 +175,7 @@ func TestAMisspeltBusinessInAnAuthZENContextIsNotIgnored(t *testing.T) {
 	question := func(action string, context object) object {
 		return object{"subject": object{"type": "user", "id": clerk.id}, "action": object{"name": action}, "resource": object{"type": "order", "id": "1"}, "context": context}
 	}
-	for _, field := range []string{"business_id", "businessId", "Business", "bsuiness"} {
+	for _, field := range []string{"business_id", "businessId", "Business", "bsuiness", "business_uuid", "currentBusinessID", "tenant_id", "org"} {
 		w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id})).want(http.StatusBadRequest)
 		w.post("/access/v1/evaluation", key, question("orders.read", object{field: b.id})).has("decision", "true")
 		w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id, "business": b.id})).has("decision", "true")
@@ -183,6 +184,10 @@ func TestAMisspeltBusinessInAnAuthZENContextIsNotIgnored(t *testing.T) {
 		w.post("/access/v1/evaluations", key, batch).has("evaluations.0.decision", "false")
 	}
 	w.post("/access/v1/evaluation", key, question("orders.read", object{"supplier_id": other.id})).has("decision", "true")
+	// Another system's tenant is no business.
+	w.post("/access/v1/evaluation", key, question("orders.read", object{"tenant_id": clerk.id})).has("decision", "true")
+	// A rule for this action takes the whole context, and reads another field of it.
+	w.post("/access/v1/evaluation", key, question("orders.cancel", object{"business_id": other.id})).want(http.StatusBadRequest)
 	// A rule for this action reads the field.
 	w.post("/access/v1/evaluation", key, question("orders.update", object{"businessId": other.id})).has("decision", "true")
 }
@@ -195,6 +200,7 @@ func TestAFormOfUnknownLengthIsNotTrustedAsWhole(t *testing.T) {
 	for _, c := range []struct{ kind, body, length, want string }{
 		{form, "a=1", "3", "ALLOWED"},
 		{form, "a=1", "", "BAD_REQUEST"},
+		{form, "a=1", "12", "BAD_REQUEST"},
 		{form, "{a=1}", "", "BAD_REQUEST"},
 		{"application/json", `{"a": 1}`, "", "ALLOWED"},
 		{"application/json", `{"a": 1`, "", "BAD_REQUEST"},
@@ -210,6 +216,13 @@ func TestAFormOfUnknownLengthIsNotTrustedAsWhole(t *testing.T) {
 		}
 		if got := w.check(t.Context(), checker, request); got.code != c.want {
 			t.Errorf("%+v: got %+v", c, got)
+		}
+		// Over HTTP, Content-Length is Envoy's own, and the shipped configuration passes the client's on.
+		overHTTP := as(clerk.token, "POST /ext-authz/orders", "Content-Type", c.kind,
+			"X-Envoy-Auth-Partial-Body", "false", "X-Original-Content-Length", "bytes="+c.length)
+		overHTTP.body = c.body
+		if got := w.fromProxyReply(w.wire(w.HTTPAddr, overHTTP)); got.code != c.want {
+			t.Errorf("%+v over HTTP: got %+v", c, got)
 		}
 	}
 }

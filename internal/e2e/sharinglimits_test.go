@@ -1,7 +1,10 @@
 package e2e
 
 import (
+	"fmt"
 	"net/http"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -232,4 +235,93 @@ deny contains "frozen" if {
 	b.call(backend, "PATCH ", attributes(object{"frozen": true})).want(http.StatusOK)
 	b.call(b.owner.token, "PATCH ", attributes(object{"frozen": false})).forbidden(backendOnly)
 	b.call(b.owner.token, "PATCH ", attributes(object{})).has("attributes.frozen", "true")
+}
+
+func TestSharingGivesTheOwnerAboveNoLevelThatOnlyTheChildsTypeHas(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withPack(writePack(t, "data.yaml", `
+pack:
+  owner_role: owner
+  roles: {owner: {permissions: ["*"]}, clerk: {permissions: []}}
+  resources:
+    project: {levels: [{name: view}, {name: edit}]}
+    invoice: {levels: [{name: view}, {name: edit, actions: [invoices.update]}, {name: approve, actions: [invoices.approve]}]}
+`)))
+	b := w.business()
+	ann := b.member("clerk")
+	invoice := object{"type": "invoice", "id": "1"}
+	b.register(object{"type": "project", "id": "p", "owner": ann.id}, object{"type": "invoice", "id": "1", "parent": object{"type": "project", "id": "p"}})
+	wantCode := func(action, code string) {
+		t.Helper()
+		w.post("/decide", ann.token, object{"action": action, "resource": invoice}).has("code", code)
+	}
+	wantCode("invoices.update", "ALLOWED")
+	wantCode("invoices.approve", "FORBIDDEN")
+	b.grant("invoice/1", "user/"+ann.id, "view")
+	wantCode("invoices.update", "ALLOWED")
+	b.grant("invoice/1", "user/"+ann.id, "approve")
+	wantCode("invoices.approve", "ALLOWED")
+}
+
+func TestSharingTrustsNoBackendAttributeThatWasStoredBeforeItWasListed(t *testing.T) {
+	t.Parallel()
+	const data = `
+pack:
+  owner_role: owner
+  business: {backend_attributes: [%s]}
+  roles: {owner: {permissions: ["*"]}}
+  resources:
+    note: {backend_attributes: [%s], levels: [{name: admin, actions: [notes.read, notes.delete, notes.export]}]}
+`
+	const rules = `package app
+deny contains "on hold" if { input.action == "notes.delete"; input.resource.attributes.legal_hold }
+deny contains "frozen" if { input.action == "notes.export"; input.business.attributes.frozen }
+`
+	before := newWorld(t, withPack(writePack(t, "data.yaml", fmt.Sprintf(data, "", ""), "hold.rego", rules)))
+	b := before.business()
+	attributes := func(fields object) object { return object{"attributes": fields} }
+	held := func(value bool) object { return attributes(object{"legal_hold": value}) }
+	b.put(b.owner, "members", held(false)).want(http.StatusCreated)
+	b.register(noteWith("backends", held(false)), noteWith("changed", held(true)))
+	b.put(b.owner, "backends", attributes(object{"legal_hold": false, "title": "a"})).want(http.StatusOK)
+	b.put(b.owner, "changed", held(false)).want(http.StatusOK)
+	b.call(b.owner.token, "PATCH ", attributes(object{"frozen": false})).want(http.StatusOK)
+
+	w := before.replica(withPack(writePack(t, "data.yaml", fmt.Sprintf(data, "frozen", "legal_hold"), "hold.rego", rules)))
+	b.w = w
+	wantAllowed := func(action string, want ...string) {
+		t.Helper()
+		for _, id := range []string{"members", "backends", "changed"} {
+			r := w.post("/decide", b.owner.token, object{"action": action, "resource": note(id)})
+			if slices.Contains(want, id) {
+				r.has("code", "ALLOWED")
+			} else if r.text("code") != "FORBIDDEN" || !strings.Contains(r.text("reason"), "no operator key has written it") {
+				t.Errorf("%s on %s: %s", action, id, r.body)
+			}
+		}
+		question := object{"action": action, "type": "note"}
+		if listed := w.post("/decide/resources", b.owner.token, question).each("items", "id"); !slices.Equal(listed, want) {
+			t.Errorf("%s lists %v, want %v", action, listed, want)
+		}
+		question["columns"] = object{"id": "id"}
+		const notes = `select id from unnest(array['members', 'backends', 'changed']) id where `
+		if selected := matching(w.sql(), notes, w.post("/decide/sql", b.owner.token, question)); !slices.Equal(selected, slices.Sorted(slices.Values(want))) {
+			t.Errorf("%s selects %v, want %v", action, selected, want)
+		}
+	}
+	wantAllowed("notes.read", "members", "backends", "changed")
+	wantAllowed("notes.delete", "backends")
+	wantAllowed("notes.export")
+
+	// Neither a member's write nor an operator's change of the owner vouches for the value.
+	b.put(b.owner, "members", attributes(object{"legal_hold": false, "title": "b"})).want(http.StatusOK)
+	b.register(noteWith("changed", object{"owner": b.owner.id}))
+	b.call(w.operator, "PATCH ", object{"name": "Renamed"}).want(http.StatusOK)
+	wantAllowed("notes.delete", "backends")
+	wantAllowed("notes.export")
+
+	b.register(noteWith("members", attributes(object{})), noteWith("changed", held(false)))
+	b.call(w.operator, "PATCH ", attributes(object{"frozen": false})).want(http.StatusOK)
+	wantAllowed("notes.delete", "members", "backends", "changed")
+	wantAllowed("notes.export", "members", "backends", "changed")
 }

@@ -2,6 +2,7 @@ package authzen
 
 import (
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,13 +23,19 @@ func strayBusinesses(context strictjson.Object) []decision.StrayBusiness {
 	}
 	var strays []decision.StrayBusiness
 	for _, field := range slices.Sorted(maps.Keys(fields)) {
-		thing := strings.TrimSuffix(strings.Join(spelling.Words(field), ""), "id")
-		if thing != "business" && !spelling.Slip(thing, "business") {
+		thing := idSuffix.ReplaceAllString(strings.Join(spelling.Words(field), ""), "")
+		certain := thing == "business" || spelling.Slip(thing, "business")
+		if !certain && !tenantWord.MatchString(thing) {
 			continue
 		}
 		if id, isID := decision.ParseID(strings.Trim(string(fields[field]), `"`)); isID {
-			strays = append(strays, decision.StrayBusiness{Field: field, ID: id})
+			strays = append(strays, decision.StrayBusiness{Field: field, ID: id, Ambiguous: !certain})
 		}
 	}
 	return strays
 }
+
+var (
+	idSuffix   = regexp.MustCompile(`(uuid|guid|identifier|id)$`)
+	tenantWord = regexp.MustCompile(`(business|biz|tenant|workspace|org|organi[sz]ation|company|account|team)$`)
+)

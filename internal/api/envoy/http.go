@@ -40,7 +40,7 @@ func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
 			Caller: wire.CallerOf(r),
 			HTTP: &decision.HTTPRequest{
 				Method: r.Method, Host: r.Host, Target: target, Headers: headers,
-				Body: body, BodyCut: err != nil || withheld || wire.BodyCut(r.Method, headers, body),
+				Body: body, BodyCut: err != nil || withheld || wire.BodyCut(r.Method, headers, body) || cutByClientLength(headers, body),
 			},
 		})
 		status := v.Code.Status()
@@ -52,4 +52,17 @@ func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
 		}
 		wire.Answer(w, &v, status)
 	})
+}
+
+// cutByClientLength judges the body by the Content-Length that the client sent, where Envoy is set to pass it on.
+// The header can only ever make a body count as cut, so a client gains nothing by forging it.
+func cutByClientLength(headers wire.HTTPHeaders, body []byte) bool {
+	length, passedOn := strings.CutPrefix(headers.Get("x-original-content-length"), "bytes=")
+	if !passedOn || len(body) == 0 {
+		return false
+	}
+	if declared, err := strconv.Atoi(length); err == nil {
+		return declared != len(body)
+	}
+	return wire.ReadsWhenCut(headers.Get("content-type"), body)
 }

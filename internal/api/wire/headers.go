@@ -75,15 +75,15 @@ func BodyCut(method string, headers policy.Headers, body []byte) bool {
 	}
 	if len(body) > 0 {
 		// Envoy says "false" of a body that it cut just where its buffer was full.
-		return readsWhenCut(headers.Get("content-type"), body)
+		return ReadsWhenCut(headers.Get("content-type"), body)
 	}
 	// HTTP/2 needs neither header, so only a method that has no use for a body is believed to have none.
 	bodiless := (method == http.MethodGet || method == http.MethodHead) && headers.Get("transfer-encoding") == ""
 	return partial == "" && !bodiless
 }
 
-// readsWhenCut reports whether the start of a body could pass for a whole one. That of a JSON object or array cannot.
-func readsWhenCut(contentType string, body []byte) bool {
+// ReadsWhenCut reports whether the start of a body could pass for a whole one. That of a JSON object or array cannot.
+func ReadsWhenCut(contentType string, body []byte) bool {
 	kind, _, _ := mime.ParseMediaType(contentType) // A body of no known type is not read at all.
 	body = bytes.TrimSpace(body)
 	closes := bytes.HasPrefix(body, []byte("{")) || bytes.HasPrefix(body, []byte("["))

@@ -14,7 +14,11 @@ import (
 const (
 	rememberUnknown = 30 * time.Second
 	// Roughly what an entry takes beside its text.
-	entryBytes, membershipBytes, resourceBytes, grantBytes = 350, 320, 180, 120
+	entryBytes      = 350
+	membershipBytes = 344
+	resourceBytes   = 204
+	grantBytes      = 120
+	nameBytes       = 32
 )
 
 // cache keeps unknown names apart, so that a flood of them cannot push members out.
@@ -25,13 +29,15 @@ type cache struct {
 	timeout        time.Duration
 }
 
-// entry has one of the first three, or for an unknown name none.
+// entry has one of the first four, or for an unknown name none.
 type entry struct {
 	principal *Principal
 	resource  *Resource
 	published *Published
-	readAt    uint64
-	topics    []topic
+	// isBusiness is kept only as long as an unknown name is.
+	isBusiness bool
+	readAt     uint64
+	topics     []topic
 }
 
 // A reader asks Postgres for one entry.
@@ -152,7 +158,7 @@ func weigh(name Name, e *entry) uint32 {
 		size += p.textBytes + membershipBytes*cap(p.Memberships)
 	}
 	for r := range e.resource.Lineage() {
-		size += resourceBytes + len(r.Type) + len(r.ID) + len(r.Attributes) + grantBytes*cap(r.Grants)
+		size += resourceBytes + len(r.Type) + len(r.ID) + len(r.Attributes) + grantBytes*cap(r.Grants) + nameBytes*len(r.Unconfirmed)
 	}
 	return uint32(size)
 }

@@ -108,6 +108,7 @@ func (d *Directory) FindUsers(ctx context.Context, names []Name, atLeast postgre
 const (
 	byResource postgres.Lookup = math.MaxUint8 - iota
 	byPublished
+	byBusiness
 )
 
 // FindResource is [Directory.Find] for a resource, with its ancestors and the grants to the grantees.
@@ -124,6 +125,23 @@ func (d *Directory) FindResource(ctx context.Context, business string, ref Ref, 
 		}
 	}
 	return e.resource, nil
+}
+
+// IsBusiness reports whether a business has an id, which must be a UUID in lower case. It is as fresh as [Directory.Find].
+func (d *Directory) IsBusiness(ctx context.Context, id string, atLeast postgres.Revision) (bool, error) {
+	name := Name{byBusiness, id}
+	e, fresh := d.cached(name, atLeast)
+	if e != nil {
+		return e.isBusiness, nil
+	}
+	e, err := d.read(ctx, name, fresh, func(ctx context.Context) (*entry, error) {
+		isBusiness, err := d.db.IsBusiness(ctx, id)
+		return &entry{isBusiness: isBusiness, topics: []topic{topicOf(id)}}, err
+	})
+	if err != nil {
+		return false, err
+	}
+	return e.isBusiness, nil
 }
 
 // In reads a business's rows past the cache.

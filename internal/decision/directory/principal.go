@@ -64,6 +64,8 @@ type Business struct {
 	OrgID      string            `json:"org_id"`
 	KeyVersion uint32            `json:"key_version"` // zero with no keyring
 	Attributes strictjson.Object `json:"attributes"`
+	// Unconfirmed names the attributes whose value is not known to be an operator's.
+	Unconfirmed []string `json:"unconfirmed"`
 }
 
 // Expired reports whether a key's time is up.

@@ -41,6 +41,8 @@ type Resource struct {
 	Parent *Resource
 	// Attributes are nil where there are none, and for one that was read only as an ancestor.
 	Attributes strictjson.Object
+	// Unconfirmed names the attributes whose value is not known to be an operator's.
+	Unconfirmed []string
 	// Grants are those to the grantees that were asked about, expired ones too, in order of grantee.
 	Grants []Grant
 
@@ -114,17 +116,19 @@ func (s selection) read(ctx context.Context, source postgres.Reader, grantees []
 	var expiry *time.Time
 	var asked []*Resource
 	byKey := make(map[int64]*Resource, len(s.ids)+len(s.keys)+s.most)
-	const stopAtDecidingGrant = false // An owner further up can beat any grant.
-	args := []any{grantees, stopAtDecidingGrant, s.types, s.ids, s.keys, s.ofType, s.after, s.most}
-	targets := []any{&row.Key, &row.Type, &row.ID, &row.parentKey, &row.Owner, &attributes, &row.asked, &grant.Grantee, &grant.Level, &expiry}
-	err := source.Each(ctx, `select * from postern.read_resources($1, $2, $3, $4, $5, $6, $7, $8)`, args, targets, func() error {
+	args := []any{grantees, s.types, s.ids, s.keys, s.ofType, s.after, s.most}
+	targets := []any{&row.Key, &row.Type, &row.ID, &row.parentKey, &row.Owner, &attributes, &row.Unconfirmed, &row.asked, &grant.Grantee, &grant.Level, &expiry}
+	err := source.Each(ctx, `select * from postern.read_resource_trees($1, $2, $3, $4, $5, $6, $7)`, args, targets, func() error {
 		r := byKey[row.Key]
 		if r == nil {
 			r = &Resource{Ref: row.Ref, Key: row.Key, Owner: row.Owner, parentKey: row.parentKey}
 			byKey[r.Key] = r
 		}
 		if row.asked && !r.asked {
-			r.asked, r.Attributes, asked = true, attributes, append(asked, r)
+			r.asked = true
+			r.Attributes = attributes
+			r.Unconfirmed = row.Unconfirmed
+			asked = append(asked, r)
 		}
 		if grant.ExpiresAt = (time.Time{}); expiry != nil {
 			grant.ExpiresAt = *expiry

@@ -22,14 +22,14 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 		return fault
 	}
 	survey := &surveyor{compiler: compiler}
-	store := inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
+	p.store = inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
 	engine := []func(*rego.Rego){
-		rego.Compiler(compiler), rego.Store(store),
+		rego.Compiler(compiler), rego.Store(p.store),
 		// Otherwise a failing built-in makes its rule undefined, and a broken `deny` allows.
 		rego.StrictBuiltinErrors(true),
 		rego.GenerateJSON(func(term *ast.Term, _ *rego.EvalContext) (any, error) { return term.Value, nil }),
 	}
-	p.partial = sync.OnceValues(func() (*partial, error) { return preparePartial(engine, store) })
+	p.partial = sync.OnceValues(func() (*partial, error) { return preparePartial(engine) })
 	for rule, e := range map[string]*entry{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
 		e.footprint = survey.footprint(ast.MustParseRef(rule), "")
 		e.query, err = rego.New(append(slices.Clip(engine), rego.Query(rule))...).PrepareForEval(ctx)
@@ -59,6 +59,9 @@ func (p *Policy) footprint(in *Input) *footprint {
 // Decide evaluates the policy. The error is an [Unreadable] where the request
 // is at fault; any other means that the policy gave no answer.
 func (p *Policy) Decide(ctx context.Context, in *Input) (Result, error) {
+	if reason := p.unconfirmedReason(in); reason != "" {
+		return Result{Reason: reason}, nil
+	}
 	f := p.footprint(in)
 	values, gaps, err := f.reads.take(in, make([]ast.Value, 0, 16))
 	switch {
@@ -83,6 +86,9 @@ func (p *Policy) Decide(ctx context.Context, in *Input) (Result, error) {
 // Explain is [Policy.Decide], and also lists the rules that held. It uses no
 // shortcut: the whole input is built, and evaluated afresh.
 func (p *Policy) Explain(ctx context.Context, in *Input) (Result, []FiredRule, error) {
+	if reason := p.unconfirmedReason(in); reason != "" {
+		return Result{Reason: reason}, nil, nil
+	}
 	everything := project([][]string{nil})
 	values, gaps, err := everything.take(in, nil)
 	if err != nil {

@@ -4,6 +4,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 )
 
@@ -12,7 +15,15 @@ type guards struct {
 	intents []*route.Intent
 	closed  []*route.Route
 	// business has the parameter that a route meant for {business}.
-	business map[*route.Route]string
+	business map[*route.Route]businessGuard
+	// maybeBusiness has a parameter, such as {team}, that names either the business or a thing inside it.
+	maybeBusiness map[*route.Route]string
+}
+
+type businessGuard struct {
+	param string
+	// names are the parts of the input, beside the business's id, that the pack's rules expect the parameter to equal.
+	names []flow.Path
 }
 
 // MeantForFaultyRoute reports whether a routed request is one that a route with an error was meant to guard.
@@ -31,6 +42,52 @@ func (p *Policy) NamesAnotherBusiness(in *Input) bool {
 	if in.Request == nil {
 		return false
 	}
-	param, faulty := p.guards.business[in.Request.Route]
-	return faulty && !strings.EqualFold(in.Request.Route.Param(in.Request.Path, param), in.Business.ID)
+	guard, faulty := p.guards.business[in.Request.Route]
+	if !faulty {
+		return false
+	}
+	named := in.Request.Route.Param(in.Request.Path, guard.param)
+	if strings.EqualFold(named, in.Business.ID) {
+		return false
+	}
+	return !slices.ContainsFunc(guard.names, func(path flow.Path) bool { return holdsText(valueAt(in, path), named) })
+}
+
+// MaybeBusiness returns the value of a parameter that may be meant for {business}. It is empty where the route has none.
+func (p *Policy) MaybeBusiness(in *Input) string {
+	if in.Request == nil {
+		return ""
+	}
+	param, has := p.guards.maybeBusiness[in.Request.Route]
+	if !has {
+		return ""
+	}
+	return in.Request.Route.Param(in.Request.Path, param)
+}
+
+// valueAt reads the input as far as a path names its keys. It is nil where nothing is there.
+func valueAt(in *Input, path flow.Path) ast.Value {
+	keys := path.NamedKeys()[1:] // The first is `input`.
+	for i := range fields {
+		if f := &fields[i]; hasPrefix(keys, f.path) {
+			value, _ := f.of(in) // An unreadable field names no business.
+			return member(value, keys[len(f.path):])
+		}
+	}
+	return nil
+}
+
+// holdsText reports whether a value is a text, in any letter case, or has it as a key or an element.
+func holdsText(value ast.Value, text string) bool {
+	if value == nil {
+		return false
+	}
+	found := false
+	ast.WalkTerms(ast.NewTerm(value), func(term *ast.Term) bool {
+		if held, isString := stringOf(term); isString && strings.EqualFold(held, text) {
+			found = true
+		}
+		return found
+	})
+	return found
 }

@@ -73,6 +73,8 @@ type Business struct {
 	ID         string
 	Plan       string
 	Attributes strictjson.Object
+	// Unconfirmed names the attributes whose value is not known to be an operator's.
+	Unconfirmed []string
 }
 
 // Resource is the thing acted on.
@@ -86,6 +88,8 @@ type Resource struct {
 	Owner  string
 	Level  string
 	Stored strictjson.Object
+	// Unconfirmed names the stored attributes whose value is not known to be an operator's.
+	Unconfirmed []string
 }
 
 // attributes are the sent ones, where no stored one has the same name.

@@ -37,7 +37,8 @@ func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
 	l.listed = slices.Sorted(maps.Keys(p.Pack.Resources))
 	l.testedTypes = typesOfRules(facts)
 	l.actions = l.newActionNames()
-	p.guards.business = map[*route.Route]string{}
+	p.guards.business = map[*route.Route]businessGuard{}
+	p.guards.maybeBusiness = map[*route.Route]string{}
 
 	l.checkValues()
 	l.checkTopLevelKeys()

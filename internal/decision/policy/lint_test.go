@@ -69,6 +69,8 @@ func (m mistake) want(t *testing.T, severity Severity, more ...string) {
 	}
 }
 
+var withSlug = routes(`match: "GET /w/{workspace}/orders", action: orders.read`) + "  business: {backend_attributes: [slug]}"
+
 func TestAMistakeInARouteIsAnError(t *testing.T) {
 	t.Parallel()
 	for route, words := range map[string]string{
@@ -131,6 +133,13 @@ func TestAMistakeInARouteIsAnError(t *testing.T) {
 	here := fmt.Sprint("data.yaml:", ownLine)
 	for _, m := range []mistake{
 		{routes(`match: "GET /w/{workspace}/orders", action: orders.read`), `allow if input.request.params.workspace == input.business.id`, "{workspace} seems", here},
+		{data: "sealed: {42: true}", rules: denyIf(`object.get(data.sealed, input.context.project, false)`), words: "the keys of the data are strings"},
+		{data: "sealed: {42: true}", rules: denyIf(`sealed[input.context.project]`) + "sealed := data.sealed", words: "the keys of the data are strings"},
+		{withSlug, denyIf(`input.request.params.workspace != input.business.attributes.slug`), "a.rego:2 lets any {workspace} pass", here},
+		{withSlug, denyIf(`input.request.params.workspace == input.business.id`), "lets any {workspace} pass", here},
+		{withSlug, denyIf(`input.request.params.workspace != input.subject.claims.workspace`), "lets any {workspace} pass", here},
+		{withSlug, denyIf(`input.request.path[1] != input.business.attributes.slug`), "lets any {workspace} pass", here},
+		{withSlug, denyIf(`input.context.strict; input.request.params.workspace != input.business.id`), "lets any {workspace} pass", here},
 		{routes(`match: "POST /orders/{orderId}/ship", action: orders.update, resource: order`), denyIf(`input.resource.id == "7"`), "call {orderId} {id}", here},
 		{routes(`match: "GET /docs/{doc}/comments/{id}", action: docs.read, resource: comment`), denyIf(`input.resource.type == "document"; input.resource.attributes.sealed`), "{doc} is not looked up", here},
 		{routes(`match: "GET /sums/{yaer}", action: reports.read`), denyIf(`input.request.params.year == "2020"`), "it has {yaer}", here},
@@ -310,7 +319,6 @@ func TestAMisspeltNameInTheDataIsAnError(t *testing.T) {
 
 func TestWhatMayBeMeantIsAWarning(t *testing.T) {
 	t.Parallel()
-	here := fmt.Sprint("data.yaml:", ownLine)
 	for _, m := range []mistake{
 		{rules: denyIf(`input.subject.role == "auditor"`), words: `there is no role "auditor": choose from accountant, business_owner, clerk [unknown-name]`},
 		{rules: `allow if input.action == "orders.refund"`, words: "list it under `actions:`"},
@@ -325,11 +333,8 @@ func TestWhatMayBeMeantIsAWarning(t *testing.T) {
 		{rules: denyIf(`input.action == "docs.update"; held`) + `held if object.get(input.resource.attributes, "legal_hold", false)`, words: "legal_hold", at: "a.rego:3"},
 		{rules: denyIf(`input.business.attributes.closed`), words: "list it under `business.backend_attributes` [member-attribute]"},
 		{data: "config: {a: 1}", rules: denyIf(`data.config.maintenance`), words: `the data has no key "maintenance"`},
-		{data: "sealed: {42: true}", rules: denyIf(`object.get(data.sealed, input.context.project, false)`), words: "the keys of the data are strings"},
 		{data: routes(`match: "GET /companies/{companyId}/orders", action: orders.read`, `match: "GET /companies", action: companies.read`), words: "seems to name the business"},
 		{data: routes(`match: "GET /s/{shop}/orders", action: orders.read`), words: "seems to name the business"},
-		{data: routes(`match: "GET /o/{org}/orders", action: orders.read`), rules: denyIf(`not input.request.path[1] == input.business.id`), words: "seems to name the business", at: here},
-		{data: routes(`match: "GET /o/{org}/orders", action: orders.read`), rules: denyIf(`input.request.params.org != sprintf("t-%s", [input.business.id])`), words: "seems to name the business", at: here},
 		{data: routes(`match: "GET /docs/{doc}/comments/{id}", action: docs.read, resource: comment`), words: "{doc} is not looked up"},
 		{data: routes(`match: "GET /files/{key}", action: docs.read`), words: "{key} seems to name a document"},
 		{rules: denyIf(`not input.context.country in {"FR"}`), words: "where input.context.country is missing"},
@@ -349,7 +354,6 @@ func TestWhatMayBeMeantIsAWarning(t *testing.T) {
 		{data: "sealed: [42, 43]", rules: denyIf(`data.sealed[input.context.project]`), words: "a list is indexed by position"},
 		{data: "sealed: [42, 43]", rules: denyIf(`not data.sealed[input.context.project]`), words: "a list is indexed by position"},
 		{data: "sealed: {a: true, b: true}", rules: denyIf(`input.context.project in data.sealed`), words: "`in` on a map tests its values"},
-		{data: "sealed: {42: true}", rules: denyIf(`sealed[input.context.project]`) + "sealed := data.sealed", words: "the keys of the data are strings"},
 		{data: "min_version: 1.10", words: "YAML reads 1.10 as 1.1"},
 		{data: "clients: [1.10]", rules: denyIf(`input.context.client in data.clients`), words: "YAML reads 1.10 as 1.1", at: fmt.Sprint("data.yaml:", ownLine)},
 		{rules: `allow := true`, words: "an `allow` with no condition"},

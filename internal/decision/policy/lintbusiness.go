@@ -1,9 +1,9 @@
 package policy
 
 import (
+	"fmt"
 	"slices"
 
-	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -23,23 +23,38 @@ func (c routeCheck) checkBusiness() {
 		return
 	}
 	for i, segment := range c.segments {
-		if !segment.Param || c.route.InRest(i) || c.ruleChecksParam(segment.Text) {
+		if !segment.Param || c.route.InRest(i) {
 			continue
 		}
 		severity := c.namesBusiness(i)
-		if severity == "" {
-			continue
-		}
-		if c.ruleMayCheckParam(segment.Text) {
-			severity = Warning
-		}
-		about := fail(checkBusinessParam, "{%s} seems to name the business, but only {business} is checked against the caller's: call it {business}", segment.Text)
-		about.severity = severity
-		if c.stands(about) {
-			c.guards.business[c.route] = segment.Text
+		if severity != "" && c.checkBusinessParam(segment.Text, severity) {
 			return
 		}
 	}
+}
+
+// checkBusinessParam reports whether a parameter is a finding. If so, it guards the route.
+func (c routeCheck) checkBusinessParam(param string, severity Severity) bool {
+	own := c.businessRules(param)
+	if c.refusesStranger(own.rules) {
+		return false
+	}
+	about := fail(checkBusinessParam, "{%s} seems to name the business, but only {business} is checked against the caller's: call it {business}", param)
+	if len(own.rules) == 0 {
+		about.severity = severity
+	} else {
+		about.message = fmt.Sprintf("the `deny` at %s lets any {%s} pass where what it compares with is missing, or has its test the wrong way round: write `not A == B`",
+			at(own.rules[0].Location), param)
+	}
+	if !c.reportRoute(about) {
+		return false
+	}
+	if about.severity == Warning {
+		c.guards.maybeBusiness[c.route] = param
+	} else {
+		c.guards.business[c.route] = businessGuard{param, own.comparedWith}
+	}
+	return true
 }
 
 // namesBusiness is empty where nothing suggests that a parameter does.
@@ -72,22 +87,4 @@ func (c routeCheck) namesBusiness(i int) Severity {
 		return Warning
 	}
 	return ""
-}
-
-// ruleChecksParam reports whether a `deny` compares a parameter with something that Postern knows of the business or the caller.
-// An `allow` that does so is not enough, since a role passes without it.
-func (c routeCheck) ruleChecksParam(name string) bool {
-	return slices.ContainsFunc(c.facts.Links, func(link flow.Link) bool {
-		isKnown := link.Right.Under("input.business") || link.Right.Under("input.subject")
-		return link.Denies && link.Left == paramsPath.Child(name) && isKnown && inScope(link.Scope, c.route)
-	})
-}
-
-// ruleMayCheckParam reports whether a `deny` may make that comparison in a way that cannot be followed:
-// through a segment of the path, or with a value that it works out from the business.
-func (c routeCheck) ruleMayCheckParam(name string) bool {
-	comparesPath := slices.ContainsFunc(c.facts.Links, func(link flow.Link) bool {
-		return link.Denies && link.Left.Under("input.request.path") && link.Right.Under("input.business") && inScope(link.Scope, c.route)
-	})
-	return comparesPath || c.denyReads(paramsPath, name) && c.denyReads("input.business", "id")
 }

@@ -153,5 +153,5 @@ func (l *linter) judgeNumberKey(c flow.Comparison) complaint {
 	if !l.file.numberKeys[c.Constant] || c.DataKey || shapeAt(c.Subjects[0].Path).kind() != "" {
 		return complaint{}
 	}
-	return warn(checkYAMLValue, "the keys of the data are strings, so a number in %v finds none here: write data.NAME[…], or sprintf(\"%%v\", […])", c.Subjects[0].Path)
+	return fail(checkYAMLValue, "the keys of the data are strings, so a number in %v finds none here: write data.NAME[…], or quote the keys and look up sprintf(\"%%v\", […])", c.Subjects[0].Path)
 }

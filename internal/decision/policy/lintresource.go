@@ -49,7 +49,7 @@ func names(word, resourceType string) bool {
 func (c routeCheck) ownParams() []int {
 	var params []int
 	for i, segment := range c.segments {
-		if segment.Param && segment.Text != "business" && segment.Text != c.guards.business[c.route] {
+		if segment.Param && segment.Text != "business" && segment.Text != c.guards.business[c.route].param {
 			params = append(params, i)
 		}
 	}

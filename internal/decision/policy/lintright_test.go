@@ -136,8 +136,12 @@ func TestRightRulesHaveNoFindings(t *testing.T) {
 		{"limits: {clerk: {max: 1}, accountant: {}}", denyIf(`input.context.amount > data.limits[input.subject.role].max; object.get(data.limits, "other", 0) == 0`)},
 		{"sealed: {42: true}", denyIf(`data.sealed[input.context.project]; input.resource.id in object.keys(data.sealed)`)},
 		{`misc: {codes: ["0100"], zero: 0, rate: 0.50, country: NO, answers: [yes, no], enabled: true, big: 1e6, ratios: [1.10, 2.0]}`, ""},
-		{routes(`match: "GET /w/{workspace}/orders", action: orders.read`) + "  business: {backend_attributes: [slug]}",
-			denyIf(`input.request.params.workspace != input.business.attributes.slug`)},
+		{withSlug, denyIf(`not input.request.params.workspace == input.business.attributes.slug`)},
+		{withSlug, denyIf(`input.request.params.workspace != object.get(input.business.attributes, "slug", "")`)},
+		{withSlug, denyIf(`not is_own`) + `is_own if input.request.params.workspace == input.business.attributes.slug`},
+		{withSlug, denyIf(`input.subject.role != "accountant"; input.request.params.workspace != input.business.id`)},
+		{withSlug, denyIf(`not input.request.path[1] == input.business.id`)},
+		{withSlug, denyIf(`input.request.params.workspace != sprintf("t-%s", [input.business.id])`)},
 	} {
 		p, err := office(t, row[0], row[1])
 		wantNoFindings(t, row[0]+"\n"+row[1], p, err)

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/open-policy-agent/opa/v1/ast"
+
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
@@ -86,13 +88,18 @@ func (l *linter) routeIgnores(at place, check string) bool {
 	return err == nil && slices.Contains(l.Pack.Routes[i].Ignore, check)
 }
 
-// stands reports a complaint about the route, and whether it is an error that the author has not silenced.
-func (c routeCheck) stands(about complaint) bool {
+// reportRoute reports a complaint about the route, and whether the author has not silenced it.
+func (c routeCheck) reportRoute(about complaint) bool {
 	if about.isNone() || slices.Contains(c.route.Ignore, about.check) {
 		return false
 	}
 	about.message = fmt.Sprintf("route %q: %s", c.route.Match, about.message)
-	return c.report(about, c.here.location()) && about.severity == Error
+	return c.report(about, c.here.location())
+}
+
+// stands is [routeCheck.reportRoute], and is true only for an error.
+func (c routeCheck) stands(about complaint) bool {
+	return c.reportRoute(about) && about.severity == Error
 }
 
 // closeIf reports a complaint. If it stands, the route's requests are refused.
@@ -161,10 +168,18 @@ func (c routeCheck) checkParamsOfRules() {
 
 // denyReads reports whether a `deny` about the route reads one of some keys of a part of the input.
 func (c routeCheck) denyReads(parent flow.Path, keys ...string) bool {
-	return slices.ContainsFunc(c.facts.Uses, func(use flow.Use) bool {
+	return len(c.denialsReading(parent, keys...)) > 0
+}
+
+func (c routeCheck) denialsReading(parent flow.Path, keys ...string) []*ast.Rule {
+	var rules []*ast.Rule
+	for _, use := range c.facts.Uses {
 		key, _ := stringOf(use.Key)
-		return use.Denies && slices.Contains(keys, key) && slices.Contains(use.Parents, parent) && inScope(use.Scope, c.route)
-	})
+		if use.Denies && slices.Contains(keys, key) && slices.Contains(use.Parents, parent) && inScope(use.Scope, c.route) {
+			rules = append(rules, use.Rule)
+		}
+	}
+	return rules
 }
 
 func (l *linter) readsParam(name string) bool {

@@ -10,6 +10,7 @@ import (
 	"github.com/maypok86/otter/v2"
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/rego"
+	"github.com/open-policy-agent/opa/v1/storage"
 
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
@@ -28,6 +29,7 @@ type Policy struct {
 
 	data         document
 	compiler     *ast.Compiler
+	store        storage.Store
 	action, open entry
 	// byAction has a footprint for each of Actions, worked out at its first use.
 	byAction map[string]func() *footprint
@@ -36,6 +38,8 @@ type Policy struct {
 
 	actionTypes actionTypes
 	guards      guards
+	// contextFields are those that a rule reads by name.
+	contextFields []string
 
 	secretSegments map[*route.Route][]int
 	partial        func() (*partial, error)
@@ -96,6 +100,7 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 		Actions: sortedSet(d.pack.actions(), actionsOfRules(facts)),
 		data:    data, compiler: compiler, memo: newMemo(options.CacheBytes), limit: options.Limit,
 		secretSegments: secretSegmentsOf(d.pack.Routes), actionTypes: newActionTypes(d.pack, facts),
+		contextFields: contextFieldsOf(facts),
 	}
 	if facts.Incomplete { // An action too many in a list does less harm than one that is missing.
 		likely := slices.DeleteFunc(actionLikeStrings(compiler), func(text string) bool { return !isAction(text) })

@@ -2,6 +2,9 @@ package policy
 
 import (
 	"fmt"
+	"slices"
+
+	"github.com/postern/postern/internal/decision/policy/flow"
 )
 
 // CheckResourceType refuses a resource that has an id and no type, or a type that is not the action's,
@@ -20,9 +23,20 @@ func (p *Policy) CheckResourceType(in *Input) error {
 	return fmt.Errorf("there is no resource type %.100q: did you mean %s?", in.Resource.Type, meant)
 }
 
-// ReadsContext reports whether a rule for the input's action reads a field of the context.
+// ReadsContext reports whether a rule for the input's action may read a field of the context by its name.
+// A rule that only hands on the whole context, or the whole input, does not.
 func (p *Policy) ReadsContext(in *Input, field string) bool {
-	return p.footprint(in).own.reaches([]string{"context", field})
+	return slices.Contains(p.contextFields, field) && p.footprint(in).own.reaches([]string{"context", field})
+}
+
+func contextFieldsOf(facts *flow.Facts) []string {
+	var names []string
+	for _, read := range facts.Reads {
+		if name, isString := stringOf(read.Key); isString && slices.Contains(read.Parents, "input.context") {
+			names = append(names, name)
+		}
+	}
+	return sortedSet(names)
 }
 
 // CheckBlank refuses a question in which the resource, or a part of it, was sent empty or null, wherever that

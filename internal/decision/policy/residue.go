@@ -8,7 +8,6 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/metrics"
 	"github.com/open-policy-agent/opa/v1/rego"
-	"github.com/open-policy-agent/opa/v1/storage"
 )
 
 // Residue is what OPA's partial evaluation leaves of the policy when parts of the input are
@@ -28,12 +27,11 @@ type partial struct {
 	// Inlining turns `x := input.a; not x` into `not input.a`, which holds where
 	// there is no a. That is good enough to show to people, and not to decide by.
 	exact, inlined ownRules
-	store          storage.Store
 }
 
 type ownRules struct{ allow, deny rego.PreparedPartialQuery }
 
-func preparePartial(engine []func(*rego.Rego), store storage.Store) (*partial, error) {
+func preparePartial(engine []func(*rego.Rego)) (*partial, error) {
 	ask := func(query string, shallow bool) *rego.Rego {
 		return rego.New(append(slices.Clip(engine), rego.Query(query), rego.ShallowInlining(shallow))...)
 	}
@@ -46,7 +44,7 @@ func preparePartial(engine []func(*rego.Rego), store storage.Store) (*partial, e
 		err = errors.Join(err, noAllow, noDeny)
 		return ownRules{allow, deny}
 	}
-	p := &partial{base, own(true), own(false), store}
+	p := &partial{base, own(true), own(false)}
 	return p, err
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/metrics"
 	"github.com/open-policy-agent/opa/v1/rego"
-	"github.com/open-policy-agent/opa/v1/storage"
 	"github.com/open-policy-agent/opa/v1/topdown"
 )
 
@@ -38,13 +37,15 @@ type PartialDecision struct {
 	Input    ast.Value
 
 	policy *Policy
-	store  storage.Store
 	now    time.Time
 	spent  time.Duration
 }
 
 // DecideWithout goes as far as the base's rules go. They read none of the parts that can be unknown.
 func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknown) (*PartialDecision, error) {
+	if p.unconfirmedReason(in) != "" {
+		return &PartialDecision{Refused: true}, nil
+	}
 	reads := p.footprint(in).reads
 	if !slices.ContainsFunc(unknowns, func(u Unknown) bool { return reads.reaches(u.Path()) }) {
 		result, err := p.Decide(ctx, in)
@@ -61,7 +62,7 @@ func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknow
 	if err != nil {
 		return nil, err
 	}
-	d := &PartialDecision{ChecksDeny: true, Unknowns: unknowns, Input: reads.assemble(values), policy: p, store: prepared.store, now: time.Now()}
+	d := &PartialDecision{ChecksDeny: true, Unknowns: unknowns, Input: reads.assemble(values), policy: p, now: time.Now()}
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
 	withAllow, without, err := prepared.baseVerdicts(ctx, rego.EvalParsedInput(d.Input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()))
@@ -79,7 +80,7 @@ func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknow
 // Fingerprint is the same for two inputs only where the policy cannot tell them apart.
 func (p *Policy) Fingerprint(in *Input) (string, error) {
 	values, _, err := p.footprint(in).reads.take(in, nil)
-	return string(appendKey(nil, in, values)), err
+	return string(appendKey(nil, in, values)) + p.unconfirmedReason(in), err
 }
 
 // IsUnknown reports whether a path under input is unknown, or has an unknown part.
@@ -134,15 +135,15 @@ func (d *PartialDecision) run(ctx context.Context, w *unknownWatcher, bound Bind
 		query = append(query, ast.Equality.Expr(ast.NewTerm(name), value))
 	}
 	query = append(query, w.body...)
-	txn, err := d.store.NewTransaction(ctx)
+	txn, err := d.policy.store.NewTransaction(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("reading the pack's data: %w", err)
 	}
-	defer d.store.Abort(ctx, txn)
+	defer d.policy.store.Abort(ctx, txn)
 
 	began := time.Now()
 	defer time.AfterFunc(d.policy.limit-d.spent, w.stop.Cancel).Stop()
-	solutions, err := topdown.NewQuery(query).WithCompiler(d.policy.compiler).WithStore(d.store).WithTransaction(txn).
+	solutions, err := topdown.NewQuery(query).WithCompiler(d.policy.compiler).WithStore(d.policy.store).WithTransaction(txn).
 		WithInput(ast.NewTerm(d.Input)).WithTime(d.now).WithStrictBuiltinErrors(true).WithMetrics(metrics.NoOp()).
 		WithIndexing(false).WithQueryTracer(w).WithCancel(w.stop).Run(ctx)
 	d.spent += time.Since(began)

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/postern/postern/internal/platform/spelling"
 )
 
 // NamesAnyOf reports whether a permission covers an action that the pack names, or is one of the pack's own wildcards.
@@ -21,10 +21,6 @@ func (p *Policy) LikelyPermission(permission string) string {
 			choices[i] = action[:strings.LastIndex(action, ".")+1] + "*"
 		}
 	}
-	distance := func(choice string) int { return levenshtein.ComputeDistance(permission, choice) }
-	nearest := slices.MinFunc(choices, func(a, b string) int { return distance(a) - distance(b) })
-	if !near(permission, nearest) {
-		return ""
-	}
+	nearest, _ := spelling.Closest(permission, choices, near)
 	return nearest
 }

@@ -40,6 +40,8 @@ type entry struct {
 	// before is a copy, and nil for a new resource.
 	before, after *directory.Resource
 	depthBefore   int
+	// confirms says that an operator sent the attributes.
+	confirms bool
 	// saved says that [draft.save] changed something.
 	saved bool
 }
@@ -108,6 +110,7 @@ func (d *draft) enter(tree map[Ref]*directory.Resource, writes []Registration) e
 			d.entries[i] = entry{before: new(*tree[w.Ref]), depthBefore: depthOf(tree[w.Ref])}
 		}
 		d.entries[i].after = tree[w.Ref]
+		d.entries[i].confirms = w.Attributes != nil && d.op.IsOperator()
 	}
 	return nil
 }
@@ -171,19 +174,24 @@ func (d *draft) save(ctx context.Context) error {
 	}
 	var keys, parents []int64
 	var types, ids, owners, attributes []string
+	var confirms []bool
 	for _, e := range d.entries {
 		r := e.after
 		keys, parents = append(keys, r.Key), append(parents, cmp.Or(r.Parent, &directory.Resource{}).Key)
 		types, ids, owners, attributes = append(types, r.Type), append(ids, r.ID), append(owners, r.Owner), append(attributes, r.Attributes.String())
+		confirms = append(confirms, e.confirms)
 	}
 	saved, err := postgres.Column[int64](ctx, d.op.Tx, `
-		insert into postern.resources as r (business_id, changed_by, key, parent, type, id, owner_id, attributes)
-		select $1, nullif($2, '')::uuid, key, nullif(parent, 0), type, id, nullif(owner, '')::uuid, attributes::jsonb
-		from unnest($3::bigint[], $4::bigint[], $5::text[], $6::text[], $7::text[], $8::text[]) sent (key, parent, type, id, owner, attributes)
+		insert into postern.resources as r (business_id, changed_by, key, parent, type, id, owner_id, attributes, operator_attributes)
+		select $1, nullif($2, '')::uuid, key, nullif(parent, 0), type, id, nullif(owner, '')::uuid, attributes::jsonb,
+			case when confirms then attributes::jsonb else coalesce((select operator_attributes from postern.resources where key = sent.key), '{}') end
+		from unnest($3::bigint[], $4::bigint[], $5::text[], $6::text[], $7::text[], $8::text[], $9::boolean[]) sent (key, parent, type, id, owner, attributes, confirms)
 		on conflict (key, business_id) do update
-			set (parent, owner_id, attributes, changed_by) = (excluded.parent, excluded.owner_id, excluded.attributes, excluded.changed_by)
-			where (r.parent, r.owner_id, r.attributes) is distinct from (excluded.parent, excluded.owner_id, excluded.attributes)
-		returning key`, d.op.BusinessID(), d.op.SubjectID(), keys, parents, types, ids, owners, attributes)
+			set (parent, owner_id, attributes, operator_attributes, changed_by)
+				= (excluded.parent, excluded.owner_id, excluded.attributes, excluded.operator_attributes, excluded.changed_by)
+			where (r.parent, r.owner_id, r.attributes, r.operator_attributes)
+				is distinct from (excluded.parent, excluded.owner_id, excluded.attributes, excluded.operator_attributes)
+		returning key`, d.op.BusinessID(), d.op.SubjectID(), keys, parents, types, ids, owners, attributes, confirms)
 	slices.Sort(saved)
 	for i := 0; i < len(d.entries) && err == nil; i++ {
 		e := &d.entries[i]
@@ -240,7 +248,7 @@ func (e *entry) details() audit.Details {
 			details.Parent = entityID(e.after.Parent.Ref)
 		}
 	}
-	if before.Attributes.String() != e.after.Attributes.String() {
+	if before.Attributes.String() != e.after.Attributes.String() || e.confirms && len(before.Unconfirmed) > 0 {
 		details.Fields = append(details.Fields, "attributes")
 	}
 	return details

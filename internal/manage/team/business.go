@@ -142,8 +142,11 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 	if err != nil || details.Fields == nil {
 		return err
 	}
-	_, err = op.Exec(ctx, `update postern.businesses set name = $1, attributes = $2, auth0_org_id = nullif($3, '')`,
-		b.Name, b.Attributes.String(), b.Auth0OrgID)
+	confirms := change.Attributes != nil && op.IsOperator()
+	_, err = op.Exec(ctx, `
+		update postern.businesses set name = $1, attributes = $2, auth0_org_id = nullif($3, ''),
+			operator_attributes = case when $4 then $2 else operator_attributes end`,
+		b.Name, b.Attributes.String(), b.Auth0OrgID, confirms)
 	if postgres.Violates(err, "businesses_auth0_org_id_key") {
 		return problem.New(problem.Conflict, "another business is linked to that auth0_org_id")
 	} else if err != nil {

@@ -49,6 +49,13 @@ func (tx *Tx) Lookup(ctx context.Context, by Lookup, value string) ([]byte, erro
 	return facts, err
 }
 
+// IsBusiness reports whether a business has an id.
+func (db *DB) IsBusiness(ctx context.Context, id string) (bool, error) {
+	var exists bool
+	err := db.pool.QueryRow(ctx, "select postern.lookup_business($1)", id).Scan(&exists)
+	return exists, err
+}
+
 // MarkKeysUsed moves the last use of API keys on, whichever business each is of.
 func (db *DB) MarkKeysUsed(ctx context.Context, ids []string, times []time.Time) error {
 	_, err := db.pool.Exec(ctx, "select postern.mark_keys_used($1, $2)", ids, times)

@@ -102,7 +102,7 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 		from pg_proc where pronamespace = 'postern'::regnamespace and prosecdef order by 1`)
 	want := []string{
 		"audit_chain_after", "audit_chains_ahead", "businesses_after", "businesses_due", "businesses_like", "businesses_named", "businesses_with_keyrings",
-		"data_keys_in_use", "ensure_user", "key_level_orders", "lookup_api_key", "lookup_auth0_id",
+		"data_keys_in_use", "ensure_user", "key_level_orders", "lookup_api_key", "lookup_auth0_id", "lookup_business",
 		"lookup_invitation", "lookup_invitations_to", "lookup_operator_key", "lookup_user", "mark_keys_used", "names_in_use", "rotations_owed",
 	}
 	if !slices.Equal(got, want) {

@@ -119,7 +119,9 @@ type Link struct {
 	Left, Right Path
 	Scope       Scope
 	Denies      bool
-	Where       *ast.Location
+	// Rule is the `allow` or the `deny`.
+	Rule  *ast.Rule
+	Where *ast.Location
 	// Certain says that it is the way round as written, and that nothing else may stand on either side.
 	Certain bool
 }
@@ -170,7 +172,7 @@ func Analyze(compiler *ast.Compiler, data *ast.Term) *Facts {
 	a.root = value{{node: compiler.RuleTree.Child(ast.DefaultRootDocument.Value)}, {constant: data}, {collection: pack}}
 	for _, name := range []string{"allow", "deny"} {
 		for _, rule := range compiler.GetRulesExact(ast.MustParseRef("data.app." + name)) {
-			a.collectUses(a.summarize(rule), Scope{}, name == "deny", map[*summary]bool{})
+			a.collectUses(a.summarize(rule), Scope{}, rule, map[*summary]bool{})
 			if name == "deny" {
 				a.collectMethodTests(a.summarize(rule), Scope{}, map[*summary]bool{})
 			}

@@ -31,6 +31,19 @@ func (p Path) Child(key string) Path { return p + "." + Path(keyEscaper.Replace(
 // Segments splits the path. Keys keep their escapes, so that none can be taken for [Any] or [Keys].
 func (p Path) Segments() iter.Seq[string] { return strings.SplitSeq(string(p), ".") }
 
+// NamedKeys lists the keys before the first [Any] or [Keys], without their escapes.
+func (p Path) NamedKeys() []string {
+	var keys []string
+	for segment := range p.Segments() {
+		if segment == Any || segment == Keys {
+			break
+		}
+		key, _ := url.PathUnescape(segment) // Child wrote every escape.
+		keys = append(keys, key)
+	}
+	return keys
+}
+
 // Under reports whether the path is the given one, or lies below it.
 func (p Path) Under(parent Path) bool {
 	return p == parent || strings.HasPrefix(string(p), string(parent)+".")

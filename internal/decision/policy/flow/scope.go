@@ -19,6 +19,8 @@ type Use struct {
 
 	Scope  Scope
 	Denies bool
+	// Rule is the `allow` or the `deny`.
+	Rule *ast.Rule
 }
 
 // MethodTest is a test of the request's method, with what its rule is about.
@@ -75,23 +77,25 @@ func union(a, b []string) []string {
 	return slices.Compact(all)
 }
 
-// collectUses lists the reads of a rule and of those that it needs.
-func (a *analysis) collectUses(s *summary, scope Scope, denies bool, seen map[*summary]bool) {
+// collectUses lists the reads of a rule and of those that it needs, as uses by an `allow` or a `deny`.
+func (a *analysis) collectUses(s *summary, scope Scope, user *ast.Rule, seen map[*summary]bool) {
 	if seen[s] || !a.spend(1+len(s.reads)+len(s.links)) {
 		return
 	}
 	seen[s] = true
 	scope = s.scope.within(scope)
+	denies := user.Head.Ref()[0].Equal(ast.VarTerm("deny"))
 	for _, read := range s.reads {
-		a.facts.Uses = append(a.facts.Uses, Use{read, scope, denies})
+		a.facts.Uses = append(a.facts.Uses, Use{read, scope, denies, user})
 	}
 	for _, link := range s.links {
 		link.Scope = scope
 		link.Denies = denies
+		link.Rule = user
 		a.facts.Links = append(a.facts.Links, link)
 	}
 	for _, needed := range s.needs {
-		a.collectUses(needed, scope, denies, seen)
+		a.collectUses(needed, scope, user, seen)
 	}
 }
 
