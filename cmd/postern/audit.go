@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/postern/postern/internal/decision"
@@ -142,7 +143,7 @@ func (c *erasePerson) explainNone(ctx context.Context, db *postgres.DB) error {
 		return fmt.Errorf("looking the person up: %w", err)
 	case user != nil:
 		return nil
-	case !auth0.LooksLikeID(c.Auth0ID):
+	case !auth0.LooksLikeID(c.Auth0ID) || strings.TrimSpace(c.Auth0ID) != c.Auth0ID:
 		return fmt.Errorf("%.80q is not an Auth0 id: give the person's `sub`, such as auth0|64f1c2, and not an address or a user id", c.Auth0ID)
 	}
 	fmt.Fprintln(os.Stderr, "note: nobody with that Auth0 id has ever been a member: check its spelling")

@@ -21,7 +21,7 @@ type (
 	migrateDown   struct {
 		server.Database
 
-		Yes bool `help:"Undo it even where that drops tables with data in them."`
+		Yes bool `help:"Undo it even where that drops tables or columns with data in them."`
 	}
 )
 
@@ -50,7 +50,7 @@ func (c *migrateUp) Run(ctx context.Context) error {
 
 func (c *migrateDown) Run(ctx context.Context) error {
 	return using(ctx, c.Open, func(db *postgres.DB) error {
-		lost, err := db.TablesLostGoingDown(ctx)
+		lost, err := db.LostGoingDown(ctx)
 		if err != nil {
 			return err
 		}

@@ -16,16 +16,23 @@ func TestMigrateDownAsksBeforeItDropsData(t *testing.T) {
 	url := pgtest.Migrated(t)
 	db := testkit.Must(postgres.Open(ctx, url, postgres.Options{}))
 	defer db.Close()
-	for testkit.Must(db.MigrateDown(ctx)) != "00008_sharing.sql" {
-		continue
+	downTo := func(undone string) {
+		for testkit.Must(db.MigrateDown(ctx)) != undone {
+			continue
+		}
 	}
-	sql := pgtest.Connect(t, url)
-	sql.Run(`insert into postern.businesses (name) values ('Acme');
-		insert into postern.keyrings select id, 'private', '', '{}', 1, 1, 1, '', null, 0, now() from postern.businesses`)
 	down := func(args ...string) string {
 		out, _ := exec.CommandContext(ctx, "postern", append([]string{"migrate", "down", "--database-url", url}, args...)...).CombinedOutput()
 		return string(out)
 	}
+	sql := pgtest.Connect(t, url)
+	sql.Run(`insert into postern.businesses (name) values ('Acme')`)
+	downTo("00022_lookup_business.sql")
+	if out := down(); !strings.Contains(out, "would drop postern.businesses.operator_attributes, with") {
+		t.Errorf("for a column: %s", out)
+	}
+	downTo("00008_sharing.sql")
+	sql.Run(`insert into postern.keyrings select id, 'private', '', '{}', 1, 1, 1, '', null, 0, now() from postern.businesses`)
 	if out := down(); !strings.Contains(out, "would drop postern.keyrings, with") || len(pgtest.Column[int](sql, "select 1 from postern.keyrings")) != 1 {
 		t.Errorf("with no flag: %s", out)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -79,6 +80,7 @@ type (
 		patience
 
 		Purge bool `help:"Also remove the columns, triggers, constraints and indexes that apply added."`
+		Force bool `help:"Purge even where an added column is the only record of a row's business."`
 	}
 )
 
@@ -109,18 +111,41 @@ func (c *rlsApply) Run(ctx context.Context) error {
 	if c.Enforce {
 		done = "the policies are enforced. `postern rls check` looks for ways around them"
 	}
-	return c.reach(ctx, c.goal(), &rls.Options{BatchSize: c.BatchSize, Pause: c.Pause, Patience: c.LockPatience}, done)
+	if err := c.reach(ctx, c.goal(), &rls.Options{BatchSize: c.BatchSize, Pause: c.Pause, Patience: c.LockPatience}); err != nil {
+		return err
+	}
+	fmt.Println(done)
+	return nil
 }
 
 func (c *rlsRollback) Run(ctx context.Context) error {
 	goal := rls.Relaxed
-	if c.Purge {
+	switch {
+	case c.Force && !c.Purge:
+		return errors.New("--force needs --purge")
+	case c.Force:
+		goal = rls.PurgedByForce
+	case c.Purge:
 		goal = rls.Purged
 	}
-	return c.reach(ctx, goal, &rls.Options{Patience: c.LockPatience}, "the policies are off: every query sees every business again")
+	if err := c.reach(ctx, goal, &rls.Options{Patience: c.LockPatience}); err != nil {
+		return err
+	}
+	return c.using(ctx, func(s *rls.Session) error {
+		enforced, err := s.EnforcedElsewhere(ctx)
+		switch {
+		case err != nil:
+			return err
+		case len(enforced) > 0:
+			fmt.Println("the policies are off for the file's tables, and stay on for", strings.Join(enforced, ", "))
+		default:
+			fmt.Println("the policies are off: every query sees every business again")
+		}
+		return nil
+	})
 }
 
-func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options, done string) error {
+func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options) error {
 	if o.Patience < time.Second {
 		return errors.New("--lock-patience must be at least 1s")
 	}
@@ -147,9 +172,6 @@ func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options, do
 	err := a.using(ctx, func(s *rls.Session) error { return s.Reach(ctx, goal, o) })
 	if ctx.Err() != nil {
 		return errors.New("interrupted: run this again to go on")
-	} else if err == nil {
-		endBar()
-		fmt.Println(done)
 	}
 	return err
 }

@@ -297,6 +297,8 @@ func TestAVersionMustKeepTheKeyringsOrderOfLevels(t *testing.T) {
 	for _, levels := range []string{onTop, "[admin, manager, accountant, user, consultant, guest]", "[admin, accountant, manager, user, consultant]"} {
 		w.publish(withLevels(levels), true).refused(http.StatusConflict, "CONFLICT", "key level order "+bookkeepingLevels+" (uses: 1)")
 	}
+	nobodyOnTop := object{files[0]: strings.Replace(files[1], "key_level: admin", "key_level: manager", 1)}
+	w.publish(nobodyOnTop, true).refused(http.StatusConflict, "CONFLICT", "key level admin (uses: 1)")
 	stored := w.publish(withLevels(onTop), false).want(http.StatusCreated).text("version")
 	w.policies("POST /"+stored+"/activate", nil).refused(http.StatusConflict, "CONFLICT", "key level order")
 	w.publish(withLevels(bookkeepingLevels+" # unchanged"), true).want(http.StatusCreated)
@@ -337,4 +339,24 @@ func TestADirectoryPackWithOtherLevelsChangesNobodysKeys(t *testing.T) {
 			testkit.Must(c.admin.client.Recover(c.ctx, c.RecoveryCode, c.Fingerprint, c.admin.passphrase))
 		}
 	})
+}
+
+func TestADemotionHoldsUnderALaterPackWithOtherLevels(t *testing.T) {
+	t.Parallel()
+	files := builtIn("bookkeeping")
+	pack := func(changes ...string) option {
+		return withPack(writePack(t, files[0], strings.NewReplacer(changes...).Replace(files[1])))
+	}
+	w := newWorld(t, pack("key_level: user", "key_level: admin"))
+	c := w.business().withKeyring(keyring.Managed)
+	bookkeeper := c.join("bookkeeper")
+	c.status(bookkeeper).has("level", "admin")
+	w.idle()
+	w.Shutdown()
+
+	// Nobody uses the keyring while the pack that demotes the role is in force.
+	w.replica(pack()).Shutdown()
+	c.w = w.replica(pack(bookkeepingLevels, "[owner, admin, manager, accountant, user, consultant]",
+		"key_level: admin", "key_level: owner", "key_level: user", "key_level: admin"))
+	c.status(bookkeeper).has("level", "user")
 }

@@ -124,10 +124,8 @@ func (sc *schema) purge() (steps []Step) {
 		if c := t.constraint(presence); c != nil {
 			step.SQL = append(step.SQL, t.alter("alter column %s drop not null, drop constraint %s", quote(c.Column), presence))
 		}
-		for _, c := range t.Columns {
-			if c.Comment == addedMark {
-				step.SQL = append(step.SQL, t.alter("drop column %s", quote(c.Name)))
-			}
+		for _, name := range t.addedColumns() {
+			step.SQL = append(step.SQL, t.alter("drop column %s", quote(name)))
 		}
 		if step.SQL != nil {
 			steps = append(steps, step)

@@ -149,7 +149,8 @@ func TestEnforcedTablesKeepBusinessesApart(t *testing.T) {
 	a.reach(rls.Relaxed)
 	a.want("", "select from pages", "rows: 50.")
 	a.want("", "select from tags", "rows: 3.")
-	a.reach(rls.Purged)
+	testkit.WantError(t, a.try(file, rls.Purged, quietly), "Id=53")
+	a.reach(rls.PurgedByForce)
 	if after := a.shape(); !slices.Equal(before, after) {
 		t.Errorf("before: %v\nafter:  %v", before, after)
 	}

@@ -66,22 +66,19 @@ const (
 	Relaxed
 	// Purged tables are as they were before.
 	Purged
+	// PurgedByForce is Purged, even where a column that goes is the only record of a row's business.
+	PurgedByForce
 )
 
 // Plan lists the steps that are still to do.
 func (s *Session) Plan(ctx context.Context, goal Goal) ([]Step, error) {
-	load := s.load
-	if goal == Relaxed || goal == Purged {
-		load = s.loadLoosely
+	if goal != Prepared && goal != Enforced {
+		return s.planRollback(ctx, goal)
 	}
-	sc, err := load(ctx)
+	sc, err := s.load(ctx)
 	switch {
 	case err != nil:
 		return nil, err
-	case goal == Relaxed:
-		return sc.relax(), nil
-	case goal == Purged:
-		return append(sc.relax(), sc.purge()...), nil
 	case sc.functionSource != nil && *sc.functionSource != functionSource:
 		return nil, fmt.Errorf("%s exists, and is not the one that Postern installs: rename it, or drop it", sc.function)
 	case goal == Prepared:
@@ -161,7 +158,7 @@ func (step *Step) possible() error {
 		return nil
 	case !t.Owned:
 		return fmt.Errorf("table %s: connect as its owner", t.listed)
-	case (step.way == backfill || step.way == search) && t.hidden():
+	case (step.way == backfill || step.way == search) && t.hidden() && !step.afterRelaxing:
 		return fmt.Errorf("table %s: a policy hides rows of it or of its parent from this role: connect as one with BYPASSRLS", t.listed)
 	}
 	return nil

@@ -38,6 +38,8 @@ type Step struct {
 	culprits, fault string
 	// advice says what to do about them, where that is not to mend or delete them.
 	advice string
+	// afterRelaxing says that the policy which hides rows now will be off by then.
+	afterRelaxing bool
 	// undo is run where the step fails on such rows.
 	undo string
 	// back removes what the step adds, if the run fails. That of a long step must also work where the step was cut short.

@@ -130,22 +130,6 @@ func (t *table) resolveColumn(source Source) error {
 	return nil
 }
 
-// loadLoosely finds the listed tables that exist, and asks nothing of them: the way back must work whatever has changed.
-func (s *Session) loadLoosely(ctx context.Context) (*schema, error) {
-	var sc schema
-	for _, name := range s.file.names() {
-		if r, err := s.describe(ctx, name); err == nil {
-			sc.tables = append(sc.tables, &table{relation: r, listed: name})
-		} else if !errors.Is(err, errNoTable) {
-			return nil, err
-		}
-	}
-	if sc.tables == nil {
-		return nil, errors.New("the database has none of the file's tables")
-	}
-	return &sc, nil
-}
-
 // resolveParent follows a foreign key. With via, the parent's primary key will do in place of one.
 func (t *table) resolveParent(via string) error {
 	var keys []constraint

@@ -102,6 +102,11 @@ func (s *Session) takeBack(ctx context.Context, taken []Step, o *Options, failur
 		}
 		removed = true
 	}
+	for _, step := range taken {
+		if step.way == backfill && step.table.fillsOwnColumn() {
+			failure = fmt.Errorf("%w\nthe nulls that this run filled in %s.%s stay filled", failure, step.table.listed, step.table.business)
+		}
+	}
 	if removed {
 		return fmt.Errorf("%w\nwhat this run had added is removed again", failure)
 	}

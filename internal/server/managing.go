@@ -79,6 +79,11 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *check
 	if err != nil || listener == nil {
 		return err
 	}
+	levels := &keyring.LevelRecorder{DB: s.DB, Log: s.log, Policy: s.Policy}
+	if err := levels.Record(ctx); err != nil {
+		return err
+	}
+	s.background(ctx, levels.Run)
 	s.background(ctx, queue.Run)
 	api := admin.New(admin.Config{Services: s.Services, Origins: c.origins, Log: s.log, Metrics: s.metrics})
 	s.background(ctx, s.Services.Keyrings.Measure(s.metrics, s.now))

@@ -17,6 +17,11 @@ func escaped(cell string) bool {
 func (s *Sheet) unescape() {
 	idsEscaped := slices.ContainsFunc(s.Rows, func(row Row) bool { return escaped(row.Cells[auth0ID]) })
 	if !idsEscaped && !s.allEscaped(email) {
+		for _, row := range s.Rows {
+			if escaped(row.Cells[email]) {
+				s.Notes.add(row.Line, "the address begins with an apostrophe, and others do not, so it is kept: check that it belongs there")
+			}
+		}
 		return
 	}
 	// A column of names may have been added by hand, and a name may begin with an apostrophe of its own.

@@ -83,17 +83,10 @@ type keyring struct {
 
 // find returns nil where the business has no keyring.
 func find(ctx context.Context, op *manage.Op) (*keyring, error) {
-	k, err := postgres.One[keyring](ctx, op.Tx, `
+	return postgres.One[keyring](ctx, op.Tx, `
 		select business_id, mode, namespace, levels, seq, version, min_version, key_id, sealed_seed, rotate_every_days, rotated_at,
-			role_levels, restored
-		from postern.keyrings`)
-	if k == nil {
-		return nil, err
-	}
-	if err := k.rememberRoleLevels(ctx, op); err != nil {
-		return nil, err
-	}
-	return k, nil
+			coalesce(recorded.role_levels, k.role_levels) as role_levels, restored
+		from postern.keyrings k left join postern.role_key_levels recorded using (levels)`)
 }
 
 // load is find for a call that needs a keyring, of one mode if that is given.

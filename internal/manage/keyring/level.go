@@ -1,36 +1,10 @@
 package keyring
 
 import (
-	"context"
-	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/manage"
 )
-
-// roleLevels has each role's level, as the last pack with the keyring's own levels gave it. It is empty for a role with none.
-type roleLevels map[string]string
-
-// rememberRoleLevels keeps the stored levels of the roles current, for as long as the pack's levels are the keyring's.
-func (k *keyring) rememberRoleLevels(ctx context.Context, op *manage.Op) error {
-	if !slices.Equal(k.Levels, op.Pack.Levels()) {
-		return nil
-	}
-	current := roleLevels{}
-	for role := range op.Pack.Roles {
-		current[role] = op.Pack.KeyLevelOf(role)
-	}
-	if maps.Equal(current, k.RoleLevels) {
-		return nil
-	}
-	if _, err := op.Exec(ctx, `update postern.keyrings set role_levels = $1`, current); err != nil {
-		return fmt.Errorf("storing the roles' key levels: %w", err)
-	}
-	k.RoleLevels = current
-	return nil
-}
 
 // levelOf is the level that a role entitles to, or noLevel.
 //

@@ -36,8 +36,19 @@ func has(p *policy.Pack, n postgres.NameInUse) bool {
 	case "everyone_group":
 		return p.EveryoneGroup != ""
 	default:
-		return slices.Contains(p.Levels(), n.Name)
+		return anyoneReaches(p, n.Name)
 	}
+}
+
+// anyoneReaches reports whether some role has a key level, or one above it. Otherwise nobody can open what it encrypted.
+func anyoneReaches(p *policy.Pack, keyLevel string) bool {
+	reaching := p.Levels()[:slices.Index(p.Levels(), keyLevel)+1]
+	for role := range p.Roles {
+		if slices.Contains(reaching, p.KeyLevelOf(role)) {
+			return true
+		}
+	}
+	return false
 }
 
 // drops leaves out what the active version lacks too, since nothing is lost by that.

@@ -31,7 +31,7 @@ func dump(t *testing.T, url string, options ...string) string {
 // restore runs the command of docs/operations.md.
 func restore(t *testing.T, file, url string, options ...string) error {
 	t.Helper()
-	options = append(options, "--dbname="+url, "--no-owner", "--single-transaction", file)
+	options = append(options, "--dbname="+url, "--no-owner", "--no-publications", "--no-subscriptions", "--single-transaction", file)
 	if out, err := exec.CommandContext(t.Context(), testkit.Program(t, "pg_restore"), options...).CombinedOutput(); err != nil {
 		return fmt.Errorf("pg_restore: %w: %s", err, out)
 	}
@@ -52,6 +52,7 @@ func TestARestoreByAnOwnerWhoIsNoSuperuser(t *testing.T) {
 	originalURL := pgtest.Migrated(t)
 	original := pgtest.Connect(t, originalURL)
 	original.Run(fill)
+	pgtest.Connect(t, originalURL).Run("create publication p for all tables")
 	backup := dump(t, originalURL)
 	for _, attribute := range []string{"nobypassrls", "bypassrls"} {
 		t.Run(attribute, func(t *testing.T) {

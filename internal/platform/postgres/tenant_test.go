@@ -69,7 +69,11 @@ var operatorsOwn = []string{
 }
 
 // shared lists the tables that hold no tenant's data, and why.
-var shared = map[string]string{"schema_versions": "goose's own", "audit_retention": "one number, which every chain's trigger reads"}
+var shared = map[string]string{
+	"schema_versions": "goose's own",
+	"audit_retention": "one number, which every chain's trigger reads",
+	"role_key_levels": "a part of the pack, which every keyring reads",
+}
 
 func tenantTables(db pgtest.Conn) []string {
 	tables := pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' order by 1")
