@@ -5,9 +5,7 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
-	"path"
 	"reflect"
-	"slices"
 	"strconv"
 	"time"
 
@@ -108,20 +106,6 @@ func document() huma.Config {
 	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[sharing.Ref]](), reflect.TypeFor[parentSchema]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[audit.Hex](), reflect.TypeFor[string]())
 	return config
-}
-
-// schemaName sets apart the types whose short names rely on their packages.
-func schemaName(t reflect.Type, hint string) string {
-	for t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	if slices.Contains([]string{"release", "impact", "live", "policy"}, path.Base(t.PkgPath())) {
-		return "Policy" + huma.DefaultSchemaNamer(t, hint)
-	}
-	if path.Base(t.PkgPath()) == "activity" {
-		return "Activity" + huma.DefaultSchemaNamer(t, hint)
-	}
-	return huma.DefaultSchemaNamer(t, hint)
 }
 
 func (a *api) count(ctx huma.Context, next func(huma.Context)) {

@@ -1,0 +1,183 @@
+package admin
+
+import (
+	"encoding"
+	"fmt"
+	"reflect"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/live"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/activity"
+	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/invite"
+	"github.com/postern/postern/internal/manage/keyring"
+	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/seat"
+	"github.com/postern/postern/internal/manage/sharing"
+	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/manage/trail"
+	"github.com/postern/postern/internal/manage/upkeep"
+)
+
+// schemaNames gives each type its name in the OpenAPI document. Generated clients name their
+// own types after these, so a released name stays, whatever the Go type comes to be called.
+var schemaNames = map[reflect.Type]string{
+	reflect.TypeFor[keyringapi.Appending]():  "Appending",
+	reflect.TypeFor[keyringapi.Cause]():      "Cause",
+	reflect.TypeFor[keyringapi.Change]():     "Change",
+	reflect.TypeFor[keyringapi.Creation]():   "Creation",
+	reflect.TypeFor[keyringapi.Derived]():    "Derived",
+	reflect.TypeFor[keyringapi.Deriving]():   "Deriving",
+	reflect.TypeFor[keyringapi.Enrolling]():  "Enrolling",
+	reflect.TypeFor[keyringapi.Enrolment]():  "Enrolment",
+	reflect.TypeFor[keyringapi.Envelope]():   "Envelope",
+	reflect.TypeFor[keyringapi.Floor]():      "Floor",
+	reflect.TypeFor[keyringapi.Keyholder]():  "Keyholder",
+	reflect.TypeFor[keyringapi.Outlook]():    "Outlook",
+	reflect.TypeFor[keyringapi.Records]():    "Records",
+	reflect.TypeFor[keyringapi.Reduction]():  "Reduction",
+	reflect.TypeFor[keyringapi.Rotated]():    "Rotated",
+	reflect.TypeFor[keyringapi.Rotation]():   "Rotation",
+	reflect.TypeFor[keyringapi.Schedule]():   "Schedule",
+	reflect.TypeFor[keyringapi.Statistics](): "Statistics",
+	reflect.TypeFor[keyringapi.Status]():     "Status",
+
+	reflect.TypeFor[Override](): "Override",
+	reflect.TypeFor[Problem]():  "Problem",
+
+	reflect.TypeFor[directory.Ref](): "Ref",
+
+	reflect.TypeFor[impact.CellChange]():    "PolicyCellChange",
+	reflect.TypeFor[impact.Difference]():    "PolicyDifference",
+	reflect.TypeFor[impact.Example]():       "PolicyExample",
+	reflect.TypeFor[impact.Flips]():         "PolicyFlips",
+	reflect.TypeFor[impact.Report]():        "PolicyReport",
+	reflect.TypeFor[impact.Run]():           "PolicyRun",
+	reflect.TypeFor[impact.SettingChange](): "PolicySettingChange",
+	reflect.TypeFor[impact.Unrecorded]():    "PolicyUnrecorded",
+
+	reflect.TypeFor[live.Replica](): "PolicyReplica",
+
+	reflect.TypeFor[policy.Cell]():       "PolicyCell",
+	reflect.TypeFor[policy.Fault]():      "PolicyFault",
+	reflect.TypeFor[policy.Lines]():      "PolicyLines",
+	reflect.TypeFor[policy.TestReport](): "PolicyTestReport",
+
+	reflect.TypeFor[manage.Me]():           "Me",
+	reflect.TypeFor[manage.MyMembership](): "MyMembership",
+
+	reflect.TypeFor[activity.Event]():    "ActivityEvent",
+	reflect.TypeFor[activity.Events]():   "ActivityEvents",
+	reflect.TypeFor[activity.Item]():     "ActivityItem",
+	reflect.TypeFor[activity.Receipt]():  "ActivityReceipt",
+	reflect.TypeFor[activity.Receipts](): "ActivityReceipts",
+
+	reflect.TypeFor[apikey.CreatedKey](): "CreatedKey",
+	reflect.TypeFor[apikey.Key]():        "Key",
+	reflect.TypeFor[apikey.NewKey]():     "NewKey",
+
+	reflect.TypeFor[audit.Entry]():   "Entry",
+	reflect.TypeFor[audit.Listing](): "Listing",
+
+	reflect.TypeFor[invite.Invitation]():    "Invitation",
+	reflect.TypeFor[invite.NewInvitation](): "NewInvitation",
+	reflect.TypeFor[invite.Offer]():         "Offer",
+	reflect.TypeFor[invite.Outcome]():       "Outcome",
+	reflect.TypeFor[invite.Reply]():         "Reply",
+
+	reflect.TypeFor[keyring.Decrypted]():  "Decrypted",
+	reflect.TypeFor[keyring.Decrypting](): "Decrypting",
+	reflect.TypeFor[keyring.Encrypted]():  "Encrypted",
+	reflect.TypeFor[keyring.Encrypting](): "Encrypting",
+
+	reflect.TypeFor[page.Page[activity.Item]]():        "PageItem",
+	reflect.TypeFor[page.Page[apikey.Key]]():           "PageKey",
+	reflect.TypeFor[page.Page[invite.Invitation]]():    "PageInvitation",
+	reflect.TypeFor[page.Page[invite.Offer]]():         "PageOffer",
+	reflect.TypeFor[page.Page[keyringapi.Keyholder]](): "PageKeyholder",
+	reflect.TypeFor[page.Page[keyringapi.Rotation]]():  "PageRotation",
+	reflect.TypeFor[page.Page[release.Version]]():      "PageVersion",
+	reflect.TypeFor[page.Page[sharing.Access]]():       "PageAccess",
+	reflect.TypeFor[page.Page[sharing.Grant]]():        "PageGrant",
+	reflect.TypeFor[page.Page[sharing.GroupMember]]():  "PageGroupMember",
+	reflect.TypeFor[page.Page[sharing.Group]]():        "PageGroup",
+	reflect.TypeFor[page.Page[team.Member]]():          "PageMember",
+
+	reflect.TypeFor[release.Candidate]():   "PolicyCandidate",
+	reflect.TypeFor[release.Content]():     "PolicyContent",
+	reflect.TypeFor[release.Draft]():       "PolicyDraft",
+	reflect.TypeFor[release.Drop]():        "PolicyDrop",
+	reflect.TypeFor[release.Impact]():      "PolicyImpact",
+	reflect.TypeFor[release.Publication](): "PolicyPublication",
+	reflect.TypeFor[release.Rollback]():    "PolicyRollback",
+	reflect.TypeFor[release.Status]():      "PolicyStatus",
+	reflect.TypeFor[release.Verdict]():     "PolicyVerdict",
+	reflect.TypeFor[release.Version]():     "PolicyVersion",
+
+	reflect.TypeFor[seat.Use](): "Use",
+
+	reflect.TypeFor[sharing.Access]():        "Access",
+	reflect.TypeFor[sharing.Grant]():         "Grant",
+	reflect.TypeFor[sharing.GroupMember]():   "GroupMember",
+	reflect.TypeFor[sharing.GroupName]():     "GroupName",
+	reflect.TypeFor[sharing.Group]():         "Group",
+	reflect.TypeFor[sharing.Handover]():      "Handover",
+	reflect.TypeFor[sharing.Placement]():     "Placement",
+	reflect.TypeFor[sharing.Reassigned]():    "Reassigned",
+	reflect.TypeFor[sharing.Registration]():  "Registration",
+	reflect.TypeFor[sharing.Registrations](): "Registrations",
+	reflect.TypeFor[sharing.Resource]():      "Resource",
+	reflect.TypeFor[sharing.Tally]():         "Tally",
+	reflect.TypeFor[sharing.Terms]():         "Terms",
+
+	reflect.TypeFor[team.BusinessChange](): "BusinessChange",
+	reflect.TypeFor[team.Business]():       "Business",
+	reflect.TypeFor[team.Founded]():        "Founded",
+	reflect.TypeFor[team.MemberChange]():   "MemberChange",
+	reflect.TypeFor[team.Member]():         "Member",
+	reflect.TypeFor[team.NewBusiness]():    "NewBusiness",
+	reflect.TypeFor[team.NewMember]():      "NewMember",
+	reflect.TypeFor[team.Person]():         "Person",
+	reflect.TypeFor[team.Removal]():        "Removal",
+	reflect.TypeFor[team.Transfer]():       "Transfer",
+	reflect.TypeFor[team.Transferred]():    "Transferred",
+
+	reflect.TypeFor[trail.Taken](): "Taken",
+
+	reflect.TypeFor[upkeep.Report](): "Report",
+}
+
+// schemaName panics for a type that needs a name and has none in [schemaNames].
+// All routes are registered at start-up, so no request can cause that.
+func schemaName(t reflect.Type, _ string) string {
+	for t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if isInlined(t) {
+		return ""
+	}
+	name, ok := schemaNames[t]
+	if !ok {
+		panic(fmt.Sprintf("%s has no OpenAPI name: add it to schemaNames", t))
+	}
+	return name
+}
+
+// isInlined reports whether huma writes a type's schema in place. It asks for the name of such a type too, and never uses it.
+func isInlined(t reflect.Type) bool {
+	if t.Kind() != reflect.Struct {
+		return true
+	}
+	pointer := reflect.PointerTo(t)
+	isText := pointer.Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
+	hasOwnSchema := pointer.Implements(reflect.TypeFor[huma.SchemaProvider]())
+	return isText || hasOwnSchema
+}
