@@ -8,10 +8,11 @@ import (
 // confirmation says, on the next page, what a form has done.
 type confirmation struct {
 	// What is the id of its texts, below "done".
-	What string
-	A, B string
+	What string `json:"What"`
+	A    string `json:"A"`
+	B    string `json:"B"`
 	// Keys counts the API keys that a removed member made.
-	Keys int
+	Keys int `json:"Keys"`
 }
 
 // confirm redirects to the page that shows a confirmation, unless the change has failed.

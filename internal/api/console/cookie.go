@@ -44,9 +44,10 @@ func (v *visit) setCookie(name, value string, life time.Duration) {
 	})
 }
 
+// sealedCookie outlives an upgrade in the browser, so its JSON names and those of its value stay.
 type sealedCookie[T any] struct {
-	Value T
-	Until time.Time
+	Value T         `json:"Value"`
+	Until time.Time `json:"Until"`
 }
 
 // leave gives the browser a value that it can neither read nor change, to bring back once.

@@ -28,7 +28,11 @@ const (
 var base64URL = base64.RawURLEncoding
 
 // attempt is a sign-in under way. Each has a cookie of its own, named by its state, so that tabs do not disturb each other.
-type attempt struct{ Nonce, Verifier, Return string }
+type attempt struct {
+	Nonce    string `json:"Nonce"`
+	Verifier string `json:"Verifier"`
+	Return   string `json:"Return"`
+}
 
 func (c *console) oauth() *oauth2.Config {
 	return &oauth2.Config{

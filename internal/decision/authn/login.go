@@ -9,10 +9,11 @@ import (
 )
 
 // Login is the outcome of a sign-in in a browser.
+// Console sessions store it, so its JSON names stay.
 type Login struct {
 	// Token is the access token's, so that a policy sees what it would see on /v1.
-	Token Token
-	Email string
+	Token Token  `json:"Token"`
+	Email string `json:"Email"`
 }
 
 // VerifyLogin checks the two tokens that an authorization code was exchanged for.

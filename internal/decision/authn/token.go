@@ -21,14 +21,15 @@ const (
 )
 
 // Token is a verified access token. It is shared, so nothing may change it.
+// Console sessions store it, so its JSON names stay.
 type Token struct {
-	Auth0ID string
-	OrgID   string
-	Scope   string
-	Claims  []byte // the payload: a JSON object
+	Auth0ID string `json:"Auth0ID"`
+	OrgID   string `json:"OrgID"`
+	Scope   string `json:"Scope"`
+	Claims  []byte `json:"Claims"` // the payload: a JSON object
 	// LoginAt is the second of the login where the tenant adds that claim, and
 	// otherwise that of the token's issue, which a refresh moves on.
-	LoginAt time.Time
+	LoginAt time.Time `json:"LoginAt"`
 
 	expiry time.Time
 	key    *signingKey
