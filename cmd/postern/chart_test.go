@@ -21,10 +21,10 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/dev/child"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 )
 
 const (
@@ -96,19 +96,19 @@ func render(t *testing.T, values ...string) []manifest {
 type kubelet struct {
 	t                *testing.T
 	secrets, volumes map[string]string
-	tenant           *standin.Tenant
+	tenant           *fakeauth0.Tenant
 	certificate      *tls.Certificate
 }
 
 func newKubelet(t *testing.T) *kubelet {
-	k := &kubelet{t: t, tenant: testkit.Must(standin.Start(t.Context(), time.Now)), certificate: testkit.NewCertificate()}
+	k := &kubelet{t: t, tenant: testkit.Must(fakeauth0.Start(t.Context(), time.Now)), certificate: testkit.NewCertificate()}
 	t.Cleanup(k.tenant.Close)
 	k.volumes = map[string]string{"policy": testkit.Must(filepath.Abs("../../policies/packs/accounting")), "tls": t.TempDir()}
 	testkit.SaveKey(k.volumes["tls"]+"/tls.key", k.certificate)
 	testkit.SaveCertificate(k.volumes["tls"]+"/tls.crt", k.certificate)
 	testkit.SaveCertificate(k.volumes["tls"]+"/ca.crt", k.certificate)
 	k.volumes["database"] = k.volumes["tls"]
-	k.secrets = map[string]string{"database-url": pgtest.Empty(t), "data-key": seal.NewKey(), "auth0-client-secret": "s", "smtp-url": "smtp://127.0.0.1:1"}
+	k.secrets = map[string]string{"database-url": pgtest.Empty(t), "data-key": fieldcrypt.NewKey(), "auth0-client-secret": "s", "smtp-url": "smtp://127.0.0.1:1"}
 	k.secrets["owner-url"] = k.secrets["database-url"]
 	return k
 }
@@ -116,7 +116,7 @@ func newKubelet(t *testing.T) *kubelet {
 // command also gives the address that stands for each named port.
 func (k *kubelet) command(c container) (*exec.Cmd, map[string]string) {
 	cmd, addrs := exec.CommandContext(k.t.Context(), "postern", c.Args...), map[string]string{}
-	changes := []string{"example.eu.auth0.com", k.tenant.Issuer, "https://api.example.com", standin.Audience}
+	changes := []string{"example.eu.auth0.com", k.tenant.Issuer, "https://api.example.com", fakeauth0.Audience}
 	for _, port := range c.Ports {
 		addrs[port.Name] = fmt.Sprint("127.0.0.1:", testkit.Must(child.FreePort(k.t.Context())))
 		changes = append(changes, fmt.Sprint(":", port.ContainerPort), addrs[port.Name])

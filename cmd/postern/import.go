@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"github.com/postern/postern/internal/manage/intake"
+	"github.com/postern/postern/internal/manage/importer"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/server"
 )
@@ -38,7 +38,7 @@ func parseFile[T any](name string, parse func(io.Reader) (*T, error)) (*T, error
 }
 
 func (c *importCommand) Run(ctx context.Context) error {
-	sheet, err := parseFile(c.File, func(r io.Reader) (*intake.Sheet, error) { return intake.Read(r, c.Encoding) })
+	sheet, err := parseFile(c.File, func(r io.Reader) (*importer.Sheet, error) { return importer.Read(r, c.Encoding) })
 	if err != nil {
 		return err
 	}
@@ -48,7 +48,7 @@ func (c *importCommand) Run(ctx context.Context) error {
 			return err
 		}
 		bar := newBar(int64(len(sheet.Rows)), "rows", false)
-		run := intake.Import{DB: db, Pack: pack, DryRun: c.DryRun, Progress: func(rows int) { _ = bar.Add(rows) }}
+		run := importer.Import{DB: db, Pack: pack, DryRun: c.DryRun, Progress: func(rows int) { _ = bar.Add(rows) }}
 		report, err := run.Run(ctx, sheet)
 		if _ = bar.Finish(); err != nil {
 			return err
@@ -57,7 +57,7 @@ func (c *importCommand) Run(ctx context.Context) error {
 	})
 }
 
-func (c *importCommand) tell(r *intake.Report) error {
+func (c *importCommand) tell(r *importer.Report) error {
 	for _, note := range r.Notes {
 		fmt.Fprintln(os.Stderr, "note:", note)
 	}
@@ -77,7 +77,7 @@ func (c *importCommand) tell(r *intake.Report) error {
 	return c.saveIDs(r.IDs)
 }
 
-func (c *importCommand) saveIDs(ids []intake.NamedID) error {
+func (c *importCommand) saveIDs(ids []importer.NamedID) error {
 	if c.IDsFile == "" {
 		return nil
 	}

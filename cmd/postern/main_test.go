@@ -7,9 +7,9 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -22,8 +22,8 @@ func TestMain(m *testing.M) { testscript.Main(withPostgres{m}, map[string]func()
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
-	tenant, stingy := testkit.Must(standin.Start(t.Context(), time.Now)), testkit.Must(standin.Start(t.Context(), time.Now))
-	stingy.Configure(func(a *standin.Application) { a.Scopes = a.Scopes[:2] })
+	tenant, stingy := testkit.Must(fakeauth0.Start(t.Context(), time.Now)), testkit.Must(fakeauth0.Start(t.Context(), time.Now))
+	stingy.Configure(func(a *fakeauth0.Application) { a.Scopes = a.Scopes[:2] })
 	box := testkit.Must(mailbox.Start(t.Context()))
 	t.Cleanup(func() { tenant.Close(); stingy.Close(); box.Close() })
 	testscript.Run(t, testscript.Params{

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/manage/operator"
+	"github.com/postern/postern/internal/manage/operatorkey"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/server"
 )
@@ -29,7 +29,7 @@ type createOperatorKey struct {
 
 func (c *createOperatorKey) Run(ctx context.Context) error {
 	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
-		key, err := operator.CreateKey(ctx, db, c.Name, c.Scope)
+		key, err := operatorkey.CreateKey(ctx, db, c.Name, c.Scope)
 		if err == nil {
 			fmt.Println(key)
 		}
@@ -41,7 +41,7 @@ type listOperatorKeys struct{ server.Database }
 
 func (c *listOperatorKeys) Run(ctx context.Context) error {
 	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
-		keys, err := operator.Keys(ctx, db)
+		keys, err := operatorkey.Keys(ctx, db)
 		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 		for _, key := range keys {
 			fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", key.ID, key.Scope, key.CreatedAt.Format(time.DateOnly), key.Name)
@@ -57,5 +57,5 @@ type revokeOperatorKey struct {
 }
 
 func (c *revokeOperatorKey) Run(ctx context.Context) error {
-	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error { return operator.RevokeKey(ctx, db, c.ID) })
+	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error { return operatorkey.RevokeKey(ctx, db, c.ID) })
 }

@@ -14,7 +14,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
 // A redirect would take the key, or turn a POST into a GET.
@@ -59,7 +59,7 @@ func call[Answer any](ctx context.Context, p *policyCommand, method, path string
 }
 
 // versionNumber reads a version's number, or "active".
-func versionNumber(version string, status *release.Status) (int64, error) {
+func versionNumber(version string, status *policyadmin.Status) (int64, error) {
 	if version != "active" {
 		number, err := strconv.ParseUint(version, 10, 63)
 		if err != nil {
@@ -74,15 +74,15 @@ func versionNumber(version string, status *release.Status) (int64, error) {
 }
 
 // fetch takes a version's number, or "active". It also returns the versions' status from before it read that one.
-func (p *policyCommand) fetch(ctx context.Context, version string) (release.Content, release.Status, error) {
-	status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+func (p *policyCommand) fetch(ctx context.Context, version string) (policyadmin.Content, policyadmin.Status, error) {
+	status, err := call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
 	if err != nil {
-		return release.Content{}, status, err
+		return policyadmin.Content{}, status, err
 	}
 	number, err := versionNumber(version, &status)
 	if err != nil {
-		return release.Content{}, status, err
+		return policyadmin.Content{}, status, err
 	}
-	content, err := call[release.Content](ctx, p, http.MethodGet, fmt.Sprint("/", number), nil)
+	content, err := call[policyadmin.Content](ctx, p, http.MethodGet, fmt.Sprint("/", number), nil)
 	return content, status, err
 }

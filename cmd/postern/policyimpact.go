@@ -18,7 +18,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
 type diffPacks struct {
@@ -109,7 +109,7 @@ func (c *replayPack) onSample(ctx context.Context, p *policyCommand, draft *poli
 	if c.Against != "" {
 		return replayed{}, errors.New("--against is for log files: the sample is compared with the policy in force")
 	}
-	found, err := call[release.Impact](ctx, p, http.MethodPost, "/impact", release.Draft{Files: draft.Files})
+	found, err := call[policyadmin.Impact](ctx, p, http.MethodPost, "/impact", policyadmin.Draft{Files: draft.Files})
 	if err == nil && found.Replay.Compared == 0 {
 		err = errors.New("the server's sample has no decision yet: see POSTERN_DECISION_SAMPLE, or name a decision log")
 	}

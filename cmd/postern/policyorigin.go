@@ -14,7 +14,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
 // originFile is hidden, and so no part of the pack.
@@ -59,11 +59,11 @@ func (p *policyCommand) readOrigin(ctx context.Context, name string) (*packOrigi
 	if err := json.Unmarshal(text, &origin); err != nil || origin.Version < 1 {
 		return nil, fmt.Errorf("%s is damaged: delete it, and publish with --base", path)
 	}
-	status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+	status, err := call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
 	if err != nil || status.Latest < origin.Version {
 		return nil, err
 	}
-	content, err := call[release.Content](ctx, p, http.MethodGet, fmt.Sprint("/", origin.Version), nil)
+	content, err := call[policyadmin.Content](ctx, p, http.MethodGet, fmt.Sprint("/", origin.Version), nil)
 	if err != nil || !content.CreatedAt.Equal(origin.CreatedAt) {
 		return nil, err
 	}
@@ -71,7 +71,7 @@ func (p *policyCommand) readOrigin(ctx context.Context, name string) (*packOrigi
 }
 
 // rival is a version that the directory does not know of and would pass over, or zero.
-func (o *packOrigin) rival(status *release.Status) int64 {
+func (o *packOrigin) rival(status *policyadmin.Status) int64 {
 	if status.Active != 0 && !slices.Contains(o.Seen, status.Active) {
 		return status.Active
 	}

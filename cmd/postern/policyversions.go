@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/manage/page"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
 // versionArgument is a number, with or without its @.
@@ -51,7 +51,7 @@ func (c *publishPack) Run(ctx context.Context, p *policyCommand) error {
 	if err != nil {
 		return err
 	}
-	v, err := call[release.Version](ctx, p, http.MethodPost, "", release.Publication{Files: draft.Files, Message: c.Message, Activate: c.Activate, Base: base})
+	v, err := call[policyadmin.Version](ctx, p, http.MethodPost, "", policyadmin.Publication{Files: draft.Files, Message: c.Message, Activate: c.Activate, Base: base})
 	if err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func (c *publishPack) base(ctx context.Context, p *policyCommand, origin *packOr
 	if origin == nil && c.Base == 0 {
 		return nil, nil
 	}
-	status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+	status, err := call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +100,7 @@ func (c *publishPack) base(ctx context.Context, p *policyCommand, origin *packOr
 }
 
 func (p *policyCommand) warnIfUnused(ctx context.Context) {
-	if status, err := call[release.Status](ctx, p, http.MethodGet, "/status", nil); err == nil && len(status.Replicas) == 0 {
+	if status, err := call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil); err == nil && len(status.Replicas) == 0 {
 		fmt.Fprintln(os.Stderr, "warning: no replica runs published versions: set POSTERN_POLICY=database")
 	}
 }
@@ -109,15 +109,15 @@ type listVersions struct{}
 
 func (listVersions) Run(ctx context.Context, p *policyCommand) error {
 	var all struct {
-		release.Status
+		policyadmin.Status
 
-		Versions []release.Version `json:"versions"`
+		Versions []policyadmin.Version `json:"versions"`
 	}
 	var err error
-	all.Status, err = call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+	all.Status, err = call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
 	for cursor := new(""); cursor != nil && err == nil; {
-		var some page.Page[release.Version]
-		some, err = call[page.Page[release.Version]](ctx, p, http.MethodGet, "?limit=1000&cursor="+url.QueryEscape(*cursor), nil)
+		var some page.Page[policyadmin.Version]
+		some, err = call[page.Page[policyadmin.Version]](ctx, p, http.MethodGet, "?limit=1000&cursor="+url.QueryEscape(*cursor), nil)
 		all.Versions, cursor = append(all.Versions, some.Items...), some.NextCursor
 	}
 	if err != nil {
@@ -140,7 +140,7 @@ func (listVersions) Run(ctx context.Context, p *policyCommand) error {
 	})
 }
 
-func printReplicas(s *release.Status) {
+func printReplicas(s *policyadmin.Status) {
 	counts := map[int64]int{}
 	for _, r := range s.Replicas {
 		if counts[r.Version]++; r.Fault != "" {
@@ -158,7 +158,7 @@ func printReplicas(s *release.Status) {
 }
 
 func (p *policyCommand) switchVersion(ctx context.Context, path string, body any) error {
-	status, err := call[release.Status](ctx, p, http.MethodPost, path, body)
+	status, err := call[policyadmin.Status](ctx, p, http.MethodPost, path, body)
 	if err != nil {
 		return err
 	}
@@ -179,7 +179,7 @@ type rollBack struct {
 }
 
 func (c *rollBack) Run(ctx context.Context, p *policyCommand) error {
-	return p.switchVersion(ctx, "/rollback", release.Rollback{Force: c.Force})
+	return p.switchVersion(ctx, "/rollback", policyadmin.Rollback{Force: c.Force})
 }
 
 type shadowVersion struct {
@@ -189,16 +189,16 @@ type shadowVersion struct {
 }
 
 func (c *shadowVersion) Run(ctx context.Context, p *policyCommand) (err error) {
-	var status release.Status
+	var status policyadmin.Status
 	switch {
 	case c.Stop && c.Version != 0:
 		return errors.New("--stop takes no version")
 	case c.Stop:
-		status, err = call[release.Status](ctx, p, http.MethodDelete, "/shadow", nil)
+		status, err = call[policyadmin.Status](ctx, p, http.MethodDelete, "/shadow", nil)
 	case c.Version != 0:
-		status, err = call[release.Status](ctx, p, http.MethodPut, "/shadow", release.Candidate{Version: int64(c.Version)})
+		status, err = call[policyadmin.Status](ctx, p, http.MethodPut, "/shadow", policyadmin.Candidate{Version: int64(c.Version)})
 	default:
-		status, err = call[release.Status](ctx, p, http.MethodGet, "/status", nil)
+		status, err = call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
 	}
 	run := status.Shadow
 	if run == nil {

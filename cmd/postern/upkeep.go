@@ -8,7 +8,7 @@ import (
 	"os"
 
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/upkeep"
+	"github.com/postern/postern/internal/manage/maintenance"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/telemetry"
 	"github.com/postern/postern/internal/server"
@@ -45,7 +45,7 @@ func (c *cleanupCommand) Run(ctx context.Context) error {
 
 func (c *resealCommand) Run(ctx context.Context) error {
 	if c.LostKey != "" {
-		if err := using(ctx, c.OpenCurrent, func(db *postgres.DB) error { return upkeep.GiveUpKey(ctx, db, c.LostKey) }); err != nil {
+		if err := using(ctx, c.OpenCurrent, func(db *postgres.DB) error { return maintenance.GiveUpKey(ctx, db, c.LostKey) }); err != nil {
 			return fmt.Errorf("--lost-key: %w", err)
 		}
 		fmt.Printf("gave up the data key %s: what it sealed stays stored, and opens again if the key is ever listed\n", c.LostKey)

@@ -10,8 +10,8 @@ import (
 	"path"
 	"time"
 
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/mailbox"
-	"github.com/postern/postern/internal/dev/standin"
 )
 
 const (
@@ -36,13 +36,13 @@ func benchInvitations(ctx context.Context, r *rig) error {
 		return err
 	}
 	server, err := r.startPostern(ctx, db, pack, true, "--invitations-per-hour=1000", "--smtp-url", box.SMTPURL, "--mail-from=team@example.com",
-		"--auth0-client-id", standin.ClientID, "--auth0-client-secret", standin.ClientSecret)
+		"--auth0-client-id", fakeauth0.ClientID, "--auth0-client-secret", fakeauth0.ClientSecret)
 	if err != nil {
 		return err
 	}
 	var creating, accepting []float64
 	for n := range invitations {
-		invitee := standin.Account{ID: fmt.Sprintf("auth0|invitee%d", n), Email: fmt.Sprintf("invitee%d@example.com", n), Verified: true, Logins: 1}
+		invitee := fakeauth0.Account{ID: fmt.Sprintf("auth0|invitee%d", n), Email: fmt.Sprintf("invitee%d@example.com", n), Verified: true, Logins: 1}
 		r.tenant.Add(invitee)
 		token, began := r.tenant.Token(invitee.ID), time.Now()
 		made, notMade := manager{server, r.tokens[0]}.call(ctx, http.MethodPost, firstBusiness+"/invitations", `{"email": "`+invitee.Email+`", "role": "employee"}`)

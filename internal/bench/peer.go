@@ -16,7 +16,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 )
 
 //go:embed peer.rego
@@ -68,7 +68,7 @@ func (r *rig) peerData(ctx context.Context) ([]byte, error) {
 		return nil, err
 	}
 	data := peerData{
-		Key: string(pem.EncodeToMemory(&pem.Block{Type: "PUBLIC KEY", Bytes: key})), Issuer: r.tenant.Issuer, Audience: standin.Audience,
+		Key: string(pem.EncodeToMemory(&pem.Block{Type: "PUBLIC KEY", Bytes: key})), Issuer: r.tenant.Issuer, Audience: fakeauth0.Audience,
 		Members: map[string]peerMember{}, Roles: table[bool]{}, Actions: table[string]{}, ListActions: table[string]{},
 	}
 	for n := range baseMembers {

@@ -18,8 +18,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/postern/postern/internal/dev/child"
-	"github.com/postern/postern/internal/dev/standin"
-	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/dev/fakeauth0"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 )
 
 // process is a server under test.
@@ -64,7 +64,7 @@ func (r *rig) start(ctx context.Context, ready string, command func(*process) []
 }
 
 // dataKey is one for the whole run, since the managing processes of a database must agree on it.
-var dataKey = seal.NewKey()
+var dataKey = fieldcrypt.NewKey()
 
 // startPostern runs `postern serve` with its defaults, but for the flags given. A managing one also serves /v1.
 func (r *rig) startPostern(ctx context.Context, db database, pack string, managing bool, flags ...string) (*process, error) {
@@ -74,7 +74,7 @@ func (r *rig) startPostern(ctx context.Context, db database, pack string, managi
 		}
 		return append([]string{
 			r.postern, "serve", "--database-url", db.url, "--policy", pack, "--log-level", "warn",
-			"--auth0-issuer", r.tenant.Issuer, "--auth0-audience", standin.Audience, "--grpc-addr", p.grpc, "--http-addr", p.http,
+			"--auth0-issuer", r.tenant.Issuer, "--auth0-audience", fakeauth0.Audience, "--grpc-addr", p.grpc, "--http-addr", p.http,
 		}, flags...)
 	})
 }

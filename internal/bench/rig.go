@@ -21,8 +21,8 @@ import (
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/dev/cluster"
-	"github.com/postern/postern/internal/dev/standin"
-	"github.com/postern/postern/internal/manage/operator"
+	"github.com/postern/postern/internal/dev/fakeauth0"
+	"github.com/postern/postern/internal/manage/operatorkey"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -36,7 +36,7 @@ type rig struct {
 	postern    string
 	serverCore int
 	pg         *cluster.Cluster
-	tenant     *standin.Tenant
+	tenant     *fakeauth0.Tenant
 	tokens     []string // the n-th is member n's
 	servers    []*process
 }
@@ -51,7 +51,7 @@ func newRig(ctx context.Context, f *flags) (r *rig, err error) {
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", r.postern, "github.com/postern/postern/cmd/postern").CombinedOutput(); err != nil {
 		return r, fmt.Errorf("%w: %s", err, out)
 	}
-	if r.tenant, err = standin.Start(ctx, time.Now); err != nil {
+	if r.tenant, err = fakeauth0.Start(ctx, time.Now); err != nil {
 		return r, err
 	}
 	r.tokens = r.sign(0, liveTokens)
@@ -129,10 +129,10 @@ func (r *rig) database(ctx context.Context, name string, members int) (d databas
 	if _, err := db.MigrateUp(ctx); err != nil {
 		return d, err
 	}
-	if d.adminKey, err = operator.CreateKey(ctx, db, "bench", directory.ScopeAdmin); err != nil {
+	if d.adminKey, err = operatorkey.CreateKey(ctx, db, "bench", directory.ScopeAdmin); err != nil {
 		return d, err
 	}
-	if d.decideKey, err = operator.CreateKey(ctx, db, "bench", directory.ScopeDecide); err != nil {
+	if d.decideKey, err = operatorkey.CreateKey(ctx, db, "bench", directory.ScopeDecide); err != nil {
 		return d, err
 	}
 	conn, err := pgx.Connect(ctx, d.url)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/postern/postern/internal/decision/live"
+	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -17,7 +17,7 @@ func TestAPanicIsUnavailable(t *testing.T) {
 	var log strings.Builder
 	// With no directory, looking the key up panics.
 	d := New(Config{
-		Policies: testkit.Must(live.Watch(t.Context(), "accounting", live.Config{Log: slog.New(slog.DiscardHandler)})), Timeout: time.Minute, MostAtOnce: 1, Now: time.Now,
+		Policies: testkit.Must(policystore.Watch(t.Context(), "accounting", policystore.Config{Log: slog.New(slog.DiscardHandler)})), Timeout: time.Minute, MostAtOnce: 1, Now: time.Now,
 		Log: slog.New(slog.NewTextHandler(&log, nil)), Metrics: prometheus.NewRegistry(),
 	})
 	v := d.Decide(t.Context(), &Request{

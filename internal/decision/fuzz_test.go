@@ -8,17 +8,17 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/authn"
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
 // FuzzCredential puts the fuzzer's text around a good token, in it, and in place of it. Only that very token may pass.
 func FuzzCredential(f *testing.F) {
-	tenant := testkit.Must(standin.Start(f.Context(), time.Now))
+	tenant := testkit.Must(fakeauth0.Start(f.Context(), time.Now))
 	f.Cleanup(tenant.Close)
 	keys := authn.NewKeySet(tenant.Issuer, time.Now, slog.New(slog.DiscardHandler))
 	go keys.Run(f.Context())
-	verifier, good := authn.NewVerifier(keys, []string{tenant.Issuer}, []string{standin.Audience}, 1<<20), tenant.Token("auth0|ann")
+	verifier, good := authn.NewVerifier(keys, []string{tenant.Issuer}, []string{fakeauth0.Audience}, 1<<20), tenant.Token("auth0|ann")
 	testkit.Eventually(f, "the token verifies", func() bool { _, err := verifier.Verify(f.Context(), good); return err == nil })
 	parts := strings.Split(good, ".")
 	for _, seed := range [][2]string{{"Bearer <1>.<2>.<3>", ""}, {"bearer  <1>.<j>.<3>,x", "<1>.<2>.<3>"}, {"Bearer <j>.<2>.", ""}, {"", "postern_key_" + strings.Repeat("a", 128)}} {

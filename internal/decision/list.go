@@ -7,8 +7,8 @@ import (
 	"strconv"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/filter"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sqlfilter"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -96,6 +96,6 @@ func (j Judge) candidates(ctx context.Context, in policy.Input, holder Holder, a
 	partial, err := j.Policy.DecideWithout(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
 	return directory.Walk{
 		Type: in.Resource.Type, After: after, Grantees: holder, Want: want,
-		OnlyHeld: err == nil && !filter.Possible(ctx, partial),
+		OnlyHeld: err == nil && !sqlfilter.Possible(ctx, partial),
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/postern/postern/internal/decision/filter"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sqlfilter"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -24,8 +24,8 @@ var (
 
 // Filter returns a condition that holds for the rows on which [Decider.Decide]
 // would allow the request's action, were it sent their columns. Its parameters are numbered from first.
-func (d *Decider) Filter(ctx context.Context, r *Request, columns filter.Columns, first int) (Verdict, filter.Filter) {
-	result := filter.Nothing
+func (d *Decider) Filter(ctx context.Context, r *Request, columns sqlfilter.Columns, first int) (Verdict, sqlfilter.Filter) {
+	result := sqlfilter.Nothing
 	verdict := d.conclude(ctx, r, func(j Judge, t *Trial) (err error) {
 		if err := j.begin(ctx, r, t); err != nil {
 			return err
@@ -33,8 +33,8 @@ func (d *Decider) Filter(ctx context.Context, r *Request, columns filter.Columns
 		if err := checkResourceType(j.Policy, &t.Input); err != nil {
 			return err
 		}
-		b := filter.NewBuilder(columns)
-		var allowed filter.Condition
+		b := sqlfilter.NewBuilder(columns)
+		var allowed sqlfilter.Condition
 		if j.Policy.Pack.Lists(r.Resource.Type) {
 			allowed, err = j.registeredRows(ctx, t, b, columns.Attributes())
 		} else {
@@ -45,39 +45,39 @@ func (d *Decider) Filter(ctx context.Context, r *Request, columns filter.Columns
 			allowed, err = j.translate(ctx, &in, b, []policy.Unknown{{"id"}, {"attributes"}})
 		}
 		if err == nil {
-			result = b.Finish(filter.And(b.InBusiness(t.Input.Business.ID), allowed), first)
+			result = b.Finish(sqlfilter.And(b.InBusiness(t.Input.Business.ID), allowed), first)
 		}
 		return err
 	})
 	return verdict, result
 }
 
-func (j Judge) translate(ctx context.Context, in *policy.Input, b *filter.Builder, unknowns []policy.Unknown) (filter.Condition, error) {
+func (j Judge) translate(ctx context.Context, in *policy.Input, b *sqlfilter.Builder, unknowns []policy.Unknown) (sqlfilter.Condition, error) {
 	partial, err := j.Policy.DecideWithout(ctx, in, unknowns)
 	if err != nil {
-		return filter.False, unavailable("the policy", err)
+		return sqlfilter.False, unavailable("the policy", err)
 	}
 	condition, err := b.Translate(ctx, partial)
-	if why, ok := errors.AsType[filter.Untranslatable](err); ok {
-		return filter.False, refuse(BadRequest, string(why))
+	if why, ok := errors.AsType[sqlfilter.Untranslatable](err); ok {
+		return sqlfilter.False, refuse(BadRequest, string(why))
 	}
 	if err != nil {
-		return filter.False, unavailable("the policy", err)
+		return sqlfilter.False, unavailable("the policy", err)
 	}
 	return condition, nil
 }
 
 // registeredRows names the resources by id, since the app's database may not be
 // Postern's. Those whose verdict hangs on the same columns in the same way share a list.
-func (j Judge) registeredRows(ctx context.Context, t *Trial, b *filter.Builder, attributes []string) (filter.Condition, error) {
+func (j Judge) registeredRows(ctx context.Context, t *Trial, b *sqlfilter.Builder, attributes []string) (sqlfilter.Condition, error) {
 	if !b.HasID() {
-		return filter.False, errNoIDColumn
+		return sqlfilter.False, errNoIDColumn
 	}
-	var variants []filter.Condition
-	ids, byFingerprint, count := map[filter.Condition][]string{}, map[string]filter.Condition{}, 0
+	var variants []sqlfilter.Condition
+	ids, byFingerprint, count := map[sqlfilter.Condition][]string{}, map[string]sqlfilter.Condition{}, 0
 	for resource, err := range j.candidates(ctx, t.Input, t.holder, 0, MaxPage).All(ctx, j.directory.In(t.Input.Business.ID)) {
 		if err != nil {
-			return filter.False, err
+			return sqlfilter.False, err
 		}
 		in := t.Input
 		_, _ = j.place(&in, t.holder, resource) // It is there.
@@ -93,22 +93,22 @@ func (j Judge) registeredRows(ctx context.Context, t *Trial, b *filter.Builder, 
 		}
 		switch {
 		case err != nil:
-			return filter.False, err
-		case condition == filter.False:
+			return sqlfilter.False, err
+		case condition == sqlfilter.False:
 			continue
 		case count == maxFilterIDs:
-			return filter.False, errTooManyIDs
+			return sqlfilter.False, errTooManyIDs
 		case ids[condition] == nil && len(variants) == maxFilterVariants:
-			return filter.False, errTooManyRules
+			return sqlfilter.False, errTooManyRules
 		case ids[condition] == nil:
 			variants = append(variants, condition)
 		}
 		ids[condition], count = append(ids[condition], resource.ID), count+1
 	}
 	for i, condition := range variants {
-		variants[i] = filter.And(b.IDIn(ids[condition]), condition)
+		variants[i] = sqlfilter.And(b.IDIn(ids[condition]), condition)
 	}
-	return filter.Or(variants...), nil
+	return sqlfilter.Or(variants...), nil
 }
 
 // unstored lists the attributes whose column counts, because no stored value beats it.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/postern/postern/internal/decision/log"
+	"github.com/postern/postern/internal/decision/decisionlog"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -66,7 +66,7 @@ var lineBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // LogTo is the observer that keeps a decision log. It builds each line itself,
 // so that what waits for the log's goroutine is a few bytes and not a whole request.
-func LogTo(w *log.Writer) func(*Trial) {
+func LogTo(w *decisionlog.Writer) func(*Trial) {
 	return func(t *Trial) {
 		buffer, _ := lineBuffers.Get().(*[]byte)
 		defer lineBuffers.Put(buffer)

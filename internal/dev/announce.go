@@ -13,7 +13,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -31,7 +31,7 @@ type Ready struct {
 }
 
 // announce writes the credentials to files, which keeps them out of the terminal, and says how to use them.
-func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, p *policy.Policy, tenant *standin.Tenant, d *demo, settings *server.Settings, mailURL string) error {
+func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, p *policy.Policy, tenant *fakeauth0.Tenant, d *demo, settings *server.Settings, mailURL string) error {
 	ready := Ready{
 		HTTP: httpURL(s.HTTPAddr), GRPC: s.GRPCAddr, Admin: httpURL(s.AdminAddr), Issuer: tenant.Issuer, Mail: mailURL,
 		OperatorKey: d.OperatorKey, BusinessID: d.BusinessID, Tokens: map[string]string{},

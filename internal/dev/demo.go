@@ -15,15 +15,15 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
-	"github.com/postern/postern/internal/manage/operator"
+	"github.com/postern/postern/internal/manage/operatorkey"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/atomicfile"
-	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -37,14 +37,14 @@ type demo struct {
 	// Callers has each role that was given one: a key, or "" for a member.
 	Callers map[string]string `json:"callers"`
 	// Types has each resource type that was given demo resources.
-	Types    []string          `json:"types"`
-	Accounts []standin.Account `json:"accounts"`
+	Types    []string            `json:"types"`
+	Accounts []fakeauth0.Account `json:"accounts"`
 
 	path string
 }
 
 func loadDemo(path string) (*demo, error) {
-	d := &demo{DataKey: seal.NewKey(), Callers: map[string]string{}, path: path}
+	d := &demo{DataKey: fieldcrypt.NewKey(), Callers: map[string]string{}, path: path}
 	content, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return d, nil
@@ -57,7 +57,7 @@ func loadDemo(path string) (*demo, error) {
 	return d, nil
 }
 
-func (d *demo) save(tenant *standin.Tenant) error {
+func (d *demo) save(tenant *fakeauth0.Tenant) error {
 	d.Accounts = tenant.Accounts()
 	return writeJSON(d.path, d)
 }
@@ -69,23 +69,23 @@ func person(role string) team.Person {
 var demoOperator = team.Person{Auth0ID: "auth0|demo.operator", Email: "postern.operator@example.com"}
 
 // offerPeople sets the tenant up for the console, and has its login page offer the demo people, the owner first.
-func offerPeople(tenant *standin.Tenant, pack *policy.Pack, base string) {
-	app := standin.ConsoleAt(base)
+func offerPeople(tenant *fakeauth0.Tenant, pack *policy.Pack, base string) {
+	app := fakeauth0.ConsoleAt(base)
 	for _, role := range lastly(pack.RoleNames(), func(role string) bool { return role != pack.OwnerRole }) {
 		if pack.ForPeople(role) {
 			app.Offered = append(app.Offered, person(role).Email)
 		}
 	}
 	app.Offered = append(app.Offered, demoOperator.Email)
-	tenant.Add(standin.Account{ID: demoOperator.Auth0ID, Email: demoOperator.Email, Password: demoPassword, Verified: true, Logins: 1})
+	tenant.Add(fakeauth0.Account{ID: demoOperator.Auth0ID, Email: demoOperator.Email, Password: demoPassword, Verified: true, Logins: 1})
 	tenant.SetWebApplication(app)
 }
 
 // seed gives every role a caller, once. What the user has changed since stays changed.
-func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, tenant *standin.Tenant) (err error) {
+func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, tenant *fakeauth0.Tenant) (err error) {
 	defer func() { err = errors.Join(err, d.save(tenant)) }()
 	if _, unknown := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}); unknown != nil {
-		if d.OperatorKey, err = operator.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin); err != nil {
+		if d.OperatorKey, err = operatorkey.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin); err != nil {
 			return err
 		}
 	}
@@ -102,7 +102,7 @@ func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, te
 	}
 	for _, role := range pack.RoleNames() {
 		if pack.ForPeople(role) {
-			tenant.Add(standin.Account{ID: person(role).Auth0ID, Email: person(role).Email, Password: demoPassword, Verified: true, Logins: 1})
+			tenant.Add(fakeauth0.Account{ID: person(role).Auth0ID, Email: person(role).Email, Password: demoPassword, Verified: true, Logins: 1})
 		}
 		if key, seeded := d.Callers[role]; !seeded || pack.ForPeople(role) != (key == "") {
 			if err := d.addCaller(ctx, s, pack, role); err != nil {

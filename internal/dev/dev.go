@@ -16,13 +16,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/dev/cluster"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/mailbox"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/policyadmin"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -59,7 +59,7 @@ func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error
 		return fmt.Errorf("starting Postgres in %s (is another `postern dev` using that --data-dir?): %w", o.DataDir, err)
 	}
 	defer pg.Stop()
-	tenant, err := standin.Start(ctx, time.Now)
+	tenant, err := fakeauth0.Start(ctx, time.Now)
 	if err != nil {
 		return err
 	}
@@ -113,12 +113,12 @@ func Run(ctx context.Context, o *Options, out io.Writer, log *slog.Logger) error
 
 // firstPolicy publishes the default pack where published versions are wanted, and there is none.
 func firstPolicy(ctx context.Context, s *server.Server) (*policy.Policy, error) {
-	if p, err := s.Policy(ctx); !errors.Is(err, live.ErrNoneActive) {
+	if p, err := s.Policy(ctx); !errors.Is(err, policystore.ErrNoneActive) {
 		return p, err
 	}
 	files, err := policy.Read("accounting")
 	if err == nil {
-		_, err = s.Services.Releases.Publish(ctx, manage.System(), release.Publication{Files: files, Message: "The built-in pack accounting", Activate: true})
+		_, err = s.Services.Releases.Publish(ctx, manage.System(), policyadmin.Publication{Files: files, Message: "The built-in pack accounting", Activate: true})
 	}
 	if err != nil {
 		return nil, err
@@ -150,13 +150,13 @@ func demoName(pack string) string {
 	return fmt.Sprintf("pack_%.4x", sha256.Sum256([]byte(path)))
 }
 
-func (o *Options) settings(tenant *standin.Tenant, box *mailbox.Mailbox, d *demo) server.Settings {
+func (o *Options) settings(tenant *fakeauth0.Tenant, box *mailbox.Mailbox, d *demo) server.Settings {
 	s := server.Defaults()
-	s.Auth0Issuer, s.Auth0Audience = []string{tenant.Issuer}, []string{standin.Audience}
+	s.Auth0Issuer, s.Auth0Audience = []string{tenant.Issuer}, []string{fakeauth0.Audience}
 	s.Policy, s.Listeners, s.AdminAddr, s.Tuning = o.Policy, o.Listeners, o.AdminAddr, o.Tuning
 	s.DataKey, s.Teams = d.DataKey, o.Teams
-	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = standin.ClientID, standin.ClientSecret, 100
-	s.ConsoleClientID, s.ConsoleClientSecret, s.Operators = standin.ConsoleID, standin.ConsoleSecret, []string{demoOperator.Auth0ID}
+	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = fakeauth0.ClientID, fakeauth0.ClientSecret, 100
+	s.ConsoleClientID, s.ConsoleClientSecret, s.Operators = fakeauth0.ConsoleID, fakeauth0.ConsoleSecret, []string{demoOperator.Auth0ID}
 	s.SMTPURL, s.MailFrom = box.SMTPURL, "Postern <postern@example.com>"
 	return s
 }

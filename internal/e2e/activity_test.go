@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -101,7 +101,7 @@ func TestActivityIsSealedSafeToRetryAndKeptWhateverThePlan(t *testing.T) {
 
 	// A new data key changes no entry, and all still opens.
 	b.call(w.operator, "PATCH ", object{"plan": "pro"})
-	fresh := seal.NewKey()
+	fresh := fieldcrypt.NewKey()
 	testkit.Must(w.replica(func(s *server.Settings) { s.DataKey = fresh + "," + s.DataKey }).Services.Upkeep.Reseal(t.Context()))
 	b.w = w.replica(func(s *server.Settings) { s.DataKey = fresh })
 	post(ann, strings.Replace(event, "e1", "e4", 1)).want(http.StatusCreated)

@@ -15,7 +15,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
@@ -24,18 +24,18 @@ import (
 const markup = `"'></textarea><i id=planted>&amp;`
 
 func withConsole(s *server.Settings) {
-	s.ConsoleClientID, s.ConsoleClientSecret, s.Operators = standin.ConsoleID, standin.ConsoleSecret, []string{"auth0|operator"}
+	s.ConsoleClientID, s.ConsoleClientSecret, s.Operators = fakeauth0.ConsoleID, fakeauth0.ConsoleSecret, []string{"auth0|operator"}
 }
 
 // openConsole tells the tenant where the console is, and gives the operator an account.
 func (w *world) openConsole() (base string, operator person) {
 	base = "http://" + w.AdminAddr
-	w.tenant.SetWebApplication(standin.ConsoleAt(base))
+	w.tenant.SetWebApplication(fakeauth0.ConsoleAt(base))
 	return base, w.enrol(person{auth0ID: "auth0|operator", email: "operator@example.com"})
 }
 
 func (w *world) enrol(p person) person {
-	w.tenant.Add(standin.Account{ID: p.auth0ID, Email: p.email, Password: password, Verified: true, Logins: 1})
+	w.tenant.Add(fakeauth0.Account{ID: p.auth0ID, Email: p.email, Password: password, Verified: true, Logins: 1})
 	return p
 }
 

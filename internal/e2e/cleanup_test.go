@@ -9,12 +9,12 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/manage/upkeep"
+	"github.com/postern/postern/internal/manage/maintenance"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -22,26 +22,26 @@ func TestCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b, other := w.business(), w.business()
-	w.account(func(a *standin.Account) { a.Email, a.Logins = "theirs@example.com", 0 })
-	w.account(func(a *standin.Account) {
-		a.Email, a.Logins, a.AppMetadata = "staging@example.com", 0, standin.Fields{"invitation_id": uuid.NewString(), "business_id": b.id}
+	w.account(func(a *fakeauth0.Account) { a.Email, a.Logins = "theirs@example.com", 0 })
+	w.account(func(a *fakeauth0.Account) {
+		a.Email, a.Logins, a.AppMetadata = "staging@example.com", 0, fakeauth0.Fields{"invitation_id": uuid.NewString(), "business_id": b.id}
 	})
 	kept := []string{"invited", "loggedin", "member", "replaced", "staging", "theirs", "unmarked"}
 	for _, name := range append([]string{"stray", "renamed"}, kept...) {
 		b.invite(name+"@example.com", "employee")
 	}
 	w.idle()
-	alter := func(name string, change func(*standin.Account)) {
+	alter := func(name string, change func(*fakeauth0.Account)) {
 		a := w.accountsOf(name + "@example.com")[0]
 		change(&a)
 		w.tenant.Add(a)
 	}
 	w.arrive("loggedin@example.com")
 	other.add(person{auth0ID: w.accountsOf("member@example.com")[0].ID, email: "another@example.com"}, "employee")
-	alter("unmarked", func(a *standin.Account) { a.AppMetadata = nil })
-	alter("renamed", func(a *standin.Account) { a.Email = "moved@example.com" })
+	alter("unmarked", func(a *fakeauth0.Account) { a.AppMetadata = nil })
+	alter("renamed", func(a *fakeauth0.Account) { a.Email = "moved@example.com" })
 	// Someone else's account now has an address that was ours, and a copy of our marker.
-	alter("replaced", func(a *standin.Account) { a.ID = "auth0|copy" })
+	alter("replaced", func(a *fakeauth0.Account) { a.ID = "auth0|copy" })
 	w.later(week-time.Hour, b, other)
 	other.invite("invited@example.com", "employee").await("sent")
 	w.later(time.Hour, b, other)
@@ -62,7 +62,7 @@ func TestCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 
 	// The other business's invitation goes with the business.
 	other.call(w.operator, "DELETE ", nil).want(http.StatusNoContent)
-	w.tenant.Break(standin.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
+	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
 	w.cleanup().has("accounts_deleted", "0", "accounts_deferred", "1")
 	w.tenant.Mend()
 	if w.cleanup(); len(w.accountsOf("invited@example.com")) > 0 {
@@ -86,7 +86,7 @@ func TestCancellingAndDecliningLeadToTheSameCheck(t *testing.T) {
 	made := accounts()
 	first.cancel()
 	stillInvited := accounts()
-	social := w.account(func(a *standin.Account) { a.Email, a.Connection = email, "google-oauth2" })
+	social := w.account(func(a *fakeauth0.Account) { a.Email, a.Connection = email, "google-oauth2" })
 	w.admin(social.token, "POST /v1/invitations/decline", object{"token": second.token}).want(http.StatusOK)
 	if left := accounts(); made != 1 || stillInvited != 1 || left != 1 || w.accountsOf(email)[0].ID != social.auth0ID {
 		t.Errorf("%d, then %d, then %+v", made, stillInvited, w.accountsOf(email))
@@ -100,7 +100,7 @@ func TestAnInvitationMadeDuringTheCleanupOfItsAddressStillWorks(t *testing.T) {
 	const email = "new@example.com"
 	old, invited := b.invite(email, "employee"), make(chan invitation, 1)
 	w.idle()
-	w.tenant.Break(standin.Fault{Match: deleteUser, Times: 1, Pass: true, Then: func() {
+	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Times: 1, Pass: true, Then: func() {
 		invited <- other.invite(email, "employee")
 		time.Sleep(time.Second) // Long enough for its job to have run, had it not waited.
 	}})
@@ -151,7 +151,7 @@ func TestANewDataKeyTakesOverAfterResealing(t *testing.T) {
 	w.idle()
 	w.Shutdown()
 
-	old, next := w.settings.DataKey, seal.NewKey()
+	old, next := w.settings.DataKey, fieldcrypt.NewKey()
 	withKeys := func(keys string) *world {
 		b.w = w.replica(func(s *server.Settings) { s.DataKey = keys })
 		return b.w
@@ -184,7 +184,7 @@ func TestANewDataKeyTakesOverAfterResealing(t *testing.T) {
 func TestResealingKnowsEverySealedColumn(t *testing.T) {
 	t.Parallel()
 	var known []string
-	for _, c := range upkeep.Sealed {
+	for _, c := range maintenance.Sealed {
 		known = append(known, c.Table+"."+c.Column)
 	}
 	stored := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `

@@ -4,8 +4,8 @@ import (
 	"net/http"
 	"testing"
 
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 )
 
 func TestAnAccountThatIsDeletedAsTheProcessFailsGetsItsEntry(t *testing.T) {
@@ -21,7 +21,7 @@ func TestAnAccountThatIsDeletedAsTheProcessFailsGetsItsEntry(t *testing.T) {
 	w.idle()
 	w.later(week, b)
 
-	w.tenant.Break(standin.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
+	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
 	w.cleanup().has("accounts_deferred", "1")
 	if entries() != 0 {
 		t.Error("a deletion that failed has an entry")

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
@@ -148,8 +148,8 @@ func TestOnlyASoundSignInMakesASession(t *testing.T) {
 	base, _ := w.openConsole()
 	b := w.business()
 	team := "/console/b/" + b.id + "/team"
-	for _, bent := range []standin.Fields{{"nonce": "x"}, {"aud": "x"}, {"iss": "https://x.example/"}, {"sub": "auth0|x"}, {"exp": 1}, {"auth_time": nil}} {
-		app := standin.ConsoleAt(base)
+	for _, bent := range []fakeauth0.Fields{{"nonce": "x"}, {"aud": "x"}, {"iss": "https://x.example/"}, {"sub": "auth0|x"}, {"exp": 1}, {"auth_time": nil}} {
+		app := fakeauth0.ConsoleAt(base)
 		app.IDClaims = bent
 		w.tenant.SetWebApplication(app)
 		w.reader().signIn(b.owner, team).want(http.StatusBadRequest).says("Signing in did not work")

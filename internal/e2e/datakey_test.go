@@ -11,14 +11,14 @@ import (
 	"github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/manage/upkeep"
-	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/manage/maintenance"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/server"
 )
 
 func withDataKey(keys string) option { return func(s *server.Settings) { s.DataKey = keys } }
 
-func dataKeyName(key string) string { return testkit.Must(seal.Parse(key)).Names()[0] }
+func dataKeyName(key string) string { return testkit.Must(fieldcrypt.Parse(key)).Names()[0] }
 
 // wantNoStart checks that a replica with these data keys is refused for lack of another.
 func (w *world) wantNoStart(keys, missing string) {
@@ -35,7 +35,7 @@ func (w *world) wantNoStart(keys, missing string) {
 func TestAReplicaStartsOnlyWithEveryDataKeyInUse(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	old, next := w.settings.DataKey, seal.NewKey()
+	old, next := w.settings.DataKey, fieldcrypt.NewKey()
 	w.wantNoStart(next, old) // Nothing is sealed yet.
 
 	oldFirst := w.replica(withDataKey(old + "," + next))
@@ -58,13 +58,13 @@ func TestAReplicaStartsOnlyWithEveryDataKeyInUse(t *testing.T) {
 func TestALostDataKeyIsGivenUpByName(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	lost, kept := w.settings.DataKey, seal.NewKey()
+	lost, kept := w.settings.DataKey, fieldcrypt.NewKey()
 	c := w.business().withKeyring(keyring.Managed)
 	decrypting := object{"ciphertext": c.write(c.admin, "admin"), "context": "row 1"}
 	w.wantNoStart(kept, lost)
 
-	testkit.WantError(t, upkeep.GiveUpKey(t.Context(), w.DB, dataKeyName(kept)), "not the name of a data key in use")
-	testkit.Must(0, upkeep.GiveUpKey(t.Context(), w.DB, dataKeyName(lost)))
+	testkit.WantError(t, maintenance.GiveUpKey(t.Context(), w.DB, dataKeyName(kept)), "not the name of a data key in use")
+	testkit.Must(0, maintenance.GiveUpKey(t.Context(), w.DB, dataKeyName(lost)))
 	c.w = w.replica(withDataKey(kept))
 	testkit.Must(c.w.Services.Upkeep.Reseal(t.Context()))
 	c.call(c.admin.token, "POST /keyring/decrypt", decrypting).want(http.StatusServiceUnavailable)
@@ -80,7 +80,7 @@ func TestAnUpgradedDatabaseKnowsItsDataKeyAndItsRolesLevels(t *testing.T) {
 	testkit.Must(0, json.Unmarshal(testkit.Must(os.ReadFile("testdata/releases/1.json")), &r))
 	w := newSurroundings(t)
 	w.settings.DatabaseURL, _ = restore(t, "testdata/releases/1.sql")
-	w.wantNoStart(seal.NewKey(), r.DataKey)
+	w.wantNoStart(fieldcrypt.NewKey(), r.DataKey)
 
 	owners := pgtest.Column[string](w.sql(), "select distinct coalesce(role_levels ->> 'admin', 'none') from postern.keyrings")
 	if len(owners) != 1 || owners[0] != "admin" {
@@ -92,7 +92,7 @@ func TestTheStartLooksAtEverySealedColumn(t *testing.T) {
 	t.Parallel()
 	db := pgtest.Connect(t, pgtest.Migrated(t))
 	source := pgtest.Column[string](db, "select prosrc from pg_proc where proname = 'data_keys_in_use'")[0]
-	for _, column := range upkeep.Sealed {
+	for _, column := range maintenance.Sealed {
 		// The operators' own tables have no business_id, and are read directly.
 		ofBusinesses := pgtest.Column[bool](db, `select exists (
 			select from information_schema.columns where table_schema = 'postern' and table_name = $1 and column_name = 'business_id')`, column.Table)[0]

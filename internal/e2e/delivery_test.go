@@ -14,9 +14,9 @@ import (
 	"github.com/emersion/go-smtp"
 
 	"github.com/postern/postern/internal/dev/child"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
@@ -34,7 +34,7 @@ func (i invitation) wantDelivered() {
 
 func TestAnInvitationGetsThroughWhateverAuth0Does(t *testing.T) {
 	t.Parallel()
-	for name, fault := range map[string]standin.Fault{
+	for name, fault := range map[string]fakeauth0.Fault{
 		"429":                       {Status: http.StatusTooManyRequests, Reset: time.Now().Add(-time.Hour)},
 		"500":                       {Status: http.StatusInternalServerError},
 		"acts, then 500":            {Act: true, Status: http.StatusInternalServerError},
@@ -66,7 +66,7 @@ func TestAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b, db := w.business(), w.sql()
-	w.tenant.Break(standin.Fault{Match: makeTicket, Status: http.StatusInternalServerError})
+	w.tenant.Break(fakeauth0.Fault{Match: makeTicket, Status: http.StatusInternalServerError})
 	i := b.invite("new@example.com", "employee")
 	if r := i.await("failed").has("delivery_cause", "Auth0 answered 500 Internal Server Error"); r.text("delivery_next_try") == "null" {
 		t.Errorf("there is no next try in %s", r.body)
@@ -107,14 +107,14 @@ func TestCallsToAuth0ArePacedAcrossReplicasAndHonourA429(t *testing.T) {
 	}
 	w.idle()
 	// A slow machine can bunch calls up, but never send one ahead of its turn.
-	for n, call := range slices.DeleteFunc(w.tenant.Calls(""), func(c standin.Call) bool { return !strings.Contains(c.Line, "/api/") }) {
+	for n, call := range slices.DeleteFunc(w.tenant.Calls(""), func(c fakeauth0.Call) bool { return !strings.Contains(c.Line, "/api/") }) {
 		if turn := began.Add(time.Duration(n) * time.Second / perSecond); call.At.Before(turn) {
 			t.Errorf("call %d came %v before its turn", n, turn.Sub(call.At))
 		}
 	}
 
 	reset := time.Now().Add(3 * time.Second).Truncate(time.Second)
-	w.tenant.Break(standin.Fault{Match: findUsers, Times: 1, Status: http.StatusTooManyRequests, Reset: reset})
+	w.tenant.Break(fakeauth0.Fault{Match: findUsers, Times: 1, Status: http.StatusTooManyRequests, Reset: reset})
 	first := b.invite("first@example.com", "employee")
 	testkit.Eventually(t, "the 429 is seen", func() bool { return first.now().text("delivery") != "pending" })
 	b.invite("second@example.com", "employee").await("sent")
@@ -129,12 +129,12 @@ func TestCallsToAuth0ArePacedAcrossReplicasAndHonourA429(t *testing.T) {
 func TestAcceptingWaitsForAuth0AndLosesNothing(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	w.tenant.Configure(func(a *standin.Application) { a.TokenLife = time.Second }) // so that every call needs a new one
+	w.tenant.Configure(func(a *fakeauth0.Application) { a.TokenLife = time.Second }) // so that every call needs a new one
 	p := w.account()
 	i := w.business().invite(p.email, "employee")
-	w.tenant.Break(standin.Fault{Match: readUser, Times: 1, Status: http.StatusInternalServerError})
+	w.tenant.Break(fakeauth0.Fault{Match: readUser, Times: 1, Status: http.StatusInternalServerError})
 	i.acceptAs(p).refused(http.StatusServiceUnavailable, "UNAVAILABLE", "Auth0 answered 500")
-	w.tenant.Break(standin.Fault{Match: readUser, Times: 1, Status: http.StatusTooManyRequests})
+	w.tenant.Break(fakeauth0.Fault{Match: readUser, Times: 1, Status: http.StatusTooManyRequests})
 	i.acceptAs(p).want(http.StatusOK)
 }
 
@@ -161,7 +161,7 @@ func TestAKillAtAnyStepLeavesNoInvitationOrAccountBehind(t *testing.T) {
 	var wanted []invitation
 	invite := func() { wanted = append(wanted, b.invite(fmt.Sprintf("new%d@example.com", len(wanted)), "employee")) }
 	at := func(call string, acted bool) func(func()) {
-		return func(kill func()) { w.tenant.Break(standin.Fault{Match: call, Times: 1, Act: acted, Then: kill}) }
+		return func(kill func()) { w.tenant.Break(fakeauth0.Fault{Match: call, Times: 1, Act: acted, Then: kill}) }
 	}
 	killAt(at("POST /oauth/token", false), invite)
 	killAt(at(findUsers, true), invite)

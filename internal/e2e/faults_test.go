@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/dev/cluster"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
@@ -81,8 +81,8 @@ func (s *storm) mishaps(lasting time.Duration) []mishap {
 		{"a cut link", onLinks(func(l *testkit.Link) { l.Cut(true) })},
 		{"a slow link", onLinks(func(l *testkit.Link) { l.Delay(fleetStaleness / 2) })},
 		{"an outage of Auth0 and the mail server", func() {
-			s.tenant.Break(standin.Fault{Match: "GET /"})
-			s.tenant.Break(standin.Fault{Match: "POST /"})
+			s.tenant.Break(fakeauth0.Fault{Match: "GET /"})
+			s.tenant.Break(fakeauth0.Fault{Match: "POST /"})
 			s.toMail.Cut(true)
 			s.awaitWork(s.t, "Auth0 and the mail server have gone")
 			time.Sleep(lasting)

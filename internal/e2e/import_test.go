@@ -11,24 +11,24 @@ import (
 	"github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/manage/intake"
+	"github.com/postern/postern/internal/manage/importer"
 )
 
 // bring imports rows of business, business id, name and role. A name stands for an address and an Auth0 id.
-func (w *world) bring(dryRun bool, rows ...string) intake.Report {
+func (w *world) bring(dryRun bool, rows ...string) importer.Report {
 	w.t.Helper()
 	text := "business,business_id,email,auth0_id,role\n"
 	for _, row := range rows {
 		c := strings.Split(row, ",")
 		text += fmt.Sprintf("%s,%s,%s@example.com,auth0|%[3]s,%s\n", c[0], c[1], c[2], c[3])
 	}
-	run := intake.Import{DB: w.DB, Pack: w.policy().Pack, DryRun: dryRun, Progress: func(int) {}}
-	return testkit.Must(run.Run(w.t.Context(), testkit.Must(intake.Read(strings.NewReader(text), ""))))
+	run := importer.Import{DB: w.DB, Pack: w.policy().Pack, DryRun: dryRun, Progress: func(int) {}}
+	return testkit.Must(run.Run(w.t.Context(), testkit.Must(importer.Read(strings.NewReader(text), ""))))
 }
 
-func wantRemarks(t *testing.T, got intake.Remarks, want ...string) {
+func wantRemarks(t *testing.T, got importer.Remarks, want ...string) {
 	t.Helper()
-	if !slices.EqualFunc(got, want, func(r intake.Remark, words string) bool {
+	if !slices.EqualFunc(got, want, func(r importer.Remark, words string) bool {
 		line, rest, _ := strings.Cut(words, " ")
 		return fmt.Sprint(r.Line) == line && strings.Contains(r.Text, rest)
 	}) {
@@ -117,8 +117,8 @@ func TestAnImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
 
 	// A failure at the last step takes all that came before with it.
 	w.sql().Run(`alter table postern.members add check (email <> 'last@example.com')`)
-	run := intake.Import{DB: w.DB, Pack: w.policy().Pack, Progress: func(int) {}}
-	_, err := run.Run(t.Context(), testkit.Must(intake.Read(strings.NewReader(
+	run := importer.Import{DB: w.DB, Pack: w.policy().Pack, Progress: func(int) {}}
+	_, err := run.Run(t.Context(), testkit.Must(importer.Read(strings.NewReader(
 		"business,email,sub,role\nNew,a@example.com,auth0|a,\nHere,last@example.com,auth0|b,clerk"), "")))
 	if testkit.WantError(t, err, "violates check"); w.roster() != before {
 		t.Errorf("it left %s", w.roster())

@@ -14,8 +14,8 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
@@ -43,7 +43,7 @@ func TestANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 	}
 
 	sent := func(call string) reply { return reply{t: t, body: []byte(w.tenant.Calls(call)[0].Body)} }
-	sent(createUser).has("email", email, "connection", standin.Connection, "verify_email", "false", "blocked", "",
+	sent(createUser).has("email", email, "connection", fakeauth0.Connection, "verify_email", "false", "blocked", "",
 		"app_metadata.invitation_id", i.id, "app_metadata.business_id", b.id, "app_metadata.invited_by", b.owner.id)
 	ticket := sent(makeTicket).has("mark_email_as_verified", "true", "client_id", "web-client", "user_id", w.accountsOf(email)[0].ID)
 	if ttl := time.Duration(testkit.Must(strconv.Atoi(ticket.text("ttl_sec")))) * time.Second; ttl > week || ttl < week-10*time.Minute {
@@ -55,7 +55,7 @@ func TestANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 	}
 	_, ticketSecret, _ := strings.Cut(strings.TrimSuffix(ticketLink.FindString(mail[0].Text), "#"), "ticket=")
 	jobs := strings.Join(pgtest.Column[string](w.sql(), "select j::text from postern_jobs.river_job j"), "")
-	for _, secret := range []string{ticketSecret, sent(createUser).text("password"), i.token, "ann+books", "Monday", standin.ClientSecret} {
+	for _, secret := range []string{ticketSecret, sent(createUser).text("password"), i.token, "ann+books", "Monday", fakeauth0.ClientSecret} {
 		if stored := w.dump() + jobs + w.log.String(); strings.Contains(stored, secret) || strings.Contains(stored, hex.EncodeToString([]byte(secret))) {
 			t.Errorf("%q can be read in the database or the log", secret)
 		}
@@ -88,14 +88,14 @@ func TestAnAccountThatIsNotOursAndUnusedGetsTheLinkAlone(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b, other := w.business(), w.business()
-	existing, social := w.account(), w.account(func(a *standin.Account) { a.Connection = "google-oauth2" })
+	existing, social := w.account(), w.account(func(a *fakeauth0.Account) { a.Connection = "google-oauth2" })
 	elsewhere := other.add(w.account(), "employee")
 	for _, p := range []person{
 		existing, social, elsewhere,
-		w.account(func(a *standin.Account) { a.Logins = 0 }),
-		w.account(func(a *standin.Account) { a.Blocked = true }),
-		w.account(func(a *standin.Account) {
-			a.Logins, a.AppMetadata = 0, standin.Fields{"invitation_id": uuid.NewString()}
+		w.account(func(a *fakeauth0.Account) { a.Logins = 0 }),
+		w.account(func(a *fakeauth0.Account) { a.Blocked = true }),
+		w.account(func(a *fakeauth0.Account) {
+			a.Logins, a.AppMetadata = 0, fakeauth0.Fields{"invitation_id": uuid.NewString()}
 		}),
 	} {
 		i := b.invite(p.email, "accountant")
@@ -124,7 +124,7 @@ func TestATicketGoesOutOnlyUntilTheFirstLogin(t *testing.T) {
 	// Auth0 lists one account for each connection, and ours need not come first.
 	first := hasTicket(w.business())
 	ours := w.accountsOf(email)[0]
-	w.account(func(a *standin.Account) { a.Email, a.Connection = email, "google-oauth2" })
+	w.account(func(a *fakeauth0.Account) { a.Email, a.Connection = email, "google-oauth2" })
 	w.tenant.Add(ours)
 	second := hasTicket(w.business())
 	w.arrive(email)
@@ -183,11 +183,11 @@ func TestOnlyTheVerifiedHolderOfTheAddressCanAnswer(t *testing.T) {
 	b := w.business()
 	const email = "kim@example.com"
 	at := func(address, connection string, verified bool) person {
-		return w.account(func(a *standin.Account) { a.Email, a.Connection, a.Verified = address, connection, verified })
+		return w.account(func(a *fakeauth0.Account) { a.Email, a.Connection, a.Verified = address, connection, verified })
 	}
 	kim, social := at("Kim@Example.com", "", true), at(email, "some-saml", true)
 	i := b.inviteBy(b.owner.token, object{"email": email, "role": "employee", "message": "Hello"})
-	claiming := person{token: w.bent(w.account(), nil, standin.Fields{"email": email, "email_verified": true})}
+	claiming := person{token: w.bent(w.account(), nil, fakeauth0.Fields{"email": email, "email_verified": true})}
 	for _, p := range []person{w.account(), w.stranger(), claiming, at(email, "other", false), at("\u212aim@example.com", "", true)} {
 		for _, verb := range []string{"accept", "decline"} {
 			w.admin(p.token, "POST /v1/invitations/"+verb, object{"token": i.token}).refused(http.StatusForbidden, "EMAIL_MISMATCH", "")

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -97,14 +97,14 @@ func (w *world) subjectsTo(email string) []string {
 	return subjects
 }
 
-func (w *world) accountsOf(email string) []standin.Account {
-	return slices.DeleteFunc(w.tenant.Accounts(), func(a standin.Account) bool { return a.Email != email })
+func (w *world) accountsOf(email string) []fakeauth0.Account {
+	return slices.DeleteFunc(w.tenant.Accounts(), func(a fakeauth0.Account) bool { return a.Email != email })
 }
 
 // account is a stranger whom Auth0 knows, with a verified address and a past login unless change says otherwise.
-func (w *world) account(change ...func(*standin.Account)) person {
+func (w *world) account(change ...func(*fakeauth0.Account)) person {
 	p := w.stranger()
-	a := standin.Account{ID: p.auth0ID, Email: p.email, Verified: true, Logins: 1}
+	a := fakeauth0.Account{ID: p.auth0ID, Email: p.email, Verified: true, Logins: 1}
 	for _, apply := range change {
 		apply(&a)
 	}
@@ -125,7 +125,7 @@ func (w *world) arrive(email string) person {
 	link := ticketLink.FindString(messages[len(messages)-1].Text)
 	w.form(strings.TrimSuffix(link, "#"), url.Values{"password": {password}}).want(http.StatusOK)
 	token := w.form(w.tenant.Issuer+"oauth/token", url.Values{
-		"grant_type": {"password"}, "username": {email}, "password": {password}, "audience": {standin.Audience},
+		"grant_type": {"password"}, "username": {email}, "password": {password}, "audience": {fakeauth0.Audience},
 	}).want(http.StatusOK).text("access_token")
 	return person{auth0ID: w.accountsOf(email)[0].ID, email: email, token: token}
 }

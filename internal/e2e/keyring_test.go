@@ -13,7 +13,7 @@ import (
 	"github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -180,7 +180,7 @@ func TestManagedModeNeedsOnlyHTTP(t *testing.T) {
 		t.Errorf("the app is told of version %q", got)
 	}
 
-	next := seal.NewKey()
+	next := fieldcrypt.NewKey()
 	testkit.Must(w.replica(func(s *server.Settings) { s.DataKey = next + "," + s.DataKey }).Services.Upkeep.Reseal(t.Context()))
 	b.w = w.replica(func(s *server.Settings) { s.DataKey = next })
 	b.call(employee.token, "POST /keyring/decrypt", of(moved)).has("plaintext", "aGk=")

@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -73,7 +73,7 @@ func TestThePolicySeesTheDocumentedInput(t *testing.T) {
 	b.override(p, "a.b", "grant")
 	b.override(p, "c.*", "revoke")
 	b.call(b.owner.token, "PATCH ", object{"attributes": object{"country": "FR"}}).want(http.StatusOK)
-	token := w.bent(p, nil, standin.Fields{"aud": standin.Audience, "iat": 1, "exp": 4e9, "azp": nil, "scope": "read write"})
+	token := w.bent(p, nil, fakeauth0.Fields{"aud": fakeauth0.Audience, "iat": 1, "exp": 4e9, "azp": nil, "scope": "read write"})
 	r := w.post("/decide", token, object{"context": object{"ip": "192.0.2.1"}, "request": object{
 		"method": "POST", "host": appHost, "path": "/echo/a%20b/c/d?x=1&x=2", "body": object{"n": []any{1.5, nil, true}},
 		"headers": object{"X-Note": "hi", "Cookie": "s=1", "Authorization": "secret", "X-API-Key": "secret", "X_Postern_Role": "owner"},
@@ -82,7 +82,7 @@ func TestThePolicySeesTheDocumentedInput(t *testing.T) {
 	err := yaml.Unmarshal([]byte(`
 subject: {type: user, id: `+p.id+`, auth0_id: `+p.auth0ID+`, email: `+p.email+`, role: clerk, groups: [],
   granted: [a.b], revoked: ["c.*"], attributes: {desk: 7}, properties: {}, scopes: [read, write],
-  claims: {iss: "`+w.tenant.Issuer+`", sub: `+p.auth0ID+`, aud: "`+standin.Audience+`", iat: 1, exp: 4000000000, scope: read write}}
+  claims: {iss: "`+w.tenant.Issuer+`", sub: `+p.auth0ID+`, aud: "`+fakeauth0.Audience+`", iat: 1, exp: 4000000000, scope: read write}}
 business: {id: `+b.id+`, plan: pro, attributes: {country: FR}}
 action: echo
 action_properties: {}

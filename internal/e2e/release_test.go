@@ -13,12 +13,12 @@ import (
 	"time"
 
 	"github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/manage/session"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -28,7 +28,7 @@ type release struct {
 	DataKey, OperatorKey string
 	Questions            []question
 	Holders              []keyHolder
-	Invitee              standin.Account
+	Invitee              fakeauth0.Account
 	InvitationToken      string
 	Session              string
 }
@@ -77,7 +77,7 @@ func leaves(path string, value json.RawMessage) (all []string) {
 }
 
 func (w *world) sessions() *session.Store {
-	return &session.Store{DB: w.DB, Keys: testkit.Must(seal.Parse(w.settings.DataKey)), Now: w.clock.Now}
+	return &session.Store{DB: w.DB, Keys: testkit.Must(fieldcrypt.Parse(w.settings.DataKey)), Now: w.clock.Now}
 }
 
 func releases(t *testing.T) []string {

@@ -7,13 +7,13 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
 const pause = 10 * time.Second
 
-var keysDown = standin.Fault{Match: "GET /.well-known/jwks.json", Status: http.StatusServiceUnavailable}
+var keysDown = fakeauth0.Fault{Match: "GET /.well-known/jwks.json", Status: http.StatusServiceUnavailable}
 
 func TestUnknownKeyIDsCannotDriveFetches(t *testing.T) {
 	t.Parallel()
@@ -25,7 +25,7 @@ func TestUnknownKeyIDsCannotDriveFetches(t *testing.T) {
 	for range 20 {
 		senders.Go(func() {
 			for range 50 {
-				w.wantCode(standin.Fields{"alg": "RS256", "typ": "JWT", "kid": rand.Text()}.Encode()+rest, "charges.read", "UNAUTHENTICATED")
+				w.wantCode(fakeauth0.Fields{"alg": "RS256", "typ": "JWT", "kid": rand.Text()}.Encode()+rest, "charges.read", "UNAUTHENTICATED")
 			}
 		})
 	}
@@ -40,7 +40,7 @@ func TestAnotherIssuersTokenCausesNoFetch(t *testing.T) {
 	w := newWorld(t)
 	w.clock.Advance(pause)
 	before := len(w.tenant.Calls(keysDown.Match))
-	w.wantCode(w.bent(w.stranger(), standin.Fields{"kid": "theirs"}, standin.Fields{"iss": "https://other.example.com/"}), "x", "UNAUTHENTICATED")
+	w.wantCode(w.bent(w.stranger(), fakeauth0.Fields{"kid": "theirs"}, fakeauth0.Fields{"iss": "https://other.example.com/"}), "x", "UNAUTHENTICATED")
 	if len(w.tenant.Calls(keysDown.Match)) != before {
 		t.Error("the keys were fetched for a token of another issuer")
 	}
@@ -50,7 +50,7 @@ func TestKeysRotateInAndOut(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	owner := w.business().owner
-	old, next := w.tenant.Key(), standin.NewKey()
+	old, next := w.tenant.Key(), fakeauth0.NewKey()
 	w.wantCode(owner.token, "charges.read", "ALLOWED")
 
 	w.tenant.Publish(next, old)
@@ -65,7 +65,7 @@ func TestKeysRotateInAndOut(t *testing.T) {
 	w.wantCode(fresh, "charges.read", "ALLOWED")
 
 	// Another key under the same id is a withdrawal too.
-	w.tenant.Publish(&standin.Key{ID: next.ID, Private: old.Private})
+	w.tenant.Publish(&fakeauth0.Key{ID: next.ID, Private: old.Private})
 	w.clock.Advance(5 * time.Minute)
 	testkit.Eventually(t, "the replaced key stops working", func() bool { return w.code(fresh, "charges.read") == "UNAUTHENTICATED" })
 }
@@ -73,7 +73,7 @@ func TestKeysRotateInAndOut(t *testing.T) {
 func TestATokenExpiresAfterTheSkew(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	token := w.bent(w.business().owner, nil, standin.Fields{"exp": w.clock.Now().Add(time.Minute).Unix()})
+	token := w.bent(w.business().owner, nil, fakeauth0.Fields{"exp": w.clock.Now().Add(time.Minute).Unix()})
 	w.clock.Advance(time.Minute + time.Second)
 	w.wantCode(token, "charges.read", "ALLOWED")
 	w.clock.Advance(30 * time.Second)
@@ -88,7 +88,7 @@ func TestTheLastGoodKeysServeThroughAnOutageForSixHours(t *testing.T) {
 	w.clock.Advance(5 * time.Hour)
 	w.wantCode(b.owner.token, "charges.read", "ALLOWED")
 	// An outage must not look like a bad token: the key may be a new one.
-	w.wantCode(w.bent(b.owner, standin.Fields{"kid": "new"}, nil), "charges.read", "UNAVAILABLE")
+	w.wantCode(w.bent(b.owner, fakeauth0.Fields{"kid": "new"}, nil), "charges.read", "UNAVAILABLE")
 
 	w.clock.Advance(time.Hour)
 	w.wantCode(b.owner.token, "charges.read", "UNAVAILABLE")

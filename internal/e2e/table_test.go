@@ -16,7 +16,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -134,9 +134,9 @@ func TestActionsBatchesAndPermissionsAgreeWithTheMatrix(t *testing.T) {
 }
 
 // bent is a token with some fields changed. A nil value removes its field.
-func (w *world) bent(p person, header, claims standin.Fields) string {
+func (w *world) bent(p person, header, claims fakeauth0.Fields) string {
 	key := w.tenant.Key()
-	change := func(fields, changes standin.Fields) standin.Fields {
+	change := func(fields, changes fakeauth0.Fields) fakeauth0.Fields {
 		maps.Copy(fields, changes)
 		maps.DeleteFunc(fields, func(_ string, value any) bool { return value == nil })
 		return fields
@@ -145,7 +145,7 @@ func (w *world) bent(p person, header, claims standin.Fields) string {
 }
 
 func tokenCases(b *business) []testCase {
-	type fields = standin.Fields
+	type fields = fakeauth0.Fields
 	w, p := b.w, b.member("employee")
 	in := func(d time.Duration) int64 { return w.clock.Now().Add(d).Unix() }
 	claim := func(claims fields) string { return w.bent(p, nil, claims) }
@@ -155,7 +155,7 @@ func tokenCases(b *business) []testCase {
 	mac := hmac.New(sha256.New, testkit.Must(x509.MarshalPKIXPublicKey(&key.Private.PublicKey)))
 	mac.Write([]byte(confused))
 	confused += "." + base64.RawURLEncoding.EncodeToString(mac.Sum(nil))
-	foreign := standin.NewKey()
+	foreign := fakeauth0.NewKey()
 
 	machine := b.add(person{auth0ID: "m2m@clients", email: "robot@example.com"}, "employee")
 	out := b.member("employee")
@@ -169,7 +169,7 @@ func tokenCases(b *business) []testCase {
 		{"the usual profile", p.token, "ALLOWED", ""},
 		{"the RFC 9068 profile", w.bent(p, fields{"typ": "at+jwt"}, fields{"azp": nil, "client_id": "app", "jti": "1"}), "ALLOWED", ""},
 		{"the custom domain", claim(fields{"iss": customDomain}), "ALLOWED", ""},
-		{"aud as a string", claim(fields{"aud": standin.Audience}), "ALLOWED", ""},
+		{"aud as a string", claim(fields{"aud": fakeauth0.Audience}), "ALLOWED", ""},
 		{"the second audience", claim(fields{"aud": otherAPI}), "ALLOWED", ""},
 		{"no scope", claim(fields{"scope": nil}), "ALLOWED", ""},
 		{"a clock a little ahead", claim(fields{"iat": in(25 * time.Second), "nbf": in(25 * time.Second)}), "ALLOWED", ""},
@@ -249,7 +249,7 @@ func businessCases(b *business) []testCase {
 	both := other.add(b.member("employee"), "accountant")
 	here, there := b.user(both, "employee").who, other.user(both, "accountant").who
 	other.call(w.operator, "PATCH ", object{"auth0_org_id": "org_other"}).want(http.StatusOK)
-	inOrg := func(p person, org string) string { return w.bent(p, nil, standin.Fields{"org_id": org}) }
+	inOrg := func(p person, org string) string { return w.bent(p, nil, fakeauth0.Fields{"org_id": org}) }
 
 	suspended, expired, removed := b.member("employee"), b.member("employee"), b.member("employee")
 	b.change(suspended, object{"suspended": true})

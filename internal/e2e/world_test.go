@@ -15,12 +15,12 @@ import (
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/mailbox"
 	"github.com/postern/postern/internal/dev/pgtest"
-	"github.com/postern/postern/internal/dev/standin"
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/manage/operator"
-	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/manage/operatorkey"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/server"
 	"github.com/postern/postern/policies"
 )
@@ -49,7 +49,7 @@ type world struct {
 
 	t        *testing.T
 	settings server.Settings
-	tenant   *standin.Tenant
+	tenant   *fakeauth0.Tenant
 	mail     *mailbox.Mailbox
 	clock    *testkit.Clock
 	log      *testkit.Buffer
@@ -97,17 +97,17 @@ func newWorld(t *testing.T, options ...option) *world {
 func newSurroundings(t *testing.T) *world {
 	t.Helper()
 	w := &world{t: t, clock: &testkit.Clock{}, settings: server.Defaults()}
-	w.tenant = testkit.Must(standin.Start(t.Context(), w.clock.Now))
+	w.tenant = testkit.Must(fakeauth0.Start(t.Context(), w.clock.Now))
 	t.Cleanup(w.tenant.Close)
 	w.mail = testkit.Must(mailbox.Start(t.Context()))
 	t.Cleanup(w.mail.Close)
 	s := &w.settings
-	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = standin.ClientID, standin.ClientSecret, 1000
+	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = fakeauth0.ClientID, fakeauth0.ClientSecret, 1000
 	s.SMTPURL, s.MailFrom = w.mail.SMTPURL, "Acme <team@example.com>"
 	s.InvitationsPerHour, s.APIKeysPerHour, s.FailedAcceptancesPerHour = 0, 0, 0
-	s.Auth0Issuer, s.Auth0Audience = []string{w.tenant.Issuer, customDomain}, []string{standin.Audience, otherAPI}
+	s.Auth0Issuer, s.Auth0Audience = []string{w.tenant.Issuer, customDomain}, []string{fakeauth0.Audience, otherAPI}
 	s.HTTPAddr, s.GRPCAddr, s.AdminAddr = anyPort, anyPort, anyPort
-	s.Policy, s.DataKey = "accounting", seal.NewKey()
+	s.Policy, s.DataKey = "accounting", fieldcrypt.NewKey()
 	// A busy machine must not turn a verdict into UNAVAILABLE. The tests of these limits set their own.
 	s.DecisionTimeout, s.EvaluationTimeout = time.Minute, time.Minute
 	return w
@@ -153,7 +153,7 @@ func (w *world) policy() *policy.Policy { return testkit.Must(w.Policy(w.t.Conte
 func (w *world) sql() pgtest.Conn { return pgtest.Connect(w.t, w.settings.DatabaseURL) }
 
 func (w *world) operatorKey(scope directory.Scope) string {
-	return testkit.Must(operator.CreateKey(w.t.Context(), w.DB, "test", scope))
+	return testkit.Must(operatorkey.CreateKey(w.t.Context(), w.DB, "test", scope))
 }
 
 // reply is an HTTP answer.

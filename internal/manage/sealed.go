@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 )
 
 // SealedColumn is a column that the data key encrypts. Each value is bound to its business, column and row.
@@ -21,7 +21,7 @@ func (c SealedColumn) place(tx *postgres.Tx, key string) string {
 }
 
 // Seal encrypts a text for one row. No text is null.
-func (c SealedColumn) Seal(keys *seal.Keys, tx *postgres.Tx, key, text string) []byte {
+func (c SealedColumn) Seal(keys *fieldcrypt.Keys, tx *postgres.Tx, key, text string) []byte {
 	if text == "" {
 		return nil
 	}
@@ -29,7 +29,7 @@ func (c SealedColumn) Seal(keys *seal.Keys, tx *postgres.Tx, key, text string) [
 }
 
 // Open reverses [SealedColumn.Seal].
-func (c SealedColumn) Open(keys *seal.Keys, tx *postgres.Tx, key string, sealed []byte) (string, error) {
+func (c SealedColumn) Open(keys *fieldcrypt.Keys, tx *postgres.Tx, key string, sealed []byte) (string, error) {
 	if sealed == nil {
 		return "", nil
 	}
@@ -38,17 +38,17 @@ func (c SealedColumn) Open(keys *seal.Keys, tx *postgres.Tx, key string, sealed 
 
 // KeyNames lists the data keys that the business's values are sealed with.
 func (c SealedColumn) KeyNames(ctx context.Context, tx *postgres.Tx) ([]string, error) {
-	return postgres.Column[string](ctx, tx, `select distinct `+seal.NameSQL("sealed")+` from (`+c.selectAll()+`) stored`)
+	return postgres.Column[string](ctx, tx, `select distinct `+fieldcrypt.NameSQL("sealed")+` from (`+c.selectAll()+`) stored`)
 }
 
 // Sample fails if one of the business's values, taken at random, does not open with the key that sealed it.
-func (c SealedColumn) Sample(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) (tried int, _ error) {
+func (c SealedColumn) Sample(ctx context.Context, keys *fieldcrypt.Keys, tx *postgres.Tx) (tried int, _ error) {
 	v, err := postgres.One[sealedValue](ctx, tx, c.selectAll()+` order by random() limit 1`)
 	if v == nil {
 		return 0, err
 	}
 	_, err = c.Open(keys, tx, v.Key, v.Sealed)
-	if errors.Is(err, seal.ErrUnlistedKey) {
+	if errors.Is(err, fieldcrypt.ErrUnlistedKey) {
 		return 0, nil
 	}
 	return 1, err
@@ -65,14 +65,14 @@ func (c SealedColumn) selectAll() string {
 
 // Reseal moves the business's values to the first data key, and counts those that it changed.
 // It leaves those whose key is not listed, so that they do not keep the rest on an old one.
-func (c SealedColumn) Reseal(ctx context.Context, keys *seal.Keys, tx *postgres.Tx) (count int, err error) {
+func (c SealedColumn) Reseal(ctx context.Context, keys *fieldcrypt.Keys, tx *postgres.Tx) (count int, err error) {
 	values, err := postgres.All[sealedValue](ctx, tx, c.selectAll()+` for update`)
 	for _, v := range values {
 		if keys.IsCurrent(v.Sealed) {
 			continue
 		}
 		text, err := c.Open(keys, tx, v.Key, v.Sealed)
-		if errors.Is(err, seal.ErrUnlistedKey) {
+		if errors.Is(err, fieldcrypt.ErrUnlistedKey) {
 			continue
 		}
 		if err != nil {

@@ -11,9 +11,9 @@ import (
 	"github.com/postern/postern/internal/api/forwardauth"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/decisionlog"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/impact"
-	"github.com/postern/postern/internal/decision/log"
 	"github.com/postern/postern/internal/manage/audit"
 )
 
@@ -53,7 +53,7 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	}), nil
 }
 
-func (s *Server) openDecisionLog(ctx context.Context, name string) (_ *log.Writer, err error) {
+func (s *Server) openDecisionLog(ctx context.Context, name string) (_ *decisionlog.Writer, err error) {
 	sink := os.Stdout
 	switch name {
 	case Off:
@@ -66,7 +66,7 @@ func (s *Server) openDecisionLog(ctx context.Context, name string) (_ *log.Write
 		}
 		s.closers = append(s.closers, func() { sink.Close() })
 	}
-	writer := log.NewWriter(sink, s.log, s.metrics)
+	writer := decisionlog.NewWriter(sink, s.log, s.metrics)
 	s.background(ctx, writer.Run)
 	return writer, nil
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/manage/upkeep"
+	"github.com/postern/postern/internal/manage/maintenance"
 	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -143,7 +143,7 @@ func (d doctor) dataKey(ctx context.Context) (string, error) {
 		return "", notSet("there is no database to try")
 	}
 	defer db.Close()
-	opened, err := upkeep.CheckKeys(ctx, db, d.dataKeys)
+	opened, err := maintenance.CheckKeys(ctx, db, d.dataKeys)
 	if err != nil {
 		return "", err
 	}

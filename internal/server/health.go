@@ -14,7 +14,7 @@ import (
 	"github.com/postern/postern/internal/api/envoy"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
-	"github.com/postern/postern/internal/decision/live"
+	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -42,8 +42,8 @@ func (h *health) check(ctx context.Context) error {
 	if h.db.Ping(ctx) != nil {
 		return errors.New("the database does not answer")
 	}
-	if _, err := h.policies.Current(ctx, 0); errors.Is(err, live.ErrNoneActive) {
-		return live.ErrNoneActive
+	if _, err := h.policies.Current(ctx, 0); errors.Is(err, policystore.ErrNoneActive) {
+		return policystore.ErrNoneActive
 	} else if err != nil {
 		return errors.New("the active version of the policy does not load")
 	}

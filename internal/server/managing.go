@@ -10,14 +10,14 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/auditapi"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
-	"github.com/postern/postern/internal/manage/notice"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/maintenance"
+	"github.com/postern/postern/internal/manage/notify"
+	"github.com/postern/postern/internal/manage/policyadmin"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
-	"github.com/postern/postern/internal/manage/trail"
-	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/limit"
@@ -39,7 +39,7 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 		}
 	}
 	hourly := func(name string, count int) limit.Rate { return limit.Rate{Name: name, Count: count, Per: time.Hour} }
-	gate, notices := manage.NewGate(s.DB, decider, s.denials, c.proxies, s.now), notice.New(queue, c.sender)
+	gate, notices := manage.NewGate(s.DB, decider, s.denials, c.proxies, s.now), notify.New(queue, c.sender)
 	teams := team.New(team.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue})
 	invites := invite.New(invite.Config{
 		Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Notices: notices, Jobs: queue, Auth0: tenant, Now: s.now,
@@ -50,11 +50,11 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 		Gate: gate, Team: teams, Invites: invites,
 		APIKeys:  &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
 		Sharing:  &sharing.Service{Gate: gate, Notices: notices},
-		Releases: &release.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
-		Trail:    &trail.Service{Gate: gate, DB: s.DB, Folder: s.denials, Now: s.now},
+		Releases: &policyadmin.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
+		Trail:    &auditapi.Service{Gate: gate, DB: s.DB, Folder: s.denials, Now: s.now},
 		Activity: &activity.Service{Gate: gate, DB: s.DB, Keys: c.dataKeys, Rate: hourly("events", m.EventsPerHour)},
 		Keyrings: keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
-		Upkeep:   upkeep.New(upkeep.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
+		Upkeep:   maintenance.New(maintenance.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
 	}
 	return queue, nil
 }
@@ -67,7 +67,7 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *check
 	if s.DB.OnlyDecides() {
 		return badSetting("DATABASE_URL", errors.New("its user has only the role postern_decider: with POSTERN_DATA_KEY it needs postern_tenant"))
 	}
-	if err := upkeep.RegisterKeys(ctx, s.DB, c.dataKeys); err != nil {
+	if err := maintenance.RegisterKeys(ctx, s.DB, c.dataKeys); err != nil {
 		return badSetting("DATA_KEY", err)
 	}
 	// Listening comes first, because links may need the port that it picks.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/mail"
-	"github.com/postern/postern/internal/platform/seal"
 )
 
 // Managing holds the settings of a replica that serves /v1 and works the jobs. One that only decides needs none.
@@ -55,7 +55,7 @@ type Teams struct {
 
 // managing is what those settings come to once they are read.
 type managing struct {
-	dataKeys *seal.Keys
+	dataKeys *fieldcrypt.Keys
 	auth0    *auth0.Config // nil where no application is set
 	sender   *mail.Sender  // nil where no mail server is set
 	origins  []string
@@ -68,7 +68,7 @@ func (s *Settings) checkManaging(f *faults, issuers []string) (c managing) {
 	m := &s.Managing
 	if keys := f.secret("DATA_KEY", m.DataKey, m.DataKeyFile); keys != "" {
 		var err error
-		c.dataKeys, err = seal.Parse(keys)
+		c.dataKeys, err = fieldcrypt.Parse(keys)
 		f.add("DATA_KEY", err)
 	} else {
 		f.unless(m.AdminAddr == Off, "DATA_KEY", "required with POSTERN_ADMIN_ADDR: make one with `openssl rand -base64 32`")

@@ -8,8 +8,8 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/impact"
-	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -18,8 +18,8 @@ const FromDatabase = "database"
 
 var errNoPolicy = errors.New("required: name a built-in pack, such as accounting, a directory, or database")
 
-func (s *Server) liveConfig(t *Tuning) live.Config {
-	return live.Config{Options: t.policyOptions(), Log: s.log, Metrics: s.metrics}
+func (s *Server) liveConfig(t *Tuning) policystore.Config {
+	return policystore.Config{Options: t.policyOptions(), Log: s.log, Metrics: s.metrics}
 }
 
 func (t *Tuning) policyOptions() policy.Options {
@@ -31,7 +31,7 @@ func (s *Server) watchPack(ctx context.Context, settings *Settings) error {
 	if settings.Policy == FromDatabase {
 		return nil
 	}
-	watched, err := live.Watch(ctx, settings.Policy, s.liveConfig(&settings.Tuning))
+	watched, err := policystore.Watch(ctx, settings.Policy, s.liveConfig(&settings.Tuning))
 	if err != nil {
 		return badSetting("POLICY", err)
 	}
@@ -50,7 +50,7 @@ func (s *Server) followPublished(ctx context.Context, settings *Settings, subjec
 	if settings.Policy != FromDatabase {
 		return observers, nil
 	}
-	published, err := live.NewPublished(ctx, s.DB, subjects, settings.MaxStaleness, s.liveConfig(&settings.Tuning))
+	published, err := policystore.NewPublished(ctx, s.DB, subjects, settings.MaxStaleness, s.liveConfig(&settings.Tuning))
 	if err != nil {
 		return nil, err
 	}
@@ -81,9 +81,9 @@ func loadPolicy(ctx context.Context, shared postgres.Reader, name string) (*poli
 	}
 	published, err := directory.ReadPublished(ctx, shared)
 	if published.Active == 0 {
-		return nil, cmp.Or(err, live.ErrNoneActive)
+		return nil, cmp.Or(err, policystore.ErrNoneActive)
 	}
-	return live.Load(ctx, shared, published.Active, policy.Options{})
+	return policystore.Load(ctx, shared, published.Active, policy.Options{})
 }
 
 // Policy is the policy in force.

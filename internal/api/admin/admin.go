@@ -20,13 +20,13 @@ import (
 	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/auditapi"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/maintenance"
+	"github.com/postern/postern/internal/manage/policyadmin"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
-	"github.com/postern/postern/internal/manage/trail"
-	"github.com/postern/postern/internal/manage/upkeep"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -43,11 +43,11 @@ type Services struct {
 	APIKeys  *apikey.Service
 	Invites  *invite.Service
 	Sharing  *sharing.Service
-	Releases *release.Service
-	Trail    *trail.Service
+	Releases *policyadmin.Service
+	Trail    *auditapi.Service
 	Activity *activity.Service
 	Keyrings *keyring.Service
-	Upkeep   *upkeep.Service
+	Upkeep   *maintenance.Service
 }
 
 // Config is what the API is made of.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"net/http"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 )
 
@@ -34,7 +34,7 @@ func (a *api) keyringRoutes() {
 	handle(a, at("list-rotations", http.MethodGet, "/rotations", "The rotation log, newest first"), paged(k.History))
 	handle(a, at("rotation-statistics", http.MethodGet, "/statistics", "The rotation log in figures"), plain(k.Statistics))
 	handle(a, at("read-keyring-log", http.MethodGet, "/log", "The signed records"),
-		func(ctx context.Context, c *manage.Caller, in *logPage) (format.Records, error) {
+		func(ctx context.Context, c *manage.Caller, in *logPage) (keyringapi.Records, error) {
 			return k.Log(ctx, c, in.Business, in.After)
 		})
 
@@ -50,7 +50,7 @@ func (a *api) keyringRoutes() {
 	handle(a, at("enrol", http.MethodPut, "/enrolment", "Store the caller's public keys and wrapped seed (private)"), posted(k.Enrol))
 	handle(a, at("append-keyring-log", http.MethodPost, "/log", "Add a signed change (private)"), posted(k.Append))
 	handle(a, at("fetch-envelope", http.MethodPost, "/envelope", "The caller's envelope (private)"),
-		func(ctx context.Context, c *manage.Caller, in *envelopeChoice) (format.Envelope, error) {
+		func(ctx context.Context, c *manage.Caller, in *envelopeChoice) (keyringapi.Envelope, error) {
 			return k.Envelope(ctx, c, in.Business, in.Recovery)
 		})
 }

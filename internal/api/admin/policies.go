@@ -7,7 +7,7 @@ import (
 
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
 const policiesPath = "/v1/policies"
@@ -32,11 +32,11 @@ func (a *api) policyRoutes() {
 	handle(a, endpoint{"publish-policy", http.MethodPost, policiesPath, "Publish a version of the policy (operators)", http.StatusCreated},
 		bodied(a.Releases.Publish))
 	handle(a, endpoint{"list-policies", http.MethodGet, policiesPath, "List the versions, newest first (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, in *page.Request) (page.Page[release.Version], error) {
+		func(ctx context.Context, c *manage.Caller, in *page.Request) (page.Page[policyadmin.Version], error) {
 			return a.Releases.Versions(ctx, c, *in)
 		})
 	handle(a, endpoint{"get-policy", http.MethodGet, policiesPath + "/{version}", "Read a version's files (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, in *onVersion) (release.Content, error) {
+		func(ctx context.Context, c *manage.Caller, in *onVersion) (policyadmin.Content, error) {
 			return a.Releases.Content(ctx, c, in.Version)
 		})
 	handle(a, endpoint{"policy-status", http.MethodGet, policiesPath + "/status", "The active version, the replicas and the shadow run (operators)", 0},
@@ -46,12 +46,12 @@ func (a *api) policyRoutes() {
 	handle(a, endpoint{"policy-impact", http.MethodPost, policiesPath + "/impact", "See who would gain and lose access (operators)", 0},
 		bodied(a.Releases.Impact))
 	handle(a, endpoint{"activate-policy", http.MethodPost, policiesPath + "/{version}/activate", "Put a version in force (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, in *onVersion) (release.Status, error) {
+		func(ctx context.Context, c *manage.Caller, in *onVersion) (policyadmin.Status, error) {
 			return a.Releases.Activate(ctx, c, in.Version)
 		})
 	handle(a, endpoint{"roll-back-policy", http.MethodPost, policiesPath + "/rollback", "Return to the version before (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, in *with[*release.Rollback]) (release.Status, error) {
-			return a.Releases.Rollback(ctx, c, *cmp.Or(in.Body, &release.Rollback{}))
+		func(ctx context.Context, c *manage.Caller, in *with[*policyadmin.Rollback]) (policyadmin.Status, error) {
+			return a.Releases.Rollback(ctx, c, *cmp.Or(in.Body, &policyadmin.Rollback{}))
 		})
 	handle(a, endpoint{"start-shadow", http.MethodPut, policiesPath + "/shadow", "Evaluate a version beside the active one (operators)", 0},
 		bodied(a.Releases.Shadow))

@@ -10,21 +10,21 @@ import (
 	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/impact"
-	"github.com/postern/postern/internal/decision/live"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/auditapi"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
+	"github.com/postern/postern/internal/manage/maintenance"
 	"github.com/postern/postern/internal/manage/page"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/policyadmin"
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
-	"github.com/postern/postern/internal/manage/trail"
-	"github.com/postern/postern/internal/manage/upkeep"
 )
 
 // schemaNames gives each type its name in the OpenAPI document. Generated clients name their
@@ -64,7 +64,7 @@ var schemaNames = map[reflect.Type]string{
 	reflect.TypeFor[impact.SettingChange](): "PolicySettingChange",
 	reflect.TypeFor[impact.Unrecorded]():    "PolicyUnrecorded",
 
-	reflect.TypeFor[live.Replica](): "PolicyReplica",
+	reflect.TypeFor[policystore.Replica](): "PolicyReplica",
 
 	reflect.TypeFor[policy.Cell]():       "PolicyCell",
 	reflect.TypeFor[policy.Fault]():      "PolicyFault",
@@ -104,23 +104,23 @@ var schemaNames = map[reflect.Type]string{
 	reflect.TypeFor[page.Page[invite.Offer]]():         "PageOffer",
 	reflect.TypeFor[page.Page[keyringapi.Keyholder]](): "PageKeyholder",
 	reflect.TypeFor[page.Page[keyringapi.Rotation]]():  "PageRotation",
-	reflect.TypeFor[page.Page[release.Version]]():      "PageVersion",
+	reflect.TypeFor[page.Page[policyadmin.Version]]():  "PageVersion",
 	reflect.TypeFor[page.Page[sharing.Access]]():       "PageAccess",
 	reflect.TypeFor[page.Page[sharing.Grant]]():        "PageGrant",
 	reflect.TypeFor[page.Page[sharing.GroupMember]]():  "PageGroupMember",
 	reflect.TypeFor[page.Page[sharing.Group]]():        "PageGroup",
 	reflect.TypeFor[page.Page[team.Member]]():          "PageMember",
 
-	reflect.TypeFor[release.Candidate]():   "PolicyCandidate",
-	reflect.TypeFor[release.Content]():     "PolicyContent",
-	reflect.TypeFor[release.Draft]():       "PolicyDraft",
-	reflect.TypeFor[release.Drop]():        "PolicyDrop",
-	reflect.TypeFor[release.Impact]():      "PolicyImpact",
-	reflect.TypeFor[release.Publication](): "PolicyPublication",
-	reflect.TypeFor[release.Rollback]():    "PolicyRollback",
-	reflect.TypeFor[release.Status]():      "PolicyStatus",
-	reflect.TypeFor[release.Verdict]():     "PolicyVerdict",
-	reflect.TypeFor[release.Version]():     "PolicyVersion",
+	reflect.TypeFor[policyadmin.Candidate]():   "PolicyCandidate",
+	reflect.TypeFor[policyadmin.Content]():     "PolicyContent",
+	reflect.TypeFor[policyadmin.Draft]():       "PolicyDraft",
+	reflect.TypeFor[policyadmin.Drop]():        "PolicyDrop",
+	reflect.TypeFor[policyadmin.Impact]():      "PolicyImpact",
+	reflect.TypeFor[policyadmin.Publication](): "PolicyPublication",
+	reflect.TypeFor[policyadmin.Rollback]():    "PolicyRollback",
+	reflect.TypeFor[policyadmin.Status]():      "PolicyStatus",
+	reflect.TypeFor[policyadmin.Verdict]():     "PolicyVerdict",
+	reflect.TypeFor[policyadmin.Version]():     "PolicyVersion",
 
 	reflect.TypeFor[seat.Use](): "Use",
 
@@ -150,9 +150,9 @@ var schemaNames = map[reflect.Type]string{
 	reflect.TypeFor[team.Transfer]():       "Transfer",
 	reflect.TypeFor[team.Transferred]():    "Transferred",
 
-	reflect.TypeFor[trail.Taken](): "Taken",
+	reflect.TypeFor[auditapi.Taken](): "Taken",
 
-	reflect.TypeFor[upkeep.Report](): "Report",
+	reflect.TypeFor[maintenance.Report](): "Report",
 }
 
 // schemaName panics for a type that needs a name and has none in [schemaNames].

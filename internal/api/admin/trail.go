@@ -10,8 +10,8 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/auditapi"
 	"github.com/postern/postern/internal/manage/page"
-	"github.com/postern/postern/internal/manage/trail"
 )
 
 type trailQuery struct {
@@ -42,25 +42,25 @@ type logDelivery struct {
 	RawBody []byte `contentType:"application/json"`
 }
 
-var operatorsChain = trail.Chain{Operators: true}
+var operatorsChain = auditapi.Chain{Operators: true}
 
 func (a *api) trailRoutes() {
 	handle(a, endpoint{"list-audit", http.MethodGet, businessPath + "/audit", "Read the audit trail, newest first", 0},
 		func(ctx context.Context, c *manage.Caller, in *trailQuery) (audit.Listing, error) {
-			return a.Trail.List(ctx, c, trail.Chain{Business: in.Business}, in.Query)
+			return a.Trail.List(ctx, c, auditapi.Chain{Business: in.Business}, in.Query)
 		})
 	handle(a, endpoint{"list-operators-audit", http.MethodGet, "/v1/audit", "Read the operators' trail, which has outsiders' events too (operators)", 0},
 		func(ctx context.Context, c *manage.Caller, in *audit.Query) (audit.Listing, error) {
 			return a.Trail.List(ctx, c, operatorsChain, *in)
 		})
 	handleExport(a, endpoint{"export-audit", http.MethodGet, businessPath + "/audit/export", "Download the audit trail, oldest first", 0},
-		func(in *trailExport) (trail.Chain, *Exporting) {
-			return trail.Chain{Business: in.Business}, &in.Exporting
+		func(in *trailExport) (auditapi.Chain, *Exporting) {
+			return auditapi.Chain{Business: in.Business}, &in.Exporting
 		})
 	handleExport(a, endpoint{"export-operators-audit", http.MethodGet, "/v1/audit/export", "Download the operators' trail (operators)", 0},
-		func(in *Exporting) (trail.Chain, *Exporting) { return operatorsChain, in })
+		func(in *Exporting) (auditapi.Chain, *Exporting) { return operatorsChain, in })
 	handle(a, endpoint{auth0LogsID, http.MethodPost, "/v1/auth0/logs", "Take failed logins from an Auth0 log stream (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, in *logDelivery) (trail.Taken, error) {
+		func(ctx context.Context, c *manage.Caller, in *logDelivery) (auditapi.Taken, error) {
 			return a.Trail.TakeLogs(ctx, c, in.RawBody)
 		})
 	handle(a, endpoint{"post-activity", http.MethodPost, businessPath + "/activity", "Add the app's own events to the trail", http.StatusCreated},
@@ -71,7 +71,7 @@ func (a *api) trailRoutes() {
 		})
 }
 
-func handleExport[In any](a *api, e endpoint, read func(*In) (trail.Chain, *Exporting)) {
+func handleExport[In any](a *api, e endpoint, read func(*In) (auditapi.Chain, *Exporting)) {
 	register(a, e, func(ctx context.Context, c *manage.Caller, in *In) (*huma.StreamResponse, error) {
 		chain, wanted := read(in)
 		export, err := a.Trail.Export(ctx, c, chain, wanted.Filter)

@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/api/admin"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/trail"
+	"github.com/postern/postern/internal/manage/auditapi"
 )
 
 type eventChoice struct{ Action, Label string }
@@ -21,11 +21,11 @@ type auditPage struct {
 	Events  []eventChoice
 }
 
-func (v *visit) chain() trail.Chain {
+func (v *visit) chain() auditapi.Chain {
 	if v.Place == nil {
-		return trail.Chain{Operators: true}
+		return auditapi.Chain{Operators: true}
 	}
-	return trail.Chain{Business: v.business()}
+	return auditapi.Chain{Business: v.business()}
 }
 
 // auditFilter takes a person by address, user id or Auth0 id, and both days as included.

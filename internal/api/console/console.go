@@ -14,7 +14,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/session"
-	"github.com/postern/postern/internal/platform/seal"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 )
 
 const (
@@ -31,7 +31,7 @@ type Config struct {
 
 	Sessions *session.Store
 	Verifier *authn.Verifier
-	Keys     *seal.Keys
+	Keys     *fieldcrypt.Keys
 
 	Issuer, Audience, ClientID, ClientSecret string
 	// PublicURL has no path and no last slash.

@@ -1,12 +1,12 @@
 package console
 
 import (
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/team"
 )
 
 // Tones are those that a member can choose from.
-func (*visit) Tones() []string { return notice.Tones }
+func (*visit) Tones() []string { return notify.Tones }
 
 func (v *visit) showPreferences() error { return render(v, "preferences", v.Place.Preferences) }
 

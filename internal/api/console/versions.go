@@ -6,15 +6,15 @@ import (
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/page"
-	"github.com/postern/postern/internal/manage/release"
+	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
 var errMovedOn = &failure{Code: "MOVED_ON", status: http.StatusConflict}
 
 type versionsPage struct {
-	release.Status
+	policyadmin.Status
 
-	Versions page.Page[release.Version]
+	Versions page.Page[policyadmin.Version]
 	// Findings are those of the policy in force.
 	Findings policy.Findings
 }
@@ -62,10 +62,10 @@ func (v *visit) changeVersion() error {
 	case "activated":
 		_, err = v.Releases.Activate(v.ctx, v.caller, version)
 	case "rolled_back":
-		status, err = v.Releases.Rollback(v.ctx, v.caller, release.Rollback{Force: v.Field("force") != "", From: status.Active})
+		status, err = v.Releases.Rollback(v.ctx, v.caller, policyadmin.Rollback{Force: v.Field("force") != "", From: status.Active})
 		done.A = strconv.FormatInt(status.Active, 10)
 	case "shadowed":
-		_, err = v.Releases.Shadow(v.ctx, v.caller, release.Candidate{Version: version})
+		_, err = v.Releases.Shadow(v.ctx, v.caller, policyadmin.Candidate{Version: version})
 	case "shadow_ended":
 		_, err = v.Releases.EndShadow(v.ctx, v.caller)
 	default:

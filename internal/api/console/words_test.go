@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 )
 
 func found(pattern, text string) (all []string) {
@@ -40,7 +40,7 @@ func TestEveryTextExistsInEveryLanguage(t *testing.T) {
 	}
 	for _, id := range languages()["en"].ids {
 		if what, toned := strings.CutSuffix(id, ".detailed"); toned {
-			for _, tone := range notice.Tones {
+			for _, tone := range notify.Tones {
 				wanted = append(wanted, what+"."+tone)
 			}
 		}

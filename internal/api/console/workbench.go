@@ -11,24 +11,24 @@ import (
 
 	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage/policyadmin"
 	"github.com/postern/postern/internal/manage/problem"
-	"github.com/postern/postern/internal/manage/release"
 )
 
 // workbench is a draft, and the outcome of the last thing that was asked about it.
 type workbench struct {
 	draft
 
-	Status  release.Status
+	Status  policyadmin.Status
 	Sources []sourceFile
 	Faults  []policy.Fault
 	// Warnings do not keep the draft from being published.
 	Warnings []policy.Fault
 
-	Verdict *release.Verdict
+	Verdict *policyadmin.Verdict
 	Answer  *impact.Answer
 	Matrix  *matrix
-	Impact  *release.Impact
+	Impact  *policyadmin.Impact
 	Diff    []fileDiff
 	// Rivals are the versions that publishing would pass over.
 	Rivals []rival
@@ -136,11 +136,11 @@ func (v *visit) work() (err error) {
 }
 
 func (b *workbench) compile(v *visit) (*policy.Policy, error) {
-	return v.Releases.Compile(v.ctx, release.Draft{Files: b.Files})
+	return v.Releases.Compile(v.ctx, policyadmin.Draft{Files: b.Files})
 }
 
 func (b *workbench) check(v *visit) error {
-	verdict, err := v.Releases.Check(v.ctx, v.caller, release.Draft{Files: b.Files})
+	verdict, err := v.Releases.Check(v.ctx, v.caller, policyadmin.Draft{Files: b.Files})
 	b.Faults = verdict.Faults
 	b.Warnings = verdict.Warnings
 	if verdict.Tests != nil && len(verdict.Faults) == 0 {
@@ -191,7 +191,7 @@ func (b *workbench) weigh(v *visit) error {
 	if err != nil {
 		return err
 	}
-	weighed, err := v.Releases.Impact(v.ctx, v.caller, release.Draft{Files: b.Files})
+	weighed, err := v.Releases.Impact(v.ctx, v.caller, policyadmin.Draft{Files: b.Files})
 	b.Impact, b.Diff = &weighed, diffOf(current.Files, p.Files)
 	return err
 }
@@ -226,11 +226,11 @@ func (b *workbench) ready(v *visit, activate bool) (bool, error) {
 func (b *workbench) Seen() string { return fmt.Sprint(b.Status.Latest, " ", b.Status.Active) }
 
 func (b *workbench) publish(v *visit, activate bool) error {
-	version, err := v.Releases.Publish(v.ctx, v.caller, release.Publication{Files: b.Files, Message: v.Field("message"), Activate: activate, Base: &b.Status.Latest})
+	version, err := v.Releases.Publish(v.ctx, v.caller, policyadmin.Publication{Files: b.Files, Message: v.Field("message"), Activate: activate, Base: &b.Status.Latest})
 	done := confirmation{What: "activated", A: strconv.FormatInt(version.Version, 10)}
 	if err == nil && !activate {
 		done.What = "shadowed"
-		_, err = v.Releases.Shadow(v.ctx, v.caller, release.Candidate{Version: version.Version})
+		_, err = v.Releases.Shadow(v.ctx, v.caller, policyadmin.Candidate{Version: version.Version})
 	}
 	return v.confirm(err, operatorRoot+"versions", done)
 }

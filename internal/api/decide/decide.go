@@ -11,7 +11,7 @@ import (
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/filter"
+	"github.com/postern/postern/internal/decision/sqlfilter"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -24,7 +24,7 @@ func Register(mux *http.ServeMux, decider *decision.Decider) {
 	mux.Handle("POST /decide/permissions", handler(e.permissions, denial))
 	mux.Handle("POST /decide/subject", handler(e.subject, func(o outcome) outcome { return o }))
 	mux.Handle("POST /decide/resources", handler(e.resources, func(o outcome) resourcesAnswer { return resourcesAnswer{outcome: o} }))
-	mux.Handle("POST /decide/sql", handler(e.sql, func(o outcome) sqlAnswer { return sqlAnswer{SQL: filter.Nothing.SQL, outcome: o} }))
+	mux.Handle("POST /decide/sql", handler(e.sql, func(o outcome) sqlAnswer { return sqlAnswer{SQL: sqlfilter.Nothing.SQL, outcome: o} }))
 }
 
 type endpoints struct{ decider *decision.Decider }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/filter"
+	"github.com/postern/postern/internal/decision/sqlfilter"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -87,8 +87,8 @@ func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *res
 type sqlQuestion struct {
 	ofType
 
-	Columns  strictjson.Optional[filter.Columns] `json:"columns"`
-	FirstArg *int                                `json:"first_arg"`
+	Columns  strictjson.Optional[sqlfilter.Columns] `json:"columns"`
+	FirstArg *int                                   `json:"first_arg"`
 }
 
 type sqlAnswer struct {
@@ -110,7 +110,7 @@ func (e endpoints) sql(ctx context.Context, caller decision.Caller, q *sqlQuesti
 	if q.Columns.Null {
 		return 0, nil, errors.New("columns is null: give the columns, or leave it out")
 	}
-	columns := *cmp.Or(q.Columns.Value, new(filter.Columns))
+	columns := *cmp.Or(q.Columns.Value, new(sqlfilter.Columns))
 	if err := columns.Check(); err != nil {
 		return 0, nil, err
 	}

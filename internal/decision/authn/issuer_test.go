@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postern/postern/internal/dev/standin"
+	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -40,7 +40,7 @@ func TestParseIssuer(t *testing.T) {
 
 func TestABadKeySetIsAnOutage(t *testing.T) {
 	t.Parallel()
-	tenant := testkit.Must(standin.Start(t.Context(), time.Now))
+	tenant := testkit.Must(fakeauth0.Start(t.Context(), time.Now))
 	t.Cleanup(tenant.Close)
 	body := func(text string) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { testkit.Must(w.Write([]byte(text))) })

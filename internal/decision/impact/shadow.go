@@ -13,7 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/live"
+	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
@@ -28,7 +28,7 @@ const (
 type Shadow struct {
 	db        *postgres.DB
 	log       *slog.Logger
-	candidate func() *live.Candidate
+	candidate func() *policystore.Candidate
 	queue     chan shadowed
 	dropped   atomic.Int64
 
@@ -41,11 +41,11 @@ type Shadow struct {
 type shadowed struct {
 	*decision.Trial
 
-	candidate *live.Candidate
+	candidate *policystore.Candidate
 }
 
 // NewShadow takes the function that says which candidate there is, if any.
-func NewShadow(db *postgres.DB, candidate func() *live.Candidate, log *slog.Logger, metrics prometheus.Registerer) *Shadow {
+func NewShadow(db *postgres.DB, candidate func() *policystore.Candidate, log *slog.Logger, metrics prometheus.Registerer) *Shadow {
 	count := promauto.With(metrics).NewCounterVec(prometheus.CounterOpts{
 		Name: "postern_shadow_decisions_total", Help: "Decisions during a shadow run, by how the candidate's verdict compared.",
 	}, []string{"result"})

@@ -18,9 +18,9 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/platform/strictjson"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
@@ -36,7 +36,7 @@ var (
 type Service struct {
 	Gate *manage.Gate
 	DB   *postgres.DB
-	Keys *seal.Keys
+	Keys *fieldcrypt.Keys
 	// Rate limits each caller's entries, since none can be deleted for years.
 	Rate limit.Rate
 }
@@ -176,7 +176,7 @@ func eventID(actor audit.Actor, id string) string {
 	return actor.ID + " " + id
 }
 
-func post(ctx context.Context, op *manage.Op, keys *seal.Keys, events []Event) (Receipts, error) {
+func post(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Event) (Receipts, error) {
 	actor := op.Actor()
 	before, err := sentBefore(ctx, op, keys, events)
 	if err != nil {
@@ -213,7 +213,7 @@ func post(ctx context.Context, op *manage.Op, keys *seal.Keys, events []Event) (
 	return Receipts{receipts}, err
 }
 
-func sentBefore(ctx context.Context, op *manage.Op, keys *seal.Keys, events []Event) (map[string]known, error) {
+func sentBefore(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Event) (map[string]known, error) {
 	var ids []string
 	for _, e := range events {
 		ids = append(ids, eventID(op.Actor(), e.ID))

@@ -11,7 +11,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -112,7 +112,7 @@ func localeOf(ctx context.Context, op *manage.Op, asked string) (string, error) 
 			return "", err
 		}
 	}
-	return notice.ParseLocale(asked)
+	return notify.ParseLocale(asked)
 }
 
 func isTeamEvent(e *audit.Entry) bool { return slices.Contains(teamEvents, e.Action) }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 )
 
 // Entries cannot change, so their metadata is sealed with keys of its own, which the
@@ -19,13 +19,13 @@ var sealedKey = manage.SealedColumn{Table: "activity_keys", Key: "made_under", C
 var Sealed = []manage.SealedColumn{sealedKey}
 
 // keysFor checks the caller, and then reads the keys, which are the operators' rows and so need a transaction of their own.
-func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string, need manage.Need) (keys *seal.Keys, _ error) {
+func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string, need manage.Need) (keys *fieldcrypt.Keys, _ error) {
 	if err := s.Gate.Admit(ctx, c, business, need); err != nil {
 		return nil, err
 	}
 	current := hex.EncodeToString(s.Keys.Hashes("activity key")[0][:8])
 	err := s.DB.Shared(ctx, func(tx *postgres.Tx) error {
-		_, err := tx.Exec(ctx, `insert into postern.activity_keys values ($1, $2) on conflict do nothing`, current, sealedKey.Seal(s.Keys, tx, current, seal.NewKey()))
+		_, err := tx.Exec(ctx, `insert into postern.activity_keys values ($1, $2) on conflict do nothing`, current, sealedKey.Seal(s.Keys, tx, current, fieldcrypt.NewKey()))
 		if err != nil {
 			return err
 		}
@@ -38,7 +38,7 @@ func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string
 			opened[i], err = sealedKey.Open(s.Keys, tx, rows[i].MadeUnder, rows[i].SealedKey)
 		}
 		if err == nil {
-			keys, err = seal.Parse(strings.Join(opened, ","))
+			keys, err = fieldcrypt.Parse(strings.Join(opened, ","))
 		}
 		return err
 	})
@@ -49,7 +49,7 @@ func placeOf(business string, entity audit.EntityType, id string) string {
 	return "activity " + business + " " + string(entity) + " " + id
 }
 
-func open(keys *seal.Keys, e *audit.Entry) (string, error) {
+func open(keys *fieldcrypt.Keys, e *audit.Entry) (string, error) {
 	if len(e.Metadata) == 0 {
 		return "", nil
 	}

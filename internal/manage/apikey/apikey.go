@@ -14,7 +14,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/limit"
@@ -24,7 +24,7 @@ import (
 // Service holds the calls on API keys.
 type Service struct {
 	Gate    *manage.Gate
-	Notices *notice.Service
+	Notices *notify.Service
 	// Rate limits a business's new keys.
 	Rate limit.Rate
 }
@@ -103,7 +103,7 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 				return CreatedKey{}, err
 			}
 		}
-		if err := s.Notices.Alert(ctx, op, notice.NewAPIKey, notice.Facts{Key: name, Role: op.Pack.Title(key.Role)}); err != nil {
+		if err := s.Notices.Alert(ctx, op, notify.NewAPIKey, notify.Facts{Key: name, Role: op.Pack.Title(key.Role)}); err != nil {
 			return CreatedKey{}, err
 		}
 		details := audit.Details{Name: name, Role: key.Role, Personal: in.Personal, ExpiresAt: in.ExpiresAt}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/limit"
@@ -53,7 +53,7 @@ func (s *Service) Accept(ctx context.Context, c *manage.Caller, reply Reply) (Ou
 		if err != nil || r.InvitedBy == "" {
 			return m.UserID, err
 		}
-		return m.UserID, s.Notices.Tell(ctx, op, notice.Accepted, notice.Facts{Person: r.Email, Role: op.Pack.Title(r.Role)}, r.InvitedBy)
+		return m.UserID, s.Notices.Tell(ctx, op, notify.Accepted, notify.Facts{Person: r.Email, Role: op.Pack.Title(r.Role)}, r.InvitedBy)
 	})
 }
 

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/limit"
@@ -52,7 +52,7 @@ func (s *Service) workDelivery(ctx context.Context, job jobs.Job[delivery]) erro
 	outcome, next := retry(err), job.NextTry
 	if wait := auth0.RetryAfter(err); wait > 0 {
 		next = time.Now().Add(wait)
-	} else if notice.IsPermanent(err) || errors.Is(err, errNoMailServer) {
+	} else if notify.IsPermanent(err) || errors.Is(err, errNoMailServer) {
 		outcome, next = jobs.Abandon(err), time.Time{}
 	}
 	return cmp.Or(s.report(ctx, job.Payload, Failed, publicCause(err), next), outcome)
@@ -97,12 +97,12 @@ func (s *Service) deliver(ctx context.Context, d delivery, r *record) error {
 		return err
 	}
 	pack := live.Pack
-	facts := notice.Facts{
+	facts := notify.Facts{
 		Business: r.BusinessName, By: r.InviterEmail, Role: pack.Title(r.Role), RoleDescription: pack.Roles[r.Role].Description,
-		Message: r.Message, Expires: notice.When(r.ExpiresAt), AcceptURL: r.URL,
+		Message: r.Message, Expires: notify.When(r.ExpiresAt), AcceptURL: r.URL,
 	}
 	if r.MemberExpiresAt != nil {
-		facts.AccessEnds = notice.When(*r.MemberExpiresAt)
+		facts.AccessEnds = notify.When(*r.MemberExpiresAt)
 	}
 	// Whoever holds the ticket owns the account. It goes into this mail and nowhere else.
 	if unused != "" {
@@ -110,9 +110,9 @@ func (s *Service) deliver(ctx context.Context, d delivery, r *record) error {
 			return err
 		}
 	}
-	err = s.Notices.SendNow(ctx, notice.Notice{
-		ID: fmt.Sprintf("%s.%d", r.ID, r.IssuedAt.UnixMicro()), Kind: notice.Invitation(r.Tone),
-		To: notice.Recipient{Email: r.Email, Locale: r.Locale}, Facts: facts,
+	err = s.Notices.SendNow(ctx, notify.Notice{
+		ID: fmt.Sprintf("%s.%d", r.ID, r.IssuedAt.UnixMicro()), Kind: notify.Invitation(r.Tone),
+		To: notify.Recipient{Email: r.Email, Locale: r.Locale}, Facts: facts,
 	})
 	if err != nil {
 		return err

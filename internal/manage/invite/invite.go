@@ -9,14 +9,14 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -24,9 +24,9 @@ import (
 type Config struct {
 	Gate    *manage.Gate
 	DB      *postgres.DB
-	Keys    *seal.Keys
+	Keys    *fieldcrypt.Keys
 	Team    *team.Service
-	Notices *notice.Service
+	Notices *notify.Service
 	Jobs    *jobs.Queue
 	// Auth0 is nil where no application is set, and then there are no invitations.
 	Auth0 *auth0.Client

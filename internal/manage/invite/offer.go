@@ -13,7 +13,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
@@ -41,10 +41,10 @@ func (in *NewInvitation) tidy(op *manage.Op) (err error) {
 	if in.Email, err = mail.ParseAddress(in.Email); err != nil {
 		return problem.New(problem.BadRequest, "email: %v", err)
 	}
-	if in.Tone, err = notice.ParseTone(in.Tone); err != nil {
+	if in.Tone, err = notify.ParseTone(in.Tone); err != nil {
 		return err
 	}
-	if in.Locale, err = notice.ParseLocale(in.Locale); err != nil {
+	if in.Locale, err = notify.ParseLocale(in.Locale); err != nil {
 		return err
 	}
 	in.Message, err = manage.Note("message", in.Message)

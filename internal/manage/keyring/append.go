@@ -8,31 +8,31 @@ import (
 
 	"github.com/google/uuid"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
 // Append adds a change that a client has signed. Sending the same bytes again succeeds.
-func (s *Service) Append(ctx context.Context, c *manage.Caller, business string, in format.Appending) (format.Rotated, error) {
-	next, err := format.ParseRecord(in.Record)
-	if err == nil && next.Kind == format.KindRotate && in.Cause != nil {
+func (s *Service) Append(ctx context.Context, c *manage.Caller, business string, in keyringapi.Appending) (keyringapi.Rotated, error) {
+	next, err := keyringapi.ParseRecord(in.Record)
+	if err == nil && next.Kind == keyringapi.KindRotate && in.Cause != nil {
 		return s.rotate(ctx, c, business, privateRotation{next, in})
 	}
-	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, format.Private, func(op *manage.Op, k *keyring) (format.Rotated, error) {
-		if err != nil || next.Kind == format.KindRotate {
-			return format.Rotated{}, problem.New(problem.BadRequest, "the record must be of format 1, and a rotation needs its cause")
+	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
+		if err != nil || next.Kind == keyringapi.KindRotate {
+			return keyringapi.Rotated{}, problem.New(problem.BadRequest, "the record must be of format 1, and a rotation needs its cause")
 		}
 		if repeated, err := k.has(ctx, op, next); err != nil || repeated {
-			return format.Rotated{Version: next.Version}, err
+			return keyringapi.Rotated{Version: next.Version}, err
 		}
-		return format.Rotated{Version: next.Version}, k.amend(ctx, op, next, in.Change)
+		return keyringapi.Rotated{Version: next.Version}, k.amend(ctx, op, next, in.Change)
 	}))
 }
 
 // verify checks a client's change against the log's head, which it returns.
-func (k *keyring) verify(ctx context.Context, op *manage.Op, next *format.Record, change format.Change) (*format.Record, error) {
+func (k *keyring) verify(ctx context.Context, op *manage.Op, next *keyringapi.Record, change keyringapi.Change) (*keyringapi.Record, error) {
 	head, err := k.record(ctx, op, k.Seq)
 	if err != nil {
 		return nil, err
@@ -43,14 +43,14 @@ func (k *keyring) verify(ctx context.Context, op *manage.Op, next *format.Record
 	if _, err := change.Verify(head, k.BusinessID); err != nil {
 		return nil, problem.New(problem.BadRequest, "%v", err)
 	}
-	if next.Signer.String() != op.UserID() && next.Signer != format.RecoveryID {
+	if next.Signer.String() != op.UserID() && next.Signer != keyringapi.RecoveryID {
 		return nil, errNotTheSigner
 	}
 	return head, nil
 }
 
 // amend stores an admission, or a higher minimum version.
-func (k *keyring) amend(ctx context.Context, op *manage.Op, next *format.Record, change format.Change) error {
+func (k *keyring) amend(ctx context.Context, op *manage.Op, next *keyringapi.Record, change keyringapi.Change) error {
 	head, err := k.verify(ctx, op, next, change)
 	if err != nil {
 		return err
@@ -62,7 +62,7 @@ func (k *keyring) amend(ctx context.Context, op *manage.Op, next *format.Record,
 	if err := k.checkAdmitted(ctx, op, admitted); err != nil {
 		return err
 	}
-	if err := k.store(ctx, op, head, next, change.Envelopes); err != nil || next.Kind == format.KindFloor {
+	if err := k.store(ctx, op, head, next, change.Envelopes); err != nil || next.Kind == keyringapi.KindFloor {
 		return cmp.Or(err, recordFloor(ctx, op, k))
 	}
 	if err := setHolders(ctx, op, admitted, false); err != nil {
@@ -75,16 +75,16 @@ func (k *keyring) amend(ctx context.Context, op *manage.Op, next *format.Record,
 	return op.Record(ctx, audit.KeyringConfirmed, audit.Keyring, op.BusinessID(), details)
 }
 
-func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *format.Record, admitted holders) error {
+func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *keyringapi.Record, admitted holders) error {
 	me, err := k.holder(ctx, op, op.SubjectID())
 	if err != nil {
 		return err
 	}
 	makesOneAdmin := len(admitted) == 1 && admitted[0].Given == 0
-	if next.Signer == format.RecoveryID && (!makesOneAdmin || admitted[0].ID != op.UserID()) {
+	if next.Signer == keyringapi.RecoveryID && (!makesOneAdmin || admitted[0].ID != op.UserID()) {
 		return problem.New(problem.Forbidden, "the recovery code only makes its bearer an admin")
 	}
-	if next.Signer != format.RecoveryID && me.keeps() == noLevel {
+	if next.Signer != keyringapi.RecoveryID && me.keeps() == noLevel {
 		return errNotTheSigner // They signed with keys that they have given up.
 	}
 	if makesOneAdmin && me.entitled != 0 {
@@ -113,13 +113,13 @@ func (k *keyring) checkAdmitted(ctx context.Context, op *manage.Op, admitted hol
 
 // privateRotation is one that an admin's client has made.
 type privateRotation struct {
-	next *format.Record
-	in   format.Appending
+	next *keyringapi.Record
+	in   keyringapi.Appending
 }
 
-func (p privateRotation) mode() format.Mode { return format.Private }
+func (p privateRotation) mode() keyringapi.Mode { return keyringapi.Private }
 
-func (p privateRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (*format.Cause, error) {
+func (p privateRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (*keyringapi.Cause, error) {
 	if repeated, err := k.has(ctx, op, p.next); err != nil || repeated {
 		return nil, err
 	}

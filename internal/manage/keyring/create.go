@@ -7,37 +7,37 @@ import (
 
 	"github.com/google/uuid"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
 // Create gives a business its keyring. The levels are the pack's, and are fixed from then on.
-func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in format.Creation) (format.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (format.Status, error) {
+func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in keyringapi.Creation) (keyringapi.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (keyringapi.Status, error) {
 		existing, err := find(ctx, op)
 		switch {
 		case err != nil:
 		case existing != nil:
 			err = existing.checkRepeat(ctx, op, in.Change)
-		case in.Mode == format.Managed && in.Change == nil && in.Enrolment == nil:
+		case in.Mode == keyringapi.Managed && in.Change == nil && in.Enrolment == nil:
 			err = s.createManaged(ctx, op, in.Namespace)
-		case in.Mode == format.Private && in.Change != nil && in.Enrolment != nil && op.UserID() != "":
+		case in.Mode == keyringapi.Private && in.Change != nil && in.Enrolment != nil && op.UserID() != "":
 			err = s.createPrivate(ctx, op, *in.Change, *in.Enrolment)
 		default:
 			err = problem.New(problem.BadRequest,
 				"a private keyring, and only that, comes with a change and an enrolment from its admin's client: use `postern keyring create`")
 		}
 		if err != nil {
-			return format.Status{}, err
+			return keyringapi.Status{}, err
 		}
 		return status(ctx, op)
 	})
 }
 
 // checkRepeat lets a client whose answer was lost send its first record again.
-func (k *keyring) checkRepeat(ctx context.Context, op *manage.Op, change *format.Change) error {
+func (k *keyring) checkRepeat(ctx context.Context, op *manage.Op, change *keyringapi.Change) error {
 	if change != nil {
 		if first, err := k.record(ctx, op, 1); err != nil || slices.Equal(first.Bytes(), change.Record) {
 			return err
@@ -47,13 +47,13 @@ func (k *keyring) checkRepeat(ctx context.Context, op *manage.Op, change *format
 }
 
 func (s *Service) createManaged(ctx context.Context, op *manage.Op, namespace string) error {
-	keeper := format.NewIdentity(format.KeeperID)
+	keeper := keyringapi.NewIdentity(keyringapi.KeeperID)
 	defer keeper.Wipe()
-	change, err := format.BeginManaged(uuid.MustParse(op.BusinessID()), namespace, op.Pack.Levels(), keeper)
+	change, err := keyringapi.BeginManaged(uuid.MustParse(op.BusinessID()), namespace, op.Pack.Levels(), keeper)
 	if err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
-	k, _, err := begin(ctx, op, format.Managed, change, sealedSeed.Seal(s.Keys, op.Tx, op.BusinessID(), string(keeper.Seed())))
+	k, _, err := begin(ctx, op, keyringapi.Managed, change, sealedSeed.Seal(s.Keys, op.Tx, op.BusinessID(), string(keeper.Seed())))
 	if err != nil {
 		return err
 	}
@@ -61,8 +61,8 @@ func (s *Service) createManaged(ctx context.Context, op *manage.Op, namespace st
 	return cmp.Or(err, setHolders(ctx, op, everyone.afterManagedRotation(), true))
 }
 
-func (s *Service) createPrivate(ctx context.Context, op *manage.Op, change format.Change, enrolment format.Enrolment) error {
-	k, first, err := begin(ctx, op, format.Private, change, nil)
+func (s *Service) createPrivate(ctx context.Context, op *manage.Op, change keyringapi.Change, enrolment keyringapi.Enrolment) error {
+	k, first, err := begin(ctx, op, keyringapi.Private, change, nil)
 	if err != nil {
 		return err
 	}
@@ -75,7 +75,7 @@ func (s *Service) createPrivate(ctx context.Context, op *manage.Op, change forma
 	return setHolders(ctx, op, membersOf(first.Roster), true)
 }
 
-func begin(ctx context.Context, op *manage.Op, mode format.Mode, change format.Change, seed []byte) (*keyring, *format.Record, error) {
+func begin(ctx context.Context, op *manage.Op, mode keyringapi.Mode, change keyringapi.Change, seed []byte) (*keyring, *keyringapi.Record, error) {
 	k := &keyring{BusinessID: uuid.MustParse(op.BusinessID()), Mode: mode, Levels: op.Pack.Levels()}
 	first, err := change.Verify(nil, k.BusinessID)
 	if err != nil {

@@ -7,32 +7,32 @@ import (
 
 	"github.com/google/uuid"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-func enrolmentOf(ctx context.Context, op *manage.Op) (*format.Enrolment, error) {
-	return postgres.One[format.Enrolment](ctx, op.Tx,
+func enrolmentOf(ctx context.Context, op *manage.Op) (*keyringapi.Enrolment, error) {
+	return postgres.One[keyringapi.Enrolment](ctx, op.Tx,
 		`select public_keys, wrapped_seed, signature from postern.keyring_enrolments where user_id = $1`, op.SubjectID())
 }
 
 // Enrolment returns the caller's own, also to their personal key, and nobody else's, since it lets passphrases be guessed.
-func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business string) (format.Enrolment, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, format.Private, func(op *manage.Op, _ *keyring) (format.Enrolment, error) {
+func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business string) (keyringapi.Enrolment, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, _ *keyring) (keyringapi.Enrolment, error) {
 		e, err := enrolmentOf(ctx, op)
 		if e == nil {
-			return format.Enrolment{}, cmp.Or(err, problem.New(problem.NotFound, "the caller has not enrolled: run `postern keyring enrol`"))
+			return keyringapi.Enrolment{}, cmp.Or(err, problem.New(problem.NotFound, "the caller has not enrolled: run `postern keyring enrol`"))
 		}
 		return *e, nil
 	}))
 }
 
 // Enrol stores the caller's public keys and wrapped seed. New keys wait for the admin's confirmation.
-func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business string, in format.Enrolling) (format.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, format.Private, func(op *manage.Op, k *keyring) (format.Status, error) {
+func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business string, in keyringapi.Enrolling) (keyringapi.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Status, error) {
 		before, err := enrolmentOf(ctx, op)
 		switch {
 		case err != nil:
@@ -47,13 +47,13 @@ func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business string, 
 			err = s.reconcile(ctx, op, op.UserID())
 		}
 		if err != nil {
-			return format.Status{}, err
+			return keyringapi.Status{}, err
 		}
 		return status(ctx, op)
 	}))
 }
 
-func (k *keyring) storeEnrolment(ctx context.Context, op *manage.Op, e format.Enrolment) error {
+func (k *keyring) storeEnrolment(ctx context.Context, op *manage.Op, e keyringapi.Enrolment) error {
 	if _, err := e.Check(k.BusinessID, uuid.MustParse(op.UserID())); err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}

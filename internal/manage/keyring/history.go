@@ -3,7 +3,7 @@ package keyring
 import (
 	"context"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -12,7 +12,7 @@ import (
 // The outcomes that are stored. A superseded rotation found its work done by another.
 const succeeded, failed, superseded = "succeeded", "failed", "superseded"
 
-func finish(ctx context.Context, tx *postgres.Tx, r *format.Rotation) error {
+func finish(ctx context.Context, tx *postgres.Tx, r *keyringapi.Rotation) error {
 	_, err := tx.Exec(ctx, `
 		insert into postern.keyring_outcomes values ($1, $2, $3, $4, $5, $6, $7, coalesce($8::uuid[], '{}'), coalesce($9::uuid[], '{}'))`,
 		tx.BusinessID(), r.ID, r.Outcome, r.Error, r.DurationMS, r.NewKeyID, r.Version, r.Affected, r.Revoked)
@@ -29,21 +29,21 @@ const rotations = `(
 ) rotations `
 
 // History lists the rotations, newest first.
-func (s *Service) History(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[format.Rotation], error) {
-	return manage.Read(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (page.Page[format.Rotation], error) {
+func (s *Service) History(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[keyringapi.Rotation], error) {
+	return manage.Read(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (page.Page[keyringapi.Rotation], error) {
 		before, err := request.AfterID()
 		if err != nil {
-			return page.Page[format.Rotation]{}, err
+			return page.Page[keyringapi.Rotation]{}, err
 		}
-		found, err := postgres.All[format.Rotation](ctx, op.Tx,
+		found, err := postgres.All[keyringapi.Rotation](ctx, op.Tx,
 			`select * from `+rotations+`where $2::uuid is null or id < $2 order by id desc limit $3`, op.Now, before, request.Fetch())
-		return page.Of(request, found, func(r *format.Rotation) string { return r.ID }), err
+		return page.Of(request, found, func(r *keyringapi.Rotation) string { return r.ID }), err
 	})
 }
 
 // Statistics sum up the rotations.
-func (s *Service) Statistics(ctx context.Context, c *manage.Caller, business string) (format.Statistics, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (t format.Statistics, err error) {
+func (s *Service) Statistics(ctx context.Context, c *manage.Caller, business string) (keyringapi.Statistics, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (t keyringapi.Statistics, err error) {
 		err = op.QueryRow(ctx, `
 			with done as (select * from `+rotations+`where outcome = 'succeeded')
 			select count(*), max(started_at), coalesce(avg(duration_ms), 0),

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -111,18 +111,18 @@ func (h holder) keeps() int {
 // compromises reports whether the holder has, or has had, keys that they should not.
 func (h holder) compromises() bool { return h.Lost || h.keeps() > h.Given }
 
-func (h holder) standing(k *keyring) format.Standing {
+func (h holder) standing(k *keyring) keyringapi.Standing {
 	switch {
-	case h.entitled == noLevel || k.Mode == format.Private && !h.isMember():
-		return format.NoKeys
-	case k.Mode == format.Managed:
-		return format.HasKeys
+	case h.entitled == noLevel || k.Mode == keyringapi.Private && !h.isMember():
+		return keyringapi.NoKeys
+	case k.Mode == keyringapi.Managed:
+		return keyringapi.HasKeys
 	case h.Enrolled == nil:
-		return format.NotEnrolled
+		return keyringapi.NotEnrolled
 	case h.Given != h.entitled || h.keeps() != h.Given:
-		return format.AwaitingKeys
+		return keyringapi.AwaitingKeys
 	}
-	return format.HasKeys
+	return keyringapi.HasKeys
 }
 
 func (h holder) needsRefresh(k *keyring) bool {
@@ -130,12 +130,12 @@ func (h holder) needsRefresh(k *keyring) bool {
 }
 
 // owed is the reason why a rotation is due, or empty.
-func (k *keyring) owed(ctx context.Context, op *manage.Op, everyone holders) (format.Reason, error) {
+func (k *keyring) owed(ctx context.Context, op *manage.Op, everyone holders) (keyringapi.Reason, error) {
 	if slices.ContainsFunc(everyone, holder.compromises) {
-		return format.UserRevocation, nil
+		return keyringapi.UserRevocation, nil
 	}
 	if k.Restored {
-		return format.SecurityIncident, nil
+		return keyringapi.SecurityIncident, nil
 	}
 	// An hour's grace keeps a daily sweep from slipping a day each time.
 	if k.RotateEveryDays == 0 || op.Now.Add(time.Hour).Before(k.RotatedAt.AddDate(0, 0, k.RotateEveryDays)) {
@@ -145,7 +145,7 @@ func (k *keyring) owed(ctx context.Context, op *manage.Op, everyone holders) (fo
 	if err != nil || !op.Pack.Includes(business.Plan, policy.FeatureKeyRotation) {
 		return "", err
 	}
-	return format.Scheduled, nil
+	return keyringapi.Scheduled, nil
 }
 
 // reconcile runs whenever a member or a key changes. Their access has changed
@@ -170,11 +170,11 @@ func (s *Service) reconcile(ctx context.Context, op *manage.Op, id string) error
 		if err := noteOwed(ctx, op, k.Version, true); err != nil {
 			return err
 		}
-		if k.Mode == format.Private {
-			return s.Notices.Alert(ctx, op, notice.RotationRequired, notice.Facts{})
+		if k.Mode == keyringapi.Private {
+			return s.Notices.Alert(ctx, op, notify.RotationRequired, notify.Facts{})
 		}
 		return s.tend.Enqueue(ctx, op.Tx, op.BusinessID())
-	case k.Mode == format.Managed && h.isMember() && h.entitled < h.Given:
+	case k.Mode == keyringapi.Managed && h.isMember() && h.entitled < h.Given:
 		return noteGiven(ctx, op, id, h.entitled, 0)
 	}
 	return nil
@@ -183,7 +183,7 @@ func (s *Service) reconcile(ctx context.Context, op *manage.Op, id string) error
 // Welcome is what the gate's watcher does, for members who have joined without the gate.
 func Welcome(ctx context.Context, op *manage.Op, ids []string) error {
 	k, err := find(ctx, op)
-	if k == nil || k.Mode != format.Managed {
+	if k == nil || k.Mode != keyringapi.Managed {
 		return err
 	}
 	for _, id := range ids {

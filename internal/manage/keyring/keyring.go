@@ -12,15 +12,15 @@ import (
 	"github.com/google/uuid"
 	"github.com/maypok86/otter/v2"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 )
 
 const (
@@ -32,8 +32,8 @@ const (
 type Config struct {
 	Gate    *manage.Gate
 	DB      *postgres.DB
-	Keys    *seal.Keys
-	Notices *notice.Service
+	Keys    *fieldcrypt.Keys
+	Notices *notify.Service
 	Jobs    *jobs.Queue
 }
 
@@ -41,13 +41,13 @@ type Config struct {
 type Service struct {
 	Config
 
-	rings *otter.Cache[ringName, *format.Ring]
+	rings *otter.Cache[ringName, *keyringapi.Ring]
 	tend  *jobs.Kind[string] // a business's id
 }
 
 // New returns a Service, which watches for members and keys that lose a level.
 func New(c Config) *Service {
-	s := &Service{Config: c, rings: otter.Must(&otter.Options[ringName, *format.Ring]{MaximumSize: openRings})}
+	s := &Service{Config: c, rings: otter.Must(&otter.Options[ringName, *keyringapi.Ring]{MaximumSize: openRings})}
 	s.tend = jobs.Define(c.Jobs, "keyring_tend", jobs.MainLane, s.workTend)
 	jobs.Daily(c.Jobs, "keyring_sweep", sweepHour, s.Sweep)
 	c.Gate.Watch(s.reconcile)
@@ -69,7 +69,7 @@ var (
 // keyring is a business's row.
 type keyring struct {
 	BusinessID               uuid.UUID
-	Mode                     format.Mode
+	Mode                     keyringapi.Mode
 	Namespace                string
 	Levels                   []string
 	Seq, Version, MinVersion uint32
@@ -90,23 +90,23 @@ func find(ctx context.Context, op *manage.Op) (*keyring, error) {
 }
 
 // load is find for a call that needs a keyring, of one mode if that is given.
-func load(ctx context.Context, op *manage.Op, mode format.Mode) (*keyring, error) {
+func load(ctx context.Context, op *manage.Op, mode keyringapi.Mode) (*keyring, error) {
 	k, err := find(ctx, op)
 	switch {
 	case k == nil:
 		return nil, cmp.Or(err, problem.New(problem.NotFound, "the business has no keyring: create one first"))
-	case mode == format.Managed && k.Mode != mode:
+	case mode == keyringapi.Managed && k.Mode != mode:
 		return nil, problem.New(problem.Conflict, "the keyring is private, so the server has no keys: use `postern keyring` or the Go client")
-	case mode == format.Private && k.Mode != mode:
+	case mode == keyringapi.Private && k.Mode != mode:
 		return nil, problem.New(problem.Conflict, "the keyring is managed, so members have no keys of their own")
 	}
 	return k, nil
 }
 
-const eitherMode format.Mode = ""
+const eitherMode keyringapi.Mode = ""
 
 // on wraps a call's work on a keyring.
-func on[T any](ctx context.Context, mode format.Mode, fn func(*manage.Op, *keyring) (T, error)) func(*manage.Op) (T, error) {
+func on[T any](ctx context.Context, mode keyringapi.Mode, fn func(*manage.Op, *keyring) (T, error)) func(*manage.Op) (T, error) {
 	return func(op *manage.Op) (result T, err error) {
 		k, err := load(ctx, op, mode)
 		if err != nil {
@@ -120,33 +120,33 @@ func on[T any](ctx context.Context, mode format.Mode, fn func(*manage.Op, *keyri
 // asProblem words the format's errors that are the caller's doing.
 func asProblem(err error) error {
 	switch {
-	case errors.Is(err, format.ErrCiphertext), errors.Is(err, format.ErrVersion):
+	case errors.Is(err, keyringapi.ErrCiphertext), errors.Is(err, keyringapi.ErrVersion):
 		return problem.New(problem.BadRequest, "%v", err)
-	case errors.Is(err, format.ErrLevel):
+	case errors.Is(err, keyringapi.ErrLevel):
 		return problem.New(problem.Forbidden, "%v", err)
 	}
 	return err
 }
 
 // Status describes the keyring, and the caller's place in it.
-func (s *Service) Status(ctx context.Context, c *manage.Caller, business string) (format.Status, error) {
-	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (format.Status, error) {
+func (s *Service) Status(ctx context.Context, c *manage.Caller, business string) (keyringapi.Status, error) {
+	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (keyringapi.Status, error) {
 		return status(ctx, op)
 	}))
 }
 
-func status(ctx context.Context, op *manage.Op) (format.Status, error) {
+func status(ctx context.Context, op *manage.Op) (keyringapi.Status, error) {
 	k, err := load(ctx, op, eitherMode)
 	if err != nil {
-		return format.Status{}, err
+		return keyringapi.Status{}, err
 	}
 	everyone, err := k.holders(ctx, op, nil)
 	if err != nil {
-		return format.Status{}, err
+		return keyringapi.Status{}, err
 	}
 	owed, err := k.owed(ctx, op, everyone)
 	me := everyone.find(op.SubjectID())
-	return format.Status{
+	return keyringapi.Status{
 		Mode: k.Mode, Namespace: k.Namespace, Levels: k.Levels, Version: k.Version, MinVersion: k.MinVersion,
 		RotationRequired: owed != "", RotatedAt: k.RotatedAt, RotateEveryDays: k.RotateEveryDays,
 		Level: k.levelName(me.entitled), Standing: me.standing(k), NeedsRefresh: me.needsRefresh(k),
@@ -154,8 +154,8 @@ func status(ctx context.Context, op *manage.Op) (format.Status, error) {
 }
 
 // SetSchedule sets how often the keyring is rotated.
-func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business string, in format.Schedule) (format.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (_ format.Status, err error) {
+func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business string, in keyringapi.Schedule) (keyringapi.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (_ keyringapi.Status, err error) {
 		if in.RotateEveryDays > 0 {
 			err = op.RequireFeature(ctx, policy.FeatureKeyRotation)
 		}
@@ -166,7 +166,7 @@ func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business st
 			err = op.Record(ctx, audit.KeyringScheduled, audit.Keyring, op.BusinessID(), audit.Details{Days: in.RotateEveryDays})
 		}
 		if err != nil {
-			return format.Status{}, err
+			return keyringapi.Status{}, err
 		}
 		return status(ctx, op)
 	}))

@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -23,7 +23,7 @@ type ringName struct {
 
 // ring opens the keeper's envelope as any client would. Whoever can write to
 // the database, but lacks the data key, thus cannot slip in keys of their own.
-func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*format.Ring, error) {
+func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*keyringapi.Ring, error) {
 	name := ringName{k.BusinessID, k.KeyID, k.Seq, k.MinVersion}
 	if ring, ok := s.rings.GetIfPresent(name); ok {
 		return ring, nil
@@ -32,13 +32,13 @@ func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*format.
 	if err != nil {
 		return nil, err
 	}
-	keeper, err := format.IdentityFromSeed(format.KeeperID, []byte(seed))
+	keeper, err := keyringapi.IdentityFromSeed(keyringapi.KeeperID, []byte(seed))
 	if err != nil {
 		return nil, err
 	}
 	// A rotation may have committed since k was read. The envelope says how far to read.
-	envelope, err := envelopeOf(ctx, op, format.KeeperID.String())
-	log := format.Log{Business: k.BusinessID}
+	envelope, err := envelopeOf(ctx, op, keyringapi.KeeperID.String())
+	log := keyringapi.Log{Business: k.BusinessID}
 	for seq := uint32(0); seq < envelope.Seq && err == nil; {
 		var records [][]byte
 		if records, err = recordsAfter(ctx, op, seq); len(records) == 0 {
@@ -59,28 +59,28 @@ func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*format.
 }
 
 // key is a level's key for a caller who is entitled to it as the database stands now, whatever any cache says.
-func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level string, version uint32) (format.Key, holder, error) {
+func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level string, version uint32) (keyringapi.Key, holder, error) {
 	ring, err := s.ring(ctx, op, k)
 	if err != nil {
-		return format.Key{}, holder{}, err
+		return keyringapi.Key{}, holder{}, err
 	}
 	// After the ring, so that a version made on the caller's removal is never paired with their old right.
 	me, err := k.holder(ctx, op, op.SubjectID())
 	switch i := slices.Index(k.Levels, level); {
 	case err != nil:
-		return format.Key{}, me, err
+		return keyringapi.Key{}, me, err
 	case i < 0:
-		return format.Key{}, me, problem.New(problem.BadRequest, "the keyring has no level %.64q: it has %q", level, k.Levels)
+		return keyringapi.Key{}, me, problem.New(problem.BadRequest, "the keyring has no level %.64q: it has %q", level, k.Levels)
 	case i < me.entitled:
-		return format.Key{}, me, problem.New(problem.Forbidden, "the level %s is above the caller's, which is %s", level, cmp.Or(k.levelName(me.entitled), "none"))
+		return keyringapi.Key{}, me, problem.New(problem.Forbidden, "the level %s is above the caller's, which is %s", level, cmp.Or(k.levelName(me.entitled), "none"))
 	}
 	key, err := ring.Key(level, version)
 	return key, me, err
 }
 
 // Derive hands out a key, sealed to the caller's. It is a write, so that no key leaves without the debt of a rotation being noted.
-func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string, in format.Deriving) (format.Derived, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (d format.Derived, err error) {
+func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string, in keyringapi.Deriving) (keyringapi.Derived, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (d keyringapi.Derived, err error) {
 		key, me, err := s.key(ctx, op, k, in.Level, in.Version)
 		if err != nil {
 			return d, err
@@ -129,7 +129,7 @@ const maxPlaintext = 2 << 20
 
 // Encrypt uses the latest version of a level's key.
 func (s *Service) Encrypt(ctx context.Context, c *manage.Caller, business string, in Encrypting) (Encrypted, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (Encrypted, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (Encrypted, error) {
 		if len(in.Plaintext)+len(in.Context) > maxPlaintext {
 			return Encrypted{}, problem.New(problem.BadRequest, "plaintext and context are past the limit of 2 MiB: derive the key, and encrypt locally")
 		}
@@ -148,14 +148,14 @@ func (s *Service) encrypt(ctx context.Context, op *manage.Op, k *keyring, in Enc
 
 // Decrypt opens a ciphertext of the caller's level or a lower one.
 func (s *Service) Decrypt(ctx context.Context, c *manage.Caller, business string, in Decrypting) (Decrypted, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (Decrypted, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (Decrypted, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
 		return Decrypted{opened.Plaintext}, err
 	}))
 }
 
 func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in Decrypting) (opened Encrypting, err error) {
-	level, version, err := format.Inspect(in.Ciphertext)
+	level, version, err := keyringapi.Inspect(in.Ciphertext)
 	if err != nil {
 		return opened, err
 	}
@@ -170,7 +170,7 @@ func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in Dec
 
 // Rewrap moves a ciphertext to the latest version without showing what it holds.
 func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string, in Decrypting) (Encrypted, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (Encrypted, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (Encrypted, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
 		if err != nil {
 			return Encrypted{}, err
@@ -181,17 +181,17 @@ func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string,
 }
 
 // RaiseMinimum shuts off the versions below one, for good.
-func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business string, in format.Floor) (format.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, format.Managed, func(op *manage.Op, k *keyring) (_ format.Status, err error) {
+func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business string, in keyringapi.Floor) (keyringapi.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (_ keyringapi.Status, err error) {
 		if in.MinVersion < k.MinVersion || in.MinVersion > k.Version {
-			return format.Status{}, problem.New(problem.BadRequest, "min_version can only rise: it is %d, and the latest version is %d", k.MinVersion, k.Version)
+			return keyringapi.Status{}, problem.New(problem.BadRequest, "min_version can only rise: it is %d, and the latest version is %d", k.MinVersion, k.Version)
 		}
 		if in.MinVersion > k.MinVersion {
-			err = s.change(ctx, op, k, func(r *format.Ring) (format.Change, error) { return r.RaiseMinimum(in.MinVersion) })
+			err = s.change(ctx, op, k, func(r *keyringapi.Ring) (keyringapi.Change, error) { return r.RaiseMinimum(in.MinVersion) })
 			err = cmp.Or(err, recordFloor(ctx, op, k))
 		}
 		if err != nil {
-			return format.Status{}, err
+			return keyringapi.Status{}, err
 		}
 		return status(ctx, op)
 	}))
@@ -202,7 +202,7 @@ func recordFloor(ctx context.Context, op *manage.Op, k *keyring) error {
 }
 
 // change has the keeper sign the next record, and stores it.
-func (s *Service) change(ctx context.Context, op *manage.Op, k *keyring, sign func(*format.Ring) (format.Change, error)) error {
+func (s *Service) change(ctx context.Context, op *manage.Op, k *keyring, sign func(*keyringapi.Ring) (keyringapi.Change, error)) error {
 	ring, err := s.ring(ctx, op, k)
 	if err != nil {
 		return err

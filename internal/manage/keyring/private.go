@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -20,17 +20,17 @@ var (
 )
 
 // Outlook tells a client who it is, and what a rotation must take from the roster. It works before there is a keyring.
-func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string) (format.Outlook, error) {
+func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string) (keyringapi.Outlook, error) {
 	need := MaySee
 	need.NoOperators = true
-	return manage.Read(ctx, s.Gate, c, business, need, func(op *manage.Op) (format.Outlook, error) {
-		outlook := format.Outlook{UserID: uuid.MustParse(op.SubjectID()), Levels: op.Pack.Levels(), Reductions: []format.Reduction{}}
+	return manage.Read(ctx, s.Gate, c, business, need, func(op *manage.Op) (keyringapi.Outlook, error) {
+		outlook := keyringapi.Outlook{UserID: uuid.MustParse(op.SubjectID()), Levels: op.Pack.Levels(), Reductions: []keyringapi.Reduction{}}
 		k, err := find(ctx, op)
 		if k == nil {
 			return outlook, err
 		}
 		outlook.Levels = k.Levels
-		if k.Mode == format.Managed {
+		if k.Mode == keyringapi.Managed {
 			return outlook, nil
 		}
 		manages, err := op.May(ctx, policy.KeyringManage)
@@ -49,7 +49,7 @@ func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string
 		everyone, err := k.holders(ctx, op, nil)
 		for _, h := range everyone {
 			if h.keeps() > h.Given {
-				outlook.Reductions = append(outlook.Reductions, format.Reduction{UserID: uuid.MustParse(h.ID), Level: k.levelName(h.keeps())})
+				outlook.Reductions = append(outlook.Reductions, keyringapi.Reduction{UserID: uuid.MustParse(h.ID), Level: k.levelName(h.keeps())})
 			}
 		}
 		return outlook, err
@@ -57,34 +57,34 @@ func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string
 }
 
 // Members lists the business's members with their standing.
-func (s *Service) Members(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[format.Keyholder], error) {
-	type keyholders = page.Page[format.Keyholder]
+func (s *Service) Members(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[keyringapi.Keyholder], error) {
+	type keyholders = page.Page[keyringapi.Keyholder]
 	return manage.Read(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyholders, error) {
 		after, badCursor := request.AfterID()
 		everyone, err := k.holders(ctx, op, nil)
-		var members []format.Keyholder
+		var members []keyringapi.Keyholder
 		for _, h := range everyone {
 			if h.isMember() && (after == nil || h.ID > *after) && len(members) < request.Fetch() {
-				members = append(members, format.Keyholder{
+				members = append(members, keyringapi.Keyholder{
 					UserID: uuid.MustParse(h.ID), Email: h.Email, Level: k.levelName(h.entitled),
 					Standing: h.standing(k), NeedsRefresh: h.needsRefresh(k), PublicKeys: h.Enrolled,
 				})
 			}
 		}
-		return page.Of(request, members, func(m *format.Keyholder) string { return m.UserID.String() }), cmp.Or(badCursor, err)
+		return page.Of(request, members, func(m *keyringapi.Keyholder) string { return m.UserID.String() }), cmp.Or(badCursor, err)
 	}))
 }
 
 // Envelope returns the caller's, or to an admin the recovery code's.
-func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business string, recovery bool) (format.Envelope, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, format.Private, func(op *manage.Op, k *keyring) (e format.Envelope, err error) {
+func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business string, recovery bool) (keyringapi.Envelope, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (e keyringapi.Envelope, err error) {
 		me, err := k.holder(ctx, op, op.SubjectID())
 		if err != nil {
 			return e, err
 		}
 		id, fetched := me.ID, audit.Details{Version: k.Version}
 		if recovery {
-			id, fetched.Name, err = format.RecoveryID.String(), "recovery", requireAdmin(ctx, op, k, me)
+			id, fetched.Name, err = keyringapi.RecoveryID.String(), "recovery", requireAdmin(ctx, op, k, me)
 		} else if err = k.checkEnvelope(ctx, op, me); err == nil {
 			err = noteGiven(ctx, op, me.ID, me.Given, k.Version)
 		}

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -45,8 +45,8 @@ func (s *Service) noteRestore(ctx context.Context, op *manage.Op) error {
 }
 
 // keepsRecoveryCode reports whether a record leaves the same code in force. A managed keyring has none.
-func keepsRecoveryCode(previous, next *format.Record) bool {
-	before, hasCode := previous.Holder(format.RecoveryID)
-	after, _ := next.Holder(format.RecoveryID)
+func keepsRecoveryCode(previous, next *keyringapi.Record) bool {
+	before, hasCode := previous.Holder(keyringapi.RecoveryID)
+	after, _ := next.Holder(keyringapi.RecoveryID)
 	return hasCode && before.Keys == after.Keys
 }

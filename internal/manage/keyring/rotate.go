@@ -10,11 +10,11 @@ import (
 
 	"github.com/google/uuid"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -22,9 +22,9 @@ import (
 
 // A rotation is the part that differs between the modes.
 type rotation interface {
-	mode() format.Mode
+	mode() keyringapi.Mode
 	// cause returns nil where there is nothing left to do.
-	cause(context.Context, *manage.Op, *keyring) (*format.Cause, error)
+	cause(context.Context, *manage.Op, *keyring) (*keyringapi.Cause, error)
 	// apply stores the new version, and returns who has it.
 	apply(context.Context, *manage.Op, *keyring, holders) (holders, error)
 }
@@ -32,12 +32,12 @@ type rotation interface {
 // managedRotation is the keeper's. With no cause given, it happens only if one is owed.
 type managedRotation struct {
 	s     *Service
-	given *format.Cause
+	given *keyringapi.Cause
 }
 
-func (m managedRotation) mode() format.Mode { return format.Managed }
+func (m managedRotation) mode() keyringapi.Mode { return keyringapi.Managed }
 
-func (m managedRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (*format.Cause, error) {
+func (m managedRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (*keyringapi.Cause, error) {
 	if m.given != nil {
 		return m.given, nil
 	}
@@ -46,54 +46,54 @@ func (m managedRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (
 		return nil, err
 	}
 	if reason, err := k.owed(ctx, op, everyone); err != nil || reason != "" {
-		return &format.Cause{Reason: reason}, err
+		return &keyringapi.Cause{Reason: reason}, err
 	}
 	return nil, nil
 }
 
 func (m managedRotation) apply(ctx context.Context, op *manage.Op, k *keyring, everyone holders) (holders, error) {
-	return everyone.afterManagedRotation(), m.s.change(ctx, op, k, (*format.Ring).RotateManaged)
+	return everyone.afterManagedRotation(), m.s.change(ctx, op, k, (*keyringapi.Ring).RotateManaged)
 }
 
 // Rotate makes a new version of a managed keyring.
-func (s *Service) Rotate(ctx context.Context, c *manage.Caller, business string, cause format.Cause) (format.Rotated, error) {
+func (s *Service) Rotate(ctx context.Context, c *manage.Caller, business string, cause keyringapi.Cause) (keyringapi.Rotated, error) {
 	return s.rotate(ctx, c, business, managedRotation{s, &cause})
 }
 
 // rotate logs a start, then rotates in one transaction under the lock that membership changes take.
-func (s *Service) rotate(ctx context.Context, c *manage.Caller, business string, r rotation) (format.Rotated, error) {
+func (s *Service) rotate(ctx context.Context, c *manage.Caller, business string, r rotation) (keyringapi.Rotated, error) {
 	began, id := time.Now(), uuid.Must(uuid.NewV7()).String()
-	var cause *format.Cause
+	var cause *keyringapi.Cause
 	var businessID string
-	rotated, err := manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (_ format.Rotated, err error) {
+	rotated, err := manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (_ keyringapi.Rotated, err error) {
 		if cause, err = r.cause(ctx, op, k); err == nil && cause != nil {
 			businessID, err = op.BusinessID(), k.start(ctx, op, id, *cause)
 		}
-		return format.Rotated{Version: k.Version}, err
+		return keyringapi.Rotated{Version: k.Version}, err
 	}))
 	if err != nil || cause == nil {
 		return rotated, err
 	}
-	rotated, err = manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (format.Rotated, error) {
-		end := format.Rotation{ID: id, Outcome: superseded, Cause: *cause}
+	rotated, err = manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
+		end := keyringapi.Rotation{ID: id, Outcome: superseded, Cause: *cause}
 		still, err := r.cause(ctx, op, k)
 		if err == nil && still != nil {
 			err = s.perform(ctx, op, k, r, &end)
 		}
 		if end.DurationMS = time.Since(began).Milliseconds(); err != nil {
-			return format.Rotated{}, err
+			return keyringapi.Rotated{}, err
 		}
-		return format.Rotated{Version: k.Version, DurationMS: end.DurationMS}, finish(ctx, op.Tx, &end)
+		return keyringapi.Rotated{Version: k.Version, DurationMS: end.DurationMS}, finish(ctx, op.Tx, &end)
 	}))
 	if err != nil {
-		s.logFailure(ctx, businessID, &format.Rotation{ID: id, Outcome: failed, DurationMS: time.Since(began).Milliseconds()}, err)
+		s.logFailure(ctx, businessID, &keyringapi.Rotation{ID: id, Outcome: failed, DurationMS: time.Since(began).Milliseconds()}, err)
 	}
 	return rotated, err
 }
 
-func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause format.Cause) error {
+func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause keyringapi.Cause) error {
 	detail, err := manage.Note("detail", cause.Detail)
-	if !slices.Contains([]format.Reason{format.Manual, format.Scheduled, format.SecurityIncident, format.UserRevocation}, cause.Reason) {
+	if !slices.Contains([]keyringapi.Reason{keyringapi.Manual, keyringapi.Scheduled, keyringapi.SecurityIncident, keyringapi.UserRevocation}, cause.Reason) {
 		err = problem.New(problem.BadRequest, "reason must be manual, scheduled, security_incident or user_revocation")
 	}
 	if err != nil {
@@ -105,8 +105,8 @@ func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause for
 	}
 	// No plan stands between a business and a rotation after a removal or an incident.
 	owed, err := k.owed(ctx, op, everyone)
-	urgent := owed == format.UserRevocation || owed == format.SecurityIncident
-	if err == nil && !urgent && (cause.Reason == format.Manual || cause.Reason == format.Scheduled) {
+	urgent := owed == keyringapi.UserRevocation || owed == keyringapi.SecurityIncident
+	if err == nil && !urgent && (cause.Reason == keyringapi.Manual || cause.Reason == keyringapi.Scheduled) {
 		err = op.RequireFeature(ctx, policy.FeatureKeyRotation)
 	}
 	if err != nil {
@@ -118,7 +118,7 @@ func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause for
 	return err
 }
 
-func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rotation, end *format.Rotation) error {
+func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rotation, end *keyringapi.Rotation) error {
 	everyone, err := k.holders(ctx, op, nil)
 	if err != nil {
 		return err
@@ -143,14 +143,14 @@ func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rota
 			end.Affected = append(end.Affected, h.ID)
 		}
 	}
-	if err := s.Notices.Broadcast(ctx, op, notice.KeysRotated, notice.Facts{Version: fmt.Sprint(k.Version)}, end.Affected); err != nil {
+	if err := s.Notices.Broadcast(ctx, op, notify.KeysRotated, notify.Facts{Version: fmt.Sprint(k.Version)}, end.Affected); err != nil {
 		return err
 	}
 	return op.Record(ctx, audit.KeyringRotated, audit.Keyring, op.BusinessID(), audit.Details{Cause: string(end.Reason), Version: k.Version, Members: end.Revoked})
 }
 
 // logFailure does its best. Where it cannot, the log shows the rotation as interrupted.
-func (s *Service) logFailure(ctx context.Context, business string, end *format.Rotation, cause error) {
+func (s *Service) logFailure(ctx context.Context, business string, end *keyringapi.Rotation, cause error) {
 	end.Error = "Postern could not finish: see its log"
 	if known, ok := errors.AsType[*problem.Error](cause); ok {
 		end.Error = known.Detail
@@ -172,17 +172,17 @@ func (s *Service) Sweep(ctx context.Context) error {
 
 // workTend makes the rotation that a managed keyring owes, and reminds a private one's owners of theirs.
 func (s *Service) workTend(ctx context.Context, job jobs.Job[string]) error {
-	mode, err := manage.Read(ctx, s.Gate, manage.System(), job.Payload, manage.Need{}, func(op *manage.Op) (format.Mode, error) {
+	mode, err := manage.Read(ctx, s.Gate, manage.System(), job.Payload, manage.Need{}, func(op *manage.Op) (keyringapi.Mode, error) {
 		now, err := status(ctx, op)
 		if err == nil {
 			err = noteOwed(ctx, op, now.Version, now.RotationRequired)
 		}
-		if now.RotationRequired && now.Mode == format.Private {
-			err = cmp.Or(err, s.Notices.Alert(ctx, op, notice.RotationRequired, notice.Facts{}))
+		if now.RotationRequired && now.Mode == keyringapi.Private {
+			err = cmp.Or(err, s.Notices.Alert(ctx, op, notify.RotationRequired, notify.Facts{}))
 		}
 		return now.Mode, err
 	})
-	if err == nil && mode == format.Managed {
+	if err == nil && mode == keyringapi.Managed {
 		_, err = s.rotate(ctx, manage.System(), job.Payload, managedRotation{s: s})
 	}
 	if problem.Is(err, problem.NotFound) {

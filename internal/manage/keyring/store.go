@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
-	format "github.com/postern/postern/client/keyring"
+	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -14,16 +14,16 @@ import (
 // A page of the log ends once it is this large.
 const logPageBytes = 4 << 20
 
-func (k *keyring) record(ctx context.Context, op *manage.Op, seq uint32) (*format.Record, error) {
+func (k *keyring) record(ctx context.Context, op *manage.Op, seq uint32) (*keyringapi.Record, error) {
 	var raw []byte
 	if err := op.QueryRow(ctx, `select record from postern.keyring_records where seq = $1`, seq).Scan(&raw); err != nil {
 		return nil, err
 	}
-	return format.ParseRecord(raw)
+	return keyringapi.ParseRecord(raw)
 }
 
 // has reports whether these very bytes are in the log.
-func (k *keyring) has(ctx context.Context, op *manage.Op, r *format.Record) (bool, error) {
+func (k *keyring) has(ctx context.Context, op *manage.Op, r *keyringapi.Record) (bool, error) {
 	if r.Seq == 0 || r.Seq > k.Seq {
 		return false, nil
 	}
@@ -41,13 +41,13 @@ func recordsAfter(ctx context.Context, op *manage.Op, seq uint32) (records [][]b
 }
 
 // Log returns the records after one. Clients verify them for themselves.
-func (s *Service) Log(ctx context.Context, c *manage.Caller, business string, after uint32) (format.Records, error) {
-	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (format.Records, error) {
+func (s *Service) Log(ctx context.Context, c *manage.Caller, business string, after uint32) (keyringapi.Records, error) {
+	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyringapi.Records, error) {
 		records, err := recordsAfter(ctx, op, after)
 		if err != nil {
-			return format.Records{}, err
+			return keyringapi.Records{}, err
 		}
-		page := format.Records{Records: records}
+		page := keyringapi.Records{Records: records}
 		if len(records) > 0 {
 			return page, nil
 		}
@@ -56,18 +56,18 @@ func (s *Service) Log(ctx context.Context, c *manage.Caller, business string, af
 	}))
 }
 
-func keyID(r *format.Record) string {
+func keyID(r *keyringapi.Record) string {
 	hash := r.Hash()
 	return hex.EncodeToString(hash[:8])
 }
 
 // store adds a verified change to the log, and brings all that repeats the log into line with it.
-func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *format.Record, envelopes [][]byte) error {
+func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *keyringapi.Record, envelopes [][]byte) error {
 	fresh := r.Version != k.Version
 	if k.Seq, k.Version, k.MinVersion = r.Seq, r.Version, r.MinVersion; fresh {
 		k.KeyID, k.RotatedAt = keyID(r), op.Now
 	}
-	if r.Kind == format.KindRotate && !keepsRecoveryCode(previous, r) {
+	if r.Kind == keyringapi.KindRotate && !keepsRecoveryCode(previous, r) {
 		k.Restored = false
 	}
 	issued := r.Issued(previous)
@@ -105,17 +105,17 @@ func setHolders(ctx context.Context, op *manage.Op, given holders, newVersion bo
 }
 
 // membersOf turns entries of a roster into holders, leaving out the keeper and the recovery code.
-func membersOf(roster []format.Holder) holders {
+func membersOf(roster []keyringapi.Holder) holders {
 	var members holders
 	for _, h := range roster {
-		if h.ID != format.KeeperID && h.ID != format.RecoveryID {
+		if h.ID != keyringapi.KeeperID && h.ID != keyringapi.RecoveryID {
 			members = append(members, holder{ID: h.ID.String(), Given: int(h.Level), RosterKeys: h.Keys[:]})
 		}
 	}
 	return members
 }
 
-func envelopeOf(ctx context.Context, op *manage.Op, id string) (e format.Envelope, err error) {
+func envelopeOf(ctx context.Context, op *manage.Op, id string) (e keyringapi.Envelope, err error) {
 	// One statement, so that the envelope and the record's number are of one moment.
 	err = op.QueryRow(ctx, `select seq, (select envelope from postern.keyring_envelopes where holder_id = $1) from postern.keyrings`, id).
 		Scan(&e.Seq, &e.Envelope)

@@ -12,8 +12,8 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 )
 
 // Life is how long after its login a session ends.
@@ -22,7 +22,7 @@ const Life = 8 * time.Hour
 // Store keeps sessions in Postgres, so that any replica knows them and a sign-out holds on all.
 type Store struct {
 	DB   *postgres.DB
-	Keys *seal.Keys
+	Keys *fieldcrypt.Keys
 	Now  func() time.Time
 }
 

@@ -11,7 +11,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -178,13 +178,13 @@ func (s *share) store(ctx context.Context, terms Terms) (changed bool, err error
 
 // tell mails the grantee, or a group's members. The group of everyone has no rows, and so gets no mail.
 func (s *Service) tell(ctx context.Context, sh *share, grant *Grant) error {
-	due, err := s.Notices.Admit(ctx, sh.op, notice.Shared, fmt.Sprint(sh.Key, " ", sh.to.ID))
+	due, err := s.Notices.Admit(ctx, sh.op, notify.Shared, fmt.Sprint(sh.Key, " ", sh.to.ID))
 	if err != nil || !due {
 		return err
 	}
-	facts := notice.Facts{Resource: sh.Type + " " + sh.ID, Level: grant.Level, Group: sh.group.Name}
+	facts := notify.Facts{Resource: sh.Type + " " + sh.ID, Level: grant.Level, Group: sh.group.Name}
 	if grant.ExpiresAt != nil {
-		facts.AccessEnds = notice.When(*grant.ExpiresAt)
+		facts.AccessEnds = notify.When(*grant.ExpiresAt)
 	}
 	users := []string{sh.to.ID}
 	if sh.to.Type == groupGrantee {
@@ -192,7 +192,7 @@ func (s *Service) tell(ctx context.Context, sh *share, grant *Grant) error {
 			return err
 		}
 	}
-	return s.Notices.Broadcast(ctx, sh.op, notice.Shared, facts, slices.DeleteFunc(users, func(id string) bool { return id == sh.op.SubjectID() }))
+	return s.Notices.Broadcast(ctx, sh.op, notify.Shared, facts, slices.DeleteFunc(users, func(id string) bool { return id == sh.op.SubjectID() }))
 }
 
 // Revoke ends a grant, if there is one.

@@ -11,7 +11,7 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -19,7 +19,7 @@ import (
 // Service holds the calls on groups, resources and grants.
 type Service struct {
 	Gate    *manage.Gate
-	Notices *notice.Service
+	Notices *notify.Service
 }
 
 // Ref names a resource.

@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -114,7 +114,7 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 		m.Reason, err = manage.Note("reason", *c.Reason)
 	}
 	if c.Locale != nil && err == nil {
-		m.Locale, err = notice.ParseLocale(*c.Locale)
+		m.Locale, err = notify.ParseLocale(*c.Locale)
 	}
 	if c.Attributes != nil {
 		m.Attributes = c.Attributes
@@ -163,12 +163,12 @@ func checkSeat(ctx context.Context, op *manage.Op, before, after *Member) error 
 
 // announce tells the member. The reason for a suspension is the team's own, and stays out.
 func (s *Service) announce(ctx context.Context, op *manage.Op, before, after *Member) error {
-	var kind notice.Kind
+	var kind notify.Kind
 	switch {
 	case after.Suspended && !before.Suspended:
-		kind = notice.Suspended
+		kind = notify.Suspended
 	case before.Role != after.Role:
-		kind = notice.RoleChanged
+		kind = notify.RoleChanged
 	default:
 		return nil
 	}
@@ -176,10 +176,10 @@ func (s *Service) announce(ctx context.Context, op *manage.Op, before, after *Me
 	if err != nil || !due {
 		return err
 	}
-	if kind == notice.Suspended {
-		return s.Notices.Send(ctx, op, kind, notice.Facts{}, after.recipient())
+	if kind == notify.Suspended {
+		return s.Notices.Send(ctx, op, kind, notify.Facts{}, after.recipient())
 	}
-	return s.Notices.Tell(ctx, op, kind, notice.Facts{Role: op.Pack.Title(after.Role), OldRole: op.Pack.Title(before.Role)}, after.UserID)
+	return s.Notices.Tell(ctx, op, kind, notify.Facts{Role: op.Pack.Title(after.Role), OldRole: op.Pack.Title(before.Role)}, after.UserID)
 }
 
 func differences(before, after *Member) []audit.Event {

@@ -7,7 +7,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/jobs"
 )
@@ -53,7 +53,7 @@ func (s *Service) expire(ctx context.Context, op *manage.Op, m *Member) error {
 	if err := apikey.RevokePersonal(ctx, op, m.UserID); err != nil {
 		return err
 	}
-	if err := s.Notices.Send(ctx, op, notice.Expired, notice.Facts{}, m.recipient()); err != nil {
+	if err := s.Notices.Send(ctx, op, notify.Expired, notify.Facts{}, m.recipient()); err != nil {
 		return err
 	}
 	return op.Changed(ctx, m.UserID)

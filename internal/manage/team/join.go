@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/platform/mail"
@@ -78,7 +78,7 @@ func (in *NewMember) member(op *manage.Op) (Member, error) {
 	if !authn.ValidAuth0ID(auth0ID) {
 		return Member{}, problem.New(problem.BadRequest, "auth0_id must be the `sub` of the person's tokens, such as auth0|64f1c2, in at most 255 bytes")
 	}
-	locale, err := notice.ParseLocale(in.Locale)
+	locale, err := notify.ParseLocale(in.Locale)
 	if err != nil {
 		return Member{}, err
 	}

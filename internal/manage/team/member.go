@@ -9,7 +9,7 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -194,6 +194,6 @@ func HasMemberAt(ctx context.Context, op *manage.Op, email string) (has bool, er
 	return has, err
 }
 
-func (m *Member) recipient() notice.Recipient {
-	return notice.Recipient{Email: m.Email, Locale: m.Locale}
+func (m *Member) recipient() notify.Recipient {
+	return notify.Recipient{Email: m.Email, Locale: m.Locale}
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 )
@@ -78,8 +78,8 @@ func (s *Service) Prefer(ctx context.Context, c *manage.Caller, business string,
 			return done, problem.New(problem.Forbidden, "only a member has preferences")
 		}
 		before, err := s.find(ctx, op, op.UserID())
-		locale, badLocale := notice.ParseLocale(in.Locale)
-		tone, badTone := notice.ParseTone(in.Tone)
+		locale, badLocale := notify.ParseLocale(in.Locale)
+		tone, badTone := notify.ParseTone(in.Tone)
 		if err := cmp.Or(err, badLocale, badTone); err != nil {
 			return done, err
 		}

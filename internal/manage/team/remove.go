@@ -10,7 +10,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
@@ -59,14 +59,14 @@ func (s *Service) remove(ctx context.Context, op *manage.Op, m *Member, leaving 
 	if err := s.closeInvitations(ctx, op, m.Email); err != nil {
 		return err
 	}
-	action, told := audit.MemberRemoved, []notice.Recipient{m.recipient()}
+	action, told := audit.MemberRemoved, []notify.Recipient{m.recipient()}
 	if leaving {
 		action, told = audit.MemberLeft, nil
 	}
 	if err := op.Record(ctx, action, audit.Member, m.UserID, audit.Details{Role: m.Role}); err != nil {
 		return err
 	}
-	if err := s.Notices.Send(ctx, op, notice.Removed, notice.Facts{}, told...); err != nil {
+	if err := s.Notices.Send(ctx, op, notify.Removed, notify.Facts{}, told...); err != nil {
 		return err
 	}
 	return op.Changed(ctx, m.UserID)

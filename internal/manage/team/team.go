@@ -5,18 +5,18 @@ import (
 	"context"
 
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 )
 
 // Config is what a [Service] is made of.
 type Config struct {
 	Gate    *manage.Gate
 	DB      *postgres.DB
-	Keys    *seal.Keys
-	Notices *notice.Service
+	Keys    *fieldcrypt.Keys
+	Notices *notify.Service
 	Jobs    *jobs.Queue
 }
 

@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/notice"
+	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 )
@@ -118,7 +118,7 @@ func (s *Service) swap(ctx context.Context, op *manage.Op, giver, heir *Member, 
 	if err := op.Record(ctx, audit.OwnershipTransferred, audit.Business, op.BusinessID(), audit.Details{From: giver.UserID, To: heir.UserID}); err != nil {
 		return err
 	}
-	return s.Notices.Alert(ctx, op, notice.OwnershipMoved, notice.Facts{Person: heir.Email}, giver.UserID)
+	return s.Notices.Alert(ctx, op, notify.OwnershipMoved, notify.Facts{Person: heir.Email}, giver.UserID)
 }
 
 // giver is the owner who steps down: the caller, or for an operator the named or only one.

@@ -16,8 +16,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/riverqueue/river"
 
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 )
 
 const (
@@ -42,7 +42,7 @@ const (
 // Config is what a [Queue] is made of.
 type Config struct {
 	DB      *postgres.DB
-	Keys    *seal.Keys
+	Keys    *fieldcrypt.Keys
 	Now     func() time.Time
 	Log     *slog.Logger
 	Metrics prometheus.Registerer

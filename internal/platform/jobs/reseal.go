@@ -5,15 +5,15 @@ import (
 	"encoding/base64"
 	"errors"
 
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/platform/seal"
 	"github.com/postern/postern/migrations"
 )
 
 // KeyNames lists the data keys that the payloads of unfinished jobs are sealed with.
 func KeyNames(ctx context.Context, tx *postgres.Tx) ([]string, error) {
 	return postgres.Column[string](ctx, tx, `
-		select distinct `+seal.NameSQL("decode(args ->> 'sealed', 'base64')")+` from `+migrations.JobSchema+`.river_job
+		select distinct `+fieldcrypt.NameSQL("decode(args ->> 'sealed', 'base64')")+` from `+migrations.JobSchema+`.river_job
 		where finalized_at is null and args ? 'sealed'`)
 }
 
@@ -35,7 +35,7 @@ func (q *Queue) Reseal(ctx context.Context) (count int, err error) {
 					continue
 				}
 				text, err := q.Keys.Open(place(j.Kind), j.Sealed)
-				if errors.Is(err, seal.ErrUnlistedKey) {
+				if errors.Is(err, fieldcrypt.ErrUnlistedKey) {
 					continue
 				}
 				if err == nil {

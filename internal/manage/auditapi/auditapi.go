@@ -1,0 +1,75 @@
+// Package auditapi lets members and operators read the audit trail, and takes failed logins from Auth0.
+package auditapi
+
+import (
+	"context"
+	"time"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Service holds the calls on the trail.
+type Service struct {
+	Gate   *manage.Gate
+	DB     *postgres.DB
+	Folder *audit.Folder
+	Now    func() time.Time
+}
+
+// Chain names a trail: a business's, or with Operators set the operators' own.
+type Chain struct {
+	Business  string
+	Operators bool
+}
+
+// read lets an operator into the trail of a business that has been deleted.
+func read[T any](ctx context.Context, s *Service, c *manage.Caller, chain Chain, fn func(*manage.Op) (T, error)) (T, error) {
+	if chain.Operators {
+		return manage.Read(ctx, s.Gate, c, postgres.Operators, manage.Need{NoBusiness: true, NoPolicy: true}, fn)
+	}
+	return manage.Read(ctx, s.Gate, c, chain.Business, manage.Need{Actions: []string{policy.AuditRead}, NoBusiness: true}, func(op *manage.Op) (none T, _ error) {
+		if op.IsOperator() {
+			var exists bool
+			err := op.QueryRow(ctx, `select exists (select from postern.businesses) or exists (select from postern.audit_entries)`).Scan(&exists)
+			if err != nil {
+				return none, err
+			}
+			if !exists || op.BusinessID() == postgres.Operators {
+				return none, problem.Unknown("business")
+			}
+		}
+		return fn(op)
+	})
+}
+
+func (s *Service) authorize(ctx context.Context, c *manage.Caller, chain Chain) (id string, _ error) {
+	return read(ctx, s, c, chain, func(op *manage.Op) (string, error) { return op.BusinessID(), nil })
+}
+
+// List returns a page of entries, newest first.
+func (s *Service) List(ctx context.Context, c *manage.Caller, chain Chain, q audit.Query) (audit.Listing, error) {
+	return read(ctx, s, c, chain, func(op *manage.Op) (audit.Listing, error) { return audit.List(ctx, op.Tx, q) })
+}
+
+// Export checks the caller once. What it returns can take minutes to write.
+func (s *Service) Export(ctx context.Context, c *manage.Caller, chain Chain, f audit.Filter) (*audit.Export, error) {
+	id, err := s.authorize(ctx, c, chain)
+	if err != nil {
+		return nil, err
+	}
+	return audit.NewExport(ctx, s.DB, id, f)
+}
+
+// VerifyLatest verifies as much of a chain's end as a page can wait for.
+func (s *Service) VerifyLatest(ctx context.Context, c *manage.Caller, chain Chain) (audit.Verdict, error) {
+	const latest = 20_000
+	id, err := s.authorize(ctx, c, chain)
+	if err != nil {
+		return audit.Verdict{}, err
+	}
+	return audit.Verification{BusinessID: id, Latest: latest}.Run(ctx, s.DB)
+}

@@ -1,0 +1,150 @@
+package importer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/mail"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// nameSpace turns a name into the id of a business that the file gives none. It is how a
+// repeated import finds that business again, whatever it is called by then, so it can never change.
+var nameSpace = uuid.MustParse("5d1f0a52-7c3e-4b8a-9f64-2e8b6c1d7a90")
+
+func idFromName(name string) string { return uuid.NewSHA1(nameSpace, []byte(fold(name))).String() }
+
+// company is the rows of one business.
+type company struct {
+	line           int // of its first row
+	id, name, plan string
+	byName         bool
+	// incomplete says that one of its rows was bad, so that what it lacks may only be that row.
+	incomplete bool
+	people     []person
+	standings  []standing // one for each of the people
+	postgres.Likeness
+}
+
+type person struct {
+	line                 int
+	auth0ID, email, role string
+	userID               string
+	// misreadID is the user who was stored with an apostrophe before this Auth0 id, if there is one.
+	misreadID string
+}
+
+// gather checks each row, and sorts them into businesses.
+func gather(rows []Row, pack *policy.Pack, r *Report) []*company {
+	var all []*company
+	byID, withID, members := map[string]*company{}, map[string]int{}, map[[2]string]person{}
+	for i := range rows {
+		named, badBusiness := companyOf(&rows[i], pack)
+		p, badPerson := personOf(&rows[i], pack)
+		c := byID[named.id]
+		if c == nil && badBusiness == nil {
+			c, byID[named.id], all = named, named, append(all, named)
+		}
+		if !named.byName && badBusiness == nil {
+			withID[fold(named.name)] = p.line
+		}
+		twin, repeated := members[[2]string{named.id, p.auth0ID}]
+		err := errors.Join(badBusiness, badPerson)
+		if err == nil {
+			err = c.agree(named)
+		}
+		if err == nil && repeated && (twin.role != p.role || twin.email != p.email) {
+			err = fmt.Errorf("line %d has the same person in the same business, with another role or address", twin.line)
+		}
+		switch {
+		case err != nil:
+			r.Faults.add(p.line, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
+			cmp.Or(c, named).incomplete = true
+		case !repeated:
+			c.people, members[[2]string{c.id, p.auth0ID}] = append(c.people, p), p
+		}
+	}
+	for _, c := range all {
+		if line := withID[fold(c.name)]; c.byName && line > 0 {
+			c.incomplete = true
+			for _, p := range c.people {
+				r.Faults.add(p.line, "it has no business id, and line %d gives one for a business of that name", line)
+			}
+		}
+	}
+	return all
+}
+
+func tidyName(name string) string { return norm.NFC.String(strings.Join(strings.Fields(name), " ")) }
+
+func fold(name string) string { return cases.Fold().String(name) }
+
+func companyOf(row *Row, pack *policy.Pack) (*company, error) {
+	c := &company{line: row.Line, plan: row.Cells[plan], byName: row.Cells[businessID] == ""}
+	var badName, badID error
+	c.name, badName = manage.Name("the business", tidyName(row.Cells[businessName]))
+	if c.byName && slices.Contains([]string{"NULL", `\N`, "#N/A"}, c.name) {
+		badName = fmt.Errorf("the business is %s, which an export writes for none", c.name)
+	}
+	if c.byName {
+		c.id = idFromName(c.name)
+	} else if id, err := uuid.Parse(row.Cells[businessID]); err == nil && id != uuid.Nil {
+		c.id = id.String()
+	} else {
+		badID = fmt.Errorf("the business id %.60q is not a UUID", row.Cells[businessID])
+	}
+	return c, errors.Join(badName, badID, team.CheckPlan(pack, c.plan))
+}
+
+// agree refuses to guess whether two spellings are one business: a wrong guess would let strangers in.
+func (c *company) agree(other *company) error {
+	switch c.plan = cmp.Or(c.plan, other.plan); {
+	case c.name != other.name && c.byName:
+		return fmt.Errorf("line %d spells the business %q: spell them alike, or give each its business id", c.line, c.name)
+	case c.name != other.name:
+		return fmt.Errorf("line %d gives that business id to %q", c.line, c.name)
+	case other.plan != "" && other.plan != c.plan:
+		return fmt.Errorf("an earlier line gives the business the plan %q", c.plan)
+	}
+	return nil
+}
+
+func personOf(row *Row, pack *policy.Pack) (person, error) {
+	p := person{line: row.Line, auth0ID: row.Cells[auth0ID], role: roleOf(row.Cells[role], pack)}
+	var badEmail, badID, badRole error
+	if p.email, badEmail = mail.ParseAddress(row.Cells[email]); badEmail != nil {
+		badEmail = fmt.Errorf("the email %.80q: %w", row.Cells[email], badEmail)
+	}
+	// The form is asked for here, and not in /v1, to catch a column of the app's own ids.
+	if !authn.ValidAuth0ID(p.auth0ID) || !auth0.LooksLikeID(p.auth0ID) {
+		badID = fmt.Errorf("the Auth0 id %.80q is not the `sub` of a token, such as auth0|64f1c2", p.auth0ID)
+	}
+	if p.role != "" {
+		badRole = team.CheckRole(pack, p.role)
+	}
+	return p, errors.Join(badEmail, badID, badRole)
+}
+
+// roleOf also takes a role's title, and any letter case, where that fits only one.
+func roleOf(cell string, pack *policy.Pack) string {
+	if _, exact := pack.Roles[cell]; exact || cell == "" {
+		return cell
+	}
+	fitting := slices.DeleteFunc(pack.RoleNames(), func(name string) bool { return bare(name) != bare(cell) && bare(pack.Title(name)) != bare(cell) })
+	if len(fitting) == 1 {
+		return fitting[0]
+	}
+	return cell
+}

@@ -1,0 +1,187 @@
+package importer
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// titleLines is how far down the header may stand.
+const titleLines = 50
+
+// header is where a CSV's table begins, and how it is laid out.
+type header struct {
+	line      int
+	separator rune
+	cells     []string
+	columns   map[field]int
+	repeated  string
+	// openQuotes counts the lines whose quote ran on below them.
+	openQuotes int
+}
+
+func newHeader(line int, separator rune, cells []string) *header {
+	cells = trimmed(cells)
+	h := &header{line: line, separator: separator, cells: cells, columns: map[field]int{}}
+	for i, cell := range cells {
+		if f, known := byHeader[bare(cell)]; known {
+			if _, seen := h.columns[f]; seen {
+				h.repeated = f.String()
+			}
+			h.columns[f] = i
+		}
+	}
+	return h
+}
+
+func (h *header) missing() (names []string) {
+	for _, f := range required {
+		if _, there := h.columns[f]; !there {
+			names = append(names, f.String())
+		}
+	}
+	return names
+}
+
+// findHeader takes the first line that names the required columns under any separator. It returns what follows too.
+func findHeader(text string) (*header, string, error) {
+	nearest := &header{}
+	for number := 1; number <= titleLines && text != ""; number++ {
+		var line string
+		line, text, _ = strings.Cut(text, "\n")
+		for _, separator := range ",;\t" {
+			switch h := newHeader(number, separator, splitLeniently(line, separator)); {
+			case h.missing() == nil && h.repeated != "":
+				return nil, "", fmt.Errorf("line %d: two columns are the %s: remove one", number, h.repeated)
+			case h.missing() == nil:
+				return h, text, nil
+			case len(h.columns) > len(nearest.columns):
+				nearest = h
+			}
+		}
+	}
+	if nearest.line > 0 {
+		return nil, "", fmt.Errorf("line %d: the header has no column for the %s: it needs business, email and auth0_id, on one line",
+			nearest.line, strings.Join(nearest.missing(), " or the "))
+	}
+	return nil, "", errors.New("there is no header: begin with the line `business,email,auth0_id,role`")
+}
+
+func newReader(text string, separator rune) *csv.Reader {
+	r := csv.NewReader(strings.NewReader(text))
+	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t' // It would take an empty cell's tab for a space.
+	return r
+}
+
+var spaceByQuote = regexp.MustCompile(`(^|[,;\t])\p{Zs}+(")|(")\p{Zs}+([,;\t]|$)`)
+
+// splitLeniently reads one line that may have spaces around its quotes, or a quote inside a cell. It gives nil for an open quote.
+func splitLeniently(line string, separator rune) []string {
+	line = spaceByQuote.ReplaceAllString(line, "$1$2$3$4")
+	cells, err := newReader(line, separator).Read()
+	if errors.Is(err, csv.ErrBareQuote) {
+		r := newReader(line, separator)
+		r.LazyQuotes = true
+		cells, err = r.Read()
+	}
+	if err != nil {
+		return nil
+	}
+	return cells
+}
+
+func (s *Sheet) readCSV(text string) error {
+	h, body, err := findHeader(text)
+	if err != nil {
+		return err
+	}
+	var ignored []string
+	for _, cell := range h.cells {
+		if _, known := byHeader[bare(cell)]; !known && tidy(cell) != "" {
+			ignored = append(ignored, tidy(cell))
+		}
+	}
+	s.noteIgnored(ignored)
+
+	for above := h.line; !s.full(); {
+		taken := s.readRows(h, above, body)
+		if taken == len(body) {
+			return nil
+		}
+		above, body = above+strings.Count(body[:taken], "\n"), body[taken:]
+	}
+	return errTooManyRows
+}
+
+// mostOpenQuotes bounds the times that the rest of a file is read in search of a closing quote.
+const mostOpenQuotes = 100
+
+// readRows returns how many bytes it took. It stops after a line whose quotes are wrong, so that those below are read afresh.
+func (s *Sheet) readRows(h *header, above int, body string) int {
+	for r := newReader(body, h.separator); !s.full(); {
+		began := int(r.InputOffset())
+		cells, err := r.Read()
+		if errors.Is(err, io.EOF) {
+			return len(body)
+		} else if err == nil {
+			line, _ := r.FieldPos(0)
+			s.takeCells(h, above+line, cells)
+			continue
+		}
+		rest := strings.TrimLeft(body[began:], "\n")
+		line, after, _ := strings.Cut(rest, "\n")
+		number := above + 1 + strings.Count(body[:len(body)-len(rest)], "\n")
+		if cells = splitLeniently(line, h.separator); cells != nil {
+			s.takeCells(h, number, cells)
+		} else {
+			s.Faults.add(number, `a quote is not closed: put a cell between two quotes, and write one inside it as ""`)
+		}
+		if int(r.InputOffset()) > len(body)-len(after) {
+			if h.openQuotes++; h.openQuotes == mostOpenQuotes {
+				s.Faults.add(number, "the lines below this were not read")
+				return len(body)
+			}
+		}
+		return len(body) - len(after)
+	}
+	return 0
+}
+
+// trimmed tidies each cell, and drops the empty ones at the end.
+func trimmed(cells []string) []string {
+	for i := range cells {
+		cells[i] = tidy(cells[i])
+	}
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+// swallowed is a cell that has run on from a stray quote, over what was meant as further rows.
+var swallowed = regexp.MustCompile(`(?s)\n.*(@.*\||\|.*@)`)
+
+func (s *Sheet) takeCells(h *header, line int, cells []string) {
+	cells = trimmed(cells)
+	row := Row{Line: line}
+	for f, i := range h.columns {
+		if i < len(cells) {
+			row.Cells[f] = cells[i]
+		}
+	}
+	broken := func(cell string) bool { return strings.Contains(cell, "\n") }
+	switch {
+	case len(cells) == 0:
+	case slices.EqualFunc(cells, h.cells, func(a, b string) bool { return bare(a) == bare(b) }): // Joined exports repeat their header.
+	case len(cells) > len(h.cells):
+		s.Faults.add(line, "it has %d cells, and the header names %d: a cell with %q in it needs quotes", len(cells), len(h.cells), h.separator)
+	case slices.ContainsFunc(row.Cells[:], broken) || slices.ContainsFunc(cells, func(cell string) bool { return broken(cell) && swallowed.MatchString(cell) }):
+		s.Faults.add(line, "a cell runs on over the lines below: look for a stray quote")
+	default:
+		s.Rows = append(s.Rows, row)
+	}
+}

@@ -1,0 +1,43 @@
+package importer
+
+import (
+	"bytes"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// FuzzRead wants every row either refused by its line, or fit to store.
+func FuzzRead(f *testing.F) {
+	for _, content := range savedForms {
+		f.Add([]byte(content))
+	}
+	pack := &policy.Pack{OwnerRole: "owner", Roles: map[string]policy.Role{"owner": {}, "clerk": {}}}
+	f.Fuzz(func(t *testing.T, content []byte) {
+		sheet, err := Read(bytes.NewReader(content), "")
+		if err != nil {
+			return
+		}
+		var r Report
+		lines := map[int]bool{}
+		for _, row := range sheet.Rows {
+			if lines[row.Line] || row.Line < 1 || row.Line > len(content) {
+				t.Fatalf("a row has the line %d", row.Line)
+			}
+			lines[row.Line] = true
+		}
+		for _, c := range gather(sheet.Rows, pack, &r) {
+			c.judgeNew(pack, &r)
+			if r.Faults == nil && ownersAmong(c.people, pack) == 0 {
+				t.Fatalf("%q has no owner", c.name)
+			}
+			for _, p := range c.people {
+				if stored := c.name + c.plan + p.email + p.auth0ID + p.role; !utf8.ValidString(stored) || strings.ContainsAny(stored, "\x00\r\n") {
+					t.Fatalf("it would store %q", stored)
+				}
+			}
+		}
+	})
+}

@@ -1,0 +1,103 @@
+package importer
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+const clean = `business,email,auth0_id,role
+"Café Müller, Inc",ann@example.com,auth0|1,owner
+Solo,bob@example.com,auth0|2,
+`
+
+func in(e encoding.Encoding, text string) string { return testkit.Must(e.NewEncoder().String(text)) }
+
+func cells(s *Sheet) (text string) {
+	for _, row := range s.Rows {
+		text += fmt.Sprintf("%q\n", row.Cells)
+	}
+	return text + fmt.Sprint(s.Faults)
+}
+
+var savedForms = map[string]string{
+	"a byte-order mark":   "\ufeff" + clean,
+	"UTF-16":              in(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean),
+	"UTF-16 with no mark": in(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean),
+	"Windows-1252":        in(charmap.Windows1252, strings.ReplaceAll(clean, "\n", "\r\n")),
+	"old line ends":       strings.ReplaceAll(clean, "\n", "\r"),
+	"semicolons":          "sep=;\nBusiness;E-Mail;Auth0 ID;ROLE\nCafé Müller, Inc;ann@example.com;auth0|1;owner\nSolo;bob@example.com;auth0|2;",
+	"tabs, another order": "Role\tAuth0 id\tEmail address\tCompany\nowner\tauth0|1\tann@example.com\tCafé Müller, Inc\n\tauth0|2\tbob@example.com\tSolo\n",
+	"a title, empty rows": "Members, \"all\" of them,,\n\n,,,\n" + strings.ReplaceAll(clean, "\n", ",,\n,,,\n \n"),
+	"stray spaces":        " business , email,auth0_id ,\"role\" \n \"Café Müller, Inc\" , ann@example.com\u00a0,auth0|1\u200b, owner \nSolo ,bob@example.com,auth0|2\n",
+	"a column of notes":   "notes,business,email,auth0_id,role\n\"two\nlines\",\"Café Müller, Inc\",ann@example.com,auth0|1,owner\n5\" disk,Solo,bob@example.com,auth0|2,\n",
+	"a repeated header":   strings.Replace(clean, "Solo", "business,email,auth0_id,role\nSolo", 1),
+	"JSON lines": `{"business": "Café Müller, Inc", "email": "ann@example.com", "auth0Id": "auth0|1", "Role": "owner", "age": 7}
+
+{"business": " Solo", "email": "bob@example.com", "auth0_id": "auth0|2", "role": null}`,
+}
+
+func TestFilesAsSpreadsheetsSaveThem(t *testing.T) {
+	t.Parallel()
+	const want = `["Café Müller, Inc" "" "ann@example.com" "auth0|1" "owner" ""]
+["Solo" "" "bob@example.com" "auth0|2" "" ""]
+[]`
+	for name, content := range savedForms {
+		if sheet, err := Read(strings.NewReader(content), ""); err != nil {
+			t.Errorf("%s: %v", name, err)
+		} else if got := cells(sheet); got != want {
+			t.Errorf("%s:\n%s", name, got)
+		}
+	}
+}
+
+func TestACodePageIsNeverGuessedInSilence(t *testing.T) {
+	t.Parallel()
+	if notes := fmt.Sprint(testkit.Must(Read(strings.NewReader(savedForms["Windows-1252"]), "")).Notes); !strings.Contains(notes, "line 2: ") || !strings.Contains(notes, "Café") {
+		t.Errorf("the notes are %s", notes)
+	}
+	for name, c := range map[string]struct {
+		page     *charmap.Charmap
+		business string
+	}{"windows-1250": {charmap.Windows1250, "Łódź"}, "windows-1251": {charmap.Windows1251, "Ромашка"}, "macintosh": {charmap.Macintosh, "Café"}} {
+		content := in(c.page, "business,email,sub\n"+c.business+",a@example.com,auth0|1")
+		_, err := Read(strings.NewReader(content), "")
+		testkit.WantError(t, err, "line 2: this is not UTF-8 text: save the file as UTF-8, or name its code page")
+		if got := testkit.Must(Read(strings.NewReader(content), name)).Rows[0].Cells[businessName]; got != c.business {
+			t.Errorf("%s gave %q", name, got)
+		}
+	}
+}
+
+func TestUnreadableFilesAndLines(t *testing.T) {
+	t.Parallel()
+	const head = "business,email,auth0_id\n"
+	for content, want := range map[string]string{
+		"":                                 "there is no header",
+		head:                               "no rows",
+		"Title\nbusiness;email;role\n":     "line 2: the header has no column for the Auth0 id",
+		"business,email,sub,auth0_id\n":    "two columns are the Auth0 id",
+		"PK\x03\x04":                       "save the sheet as CSV",
+		`[{"business": "A"}]`:              "one object on each line",
+		head + strings.Repeat("x", 2<<20):  "line 2 is longer than the limit",
+		"T\n" + head + "\nA, Inc,a@b.co,x": "line 4: it has 4 cells, and the header names 3",
+		"email,sub,business,\na@b.co,x,Smith, Jones":                      "line 2: it has 4 cells",
+		"business,email,sub,notes\nA,a@b.co,a|1,\"big\nB,b@b.co,a|2,27\"": "line 2: a cell runs on",
+		head + "\"A,b,c\n\nB,b,c,d\n":                                     "line 4: it has 4 cells",
+		head + "A,b,c\n\"A,b,c\nB,b,c\n":                                  "line 3: a quote is not closed",
+		"{}\n{\"email\": 1}\n{":                                           "line 2: the email must be a string line 3: this is not one JSON object",
+		`{"sub": "a", "auth0_id": "b"}`:                                   "line 1: it gives the Auth0 id twice",
+	} {
+		sheet, err := Read(strings.NewReader(content), "")
+		if err == nil {
+			err = fmt.Errorf("%v", sheet.Faults)
+		}
+		testkit.WantError(t, err, want)
+	}
+}

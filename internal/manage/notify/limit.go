@@ -1,0 +1,37 @@
+package notify
+
+import (
+	"context"
+	"time"
+
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/platform/limit"
+)
+
+// A member can repeat a change at will, and must not be able to flood a colleague's mailbox with it.
+var (
+	aboutOneThing = limit.Rate{Name: "mails about", Count: 3, Per: time.Hour}
+	byOneCaller   = limit.Rate{Name: "mails caused by", Count: 100, Per: time.Hour}
+)
+
+// Admit counts a notice about something, and reports whether it is within the limits. Past them the change is made with no mail.
+func (s *Service) Admit(ctx context.Context, op *manage.Op, kind Kind, about string) (bool, error) {
+	if !s.CanSend() {
+		return false, nil
+	}
+	// The daily cleanup does not visit every business.
+	if err := limit.Forget(ctx, op.Tx, op.Now); err != nil {
+		return false, err
+	}
+	rates := []limit.Rate{aboutOneThing.For(string(kind) + " " + about)}
+	if !op.IsOperator() {
+		rates = append(rates, byOneCaller.For(op.SubjectID()))
+	}
+	for _, rate := range rates {
+		wait, err := rate.Take(ctx, op.Tx, op.Now)
+		if err != nil || wait > 0 {
+			return false, err
+		}
+	}
+	return true, nil
+}

@@ -1,0 +1,118 @@
+package policyadmin
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+var errOvertaken = problem.New(problem.Conflict, "another version was activated meanwhile: look at it, and try again")
+
+// Activate puts a version in force, if it passes its checks and tests and drops nothing that is in use.
+// Findings do not stop it, since an earlier release may have published it.
+func (s *Service) Activate(ctx context.Context, c *manage.Caller, number int64) (Status, error) {
+	state, err := s.published(ctx, c)
+	if err != nil {
+		return Status{}, err
+	}
+	draft, err := s.Compile(ctx, Draft{Version: number})
+	if err == nil {
+		err = requireTests(ctx, draft)
+	}
+	if err == nil {
+		err = s.requireNoDrops(ctx, state.Active, draft)
+	}
+	if err != nil {
+		return Status{}, asProblem(err)
+	}
+	return write(ctx, s, c, func(op *manage.Op) (Status, error) {
+		if err := activate(ctx, op, state.Active, number); err != nil {
+			return Status{}, err
+		}
+		return status(ctx, op)
+	})
+}
+
+// activate goes from the version that the checks compared with.
+func activate(ctx context.Context, op *manage.Op, from, to int64) error {
+	if from == to {
+		return requireActive(ctx, op, from)
+	}
+	return switchTo(ctx, op, audit.PolicyActivated, from, to, `select max(seq) from postern.policy_activations`)
+}
+
+func requireActive(ctx context.Context, op *manage.Op, number int64) error {
+	state, err := directory.ReadPublished(ctx, op.Tx)
+	if err == nil && state.Active != number {
+		return errOvertaken
+	}
+	return err
+}
+
+// switchTo takes the query for the activation that a rollback would then return to.
+func switchTo(ctx context.Context, op *manage.Op, action audit.Action, from, to int64, previous string) error {
+	author, err := op.OperatorName(ctx)
+	if err == nil {
+		err = requireActive(ctx, op, from)
+	}
+	if err == nil {
+		_, err = op.Exec(ctx, `insert into postern.policy_activations (seq, version, previous, author)
+			select coalesce(max(seq), 0) + 1, $1, (`+previous+`), $2 from postern.policy_activations`, to, author)
+	}
+	if err == nil { // A run compares with one live version.
+		err = endShadow(ctx, op)
+	}
+	if err != nil {
+		return err
+	}
+	var details audit.Details
+	if from > 0 {
+		details.From = strconv.FormatInt(from, 10)
+	}
+	return record(ctx, op, action, to, details)
+}
+
+// Rollback is what rolling back takes.
+type Rollback struct {
+	Force bool  `json:"force,omitempty" doc:"Go back even to a version that lacks a role, plan or level that is now in use."`
+	From  int64 `json:"from,omitempty" doc:"The version to leave. If another is active the call fails, so that two people cannot go back twice."`
+}
+
+// Rollback returns to the version that was active before, and when repeated goes on back.
+// That version's tests are not run again, so that one which reads the clock cannot block the way.
+func (s *Service) Rollback(ctx context.Context, c *manage.Caller, in Rollback) (Status, error) {
+	before, err := s.Status(ctx, c)
+	if err == nil && before.Previous == 0 {
+		err = problem.New(problem.Conflict, "no version was active before this one")
+	} else if err == nil && in.From != 0 && in.From != before.Active {
+		err = errOvertaken
+	}
+	if err != nil {
+		return Status{}, err
+	}
+	draft, err := s.Compile(ctx, Draft{Version: before.Previous})
+	if err == nil && !in.Force {
+		err = s.requireNoDrops(ctx, before.Active, draft)
+	}
+	if err != nil {
+		return Status{}, asProblem(err)
+	}
+	return write(ctx, s, c, func(op *manage.Op) (Status, error) {
+		now, err := status(ctx, op)
+		if err == nil && now.Previous != before.Previous {
+			err = errOvertaken
+		}
+		if err == nil {
+			err = switchTo(ctx, op, audit.PolicyRolledBack, before.Active, before.Previous, `
+				select previous from postern.policy_activations where seq = (select previous from postern.policy_activations order by seq desc limit 1)`)
+		}
+		if err != nil {
+			return Status{}, err
+		}
+		return status(ctx, op)
+	})
+}

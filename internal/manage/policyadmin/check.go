@@ -1,0 +1,113 @@
+package policyadmin
+
+import (
+	"context"
+	"errors"
+
+	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/policystore"
+	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+// Draft is files, or a published version.
+type Draft struct {
+	Files   map[string]string `json:"files,omitempty"`
+	Version int64             `json:"version,omitempty"`
+}
+
+// Compile is for a caller who has been checked. Its error is [policy.Faults] where the draft is at fault.
+func (s *Service) Compile(ctx context.Context, d Draft) (*policy.Policy, error) {
+	if d.Version != 0 && d.Files != nil {
+		return nil, problem.New(problem.BadRequest, "give either files or a version")
+	}
+	if d.Version != 0 {
+		return policystore.Load(ctx, s.DB.In(postgres.Operators), d.Version, s.Options)
+	}
+	files, err := policy.Received(d.Files)
+	if err != nil {
+		return nil, err
+	}
+	return policy.Compile(ctx, files, s.Options)
+}
+
+func requireTests(ctx context.Context, p *policy.Policy) error {
+	report, err := p.Test(ctx)
+	if err == nil && len(report.Failures) > 0 {
+		return problem.New(problem.BadRequest, "the pack does not pass its tests:\n%v", policy.Faults(report.Failures))
+	}
+	return err
+}
+
+// Verdict says whether a draft could be activated.
+type Verdict struct {
+	OK       bool               `json:"ok"`
+	Faults   []policy.Fault     `json:"faults" nullable:"false"`
+	Warnings []policy.Fault     `json:"warnings,omitempty" doc:"Findings that stop nothing. For a published version, which can be activated in any case, they include its errors."`
+	Tests    *policy.TestReport `json:"tests,omitempty" doc:"Left out where the draft does not compile."`
+	Drops    []Drop             `json:"drops" nullable:"false" doc:"What is in use, and the draft no longer has."`
+}
+
+// Check makes every check that publishing files, or activating a version, would, and changes nothing.
+func (s *Service) Check(ctx context.Context, c *manage.Caller, in Draft) (Verdict, error) {
+	v := Verdict{Faults: []policy.Fault{}, Drops: []Drop{}}
+	state, err := s.published(ctx, c)
+	if err != nil {
+		return v, err
+	}
+	draft, err := s.Compile(ctx, in)
+	if faults, is := errors.AsType[policy.Faults](err); is {
+		v.Faults = faults
+		return v, nil
+	} else if err != nil {
+		return v, asProblem(err)
+	}
+	v.Warnings = draft.Findings.Of(policy.Warning)
+	if found := draft.Findings.Of(policy.Error); in.Version != 0 {
+		v.Warnings = append(found, v.Warnings...)
+	} else {
+		v.Faults = found
+	}
+	tests, err := draft.Test(ctx)
+	if v.Tests = &tests; err == nil {
+		v.Drops, err = s.drops(ctx, state.Active, draft)
+	}
+	v.OK = len(v.Faults) == 0 && len(tests.Failures) == 0 && len(v.Drops) == 0
+	return v, err
+}
+
+// Impact is what a draft would change.
+type Impact struct {
+	Against string            `json:"against" doc:"The version that this replica runs."`
+	Diff    impact.Difference `json:"diff"`
+	Replay  impact.Report     `json:"replay" doc:"On the sample of recent decisions."`
+}
+
+// Impact compares a draft with the policy in force.
+func (s *Service) Impact(ctx context.Context, c *manage.Caller, in Draft) (Impact, error) {
+	sample, err := read(ctx, s, c, func(op *manage.Op) ([]string, error) { return impact.Sample(ctx, op.Tx) })
+	if err != nil {
+		return Impact{}, err
+	}
+	draft, err := s.Compile(ctx, in)
+	if err != nil {
+		return Impact{}, asProblem(err)
+	}
+	current, err := s.Gate.Policy(ctx)
+	if err != nil {
+		return Impact{}, err
+	}
+	replay := impact.NewReplay(draft, current)
+	for i := 0; i < len(sample) && ctx.Err() == nil; i++ {
+		replay.Add(ctx, []byte(sample[i]))
+	}
+	diff, err := impact.Diff(ctx, current, draft)
+	return Impact{current.Version, diff, replay.Report()}, err
+}
+
+// Traffic sums up the last day's verdicts on all replicas.
+func (s *Service) Traffic(ctx context.Context, c *manage.Caller) (impact.Traffic, error) {
+	return read(ctx, s, c, func(op *manage.Op) (impact.Traffic, error) { return impact.ReadTraffic(ctx, op.Tx, op.Now) })
+}
