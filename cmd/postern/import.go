@@ -43,12 +43,12 @@ func (c *importCommand) Run(ctx context.Context) error {
 		return err
 	}
 	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
-		pack, err := server.LoadPack(ctx, db, c.Policy)
+		pk, err := server.LoadPack(ctx, db, c.Policy)
 		if err != nil {
 			return err
 		}
 		bar := newBar(int64(len(sheet.Rows)), "rows", false)
-		run := importer.Import{DB: db, Pack: pack, DryRun: c.DryRun, Progress: func(rows int) { _ = bar.Add(rows) }}
+		run := importer.Import{DB: db, Pack: pk, DryRun: c.DryRun, Progress: func(rows int) { _ = bar.Add(rows) }}
 		report, err := run.Run(ctx, sheet)
 		if _ = bar.Finish(); err != nil {
 			return err

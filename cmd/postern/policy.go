@@ -15,6 +15,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -70,14 +71,14 @@ func (p *policyCommand) load(ctx context.Context, name string) (*policy.Policy, 
 		}
 		loaded, err = policy.Compile(ctx, files, options)
 	}
-	if faults, is := errors.AsType[policy.Faults](err); is {
+	if faults, is := errors.AsType[pack.Faults](err); is {
 		return nil, inDirectory(name, faults)
 	}
 	return loaded, err
 }
 
 // inDirectory makes the files' paths ones that an editor can open.
-func inDirectory(name string, faults policy.Faults) policy.Faults {
+func inDirectory(name string, faults pack.Faults) pack.Faults {
 	if info, err := os.Stat(name); err == nil && info.IsDir() {
 		for i := range faults {
 			if faults[i].File != "" {
@@ -145,10 +146,10 @@ func (c *initPack) Run(ctx context.Context, p *policyCommand) error {
 type checkPack struct{ Pack }
 
 type checked struct {
-	OK       bool          `json:"ok"`
-	Version  string        `json:"version,omitempty"`
-	Faults   policy.Faults `json:"faults"`
-	Warnings policy.Faults `json:"warnings"`
+	OK       bool        `json:"ok"`
+	Version  string      `json:"version,omitempty"`
+	Faults   pack.Faults `json:"faults"`
+	Warnings pack.Faults `json:"warnings"`
 }
 
 func (c *checkPack) Run(ctx context.Context, p *policyCommand) error {
@@ -162,19 +163,19 @@ func (c *checkPack) Run(ctx context.Context, p *policyCommand) error {
 }
 
 // loadChecked loads a pack that has no errors, and prints what it finds.
-func (p *policyCommand) loadChecked(ctx context.Context, name string) (_ *policy.Policy, warnings policy.Faults, _ error) {
+func (p *policyCommand) loadChecked(ctx context.Context, name string) (_ *policy.Policy, warnings pack.Faults, _ error) {
 	loaded, err := p.load(ctx, name)
 	if err != nil {
 		return nil, nil, p.showFaults(err)
 	}
-	warnings = inDirectory(name, slices.Concat(loaded.Findings, policy.UnreadFiles(name)).Of(policy.Warning))
+	warnings = inDirectory(name, slices.Concat(loaded.Findings, policy.UnreadFiles(name)).Of(pack.Warning))
 	if !p.JSON {
 		for _, warning := range warnings {
 			warning.Message = "warning: " + warning.Message
 			fmt.Fprintln(os.Stderr, warning)
 		}
 	}
-	if faults := loaded.Findings.Of(policy.Error); len(faults) > 0 {
+	if faults := loaded.Findings.Of(pack.Error); len(faults) > 0 {
 		return nil, nil, p.showFailed(checked{Faults: inDirectory(name, faults), Warnings: warnings})
 	}
 	return loaded, warnings, nil
@@ -182,7 +183,7 @@ func (p *policyCommand) loadChecked(ctx context.Context, name string) (_ *policy
 
 // showFaults ends a command whose pack does not load.
 func (p *policyCommand) showFaults(err error) error {
-	return p.showFailed(checked{Faults: policy.FaultsOf(err)})
+	return p.showFailed(checked{Faults: pack.FaultsOf(err)})
 }
 
 func (p *policyCommand) showFailed(result checked) error {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/dev/fakeauth0"
 )
@@ -83,7 +84,7 @@ func (r *rig) peerData(ctx context.Context) ([]byte, error) {
 		}
 		for name, role := range p.Pack.Roles {
 			for _, permission := range role.Permissions {
-				if policy.Covers(permission, route.Action) {
+				if pack.Covers(permission, route.Action) {
 					data.Roles.set(name, route.Action, true)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -42,13 +43,13 @@ func (j Judge) Admit(id *Identity, named ...string) (*directory.Membership, erro
 }
 
 // checkRole refuses a role that the pack or the plan does not have for a key, for a person, or for a personal key, which is both.
-func checkRole(pack *policy.Pack, role, plan string, isKey, isPerson bool) error {
+func checkRole(pk *pack.Pack, role, plan string, isKey, isPerson bool) error {
 	switch {
-	case isKey && !pack.ForKeys(role):
+	case isKey && !pk.ForKeys(role):
 		return refuse(Forbidden, fmt.Sprintf("the pack does not let an API key hold the role %s", role))
-	case isPerson && !pack.ForPeople(role):
+	case isPerson && !pk.ForPeople(role):
 		return refuse(Forbidden, fmt.Sprintf("the pack has no role %s for people: give the member another", role))
-	case role != pack.OwnerRole && !pack.Includes(plan, policy.FeatureTeam):
+	case role != pk.OwnerRole && !pk.Includes(plan, pack.FeatureTeam):
 		return errNoTeam
 	}
 	return nil

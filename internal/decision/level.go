@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 // Ground is why someone has access.
@@ -46,30 +46,30 @@ func (j Judge) HolderOf(id *Identity, member *directory.Membership) Holder {
 }
 
 // OwnOwner is the user who owns a resource itself, if any does. A row can name one from before its type was ownerless.
-func OwnOwner(pack *policy.Pack, r *directory.Resource) string {
-	if r.Owner == "" || pack.Resources[r.Type].Ownerless {
+func OwnOwner(pk *pack.Pack, r *directory.Resource) string {
+	if r.Owner == "" || pk.Resources[r.Type].Ownerless {
 		return ""
 	}
 	return r.Owner
 }
 
 // Owns reports whether the user owns a resource, or counts as its owner because it has none of its own.
-func (h Holder) Owns(pack *policy.Pack, r *directory.Resource) bool {
-	owned := h.ownership(pack, r)
-	return owned.On != nil && owned.Level == pack.Resources[r.Type].Top()
+func (h Holder) Owns(pk *pack.Pack, r *directory.Resource) bool {
+	owned := h.ownership(pk, r)
+	return owned.On != nil && owned.Level == pk.Resources[r.Type].Top()
 }
 
 // ownership is what the user has as the owner of a resource, or of the nearest one above it that has an owner.
 // Across types that may be less than the top level: owning a project must not give a level that only invoices have.
-func (h Holder) ownership(pack *policy.Pack, r *directory.Resource) Standing {
-	if len(h) == 0 || pack.Resources[r.Type].Ownerless {
+func (h Holder) ownership(pk *pack.Pack, r *directory.Resource) Standing {
+	if len(h) == 0 || pk.Resources[r.Type].Ownerless {
 		return Standing{}
 	}
 	for at := range r.Lineage() {
-		switch OwnOwner(pack, at) {
+		switch OwnOwner(pk, at) {
 		case "":
 		case h[0]:
-			return Standing{Level: handDown(pack, at, r, pack.Resources[at.Type].Top()), Ground: AsOwner, On: at}
+			return Standing{Level: handDown(pk, at, r, pk.Resources[at.Type].Top()), Ground: AsOwner, On: at}
 		default:
 			return Standing{}
 		}
@@ -78,24 +78,24 @@ func (h Holder) ownership(pack *policy.Pack, r *directory.Resource) Standing {
 }
 
 // Standing applies the four rules: the owner, a direct grant, the best of the groups' grants, and then the parent.
-func (h Holder) Standing(pack *policy.Pack, r *directory.Resource, now time.Time) Standing {
+func (h Holder) Standing(pk *pack.Pack, r *directory.Resource, now time.Time) Standing {
 	if len(h) == 0 {
 		return Standing{}
 	}
-	return h.standing(pack, r, now, directory.MaxAncestors)
+	return h.standing(pk, r, now, directory.MaxAncestors)
 }
 
 // standing looks at no more than some ancestors, so that it ends even in a cycle that was written by hand.
-func (h Holder) standing(pack *policy.Pack, r *directory.Resource, now time.Time, ancestors int) Standing {
-	kind := pack.Resources[r.Type]
-	owned := h.ownership(pack, r)
+func (h Holder) standing(pk *pack.Pack, r *directory.Resource, now time.Time, ancestors int) Standing {
+	kind := pk.Resources[r.Type]
+	owned := h.ownership(pk, r)
 	if owned.On != nil && owned.Level == kind.Top() {
 		return owned
 	}
 	s := h.granted(kind, r, now)
 	if s.On == nil && r.Parent != nil && ancestors > 0 {
-		s = h.standing(pack, r.Parent, now, ancestors-1)
-		s.Level = handDown(pack, r.Parent, r, s.Level)
+		s = h.standing(pk, r.Parent, now, ancestors-1)
+		s.Level = handDown(pk, r.Parent, r, s.Level)
 	}
 	if kind.Rank(owned.Level) > kind.Rank(s.Level) {
 		return owned
@@ -104,7 +104,7 @@ func (h Holder) standing(pack *policy.Pack, r *directory.Resource, now time.Time
 }
 
 // granted is what the grants on a resource itself give.
-func (h Holder) granted(kind policy.ResourceType, r *directory.Resource, now time.Time) Standing {
+func (h Holder) granted(kind pack.ResourceType, r *directory.Resource, now time.Time) Standing {
 	// A grant of a level that the pack has dropped still decides, and gives nothing.
 	granted := func(g *directory.Grant, ground Ground) Standing {
 		return Standing{kind.LevelAt(kind.Rank(g.Level)), ground, r, g}
@@ -122,28 +122,28 @@ func (h Holder) granted(kind policy.ResourceType, r *directory.Resource, now tim
 }
 
 // handDown is what a level on an ancestor gives on a resource.
-func handDown(pack *policy.Pack, ancestor, r *directory.Resource, level string) string {
+func handDown(pk *pack.Pack, ancestor, r *directory.Resource, level string) string {
 	if r == ancestor {
 		return level
 	}
-	if level = handDown(pack, ancestor, r.Parent, level); r.Type == r.Parent.Type {
+	if level = handDown(pk, ancestor, r.Parent, level); r.Type == r.Parent.Type {
 		return level
 	}
-	return pack.Resources[r.Type].Inherit(pack.Resources[r.Parent.Type], level)
+	return pk.Resources[r.Type].Inherit(pk.Resources[r.Parent.Type], level)
 }
 
 // Ceiling is the highest rank that the holder could come to have on a resource, as the grants that hide a higher one end.
-func (h Holder) Ceiling(pack *policy.Pack, r *directory.Resource, now time.Time) int {
+func (h Holder) Ceiling(pk *pack.Pack, r *directory.Resource, now time.Time) int {
 	rank := 0
 	for at := range r.Lineage() {
 		for i, grantee := range h {
 			var level string
-			if i == 0 && OwnOwner(pack, at) == grantee {
-				level = pack.Resources[at.Type].Top()
+			if i == 0 && OwnOwner(pk, at) == grantee {
+				level = pk.Resources[at.Type].Top()
 			} else if g := at.GrantTo(grantee, now); g != nil {
 				level = g.Level
 			}
-			rank = max(rank, pack.Resources[r.Type].Rank(handDown(pack, at, r, level)))
+			rank = max(rank, pk.Resources[r.Type].Rank(handDown(pk, at, r, level)))
 		}
 	}
 	return rank

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -90,7 +91,7 @@ func (j Judge) Authorize(ctx context.Context, id *Identity, member *directory.Me
 
 // allowed asks the policy about every candidate, so that the list and single decisions cannot differ.
 func (j Judge) allowed(ctx context.Context, in policy.Input, candidates ...[]string) ([]string, error) {
-	all := slices.DeleteFunc(slices.Concat(candidates...), policy.IsWildcard)
+	all := slices.DeleteFunc(slices.Concat(candidates...), pack.IsWildcard)
 	slices.Sort(all)
 	actions := []string{}
 	for _, in.Action = range slices.Compact(all) {

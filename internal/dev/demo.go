@@ -14,7 +14,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
@@ -69,10 +69,10 @@ func person(role string) team.Person {
 var demoOperator = team.Person{Auth0ID: "auth0|demo.operator", Email: "postern.operator@example.com"}
 
 // offerPeople sets the tenant up for the console, and has its login page offer the demo people, the owner first.
-func offerPeople(tenant *fakeauth0.Tenant, pack *policy.Pack, base string) {
+func offerPeople(tenant *fakeauth0.Tenant, pk *pack.Pack, base string) {
 	app := fakeauth0.ConsoleAt(base)
-	for _, role := range lastly(pack.RoleNames(), func(role string) bool { return role != pack.OwnerRole }) {
-		if pack.ForPeople(role) {
+	for _, role := range lastly(pk.RoleNames(), func(role string) bool { return role != pk.OwnerRole }) {
+		if pk.ForPeople(role) {
 			app.Offered = append(app.Offered, person(role).Email)
 		}
 	}
@@ -82,7 +82,7 @@ func offerPeople(tenant *fakeauth0.Tenant, pack *policy.Pack, base string) {
 }
 
 // seed gives every role a caller, once. What the user has changed since stays changed.
-func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, tenant *fakeauth0.Tenant) (err error) {
+func (d *demo) seed(ctx context.Context, s *server.Server, pk *pack.Pack, tenant *fakeauth0.Tenant) (err error) {
 	defer func() { err = errors.Join(err, d.save(tenant)) }()
 	if _, unknown := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}); unknown != nil {
 		if d.OperatorKey, err = operatorkey.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin); err != nil {
@@ -91,28 +91,28 @@ func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, te
 	}
 	if _, err := s.Services.Team.Business(ctx, manage.System(), d.BusinessID); problem.Is(err, problem.NotFound) {
 		founded, err := s.Services.Team.CreateBusiness(ctx, manage.System(),
-			team.NewBusiness{Name: "Demo business", Plan: teamPlan(pack), Owner: person(pack.OwnerRole)})
+			team.NewBusiness{Name: "Demo business", Plan: teamPlan(pk), Owner: person(pk.OwnerRole)})
 		if err != nil {
 			return err
 		}
-		d.BusinessID, d.Callers = founded.ID, map[string]string{pack.OwnerRole: ""}
+		d.BusinessID, d.Callers = founded.ID, map[string]string{pk.OwnerRole: ""}
 		d.Types = nil
 	} else if err != nil {
 		return err
 	}
-	for _, role := range pack.RoleNames() {
-		if pack.ForPeople(role) {
+	for _, role := range pk.RoleNames() {
+		if pk.ForPeople(role) {
 			tenant.Add(fakeauth0.Account{ID: person(role).Auth0ID, Email: person(role).Email, Password: demoPassword, Verified: true, Logins: 1})
 		}
-		if key, seeded := d.Callers[role]; !seeded || pack.ForPeople(role) != (key == "") {
-			if err := d.addCaller(ctx, s, pack, role); err != nil {
+		if key, seeded := d.Callers[role]; !seeded || pk.ForPeople(role) != (key == "") {
+			if err := d.addCaller(ctx, s, pk, role); err != nil {
 				return err
 			}
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(pack.Resources)) {
+	for _, name := range slices.Sorted(maps.Keys(pk.Resources)) {
 		if !slices.Contains(d.Types, name) {
-			if err := d.addResources(ctx, s, pack, name); err != nil {
+			if err := d.addResources(ctx, s, pk, name); err != nil {
 				return err
 			}
 			d.Types = append(d.Types, name)
@@ -122,18 +122,18 @@ func (d *demo) seed(ctx context.Context, s *server.Server, pack *policy.Pack, te
 }
 
 // addResources gives the owner two of a type, and shares the first with the other roles at the lowest level.
-func (d *demo) addResources(ctx context.Context, s *server.Server, pack *policy.Pack, resourceType string) error {
+func (d *demo) addResources(ctx context.Context, s *server.Server, pk *pack.Pack, resourceType string) error {
 	shared := sharing.Ref{Type: resourceType, ID: "1"}
-	owned := sharing.Placement{Owner: manage.Nullable[string]{Given: true, Value: new(person(pack.OwnerRole).Auth0ID)}}
-	if pack.Resources[resourceType].Ownerless {
+	owned := sharing.Placement{Owner: manage.Nullable[string]{Given: true, Value: new(person(pk.OwnerRole).Auth0ID)}}
+	if pk.Resources[resourceType].Ownerless {
 		owned = sharing.Placement{}
 	}
 	_, err := s.Services.Sharing.PutAll(ctx, manage.System(), d.BusinessID, sharing.Registrations{Resources: []sharing.Registration{
 		{Ref: shared, Placement: owned}, {Ref: sharing.Ref{Type: resourceType, ID: "2"}, Placement: owned},
 	}})
-	levels := pack.Resources[resourceType].LevelNames()
-	for _, role := range pack.RoleNames() {
-		if err == nil && len(levels) > 0 && role != pack.OwnerRole && pack.ForPeople(role) {
+	levels := pk.Resources[resourceType].LevelNames()
+	for _, role := range pk.RoleNames() {
+		if err == nil && len(levels) > 0 && role != pk.OwnerRole && pk.ForPeople(role) {
 			to, terms := sharing.Grantee{Type: "user", ID: person(role).Auth0ID}, sharing.Terms{Level: levels[0], Notify: new(false)}
 			_, _, err = s.Services.Sharing.Give(ctx, manage.System(), d.BusinessID, shared, to, terms)
 		}
@@ -145,9 +145,9 @@ func (d *demo) addResources(ctx context.Context, s *server.Server, pack *policy.
 	return err
 }
 
-func (d *demo) addCaller(ctx context.Context, s *server.Server, pack *policy.Pack, role string) (err error) {
+func (d *demo) addCaller(ctx context.Context, s *server.Server, pk *pack.Pack, role string) (err error) {
 	var key apikey.CreatedKey
-	if pack.ForPeople(role) {
+	if pk.ForPeople(role) {
 		_, err = s.Services.Team.AddMember(ctx, manage.System(), d.BusinessID, team.NewMember{Person: person(role), Role: role})
 	} else {
 		key, err = s.Services.APIKeys.Create(ctx, manage.System(), d.BusinessID, apikey.NewKey{Name: "Demo " + role, Role: role})
@@ -161,11 +161,11 @@ func (d *demo) addCaller(ctx context.Context, s *server.Server, pack *policy.Pac
 }
 
 // teamPlan is the plan with the most features among those that have a team.
-func teamPlan(pack *policy.Pack) string {
+func teamPlan(pk *pack.Pack) string {
 	best := ""
-	for name, plan := range pack.Plans {
-		more := len(plan.Features) - len(pack.Plans[best].Features)
-		if pack.Includes(name, policy.FeatureTeam) && (more > 0 || more == 0 && name < best) {
+	for name, plan := range pk.Plans {
+		more := len(plan.Features) - len(pk.Plans[best].Features)
+		if pk.Includes(name, pack.FeatureTeam) && (more > 0 || more == 0 && name < best) {
 			best = name
 		}
 	}

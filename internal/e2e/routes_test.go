@@ -239,10 +239,10 @@ func (c cast) visitors(w *world) []visitor {
 		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone, keyringReaders, keyringUsers, sharers, groupReaders, groupKeepers, feedUsers}},
 		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone, keyringReaders, keyringUsers, keyringAdmins, sharers, groupReaders, groupKeepers, feedUsers)},
 	}
-	pack := w.policy().Pack
-	for _, role := range pack.RoleNames() {
+	pk := w.policy().Pack
+	for _, role := range pk.RoleNames() {
 		v := visitor{role, func(s scene) string { return s.key(role).secret }, []string{anyone}}
-		if pack.ForPeople(role) {
+		if pk.ForPeople(role) {
 			v = visitor{role, func(s scene) string { return s.member(role).token }, append(people, anyMember, keyringReaders, keyringUsers, feedUsers)}
 		}
 		if slices.Contains(c.readers, role) {
@@ -251,7 +251,7 @@ func (c cast) visitors(w *world) []visitor {
 		if slices.Contains(c.leaders, role) {
 			v.is = append(v.is, teamLeaders, sharers)
 		}
-		if role != pack.OwnerRole && role != "robot" {
+		if role != pk.OwnerRole && role != "robot" {
 			visitors = append(visitors, v)
 		}
 	}

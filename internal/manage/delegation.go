@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/containment"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/problem"
 )
@@ -164,7 +165,7 @@ func (op *Op) requireNoneRevoked(what string, permissions []string) error {
 		return nil
 	}
 	for _, revoked := range op.member.Revoked {
-		overlaps := func(given string) bool { return policy.Covers(given, revoked) || policy.Covers(revoked, given) }
+		overlaps := func(given string) bool { return pack.Covers(given, revoked) || pack.Covers(revoked, given) }
 		if slices.ContainsFunc(permissions, overlaps) {
 			return problem.New(problem.Forbidden, "%s includes %s, which is revoked from the caller", what, revoked)
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/containment"
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -19,7 +20,7 @@ import (
 type Op struct {
 	*postgres.Tx
 
-	Pack *policy.Pack
+	Pack *pack.Pack
 	Now  time.Time
 
 	gate   *Gate
@@ -31,8 +32,8 @@ type Op struct {
 }
 
 // Offline is an Op for a command that has the database and a pack, and no gate. It cannot ask the policy, or tell watchers.
-func Offline(tx *postgres.Tx, pack *policy.Pack, now time.Time) *Op {
-	return &Op{Tx: tx, Pack: pack, Now: now, caller: *System()}
+func Offline(tx *postgres.Tx, pk *pack.Pack, now time.Time) *Op {
+	return &Op{Tx: tx, Pack: pk, Now: now, caller: *System()}
 }
 
 // Policy is the one that the call is decided by.
@@ -107,7 +108,7 @@ func (op *Op) Business(ctx context.Context) (b directory.Business, err error) {
 }
 
 // RequireFeature fails unless the business's plan has a feature.
-func (op *Op) RequireFeature(ctx context.Context, feature policy.Feature) error {
+func (op *Op) RequireFeature(ctx context.Context, feature pack.Feature) error {
 	b, err := op.Business(ctx)
 	if err != nil || op.Pack.Includes(b.Plan, feature) {
 		return err

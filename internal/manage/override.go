@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -54,7 +55,7 @@ func (op *Op) RequireToOverride(ctx context.Context, receiver Access, permission
 
 // Override sets or removes one override.
 func (op *Op) Override(ctx context.Context, holder Holder, permission string, effect Effect) error {
-	if err := policy.CheckPermission(permission); err != nil {
+	if err := pack.CheckPermission(permission); err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
 	if holder.UserID != "" && holder.UserID == op.UserID() {

@@ -8,6 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -65,7 +66,7 @@ func (s *Server) followPublished(ctx context.Context, settings *Settings, subjec
 }
 
 // LoadPack reads what POLICY names, once, for a command that runs no server.
-func LoadPack(ctx context.Context, db *postgres.DB, name string) (*policy.Pack, error) {
+func LoadPack(ctx context.Context, db *postgres.DB, name string) (*pack.Pack, error) {
 	p, err := loadPolicy(ctx, db.In(postgres.Operators), name)
 	if err != nil {
 		return nil, badSetting("POLICY", err)

@@ -10,6 +10,7 @@ import (
 	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/manage"
@@ -67,7 +68,7 @@ var schemaNames = map[reflect.Type]string{
 	reflect.TypeFor[policystore.Replica](): "PolicyReplica",
 
 	reflect.TypeFor[policy.Cell]():       "PolicyCell",
-	reflect.TypeFor[policy.Fault]():      "PolicyFault",
+	reflect.TypeFor[pack.Fault]():        "PolicyFault",
 	reflect.TypeFor[policy.Lines]():      "PolicyLines",
 	reflect.TypeFor[policy.TestReport](): "PolicyTestReport",
 

@@ -1,7 +1,7 @@
 package console
 
 import (
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage/activity"
 )
 
@@ -16,7 +16,7 @@ type activityPage struct {
 }
 
 func (v *visit) showActivity() error {
-	if !v.hasFeature(policy.FeatureActivityFeed) {
+	if !v.hasFeature(pack.FeatureActivityFeed) {
 		return render(v, "activity", (*activityPage)(nil))
 	}
 	feed, err := v.Activity.Feed(v.ctx, v.caller, v.business(), activity.Query{Request: v.paging("cursor"), Locale: v.Words.Locale})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/diff"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/problem"
 )
@@ -62,7 +63,7 @@ type sourceFile struct {
 }
 
 // sources are the files as the editor shows them, with each fault at its line.
-func (d *draft) sources(faults []policy.Fault) (all []sourceFile) {
+func (d *draft) sources(faults []pack.Fault) (all []sourceFile) {
 	for _, name := range d.Files.Names() {
 		f := sourceFile{Name: name, Text: d.Files[name], Lines: make([]sourceLine, strings.Count(d.Files[name], "\n")+1)}
 		for i := range f.Lines {

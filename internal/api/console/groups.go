@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/sharing"
 	"github.com/postern/postern/internal/manage/team"
@@ -23,7 +23,7 @@ func (v *visit) groups() ([]sharing.Group, error) {
 
 // Manages reports whether the visitor would be allowed to change a group.
 func (v *visit) Manages(g sharing.Group) bool {
-	return !g.Everyone && (v.Place.May(policy.GroupsManage) || g.CreatedBy != "" && g.CreatedBy == v.Place.UserID && v.Place.May(policy.GroupsCreate))
+	return !g.Everyone && (v.Place.May(pack.GroupsManage) || g.CreatedBy != "" && g.CreatedBy == v.Place.UserID && v.Place.May(pack.GroupsCreate))
 }
 
 func (v *visit) showGroups() error {

@@ -2,7 +2,7 @@ package console
 
 import (
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/page"
 )
@@ -21,12 +21,12 @@ func (v *visit) Sections() []string {
 			sections = append(sections, section)
 		}
 	}
-	add("team", p.May(policy.MembersRead, policy.MembersInvite))
-	add("activity", p.May(policy.ActivityRead))
+	add("team", p.May(pack.MembersRead, pack.MembersInvite))
+	add("activity", p.May(pack.ActivityRead))
 	add("groups", v.seesGroups())
 	add("access", len(p.Policy.Pack.Resources) > 0)
-	add("keys", p.May(policy.APIKeysManage, policy.APIKeysPersonal))
-	add("audit", p.May(policy.AuditRead))
+	add("keys", p.May(pack.APIKeysManage, pack.APIKeysPersonal))
+	add("audit", p.May(pack.AuditRead))
 	add("keyring", v.seesKeyring())
 	add("preferences", p.UserID != "")
 	return sections

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	managed "github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
@@ -34,7 +34,7 @@ func (v *visit) showKeyring() error {
 		return err
 	}
 	p := keyringPage{Status: status, Busy: status.RotationRequired && status.Mode == keyring.Managed}
-	if !v.Place.May(policy.KeyringManage) {
+	if !v.Place.May(pack.KeyringManage) {
 		return render(v, "keyring", &p)
 	}
 	p.History, err = v.Keyrings.History(v.ctx, v.caller, v.business(), v.paging("cursor"))

@@ -3,7 +3,7 @@ package console
 import (
 	"net/http"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/page"
 )
@@ -22,17 +22,17 @@ type keysPage struct {
 func (v *visit) showKeys() error { return v.showKeysWith(nil) }
 
 func (v *visit) showKeysWith(made *apikey.CreatedKey) (err error) {
-	p, pack := keysPage{Made: made}, v.Place.Policy.Pack
+	p, pk := keysPage{Made: made}, v.Place.Policy.Pack
 	// A new key is shown whatever else fails, since there is no second chance.
 	if p.Keys, err = v.APIKeys.List(v.ctx, v.caller, v.business(), v.paging("cursor")); err != nil && made == nil {
 		return err
 	}
 	for _, role := range v.Place.Gives {
-		if pack.ForKeys(role) && v.Place.May(policy.APIKeysManage) {
+		if pk.ForKeys(role) && v.Place.May(pack.APIKeysManage) {
 			p.Roles = append(p.Roles, role)
 		}
 	}
-	if v.Place.May(policy.APIKeysPersonal) && pack.ForKeys(v.Place.Role) {
+	if v.Place.May(pack.APIKeysPersonal) && pk.ForKeys(v.Place.Role) {
 		p.Personal = personalKey
 	}
 	return render(v, "keys", p)

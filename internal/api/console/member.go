@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
@@ -19,7 +19,7 @@ type people map[string]team.Card
 
 func (v *visit) people(ids ...string) (people, error) {
 	found := people{}
-	if v.Place == nil || !v.Place.May(policy.MembersRead) {
+	if v.Place == nil || !v.Place.May(pack.MembersRead) {
 		return found, nil
 	}
 	cards, err := v.Team.Cards(v.ctx, v.caller, v.business(), ids)
@@ -47,7 +47,7 @@ func (v *visit) userNamed(text string) (string, error) {
 
 // suggestions are addresses for a field that names a member.
 func (v *visit) suggestions() ([]team.Card, error) {
-	if !v.Place.May(policy.MembersRead) {
+	if !v.Place.May(pack.MembersRead) {
 		return nil, nil
 	}
 	found, err := v.Team.Roster(v.ctx, v.caller, v.business(), "", page.Request{Limit: 200})
@@ -118,7 +118,7 @@ func (v *visit) changeMember() error {
 
 func (v *visit) showRemoving() error {
 	p, err := v.member()
-	if err := cmp.Or(err, v.require(policy.MembersRemove)); err != nil {
+	if err := cmp.Or(err, v.require(pack.MembersRemove)); err != nil {
 		return err
 	}
 	if v.seesKeyring() {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/postern/postern/internal/decision/impact"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/team"
@@ -54,7 +54,7 @@ func (v *visit) showTraffic() error {
 type tenantsPage struct {
 	page.Page[postgres.BusinessSummary]
 
-	Pack  *policy.Pack
+	Pack  *pack.Pack
 	Plans []string
 }
 

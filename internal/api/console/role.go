@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/seat"
@@ -96,7 +97,7 @@ func (v *visit) roleChoices(present string, kept manage.Overrides) (choices []ro
 	// beyond is what one role has more of than another. An override goes with the person, and so does not change.
 	beyond := func(role, other string) []topic {
 		return v.Words.topics(slices.DeleteFunc(slices.Clone(byRole[role]), func(a ability) bool {
-			overridden := slices.ContainsFunc(slices.Concat(kept.Granted, kept.Revoked), func(p string) bool { return policy.Covers(p, a.action) })
+			overridden := slices.ContainsFunc(slices.Concat(kept.Granted, kept.Revoked), func(p string) bool { return pack.Covers(p, a.action) })
 			return overridden || slices.Contains(byRole[other], a) || slices.Contains(byRole[other], ability{action: a.action})
 		}))
 	}
@@ -107,7 +108,7 @@ func (v *visit) roleChoices(present string, kept manage.Overrides) (choices []ro
 		choice := roleChoice{
 			Name: name, Title: v.Title(name), Description: p.Policy.Pack.Roles[name].Description, Can: v.Words.topics(byRole[name]),
 			Seats: p.Seats[name], Present: name == present,
-			Full:    name != present && isFull(p.Seats[name]) || present == "" && isFull(p.Seats[policy.TotalSeats]),
+			Full:    name != present && isFull(p.Seats[name]) || present == "" && isFull(p.Seats[pack.TotalSeats]),
 			Checked: name == cmp.Or(v.Field("role"), present),
 		}
 		choice.Everything = len(byRole[name]) == len(p.Policy.Actions) && !slices.ContainsFunc(byRole[name], func(a ability) bool { return a.sometimes })

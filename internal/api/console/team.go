@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/page"
@@ -29,17 +29,17 @@ type teamPage struct {
 	Sending bool
 }
 
-func (v *visit) hasFeature(f policy.Feature) bool {
+func (v *visit) hasFeature(f pack.Feature) bool {
 	return v.Place.Policy.Pack.Includes(v.Place.Plan, f)
 }
 
 func (v *visit) showTeam() (err error) {
-	p := teamPage{Total: v.Place.Seats[policy.TotalSeats], HasTeam: v.hasFeature(policy.FeatureTeam)}
+	p := teamPage{Total: v.Place.Seats[pack.TotalSeats], HasTeam: v.hasFeature(pack.FeatureTeam)}
 	if p.Pending, err = v.Invites.List(v.ctx, v.caller, v.business(), invite.Pending, v.paging("pending")); err != nil {
 		return err
 	}
 	var noMembers, noNewcomer error
-	if v.Place.May(policy.MembersRead) {
+	if v.Place.May(pack.MembersRead) {
 		p.Members, noMembers = v.Team.Roster(v.ctx, v.caller, v.business(), v.Query("search"), v.paging("cursor"))
 		p.Newcomer, noNewcomer = v.Team.FirstTeammate(v.ctx, v.caller, v.business())
 	}
@@ -80,7 +80,7 @@ func (v *visit) require(action string) error {
 
 func (v *visit) showInviting() error {
 	roles, err := v.roleChoices("", manage.Overrides{})
-	if err := cmp.Or(v.require(policy.MembersInvite), err); err != nil {
+	if err := cmp.Or(v.require(pack.MembersInvite), err); err != nil {
 		return err
 	}
 	return render(v, "invite", roles)

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/policyadmin"
@@ -16,7 +17,7 @@ type versionsPage struct {
 
 	Versions page.Page[policyadmin.Version]
 	// Findings are those of the policy in force.
-	Findings policy.Findings
+	Findings pack.Findings
 }
 
 // policyInForce is nil where there is none. The operators' pages must work then too, to put one in force.

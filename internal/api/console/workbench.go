@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/policyadmin"
 	"github.com/postern/postern/internal/manage/problem"
@@ -21,9 +22,9 @@ type workbench struct {
 
 	Status  policyadmin.Status
 	Sources []sourceFile
-	Faults  []policy.Fault
+	Faults  []pack.Fault
 	// Warnings do not keep the draft from being published.
-	Warnings []policy.Fault
+	Warnings []pack.Fault
 
 	Verdict *policyadmin.Verdict
 	Answer  *impact.Answer
@@ -67,8 +68,8 @@ func (v *visit) showWorkbench() (err error) {
 		return err
 	}
 	if current := v.policyInForce(); current != nil && maps.Equal(current.Files, b.Files) {
-		b.Faults = current.Findings.Of(policy.Error)
-		b.Warnings = current.Findings.Of(policy.Warning)
+		b.Faults = current.Findings.Of(pack.Error)
+		b.Warnings = current.Findings.Of(pack.Warning)
 	}
 	return b.show(v)
 }
@@ -124,7 +125,7 @@ func (v *visit) work() (err error) {
 	default:
 		err = errUnknownButton
 	}
-	if faults, is := errors.AsType[policy.Faults](err); is {
+	if faults, is := errors.AsType[pack.Faults](err); is {
 		b.Faults = faults
 	} else if err != nil {
 		return err

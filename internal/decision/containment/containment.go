@@ -14,6 +14,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -57,7 +58,7 @@ func (c *Checker) Unconditional(ctx context.Context, permissions []string, party
 func (c *Checker) find(permissions []string, parties []*policy.Party, matches func(action string, listed []string) (bool, error)) (string, error) {
 	listed := c.actions(permissions, parties)
 	for _, action := range listed {
-		if !slices.ContainsFunc(permissions, func(permission string) bool { return policy.Covers(permission, action) }) {
+		if !slices.ContainsFunc(permissions, func(permission string) bool { return pack.Covers(permission, action) }) {
 			continue
 		}
 		found, err := matches(action, listed)
@@ -93,7 +94,7 @@ func standsFor(action string, listed []string) *condition {
 	for _, other := range listed {
 		otherPrefix, otherIsWildcard := strings.CutSuffix(other, "*")
 		switch {
-		case other == action || !policy.Covers(action, other):
+		case other == action || !pack.Covers(action, other):
 		case otherIsWildcard:
 			parts = append(parts, not(asked.startsWith(otherPrefix)))
 		default:

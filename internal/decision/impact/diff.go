@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -190,7 +191,7 @@ func Actions(ofRules []string, packs ...*policy.Policy) []string {
 		all = slices.Concat(all, p.Actions, p.Pack.Wildcards())
 	}
 	// Postern's own actions all have names.
-	all = slices.DeleteFunc(all, func(action string) bool { return policy.IsWildcard(action) && strings.HasPrefix(action, "postern.") })
+	all = slices.DeleteFunc(all, func(action string) bool { return pack.IsWildcard(action) && strings.HasPrefix(action, "postern.") })
 	slices.Sort(all)
 	return slices.Compact(all)
 }

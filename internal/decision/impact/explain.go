@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -56,7 +57,7 @@ func Explain(ctx context.Context, p *policy.Policy, q Question) (Answer, error) 
 	return a, nil
 }
 
-func (q *Question) past(pack *policy.Pack) (past decision.Past, err error) {
+func (q *Question) past(pk *pack.Pack) (past decision.Past, err error) {
 	document := bytes.TrimSpace(q.Input)
 	if len(document) == 0 {
 		document = []byte("{}")
@@ -85,14 +86,14 @@ func (q *Question) past(pack *policy.Pack) (past decision.Past, err error) {
 			return past, fmt.Errorf("write the request as in GET /api/orders: %w", err)
 		}
 	}
-	return past, q.fillSubject(pack, in)
+	return past, q.fillSubject(pk, in)
 }
 
-func (q *Question) fillSubject(pack *policy.Pack, in *policy.Input) error {
+func (q *Question) fillSubject(pk *pack.Pack, in *policy.Input) error {
 	s := &in.Subject
 	if q.Role != "" {
-		if _, known := pack.Roles[q.Role]; !known {
-			return fmt.Errorf("the pack has no role %q: it has %s", q.Role, strings.Join(pack.RoleNames(), ", "))
+		if _, known := pk.Roles[q.Role]; !known {
+			return fmt.Errorf("the pack has no role %q: it has %s", q.Role, strings.Join(pk.RoleNames(), ", "))
 		}
 		s.Role = q.Role
 	}
@@ -100,13 +101,13 @@ func (q *Question) fillSubject(pack *policy.Pack, in *policy.Input) error {
 	case s.Type != "":
 	case s.Role == "":
 		s.Type = policy.Anonymous
-	case pack.ForPeople(s.Role):
+	case pk.ForPeople(s.Role):
 		s.Type = policy.User
 	default:
 		s.Type = policy.APIKey
 	}
 	if s.Role != "" {
-		in.Business.Plan = pack.PlanName(in.Business.Plan)
+		in.Business.Plan = pk.PlanName(in.Business.Plan)
 	}
 	return nil
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 // SettingChange is a change to a pack's data that the matrix does not show. An empty value is one that is not there.
@@ -16,7 +16,7 @@ type SettingChange struct {
 	Becomes string `json:"becomes"`
 }
 
-func settingChanges(from, to *policy.Pack) []SettingChange {
+func settingChanges(from, to *pack.Pack) []SettingChange {
 	was, becomes := settingsOf(from), settingsOf(to)
 	names := slices.Concat(slices.Collect(maps.Keys(was)), slices.Collect(maps.Keys(becomes)))
 	slices.Sort(names)
@@ -48,7 +48,7 @@ func sorted[T ~string](items []T) string {
 }
 
 // settingsOf has all of a pack's data but permissions, and words for people.
-func settingsOf(p *policy.Pack) settings {
+func settingsOf(p *pack.Pack) settings {
 	s := settings{}
 	set(s, "owner_role", p.OwnerRole)
 	set(s, "key_levels", strings.Join(p.Levels(), ", "))

@@ -10,6 +10,8 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/rego"
 	"github.com/open-policy-agent/opa/v1/topdown"
+
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 // Party is a member or an API key, as one side of a comparison of access.
@@ -41,7 +43,7 @@ func (party *Party) input(action string) *Input {
 func (party *Party) knows(path []string, action string) bool {
 	switch strings.Join(path, ".") {
 	case "action":
-		return !IsWildcard(action)
+		return !pack.IsWildcard(action)
 	case "subject.scopes":
 		return party.KnowsScopes
 	case "subject.claims":
@@ -113,49 +115,5 @@ func (p *Policy) Access(ctx context.Context, party *Party, action string) (Acces
 func (p *Policy) ReadsGroups() bool {
 	return slices.ContainsFunc(p.action.footprint.own, func(s selection) bool {
 		return slices.Equal(s.field.path, []string{"subject", "groups"})
-	})
-}
-
-// LevelPermissions lists what a level gives, with the levels below it.
-func (t ResourceType) LevelPermissions(level string) []string {
-	var all []string
-	for _, included := range t.Levels[:t.Rank(level)] {
-		all = append(all, included.Actions...)
-	}
-	return all
-}
-
-// GoesFurther reports whether an action does more in the hands of one role than in those of another.
-// A few of Postern's own actions go only as far as the role's may_assign, key_level or activity.
-func (p *Pack) GoesFurther(action, role, other string) bool {
-	switch action {
-	case MembersInvite, MembersUpdate, MembersRemove, MembersOverride, APIKeysManage:
-		return slices.ContainsFunc(p.RoleNames(), func(assigned string) bool {
-			return p.MayAssign(role, assigned) && !p.MayAssign(other, assigned)
-		})
-	case KeyringUse:
-		return p.keyLevelCount(role) > p.keyLevelCount(other)
-	case ActivityRead:
-		return !p.Roles[other].ActivityView().includes(p.Roles[role].ActivityView())
-	}
-	return false
-}
-
-// keyLevelCount is how many key levels a role opens: its own, and those below it.
-func (p *Pack) keyLevelCount(role string) int {
-	index := slices.Index(p.Levels(), p.KeyLevelOf(role))
-	if index < 0 {
-		return 0
-	}
-	return len(p.Levels()) - index
-}
-
-func (v ActivityView) includes(other ActivityView) bool {
-	if other.All && !v.All {
-		return false
-	}
-	shows := func(view ActivityView, entityType string) bool { return len(view.Narrowed(entityType).Types) > 0 }
-	return !slices.ContainsFunc(slices.Concat(v.Types, other.Types), func(entityType string) bool {
-		return shows(other, entityType) && !shows(v, entityType)
 	})
 }

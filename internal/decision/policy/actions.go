@@ -1,97 +1,21 @@
 package policy
 
 import (
-	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 )
-
-// The actions as which the policy decides management calls.
-const (
-	BusinessRead     = "postern.business.read"
-	BusinessUpdate   = "postern.business.update"
-	BusinessTransfer = "postern.business.transfer"
-	MembersRead      = "postern.members.read"
-	MembersInvite    = "postern.members.invite"
-	MembersUpdate    = "postern.members.update"
-	MembersRemove    = "postern.members.remove"
-	MembersOverride  = "postern.members.override"
-	APIKeysManage    = "postern.api_keys.manage"
-	APIKeysPersonal  = "postern.api_keys.personal"
-	AuditRead        = "postern.audit.read"
-	KeyringUse       = "postern.keyring.use"
-	KeyringManage    = "postern.keyring.manage"
-
-	GroupsCreate      = "postern.groups.create"
-	GroupsManage      = "postern.groups.manage"
-	ResourcesRegister = "postern.resources.register"
-	ResourcesAttach   = "postern.resources.attach"
-	ResourcesManage   = "postern.resources.manage"
-	ResourcesReassign = "postern.resources.reassign"
-	ActivityRead      = "postern.activity.read"
-	ActivityWrite     = "postern.activity.write"
-	GrantsRead        = "postern.grants.read"
-	GrantsManage      = "postern.grants.manage"
-)
-
-// ManagementActions are all of those.
-var ManagementActions = []string{
-	BusinessRead, BusinessUpdate, BusinessTransfer,
-	MembersRead, MembersInvite, MembersUpdate, MembersRemove, MembersOverride,
-	APIKeysManage, APIKeysPersonal, AuditRead, KeyringUse, KeyringManage,
-	GroupsCreate, GroupsManage, ResourcesRegister, ResourcesAttach, ResourcesManage, ResourcesReassign, GrantsRead, GrantsManage,
-	ActivityRead, ActivityWrite,
-}
-
-var permissionForm = regexp.MustCompile(`^(\*|[^*\pC\pZ]{1,200}(\.\*)?)$`)
-
-// CheckPermission refuses text that is not an action, `noun.*` or `*`. It knows
-// Postern's own actions by name, since a misspelt revocation revokes nothing.
-func CheckPermission(text string) error {
-	if !utf8.ValidString(text) || !permissionForm.MatchString(text) {
-		return fmt.Errorf("%.100q is not an action, `noun.*` or `*`", text)
-	}
-	if strings.HasPrefix(text, "postern.") && !slices.ContainsFunc(ManagementActions, func(action string) bool { return Covers(text, action) }) {
-		return fmt.Errorf("%q is not one of Postern's own actions", text)
-	}
-	return nil
-}
-
-// IsWildcard reports whether a permission stands for many actions.
-func IsWildcard(permission string) bool { return strings.HasSuffix(permission, "*") }
-
-// Covers reports whether a permission includes an action or a narrower permission.
-func Covers(permission, action string) bool {
-	prefix, wild := strings.CutSuffix(permission, "*")
-	return permission == action || wild && strings.HasPrefix(action, prefix)
-}
-
-// Wildcards lists those that roles and levels have.
-func (p *Pack) Wildcards() []string {
-	return slices.DeleteFunc(p.permissions(), func(permission string) bool { return !IsWildcard(permission) })
-}
 
 // Names reports whether an action is one of [Policy.Actions].
 func (p *Policy) Names(action string) bool { return p.byAction[action] != nil }
 
 // OnlyRulesName reports whether an action is one of [Policy.Actions] that the pack's data does not name.
 func (p *Policy) OnlyRulesName(action string) bool {
-	return p.Names(action) && !slices.Contains(p.Pack.actions(), action)
-}
-
-// isAction reports whether text is one action, and so neither a wildcard nor a misspelling of one of Postern's own.
-func isAction(text string) bool { return CheckPermission(text) == nil && !IsWildcard(text) }
-
-// actions lists, in order, every action that Postern or the pack's data names.
-func (p *Pack) actions() []string {
-	all := slices.DeleteFunc(slices.Concat(ManagementActions, p.permissions()), func(action string) bool { return action == "" || IsWildcard(action) })
-	return sortedSet(all)
+	return p.Names(action) && !slices.Contains(p.Pack.NamedActions(), action)
 }
 
 // actionsOfRules lists the actions that the rules compare `input.action` with.
@@ -100,7 +24,7 @@ func actionsOfRules(facts *flow.Facts) []string {
 	for _, c := range facts.Comparisons {
 		text, isString := c.Constant.Value.(ast.String)
 		onAction := slices.ContainsFunc(c.Subjects, func(s flow.Subject) bool { return s.Path == "input.action" })
-		if isString && onAction && c.Operator == flow.Equal && isAction(string(text)) {
+		if isString && onAction && c.Operator == flow.Equal && pack.IsAction(string(text)) {
 			all = append(all, string(text))
 		}
 	}
@@ -113,16 +37,44 @@ func sortedSet(lists ...[]string) []string {
 	return slices.Compact(all)
 }
 
-func (p *Pack) permissions() []string {
-	all := slices.Clone(p.Actions)
-	for _, role := range p.Roles {
-		all = append(all, role.Permissions...)
+// SharedActions lists, in order, the actions that a listed type's levels and `actions` name.
+func (p *Policy) SharedActions(resourceType string) []string {
+	named := p.Pack.Resources[resourceType].Permissions()
+	return slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool {
+		return !slices.ContainsFunc(named, func(permission string) bool { return pack.Covers(permission, action) })
+	})
+}
+
+// ActionsOn lists, in order, every action that the pack names for a type.
+//
+// A permission names no type, so it counts where its noun is the type's, or
+// that of one of the type's routes or levels. One with no noun counts for any
+// type that the pack knows, unless a route or a level gives it to another.
+func (p *Policy) ActionsOn(resourceType string) []string {
+	own := p.SharedActions(resourceType)
+	var others []string
+	for _, r := range p.Pack.Routes {
+		if r.Resource == resourceType {
+			own = append(own, r.Action)
+		} else if r.Resource != "" {
+			others = append(others, r.Action)
+		}
 	}
-	for _, r := range p.Routes {
-		all = append(all, r.Action)
+	for name, t := range p.Pack.Resources {
+		if name != resourceType {
+			others = append(others, t.Permissions()...)
+		}
 	}
-	for _, resource := range p.Resources {
-		all = append(all, resource.permissions()...)
+	nouns := []string{resourceType, resourceType + "s"}
+	for _, action := range own {
+		if noun, _, has := strings.Cut(action, "."); has {
+			nouns = append(nouns, noun)
+		}
 	}
-	return all
+	known := len(own) > 0 || len(others) == 0 || p.Pack.Lists(resourceType)
+	return slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool {
+		noun, _, has := strings.Cut(action, ".")
+		implied := has && slices.Contains(nouns, noun) || !has && known
+		return !slices.Contains(own, action) && (!implied || noun == "postern" || slices.Contains(others, action))
+	})
 }

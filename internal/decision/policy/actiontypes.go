@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -13,7 +14,7 @@ import (
 // actionTypes knows which listed types each action is for. Only a resource of a listed
 // type is looked up, so a question that gets the type wrong would be judged without it.
 type actionTypes struct {
-	pack *Pack
+	pack *pack.Pack
 	// named has the listed types for each action or `noun.*` of their levels, and each action of their routes with an {id}.
 	named map[string][]string
 	// byNoun has the listed types for each noun that is their own, or is in one of their actions.
@@ -24,9 +25,9 @@ type actionTypes struct {
 	known, denied []string
 }
 
-func newActionTypes(pack *Pack, facts *flow.Facts) actionTypes {
-	a := actionTypes{pack: pack, named: map[string][]string{}, byNoun: map[string][]string{}, routed: map[string][]string{}}
-	a.known = sortedSet(pack.typeNames(), typesOfRules(facts))
+func newActionTypes(pk *pack.Pack, facts *flow.Facts) actionTypes {
+	a := actionTypes{pack: pk, named: map[string][]string{}, byNoun: map[string][]string{}, routed: map[string][]string{}}
+	a.known = sortedSet(pk.TypeNames(), typesOfRules(facts))
 	for _, use := range facts.Uses {
 		if use.Denies {
 			a.denied = append(a.denied, use.Scope.Types...)
@@ -43,21 +44,21 @@ func newActionTypes(pack *Pack, facts *flow.Facts) actionTypes {
 			add(a.byNoun, noun, resourceType)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(pack.Resources)) {
+	for _, name := range slices.Sorted(maps.Keys(pk.Resources)) {
 		add(a.byNoun, name, name)
 		add(a.byNoun, name+"s", name)
-		for _, permission := range pack.Resources[name].permissions() {
+		for _, permission := range pk.Resources[name].Permissions() {
 			add(a.named, permission, name)
 			addNoun(permission, name)
 		}
 	}
-	for i := range pack.Routes {
-		r := &pack.Routes[i]
+	for i := range pk.Routes {
+		r := &pk.Routes[i]
 		if r.Action == "" || r.Resource == "" {
 			continue
 		}
 		add(a.routed, r.Action, r.Resource)
-		if !pack.Lists(r.Resource) {
+		if !pk.Lists(r.Resource) {
 			continue
 		}
 		addNoun(r.Action, r.Resource)

@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 // maxArchiveBytes leaves room for headers, and for what is not read, such as Wasm.
@@ -54,7 +56,7 @@ func (g *gatherer) addMember(header *tar.Header, content io.Reader) error {
 		return nil
 	}
 	if _, twice := g.files[name]; twice || header.Typeflag != tar.TypeReg {
-		return Faults{{File: name, Message: "in an archive, a pack's file must be there once, and not as a link"}}
+		return pack.Faults{{File: name, Message: "in an archive, a pack's file must be there once, and not as a link"}}
 	}
 	return g.add(name, content)
 }
@@ -96,7 +98,7 @@ func (f Files) rooted() (Files, error) {
 		rest := strings.TrimPrefix(name, top)
 		// In a directory it would be passed over. Here it could as well be a rule that counts.
 		if _, twice := inside[rest]; twice || !belongs(rest) {
-			return nil, Faults{{File: name, Message: "leave hidden folders and second data files out of the archive"}}
+			return nil, pack.Faults{{File: name, Message: "leave hidden folders and second data files out of the archive"}}
 		}
 		inside[rest] = f[name]
 	}

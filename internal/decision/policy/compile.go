@@ -11,6 +11,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/util"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/platform/spelling"
 	"github.com/postern/postern/policies"
 )
@@ -48,7 +49,7 @@ func capabilities() *ast.Capabilities {
 }
 
 // parseAll parses the base, and those of a pack's Rego files that are wanted.
-func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[string]*ast.Module, Faults) {
+func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[string]*ast.Module, pack.Faults) {
 	all := baseFiles()
 	if !withLevels {
 		delete(all, levelsFile)
@@ -58,11 +59,11 @@ func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[
 			all[name] = text
 		}
 	}
-	var f Faults
+	var f pack.Faults
 	modules, options := map[string]*ast.Module{}, ast.ParserOptions{Capabilities: capabilities(), RegoVersion: ast.RegoV1}
 	for _, name := range all.Names() {
 		if strings.TrimSpace(all[name]) == "" {
-			f = append(f, Fault{File: name, Message: "the file is empty: delete it, or begin it with `package app`"})
+			f = append(f, pack.Fault{File: name, Message: "the file is empty: delete it, or begin it with `package app`"})
 			continue
 		}
 		module, err := ast.ParseModuleWithOpts(name, all[name], options)
@@ -72,11 +73,11 @@ func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[
 		}
 		faults := regoFaults(err)
 		if _, notOld := ast.ParseModuleWithOpts(name, all[name], ast.ParserOptions{RegoVersion: ast.RegoV0}); notOld == nil {
-			faults = Faults{{name, faults[0].Line, "this is Rego from before OPA 1.0: convert it with `opa fmt --write --v0-v1 FILE`," +
+			faults = pack.Faults{{name, faults[0].Line, "this is Rego from before OPA 1.0: convert it with `opa fmt --write --v0-v1 FILE`," +
 				" or by hand write `allow if { … }` and `deny contains \"why\" if { … }`"}}
 		}
 		for _, fault := range faults {
-			f = append(f, Fault{name, fault.Line, fault.Message})
+			f = append(f, pack.Fault{name, fault.Line, fault.Message})
 		}
 	}
 	return modules, f
@@ -89,8 +90,8 @@ var inputSchema = sync.OnceValue(func() *ast.SchemaSet {
 	return schemas
 })
 
-func compile(files Files, pack *Pack, data document) (*ast.Compiler, error) {
-	modules, f := parseAll(files, func(name string) bool { return !isTest(name) }, len(pack.Resources) > 0)
+func compile(files Files, pk *pack.Pack, data document) (*ast.Compiler, error) {
+	modules, f := parseAll(files, func(name string) bool { return !isTest(name) }, len(pk.Resources) > 0)
 	for _, name := range slices.Sorted(maps.Keys(modules)) {
 		checkShapes(&f, modules[name])
 	}
@@ -106,20 +107,20 @@ func compile(files Files, pack *Pack, data document) (*ast.Compiler, error) {
 
 // checkRules finds the mistakes that Rego accepts in silence, and after which a `deny` would never fire.
 func checkRules(compiler *ast.Compiler, data document) error {
-	var f Faults
+	var f pack.Faults
 	var mentioned []ast.Ref
 	own := ownModules(compiler)
 	for _, module := range own {
 		for _, rule := range module.Rules {
 			for _, path := range inputPaths(rule) {
 				if len(path) > 2 && hasPrefix(path, []string{"request", "headers"}) {
-					f.unless(path[2] == strings.ToLower(path[2]), rule.Location, "header names are in lower case: write %q", strings.ToLower(path[2]))
+					f.AddUnless(path[2] == strings.ToLower(path[2]), rule.Location, "header names are in lower case: write %q", strings.ToLower(path[2]))
 				}
 			}
 			ast.WalkRefs(rule, func(ref ast.Ref) bool {
 				if ref.HasPrefix(ast.DefaultRootRef) {
 					mentioned = append(mentioned, ref.ConstantPrefix())
-					f.unless(defined(compiler, data, ref), rule.Location, "%v is defined nowhere in the pack", ref.ConstantPrefix())
+					f.AddUnless(defined(compiler, data, ref), rule.Location, "%v is defined nowhere in the pack", ref.ConstantPrefix())
 				}
 				return false
 			})
@@ -128,20 +129,20 @@ func checkRules(compiler *ast.Compiler, data document) error {
 	for _, module := range own {
 		name, where := module.Package.Path, module.Package.Location
 		_, clash := data[strings.Trim(name[1].String(), `"`)]
-		f.unless(!name.HasPrefix(basePackage) && !clash, where, "the name of %v is taken: write `package app`", module.Package)
+		f.AddUnless(!name.HasPrefix(basePackage) && !clash, where, "the name of %v is taken: write `package app`", module.Package)
 		if name.Equal(appPackage) {
 			checkVerdictNames(&f, module, mentioned)
 		}
 		if !name.Equal(appPackage) && meantToDecide(module, own) {
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(name) || name.HasPrefix(ref) })
-			f.unless(used, where, "nothing uses %v: `allow` and `deny` count only in `package app`", module.Package)
+			f.AddUnless(used, where, "nothing uses %v: `allow` and `deny` count only in `package app`", module.Package)
 		}
 	}
-	return f.orNil()
+	return f.Err()
 }
 
 // checkVerdictNames finds a misspelt `allow` or `deny`.
-func checkVerdictNames(f *Faults, module *ast.Module, mentioned []ast.Ref) {
+func checkVerdictNames(f *pack.Faults, module *ast.Module, mentioned []ast.Ref) {
 	for _, rule := range module.Rules {
 		name := rule.Head.Ref()[0].String()
 		used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(rule.Ref().GroundPrefix()) })
@@ -149,7 +150,7 @@ func checkVerdictNames(f *Faults, module *ast.Module, mentioned []ast.Ref) {
 			continue
 		}
 		for _, meant := range []string{"allow", "deny"} {
-			f.unless(name == meant || !near(name, meant), rule.Location, "nothing uses %s: did you mean %s?", name, meant)
+			f.AddUnless(name == meant || !near(name, meant), rule.Location, "nothing uses %s: did you mean %s?", name, meant)
 		}
 	}
 }
@@ -177,7 +178,7 @@ func meantToDecide(module *ast.Module, all []*ast.Module) bool {
 }
 
 // checkShapes runs before the compiler, which would blame the base for these mistakes, or miss them.
-func checkShapes(f *Faults, module *ast.Module) {
+func checkShapes(f *pack.Faults, module *ast.Module) {
 	if !module.Package.Path.Equal(appPackage) {
 		return
 	}
@@ -186,9 +187,9 @@ func checkShapes(f *Faults, module *ast.Module) {
 		plain := len(head.Ref()) == 1 && len(head.Args) == 0
 		switch head.Ref()[0].String() {
 		case "deny":
-			f.unless(plain && head.RuleKind() == ast.MultiValue, rule.Location, "write `deny contains \"the reason\" if { … }`")
+			f.AddUnless(plain && head.RuleKind() == ast.MultiValue, rule.Location, "write `deny contains \"the reason\" if { … }`")
 		case "allow":
-			f.unless(plain && head.RuleKind() == ast.SingleValue, rule.Location, "write `allow if { … }`")
+			f.AddUnless(plain && head.RuleKind() == ast.SingleValue, rule.Location, "write `allow if { … }`")
 		}
 	}
 }
@@ -203,7 +204,7 @@ func defined(compiler *ast.Compiler, data document, ref ast.Ref) bool {
 	_, inData := data[string(key)]
 	if key == "pack" && len(prefix) > 2 {
 		section, _ := prefix[2].Value.(ast.String)
-		return slices.Contains(keysOf(reflect.TypeFor[Pack]()), string(section))
+		return slices.Contains(keysOf(reflect.TypeFor[pack.Pack]()), string(section))
 	}
 	return inData || len(compiler.GetRulesDynamicWithOpts(prefix, ast.RulesOptions{})) > 0
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/util"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/route"
 )
 
@@ -36,8 +37,8 @@ var indentedKeys = []string{
 type dataFile struct {
 	name   string
 	root   yaml.Node
-	pack   *Pack
-	faults Faults
+	pack   *pack.Pack
+	faults pack.Faults
 	// numberKeys are the keys of [dataFile.ownData] that were written as numbers, and are strings.
 	numberKeys map[*ast.Term]bool
 }
@@ -46,7 +47,7 @@ type dataFile struct {
 // Where the file can be read and its content is wrong, it returns both the file and an error.
 func parseData(name, text string) (*dataFile, *route.Table, document, error) {
 	var file struct {
-		Pack  *Pack                `yaml:"pack"`
+		Pack  *pack.Pack           `yaml:"pack"`
 		Other map[string]yaml.Node `yaml:",inline"`
 	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
@@ -70,12 +71,12 @@ func parseData(name, text string) (*dataFile, *route.Table, document, error) {
 	if err := util.Unmarshal([]byte(text), &data); err != nil {
 		return nil, nil, nil, yamlFaults(name, err)
 	}
-	d.pack.check(d)
+	checkPack(d.pack, d)
 	table, faults := route.NewTable(d.pack.Routes)
 	for i, r := range d.pack.Routes {
 		d.at("pack", "routes", strconv.Itoa(i)).unless(faults[i] == nil, "route %q: %v", r.Match, faults[i])
 	}
-	return d, table, data, d.faults.orNil()
+	return d, table, data, d.faults.Err()
 }
 
 func keysOf(t reflect.Type) []string {
@@ -89,14 +90,14 @@ func keysOf(t reflect.Type) []string {
 }
 
 var sections = []reflect.Type{
-	reflect.TypeFor[Pack](), reflect.TypeFor[Role](), reflect.TypeFor[route.Route](),
-	reflect.TypeFor[ResourceType](), reflect.TypeFor[Level](), reflect.TypeFor[Plan](), reflect.TypeFor[BusinessSettings](),
+	reflect.TypeFor[pack.Pack](), reflect.TypeFor[pack.Role](), reflect.TypeFor[route.Route](),
+	reflect.TypeFor[pack.ResourceType](), reflect.TypeFor[pack.Level](), reflect.TypeFor[pack.Plan](), reflect.TypeFor[pack.BusinessSettings](),
 }
 
-func yamlFaults(name string, err error) Faults {
-	var f Faults
+func yamlFaults(name string, err error) pack.Faults {
+	var f pack.Faults
 	for text := range strings.Lines(strings.TrimPrefix(strings.TrimPrefix(err.Error(), "yaml: "), "unmarshal errors:\n")) {
-		fault := Fault{File: name, Message: strings.TrimSpace(text)}
+		fault := pack.Fault{File: name, Message: strings.TrimSpace(text)}
 		if m := onLine.FindStringSubmatch(fault.Message); m != nil {
 			fault.Line, _ = strconv.Atoi(m[1]) // It is digits.
 			fault.Message = plainYAML(m[2])

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/platform/textfile"
 	"github.com/postern/postern/policies"
 )
@@ -103,7 +104,7 @@ func Received(sent map[string]string) (Files, error) {
 	g := newGatherer()
 	for _, name := range slices.Sorted(maps.Keys(sent)) {
 		if !fs.ValidPath(name) || !belongs(name) || strings.ContainsAny(name, "\\\x00\n") {
-			return nil, Faults{{File: name, Message: "a pack has one data.yaml and .rego files, at relative paths that are not hidden"}}
+			return nil, pack.Faults{{File: name, Message: "a pack has one data.yaml and .rego files, at relative paths that are not hidden"}}
 		}
 		if err := g.add(name, strings.NewReader(sent[name])); err != nil {
 			return nil, err
@@ -128,9 +129,9 @@ func (g *gatherer) add(name string, content io.Reader) error {
 		g.files[name], err = textfile.Decode(raw)
 	}
 	if bad, ok := errors.AsType[textfile.NotText](err); ok {
-		return Faults{{name, bad.Line, "this is not UTF-8 text: save the file as UTF-8"}}
+		return pack.Faults{{name, bad.Line, "this is not UTF-8 text: save the file as UTF-8"}}
 	} else if err != nil {
-		return Faults{{File: name, Message: err.Error()}}
+		return pack.Faults{{File: name, Message: err.Error()}}
 	}
 	return nil
 }
@@ -145,12 +146,12 @@ func (f Files) DataName() (name string, err error) {
 			continue
 		}
 		if name != "" || path.Dir(candidate) != "." {
-			return "", Faults{{File: candidate, Message: "a pack has one data file, in its top directory"}}
+			return "", pack.Faults{{File: candidate, Message: "a pack has one data file, in its top directory"}}
 		}
 		name = candidate
 	}
 	if name == "" {
-		return "", Faults{{Message: "the pack has no data.yaml"}}
+		return "", pack.Faults{{Message: "the pack has no data.yaml"}}
 	}
 	return name, nil
 }

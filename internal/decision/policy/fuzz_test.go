@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -32,7 +33,7 @@ func FuzzPack(f *testing.F) {
 		if err == nil {
 			p, err = Compile(t.Context(), files, roomy)
 		}
-		if _, shown := errors.AsType[Faults](err); shown {
+		if _, shown := errors.AsType[pack.Faults](err); shown {
 			return
 		} else if err != nil {
 			t.Fatalf("the error is no fault of the pack: %v", err)

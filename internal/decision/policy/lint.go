@@ -9,6 +9,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 )
@@ -25,15 +26,15 @@ type linter struct {
 	// testedTypes are those that the rules compare `input.resource.type` with.
 	testedTypes []string
 
-	reported map[Finding]bool
+	reported map[pack.Finding]bool
 	lines    map[string][]string
 	// refusals are the findings for which every release has refused to load a pack.
-	refusals Faults
+	refusals pack.Faults
 }
 
 // lint fills in the policy's findings, and its guards against faulty routes.
 func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
-	l := &linter{Policy: p, file: file, facts: facts, types: p.Pack.typeNames(), reported: map[Finding]bool{}, lines: map[string][]string{}}
+	l := &linter{Policy: p, file: file, facts: facts, types: p.Pack.TypeNames(), reported: map[pack.Finding]bool{}, lines: map[string][]string{}}
 	l.listed = slices.Sorted(maps.Keys(p.Pack.Resources))
 	l.testedTypes = typesOfRules(facts)
 	l.actions = l.newActionNames()
@@ -64,22 +65,22 @@ func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
 		l.report(warn(checkTooLarge, "the rules are too large to follow to the end, so some of their names were not checked"), file.at("pack").location())
 	}
 
-	slices.SortStableFunc(p.Findings, func(a, b Finding) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
-	return l.refusals.orNil()
+	slices.SortStableFunc(p.Findings, func(a, b pack.Finding) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
+	return l.refusals.Err()
 }
 
 // A complaint is a finding that has no place yet. The zero value is none.
 type complaint struct {
-	severity       Severity
+	severity       pack.Severity
 	check, message string
 }
 
 func fail(check, format string, args ...any) complaint {
-	return complaint{Error, check, fmt.Sprintf(format, args...)}
+	return complaint{pack.Error, check, fmt.Sprintf(format, args...)}
 }
 
 func warn(check, format string, args ...any) complaint {
-	return complaint{Warning, check, fmt.Sprintf(format, args...)}
+	return complaint{pack.Warning, check, fmt.Sprintf(format, args...)}
 }
 
 func (c complaint) isNone() bool { return c == complaint{} }
@@ -94,7 +95,7 @@ func (l *linter) report(c complaint, places ...*ast.Location) bool {
 	if slices.ContainsFunc(places, func(where *ast.Location) bool { return l.silenced(c.check, where) }) {
 		return false
 	}
-	finding := Finding{Fault{places[0].File, places[0].Row, c.message}, c.check, c.severity}
+	finding := pack.Finding{pack.Fault{places[0].File, places[0].Row, c.message}, c.check, c.severity}
 	if !l.reported[finding] {
 		l.reported[finding] = true
 		l.Findings = append(l.Findings, finding)
@@ -106,32 +107,6 @@ func isOwn(where *ast.Location) bool {
 	return where != nil && !strings.HasPrefix(where.File, basePrefix)
 }
 
-func (p *Pack) typeNames() []string {
-	var names []string
-	for name := range p.Resources {
-		names = append(names, name)
-	}
-	for _, r := range p.Routes {
-		if r.Resource != "" {
-			names = append(names, r.Resource)
-		}
-	}
-	return sortedSet(names)
-}
-
-// literals lists the segments of the routes that are no parameters.
-func (p *Pack) literals() []string {
-	var texts []string
-	for _, r := range p.Routes {
-		for _, segment := range r.Segments() {
-			if !segment.Param {
-				texts = append(texts, segment.Text)
-			}
-		}
-	}
-	return sortedSet(texts)
-}
-
 func stringOf(term *ast.Term) (string, bool) {
 	text, isString := term.Value.(ast.String)
 	return string(text), isString
@@ -139,6 +114,6 @@ func stringOf(term *ast.Term) (string, bool) {
 
 // inScope reports whether a rule may apply to the requests of a route.
 func inScope(scope flow.Scope, r *route.Route) bool {
-	hasAction := len(scope.Actions) == 0 || slices.ContainsFunc(scope.Actions, func(action string) bool { return Covers(action, r.Action) })
+	hasAction := len(scope.Actions) == 0 || slices.ContainsFunc(scope.Actions, func(action string) bool { return pack.Covers(action, r.Action) })
 	return hasAction && (len(scope.Types) == 0 || slices.Contains(scope.Types, r.Resource))
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -48,10 +49,10 @@ func denyIf(condition string) string { return `deny contains "no" if { ` + condi
 // A mistake gives one finding, with the words, on the first of the test's own lines unless it says another place.
 type mistake struct{ data, rules, words, at string }
 
-func (m mistake) want(t *testing.T, severity Severity, more ...string) {
+func (m mistake) want(t *testing.T, severity pack.Severity, more ...string) {
 	t.Helper()
 	p, err := office(t, m.data, m.rules, more...)
-	found := FaultsOf(err)
+	found := pack.FaultsOf(err)
 	if err == nil {
 		found = p.Findings.Of(severity)
 	}
@@ -63,7 +64,7 @@ func (m mistake) want(t *testing.T, severity Severity, more ...string) {
 	}
 	if len(found) != 1 || !strings.HasPrefix(found[0].String(), at+": ") || !strings.Contains(found[0].Message, m.words) || err == nil && len(p.Findings) != 1 {
 		if err == nil {
-			found = append(p.Findings.Of(Error), p.Findings.Of(Warning)...)
+			found = append(p.Findings.Of(pack.Error), p.Findings.Of(pack.Warning)...)
 		}
 		t.Errorf("%s%s\nwant one %s at %s with %q, got:\n%v", m.data, m.rules, severity, at, m.words, found)
 	}
@@ -128,7 +129,7 @@ func TestAMistakeInARouteIsAnError(t *testing.T) {
 		`match: "POST /orders/{id}/ship", action: order.ship, resource: order`:          "did you mean orders.ship?",
 		`match: "GET /members", action: postern.members.read, ignore: [resource-ids]`:   "did you mean resource-id?",
 	} {
-		mistake{data: routes(route), words: words}.want(t, Error)
+		mistake{data: routes(route), words: words}.want(t, pack.Error)
 	}
 	here := fmt.Sprint("data.yaml:", ownLine)
 	for _, m := range []mistake{
@@ -145,7 +146,7 @@ func TestAMistakeInARouteIsAnError(t *testing.T) {
 		{routes(`match: "GET /sums/{yaer}", action: reports.read`), denyIf(`input.request.params.year == "2020"`), "it has {yaer}", here},
 		{routes(`match: "GET /charges", action: charges.read, resource: chrage`), denyIf(`input.resource.type == "charge"`), "did you mean charge?", here},
 	} {
-		m.want(t, Error)
+		m.want(t, pack.Error)
 	}
 }
 
@@ -236,7 +237,7 @@ func TestATestThatCannotHoldIsAnError(t *testing.T) {
 		`object.get(object.get(input, "subject", {}), "rol", "") == "x"`:       "did you mean role?",
 		`input.action == "docs.read"; input.resource.attributes.saeled`:        "`resources.document.backend_attributes` has \"sealed\"",
 	} {
-		mistake{rules: denyIf(condition), words: words}.want(t, Error)
+		mistake{rules: denyIf(condition), words: words}.want(t, pack.Error)
 	}
 }
 
@@ -259,7 +260,7 @@ func TestANameIsFollowedToWhereItIsWritten(t *testing.T) {
 		{"limits: {clerk: 5}", denyIf(`input.context.amount > data.limits.clrek`), `the data has no key "clrek" there: did you mean clerk?`, ""},
 		{"  business: {backend_attributes: [legal_hold]}", denyIf(`input.business.attributes.legalHold`), "`business.backend_attributes` has \"legal_hold\"", ""},
 	} {
-		m.want(t, Error)
+		m.want(t, pack.Error)
 	}
 }
 
@@ -279,10 +280,10 @@ func TestARuleThatRefusesNothingIsAnError(t *testing.T) {
 		`allow := false if input.context.frozen`:                                              "takes nothing from a role",
 		"allow := {\"allowed\": false} if input.context.frozen\nallow if input.context.small": "this one is an object",
 	} {
-		mistake{rules: rules, words: words}.want(t, Error)
+		mistake{rules: rules, words: words}.want(t, pack.Error)
 	}
 	mistake{rules: "allow if data.lib.small", words: "`deny` counts only in `package app`", at: "lib.rego:3"}.
-		want(t, Error, "lib.rego", "package lib\nsmall if input.context.small\n"+denyIf("input.context.frozen"))
+		want(t, pack.Error, "lib.rego", "package lib\nsmall if input.context.small\n"+denyIf("input.context.frozen"))
 }
 
 func TestAValueThatYAMLChangesIsAnError(t *testing.T) {
@@ -296,11 +297,11 @@ func TestAValueThatYAMLChangesIsAnError(t *testing.T) {
 		"id: 123456789012345678901234": "123456789012345678901234",
 	} {
 		key, _, _ := strings.Cut(data, ":")
-		mistake{data, denyIf("data." + key), words, fmt.Sprint("data.yaml:", ownLine)}.want(t, Error)
-		mistake{data: data, words: words}.want(t, Warning) // No rule reads it.
+		mistake{data, denyIf("data." + key), words, fmt.Sprint("data.yaml:", ownLine)}.want(t, pack.Error)
+		mistake{data: data, words: words}.want(t, pack.Warning) // No rule reads it.
 	}
-	mistake{"codes: &codes [0100]\nbarred: *codes", denyIf("data.barred"), "YAML reads 0100", fmt.Sprint("data.yaml:", ownLine)}.want(t, Error)
-	mistake{data: "business: {backend_attributes: [a]}", words: "indented under `pack:`"}.want(t, Error)
+	mistake{"codes: &codes [0100]\nbarred: *codes", denyIf("data.barred"), "YAML reads 0100", fmt.Sprint("data.yaml:", ownLine)}.want(t, pack.Error)
+	mistake{data: "business: {backend_attributes: [a]}", words: "indented under `pack:`"}.want(t, pack.Error)
 }
 
 func TestAMisspeltNameInTheDataIsAnError(t *testing.T) {
@@ -366,10 +367,10 @@ func TestWhatMayBeMeantIsAWarning(t *testing.T) {
 		{rules: `deny contains why if { input.context.frozen; why := sprintf("by %v", [input.context.by]) }`, words: "where input.context.by is missing"},
 		{rules: `deny contains sprintf("from %v", [input.context.country]) if not input.context.country == "SE"`, words: "where input.context.country is missing"},
 	} {
-		m.want(t, Warning)
+		m.want(t, pack.Warning)
 	}
 	for _, rule := range []string{denyIf("input.context.frozen"), "allow if input.context.small"} {
-		mistake{words: "decisions do not load a _test.rego file", at: "a_test.rego:2"}.want(t, Warning, "a_test.rego", "package app\n"+rule)
+		mistake{words: "decisions do not load a _test.rego file", at: "a_test.rego:2"}.want(t, pack.Warning, "a_test.rego", "package app\n"+rule)
 	}
 }
 
@@ -391,7 +392,7 @@ func TestADataFileThatIsNotReadIsAWarning(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(directory, row.file), []byte(row.text), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if found := UnreadFiles(directory); len(found.Of(Warning)) != row.findings || found.Err() != nil {
+		if found := UnreadFiles(directory); len(found.Of(pack.Warning)) != row.findings || found.Err() != nil {
 			t.Errorf("%s: want %d warnings, got %v", row.file, row.findings, found)
 		}
 	}
@@ -400,7 +401,7 @@ func TestADataFileThatIsNotReadIsAWarning(t *testing.T) {
 func TestANounWithoutItsWildcardIsAWarning(t *testing.T) {
 	t.Parallel()
 	p := testkit.Must(load(t, "data.yaml", strings.Replace(officeData, `"orders.*"`, "orders", 1)))
-	testkit.WantError(t, p.Findings.Of(Warning), "orders is one action, and covers no other: did you mean orders.*?")
+	testkit.WantError(t, p.Findings.Of(pack.Warning), "orders is one action, and covers no other: did you mean orders.*?")
 }
 
 func TestAnAuthorCanSilenceOneFindingAtItsPlace(t *testing.T) {

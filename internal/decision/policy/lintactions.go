@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -36,7 +37,7 @@ func (m *actionMentions) confirmed() bool {
 
 func (l *linter) newActionNames() *actionNames {
 	a := &actionNames{mentions: map[string]*actionMentions{}, byStems: map[string][]string{}, words: map[string]int{}, nouns: map[string]int{}}
-	for _, action := range slices.Concat(ManagementActions, l.Pack.Actions) {
+	for _, action := range slices.Concat(pack.ManagementActions, l.Pack.Actions) {
 		a.mention(action).declared = true
 	}
 	grant := func(permissions []string, path ...string) {
@@ -62,7 +63,7 @@ func (l *linter) newActionNames() *actionNames {
 			m.places = append(m.places, l.file.at("pack", "routes", strconv.Itoa(i)))
 		}
 	}
-	for _, thing := range sortedSet(l.types, l.Pack.literals()) {
+	for _, thing := range sortedSet(l.types, l.Pack.RouteLiterals()) {
 		a.words[stemsOf(thing)]++
 	}
 	for _, action := range actionsOfRules(l.facts) {
@@ -133,7 +134,7 @@ func (a *actionNames) likely(name string, alike func(a, b string) bool) []string
 // startsAny reports whether a known action may begin with a prefix.
 func (a *actionNames) startsAny(prefix, except string) bool {
 	return slices.ContainsFunc(a.all, func(other string) bool {
-		return other != except && other != "*" && (strings.HasPrefix(other, prefix) || IsWildcard(other) && Covers(other, prefix))
+		return other != except && other != "*" && (strings.HasPrefix(other, prefix) || pack.IsWildcard(other) && pack.Covers(other, prefix))
 	})
 }
 
@@ -221,10 +222,10 @@ func (a *actionNames) judgeWildcard(name, prefix string) complaint {
 // judgeOfRule judges an action that a rule names, and the pack's data does not.
 func (a *actionNames) judgeOfRule(name string) complaint {
 	const declare = "If it is right, list it under `actions:`"
-	if IsWildcard(name) {
+	if pack.IsWildcard(name) {
 		return fail(checkNeverMatches, "an action is never %q, since a rule knows no wildcards: write startswith(input.action, %q)", name, strings.TrimSuffix(name, "*"))
 	}
-	if err := CheckPermission(name); err != nil && strings.HasPrefix(name, "postern.") {
+	if err := pack.CheckPermission(name); err != nil && strings.HasPrefix(name, "postern.") {
 		return fail(checkMisspeltName, "%v: %s", err, suggestOwnAction(name))
 	}
 	if likely := a.likely(name, spelling.Slip); len(likely) > 0 {

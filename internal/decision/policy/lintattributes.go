@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -53,7 +54,7 @@ func (l *linter) listedTypesIn(scope flow.Scope) []string {
 		}
 		return !slices.ContainsFunc(scope.Actions, func(tested string) bool {
 			onAnyType := strings.HasPrefix(tested, "postern.resources.") || strings.HasPrefix(tested, "postern.grants.")
-			return onAnyType || slices.ContainsFunc(l.ActionsOn(name), func(action string) bool { return Covers(tested, action) })
+			return onAnyType || slices.ContainsFunc(l.ActionsOn(name), func(action string) bool { return pack.Covers(tested, action) })
 		})
 	})
 }

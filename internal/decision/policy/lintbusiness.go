@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -34,7 +35,7 @@ func (c routeCheck) checkBusiness() {
 }
 
 // checkBusinessParam reports whether a parameter is a finding. If so, it guards the route.
-func (c routeCheck) checkBusinessParam(param string, severity Severity) bool {
+func (c routeCheck) checkBusinessParam(param string, severity pack.Severity) bool {
 	own := c.businessRules(param)
 	if c.refusesStranger(own.rules) {
 		return false
@@ -49,7 +50,7 @@ func (c routeCheck) checkBusinessParam(param string, severity Severity) bool {
 	if !c.reportRoute(about) {
 		return false
 	}
-	if about.severity == Warning {
+	if about.severity == pack.Warning {
 		c.guards.maybeBusiness[c.route] = param
 	} else {
 		c.guards.business[c.route] = businessGuard{param, own.comparedWith}
@@ -58,7 +59,7 @@ func (c routeCheck) checkBusinessParam(param string, severity Severity) bool {
 }
 
 // namesBusiness is empty where nothing suggests that a parameter does.
-func (c routeCheck) namesBusiness(i int) Severity {
+func (c routeCheck) namesBusiness(i int) pack.Severity {
 	param := c.segments[i].Text
 	thing, _ := thingOf(param)
 	if thing == "" {
@@ -70,21 +71,21 @@ func (c routeCheck) namesBusiness(i int) Severity {
 	first := !slices.ContainsFunc(c.segments[:i], func(s route.Segment) bool { return s.Param && !isCategory(s.Text) })
 	switch {
 	case isThing("business") || spelling.Near(thing, "business"):
-		return Error
+		return pack.Error
 	case !first, isCategory(param), slices.ContainsFunc(c.listed, isThing):
 		return ""
 	case slices.ContainsFunc(c.siblings(i), isBusiness), thing == "b" && follows("b"):
-		return Error
+		return pack.Error
 	case slices.ContainsFunc(tenantWords, isThing) && isThing(c.route.Resource):
-		return Warning
+		return pack.Warning
 	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, follows) && !slices.ContainsFunc(c.listed, follows):
-		return Error
+		return pack.Error
 	case i == len(c.segments)-1, slices.ContainsFunc(c.types, isThing):
 		return ""
 	case slices.ContainsFunc(companyWords, isThing) && !slices.ContainsFunc(c.Actions, func(action string) bool { return isThing(nounOf(action)) }):
-		return Error
+		return pack.Error
 	case slices.ContainsFunc(maybeTenantWords, isThing), follows("b"):
-		return Warning
+		return pack.Warning
 	}
 	return ""
 }

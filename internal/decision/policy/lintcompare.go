@@ -7,6 +7,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 )
 
@@ -98,7 +99,7 @@ func judgeCollection(c flow.Comparison) complaint {
 		likelyWrong = c.Constant.Equal(ast.BooleanTerm(true))
 	}
 	if !judgeTypes(c).isNone() {
-		about.severity = Error
+		about.severity = pack.Error
 		return about
 	}
 	if likelyWrong && shapeAt(path).kind() == "" {

@@ -6,10 +6,11 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
-var ownFeatures = []string{string(FeatureTeam), string(FeatureKeyRotation), string(FeatureActivityFeed)}
+var ownFeatures = []string{string(pack.FeatureTeam), string(pack.FeatureKeyRotation), string(pack.FeatureActivityFeed)}
 
 // checkFeatures finds a plan's feature that nothing asks for, beside a like one that Postern or a rule does.
 func (l *linter) checkFeatures() {

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 // checkTestFiles finds an `allow` or a `deny` in a file that decisions do not load.
@@ -32,12 +34,12 @@ func (l *linter) checkTestFiles() {
 
 // UnreadFiles warns of the files in a pack's directory that look like its data, and that [Read] passes over.
 // They are no part of [Files], so [Compile] cannot see them. A built-in pack or an archive gives none.
-func UnreadFiles(name string) Findings {
+func UnreadFiles(name string) pack.Findings {
 	entries, err := os.ReadDir(name)
 	if err != nil || slices.Contains(BuiltIn(), name) {
 		return nil
 	}
-	var found Findings
+	var found pack.Findings
 	for _, entry := range entries {
 		file := entry.Name()
 		if entry.IsDir() || isHidden(file) || belongs(file) || !looksLikeData(file) {
@@ -46,8 +48,8 @@ func UnreadFiles(name string) Findings {
 		text, _ := os.ReadFile(filepath.Join(name, file)) // One that cannot be read has no comment to silence it.
 		firstLine, _, _ := strings.Cut(string(text), "\n")
 		if !ignores(firstLine, checkUnreadFile) {
-			fault := Fault{file, 1, "Postern does not read this file, since a pack has one data file: move its content there"}
-			found = append(found, Finding{fault, checkUnreadFile, Warning})
+			fault := pack.Fault{file, 1, "Postern does not read this file, since a pack has one data file: move its content there"}
+			found = append(found, pack.Finding{fault, checkUnreadFile, pack.Warning})
 		}
 	}
 	return found
@@ -61,7 +63,7 @@ func looksLikeData(file string) bool {
 	case ".yaml", ".yml":
 		return stem != "kustomization" // It makes a ConfigMap of the pack.
 	case ".json":
-		return stem == "pack" || slices.Contains(keysOf(reflect.TypeFor[Pack]()), stem)
+		return stem == "pack" || slices.Contains(keysOf(reflect.TypeFor[pack.Pack]()), stem)
 	}
 	return false
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
@@ -94,8 +95,8 @@ func (v vocabulary) judge(name string, letters flow.Case) complaint {
 		return fail(checkMisspeltName, "there is no %s %q: did you mean %s?", v.noun, name, meant)
 	}
 	about := warn(checkUnknownName, "there is no %s %q", v.noun, name)
-	if v.fixed || IsWildcard(name) {
-		about.severity, about.check = Error, checkNeverMatches
+	if v.fixed || pack.IsWildcard(name) {
+		about.severity, about.check = pack.Error, checkNeverMatches
 	}
 	if len(names) > 0 && len(names) <= 12 {
 		about.message += ": choose from " + strings.Join(names, ", ")
@@ -128,7 +129,7 @@ func (l *linter) judgeName(subject flow.Subject, c flow.Comparison, text string)
 	switch {
 	case text == "":
 		return judgeEmpty(path, c)
-	case matchesAny(path, permissionPaths...) && (IsWildcard(text) || c.Operator != flow.Equal):
+	case matchesAny(path, permissionPaths...) && (pack.IsWildcard(text) || c.Operator != flow.Equal):
 		return complaint{}, false
 	case matchesAny(path, permissionPaths...), matchesAny(path, "input.action", "data.pack.routes.*.action"):
 		return l.judgeAction(c.Operator, text, subject.Case), true
@@ -149,7 +150,7 @@ func (l *linter) judgeName(subject flow.Subject, c flow.Comparison, text string)
 	}
 	about := v.judge(text, subject.Case)
 	// A type that only /decide is sent is known by its actions.
-	if path == "input.resource.type" && about.severity == Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(nounOf(action), text) }) {
+	if path == "input.resource.type" && about.severity == pack.Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(nounOf(action), text) }) {
 		return complaint{}, true
 	}
 	return about, true
@@ -175,7 +176,7 @@ func (l *linter) judgeFreeText(path flow.Path, operator flow.Operator, text stri
 	case path == "input.subject.groups.*" && spelling.Slip(text, l.Pack.EveryoneGroup):
 		return warn(checkUnknownName, "the group of everyone is %q, not %q", l.Pack.EveryoneGroup, text)
 	case path == "input.request.path.*":
-		literals := l.Pack.literals()
+		literals := l.Pack.RouteLiterals()
 		if meant, near := spelling.Closest(text, literals, spelling.Slip); near && !slices.Contains(literals, text) {
 			return warn(checkUnknownName, "no route has the segment %q: did you mean %s?", text, meant)
 		}
@@ -195,7 +196,7 @@ func judgeEmpty(path flow.Path, c flow.Comparison) (complaint, bool) {
 func (l *linter) judgeAction(operator flow.Operator, text string, letters flow.Case) complaint {
 	known := recased(l.actions.all, letters)
 	switch {
-	case operator == flow.Equal && !IsWildcard(text) && slices.Contains(known, text):
+	case operator == flow.Equal && !pack.IsWildcard(text) && slices.Contains(known, text):
 		return complaint{}
 	case operator == flow.Equal:
 		return l.actions.judgeOfRule(text)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -81,7 +82,7 @@ func (l *linter) judgeKey(parent flow.Path, key string, tentative bool) complain
 	case "data.pack.resources":
 		return vocabulary{noun: "listed type", names: l.listed}.judge(key, flow.AsGiven)
 	}
-	if parent.Matches("data.pack.plans.*.seats") && key != TotalSeats {
+	if parent.Matches("data.pack.plans.*.seats") && key != pack.TotalSeats {
 		return l.roles().judge(key, flow.AsGiven)
 	}
 	switch s := shapeAt(parent); {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
@@ -15,7 +16,7 @@ func (c routeCheck) checkResource() {
 	if c.Pack.Lists(c.route.Resource) {
 		about := c.judgeListed()
 		if c.closeIf(about) && c.neverLoaded() {
-			c.refusals = append(c.refusals, Fault{c.file.name, c.here.location().Row, c.Findings[len(c.Findings)-1].Message + " [" + about.check + "]"})
+			c.refusals = append(c.refusals, pack.Fault{c.file.name, c.here.location().Row, c.Findings[len(c.Findings)-1].Message + " [" + about.check + "]"})
 		}
 		return
 	}
@@ -83,7 +84,7 @@ func (c routeCheck) judgeListed() complaint {
 	var found complaint
 	for _, i := range c.ownParams() {
 		severity := c.namesResource(i)
-		if severity == Error || severity == Warning && found.isNone() {
+		if severity == pack.Error || severity == pack.Warning && found.isNone() {
 			found = fail(checkResourceID, "without {id} nothing is looked up: call the parameter that names the %s {id}, not {%s}", resourceType, c.segments[i].Text)
 			found.severity = severity
 		}
@@ -114,27 +115,27 @@ func (c routeCheck) judgeNested(listed string) complaint {
 	asListed.Resource = listed
 	c.route = &asListed
 	if !c.denyReads("input.resource", "attributes", "owner", "level") {
-		about.severity = Warning
+		about.severity = pack.Warning
 	}
 	return about
 }
 
 // namesResource is empty where nothing suggests that a parameter picks one resource of the route's type.
-func (c routeCheck) namesResource(i int) Severity {
+func (c routeCheck) namesResource(i int) pack.Severity {
 	param, resourceType := c.segments[i].Text, c.route.Resource
 	thing, isID := thingOf(param)
 	follows := names(c.literalBefore(i), resourceType) || c.idElsewhere(i, resourceType)
 	switch {
 	case names(thing, resourceType), spelling.Slip(thing, resourceType):
-		return Error
+		return pack.Error
 	case isCategory(param), hasLiteralFor(c.segments[i:], resourceType) && !follows:
 		return ""
 	case follows && isID && len(thing) > 2:
-		return Warning // It is the id of something else, by its name.
+		return pack.Warning // It is the id of something else, by its name.
 	case follows, isID && thing == "" && !hasLiteralFor(c.segments[:i], resourceType):
-		return Error
+		return pack.Error
 	case thing == "" || !isID && i == len(c.segments)-1:
-		return Warning
+		return pack.Warning
 	}
 	return ""
 }
@@ -145,8 +146,8 @@ func (c routeCheck) actionIsOf(listed string) bool {
 }
 
 func (c routeCheck) levelsName(listed string) bool {
-	return slices.ContainsFunc(c.Pack.Resources[listed].permissions(), func(permission string) bool {
-		return permission != "*" && Covers(permission, c.route.Action)
+	return slices.ContainsFunc(c.Pack.Resources[listed].Permissions(), func(permission string) bool {
+		return permission != "*" && pack.Covers(permission, c.route.Action)
 	})
 }
 
@@ -213,7 +214,7 @@ func (c routeCheck) judgeMissingType(listed string) complaint {
 			return about
 		case spelling.Same(literal, listed), c.idElsewhere(i, listed), c.route.Resource == "" && isPlainID && c.levelsName(listed):
 			found = about
-			found.severity = Warning
+			found.severity = pack.Warning
 		}
 	}
 	return found

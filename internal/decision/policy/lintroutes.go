@@ -8,6 +8,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
@@ -99,7 +100,7 @@ func (c routeCheck) reportRoute(about complaint) bool {
 
 // stands is [routeCheck.reportRoute], and is true only for an error.
 func (c routeCheck) stands(about complaint) bool {
-	return c.reportRoute(about) && about.severity == Error
+	return c.reportRoute(about) && about.severity == pack.Error
 }
 
 // closeIf reports a complaint. If it stands, the route's requests are refused.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -45,12 +46,12 @@ func areOpposites(a, b string) bool {
 // suggestOwnAction compares the noun and the verb each by itself.
 // Postern's actions begin alike, so as whole strings even those of opposite meaning are near each other.
 func suggestOwnAction(action string) string {
-	if meant, found := spelling.Closest(action, ManagementActions, spelling.Same); found {
+	if meant, found := spelling.Closest(action, pack.ManagementActions, spelling.Same); found {
 		return "did you mean " + meant + "?"
 	}
 	verbsOf := map[string][]string{}
 	var nouns []string
-	for _, own := range ManagementActions {
+	for _, own := range pack.ManagementActions {
 		noun, verb := splitAction(strings.TrimPrefix(own, "postern."))
 		verbsOf[noun] = append(verbsOf[noun], verb)
 		nouns = append(nouns, noun)
@@ -59,13 +60,13 @@ func suggestOwnAction(action string) string {
 	noun, verb := splitAction(strings.TrimPrefix(action, "postern."))
 	noun, found := spelling.Closest(noun, nouns, alike)
 	if !found {
-		return "choose from " + strings.Join(ManagementActions, ", ")
+		return "choose from " + strings.Join(pack.ManagementActions, ", ")
 	}
 	start := "postern." + noun
 	if meant, found := spelling.Closest(verb, verbsOf[noun], alike); found {
 		return "did you mean " + start + meant + "?"
 	}
-	if meant, found := synonymOf(start+verb, ManagementActions); found {
+	if meant, found := synonymOf(start+verb, pack.ManagementActions); found {
 		return "did you mean " + meant + "?"
 	}
 	return "choose from " + start + strings.Join(verbsOf[noun], ", "+start)

@@ -10,6 +10,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/util"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -59,12 +60,12 @@ func (l *linter) checkValuesIn(node *yaml.Node, section dataSection) {
 		case item.Style != 0:
 		case lossyNumber.MatchString(item.Value), (isKey || amongStrings) && otherNumber.MatchString(item.Value):
 			if section.isRead {
-				l.checkNumber(item, Error)
+				l.checkNumber(item, pack.Error)
 			} else {
-				l.checkNumber(item, Warning)
+				l.checkNumber(item, pack.Warning)
 			}
 		case (section.isRead || isVersion) && versionNumber.MatchString(item.Value):
-			l.checkNumber(item, Warning)
+			l.checkNumber(item, pack.Warning)
 		case isValue && !section.isPack && oldBoolean.MatchString(item.Value):
 			about := warn(checkYAMLValue, "rules see %s as a string, which holds as a condition and is never equal to true: write true or false, or quote it", item.Value)
 			l.report(about, &ast.Location{File: l.file.name, Row: item.Line})
@@ -72,7 +73,7 @@ func (l *linter) checkValuesIn(node *yaml.Node, section dataSection) {
 	}
 }
 
-func (l *linter) checkNumber(node *yaml.Node, severity Severity) {
+func (l *linter) checkNumber(node *yaml.Node, severity pack.Severity) {
 	var read []any
 	if err := util.Unmarshal([]byte("- "+node.Value), &read); err != nil || len(read) != 1 {
 		return
@@ -88,7 +89,7 @@ func (l *linter) checkNumber(node *yaml.Node, severity Severity) {
 
 // checkTopLevelKeys finds a key that no rule reads, and that was likely meant to stand under `pack:`.
 func (l *linter) checkTopLevelKeys() {
-	packKeys := keysOf(reflect.TypeFor[Pack]())
+	packKeys := keysOf(reflect.TypeFor[pack.Pack]())
 	for key, value := range l.data {
 		meant, near := spelling.Closest(key, packKeys, func(a, b string) bool { return a == b || spelling.Slip(a, b) })
 		if !near || refersTo(l.compiler, key) {
@@ -96,7 +97,7 @@ func (l *linter) checkTopLevelKeys() {
 		}
 		c := warn(checkUnknownName, "no rule reads the key %q: did you mean %s, indented under `pack:`?", key, meant)
 		if members, isObject := value.(map[string]any); isObject && members["backend_attributes"] != nil {
-			c.severity = Error
+			c.severity = pack.Error
 		}
 		l.report(c, l.file.at(key).location())
 	}

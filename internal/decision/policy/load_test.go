@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -163,7 +164,7 @@ func TestAConfigMapsLinksAreFollowedOnce(t *testing.T) {
 func TestARuleInATestFileFailsTheTests(t *testing.T) {
 	t.Parallel()
 	report := testkit.Must(testkit.Must(load(t, "a_test.rego", "package app\ndeny contains 1\ntest_it if deny[1]")).Test(t.Context()))
-	testkit.WantError(t, Faults(report.Failures), "a_test.rego:2: a test file cannot add to data.app.deny")
+	testkit.WantError(t, pack.Faults(report.Failures), "a_test.rego:2: a test file cannot add to data.app.deny")
 }
 
 func TestTheIndexHidesNoFailure(t *testing.T) {

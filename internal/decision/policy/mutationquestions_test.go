@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/dev/testkit"
@@ -165,7 +166,7 @@ func gainOf(t *testing.T, p, original *policy.Policy, refused []question, m muta
 		return "members to store an attribute of the business"
 	}
 	for plan := range original.Pack.Plans {
-		for _, feature := range []policy.Feature{policy.FeatureTeam, policy.FeatureKeyRotation, policy.FeatureActivityFeed} {
+		for _, feature := range []pack.Feature{pack.FeatureTeam, pack.FeatureKeyRotation, pack.FeatureActivityFeed} {
 			if p.Pack.Includes(renamed(plan), feature) && !original.Pack.Includes(plan, feature) {
 				return fmt.Sprint(feature, " on ", plan)
 			}
@@ -175,19 +176,19 @@ func gainOf(t *testing.T, p, original *policy.Policy, refused []question, m muta
 }
 
 // gainOfRole compares what a role may do beside actions.
-func gainOfRole(pack, original *policy.Pack, role string, renamed func(string) string) string {
+func gainOfRole(pk, original *pack.Pack, role string, renamed func(string) string) string {
 	for _, other := range original.RoleNames() {
-		if pack.MayAssign(renamed(role), renamed(other)) && !original.MayAssign(role, other) {
+		if pk.MayAssign(renamed(role), renamed(other)) && !original.MayAssign(role, other) {
 			return "to assign " + other
 		}
 	}
-	shows := func(r policy.Role, entity string) bool { return r.ActivityView().Narrowed(entity).Types != nil }
+	shows := func(r pack.Role, entity string) bool { return r.ActivityView().Narrowed(entity).Types != nil }
 	entities := []string{"member"}
 	for _, r := range original.Routes {
 		entities = append(entities, r.Resource)
 	}
 	for _, entity := range entities {
-		if shows(pack.Roles[renamed(role)], entity) && !shows(original.Roles[role], entity) {
+		if shows(pk.Roles[renamed(role)], entity) && !shows(original.Roles[role], entity) {
 			return "to see the activity on " + entity
 		}
 	}

@@ -8,6 +8,8 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 // place is a key of the data file, or the nearest above it that is there.
@@ -21,7 +23,7 @@ func (d *dataFile) at(path ...string) place { return place{d, path} }
 
 func (p place) unless(ok bool, format string, args ...any) {
 	if !ok {
-		p.faults = append(p.faults, Fault{p.name, p.location().Row, fmt.Sprintf(format, args...)})
+		p.faults = append(p.faults, pack.Fault{p.name, p.location().Row, fmt.Sprintf(format, args...)})
 	}
 }
 

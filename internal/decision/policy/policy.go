@@ -12,6 +12,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/rego"
 	"github.com/open-policy-agent/opa/v1/storage"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 )
@@ -19,13 +20,13 @@ import (
 // Policy is a loaded pack. It never changes, and is safe for concurrent use.
 type Policy struct {
 	Files   Files
-	Pack    *Pack
+	Pack    *pack.Pack
 	Routes  *route.Table
 	Version string
 	// Actions is every action that Postern, the pack's data or its rules name, in order.
 	Actions []string
 	// Findings are the likely mistakes that do not keep the pack from loading.
-	Findings Findings
+	Findings pack.Findings
 
 	data         document
 	compiler     *ast.Compiler
@@ -78,7 +79,7 @@ func Load(ctx context.Context, name string, options Options) (*Policy, error) {
 	return Compile(ctx, files, options)
 }
 
-// Compile makes every check that a pack must pass to load. Its error is [Faults].
+// Compile makes every check that a pack must pass to load. Its error is [pack.Faults].
 //
 // A pack that an earlier release loaded must still load, so a new check adds to [Policy.Findings] instead.
 func Compile(ctx context.Context, files Files, options Options) (*Policy, error) {
@@ -92,18 +93,18 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 	}
 	compiler, badRules := compile(files, d.pack, data)
 	if badData != nil || badRules != nil {
-		return nil, append(FaultsOf(badData), FaultsOf(badRules)...)
+		return nil, append(pack.FaultsOf(badData), pack.FaultsOf(badRules)...)
 	}
 	facts := flow.Analyze(compiler, d.ownData(data, compiler))
 	p := &Policy{
 		Files: files, Pack: d.pack, Routes: routes, Version: cmp.Or(options.Version, files.digest()),
-		Actions: sortedSet(d.pack.actions(), actionsOfRules(facts)),
+		Actions: sortedSet(d.pack.NamedActions(), actionsOfRules(facts)),
 		data:    data, compiler: compiler, memo: newMemo(options.CacheBytes), limit: options.Limit,
 		secretSegments: secretSegmentsOf(d.pack.Routes), actionTypes: newActionTypes(d.pack, facts),
 		contextFields: contextFieldsOf(facts),
 	}
 	if facts.Incomplete { // An action too many in a list does less harm than one that is missing.
-		likely := slices.DeleteFunc(actionLikeStrings(compiler), func(text string) bool { return !isAction(text) })
+		likely := slices.DeleteFunc(actionLikeStrings(compiler), func(text string) bool { return !pack.IsAction(text) })
 		p.Actions = sortedSet(p.Actions, likely)
 	}
 	if err := p.prepare(ctx); err != nil {

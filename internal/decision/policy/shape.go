@@ -9,6 +9,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/policies"
 )
@@ -41,7 +42,7 @@ var rootShape = sync.OnceValue(func() *shape {
 		return &shape{Type: "object", Properties: map[string]*shape{name: member}}
 	}
 	root := object("input", &input)
-	root.Properties["data"] = object("pack", shapeOf(reflect.TypeFor[Pack]()))
+	root.Properties["data"] = object("pack", shapeOf(reflect.TypeFor[pack.Pack]()))
 	root.Properties["time"] = &shape{Type: "object", Properties: map[string]*shape{"weekday": {Type: "string"}, "now_ns": {Type: "number"}}}
 	return root
 })

@@ -11,6 +11,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/storage/inmem"
 	"pgregory.net/rapid"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/policies"
 )
@@ -125,7 +126,7 @@ func TestAResultIsReusedOnlyWhereNoClockOrRandomnessCanBeRead(t *testing.T) {
 		if p.footprint(&Input{Action: "orders.read"}).volatile == reused || kept("orders.read") != reused {
 			t.Errorf("%s: want reused %t", reading, reused)
 		}
-		if !kept(MembersRead) {
+		if !kept(pack.MembersRead) {
 			t.Errorf("%s: an action that the rule is not about is not reused", reading)
 		}
 	}

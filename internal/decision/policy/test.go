@@ -13,6 +13,8 @@ import (
 	"github.com/open-policy-agent/opa/v1/cover"
 	"github.com/open-policy-agent/opa/v1/storage/inmem"
 	"github.com/open-policy-agent/opa/v1/tester"
+
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 const testTimeout = 5 * time.Second
@@ -22,7 +24,7 @@ type TestReport struct {
 	Passed  int `json:"passed"`
 	Skipped int `json:"skipped"`
 	// Failures has the tests that failed, or what kept them from compiling.
-	Failures []Fault `json:"failures"`
+	Failures []pack.Fault `json:"failures"`
 	// Coverage is the share of the lines of the pack's rules that the tests ran, in percent.
 	Coverage  float64 `json:"coverage"`
 	Uncovered []Lines `json:"uncovered"`
@@ -37,7 +39,7 @@ type Lines struct {
 
 // Test runs the pack's tests. They have the built-ins that its rules have, and a failing one fails its test.
 func (p *Policy) Test(ctx context.Context) (TestReport, error) {
-	report := TestReport{Failures: []Fault{}, Uncovered: []Lines{}}
+	report := TestReport{Failures: []pack.Fault{}, Uncovered: []Lines{}}
 	modules, faults := parseAll(p.Files, func(string) bool { return true }, true)
 	if faults = append(faults, p.rulesInTests(modules)...); faults != nil {
 		report.Failures = faults
@@ -55,13 +57,13 @@ func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 	for result := range results {
 		report.add(result)
 	}
-	slices.SortFunc(report.Failures, func(a, b Fault) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
+	slices.SortFunc(report.Failures, func(a, b pack.Fault) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
 	report.measure(tracer.Report(modules), p.Files)
 	return report, ctx.Err()
 }
 
 // rulesInTests finds what would count in the tests, and not in a decision.
-func (p *Policy) rulesInTests(modules map[string]*ast.Module) (f Faults) {
+func (p *Policy) rulesInTests(modules map[string]*ast.Module) (f pack.Faults) {
 	for _, name := range p.Files.Names() {
 		if modules[name] == nil || !isTest(name) {
 			continue
@@ -69,7 +71,7 @@ func (p *Policy) rulesInTests(modules map[string]*ast.Module) (f Faults) {
 		for _, rule := range modules[name].Rules {
 			path := rule.Ref().GroundPrefix()
 			decides := path.Equal(appPackage.Append(allowKey)) || path.Equal(appPackage.Append(ast.StringTerm("deny")))
-			f.unless(!decides && len(p.compiler.GetRulesExact(path)) == 0, rule.Location, "a test file cannot add to %v: move the rule to another file", path)
+			f.AddUnless(!decides && len(p.compiler.GetRulesExact(path)) == 0, rule.Location, "a test file cannot add to %v: move the rule to another file", path)
 		}
 	}
 	return f
@@ -96,7 +98,7 @@ func (r *TestReport) add(result *tester.Result) {
 	if cases != nil {
 		message += " for " + strings.Join(cases, ", ")
 	}
-	r.Failures = append(r.Failures, Fault{result.Location.File, result.Location.Row, message})
+	r.Failures = append(r.Failures, pack.Fault{result.Location.File, result.Location.Row, message})
 }
 
 func (r *TestReport) measure(coverage cover.Report, files Files) {

@@ -4,19 +4,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
 // NamesAnyOf reports whether a permission covers an action that the pack names, or is one of the pack's own wildcards.
 func (p *Policy) NamesAnyOf(permission string) bool {
-	covered := func(action string) bool { return Covers(permission, action) }
+	covered := func(action string) bool { return pack.Covers(permission, action) }
 	return slices.ContainsFunc(p.Actions, covered) || slices.ContainsFunc(p.Pack.Wildcards(), covered)
 }
 
 // LikelyPermission is the permission that a misspelt one probably stands for. It is empty if none is near.
 func (p *Policy) LikelyPermission(permission string) string {
 	choices := slices.Clone(p.Actions)
-	if IsWildcard(permission) {
+	if pack.IsWildcard(permission) {
 		for i, action := range choices {
 			choices[i] = action[:strings.LastIndex(action, ".")+1] + "*"
 		}

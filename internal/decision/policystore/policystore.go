@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -48,14 +49,14 @@ func (h *herald) loaded(p *policy.Policy) {
 	h.info.DeleteLabelValues(h.version)
 	h.log.Info("the policy is loaded", "policy_version", p.Version)
 	h.version = p.Version
-	h.reportFindings(p, policy.Error, slog.LevelError)
-	h.reportFindings(p, policy.Warning, slog.LevelWarn)
+	h.reportFindings(p, pack.Error, slog.LevelError)
+	h.reportFindings(p, pack.Warning, slog.LevelWarn)
 }
 
 // maxLoggedFindings keeps a pack with one mistake in thousands of places from flooding the log.
 const maxLoggedFindings = 100
 
-func (h *herald) reportFindings(p *policy.Policy, severity policy.Severity, level slog.Level) {
+func (h *herald) reportFindings(p *policy.Policy, severity pack.Severity, level slog.Level) {
 	found := p.Findings.Of(severity)
 	h.findings.WithLabelValues(string(severity)).Set(float64(len(found)))
 	for _, finding := range found[:min(len(found), maxLoggedFindings)] {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -207,7 +208,7 @@ func (p *Published) loadActive(ctx context.Context, l *loaded) error {
 		return nil
 	}
 	active, err := Load(ctx, p.db.In(postgres.Operators), l.seen.Active, p.options)
-	if _, own := errors.AsType[policy.Faults](err); own {
+	if _, own := errors.AsType[pack.Faults](err); own {
 		l.fault = fmt.Errorf("version %d: %w", l.seen.Active, err)
 		p.herald.failed("decisions are UNAVAILABLE once the staleness bound has passed", l.fault)
 		return nil
@@ -225,7 +226,7 @@ func (p *Published) loadCandidate(ctx context.Context, l *loaded) error {
 		return nil
 	}
 	candidate, err := Load(ctx, p.db.In(postgres.Operators), l.seen.Candidate, p.options)
-	if _, own := errors.AsType[policy.Faults](err); own {
+	if _, own := errors.AsType[pack.Faults](err); own {
 		p.herald.log.Error("the candidate does not load, so this replica takes no part in the shadow run", "error", err)
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -23,12 +24,12 @@ func Files(ctx context.Context, source postgres.Reader, number int64) (policy.Fi
 	}
 	var sent map[string]string
 	if err := json.Unmarshal(found[0], &sent); err != nil {
-		return nil, policy.FaultsOf(err)
+		return nil, pack.FaultsOf(err)
 	}
 	return policy.Received(sent)
 }
 
-// Load compiles a published version. The error is [policy.Faults] where the version itself is at fault.
+// Load compiles a published version. The error is [pack.Faults] where the version itself is at fault.
 func Load(ctx context.Context, source postgres.Reader, number int64, options policy.Options) (*policy.Policy, error) {
 	files, err := Files(ctx, source, number)
 	if err != nil {

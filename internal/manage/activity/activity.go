@@ -14,7 +14,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -92,7 +92,7 @@ func (e *Event) check(now time.Time) error {
 
 // Post adds events, whatever the plan.
 func (s *Service) Post(ctx context.Context, c *manage.Caller, business string, in Events) (Receipts, error) {
-	need := manage.Action(policy.ActivityWrite)
+	need := manage.Action(pack.ActivityWrite)
 	keys, err := s.keysFor(ctx, c, business, need)
 	if err != nil {
 		return Receipts{}, err

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notify"
@@ -46,13 +46,13 @@ type Item struct {
 
 // Feed returns the events of the types that the caller's role sees, newest first.
 func (s *Service) Feed(ctx context.Context, c *manage.Caller, business string, q Query) (page.Page[Item], error) {
-	need := manage.Action(policy.ActivityRead)
+	need := manage.Action(pack.ActivityRead)
 	keys, err := s.keysFor(ctx, c, business, need)
 	if err != nil {
 		return page.Page[Item]{}, err
 	}
 	return manage.Read(ctx, s.Gate, c, business, need, func(op *manage.Op) (feed page.Page[Item], _ error) {
-		if err := op.RequireFeature(ctx, policy.FeatureActivityFeed); err != nil {
+		if err := op.RequireFeature(ctx, pack.FeatureActivityFeed); err != nil {
 			return feed, err
 		}
 		entries, err := visible(ctx, op, &q)
@@ -78,7 +78,7 @@ func visible(ctx context.Context, op *manage.Op, q *Query) ([]audit.Entry, error
 	if err != nil {
 		return nil, err
 	}
-	view := policy.ActivityView{All: true}
+	view := pack.ActivityView{All: true}
 	if !op.IsOperator() {
 		view = op.Pack.Roles[op.Role()].ActivityView()
 	}

@@ -9,7 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -38,7 +38,7 @@ var wordsByLocale = sync.OnceValue(func() (all map[string]words) {
 type teller struct {
 	words
 
-	pack  *policy.Pack
+	pack  *pack.Pack
 	names map[string]string
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -65,13 +66,13 @@ var selectKeys = `
 	where k.revoked_at is null `
 
 // ownOrAll lets in those who manage every key and those who have only their personal ones.
-var ownOrAll = manage.Action(policy.APIKeysManage, policy.APIKeysPersonal)
+var ownOrAll = manage.Action(pack.APIKeysManage, pack.APIKeysPersonal)
 
 // Create makes a key.
 func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in NewKey) (CreatedKey, error) {
-	need := manage.Action(policy.APIKeysManage)
+	need := manage.Action(pack.APIKeysManage)
 	if in.Personal {
-		need = manage.Action(policy.APIKeysPersonal)
+		need = manage.Action(pack.APIKeysPersonal)
 	}
 	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (CreatedKey, error) {
 		name, err := manage.Name("name", in.Name)
@@ -147,7 +148,7 @@ func checkRole(op *manage.Op, in NewKey) error {
 func (s *Service) List(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Key], error) {
 	return manage.Read(ctx, s.Gate, c, business, ownOrAll, func(op *manage.Op) (page.Page[Key], error) {
 		after, badCursor := request.AfterID()
-		all, err := op.May(ctx, policy.APIKeysManage)
+		all, err := op.May(ctx, pack.APIKeysManage)
 		if err := cmp.Or(badCursor, err); err != nil {
 			return page.Page[Key]{}, err
 		}
@@ -167,7 +168,7 @@ func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business, id str
 		key, err := find(ctx, op, id)
 		if own := key.Personal && key.CreatedBy == op.UserID(); !own {
 			// The permission comes first, so that a refusal does not show whether the key exists.
-			err = cmp.Or(op.Require(ctx, policy.APIKeysManage), err, op.RequireRole(key.Role))
+			err = cmp.Or(op.Require(ctx, pack.APIKeysManage), err, op.RequireRole(key.Role))
 		}
 		if err != nil {
 			return manage.Done{}, err
@@ -203,9 +204,9 @@ func MadeBy(ctx context.Context, op *manage.Op, userID string) ([]Key, error) {
 
 // Override grants or revokes one permission for a key, or removes such an override.
 func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, permission string, effect manage.Effect) (Key, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.MembersOverride), func(op *manage.Op) (Key, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersOverride), func(op *manage.Op) (Key, error) {
 		key, err := find(ctx, op, id)
-		if err := cmp.Or(op.Require(ctx, policy.APIKeysManage), err); err != nil {
+		if err := cmp.Or(op.Require(ctx, pack.APIKeysManage), err); err != nil {
 			return Key{}, err
 		}
 		holder, err := key.holder(ctx, op)

@@ -5,7 +5,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -31,7 +31,7 @@ func read[T any](ctx context.Context, s *Service, c *manage.Caller, chain Chain,
 	if chain.Operators {
 		return manage.Read(ctx, s.Gate, c, postgres.Operators, manage.Need{NoBusiness: true, NoPolicy: true}, fn)
 	}
-	return manage.Read(ctx, s.Gate, c, chain.Business, manage.Need{Actions: []string{policy.AuditRead}, NoBusiness: true}, func(op *manage.Op) (none T, _ error) {
+	return manage.Read(ctx, s.Gate, c, chain.Business, manage.Need{Actions: []string{pack.AuditRead}, NoBusiness: true}, func(op *manage.Op) (none T, _ error) {
 		if op.IsOperator() {
 			var exists bool
 			err := op.QueryRow(ctx, `select exists (select from postern.businesses) or exists (select from postern.audit_entries)`).Scan(&exists)

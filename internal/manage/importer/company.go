@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/postern/postern/internal/decision/authn"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/auth0"
@@ -47,12 +47,12 @@ type person struct {
 }
 
 // gather checks each row, and sorts them into businesses.
-func gather(rows []Row, pack *policy.Pack, r *Report) []*company {
+func gather(rows []Row, pk *pack.Pack, r *Report) []*company {
 	var all []*company
 	byID, withID, members := map[string]*company{}, map[string]int{}, map[[2]string]person{}
 	for i := range rows {
-		named, badBusiness := companyOf(&rows[i], pack)
-		p, badPerson := personOf(&rows[i], pack)
+		named, badBusiness := companyOf(&rows[i], pk)
+		p, badPerson := personOf(&rows[i], pk)
 		c := byID[named.id]
 		if c == nil && badBusiness == nil {
 			c, byID[named.id], all = named, named, append(all, named)
@@ -91,7 +91,7 @@ func tidyName(name string) string { return norm.NFC.String(strings.Join(strings.
 
 func fold(name string) string { return cases.Fold().String(name) }
 
-func companyOf(row *Row, pack *policy.Pack) (*company, error) {
+func companyOf(row *Row, pk *pack.Pack) (*company, error) {
 	c := &company{line: row.Line, plan: row.Cells[plan], byName: row.Cells[businessID] == ""}
 	var badName, badID error
 	c.name, badName = manage.Name("the business", tidyName(row.Cells[businessName]))
@@ -105,7 +105,7 @@ func companyOf(row *Row, pack *policy.Pack) (*company, error) {
 	} else {
 		badID = fmt.Errorf("the business id %.60q is not a UUID", row.Cells[businessID])
 	}
-	return c, errors.Join(badName, badID, team.CheckPlan(pack, c.plan))
+	return c, errors.Join(badName, badID, team.CheckPlan(pk, c.plan))
 }
 
 // agree refuses to guess whether two spellings are one business: a wrong guess would let strangers in.
@@ -121,8 +121,8 @@ func (c *company) agree(other *company) error {
 	return nil
 }
 
-func personOf(row *Row, pack *policy.Pack) (person, error) {
-	p := person{line: row.Line, auth0ID: row.Cells[auth0ID], role: roleOf(row.Cells[role], pack)}
+func personOf(row *Row, pk *pack.Pack) (person, error) {
+	p := person{line: row.Line, auth0ID: row.Cells[auth0ID], role: roleOf(row.Cells[role], pk)}
 	var badEmail, badID, badRole error
 	if p.email, badEmail = mail.ParseAddress(row.Cells[email]); badEmail != nil {
 		badEmail = fmt.Errorf("the email %.80q: %w", row.Cells[email], badEmail)
@@ -132,17 +132,17 @@ func personOf(row *Row, pack *policy.Pack) (person, error) {
 		badID = fmt.Errorf("the Auth0 id %.80q is not the `sub` of a token, such as auth0|64f1c2", p.auth0ID)
 	}
 	if p.role != "" {
-		badRole = team.CheckRole(pack, p.role)
+		badRole = team.CheckRole(pk, p.role)
 	}
 	return p, errors.Join(badEmail, badID, badRole)
 }
 
 // roleOf also takes a role's title, and any letter case, where that fits only one.
-func roleOf(cell string, pack *policy.Pack) string {
-	if _, exact := pack.Roles[cell]; exact || cell == "" {
+func roleOf(cell string, pk *pack.Pack) string {
+	if _, exact := pk.Roles[cell]; exact || cell == "" {
 		return cell
 	}
-	fitting := slices.DeleteFunc(pack.RoleNames(), func(name string) bool { return bare(name) != bare(cell) && bare(pack.Title(name)) != bare(cell) })
+	fitting := slices.DeleteFunc(pk.RoleNames(), func(name string) bool { return bare(name) != bare(cell) && bare(pk.Title(name)) != bare(cell) })
 	if len(fitting) == 1 {
 		return fitting[0]
 	}

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 // FuzzRead wants every row either refused by its line, or fit to store.
@@ -14,7 +14,7 @@ func FuzzRead(f *testing.F) {
 	for _, content := range savedForms {
 		f.Add([]byte(content))
 	}
-	pack := &policy.Pack{OwnerRole: "owner", Roles: map[string]policy.Role{"owner": {}, "clerk": {}}}
+	pk := &pack.Pack{OwnerRole: "owner", Roles: map[string]pack.Role{"owner": {}, "clerk": {}}}
 	f.Fuzz(func(t *testing.T, content []byte) {
 		sheet, err := Read(bytes.NewReader(content), "")
 		if err != nil {
@@ -28,9 +28,9 @@ func FuzzRead(f *testing.F) {
 			}
 			lines[row.Line] = true
 		}
-		for _, c := range gather(sheet.Rows, pack, &r) {
-			c.judgeNew(pack, &r)
-			if r.Faults == nil && ownersAmong(c.people, pack) == 0 {
+		for _, c := range gather(sheet.Rows, pk, &r) {
+			c.judgeNew(pk, &r)
+			if r.Faults == nil && ownersAmong(c.people, pk) == 0 {
 				t.Fatalf("%q has no owner", c.name)
 			}
 			for _, p := range c.people {

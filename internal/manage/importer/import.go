@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/keyring"
@@ -41,7 +41,7 @@ type NamedID struct {
 // Import is one run.
 type Import struct {
 	DB     *postgres.DB
-	Pack   *policy.Pack
+	Pack   *pack.Pack
 	DryRun bool
 	// Progress is told of each further number of rows that have been dealt with.
 	Progress func(rows int)

@@ -3,7 +3,7 @@ package importer
 import (
 	"context"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/seat"
@@ -11,7 +11,7 @@ import (
 )
 
 // judgeNew settles who owns a business that is not here yet.
-func (c *company) judgeNew(pack *policy.Pack, r *Report) {
+func (c *company) judgeNew(pk *pack.Pack, r *Report) {
 	if c.incomplete {
 		return
 	}
@@ -19,26 +19,26 @@ func (c *company) judgeNew(pack *policy.Pack, r *Report) {
 		r.Faults.add(c.line, "a business named %q is here already: to add to it, give the business id %s; for another, give a new one", c.name, c.Namesake)
 		return
 	}
-	if only := &c.people[0]; len(c.people) == 1 && only.role != pack.OwnerRole {
+	if only := &c.people[0]; len(c.people) == 1 && only.role != pk.OwnerRole {
 		if only.role != "" {
-			r.Notes.add(only.line, "as the only person in %q, %s becomes its %s", c.name, only.email, pack.OwnerRole)
+			r.Notes.add(only.line, "as the only person in %q, %s becomes its %s", c.name, only.email, pk.OwnerRole)
 		}
-		only.role = pack.OwnerRole
+		only.role = pk.OwnerRole
 	}
-	switch owners := ownersAmong(c.people, pack); {
+	switch owners := ownersAmong(c.people, pk); {
 	case owners == 0:
-		r.Faults.add(c.line, "%q has no owner: if its %d people are one business, give one the role %s; if not, give each business its id", c.name, len(c.people), pack.OwnerRole)
+		r.Faults.add(c.line, "%q has no owner: if its %d people are one business, give one the role %s; if not, give each business its id", c.name, len(c.people), pk.OwnerRole)
 	case owners > 1 && c.byName:
 		r.Faults.add(c.line, "%q has %d owners, and may be several businesses of one name: give each business its id. For one, %s will do", c.name, owners, c.id)
 	case c.Namesake != "":
 		r.Notes.add(c.line, "another business named %q is here already, with the id %s", c.name, c.Namesake)
 	}
-	checkSeats(c.people, pack.Plans[pack.PlanName(c.plan)].Seats, nil, r)
+	checkSeats(c.people, pk.Plans[pk.PlanName(c.plan)].Seats, nil, r)
 }
 
-func ownersAmong(people []person, pack *policy.Pack) (n int) {
+func ownersAmong(people []person, pk *pack.Pack) (n int) {
 	for _, p := range people {
-		if p.role == pack.OwnerRole {
+		if p.role == pk.OwnerRole {
 			n++
 		}
 	}
@@ -75,7 +75,7 @@ func userIDs(people []person) []string {
 
 // newcomers are those who are to join a business that is here. An import never changes a membership,
 // and never brings back someone who was removed: the file may be older than what was done since.
-func (c *company) newcomers(pack *policy.Pack, r *Report) (joining []person) {
+func (c *company) newcomers(pk *pack.Pack, r *Report) (joining []person) {
 	for i, p := range c.people {
 		switch s := c.standings[i]; {
 		case s.Role == "" && !s.Removed:
@@ -83,7 +83,7 @@ func (c *company) newcomers(pack *policy.Pack, r *Report) (joining []person) {
 			continue
 		case s.Role == "":
 			r.Notes.add(p.line, "%s has left %q or was removed, and is not brought back: invite them", p.email, c.name)
-		case p.role != "" && p.role != s.Role && (len(c.people) > 1 || s.Role != pack.OwnerRole):
+		case p.role != "" && p.role != s.Role && (len(c.people) > 1 || s.Role != pk.OwnerRole):
 			r.Notes.add(p.line, "%s stays %s in %q: an import changes no role", p.email, s.Role, c.name)
 		}
 		r.RowsKept++
@@ -121,7 +121,7 @@ func checkSeats(joining []person, limits, used map[string]int, r *Report) {
 			r.Faults.add(p.line, "the role is empty: only the one person in a new business needs none")
 			continue
 		}
-		for _, name := range [...]string{p.role, policy.TotalSeats} {
+		for _, name := range [...]string{p.role, pack.TotalSeats} {
 			added[name]++
 			if limit, limited := limits[name]; limited && used[name]+added[name] > limit {
 				r.Faults.add(p.line, "the plan's limit of seats for %q is %d: choose another plan, or leave the row out", name, limit)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
@@ -48,7 +49,7 @@ type store struct {
 	t    *testing.T
 	db   *postgres.DB
 	sql  pgtest.Conn
-	pack *policy.Pack
+	pack *pack.Pack
 }
 
 func newStore(t *testing.T) *store {

@@ -3,7 +3,7 @@ package invite
 import (
 	"context"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 )
@@ -40,7 +40,7 @@ func inviterOf(ctx context.Context, op *manage.Op, i *Invitation) (*manage.Op, e
 	if err != nil || inviter == nil {
 		return nil, err
 	}
-	mayInvite, err := inviter.HasAtAll(ctx, policy.MembersInvite)
+	mayInvite, err := inviter.HasAtAll(ctx, pack.MembersInvite)
 	if err != nil || !mayInvite {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notify"
@@ -35,7 +35,7 @@ type NewInvitation struct {
 	Attributes      strictjson.Object `json:"attributes,omitempty" doc:"The attributes that the member starts with."`
 }
 
-var mayInvite = manage.Action(policy.MembersInvite).OrProvision()
+var mayInvite = manage.Action(pack.MembersInvite).OrProvision()
 
 func (in *NewInvitation) tidy(op *manage.Op) (err error) {
 	if in.Email, err = mail.ParseAddress(in.Email); err != nil {
@@ -116,7 +116,7 @@ func (s *Service) checkOffer(ctx context.Context, op *manage.Op, offered Invitat
 	if err := requireWithinInviter(ctx, op, &offered); err != nil {
 		return err
 	}
-	if err := op.RequireFeature(ctx, policy.FeatureTeam); err != nil {
+	if err := op.RequireFeature(ctx, pack.FeatureTeam); err != nil {
 		return err
 	}
 	// A removal that is due comes first, or it would cancel this invitation.
@@ -171,10 +171,10 @@ func hashToken(token string) []byte {
 
 // List returns invitations, newest first, in one state or in all.
 func (s *Service) List(ctx context.Context, c *manage.Caller, business string, status Status, request page.Request) (page.Page[Invitation], error) {
-	need := manage.Action(policy.MembersRead, policy.MembersInvite).OrProvision()
+	need := manage.Action(pack.MembersRead, pack.MembersInvite).OrProvision()
 	return manage.Read(ctx, s.Gate, c, business, need, func(op *manage.Op) (page.Page[Invitation], error) {
 		before, badCursor := request.AfterID()
-		inviter, err := op.May(ctx, policy.MembersInvite)
+		inviter, err := op.May(ctx, pack.MembersInvite)
 		if err := cmp.Or(badCursor, err); err != nil {
 			return page.Page[Invitation]{}, err
 		}

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	keyringapi "github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -77,7 +77,7 @@ func (k *keyring) holders(ctx context.Context, op *manage.Op, only *string) (hol
 	return all, err
 }
 
-var coveringUse = []string{"*", "postern.*", "postern.keyring.*", policy.KeyringUse}
+var coveringUse = []string{"*", "postern.*", "postern.keyring.*", pack.KeyringUse}
 
 func (all holders) find(id string) holder {
 	if i, found := slices.BinarySearchFunc(all, id, func(h holder, id string) int { return strings.Compare(h.ID, id) }); found {
@@ -142,7 +142,7 @@ func (k *keyring) owed(ctx context.Context, op *manage.Op, everyone holders) (ke
 		return "", nil
 	}
 	business, err := op.Business(ctx)
-	if err != nil || !op.Pack.Includes(business.Plan, policy.FeatureKeyRotation) {
+	if err != nil || !op.Pack.Includes(business.Plan, pack.FeatureKeyRotation) {
 		return "", err
 	}
 	return keyringapi.Scheduled, nil

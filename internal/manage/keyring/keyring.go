@@ -13,7 +13,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	keyringapi "github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notify"
@@ -55,10 +55,10 @@ func New(c Config) *Service {
 }
 
 var (
-	mayUse    = manage.Need{Actions: []string{policy.KeyringUse}, NoOperators: true}
-	mayManage = manage.Action(policy.KeyringManage)
+	mayUse    = manage.Need{Actions: []string{pack.KeyringUse}, NoOperators: true}
+	mayManage = manage.Action(pack.KeyringManage)
 	// MaySee is who may read a keyring's status.
-	MaySee = manage.Action(policy.KeyringUse, policy.KeyringManage)
+	MaySee = manage.Action(pack.KeyringUse, pack.KeyringManage)
 
 	sealedSeed = manage.SealedColumn{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
 
@@ -157,7 +157,7 @@ func status(ctx context.Context, op *manage.Op) (keyringapi.Status, error) {
 func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business string, in keyringapi.Schedule) (keyringapi.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (_ keyringapi.Status, err error) {
 		if in.RotateEveryDays > 0 {
-			err = op.RequireFeature(ctx, policy.FeatureKeyRotation)
+			err = op.RequireFeature(ctx, pack.FeatureKeyRotation)
 		}
 		if err == nil {
 			_, err = op.Exec(ctx, `update postern.keyrings set rotate_every_days = $1`, in.RotateEveryDays)

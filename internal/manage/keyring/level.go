@@ -3,16 +3,16 @@ package keyring
 import (
 	"slices"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 // levelOf is the level that a role entitles to, or noLevel.
 //
 // A level's name means something only within its order. So under a pack that has added, renamed or reordered
 // levels, a role keeps the level that it had. That pack can lower a role, and never raise one.
-func (k *keyring) levelOf(pack *policy.Pack, role string) int {
-	packLevels := pack.Levels()
-	named := pack.KeyLevelOf(role)
+func (k *keyring) levelOf(pk *pack.Pack, role string) int {
+	packLevels := pk.Levels()
+	named := pk.KeyLevelOf(role)
 	rank := slices.Index(packLevels, named)
 	if rank < 0 {
 		return noLevel
@@ -20,7 +20,7 @@ func (k *keyring) levelOf(pack *policy.Pack, role string) int {
 	if slices.Equal(k.Levels, packLevels) {
 		return k.indexOf(named)
 	}
-	former := k.formerLevel(pack, role)
+	former := k.formerLevel(pk, role)
 	if k.indexOf(named) <= former {
 		return former // By the keyring's order the pack's level is no lower, so nobody has been demoted.
 	}
@@ -34,17 +34,17 @@ func (k *keyring) levelOf(pack *policy.Pack, role string) int {
 
 // formerLevel is the level that a role had before the pack changed its levels. A role that is new
 // takes the lowest among the older roles that the pack puts at its level.
-func (k *keyring) formerLevel(pack *policy.Pack, role string) int {
+func (k *keyring) formerLevel(pk *pack.Pack, role string) int {
 	if level, known := k.RoleLevels[role]; known {
 		return k.indexOf(level)
 	}
-	named := pack.KeyLevelOf(role)
-	if role == pack.OwnerRole && named == pack.Levels()[0] {
+	named := pk.KeyLevelOf(role)
+	if role == pk.OwnerRole && named == pk.Levels()[0] {
 		return 0
 	}
 	var peers []int
 	for peer, level := range k.RoleLevels {
-		if pack.KeyLevelOf(peer) == named {
+		if pk.KeyLevelOf(peer) == named {
 			peers = append(peers, k.indexOf(level))
 		}
 	}

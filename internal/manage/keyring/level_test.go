@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 )
 
 func TestARolesLevelUnderAPackWithOtherLevels(t *testing.T) {
@@ -26,16 +26,16 @@ func TestARolesLevelUnderAPackWithOtherLevels(t *testing.T) {
 		{"a level taken away", "admin manager user intern", "boss:admin:admin lead::"},
 		{"new roles", "owner admin user intern", "founder:owner:admin lead:admin:manager clerk:admin:user temp:admin:user trainee:intern:"},
 	} {
-		pack := &policy.Pack{KeyLevels: strings.Fields(row.levels), Roles: map[string]policy.Role{}}
-		pack.OwnerRole, _, _ = strings.Cut(row.roles, ":")
+		pk := &pack.Pack{KeyLevels: strings.Fields(row.levels), Roles: map[string]pack.Role{}}
+		pk.OwnerRole, _, _ = strings.Cut(row.roles, ":")
 		want := map[string]string{"unknown": ""}
 		for role := range strings.FieldsSeq(row.roles) {
 			parts := strings.Split(role, ":")
-			pack.Roles[parts[0]] = policy.Role{KeyLevel: parts[1]}
+			pk.Roles[parts[0]] = pack.Role{KeyLevel: parts[1]}
 			want[parts[0]] = parts[2]
 		}
 		for role, level := range want {
-			if got := k.levelName(k.levelOf(pack, role)); got != level {
+			if got := k.levelName(k.levelOf(pk, role)); got != level {
 				t.Errorf("%s: %s has the level %q, want %q", row.name, role, got, level)
 			}
 		}

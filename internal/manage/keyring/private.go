@@ -7,7 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/page"
@@ -33,7 +33,7 @@ func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string
 		if k.Mode == keyringapi.Managed {
 			return outlook, nil
 		}
-		manages, err := op.May(ctx, policy.KeyringManage)
+		manages, err := op.May(ctx, pack.KeyringManage)
 		if err != nil {
 			return outlook, err
 		}
@@ -112,7 +112,7 @@ func (k *keyring) checkEnvelope(ctx context.Context, op *manage.Op, me holder) e
 }
 
 func requireAdmin(ctx context.Context, op *manage.Op, k *keyring, me holder) error {
-	if err := op.Require(ctx, policy.KeyringManage); err != nil || me.entitled == 0 {
+	if err := op.Require(ctx, pack.KeyringManage); err != nil || me.entitled == 0 {
 		return err
 	}
 	return problem.New(problem.Forbidden, "this takes a role of the level %s", k.Levels[0])

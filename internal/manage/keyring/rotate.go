@@ -11,7 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notify"
@@ -107,7 +107,7 @@ func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause key
 	owed, err := k.owed(ctx, op, everyone)
 	urgent := owed == keyringapi.UserRevocation || owed == keyringapi.SecurityIncident
 	if err == nil && !urgent && (cause.Reason == keyringapi.Manual || cause.Reason == keyringapi.Scheduled) {
-		err = op.RequireFeature(ctx, policy.FeatureKeyRotation)
+		err = op.RequireFeature(ctx, pack.FeatureKeyRotation)
 	}
 	if err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/manage"
@@ -18,7 +19,7 @@ type Draft struct {
 	Version int64             `json:"version,omitempty"`
 }
 
-// Compile is for a caller who has been checked. Its error is [policy.Faults] where the draft is at fault.
+// Compile is for a caller who has been checked. Its error is [pack.Faults] where the draft is at fault.
 func (s *Service) Compile(ctx context.Context, d Draft) (*policy.Policy, error) {
 	if d.Version != 0 && d.Files != nil {
 		return nil, problem.New(problem.BadRequest, "give either files or a version")
@@ -36,7 +37,7 @@ func (s *Service) Compile(ctx context.Context, d Draft) (*policy.Policy, error) 
 func requireTests(ctx context.Context, p *policy.Policy) error {
 	report, err := p.Test(ctx)
 	if err == nil && len(report.Failures) > 0 {
-		return problem.New(problem.BadRequest, "the pack does not pass its tests:\n%v", policy.Faults(report.Failures))
+		return problem.New(problem.BadRequest, "the pack does not pass its tests:\n%v", pack.Faults(report.Failures))
 	}
 	return err
 }
@@ -44,28 +45,28 @@ func requireTests(ctx context.Context, p *policy.Policy) error {
 // Verdict says whether a draft could be activated.
 type Verdict struct {
 	OK       bool               `json:"ok"`
-	Faults   []policy.Fault     `json:"faults" nullable:"false"`
-	Warnings []policy.Fault     `json:"warnings,omitempty" doc:"Findings that stop nothing. For a published version, which can be activated in any case, they include its errors."`
+	Faults   []pack.Fault       `json:"faults" nullable:"false"`
+	Warnings []pack.Fault       `json:"warnings,omitempty" doc:"Findings that stop nothing. For a published version, which can be activated in any case, they include its errors."`
 	Tests    *policy.TestReport `json:"tests,omitempty" doc:"Left out where the draft does not compile."`
 	Drops    []Drop             `json:"drops" nullable:"false" doc:"What is in use, and the draft no longer has."`
 }
 
 // Check makes every check that publishing files, or activating a version, would, and changes nothing.
 func (s *Service) Check(ctx context.Context, c *manage.Caller, in Draft) (Verdict, error) {
-	v := Verdict{Faults: []policy.Fault{}, Drops: []Drop{}}
+	v := Verdict{Faults: []pack.Fault{}, Drops: []Drop{}}
 	state, err := s.published(ctx, c)
 	if err != nil {
 		return v, err
 	}
 	draft, err := s.Compile(ctx, in)
-	if faults, is := errors.AsType[policy.Faults](err); is {
+	if faults, is := errors.AsType[pack.Faults](err); is {
 		v.Faults = faults
 		return v, nil
 	} else if err != nil {
 		return v, asProblem(err)
 	}
-	v.Warnings = draft.Findings.Of(policy.Warning)
-	if found := draft.Findings.Of(policy.Error); in.Version != 0 {
+	v.Warnings = draft.Findings.Of(pack.Warning)
+	if found := draft.Findings.Of(pack.Error); in.Version != 0 {
 		v.Warnings = append(found, v.Warnings...)
 	} else {
 		v.Faults = found

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -19,7 +20,7 @@ func (d Drop) String() string {
 	return fmt.Sprintf("%s (uses: %d)", strings.TrimSpace(d.Kind+" "+d.Name), d.Uses)
 }
 
-func has(p *policy.Pack, n postgres.NameInUse) bool {
+func has(p *pack.Pack, n postgres.NameInUse) bool {
 	switch n.Kind {
 	case "role":
 		return p.ForPeople(n.Name)
@@ -41,7 +42,7 @@ func has(p *policy.Pack, n postgres.NameInUse) bool {
 }
 
 // anyoneReaches reports whether some role has a key level, or one above it. Otherwise nobody can open what it encrypted.
-func anyoneReaches(p *policy.Pack, keyLevel string) bool {
+func anyoneReaches(p *pack.Pack, keyLevel string) bool {
 	reaching := p.Levels()[:slices.Index(p.Levels(), keyLevel)+1]
 	for role := range p.Roles {
 		if slices.Contains(reaching, p.KeyLevelOf(role)) {
@@ -60,7 +61,7 @@ func (s *Service) drops(ctx context.Context, active int64, draft *policy.Policy)
 	var activeLevels []string
 	if active > 0 {
 		old, err := s.Compile(ctx, Draft{Version: active})
-		if _, broken := errors.AsType[policy.Faults](err); err != nil && !broken {
+		if _, broken := errors.AsType[pack.Faults](err); err != nil && !broken {
 			return nil, err
 		} else if !broken {
 			activeLevels = old.Pack.Levels()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/manage"
@@ -98,7 +99,7 @@ func (s *Service) Content(ctx context.Context, c *manage.Caller, number int64) (
 
 // asProblem tells the caller of a pack's faults, and of a version that is not there.
 func asProblem(err error) error {
-	if faults, is := errors.AsType[policy.Faults](err); is {
+	if faults, is := errors.AsType[pack.Faults](err); is {
 		return problem.New(problem.BadRequest, "the pack does not pass its checks:\n%v", faults)
 	}
 	if errors.Is(err, policystore.ErrNoSuchVersion) {

@@ -4,7 +4,7 @@ package seat
 import (
 	"context"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -46,7 +46,7 @@ func Count(ctx context.Context, op *manage.Op) (Seats, error) {
 		seats[row.Role] = Use{Used: row.Used, Pending: row.Pending}
 		total.Used, total.Pending = total.Used+row.Used, total.Pending+row.Pending
 	}
-	seats[policy.TotalSeats] = total
+	seats[pack.TotalSeats] = total
 	limits, err := limitsOf(ctx, op)
 	for name, limit := range limits {
 		use := seats[name]
@@ -63,7 +63,7 @@ func limitsOf(ctx context.Context, op *manage.Op) (map[string]int, error) {
 
 // CheckNew fails if the seat that a change has just taken is one too many.
 func CheckNew(ctx context.Context, op *manage.Op, role string) error {
-	return check(ctx, op, role, policy.TotalSeats)
+	return check(ctx, op, role, pack.TotalSeats)
 }
 
 // CheckMoved is [CheckNew] for someone who had a seat already. A business that
@@ -78,7 +78,7 @@ func check(ctx context.Context, op *manage.Op, names ...string) error {
 	for _, name := range names {
 		if use := seats[name]; use.Limit != nil && use.Used > *use.Limit {
 			which := "for the role " + name
-			if name == policy.TotalSeats {
+			if name == pack.TotalSeats {
 				which = "in all"
 			}
 			return problem.New(problem.SeatLimit,

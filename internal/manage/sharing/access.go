@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -28,7 +28,7 @@ type Access struct {
 func (s *Service) Access(ctx context.Context, c *manage.Caller, business string, ref Ref, action string, request page.Request) (page.Page[Access], error) {
 	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (page.Page[Access], error) {
 		result := page.Page[Access]{Items: []Access{}}
-		if _, err := findFor(ctx, op, ref, policy.GrantsRead); err != nil {
+		if _, err := findFor(ctx, op, ref, pack.GrantsRead); err != nil {
 			return result, err
 		}
 		found, err := op.WhoMay(ctx, ref, action, decision.PageRequest(request))
@@ -60,7 +60,7 @@ func (s *Service) Resources(ctx context.Context, c *manage.Caller, business, res
 				return postgres.All[Ref](ctx, op.Tx, `select type, id from postern.resources where type = $1 and key > 0 order by key offset $2 limit $3`, resourceType, skip, most)
 			})
 		}
-		found, err := op.Resources(ctx, resourceType, policy.GrantsRead, decision.PageRequest(request))
+		found, err := op.Resources(ctx, resourceType, pack.GrantsRead, decision.PageRequest(request))
 		if found.Next != "" {
 			result.NextCursor = &found.Next
 		}
@@ -78,6 +78,6 @@ func (s *Service) MayShare(ctx context.Context, c *manage.Caller, business strin
 		if err != nil {
 			return false, err
 		}
-		return op.MayOn(ctx, policy.GrantsManage, t.Resource)
+		return op.MayOn(ctx, pack.GrantsManage, t.Resource)
 	})
 }

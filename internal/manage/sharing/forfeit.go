@@ -8,7 +8,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -47,8 +47,8 @@ func forfeit(ctx context.Context, op *manage.Op, me decision.Holder, keys []int6
 	return err
 }
 
-func hasBackendAttributes(pack *policy.Pack, r *directory.Resource) bool {
-	names := pack.Resources[r.Type].BackendAttributes
+func hasBackendAttributes(pk *pack.Pack, r *directory.Resource) bool {
+	names := pk.Resources[r.Type].BackendAttributes
 	if len(names) == 0 {
 		return false
 	}

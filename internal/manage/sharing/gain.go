@@ -8,7 +8,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -19,8 +19,8 @@ type position struct {
 	resource *directory.Resource
 }
 
-func (p position) rankAt(pack *policy.Pack, at time.Time) int {
-	return pack.Resources[p.resource.Type].Rank(p.holder.Standing(pack, p.resource, at).Level)
+func (p position) rankAt(pk *pack.Pack, at time.Time) int {
+	return pk.Resources[p.resource.Type].Rank(p.holder.Standing(pk, p.resource, at).Level)
 }
 
 // changeTimes lists the times at which the level can change by itself, as grants expire.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notify"
@@ -63,7 +63,7 @@ func (t target) grantTo(ctx context.Context, id string) (Grant, error) {
 func (s *Service) Grants(ctx context.Context, c *manage.Caller, business string, ref Ref, request page.Request) (page.Page[Grant], error) {
 	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (page.Page[Grant], error) {
 		after, badCursor := request.AfterID()
-		t, err := findFor(ctx, op, ref, policy.GrantsRead)
+		t, err := findFor(ctx, op, ref, pack.GrantsRead)
 		if err := cmp.Or(err, badCursor); err != nil {
 			return page.Page[Grant]{}, err
 		}
@@ -84,7 +84,7 @@ type share struct {
 
 // openShare checks all that giving a level takes. Taking one away is giving none.
 func openShare(ctx context.Context, op *manage.Op, ref Ref, to Grantee, level string) (s share, err error) {
-	if s.target, err = findFor(ctx, op, ref, policy.GrantsManage); err != nil {
+	if s.target, err = findFor(ctx, op, ref, pack.GrantsManage); err != nil {
 		return s, err
 	}
 	switch s.to = to; {
@@ -102,7 +102,7 @@ func openShare(ctx context.Context, op *manage.Op, ref Ref, to Grantee, level st
 	if err != nil {
 		return s, err
 	}
-	s.giver, err = s.target.giver(ctx, policy.GrantsManage)
+	s.giver, err = s.target.giver(ctx, pack.GrantsManage)
 	if err != nil {
 		return s, err
 	}

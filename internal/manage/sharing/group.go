@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/page"
@@ -35,7 +35,7 @@ type GroupMember struct {
 }
 
 // SeeGroups is who may list them. Whoever can share needs to see what there is to share with.
-var SeeGroups = manage.Action(policy.GroupsCreate, policy.GroupsManage, policy.GrantsManage, policy.MembersRead).OrProvision()
+var SeeGroups = manage.Action(pack.GroupsCreate, pack.GroupsManage, pack.GrantsManage, pack.MembersRead).OrProvision()
 
 // groups finds the stored groups and, where the pack has it, that of everyone.
 // A creator who has left does not get the group back by joining again.
@@ -63,16 +63,16 @@ func findGroup(ctx context.Context, op *manage.Op, group string) (Group, error) 
 
 func requireToManage(ctx context.Context, op *manage.Op, g *Group) error {
 	if g.CreatedBy != "" && g.CreatedBy == op.SubjectID() {
-		if may, err := op.May(ctx, policy.GroupsCreate); may || err != nil {
+		if may, err := op.May(ctx, pack.GroupsCreate); may || err != nil {
 			return err
 		}
 	}
-	return op.Require(ctx, policy.GroupsManage)
+	return op.Require(ctx, pack.GroupsManage)
 }
 
 // changeGroup runs fn for the group's creator, or for one who manages all groups.
 func changeGroup[T any](ctx context.Context, s *Service, c *manage.Caller, business, group string, fn func(*manage.Op, Group) (T, error)) (T, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.GroupsCreate, policy.GroupsManage).OrProvision(), func(op *manage.Op) (none T, _ error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.GroupsCreate, pack.GroupsManage).OrProvision(), func(op *manage.Op) (none T, _ error) {
 		g, err := findGroup(ctx, op, group)
 		if err == nil {
 			err = requireToManage(ctx, op, &g)
@@ -110,7 +110,7 @@ func orNameTaken(err error) error {
 
 // CreateGroup makes an empty group, which its creator manages.
 func (s *Service) CreateGroup(ctx context.Context, c *manage.Caller, business string, in GroupName) (Group, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.GroupsCreate).OrProvision(), func(op *manage.Op) (Group, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.GroupsCreate).OrProvision(), func(op *manage.Op) (Group, error) {
 		name, err := groupName(op, in.Name)
 		if err != nil {
 			return Group{}, err
@@ -220,7 +220,7 @@ func (s *Service) GroupMembers(ctx context.Context, c *manage.Caller, business, 
 	return manage.Read(ctx, s.Gate, c, business, SeeGroups, func(op *manage.Op) (none page.Page[GroupMember], _ error) {
 		after, badCursor := request.AfterID()
 		g, notFound := findGroup(ctx, op, group)
-		seesTeam, err := op.May(ctx, policy.MembersRead)
+		seesTeam, err := op.May(ctx, pack.MembersRead)
 		if err = cmp.Or(badCursor, notFound, err); err == nil && !seesTeam {
 			err = requireToManage(ctx, op, &g)
 		}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -56,17 +56,17 @@ func groupGiver(ctx context.Context, op *manage.Op) (giver, error) {
 	if err != nil {
 		return giver{}, err
 	}
-	managesAll, err := op.May(ctx, policy.GroupsManage)
+	managesAll, err := op.May(ctx, pack.GroupsManage)
 	if err != nil {
 		return giver{}, err
 	}
-	sharesAll, err := op.May(ctx, policy.GrantsManage)
+	sharesAll, err := op.May(ctx, pack.GrantsManage)
 	if err != nil {
 		return giver{}, err
 	}
 	g := giver{op: op, me: me, byRole: managesAll || sharesAll}
 	if !sharesAll { // Otherwise the pack lets them grant themselves any level anyway.
-		g.notForSelf = policy.GroupsManage
+		g.notForSelf = pack.GroupsManage
 	}
 	return g, nil
 }

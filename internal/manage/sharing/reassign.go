@@ -5,7 +5,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -26,7 +26,7 @@ type Reassigned struct {
 
 // Reassign gives a member the resources of an owner who has left.
 func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business string, in Handover) (Reassigned, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.ResourcesReassign).OrProvision(), func(op *manage.Op) (none Reassigned, _ error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.ResourcesReassign).OrProvision(), func(op *manage.Op) (none Reassigned, _ error) {
 		from, isID := decision.ParseID(in.From)
 		present, err := currentMembers(ctx, op, from, in.To)
 		to := present[in.To]
@@ -57,9 +57,9 @@ func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business strin
 	})
 }
 
-func ownerlessTypes(pack *policy.Pack) []string {
+func ownerlessTypes(pk *pack.Pack) []string {
 	names := []string{}
-	for name, kind := range pack.Resources {
+	for name, kind := range pk.Resources {
 		if kind.Ownerless {
 			names = append(names, name)
 		}
@@ -79,10 +79,10 @@ func authorizeHandover(ctx context.Context, op *manage.Op, keys []int64, to stri
 	if err != nil {
 		return err
 	}
-	g := giver{op: op, me: me, byRole: true, notForSelf: policy.ResourcesReassign}
+	g := giver{op: op, me: me, byRole: true, notForSelf: pack.ResourcesReassign}
 	var gains []gain
 	for _, r := range resources {
-		if err := op.RequireOn(ctx, policy.ResourcesReassign, r); err != nil {
+		if err := op.RequireOn(ctx, pack.ResourcesReassign, r); err != nil {
 			return err
 		}
 		gains = append(gains, g.ownership(to, r)...)

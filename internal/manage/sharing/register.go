@@ -7,7 +7,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -78,15 +78,15 @@ func (t target) register(ctx context.Context, d *draft, reach decision.Holder, u
 
 func (t target) authorizeNew(ctx context.Context, reach decision.Holder, usualOwner string) error {
 	// With no level, or its own registering would let an owner register.
-	err := t.op.RequireOn(ctx, policy.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
+	err := t.op.RequireOn(ctx, pack.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
 	if err == nil && t.Parent != nil {
-		err = t.op.RequireOn(ctx, policy.ResourcesAttach, t.Parent)
+		err = t.op.RequireOn(ctx, pack.ResourcesAttach, t.Parent)
 	}
 	if err != nil {
 		return err
 	}
 	if t.Owner != usualOwner {
-		if may, err := t.mayByRole(ctx, policy.ResourcesManage); !may {
+		if may, err := t.mayByRole(ctx, pack.ResourcesManage); !may {
 			return cmp.Or(err, problem.New(problem.Forbidden, "a new resource is the member's who registers it, and a child has no owner: leave owner out"))
 		}
 	}
@@ -130,7 +130,7 @@ func (t target) change(ctx context.Context, d *draft, reach decision.Holder, att
 		if err := d.checkShape(); err != nil {
 			return err
 		}
-		if err := t.op.RequireOn(ctx, policy.ResourcesAttach, t.Parent); err != nil {
+		if err := t.op.RequireOn(ctx, pack.ResourcesAttach, t.Parent); err != nil {
 			return err
 		}
 	}
@@ -145,7 +145,7 @@ func (t target) change(ctx context.Context, d *draft, reach decision.Holder, att
 	if err != nil {
 		return err
 	}
-	g.byRole = g.byRole || action == policy.ResourcesReassign
+	g.byRole = g.byRole || action == pack.ResourcesReassign
 	g.notForSelf = action
 	g.reowns = true
 	grantees, err := t.granteesAbove(ctx)
@@ -159,18 +159,18 @@ func (t target) change(ctx context.Context, d *draft, reach decision.Holder, att
 func (t target) authorizeChange(ctx context.Context, e *entry, attributesGiven bool) (string, error) {
 	old := t
 	old.Resource = e.before
-	refusal := t.op.RequireOn(ctx, policy.ResourcesManage, old.Resource)
+	refusal := t.op.RequireOn(ctx, pack.ResourcesManage, old.Resource)
 	if refusal == nil || e.moved() {
-		return policy.ResourcesManage, refusal
+		return pack.ResourcesManage, refusal
 	}
 	var excused bool
 	var err error
-	action := policy.ResourcesManage
+	action := pack.ResourcesManage
 	switch {
 	case t.Owner == old.Owner:
 		excused, err = t.repeats(ctx)
 	case !attributesGiven && t.Owner != "":
-		action = policy.ResourcesReassign
+		action = pack.ResourcesReassign
 		excused, err = old.reassignable(ctx)
 	}
 	if err != nil || excused {
@@ -206,7 +206,7 @@ func (t target) reassignable(ctx context.Context) (bool, error) {
 	if present, err := currentMembers(ctx, t.op, t.Owner); err != nil || len(present) > 0 {
 		return false, err
 	}
-	return t.op.MayOn(ctx, policy.ResourcesReassign, t.Resource)
+	return t.op.MayOn(ctx, pack.ResourcesReassign, t.Resource)
 }
 
 // Registrations is the body of a bulk write.

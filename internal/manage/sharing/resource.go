@@ -5,7 +5,7 @@ import (
 	"context"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -25,7 +25,7 @@ type Resource struct {
 
 // accessible reports whether the policy allows the caller anything on the resource.
 func (t target) accessible(ctx context.Context) (bool, error) {
-	for _, action := range append(t.op.SharedActions(t.Type), policy.GrantsRead, policy.ResourcesManage) {
+	for _, action := range append(t.op.SharedActions(t.Type), pack.GrantsRead, pack.ResourcesManage) {
 		if may, err := t.op.MayOn(ctx, action, t.Resource); may || err != nil {
 			return may, err
 		}
@@ -69,7 +69,7 @@ func (s *Service) Resource(ctx context.Context, c *manage.Caller, business strin
 // Delete forgets a resource, its grants and all below it. A descendant with an owner of its own stays, with no parent.
 func (s *Service) Delete(ctx context.Context, c *manage.Caller, business string, ref Ref) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (done manage.Done, _ error) {
-		t, err := findFor(ctx, op, ref, policy.ResourcesManage)
+		t, err := findFor(ctx, op, ref, pack.ResourcesManage)
 		if err != nil {
 			return done, err
 		}

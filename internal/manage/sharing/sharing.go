@@ -9,7 +9,7 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
@@ -33,7 +33,7 @@ type target struct {
 	*directory.Resource
 
 	op   *manage.Op
-	kind policy.ResourceType
+	kind pack.ResourceType
 	me   decision.Holder
 }
 
@@ -70,9 +70,9 @@ func (t target) mayByRole(ctx context.Context, action string) (bool, error) {
 	return t.op.MayOn(ctx, action, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
 }
 
-func checkRef(pack *policy.Pack, ref Ref) error {
-	if !pack.Lists(ref.Type) {
-		return problem.New(problem.BadRequest, "the pack does not list the type %.100q under resources: it lists %s", ref.Type, pack.Listed())
+func checkRef(pk *pack.Pack, ref Ref) error {
+	if !pk.Lists(ref.Type) {
+		return problem.New(problem.BadRequest, "the pack does not list the type %.100q under resources: it lists %s", ref.Type, pk.Listed())
 	}
 	if !directory.ValidResourceID(ref.ID) {
 		return problem.New(problem.BadRequest, "an id is 1 to %d bytes of text, with no control character", directory.MaxResourceID)

@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -27,7 +27,7 @@ type Business struct {
 	Auth0OrgID string            `json:"auth0_org_id,omitempty"`
 	Attributes strictjson.Object `json:"attributes"`
 	CreatedAt  time.Time         `json:"created_at"`
-	Features   []policy.Feature  `json:"features" nullable:"false" doc:"What the plan includes."`
+	Features   []pack.Feature    `json:"features" nullable:"false" doc:"What the plan includes."`
 	Seats      seat.Seats        `json:"seats" doc:"For each role, and in total."`
 }
 
@@ -78,14 +78,14 @@ func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBu
 
 // Business returns one business.
 func (s *Service) Business(ctx context.Context, c *manage.Caller, id string) (Business, error) {
-	return manage.Read(ctx, s.Gate, c, id, manage.Action(policy.BusinessRead).OrProvision(), func(op *manage.Op) (Business, error) {
+	return manage.Read(ctx, s.Gate, c, id, manage.Action(pack.BusinessRead).OrProvision(), func(op *manage.Op) (Business, error) {
 		return readBusiness(ctx, op)
 	})
 }
 
 // UpdateBusiness changes a business.
 func (s *Service) UpdateBusiness(ctx context.Context, c *manage.Caller, id string, change BusinessChange) (Business, error) {
-	return manage.Write(ctx, s.Gate, c, id, manage.Action(policy.BusinessUpdate).OrProvision(), func(op *manage.Op) (Business, error) {
+	return manage.Write(ctx, s.Gate, c, id, manage.Action(pack.BusinessUpdate).OrProvision(), func(op *manage.Op) (Business, error) {
 		if (change.Plan.Given || change.Auth0OrgID.Given) && !op.IsOperator() {
 			return Business{}, problem.New(problem.Forbidden, "only an operator can change plan and auth0_org_id")
 		}
@@ -185,13 +185,13 @@ func readBusiness(ctx context.Context, op *manage.Op) (Business, error) {
 }
 
 // CheckPlan takes any name where the pack lists no plans, since its own rules may read one.
-func CheckPlan(pack *policy.Pack, plan string) error {
-	if _, known := pack.Plans[plan]; known || plan == "" {
+func CheckPlan(pk *pack.Pack, plan string) error {
+	if _, known := pk.Plans[plan]; known || plan == "" {
 		return nil
 	}
-	if len(pack.Plans) == 0 {
+	if len(pk.Plans) == 0 {
 		_, err := manage.Name("plan", plan)
 		return err
 	}
-	return problem.New(problem.BadRequest, "the pack has no plan %.100q: it has %s", plan, strings.Join(slices.Sorted(maps.Keys(pack.Plans)), ", "))
+	return problem.New(problem.BadRequest, "the pack has no plan %.100q: it has %s", plan, strings.Join(slices.Sorted(maps.Keys(pk.Plans)), ", "))
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -74,11 +74,11 @@ func (l limits) beyond(ctx context.Context, giver *manage.Op, joining *Member) (
 	if l.Role == "" || giver.IsOperator() {
 		return kept, nil
 	}
-	mayUpdate, err := giver.HasAtAll(ctx, policy.MembersUpdate)
+	mayUpdate, err := giver.HasAtAll(ctx, pack.MembersUpdate)
 	if err != nil {
 		return limits{}, err
 	}
-	mayOverride, err := giver.HasAtAll(ctx, policy.MembersOverride)
+	mayOverride, err := giver.HasAtAll(ctx, pack.MembersOverride)
 	if err != nil {
 		return limits{}, err
 	}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/page"
@@ -67,13 +67,13 @@ var selectMembers = `
 	from postern.members m join postern.users u on u.id = m.user_id `
 
 // CheckRole refuses a role that no person can hold.
-func CheckRole(pack *policy.Pack, role string) error {
-	if pack.ForPeople(role) {
+func CheckRole(pk *pack.Pack, role string) error {
+	if pk.ForPeople(role) {
 		return nil
 	}
 	var choices []string
-	for _, name := range pack.RoleNames() {
-		if pack.ForPeople(name) {
+	for _, name := range pk.RoleNames() {
+		if pk.ForPeople(name) {
 			choices = append(choices, name)
 		}
 	}
@@ -128,7 +128,7 @@ func (s *Service) show(ctx context.Context, op *manage.Op, user string) (Member,
 
 // forCaller readies members for an answer. Why someone was suspended is only for those who may update members.
 func forCaller(ctx context.Context, op *manage.Op, members []Member) error {
-	mayUpdate, err := op.May(ctx, policy.MembersUpdate)
+	mayUpdate, err := op.May(ctx, pack.MembersUpdate)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
@@ -49,7 +50,7 @@ func (s *Service) Place(ctx context.Context, c *manage.Caller, business string) 
 		if err != nil {
 			return p, err
 		}
-		for _, action := range policy.ManagementActions {
+		for _, action := range pack.ManagementActions {
 			if may, err := op.May(ctx, action); err != nil {
 				return p, err
 			} else if may {
@@ -64,7 +65,7 @@ func (s *Service) Place(ctx context.Context, c *manage.Caller, business string) 
 				p.Gives = append(p.Gives, role)
 			}
 		}
-		if p.May(policy.BusinessRead, policy.MembersRead, policy.MembersInvite) {
+		if p.May(pack.BusinessRead, pack.MembersRead, pack.MembersInvite) {
 			p.Seats, err = seat.Count(ctx, op)
 		}
 		return p, err

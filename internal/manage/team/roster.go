@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/page"
@@ -25,7 +25,7 @@ type Card struct {
 	Status     Status `db:"-"`
 }
 
-var mayRead = manage.Action(policy.MembersRead).OrProvision()
+var mayRead = manage.Action(pack.MembersRead).OrProvision()
 
 func cards(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Card, error) {
 	found, err := postgres.All[Card](ctx, op.Tx, `

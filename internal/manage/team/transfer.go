@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notify"
@@ -28,7 +28,7 @@ type Transferred struct {
 
 // TransferOwnership changes both roles in one step, which is the only way where the owner has a single seat.
 func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, business string, in Transfer) (Transferred, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(policy.BusinessTransfer).OrProvision(), func(op *manage.Op) (t Transferred, err error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.BusinessTransfer).OrProvision(), func(op *manage.Op) (t Transferred, err error) {
 		giver, err := s.giver(ctx, op, in.From)
 		if err != nil {
 			return t, err

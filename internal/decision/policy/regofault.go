@@ -8,68 +8,17 @@ import (
 
 	"github.com/agnivade/levenshtein"
 	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/decision/pack"
 )
 
-// Fault is one thing that is wrong with a pack.
-type Fault struct {
-	File    string `json:"file,omitempty"`
-	Line    int    `json:"line,omitempty"`
-	Message string `json:"message"`
-}
-
-func (f Fault) String() string {
-	switch {
-	case f.File == "":
-		return f.Message
-	case f.Line == 0:
-		return f.File + ": " + f.Message
-	}
-	return fmt.Sprintf("%s:%d: %s", f.File, f.Line, f.Message)
-}
-
-// Faults is all that one run found wrong.
-type Faults []Fault
-
-func (f Faults) Error() string {
-	lines := make([]string, len(f))
-	for i, fault := range f {
-		lines[i] = fault.String()
-	}
-	return strings.Join(lines, "\n")
-}
-
-func (f Faults) orNil() error {
-	if len(f) == 0 {
-		return nil
-	}
-	return f
-}
-
-func (f *Faults) unless(ok bool, where *ast.Location, format string, args ...any) {
-	fault := Fault{Message: fmt.Sprintf(format, args...)}
-	if where != nil {
-		fault.File, fault.Line = where.File, where.Row
-	}
-	if !ok && !slices.Contains(*f, fault) {
-		*f = append(*f, fault)
-	}
-}
-
-// FaultsOf gives any error of reading or compiling a pack as faults.
-func FaultsOf(err error) Faults {
-	if faults, is := errors.AsType[Faults](err); is || err == nil {
-		return faults
-	}
-	return Faults{{Message: err.Error()}}
-}
-
 // regoFaults words OPA's errors for someone who edits a pack.
-func regoFaults(err error) Faults {
+func regoFaults(err error) pack.Faults {
 	all, is := errors.AsType[ast.Errors](err)
 	if !is {
-		return FaultsOf(err)
+		return pack.FaultsOf(err)
 	}
-	var f Faults
+	var f pack.Faults
 	for _, e := range all {
 		message := e.Message
 		if b := ast.BuiltinMap[strings.TrimPrefix(message, "undefined function ")]; b != nil && switchedOff(b) {
@@ -91,7 +40,7 @@ func regoFaults(err error) Faults {
 		case *ast.ArgErrDetail:
 			message += ": " + strings.Join(details.Lines(), ", ")
 		}
-		f.unless(false, e.Location, "%s", message)
+		f.AddUnless(false, e.Location, "%s", message)
 	}
 	return f
 }

@@ -1,4 +1,4 @@
-package policy
+package pack
 
 import (
 	"cmp"
@@ -69,7 +69,8 @@ func (t ResourceType) Inherit(parent ResourceType, level string) string {
 	return t.LevelAt(rank)
 }
 
-func (t ResourceType) permissions() []string {
+// Permissions lists what the type's levels and `actions` name.
+func (t ResourceType) Permissions() []string {
 	all := slices.Clone(t.Actions)
 	for _, level := range t.Levels {
 		all = append(all, level.Actions...)
@@ -77,44 +78,11 @@ func (t ResourceType) permissions() []string {
 	return all
 }
 
-// SharedActions lists, in order, the actions that a listed type's levels and `actions` name.
-func (p *Policy) SharedActions(resourceType string) []string {
-	named := p.Pack.Resources[resourceType].permissions()
-	return slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool {
-		return !slices.ContainsFunc(named, func(permission string) bool { return Covers(permission, action) })
-	})
-}
-
-// ActionsOn lists, in order, every action that the pack names for a type.
-//
-// A permission names no type, so it counts where its noun is the type's, or
-// that of one of the type's routes or levels. One with no noun counts for any
-// type that the pack knows, unless a route or a level gives it to another.
-func (p *Policy) ActionsOn(resourceType string) []string {
-	own := p.SharedActions(resourceType)
-	var others []string
-	for _, r := range p.Pack.Routes {
-		if r.Resource == resourceType {
-			own = append(own, r.Action)
-		} else if r.Resource != "" {
-			others = append(others, r.Action)
-		}
+// LevelPermissions lists what a level gives, with the levels below it.
+func (t ResourceType) LevelPermissions(level string) []string {
+	var all []string
+	for _, included := range t.Levels[:t.Rank(level)] {
+		all = append(all, included.Actions...)
 	}
-	for name, t := range p.Pack.Resources {
-		if name != resourceType {
-			others = append(others, t.permissions()...)
-		}
-	}
-	nouns := []string{resourceType, resourceType + "s"}
-	for _, action := range own {
-		if noun, _, has := strings.Cut(action, "."); has {
-			nouns = append(nouns, noun)
-		}
-	}
-	known := len(own) > 0 || len(others) == 0 || p.Pack.Lists(resourceType)
-	return slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool {
-		noun, _, has := strings.Cut(action, ".")
-		implied := has && slices.Contains(nouns, noun) || !has && known
-		return !slices.Contains(own, action) && (!implied || noun == "postern" || slices.Contains(others, action))
-	})
+	return all
 }

@@ -1,4 +1,4 @@
-package policy
+package pack
 
 import (
 	"slices"
@@ -29,4 +29,14 @@ func (v ActivityView) Narrowed(entityType string) ActivityView {
 		return ActivityView{}
 	}
 	return ActivityView{Types: []string{entityType}}
+}
+
+func (v ActivityView) includes(other ActivityView) bool {
+	if other.All && !v.All {
+		return false
+	}
+	shows := func(view ActivityView, entityType string) bool { return len(view.Narrowed(entityType).Types) > 0 }
+	return !slices.ContainsFunc(slices.Concat(v.Types, other.Types), func(entityType string) bool {
+		return shows(other, entityType) && !shows(v, entityType)
+	})
 }

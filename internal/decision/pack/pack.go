@@ -1,0 +1,61 @@
+// Package pack is the model of a pack's data: its roles, plans, routes, resource types and key levels.
+// It evaluates no Rego, which is for package policy.
+package pack
+
+import (
+	"slices"
+
+	"github.com/postern/postern/internal/decision/route"
+)
+
+// Pack is the `pack` section of a pack's data file.
+type Pack struct {
+	Format              int                     `yaml:"format"`
+	OwnerRole           string                  `yaml:"owner_role"`
+	KeyLevels           []string                `yaml:"key_levels"`
+	SignOutOnRoleChange bool                    `yaml:"sign_out_on_role_change"`
+	EveryoneGroup       string                  `yaml:"everyone_group"`
+	Roles               map[string]Role         `yaml:"roles"`
+	Routes              []route.Route           `yaml:"routes"`
+	Resources           map[string]ResourceType `yaml:"resources"`
+	DefaultPlan         string                  `yaml:"default_plan"`
+	Plans               map[string]Plan         `yaml:"plans"`
+	Business            BusinessSettings        `yaml:"business"`
+	// Actions are those that only /decide and Rego use.
+	Actions []string `yaml:"actions"`
+}
+
+// BusinessSettings holds what a pack says about businesses themselves.
+type BusinessSettings struct {
+	// BackendAttributes are the attributes that only an operator key may store.
+	BackendAttributes []string `yaml:"backend_attributes"`
+}
+
+// TypeNames lists, in order, every resource type that the pack's data names.
+func (p *Pack) TypeNames() []string {
+	var names []string
+	for name := range p.Resources {
+		names = append(names, name)
+	}
+	for _, r := range p.Routes {
+		if r.Resource != "" {
+			names = append(names, r.Resource)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// RouteLiterals lists the segments of the routes that are no parameters.
+func (p *Pack) RouteLiterals() []string {
+	var texts []string
+	for _, r := range p.Routes {
+		for _, segment := range r.Segments() {
+			if !segment.Param {
+				texts = append(texts, segment.Text)
+			}
+		}
+	}
+	slices.Sort(texts)
+	return slices.Compact(texts)
+}

@@ -1,0 +1,62 @@
+package pack
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+var permissionForm = regexp.MustCompile(`^(\*|[^*\pC\pZ]{1,200}(\.\*)?)$`)
+
+// CheckPermission refuses text that is not an action, `noun.*` or `*`. It knows
+// Postern's own actions by name, since a misspelt revocation revokes nothing.
+func CheckPermission(text string) error {
+	if !utf8.ValidString(text) || !permissionForm.MatchString(text) {
+		return fmt.Errorf("%.100q is not an action, `noun.*` or `*`", text)
+	}
+	if strings.HasPrefix(text, "postern.") && !slices.ContainsFunc(ManagementActions, func(action string) bool { return Covers(text, action) }) {
+		return fmt.Errorf("%q is not one of Postern's own actions", text)
+	}
+	return nil
+}
+
+// IsWildcard reports whether a permission stands for many actions.
+func IsWildcard(permission string) bool { return strings.HasSuffix(permission, "*") }
+
+// Covers reports whether a permission includes an action or a narrower permission.
+func Covers(permission, action string) bool {
+	prefix, wild := strings.CutSuffix(permission, "*")
+	return permission == action || wild && strings.HasPrefix(action, prefix)
+}
+
+// Wildcards lists those that roles and levels have.
+func (p *Pack) Wildcards() []string {
+	return slices.DeleteFunc(p.Permissions(), func(permission string) bool { return !IsWildcard(permission) })
+}
+
+// IsAction reports whether text is one action, and so neither a wildcard nor a misspelling of one of Postern's own.
+func IsAction(text string) bool { return CheckPermission(text) == nil && !IsWildcard(text) }
+
+// NamedActions lists, in order, every action that Postern or the pack's data names.
+func (p *Pack) NamedActions() []string {
+	all := slices.DeleteFunc(slices.Concat(ManagementActions, p.Permissions()), func(action string) bool { return action == "" || IsWildcard(action) })
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// Permissions lists every action and wildcard that the pack's data has, with repeats.
+func (p *Pack) Permissions() []string {
+	all := slices.Clone(p.Actions)
+	for _, role := range p.Roles {
+		all = append(all, role.Permissions...)
+	}
+	for _, r := range p.Routes {
+		all = append(all, r.Action)
+	}
+	for _, resource := range p.Resources {
+		all = append(all, resource.Permissions()...)
+	}
+	return all
+}
