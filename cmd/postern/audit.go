@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/server"
 )
@@ -38,7 +38,7 @@ type Chains struct {
 type chainArgument string
 
 func (c *chainArgument) UnmarshalText(text []byte) error {
-	id, ok := decision.ParseID(string(text))
+	id, ok := ident.ParseUUID(string(text))
 	if string(text) == "operators" {
 		id = postgres.Operators
 	} else if !ok {

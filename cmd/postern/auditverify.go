@@ -14,8 +14,8 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -120,7 +120,7 @@ func readCheckpoints(name string, into audit.Checkpoints) error {
 		if errors.Is(err, io.EOF) && n > 1 {
 			return nil
 		}
-		id, ok := decision.ParseID(c.BusinessID)
+		id, ok := ident.ParseUUID(c.BusinessID)
 		if err != nil || !ok || c.Seq < 1 || len(c.Hash) != 32 || c.RetentionDays < 1 {
 			return fmt.Errorf("checkpoint %d is not as `postern audit checkpoint` prints one", n)
 		}

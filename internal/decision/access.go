@@ -6,6 +6,8 @@ import (
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sharelevel"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -17,7 +19,7 @@ const (
 
 // Access is one member's access to a resource.
 type Access struct {
-	Standing
+	sharelevel.Standing
 
 	UserID, Auth0ID, Role string
 	// Actions are those of the question that the member may take, and Reason is the policy's for the first.
@@ -32,14 +34,14 @@ func (d *Decider) Subjects(ctx context.Context, r *Request, page PageRequest) (V
 		if err := j.RequireDecideKey(ctx, r.Caller); err != nil {
 			return err
 		}
-		business, ok := ParseID(r.Business)
+		business, ok := ident.ParseUUID(r.Business)
 		if !ok {
-			return errNoMembership
+			return ErrNoMembership
 		}
 		t.Input, t.Reason = r.input(), "the key may ask about members"
 		t.Input.Business.ID = business
 		if err := j.Policy.CheckResourceType(&t.Input); err != nil {
-			return refuse(Forbidden, err.Error()) // To a search, a wrong type is a list of nobody.
+			return Refuse(Forbidden, err.Error()) // To a search, a wrong type is a list of nobody.
 		}
 		result, err = j.WhoMay(ctx, j.directory.In(business), t.Input, []string{r.Action}, page)
 		return err
@@ -52,7 +54,7 @@ func (d *Decider) Subjects(ctx context.Context, r *Request, page PageRequest) (V
 func (j Judge) WhoMay(ctx context.Context, source postgres.Reader, question policy.Input, actions []string, page PageRequest) (Page[Access], error) {
 	ref, registered := j.wanted(&question)
 	list := "members " + question.Business.ID + ref.Type + "/" + ref.ID + " " + question.Action
-	after, err := pageStart(page, list, ParseID)
+	after, err := pageStart(page, list, ident.ParseUUID)
 	if err != nil {
 		return Page[Access]{}, err
 	}
@@ -85,7 +87,7 @@ func (j Judge) WhoMay(ctx context.Context, source postgres.Reader, question poli
 type admitted struct {
 	id     Identity
 	member *directory.Membership
-	holder Holder
+	holder sharelevel.Holder
 }
 
 func (j Judge) admitAll(users []*directory.Principal, business string) (all []admitted, grantees []string) {
@@ -114,7 +116,7 @@ func (j Judge) accessOf(ctx context.Context, m *admitted, in policy.Input, r *di
 		access.Standing, _ = j.place(&in, m.holder, r) // It is there.
 	}
 	if access.Level == "" {
-		access.Standing = Standing{Ground: ByRoleOrRule}
+		access.Standing = sharelevel.Standing{Ground: sharelevel.ByRoleOrRule}
 	}
 	for _, in.Action = range actions {
 		reason, err := j.ask(ctx, &in)

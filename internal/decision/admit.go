@@ -13,14 +13,14 @@ import (
 
 var (
 	// One text for a business that does not exist and for one that the caller is not in.
-	errNoMembership = refuse(NoMembership, "the caller has no current membership of that business: ask its owner for an invitation")
-	errNoOrg        = refuse(NoMembership, "the caller has no current membership of a business linked to the token's org_id")
-	errWhichOne     = refuse(BusinessRequired, "the caller belongs to several businesses: name one in X-Business-Id")
-	errDisagree     = refuse(BusinessRequired, "the request names more than one business: the path, X-Business-Id, the body and the token's org_id must agree")
-	errEmptyHeader  = refuse(BusinessRequired, "X-Business-Id is empty: give it the business's id, or leave it out")
-	errSignedOut    = refuse(Reauthenticate, "the member was signed out after this login: sign in again")
-	errSuspended    = refuse(Suspended, "the membership is suspended: ask the business's owner")
-	errNoTeam       = refuse(PlanRequired, "the business's plan does not include a team: its owner can upgrade it")
+	ErrNoMembership = Refuse(NoMembership, "the caller has no current membership of that business: ask its owner for an invitation")
+	errNoOrg        = Refuse(NoMembership, "the caller has no current membership of a business linked to the token's org_id")
+	errWhichOne     = Refuse(BusinessRequired, "the caller belongs to several businesses: name one in X-Business-Id")
+	errDisagree     = Refuse(BusinessRequired, "the request names more than one business: the path, X-Business-Id, the body and the token's org_id must agree")
+	errEmptyHeader  = Refuse(BusinessRequired, "X-Business-Id is empty: give it the business's id, or leave it out")
+	errSignedOut    = Refuse(Reauthenticate, "the member was signed out after this login: sign in again")
+	errSuspended    = Refuse(Suspended, "the membership is suspended: ask the business's owner")
+	errNoTeam       = Refuse(PlanRequired, "the business's plan does not include a team: its owner can upgrade it")
 )
 
 // Admit finds the caller's active membership of the business that the request
@@ -30,7 +30,7 @@ func (j Judge) Admit(id *Identity, named ...string) (*directory.Membership, erro
 	if err != nil {
 		return nil, err
 	}
-	switch err = checkRole(j.Policy.Pack, m.Role, m.Business.Plan, id.kind == policy.APIKey, id.Principal.UserID != ""); {
+	switch err = CheckRole(j.Policy.Pack, m.Role, m.Business.Plan, id.kind == policy.APIKey, id.Principal.UserID != ""); {
 	case id.signedOutOf(*m):
 		err = errSignedOut
 	case m.Suspended:
@@ -42,13 +42,13 @@ func (j Judge) Admit(id *Identity, named ...string) (*directory.Membership, erro
 	return m, err
 }
 
-// checkRole refuses a role that the pack or the plan does not have for a key, for a person, or for a personal key, which is both.
-func checkRole(pk *pack.Pack, role, plan string, isKey, isPerson bool) error {
+// CheckRole refuses a role that the pack or the plan does not have for a key, for a person, or for a personal key, which is both.
+func CheckRole(pk *pack.Pack, role, plan string, isKey, isPerson bool) error {
 	switch {
 	case isKey && !pk.ForKeys(role):
-		return refuse(Forbidden, fmt.Sprintf("the pack does not let an API key hold the role %s", role))
+		return Refuse(Forbidden, fmt.Sprintf("the pack does not let an API key hold the role %s", role))
 	case isPerson && !pk.ForPeople(role):
-		return refuse(Forbidden, fmt.Sprintf("the pack has no role %s for people: give the member another", role))
+		return Refuse(Forbidden, fmt.Sprintf("the pack has no role %s for people: give the member another", role))
 	case role != pk.OwnerRole && !pk.Includes(plan, pack.FeatureTeam):
 		return errNoTeam
 	}
@@ -99,7 +99,7 @@ func (j Judge) choose(id *Identity, named []string) (*directory.Membership, erro
 	case chosen == nil && org != "":
 		return nil, errNoOrg
 	case chosen == nil:
-		return nil, errNoMembership
+		return nil, ErrNoMembership
 	case business != "" && !strings.EqualFold(business, chosen.Business.ID):
 		return nil, errDisagree
 	}

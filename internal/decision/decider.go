@@ -127,10 +127,10 @@ func (d *Decider) Who(ctx context.Context, r *Request) Verdict {
 
 // Reject is the verdict on a request that an adapter could not even read.
 func (d *Decider) Reject(way Way, reason string) Verdict {
-	return d.concludeOn(newTrial(way, nil), func(*Trial) error { return refuse(BadRequest, reason) })
+	return d.concludeOn(newTrial(way, nil), func(*Trial) error { return Refuse(BadRequest, reason) })
 }
 
-var errOverloaded = refuse(Unavailable, "Postern has too many requests under way: try again")
+var errOverloaded = Refuse(Unavailable, "Postern has too many requests under way: try again")
 
 // conclude runs the steps under the policy in force.
 func (d *Decider) conclude(ctx context.Context, r *Request, steps func(Judge, *Trial) error) Verdict {

@@ -5,20 +5,19 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/google/uuid"
-
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
 var (
-	errNoCredential   = refuse(Unauthenticated, "there is no credential: send Authorization: Bearer with an access token, or an API key in X-API-Key")
-	errTwoCredentials = refuse(Unauthenticated, "the request has more than one credential: send one")
-	errScheme         = refuse(Unauthenticated, "the Authorization header must be Bearer, a space, and a token or an API key")
-	errNotDecideKey   = refuse(Forbidden, "only an operator key of the scope decide may ask about a named subject")
-	errUnknownKey     = refuse(Unauthenticated, "the key is not valid: it may be mistyped, revoked or expired")
+	ErrNoCredential   = Refuse(Unauthenticated, "there is no credential: send Authorization: Bearer with an access token, or an API key in X-API-Key")
+	errTwoCredentials = Refuse(Unauthenticated, "the request has more than one credential: send one")
+	errScheme         = Refuse(Unauthenticated, "the Authorization header must be Bearer, a space, and a token or an API key")
+	errNotDecideKey   = Refuse(Forbidden, "only an operator key of the scope decide may ask about a named subject")
+	errUnknownKey     = Refuse(Unauthenticated, "the key is not valid: it may be mistyped, revoked or expired")
 )
 
 // Identity is a caller whose credential is good. The zero value is an anonymous one.
@@ -62,7 +61,7 @@ func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision postg
 		id.kind, id.name = policy.User, directory.Name{By: postgres.ByAuth0ID, Value: id.Token.Auth0ID}
 	}
 	if invalid, ok := errors.AsType[authn.Invalid](err); ok {
-		return Identity{}, refuse(Unauthenticated, string(invalid))
+		return Identity{}, Refuse(Unauthenticated, string(invalid))
 	} else if err != nil {
 		return Identity{}, unavailable("the issuer's signing keys", err)
 	}
@@ -118,7 +117,7 @@ func (c Caller) credential() (text string, isKey bool, err error) {
 	}
 	if c.Authorization == "" {
 		if c.APIKey == "" {
-			return "", false, errNoCredential
+			return "", false, ErrNoCredential
 		}
 		return c.APIKey, true, nil
 	}
@@ -152,12 +151,12 @@ func (id *Identity) naming(subject string) (Identity, error) {
 	case subject == "" && !id.IsOperator():
 		return *id, nil
 	case subject == "":
-		return Identity{}, refuse(Unauthenticated, "an operator key is not an end user's credential: a decide key needs a subject, on /decide")
+		return Identity{}, Refuse(Unauthenticated, "an operator key is not an end user's credential: a decide key needs a subject, on /decide")
 	case !id.mayName():
 		return Identity{}, errNotDecideKey
 	}
 	named := Identity{kind: policy.User}
-	if userID, ok := ParseID(subject); ok {
+	if userID, ok := ident.ParseUUID(subject); ok {
 		named.name = directory.Name{By: postgres.ByUserID, Value: userID}
 	} else if authn.ValidAuth0ID(subject) {
 		named.name = directory.Name{By: postgres.ByAuth0ID, Value: subject}
@@ -183,10 +182,4 @@ func (d *Decider) RequireDecideKey(ctx context.Context, caller Caller) error {
 		return errNotDecideKey
 	}
 	return err
-}
-
-// ParseID returns a UUID as Postgres writes it. It takes capitals, and no other spelling.
-func ParseID(text string) (string, bool) {
-	const length = 36
-	return strings.ToLower(text), len(text) == length && uuid.Validate(text) == nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/decision/sqlfilter"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -43,11 +44,11 @@ func (j Judge) ResourcesOf(ctx context.Context, source postgres.Reader, id *Iden
 	return j.visible(ctx, source, question, j.HolderOf(id, member), page)
 }
 
-func (j Judge) visible(ctx context.Context, source postgres.Reader, question policy.Input, holder Holder, page PageRequest) (none Page[Visible], _ error) {
+func (j Judge) visible(ctx context.Context, source postgres.Reader, question policy.Input, holder sharelevel.Holder, page PageRequest) (none Page[Visible], _ error) {
 	if !j.Policy.Pack.Lists(question.Resource.Type) {
-		return none, refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", j.Policy.Pack.Listed(), question.Resource.Type))
+		return none, Refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", j.Policy.Pack.Listed(), question.Resource.Type))
 	}
-	if err := checkResourceType(j.Policy, &question); err != nil {
+	if err := CheckResourceType(j.Policy, &question); err != nil {
 		return none, err
 	}
 	list := "resources " + question.Business.ID + question.Subject.ID + question.Resource.Type + " " + question.Action
@@ -90,7 +91,7 @@ func (j Judge) unlessFailed(err error) error {
 }
 
 // candidates walks over all the resources of the input's type that the policy could allow, and perhaps others.
-func (j Judge) candidates(ctx context.Context, in policy.Input, holder Holder, after int64, want int) directory.Walk {
+func (j Judge) candidates(ctx context.Context, in policy.Input, holder sharelevel.Holder, after int64, want int) directory.Walk {
 	// Could a role or a rule allow a resource on which the caller has no level?
 	in.Resource.Business = in.Business.ID
 	partial, err := j.Policy.DecideWithout(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})

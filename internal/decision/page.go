@@ -13,7 +13,7 @@ const (
 	MaxPage = 1000
 )
 
-var errCursor = refuse(BadRequest, "the cursor is not one that this list gave out")
+var errCursor = Refuse(BadRequest, "the cursor is not one that this list gave out")
 
 // PageRequest asks for one page of a list.
 type PageRequest struct {

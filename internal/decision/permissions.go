@@ -120,7 +120,7 @@ func (j Judge) allows(ctx context.Context, in *policy.Input) (bool, error) {
 }
 
 func unlessForbidden(err error) error {
-	if statusOf(err) == Forbidden.Status() {
+	if StatusOf(err) == Forbidden.Status() {
 		return nil
 	}
 	return err

@@ -10,15 +10,16 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/route"
+	"github.com/postern/postern/internal/decision/sharelevel"
 )
 
 var (
-	errNoRoute  = refuse(NoRoute, route.ErrNoRoute.Error()+": add one to its routes")
-	errNearMiss = refuse(BadRequest, route.ErrNearMiss.Error())
+	errNoRoute  = Refuse(NoRoute, route.ErrNoRoute.Error()+": add one to its routes")
+	errNearMiss = Refuse(BadRequest, route.ErrNearMiss.Error())
 	// Both are NO_ROUTE, so that a replay against the mended pack judges these requests anew.
-	errFaultyRoute   = refuse(NoRoute, "the pack's route for this request has an error: `postern policy check` names it")
-	errOtherBusiness = refuse(NoRoute, "the path does not name the caller's business, or the pack's route for it has an error: `postern policy check` names it")
-	errNeedsToken    = refuse(Forbidden, "this route is for a signed-in user, not an API key")
+	errFaultyRoute   = Refuse(NoRoute, "the pack's route for this request has an error: `postern policy check` names it")
+	ErrOtherBusiness = Refuse(NoRoute, "the path does not name the caller's business, or the pack's route for it has an error: `postern policy check` names it")
+	ErrNeedsToken    = Refuse(Forbidden, "this route is for a signed-in user, not an API key")
 )
 
 // finder finds whom a request is about.
@@ -34,9 +35,9 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 	var unrouted error
 	if r.HTTP != nil {
 		if err := describeHTTP(r.HTTP, in); err != nil {
-			return refuse(BadRequest, err.Error())
+			return Refuse(BadRequest, err.Error())
 		}
-		if unrouted = follow(j.Policy, in); unrouted == nil {
+		if unrouted = MatchRoute(j.Policy, in); unrouted == nil {
 			matched = *in.Request.Route
 			inPath = matched.Param(in.Request.Path, "business")
 		} else if !errors.Is(unrouted, errNoRoute) && !errors.Is(unrouted, errNearMiss) && !errors.Is(unrouted, errFaultyRoute) {
@@ -61,7 +62,7 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 		return err
 	}
 	if j.Policy.NamesAnotherBusiness(in) {
-		return errOtherBusiness
+		return ErrOtherBusiness
 	}
 	if err := j.checkMaybeBusiness(ctx, r, in); err != nil {
 		return err
@@ -86,28 +87,28 @@ func (j Judge) rule(ctx context.Context, r *Request, t *Trial) (err error) {
 		result, err = j.Policy.Decide(ctx, &t.Input)
 	}
 	t.Reason, t.Variant = result.Reason, result.Variant
-	return refusalOf(result, err)
+	return RefusalOf(result, err)
 }
 
 // admitToOpenRoute revises the outcome so far for a route that needs no
 // membership. A caller who has none goes on without a business or a role.
 func admitToOpenRoute(id Identity, err error, public bool) (Identity, error) {
-	if id.kind != "" && statusOf(err) == Forbidden.Status() {
+	if id.kind != "" && StatusOf(err) == Forbidden.Status() {
 		// Naming the wrong business must not get a signed-out token through.
 		if err = nil; id.Principal != nil && slices.ContainsFunc(id.Principal.Memberships, id.signedOutOf) {
 			err = errSignedOut
 		}
 	}
 	switch {
-	case public && statusOf(err) == Unauthenticated.Status():
+	case public && StatusOf(err) == Unauthenticated.Status():
 		return Identity{}, nil
 	case !public && err == nil && id.kind != policy.User:
-		return id, errNeedsToken
+		return id, ErrNeedsToken
 	}
 	return id, err
 }
 
-func statusOf(err error) int {
+func StatusOf(err error) int {
 	if refusal, ok := errors.AsType[*Refusal](err); ok {
 		return refusal.Code.Status()
 	}
@@ -125,8 +126,8 @@ func describeHTTP(h *HTTPRequest, in *policy.Input) error {
 	return err
 }
 
-// follow finds the route of the input's request, and fills in the action and the resource that it names.
-func follow(p *policy.Policy, in *policy.Input) (err error) {
+// MatchRoute finds the route of the input's request, and fills in the action and the resource that it names.
+func MatchRoute(p *policy.Policy, in *policy.Input) (err error) {
 	r := in.Request
 	switch r.Route, err = p.Routes.Match(r.Method, r.Path); {
 	case errors.Is(err, route.ErrNoRoute):
@@ -134,7 +135,7 @@ func follow(p *policy.Policy, in *policy.Input) (err error) {
 	case errors.Is(err, route.ErrNearMiss):
 		return errNearMiss
 	case err != nil:
-		return refuse(BadRequest, err.Error())
+		return Refuse(BadRequest, err.Error())
 	case p.MeantForFaultyRoute(r):
 		return errFaultyRoute
 	}
@@ -194,19 +195,34 @@ func (j Judge) ask(ctx context.Context, in *policy.Input) (string, error) {
 	if err == nil && !result.Allow {
 		return "", &Refusal{Code: Forbidden, Reason: result.Reason, Action: in.Action}
 	}
-	return result.Reason, refusalOf(result, err)
+	return result.Reason, RefusalOf(result, err)
 }
 
-// refusalOf is nil only for an allow.
-func refusalOf(result policy.Result, err error) error {
+// RefusalOf is nil only for an allow.
+func RefusalOf(result policy.Result, err error) error {
 	if unreadable, ok := errors.AsType[policy.Unreadable](err); ok {
-		return refuse(BadRequest, string(unreadable))
+		return Refuse(BadRequest, string(unreadable))
 	}
 	switch {
 	case err != nil:
 		return unavailable("the policy", err)
 	case !result.Allow:
-		return refuse(Forbidden, result.Reason)
+		return Refuse(Forbidden, result.Reason)
 	}
 	return nil
+}
+
+// HolderOf is the holder that a caller is in a business.
+func (j Judge) HolderOf(id *Identity, member *directory.Membership) sharelevel.Holder {
+	if member == nil || id.Principal.UserID == "" {
+		return nil
+	}
+	h := append(make(sharelevel.Holder, 0, len(member.Groups)+2), id.Principal.UserID)
+	for _, group := range member.Groups {
+		h = append(h, group.ID)
+	}
+	if j.Policy.Pack.EveryoneGroup != "" {
+		h = append(h, member.Business.ID)
+	}
+	return h
 }

@@ -7,14 +7,16 @@ import (
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sharelevel"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
 var (
-	errOtherResource       = refuse(Forbidden, "the resource is not one of the caller's business")
-	errOtherBusinessInPath = refuse(Forbidden, "the path has the id of another business than the caller's")
+	errOtherResource       = Refuse(Forbidden, "the resource is not one of the caller's business")
+	errOtherBusinessInPath = Refuse(Forbidden, "the path has the id of another business than the caller's")
 	// One text, whether or not another business has the id.
-	errUnregistered = refuse(Forbidden, "the resource is not registered in the caller's business")
+	errUnregistered = Refuse(Forbidden, "the resource is not registered in the caller's business")
 )
 
 // checkBusiness keeps a caller to their own business's resources, where the question says whose one is.
@@ -31,7 +33,7 @@ func checkBusiness(in *policy.Input) error {
 // checkMaybeBusiness refuses a path in which a parameter such as {team} holds the id of another business.
 // Any other value is taken for a thing inside the caller's own.
 func (j Judge) checkMaybeBusiness(ctx context.Context, r *Request, in *policy.Input) error {
-	id, isID := ParseID(j.Policy.MaybeBusiness(in))
+	id, isID := ident.ParseUUID(j.Policy.MaybeBusiness(in))
 	if !isID || id == in.Business.ID {
 		return nil
 	}
@@ -61,7 +63,7 @@ func (j Judge) checkStrayBusinesses(ctx context.Context, r *Request, in *policy.
 				continue
 			}
 		}
-		return refuse(BadRequest, fmt.Sprintf("the context's %.40q is not the subject's business: name the business in context.business", stray.Field))
+		return Refuse(BadRequest, fmt.Sprintf("the context's %.40q is not the subject's business: name the business in context.business", stray.Field))
 	}
 	return nil
 }
@@ -70,19 +72,19 @@ func (j Judge) checkStrayBusinesses(ctx context.Context, r *Request, in *policy.
 func (j Judge) checkAsked(r *Request, in *policy.Input) error {
 	for _, part := range r.Blank {
 		if err := j.Policy.CheckBlank(in, part); err != nil {
-			return refuse(BadRequest, err.Error())
+			return Refuse(BadRequest, err.Error())
 		}
 	}
-	return checkResourceType(j.Policy, in)
+	return CheckResourceType(j.Policy, in)
 }
 
-// checkResourceType is for a question that names its action. A route's type is the pack's own word, and is checked with the pack.
-func checkResourceType(p *policy.Policy, in *policy.Input) error {
+// CheckResourceType is for a question that names its action. A route's type is the pack's own word, and is checked with the pack.
+func CheckResourceType(p *policy.Policy, in *policy.Input) error {
 	if in.Request != nil {
 		return nil
 	}
 	if err := p.CheckResourceType(in); err != nil {
-		return refuse(BadRequest, err.Error())
+		return Refuse(BadRequest, err.Error())
 	}
 	return nil
 }
@@ -93,7 +95,7 @@ func (j Judge) wanted(in *policy.Input) (directory.Ref, bool) {
 }
 
 // resolve checks the input's resource, and adds what Postgres has of it.
-func (j Judge) resolve(ctx context.Context, in *policy.Input, holder Holder, atLeast postgres.Revision) error {
+func (j Judge) resolve(ctx context.Context, in *policy.Input, holder sharelevel.Holder, atLeast postgres.Revision) error {
 	ref, registered := j.wanted(in)
 	if err := checkBusiness(in); err != nil || !registered {
 		return err
@@ -110,14 +112,14 @@ func (j Judge) resolve(ctx context.Context, in *policy.Input, holder Holder, atL
 }
 
 // place makes the input be about a registered resource, and refuses where there is none.
-func (j Judge) place(in *policy.Input, holder Holder, r *directory.Resource) (Standing, error) {
+func (j Judge) place(in *policy.Input, holder sharelevel.Holder, r *directory.Resource) (sharelevel.Standing, error) {
 	if r == nil {
-		return Standing{}, errUnregistered
+		return sharelevel.Standing{}, errUnregistered
 	}
 	s := holder.Standing(j.Policy.Pack, r, j.now())
 	in.Resource = policy.Resource{
 		Type: r.Type, ID: r.ID, Business: in.Business.ID, Attributes: in.Resource.Attributes,
-		Owner: OwnOwner(j.Policy.Pack, r), Level: s.Level, Stored: r.Attributes, Unconfirmed: r.Unconfirmed,
+		Owner: sharelevel.OwnOwner(j.Policy.Pack, r), Level: s.Level, Stored: r.Attributes, Unconfirmed: r.Unconfirmed,
 	}
 	return s, nil
 }

@@ -17,9 +17,9 @@ const (
 )
 
 var (
-	errNoIDColumn   = refuse(BadRequest, "this type's resources are shared one by one: give id a column")
-	errTooManyIDs   = refuse(BadRequest, "the caller sees more resources than a condition's limit of 100,000: run the query first, and check its rows with /decide/batch")
-	errTooManyRules = refuse(BadRequest, "the rules differ from resource to resource in more ways than a condition's limit of 1,000: check the rows with /decide/batch")
+	errNoIDColumn   = Refuse(BadRequest, "this type's resources are shared one by one: give id a column")
+	errTooManyIDs   = Refuse(BadRequest, "the caller sees more resources than a condition's limit of 100,000: run the query first, and check its rows with /decide/batch")
+	errTooManyRules = Refuse(BadRequest, "the rules differ from resource to resource in more ways than a condition's limit of 1,000: check the rows with /decide/batch")
 )
 
 // Filter returns a condition that holds for the rows on which [Decider.Decide]
@@ -30,7 +30,7 @@ func (d *Decider) Filter(ctx context.Context, r *Request, columns sqlfilter.Colu
 		if err := j.begin(ctx, r, t); err != nil {
 			return err
 		}
-		if err := checkResourceType(j.Policy, &t.Input); err != nil {
+		if err := CheckResourceType(j.Policy, &t.Input); err != nil {
 			return err
 		}
 		b := sqlfilter.NewBuilder(columns)
@@ -59,7 +59,7 @@ func (j Judge) translate(ctx context.Context, in *policy.Input, b *sqlfilter.Bui
 	}
 	condition, err := b.Translate(ctx, partial)
 	if why, ok := errors.AsType[sqlfilter.Untranslatable](err); ok {
-		return sqlfilter.False, refuse(BadRequest, string(why))
+		return sqlfilter.False, Refuse(BadRequest, string(why))
 	}
 	if err != nil {
 		return sqlfilter.False, unavailable("the policy", err)

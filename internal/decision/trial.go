@@ -8,6 +8,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/decisionlog"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sharelevel"
 )
 
 // Trial is a decision under way, and then all that is known of it.
@@ -26,8 +27,8 @@ type Trial struct {
 	Barred Barred
 	Origin Origin
 
-	holder      Holder // only where the resource's type is listed
-	byDecideKey bool   // whether a decide key names the subject
+	holder      sharelevel.Holder // only where the resource's type is listed
+	byDecideKey bool              // whether a decide key names the subject
 }
 
 func newTrial(way Way, p *policy.Policy) *Trial {

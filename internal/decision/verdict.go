@@ -102,7 +102,7 @@ func (r *Refusal) Error() string {
 
 func (r *Refusal) Unwrap() error { return r.Cause }
 
-func refuse(code Code, reason string) *Refusal { return &Refusal{Code: code, Reason: reason} }
+func Refuse(code Code, reason string) *Refusal { return &Refusal{Code: code, Reason: reason} }
 
 func unavailable(part string, cause error) *Refusal {
 	return &Refusal{Code: Unavailable, Reason: part + " could not give an answer: try again, or see Postern's log", Cause: cause}

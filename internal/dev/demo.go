@@ -18,6 +18,7 @@ import (
 	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/operatorkey"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/sharing"
@@ -124,7 +125,7 @@ func (d *demo) seed(ctx context.Context, s *server.Server, pk *pack.Pack, tenant
 // addResources gives the owner two of a type, and shares the first with the other roles at the lowest level.
 func (d *demo) addResources(ctx context.Context, s *server.Server, pk *pack.Pack, resourceType string) error {
 	shared := sharing.Ref{Type: resourceType, ID: "1"}
-	owned := sharing.Placement{Owner: manage.Nullable[string]{Given: true, Value: new(person(pk.OwnerRole).Auth0ID)}}
+	owned := sharing.Placement{Owner: field.Nullable[string]{Given: true, Value: new(person(pk.OwnerRole).Auth0ID)}}
 	if pk.Resources[resourceType].Ownerless {
 		owned = sharing.Placement{}
 	}

@@ -62,8 +62,8 @@ func (c *Caller) keyless() bool { return c.system || c.operator != "" }
 // Address is where the call came from.
 func (c *Caller) Address() string { return c.address }
 
-// scope is what an operator may do. It is empty for everyone else.
-func (c *Caller) scope() directory.Scope {
+// Scope is what an operator may do. It is empty for everyone else.
+func (c *Caller) Scope() directory.Scope {
 	switch {
 	case c.keyless():
 		return directory.ScopeAdmin
@@ -82,9 +82,12 @@ func (c *Caller) actor(member *directory.Membership) audit.Actor {
 	case c.system:
 		actor.Type = "system"
 	case c.operator != "":
-		actor.Type, actor.Auth0ID, actor.Role = "operator", c.operator, string(c.scope())
+		actor.Type, actor.Auth0ID, actor.Role = "operator", c.operator, string(c.Scope())
 	case c.IsOperator():
-		actor.Type, actor.ID, actor.Role = "operator", c.Principal.KeyID, string(c.scope())
+		actor.Type, actor.ID, actor.Role = "operator", c.Principal.KeyID, string(c.Scope())
 	}
 	return actor
 }
+
+// Type is the kind of caller, as the audit trail names it.
+func (c *Caller) Type() string { return c.actor(nil).Type }

@@ -4,20 +4,16 @@
 package manage
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"net/http"
 	"net/netip"
-	"slices"
 	"sync/atomic"
 	"time"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -50,36 +46,8 @@ func (g *Gate) Policy(ctx context.Context) (*policy.Policy, error) {
 	return j.Policy, err
 }
 
-// Need says who may make a call. The zero value lets in operators of the scope admin alone.
-type Need struct {
-	// Actions lets in a member or key whom the policy allows any one of them.
-	Actions []string
-	// Member lets in every active member. The call must ask the policy itself.
-	Member bool
-	// Leaving lets in every current member, suspended or outside the plan too, whatever the policy says.
-	Leaving bool
-	// Outsider lets in anyone with a good credential. The call must prove for itself what they may do.
-	Outsider bool
-	// Provision lets in operator keys of that scope.
-	Provision bool
-	// Logs lets in operator keys of that scope.
-	Logs bool
-	// NoOperators keeps every operator out, as from a keyring's keys.
-	NoOperators bool
-	// NoBusiness says that the business does not exist yet, or that the call is on the operators' own rows.
-	NoBusiness bool
-	// NoPolicy is for an operator's call that must work while no policy does. Its Op has no Pack.
-	NoPolicy bool
-}
-
-// Action is the Need of a call that the policy decides.
-func Action(anyOf ...string) Need { return Need{Actions: anyOf} }
-
-// OrProvision also lets in an app's backend.
-func (n Need) OrProvision() Need {
-	n.Provision = true
-	return n
-}
+// Evaluator asks the policy in force, for a call that is about no one business.
+func (g *Gate) Evaluator(ctx context.Context) (decision.Judge, error) { return g.decider.Judge(ctx, 0) }
 
 // Read runs fn in the business for a caller who meets the need.
 func Read[T any](ctx context.Context, g *Gate, c *Caller, business string, need Need, fn func(*Op) (T, error)) (T, error) {
@@ -123,7 +91,7 @@ func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, w
 	if err != nil {
 		return err
 	}
-	id, ok := decision.ParseID(business)
+	id, ok := ident.ParseUUID(business)
 	if !ok {
 		return problem.Unknown("business")
 	}
@@ -178,35 +146,6 @@ func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
 	return problem.Unknown("business")
 }
 
-// admit checks the need. Operators stand outside the policy, so that a bad one can always be mended.
-func (op *Op) admit(ctx context.Context, business string, need Need) (err error) {
-	switch scope := op.caller.scope(); {
-	case scope != "" && need.NoOperators:
-		return problem.New(problem.Forbidden, "an operator cannot use a keyring's keys")
-	case need.Outsider || scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision || scope == directory.ScopeLogs && need.Logs:
-		return nil
-	case scope != "":
-		return problem.New(problem.Forbidden, "an operator key of the scope %s cannot make this call", scope)
-	case len(need.Actions) == 0 && !need.Leaving && !need.Member:
-		return problem.New(problem.Forbidden, "this call needs an operator key")
-	case business == "":
-		return problem.Unknown("business")
-	}
-	op.member, err = op.judge.Admit(&op.caller.Identity, business, op.caller.business)
-	if need.Leaving && refusedAs(err, decision.Suspended, decision.PlanRequired, decision.Forbidden) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	// Backwards, so that a refusal names the first action.
-	for _, action := range slices.Backward(need.Actions) {
-		if err = op.Require(ctx, action); !refusedAs(err, decision.Forbidden) {
-			return err
-		}
-	}
-	return err
-}
-
 // Admit is the check that comes before a transaction, for a call that has work to do first.
 func (g *Gate) Admit(ctx context.Context, c *Caller, business string, need Need) error {
 	op, err := g.begin(ctx, c, business, need)
@@ -214,20 +153,5 @@ func (g *Gate) Admit(ctx context.Context, c *Caller, business string, need Need)
 	return err
 }
 
-// noteDenial records a refusal of what the caller may not do, as against what cannot be done.
-func (g *Gate) noteDenial(op *Op, business string, need Need, err error) {
-	refusal, refused := errors.AsType[*decision.Refusal](err)
-	if problem.Is(err, problem.Forbidden) {
-		refusal = &decision.Refusal{Code: decision.Forbidden}
-	} else if !refused || refusal.Code.Status() != http.StatusForbidden && refusal.Code != decision.Reauthenticate {
-		return
-	}
-	actor, chain, action := op.Actor(), refusal.Barred.BusinessID, refusal.Action
-	if actor.Role = cmp.Or(actor.Role, refusal.Barred.Role); op.member != nil {
-		chain = op.member.Business.ID
-	}
-	if len(need.Actions) > 0 {
-		action = cmp.Or(action, need.Actions[0])
-	}
-	g.denials.Denied(chain, business, actor, string(refusal.Code), action)
-}
+// SwitchOffDelegationRule is for the test that shows what the rule of delegation prevents. No setting leads here.
+func (g *Gate) SwitchOffDelegationRule() { g.delegationOff.Store(true) }

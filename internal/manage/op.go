@@ -28,7 +28,7 @@ type Op struct {
 	caller Caller
 	member *directory.Membership // nil for an operator, and for a caller who needs no active membership
 
-	containment *containment.Checker // made at its first use
+	checker *containment.Checker // made at its first use
 }
 
 // Offline is an Op for a command that has the database and a pack, and no gate. It cannot ask the policy, or tell watchers.
@@ -40,7 +40,7 @@ func Offline(tx *postgres.Tx, pk *pack.Pack, now time.Time) *Op {
 func (op *Op) Policy() *policy.Policy { return op.judge.Policy }
 
 // IsOperator reports whether the caller stands outside the policy.
-func (op *Op) IsOperator() bool { return op.caller.scope() != "" }
+func (op *Op) IsOperator() bool { return op.caller.Scope() != "" }
 
 // OperatorName is how the caller signs what they publish.
 func (op *Op) OperatorName(ctx context.Context) (name string, err error) {
@@ -123,4 +123,50 @@ func (op *Op) Take(ctx context.Context, rate limit.Rate) error {
 	}
 	wait, err := rate.Take(ctx, op.Tx, op.Now)
 	return cmp.Or(err, problem.Limited(rate, wait))
+}
+
+// Evaluator asks the policy that the call is decided by.
+func (op *Op) Evaluator() decision.Judge { return op.judge }
+
+// Identity is the caller's. Do not change it.
+func (op *Op) Identity() *decision.Identity { return &op.caller.Identity }
+
+// Membership is the caller's. It is nil for an operator, and for a caller who needs no active membership.
+func (op *Op) Membership() *directory.Membership { return op.member }
+
+// MembershipOf returns a nil membership for a user who has none here, in any state.
+func (op *Op) MembershipOf(ctx context.Context, userID string) (decision.Identity, *directory.Membership, error) {
+	id, err := op.judge.User(ctx, op.Tx, userID)
+	if err != nil || id.Principal == nil || len(id.Principal.Memberships) == 0 {
+		return id, nil, err
+	}
+	return id, &id.Principal.Memberships[0], nil // The transaction sees no other.
+}
+
+// As is the same transaction with another member as its caller, for asking what they could do.
+// It returns nil for a user who is no active member. A plan without a team does not count against them.
+func (op *Op) As(ctx context.Context, userID string) (*Op, error) {
+	id, member, err := op.MembershipOf(ctx, userID)
+	if err != nil || member == nil {
+		return nil, err
+	}
+	_, refusal := op.judge.Admit(&id, op.BusinessID())
+	if refusal != nil && !refusedAs(refusal, decision.PlanRequired) {
+		return nil, nil
+	}
+	as := *op
+	as.caller = Caller{Identity: id}
+	as.member = member
+	return &as, nil
+}
+
+// Unbounded reports whether the caller stands outside the rule of delegation.
+func (op *Op) Unbounded() bool { return op.IsOperator() || op.gate.delegationOff.Load() }
+
+// Containment compares what two parties may do. It keeps its results for the length of the call.
+func (op *Op) Containment() *containment.Checker {
+	if op.checker == nil {
+		op.checker = containment.New(op.judge.Policy)
+	}
+	return op.checker
 }

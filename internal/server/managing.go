@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/auditapi"
+	"github.com/postern/postern/internal/manage/auth0logs"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/maintenance"
@@ -48,13 +49,14 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 	})
 	s.Services = admin.Services{
 		Gate: gate, Team: teams, Invites: invites,
-		APIKeys:  &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
-		Sharing:  &sharing.Service{Gate: gate, Notices: notices},
-		Releases: &policyadmin.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
-		Trail:    &auditapi.Service{Gate: gate, DB: s.DB, Folder: s.denials, Now: s.now},
-		Activity: &activity.Service{Gate: gate, DB: s.DB, Keys: c.dataKeys, Rate: hourly("events", m.EventsPerHour)},
-		Keyrings: keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
-		Upkeep:   maintenance.New(maintenance.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
+		APIKeys:   &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
+		Sharing:   &sharing.Service{Gate: gate, Notices: notices},
+		Releases:  &policyadmin.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
+		Trail:     &auditapi.Service{Gate: gate, DB: s.DB},
+		Auth0Logs: &auth0logs.Service{Gate: gate, DB: s.DB, Folder: s.denials, Now: s.now},
+		Activity:  &activity.Service{Gate: gate, DB: s.DB, Keys: c.dataKeys, Rate: hourly("events", m.EventsPerHour)},
+		Keyrings:  keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
+		Upkeep:    maintenance.New(maintenance.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
 	}
 	return queue, nil
 }

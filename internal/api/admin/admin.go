@@ -21,6 +21,8 @@ import (
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/auditapi"
+	"github.com/postern/postern/internal/manage/auth0logs"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/maintenance"
@@ -38,16 +40,17 @@ const (
 
 // Services are the calls that the API exposes.
 type Services struct {
-	Gate     *manage.Gate
-	Team     *team.Service
-	APIKeys  *apikey.Service
-	Invites  *invite.Service
-	Sharing  *sharing.Service
-	Releases *policyadmin.Service
-	Trail    *auditapi.Service
-	Activity *activity.Service
-	Keyrings *keyring.Service
-	Upkeep   *maintenance.Service
+	Gate      *manage.Gate
+	Team      *team.Service
+	APIKeys   *apikey.Service
+	Invites   *invite.Service
+	Sharing   *sharing.Service
+	Releases  *policyadmin.Service
+	Trail     *auditapi.Service
+	Auth0Logs *auth0logs.Service
+	Activity  *activity.Service
+	Keyrings  *keyring.Service
+	Upkeep    *maintenance.Service
 }
 
 // Config is what the API is made of.
@@ -101,9 +104,9 @@ func document() huma.Config {
 	schemas := huma.NewMapRegistry("#/components/schemas/", schemaName)
 	config.Components.Schemas = schemas
 	schemas.RegisterTypeAlias(reflect.TypeFor[strictjson.Object](), reflect.TypeFor[map[string]any]())
-	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[string]](), reflect.TypeFor[string]())
-	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[time.Time]](), reflect.TypeFor[time.Time]())
-	schemas.RegisterTypeAlias(reflect.TypeFor[manage.Nullable[sharing.Ref]](), reflect.TypeFor[parentSchema]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[field.Nullable[string]](), reflect.TypeFor[string]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[field.Nullable[time.Time]](), reflect.TypeFor[time.Time]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[field.Nullable[sharing.Ref]](), reflect.TypeFor[parentSchema]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[audit.Hex](), reflect.TypeFor[string]())
 	return config
 }

@@ -54,7 +54,7 @@ type businessDeletion struct {
 
 func (a *api) businessRoutes() {
 	handle(a, endpoint{"me", http.MethodGet, "/v1/me", "The caller's memberships and permissions", 0},
-		bare(a.Gate.Me))
+		bare(a.Team.Me))
 	handle(a, endpoint{"create-business", http.MethodPost, "/v1/businesses", "Create a business with its owner (operators)", http.StatusCreated},
 		bodied(a.Team.CreateBusiness))
 	handle(a, endpoint{"get-business", http.MethodGet, businessPath, "Read a business", 0},

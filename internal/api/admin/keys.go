@@ -6,6 +6,7 @@ import (
 
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
+	"github.com/postern/postern/internal/manage/override"
 )
 
 const (
@@ -47,7 +48,7 @@ func (a *api) keyRoutes() {
 		})
 	handleEmpty(a, endpoint{"remove-api-key-override", http.MethodDelete, keyPath + overridePath, "Let a key's role decide again", 0},
 		func(ctx context.Context, c *manage.Caller, in *keyOverride) (manage.Done, error) {
-			_, err := a.APIKeys.Override(ctx, c, in.Business, in.ID, in.Permission, manage.Inherit)
+			_, err := a.APIKeys.Override(ctx, c, in.Business, in.ID, in.Permission, override.Inherit)
 			return manage.Done{}, err
 		})
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/team"
 )
 
@@ -31,7 +32,7 @@ type OnOverride struct {
 
 // Override is the body that sets an override.
 type Override struct {
-	Effect manage.Effect `json:"effect" enum:"grant,revoke"`
+	Effect override.Effect `json:"effect" enum:"grant,revoke"`
 }
 
 type memberChange struct {
@@ -97,7 +98,7 @@ func (a *api) memberRoutes() {
 		})
 	handleEmpty(a, endpoint{"remove-member-override", http.MethodDelete, memberPath + overridePath, "Let a member's role decide again", 0},
 		func(ctx context.Context, c *manage.Caller, in *memberOverride) (manage.Done, error) {
-			_, err := a.Team.Override(ctx, c, in.Business, in.User, in.Permission, manage.Inherit)
+			_, err := a.Team.Override(ctx, c, in.Business, in.User, in.Permission, override.Inherit)
 			return manage.Done{}, err
 		})
 }

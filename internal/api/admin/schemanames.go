@@ -13,11 +13,10 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/policystore"
-	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/audit"
-	"github.com/postern/postern/internal/manage/auditapi"
+	"github.com/postern/postern/internal/manage/auth0logs"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/maintenance"
@@ -72,8 +71,8 @@ var schemaNames = map[reflect.Type]string{
 	reflect.TypeFor[policy.Lines]():      "PolicyLines",
 	reflect.TypeFor[policy.TestReport](): "PolicyTestReport",
 
-	reflect.TypeFor[manage.Me]():           "Me",
-	reflect.TypeFor[manage.MyMembership](): "MyMembership",
+	reflect.TypeFor[team.Me]():           "Me",
+	reflect.TypeFor[team.MyMembership](): "MyMembership",
 
 	reflect.TypeFor[activity.Event]():    "ActivityEvent",
 	reflect.TypeFor[activity.Events]():   "ActivityEvents",
@@ -151,7 +150,7 @@ var schemaNames = map[reflect.Type]string{
 	reflect.TypeFor[team.Transfer]():       "Transfer",
 	reflect.TypeFor[team.Transferred]():    "Transferred",
 
-	reflect.TypeFor[auditapi.Taken](): "Taken",
+	reflect.TypeFor[auth0logs.Taken](): "Taken",
 
 	reflect.TypeFor[maintenance.Report](): "Report",
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/manage/activity"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/auditapi"
+	"github.com/postern/postern/internal/manage/auth0logs"
 	"github.com/postern/postern/internal/manage/page"
 )
 
@@ -60,8 +61,8 @@ func (a *api) trailRoutes() {
 	handleExport(a, endpoint{"export-operators-audit", http.MethodGet, "/v1/audit/export", "Download the operators' trail (operators)", 0},
 		func(in *Exporting) (auditapi.Chain, *Exporting) { return operatorsChain, in })
 	handle(a, endpoint{auth0LogsID, http.MethodPost, "/v1/auth0/logs", "Take failed logins from an Auth0 log stream (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, in *logDelivery) (auditapi.Taken, error) {
-			return a.Trail.TakeLogs(ctx, c, in.RawBody)
+		func(ctx context.Context, c *manage.Caller, in *logDelivery) (auth0logs.Taken, error) {
+			return a.Auth0Logs.TakeLogs(ctx, c, in.RawBody)
 		})
 	handle(a, endpoint{"post-activity", http.MethodPost, businessPath + "/activity", "Add the app's own events to the trail", http.StatusCreated},
 		posted(a.Activity.Post))

@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/spelling"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -28,7 +29,7 @@ func strayBusinesses(context strictjson.Object) []decision.StrayBusiness {
 		if !certain && !tenantWord.MatchString(thing) {
 			continue
 		}
-		if id, isID := decision.ParseID(strings.Trim(string(fields[field]), `"`)); isID {
+		if id, isID := ident.ParseUUID(strings.Trim(string(fields[field]), `"`)); isID {
 			strays = append(strays, decision.StrayBusiness{Field: field, ID: id, Ambiguous: !certain})
 		}
 	}

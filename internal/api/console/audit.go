@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/api/admin"
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/auditapi"
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 type eventChoice struct{ Action, Label string }
@@ -32,7 +32,7 @@ func (v *visit) chain() auditapi.Chain {
 func (v *visit) auditFilter() (audit.Filter, error) {
 	f := audit.Filter{Action: v.Query("action"), EntityType: v.Query("type"), EntityID: v.Query("entity")}
 	who, unknown := v.userNamed(v.Query("who"))
-	if _, isID := decision.ParseID(who); isID {
+	if _, isID := ident.ParseUUID(who); isID {
 		f.User = who
 	} else {
 		f.Auth0ID = who

@@ -70,7 +70,7 @@ func signedIn(next handler) handler {
 		} else if v.Login == nil {
 			return v.redirect(v.LoginURL(false))
 		}
-		me, err := v.Gate.Me(v.ctx, v.caller)
+		me, err := v.Team.Me(v.ctx, v.caller)
 		// An operator must get in while no policy works.
 		if v.Memberships = me.Memberships; err != nil && !strings.HasPrefix(v.r.URL.Path, operatorRoot) && (!v.IsOperator() || v.r.URL.Path != root) {
 			return err

@@ -8,7 +8,7 @@ import (
 
 	"github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/pack"
-	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
@@ -58,7 +58,7 @@ type memberPage struct {
 	team.Card
 
 	Reason string
-	manage.Overrides
+	override.Overrides
 	Since time.Time
 	// Within says that the visitor's role reaches this member's.
 	Within bool

@@ -6,7 +6,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/pack"
-	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -71,6 +71,6 @@ func (v *visit) showTenants() error {
 }
 
 func (v *visit) changePlan() error {
-	b, err := v.Team.UpdateBusiness(v.ctx, v.caller, v.Field("business"), team.BusinessChange{Plan: manage.Nullable[string]{Given: true, Value: new(v.Field("plan"))}})
+	b, err := v.Team.UpdateBusiness(v.ctx, v.caller, v.Field("business"), team.BusinessChange{Plan: field.Nullable[string]{Given: true, Value: new(v.Field("plan"))}})
 	return v.confirm(err, v.Here(), confirmation{What: "plan", A: b.Name, B: b.Plan})
 }

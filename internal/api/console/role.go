@@ -10,7 +10,7 @@ import (
 	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/seat"
 )
 
@@ -91,7 +91,7 @@ type roleChoice struct {
 func isFull(use seat.Use) bool { return use.Limit != nil && use.Used >= *use.Limit }
 
 // roleChoices are those that the visitor may give to a person, who may have a role and overrides already.
-func (v *visit) roleChoices(present string, kept manage.Overrides) (choices []roleChoice, _ error) {
+func (v *visit) roleChoices(present string, kept override.Overrides) (choices []roleChoice, _ error) {
 	p := v.Place
 	byRole, err := v.abilitiesIn(v.ctx, p.Policy)
 	// beyond is what one role has more of than another. An override goes with the person, and so does not change.

@@ -7,6 +7,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/invite"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/manage/team"
@@ -79,7 +80,7 @@ func (v *visit) require(action string) error {
 }
 
 func (v *visit) showInviting() error {
-	roles, err := v.roleChoices("", manage.Overrides{})
+	roles, err := v.roleChoices("", override.Overrides{})
 	if err := cmp.Or(v.require(pack.MembersInvite), err); err != nil {
 		return err
 	}

@@ -38,7 +38,7 @@ type visit struct {
 	Place *team.Place
 	// Base is where the present business's pages are, or the operators'.
 	Base        string
-	Memberships []manage.MyMembership
+	Memberships []team.MyMembership
 	Problem     *failure
 }
 

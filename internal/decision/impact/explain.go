@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/replay"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -41,7 +42,7 @@ func Explain(ctx context.Context, p *policy.Policy, q Question) (Answer, error) 
 	if err != nil {
 		return Answer{}, err
 	}
-	r, known := decision.Retry(ctx, p, &past, true)
+	r, known := replay.Run(ctx, p, &past, true)
 	if !known {
 		return Answer{}, errors.New("give an action or a request, or a logged decision that got as far as the policy")
 	}
@@ -57,7 +58,7 @@ func Explain(ctx context.Context, p *policy.Policy, q Question) (Answer, error) 
 	return a, nil
 }
 
-func (q *Question) past(pk *pack.Pack) (past decision.Past, err error) {
+func (q *Question) past(pk *pack.Pack) (past replay.RecordedDecision, err error) {
 	document := bytes.TrimSpace(q.Input)
 	if len(document) == 0 {
 		document = []byte("{}")

@@ -15,6 +15,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/replay"
 	"github.com/postern/postern/internal/platform/strictjson"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
@@ -33,7 +34,7 @@ type record struct {
 	Input         jsontext.Value `json:"input"`
 	Reads         [][]string     `json:"reads"`
 
-	past decision.Past
+	past replay.RecordedDecision
 }
 
 var errNoDecision = errors.New("the line is no decision")
@@ -47,7 +48,7 @@ func readRecord(line []byte) (*record, error) {
 		return nil, errNoDecision
 	}
 	in, err := policy.ReadInput(r.Input, r.Reads, r.Time)
-	r.past = decision.Past{Input: in, Code: r.Code, Asked: r.Reads != nil}
+	r.past = replay.RecordedDecision{Input: in, Code: r.Code, Asked: r.Reads != nil}
 	return &r, err
 }
 
@@ -85,13 +86,13 @@ func (r *Replay) Add(ctx context.Context, line []byte) {
 		return
 	}
 	past := rec.past
-	retrial, known := decision.Retry(ctx, r.draft, &rec.past, false)
+	retrial, known := replay.Run(ctx, r.draft, &rec.past, false)
 	// Where input is lacking, the verdict on record rests on more than the draft's.
 	switch lacking := retrial.Unrecorded != nil; {
 	case !known:
 	case r.baseline != nil && (lacking || r.baseline.Version != rec.PolicyVersion):
-		var base decision.Retrial
-		base, known = decision.Retry(ctx, r.baseline, &rec.past, false)
+		var base replay.Result
+		base, known = replay.Run(ctx, r.baseline, &rec.past, false)
 		past.Code, rec.Reason = base.Code, base.Reason
 		if retrial.Unrecorded = slices.DeleteFunc(retrial.Unrecorded, func(path string) bool { return slices.Contains(base.Unrecorded, path) }); len(retrial.Unrecorded) == 0 {
 			retrial.Unrecorded = nil

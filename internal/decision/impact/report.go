@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/replay"
 )
 
 const (
@@ -98,7 +99,7 @@ func short(text string) string {
 }
 
 // add counts one retrial. It asks for the record only if it needs an example.
-func (t *tally) add(past *decision.Past, route string, r *decision.Retrial, recordOf func() *record) {
+func (t *tally) add(past *replay.RecordedDecision, route string, r *replay.Result, recordOf func() *record) {
 	t.Compared++
 	for _, path := range r.Unrecorded {
 		t.unrecorded[path]++

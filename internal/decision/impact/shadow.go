@@ -14,6 +14,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/policystore"
+	"github.com/postern/postern/internal/decision/replay"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
@@ -105,8 +106,8 @@ func (s *Shadow) compare(ctx context.Context, item shadowed) {
 			s.log.Error("the shadow run panicked", "panic", fault)
 		}
 	}()
-	past := decision.Past{Input: item.Input, Code: item.Code, Asked: item.Asked}
-	retrial, known := decision.Retry(ctx, item.candidate.Policy, &past, false)
+	past := replay.RecordedDecision{Input: item.Input, Code: item.Code, Asked: item.Asked}
+	retrial, known := replay.Run(ctx, item.candidate.Policy, &past, false)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	t := s.tallyOf(item.candidate.Shadow)

@@ -13,10 +13,10 @@ import (
 
 // Entries cannot change, so their metadata is sealed with keys of its own, which the
 // data key seals in turn. Each new data key gets a new one, for what is written from then on.
-var sealedKey = manage.SealedColumn{Table: "activity_keys", Key: "made_under", Column: "sealed_key"}
+var sealedKey = fieldcrypt.Column{Table: "activity_keys", Key: "made_under", Column: "sealed_key"}
 
 // Sealed lists the package's sealed columns.
-var Sealed = []manage.SealedColumn{sealedKey}
+var Sealed = []fieldcrypt.Column{sealedKey}
 
 // keysFor checks the caller, and then reads the keys, which are the operators' rows and so need a transaction of their own.
 func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string, need manage.Need) (keys *fieldcrypt.Keys, _ error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -58,7 +59,7 @@ func newTeller(ctx context.Context, op *manage.Op, locale string, entries []audi
 	}
 	// A personal key goes by its member's name.
 	named, err := postgres.All[struct{ ID, Name, Email string }](ctx, op.Tx, `
-		select id, coalesce(key_name, `+manage.NameSQL+`) as name,
+		select id, coalesce(key_name, `+membership.NameSQL+`) as name,
 			coalesce(m.email, '') as email
 		from (
 			select id, id as user_id, null as key_name from unnest($1::uuid[]) id
@@ -66,7 +67,7 @@ func newTeller(ctx context.Context, op *manage.Op, locale string, entries []audi
 		) named left join postern.members m using (user_id)`, ids)
 	t := teller{wordsByLocale()[locale], op.Pack, map[string]string{}}
 	for _, n := range named {
-		t.names[n.ID] = cmp.Or(t.names[n.ID], manage.DisplayName(n.Name, n.Email))
+		t.names[n.ID] = cmp.Or(t.names[n.ID], membership.DisplayName(n.Name, n.Email))
 	}
 	return t, err
 }

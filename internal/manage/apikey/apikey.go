@@ -9,15 +9,18 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/delegation"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -44,7 +47,7 @@ type Key struct {
 	Name     string `json:"name"`
 	Role     string `json:"role" doc:"For a personal key, its member's role now."`
 	Personal bool   `json:"personal"`
-	manage.Overrides
+	override.Overrides
 	CreatedBy  string     `json:"created_by,omitempty" doc:"A user's id. An operator's keys have none."`
 	CreatedAt  time.Time  `json:"created_at"`
 	ExpiresAt  *time.Time `json:"expires_at"`
@@ -61,7 +64,7 @@ type CreatedKey struct {
 var selectKeys = `
 	select k.id, k.name, coalesce(k.role, m.role) as role, k.member_id is not null as personal,
 		coalesce(k.created_by::text, '') as created_by, k.created_at, k.expires_at, k.last_used_at, ` +
-	manage.OverridesSQL("o.api_key_id = k.id") + `
+	override.SQL("o.api_key_id = k.id") + `
 	from postern.api_keys k left join postern.members m on m.user_id = k.member_id
 	where k.revoked_at is null `
 
@@ -75,8 +78,8 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 		need = manage.Action(pack.APIKeysPersonal)
 	}
 	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (CreatedKey, error) {
-		name, err := manage.Name("name", in.Name)
-		if err := cmp.Or(err, checkRole(op, in), op.CheckFuture("expires_at", in.ExpiresAt)); err != nil {
+		name, err := field.Name("name", in.Name)
+		if err := cmp.Or(err, checkRole(op, in), field.CheckFuture(op, "expires_at", in.ExpiresAt)); err != nil {
 			return CreatedKey{}, err
 		}
 		if err := op.Take(ctx, s.Rate); err != nil {
@@ -100,7 +103,7 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 		}
 		// A personal key is its member, and ends with them.
 		if !key.Personal {
-			if err := op.RequireWithin(ctx, manage.Handout{After: key.ownAccess(), ByRole: true}); err != nil {
+			if err := delegation.RequireWithin(ctx, op, delegation.Handout{After: key.ownAccess(), ByRole: true}); err != nil {
 				return CreatedKey{}, err
 			}
 		}
@@ -132,7 +135,7 @@ func checkRole(op *manage.Op, in NewKey) error {
 	case in.Personal:
 		return nil
 	case op.Pack.ForKeys(in.Role):
-		return op.RequireToGive(in.Role)
+		return delegation.RequireToGive(op, in.Role)
 	}
 	var choices []string
 	for _, role := range op.Pack.RoleNames() {
@@ -203,7 +206,7 @@ func MadeBy(ctx context.Context, op *manage.Op, userID string) ([]Key, error) {
 }
 
 // Override grants or revokes one permission for a key, or removes such an override.
-func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, permission string, effect manage.Effect) (Key, error) {
+func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, permission string, effect override.Effect) (Key, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersOverride), func(op *manage.Op) (Key, error) {
 		key, err := find(ctx, op, id)
 		if err := cmp.Or(op.Require(ctx, pack.APIKeysManage), err); err != nil {
@@ -213,7 +216,7 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, 
 		if err != nil {
 			return Key{}, err
 		}
-		if err := op.Override(ctx, holder, permission, effect); err != nil {
+		if err := override.Set(ctx, op, holder, permission, effect); err != nil {
 			return Key{}, err
 		}
 		return find(ctx, op, id)
@@ -221,27 +224,27 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, 
 }
 
 // ownAccess is what a key with a role of its own has.
-func (k *Key) ownAccess() manage.Access {
+func (k *Key) ownAccess() delegation.Access {
 	subject := policy.Subject{Type: policy.APIKey, ID: k.ID, APIKeyID: k.ID, Role: k.Role, Granted: k.Granted, Revoked: k.Revoked}
-	return manage.Access{Subject: subject, Until: manage.OrZero(k.ExpiresAt)}
+	return delegation.Access{Subject: subject, Until: delegation.OrZero(k.ExpiresAt)}
 }
 
-func (k *Key) holder(ctx context.Context, op *manage.Op) (manage.Holder, error) {
+func (k *Key) holder(ctx context.Context, op *manage.Op) (override.Target, error) {
 	if !k.Personal {
-		return manage.Holder{Type: audit.APIKey, ID: k.ID, Access: k.ownAccess()}, nil
+		return override.Target{Type: audit.APIKey, ID: k.ID, Access: k.ownAccess()}, nil
 	}
-	access, err := op.AccessOf(ctx, k.CreatedBy)
+	access, err := delegation.AccessOf(ctx, op, k.CreatedBy)
 	if err != nil {
-		return manage.Holder{}, err
+		return override.Target{}, err
 	}
 	access.Type = policy.APIKey
 	access.APIKeyID = k.ID
 	access.Revoked = k.Revoked // The member's own can be lifted later, so they excuse nothing.
-	return manage.Holder{Type: audit.APIKey, ID: k.ID, UserID: k.CreatedBy, Access: access}, nil
+	return override.Target{Type: audit.APIKey, ID: k.ID, UserID: k.CreatedBy, Access: access}, nil
 }
 
 func find(ctx context.Context, op *manage.Op, text string) (Key, error) {
-	id, ok := decision.ParseID(text)
+	id, ok := ident.ParseUUID(text)
 	if !ok {
 		return Key{}, problem.Unknown("API key")
 	}

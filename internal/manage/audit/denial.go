@@ -7,6 +7,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -45,7 +46,7 @@ func (f *Folder) Denials(trusted []netip.Prefix) func(*decision.Trial) {
 // inChain describes a denial in a chain. An outsider's keeps which business they named.
 func inChain(chain, named string) facts {
 	described := facts{Entity: Business, EntityID: chain}
-	if id, ok := decision.ParseID(named); ok && chain == postgres.Operators {
+	if id, ok := ident.ParseUUID(named); ok && chain == postgres.Operators {
 		described.EntityID, described.BusinessID = Clean(id), Clean(id)
 	}
 	return described

@@ -1,9 +1,8 @@
-// Package auditapi lets members and operators read the audit trail, and takes failed logins from Auth0.
+// Package auditapi lets members and operators read the audit trail.
 package auditapi
 
 import (
 	"context"
-	"time"
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
@@ -14,10 +13,8 @@ import (
 
 // Service holds the calls on the trail.
 type Service struct {
-	Gate   *manage.Gate
-	DB     *postgres.DB
-	Folder *audit.Folder
-	Now    func() time.Time
+	Gate *manage.Gate
+	DB   *postgres.DB
 }
 
 // Chain names a trail: a business's, or with Operators set the operators' own.

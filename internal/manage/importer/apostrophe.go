@@ -46,7 +46,7 @@ func (s *Sheet) unescape() {
 }
 
 // allEscaped reports whether every cell of a column that has a text begins with an apostrophe, and there is one.
-func (s *Sheet) allEscaped(f field) bool {
+func (s *Sheet) allEscaped(f column) bool {
 	some := false
 	for _, row := range s.Rows {
 		if row.Cells[f] == "" {

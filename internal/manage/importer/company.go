@@ -13,7 +13,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/pack"
-	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/mail"
@@ -94,7 +94,7 @@ func fold(name string) string { return cases.Fold().String(name) }
 func companyOf(row *Row, pk *pack.Pack) (*company, error) {
 	c := &company{line: row.Line, plan: row.Cells[plan], byName: row.Cells[businessID] == ""}
 	var badName, badID error
-	c.name, badName = manage.Name("the business", tidyName(row.Cells[businessName]))
+	c.name, badName = field.Name("the business", tidyName(row.Cells[businessName]))
 	if c.byName && slices.Contains([]string{"NULL", `\N`, "#N/A"}, c.name) {
 		badName = fmt.Errorf("the business is %s, which an export writes for none", c.name)
 	}

@@ -18,7 +18,7 @@ type header struct {
 	line      int
 	separator rune
 	cells     []string
-	columns   map[field]int
+	columns   map[column]int
 	repeated  string
 	// openQuotes counts the lines whose quote ran on below them.
 	openQuotes int
@@ -26,7 +26,7 @@ type header struct {
 
 func newHeader(line int, separator rune, cells []string) *header {
 	cells = trimmed(cells)
-	h := &header{line: line, separator: separator, cells: cells, columns: map[field]int{}}
+	h := &header{line: line, separator: separator, cells: cells, columns: map[column]int{}}
 	for i, cell := range cells {
 		if f, known := byHeader[bare(cell)]; known {
 			if _, seen := h.columns[f]; seen {

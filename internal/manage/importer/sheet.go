@@ -22,11 +22,11 @@ const (
 
 var errTooManyRows = errors.New("the file has more than the limit of 1,000,000 rows: split it by business")
 
-// A field is a column that is read.
-type field int
+// A column is a column that is read.
+type column int
 
 const (
-	businessName field = iota
+	businessName column = iota
 	businessID
 	email
 	auth0ID
@@ -45,15 +45,15 @@ var spellings = [fields][]string{
 	plan:         {"plan"},
 }
 
-var required = []field{businessName, email, auth0ID}
+var required = []column{businessName, email, auth0ID}
 
-func (f field) String() string { return spellings[f][0] }
+func (f column) String() string { return spellings[f][0] }
 
-var byHeader = func() map[string]field {
-	known := map[string]field{}
+var byHeader = func() map[string]column {
+	known := map[string]column{}
 	for f, names := range spellings {
 		for _, name := range names {
-			known[bare(name)] = field(f)
+			known[bare(name)] = column(f)
 		}
 	}
 	return known

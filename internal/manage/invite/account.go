@@ -8,14 +8,14 @@ import (
 	"slices"
 	"time"
 
-	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-var sealedAccountEmail = manage.SealedColumn{Table: "auth0_accounts", Key: "invitation_id", Column: "sealed_email", Hash: "email_hash"}
+var sealedAccountEmail = fieldcrypt.Column{Table: "auth0_accounts", Key: "invitation_id", Column: "sealed_email", Hash: "email_hash"}
 
 // claim says that we asked Auth0 for an account under an invitation's id. An
 // account is ours only if it bears the id of a claim: a marker alone could be

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -192,7 +192,7 @@ func (s *Service) byToken(ctx context.Context, c *manage.Caller, reply Reply) (r
 }
 
 func (s *Service) byID(ctx context.Context, c *manage.Caller, reply Reply) (ref postgres.InvitationRef, err error) {
-	id, ok := decision.ParseID(reply.ID)
+	id, ok := ident.ParseUUID(reply.ID)
 	if !ok {
 		return ref, errInvalid
 	}

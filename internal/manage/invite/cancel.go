@@ -6,6 +6,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/delegation"
 )
 
 // Postern cancels an invitation by itself for these causes.
@@ -16,16 +17,16 @@ const (
 
 // requireWithinInviter fails unless the inviter could hand out the membership, however late the invitation is accepted.
 func requireWithinInviter(ctx context.Context, inviter *manage.Op, i *Invitation) error {
-	if err := inviter.RequireToGive(i.Role); err != nil {
+	if err := delegation.RequireToGive(inviter, i.Role); err != nil {
 		return err
 	}
 	until := i.MemberExpiresAt
 	if length := inviter.Pack.Roles[i.Role].ExpiresAfter; until == nil && length > 0 {
 		until = new(i.ExpiresAt.Add(length))
 	}
-	offered := inviter.NewcomerAccess(i.Email, i.Role, until)
+	offered := delegation.NewcomerAccess(inviter, i.Email, i.Role, until)
 	offered.Attributes = i.Attributes
-	return inviter.RequireWithin(ctx, manage.Handout{After: offered, ByRole: true})
+	return delegation.RequireWithin(ctx, inviter, delegation.Handout{After: offered, ByRole: true})
 }
 
 // inviterOf is the transaction as the one who made an invitation. It is nil if they could not make it again.
@@ -40,7 +41,7 @@ func inviterOf(ctx context.Context, op *manage.Op, i *Invitation) (*manage.Op, e
 	if err != nil || inviter == nil {
 		return nil, err
 	}
-	mayInvite, err := inviter.HasAtAll(ctx, pack.MembersInvite)
+	mayInvite, err := delegation.HasUnderAnyCondition(ctx, inviter, pack.MembersInvite)
 	if err != nil || !mayInvite {
 		return nil, err
 	}

@@ -7,13 +7,13 @@ import (
 	"context"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/fieldcrypt"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -114,12 +114,12 @@ type record struct {
 }
 
 var (
-	sealedEmail   = manage.SealedColumn{Table: "invitations", Key: "id", Column: "sealed_email", Hash: "email_hash"}
-	sealedToken   = manage.SealedColumn{Table: "invitations", Key: "id", Column: "sealed_token"}
-	sealedMessage = manage.SealedColumn{Table: "invitations", Key: "id", Column: "sealed_message"}
+	sealedEmail   = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_email", Hash: "email_hash"}
+	sealedToken   = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_token"}
+	sealedMessage = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_message"}
 
 	// Sealed lists the package's sealed columns.
-	Sealed = []manage.SealedColumn{sealedEmail, sealedToken, sealedMessage, sealedAccountEmail}
+	Sealed = []fieldcrypt.Column{sealedEmail, sealedToken, sealedMessage, sealedAccountEmail}
 )
 
 // query reads invitations as they stand at a time, which is $1. One whose time is up is expired, marked so or not.
@@ -155,7 +155,7 @@ func (s *Service) open(tx *postgres.Tx, r *record, now time.Time) error {
 
 // find returns nil where the business has no such invitation.
 func (s *Service) find(ctx context.Context, tx *postgres.Tx, now time.Time, text string) (*record, error) {
-	id, ok := decision.ParseID(text)
+	id, ok := ident.ParseUUID(text)
 	if !ok {
 		return nil, nil
 	}

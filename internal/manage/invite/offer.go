@@ -13,6 +13,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
@@ -47,8 +48,8 @@ func (in *NewInvitation) tidy(op *manage.Op) (err error) {
 	if in.Locale, err = notify.ParseLocale(in.Locale); err != nil {
 		return err
 	}
-	in.Message, err = manage.Note("message", in.Message)
-	return cmp.Or(err, team.CheckRole(op.Pack, in.Role), op.CheckFuture("member_expires_at", in.MemberExpiresAt))
+	in.Message, err = field.Note("message", in.Message)
+	return cmp.Or(err, team.CheckRole(op.Pack, in.Role), field.CheckFuture(op, "member_expires_at", in.MemberExpiresAt))
 }
 
 // Create invites someone. The mail follows from a job.

@@ -60,10 +60,10 @@ var (
 	// MaySee is who may read a keyring's status.
 	MaySee = manage.Action(pack.KeyringUse, pack.KeyringManage)
 
-	sealedSeed = manage.SealedColumn{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
+	sealedSeed = fieldcrypt.Column{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
 
 	// Sealed lists the package's sealed columns.
-	Sealed = []manage.SealedColumn{sealedSeed}
+	Sealed = []fieldcrypt.Column{sealedSeed}
 )
 
 // keyring is a business's row.

@@ -14,6 +14,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/jobs"
@@ -92,7 +93,7 @@ func (s *Service) rotate(ctx context.Context, c *manage.Caller, business string,
 }
 
 func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause keyringapi.Cause) error {
-	detail, err := manage.Note("detail", cause.Detail)
+	detail, err := field.Note("detail", cause.Detail)
 	if !slices.Contains([]keyringapi.Reason{keyringapi.Manual, keyringapi.Scheduled, keyringapi.SecurityIncident, keyringapi.UserRevocation}, cause.Reason) {
 		err = problem.New(problem.BadRequest, "reason must be manual, scheduled, security_incident or user_revocation")
 	}

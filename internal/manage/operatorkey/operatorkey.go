@@ -8,12 +8,12 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -27,7 +27,7 @@ type Key struct {
 
 // CreateKey returns a new key, which cannot be shown again.
 func CreateKey(ctx context.Context, db *postgres.DB, name string, keyScope directory.Scope) (string, error) {
-	name, err := manage.Name("the name", name)
+	name, err := field.Name("the name", name)
 	if err != nil {
 		return "", err
 	}
@@ -39,7 +39,7 @@ func CreateKey(ctx context.Context, db *postgres.DB, name string, keyScope direc
 
 // RevokeKey ends a key for good.
 func RevokeKey(ctx context.Context, db *postgres.DB, text string) error {
-	id, ok := decision.ParseID(text)
+	id, ok := ident.ParseUUID(text)
 	if !ok {
 		return errUnknown
 	}

@@ -5,8 +5,8 @@ import (
 	"encoding/base64"
 	"strconv"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 const (
@@ -39,7 +39,7 @@ func (r Request) size() int {
 func (r Request) Fetch() int { return r.size() + 1 }
 
 // AfterID reads the cursor of a list ordered by UUID. It is nil on the first page.
-func (r Request) AfterID() (*string, error) { return after(r, decision.ParseID) }
+func (r Request) AfterID() (*string, error) { return after(r, ident.ParseUUID) }
 
 // AfterNumber reads the cursor of a list ordered by a number. It is nil on the first page.
 func (r Request) AfterNumber() (*int64, error) {

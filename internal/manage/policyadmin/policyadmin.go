@@ -16,6 +16,7 @@ import (
 	"github.com/postern/postern/internal/decision/policystore"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -122,7 +123,7 @@ func (s *Service) Publish(ctx context.Context, c *manage.Caller, in Publication)
 	if err != nil {
 		return Version{}, err
 	}
-	message, err := manage.Note("message", in.Message)
+	message, err := field.Note("message", in.Message)
 	if err == nil && message == "" {
 		err = problem.New(problem.BadRequest, "message is empty: say what the version changes")
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -13,15 +14,15 @@ import (
 
 // Access is what one member may do with a resource, and why.
 type Access struct {
-	UserID    string          `json:"user_id"`
-	Role      string          `json:"role"`
-	Actions   []string        `json:"actions" nullable:"false" doc:"What the policy allows."`
-	Reason    string          `json:"reason" doc:"The policy's, for the first of the actions."`
-	Level     string          `json:"level,omitempty"`
-	Via       decision.Ground `json:"via" enum:"owner,grant,group,policy" doc:"What gives the level. With policy there is none, and a role, override or rule gives the access."`
-	GroupID   string          `json:"group_id,omitempty"`
-	Inherited *Ref            `json:"inherited_from,omitempty" doc:"The ancestor that is owned or granted."`
-	ExpiresAt time.Time       `json:"expires_at,omitzero" required:"false"`
+	UserID    string            `json:"user_id"`
+	Role      string            `json:"role"`
+	Actions   []string          `json:"actions" nullable:"false" doc:"What the policy allows."`
+	Reason    string            `json:"reason" doc:"The policy's, for the first of the actions."`
+	Level     string            `json:"level,omitempty"`
+	Via       sharelevel.Ground `json:"via" enum:"owner,grant,group,policy" doc:"What gives the level. With policy there is none, and a role, override or rule gives the access."`
+	GroupID   string            `json:"group_id,omitempty"`
+	Inherited *Ref              `json:"inherited_from,omitempty" doc:"The ancestor that is owned or granted."`
+	ExpiresAt time.Time         `json:"expires_at,omitzero" required:"false"`
 }
 
 // Access lists the members who may take an action on a resource, or with no action any that its type names.
@@ -31,7 +32,7 @@ func (s *Service) Access(ctx context.Context, c *manage.Caller, business string,
 		if _, err := findFor(ctx, op, ref, pack.GrantsRead); err != nil {
 			return result, err
 		}
-		found, err := op.WhoMay(ctx, ref, action, decision.PageRequest(request))
+		found, err := whoMay(ctx, op, ref, action, decision.PageRequest(request))
 		if found.Next != "" {
 			result.NextCursor = &found.Next
 		}
@@ -43,7 +44,7 @@ func (s *Service) Access(ctx context.Context, c *manage.Caller, business string,
 			if a.Grant != nil {
 				item.ExpiresAt = a.Grant.ExpiresAt
 			}
-			if a.Ground == decision.ByGroup {
+			if a.Ground == sharelevel.ByGroup {
 				item.GroupID = a.Grant.Grantee
 			}
 			result.Items = append(result.Items, item)
@@ -60,7 +61,7 @@ func (s *Service) Resources(ctx context.Context, c *manage.Caller, business, res
 				return postgres.All[Ref](ctx, op.Tx, `select type, id from postern.resources where type = $1 and key > 0 order by key offset $2 limit $3`, resourceType, skip, most)
 			})
 		}
-		found, err := op.Resources(ctx, resourceType, pack.GrantsRead, decision.PageRequest(request))
+		found, err := visibleResources(ctx, op, resourceType, pack.GrantsRead, decision.PageRequest(request))
 		if found.Next != "" {
 			result.NextCursor = &found.Next
 		}

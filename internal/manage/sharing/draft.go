@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -19,9 +20,9 @@ const maxAttributes = 16 << 10
 
 // Placement is what a write says of a resource. What it leaves out stays as it is.
 type Placement struct {
-	Owner      manage.Nullable[string] `json:"owner" required:"false" nullable:"true" doc:"A member's user_id or Auth0 id. Null for none."`
-	Parent     manage.Nullable[Ref]    `json:"parent" required:"false"`
-	Attributes strictjson.Object       `json:"attributes,omitempty" doc:"They are replaced whole."`
+	Owner      field.Nullable[string] `json:"owner" required:"false" nullable:"true" doc:"A member's user_id or Auth0 id. Null for none."`
+	Parent     field.Nullable[Ref]    `json:"parent" required:"false"`
+	Attributes strictjson.Object      `json:"attributes,omitempty" doc:"They are replaced whole."`
 }
 
 // Registration is one resource of a bulk write.
@@ -58,7 +59,7 @@ func depthOf(r *directory.Resource) int {
 }
 
 // newDraft applies writes whose parents are registered or among them, in any order.
-func newDraft(ctx context.Context, op *manage.Op, me decision.Holder, writes []Registration) (*draft, error) {
+func newDraft(ctx context.Context, op *manage.Op, me sharelevel.Holder, writes []Registration) (*draft, error) {
 	d := &draft{op: op, entries: make([]entry, len(writes))}
 	var refs []Ref
 	var owners []string
@@ -121,7 +122,7 @@ func place(op *manage.Op, r *directory.Resource, p *Placement, tree map[Ref]*dir
 		return problem.New(problem.BadRequest, "a %s has no owner: leave owner out, and grant a level instead", r.Type)
 	}
 	if p.Attributes != nil {
-		attributes, err := op.KeepBackendAttributes(kind.BackendAttributes, r.Attributes, p.Attributes)
+		attributes, err := field.KeepBackendAttributes(op, kind.BackendAttributes, r.Attributes, p.Attributes)
 		if err != nil {
 			return err
 		}

@@ -6,10 +6,11 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/delegation"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -19,7 +20,7 @@ var allMembers = uuid.Nil.String()
 
 // forfeit notes the deleted ids that must not be registered anew. A member could otherwise delete what they
 // do not have the top level on and register it as their own, or shed the attributes that the app's backend stored.
-func forfeit(ctx context.Context, op *manage.Op, me decision.Holder, keys []int64) error {
+func forfeit(ctx context.Context, op *manage.Op, me sharelevel.Holder, keys []int64) error {
 	if op.IsOperator() {
 		return nil
 	}
@@ -57,8 +58,8 @@ func hasBackendAttributes(pk *pack.Pack, r *directory.Resource) bool {
 }
 
 // asGoodAsOwner is false for a temporary member with the top level, since as its owner they could share it for good.
-func asGoodAsOwner(op *manage.Op, me decision.Holder, r *directory.Resource) bool {
-	return hasAll(op, me, r) && (op.Until().IsZero() || me.Owns(op.Pack, r))
+func asGoodAsOwner(op *manage.Op, me sharelevel.Holder, r *directory.Resource) bool {
+	return hasAll(op, me, r) && (delegation.AccessEnd(op).IsZero() || me.Owns(op.Pack, r))
 }
 
 // checkNotForfeited refuses a new resource whose id only the backend may register, or the caller may not gain by.

@@ -6,16 +6,16 @@ import (
 	"slices"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
 // A position is someone's place on a resource: whose grants count for them, and the resource with its ancestors.
 type position struct {
-	holder   decision.Holder
+	holder   sharelevel.Holder
 	resource *directory.Resource
 }
 
@@ -61,7 +61,7 @@ func gainsBetween(op *manage.Op, before, after position, further ...time.Time) [
 }
 
 // hasAll reports whether owning a resource would add nothing. Where its type has no levels, rules may still favour the owner.
-func hasAll(op *manage.Op, holder decision.Holder, r *directory.Resource) bool {
+func hasAll(op *manage.Op, holder sharelevel.Holder, r *directory.Resource) bool {
 	if len(op.Pack.Resources[r.Type].Levels) == 0 {
 		return r.Owner == holder[0]
 	}
@@ -71,7 +71,7 @@ func hasAll(op *manage.Op, holder decision.Holder, r *directory.Resource) bool {
 }
 
 // holdersAmong finds the members, in any state, whom some users and groups stand for.
-func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]decision.Holder, error) {
+func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]sharelevel.Holder, error) {
 	rows, err := postgres.Column[[]string](ctx, op.Tx, `
 		select user_id::text || array(select group_id::text from postern.group_members g where g.user_id = m.user_id)
 		from (
@@ -82,7 +82,7 @@ func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]deci
 	if err != nil {
 		return nil, fmt.Errorf("finding whom a change affects: %w", err)
 	}
-	holders := make([]decision.Holder, len(rows))
+	holders := make([]sharelevel.Holder, len(rows))
 	for i, row := range rows {
 		holders[i] = withEveryone(op, row)
 	}
@@ -90,7 +90,7 @@ func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]deci
 }
 
 // withEveryone adds the group of all members, where the pack has one.
-func withEveryone(op *manage.Op, holder decision.Holder) decision.Holder {
+func withEveryone(op *manage.Op, holder sharelevel.Holder) sharelevel.Holder {
 	if op.Pack.EveryoneGroup == "" {
 		return holder
 	}
@@ -98,7 +98,7 @@ func withEveryone(op *manage.Op, holder decision.Holder) decision.Holder {
 }
 
 // granteesOf lists, once each, the users and groups of some holders.
-func granteesOf(holders ...decision.Holder) []string {
+func granteesOf(holders ...sharelevel.Holder) []string {
 	all := slices.Concat(holders...)
 	slices.Sort(all)
 	return slices.DeleteFunc(slices.Compact(all), func(id string) bool { return id == "" })

@@ -7,9 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/delegation"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -20,7 +21,7 @@ var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's 
 // a change is judged by what everyone has afterwards, also as grants expire, and not by what it writes.
 type giver struct {
 	op *manage.Op
-	me decision.Holder
+	me sharelevel.Holder
 	// byRole says that the pack lets them give any level, and not only their own.
 	byRole bool
 	// notForSelf is the action by which they give more than their own level, where that must not raise the level of whoever uses it.
@@ -50,7 +51,7 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 	if err != nil {
 		return err
 	}
-	if len(keys) == 1 && g.owns(r) && !g.op.HasRevocations() {
+	if len(keys) == 1 && g.owns(r) && !delegation.HasRevocations(g.op) {
 		return change()
 	}
 	holders, err := holdersAmong(ctx, g.op, grantees)
@@ -64,7 +65,7 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 	}
 	for _, grantee := range grantees {
 		if !isUser[grantee] {
-			holders = append(holders, withEveryone(g.op, decision.Holder{"", grantee}))
+			holders = append(holders, withEveryone(g.op, sharelevel.Holder{"", grantee}))
 		}
 	}
 
@@ -113,7 +114,7 @@ func (g giver) withDescendantsThatDiffer(ctx context.Context, keys []int64) ([]i
 // changeTimes lists the times at which the giver can come to have less on a resource.
 func (g giver) changeTimes(r *directory.Resource) []time.Time {
 	times := position{g.me, r}.changeTimes(g.op.Now)
-	if until := g.op.Until(); !until.IsZero() {
+	if until := delegation.AccessEnd(g.op); !until.IsZero() {
 		times = append(times, until)
 	}
 	return times
@@ -147,7 +148,7 @@ func (g giver) check(ctx context.Context, gains []gain) error {
 			continue
 		}
 		// The gain holds from its time on, so it outlasts a caller who ends at that very time.
-		if err := g.op.RequireEndsInTime(gained.at.Add(time.Microsecond)); err != nil {
+		if err := delegation.RequireEndsInTime(g.op, gained.at.Add(time.Microsecond)); err != nil {
 			return err
 		}
 		if g.has(gained, gained.at) {
@@ -165,11 +166,11 @@ func (g giver) check(ctx context.Context, gains []gain) error {
 		}
 	}
 	for kind, users := range receivers {
-		handout := manage.LevelHandout{ResourceType: kind.resourceType, ByOwner: kind.byOwner, ToFutureMembers: users[""]}
+		handout := delegation.LevelHandout{ResourceType: kind.resourceType, ByOwner: kind.byOwner, ToFutureMembers: users[""]}
 		handout.Level = g.op.Pack.Resources[kind.resourceType].LevelAt(kind.rank)
 		delete(users, "")
 		handout.UserIDs = slices.Sorted(maps.Keys(users))
-		if err := g.op.RequireLevelWithin(ctx, handout); err != nil {
+		if err := delegation.RequireLevelWithin(ctx, g.op, handout); err != nil {
 			return err
 		}
 	}
@@ -205,7 +206,7 @@ func (g giver) checkNotSelf(ctx context.Context, userID string) error {
 	mayHoldKey := len(g.me) > 0 && userID == g.me[0]
 	if !mayHoldKey {
 		var err error
-		mayHoldKey, err = g.op.MayBeBehindKey(ctx, userID, g.notForSelf)
+		mayHoldKey, err = delegation.MayBeBehindKey(ctx, g.op, userID, g.notForSelf)
 		if err != nil {
 			return err
 		}

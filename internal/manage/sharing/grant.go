@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
@@ -138,7 +139,7 @@ func (s *Service) Give(ctx context.Context, c *manage.Caller, business string, r
 		if err == nil && sh.kind.Rank(terms.Level) == 0 {
 			err = problem.New(problem.BadRequest, "a %s has no level %.100q: it has %s", ref.Type, terms.Level, cmp.Or(strings.Join(sh.kind.LevelNames(), ", "), "none"))
 		}
-		if err := cmp.Or(err, op.CheckFuture("expires_at", terms.ExpiresAt)); err != nil {
+		if err := cmp.Or(err, field.CheckFuture(op, "expires_at", terms.ExpiresAt)); err != nil {
 			return Grant{}, err
 		}
 		if changed, err := sh.store(ctx, terms); err != nil || !changed {

@@ -6,12 +6,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -50,7 +51,7 @@ func groups(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]
 }
 
 func findGroup(ctx context.Context, op *manage.Op, group string) (Group, error) {
-	id, ok := decision.ParseID(group)
+	id, ok := ident.ParseUUID(group)
 	if !ok {
 		return Group{}, problem.Unknown("group")
 	}
@@ -90,9 +91,9 @@ func changeGroup[T any](ctx context.Context, s *Service, c *manage.Caller, busin
 var errNameTaken = problem.New(problem.Conflict, "a group has that name already")
 
 func groupName(op *manage.Op, text string) (string, error) {
-	name, err := manage.Name("name", text)
+	name, err := field.Name("name", text)
 	// Rules see ids and names in one list.
-	if _, isID := decision.ParseID(name); isID {
+	if _, isID := ident.ParseUUID(name); isID {
 		return "", problem.New(problem.BadRequest, "a group's name cannot be a UUID")
 	}
 	if err == nil && strings.EqualFold(name, op.Pack.EveryoneGroup) {

@@ -8,6 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/delegation"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -17,14 +18,14 @@ import (
 // regroup runs a statement that changes the groups of a user, or of a group's members.
 // It fails if the pack's rules then let any of them do what the caller cannot, or restrict one whom the caller may not act on.
 func regroup(ctx context.Context, op *manage.Op, affected, statement string, args ...any) (changed bool, _ error) {
-	var before []manage.Access
+	var before []delegation.Access
 	if !op.IsOperator() && op.Policy().ReadsGroups() {
 		holders, err := holdersAmong(ctx, op, []string{affected})
 		if err != nil {
 			return false, err
 		}
 		for _, holder := range holders {
-			access, err := op.AccessOf(ctx, holder[0])
+			access, err := delegation.AccessOf(ctx, op, holder[0])
 			if err != nil {
 				return false, err
 			}
@@ -36,14 +37,14 @@ func regroup(ctx context.Context, op *manage.Op, affected, statement string, arg
 		return false, err
 	}
 	for i := range before {
-		after, err := op.AccessOf(ctx, before[i].ID)
+		after, err := delegation.AccessOf(ctx, op, before[i].ID)
 		if err != nil {
 			return false, err
 		}
-		if err := op.RequireWithin(ctx, manage.Handout{Before: &before[i], After: after, ByRole: true}); err != nil {
+		if err := delegation.RequireWithin(ctx, op, delegation.Handout{Before: &before[i], After: after, ByRole: true}); err != nil {
 			return false, err
 		}
-		if err := op.RequireToRestrict(ctx, before[i], after); err != nil {
+		if err := delegation.RequireToRestrict(ctx, op, before[i], after); err != nil {
 			return false, err
 		}
 	}
@@ -52,7 +53,7 @@ func regroup(ctx context.Context, op *manage.Op, affected, statement string, arg
 
 // groupGiver is the caller as one who changes a group. With groups.manage they may give any level, but not to themselves.
 func groupGiver(ctx context.Context, op *manage.Op) (giver, error) {
-	me, err := op.Beneficiary(ctx)
+	me, err := beneficiary(ctx, op)
 	if err != nil {
 		return giver{}, err
 	}
@@ -88,19 +89,19 @@ func checkJoined(ctx context.Context, op *manage.Op, group *Group, userID string
 	if err != nil || len(levels) == 0 {
 		return err
 	}
-	receiver, err := op.AccessOf(ctx, userID)
+	receiver, err := delegation.AccessOf(ctx, op, userID)
 	if err != nil {
 		return err
 	}
 	for _, level := range levels {
-		if err := op.RequireLevelWithin(ctx, manage.LevelHandout{ResourceType: level.Type, Level: level.Level, UserIDs: []string{userID}}); err != nil {
+		if err := delegation.RequireLevelWithin(ctx, op, delegation.LevelHandout{ResourceType: level.Type, Level: level.Level, UserIDs: []string{userID}}); err != nil {
 			return err
 		}
 		// It is enough that either the membership or the grant ends in time.
-		if op.RequireEndsInTime(receiver.Until) == nil {
+		if delegation.RequireEndsInTime(op, receiver.Until) == nil {
 			continue
 		}
-		if err := op.RequireEndsInTime(manage.OrZero(level.Until)); err != nil {
+		if err := delegation.RequireEndsInTime(op, delegation.OrZero(level.Until)); err != nil {
 			return err
 		}
 	}

@@ -3,12 +3,12 @@ package sharing
 import (
 	"context"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -27,7 +27,7 @@ type Reassigned struct {
 // Reassign gives a member the resources of an owner who has left.
 func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business string, in Handover) (Reassigned, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.ResourcesReassign).OrProvision(), func(op *manage.Op) (none Reassigned, _ error) {
-		from, isID := decision.ParseID(in.From)
+		from, isID := ident.ParseUUID(in.From)
 		present, err := currentMembers(ctx, op, from, in.To)
 		to := present[in.To]
 		switch {
@@ -71,7 +71,7 @@ func authorizeHandover(ctx context.Context, op *manage.Op, keys []int64, to stri
 	if op.IsOperator() {
 		return nil
 	}
-	me, err := op.Beneficiary(ctx)
+	me, err := beneficiary(ctx, op)
 	if err != nil {
 		return err
 	}

@@ -5,9 +5,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -20,7 +20,7 @@ const MaxAtOnce = 10_000
 // Put registers a resource, or changes its owner, parent or attributes. It reports whether the resource is new.
 func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in Registration) (_ Resource, created bool, _ error) {
 	r, err := manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Resource, error) {
-		me, err := op.Beneficiary(ctx)
+		me, err := beneficiary(ctx, op)
 		if err != nil {
 			return Resource{}, err
 		}
@@ -48,7 +48,7 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in
 	return r, created, err
 }
 
-func withOwnGroups(ctx context.Context, op *manage.Op, me decision.Holder) (decision.Holder, error) {
+func withOwnGroups(ctx context.Context, op *manage.Op, me sharelevel.Holder) (sharelevel.Holder, error) {
 	if me == nil {
 		return nil, nil
 	}
@@ -57,7 +57,7 @@ func withOwnGroups(ctx context.Context, op *manage.Op, me decision.Holder) (deci
 }
 
 // register saves a new resource. With no parent, it is the user's who registers it.
-func (t target) register(ctx context.Context, d *draft, reach decision.Holder, user string, ownerGiven bool) error {
+func (t target) register(ctx context.Context, d *draft, reach sharelevel.Holder, user string, ownerGiven bool) error {
 	usual := user
 	if t.Parent != nil || t.kind.Ownerless {
 		usual = ""
@@ -76,7 +76,7 @@ func (t target) register(ctx context.Context, d *draft, reach decision.Holder, u
 	return t.op.Record(ctx, audit.ResourceRegistered, audit.Resource, entityID(t.Ref), d.entries[0].details())
 }
 
-func (t target) authorizeNew(ctx context.Context, reach decision.Holder, usualOwner string) error {
+func (t target) authorizeNew(ctx context.Context, reach sharelevel.Holder, usualOwner string) error {
 	// With no level, or its own registering would let an owner register.
 	err := t.op.RequireOn(ctx, pack.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
 	if err == nil && t.Parent != nil {
@@ -105,12 +105,12 @@ func (t target) authorizeNew(ctx context.Context, reach decision.Holder, usualOw
 }
 
 // inherited is the highest rank that the parent could give.
-func (t target) inherited(to decision.Holder) int {
+func (t target) inherited(to sharelevel.Holder) int {
 	return to.Ceiling(t.op.Pack, &directory.Resource{Ref: t.Ref, Parent: t.Parent}, t.op.Now)
 }
 
 // change saves a resource that was there.
-func (t target) change(ctx context.Context, d *draft, reach decision.Holder, attributesGiven bool) error {
+func (t target) change(ctx context.Context, d *draft, reach sharelevel.Holder, attributesGiven bool) error {
 	e := &d.entries[0]
 	if t.op.IsOperator() {
 		return d.save(ctx)
@@ -200,7 +200,7 @@ func (t target) repeats(ctx context.Context) (same bool, err error) {
 
 // reassignable reports whether the owner has left, and the caller may name another.
 func (t target) reassignable(ctx context.Context) (bool, error) {
-	if decision.OwnOwner(t.op.Pack, t.Resource) == "" {
+	if sharelevel.OwnOwner(t.op.Pack, t.Resource) == "" {
 		return false, nil
 	}
 	if present, err := currentMembers(ctx, t.op, t.Owner); err != nil || len(present) > 0 {

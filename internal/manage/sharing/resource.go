@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -25,7 +25,7 @@ type Resource struct {
 
 // accessible reports whether the policy allows the caller anything on the resource.
 func (t target) accessible(ctx context.Context) (bool, error) {
-	for _, action := range append(t.op.SharedActions(t.Type), pack.GrantsRead, pack.ResourcesManage) {
+	for _, action := range append(sharedActions(t.op, t.Type), pack.GrantsRead, pack.ResourcesManage) {
 		if may, err := t.op.MayOn(ctx, action, t.Resource); may || err != nil {
 			return may, err
 		}
@@ -34,7 +34,7 @@ func (t target) accessible(ctx context.Context) (bool, error) {
 }
 
 func (t target) describe(ctx context.Context) (Resource, error) {
-	r := Resource{Ref: t.Ref, Owner: decision.OwnOwner(t.op.Pack, t.Resource)}
+	r := Resource{Ref: t.Ref, Owner: sharelevel.OwnOwner(t.op.Pack, t.Resource)}
 	if t.Parent != nil {
 		r.Parent = &t.Parent.Ref
 	}

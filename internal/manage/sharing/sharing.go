@@ -6,13 +6,14 @@ import (
 	"context"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -34,7 +35,7 @@ type target struct {
 
 	op   *manage.Op
 	kind pack.ResourceType
-	me   decision.Holder
+	me   sharelevel.Holder
 }
 
 func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
@@ -43,7 +44,7 @@ func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
 		return t, problem.Unknown("resource")
 	}
 	var err error
-	if t.me, err = op.Beneficiary(ctx); err != nil {
+	if t.me, err = beneficiary(ctx, op); err != nil {
 		return t, err
 	}
 	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, t.me)
@@ -87,7 +88,7 @@ func entityID(ref Ref) string { return ref.Type + "/" + ref.ID }
 func currentMembers(ctx context.Context, op *manage.Op, names ...string) (map[string]string, error) {
 	var userIDs, auth0IDs []string
 	for _, name := range names {
-		if id, ok := decision.ParseID(name); ok {
+		if id, ok := ident.ParseUUID(name); ok {
 			userIDs = append(userIDs, id)
 		} else if authn.ValidAuth0ID(name) {
 			auth0IDs = append(auth0IDs, name)
@@ -102,7 +103,7 @@ func currentMembers(ctx context.Context, op *manage.Op, names ...string) (map[st
 		found[row.Name] = row.UserID
 	}
 	for _, name := range names {
-		if id, ok := decision.ParseID(name); ok && found[id] != "" {
+		if id, ok := ident.ParseUUID(name); ok && found[id] != "" {
 			found[name] = id
 		}
 	}

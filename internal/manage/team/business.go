@@ -13,6 +13,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -47,17 +48,17 @@ type Founded struct {
 
 // BusinessChange lists what to change. Attributes are replaced whole.
 type BusinessChange struct {
-	Name       *string                 `json:"name,omitempty"`
-	Attributes strictjson.Object       `json:"attributes,omitempty"`
-	Plan       manage.Nullable[string] `json:"plan" required:"false" nullable:"true" doc:"Operators only. Null is the pack's default."`
-	Auth0OrgID manage.Nullable[string] `json:"auth0_org_id" required:"false" nullable:"true" doc:"Operators only. Null unlinks."`
+	Name       *string                `json:"name,omitempty"`
+	Attributes strictjson.Object      `json:"attributes,omitempty"`
+	Plan       field.Nullable[string] `json:"plan" required:"false" nullable:"true" doc:"Operators only. Null is the pack's default."`
+	Auth0OrgID field.Nullable[string] `json:"auth0_org_id" required:"false" nullable:"true" doc:"Operators only. Null unlinks."`
 }
 
 // CreateBusiness founds a business with its first owner.
 func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBusiness) (Founded, error) {
 	id := uuid.NewString()
 	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true, NoBusiness: true}, func(op *manage.Op) (Founded, error) {
-		name, err := manage.Name("name", in.Name)
+		name, err := field.Name("name", in.Name)
 		if err := cmp.Or(err, CheckPlan(op.Pack, in.Plan)); err != nil {
 			return Founded{}, err
 		}
@@ -121,13 +122,13 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 	}
 	var details audit.Details
 	if change.Name != nil {
-		if b.Name, err = manage.Name("name", *change.Name); err != nil {
+		if b.Name, err = field.Name("name", *change.Name); err != nil {
 			return err
 		}
 		details.Name, details.Fields = b.Name, append(details.Fields, "name")
 	}
 	if change.Attributes != nil {
-		b.Attributes, err = op.KeepBackendAttributes(op.Pack.Business.BackendAttributes, b.Attributes, change.Attributes)
+		b.Attributes, err = field.KeepBackendAttributes(op, op.Pack.Business.BackendAttributes, b.Attributes, change.Attributes)
 		if err != nil {
 			return err
 		}
@@ -135,7 +136,7 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 	}
 	if org := change.Auth0OrgID; org.Given {
 		if b.Auth0OrgID = ""; org.Value != nil {
-			b.Auth0OrgID, err = manage.Name("auth0_org_id", *org.Value)
+			b.Auth0OrgID, err = field.Name("auth0_org_id", *org.Value)
 		}
 		details.To, details.Fields = b.Auth0OrgID, append(details.Fields, "auth0_org_id")
 	}
@@ -190,7 +191,7 @@ func CheckPlan(pk *pack.Pack, plan string) error {
 		return nil
 	}
 	if len(pk.Plans) == 0 {
-		_, err := manage.Name("plan", plan)
+		_, err := field.Name("plan", plan)
 		return err
 	}
 	return problem.New(problem.BadRequest, "the pack has no plan %.100q: it has %s", plan, strings.Join(slices.Sorted(maps.Keys(pk.Plans)), ", "))

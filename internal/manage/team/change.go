@@ -8,7 +8,10 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/delegation"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -16,12 +19,12 @@ import (
 
 // MemberChange lists what to change. Attributes are replaced whole.
 type MemberChange struct {
-	Role       *string                    `json:"role,omitempty"`
-	Suspended  *bool                      `json:"suspended,omitempty"`
-	Reason     *string                    `json:"reason,omitempty" doc:"Why the member is suspended or reactivated."`
-	ExpiresAt  manage.Nullable[time.Time] `json:"expires_at" required:"false" nullable:"true" doc:"Null makes the membership last. Either way, a scheduled removal is called off."`
-	Locale     *string                    `json:"locale,omitempty"`
-	Attributes strictjson.Object          `json:"attributes,omitempty"`
+	Role       *string                   `json:"role,omitempty"`
+	Suspended  *bool                     `json:"suspended,omitempty"`
+	Reason     *string                   `json:"reason,omitempty" doc:"Why the member is suspended or reactivated."`
+	ExpiresAt  field.Nullable[time.Time] `json:"expires_at" required:"false" nullable:"true" doc:"Null makes the membership last. Either way, a scheduled removal is called off."`
+	Locale     *string                   `json:"locale,omitempty"`
+	Attributes strictjson.Object         `json:"attributes,omitempty"`
 }
 
 // UpdateMember changes a member's role, state, expiry or attributes.
@@ -62,22 +65,22 @@ func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business, 
 
 // saveWithinCaller stores a changed member, and fails if they have gained what the caller does not have.
 func (s *Service) saveWithinCaller(ctx context.Context, op *manage.Op, before, after *Member) error {
-	had, err := op.AccessOf(ctx, before.UserID)
+	had, err := delegation.AccessOf(ctx, op, before.UserID)
 	if err != nil {
 		return err
 	}
 	if err := s.save(ctx, op, before, after); err != nil {
 		return err
 	}
-	has, err := op.AccessOf(ctx, after.UserID)
+	has, err := delegation.AccessOf(ctx, op, after.UserID)
 	if err != nil {
 		return err
 	}
-	handout := manage.Handout{Before: &had, After: has, ByRole: true}
+	handout := delegation.Handout{Before: &had, After: has, ByRole: true}
 	if before.Suspended && !after.Suspended {
 		handout.Before = nil // Reactivating gives back all that they had.
 	}
-	return op.RequireWithin(ctx, handout)
+	return delegation.RequireWithin(ctx, op, handout)
 }
 
 func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
@@ -86,7 +89,7 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 		return m, problem.New(problem.Forbidden, "only an owner can change their own expires_at and attributes")
 	}
 	if c.Role != nil && *c.Role != m.Role {
-		if err := cmp.Or(CheckRole(op.Pack, *c.Role), op.RequireToGive(*c.Role)); err != nil {
+		if err := cmp.Or(CheckRole(op.Pack, *c.Role), delegation.RequireToGive(op, *c.Role)); err != nil {
 			return m, err
 		}
 		m.Role = *c.Role
@@ -103,7 +106,7 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 	}
 	// Letting someone back in hands their role out again.
 	if m.Status != Active && statusOf(m.Suspended, m.ExpiresAt, op.Now) == Active {
-		if err := op.RequireToGive(m.Role); err != nil {
+		if err := delegation.RequireToGive(op, m.Role); err != nil {
 			return m, err
 		}
 	}
@@ -111,7 +114,7 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 		if c.Suspended == nil && !m.Suspended {
 			return m, problem.New(problem.BadRequest, "a reason goes with suspended")
 		}
-		m.Reason, err = manage.Note("reason", *c.Reason)
+		m.Reason, err = field.Note("reason", *c.Reason)
 	}
 	if c.Locale != nil && err == nil {
 		m.Locale, err = notify.ParseLocale(*c.Locale)
@@ -119,7 +122,7 @@ func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
 	if c.Attributes != nil {
 		m.Attributes = c.Attributes
 	}
-	return m, cmp.Or(err, op.CheckFuture("expires_at", c.ExpiresAt.Value))
+	return m, cmp.Or(err, field.CheckFuture(op, "expires_at", c.ExpiresAt.Value))
 }
 
 // save stores a changed member, and records each kind of change that it holds.
@@ -250,16 +253,16 @@ func signOut(ctx context.Context, op *manage.Op, userID string) error {
 }
 
 // Override grants or revokes one permission for a member, or removes such an override.
-func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user, permission string, effect manage.Effect) (Member, error) {
+func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user, permission string, effect override.Effect) (Member, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersOverride).OrProvision(), func(op *manage.Op) (Member, error) {
 		m, err := s.find(ctx, op, user)
 		if err != nil {
 			return Member{}, err
 		}
-		if err := override(ctx, op, m.UserID, permission, effect); err != nil {
+		if err := writeOverride(ctx, op, m.UserID, permission, effect); err != nil {
 			return Member{}, err
 		}
-		if effect == manage.Revoke {
+		if effect == override.Revoke {
 			if err := keepOwner(ctx, op, &m); err != nil {
 				return Member{}, err
 			}
@@ -268,10 +271,10 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user
 	})
 }
 
-func override(ctx context.Context, op *manage.Op, userID, permission string, effect manage.Effect) error {
-	access, err := op.AccessOf(ctx, userID)
+func writeOverride(ctx context.Context, op *manage.Op, userID, permission string, effect override.Effect) error {
+	access, err := delegation.AccessOf(ctx, op, userID)
 	if err != nil {
 		return err
 	}
-	return op.Override(ctx, manage.Holder{Type: audit.Member, ID: userID, UserID: userID, Access: access}, permission, effect)
+	return override.Set(ctx, op, override.Target{Type: audit.Member, ID: userID, UserID: userID, Access: access}, permission, effect)
 }

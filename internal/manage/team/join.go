@@ -8,6 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
@@ -85,7 +86,7 @@ func (in *NewMember) member(op *manage.Op) (Member, error) {
 	if err := CheckRole(op.Pack, in.Role); err != nil {
 		return Member{}, err
 	}
-	if err := op.CheckFuture("expires_at", in.ExpiresAt); err != nil {
+	if err := field.CheckFuture(op, "expires_at", in.ExpiresAt); err != nil {
 		return Member{}, err
 	}
 	return Member{

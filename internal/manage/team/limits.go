@@ -7,6 +7,8 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/delegation"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -74,17 +76,17 @@ func (l limits) beyond(ctx context.Context, giver *manage.Op, joining *Member) (
 	if l.Role == "" || giver.IsOperator() {
 		return kept, nil
 	}
-	mayUpdate, err := giver.HasAtAll(ctx, pack.MembersUpdate)
+	mayUpdate, err := delegation.HasUnderAnyCondition(ctx, giver, pack.MembersUpdate)
 	if err != nil {
 		return limits{}, err
 	}
-	mayOverride, err := giver.HasAtAll(ctx, pack.MembersOverride)
+	mayOverride, err := delegation.HasUnderAnyCondition(ctx, giver, pack.MembersOverride)
 	if err != nil {
 		return limits{}, err
 	}
 	actsOnRole := giver.RequireRole(l.Role) == nil
 
-	access := giver.NewcomerAccess(joining.Email, joining.Role, joining.ExpiresAt)
+	access := delegation.NewcomerAccess(giver, joining.Email, joining.Role, joining.ExpiresAt)
 	access.Attributes = joining.Attributes
 	if !mayUpdate || !actsOnRole {
 		kept.Suspended = l.Suspended
@@ -96,7 +98,7 @@ func (l limits) beyond(ctx context.Context, giver *manage.Op, joining *Member) (
 	}
 	for _, permission := range l.Revoked {
 		access.Revoked = []string{permission}
-		mayLift, err := manage.Permitted(giver.RequireToOverride(ctx, access, permission, manage.Inherit))
+		mayLift, err := manage.Permitted(override.Require(ctx, giver, access, permission, override.Inherit))
 		if err != nil {
 			return limits{}, err
 		}
@@ -107,7 +109,7 @@ func (l limits) beyond(ctx context.Context, giver *manage.Op, joining *Member) (
 
 	// Attributes can give as well as limit. If they give more than the giver could, someone who can must decide.
 	access.Revoked = kept.Revoked
-	within, err := manage.Permitted(giver.RequireWithin(ctx, manage.Handout{After: access, ByRole: true}))
+	within, err := manage.Permitted(delegation.RequireWithin(ctx, giver, delegation.Handout{After: access, ByRole: true}))
 	if err != nil {
 		return limits{}, err
 	}
@@ -127,7 +129,7 @@ func (l limits) record(ctx context.Context, op *manage.Op, userID string) error 
 		}
 	}
 	for _, permission := range l.Revoked {
-		details := audit.Details{Permission: permission, Effect: string(manage.Revoke), Cause: cause}
+		details := audit.Details{Permission: permission, Effect: string(override.Revoke), Cause: cause}
 		if err := op.Record(ctx, audit.OverrideSet, audit.Member, userID, details); err != nil {
 			return err
 		}

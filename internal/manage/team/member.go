@@ -6,12 +6,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -54,7 +55,7 @@ type Member struct {
 	RemoveAtExpiry bool              `json:"remove_at_expiry" doc:"A removal is scheduled for expires_at."`
 	Locale         string            `json:"locale"`
 	Attributes     strictjson.Object `json:"attributes"`
-	manage.Overrides
+	override.Overrides
 	CreatedAt time.Time `json:"created_at"`
 
 	Tone         string `json:"-"`
@@ -63,7 +64,7 @@ type Member struct {
 
 var selectMembers = `
 	select m.user_id, u.auth0_id, m.email, m.role, m.suspended, m.sealed_reason,
-		m.expires_at, m.remove_at_expiry, m.locale, m.tone, m.attributes, m.created_at, ` + manage.OverridesSQL("o.user_id = m.user_id") + `
+		m.expires_at, m.remove_at_expiry, m.locale, m.tone, m.attributes, m.created_at, ` + override.SQL("o.user_id = m.user_id") + `
 	from postern.members m join postern.users u on u.id = m.user_id `
 
 // CheckRole refuses a role that no person can hold.
@@ -142,7 +143,7 @@ func forCaller(ctx context.Context, op *manage.Op, members []Member) error {
 }
 
 func (s *Service) find(ctx context.Context, op *manage.Op, user string) (Member, error) {
-	id, ok := decision.ParseID(user)
+	id, ok := ident.ParseUUID(user)
 	if !ok {
 		return Member{}, problem.Unknown("member")
 	}

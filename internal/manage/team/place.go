@@ -8,6 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/delegation"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
@@ -61,7 +62,7 @@ func (s *Service) Place(ctx context.Context, c *manage.Caller, business string) 
 			if op.RequireRole(role) == nil {
 				p.ActsOn = append(p.ActsOn, role)
 			}
-			if op.RequireToGive(role) == nil {
+			if delegation.RequireToGive(op, role) == nil {
 				p.Gives = append(p.Gives, role)
 			}
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 )
@@ -75,7 +76,7 @@ func (s *Service) remove(ctx context.Context, op *manage.Op, m *Member, leaving 
 
 // scheduleRemoval is an expiry, so that access ends on time whenever the job runs.
 func (s *Service) scheduleRemoval(ctx context.Context, op *manage.Op, m *Member, at time.Time) error {
-	if err := op.CheckFuture("at", &at); err != nil {
+	if err := field.CheckFuture(op, "at", &at); err != nil {
 		return err
 	}
 	if m.ExpiresAt != nil && m.ExpiresAt.Before(at) {

@@ -6,12 +6,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -30,11 +31,11 @@ var mayRead = manage.Action(pack.MembersRead).OrProvision()
 func cards(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Card, error) {
 	found, err := postgres.All[Card](ctx, op.Tx, `
 		select m.*, (select at from postern.audit_entries where actor_id = m.user_id order by seq desc limit 1) as last_active
-		from (select user_id, `+manage.NameSQL+` as name, email, role, suspended, remove_at_expiry, expires_at from postern.members `+clauses+`) m
+		from (select user_id, `+membership.NameSQL+` as name, email, role, suspended, remove_at_expiry, expires_at from postern.members `+clauses+`) m
 		order by email, user_id`, args...)
 	for i := range found {
 		c := &found[i]
-		c.Name, c.Status = manage.DisplayName(c.Name, c.Email), statusOf(c.Suspended, c.ExpiresAt, op.Now)
+		c.Name, c.Status = membership.DisplayName(c.Name, c.Email), statusOf(c.Suspended, c.ExpiresAt, op.Now)
 	}
 	return found, err
 }
@@ -43,7 +44,7 @@ func cards(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]C
 func (s *Service) Roster(ctx context.Context, c *manage.Caller, business, search string, request page.Request) (page.Page[Card], error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[Card], error) {
 		return page.ByPosition(request, func(skip int64, most int) ([]Card, error) {
-			return cards(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+manage.NameSQL+`), lower($1)) > 0
+			return cards(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+membership.NameSQL+`), lower($1)) > 0
 				order by email, user_id offset $2 limit $3`, strings.TrimSpace(search), skip, most)
 		})
 	})
@@ -53,7 +54,7 @@ func (s *Service) Roster(ctx context.Context, c *manage.Caller, business, search
 func (s *Service) Cards(ctx context.Context, c *manage.Caller, business string, names []string) ([]Card, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) ([]Card, error) {
 		ids := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
-			_, isID := decision.ParseID(name)
+			_, isID := ident.ParseUUID(name)
 			return !isID
 		})
 		return cards(ctx, op, `where user_id = any($1::uuid[]) or email = any($2)`, ids, names)

@@ -44,6 +44,6 @@ func New(c Config) *Service {
 }
 
 // Sealed lists the package's sealed columns.
-var Sealed = []manage.SealedColumn{sealedReason}
+var Sealed = []fieldcrypt.Column{sealedReason}
 
-var sealedReason = manage.SealedColumn{Table: "members", Key: "user_id", Column: "sealed_reason"}
+var sealedReason = fieldcrypt.Column{Table: "members", Key: "user_id", Column: "sealed_reason"}

@@ -8,7 +8,9 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/delegation"
 	"github.com/postern/postern/internal/manage/notify"
+	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 )
@@ -70,7 +72,7 @@ func checkTransferRoles(op *manage.Op, heirsRole, formerOwnersRole string) error
 	if err := op.RequireRole(heirsRole); err != nil {
 		return err
 	}
-	return op.RequireToGive(formerOwnersRole)
+	return delegation.RequireToGive(op, formerOwnersRole)
 }
 
 // liftMembersRevocations lifts those of the heir's revocations that a member made, and that the caller could lift.
@@ -90,7 +92,7 @@ func liftMembersRevocations(ctx context.Context, op *manage.Op, heir *Member) er
 			continue
 		}
 		// A refusal comes before any write, and leaves the revocation as it is.
-		if _, err := manage.Permitted(override(ctx, op, heir.UserID, permission, manage.Inherit)); err != nil {
+		if _, err := manage.Permitted(writeOverride(ctx, op, heir.UserID, permission, override.Inherit)); err != nil {
 			return err
 		}
 	}

@@ -1,4 +1,5 @@
-package manage
+// Package override grants or revokes one permission for a member or an API key, whatever their role has.
+package override
 
 import (
 	"context"
@@ -7,7 +8,9 @@ import (
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/manage/delegation"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
@@ -21,22 +24,22 @@ const (
 	Inherit Effect = ""
 )
 
-// Holder is the member or key that an override is for.
-type Holder struct {
+// Target is the member or key that an override is for.
+type Target struct {
 	Type audit.EntityType // audit.Member or audit.APIKey
 	ID   string
 	// UserID is the member, or the one whom a personal key acts as.
 	UserID string
-	Access Access
+	Access delegation.Access
 }
 
-// RequireToOverride fails unless the caller may set or remove an override.
+// Require fails unless the caller may set or remove an override.
 // Revoking needs the permission too, so that nobody takes away what they could not give back.
-func (op *Op) RequireToOverride(ctx context.Context, receiver Access, permission string, effect Effect) error {
+func Require(ctx context.Context, op *manage.Op, receiver delegation.Access, permission string, effect Effect) error {
 	if err := op.RequireRole(receiver.Role); err != nil {
 		return err
 	}
-	if err := op.requireHeld(ctx, permission); err != nil {
+	if err := delegation.RequireHeld(ctx, op, permission); err != nil {
 		return err
 	}
 	lifts := effect == Inherit && slices.Contains(receiver.Revoked, permission)
@@ -50,11 +53,11 @@ func (op *Op) RequireToOverride(ctx context.Context, receiver Access, permission
 	if lifts {
 		after.Revoked = slices.DeleteFunc(slices.Clone(receiver.Revoked), func(revoked string) bool { return revoked == permission })
 	}
-	return op.RequireWithin(ctx, Handout{After: after, Permission: permission})
+	return delegation.RequireWithin(ctx, op, delegation.Handout{After: after, Permission: permission})
 }
 
-// Override sets or removes one override.
-func (op *Op) Override(ctx context.Context, holder Holder, permission string, effect Effect) error {
+// Set sets or removes one override.
+func Set(ctx context.Context, op *manage.Op, holder Target, permission string, effect Effect) error {
 	if err := pack.CheckPermission(permission); err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
@@ -65,7 +68,7 @@ func (op *Op) Override(ctx context.Context, holder Holder, permission string, ef
 	if holder.Type == audit.APIKey && holder.UserID != "" && effect == Grant {
 		return problem.New(problem.BadRequest, "a personal key never has more than its member: grant it to the member")
 	}
-	if err := op.RequireToOverride(ctx, holder.Access, permission, effect); err != nil {
+	if err := Require(ctx, op, holder.Access, permission, effect); err != nil {
 		return err
 	}
 	column := "user_id"
@@ -112,8 +115,8 @@ func (o *Overrides) Warn(p *policy.Policy) {
 	}
 }
 
-// OverridesSQL selects the columns of [Overrides] for the holder that the condition on `o` picks.
-func OverridesSQL(condition string) string {
+// SQL selects the columns of [Overrides] for the holder that the condition on `o` picks.
+func SQL(condition string) string {
 	const each = `array(select permission from postern.overrides o where `
 	return each + condition + ` and effect = 'grant' order by 1) as granted, ` +
 		each + condition + ` and effect = 'revoke' order by 1) as revoked`

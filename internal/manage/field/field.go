@@ -1,4 +1,5 @@
-package manage
+// Package field checks the values that management calls are sent.
+package field
 
 import (
 	"strings"
@@ -7,14 +8,14 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
-	"golang.org/x/text/cases"
-	"golang.org/x/text/language"
 
+	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
 const (
-	maxName = 200
+	// MaxName is the most characters that a name may have.
+	MaxName = 200
 	maxNote = 2000
 )
 
@@ -24,8 +25,8 @@ func Name(field, text string) (string, error) {
 	switch {
 	case text == "":
 		return "", problem.New(problem.BadRequest, "%s is empty", field)
-	case utf8.RuneCountInString(text) > maxName:
-		return "", problem.New(problem.BadRequest, "%s is longer than the limit of %d characters", field, maxName)
+	case utf8.RuneCountInString(text) > MaxName:
+		return "", problem.New(problem.BadRequest, "%s is longer than the limit of %d characters", field, MaxName)
 	case !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl):
 		return "", problem.New(problem.BadRequest, "%s has a line break or a control character", field)
 	}
@@ -44,21 +45,8 @@ func Note(field, text string) (string, error) {
 	return text, nil
 }
 
-// NameSQL is the name in a member's attributes, or empty.
-const NameSQL = `case when jsonb_typeof(attributes -> 'name') = 'string' then attributes ->> 'name' else '' end`
-
-// DisplayName is what to call someone: their name if they have one, and otherwise the start of their address, as in Marcus.
-func DisplayName(name, email string) string {
-	if name = strings.Join(strings.Fields(name), " "); name != "" {
-		return string([]rune(name)[:min(utf8.RuneCountInString(name), maxName)])
-	}
-	local, _, _ := strings.Cut(email, "@")
-	local, _, _ = strings.Cut(local, "+")
-	return cases.Title(language.Und).String(strings.Join(strings.FieldsFunc(local, func(r rune) bool { return r == '.' || r == '_' }), " "))
-}
-
 // CheckFuture refuses a time that has passed. None is fine.
-func (op *Op) CheckFuture(field string, at *time.Time) error {
+func CheckFuture(op *manage.Op, field string, at *time.Time) error {
 	const lastYear = 9999 // as far as RFC 3339 reaches
 	if at != nil && (!at.After(op.Now) || at.UTC().Year() > lastYear) {
 		return problem.New(problem.BadRequest, "%s must be in the future, before the year 10000", field)

@@ -1,24 +1,26 @@
-package decision
+// Package replay judges a recorded decision again, under another policy.
+package replay
 
 import (
 	"context"
 	"errors"
 	"slices"
 
+	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
-// Past is a decision that was made, or one that someone imagines.
-type Past struct {
+// RecordedDecision is a decision that was made, or one that someone imagines.
+type RecordedDecision struct {
 	Input policy.Input
-	Code  Code
+	Code  decision.Code
 	// Asked says that it got as far as the policy.
 	Asked bool
 }
 
-// Retrial is what another policy would have made of a [Past].
-type Retrial struct {
-	Code   Code
+// Result is what another policy would have made of a [RecordedDecision].
+type Result struct {
+	Code   decision.Code
 	Reason string
 	// Input is the past one, as the other policy's routes read it.
 	Input policy.Input
@@ -27,10 +29,10 @@ type Retrial struct {
 	Explanation []policy.FiredRule
 }
 
-// Retry takes the steps of a decision that depend on the pack: route, role, plan and rules.
+// Run takes the steps of a decision that depend on the pack: route, role, plan and rules.
 // It reports false where the verdict would rest on something that is not known.
-func Retry(ctx context.Context, p *policy.Policy, past *Past, explain bool) (Retrial, bool) {
-	r := Retrial{Input: past.Input, Code: Unavailable}
+func Run(ctx context.Context, p *policy.Policy, past *RecordedDecision, explain bool) (Result, bool) {
+	r := Result{Input: past.Input, Code: decision.Unavailable}
 	in := &r.Input
 	err := readmit(p, past, in)
 	if errors.Is(err, errUnknowable) {
@@ -43,54 +45,54 @@ func Retry(ctx context.Context, p *policy.Policy, past *Past, explain bool) (Ret
 		} else {
 			result, err = p.Decide(ctx, in)
 		}
-		r.Reason, r.Unrecorded, err = result.Reason, p.Unrecorded(in), refusalOf(result, err)
+		r.Reason, r.Unrecorded, err = result.Reason, p.Unrecorded(in), decision.RefusalOf(result, err)
 		// Only a resource that was looked up has its business for certain.
 		if unread := in.Resource.ID != "" && p.Pack.Lists(in.Resource.Type) && in.Resource.Business == ""; unread && !slices.Contains(r.Unrecorded, "resource.level") {
 			r.Unrecorded = append(r.Unrecorded, "resource.level")
 		}
 	}
-	if refusal, refused := errors.AsType[*Refusal](err); refused {
+	if refusal, refused := errors.AsType[*decision.Refusal](err); refused {
 		r.Code, r.Reason = refusal.Code, refusal.Error()
 	} else if err == nil {
-		r.Code = Allowed
+		r.Code = decision.Allowed
 	}
 	return r, true
 }
 
 var errUnknowable = errors.New("the decision ended before all that matters was known")
 
-func readmit(p *policy.Policy, past *Past, in *policy.Input) error {
-	s, routing := &in.Subject, past.Code == NoRoute || past.Code == BadRequest
+func readmit(p *policy.Policy, past *RecordedDecision, in *policy.Input) error {
+	s, routing := &in.Subject, past.Code == decision.NoRoute || past.Code == decision.BadRequest
 	switch {
-	case in.Request == nil && in.Action == "", !past.Asked && (past.Code == Allowed || past.Code == Unavailable):
+	case in.Request == nil && in.Action == "", !past.Asked && (past.Code == decision.Allowed || past.Code == decision.Unavailable):
 		return errUnknowable // a list, or no question at all
 	case !past.Asked && s.Role != "" && !routing:
 		return errUnknowable // The resource was refused.
 	}
 	if in.Request != nil {
 		in.Request = new(*in.Request)
-		if err := follow(p, in); err != nil {
+		if err := decision.MatchRoute(p, in); err != nil {
 			return err
 		}
 	}
 	var err error
 	switch {
 	case s.Role != "":
-		err = checkRole(p.Pack, s.Role, in.Business.Plan, s.Type == policy.APIKey, s.Type == policy.User || s.Auth0ID != "")
-	case past.Code == PlanRequired || past.Code == Forbidden && !past.Asked:
+		err = decision.CheckRole(p.Pack, s.Role, in.Business.Plan, s.Type == policy.APIKey, s.Type == policy.User || s.Auth0ID != "")
+	case past.Code == decision.PlanRequired || past.Code == decision.Forbidden && !past.Asked:
 		err = errUnknowable // The old pack refused a role, which is not on record.
 	case !past.Asked && !routing:
-		err = refuse(past.Code, "the caller was refused before any rule")
+		err = decision.Refuse(past.Code, "the caller was refused before any rule")
 	case s.Type == policy.Anonymous:
-		err = errNoCredential
+		err = decision.ErrNoCredential
 	default:
-		err = errNoMembership
+		err = decision.ErrNoMembership
 	}
 	if err == nil && p.NamesAnotherBusiness(in) {
-		return errOtherBusiness
+		return decision.ErrOtherBusiness
 	}
 	if err == nil {
-		err = checkResourceType(p, in)
+		err = decision.CheckResourceType(p, in)
 	}
 	if !in.Open {
 		return err
@@ -99,8 +101,8 @@ func readmit(p *policy.Policy, past *Past, in *policy.Input) error {
 	case in.Request.Route.Public:
 		return nil
 	case s.Type == policy.APIKey:
-		return errNeedsToken
-	case statusOf(err) == Unauthenticated.Status():
+		return decision.ErrNeedsToken
+	case decision.StatusOf(err) == decision.Unauthenticated.Status():
 		return err
 	}
 	return nil

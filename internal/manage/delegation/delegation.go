@@ -1,4 +1,6 @@
-package manage
+// Package delegation has the rule for every call that hands out access: what the call gives anyone is within what
+// its caller has, in permissions, in the conditions that rules put on them, and in time. Operators stand outside it.
+package delegation
 
 import (
 	"cmp"
@@ -6,14 +8,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/postern/postern/internal/decision/containment"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/problem"
 )
-
-// This file has the rule of delegation: what a call gives anyone is within what its caller has, in
-// permissions, in the conditions that rules put on them, and in time. Operators stand outside it.
 
 // Handout is what one call does to the access of a member or a key.
 type Handout struct {
@@ -27,17 +26,11 @@ type Handout struct {
 	Permission string
 }
 
-// SwitchOffDelegationRule is for the test that shows what the rule prevents. No setting leads here.
-func (g *Gate) SwitchOffDelegationRule() { g.delegationOff.Store(true) }
-
-// Unbounded reports whether the caller stands outside the rule.
-func (op *Op) Unbounded() bool { return op.IsOperator() || op.gate.delegationOff.Load() }
-
 // HasRevocations reports whether any permission is revoked from the caller.
-func (op *Op) HasRevocations() bool { return !op.IsOperator() && len(op.member.Revoked) > 0 }
+func HasRevocations(op *manage.Op) bool { return !op.IsOperator() && len(op.Membership().Revoked) > 0 }
 
 // RequireWithin fails if a receiver gains anything that the caller does not have.
-func (op *Op) RequireWithin(ctx context.Context, h Handout) error {
+func RequireWithin(ctx context.Context, op *manage.Op, h Handout) error {
 	if op.Unbounded() {
 		return nil
 	}
@@ -49,16 +42,16 @@ func (op *Op) RequireWithin(ctx context.Context, h Handout) error {
 	}
 
 	permissions := []string{cmp.Or(h.Permission, "*")}
-	bounds := slices.Concat(had, op.giverBounds(&h))
-	if err := op.requireNoExcess(ctx, permissions, receiver, bounds...); err != nil {
+	bounds := slices.Concat(had, giverBounds(op, &h))
+	if err := requireNoExcess(ctx, op, permissions, receiver, bounds...); err != nil {
 		return err
 	}
 
-	tooLong := op.RequireEndsInTime(h.After.Until)
+	tooLong := RequireEndsInTime(op, h.After.Until)
 	if tooLong == nil {
 		return nil
 	}
-	gained, err := op.checker().Excess(ctx, permissions, receiver, had...)
+	gained, err := op.Containment().Excess(ctx, permissions, receiver, had...)
 	if err != nil || gained == "" {
 		return err
 	}
@@ -67,12 +60,12 @@ func (op *Op) RequireWithin(ctx context.Context, h Handout) error {
 
 // RequireToRestrict fails if a change takes anything from a member whose role the caller may not act on.
 // Anyone but an owner may give up their own access.
-func (op *Op) RequireToRestrict(ctx context.Context, before, after Access) error {
+func RequireToRestrict(ctx context.Context, op *manage.Op, before, after Access) error {
 	outOfReach := op.RequireRole(before.Role)
 	if outOfReach == nil || before.ID == op.SubjectID() && before.Role != op.Pack.OwnerRole {
 		return nil
 	}
-	lost, err := op.checker().Excess(ctx, []string{"*"}, &policy.Party{Subject: before.Subject}, &policy.Party{Subject: after.Subject})
+	lost, err := op.Containment().Excess(ctx, []string{"*"}, &policy.Party{Subject: before.Subject}, &policy.Party{Subject: after.Subject})
 	if err != nil || lost == "" {
 		return err
 	}
@@ -91,22 +84,22 @@ type LevelHandout struct {
 
 // RequireLevelWithin fails if a level would let a receiver do what it would not let the caller do.
 // Whether the caller has that level, and for how long, depends on the resource, and is for the call to check.
-func (op *Op) RequireLevelWithin(ctx context.Context, h LevelHandout) error {
+func RequireLevelWithin(ctx context.Context, op *manage.Op, h LevelHandout) error {
 	if op.Unbounded() {
 		return nil
 	}
 	permissions := op.Pack.Resources[h.ResourceType].LevelPermissions(h.Level)
-	if err := op.requireNoneRevoked("the level "+h.Level, permissions); err != nil || h.ByOwner {
+	if err := requireNoneRevoked(op, "the level "+h.Level, permissions); err != nil || h.ByOwner {
 		return err
 	}
-	giver := &policy.Party{Subject: op.giver().Subject, ResourceType: h.ResourceType, Level: h.Level}
-	unconditional, err := op.checker().Unconditional(ctx, permissions, giver)
+	giver := &policy.Party{Subject: giver(op).Subject, ResourceType: h.ResourceType, Level: h.Level}
+	unconditional, err := op.Containment().Unconditional(ctx, permissions, giver)
 	if err != nil || unconditional {
 		return err
 	}
 	var receivers []Access
 	for _, userID := range h.UserIDs {
-		access, err := op.AccessOf(ctx, userID)
+		access, err := AccessOf(ctx, op, userID)
 		if err != nil {
 			return err
 		}
@@ -114,57 +107,57 @@ func (op *Op) RequireLevelWithin(ctx context.Context, h LevelHandout) error {
 	}
 	for _, role := range op.Pack.RoleNames() {
 		if h.ToFutureMembers && op.Pack.ForPeople(role) {
-			receivers = append(receivers, op.NewcomerAccess("newcomer@example.invalid", role, nil))
+			receivers = append(receivers, NewcomerAccess(op, "newcomer@example.invalid", role, nil))
 		}
 	}
 	for _, access := range receivers {
 		withLevel := &policy.Party{Subject: access.Subject, ResourceType: h.ResourceType, Level: h.Level}
 		withoutLevel := &policy.Party{Subject: access.Subject}
-		if err := op.requireNoExcess(ctx, permissions, withLevel, giver, withoutLevel); err != nil {
+		if err := requireNoExcess(ctx, op, permissions, withLevel, giver, withoutLevel); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Until is when the caller's right to hand out access ends: with their membership, or with a key that has a role of its own.
+// AccessEnd is when the caller's right to hand out access ends: with their membership, or with a key that has a role of its own.
 // It is zero for an operator, for an owner, and for a caller who does not expire.
-func (op *Op) Until() time.Time {
+func AccessEnd(op *manage.Op) time.Time {
 	switch {
 	case op.Unbounded():
 		return time.Time{}
-	case op.caller.Principal.UserID == "":
-		return op.caller.Principal.ExpiresAt
-	case op.member.Role == op.Pack.OwnerRole:
+	case op.Identity().Principal.UserID == "":
+		return op.Identity().Principal.ExpiresAt
+	case op.Membership().Role == op.Pack.OwnerRole:
 		return time.Time{}
 	}
-	return op.member.ExpiresAt
+	return op.Membership().ExpiresAt
 }
 
 // RequireEndsInTime fails if access with that end would outlast the caller's own. A zero end never comes.
-func (op *Op) RequireEndsInTime(end time.Time) error {
-	if !outlasts(end, op.Until()) {
+func RequireEndsInTime(op *manage.Op, end time.Time) error {
+	if !outlasts(end, AccessEnd(op)) {
 		return nil
 	}
 	return problem.New(problem.Forbidden, "the caller's own access ends at %s, and only an owner can hand out access that lasts longer: give an end no later than that",
-		op.Until().UTC().Format(time.RFC3339Nano))
+		AccessEnd(op).UTC().Format(time.RFC3339Nano))
 }
 
 // RequireToGive fails unless the caller may hand out a role at all. It is the part of the rule that needs no receiver.
-func (op *Op) RequireToGive(role string) error {
+func RequireToGive(op *manage.Op, role string) error {
 	if err := op.RequireRole(role); err != nil {
 		return err
 	}
-	return op.requireNoneRevoked("the role "+role, op.Pack.Roles[role].Permissions)
+	return requireNoneRevoked(op, "the role "+role, op.Pack.Roles[role].Permissions)
 }
 
 // requireNoneRevoked fails if the permissions include one that is revoked from the caller.
 // Otherwise they could regain it through a key or a second account.
-func (op *Op) requireNoneRevoked(what string, permissions []string) error {
+func requireNoneRevoked(op *manage.Op, what string, permissions []string) error {
 	if op.Unbounded() {
 		return nil
 	}
-	for _, revoked := range op.member.Revoked {
+	for _, revoked := range op.Membership().Revoked {
 		overlaps := func(given string) bool { return pack.Covers(given, revoked) || pack.Covers(revoked, given) }
 		if slices.ContainsFunc(permissions, overlaps) {
 			return problem.New(problem.Forbidden, "%s includes %s, which is revoked from the caller", what, revoked)
@@ -173,8 +166,8 @@ func (op *Op) requireNoneRevoked(what string, permissions []string) error {
 	return nil
 }
 
-func (op *Op) requireNoExcess(ctx context.Context, permissions []string, receiver *policy.Party, bounds ...*policy.Party) error {
-	action, err := op.checker().Excess(ctx, permissions, receiver, bounds...)
+func requireNoExcess(ctx context.Context, op *manage.Op, permissions []string, receiver *policy.Party, bounds ...*policy.Party) error {
+	action, err := op.Containment().Excess(ctx, permissions, receiver, bounds...)
 	if err != nil || action == "" {
 		return err
 	}
@@ -182,33 +175,33 @@ func (op *Op) requireNoExcess(ctx context.Context, permissions []string, receive
 }
 
 // giver is the caller as they were when the call began.
-func (op *Op) giver() *policy.Party {
-	hasToken := op.caller.Token != nil
-	return &policy.Party{Subject: op.judge.SubjectOf(&op.caller.Identity, op.member), KnowsScopes: hasToken, KnowsClaims: hasToken}
+func giver(op *manage.Op) *policy.Party {
+	hasToken := op.Identity().Token != nil
+	return &policy.Party{Subject: op.Evaluator().SubjectOf(op.Identity(), op.Membership()), KnowsScopes: hasToken, KnowsClaims: hasToken}
 }
 
 // giverInAnyLogin leaves the caller's scopes open. They belong to one login, and a rule that asks for one binds everyone's logins alike.
-func (op *Op) giverInAnyLogin() *policy.Party {
-	giver := op.giver()
+func giverInAnyLogin(op *manage.Op) *policy.Party {
+	giver := giver(op)
 	giver.KnowsScopes = false
 	return giver
 }
 
 // giverBounds lists the ways in which the caller has access to give. What any of them may do, the receiver may.
-func (op *Op) giverBounds(h *Handout) []*policy.Party {
+func giverBounds(op *manage.Op, h *Handout) []*policy.Party {
 	receiver := h.After.Subject
-	bounds := []*policy.Party{op.giver(), op.giverInAnyLogin()}
+	bounds := []*policy.Party{giver(op), giverInAnyLogin(op)}
 
-	person := op.giver().Subject
+	person := giver(op).Subject
 	if person.Role == op.Pack.OwnerRole {
 		// An owner can change their own attributes and groups, so those are no limit on them.
 		person = receiver
-		person.Role = op.member.Role
-		person.Granted = op.member.Granted
-		person.Revoked = op.member.Revoked
+		person.Role = op.Membership().Role
+		person.Granted = op.Membership().Granted
+		person.Revoked = op.Membership().Revoked
 		bounds = append(bounds, &policy.Party{Subject: person})
 	}
-	if h.ByRole && op.Pack.MayAssign(op.member.Role, receiver.Role) {
+	if h.ByRole && op.Pack.MayAssign(op.Membership().Role, receiver.Role) {
 		// The caller with the receiver's role and kind of credential in place of their own.
 		person.Role = receiver.Role
 		person.Type = receiver.Type
@@ -219,11 +212,4 @@ func (op *Op) giverBounds(h *Handout) []*policy.Party {
 		bounds = append(bounds, &policy.Party{Subject: person})
 	}
 	return bounds
-}
-
-func (op *Op) checker() *containment.Checker {
-	if op.containment == nil {
-		op.containment = containment.New(op.judge.Policy)
-	}
-	return op.containment
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
@@ -38,25 +39,20 @@ func (op *Op) RequireRole(role string) error {
 	return problem.New(problem.Forbidden, "the role %s may not hand out or act on the role %s", op.member.Role, role)
 }
 
-// HasAtAll reports whether the policy allows the caller an action under any condition.
-// For a member who is not here with a token, a `deny` on their scopes or on the hour is thus no loss of the right.
-func (op *Op) HasAtAll(ctx context.Context, action string) (bool, error) {
-	return Permitted(op.requireHeld(ctx, action))
-}
-
-// requireHeld fails unless the caller has, under some condition, each action that a permission covers.
-func (op *Op) requireHeld(ctx context.Context, permission string) error {
-	if op.IsOperator() {
-		return nil
-	}
-	lacked, err := op.checker().Lack(ctx, []string{permission}, op.giverInAnyLogin())
-	if err != nil || lacked == "" {
-		return err
-	}
-	return problem.New(problem.Forbidden, "an override is only for what the giver holds, and the caller does not have %s", lacked)
-}
-
 func refusedAs(err error, codes ...decision.Code) bool {
 	refusal, ok := errors.AsType[*decision.Refusal](err)
 	return ok && slices.Contains(codes, refusal.Code)
+}
+
+// RequireOn is [Op.Require] for an action on a resource, which was read with the caller's grants.
+func (op *Op) RequireOn(ctx context.Context, action string, r *directory.Resource) error {
+	if op.IsOperator() {
+		return nil
+	}
+	return op.judge.AuthorizeOn(ctx, &op.caller.Identity, op.member, action, r)
+}
+
+// MayOn is [Op.RequireOn] for a call that goes on either way.
+func (op *Op) MayOn(ctx context.Context, action string, r *directory.Resource) (bool, error) {
+	return Permitted(op.RequireOn(ctx, action, r))
 }

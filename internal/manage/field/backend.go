@@ -1,4 +1,4 @@
-package manage
+package field
 
 import (
 	"bytes"
@@ -7,13 +7,14 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
 // KeepBackendAttributes returns the attributes to store when the caller replaces the stored ones with those sent.
 // Only an operator key can set or change one that the pack lists under backend_attributes. For others, one that is left out stays.
-func (op *Op) KeepBackendAttributes(names []string, stored, sent strictjson.Object) (strictjson.Object, error) {
+func KeepBackendAttributes(op *manage.Op, names []string, stored, sent strictjson.Object) (strictjson.Object, error) {
 	if op.IsOperator() || len(names) == 0 {
 		return sent, nil
 	}

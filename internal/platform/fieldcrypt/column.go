@@ -1,35 +1,34 @@
-package manage
+package fieldcrypt
 
 import (
 	"context"
 	"errors"
 	"fmt"
 
-	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// SealedColumn is a column that the data key encrypts. Each value is bound to its business, column and row.
-type SealedColumn struct {
+// Column is a column that the data key encrypts. Each value is bound to its business, column and row.
+type Column struct {
 	Table, Key, Column string
 	// Hash is the column that holds the value's keyed hash, if it is searched for.
 	Hash string
 }
 
-func (c SealedColumn) place(tx *postgres.Tx, key string) string {
+func (c Column) place(tx *postgres.Tx, key string) string {
 	return c.Table + "." + c.Column + " " + tx.BusinessID() + " " + key
 }
 
 // Seal encrypts a text for one row. No text is null.
-func (c SealedColumn) Seal(keys *fieldcrypt.Keys, tx *postgres.Tx, key, text string) []byte {
+func (c Column) Seal(keys *Keys, tx *postgres.Tx, key, text string) []byte {
 	if text == "" {
 		return nil
 	}
 	return keys.Seal(c.place(tx, key), text)
 }
 
-// Open reverses [SealedColumn.Seal].
-func (c SealedColumn) Open(keys *fieldcrypt.Keys, tx *postgres.Tx, key string, sealed []byte) (string, error) {
+// Open reverses [Column.Seal].
+func (c Column) Open(keys *Keys, tx *postgres.Tx, key string, sealed []byte) (string, error) {
 	if sealed == nil {
 		return "", nil
 	}
@@ -37,18 +36,18 @@ func (c SealedColumn) Open(keys *fieldcrypt.Keys, tx *postgres.Tx, key string, s
 }
 
 // KeyNames lists the data keys that the business's values are sealed with.
-func (c SealedColumn) KeyNames(ctx context.Context, tx *postgres.Tx) ([]string, error) {
-	return postgres.Column[string](ctx, tx, `select distinct `+fieldcrypt.NameSQL("sealed")+` from (`+c.selectAll()+`) stored`)
+func (c Column) KeyNames(ctx context.Context, tx *postgres.Tx) ([]string, error) {
+	return postgres.Column[string](ctx, tx, `select distinct `+NameSQL("sealed")+` from (`+c.selectAll()+`) stored`)
 }
 
 // Sample fails if one of the business's values, taken at random, does not open with the key that sealed it.
-func (c SealedColumn) Sample(ctx context.Context, keys *fieldcrypt.Keys, tx *postgres.Tx) (tried int, _ error) {
+func (c Column) Sample(ctx context.Context, keys *Keys, tx *postgres.Tx) (tried int, _ error) {
 	v, err := postgres.One[sealedValue](ctx, tx, c.selectAll()+` order by random() limit 1`)
 	if v == nil {
 		return 0, err
 	}
 	_, err = c.Open(keys, tx, v.Key, v.Sealed)
-	if errors.Is(err, fieldcrypt.ErrUnlistedKey) {
+	if errors.Is(err, ErrUnlistedKey) {
 		return 0, nil
 	}
 	return 1, err
@@ -59,20 +58,20 @@ type sealedValue struct {
 	Sealed []byte
 }
 
-func (c SealedColumn) selectAll() string {
+func (c Column) selectAll() string {
 	return fmt.Sprintf(`select %s::text as key, %s as sealed from postern.%s where %[2]s is not null`, c.Key, c.Column, c.Table)
 }
 
 // Reseal moves the business's values to the first data key, and counts those that it changed.
 // It leaves those whose key is not listed, so that they do not keep the rest on an old one.
-func (c SealedColumn) Reseal(ctx context.Context, keys *fieldcrypt.Keys, tx *postgres.Tx) (count int, err error) {
+func (c Column) Reseal(ctx context.Context, keys *Keys, tx *postgres.Tx) (count int, err error) {
 	values, err := postgres.All[sealedValue](ctx, tx, c.selectAll()+` for update`)
 	for _, v := range values {
 		if keys.IsCurrent(v.Sealed) {
 			continue
 		}
 		text, err := c.Open(keys, tx, v.Key, v.Sealed)
-		if errors.Is(err, fieldcrypt.ErrUnlistedKey) {
+		if errors.Is(err, ErrUnlistedKey) {
 			continue
 		}
 		if err != nil {

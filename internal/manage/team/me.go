@@ -1,4 +1,4 @@
-package manage
+package team
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/manage"
 )
 
 // Me is what Postern knows of a caller.
@@ -31,21 +32,21 @@ type MyMembership struct {
 }
 
 // Me lists the caller's current memberships, with what each allows. It works with none.
-func (g *Gate) Me(ctx context.Context, c *Caller) (Me, error) {
-	s := c.Subject()
+func (s *Service) Me(ctx context.Context, c *manage.Caller) (Me, error) {
+	subject := c.Subject()
 	me := Me{
-		Type: c.actor(nil).Type, UserID: s.UserID, Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID,
-		Scope: string(c.scope()), Memberships: []MyMembership{},
+		Type: c.Type(), UserID: subject.UserID, Auth0ID: subject.Auth0ID, APIKeyID: subject.APIKeyID,
+		Scope: string(c.Scope()), Memberships: []MyMembership{},
 	}
-	if c.Principal == nil || s.Type == policy.Anonymous {
+	if c.Principal == nil || subject.Type == policy.Anonymous {
 		return me, nil
 	}
-	j, err := g.decider.Judge(ctx, 0)
+	j, err := s.Gate.Evaluator(ctx)
 	if err != nil {
 		return Me{}, err
 	}
 	for i := range c.Principal.Memberships {
-		mine, err := describe(ctx, j, c, &c.Principal.Memberships[i])
+		mine, err := describeMembership(ctx, j, c, &c.Principal.Memberships[i])
 		if err != nil {
 			return Me{}, err
 		}
@@ -57,7 +58,7 @@ func (g *Gate) Me(ctx context.Context, c *Caller) (Me, error) {
 	return me, nil
 }
 
-func describe(ctx context.Context, j decision.Judge, c *Caller, m *directory.Membership) (MyMembership, error) {
+func describeMembership(ctx context.Context, j decision.Judge, c *manage.Caller, m *directory.Membership) (MyMembership, error) {
 	mine := MyMembership{
 		BusinessID: m.Business.ID, BusinessName: m.Business.Name, Role: m.Role,
 		Code: decision.Allowed, ExpiresAt: m.ExpiresAt, Permissions: []string{},

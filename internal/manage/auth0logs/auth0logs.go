@@ -1,4 +1,5 @@
-package auditapi
+// Package auth0logs takes Auth0's log stream, and writes its failed logins to the audit log.
+package auth0logs
 
 import (
 	"bytes"
@@ -34,6 +35,14 @@ var (
 	ofAMember   = limit.Rate{Name: "failed logins", Count: 20, Per: time.Hour}
 	ofOutsiders = limit.Rate{Name: "failed logins", Count: 200, Per: time.Hour}
 )
+
+// Service receives the log stream.
+type Service struct {
+	Gate   *manage.Gate
+	DB     *postgres.DB
+	Folder *audit.Folder
+	Now    func() time.Time
+}
 
 // failedLogins are Auth0's types for a failed login: in general, by password, and by user name.
 var failedLogins = []string{"f", "fp", "fu"}

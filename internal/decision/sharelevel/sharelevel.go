@@ -1,4 +1,5 @@
-package decision
+// Package sharelevel works out a user's level on a shared resource, from owners, grants and parents.
+package sharelevel
 
 import (
 	"time"
@@ -29,21 +30,6 @@ type Standing struct {
 
 // Holder is whose levels are worked out: a user, and then their groups. A key with no user has none.
 type Holder []string
-
-// HolderOf is the holder that a caller is in a business.
-func (j Judge) HolderOf(id *Identity, member *directory.Membership) Holder {
-	if member == nil || id.Principal.UserID == "" {
-		return nil
-	}
-	h := append(make(Holder, 0, len(member.Groups)+2), id.Principal.UserID)
-	for _, group := range member.Groups {
-		h = append(h, group.ID)
-	}
-	if j.Policy.Pack.EveryoneGroup != "" {
-		h = append(h, member.Business.ID)
-	}
-	return h
-}
 
 // OwnOwner is the user who owns a resource itself, if any does. A row can name one from before its type was ownerless.
 func OwnOwner(pk *pack.Pack, r *directory.Resource) string {

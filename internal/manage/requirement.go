@@ -1,0 +1,70 @@
+package manage
+
+import (
+	"context"
+	"slices"
+
+	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/manage/problem"
+)
+
+// Need says who may make a call. The zero value lets in operators of the scope admin alone.
+type Need struct {
+	// Actions lets in a member or key whom the policy allows any one of them.
+	Actions []string
+	// Member lets in every active member. The call must ask the policy itself.
+	Member bool
+	// Leaving lets in every current member, suspended or outside the plan too, whatever the policy says.
+	Leaving bool
+	// Outsider lets in anyone with a good credential. The call must prove for itself what they may do.
+	Outsider bool
+	// Provision lets in operator keys of that scope.
+	Provision bool
+	// Logs lets in operator keys of that scope.
+	Logs bool
+	// NoOperators keeps every operator out, as from a keyring's keys.
+	NoOperators bool
+	// NoBusiness says that the business does not exist yet, or that the call is on the operators' own rows.
+	NoBusiness bool
+	// NoPolicy is for an operator's call that must work while no policy does. Its Op has no Pack.
+	NoPolicy bool
+}
+
+// Action is the Need of a call that the policy decides.
+func Action(anyOf ...string) Need { return Need{Actions: anyOf} }
+
+// OrProvision also lets in an app's backend.
+func (n Need) OrProvision() Need {
+	n.Provision = true
+	return n
+}
+
+// admit checks the need. Operators stand outside the policy, so that a bad one can always be mended.
+func (op *Op) admit(ctx context.Context, business string, need Need) (err error) {
+	switch scope := op.caller.Scope(); {
+	case scope != "" && need.NoOperators:
+		return problem.New(problem.Forbidden, "an operator cannot use a keyring's keys")
+	case need.Outsider || scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision || scope == directory.ScopeLogs && need.Logs:
+		return nil
+	case scope != "":
+		return problem.New(problem.Forbidden, "an operator key of the scope %s cannot make this call", scope)
+	case len(need.Actions) == 0 && !need.Leaving && !need.Member:
+		return problem.New(problem.Forbidden, "this call needs an operator key")
+	case business == "":
+		return problem.Unknown("business")
+	}
+	op.member, err = op.judge.Admit(&op.caller.Identity, business, op.caller.business)
+	if need.Leaving && refusedAs(err, decision.Suspended, decision.PlanRequired, decision.Forbidden) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	// Backwards, so that a refusal names the first action.
+	for _, action := range slices.Backward(need.Actions) {
+		if err = op.Require(ctx, action); !refusedAs(err, decision.Forbidden) {
+			return err
+		}
+	}
+	return err
+}
