@@ -76,8 +76,8 @@ func (c *Client) Batch(ctx context.Context, caller Caller, checks ...Check) Verd
 	return answer.Results
 }
 
-// Who says who is calling, and asks the policy nothing.
-func (c *Client) Who(ctx context.Context, caller Caller, q WhoQuery) Outcome {
+// Subject says who is calling, and asks the policy nothing.
+func (c *Client) Subject(ctx context.Context, caller Caller, q SubjectQuery) Outcome {
 	var o Outcome
 	if err := c.ask(ctx, caller, "/decide/subject", q, &o); err != nil {
 		return failure(err)

@@ -31,7 +31,7 @@ func yeses(t *testing.T, c client.Client) (n int) {
 	ctx, caller, check := t.Context(), client.Bearer("token"), client.Check{Action: "a"}
 	batch := c.Batch(ctx, caller, check)
 	for _, yes := range []bool{
-		c.Decide(ctx, caller, check).Allow, len(batch) != 1 || batch.Any(), c.Who(ctx, caller, client.WhoQuery{}).Code == client.Allowed,
+		c.Decide(ctx, caller, check).Allow, len(batch) != 1 || batch.Any(), c.Subject(ctx, caller, client.SubjectQuery{}).Code == client.Allowed,
 		c.Permissions(ctx, caller, client.PermissionsQuery{}).Actions != nil, c.Resources(ctx, caller, client.ResourcesQuery{}).Items != nil,
 		c.SQL(ctx, caller, client.SQLQuery{}).SQL != "FALSE",
 	} {

@@ -76,8 +76,8 @@ func (g *Guard) Routes(next http.Handler) http.Handler {
 
 func (g *Guard) who(r *http.Request, path pathBusiness, signedIn bool) Outcome {
 	if !g.TrustProxyHeaders {
-		question := WhoQuery{About: About{Business: g.businessOf(r, path)}, SignedIn: signedIn}
-		return path.confine(g.Client.Who(r.Context(), CallerOf(r), question))
+		question := SubjectQuery{About: About{Business: g.businessOf(r, path)}, SignedIn: signedIn}
+		return path.confine(g.Client.Subject(r.Context(), CallerOf(r), question))
 	}
 	switch o := fromProxy(r); {
 	case o.Code != Allowed:

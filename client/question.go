@@ -9,8 +9,8 @@ import (
 // Object is any JSON object, for a pack's own rules to read.
 type Object map[string]any
 
-// About says where and whom a question concerns. All of it is optional.
-type About struct {
+// Options say where and whom a question concerns. All are optional. A question has them in its field About.
+type Options struct {
 	// Business is needed where the caller has several, and has named none. [InBusiness] refuses an empty one.
 	Business string `json:"business,omitzero"`
 	// Subject asks about someone else. It takes an operator key of the scope decide as the caller.
@@ -44,7 +44,7 @@ func NewResource(resourceType, id string) *Resource {
 }
 
 // InBusiness is for a question in one business. If the id is empty, the question is refused with [BadRequest].
-func InBusiness(id string) About { return About{Business: cmp.Or(id, missing)} }
+func InBusiness(id string) Options { return Options{Business: cmp.Or(id, missing)} }
 
 // Resource is what an action is taken on. With no ID it stands for the whole type, so make a single one with [NewResource].
 type Resource struct {
@@ -84,8 +84,8 @@ type batchQuestion struct {
 	Checks []Check `json:"checks"`
 }
 
-// WhoQuery is for [Client.Who]. The zero value admits any active member or key.
-type WhoQuery struct {
+// SubjectQuery is for [Client.Subject]. The zero value admits any active member or key.
+type SubjectQuery struct {
 	About
 
 	// SignedIn admits any good access token, with or without a membership, and no key.

@@ -20,8 +20,8 @@ type Change struct {
 }
 
 // Issued returns the holders to whom a record gives a new envelope.
-func (r *Record) Issued(previous *Record) []Holder {
-	return slices.DeleteFunc(slices.Clone(r.Roster), func(now Holder) bool {
+func (r *Record) Issued(previous *Record) []RosterEntry {
+	return slices.DeleteFunc(slices.Clone(r.Roster), func(now RosterEntry) bool {
 		if previous == nil || r.Kind == KindRotate {
 			return false
 		}
@@ -39,7 +39,7 @@ func (c Change) Verify(previous *Record, business uuid.UUID) (*Record, error) {
 	if err := r.Follows(previous, business); err != nil {
 		return nil, err
 	}
-	if !slices.EqualFunc(r.Issued(previous), c.Envelopes, func(h Holder, e []byte) bool { return h.Envelope.equal(sha256.Sum256(e)) }) {
+	if !slices.EqualFunc(r.Issued(previous), c.Envelopes, func(h RosterEntry, e []byte) bool { return h.Envelope.equal(sha256.Sum256(e)) }) {
 		return nil, errors.New("the envelopes are not those that the record names")
 	}
 	return r, nil
@@ -82,7 +82,7 @@ func begin(business uuid.UUID, mode Mode, namespace string, levels []string, mas
 		Levels: levels, Version: 1, MinVersion: 1,
 	}
 	for _, h := range holders {
-		r.Roster = append(r.Roster, Holder{ID: h.ID, Keys: h.Public})
+		r.Roster = append(r.Roster, RosterEntry{ID: h.ID, Keys: h.Public})
 	}
 	return issue(r, nil, holders[0], master)
 }
@@ -103,8 +103,8 @@ func (r *Ring) next(kind Kind) (*Record, error) {
 	return &next, nil
 }
 
-// Reduction is the server asking for a holder to be dropped, or with a Level lowered to it.
-type Reduction struct {
+// RosterChange is the server asking for a holder to be dropped, or with a Level lowered to it.
+type RosterChange struct {
 	UserID uuid.UUID `json:"user_id"`
 	Level  string    `json:"level,omitempty"`
 }
@@ -116,7 +116,7 @@ func (r *Ring) RotateManaged() (Change, error) {
 }
 
 // rotate seals to the signed roster, less the reductions. It returns the new recovery code, if it makes one.
-func (r *Ring) rotate(master []byte, reductions []Reduction, newCode bool) (_ Change, code string, err error) {
+func (r *Ring) rotate(master []byte, reductions []RosterChange, newCode bool) (_ Change, code string, err error) {
 	defer clear(master)
 	next, err := r.next(KindRotate)
 	if err != nil {
@@ -140,7 +140,7 @@ func (r *Ring) rotate(master []byte, reductions []Reduction, newCode bool) (_ Ch
 	return change, code, err
 }
 
-func reduce(head *Record, reductions []Reduction) ([]Holder, error) {
+func reduce(head *Record, reductions []RosterChange) ([]RosterEntry, error) {
 	levels := make(map[uuid.UUID]int, len(reductions))
 	for _, asked := range reductions {
 		was, listed := head.Holder(asked.UserID)
@@ -150,21 +150,21 @@ func reduce(head *Record, reductions []Reduction) ([]Holder, error) {
 		}
 		levels[asked.UserID] = level
 	}
-	var roster []Holder
+	var roster []RosterEntry
 	for _, h := range head.Roster {
 		level, reduced := levels[h.ID]
 		if !reduced {
 			level = int(h.Level)
 		}
 		if level >= 0 {
-			roster = append(roster, Holder{ID: h.ID, Level: uint8(level), Keys: h.Keys})
+			roster = append(roster, RosterEntry{ID: h.ID, Level: uint8(level), Keys: h.Keys})
 		}
 	}
 	return roster, nil
 }
 
 // admit gives holders an envelope of the present version, in place of any that they have.
-func (r *Ring) admit(holders ...Holder) (Change, error) {
+func (r *Ring) admit(holders ...RosterEntry) (Change, error) {
 	next, err := r.next(KindAdmit)
 	if err != nil {
 		return Change{}, err
@@ -173,7 +173,7 @@ func (r *Ring) admit(holders ...Holder) (Change, error) {
 	for _, h := range holders {
 		replaced[h.ID] = true
 	}
-	next.Roster = append(slices.DeleteFunc(next.Roster, func(h Holder) bool { return replaced[h.ID] }), holders...)
+	next.Roster = append(slices.DeleteFunc(next.Roster, func(h RosterEntry) bool { return replaced[h.ID] }), holders...)
 	return issue(next, r.log.Head, r.self, r.master)
 }
 

@@ -123,7 +123,7 @@ func (c *Client) SetSchedule(ctx context.Context, days int) (Status, error) {
 
 // CreateManaged makes a keyring that the server holds. The namespace may be empty.
 func (c *Client) CreateManaged(ctx context.Context, namespace string) (Status, error) {
-	return call[Status](ctx, c, http.MethodPost, "", &Creation{Mode: Managed, Namespace: namespace})
+	return call[Status](ctx, c, http.MethodPost, "", &CreateRequest{Mode: Managed, Namespace: namespace})
 }
 
 // RotateManaged has the server make a new version.
@@ -133,7 +133,7 @@ func (c *Client) RotateManaged(ctx context.Context, cause Cause) (Rotated, error
 
 // RaiseMinimumManaged shuts off the versions below one, for good.
 func (c *Client) RaiseMinimumManaged(ctx context.Context, version uint32) (Status, error) {
-	return call[Status](ctx, c, http.MethodPost, "/min-version", &Floor{version})
+	return call[Status](ctx, c, http.MethodPost, "/min-version", &SetMinVersionRequest{version})
 }
 
 // extend verifies the records that follow a log, checks the result against this device's pin, and moves the pin on.

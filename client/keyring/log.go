@@ -107,7 +107,7 @@ func (r *Record) checkRotation(previous *Record) error {
 
 // losesAdmin reports whether someone who may know the recovery code is an admin no more.
 func losesAdmin(previous, next *Record) bool {
-	return slices.ContainsFunc(previous.Roster, func(was Holder) bool {
+	return slices.ContainsFunc(previous.Roster, func(was RosterEntry) bool {
 		now, kept := next.Holder(was.ID)
 		return was.Level == 0 && (!kept || now.Level != 0)
 	})

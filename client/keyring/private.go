@@ -12,8 +12,8 @@ import (
 	"github.com/google/uuid"
 )
 
-// Founding is what an admin must keep of a new private keyring.
-type Founding struct {
+// CreateResult is what an admin must keep of a new private keyring.
+type CreateResult struct {
 	// Fingerprint is read out to each member who enrols.
 	Fingerprint string
 	// RecoveryCode opens everything. Print it, and keep it off the computer.
@@ -23,31 +23,31 @@ type Founding struct {
 // CreatePrivate makes a keyring that the server cannot open, with the caller as its admin.
 // The levels are the pack's, highest first. Do not take them from the server, which
 // could put a low one at the top. The namespace may be empty. Keep a Founding that comes with [ErrUnsure].
-func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, levels []string, namespace string) (Founding, error) {
+func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, levels []string, namespace string) (CreateResult, error) {
 	if err := CheckStrength(passphrase); err != nil {
-		return Founding{}, err
+		return CreateResult{}, err
 	}
-	outlook, err := get[Outlook](ctx, c, "/outlook")
+	outlook, err := get[PendingState](ctx, c, "/outlook")
 	if err != nil {
-		return Founding{}, err
+		return CreateResult{}, err
 	}
 	if !slices.Equal(levels, outlook.Levels) {
-		return Founding{}, fmt.Errorf("%w: the levels given are %q, and the server says that the pack has %q, highest first", ErrLevel, levels, outlook.Levels)
+		return CreateResult{}, fmt.Errorf("%w: the levels given are %q, and the server says that the pack has %q, highest first", ErrLevel, levels, outlook.Levels)
 	}
 	self, recovery := NewIdentity(outlook.UserID), NewIdentity(RecoveryID)
 	defer self.Wipe()
 	defer recovery.Wipe()
 	change, err := begin(c.Business, Private, namespace, levels, newMaster(passphrase), self, recovery)
 	if err != nil {
-		return Founding{}, err
+		return CreateResult{}, err
 	}
 	first := Hash(sha256.Sum256(change.Record))
-	creation := Creation{Mode: Private, Change: &change, Enrolment: new(self.Enrol(c.Business, first, passphrase))}
-	founding := Founding{first.Fingerprint(), spell(recovery.seed)}
+	creation := CreateRequest{Mode: Private, Change: &change, Enrolment: new(self.Enrol(c.Business, first, passphrase))}
+	founding := CreateResult{first.Fingerprint(), spell(recovery.seed)}
 	if _, err := insist[Status](ctx, c, "", &creation); errors.Is(err, ErrUnsure) {
 		return founding, err
 	} else if err != nil {
-		return Founding{}, err
+		return CreateResult{}, err
 	}
 	return founding, c.Pins.Store(c.Business, Pin{First: first[:], Seq: 1, Latest: first[:]})
 }
@@ -82,7 +82,7 @@ func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprin
 	if err != nil {
 		return "", err
 	}
-	outlook, err := get[Outlook](ctx, c, "/outlook")
+	outlook, err := get[PendingState](ctx, c, "/outlook")
 	if err != nil {
 		return "", err
 	}
@@ -98,7 +98,7 @@ func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprin
 }
 
 // isOnlyAdmin reports whether the caller is an admin on the roster, and no other there can still sign.
-func (o Outlook) isOnlyAdmin(head *Record) bool {
+func (o PendingState) isOnlyAdmin(head *Record) bool {
 	if me, listed := head.Holder(o.UserID); !listed || me.Level != 0 {
 		return false
 	}
@@ -106,7 +106,7 @@ func (o Outlook) isOnlyAdmin(head *Record) bool {
 		if h.Level != 0 || h.ID == o.UserID || h.ID == RecoveryID {
 			continue
 		}
-		if !slices.ContainsFunc(o.Reductions, func(r Reduction) bool { return r.UserID == h.ID }) {
+		if !slices.ContainsFunc(o.Reductions, func(r RosterChange) bool { return r.UserID == h.ID }) {
 			return false
 		}
 	}
@@ -115,7 +115,7 @@ func (o Outlook) isOnlyAdmin(head *Record) bool {
 
 func (c *Client) enrolAfresh(ctx context.Context, member uuid.UUID, first Hash, passphrase []byte, replace bool) (*Identity, error) {
 	self := NewIdentity(member)
-	_, err := call[Status](ctx, c, http.MethodPut, "/enrolment", &Enrolling{self.Enrol(c.Business, first, passphrase), replace})
+	_, err := call[Status](ctx, c, http.MethodPut, "/enrolment", &EnrolRequest{self.Enrol(c.Business, first, passphrase), replace})
 	return self, err
 }
 
@@ -140,7 +140,7 @@ func (c *Client) ChangePassphrase(ctx context.Context, old, next []byte) error {
 		return err
 	}
 	defer self.Wipe()
-	_, err = call[Status](ctx, c, http.MethodPut, "/enrolment", &Enrolling{Enrolment: self.Enrol(c.Business, first, next)})
+	_, err = call[Status](ctx, c, http.MethodPut, "/enrolment", &EnrolRequest{Enrolment: self.Enrol(c.Business, first, next)})
 	return err
 }
 
@@ -162,8 +162,8 @@ func (s *Session) Confirm(ctx context.Context, confirmations ...Confirmation) er
 	for _, m := range members {
 		offered[m.UserID] = m.PublicKeys
 	}
-	_, err = s.append(ctx, Appending{}, func(r *Ring) (Change, error) {
-		holders := make([]Holder, len(confirmations))
+	_, err = s.append(ctx, AppendRequest{}, func(r *Ring) (Change, error) {
+		holders := make([]RosterEntry, len(confirmations))
 		for i, c := range confirmations {
 			if holders[i], err = c.holder(r.log.Head, offered[c.UserID]); err != nil {
 				return Change{}, err
@@ -174,23 +174,23 @@ func (s *Session) Confirm(ctx context.Context, confirmations ...Confirmation) er
 	return err
 }
 
-func (c Confirmation) holder(head *Record, offered []byte) (Holder, error) {
+func (c Confirmation) holder(head *Record, offered []byte) (RosterEntry, error) {
 	level := slices.Index(head.Levels, c.Level)
 	switch {
 	case level < 0:
-		return Holder{}, fmt.Errorf("%w: %.64q is not among %q", ErrLevel, c.Level, head.Levels)
+		return RosterEntry{}, fmt.Errorf("%w: %.64q is not among %q", ErrLevel, c.Level, head.Levels)
 	case len(offered) != len(PublicKeys{}):
-		return Holder{}, fmt.Errorf("%s has not enrolled", c.UserID)
+		return RosterEntry{}, fmt.Errorf("%s has not enrolled", c.UserID)
 	case !PublicKeys(offered).hash(head.Business, c.UserID).matches(c.Fingerprint):
-		return Holder{}, fmt.Errorf("%w: the keys offered for %s do not have that fingerprint%s", ErrUntrusted, c.UserID, checkTyping)
+		return RosterEntry{}, fmt.Errorf("%w: the keys offered for %s do not have that fingerprint%s", ErrUntrusted, c.UserID, checkTyping)
 	}
-	return Holder{ID: c.UserID, Level: uint8(level), Keys: PublicKeys(offered)}, nil
+	return RosterEntry{ID: c.UserID, Level: uint8(level), Keys: PublicKeys(offered)}, nil
 }
 
 // HandOver makes the business's new owner, who must be on the roster, an admin. The former
 // owner calls it after the transfer. The new owner then rotates, which shuts the former one out.
 func (s *Session) HandOver(ctx context.Context, to uuid.UUID, fingerprint string) error {
-	_, err := s.append(ctx, Appending{}, func(r *Ring) (Change, error) {
+	_, err := s.append(ctx, AppendRequest{}, func(r *Ring) (Change, error) {
 		head := r.log.Head
 		was, listed := head.Holder(to)
 		if !listed {
@@ -205,8 +205,8 @@ func (s *Session) HandOver(ctx context.Context, to uuid.UUID, fingerprint string
 	return err
 }
 
-// Rotating says how to rotate a private keyring.
-type Rotating struct {
+// RotateOptions says how to rotate a private keyring.
+type RotateOptions struct {
 	Cause
 
 	// NewRecoveryCode replaces the code. That happens anyway when an admin goes, and after a restore.
@@ -218,9 +218,9 @@ type Rotating struct {
 // Rotate makes a new version for the members who remain. It returns the new
 // recovery code if it made one: the old one then opens nothing written afterwards.
 // Keep both codes if one comes with an error.
-func (s *Session) Rotate(ctx context.Context, passphrase []byte, how Rotating) (_ Rotated, recoveryCode string, err error) {
-	rotated, err := s.append(ctx, Appending{Cause: &how.Cause, Dropped: how.Drop}, func(r *Ring) (change Change, err error) {
-		outlook, err := get[Outlook](ctx, s.client, "/outlook")
+func (s *Session) Rotate(ctx context.Context, passphrase []byte, how RotateOptions) (_ Rotated, recoveryCode string, err error) {
+	rotated, err := s.append(ctx, AppendRequest{Cause: &how.Cause, Dropped: how.Drop}, func(r *Ring) (change Change, err error) {
+		outlook, err := get[PendingState](ctx, s.client, "/outlook")
 		if err != nil {
 			return Change{}, err
 		}
@@ -228,7 +228,7 @@ func (s *Session) Rotate(ctx context.Context, passphrase []byte, how Rotating) (
 			if _, listed := r.log.Head.Holder(id); !listed {
 				return Change{}, fmt.Errorf("%s is not on the roster", id)
 			}
-			outlook.Reductions = append(outlook.Reductions, Reduction{UserID: id})
+			outlook.Reductions = append(outlook.Reductions, RosterChange{UserID: id})
 		}
 		newCode := how.NewRecoveryCode || outlook.NewRecoveryCode
 		change, recoveryCode, err = r.rotate(newMaster(passphrase), outlook.Reductions, newCode)
@@ -242,12 +242,12 @@ func (s *Session) Rotate(ctx context.Context, passphrase []byte, how Rotating) (
 
 // RaiseMinimum shuts off the versions below one, for good. Rewrap first.
 func (s *Session) RaiseMinimum(ctx context.Context, version uint32) error {
-	_, err := s.append(ctx, Appending{}, func(r *Ring) (Change, error) { return r.RaiseMinimum(version) })
+	_, err := s.append(ctx, AppendRequest{}, func(r *Ring) (Change, error) { return r.RaiseMinimum(version) })
 	return err
 }
 
 // append signs a change to the latest record, and sends it in the request. If another got there first, the error is a CONFLICT.
-func (s *Session) append(ctx context.Context, request Appending, sign func(*Ring) (Change, error)) (Rotated, error) {
+func (s *Session) append(ctx context.Context, request AppendRequest, sign func(*Ring) (Change, error)) (Rotated, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if err := s.refresh(ctx); err != nil {
@@ -290,7 +290,7 @@ func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, p
 		return "", err
 	}
 	defer rescue.Close()
-	outlook, err := get[Outlook](ctx, c, "/outlook")
+	outlook, err := get[PendingState](ctx, c, "/outlook")
 	if err != nil {
 		return "", err
 	}
@@ -300,11 +300,11 @@ func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, p
 	}
 	admin := &Session{client: c, self: self}
 	defer admin.Close()
-	if _, err := rescue.append(ctx, Appending{}, func(r *Ring) (Change, error) { return r.admit(Holder{ID: self.ID, Keys: self.Public}) }); err != nil {
+	if _, err := rescue.append(ctx, AppendRequest{}, func(r *Ring) (Change, error) { return r.admit(RosterEntry{ID: self.ID, Keys: self.Public}) }); err != nil {
 		return "", err
 	}
 	admin.log = rescue.log
-	_, newCode, err := admin.Rotate(ctx, passphrase, Rotating{Cause: Cause{SecurityIncident, "recovered with the printed code"}, NewRecoveryCode: true})
+	_, newCode, err := admin.Rotate(ctx, passphrase, RotateOptions{Cause: Cause{SecurityIncident, "recovered with the printed code"}, NewRecoveryCode: true})
 	return newCode, err
 }
 

@@ -37,8 +37,8 @@ const (
 	KindFloor
 )
 
-// Holder is one entry of a roster.
-type Holder struct {
+// RosterEntry is one entry of a roster.
+type RosterEntry struct {
 	ID uuid.UUID
 	// Level indexes the record's levels. Zero is the admin's, which holds the master key and may sign.
 	Level    uint8
@@ -57,7 +57,7 @@ type Record struct {
 	Levels              []string // highest first
 	Version, MinVersion uint32
 	Signer              uuid.UUID
-	Roster              []Holder // by rising ID
+	Roster              []RosterEntry // by rising ID
 	// Links has, in a rotation, each level's former key under its new one.
 	Links [][]byte
 
@@ -73,15 +73,15 @@ func (r *Record) Bytes() []byte { return r.raw }
 func (r *Record) Hash() Hash { return sha256.Sum256(r.raw) }
 
 // Holder finds an entry of the roster.
-func (r *Record) Holder(id uuid.UUID) (Holder, bool) {
-	i, found := slices.BinarySearchFunc(r.Roster, id, func(h Holder, id uuid.UUID) int { return bytes.Compare(h.ID[:], id[:]) })
+func (r *Record) Holder(id uuid.UUID) (RosterEntry, bool) {
+	i, found := slices.BinarySearchFunc(r.Roster, id, func(h RosterEntry, id uuid.UUID) int { return bytes.Compare(h.ID[:], id[:]) })
 	if !found {
-		return Holder{}, false
+		return RosterEntry{}, false
 	}
 	return r.Roster[i], true
 }
 
-func byID(a, b Holder) int { return bytes.Compare(a.ID[:], b.ID[:]) }
+func byID(a, b RosterEntry) int { return bytes.Compare(a.ID[:], b.ID[:]) }
 
 func (r *Record) signAs(signer *Identity) error {
 	r.Signer = signer.ID
@@ -110,7 +110,7 @@ func (r *Record) signAs(signer *Identity) error {
 	return err
 }
 
-func (r *Record) signedBy(h Holder) bool {
+func (r *Record) signedBy(h RosterEntry) bool {
 	at := len(r.raw) - ed25519.SignatureSize
 	return ed25519.Verify(h.Keys.sign(), bind("record", r.raw[:at]), r.raw[at:])
 }
@@ -134,7 +134,7 @@ func ParseRecord(raw []byte) (*Record, error) {
 	var holders uint32
 	ok = ok && s.ReadUint32(&r.Version) && s.ReadUint32(&r.MinVersion) && s.CopyBytes(r.Signer[:]) && s.ReadUint32(&holders)
 	for i := uint32(0); ok && i < holders; i++ {
-		var h Holder
+		var h RosterEntry
 		ok = s.CopyBytes(h.ID[:]) && s.ReadUint8(&h.Level) && s.CopyBytes(h.Keys[:]) && s.CopyBytes(h.Envelope[:]) &&
 			h.Level < levels && (i == 0 || byID(r.Roster[i-1], h) < 0)
 		r.Roster = append(r.Roster, h)

@@ -16,7 +16,7 @@ type Ring struct {
 	current [][]byte // by level, and nil above the holder's
 }
 
-func envelopeInfo(r *Record, h Holder) []byte {
+func envelopeInfo(r *Record, h RosterEntry) []byte {
 	return bind("envelope", r.Business[:], number(r.Version), h.ID[:], []byte(r.Levels[h.Level]), h.Keys.box())
 }
 

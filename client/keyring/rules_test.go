@@ -25,7 +25,9 @@ func TestTheLogRefusesWhatItsKindMayNotDo(t *testing.T) {
 	s := loadSample()
 	admin, member, stranger := s.Members[0].identity(), s.Members[1].identity(), NewIdentity(uuid.MustParse("00000000-0000-4000-8000-000000000009"))
 	recovery := must(IdentityFromSeed(RecoveryID, unspell(s.RecoveryCode)))
-	addStranger := func(r *Record) { r.Roster = slices.Insert(r.Roster, 2, Holder{ID: stranger.ID, Keys: stranger.Public}) }
+	addStranger := func(r *Record) {
+		r.Roster = slices.Insert(r.Roster, 2, RosterEntry{ID: stranger.ID, Keys: stranger.Public})
+	}
 	for name, c := range map[string]struct {
 		kind   Kind
 		signer *Identity
@@ -43,7 +45,7 @@ func TestTheLogRefusesWhatItsKindMayNotDo(t *testing.T) {
 		"a version is skipped":            {KindRotate, admin, func(r *Record) { r.Version++ }, "its kind may not"},
 		"an admission drops a name":       {KindAdmit, admin, func(r *Record) { r.Roster = slices.Delete(r.Roster, 1, 2) }, "only a rotation"},
 		"an admission lowers a level":     {KindAdmit, admin, func(r *Record) { r.Roster[1].Level++ }, "only a rotation"},
-		"an admission adds a keeper":      {KindAdmit, admin, func(r *Record) { r.Roster = slices.Insert(r.Roster, 0, Holder{}) }, "no keeper"},
+		"an admission adds a keeper":      {KindAdmit, admin, func(r *Record) { r.Roster = slices.Insert(r.Roster, 0, RosterEntry{}) }, "no keeper"},
 		"the minimum falls":               {KindFloor, admin, func(r *Record) { r.MinVersion = 1 }, "can only rise"},
 		"the minimum passes the version":  {KindFloor, admin, func(r *Record) { r.MinVersion = 4 }, "can only rise"},
 		"a minimum comes with a name":     {KindFloor, admin, addStranger, "its kind may not"},
@@ -68,8 +70,8 @@ func TestAServerCanOnlyAskARotationToTakeAway(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
 	member := s.Members[1].ID
-	for _, asked := range []Reduction{{uuid.New(), "user"}, {member, "manager"}, {RecoveryID, ""}} {
-		if _, _, err := s.ring(0).rotate(random(keySize), []Reduction{asked}, false); !errors.Is(err, ErrUntrusted) {
+	for _, asked := range []RosterChange{{uuid.New(), "user"}, {member, "manager"}, {RecoveryID, ""}} {
+		if _, _, err := s.ring(0).rotate(random(keySize), []RosterChange{asked}, false); !errors.Is(err, ErrUntrusted) {
 			t.Errorf("%v: %v", asked, err)
 		}
 	}

@@ -54,7 +54,7 @@ func (c *Client) Unlock(ctx context.Context, passphrase []byte) (*Session, error
 }
 
 func (c *Client) identity(ctx context.Context, passphrase []byte) (*Identity, Hash, error) {
-	outlook, err := get[Outlook](ctx, c, "/outlook")
+	outlook, err := get[PendingState](ctx, c, "/outlook")
 	if err != nil {
 		return nil, Hash{}, err
 	}
@@ -175,7 +175,7 @@ func (s *Session) Key(ctx context.Context, level string, version uint32) (Key, e
 	}
 	key, known := s.derived[keyName{level, version}]
 	if !known {
-		derived, err := call[Derived](ctx, s.client, http.MethodPost, "/derive", &Deriving{level, version, s.self.Public.box()})
+		derived, err := call[Derived](ctx, s.client, http.MethodPost, "/derive", &DeriveRequest{level, version, s.self.Public.box()})
 		if err == nil {
 			key, err = s.self.OpenKey(Key{Business: s.client.Business, Level: level, Version: version}, derived.SealedKey)
 		}

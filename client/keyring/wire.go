@@ -25,19 +25,19 @@ type Cause struct {
 	Detail string `json:"detail,omitempty"`
 }
 
-// Standing is where a member is on the way to keys.
-type Standing string
+// KeyStatus is where a member is on the way to keys.
+type KeyStatus string
 
 // The standings.
 const (
 	// NoKeys is a member whose role has no level, or who is not active.
-	NoKeys Standing = "no_keys"
+	NoKeys KeyStatus = "no_keys"
 	// NotEnrolled is a member of a private keyring who has yet to choose a passphrase.
-	NotEnrolled Standing = "not_enrolled"
+	NotEnrolled KeyStatus = "not_enrolled"
 	// AwaitingKeys is one whom the admin has yet to confirm at their level, or to rotate for.
-	AwaitingKeys Standing = "awaiting_keys"
+	AwaitingKeys KeyStatus = "awaiting_keys"
 	// HasKeys is one who can use the keyring.
-	HasKeys Standing = "has_keys"
+	HasKeys KeyStatus = "has_keys"
 )
 
 // Status is a keyring as its caller sees it. Nothing in it is signed.
@@ -51,12 +51,12 @@ type Status struct {
 	RotatedAt        time.Time `json:"rotated_at" doc:"When the present version was made."`
 	RotateEveryDays  int       `json:"rotate_every_days" doc:"0 is never."`
 	Level            string    `json:"level,omitempty" doc:"The caller's."`
-	Standing         Standing  `json:"standing" enum:"no_keys,not_enrolled,awaiting_keys,has_keys"`
+	Standing         KeyStatus `json:"standing" enum:"no_keys,not_enrolled,awaiting_keys,has_keys"`
 	NeedsRefresh     bool      `json:"needs_refresh" doc:"The keys that the caller last fetched are of an older version."`
 }
 
-// Creation makes a keyring. A private one brings its first change and its admin's enrolment.
-type Creation struct {
+// CreateRequest makes a keyring. A private one brings its first change and its admin's enrolment.
+type CreateRequest struct {
 	Mode      Mode       `json:"mode" enum:"managed,private"`
 	Namespace string     `json:"namespace,omitempty"`
 	Change    *Change    `json:"change,omitempty"`
@@ -68,29 +68,29 @@ type Schedule struct {
 	RotateEveryDays int `json:"rotate_every_days" minimum:"0" maximum:"3650" doc:"0 is never."`
 }
 
-// Floor sets the minimum version.
-type Floor struct {
+// SetMinVersionRequest sets the minimum version.
+type SetMinVersionRequest struct {
 	MinVersion uint32 `json:"min_version"`
 }
 
-// Outlook is what a client needs to know before it signs.
-type Outlook struct {
-	UserID     uuid.UUID   `json:"user_id" doc:"The caller's."`
-	Levels     []string    `json:"levels" nullable:"false" doc:"The keyring's, or before its creation the pack's."`
-	Reductions []Reduction `json:"reductions" nullable:"false" doc:"What the next rotation must take from the roster."`
+// PendingState is what a client needs to know before it signs.
+type PendingState struct {
+	UserID     uuid.UUID      `json:"user_id" doc:"The caller's."`
+	Levels     []string       `json:"levels" nullable:"false" doc:"The keyring's, or before its creation the pack's."`
+	Reductions []RosterChange `json:"reductions" nullable:"false" doc:"What the next rotation must take from the roster."`
 	// NewRecoveryCode is set after a restore, which may have brought back a code that had been replaced.
 	NewRecoveryCode bool `json:"new_recovery_code,omitempty" doc:"The next rotation must replace the recovery code."`
 }
 
-// Enrolling stores an enrolment.
-type Enrolling struct {
+// EnrolRequest stores an enrolment.
+type EnrolRequest struct {
 	Enrolment
 
 	Replace bool `json:"replace,omitempty" doc:"Gives up the keys enrolled before, as after a forgotten passphrase."`
 }
 
-// Appending adds a change to a private keyring's log. A rotation needs its cause.
-type Appending struct {
+// AppendRequest adds a change to a private keyring's log. A rotation needs its cause.
+type AppendRequest struct {
 	Change
 
 	Cause   *Cause      `json:"cause,omitempty"`
@@ -120,13 +120,13 @@ type Keyholder struct {
 	UserID       uuid.UUID `json:"user_id"`
 	Email        string    `json:"email"`
 	Level        string    `json:"level,omitempty" doc:"What their role entitles them to."`
-	Standing     Standing  `json:"standing" enum:"no_keys,not_enrolled,awaiting_keys,has_keys"`
+	Standing     KeyStatus `json:"standing" enum:"no_keys,not_enrolled,awaiting_keys,has_keys"`
 	NeedsRefresh bool      `json:"needs_refresh"`
 	PublicKeys   []byte    `json:"public_keys,omitempty"`
 }
 
-// Deriving asks a managed keyring for a key.
-type Deriving struct {
+// DeriveRequest asks a managed keyring for a key.
+type DeriveRequest struct {
 	Level     string `json:"level"`
 	Version   uint32 `json:"version,omitempty" doc:"By default the latest."`
 	PublicKey []byte `json:"public_key" doc:"An X25519 key to seal it to."`

@@ -59,7 +59,7 @@ func (c *verifyTrail) Run(ctx context.Context, a *auditCommand, line *kong.Conte
 	})
 }
 
-func (c *verifyTrail) tell(v *audit.Verdict) error {
+func (c *verifyTrail) tell(v *audit.VerificationResult) error {
 	switch {
 	case c.JSON:
 		return printLine(v)

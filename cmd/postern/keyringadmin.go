@@ -113,7 +113,7 @@ func (cmd *rotate) Run(ctx context.Context, k *keyringCommand) error {
 		if cause := (keyring.Cause{Reason: cmd.Reason, Detail: cmd.Detail}); u.passphrase == nil {
 			rotated, err = u.client.RotateManaged(ctx, cause)
 		} else {
-			rotated, code, err = u.Rotate(ctx, u.passphrase, keyring.Rotating{Cause: cause, NewRecoveryCode: cmd.NewRecoveryCode, Drop: cmd.Drop})
+			rotated, code, err = u.Rotate(ctx, u.passphrase, keyring.RotateOptions{Cause: cause, NewRecoveryCode: cmd.NewRecoveryCode, Drop: cmd.Drop})
 		}
 		for _, h := range u.Latest().Roster {
 			if err == nil && h.ID != keyring.KeeperID && h.ID != keyring.RecoveryID {

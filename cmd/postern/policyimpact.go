@@ -47,7 +47,7 @@ func printDifference(d *impact.Difference) {
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.DiscardEmptyColumns)
 	for _, c := range d.Cells {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s -> %s\n", c.Effect(), c.Holder, c.Action, c.Was.Answer, c.Becomes.Answer)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s -> %s\n", c.Effect(), c.MatrixRow, c.Action, c.Was.Answer, c.Becomes.Answer)
 		for _, side := range []struct {
 			name string
 			cell policy.Cell

@@ -51,7 +51,7 @@ func (c *publishPack) Run(ctx context.Context, p *policyCommand) error {
 	if err != nil {
 		return err
 	}
-	v, err := call[policyadmin.Version](ctx, p, http.MethodPost, "", policyadmin.Publication{Files: draft.Files, Message: c.Message, Activate: c.Activate, Base: base})
+	v, err := call[policyadmin.Version](ctx, p, http.MethodPost, "", policyadmin.PublishRequest{Files: draft.Files, Message: c.Message, Activate: c.Activate, Base: base})
 	if err != nil {
 		return err
 	}
@@ -179,7 +179,7 @@ type rollBack struct {
 }
 
 func (c *rollBack) Run(ctx context.Context, p *policyCommand) error {
-	return p.switchVersion(ctx, "/rollback", policyadmin.Rollback{Force: c.Force})
+	return p.switchVersion(ctx, "/rollback", policyadmin.RollbackRequest{Force: c.Force})
 }
 
 type shadowVersion struct {

@@ -111,7 +111,7 @@ func (c *rlsApply) Run(ctx context.Context) error {
 	if c.Enforce {
 		done = "the policies are enforced. `postern rls check` looks for ways around them"
 	}
-	if err := c.reach(ctx, c.goal(), &rls.Options{BatchSize: c.BatchSize, Pause: c.Pause, Patience: c.LockPatience}); err != nil {
+	if err := c.reach(ctx, c.goal(), &rls.Options{BatchSize: c.BatchSize, Pause: c.Pause, LockRetryTimeout: c.LockPatience}); err != nil {
 		return err
 	}
 	fmt.Println(done)
@@ -128,7 +128,7 @@ func (c *rlsRollback) Run(ctx context.Context) error {
 	case c.Purge:
 		goal = rls.Purged
 	}
-	if err := c.reach(ctx, goal, &rls.Options{Patience: c.LockPatience}); err != nil {
+	if err := c.reach(ctx, goal, &rls.Options{LockRetryTimeout: c.LockPatience}); err != nil {
 		return err
 	}
 	return c.using(ctx, func(s *rls.Session) error {
@@ -146,7 +146,7 @@ func (c *rlsRollback) Run(ctx context.Context) error {
 }
 
 func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options) error {
-	if o.Patience < time.Second {
+	if o.LockRetryTimeout < time.Second {
 		return errors.New("--lock-patience must be at least 1s")
 	}
 	var bar *progressbar.ProgressBar
@@ -169,7 +169,7 @@ func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options) er
 		}
 		_ = bar.Set64(rows) // It fails only where the terminal has gone.
 	}
-	err := a.using(ctx, func(s *rls.Session) error { return s.Reach(ctx, goal, o) })
+	err := a.using(ctx, func(s *rls.Session) error { return s.Apply(ctx, goal, o) })
 	if ctx.Err() != nil {
 		return errors.New("interrupted: run this again to go on")
 	}

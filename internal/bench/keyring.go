@@ -124,7 +124,7 @@ func makeKeyring(ctx context.Context, c *keyring.Client, conn *pgx.Conn, mode ke
 		return nil, err
 	}
 	return func() error {
-		_, _, err := admin.Rotate(ctx, benchPassphrase, keyring.Rotating{Cause: cause})
+		_, _, err := admin.Rotate(ctx, benchPassphrase, keyring.RotateOptions{Cause: cause})
 		return err
 	}, admin.Confirm(ctx, confirmations...)
 }

@@ -27,22 +27,22 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 	return func(yield func(int, Verdict) bool) {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
-		b := batch{requests: requests, trials: make([]*Trial, len(requests)), refusals: make([]error, len(requests)), atLeast: revisionOf(requests)}
-		if weight := 1 + len(requests)/checksToADecision; d.crowd.Enter(weight) {
-			defer d.crowd.Leave(weight)
-			b.Judge, b.unjudged = d.Judge(ctx, b.atLeast)
+		b := batch{requests: requests, evaluations: make([]*Evaluation, len(requests)), refusals: make([]error, len(requests)), atLeast: revisionOf(requests)}
+		if weight := 1 + len(requests)/checksToADecision; d.inFlight.Enter(weight) {
+			defer d.inFlight.Leave(weight)
+			b.Evaluator, b.noPolicy = d.Evaluator(ctx, b.atLeast)
 		} else {
-			b.unjudged = errOverloaded
+			b.noPolicy = errOverloaded
 		}
 		for i := range requests {
-			b.trials[i] = newTrial(requests[i].Way, b.Policy)
+			b.evaluations[i] = newEvaluation(requests[i].Transport, b.Policy)
 		}
 		prepared := make(chan part, mostParts)
 		go b.prepare(ctx, prepared)
 		i := 0
 		for p := range prepared {
-			for <-p.placed; i < p.end; i++ {
-				if !yield(i, d.concludeOn(b.trials[i], func(*Trial) error { return b.finish(ctx, i) })) {
+			for <-p.loaded; i < p.end; i++ {
+				if !yield(i, d.record(b.evaluations[i], func(*Evaluation) error { return b.finish(ctx, i) })) {
 					return
 				}
 			}
@@ -51,20 +51,20 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 }
 
 type batch struct {
-	Judge
+	Evaluator
 
-	unjudged error // why there is no policy
-	atLeast  postgres.Revision
-	requests []Request
-	trials   []*Trial
-	refusals []error
-	find     finder
+	noPolicy    error // why there is no policy
+	atLeast     postgres.Revision
+	requests    []Request
+	evaluations []*Evaluation
+	refusals    []error
+	find        finder
 }
 
 // part is the requests up to an index. They are ready for the policy once placed is closed.
 type part struct {
 	end    int
-	placed chan struct{}
+	loaded chan struct{}
 }
 
 // prepare does all that comes before the policy, and sends the parts in order.
@@ -74,15 +74,15 @@ func (b *batch) prepare(ctx context.Context, prepared chan<- part) {
 	for from := 0; from < len(b.requests); from += size {
 		p := part{min(from+size, len(b.requests)), make(chan struct{})}
 		var byBusiness map[string][]int
-		b.unlessRefused(from, p.end, func() { byBusiness = b.hearPart(ctx, from, p.end) })
+		b.unlessRefused(from, p.end, func() { byBusiness = b.resolvePart(ctx, from, p.end) })
 		reading <- struct{}{}
 		go func(from int) {
 			b.unlessRefused(from, p.end, func() {
 				for business, some := range byBusiness {
-					b.placeAll(ctx, business, some)
+					b.loadResources(ctx, business, some)
 				}
 			})
-			close(p.placed)
+			close(p.loaded)
 			<-reading
 		}(from)
 		prepared <- p
@@ -91,39 +91,39 @@ func (b *batch) prepare(ctx context.Context, prepared chan<- part) {
 
 // unlessRefused takes a step for some requests. With no policy, or after a panic, it refuses them all.
 func (b *batch) unlessRefused(from, to int, step func()) {
-	err := b.unjudged
+	err := b.noPolicy
 	if err == nil {
-		err = contain(nil, func(*Trial) error { step(); return nil })
+		err = recoverPanic(nil, func(*Evaluation) error { step(); return nil })
 	}
 	if err != nil {
 		copy(b.refusals[from:to], slices.Repeat([]error{err}, to-from))
 	}
 }
 
-// hearPart returns, by business, the requests whose resources must be read.
-func (b *batch) hearPart(ctx context.Context, from, to int) map[string][]int {
+// resolvePart returns, by business, the requests whose resources must be read.
+func (b *batch) resolvePart(ctx context.Context, from, to int) map[string][]int {
 	if b.find == nil {
 		b.find = b.findAll(ctx)
 	}
 	byBusiness := map[string][]int{}
 	for i := from; i < to; i++ {
-		t := b.trials[i]
-		b.refusals[i] = b.hearOne(ctx, &b.requests[i], t)
-		if _, registered := b.wanted(&t.Input); registered && b.refusals[i] == nil {
-			byBusiness[t.Input.Business.ID] = append(byBusiness[t.Input.Business.ID], i)
+		ev := b.evaluations[i]
+		b.refusals[i] = b.resolveOne(ctx, &b.requests[i], ev)
+		if _, registered := b.registeredRef(&ev.Input); registered && b.refusals[i] == nil {
+			byBusiness[ev.Input.Business.ID] = append(byBusiness[ev.Input.Business.ID], i)
 		}
 	}
 	return byBusiness
 }
 
-func (b *batch) hearOne(ctx context.Context, r *Request, t *Trial) error {
-	if err := b.hear(ctx, r, t, b.find); err != nil {
+func (b *batch) resolveOne(ctx context.Context, r *Request, ev *Evaluation) error {
+	if err := b.resolveRequest(ctx, r, ev, b.find); err != nil {
 		return err
 	}
-	if err := b.checkAsked(r, &t.Input); err != nil {
+	if err := b.checkAsked(r, &ev.Input); err != nil {
 		return err
 	}
-	return checkBusiness(&t.Input)
+	return checkBusiness(&ev.Input)
 }
 
 func (b *batch) finish(ctx context.Context, i int) error {
@@ -133,7 +133,7 @@ func (b *batch) finish(ctx context.Context, i int) error {
 	if b.refusals[i] != nil {
 		return b.refusals[i]
 	}
-	return b.rule(ctx, &b.requests[i], b.trials[i])
+	return b.evaluate(ctx, &b.requests[i], b.evaluations[i])
 }
 
 // revisionOf is one that honours every request's.
@@ -151,13 +151,13 @@ func revisionOf(requests []Request) (atLeast postgres.Revision) {
 // findAll looks up the caller and all named users. Only the caller's look-up
 // has a single decision's patience, since the other queries grow with the batch.
 func (b *batch) findAll(ctx context.Context) finder {
-	patient := newPatience(ctx, b.timeout)
-	defer patient.release()
-	caller, unknown := b.Identify(patient, b.requests[0].Caller, b.atLeast)
+	bounded := withLazyDeadline(ctx, b.timeout)
+	defer bounded.cancel()
+	caller, unknown := b.Identify(bounded, b.requests[0].Caller, b.atLeast)
 
 	names := map[directory.Name]bool{}
 	for i := range b.requests {
-		if id, err := caller.naming(b.requests[i].Subject); unknown == nil && err == nil && id.unread() {
+		if id, err := caller.onBehalfOf(b.requests[i].Subject); unknown == nil && err == nil && id.needsLookup() {
 			names[id.name] = true
 		}
 	}
@@ -166,21 +166,21 @@ func (b *batch) findAll(ctx context.Context) finder {
 		if unknown != nil {
 			return Identity{}, unknown
 		}
-		id, err := caller.naming(r.Subject)
-		if err != nil || !id.unread() {
+		id, err := caller.onBehalfOf(r.Subject)
+		if err != nil || !id.needsLookup() {
 			return id, err
 		}
-		return b.holding(id, users[id.name], unread)
+		return b.withPrincipal(id, users[id.name], unread)
 	}
 }
 
-// placeAll reads the resources of those requests that are in one business.
-func (b *batch) placeAll(ctx context.Context, business string, some []int) {
+// loadResources reads the resources of those requests that are in one business.
+func (b *batch) loadResources(ctx context.Context, business string, some []int) {
 	refs := make([]directory.Ref, len(some))
 	grantees := map[string]bool{}
 	for n, i := range some {
-		refs[n], _ = b.wanted(&b.trials[i].Input)
-		for _, grantee := range b.trials[i].holder {
+		refs[n], _ = b.registeredRef(&b.evaluations[i].Input)
+		for _, grantee := range b.evaluations[i].grantees {
 			grantees[grantee] = true
 		}
 	}
@@ -190,9 +190,9 @@ func (b *batch) placeAll(ctx context.Context, business string, some []int) {
 		found, err = directory.ReadResources(ctx, b.directory.In(business), refs, slices.Collect(maps.Keys(grantees)))
 	}
 	for _, i := range some {
-		t := b.trials[i]
-		if ref, _ := b.wanted(&t.Input); err == nil {
-			_, b.refusals[i] = b.place(&t.Input, t.holder, found[ref])
+		ev := b.evaluations[i]
+		if ref, _ := b.registeredRef(&ev.Input); err == nil {
+			_, b.refusals[i] = b.setResource(&ev.Input, ev.grantees, found[ref])
 		} else {
 			b.refusals[i] = unavailable("the database", err)
 		}

@@ -31,9 +31,9 @@ type Config struct {
 	Usage     *directory.Usage
 	Policies  Policies
 	// Observers see every decision once it is made. They must not wait, nor keep the trial.
-	Observers []func(*Trial)
-	// MostAtOnce bounds the decisions under way.
-	MostAtOnce int
+	Observers []func(*Evaluation)
+	// MaxInFlight bounds the decisions under way.
+	MaxInFlight int
 	// Timeout bounds the wait for the database and the signing keys.
 	Timeout time.Duration
 	Now     func() time.Time
@@ -47,20 +47,20 @@ type Decider struct {
 	directory *directory.Directory
 	usage     *directory.Usage
 	policies  Policies
-	observers []func(*Trial)
+	observers []func(*Evaluation)
 	timeout   time.Duration
 	now       func() time.Time
 	log       *slog.Logger
 	throttle  telemetry.Throttle
-	meters    meters
-	crowd     *limit.Crowd
+	metrics   metrics
+	inFlight  *limit.InFlightLimiter
 }
 
 // New returns a Decider.
 func New(c Config) *Decider {
 	return &Decider{
 		verifier: c.Verifier, directory: c.Directory, usage: c.Usage, policies: c.Policies, observers: c.Observers,
-		timeout: c.Timeout, now: c.Now, log: c.Log, meters: newMeters(c.Metrics), crowd: limit.NewCrowd("decisions", c.MostAtOnce, c.Metrics),
+		timeout: c.Timeout, now: c.Now, log: c.Log, metrics: newMetrics(c.Metrics), inFlight: limit.NewInFlightLimiter("decisions", c.MaxInFlight, c.Metrics),
 	}
 }
 
@@ -72,22 +72,22 @@ type Policies interface {
 	CatchUp(ctx context.Context)
 }
 
-// Judge is a Decider with one policy, so that a piece of work cannot see two.
-type Judge struct {
+// Evaluator is a Decider with one policy, so that a piece of work cannot see two.
+type Evaluator struct {
 	*Decider
 
 	Policy *policy.Policy
 }
 
-// Judge returns one for the policy in force. Its error is a [Refusal].
-func (d *Decider) Judge(ctx context.Context, atLeast postgres.Revision) (Judge, error) {
-	patient := newPatience(ctx, d.timeout)
-	defer patient.release()
-	p, err := d.policies.Current(patient, atLeast)
+// Evaluator returns one for the policy in force. Its error is a [Refusal].
+func (d *Decider) Evaluator(ctx context.Context, atLeast postgres.Revision) (Evaluator, error) {
+	bounded := withLazyDeadline(ctx, d.timeout)
+	defer bounded.cancel()
+	p, err := d.policies.Current(bounded, atLeast)
 	if err != nil {
-		return Judge{}, unavailable("the policy", err)
+		return Evaluator{}, unavailable("the policy", err)
 	}
-	return Judge{d, p}, nil
+	return Evaluator{d, p}, nil
 }
 
 // CatchUp is called after a commit. Once it returns, decisions reflect that write.
@@ -98,90 +98,90 @@ func (d *Decider) CatchUp(ctx context.Context) {
 
 // Decide answers one request.
 func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
-	return d.conclude(ctx, r, func(j Judge, t *Trial) error {
-		patient := newPatience(ctx, j.timeout)
-		defer patient.release()
-		if err := j.hear(patient, r, t, j.subjectOf); err != nil {
+	return d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
+		bounded := withLazyDeadline(ctx, e.timeout)
+		defer bounded.cancel()
+		if err := e.resolveRequest(bounded, r, ev, e.subjectOf); err != nil {
 			return err
 		}
-		if err := j.checkAsked(r, &t.Input); err != nil {
+		if err := e.checkAsked(r, &ev.Input); err != nil {
 			return err
 		}
-		if err := j.resolve(patient, &t.Input, t.holder, r.MinRevision); err != nil {
+		if err := e.loadResource(bounded, &ev.Input, ev.grantees, r.MinRevision); err != nil {
 			return err
 		}
-		return j.rule(ctx, r, t)
+		return e.evaluate(ctx, r, ev)
 	})
 }
 
-// Who admits the caller, and asks the policy nothing.
-func (d *Decider) Who(ctx context.Context, r *Request) Verdict {
-	return d.conclude(ctx, r, func(j Judge, t *Trial) error {
-		err := j.begin(ctx, r, t)
-		if t.Subject.BusinessID == "" {
-			t.Reason = "the caller is signed in"
+// Subject admits the caller, and asks the policy nothing.
+func (d *Decider) Subject(ctx context.Context, r *Request) Verdict {
+	return d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
+		err := e.begin(ctx, r, ev)
+		if ev.Subject.BusinessID == "" {
+			ev.Reason = "the caller is signed in"
 		}
 		return err
 	})
 }
 
 // Reject is the verdict on a request that an adapter could not even read.
-func (d *Decider) Reject(way Way, reason string) Verdict {
-	return d.concludeOn(newTrial(way, nil), func(*Trial) error { return Refuse(BadRequest, reason) })
+func (d *Decider) Reject(transport Transport, reason string) Verdict {
+	return d.record(newEvaluation(transport, nil), func(*Evaluation) error { return Refuse(BadRequest, reason) })
 }
 
 var errOverloaded = Refuse(Unavailable, "Postern has too many requests under way: try again")
 
-// conclude runs the steps under the policy in force.
-func (d *Decider) conclude(ctx context.Context, r *Request, steps func(Judge, *Trial) error) Verdict {
-	t := newTrial(r.Way, nil)
-	defer annotate(ctx, t)
-	return d.concludeOn(t, func(t *Trial) error {
-		if !d.crowd.Enter(1) {
+// run runs the steps under the policy in force.
+func (d *Decider) run(ctx context.Context, r *Request, steps func(Evaluator, *Evaluation) error) Verdict {
+	ev := newEvaluation(r.Transport, nil)
+	defer annotate(ctx, ev)
+	return d.record(ev, func(ev *Evaluation) error {
+		if !d.inFlight.Enter(1) {
 			return errOverloaded
 		}
-		defer d.crowd.Leave(1)
-		j, err := d.Judge(ctx, r.MinRevision)
+		defer d.inFlight.Leave(1)
+		e, err := d.Evaluator(ctx, r.MinRevision)
 		if err != nil {
 			return err
 		}
-		t.Policy = j.Policy
-		return steps(j, t)
+		ev.Policy = e.Policy
+		return steps(e, ev)
 	})
 }
 
-// concludeOn turns the outcome of the steps into a verdict, and counts it and shows it to the observers.
-func (d *Decider) concludeOn(t *Trial, steps func(*Trial) error) Verdict {
-	t.ID, t.Began = uuid.NewString(), time.Now()
-	if err := contain(t, steps); err == nil {
-		t.Code = Allowed
+// record turns the outcome of the steps into a verdict, and counts it and shows it to the observers.
+func (d *Decider) record(ev *Evaluation, steps func(*Evaluation) error) Verdict {
+	ev.ID, ev.Began = uuid.NewString(), time.Now()
+	if err := recoverPanic(ev, steps); err == nil {
+		ev.Code = Allowed
 	} else {
 		refusal, ok := errors.AsType[*Refusal](err)
 		if !ok {
 			refusal = unavailable("Postern", err)
 		}
-		t.Code, t.Reason, t.Barred = refusal.Code, refusal.Reason, refusal.Barred
-		if t.Code == Unavailable && d.throttle.Allow() {
-			d.log.Error("a decision was unavailable", "decision_id", t.ID, "error", refusal)
+		ev.Code, ev.Reason, ev.DeniedMembership = refusal.Code, refusal.Reason, refusal.DeniedMembership
+		if ev.Code == Unavailable && d.throttle.Allow() {
+			d.log.Error("a decision was unavailable", "decision_id", ev.ID, "error", refusal)
 		}
 	}
-	if t.Policy != nil {
-		t.PolicyVersion = t.Policy.Version
+	if ev.Policy != nil {
+		ev.PolicyVersion = ev.Policy.Version
 	}
 	for _, observe := range d.observers {
-		if err := contain(t, func(t *Trial) error { observe(t); return nil }); err != nil {
-			d.log.Error("a decision could not be recorded", "decision_id", t.ID, "error", err)
+		if err := recoverPanic(ev, func(ev *Evaluation) error { observe(ev); return nil }); err != nil {
+			d.log.Error("a decision could not be recorded", "decision_id", ev.ID, "error", err)
 		}
 	}
-	d.meters.observe(t.Way, t.Code, time.Since(t.Began))
-	return t.Verdict
+	d.metrics.observe(ev.Transport, ev.Code, time.Since(ev.Began))
+	return ev.Verdict
 }
 
-func contain(t *Trial, steps func(*Trial) error) (err error) {
+func recoverPanic(ev *Evaluation, steps func(*Evaluation) error) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("panic: %v\n%s", fault, debug.Stack())
 		}
 	}()
-	return steps(t)
+	return steps(ev)
 }

@@ -17,11 +17,11 @@ func TestAPanicIsUnavailable(t *testing.T) {
 	var log strings.Builder
 	// With no directory, looking the key up panics.
 	d := New(Config{
-		Policies: testkit.Must(policystore.Watch(t.Context(), "accounting", policystore.Config{Log: slog.New(slog.DiscardHandler)})), Timeout: time.Minute, MostAtOnce: 1, Now: time.Now,
+		Policies: testkit.Must(policystore.NewFileSource(t.Context(), "accounting", policystore.Config{Log: slog.New(slog.DiscardHandler)})), Timeout: time.Minute, MaxInFlight: 1, Now: time.Now,
 		Log: slog.New(slog.NewTextHandler(&log, nil)), Metrics: prometheus.NewRegistry(),
 	})
 	v := d.Decide(t.Context(), &Request{
-		Way: Decide, Caller: Caller{APIKey: "postern_key_" + strings.Repeat("0", 128)},
+		Transport: Decide, Caller: Caller{APIKey: "postern_key_" + strings.Repeat("0", 128)},
 		HTTP: &HTTPRequest{Method: "GET", Target: "/api/status"},
 	})
 	if v.Code != Unavailable || !strings.Contains(log.String(), "panic") {

@@ -50,7 +50,7 @@ func FuzzCursor(f *testing.F) {
 	f.Add("notes", "42", "MDAwMDAwMDA")
 	f.Fuzz(func(t *testing.T, list, position, made string) {
 		anything := func(text string) (string, bool) { return text, true }
-		p := pager[int]{list: list, size: 1, patience: -1}
+		p := pager[int]{list: list, size: 1, maxExamined: -1}
 		p.offer(1, true, position)
 		p.offer(2, true, "next")
 		if got, err := pageStart(PageRequest{Cursor: p.Next}, list, anything); got != position || err != nil {

@@ -66,7 +66,7 @@ func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision postg
 		return Identity{}, unavailable("the issuer's signing keys", err)
 	}
 	found, err := d.directory.Find(ctx, id.name, minRevision)
-	if id, err = d.holding(id, found, err); err == nil && id.kind == policy.APIKey {
+	if id, err = d.withPrincipal(id, found, err); err == nil && id.kind == policy.APIKey {
 		d.usage.Note(found.KeyID)
 	}
 	return id, err
@@ -76,13 +76,13 @@ func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision postg
 func (d *Decider) SignedIn(ctx context.Context, token *authn.Token) (Identity, error) {
 	id := Identity{Token: token, kind: policy.User, name: directory.Name{By: postgres.ByAuth0ID, Value: token.Auth0ID}}
 	found, err := d.directory.Find(ctx, id.name, 0)
-	return d.holding(id, found, err)
+	return d.withPrincipal(id, found, err)
 }
 
 // Reread returns the identity as a transaction sees it now.
 func (d *Decider) Reread(ctx context.Context, tx *postgres.Tx, id Identity) (Identity, error) {
 	found, err := directory.Read(ctx, tx, id.name)
-	return d.holding(id, found, err)
+	return d.withPrincipal(id, found, err)
 }
 
 // User is a user who is not calling, as a transaction sees them now.
@@ -90,8 +90,8 @@ func (d *Decider) User(ctx context.Context, tx *postgres.Tx, userID string) (Ide
 	return d.Reread(ctx, tx, Identity{kind: policy.User, name: directory.Name{By: postgres.ByUserID, Value: userID}})
 }
 
-// holding completes an identity with the outcome of its look-up.
-func (d *Decider) holding(id Identity, found *directory.Principal, err error) (Identity, error) {
+// withPrincipal completes an identity with the outcome of its look-up.
+func (d *Decider) withPrincipal(id Identity, found *directory.Principal, err error) (Identity, error) {
 	if err != nil {
 		return Identity{}, unavailable("the database", err)
 	}
@@ -136,23 +136,23 @@ func (c Caller) credential() (text string, isKey bool, err error) {
 func (d *Decider) subjectOf(ctx context.Context, r *Request) (Identity, error) {
 	id, err := d.Identify(ctx, r.Caller, r.MinRevision)
 	if err == nil {
-		id, err = id.naming(r.Subject)
+		id, err = id.onBehalfOf(r.Subject)
 	}
-	if err != nil || !id.unread() {
+	if err != nil || !id.needsLookup() {
 		return id, err
 	}
 	found, err := d.directory.Find(ctx, id.name, r.MinRevision)
-	return d.holding(id, found, err)
+	return d.withPrincipal(id, found, err)
 }
 
-// naming is whom a caller asks about. A user whom they name is still to be looked up.
-func (id *Identity) naming(subject string) (Identity, error) {
+// onBehalfOf is whom a caller asks about. A user whom they name is still to be looked up.
+func (id *Identity) onBehalfOf(subject string) (Identity, error) {
 	switch {
 	case subject == "" && !id.IsOperator():
 		return *id, nil
 	case subject == "":
 		return Identity{}, Refuse(Unauthenticated, "an operator key is not an end user's credential: a decide key needs a subject, on /decide")
-	case !id.mayName():
+	case !id.isDecideKey():
 		return Identity{}, errNotDecideKey
 	}
 	named := Identity{kind: policy.User}
@@ -164,21 +164,21 @@ func (id *Identity) naming(subject string) (Identity, error) {
 	return named, nil
 }
 
-func (id *Identity) mayName() bool {
+func (id *Identity) isDecideKey() bool {
 	return id.IsOperator() && id.Principal.Scope == directory.ScopeDecide
 }
 
-// unread reports whether [Identity.naming] gave a user who could exist.
-func (id *Identity) unread() bool {
+// needsLookup reports whether [Identity.onBehalfOf] gave a user who could exist.
+func (id *Identity) needsLookup() bool {
 	return id.Token == nil && id.Principal == nil && id.name.Value != ""
 }
 
 // RequireDecideKey refuses a caller who may not ask about others.
 func (d *Decider) RequireDecideKey(ctx context.Context, caller Caller) error {
-	patient := newPatience(ctx, d.timeout)
-	defer patient.release()
-	id, err := d.Identify(patient, caller, 0)
-	if err == nil && !id.mayName() {
+	bounded := withLazyDeadline(ctx, d.timeout)
+	defer bounded.cancel()
+	id, err := d.Identify(bounded, caller, 0)
+	if err == nil && !id.isDecideKey() {
 		return errNotDecideKey
 	}
 	return err

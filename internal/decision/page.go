@@ -58,13 +58,13 @@ type pager[T any] struct {
 
 	list string
 	// The page ends at size items, or after patience candidates.
-	size, patience int
-	last           string
+	size, maxExamined int
+	last              string
 }
 
 // offer takes a candidate, and reports whether the page wants another.
 func (p *pager[T]) offer(item T, belongs bool, position string) bool {
-	if belongs && len(p.Items) == p.size || p.patience == 0 {
+	if belongs && len(p.Items) == p.size || p.maxExamined == 0 {
 		p.Next = base64.RawURLEncoding.EncodeToString([]byte(cursorPrefix(p.list) + p.last))
 		return false
 	}
@@ -72,6 +72,6 @@ func (p *pager[T]) offer(item T, belongs bool, position string) bool {
 		p.Items = append(p.Items, item)
 	}
 	p.last = position
-	p.patience--
+	p.maxExamined--
 	return true
 }

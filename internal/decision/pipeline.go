@@ -25,10 +25,10 @@ var (
 // finder finds whom a request is about.
 type finder func(context.Context, *Request) (Identity, error)
 
-// hear takes a request as far as an admitted caller. It fills in the trial as it learns.
-func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) error {
-	t.Input = r.input()
-	in := &t.Input
+// resolveRequest takes a request as far as an admitted caller. It fills in the trial as it learns.
+func (e Evaluator) resolveRequest(ctx context.Context, r *Request, ev *Evaluation, find finder) error {
+	ev.Input = r.input()
+	in := &ev.Input
 	var matched route.Route
 	var inPath string
 	// Which routes exist is told only to members, so this refusal waits its turn.
@@ -37,7 +37,7 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 		if err := describeHTTP(r.HTTP, in); err != nil {
 			return Refuse(BadRequest, err.Error())
 		}
-		if unrouted = MatchRoute(j.Policy, in); unrouted == nil {
+		if unrouted = MatchRoute(e.Policy, in); unrouted == nil {
 			matched = *in.Request.Route
 			inPath = matched.Param(in.Request.Path, "business")
 		} else if !errors.Is(unrouted, errNoRoute) && !errors.Is(unrouted, errNearMiss) && !errors.Is(unrouted, errFaultyRoute) {
@@ -45,48 +45,48 @@ func (j Judge) hear(ctx context.Context, r *Request, t *Trial, find finder) erro
 		}
 	}
 
-	t.Origin, t.Named = r.Caller.Origin, cmp.Or(inPath, r.Caller.Business, r.Business)
+	ev.Origin, ev.Named = r.Caller.Origin, cmp.Or(inPath, r.Caller.Business, r.Business)
 	id, err := find(ctx, r)
 	var member *directory.Membership
 	if err == nil {
-		member, err = j.Admit(&id, inPath, r.Caller.Business, r.Business)
+		member, err = e.ResolveMembership(&id, inPath, r.Caller.Business, r.Business)
 	}
 	if in.Open {
 		id, err = admitToOpenRoute(id, err, matched.Public)
 	}
-	t.Subject = id.As(member)
-	j.describe(&id, member, in)
+	ev.Subject = id.SubjectIn(member)
+	e.setSubject(&id, member, in)
 	if unrouted != nil && (err == nil || errors.Is(err, errWhichOne)) {
 		return unrouted
 	} else if err != nil {
 		return err
 	}
-	if j.Policy.NamesAnotherBusiness(in) {
+	if e.Policy.NamesAnotherBusiness(in) {
 		return ErrOtherBusiness
 	}
-	if err := j.checkMaybeBusiness(ctx, r, in); err != nil {
+	if err := e.checkMaybeBusiness(ctx, r, in); err != nil {
 		return err
 	}
-	if err := j.checkStrayBusinesses(ctx, r, in); err != nil {
+	if err := e.checkStrayBusinesses(ctx, r, in); err != nil {
 		return err
 	}
-	t.Action, t.byDecideKey = in.Action, id.kind == policy.User && id.Token == nil
-	if j.Policy.Pack.Lists(in.Resource.Type) {
-		t.holder = j.HolderOf(&id, member)
+	ev.Action, ev.byDecideKey = in.Action, id.kind == policy.User && id.Token == nil
+	if e.Policy.Pack.IsRegisteredType(in.Resource.Type) {
+		ev.grantees = e.GranteesOf(&id, member)
 	}
 	return nil
 }
 
-// rule asks the policy, and returns nil to allow.
-func (j Judge) rule(ctx context.Context, r *Request, t *Trial) (err error) {
+// evaluate asks the policy, and returns nil to allow.
+func (e Evaluator) evaluate(ctx context.Context, r *Request, ev *Evaluation) (err error) {
 	var result policy.Result
 	// An explanation shows the pack's rules, so it is for the holder of a decide key alone.
-	if t.Asked = true; t.byDecideKey && r.Explain {
-		result, t.Explanation, err = j.Policy.Explain(ctx, &t.Input)
+	if ev.Asked = true; ev.byDecideKey && r.Explain {
+		result, ev.Explanation, err = e.Policy.Explain(ctx, &ev.Input)
 	} else {
-		result, err = j.Policy.Decide(ctx, &t.Input)
+		result, err = e.Policy.Decide(ctx, &ev.Input)
 	}
-	t.Reason, t.Variant = result.Reason, result.Variant
+	ev.Reason, ev.Variant = result.Reason, result.Variant
 	return RefusalOf(result, err)
 }
 
@@ -141,7 +141,7 @@ func MatchRoute(p *policy.Policy, in *policy.Input) (err error) {
 	}
 	in.Action, in.Open = r.Route.Action, r.Route.Public || r.Route.SignedIn
 	id := r.Route.Param(r.Path, "id")
-	if id == "" && r.Route.Index("id") >= 0 && p.Pack.Lists(r.Route.Resource) {
+	if id == "" && r.Route.Index("id") >= 0 && p.Pack.IsRegisteredType(r.Route.Resource) {
 		return errNoRoute // An empty {id...} would pass for a question about the whole type.
 	}
 	if in.Resource.Type != r.Route.Resource || in.Resource.ID != id { // A replayed one keeps what was looked up.
@@ -150,8 +150,8 @@ func MatchRoute(p *policy.Policy, in *policy.Input) (err error) {
 	return nil
 }
 
-// As is the caller's subject in a membership that [Judge.Admit] returned, or in none.
-func (id *Identity) As(member *directory.Membership) Subject {
+// SubjectIn is the caller's subject in a membership that [Evaluator.ResolveMembership] returned, or in none.
+func (id *Identity) SubjectIn(member *directory.Membership) Subject {
 	s := id.Subject()
 	if member != nil {
 		s.BusinessID, s.Role, s.KeyVersion = member.Business.ID, member.Role, member.Business.KeyVersion
@@ -159,8 +159,8 @@ func (id *Identity) As(member *directory.Membership) Subject {
 	return s
 }
 
-// describe fills in the input's subject and business.
-func (j Judge) describe(id *Identity, member *directory.Membership, in *policy.Input) {
+// setSubject fills in the input's subject and business.
+func (e Evaluator) setSubject(id *Identity, member *directory.Membership, in *policy.Input) {
 	s := id.Subject()
 	in.Subject = policy.Subject{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, Properties: in.Subject.Properties}
 	if id.Token != nil {
@@ -169,29 +169,29 @@ func (j Judge) describe(id *Identity, member *directory.Membership, in *policy.I
 	if member != nil {
 		in.Subject.Email, in.Subject.Role, in.Subject.Attributes = member.Email, member.Role, member.Attributes
 		in.Subject.Granted, in.Subject.Revoked = member.Granted, member.Revoked
-		in.Subject.Groups = j.groupsOf(id, member)
+		in.Subject.Groups = e.groupsOf(id, member)
 		business := &member.Business
 		in.Business = policy.Business{
-			ID: business.ID, Plan: j.Policy.Pack.PlanName(business.Plan), Attributes: business.Attributes, Unconfirmed: business.Unconfirmed,
+			ID: business.ID, Plan: e.Policy.Pack.PlanName(business.Plan), Attributes: business.Attributes, Unconfirmed: business.Unconfirmed,
 		}
 	}
 }
 
 // groupsOf lists the id and the name of each group. No name can look like an id.
-func (j Judge) groupsOf(id *Identity, member *directory.Membership) []string {
+func (e Evaluator) groupsOf(id *Identity, member *directory.Membership) []string {
 	var groups []string
 	for _, group := range member.Groups {
 		groups = append(groups, group.ID, group.Name)
 	}
-	if everyone := j.Policy.Pack.EveryoneGroup; everyone != "" && id.Principal.UserID != "" {
+	if everyone := e.Policy.Pack.EveryoneGroup; everyone != "" && id.Principal.UserID != "" {
 		groups = append(groups, member.Business.ID, everyone)
 	}
 	return groups
 }
 
 // ask returns the policy's reason for allowing, or a [Refusal].
-func (j Judge) ask(ctx context.Context, in *policy.Input) (string, error) {
-	result, err := j.Policy.Decide(ctx, in)
+func (e Evaluator) ask(ctx context.Context, in *policy.Input) (string, error) {
+	result, err := e.Policy.Decide(ctx, in)
 	if err == nil && !result.Allow {
 		return "", &Refusal{Code: Forbidden, Reason: result.Reason, Action: in.Action}
 	}
@@ -212,16 +212,16 @@ func RefusalOf(result policy.Result, err error) error {
 	return nil
 }
 
-// HolderOf is the holder that a caller is in a business.
-func (j Judge) HolderOf(id *Identity, member *directory.Membership) sharelevel.Holder {
+// GranteesOf is the holder that a caller is in a business.
+func (e Evaluator) GranteesOf(id *Identity, member *directory.Membership) sharelevel.Grantees {
 	if member == nil || id.Principal.UserID == "" {
 		return nil
 	}
-	h := append(make(sharelevel.Holder, 0, len(member.Groups)+2), id.Principal.UserID)
+	h := append(make(sharelevel.Grantees, 0, len(member.Groups)+2), id.Principal.UserID)
 	for _, group := range member.Groups {
 		h = append(h, group.ID)
 	}
-	if j.Policy.Pack.EveryoneGroup != "" {
+	if e.Policy.Pack.EveryoneGroup != "" {
 		h = append(h, member.Business.ID)
 	}
 	return h

@@ -8,25 +8,25 @@ import (
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
-// Way is the protocol by which a request came. It labels metrics and logs, and never changes a verdict.
-type Way string
+// Transport is the protocol by which a request came. It labels metrics and logs, and never changes a verdict.
+type Transport string
 
 // The ways in.
 const (
-	EnvoyGRPC         Way = "envoy_grpc"
-	EnvoyHTTP         Way = "envoy_http"
-	ForwardAuth       Way = "forward_auth"
-	AuthRequest       Way = "auth_request"
-	Decide            Way = "decide"
-	DecideBatch       Way = "decide_batch"
-	DecidePermissions Way = "decide_permissions"
-	DecideSubject     Way = "decide_subject"
-	DecideResources   Way = "decide_resources"
-	DecideSQL         Way = "decide_sql"
-	AuthZEN           Way = "authzen"
+	EnvoyGRPC         Transport = "envoy_grpc"
+	EnvoyHTTP         Transport = "envoy_http"
+	ForwardAuth       Transport = "forward_auth"
+	AuthRequest       Transport = "auth_request"
+	Decide            Transport = "decide"
+	DecideBatch       Transport = "decide_batch"
+	DecidePermissions Transport = "decide_permissions"
+	DecideSubject     Transport = "decide_subject"
+	DecideResources   Transport = "decide_resources"
+	DecideSQL         Transport = "decide_sql"
+	AuthZEN           Transport = "authzen"
 )
 
-var ways = []Way{EnvoyGRPC, EnvoyHTTP, ForwardAuth, AuthRequest, Decide, DecideBatch, DecidePermissions, DecideSubject, DecideResources, DecideSQL, AuthZEN}
+var transports = []Transport{EnvoyGRPC, EnvoyHTTP, ForwardAuth, AuthRequest, Decide, DecideBatch, DecidePermissions, DecideSubject, DecideResources, DecideSQL, AuthZEN}
 
 // Caller is what the end user's headers say, with repeats joined by commas.
 type Caller struct {
@@ -66,8 +66,8 @@ func BusinessIn(headers Headers) string {
 
 // Request is one question, whichever way it came. It names an Action or describes an HTTP request.
 type Request struct {
-	Way    Way
-	Caller Caller
+	Transport Transport
+	Caller    Caller
 
 	Action   string
 	Resource policy.Resource
@@ -81,7 +81,7 @@ type Request struct {
 	Subject     string
 	MinRevision postgres.Revision
 	Explain     bool
-	// SignedIn admits the caller as a signed_in route does. Only [Decider.Who] takes it.
+	// SignedIn admits the caller as a signed_in route does. Only [Decider.Subject] takes it.
 	SignedIn bool
 
 	// Only AuthZEN has these.
@@ -99,7 +99,7 @@ type StrayBusiness struct {
 func (r *Request) input() policy.Input {
 	return policy.Input{
 		Subject: policy.Subject{Properties: r.SubjectProperties}, Action: r.Action, ActionProperties: r.ActionProperties,
-		Resource: r.Resource, Context: r.Context, Open: r.SignedIn && r.Way == DecideSubject,
+		Resource: r.Resource, Context: r.Context, Open: r.SignedIn && r.Transport == DecideSubject,
 	}
 }
 

@@ -32,12 +32,12 @@ func checkBusiness(in *policy.Input) error {
 
 // checkMaybeBusiness refuses a path in which a parameter such as {team} holds the id of another business.
 // Any other value is taken for a thing inside the caller's own.
-func (j Judge) checkMaybeBusiness(ctx context.Context, r *Request, in *policy.Input) error {
-	id, isID := ident.ParseUUID(j.Policy.MaybeBusiness(in))
+func (e Evaluator) checkMaybeBusiness(ctx context.Context, r *Request, in *policy.Input) error {
+	id, isID := ident.ParseUUID(e.Policy.MaybeBusiness(in))
 	if !isID || id == in.Business.ID {
 		return nil
 	}
-	isBusiness, err := j.directory.IsBusiness(ctx, id, r.MinRevision)
+	isBusiness, err := e.directory.IsBusiness(ctx, id, r.MinRevision)
 	if err != nil {
 		return unavailable("the database", err)
 	}
@@ -49,13 +49,13 @@ func (j Judge) checkMaybeBusiness(ctx context.Context, r *Request, in *policy.In
 
 // checkStrayBusinesses refuses a question that seems to be about one business, and would be judged in another.
 // A field that a rule reads has a meaning of its own.
-func (j Judge) checkStrayBusinesses(ctx context.Context, r *Request, in *policy.Input) error {
+func (e Evaluator) checkStrayBusinesses(ctx context.Context, r *Request, in *policy.Input) error {
 	for _, stray := range r.StrayBusinesses {
-		if stray.ID == in.Business.ID || j.Policy.ReadsContext(in, stray.Field) {
+		if stray.ID == in.Business.ID || e.Policy.ReadsContext(in, stray.Field) {
 			continue
 		}
 		if stray.Ambiguous {
-			isBusiness, err := j.directory.IsBusiness(ctx, stray.ID, r.MinRevision)
+			isBusiness, err := e.directory.IsBusiness(ctx, stray.ID, r.MinRevision)
 			if err != nil {
 				return unavailable("the database", err)
 			}
@@ -69,13 +69,13 @@ func (j Judge) checkStrayBusinesses(ctx context.Context, r *Request, in *policy.
 }
 
 // checkAsked refuses a question whose resource was left blank or mistyped, and would be judged as no resource.
-func (j Judge) checkAsked(r *Request, in *policy.Input) error {
+func (e Evaluator) checkAsked(r *Request, in *policy.Input) error {
 	for _, part := range r.Blank {
-		if err := j.Policy.CheckBlank(in, part); err != nil {
+		if err := e.Policy.CheckBlank(in, part); err != nil {
 			return Refuse(BadRequest, err.Error())
 		}
 	}
-	return CheckResourceType(j.Policy, in)
+	return CheckResourceType(e.Policy, in)
 }
 
 // CheckResourceType is for a question that names its action. A route's type is the pack's own word, and is checked with the pack.
@@ -89,48 +89,48 @@ func CheckResourceType(p *policy.Policy, in *policy.Input) error {
 	return nil
 }
 
-// wanted names the registered resource that an input is about, if it is about one.
-func (j Judge) wanted(in *policy.Input) (directory.Ref, bool) {
-	return directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}, in.Resource.ID != "" && j.Policy.Pack.Lists(in.Resource.Type)
+// registeredRef names the registered resource that an input is about, if it is about one.
+func (e Evaluator) registeredRef(in *policy.Input) (directory.Ref, bool) {
+	return directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}, in.Resource.ID != "" && e.Policy.Pack.IsRegisteredType(in.Resource.Type)
 }
 
-// resolve checks the input's resource, and adds what Postgres has of it.
-func (j Judge) resolve(ctx context.Context, in *policy.Input, holder sharelevel.Holder, atLeast postgres.Revision) error {
-	ref, registered := j.wanted(in)
+// loadResource checks the input's resource, and adds what Postgres has of it.
+func (e Evaluator) loadResource(ctx context.Context, in *policy.Input, grantees sharelevel.Grantees, atLeast postgres.Revision) error {
+	ref, registered := e.registeredRef(in)
 	if err := checkBusiness(in); err != nil || !registered {
 		return err
 	}
 	if in.Business.ID == "" {
 		return errUnregistered
 	}
-	r, err := j.directory.FindResource(ctx, in.Business.ID, ref, holder, atLeast)
+	r, err := e.directory.FindResource(ctx, in.Business.ID, ref, grantees, atLeast)
 	if err != nil {
 		return unavailable("the database", err)
 	}
-	_, err = j.place(in, holder, r)
+	_, err = e.setResource(in, grantees, r)
 	return err
 }
 
-// place makes the input be about a registered resource, and refuses where there is none.
-func (j Judge) place(in *policy.Input, holder sharelevel.Holder, r *directory.Resource) (sharelevel.Standing, error) {
+// setResource makes the input be about a registered resource, and refuses where there is none.
+func (e Evaluator) setResource(in *policy.Input, grantees sharelevel.Grantees, r *directory.Resource) (sharelevel.EffectiveLevel, error) {
 	if r == nil {
-		return sharelevel.Standing{}, errUnregistered
+		return sharelevel.EffectiveLevel{}, errUnregistered
 	}
-	s := holder.Standing(j.Policy.Pack, r, j.now())
+	s := grantees.EffectiveLevel(e.Policy.Pack, r, e.now())
 	in.Resource = policy.Resource{
 		Type: r.Type, ID: r.ID, Business: in.Business.ID, Attributes: in.Resource.Attributes,
-		Owner: sharelevel.OwnOwner(j.Policy.Pack, r), Level: s.Level, Stored: r.Attributes, Unconfirmed: r.Unconfirmed,
+		Owner: sharelevel.DirectOwner(e.Policy.Pack, r), Level: s.Level, Stored: r.Attributes, Unconfirmed: r.Unconfirmed,
 	}
 	return s, nil
 }
 
-// AuthorizeOn is [Judge.Authorize] for an action on a resource, which need not be registered yet.
-func (j Judge) AuthorizeOn(ctx context.Context, id *Identity, member *directory.Membership, action string, r *directory.Resource) error {
+// AuthorizeOn is [Evaluator.Authorize] for an action on a resource, which need not be registered yet.
+func (e Evaluator) AuthorizeOn(ctx context.Context, id *Identity, member *directory.Membership, action string, r *directory.Resource) error {
 	in := &policy.Input{Action: action}
-	j.describe(id, member, in)
-	_, err := j.place(in, j.HolderOf(id, member), r)
+	e.setSubject(id, member, in)
+	_, err := e.setResource(in, e.GranteesOf(id, member), r)
 	if err == nil {
-		_, err = j.ask(ctx, in)
+		_, err = e.ask(ctx, in)
 	}
 	return err
 }

@@ -86,12 +86,12 @@ type Refusal struct {
 	Reason string
 	Cause  error // for the log alone
 	// Action is the one that the policy refused, if it was asked.
-	Action string
-	Barred Barred
+	Action           string
+	DeniedMembership DeniedMembership
 }
 
-// Barred is a membership that exists, and does not let its holder in. The audit trail is told of it, and the caller is not.
-type Barred struct{ BusinessID, Role string }
+// DeniedMembership is a membership that exists, and does not let its holder in. The audit trail is told of it, and the caller is not.
+type DeniedMembership struct{ BusinessID, Role string }
 
 func (r *Refusal) Error() string {
 	if r.Cause != nil {

@@ -125,17 +125,17 @@ func (d *demo) seed(ctx context.Context, s *server.Server, pk *pack.Pack, tenant
 // addResources gives the owner two of a type, and shares the first with the other roles at the lowest level.
 func (d *demo) addResources(ctx context.Context, s *server.Server, pk *pack.Pack, resourceType string) error {
 	shared := sharing.Ref{Type: resourceType, ID: "1"}
-	owned := sharing.Placement{Owner: field.Nullable[string]{Given: true, Value: new(person(pk.OwnerRole).Auth0ID)}}
+	owned := sharing.ResourceRequest{Owner: field.Nullable[string]{Given: true, Value: new(person(pk.OwnerRole).Auth0ID)}}
 	if pk.Resources[resourceType].Ownerless {
-		owned = sharing.Placement{}
+		owned = sharing.ResourceRequest{}
 	}
 	_, err := s.Services.Sharing.PutAll(ctx, manage.System(), d.BusinessID, sharing.Registrations{Resources: []sharing.Registration{
-		{Ref: shared, Placement: owned}, {Ref: sharing.Ref{Type: resourceType, ID: "2"}, Placement: owned},
+		{Ref: shared, ResourceRequest: owned}, {Ref: sharing.Ref{Type: resourceType, ID: "2"}, ResourceRequest: owned},
 	}})
 	levels := pk.Resources[resourceType].LevelNames()
 	for _, role := range pk.RoleNames() {
 		if err == nil && len(levels) > 0 && role != pk.OwnerRole && pk.ForPeople(role) {
-			to, terms := sharing.Grantee{Type: "user", ID: person(role).Auth0ID}, sharing.Terms{Level: levels[0], Notify: new(false)}
+			to, terms := sharing.Grantee{Type: "user", ID: person(role).Auth0ID}, sharing.GrantRequest{Level: levels[0], Notify: new(false)}
 			_, _, err = s.Services.Sharing.Give(ctx, manage.System(), d.BusinessID, shared, to, terms)
 		}
 	}
@@ -166,7 +166,7 @@ func teamPlan(pk *pack.Pack) string {
 	best := ""
 	for name, plan := range pk.Plans {
 		more := len(plan.Features) - len(pk.Plans[best].Features)
-		if pk.Includes(name, pack.FeatureTeam) && (more > 0 || more == 0 && name < best) {
+		if pk.PlanIncludes(name, pack.FeatureTeam) && (more > 0 || more == 0 && name < best) {
 			best = name
 		}
 	}

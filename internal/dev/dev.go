@@ -118,7 +118,7 @@ func firstPolicy(ctx context.Context, s *server.Server) (*policy.Policy, error) 
 	}
 	files, err := policy.Read("accounting")
 	if err == nil {
-		_, err = s.Services.Releases.Publish(ctx, manage.System(), policyadmin.Publication{Files: files, Message: "The built-in pack accounting", Activate: true})
+		_, err = s.Services.PolicyAdmin.Publish(ctx, manage.System(), policyadmin.PublishRequest{Files: files, Message: "The built-in pack accounting", Activate: true})
 	}
 	if err != nil {
 		return nil, err

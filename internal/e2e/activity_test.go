@@ -102,7 +102,7 @@ func TestActivityIsSealedSafeToRetryAndKeptWhateverThePlan(t *testing.T) {
 	// A new data key changes no entry, and all still opens.
 	b.call(w.operator, "PATCH ", object{"plan": "pro"})
 	fresh := fieldcrypt.NewKey()
-	testkit.Must(w.replica(func(s *server.Settings) { s.DataKey = fresh + "," + s.DataKey }).Services.Upkeep.Reseal(t.Context()))
+	testkit.Must(w.replica(func(s *server.Settings) { s.DataKey = fresh + "," + s.DataKey }).Services.Maintenance.Reencrypt(t.Context()))
 	b.w = w.replica(func(s *server.Settings) { s.DataKey = fresh })
 	post(ann, strings.Replace(event, "e1", "e4", 1)).want(http.StatusCreated)
 	if got := b.feed(ann, "", "metadata.amount"); !slices.Equal(got, slices.Repeat([]string{"12345678901234567890"}, 5)) {

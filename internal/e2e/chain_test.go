@@ -18,11 +18,11 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-func (w *world) verify(chain string, checkpoints ...audit.Checkpoint) audit.Verdict {
+func (w *world) verify(chain string, checkpoints ...audit.Checkpoint) audit.VerificationResult {
 	return testkit.Must(audit.Verification{BusinessID: chain, Checkpoints: checkpoints}.Run(w.t.Context(), w.DB))
 }
 
-func (w *world) wantVerified(chain string, checkpoints ...audit.Checkpoint) audit.Verdict {
+func (w *world) wantVerified(chain string, checkpoints ...audit.Checkpoint) audit.VerificationResult {
 	w.t.Helper()
 	v := w.verify(chain, checkpoints...)
 	if v.Fault != nil || v.Entries == 0 {
@@ -51,7 +51,7 @@ func (w *world) oldChain(id string, change ...func(*audit.Entry)) {
 }
 
 func (w *world) inChain(id string, fn func(*postgres.Tx) error) {
-	testkit.Must(0, w.DB.Tenant(w.t.Context(), postgres.Scope{BusinessID: id}, fn))
+	testkit.Must(0, w.DB.TenantTx(w.t.Context(), postgres.Scope{BusinessID: id}, fn))
 }
 
 // inChainSQL runs a statement in which @ stands for the entries of one chain.

@@ -162,7 +162,7 @@ func TestANewDataKeyTakesOverAfterResealing(t *testing.T) {
 	b.call(b.owner.token, "POST /invitations", object{"email": p.email, "role": "employee"}).refused(http.StatusConflict, "ALREADY_INVITED", "")
 	// A reason, two addresses, two tokens, a message, a claim and the job that awaits the expiry.
 	for _, want := range []int{8, 0} {
-		if got, err := both.Services.Upkeep.Reseal(t.Context()); got != want || err != nil {
+		if got, err := both.Services.Maintenance.Reencrypt(t.Context()); got != want || err != nil {
 			t.Errorf("resealed %d, want %d: %v", got, want, err)
 		}
 	}

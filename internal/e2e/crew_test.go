@@ -74,7 +74,7 @@ type user struct {
 // crew is a business with a keyring.
 type crew struct {
 	*business
-	keyring.Founding
+	keyring.CreateResult
 
 	ctx     context.Context //nolint:containedctx // It is the test's.
 	mode    keyring.Mode
@@ -102,7 +102,7 @@ func (b *business) withKeyring(mode keyring.Mode) *crew {
 	if c.admin = c.device(b.owner, "admin"); mode == keyring.Managed {
 		testkit.Must(c.admin.client.CreateManaged(c.ctx, ""))
 	} else {
-		c.Founding = testkit.Must(c.admin.client.CreatePrivate(c.ctx, c.admin.passphrase, levels, ""))
+		c.CreateResult = testkit.Must(c.admin.client.CreatePrivate(c.ctx, c.admin.passphrase, levels, ""))
 	}
 	testkit.Must(0, c.open(c.admin))
 	return c
@@ -163,7 +163,7 @@ func (c *crew) rotateBy(u *user, cause keyring.Cause) (err error) {
 	if c.mode == keyring.Managed {
 		_, err = u.client.RotateManaged(c.ctx, cause)
 	} else {
-		_, _, err = u.Rotate(c.ctx, u.passphrase, keyring.Rotating{Cause: cause})
+		_, _, err = u.Rotate(c.ctx, u.passphrase, keyring.RotateOptions{Cause: cause})
 	}
 	return err
 }

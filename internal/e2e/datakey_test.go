@@ -39,18 +39,18 @@ func TestAReplicaStartsOnlyWithEveryDataKeyInUse(t *testing.T) {
 	w.wantNoStart(next, old) // Nothing is sealed yet.
 
 	oldFirst := w.replica(withDataKey(old + "," + next))
-	testkit.Must(oldFirst.Services.Upkeep.Reseal(t.Context()))
+	testkit.Must(oldFirst.Services.Maintenance.Reencrypt(t.Context()))
 	w.wantNoStart(next, old)
 
 	nextFirst := w.replica(withDataKey(next + "," + old))
 	w.wantNoStart(old, next)
-	testkit.Must(nextFirst.Services.Upkeep.Reseal(t.Context()))
+	testkit.Must(nextFirst.Services.Maintenance.Reencrypt(t.Context()))
 
 	// A replica that was overlooked goes on sealing with the old key.
 	c := oldFirst.business().withKeyring(keyring.Managed)
 	secret := c.write(c.admin, "admin")
 	w.wantNoStart(next, old)
-	testkit.Must(nextFirst.Services.Upkeep.Reseal(t.Context()))
+	testkit.Must(nextFirst.Services.Maintenance.Reencrypt(t.Context()))
 	c.w = w.replica(withDataKey(next))
 	c.call(c.admin.token, "POST /keyring/decrypt", object{"ciphertext": secret, "context": "row 1"}).want(http.StatusOK)
 }
@@ -66,11 +66,11 @@ func TestALostDataKeyIsGivenUpByName(t *testing.T) {
 	testkit.WantError(t, maintenance.GiveUpKey(t.Context(), w.DB, dataKeyName(kept)), "not the name of a data key in use")
 	testkit.Must(0, maintenance.GiveUpKey(t.Context(), w.DB, dataKeyName(lost)))
 	c.w = w.replica(withDataKey(kept))
-	testkit.Must(c.w.Services.Upkeep.Reseal(t.Context()))
+	testkit.Must(c.w.Services.Maintenance.Reencrypt(t.Context()))
 	c.call(c.admin.token, "POST /keyring/decrypt", decrypting).want(http.StatusServiceUnavailable)
 
 	// It is found again.
-	testkit.Must(w.replica(withDataKey(kept + "," + lost)).Services.Upkeep.Reseal(t.Context()))
+	testkit.Must(w.replica(withDataKey(kept + "," + lost)).Services.Maintenance.Reencrypt(t.Context()))
 	c.call(c.admin.token, "POST /keyring/decrypt", decrypting).want(http.StatusOK)
 }
 

@@ -181,7 +181,7 @@ func TestManagedModeNeedsOnlyHTTP(t *testing.T) {
 	}
 
 	next := fieldcrypt.NewKey()
-	testkit.Must(w.replica(func(s *server.Settings) { s.DataKey = next + "," + s.DataKey }).Services.Upkeep.Reseal(t.Context()))
+	testkit.Must(w.replica(func(s *server.Settings) { s.DataKey = next + "," + s.DataKey }).Services.Maintenance.Reencrypt(t.Context()))
 	b.w = w.replica(func(s *server.Settings) { s.DataKey = next })
 	b.call(employee.token, "POST /keyring/decrypt", of(moved)).has("plaintext", "aGk=")
 	w.wantNoStart(w.settings.DataKey, next)

@@ -86,7 +86,7 @@ func TestAfterARestoreEveryKeyringRotatesAndReplacesItsCode(t *testing.T) {
 	c := newCrew(t, keyring.Private)
 	managed := c.w.business().withKeyring(keyring.Managed)
 	early, restore := c.write(c.admin, "admin"), c.backUp()
-	_, lostCode, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.Rotating{Cause: byHand, NewRecoveryCode: true})
+	_, lostCode, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.RotateOptions{Cause: byHand, NewRecoveryCode: true})
 	testkit.Must(0, err)
 
 	restore()
@@ -106,7 +106,7 @@ func TestAfterARestoreEveryKeyringRotatesAndReplacesItsCode(t *testing.T) {
 	testkit.Must(0, c.rotateBy(c.admin, byHand))
 	c.status(c.admin).has("version", "2", "rotation_required", "true")
 	clear(c.admin.tap.lie)
-	_, code, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.Rotating{Cause: byHand})
+	_, code, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.RotateOptions{Cause: byHand})
 	testkit.Must(0, err)
 	c.status(c.admin).has("version", "3", "rotation_required", "false")
 
@@ -270,7 +270,7 @@ func TestARotationDropsAMemberWhomTheServerStillLists(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	dropped := c.join("manager")
-	_, _, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.Rotating{Cause: byHand, Drop: []uuid.UUID{uuid.MustParse(dropped.id)}})
+	_, _, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.RotateOptions{Cause: byHand, Drop: []uuid.UUID{uuid.MustParse(dropped.id)}})
 	testkit.Must(0, err)
 	secret := c.write(c.admin, "user")
 	if c.reads(dropped, secret) {

@@ -137,7 +137,7 @@ func TestALostAnswerIsSentAgain(t *testing.T) {
 		c.admin.token = "expired"
 		return "", errors.New("lost")
 	}
-	_, code, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.Rotating{Cause: byHand, NewRecoveryCode: true})
+	_, code, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.RotateOptions{Cause: byHand, NewRecoveryCode: true})
 	wantIs(t, "a refused repeat", err, keyring.ErrUnsure)
 	c.admin.token = token
 	testkit.Must(c.admin.client.Recover(c.ctx, code, c.Fingerprint, c.admin.passphrase))

@@ -137,7 +137,7 @@ func TestAnAdminCanNameWhomARotationDrops(t *testing.T) {
 	c.remove(leaver)
 	c.admin.tap.lie["GET outlook"] = swap(`{"user_id":"`+leaver.id+`"}`, "")
 	testkit.WantError(t, c.rotateBy(c.admin, byHand), "CONFLICT")
-	how := keyring.Rotating{Cause: byHand, Drop: []uuid.UUID{uuid.MustParse(leaver.id)}}
+	how := keyring.RotateOptions{Cause: byHand, Drop: []uuid.UUID{uuid.MustParse(leaver.id)}}
 	_, _, err := c.admin.Rotate(c.ctx, c.admin.passphrase, how)
 	if _, kept := c.admin.Latest().Holder(how.Drop[0]); err != nil || kept {
 		t.Errorf("kept: %t, %v", kept, err)

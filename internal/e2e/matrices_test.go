@@ -65,7 +65,7 @@ func TestThePacksMatrices(t *testing.T) {
 		if !slices.Equal(slices.Sorted(slices.Values(m.roles)), w.policy().Pack.RoleNames()) {
 			t.Errorf("%s has the roles %v", m.pack, w.policy().Pack.RoleNames())
 		}
-		if w.policy().Pack.Lists("card") {
+		if w.policy().Pack.IsRegisteredType("card") {
 			b.register(object{"type": "card", "id": "1"})
 		}
 		w.agree(envoy, testCase{name: "the status", probe: as("", "GET /api/status"), code: "ALLOWED"})

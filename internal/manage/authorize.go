@@ -15,7 +15,7 @@ func (op *Op) Require(ctx context.Context, action string) error {
 	if op.IsOperator() {
 		return nil
 	}
-	return op.judge.Authorize(ctx, &op.caller.Identity, op.member, action)
+	return op.evaluator.Authorize(ctx, &op.caller.Identity, op.member, action)
 }
 
 // May is [Op.Require] for a call that goes on either way.
@@ -49,7 +49,7 @@ func (op *Op) RequireOn(ctx context.Context, action string, r *directory.Resourc
 	if op.IsOperator() {
 		return nil
 	}
-	return op.judge.AuthorizeOn(ctx, &op.caller.Identity, op.member, action, r)
+	return op.evaluator.AuthorizeOn(ctx, &op.caller.Identity, op.member, action, r)
 }
 
 // MayOn is [Op.RequireOn] for a call that goes on either way.

@@ -75,7 +75,7 @@ func (c *Caller) Scope() directory.Scope {
 }
 
 func (c *Caller) actor(member *directory.Membership) audit.Actor {
-	s := c.As(member)
+	s := c.SubjectIn(member)
 	actor := audit.ActorOf(&s)
 	actor.Address, actor.UserAgent = c.address, c.userAgent
 	switch {

@@ -19,40 +19,42 @@ import (
 
 // Gate authorises, isolates and audits.
 type Gate struct {
-	db       *postgres.DB
-	decider  *decision.Decider
-	denials  *audit.Folder
-	proxies  []netip.Prefix
-	now      func() time.Time
-	watchers []Watcher
+	db      *postgres.DB
+	decider *decision.Decider
+	denials *audit.Aggregator
+	proxies []netip.Prefix
+	now     func() time.Time
+	hooks   []PrincipalHook
 
 	delegationOff atomic.Bool
 }
 
 // NewGate also takes the proxies whose word on a caller's address is believed.
-func NewGate(db *postgres.DB, decider *decision.Decider, denials *audit.Folder, proxies []netip.Prefix, now func() time.Time) *Gate {
+func NewGate(db *postgres.DB, decider *decision.Decider, denials *audit.Aggregator, proxies []netip.Prefix, now func() time.Time) *Gate {
 	return &Gate{db: db, decider: decider, denials: denials, proxies: proxies, now: now}
 }
 
-// A Watcher runs in the transaction that has added, changed or ended a member or an API key. Its error undoes the change.
-type Watcher func(ctx context.Context, op *Op, id string) error
+// A PrincipalHook runs in the transaction that has added, changed or ended a member or an API key. Its error undoes the change.
+type PrincipalHook func(ctx context.Context, op *Op, id string) error
 
-// Watch adds a watcher. Call it before the gate is used.
-func (g *Gate) Watch(w Watcher) { g.watchers = append(g.watchers, w) }
+// OnPrincipalChange adds a watcher. Call it before the gate is used.
+func (g *Gate) OnPrincipalChange(w PrincipalHook) { g.hooks = append(g.hooks, w) }
 
 // Policy is the policy in force.
 func (g *Gate) Policy(ctx context.Context) (*policy.Policy, error) {
-	j, err := g.decider.Judge(ctx, 0)
-	return j.Policy, err
+	e, err := g.decider.Evaluator(ctx, 0)
+	return e.Policy, err
 }
 
 // Evaluator asks the policy in force, for a call that is about no one business.
-func (g *Gate) Evaluator(ctx context.Context) (decision.Judge, error) { return g.decider.Judge(ctx, 0) }
+func (g *Gate) Evaluator(ctx context.Context) (decision.Evaluator, error) {
+	return g.decider.Evaluator(ctx, 0)
+}
 
 // Read runs fn in the business for a caller who meets the need.
-func Read[T any](ctx context.Context, g *Gate, c *Caller, business string, need Need, fn func(*Op) (T, error)) (T, error) {
+func Read[T any](ctx context.Context, g *Gate, c *Caller, business string, required Requirement, fn func(*Op) (T, error)) (T, error) {
 	var result T
-	err := g.run(ctx, c, business, need, false, func(op *Op) (err error) {
+	err := g.run(ctx, c, business, required, false, func(op *Op) (err error) {
 		result, err = fn(op)
 		return err
 	})
@@ -62,9 +64,9 @@ func Read[T any](ctx context.Context, g *Gate, c *Caller, business string, need 
 // Write is [Read] for a change. Changes to one business take turns, and each
 // is authorised again once its turn has come: of two owners who remove each
 // other, the second finds that they are no longer a member.
-func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, need Need, fn func(*Op) (T, error)) (T, error) {
+func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, required Requirement, fn func(*Op) (T, error)) (T, error) {
 	var result T
-	err := g.run(ctx, c, business, need, true, func(op *Op) (err error) {
+	err := g.run(ctx, c, business, required, true, func(op *Op) (err error) {
 		result, err = fn(op)
 		return err
 	})
@@ -75,19 +77,19 @@ func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, need
 type Done struct{}
 
 // begin admits the caller before the transaction, so that an outsider can hold neither a connection nor the lock.
-func (g *Gate) begin(ctx context.Context, c *Caller, business string, need Need) (op *Op, err error) {
-	if op = (&Op{gate: g, caller: *c}); !need.NoPolicy {
-		if op.judge, err = g.decider.Judge(ctx, 0); err != nil {
+func (g *Gate) begin(ctx context.Context, c *Caller, business string, required Requirement) (op *Op, err error) {
+	if op = (&Op{gate: g, caller: *c}); !required.NoPolicy {
+		if op.evaluator, err = g.decider.Evaluator(ctx, 0); err != nil {
 			return op, err
 		}
-		op.Pack = op.judge.Policy.Pack
+		op.Pack = op.evaluator.Policy.Pack
 	}
-	return op, op.admit(ctx, business, need)
+	return op, op.authorize(ctx, business, required)
 }
 
-func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, write bool, fn func(*Op) error) error {
-	op, err := g.begin(ctx, c, business, need)
-	defer func() { g.noteDenial(op, business, need, err) }()
+func (g *Gate) run(ctx context.Context, c *Caller, business string, required Requirement, write bool, fn func(*Op) error) error {
+	op, err := g.begin(ctx, c, business, required)
+	defer func() { g.recordDenial(op, business, required, err) }()
 	if err != nil {
 		return err
 	}
@@ -97,9 +99,9 @@ func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, w
 	}
 	var revision postgres.Revision
 	scope := postgres.Scope{BusinessID: id, UserID: c.Subject().UserID, AuthType: c.actor(nil).Type}
-	err = g.db.Tenant(ctx, scope, func(tx *postgres.Tx) (err error) {
+	err = g.db.TenantTx(ctx, scope, func(tx *postgres.Tx) (err error) {
 		op.Tx = tx
-		if err := op.enter(ctx, need, write); err != nil {
+		if err := op.enter(ctx, required, write); err != nil {
 			return err
 		}
 		if err := fn(op); err != nil || !write {
@@ -121,7 +123,7 @@ func (g *Gate) run(ctx context.Context, c *Caller, business string, need Need, w
 }
 
 // enter readies the operation inside its transaction.
-func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
+func (op *Op) enter(ctx context.Context, required Requirement, write bool) (err error) {
 	if write {
 		if err := op.Lock(ctx); err != nil {
 			return err
@@ -132,11 +134,11 @@ func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
 		if op.caller.Identity, err = op.gate.decider.Reread(ctx, op.Tx, op.caller.Identity); err != nil {
 			return err
 		}
-		if err := op.admit(ctx, op.BusinessID(), need); err != nil {
+		if err := op.authorize(ctx, op.BusinessID(), required); err != nil {
 			return err
 		}
 	}
-	if op.member != nil || need.NoBusiness {
+	if op.member != nil || required.NoBusiness {
 		return nil
 	}
 	var exists bool
@@ -146,10 +148,10 @@ func (op *Op) enter(ctx context.Context, need Need, write bool) (err error) {
 	return problem.Unknown("business")
 }
 
-// Admit is the check that comes before a transaction, for a call that has work to do first.
-func (g *Gate) Admit(ctx context.Context, c *Caller, business string, need Need) error {
-	op, err := g.begin(ctx, c, business, need)
-	g.noteDenial(op, business, need, err)
+// Authorize is the check that comes before a transaction, for a call that has work to do first.
+func (g *Gate) Authorize(ctx context.Context, c *Caller, business string, required Requirement) error {
+	op, err := g.begin(ctx, c, business, required)
+	g.recordDenial(op, business, required, err)
 	return err
 }
 

@@ -23,10 +23,10 @@ type Op struct {
 	Pack *pack.Pack
 	Now  time.Time
 
-	gate   *Gate
-	judge  decision.Judge
-	caller Caller
-	member *directory.Membership // nil for an operator, and for a caller who needs no active membership
+	gate      *Gate
+	evaluator decision.Evaluator
+	caller    Caller
+	member    *directory.Membership // nil for an operator, and for a caller who needs no active membership
 
 	checker *containment.Checker // made at its first use
 }
@@ -37,7 +37,7 @@ func Offline(tx *postgres.Tx, pk *pack.Pack, now time.Time) *Op {
 }
 
 // Policy is the one that the call is decided by.
-func (op *Op) Policy() *policy.Policy { return op.judge.Policy }
+func (op *Op) Policy() *policy.Policy { return op.evaluator.Policy }
 
 // IsOperator reports whether the caller stands outside the policy.
 func (op *Op) IsOperator() bool { return op.caller.Scope() != "" }
@@ -60,7 +60,7 @@ func (op *Op) UserID() string {
 }
 
 // Role is the caller's role. It is empty for an operator.
-func (op *Op) Role() string { return op.caller.As(op.member).Role }
+func (op *Op) Role() string { return op.caller.SubjectIn(op.member).Role }
 
 // SubjectID is the id of the user, also behind a personal key, or else of the API key. It is empty for an operator.
 func (op *Op) SubjectID() string {
@@ -71,9 +71,9 @@ func (op *Op) SubjectID() string {
 // Actor is the caller as the audit trail names them.
 func (op *Op) Actor() audit.Actor { return op.caller.actor(op.member) }
 
-// Changed tells the watchers that a member or an API key was added, changed or ended.
-func (op *Op) Changed(ctx context.Context, id string) error {
-	for _, watch := range op.gate.watchers {
+// PrincipalChanged tells the watchers that a member or an API key was added, changed or ended.
+func (op *Op) PrincipalChanged(ctx context.Context, id string) error {
+	for _, watch := range op.gate.hooks {
 		if err := watch(ctx, op, id); err != nil {
 			return err
 		}
@@ -110,14 +110,14 @@ func (op *Op) Business(ctx context.Context) (b directory.Business, err error) {
 // RequireFeature fails unless the business's plan has a feature.
 func (op *Op) RequireFeature(ctx context.Context, feature pack.Feature) error {
 	b, err := op.Business(ctx)
-	if err != nil || op.Pack.Includes(b.Plan, feature) {
+	if err != nil || op.Pack.PlanIncludes(b.Plan, feature) {
 		return err
 	}
 	return problem.New(problem.PlanRequired, "the plan %s does not include %s", op.Pack.PlanName(b.Plan), feature)
 }
 
-// Take counts the call against one of the business's rates.
-func (op *Op) Take(ctx context.Context, rate limit.Rate) error {
+// CheckRateLimit counts the call against one of the business's rates.
+func (op *Op) CheckRateLimit(ctx context.Context, rate limit.Rate) error {
 	if op.caller.system {
 		return nil
 	}
@@ -126,7 +126,7 @@ func (op *Op) Take(ctx context.Context, rate limit.Rate) error {
 }
 
 // Evaluator asks the policy that the call is decided by.
-func (op *Op) Evaluator() decision.Judge { return op.judge }
+func (op *Op) Evaluator() decision.Evaluator { return op.evaluator }
 
 // Identity is the caller's. Do not change it.
 func (op *Op) Identity() *decision.Identity { return &op.caller.Identity }
@@ -136,21 +136,21 @@ func (op *Op) Membership() *directory.Membership { return op.member }
 
 // MembershipOf returns a nil membership for a user who has none here, in any state.
 func (op *Op) MembershipOf(ctx context.Context, userID string) (decision.Identity, *directory.Membership, error) {
-	id, err := op.judge.User(ctx, op.Tx, userID)
+	id, err := op.evaluator.User(ctx, op.Tx, userID)
 	if err != nil || id.Principal == nil || len(id.Principal.Memberships) == 0 {
 		return id, nil, err
 	}
 	return id, &id.Principal.Memberships[0], nil // The transaction sees no other.
 }
 
-// As is the same transaction with another member as its caller, for asking what they could do.
+// AsMember is the same transaction with another member as its caller, for asking what they could do.
 // It returns nil for a user who is no active member. A plan without a team does not count against them.
-func (op *Op) As(ctx context.Context, userID string) (*Op, error) {
+func (op *Op) AsMember(ctx context.Context, userID string) (*Op, error) {
 	id, member, err := op.MembershipOf(ctx, userID)
 	if err != nil || member == nil {
 		return nil, err
 	}
-	_, refusal := op.judge.Admit(&id, op.BusinessID())
+	_, refusal := op.evaluator.ResolveMembership(&id, op.BusinessID())
 	if refusal != nil && !refusedAs(refusal, decision.PlanRequired) {
 		return nil, nil
 	}
@@ -166,7 +166,7 @@ func (op *Op) Unbounded() bool { return op.IsOperator() || op.gate.delegationOff
 // Containment compares what two parties may do. It keeps its results for the length of the call.
 func (op *Op) Containment() *containment.Checker {
 	if op.checker == nil {
-		op.checker = containment.New(op.judge.Policy)
+		op.checker = containment.New(op.evaluator.Policy)
 	}
 	return op.checker
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 )
 
-// Need says who may make a call. The zero value lets in operators of the scope admin alone.
-type Need struct {
+// Requirement says who may make a call. The zero value lets in operators of the scope admin alone.
+type Requirement struct {
 	// Actions lets in a member or key whom the policy allows any one of them.
 	Actions []string
 	// Member lets in every active member. The call must ask the policy itself.
@@ -32,36 +32,36 @@ type Need struct {
 }
 
 // Action is the Need of a call that the policy decides.
-func Action(anyOf ...string) Need { return Need{Actions: anyOf} }
+func Action(anyOf ...string) Requirement { return Requirement{Actions: anyOf} }
 
 // OrProvision also lets in an app's backend.
-func (n Need) OrProvision() Need {
+func (n Requirement) OrProvision() Requirement {
 	n.Provision = true
 	return n
 }
 
-// admit checks the need. Operators stand outside the policy, so that a bad one can always be mended.
-func (op *Op) admit(ctx context.Context, business string, need Need) (err error) {
+// authorize checks the need. Operators stand outside the policy, so that a bad one can always be mended.
+func (op *Op) authorize(ctx context.Context, business string, required Requirement) (err error) {
 	switch scope := op.caller.Scope(); {
-	case scope != "" && need.NoOperators:
+	case scope != "" && required.NoOperators:
 		return problem.New(problem.Forbidden, "an operator cannot use a keyring's keys")
-	case need.Outsider || scope == directory.ScopeAdmin || scope == directory.ScopeProvision && need.Provision || scope == directory.ScopeLogs && need.Logs:
+	case required.Outsider || scope == directory.ScopeAdmin || scope == directory.ScopeProvision && required.Provision || scope == directory.ScopeLogs && required.Logs:
 		return nil
 	case scope != "":
 		return problem.New(problem.Forbidden, "an operator key of the scope %s cannot make this call", scope)
-	case len(need.Actions) == 0 && !need.Leaving && !need.Member:
+	case len(required.Actions) == 0 && !required.Leaving && !required.Member:
 		return problem.New(problem.Forbidden, "this call needs an operator key")
 	case business == "":
 		return problem.Unknown("business")
 	}
-	op.member, err = op.judge.Admit(&op.caller.Identity, business, op.caller.business)
-	if need.Leaving && refusedAs(err, decision.Suspended, decision.PlanRequired, decision.Forbidden) {
+	op.member, err = op.evaluator.ResolveMembership(&op.caller.Identity, business, op.caller.business)
+	if required.Leaving && refusedAs(err, decision.Suspended, decision.PlanRequired, decision.Forbidden) {
 		return nil
 	} else if err != nil {
 		return err
 	}
 	// Backwards, so that a refusal names the first action.
-	for _, action := range slices.Backward(need.Actions) {
+	for _, action := range slices.Backward(required.Actions) {
 		if err = op.Require(ctx, action); !refusedAs(err, decision.Forbidden) {
 			return err
 		}

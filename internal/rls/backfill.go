@@ -61,11 +61,11 @@ func (s *Session) backfill(ctx context.Context, step *Step, o *Options) error {
 		return err
 	}
 	var total int64
-	for lastFilled := time.Now(); time.Since(lastFilled) < o.Patience; {
+	for lastFilled := time.Now(); time.Since(lastFilled) < o.LockRetryTimeout; {
 		var touched, filled int64
 		for after := (pgtype.TID{Valid: true}); ; {
 			var b batch
-			err := untilFree(ctx, o.Patience, func() (err error) {
+			err := untilFree(ctx, o.LockRetryTimeout, func() (err error) {
 				b, err = s.fillBatch(ctx, step, after, o)
 				return err
 			})
@@ -115,7 +115,7 @@ func (s *Session) fillBatch(ctx context.Context, step *Step, after pgtype.TID, o
 		// Switching triggers off locks writers out until the commit, so no write of theirs passes while they are off.
 		off, on := step.table.pauseTriggersSQL()
 		if off != nil {
-			if _, err := tx.Exec(ctx, briefScript([]string{step.table.sql()}, append(off, "set constraints all immediate"), o.Patience)); err != nil {
+			if _, err := tx.Exec(ctx, briefScript([]string{step.table.sql()}, append(off, "set constraints all immediate"), o.LockRetryTimeout)); err != nil {
 				return err
 			}
 		}

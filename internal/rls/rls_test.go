@@ -68,7 +68,7 @@ func (a *app) session(text string) *rls.Session {
 func (a *app) try(text string, goal rls.Goal, begins func(string)) error {
 	s := a.session(text)
 	defer s.Close()
-	return s.Reach(a.t.Context(), goal, &rls.Options{BatchSize: 7, Patience: time.Second, Begins: begins, Filled: func(int64, int64) {}})
+	return s.Apply(a.t.Context(), goal, &rls.Options{BatchSize: 7, LockRetryTimeout: time.Second, Begins: begins, Filled: func(int64, int64) {}})
 }
 
 func (a *app) reach(goal rls.Goal) {
@@ -218,8 +218,8 @@ func TestABusyTableIsWaitedForAndNeverJammed(t *testing.T) {
 	s := a.session(file)
 	defer s.Close()
 	holding, batches := false, 0
-	err := s.Reach(t.Context(), rls.Prepared, &rls.Options{
-		BatchSize: 100, Patience: time.Minute,
+	err := s.Apply(t.Context(), rls.Prepared, &rls.Options{
+		BatchSize: 100, LockRetryTimeout: time.Minute,
 		Begins: func(title string) {
 			if holding = strings.HasPrefix(title, "pages: fill"); holding {
 				a.owner.Run("begin; select from pages where doc = 3 for update")

@@ -91,16 +91,16 @@ func (s *Session) Plan(ctx context.Context, goal Goal) ([]Step, error) {
 type Options struct {
 	BatchSize int
 	Pause     time.Duration
-	// Patience is how long one step keeps trying for its lock.
-	Patience time.Duration
+	// LockRetryTimeout is how long one step keeps trying for its lock.
+	LockRetryTimeout time.Duration
 	// Begins is told of each step, and of a wait for another run.
 	Begins func(title string)
 	// Filled is told after each batch. The total is an estimate, and negative where there is none.
 	Filled func(rows, total int64)
 }
 
-// Reach takes the steps to a goal. After an error it removes what it added. After an interruption or a kill, calling it again goes on from there.
-func (s *Session) Reach(ctx context.Context, goal Goal, o *Options) error {
+// Apply takes the steps to a goal. After an error it removes what it added. After an interruption or a kill, calling it again goes on from there.
+func (s *Session) Apply(ctx context.Context, goal Goal, o *Options) error {
 	if err := s.takeTurn(ctx, o); err != nil {
 		return err
 	}
@@ -116,7 +116,7 @@ func (s *Session) Reach(ctx context.Context, goal Goal, o *Options) error {
 	for i := range steps {
 		step := &steps[i]
 		o.Begins(step.Title)
-		err := s.take(ctx, step, o)
+		err := s.runStep(ctx, step, o)
 		if err == nil {
 			continue
 		}

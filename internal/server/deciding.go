@@ -36,9 +36,9 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	if err != nil {
 		return nil, err
 	}
-	s.denials = audit.NewFolder(s.DB, s.now, s.log, s.metrics)
+	s.denials = audit.NewAggregator(s.DB, s.now, s.log, s.metrics)
 	s.background(ctx, s.denials.Run)
-	tally := impact.NewTally(s.DB, s.now, s.log)
+	tally := impact.NewDecisionStats(s.DB, s.now, s.log)
 	s.background(ctx, tally.Run)
 	if observers = append(observers, s.denials.Denials(checked.proxies), tally.Observe); decisions != nil {
 		observers = append(observers, decision.LogTo(decisions))
@@ -49,7 +49,7 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	s.verifier = authn.NewVerifier(keys, checked.issuers, checked.audiences, settings.CacheSize.forTokens())
 	return decision.New(decision.Config{
 		Verifier: s.verifier, Directory: subjects, Usage: usage, Policies: s.policies, Observers: observers,
-		MostAtOnce: settings.MaxInFlight, Timeout: settings.DecisionTimeout, Now: s.now, Log: s.log, Metrics: s.metrics,
+		MaxInFlight: settings.MaxInFlight, Timeout: settings.DecisionTimeout, Now: s.now, Log: s.log, Metrics: s.metrics,
 	}), nil
 }
 

@@ -174,9 +174,9 @@ func (d doctor) keyLevels(ctx context.Context) (string, error) {
 		return "", notSet("there are no keyrings")
 	}
 	for _, order := range orders {
-		if !slices.Equal(order.Levels, p.Pack.Levels()) {
+		if !slices.Equal(order.Levels, p.Pack.KeyLevelOrder()) {
 			return "", fmt.Errorf("%d keyrings have the levels %q and the pack has %q, so their roles keep the levels that they had: put key_levels back",
-				order.Keyrings, order.Levels, p.Pack.Levels())
+				order.Keyrings, order.Levels, p.Pack.KeyLevelOrder())
 		}
 	}
 	return "every keyring has the pack's", nil

@@ -49,14 +49,14 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 	})
 	s.Services = admin.Services{
 		Gate: gate, Team: teams, Invites: invites,
-		APIKeys:   &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
-		Sharing:   &sharing.Service{Gate: gate, Notices: notices},
-		Releases:  &policyadmin.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
-		Trail:     &auditapi.Service{Gate: gate, DB: s.DB},
-		Auth0Logs: &auth0logs.Service{Gate: gate, DB: s.DB, Folder: s.denials, Now: s.now},
-		Activity:  &activity.Service{Gate: gate, DB: s.DB, Keys: c.dataKeys, Rate: hourly("events", m.EventsPerHour)},
-		Keyrings:  keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
-		Upkeep:    maintenance.New(maintenance.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
+		APIKeys:     &apikey.Service{Gate: gate, Notices: notices, Rate: hourly("new API keys", m.APIKeysPerHour)},
+		Sharing:     &sharing.Service{Gate: gate, Notices: notices},
+		PolicyAdmin: &policyadmin.Service{Gate: gate, DB: s.DB, Options: settings.policyOptions(), Now: s.now},
+		Audit:       &auditapi.Service{Gate: gate, DB: s.DB},
+		Auth0Logs:   &auth0logs.Service{Gate: gate, DB: s.DB, Denials: s.denials, Now: s.now},
+		Activity:    &activity.Service{Gate: gate, DB: s.DB, Keys: c.dataKeys, Rate: hourly("events", m.EventsPerHour)},
+		Keyrings:    keyring.New(keyring.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue}),
+		Maintenance: maintenance.New(maintenance.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Invites: invites, Jobs: queue, Now: s.now}),
 	}
 	return queue, nil
 }
@@ -89,6 +89,6 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *check
 	s.background(ctx, queue.Run)
 	api := admin.New(admin.Config{Services: s.Services, Origins: c.origins, Log: s.log, Metrics: s.metrics})
 	s.background(ctx, s.Services.Keyrings.Measure(s.metrics, s.now))
-	s.serveHTTP("admin", listener, admin.Shed(limit.NewCrowd("management", settings.MaxInFlight, s.metrics), s.withConsole(api, settings, c)))
+	s.serveHTTP("admin", listener, admin.Shed(limit.NewInFlightLimiter("management", settings.MaxInFlight, s.metrics), s.withConsole(api, settings, c)))
 	return nil
 }

@@ -32,7 +32,7 @@ func (s *Server) watchPack(ctx context.Context, settings *Settings) error {
 	if settings.Policy == FromDatabase {
 		return nil
 	}
-	watched, err := policystore.Watch(ctx, settings.Policy, s.liveConfig(&settings.Tuning))
+	watched, err := policystore.NewFileSource(ctx, settings.Policy, s.liveConfig(&settings.Tuning))
 	if err != nil {
 		return badSetting("POLICY", err)
 	}
@@ -42,7 +42,7 @@ func (s *Server) watchPack(ctx context.Context, settings *Settings) error {
 }
 
 // followPublished starts what published versions need, and returns the observers that serve to judge a draft.
-func (s *Server) followPublished(ctx context.Context, settings *Settings, subjects *directory.Directory) (observers []func(*decision.Trial), _ error) {
+func (s *Server) followPublished(ctx context.Context, settings *Settings, subjects *directory.Directory) (observers []func(*decision.Evaluation), _ error) {
 	if settings.DecisionSample == "on" || settings.DecisionSample == "auto" && settings.Policy == FromDatabase {
 		sampler := impact.NewSampler(s.DB, s.log)
 		s.background(ctx, sampler.Run)
@@ -51,7 +51,7 @@ func (s *Server) followPublished(ctx context.Context, settings *Settings, subjec
 	if settings.Policy != FromDatabase {
 		return observers, nil
 	}
-	published, err := policystore.NewPublished(ctx, s.DB, subjects, settings.MaxStaleness, s.liveConfig(&settings.Tuning))
+	published, err := policystore.NewDatabaseSource(ctx, s.DB, subjects, settings.MaxStaleness, s.liveConfig(&settings.Tuning))
 	if err != nil {
 		return nil, err
 	}

@@ -32,7 +32,7 @@ type Server struct {
 
 	policies decision.Policies
 	verifier *authn.Verifier
-	denials  *audit.Folder
+	denials  *audit.Aggregator
 	log      *slog.Logger
 	now      func() time.Time
 	metrics  *prometheus.Registry

@@ -40,17 +40,17 @@ const (
 
 // Services are the calls that the API exposes.
 type Services struct {
-	Gate      *manage.Gate
-	Team      *team.Service
-	APIKeys   *apikey.Service
-	Invites   *invite.Service
-	Sharing   *sharing.Service
-	Releases  *policyadmin.Service
-	Trail     *auditapi.Service
-	Auth0Logs *auth0logs.Service
-	Activity  *activity.Service
-	Keyrings  *keyring.Service
-	Upkeep    *maintenance.Service
+	Gate        *manage.Gate
+	Team        *team.Service
+	APIKeys     *apikey.Service
+	Invites     *invite.Service
+	Sharing     *sharing.Service
+	PolicyAdmin *policyadmin.Service
+	Audit       *auditapi.Service
+	Auth0Logs   *auth0logs.Service
+	Activity    *activity.Service
+	Keyrings    *keyring.Service
+	Maintenance *maintenance.Service
 }
 
 // Config is what the API is made of.

@@ -37,10 +37,10 @@ func (a *api) invitationRoutes() {
 			return a.Invites.Cancel(ctx, c, in.Business, in.ID)
 		})
 	handle(a, endpoint{"my-invitations", http.MethodGet, "/v1/me/invitations", "The open invitations to the caller's verified address", 0},
-		func(ctx context.Context, c *manage.Caller, in *page.Request) (page.Page[invite.Offer], error) {
+		func(ctx context.Context, c *manage.Caller, in *page.Request) (page.Page[invite.ReceivedInvitation], error) {
 			return a.Invites.Mine(ctx, c, *in)
 		})
 	handle(a, endpoint{"accept-invitation", http.MethodPost, "/v1/invitations/accept", "Accept an invitation", 0}, bodied(a.Invites.Accept))
 	handle(a, endpoint{"decline-invitation", http.MethodPost, "/v1/invitations/decline", "Decline an invitation", 0}, bodied(a.Invites.Decline))
-	handle(a, endpoint{cleanupID, http.MethodPost, "/v1/maintenance/cleanup", "Run the daily cleanup now (operators)", 0}, bare(a.Upkeep.Cleanup))
+	handle(a, endpoint{cleanupID, http.MethodPost, "/v1/maintenance/cleanup", "Run the daily cleanup now (operators)", 0}, bare(a.Maintenance.Cleanup))
 }

@@ -45,7 +45,7 @@ func (a *api) keyringRoutes() {
 	handle(a, at("rewrap", http.MethodPost, "/rewrap", "Move a ciphertext to the latest version (managed)"), posted(k.Rewrap))
 	handle(a, at("raise-min-version", http.MethodPost, "/min-version", "Shut off old versions (managed)"), posted(k.RaiseMinimum))
 
-	handle(a, at("keyring-outlook", http.MethodGet, "/outlook", "What a client must know before it signs (private)"), plain(k.Outlook))
+	handle(a, at("keyring-outlook", http.MethodGet, "/outlook", "What a client must know before it signs (private)"), plain(k.PendingState))
 	handle(a, at("get-enrolment", http.MethodGet, "/enrolment", "The caller's wrapped seed (private)"), plain(k.Enrolment))
 	handle(a, at("enrol", http.MethodPut, "/enrolment", "Store the caller's public keys and wrapped seed (private)"), posted(k.Enrol))
 	handle(a, at("append-keyring-log", http.MethodPost, "/log", "Add a signed change (private)"), posted(k.Append))

@@ -30,31 +30,31 @@ func bodied[Body, Out any](fn func(context.Context, *manage.Caller, Body) (Out, 
 
 func (a *api) policyRoutes() {
 	handle(a, endpoint{"publish-policy", http.MethodPost, policiesPath, "Publish a version of the policy (operators)", http.StatusCreated},
-		bodied(a.Releases.Publish))
+		bodied(a.PolicyAdmin.Publish))
 	handle(a, endpoint{"list-policies", http.MethodGet, policiesPath, "List the versions, newest first (operators)", 0},
 		func(ctx context.Context, c *manage.Caller, in *page.Request) (page.Page[policyadmin.Version], error) {
-			return a.Releases.Versions(ctx, c, *in)
+			return a.PolicyAdmin.Versions(ctx, c, *in)
 		})
 	handle(a, endpoint{"get-policy", http.MethodGet, policiesPath + "/{version}", "Read a version's files (operators)", 0},
 		func(ctx context.Context, c *manage.Caller, in *onVersion) (policyadmin.Content, error) {
-			return a.Releases.Content(ctx, c, in.Version)
+			return a.PolicyAdmin.Content(ctx, c, in.Version)
 		})
 	handle(a, endpoint{"policy-status", http.MethodGet, policiesPath + "/status", "The active version, the replicas and the shadow run (operators)", 0},
-		bare(a.Releases.Status))
+		bare(a.PolicyAdmin.Status))
 	handle(a, endpoint{"check-policy", http.MethodPost, policiesPath + "/check", "Check and test a draft (operators)", 0},
-		bodied(a.Releases.Check))
+		bodied(a.PolicyAdmin.Check))
 	handle(a, endpoint{"policy-impact", http.MethodPost, policiesPath + "/impact", "See who would gain and lose access (operators)", 0},
-		bodied(a.Releases.Impact))
+		bodied(a.PolicyAdmin.Impact))
 	handle(a, endpoint{"activate-policy", http.MethodPost, policiesPath + "/{version}/activate", "Put a version in force (operators)", 0},
 		func(ctx context.Context, c *manage.Caller, in *onVersion) (policyadmin.Status, error) {
-			return a.Releases.Activate(ctx, c, in.Version)
+			return a.PolicyAdmin.Activate(ctx, c, in.Version)
 		})
 	handle(a, endpoint{"roll-back-policy", http.MethodPost, policiesPath + "/rollback", "Return to the version before (operators)", 0},
-		func(ctx context.Context, c *manage.Caller, in *with[*policyadmin.Rollback]) (policyadmin.Status, error) {
-			return a.Releases.Rollback(ctx, c, *cmp.Or(in.Body, &policyadmin.Rollback{}))
+		func(ctx context.Context, c *manage.Caller, in *with[*policyadmin.RollbackRequest]) (policyadmin.Status, error) {
+			return a.PolicyAdmin.Rollback(ctx, c, *cmp.Or(in.Body, &policyadmin.RollbackRequest{}))
 		})
 	handle(a, endpoint{"start-shadow", http.MethodPut, policiesPath + "/shadow", "Evaluate a version beside the active one (operators)", 0},
-		bodied(a.Releases.Shadow))
+		bodied(a.PolicyAdmin.Shadow))
 	handle(a, endpoint{"end-shadow", http.MethodDelete, policiesPath + "/shadow", "End the shadow run (operators)", 0},
-		bare(a.Releases.EndShadow))
+		bare(a.PolicyAdmin.EndShadow))
 }

@@ -42,7 +42,7 @@ func (o *OnGrant) grantee() sharing.Grantee {
 type resourcePlacement struct {
 	OnResource
 
-	Body *sharing.Placement
+	Body *sharing.ResourceRequest
 }
 
 type pageOfResource struct {
@@ -60,7 +60,7 @@ type accessQuery struct {
 type grantTerms struct {
 	OnGrant
 
-	Body sharing.Terms
+	Body sharing.GrantRequest
 }
 
 // parentSchema stands for a resource's name or null, which huma cannot derive.
@@ -77,7 +77,7 @@ func (parentSchema) Schema(huma.Registry) *huma.Schema {
 func (a *api) resourceRoutes() {
 	handlePut(a, endpoint{"put-resource", http.MethodPut, resourcePath, "Register a resource, or change its owner, parent or attributes", 0},
 		func(ctx context.Context, c *manage.Caller, in *resourcePlacement) (sharing.Resource, bool, error) {
-			return a.Sharing.Put(ctx, c, in.Business, sharing.Registration{Ref: in.ref(), Placement: *cmp.Or(in.Body, &sharing.Placement{})})
+			return a.Sharing.Put(ctx, c, in.Business, sharing.Registration{Ref: in.ref(), ResourceRequest: *cmp.Or(in.Body, &sharing.ResourceRequest{})})
 		})
 	handle(a, endpoint{"put-resources", http.MethodPost, resourcesPath, "Register or change many resources (operators)", 0},
 		posted(a.Sharing.PutAll))

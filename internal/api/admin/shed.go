@@ -8,7 +8,7 @@ import (
 )
 
 // Shed refuses a request for which the crowd has no room, before any of its body is read.
-func Shed(crowd *limit.Crowd, next http.Handler) http.Handler {
+func Shed(crowd *limit.InFlightLimiter, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if !crowd.Enter(1) {
 			w.Header().Set("Retry-After", "1")

@@ -104,7 +104,7 @@ func (a *action) check() error {
 const nobody = "\x00"
 
 func (q *question) request(caller decision.Caller, open sought) (decision.Request, error) {
-	r := decision.Request{Way: decision.AuthZEN, Caller: caller, Context: q.Context}
+	r := decision.Request{Transport: decision.AuthZEN, Caller: caller, Context: q.Context}
 	err := cmp.Or(q.Subject.check("subject", open == theSubject), q.Resource.check("resource", open == theResource))
 	if err == nil && open != theAction {
 		if err = q.Action.check(); err == nil {

@@ -58,8 +58,8 @@ func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *sear
 	case caller.Business != "" && !strings.EqualFold(caller.Business, request.Business):
 		return results[entity]{}, errors.New("context.business and X-Business-Id must agree")
 	}
-	v, found := e.decider.Subjects(ctx, &request, page)
-	return resultsOf(&v, found, func(a *decision.Access) entity { return entity{Type: s.Subject.Type, ID: a.Auth0ID} })
+	v, found := e.decider.AllowedMembers(ctx, &request, page)
+	return resultsOf(&v, found, func(a *decision.MemberAccess) entity { return entity{Type: s.Subject.Type, ID: a.Auth0ID} })
 }
 
 func (e endpoints) resources(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
@@ -67,14 +67,14 @@ func (e endpoints) resources(ctx context.Context, caller decision.Caller, s *sea
 	if err != nil {
 		return results[entity]{}, err
 	}
-	if j, err := e.decider.Judge(ctx, request.MinRevision); err != nil || !j.Policy.Pack.Lists(s.Resource.Type) {
+	if e, err := e.decider.Evaluator(ctx, request.MinRevision); err != nil || !e.Policy.Pack.IsRegisteredType(s.Resource.Type) {
 		return results[entity]{}, err
 	}
 	v, found := e.decider.Resources(ctx, &request, page)
 	if v.Code == decision.BusinessRequired {
 		return results[entity]{}, errWhichBusiness
 	}
-	return resultsOf(&v, found, func(r *decision.Visible) entity { return entity{Type: r.Type, ID: r.ID} })
+	return resultsOf(&v, found, func(r *decision.VisibleResource) entity { return entity{Type: r.Type, ID: r.ID} })
 }
 
 // An empty list would say that the subject has nothing.

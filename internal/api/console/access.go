@@ -17,7 +17,7 @@ type resourcesPage struct {
 	Resources page.Page[sharing.Ref]
 }
 
-func (v *visit) showResources() (err error) {
+func (v *request) showResources() (err error) {
 	p := resourcesPage{Types: slices.Sorted(maps.Keys(v.Place.Policy.Pack.Resources))}
 	if len(p.Types) > 0 {
 		p.Type = cmp.Or(v.Query("type"), p.Types[0])
@@ -37,7 +37,7 @@ type resourcePage struct {
 	Groups      []sharing.Group
 	Levels      []string
 	MayShare    bool
-	Suggestions []team.Card
+	Suggestions []team.MemberSummary
 }
 
 // GroupName falls back on the id.
@@ -49,11 +49,11 @@ func (p resourcePage) GroupName(id string) string {
 }
 
 // resource is named in the query, since an id can be any text.
-func (v *visit) resource() sharing.Ref {
+func (v *request) resource() sharing.Ref {
 	return sharing.Ref{Type: v.Query("type"), ID: v.r.URL.Query().Get("id")}
 }
 
-func (v *visit) showResource() (err error) {
+func (v *request) showResource() (err error) {
 	p := resourcePage{Ref: v.resource(), Levels: v.Place.Policy.Pack.Resources[v.Query("type")].LevelNames()}
 	if p.Access, err = v.Sharing.Access(v.ctx, v.caller, v.business(), p.Ref, "", v.paging("cursor")); err != nil {
 		return err
@@ -79,7 +79,7 @@ func (v *visit) showResource() (err error) {
 	return render(v, "resource", p)
 }
 
-func (v *visit) changeGrant() (err error) {
+func (v *request) changeGrant() (err error) {
 	to := sharing.Grantee{Type: "group", ID: v.Field("group")}
 	if to.ID == "" {
 		to.Type = "user"
@@ -95,6 +95,6 @@ func (v *visit) changeGrant() (err error) {
 		_, err = v.Sharing.Revoke(v.ctx, v.caller, v.business(), v.resource(), to)
 		return v.confirm(err, v.Here(), confirmation{What: "unshared"})
 	}
-	_, _, err = v.Sharing.Give(v.ctx, v.caller, v.business(), v.resource(), to, sharing.Terms{Level: v.Field("level"), ExpiresAt: until})
+	_, _, err = v.Sharing.Give(v.ctx, v.caller, v.business(), v.resource(), to, sharing.GrantRequest{Level: v.Field("level"), ExpiresAt: until})
 	return v.confirm(err, v.Here(), confirmation{What: "shared", A: v.Field("level")})
 }

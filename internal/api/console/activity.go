@@ -15,7 +15,7 @@ type activityPage struct {
 	Next *string
 }
 
-func (v *visit) showActivity() error {
+func (v *request) showActivity() error {
 	if !v.hasFeature(pack.FeatureActivityFeed) {
 		return render(v, "activity", (*activityPage)(nil))
 	}

@@ -14,14 +14,14 @@ import (
 type eventChoice struct{ Action, Label string }
 
 type auditPage struct {
-	audit.Listing
+	audit.EntryPage
 
-	Verdict audit.Verdict
+	Verdict audit.VerificationResult
 	People  people
 	Events  []eventChoice
 }
 
-func (v *visit) chain() auditapi.Chain {
+func (v *request) chain() auditapi.Chain {
 	if v.Place == nil {
 		return auditapi.Chain{Operators: true}
 	}
@@ -29,7 +29,7 @@ func (v *visit) chain() auditapi.Chain {
 }
 
 // auditFilter takes a person by address, user id or Auth0 id, and both days as included.
-func (v *visit) auditFilter() (audit.Filter, error) {
+func (v *request) auditFilter() (audit.Filter, error) {
 	f := audit.Filter{Action: v.Query("action"), EntityType: v.Query("type"), EntityID: v.Query("entity")}
 	who, unknown := v.userNamed(v.Query("who"))
 	if _, isID := ident.ParseUUID(who); isID {
@@ -48,14 +48,14 @@ func (v *visit) auditFilter() (audit.Filter, error) {
 	return f, cmp.Or(unknown, badFrom, badTo)
 }
 
-func (v *visit) showAudit() error {
+func (v *request) showAudit() error {
 	var p auditPage
 	f, err := v.auditFilter()
 	if err == nil {
-		p.Listing, err = v.Trail.List(v.ctx, v.caller, v.chain(), audit.Query{Filter: f, Request: v.paging("cursor")})
+		p.EntryPage, err = v.Audit.List(v.ctx, v.caller, v.chain(), audit.Query{Filter: f, Request: v.paging("cursor")})
 	}
 	if err == nil {
-		p.Verdict, err = v.Trail.VerifyLatest(v.ctx, v.caller, v.chain())
+		p.Verdict, err = v.Audit.VerifyLatest(v.ctx, v.caller, v.chain())
 	}
 	var ids []string
 	for i := range p.Items {
@@ -77,19 +77,19 @@ func (v *visit) showAudit() error {
 }
 
 // ExportURL has this page's filters.
-func (v *visit) ExportURL(format string) string {
+func (v *request) ExportURL(format string) string {
 	query := v.r.URL.Query()
 	query.Del("cursor")
 	query.Set("format", format)
 	return v.Base + "audit/export?" + query.Encode()
 }
 
-func (v *visit) exportAudit() error {
+func (v *request) exportAudit() error {
 	f, err := v.auditFilter()
 	if err != nil {
 		return err
 	}
-	export, err := v.Trail.Export(v.ctx, v.caller, v.chain(), f)
+	export, err := v.Audit.Export(v.ctx, v.caller, v.chain(), f)
 	if err != nil {
 		return err
 	}

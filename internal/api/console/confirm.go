@@ -16,7 +16,7 @@ type confirmation struct {
 }
 
 // confirm redirects to the page that shows a confirmation, unless the change has failed.
-func (v *visit) confirm(err error, to string, c confirmation) error {
+func (v *request) confirm(err error, to string, c confirmation) error {
 	if err == nil {
 		err = leave(v, doneCookie, c, time.Minute)
 	}
@@ -26,7 +26,7 @@ func (v *visit) confirm(err error, to string, c confirmation) error {
 	return v.redirect(to)
 }
 
-func (v *visit) confirmation() *confirmation {
+func (v *request) confirmation() *confirmation {
 	if v.r.Method != http.MethodGet {
 		return nil
 	}
@@ -34,7 +34,7 @@ func (v *visit) confirmation() *confirmation {
 }
 
 // Phrase words a confirmation in the member's tone.
-func (v *visit) Phrase(c *confirmation) (string, error) {
+func (v *request) Phrase(c *confirmation) (string, error) {
 	if v.Place == nil {
 		return v.InTone("", c.What, c.A, c.B)
 	}
@@ -42,7 +42,7 @@ func (v *visit) Phrase(c *confirmation) (string, error) {
 }
 
 // InTone is the plain sentence, and what a tone adds to it.
-func (v *visit) InTone(tone, what string, args ...string) (string, error) {
+func (v *request) InTone(tone, what string, args ...string) (string, error) {
 	text, err := v.Words.say("done."+what+".direct", args...)
 	switch added := v.Words.sayOr("done."+what+"."+tone, ""); {
 	case added == "" || tone == "direct":

@@ -60,7 +60,7 @@ func New(config Config, api http.Handler) http.Handler {
 	c.routes()
 	// A form also carries its session's token, for browsers that do not say where a request came from.
 	sameOrigin := http.NewCrossOriginProtection()
-	sameOrigin.SetDenyHandler(c.serve("", func(*visit) error { return errForged }))
+	sameOrigin.SetDenyHandler(c.serve("", func(*request) error { return errForged }))
 	pages := sameOrigin.Handler(c.mux)
 	policy := "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 		"base-uri 'none'; frame-ancestors 'none'; form-action 'self' " + c.Issuer
@@ -80,24 +80,24 @@ func New(config Config, api http.Handler) http.Handler {
 }
 
 // A handler answers a visit, or returns why it cannot.
-type handler func(*visit) error
+type handler func(*request) error
 
 func (c *console) routes() {
 	anyone := func(pattern string, h handler) { c.mux.Handle(pattern, c.serve("", h)) }
-	anyone(root, func(*visit) error { return problem.Unknown("page") })
-	anyone(invitationRoot, func(v *visit) error { return v.showOffer() })
-	anyone("GET "+root+"login", (*visit).logIn)
-	anyone("GET "+root+"callback", (*visit).finishLogin)
-	anyone("GET "+root+"signed-out", func(v *visit) error { return render(v, "signed-out", struct{}{}) })
-	anyone("POST "+root+"language", (*visit).chooseLanguage)
-	anyone("GET "+invitationRoot+"{token}", (*visit).showOffer)
-	anyone("POST "+root+"logout", (*visit).logOut)
-	anyone("GET "+businessRoot+"{business}/standing", (*visit).tellStanding)
-	anyone("GET "+operatorRoot+"standing", (*visit).tellStanding)
-	anyone("POST "+invitationRoot+"{token}", signedIn(orAgain((*visit).answerOffer, (*visit).showOffer)))
-	anyone("GET "+root+"{$}", signedIn((*visit).goHome))
-	anyone("GET "+root+"businesses", signedIn((*visit).showBusinesses))
-	anyone("POST "+root+"businesses", signedIn(orAgain((*visit).answerOffer, (*visit).showBusinesses)))
+	anyone(root, func(*request) error { return problem.Unknown("page") })
+	anyone(invitationRoot, func(v *request) error { return v.showOffer() })
+	anyone("GET "+root+"login", (*request).logIn)
+	anyone("GET "+root+"callback", (*request).finishLogin)
+	anyone("GET "+root+"signed-out", func(v *request) error { return render(v, "signed-out", struct{}{}) })
+	anyone("POST "+root+"language", (*request).chooseLanguage)
+	anyone("GET "+invitationRoot+"{token}", (*request).showOffer)
+	anyone("POST "+root+"logout", (*request).logOut)
+	anyone("GET "+businessRoot+"{business}/standing", (*request).tellStanding)
+	anyone("GET "+operatorRoot+"standing", (*request).tellStanding)
+	anyone("POST "+invitationRoot+"{token}", signedIn(orAgain((*request).answerOffer, (*request).showOffer)))
+	anyone("GET "+root+"{$}", signedIn((*request).goHome))
+	anyone("GET "+root+"businesses", signedIn((*request).showBusinesses))
+	anyone("POST "+root+"businesses", signedIn(orAgain((*request).answerOffer, (*request).showBusinesses)))
 
 	// A page and its forms share an address, so that a refusal shows the page again with what was typed.
 	within := func(base string, guard func(handler) handler) func(string, handler, handler) {
@@ -110,37 +110,37 @@ func (c *console) routes() {
 		}
 	}
 	member := within(businessRoot+"{business}/", inBusiness)
-	member("{$}", (*visit).goToFirstSection, nil)
-	member("team", (*visit).showTeam, (*visit).changeInvitation)
-	member("team/invite", (*visit).showInviting, (*visit).invite)
-	member("team/{user}", (*visit).showMember, (*visit).changeMember)
-	member("team/{user}/remove", (*visit).showRemoving, (*visit).removeMember)
-	member("groups", (*visit).showGroups, (*visit).createGroup)
-	member("groups/{group}", (*visit).showGroup, (*visit).changeGroup)
-	member("access", (*visit).showResources, nil)
-	member("access/resource", (*visit).showResource, (*visit).changeGrant)
-	member("keys", (*visit).showKeys, (*visit).changeKeys)
-	member("activity", (*visit).showActivity, nil)
-	member("audit", (*visit).showAudit, nil)
-	member("audit/export", (*visit).exportAudit, nil)
-	member("keyring", (*visit).showKeyring, (*visit).rotate)
-	member("preferences", (*visit).showPreferences, (*visit).prefer)
+	member("{$}", (*request).goToFirstSection, nil)
+	member("team", (*request).showTeam, (*request).changeInvitation)
+	member("team/invite", (*request).showInviting, (*request).invite)
+	member("team/{user}", (*request).showMember, (*request).changeMember)
+	member("team/{user}/remove", (*request).showRemoving, (*request).removeMember)
+	member("groups", (*request).showGroups, (*request).createGroup)
+	member("groups/{group}", (*request).showGroup, (*request).changeGroup)
+	member("access", (*request).showResources, nil)
+	member("access/resource", (*request).showResource, (*request).changeGrant)
+	member("keys", (*request).showKeys, (*request).changeKeys)
+	member("activity", (*request).showActivity, nil)
+	member("audit", (*request).showAudit, nil)
+	member("audit/export", (*request).exportAudit, nil)
+	member("keyring", (*request).showKeyring, (*request).rotate)
+	member("preferences", (*request).showPreferences, (*request).prefer)
 
 	operator := within(operatorRoot, asOperator)
-	operator("{$}", (*visit).goToFirstSection, nil)
-	operator("decisions", (*visit).showTraffic, nil)
-	operator("businesses", (*visit).showTenants, (*visit).changePlan)
-	operator("policy", (*visit).showWorkbench, (*visit).work)
-	operator("versions", (*visit).showVersions, (*visit).changeVersion)
-	operator("audit", (*visit).showAudit, nil)
-	operator("audit/export", (*visit).exportAudit, nil)
+	operator("{$}", (*request).goToFirstSection, nil)
+	operator("decisions", (*request).showTraffic, nil)
+	operator("businesses", (*request).showTenants, (*request).changePlan)
+	operator("policy", (*request).showWorkbench, (*request).work)
+	operator("versions", (*request).showVersions, (*request).changeVersion)
+	operator("audit", (*request).showAudit, nil)
+	operator("audit/export", (*request).exportAudit, nil)
 }
 
 func (c *console) serve(section string, h handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), pageTimeout)
 		defer cancel()
-		v := c.newVisit(ctx, w, r, section)
+		v := c.newRequest(ctx, w, r, section)
 		defer func() {
 			if fault := recover(); fault == http.ErrAbortHandler { //nolint:errorlint // net/http compares it so.
 				panic(fault)

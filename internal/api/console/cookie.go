@@ -26,7 +26,7 @@ func (c *console) cookieName(name string) string {
 	return name
 }
 
-func (v *visit) cookie(name string) string {
+func (v *request) cookie(name string) string {
 	if cookie, err := v.r.Cookie(v.cookieName(name)); err == nil {
 		return cookie.Value
 	}
@@ -34,7 +34,7 @@ func (v *visit) cookie(name string) string {
 }
 
 // setCookie deletes it where the value is empty.
-func (v *visit) setCookie(name, value string, life time.Duration) {
+func (v *request) setCookie(name, value string, life time.Duration) {
 	if value == "" {
 		life = -time.Second
 	}
@@ -51,22 +51,22 @@ type sealedCookie[T any] struct {
 }
 
 // leave gives the browser a value that it can neither read nor change, to bring back once.
-func leave[T any](v *visit, name string, value T, life time.Duration) error {
+func leave[T any](v *request, name string, value T, life time.Duration) error {
 	text, err := json.Marshal(sealedCookie[T]{value, v.Now().Add(life)})
 	if err == nil {
-		v.setCookie(name, base64URL.EncodeToString(v.Keys.Seal("cookie "+name, string(text))), life)
+		v.setCookie(name, base64URL.EncodeToString(v.Keys.Encrypt("cookie "+name, string(text))), life)
 	}
 	return err
 }
 
 // take returns what [leave] left, or nil.
-func take[T any](v *visit, name string) *T {
+func take[T any](v *request, name string) *T {
 	if v.cookie(name) == "" {
 		return nil
 	}
 	v.setCookie(name, "", 0)
 	sealed, _ := base64URL.DecodeString(v.cookie(name)) // What is malformed does not open.
-	text, err := v.Keys.Open("cookie "+name, sealed)
+	text, err := v.Keys.Decrypt("cookie "+name, sealed)
 	var left sealedCookie[T]
 	if err != nil || json.Unmarshal([]byte(text), &left) != nil || v.Now().After(left.Until) {
 		return nil

@@ -24,7 +24,7 @@ type draft struct {
 
 const fileField = "file:"
 
-func (v *visit) sentDraft() draft {
+func (v *request) sentDraft() draft {
 	d := draft{policy.Files{}, v.Field("open"), number(v.Field("from")), number(v.Field("latest")), number(v.Field("active"))}
 	for field := range v.r.PostForm {
 		if name, is := strings.CutPrefix(field, fileField); is {

@@ -30,7 +30,7 @@ func loginFailed(detail string) error {
 }
 
 // failureOf is the one place where an error gets its form on a page. What the visitor may not be told goes to the log.
-func (v *visit) failureOf(err error) *failure {
+func (v *request) failureOf(err error) *failure {
 	if f, is := errors.AsType[*failure](err); is {
 		return f
 	}
@@ -60,10 +60,10 @@ func (f *failure) NeedsLogin() bool {
 }
 
 // Retry is this page's address, or the start where that is no page.
-func (v *visit) Retry() string { return ownPage(v.Here()) }
+func (v *request) Retry() string { return ownPage(v.Here()) }
 
 // fail answers with the error page. Where a form was refused and its page cannot be shown either, it gives the first cause.
-func (v *visit) fail(err error) {
+func (v *request) fail(err error) {
 	f := v.Problem
 	if f == nil {
 		f = v.failureOf(err)

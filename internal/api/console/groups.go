@@ -11,9 +11,9 @@ import (
 	"github.com/postern/postern/internal/manage/team"
 )
 
-func (v *visit) seesGroups() bool { return v.Place.May(sharing.SeeGroups.Actions...) }
+func (v *request) seesGroups() bool { return v.Place.May(sharing.SeeGroups.Actions...) }
 
-func (v *visit) groups() ([]sharing.Group, error) {
+func (v *request) groups() ([]sharing.Group, error) {
 	all, err := everything(func(r page.Request) (page.Page[sharing.Group], error) {
 		return v.Sharing.Groups(v.ctx, v.caller, v.business(), r)
 	})
@@ -22,11 +22,11 @@ func (v *visit) groups() ([]sharing.Group, error) {
 }
 
 // Manages reports whether the visitor would be allowed to change a group.
-func (v *visit) Manages(g sharing.Group) bool {
+func (v *request) Manages(g sharing.Group) bool {
 	return !g.Everyone && (v.Place.May(pack.GroupsManage) || g.CreatedBy != "" && g.CreatedBy == v.Place.UserID && v.Place.May(pack.GroupsCreate))
 }
 
-func (v *visit) showGroups() error {
+func (v *request) showGroups() error {
 	all, err := v.groups()
 	if err != nil {
 		return err
@@ -34,7 +34,7 @@ func (v *visit) showGroups() error {
 	return render(v, "groups", all)
 }
 
-func (v *visit) createGroup() error {
+func (v *request) createGroup() error {
 	g, err := v.Sharing.CreateGroup(v.ctx, v.caller, v.business(), sharing.GroupName{Name: v.Field("name")})
 	return v.confirm(err, v.Base+"groups/"+g.ID, confirmation{What: "group_made", A: g.Name})
 }
@@ -43,10 +43,10 @@ type groupPage struct {
 	Group       sharing.Group
 	Members     page.Page[sharing.GroupMember]
 	People      people
-	Suggestions []team.Card
+	Suggestions []team.MemberSummary
 }
 
-func (v *visit) showGroup() (err error) {
+func (v *request) showGroup() (err error) {
 	var p groupPage
 	if p.Group, err = v.Sharing.Group(v.ctx, v.caller, v.business(), v.r.PathValue("group")); err != nil {
 		return err
@@ -66,7 +66,7 @@ func (v *visit) showGroup() (err error) {
 	return render(v, "group", p)
 }
 
-func (v *visit) changeGroup() (err error) {
+func (v *request) changeGroup() (err error) {
 	switch id, do := v.r.PathValue("group"), v.Field("do"); do {
 	case "add", "take":
 		var user string

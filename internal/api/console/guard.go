@@ -14,7 +14,7 @@ import (
 )
 
 // identify finds the session, if there is one, and reads a form that is proved to be its own.
-func (v *visit) identify() (err error) {
+func (v *request) identify() (err error) {
 	v.secret = v.cookie(sessionCookie)
 	// Signing out needs only the cookie, which no other site's form can send. An older tab's form has
 	// an earlier session's token, and refusing that would leave the person signed in.
@@ -50,7 +50,7 @@ func (v *visit) identify() (err error) {
 }
 
 // CSRF is the token that the session's forms carry.
-func (v *visit) CSRF() string {
+func (v *request) CSRF() string {
 	if v.Login == nil {
 		return ""
 	}
@@ -59,12 +59,12 @@ func (v *visit) CSRF() string {
 }
 
 // IsOperator reports whether the person is a listed operator, whatever page they are on.
-func (v *visit) IsOperator() bool {
+func (v *request) IsOperator() bool {
 	return v.Login != nil && slices.Contains(v.Operators, v.Login.Token.Auth0ID)
 }
 
 func signedIn(next handler) handler {
-	return func(v *visit) error {
+	return func(v *request) error {
 		if v.Login == nil && v.r.Method == http.MethodPost {
 			return errSignedOut
 		} else if v.Login == nil {
@@ -80,12 +80,12 @@ func signedIn(next handler) handler {
 }
 
 // enter finds the visitor's place in the business. An operator who is a member there is only a member.
-func (v *visit) enter() error {
+func (v *request) enter() error {
 	id := v.r.PathValue("business")
 	if v.IsOperator() && !v.caller.BelongsTo(id) {
 		v.caller = v.caller.AsOperator()
 	}
-	place, err := v.Team.Place(v.ctx, v.caller, id)
+	place, err := v.Team.Viewer(v.ctx, v.caller, id)
 	if err == nil {
 		v.Place, v.Base = &place, businessRoot+place.BusinessID+"/"
 		v.speak(place.Locale)
@@ -94,7 +94,7 @@ func (v *visit) enter() error {
 }
 
 func inBusiness(next handler) handler {
-	return func(v *visit) error {
+	return func(v *request) error {
 		if err := v.enter(); err != nil {
 			return err
 		}
@@ -103,9 +103,9 @@ func inBusiness(next handler) handler {
 }
 
 func asOperator(next handler) handler {
-	return func(v *visit) error {
+	return func(v *request) error {
 		if !v.IsOperator() {
-			v.Gate.NoteOperatorsOnly(v.caller, v.r.Pattern)
+			v.Gate.RecordOperatorPageDenial(v.caller, v.r.Pattern)
 			return problem.New(problem.Forbidden, "these pages are for operators")
 		}
 		v.caller, v.Base = v.caller.AsOperator(), operatorRoot
@@ -114,7 +114,7 @@ func asOperator(next handler) handler {
 }
 
 // tellStanding lets an open page learn that its reader has lost their place.
-func (v *visit) tellStanding() error {
+func (v *request) tellStanding() error {
 	status := http.StatusNoContent
 	if !v.stands() {
 		status = http.StatusResetContent
@@ -123,7 +123,7 @@ func (v *visit) tellStanding() error {
 	return nil
 }
 
-func (v *visit) stands() bool {
+func (v *request) stands() bool {
 	if v.Login == nil || v.r.PathValue("business") == "" {
 		return v.IsOperator()
 	}

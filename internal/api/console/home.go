@@ -8,7 +8,7 @@ import (
 )
 
 // Sections are the entries of the menu that the visitor may open.
-func (v *visit) Sections() []string {
+func (v *request) Sections() []string {
 	p := v.Place
 	if v.Base == operatorRoot {
 		return []string{"decisions", "businesses", "policy", "versions", "audit"}
@@ -33,22 +33,22 @@ func (v *visit) Sections() []string {
 }
 
 // May takes one of Postern's own actions without its prefix, as in "members.invite".
-func (v *visit) May(action string) bool { return v.Place.May("postern." + action) }
+func (v *request) May(action string) bool { return v.Place.May("postern." + action) }
 
 // Title is a role's name for people.
-func (v *visit) Title(role string) string {
+func (v *request) Title(role string) string {
 	if v.Place != nil {
-		return v.Place.Policy.Pack.Title(role)
+		return v.Place.Policy.Pack.RoleTitle(role)
 	}
 	if p, err := v.Gate.Policy(v.ctx); err == nil {
-		return p.Pack.Title(role)
+		return p.Pack.RoleTitle(role)
 	}
 	return role
 }
 
-func (v *visit) goToFirstSection() error { return v.redirect(v.Base + v.Sections()[0]) }
+func (v *request) goToFirstSection() error { return v.redirect(v.Base + v.Sections()[0]) }
 
-func (v *visit) goHome() error {
+func (v *request) goHome() error {
 	switch {
 	case len(v.Memberships) == 0 && v.IsOperator():
 		return v.redirect(operatorRoot)
@@ -59,15 +59,17 @@ func (v *visit) goHome() error {
 }
 
 type businessesPage struct {
-	Offers []invite.Offer
+	Offers []invite.ReceivedInvitation
 	// OffersUnknown says that Auth0 could not be asked, which must not hide the businesses.
 	OffersUnknown bool
 }
 
-func (v *visit) showBusinesses() error {
+func (v *request) showBusinesses() error {
 	if v.Invites.Auth0 == nil {
 		return render(v, "businesses", businessesPage{})
 	}
-	offers, err := everything(func(r page.Request) (page.Page[invite.Offer], error) { return v.Invites.Mine(v.ctx, v.caller, r) })
+	offers, err := everything(func(r page.Request) (page.Page[invite.ReceivedInvitation], error) {
+		return v.Invites.Mine(v.ctx, v.caller, r)
+	})
 	return render(v, "businesses", businessesPage{offers, err != nil})
 }

@@ -24,9 +24,9 @@ type keyringPage struct {
 	Busy bool
 }
 
-func (v *visit) seesKeyring() bool { return v.Place.May(managed.MaySee.Actions...) }
+func (v *request) seesKeyring() bool { return v.Place.May(managed.MaySee.Actions...) }
 
-func (v *visit) showKeyring() error {
+func (v *request) showKeyring() error {
 	status, err := v.Keyrings.Status(v.ctx, v.caller, v.business())
 	if problem.Is(err, problem.NotFound) {
 		return render(v, "keyring", (*keyringPage)(nil))
@@ -58,9 +58,9 @@ func (v *visit) showKeyring() error {
 	return render(v, "keyring", &p)
 }
 
-func (v *visit) rotate() error {
+func (v *request) rotate() error {
 	if v.Field("do") == "create" {
-		_, err := v.Keyrings.Create(v.ctx, v.caller, v.business(), keyring.Creation{Mode: keyring.Managed})
+		_, err := v.Keyrings.Create(v.ctx, v.caller, v.business(), keyring.CreateRequest{Mode: keyring.Managed})
 		return v.confirm(err, v.Here(), confirmation{What: "saved"})
 	}
 	rotated, err := v.Keyrings.Rotate(v.ctx, v.caller, v.business(), keyring.Cause{Reason: keyring.Reason(v.Field("reason")), Detail: v.Field("detail")})

@@ -19,9 +19,9 @@ type keysPage struct {
 	Made     *apikey.CreatedKey
 }
 
-func (v *visit) showKeys() error { return v.showKeysWith(nil) }
+func (v *request) showKeys() error { return v.showKeysWith(nil) }
 
-func (v *visit) showKeysWith(made *apikey.CreatedKey) (err error) {
+func (v *request) showKeysWith(made *apikey.CreatedKey) (err error) {
 	p, pk := keysPage{Made: made}, v.Place.Policy.Pack
 	// A new key is shown whatever else fails, since there is no second chance.
 	if p.Keys, err = v.APIKeys.List(v.ctx, v.caller, v.business(), v.paging("cursor")); err != nil && made == nil {
@@ -38,7 +38,7 @@ func (v *visit) showKeysWith(made *apikey.CreatedKey) (err error) {
 	return render(v, "keys", p)
 }
 
-func (v *visit) changeKeys() (err error) {
+func (v *request) changeKeys() (err error) {
 	if id := v.Field("revoke"); id != "" {
 		_, err := v.APIKeys.Revoke(v.ctx, v.caller, v.business(), id)
 		return v.confirm(err, v.Here(), confirmation{What: "revoked"})

@@ -43,7 +43,7 @@ func (c *console) oauth() *oauth2.Config {
 
 // LoginURL leads back to this page. With afresh, Auth0 asks who the person is even if it knows.
 // It is at the public address, since that is where the cookie must be when Auth0 sends them back.
-func (v *visit) LoginURL(afresh bool) string {
+func (v *request) LoginURL(afresh bool) string {
 	query := url.Values{"return": {v.Here()}}
 	if afresh {
 		query.Set("afresh", "1")
@@ -61,7 +61,7 @@ func ownPage(address string) string {
 	return u.RequestURI()
 }
 
-func (v *visit) logIn() error {
+func (v *request) logIn() error {
 	state, a := rand.Text(), attempt{rand.Text(), oauth2.GenerateVerifier(), ownPage(v.Query("return"))}
 	options := []oauth2.AuthCodeOption{
 		oauth2.S256ChallengeOption(a.Verifier), oidc.Nonce(a.Nonce),
@@ -78,7 +78,7 @@ func (v *visit) logIn() error {
 	return v.redirect(v.oauth().AuthCodeURL(state, options...))
 }
 
-func (v *visit) finishLogin() error {
+func (v *request) finishLogin() error {
 	a := take[attempt](v, loginCookie+v.Query("state"))
 	if a == nil {
 		return loginFailed("the sign-in was not begun in this browser, or took too long")
@@ -111,7 +111,7 @@ func (v *visit) finishLogin() error {
 	return v.redirect(a.Return)
 }
 
-func (v *visit) logOut() error {
+func (v *request) logOut() error {
 	if err := v.Sessions.End(v.ctx, v.secret); err != nil {
 		return err
 	}

@@ -15,14 +15,14 @@ import (
 )
 
 // people has the members whose names the visitor may see, by user id.
-type people map[string]team.Card
+type people map[string]team.MemberSummary
 
-func (v *visit) people(ids ...string) (people, error) {
+func (v *request) people(ids ...string) (people, error) {
 	found := people{}
 	if v.Place == nil || !v.Place.May(pack.MembersRead) {
 		return found, nil
 	}
-	cards, err := v.Team.Cards(v.ctx, v.caller, v.business(), ids)
+	cards, err := v.Team.MemberSummaries(v.ctx, v.caller, v.business(), ids)
 	for _, card := range cards {
 		found[card.UserID] = card
 	}
@@ -33,7 +33,7 @@ func (v *visit) people(ids ...string) (people, error) {
 func (p people) Name(id string) string { return cmp.Or(p[id].Name, id) }
 
 // userNamed takes an address from one who sees the team. Anything else goes on as an id.
-func (v *visit) userNamed(text string) (string, error) {
+func (v *request) userNamed(text string) (string, error) {
 	text = strings.TrimSpace(text)
 	found, err := v.people(strings.ToLower(text))
 	if len(found) > 1 {
@@ -46,7 +46,7 @@ func (v *visit) userNamed(text string) (string, error) {
 }
 
 // suggestions are addresses for a field that names a member.
-func (v *visit) suggestions() ([]team.Card, error) {
+func (v *request) suggestions() ([]team.MemberSummary, error) {
 	if !v.Place.May(pack.MembersRead) {
 		return nil, nil
 	}
@@ -55,7 +55,7 @@ func (v *visit) suggestions() ([]team.Card, error) {
 }
 
 type memberPage struct {
-	team.Card
+	team.MemberSummary
 
 	Reason string
 	override.Overrides
@@ -67,16 +67,16 @@ type memberPage struct {
 	Keyring keyring.Mode
 }
 
-func (v *visit) member() (p memberPage, _ error) {
+func (v *request) member() (p memberPage, _ error) {
 	m, err := v.Team.Member(v.ctx, v.caller, v.business(), v.r.PathValue("user"))
 	if err != nil {
 		return p, err
 	}
 	found, err := v.people(m.UserID)
-	return memberPage{Card: found[m.UserID], Reason: m.Reason, Overrides: m.Overrides, Since: m.CreatedAt, Within: slices.Contains(v.Place.ActsOn, m.Role)}, err
+	return memberPage{MemberSummary: found[m.UserID], Reason: m.Reason, Overrides: m.Overrides, Since: m.CreatedAt, Within: slices.Contains(v.Place.ActsOn, m.Role)}, err
 }
 
-func (v *visit) showMember() error {
+func (v *request) showMember() error {
 	p, err := v.member()
 	if err == nil {
 		p.Roles, err = v.roleChoices(p.Role, p.Overrides)
@@ -87,7 +87,7 @@ func (v *visit) showMember() error {
 	return render(v, "member", p)
 }
 
-func (v *visit) changeMember() error {
+func (v *request) changeMember() error {
 	m, err := v.member()
 	if err != nil {
 		return err
@@ -116,7 +116,7 @@ func (v *visit) changeMember() error {
 	return v.confirm(err, v.Here(), done)
 }
 
-func (v *visit) showRemoving() error {
+func (v *request) showRemoving() error {
 	p, err := v.member()
 	if err := cmp.Or(err, v.require(pack.MembersRemove)); err != nil {
 		return err
@@ -130,7 +130,7 @@ func (v *visit) showRemoving() error {
 	return render(v, "remove", p)
 }
 
-func (v *visit) removeMember() error {
+func (v *request) removeMember() error {
 	m, err := v.member()
 	done, to := confirmation{What: "removed", A: m.Name}, v.Base+"team"
 	var at *time.Time

@@ -17,7 +17,7 @@ type offerPage struct {
 	Joined bool
 }
 
-func (v *visit) showOffer() error {
+func (v *request) showOffer() error {
 	var email string
 	if v.Login != nil {
 		email = v.Login.Email
@@ -39,8 +39,8 @@ func (v *visit) showOffer() error {
 	return render(v, "offer", p)
 }
 
-func (v *visit) answerOffer() error {
-	reply := invite.Reply{Token: v.r.PathValue("token"), ID: v.Field("invitation")}
+func (v *request) answerOffer() error {
+	reply := invite.AcceptRequest{Token: v.r.PathValue("token"), ID: v.Field("invitation")}
 	switch v.Field("do") {
 	case "accept":
 		outcome, err := v.Invites.Accept(v.ctx, v.caller, reply)

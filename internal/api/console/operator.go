@@ -33,8 +33,8 @@ func (p trafficPage) Ticks() (ticks []bar) {
 	return ticks
 }
 
-func (v *visit) showTraffic() error {
-	traffic, err := v.Releases.Traffic(v.ctx, v.caller)
+func (v *request) showTraffic() error {
+	traffic, err := v.PolicyAdmin.Traffic(v.ctx, v.caller)
 	if err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ type tenantsPage struct {
 	Plans []string
 }
 
-func (v *visit) showTenants() error {
+func (v *request) showTenants() error {
 	found, err := v.Team.Businesses(v.ctx, v.caller, v.Query("search"), v.paging("cursor"))
 	if err != nil {
 		return err
@@ -70,7 +70,7 @@ func (v *visit) showTenants() error {
 	return render(v, "tenants", tenantsPage{found, current.Pack, slices.Sorted(maps.Keys(current.Pack.Plans))})
 }
 
-func (v *visit) changePlan() error {
+func (v *request) changePlan() error {
 	b, err := v.Team.UpdateBusiness(v.ctx, v.caller, v.Field("business"), team.BusinessChange{Plan: field.Nullable[string]{Given: true, Value: new(v.Field("plan"))}})
 	return v.confirm(err, v.Here(), confirmation{What: "plan", A: b.Name, B: b.Plan})
 }

@@ -6,12 +6,12 @@ import (
 )
 
 // Tones are those that a member can choose from.
-func (*visit) Tones() []string { return notify.Tones }
+func (*request) Tones() []string { return notify.Tones }
 
-func (v *visit) showPreferences() error { return render(v, "preferences", v.Place.Preferences) }
+func (v *request) showPreferences() error { return render(v, "preferences", v.Place.Preferences) }
 
-func (v *visit) prefer() error {
-	_, err := v.Team.Prefer(v.ctx, v.caller, v.business(), team.Preferences{Locale: v.Field("locale"), Tone: v.Field("tone")})
+func (v *request) prefer() error {
+	_, err := v.Team.SetPreferences(v.ctx, v.caller, v.business(), team.Preferences{Locale: v.Field("locale"), Tone: v.Field("tone")})
 	if err == nil {
 		v.rememberLanguage(v.Field("locale"))
 	}

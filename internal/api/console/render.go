@@ -23,7 +23,7 @@ const pageSize = 50
 
 // view is what a template is given.
 type view[T any] struct {
-	*visit
+	*request
 
 	Page T
 	Done *confirmation
@@ -46,7 +46,7 @@ var templates = sync.OnceValue(func() map[string]*template.Template {
 })
 
 // render writes nothing unless the whole page can be made.
-func render[T any](v *visit, name string, data T) error {
+func render[T any](v *request, name string, data T) error {
 	var out bytes.Buffer
 	if err := templates()[v.Words.Locale+" "+name].ExecuteTemplate(&out, "frame", view[T]{v, data, v.confirmation()}); err != nil {
 		return err
@@ -88,7 +88,7 @@ func serveStatic(w http.ResponseWriter, r *http.Request) {
 type pager struct{ First, Next string }
 
 // Pager is for the list whose cursor is in a parameter.
-func (v *visit) Pager(parameter string, next *string) (p pager) {
+func (v *request) Pager(parameter string, next *string) (p pager) {
 	if v.Query(parameter) != "" {
 		p.First = v.With(parameter, "")
 	}
@@ -98,7 +98,7 @@ func (v *visit) Pager(parameter string, next *string) (p pager) {
 	return p
 }
 
-func (v *visit) paging(parameter string) page.Request {
+func (v *request) paging(parameter string) page.Request {
 	return page.Request{Cursor: v.Query(parameter), Limit: pageSize}
 }
 

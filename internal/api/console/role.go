@@ -33,7 +33,7 @@ func (c *console) abilitiesIn(ctx context.Context, p *policy.Policy) (map[string
 	byRole := map[string][]ability{}
 	for role := range p.Pack.Roles {
 		for _, action := range p.Actions {
-			cell, err := impact.CellOf(ctx, p, impact.Holder{Role: role}, action)
+			cell, err := impact.CellOf(ctx, p, impact.MatrixRow{Role: role}, action)
 			if err != nil {
 				return nil, err
 			}
@@ -83,15 +83,15 @@ type roleChoice struct {
 	Everything               bool
 	// Gains and Losses are against the present role, if there is one.
 	Gains, Losses []topic
-	Seats         seat.Use
+	Seats         seat.Usage
 	Full, Checked bool
 	Present       bool
 }
 
-func isFull(use seat.Use) bool { return use.Limit != nil && use.Used >= *use.Limit }
+func isFull(use seat.Usage) bool { return use.Limit != nil && use.Used >= *use.Limit }
 
 // roleChoices are those that the visitor may give to a person, who may have a role and overrides already.
-func (v *visit) roleChoices(present string, kept override.Overrides) (choices []roleChoice, _ error) {
+func (v *request) roleChoices(present string, kept override.Overrides) (choices []roleChoice, _ error) {
 	p := v.Place
 	byRole, err := v.abilitiesIn(v.ctx, p.Policy)
 	// beyond is what one role has more of than another. An override goes with the person, and so does not change.

@@ -14,27 +14,27 @@ import (
 )
 
 type seatRow struct {
-	seat.Use
+	seat.Usage
 
 	Role string
 }
 
 type teamPage struct {
-	Members          page.Page[team.Card]
+	Members          page.Page[team.MemberSummary]
 	Pending, Expired page.Page[invite.Invitation]
-	Total            seat.Use
+	Total            seat.Usage
 	Limited          []seatRow
 	HasTeam          bool
-	Newcomer         *team.Card
+	Newcomer         *team.MemberSummary
 	// Sending says that some mail is still on its way, so the page looks again.
 	Sending bool
 }
 
-func (v *visit) hasFeature(f pack.Feature) bool {
-	return v.Place.Policy.Pack.Includes(v.Place.Plan, f)
+func (v *request) hasFeature(f pack.Feature) bool {
+	return v.Place.Policy.Pack.PlanIncludes(v.Place.Plan, f)
 }
 
-func (v *visit) showTeam() (err error) {
+func (v *request) showTeam() (err error) {
 	p := teamPage{Total: v.Place.Seats[pack.TotalSeats], HasTeam: v.hasFeature(pack.FeatureTeam)}
 	if p.Pending, err = v.Invites.List(v.ctx, v.caller, v.business(), invite.Pending, v.paging("pending")); err != nil {
 		return err
@@ -62,7 +62,7 @@ func (p teamPage) Invitations() []invite.Invitation {
 	return slices.Concat(p.Pending.Items, p.Expired.Items)
 }
 
-func (v *visit) changeInvitation() error {
+func (v *request) changeInvitation() error {
 	switch id := v.Field("invitation"); v.Field("do") {
 	case "resend":
 		sent, err := v.Invites.Resend(v.ctx, v.caller, v.business(), id)
@@ -75,11 +75,11 @@ func (v *visit) changeInvitation() error {
 }
 
 // require is for a page that holds only a form, and so makes no call that would refuse the visitor.
-func (v *visit) require(action string) error {
-	return v.Gate.Admit(v.ctx, v.caller, v.business(), manage.Action(action))
+func (v *request) require(action string) error {
+	return v.Gate.Authorize(v.ctx, v.caller, v.business(), manage.Action(action))
 }
 
-func (v *visit) showInviting() error {
+func (v *request) showInviting() error {
 	roles, err := v.roleChoices("", override.Overrides{})
 	if err := cmp.Or(v.require(pack.MembersInvite), err); err != nil {
 		return err
@@ -87,7 +87,7 @@ func (v *visit) showInviting() error {
 	return render(v, "invite", roles)
 }
 
-func (v *visit) invite() error {
+func (v *request) invite() error {
 	until, err := v.day(v.Field("until"))
 	if err != nil {
 		return err

@@ -21,7 +21,7 @@ type versionsPage struct {
 }
 
 // policyInForce is nil where there is none. The operators' pages must work then too, to put one in force.
-func (v *visit) policyInForce() *policy.Policy {
+func (v *request) policyInForce() *policy.Policy {
 	current, err := v.Gate.Policy(v.ctx)
 	if err != nil {
 		return nil
@@ -35,12 +35,12 @@ func number(text string) int64 {
 	return max(n, 0)
 }
 
-func (v *visit) showVersions() (err error) {
+func (v *request) showVersions() (err error) {
 	var p versionsPage
-	if p.Status, err = v.Releases.Status(v.ctx, v.caller); err != nil {
+	if p.Status, err = v.PolicyAdmin.Status(v.ctx, v.caller); err != nil {
 		return err
 	}
-	if p.Versions, err = v.Releases.Versions(v.ctx, v.caller, v.paging("cursor")); err != nil {
+	if p.Versions, err = v.PolicyAdmin.Versions(v.ctx, v.caller, v.paging("cursor")); err != nil {
 		return err
 	}
 	if current := v.policyInForce(); current != nil {
@@ -49,8 +49,8 @@ func (v *visit) showVersions() (err error) {
 	return render(v, "versions", p)
 }
 
-func (v *visit) changeVersion() error {
-	status, err := v.Releases.Status(v.ctx, v.caller)
+func (v *request) changeVersion() error {
+	status, err := v.PolicyAdmin.Status(v.ctx, v.caller)
 	if err != nil {
 		return err
 	}
@@ -61,14 +61,14 @@ func (v *visit) changeVersion() error {
 	done, version := confirmation{What: v.Field("do"), A: v.Field("version")}, number(v.Field("version"))
 	switch done.What {
 	case "activated":
-		_, err = v.Releases.Activate(v.ctx, v.caller, version)
+		_, err = v.PolicyAdmin.Activate(v.ctx, v.caller, version)
 	case "rolled_back":
-		status, err = v.Releases.Rollback(v.ctx, v.caller, policyadmin.Rollback{Force: v.Field("force") != "", From: status.Active})
+		status, err = v.PolicyAdmin.Rollback(v.ctx, v.caller, policyadmin.RollbackRequest{Force: v.Field("force") != "", From: status.Active})
 		done.A = strconv.FormatInt(status.Active, 10)
 	case "shadowed":
-		_, err = v.Releases.Shadow(v.ctx, v.caller, policyadmin.Candidate{Version: version})
+		_, err = v.PolicyAdmin.Shadow(v.ctx, v.caller, policyadmin.Candidate{Version: version})
 	case "shadow_ended":
-		_, err = v.Releases.EndShadow(v.ctx, v.caller)
+		_, err = v.PolicyAdmin.EndShadow(v.ctx, v.caller)
 	default:
 		err = errUnknownButton
 	}

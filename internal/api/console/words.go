@@ -74,7 +74,7 @@ func (w *words) count(id string, n int, args ...string) (string, error) {
 func (w *words) number(n int64) string { return w.printer.Sprint(n) }
 
 // speak picks the language: the one chosen in this browser, else a stored one that is not the default, else the browser's.
-func (v *visit) speak(stored string) {
+func (v *request) speak(stored string) {
 	if stored == spoken[0].String() {
 		stored = ""
 	}
@@ -82,34 +82,34 @@ func (v *visit) speak(stored string) {
 	v.Words = languages()[spoken[best].String()]
 }
 
-func (v *visit) rememberLanguage(locale string) {
+func (v *request) rememberLanguage(locale string) {
 	if languages()[locale] != nil {
 		v.setCookie(languageCookie, locale, 365*24*time.Hour)
 	}
 }
 
-func (v *visit) chooseLanguage() error {
+func (v *request) chooseLanguage() error {
 	v.rememberLanguage(v.Field("language"))
 	return v.redirect(ownPage(v.Field("return")))
 }
 
 // Date is a day where the visitor is.
-func (v *visit) Date(at time.Time) string {
+func (v *request) Date(at time.Time) string {
 	year, month, day := at.In(v.Zone).Date()
 	return strconv.Itoa(day) + " " + strings.Fields(v.Words.sayOr("time.months", ""))[month-1] + " " + strconv.Itoa(year)
 }
 
 // Clock is the time of day there.
-func (v *visit) Clock(at time.Time) string { return at.In(v.Zone).Format("15:04") }
+func (v *request) Clock(at time.Time) string { return at.In(v.Zone).Format("15:04") }
 
 // When is both.
-func (v *visit) When(at time.Time) string { return v.Date(at) + ", " + v.Clock(at) }
+func (v *request) When(at time.Time) string { return v.Date(at) + ", " + v.Clock(at) }
 
 // Tomorrow is the first day that a date field may have.
-func (v *visit) Tomorrow() string { return v.Now().In(v.Zone).AddDate(0, 0, 1).Format(time.DateOnly) }
+func (v *request) Tomorrow() string { return v.Now().In(v.Zone).AddDate(0, 0, 1).Format(time.DateOnly) }
 
 // Span is roughly how far a time is from now, either way.
-func (v *visit) Span(at time.Time) (string, error) {
+func (v *request) Span(at time.Time) (string, error) {
 	const day = 24 * time.Hour
 	switch span := at.Sub(v.Now()).Abs(); {
 	case span < time.Hour:

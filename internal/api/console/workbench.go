@@ -26,17 +26,17 @@ type workbench struct {
 	// Warnings do not keep the draft from being published.
 	Warnings []pack.Fault
 
-	Verdict *policyadmin.Verdict
+	Verdict *policyadmin.CheckResult
 	Answer  *impact.Answer
 	Matrix  *matrix
 	Impact  *policyadmin.Impact
 	Diff    []fileDiff
 	// Rivals are the versions that publishing would pass over.
-	Rivals []rival
+	Rivals []conflict
 }
 
-// rival is how a version differs from the one that a draft began as.
-type rival struct {
+// conflict is how a version differs from the one that a draft began as.
+type conflict struct {
 	Version int64
 	Active  bool
 	Diff    []fileDiff
@@ -48,16 +48,16 @@ type matrixRow struct {
 }
 
 type matrix struct {
-	Holders []impact.Holder
+	Holders []impact.MatrixRow
 	Rows    []matrixRow
 }
 
-func (v *visit) showWorkbench() (err error) {
+func (v *request) showWorkbench() (err error) {
 	b := workbench{draft: v.sentDraft()}
 	if len(b.Files) > 0 { // Nothing else is asked, so that nothing else can fail and lose it.
 		return b.show(v)
 	}
-	if b.Status, err = v.Releases.Status(v.ctx, v.caller); err != nil {
+	if b.Status, err = v.PolicyAdmin.Status(v.ctx, v.caller); err != nil {
 		return err
 	}
 	b.Latest, b.Active = b.Status.Latest, b.Status.Active
@@ -75,9 +75,9 @@ func (v *visit) showWorkbench() (err error) {
 }
 
 // filesOf gives for the version zero the pack that runs, or before the first publication one to begin with.
-func (v *visit) filesOf(version int64) (policy.Files, error) {
+func (v *request) filesOf(version int64) (policy.Files, error) {
 	if version > 0 {
-		content, err := v.Releases.Content(v.ctx, v.caller, version)
+		content, err := v.PolicyAdmin.Content(v.ctx, v.caller, version)
 		return content.Files, err
 	} else if v.Published {
 		return policy.Read("accounting")
@@ -89,7 +89,7 @@ func (v *visit) filesOf(version int64) (policy.Files, error) {
 	return current.Files, nil
 }
 
-func (b *workbench) show(v *visit) error {
+func (b *workbench) show(v *request) error {
 	b.Sources = b.sources(b.Faults)
 	if _, there := b.Files[b.Open]; !there && len(b.Sources) > 0 {
 		b.Open = b.Sources[0].Name
@@ -97,9 +97,9 @@ func (b *workbench) show(v *visit) error {
 	return render(v, "workbench", b)
 }
 
-func (v *visit) work() (err error) {
+func (v *request) work() (err error) {
 	b := workbench{draft: v.sentDraft()}
-	if b.Status, err = v.Releases.Status(v.ctx, v.caller); err != nil {
+	if b.Status, err = v.PolicyAdmin.Status(v.ctx, v.caller); err != nil {
 		return err
 	}
 	switch do := v.Field("do"); do {
@@ -136,12 +136,12 @@ func (v *visit) work() (err error) {
 	return b.show(v)
 }
 
-func (b *workbench) compile(v *visit) (*policy.Policy, error) {
-	return v.Releases.Compile(v.ctx, policyadmin.Draft{Files: b.Files})
+func (b *workbench) compile(v *request) (*policy.Policy, error) {
+	return v.PolicyAdmin.Compile(v.ctx, policyadmin.Draft{Files: b.Files})
 }
 
-func (b *workbench) check(v *visit) error {
-	verdict, err := v.Releases.Check(v.ctx, v.caller, policyadmin.Draft{Files: b.Files})
+func (b *workbench) check(v *request) error {
+	verdict, err := v.PolicyAdmin.Check(v.ctx, v.caller, policyadmin.Draft{Files: b.Files})
 	b.Faults = verdict.Faults
 	b.Warnings = verdict.Warnings
 	if verdict.Tests != nil && len(verdict.Faults) == 0 {
@@ -150,7 +150,7 @@ func (b *workbench) check(v *visit) error {
 	return err
 }
 
-func (b *workbench) try(v *visit) error {
+func (b *workbench) try(v *request) error {
 	p, err := b.compile(v)
 	if err != nil {
 		return err
@@ -166,13 +166,13 @@ func (b *workbench) try(v *visit) error {
 	return nil
 }
 
-func (b *workbench) tabulate(v *visit) error {
+func (b *workbench) tabulate(v *request) error {
 	p, err := b.compile(v)
 	if err != nil {
 		return err
 	}
 	ruled, err := p.RuleActions(v.ctx)
-	b.Matrix = &matrix{Holders: slices.DeleteFunc(impact.Holders(p), func(h impact.Holder) bool { return h == impact.Holder{} })}
+	b.Matrix = &matrix{Holders: slices.DeleteFunc(impact.MatrixRows(p), func(h impact.MatrixRow) bool { return h == impact.MatrixRow{} })}
 	for _, action := range impact.Actions(ruled.Names, p) {
 		row := matrixRow{action, make([]policy.Cell, len(b.Matrix.Holders))}
 		for i := 0; i < len(row.Cells) && err == nil; i++ {
@@ -183,7 +183,7 @@ func (b *workbench) tabulate(v *visit) error {
 	return err
 }
 
-func (b *workbench) weigh(v *visit) error {
+func (b *workbench) weigh(v *request) error {
 	p, err := b.compile(v)
 	if err != nil {
 		return err
@@ -192,13 +192,13 @@ func (b *workbench) weigh(v *visit) error {
 	if err != nil {
 		return err
 	}
-	weighed, err := v.Releases.Impact(v.ctx, v.caller, policyadmin.Draft{Files: b.Files})
+	weighed, err := v.PolicyAdmin.Impact(v.ctx, v.caller, policyadmin.Draft{Files: b.Files})
 	b.Impact, b.Diff = &weighed, diffOf(current.Files, p.Files)
 	return err
 }
 
 // ready reports whether the draft can be published. If not, the workbench says why.
-func (b *workbench) ready(v *visit, activate bool) (bool, error) {
+func (b *workbench) ready(v *request, activate bool) (bool, error) {
 	if err := b.check(v); err != nil || len(b.Faults) > 0 {
 		return false, err
 	}
@@ -217,7 +217,7 @@ func (b *workbench) ready(v *visit, activate bool) (bool, error) {
 	for i := 0; i < len(passed) && err == nil; i++ {
 		var after policy.Files
 		if after, err = v.filesOf(passed[i]); err == nil {
-			b.Verdict, b.Rivals = nil, append(b.Rivals, rival{passed[i], passed[i] == now.Active, diffOf(before, after)})
+			b.Verdict, b.Rivals = nil, append(b.Rivals, conflict{passed[i], passed[i] == now.Active, diffOf(before, after)})
 		}
 	}
 	return false, err
@@ -226,12 +226,12 @@ func (b *workbench) ready(v *visit, activate bool) (bool, error) {
 // Seen names the state that an editor agrees to publish over, so that their consent does not cover a later change.
 func (b *workbench) Seen() string { return fmt.Sprint(b.Status.Latest, " ", b.Status.Active) }
 
-func (b *workbench) publish(v *visit, activate bool) error {
-	version, err := v.Releases.Publish(v.ctx, v.caller, policyadmin.Publication{Files: b.Files, Message: v.Field("message"), Activate: activate, Base: &b.Status.Latest})
+func (b *workbench) publish(v *request, activate bool) error {
+	version, err := v.PolicyAdmin.Publish(v.ctx, v.caller, policyadmin.PublishRequest{Files: b.Files, Message: v.Field("message"), Activate: activate, Base: &b.Status.Latest})
 	done := confirmation{What: "activated", A: strconv.FormatInt(version.Version, 10)}
 	if err == nil && !activate {
 		done.What = "shadowed"
-		_, err = v.Releases.Shadow(v.ctx, v.caller, policyadmin.Candidate{Version: version.Version})
+		_, err = v.PolicyAdmin.Shadow(v.ctx, v.caller, policyadmin.Candidate{Version: version.Version})
 	}
 	return v.confirm(err, operatorRoot+"versions", done)
 }

@@ -89,7 +89,7 @@ func (e endpoints) subject(ctx context.Context, caller decision.Caller, q *who) 
 		return 0, nil, err
 	}
 	request.SignedIn = q.SignedIn
-	v := e.decider.Who(ctx, &request)
+	v := e.decider.Subject(ctx, &request)
 	return transportStatus(&v), wire.Marshal(outcomeOf(&v)), nil
 }
 

@@ -23,13 +23,13 @@ type ofType struct {
 	Context strictjson.Object `json:"context"`
 }
 
-func (q *ofType) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
+func (q *ofType) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
 	if q.Action == "" || q.Type == "" {
 		return decision.Request{}, errors.New("give an action and a type")
 	}
 	c := check{situation: situation{about: q.about, Context: q.Context}, Action: q.Action}
 	c.Resource.Value = &resource{Type: strictjson.Name{Text: q.Type}}
-	return c.request(way, caller)
+	return c.request(transport, caller)
 }
 
 type resourcesQuestion struct {

@@ -71,8 +71,8 @@ type batch struct {
 	Checks wire.Batch[check] `json:"checks"`
 }
 
-func (s *situation) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
-	r := decision.Request{Way: way, Caller: caller, Business: s.Business.Text, Context: s.Context}
+func (s *situation) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
+	r := decision.Request{Transport: transport, Caller: caller, Business: s.Business.Text, Context: s.Context}
 	if s.Business.Blank {
 		return r, errors.New("business is empty or null: give the business's id, or leave it out")
 	}
@@ -108,8 +108,8 @@ func (r *resource) blanks() []policy.Unknown {
 	return parts
 }
 
-func (c *check) request(way decision.Way, caller decision.Caller) (decision.Request, error) {
-	r, err := c.situation.request(way, caller)
+func (c *check) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
+	r, err := c.situation.request(transport, caller)
 	r.Action, r.Explain = c.Action, c.Explain
 	switch {
 	case err != nil:

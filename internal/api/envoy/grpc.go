@@ -75,7 +75,7 @@ func (c *check) answer(ctx context.Context, decider *decision.Decider) (response
 	}
 	r := &c.request
 	r.Headers, r.BodyCut = c.headers, wire.BodyCut(r.Method, c.headers, r.Body)
-	v := decider.Decide(ctx, &decision.Request{Way: decision.EnvoyGRPC, Caller: decision.CallerOf(c.headers, c.source), HTTP: r})
+	v := decider.Decide(ctx, &decision.Request{Transport: decision.EnvoyGRPC, Caller: decision.CallerOf(c.headers, c.source), HTTP: r})
 	if !v.Allow() {
 		return denial(&v)
 	}

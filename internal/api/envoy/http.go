@@ -36,8 +36,8 @@ func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
 		withheld := len(body) == 0 && headers.Get(wire.PartialBody) == ""
 
 		v := decider.Decide(ctx, &decision.Request{
-			Way:    decision.EnvoyHTTP,
-			Caller: wire.CallerOf(r),
+			Transport: decision.EnvoyHTTP,
+			Caller:    wire.CallerOf(r),
 			HTTP: &decision.HTTPRequest{
 				Method: r.Method, Host: r.Host, Target: target, Headers: headers,
 				Body: body, BodyCut: err != nil || withheld || wire.BodyCut(r.Method, headers, body) || cutByClientLength(headers, body),

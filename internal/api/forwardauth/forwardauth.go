@@ -32,15 +32,15 @@ func Register(mux *http.ServeMux, decider *decision.Decider) {
 }
 
 func decide(
-	decider *decision.Decider, r *http.Request, way decision.Way, read func(http.Header, *decision.HTTPRequest) error,
+	decider *decision.Decider, r *http.Request, transport decision.Transport, read func(http.Header, *decision.HTTPRequest) error,
 ) decision.Verdict {
 	headers := wire.HTTPHeaders(r.Header)
 	// These proxies send no body, and do not say whether there was one.
 	request := &decision.HTTPRequest{Headers: headers, BodyCut: true}
 	if err := read(r.Header, request); err != nil {
-		return decider.Reject(way, err.Error())
+		return decider.Reject(transport, err.Error())
 	}
-	return decider.Decide(r.Context(), &decision.Request{Way: way, Caller: wire.CallerOf(r), HTTP: request})
+	return decider.Decide(r.Context(), &decision.Request{Transport: transport, Caller: wire.CallerOf(r), HTTP: request})
 }
 
 func forwarded(h http.Header, into *decision.HTTPRequest) (err error) {

@@ -23,7 +23,7 @@ const (
 
 // cache keeps unknown names apart, so that a flood of them cannot push members out.
 type cache struct {
-	ledger         ledger
+	invalidations  invalidations
 	known, unknown *otter.Cache[Name, *entry]
 	flights        singleflight.Group
 	timeout        time.Duration
@@ -37,7 +37,7 @@ type entry struct {
 	// isBusiness is kept only as long as an unknown name is.
 	isBusiness bool
 	readAt     uint64
-	topics     []topic
+	tags       []cacheTag
 }
 
 // A reader asks Postgres for one entry.
@@ -69,7 +69,7 @@ func (c *cache) get(name Name) *entry {
 	return nil
 }
 
-func (c *cache) good(e *entry) bool { return c.ledger.unchanged(e.readAt, e.topics) }
+func (c *cache) good(e *entry) bool { return c.invalidations.unchanged(e.readAt, e.tags) }
 
 // load reads a name, sharing one query with all who miss it at the same time.
 func (c *cache) load(ctx context.Context, name Name, read reader) (*entry, error) {
@@ -95,7 +95,7 @@ func (c *cache) load(ctx context.Context, name Name, read reader) (*entry, error
 }
 
 func (c *cache) fill(ctx context.Context, name Name, read reader) (*entry, error) {
-	readAt := c.ledger.counter.Load()
+	readAt := c.invalidations.counter.Load()
 	e, err := read(ctx)
 	if err != nil {
 		return nil, err
@@ -113,7 +113,7 @@ func (c *cache) fill(ctx context.Context, name Name, read reader) (*entry, error
 func principalReader(source Source, name Name) reader {
 	return func(ctx context.Context) (*entry, error) {
 		p, err := Read(ctx, source, name)
-		return &entry{principal: p, topics: topicsOf(name, p)}, err
+		return &entry{principal: p, tags: tagsOf(name, p)}, err
 	}
 }
 
@@ -121,33 +121,33 @@ func principalReader(source Source, name Name) reader {
 func resourceReader(source postgres.Reader, business string, ref Ref, grantees []string) reader {
 	return func(ctx context.Context) (*entry, error) {
 		found, err := ReadResources(ctx, source, []Ref{ref}, grantees)
-		e := &entry{resource: found[ref], topics: []topic{topicOf(business + "/")}}
+		e := &entry{resource: found[ref], tags: []cacheTag{tagOf(business + "/")}}
 		if e.resource == nil {
-			e.topics = append(e.topics, topicOf(business+"/"+ref.Type+"/"+ref.ID))
+			e.tags = append(e.tags, tagOf(business+"/"+ref.Type+"/"+ref.ID))
 		}
 		for r := range e.resource.Lineage() {
-			e.topics = append(e.topics, topicOf(strconv.FormatInt(r.Key, 10)))
+			e.tags = append(e.tags, tagOf(strconv.FormatInt(r.Key, 10)))
 		}
 		return e, err
 	}
 }
 
-// topicsOf lists what the triggers announce when anything in a look-up's answer changes.
-func topicsOf(name Name, p *Principal) []topic {
+// tagsOf lists what the triggers announce when anything in a look-up's answer changes.
+func tagsOf(name Name, p *Principal) []cacheTag {
 	switch {
 	case p == nil && (name.By == postgres.ByAPIKeyHash || name.By == postgres.ByOperatorKeyHash):
-		return []topic{topicOf(topicKeys)}
+		return []cacheTag{tagOf(topicKeys)}
 	case p == nil:
-		return []topic{topicOf(name.Value)}
+		return []cacheTag{tagOf(name.Value)}
 	}
-	var topics []topic
+	var topics []cacheTag
 	for _, id := range []string{p.UserID, p.KeyID} {
 		if id != "" {
-			topics = append(topics, topicOf(id))
+			topics = append(topics, tagOf(id))
 		}
 	}
 	for i := range p.Memberships {
-		topics = append(topics, topicOf(p.Memberships[i].Business.ID))
+		topics = append(topics, tagOf(p.Memberships[i].Business.ID))
 	}
 	return topics
 }

@@ -32,7 +32,7 @@ type Config struct {
 type Directory struct {
 	db       *postgres.DB
 	cache    *cache
-	follower *follower // nil when nothing is cached
+	listener *changeListener // nil when nothing is cached
 
 	hits, misses, bypasses prometheus.Counter
 }
@@ -46,10 +46,10 @@ func New(c Config) *Directory {
 	d := &Directory{db: c.DB, hits: lookups.WithLabelValues("hit"), misses: lookups.WithLabelValues("miss"), bypasses: lookups.WithLabelValues("bypass")}
 	if c.MaxStaleness > 0 && c.CacheBytes > 0 {
 		d.cache = newCache(c.CacheBytes, c.Timeout)
-		d.follower = newFollower(c, &d.cache.ledger)
+		d.listener = newChangeListener(c, &d.cache.invalidations)
 	}
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "postern_subject_cache_fresh", Help: "1 while the cache is provably caught up."}, func() float64 {
-		if d.follower.fresh(0) {
+		if d.listener.fresh(0) {
 			return 1
 		}
 		return 0
@@ -59,9 +59,9 @@ func New(c Config) *Directory {
 
 // Run follows the database's changes until ctx ends.
 func (d *Directory) Run(ctx context.Context) {
-	if d.follower != nil {
+	if d.listener != nil {
 		defer d.cache.close()
-		d.follower.run(ctx)
+		d.listener.run(ctx)
 	}
 }
 
@@ -136,7 +136,7 @@ func (d *Directory) IsBusiness(ctx context.Context, id string, atLeast postgres.
 	}
 	e, err := d.read(ctx, name, fresh, func(ctx context.Context) (*entry, error) {
 		isBusiness, err := d.db.IsBusiness(ctx, id)
-		return &entry{isBusiness: isBusiness, topics: []topic{topicOf(id)}}, err
+		return &entry{isBusiness: isBusiness, tags: []cacheTag{tagOf(id)}}, err
 	})
 	if err != nil {
 		return false, err
@@ -149,7 +149,7 @@ func (d *Directory) In(business string) postgres.Reader { return d.db.In(busines
 
 func (d *Directory) cached(name Name, atLeast postgres.Revision) (e *entry, fresh bool) {
 	// The proof is read before the entry: all that it vouches for is in the ledger by then.
-	if !d.follower.fresh(atLeast) {
+	if !d.listener.fresh(atLeast) {
 		d.bypasses.Inc()
 		return nil, false
 	}
@@ -170,7 +170,7 @@ func (d *Directory) read(ctx context.Context, name Name, fresh bool, read reader
 
 // CatchUp is called after a commit. Once it returns, Find reflects that write.
 func (d *Directory) CatchUp() {
-	if d.follower != nil {
-		d.follower.catchUp()
+	if d.listener != nil {
+		d.listener.catchUp()
 	}
 }

@@ -25,18 +25,18 @@ func ReadPublished(ctx context.Context, source postgres.Reader) (p Published, er
 
 // FindPublished is [Directory.Find] for the published versions. The answer reflects all that was committed before asOf.
 func (d *Directory) FindPublished(ctx context.Context, atLeast postgres.Revision) (_ Published, asOf time.Time, _ error) {
-	name, proof := Name{By: byPublished}, d.follower.proofFor(atLeast)
+	name, proof := Name{By: byPublished}, d.listener.proofFor(atLeast)
 	if proof == nil {
 		asOf = time.Now()
 	} else {
-		asOf = d.follower.epoch.Add(proof.sent)
+		asOf = d.listener.epoch.Add(proof.sent)
 		if e := d.cache.get(name); e != nil {
 			return *e.published, asOf, nil
 		}
 	}
 	e, err := d.read(ctx, name, proof != nil, func(ctx context.Context) (*entry, error) {
 		p, err := ReadPublished(ctx, d.In(postgres.Operators))
-		return &entry{published: &p, topics: []topic{topicOf(topicPolicy)}}, err
+		return &entry{published: &p, tags: []cacheTag{tagOf(topicPolicy)}}, err
 	})
 	if err != nil {
 		return Published{}, asOf, err

@@ -14,14 +14,14 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 )
 
-// Holder is a row of the matrix: a role, a level of a resource type, or with neither anyone on an open route.
-type Holder struct {
+// MatrixRow is a row of the matrix: a role, a level of a resource type, or with neither anyone on an open route.
+type MatrixRow struct {
 	Role  string `json:"role,omitempty"`
 	Type  string `json:"type,omitempty"`
 	Level string `json:"level,omitempty"`
 }
 
-func (h Holder) String() string {
+func (h MatrixRow) String() string {
 	switch {
 	case h.Role != "":
 		return h.Role
@@ -40,7 +40,7 @@ const (
 
 // CellChange is one cell that differs.
 type CellChange struct {
-	Holder
+	MatrixRow
 
 	Action  string      `json:"action" doc:"With a wildcard, the actions under it that no pack names."`
 	Was     policy.Cell `json:"was"`
@@ -91,9 +91,9 @@ func Diff(ctx context.Context, from, to *policy.Policy) (Difference, error) {
 		return d, err
 	}
 	actions := Actions(slices.Concat(wasRuled.Names, ruled.Names), from, to)
-	for _, holder := range Holders(from, to) {
+	for _, holder := range MatrixRows(from, to) {
 		asked := actions
-		if holder == (Holder{}) {
+		if holder == (MatrixRow{}) {
 			asked = []string{OpenRoutes}
 		}
 		for _, action := range asked {
@@ -136,13 +136,13 @@ func dropEchoes(ctx context.Context, d *Difference, from, to *policy.Policy) (er
 }
 
 // CellOf is a policy's answer for a holder and an action.
-func CellOf(ctx context.Context, p *policy.Policy, h Holder, action string) (policy.Cell, error) {
+func CellOf(ctx context.Context, p *policy.Policy, h MatrixRow, action string) (policy.Cell, error) {
 	in := policy.Input{Action: action, Subject: policy.Subject{Type: policy.User, Role: h.Role}}
 	_, hasRole := p.Pack.Roles[h.Role]
 	switch {
 	case ctx.Err() != nil:
 		return policy.Cell{}, ctx.Err()
-	case h == Holder{}:
+	case h == MatrixRow{}:
 		in = policy.Input{Open: true}
 	case h.Level != "" && p.Pack.Resources[h.Type].Rank(h.Level) > 0:
 		in.Subject.Role, in.Resource = levelless, policy.Resource{Type: h.Type, Level: h.Level}
@@ -162,26 +162,26 @@ func cellFor(ctx context.Context, p *policy.Policy, in *policy.Input) (policy.Ce
 	return cell, err
 }
 
-// Holders lists the rows of the packs' matrices.
-func Holders(packs ...*policy.Policy) []Holder {
+// MatrixRows lists the rows of the packs' matrices.
+func MatrixRows(packs ...*policy.Policy) []MatrixRow {
 	var roles []string
-	var levels []Holder
+	var levels []MatrixRow
 	for _, p := range packs {
 		roles = append(roles, p.Pack.RoleNames()...)
 		for _, name := range slices.Sorted(maps.Keys(p.Pack.Resources)) {
 			for _, level := range p.Pack.Resources[name].LevelNames() {
-				if h := (Holder{Type: name, Level: level}); !slices.Contains(levels, h) {
+				if h := (MatrixRow{Type: name, Level: level}); !slices.Contains(levels, h) {
 					levels = append(levels, h)
 				}
 			}
 		}
 	}
 	slices.Sort(roles)
-	var all []Holder
+	var all []MatrixRow
 	for _, role := range slices.Compact(roles) {
-		all = append(all, Holder{Role: role})
+		all = append(all, MatrixRow{Role: role})
 	}
-	return append(append(all, levels...), Holder{})
+	return append(append(all, levels...), MatrixRow{})
 }
 
 // Actions lists the columns. A wildcard is asked about like an action, and stands for those that nobody has named.

@@ -75,7 +75,7 @@ func TestADiffShowsExactlyWhatChanges(t *testing.T) {
 		d := testkit.Must(impact.Diff(t.Context(), from, compile(draft)))
 		var got []string
 		for _, cell := range d.Cells {
-			got = append(got, fmt.Sprint(cell.Effect(), " ", cell.Holder, " ", cell.Action))
+			got = append(got, fmt.Sprint(cell.Effect(), " ", cell.MatrixRow, " ", cell.Action))
 		}
 		for _, s := range d.Settings {
 			got = append(got, fmt.Sprintf("%s: %s -> %s", s.Setting, s.Was, s.Becomes))

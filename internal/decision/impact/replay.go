@@ -69,13 +69,13 @@ type Replay struct {
 	Unreadable int64
 
 	draft, baseline *policy.Policy
-	tally           *tally
+	tally           *reportBuilder
 }
 
 // NewReplay compares the draft with the verdicts on record. With a baseline, those
 // that another version gave are replaced by the baseline's, so that only the draft's own changes show.
 func NewReplay(draft, baseline *policy.Policy) *Replay {
-	return &Replay{draft: draft, baseline: baseline, tally: newTally()}
+	return &Replay{draft: draft, baseline: baseline, tally: newReportBuilder()}
 }
 
 // Add takes one line of a decision log.

@@ -83,15 +83,17 @@ type Unrecorded struct {
 	Decisions int64  `json:"decisions"`
 }
 
-// tally builds a report in bounded memory.
-type tally struct {
+// reportBuilder builds a report in bounded memory.
+type reportBuilder struct {
 	Totals
 
 	flips      map[Kind]*Flips
 	unrecorded map[string]int64
 }
 
-func newTally() *tally { return &tally{flips: map[Kind]*Flips{}, unrecorded: map[string]int64{}} }
+func newReportBuilder() *reportBuilder {
+	return &reportBuilder{flips: map[Kind]*Flips{}, unrecorded: map[string]int64{}}
+}
 
 // short is text that Postgres can keep in an index.
 func short(text string) string {
@@ -99,7 +101,7 @@ func short(text string) string {
 }
 
 // add counts one retrial. It asks for the record only if it needs an example.
-func (t *tally) add(past *replay.RecordedDecision, route string, r *replay.Result, recordOf func() *record) {
+func (t *reportBuilder) add(past *replay.RecordedDecision, route string, r *replay.Result, recordOf func() *record) {
 	t.Compared++
 	for _, path := range r.Unrecorded {
 		t.unrecorded[path]++
@@ -135,7 +137,7 @@ func (t *tally) add(past *replay.RecordedDecision, route string, r *replay.Resul
 	}
 }
 
-func (t *tally) report() Report {
+func (t *reportBuilder) report() Report {
 	r := Report{Totals: t.Totals, Flips: []Flips{}, Unrecorded: []Unrecorded{}}
 	for _, group := range t.flips {
 		r.Flips = append(r.Flips, *group)

@@ -52,13 +52,13 @@ func hash(h uint64, text string) uint64 {
 }
 
 // slotOf is bounded for each kind of decision, so that a flood of one kind pushes no other out.
-func slotOf(t *decision.Trial) int64 {
-	in := &t.Input
-	h := hash(hash(hash(0xcbf29ce484222325, in.Subject.Role), string(t.Code)), string(in.Subject.Type))
-	variant := hash(hash(uint64(t.Variant), in.Subject.ID), in.Action)
-	if route := t.Route(); route != "" {
+func slotOf(ev *decision.Evaluation) int64 {
+	in := &ev.Input
+	h := hash(hash(hash(0xcbf29ce484222325, in.Subject.Role), string(ev.Code)), string(in.Subject.Type))
+	variant := hash(hash(uint64(ev.Variant), in.Subject.ID), in.Action)
+	if route := ev.Route(); route != "" {
 		h = hash(h, route)
-	} else if t.Policy.Names(in.Action) {
+	} else if ev.Policy.Names(in.Action) {
 		h = hash(h, in.Action)
 	} else if in.Request != nil && len(in.Request.Path.Segments) > 0 {
 		variant = hash(variant, in.Request.Path.Segments[len(in.Request.Path.Segments)/2])
@@ -67,11 +67,11 @@ func slotOf(t *decision.Trial) int64 {
 }
 
 // Observe is for [decision.Config].
-func (s *Sampler) Observe(t *decision.Trial) {
-	if t.Policy == nil || !t.Asked && (t.Input.Request == nil || t.Code == decision.Unavailable) {
+func (s *Sampler) Observe(ev *decision.Evaluation) {
+	if ev.Policy == nil || !ev.Asked && (ev.Input.Request == nil || ev.Code == decision.Unavailable) {
 		return
 	}
-	slot := slotOf(t)
+	slot := slotOf(ev)
 	// Two places, since two busy slots that shared one would be kept again and again.
 	first, second := &s.recent[slot%int64(len(s.recent))], &s.recent[slot>>20%int64(len(s.recent))]
 	if first.Load() == slot || second.Load() == slot || s.full.Load() {
@@ -80,7 +80,7 @@ func (s *Sampler) Observe(t *decision.Trial) {
 	if !first.CompareAndSwap(0, slot) {
 		second.Store(slot)
 	}
-	if line := t.AppendLine(nil); len(line) <= maxSampleLine {
+	if line := ev.AppendLine(nil); len(line) <= maxSampleLine {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.waiting[slot] = string(telemetry.Redact(line))
@@ -135,7 +135,7 @@ func (s *Sampler) write(ctx context.Context, waiting map[int64]string) error {
 	for i, slot := range slots {
 		lines[i] = waiting[slot]
 	}
-	return s.db.Shared(ctx, func(tx *postgres.Tx) error {
+	return s.db.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		return postgres.Batch(ctx, tx,
 			postgres.Statement(`insert into postern.decision_samples select * from unnest($1::bigint[], $2::text[])
 				on conflict (slot) do update set (line, seen_at) = (excluded.line, clock_timestamp())`, slots, lines),

@@ -51,7 +51,7 @@ func sorted[T ~string](items []T) string {
 func settingsOf(p *pack.Pack) settings {
 	s := settings{}
 	set(s, "owner_role", p.OwnerRole)
-	set(s, "key_levels", strings.Join(p.Levels(), ", "))
+	set(s, "key_levels", strings.Join(p.KeyLevelOrder(), ", "))
 	set(s, "sign_out_on_role_change", p.SignOutOnRoleChange)
 	set(s, "everyone_group", p.EveryoneGroup)
 	set(s, "default_plan", p.DefaultPlan)

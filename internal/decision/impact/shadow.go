@@ -36,11 +36,11 @@ type Shadow struct {
 	agreed, disagreed, skipped prometheus.Counter
 
 	mu      sync.Mutex
-	tallies map[int64]*tally // by run
+	tallies map[int64]*reportBuilder // by run
 }
 
 type shadowed struct {
-	*decision.Trial
+	*decision.Evaluation
 
 	candidate *policystore.Candidate
 }
@@ -51,22 +51,22 @@ func NewShadow(db *postgres.DB, candidate func() *policystore.Candidate, log *sl
 		Name: "postern_shadow_decisions_total", Help: "Decisions during a shadow run, by how the candidate's verdict compared.",
 	}, []string{"result"})
 	return &Shadow{
-		db: db, log: log, candidate: candidate, queue: make(chan shadowed, maxQueued), tallies: map[int64]*tally{},
+		db: db, log: log, candidate: candidate, queue: make(chan shadowed, maxQueued), tallies: map[int64]*reportBuilder{},
 		agreed: count.WithLabelValues("agreed"), disagreed: count.WithLabelValues("disagreed"), skipped: count.WithLabelValues("skipped"),
 	}
 }
 
 // Observe is for [decision.Config].
-func (s *Shadow) Observe(t *decision.Trial) {
+func (s *Shadow) Observe(ev *decision.Evaluation) {
 	candidate := s.candidate()
-	if candidate == nil || t.Policy == nil {
+	if candidate == nil || ev.Policy == nil {
 		return
 	}
-	if len(s.queue) < maxQueued && t.Input.Bulk() <= maxShadowed {
-		kept := *t
-		if kept.Input.At = t.Began; t.Input.Request != nil {
-			kept.Input.Request = new(*t.Input.Request)
-			kept.Input.Request.Body = bytes.Clone(t.Input.Request.Body)
+	if len(s.queue) < maxQueued && ev.Input.Bulk() <= maxShadowed {
+		kept := *ev
+		if kept.Input.At = ev.Began; ev.Input.Request != nil {
+			kept.Input.Request = new(*ev.Input.Request)
+			kept.Input.Request.Body = bytes.Clone(ev.Input.Request.Body)
 		}
 		select {
 		case s.queue <- shadowed{&kept, candidate}:
@@ -93,9 +93,9 @@ func (s *Shadow) Run(ctx context.Context) {
 	}
 }
 
-func (s *Shadow) tallyOf(run int64) *tally {
+func (s *Shadow) tallyOf(run int64) *reportBuilder {
 	if s.tallies[run] == nil {
-		s.tallies[run] = newTally()
+		s.tallies[run] = newReportBuilder()
 	}
 	return s.tallies[run]
 }
@@ -136,10 +136,10 @@ func (s *Shadow) flush(ctx context.Context) error {
 		s.tallyOf(candidate.Shadow).Skipped += dropped
 	}
 	tallies := s.tallies
-	s.tallies = map[int64]*tally{}
+	s.tallies = map[int64]*reportBuilder{}
 	s.mu.Unlock()
 	for run, t := range tallies {
-		if err := s.db.Shared(ctx, func(tx *postgres.Tx) error { return save(ctx, tx, run, t.report()) }); err != nil {
+		if err := s.db.GlobalTx(ctx, func(tx *postgres.Tx) error { return save(ctx, tx, run, t.report()) }); err != nil {
 			s.dropped.Add(t.Compared + t.Skipped)
 			return err
 		}

@@ -2,8 +2,8 @@ package pack
 
 import "slices"
 
-// Levels are the levels of a new keyring, highest first.
-func (p *Pack) Levels() []string {
+// KeyLevelOrder are the levels of a new keyring, highest first.
+func (p *Pack) KeyLevelOrder() []string {
 	if len(p.KeyLevels) == 0 {
 		return []string{"admin", "user"}
 	}
@@ -17,16 +17,16 @@ func (p *Pack) KeyLevelOf(role string) string {
 	case !known || r.KeyLevel != "" || len(p.KeyLevels) > 0:
 		return r.KeyLevel
 	case role == p.OwnerRole:
-		return p.Levels()[0]
+		return p.KeyLevelOrder()[0]
 	}
-	return p.Levels()[1]
+	return p.KeyLevelOrder()[1]
 }
 
 // keyLevelCount is how many key levels a role opens: its own, and those below it.
 func (p *Pack) keyLevelCount(role string) int {
-	index := slices.Index(p.Levels(), p.KeyLevelOf(role))
+	index := slices.Index(p.KeyLevelOrder(), p.KeyLevelOf(role))
 	if index < 0 {
 		return 0
 	}
-	return len(p.Levels()) - index
+	return len(p.KeyLevelOrder()) - index
 }

@@ -29,9 +29,9 @@ func (p *Pack) PlanName(stored string) string {
 	return stored
 }
 
-// Includes reports whether a plan has a feature. Without plans everything is
+// PlanIncludes reports whether a plan has a feature. Without plans everything is
 // on, but a plan that the pack has dropped has nothing.
-func (p *Pack) Includes(stored string, feature Feature) bool {
+func (p *Pack) PlanIncludes(stored string, feature Feature) bool {
 	name := p.PlanName(stored)
 	return len(p.Plans) == 0 || name == "" || slices.Contains(p.Plans[name].Features, feature)
 }

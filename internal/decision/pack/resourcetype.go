@@ -9,34 +9,34 @@ import (
 
 // ResourceType is a kind of thing that is shared one by one.
 type ResourceType struct {
-	Actions []string `yaml:"actions"`
-	Levels  []Level  `yaml:"levels"`
+	Actions []string     `yaml:"actions"`
+	Levels  []ShareLevel `yaml:"levels"`
 	// Ownerless says that nobody owns a resource of this type, so that only roles and grants give access to one.
 	Ownerless bool `yaml:"ownerless"`
 	// BackendAttributes are the attributes that only an operator key may store.
 	BackendAttributes []string `yaml:"backend_attributes"`
 }
 
-// Level is one step of access to a resource.
-type Level struct {
+// ShareLevel is one step of access to a resource.
+type ShareLevel struct {
 	Name    string   `yaml:"name"`
 	Actions []string `yaml:"actions"`
 }
 
-// Lists reports whether a type's resources are registered.
-func (p *Pack) Lists(resourceType string) bool {
+// IsRegisteredType reports whether a type's resources are registered.
+func (p *Pack) IsRegisteredType(resourceType string) bool {
 	_, listed := p.Resources[resourceType]
 	return listed
 }
 
-// Listed names those types, for a message.
-func (p *Pack) Listed() string {
+// RegisteredTypeNames names those types, for a message.
+func (p *Pack) RegisteredTypeNames() string {
 	return cmp.Or(strings.Join(slices.Sorted(maps.Keys(p.Resources)), ", "), "none")
 }
 
 // Rank is a level's place from 1 up. It is 0 for no level, and for one that the type does not have.
 func (t ResourceType) Rank(level string) int {
-	return 1 + slices.IndexFunc(t.Levels, func(l Level) bool { return l.Name == level })
+	return 1 + slices.IndexFunc(t.Levels, func(l ShareLevel) bool { return l.Name == level })
 }
 
 // LevelAt is the reverse of [ResourceType.Rank].

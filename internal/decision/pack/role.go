@@ -61,8 +61,8 @@ func (p *Pack) MayAssign(holder, role string) bool {
 	return slices.Contains(listed, role)
 }
 
-// Title is a role's name for people.
-func (p *Pack) Title(role string) string { return cmp.Or(p.Roles[role].Title, role) }
+// RoleTitle is a role's name for people.
+func (p *Pack) RoleTitle(role string) string { return cmp.Or(p.Roles[role].Title, role) }
 
 // RoleNames lists the roles in order.
 func (p *Pack) RoleNames() []string { return slices.Sorted(maps.Keys(p.Roles)) }

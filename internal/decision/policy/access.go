@@ -60,7 +60,7 @@ func (party *Party) knows(path []string, action string) bool {
 func (p *Policy) AccessKey(party *Party, action string) (string, error) {
 	in := party.input(action)
 	key, err := p.Fingerprint(in)
-	for _, s := range p.footprint(in).own {
+	for _, s := range p.readSet(in).own {
 		key += strconv.FormatBool(party.knows(s.field.path, action))
 	}
 	return key, err
@@ -69,7 +69,7 @@ func (p *Policy) AccessKey(party *Party, action string) (string, error) {
 // Access evaluates the policy in part. A wildcard stands for the actions under it that nothing names.
 func (p *Policy) Access(ctx context.Context, party *Party, action string) (Access, error) {
 	in := party.input(action)
-	f := p.footprint(in)
+	f := p.readSet(in)
 	access := Access{Compiler: p.compiler}
 	var unknowns []*ast.Term
 	for _, s := range f.own {
@@ -113,7 +113,7 @@ func (p *Policy) Access(ctx context.Context, party *Party, action string) (Acces
 
 // ReadsGroups reports whether any of the pack's own rules can depend on a member's groups.
 func (p *Policy) ReadsGroups() bool {
-	return slices.ContainsFunc(p.action.footprint.own, func(s selection) bool {
+	return slices.ContainsFunc(p.action.readSet.own, func(s selection) bool {
 		return slices.Equal(s.field.path, []string{"subject", "groups"})
 	})
 }

@@ -71,7 +71,7 @@ func (p *Policy) ActionsOn(resourceType string) []string {
 			nouns = append(nouns, noun)
 		}
 	}
-	known := len(own) > 0 || len(others) == 0 || p.Pack.Lists(resourceType)
+	known := len(own) > 0 || len(others) == 0 || p.Pack.IsRegisteredType(resourceType)
 	return slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool {
 		noun, _, has := strings.Cut(action, ".")
 		implied := has && slices.Contains(nouns, noun) || !has && known

@@ -58,7 +58,7 @@ func newActionTypes(pk *pack.Pack, facts *flow.Facts) actionTypes {
 			continue
 		}
 		add(a.routed, r.Action, r.Resource)
-		if !pk.Lists(r.Resource) {
+		if !pk.IsRegisteredType(r.Resource) {
 			continue
 		}
 		addNoun(r.Action, r.Resource)
@@ -121,7 +121,7 @@ func (a *actionTypes) check(action string, r *Resource) error {
 // alsoTakes reports whether an action of some listed types may be asked about another type.
 func (a *actionTypes) alsoTakes(action, other string, types []string) bool {
 	noun := nounOf(action)
-	listed := a.pack.Lists(other)
+	listed := a.pack.IsRegisteredType(other)
 	switch {
 	case listed && (noun == ownNoun || slices.Contains(a.named["*"], other)):
 		return true

@@ -53,7 +53,7 @@ func (c Cell) Conditions() (all []string) {
 // The caller has no overrides, and no level but the input's.
 func (p *Policy) Cell(ctx context.Context, in *Input) (Cell, error) {
 	unknowns := p.unknownsOfCell(in)
-	if len(unknowns) == 0 && !p.footprint(in).volatile {
+	if len(unknowns) == 0 && !p.readSet(in).volatile {
 		result, err := p.Decide(ctx, in)
 		if result.Allow {
 			return Cell{Answer: Yes}, err
@@ -64,7 +64,7 @@ func (p *Policy) Cell(ctx context.Context, in *Input) (Cell, error) {
 	if err != nil {
 		return Cell{}, err
 	}
-	reads := p.footprint(in).reads
+	reads := p.readSet(in).reads
 	values, _, err := reads.take(in, nil)
 	if err != nil {
 		return Cell{}, err
@@ -102,7 +102,7 @@ func (p *Policy) unknownsOfCell(in *Input) []*ast.Term {
 		known = append(known, splitPaths("resource.level", "resource.type")...)
 	}
 	var unknowns []*ast.Term
-	for _, s := range p.footprint(in).own {
+	for _, s := range p.readSet(in).own {
 		if !slices.ContainsFunc(known, func(path []string) bool { return slices.Equal(path, s.field.path) }) {
 			unknowns = append(unknowns, inputTerm(s.field.path))
 		}

@@ -48,10 +48,10 @@ func checkPack(p *pack.Pack, d *dataFile) {
 }
 
 func checkRole(p *pack.Pack, d *dataFile, name string) {
-	role, at := p.Roles[name], func(path ...string) place { return d.at(append([]string{"pack", "roles", name}, path...)...) }
+	role, at := p.Roles[name], func(path ...string) dataKey { return d.at(append([]string{"pack", "roles", name}, path...)...) }
 	at().unless(nameForm.MatchString(name), "role %q: %s", name, nameRule)
 	at().unless(name != pack.TotalSeats, "no role can be called %s, which counts all seats", name)
-	at("key_level").unless(role.KeyLevel == "" || slices.Contains(p.Levels(), role.KeyLevel), "role %s: key_level %q is not one of key_levels", name, role.KeyLevel)
+	at("key_level").unless(role.KeyLevel == "" || slices.Contains(p.KeyLevelOrder(), role.KeyLevel), "role %s: key_level %q is not one of key_levels", name, role.KeyLevel)
 	at("expires_after").unless(role.ExpiresAfter >= 0, "role %s: expires_after cannot be negative", name)
 	for i, permission := range role.Permissions {
 		err := pack.CheckPermission(permission)
@@ -63,7 +63,7 @@ func checkRole(p *pack.Pack, d *dataFile, name string) {
 	}
 }
 
-func checkType(t pack.ResourceType, here place, name string) {
+func checkType(t pack.ResourceType, here dataKey, name string) {
 	here.unless(nameForm.MatchString(name), "resource type %q: %s", name, nameRule)
 	for i, level := range t.Levels {
 		here.unless(nameForm.MatchString(level.Name), "resource type %s: level %q: %s", name, level.Name, nameRule)

@@ -91,7 +91,7 @@ func keysOf(t reflect.Type) []string {
 
 var sections = []reflect.Type{
 	reflect.TypeFor[pack.Pack](), reflect.TypeFor[pack.Role](), reflect.TypeFor[route.Route](),
-	reflect.TypeFor[pack.ResourceType](), reflect.TypeFor[pack.Level](), reflect.TypeFor[pack.Plan](), reflect.TypeFor[pack.BusinessSettings](),
+	reflect.TypeFor[pack.ResourceType](), reflect.TypeFor[pack.ShareLevel](), reflect.TypeFor[pack.Plan](), reflect.TypeFor[pack.BusinessSettings](),
 }
 
 func yamlFaults(name string, err error) pack.Faults {

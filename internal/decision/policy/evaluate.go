@@ -21,7 +21,7 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 	if fault := replaceIndex(compiler); fault != nil {
 		return fault
 	}
-	survey := &surveyor{compiler: compiler}
+	survey := &readSetAnalyzer{compiler: compiler}
 	p.store = inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
 	engine := []func(*rego.Rego){
 		rego.Compiler(compiler), rego.Store(p.store),
@@ -31,29 +31,29 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 	}
 	p.partial = sync.OnceValues(func() (*partial, error) { return preparePartial(engine) })
 	for rule, e := range map[string]*entry{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
-		e.footprint = survey.footprint(ast.MustParseRef(rule), "")
+		e.readSet = survey.readSet(ast.MustParseRef(rule), "")
 		e.query, err = rego.New(append(slices.Clip(engine), rego.Query(rule))...).PrepareForEval(ctx)
 		if err != nil {
 			return err
 		}
 	}
-	p.byAction = make(map[string]func() *footprint, len(p.Actions))
+	p.byAction = make(map[string]func() *readSet, len(p.Actions))
 	for _, action := range p.Actions {
-		p.byAction[action] = sync.OnceValue(func() *footprint {
-			return survey.footprint(ast.MustParseRef("data.postern.decision"), action)
+		p.byAction[action] = sync.OnceValue(func() *readSet {
+			return survey.readSet(ast.MustParseRef("data.postern.decision"), action)
 		})
 	}
 	return nil
 }
 
-func (p *Policy) footprint(in *Input) *footprint {
+func (p *Policy) readSet(in *Input) *readSet {
 	if in.Open {
-		return p.open.footprint
+		return p.open.readSet
 	}
 	if specialised := p.byAction[in.Action]; specialised != nil {
 		return specialised()
 	}
-	return p.action.footprint
+	return p.action.readSet
 }
 
 // Decide evaluates the policy. The error is an [Unreadable] where the request
@@ -62,13 +62,13 @@ func (p *Policy) Decide(ctx context.Context, in *Input) (Result, error) {
 	if reason := p.unconfirmedReason(in); reason != "" {
 		return Result{Reason: reason}, nil
 	}
-	f := p.footprint(in)
+	f := p.readSet(in)
 	values, gaps, err := f.reads.take(in, make([]ast.Value, 0, 16))
 	switch {
 	case err != nil:
 		return Result{}, err
 	case gaps != nil:
-		return p.evaluate(ctx, in, f.reads.assemble(values), &watcher{gaps: gaps})
+		return p.evaluate(ctx, in, f.reads.assemble(values), &tracer{gaps: gaps})
 	}
 	key, reusable := string(appendKey(make([]byte, 0, 256), in, values)), p.memo != nil && !f.volatile
 	if reusable {
@@ -95,8 +95,8 @@ func (p *Policy) Explain(ctx context.Context, in *Input) (Result, []FiredRule, e
 		return Result{}, nil, err
 	}
 	// Only a gap that Decide would meet may change how the rules are run.
-	reads := p.footprint(in).reads
-	w := &watcher{gaps: slices.DeleteFunc(gaps, func(g gap) bool {
+	reads := p.readSet(in).reads
+	w := &tracer{gaps: slices.DeleteFunc(gaps, func(g unreadableField) bool {
 		return !slices.ContainsFunc(reads, func(s selection) bool { return s.field == g.field })
 	})}
 	result, err := p.evaluate(ctx, in, everything.assemble(values), w)
@@ -110,7 +110,7 @@ var (
 	errUndefined = errors.New("the policy's decision is undefined")
 )
 
-func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, w *watcher) (Result, error) {
+func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, w *tracer) (Result, error) {
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
 	options := []rego.EvalOption{rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp())}

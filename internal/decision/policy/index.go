@@ -198,7 +198,7 @@ func inputTests(body ast.Body) []inputTest {
 	return tests
 }
 
-// A request's body and query can be unreadable. A rule must run for the [watcher] to see that it needs one.
+// A request's body and query can be unreadable. A rule must run for the [tracer] to see that it needs one.
 var perhapsUnreadable = []ast.Ref{ast.MustParseRef("input.request.body"), ast.MustParseRef("input.request.query")}
 
 // plainInputRef returns the term if it is a path of names under `input`, and otherwise nil.

@@ -26,7 +26,7 @@ type actionNames struct {
 
 type actionMentions struct {
 	parts  []string
-	places []place
+	places []dataKey
 	// A name that is spelt alike on two sides is spelt as meant.
 	granted, routed, inRules, declared bool
 }

@@ -72,7 +72,7 @@ func (c routeCheck) refusesStranger(rules []*ast.Rule) bool {
 
 // fires reports whether a rule holds for an input. One that fails on it refuses the request too.
 func (p *Policy) fires(rule *ast.Rule, in *Input) bool {
-	reads := p.footprint(in).reads
+	reads := p.readSet(in).reads
 	values, _, err := reads.take(in, nil)
 	if err != nil {
 		return false

@@ -52,7 +52,7 @@ func (l *linter) vocabularyOf(path flow.Path) (vocabulary, bool) {
 	case matchesAny(path, "input.resource.type", "data.pack.routes.*.resource"):
 		return vocabulary{noun: "resource type", names: l.types, open: true}, len(l.types) > 0
 	case matchesAny(path, "data.pack.key_levels.*", "data.pack.roles.*.key_level"):
-		return vocabulary{noun: "key level", names: l.Pack.Levels(), ranked: true}, true
+		return vocabulary{noun: "key level", names: l.Pack.KeyLevelOrder(), ranked: true}, true
 	case matchesAny(path, "input.resource.level", "data.pack.resources.*.levels.*.name"):
 		for _, t := range l.Pack.Resources {
 			names = append(names, t.LevelNames()...)

@@ -13,7 +13,7 @@ func (l *linter) checkOwners() {
 	for _, read := range l.facts.TypedReads {
 		key, _ := stringOf(read.Key)
 		isStored := (key == "owner" || key == "level") && slices.Equal(read.Parents, []flow.Path{"input.resource"})
-		if isStored && !read.Tentative && !l.Pack.Lists(read.Type) {
+		if isStored && !read.Tentative && !l.Pack.IsRegisteredType(read.Type) {
 			about := warn(checkNeverMatches, "the type %q is not listed under `resources:`, so it never has input.resource.%s: list it, or read an attribute", read.Type, key)
 			l.report(about, read.Key.Location, read.Where)
 		}

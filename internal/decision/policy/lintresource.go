@@ -13,7 +13,7 @@ import (
 
 // checkResource finds a route that picks one resource, and yet would be judged as a question about the whole type.
 func (c routeCheck) checkResource() {
-	if c.Pack.Lists(c.route.Resource) {
+	if c.Pack.IsRegisteredType(c.route.Resource) {
 		about := c.judgeListed()
 		if c.closeIf(about) && c.neverLoaded() {
 			c.refusals = append(c.refusals, pack.Fault{c.file.name, c.here.location().Row, c.Findings[len(c.Findings)-1].Message + " [" + about.check + "]"})

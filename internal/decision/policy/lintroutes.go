@@ -20,7 +20,7 @@ type routeCheck struct {
 
 	route    *route.Route
 	segments []route.Segment
-	here     place
+	here     dataKey
 	// after has, for the beginning of a pattern, what the pack's routes have next.
 	after map[string][]nextSegment
 }
@@ -81,7 +81,7 @@ func (c routeCheck) literalBefore(i int) string {
 }
 
 // routeIgnores reports whether a place is a route whose `ignore` names a check.
-func (l *linter) routeIgnores(at place, check string) bool {
+func (l *linter) routeIgnores(at dataKey, check string) bool {
 	if len(at.path) != 3 || at.path[1] != "routes" {
 		return false
 	}

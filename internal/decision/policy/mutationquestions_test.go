@@ -125,7 +125,7 @@ func (q question) allowedBy(t *testing.T, p *policy.Policy) bool {
 	if !holds && !in.Open {
 		return false
 	}
-	if p.Pack.Lists(in.Resource.Type) && in.Resource.ID != "" {
+	if p.Pack.IsRegisteredType(in.Resource.Type) && in.Resource.ID != "" {
 		if !q.registered {
 			return false
 		}
@@ -167,7 +167,7 @@ func gainOf(t *testing.T, p, original *policy.Policy, refused []question, m muta
 	}
 	for plan := range original.Pack.Plans {
 		for _, feature := range []pack.Feature{pack.FeatureTeam, pack.FeatureKeyRotation, pack.FeatureActivityFeed} {
-			if p.Pack.Includes(renamed(plan), feature) && !original.Pack.Includes(plan, feature) {
+			if p.Pack.PlanIncludes(renamed(plan), feature) && !original.Pack.PlanIncludes(plan, feature) {
 				return fmt.Sprint(feature, " on ", plan)
 			}
 		}

@@ -33,7 +33,7 @@ type Policy struct {
 	store        storage.Store
 	action, open entry
 	// byAction has a footprint for each of Actions, worked out at its first use.
-	byAction map[string]func() *footprint
+	byAction map[string]func() *readSet
 	memo     *otter.Cache[string, Result] // nil when results are not reused
 	limit    time.Duration
 
@@ -48,8 +48,8 @@ type Policy struct {
 
 // entry is one of the base's two rules that give a verdict.
 type entry struct {
-	query     rego.PreparedEvalQuery
-	footprint *footprint
+	query   rego.PreparedEvalQuery
+	readSet *readSet
 }
 
 // Options name a policy, and bound what it may cost.

@@ -14,7 +14,7 @@ func (p *Policy) CheckResourceType(in *Input) error {
 		return err
 	}
 	meant, slipped := p.actionTypes.meantDenied(in.Action, &in.Resource)
-	if !slipped || !p.footprint(in).own.reaches([]string{"resource", "type"}) {
+	if !slipped || !p.readSet(in).own.reaches([]string{"resource", "type"}) {
 		return nil
 	}
 	if in.Resource.Type == "" {
@@ -26,7 +26,7 @@ func (p *Policy) CheckResourceType(in *Input) error {
 // ReadsContext reports whether a rule for the input's action may read a field of the context by its name.
 // A rule that only hands on the whole context, or the whole input, does not.
 func (p *Policy) ReadsContext(in *Input, field string) bool {
-	return slices.Contains(p.contextFields, field) && p.footprint(in).own.reaches([]string{"context", field})
+	return slices.Contains(p.contextFields, field) && p.readSet(in).own.reaches([]string{"context", field})
 }
 
 func contextFieldsOf(facts *flow.Facts) []string {
@@ -42,8 +42,8 @@ func contextFieldsOf(facts *flow.Facts) []string {
 // CheckBlank refuses a question in which the resource, or a part of it, was sent empty or null, wherever that
 // could be allowed when the resource that was meant is not: where it would be looked up, or a rule reads that part.
 func (p *Policy) CheckBlank(in *Input, part Unknown) error {
-	isListed := p.Pack.Lists(in.Resource.Type) || in.Resource.Type == "" && p.actionTypes.of(in.Action) != nil
-	if !isListed && !p.footprint(in).own.reaches(part.Path()) {
+	isListed := p.Pack.IsRegisteredType(in.Resource.Type) || in.Resource.Type == "" && p.actionTypes.of(in.Action) != nil
+	if !isListed && !p.readSet(in).own.reaches(part.Path()) {
 		return nil
 	}
 	return fmt.Errorf("%v is empty or null: give it a value, or leave it out to ask about the whole type", part)

@@ -66,7 +66,7 @@ func isSecretName(name *ast.Term) bool {
 func (p *Policy) AppendRecord(line []byte, in *Input, asked bool) []byte {
 	r := &basicRecording
 	if asked {
-		r = &p.footprint(in).record
+		r = &p.readSet(in).record
 	}
 	if in.Request != nil && p.secretSegments[in.Request.Route] != nil {
 		in = blankSegments(*in, p.secretSegments[in.Request.Route])

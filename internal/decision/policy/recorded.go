@@ -105,10 +105,10 @@ func (p *Policy) Unrecorded(in *Input) []string {
 		return nil
 	}
 	var missing []string
-	for _, path := range p.footprint(in).beyond {
+	for _, path := range p.readSet(in).beyond {
 		// Without a request, or a registered resource, these are undefined under any pack.
 		absent := path[0] == "request" && in.Request == nil ||
-			path[0] == "resource" && (path[1] == "level" || path[1] == "owner") && (in.Resource.ID == "" || !p.Pack.Lists(in.Resource.Type))
+			path[0] == "resource" && (path[1] == "level" || path[1] == "owner") && (in.Resource.ID == "" || !p.Pack.IsRegisteredType(in.Resource.Type))
 		recorded := slices.ContainsFunc(in.Recorded.reads, func(read []string) bool { return hasPrefix(path, read) })
 		if !absent && (!recorded || isRedacted(member(in.Recorded.document, path))) {
 			missing = append(missing, strings.Join(path, "."))

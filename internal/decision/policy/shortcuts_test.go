@@ -123,7 +123,7 @@ func TestAResultIsReusedOnlyWhereNoClockOrRandomnessCanBeRead(t *testing.T) {
 			_, _ = p.Decide(t.Context(), &Input{Subject: Subject{Role: "nobody"}, Action: action})
 			return p.memo.EstimatedSize() > before
 		}
-		if p.footprint(&Input{Action: "orders.read"}).volatile == reused || kept("orders.read") != reused {
+		if p.readSet(&Input{Action: "orders.read"}).volatile == reused || kept("orders.read") != reused {
 			t.Errorf("%s: want reused %t", reading, reused)
 		}
 		if !kept(pack.MembersRead) {

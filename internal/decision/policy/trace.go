@@ -15,20 +15,20 @@ type FiredRule struct {
 	Line int    `json:"line"`
 }
 
-// watcher follows one evaluation. It is slow, so only two rare cases use it:
+// tracer follows one evaluation. It is slow, so only two rare cases use it:
 // an explanation, and a request with a gap, which is refused only if a rule
 // really comes to read the missing part.
-type watcher struct {
-	gaps    []gap
+type tracer struct {
+	gaps    []unreadableField
 	stumble error
 	fired   []FiredRule
 }
 
-func (*watcher) Enabled() bool { return true }
+func (*tracer) Enabled() bool { return true }
 
-func (*watcher) Config() topdown.TraceConfig { return topdown.TraceConfig{} }
+func (*tracer) Config() topdown.TraceConfig { return topdown.TraceConfig{} }
 
-func (w *watcher) TraceEvent(event topdown.Event) {
+func (w *tracer) TraceEvent(event topdown.Event) {
 	switch node := event.Node.(type) {
 	case *ast.Expr:
 		if event.Op == topdown.EvalOp && w.stumble == nil && len(w.gaps) > 0 {
@@ -49,7 +49,7 @@ func (w *watcher) TraceEvent(event topdown.Event) {
 	}
 }
 
-func (w *watcher) touches(expr *ast.Expr) error {
+func (w *tracer) touches(expr *ast.Expr) error {
 	for _, path := range inputPaths(expr) {
 		for _, g := range w.gaps {
 			if hasPrefix(path, g.field.path) || hasPrefix(g.field.path, path) {

@@ -26,7 +26,7 @@ func (p *Policy) unconfirmedReason(in *Input) string {
 // firstRead finds a backend attribute that is unconfirmed, and that a rule for the input's action can read.
 func (p *Policy) firstRead(in *Input, part string, backend, unconfirmed []string) string {
 	for _, name := range backend {
-		if slices.Contains(unconfirmed, name) && p.footprint(in).own.reaches([]string{part, "attributes", name}) {
+		if slices.Contains(unconfirmed, name) && p.readSet(in).own.reaches([]string{part, "attributes", name}) {
 			return name
 		}
 	}

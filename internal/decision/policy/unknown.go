@@ -46,7 +46,7 @@ func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknow
 	if p.unconfirmedReason(in) != "" {
 		return &PartialDecision{Refused: true}, nil
 	}
-	reads := p.footprint(in).reads
+	reads := p.readSet(in).reads
 	if !slices.ContainsFunc(unknowns, func(u Unknown) bool { return reads.reaches(u.Path()) }) {
 		result, err := p.Decide(ctx, in)
 		if err != nil {
@@ -79,7 +79,7 @@ func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknow
 
 // Fingerprint is the same for two inputs only where the policy cannot tell them apart.
 func (p *Policy) Fingerprint(in *Input) (string, error) {
-	values, _, err := p.footprint(in).reads.take(in, nil)
+	values, _, err := p.readSet(in).reads.take(in, nil)
 	return string(appendKey(nil, in, values)) + p.unconfirmedReason(in), err
 }
 
@@ -119,7 +119,7 @@ type Bindings = topdown.QueryResult
 // It returns how many those are, and each way in which they hold. A rule's error is [Failed].
 func (d *PartialDecision) Evaluate(ctx context.Context, body ast.Body, bound Bindings) (int, []Bindings, error) {
 	for len(body) > 0 {
-		w := &unknownWatcher{decision: d, body: body, stop: topdown.NewCancel()}
+		w := &unknownTracer{decision: d, body: body, stop: topdown.NewCancel()}
 		solutions, err := d.run(ctx, w, bound)
 		if !w.stumbled {
 			return len(body), solutions, err
@@ -129,7 +129,7 @@ func (d *PartialDecision) Evaluate(ctx context.Context, body ast.Body, bound Bin
 	return 0, nil, nil
 }
 
-func (d *PartialDecision) run(ctx context.Context, w *unknownWatcher, bound Bindings) ([]Bindings, error) {
+func (d *PartialDecision) run(ctx context.Context, w *unknownTracer, bound Bindings) ([]Bindings, error) {
 	query := make(ast.Body, 0, len(bound)+len(w.body))
 	for name, value := range bound {
 		query = append(query, ast.Equality.Expr(ast.NewTerm(name), value))
@@ -153,8 +153,8 @@ func (d *PartialDecision) run(ctx context.Context, w *unknownWatcher, bound Bind
 	return solutions, withoutValues(err)
 }
 
-// unknownWatcher stops an evaluation that comes to read an unknown part.
-type unknownWatcher struct {
+// unknownTracer stops an evaluation that comes to read an unknown part.
+type unknownTracer struct {
 	decision *PartialDecision
 	body     ast.Body
 	stop     topdown.Cancel
@@ -163,11 +163,11 @@ type unknownWatcher struct {
 	stumbled bool
 }
 
-func (*unknownWatcher) Enabled() bool { return true }
+func (*unknownTracer) Enabled() bool { return true }
 
-func (*unknownWatcher) Config() topdown.TraceConfig { return topdown.TraceConfig{} }
+func (*unknownTracer) Config() topdown.TraceConfig { return topdown.TraceConfig{} }
 
-func (w *unknownWatcher) TraceEvent(event topdown.Event) {
+func (w *unknownTracer) TraceEvent(event topdown.Event) {
 	expr, isExpr := event.Node.(*ast.Expr)
 	if !isExpr || w.stumbled || event.Op != topdown.EvalOp && event.Op != topdown.RedoOp {
 		return

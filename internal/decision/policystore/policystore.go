@@ -20,8 +20,8 @@ type Config struct {
 	Metrics prometheus.Registerer
 }
 
-// herald tells the log and the metrics how loading goes.
-type herald struct {
+// loadReporter tells the log and the metrics how loading goes.
+type loadReporter struct {
 	log      *slog.Logger
 	info     *prometheus.GaugeVec
 	findings *prometheus.GaugeVec
@@ -30,9 +30,9 @@ type herald struct {
 	version  string
 }
 
-func newHerald(c Config) herald {
+func newLoadReporter(c Config) loadReporter {
 	with := promauto.With(c.Metrics)
-	return herald{
+	return loadReporter{
 		log:      c.Log,
 		info:     with.NewGaugeVec(prometheus.GaugeOpts{Name: "postern_policy_info", Help: "The policy version in force."}, []string{"version"}),
 		findings: with.NewGaugeVec(prometheus.GaugeOpts{Name: "postern_policy_findings", Help: "What `postern policy check` finds in the policy in force."}, []string{"severity"}),
@@ -41,7 +41,7 @@ func newHerald(c Config) herald {
 	}
 }
 
-func (h *herald) loaded(p *policy.Policy) {
+func (h *loadReporter) loaded(p *policy.Policy) {
 	if h.failing.Set(0); p.Version == h.version {
 		return
 	}
@@ -56,7 +56,7 @@ func (h *herald) loaded(p *policy.Policy) {
 // maxLoggedFindings keeps a pack with one mistake in thousands of places from flooding the log.
 const maxLoggedFindings = 100
 
-func (h *herald) reportFindings(p *policy.Policy, severity pack.Severity, level slog.Level) {
+func (h *loadReporter) reportFindings(p *policy.Policy, severity pack.Severity, level slog.Level) {
 	found := p.Findings.Of(severity)
 	h.findings.WithLabelValues(string(severity)).Set(float64(len(found)))
 	for _, finding := range found[:min(len(found), maxLoggedFindings)] {
@@ -64,7 +64,7 @@ func (h *herald) reportFindings(p *policy.Policy, severity pack.Severity, level 
 	}
 }
 
-func (h *herald) failed(consequence string, err error) {
+func (h *loadReporter) failed(consequence string, err error) {
 	h.failing.Set(1)
 	h.failures.Inc()
 	h.log.Error("the policy does not load, so "+consequence, "policy_version", h.version, "error", err)

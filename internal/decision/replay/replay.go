@@ -31,10 +31,10 @@ type Result struct {
 
 // Run takes the steps of a decision that depend on the pack: route, role, plan and rules.
 // It reports false where the verdict would rest on something that is not known.
-func Run(ctx context.Context, p *policy.Policy, past *RecordedDecision, explain bool) (Result, bool) {
-	r := Result{Input: past.Input, Code: decision.Unavailable}
+func Run(ctx context.Context, p *policy.Policy, recorded *RecordedDecision, explain bool) (Result, bool) {
+	r := Result{Input: recorded.Input, Code: decision.Unavailable}
 	in := &r.Input
-	err := readmit(p, past, in)
+	err := resolveAgain(p, recorded, in)
 	if errors.Is(err, errUnknowable) {
 		return r, false
 	}
@@ -47,7 +47,7 @@ func Run(ctx context.Context, p *policy.Policy, past *RecordedDecision, explain 
 		}
 		r.Reason, r.Unrecorded, err = result.Reason, p.Unrecorded(in), decision.RefusalOf(result, err)
 		// Only a resource that was looked up has its business for certain.
-		if unread := in.Resource.ID != "" && p.Pack.Lists(in.Resource.Type) && in.Resource.Business == ""; unread && !slices.Contains(r.Unrecorded, "resource.level") {
+		if unread := in.Resource.ID != "" && p.Pack.IsRegisteredType(in.Resource.Type) && in.Resource.Business == ""; unread && !slices.Contains(r.Unrecorded, "resource.level") {
 			r.Unrecorded = append(r.Unrecorded, "resource.level")
 		}
 	}
@@ -61,12 +61,12 @@ func Run(ctx context.Context, p *policy.Policy, past *RecordedDecision, explain 
 
 var errUnknowable = errors.New("the decision ended before all that matters was known")
 
-func readmit(p *policy.Policy, past *RecordedDecision, in *policy.Input) error {
-	s, routing := &in.Subject, past.Code == decision.NoRoute || past.Code == decision.BadRequest
+func resolveAgain(p *policy.Policy, recorded *RecordedDecision, in *policy.Input) error {
+	s, routing := &in.Subject, recorded.Code == decision.NoRoute || recorded.Code == decision.BadRequest
 	switch {
-	case in.Request == nil && in.Action == "", !past.Asked && (past.Code == decision.Allowed || past.Code == decision.Unavailable):
+	case in.Request == nil && in.Action == "", !recorded.Asked && (recorded.Code == decision.Allowed || recorded.Code == decision.Unavailable):
 		return errUnknowable // a list, or no question at all
-	case !past.Asked && s.Role != "" && !routing:
+	case !recorded.Asked && s.Role != "" && !routing:
 		return errUnknowable // The resource was refused.
 	}
 	if in.Request != nil {
@@ -79,10 +79,10 @@ func readmit(p *policy.Policy, past *RecordedDecision, in *policy.Input) error {
 	switch {
 	case s.Role != "":
 		err = decision.CheckRole(p.Pack, s.Role, in.Business.Plan, s.Type == policy.APIKey, s.Type == policy.User || s.Auth0ID != "")
-	case past.Code == decision.PlanRequired || past.Code == decision.Forbidden && !past.Asked:
+	case recorded.Code == decision.PlanRequired || recorded.Code == decision.Forbidden && !recorded.Asked:
 		err = errUnknowable // The old pack refused a role, which is not on record.
-	case !past.Asked && !routing:
-		err = decision.Refuse(past.Code, "the caller was refused before any rule")
+	case !recorded.Asked && !routing:
+		err = decision.Refuse(recorded.Code, "the caller was refused before any rule")
 	case s.Type == policy.Anonymous:
 		err = decision.ErrNoCredential
 	default:

@@ -92,12 +92,12 @@ func (e *Event) check(now time.Time) error {
 
 // Post adds events, whatever the plan.
 func (s *Service) Post(ctx context.Context, c *manage.Caller, business string, in Events) (Receipts, error) {
-	need := manage.Action(pack.ActivityWrite)
-	keys, err := s.keysFor(ctx, c, business, need)
+	required := manage.Action(pack.ActivityWrite)
+	keys, err := s.keysFor(ctx, c, business, required)
 	if err != nil {
 		return Receipts{}, err
 	}
-	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (Receipts, error) {
+	return manage.Write(ctx, s.Gate, c, business, required, func(op *manage.Op) (Receipts, error) {
 		events, err := in.list(op.Now)
 		if err == nil {
 			err = s.checkRate(ctx, op)
@@ -200,7 +200,7 @@ func post(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Ev
 			event.Details.OccurredAt = new(e.OccurredAt.UTC())
 		}
 		if this.metadata != "{}" {
-			event.Metadata = keys.Seal(placeOf(op.BusinessID(), event.Entity, e.EntityID), string(e.Metadata))
+			event.Metadata = keys.Encrypt(placeOf(op.BusinessID(), event.Entity, e.EntityID), string(e.Metadata))
 		}
 		records = append(records, audit.Record{Actor: actor, Event: event})
 	}

@@ -46,12 +46,12 @@ type Item struct {
 
 // Feed returns the events of the types that the caller's role sees, newest first.
 func (s *Service) Feed(ctx context.Context, c *manage.Caller, business string, q Query) (page.Page[Item], error) {
-	need := manage.Action(pack.ActivityRead)
-	keys, err := s.keysFor(ctx, c, business, need)
+	required := manage.Action(pack.ActivityRead)
+	keys, err := s.keysFor(ctx, c, business, required)
 	if err != nil {
 		return page.Page[Item]{}, err
 	}
-	return manage.Read(ctx, s.Gate, c, business, need, func(op *manage.Op) (feed page.Page[Item], _ error) {
+	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (feed page.Page[Item], _ error) {
 		if err := op.RequireFeature(ctx, pack.FeatureActivityFeed); err != nil {
 			return feed, err
 		}

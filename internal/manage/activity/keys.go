@@ -19,13 +19,13 @@ var sealedKey = fieldcrypt.Column{Table: "activity_keys", Key: "made_under", Col
 var Sealed = []fieldcrypt.Column{sealedKey}
 
 // keysFor checks the caller, and then reads the keys, which are the operators' rows and so need a transaction of their own.
-func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string, need manage.Need) (keys *fieldcrypt.Keys, _ error) {
-	if err := s.Gate.Admit(ctx, c, business, need); err != nil {
+func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string, required manage.Requirement) (keys *fieldcrypt.Keys, _ error) {
+	if err := s.Gate.Authorize(ctx, c, business, required); err != nil {
 		return nil, err
 	}
 	current := hex.EncodeToString(s.Keys.Hashes("activity key")[0][:8])
-	err := s.DB.Shared(ctx, func(tx *postgres.Tx) error {
-		_, err := tx.Exec(ctx, `insert into postern.activity_keys values ($1, $2) on conflict do nothing`, current, sealedKey.Seal(s.Keys, tx, current, fieldcrypt.NewKey()))
+	err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, `insert into postern.activity_keys values ($1, $2) on conflict do nothing`, current, sealedKey.Encrypt(s.Keys, tx, current, fieldcrypt.NewKey()))
 		if err != nil {
 			return err
 		}
@@ -35,7 +35,7 @@ func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string
 		}](ctx, tx, `select made_under, sealed_key from postern.activity_keys order by made_under <> $1`, current)
 		opened := make([]string, len(rows))
 		for i := 0; i < len(rows) && err == nil; i++ {
-			opened[i], err = sealedKey.Open(s.Keys, tx, rows[i].MadeUnder, rows[i].SealedKey)
+			opened[i], err = sealedKey.Decrypt(s.Keys, tx, rows[i].MadeUnder, rows[i].SealedKey)
 		}
 		if err == nil {
 			keys, err = fieldcrypt.Parse(strings.Join(opened, ","))
@@ -53,5 +53,5 @@ func open(keys *fieldcrypt.Keys, e *audit.Entry) (string, error) {
 	if len(e.Metadata) == 0 {
 		return "", nil
 	}
-	return keys.Open(placeOf(e.BusinessID, e.EntityType, e.EntityID), e.Metadata)
+	return keys.Decrypt(placeOf(e.BusinessID, e.EntityType, e.EntityID), e.Metadata)
 }

@@ -90,7 +90,7 @@ func (t teller) item(e *audit.Entry, metadata strictjson.Object) Item {
 		item.Action = strings.ToLower(verb)
 	}
 	item.Sentence = strings.NewReplacer(
-		"{actor}", item.ActorName, "{thing}", t.thing(item.EntityType), "{role}", t.pack.Title(cmp.Or(details.To, details.Role)),
+		"{actor}", item.ActorName, "{thing}", t.thing(item.EntityType), "{role}", t.pack.RoleTitle(cmp.Or(details.To, details.Role)),
 		"{Member}", cmp.Or(t.names[e.EntityID], t.People["user"]), "{member}", cmp.Or(t.names[e.EntityID], strings.ToLower(t.People["user"])),
 	).Replace(t.Sentences[item.Action])
 	return item

@@ -73,16 +73,16 @@ var ownOrAll = manage.Action(pack.APIKeysManage, pack.APIKeysPersonal)
 
 // Create makes a key.
 func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in NewKey) (CreatedKey, error) {
-	need := manage.Action(pack.APIKeysManage)
+	required := manage.Action(pack.APIKeysManage)
 	if in.Personal {
-		need = manage.Action(pack.APIKeysPersonal)
+		required = manage.Action(pack.APIKeysPersonal)
 	}
-	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (CreatedKey, error) {
+	return manage.Write(ctx, s.Gate, c, business, required, func(op *manage.Op) (CreatedKey, error) {
 		name, err := field.Name("name", in.Name)
 		if err := cmp.Or(err, checkRole(op, in), field.CheckFuture(op, "expires_at", in.ExpiresAt)); err != nil {
 			return CreatedKey{}, err
 		}
-		if err := op.Take(ctx, s.Rate); err != nil {
+		if err := op.CheckRateLimit(ctx, s.Rate); err != nil {
 			return CreatedKey{}, err
 		}
 		id := uuid.Must(uuid.NewV7()).String() // ordered by time, and so is the list
@@ -107,7 +107,7 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 				return CreatedKey{}, err
 			}
 		}
-		if err := s.Notices.Alert(ctx, op, notify.NewAPIKey, notify.Facts{Key: name, Role: op.Pack.Title(key.Role)}); err != nil {
+		if err := s.Notices.SendToOwners(ctx, op, notify.NewAPIKey, notify.Facts{Key: name, Role: op.Pack.RoleTitle(key.Role)}); err != nil {
 			return CreatedKey{}, err
 		}
 		details := audit.Details{Name: name, Role: key.Role, Personal: in.Personal, ExpiresAt: in.ExpiresAt}
@@ -187,7 +187,7 @@ func revoke(ctx context.Context, op *manage.Op, key Key) error {
 	if err := op.Record(ctx, audit.APIKeyRevoked, audit.APIKey, key.ID, audit.Details{Name: key.Name, Role: key.Role}); err != nil {
 		return err
 	}
-	return op.Changed(ctx, key.ID)
+	return op.PrincipalChanged(ctx, key.ID)
 }
 
 // RevokePersonal ends a member's personal keys, so that renewing the membership does not bring them back.

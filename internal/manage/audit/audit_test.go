@@ -40,7 +40,7 @@ func newChain(t *testing.T) *chain {
 var ann = audit.Actor{Type: "user", Auth0ID: "auth0|ann"}
 
 func (c *chain) write(action audit.Action) (entry audit.Entry) {
-	testkit.Must(0, c.db.System(c.t.Context(), c.id, func(tx *postgres.Tx) error {
+	testkit.Must(0, c.db.SystemTx(c.t.Context(), c.id, func(tx *postgres.Tx) error {
 		entry = testkit.Must(audit.AppendAll(c.t.Context(), tx, audit.Record{Actor: ann, Event: audit.Event{Action: action}}))[0]
 		return nil
 	}))
@@ -57,14 +57,14 @@ func (c *chain) linked(action audit.Action, offset time.Duration) []audit.Entry 
 
 func (c *chain) writeAt(action audit.Action, offset time.Duration) error {
 	entries := c.linked(action, offset)
-	return c.db.System(c.t.Context(), c.id, func(tx *postgres.Tx) error { return audit.Insert(c.t.Context(), tx, entries) })
+	return c.db.SystemTx(c.t.Context(), c.id, func(tx *postgres.Tx) error { return audit.Insert(c.t.Context(), tx, entries) })
 }
 
 func (c *chain) checkpoint() audit.Checkpoint {
 	return testkit.Must(audit.TakeCheckpoint(c.t.Context(), c.db, c.id))
 }
 
-func (c *chain) verify(checkpoints ...audit.Checkpoint) audit.Verdict {
+func (c *chain) verify(checkpoints ...audit.Checkpoint) audit.VerificationResult {
 	inForce := audit.Checkpoints{c.id: checkpoints}.InForce()
 	return testkit.Must(audit.Verification{BusinessID: c.id, Checkpoints: inForce[c.id]}.Run(c.t.Context(), c.db))
 }
@@ -73,8 +73,8 @@ func (c *chain) verify(checkpoints ...audit.Checkpoint) audit.Verdict {
 func (c *chain) wantFound(f audit.Filter, want ...int64) {
 	c.t.Helper()
 	ctx := c.t.Context()
-	var listing audit.Listing
-	testkit.Must(0, c.db.System(ctx, c.id, func(tx *postgres.Tx) (err error) {
+	var listing audit.EntryPage
+	testkit.Must(0, c.db.SystemTx(ctx, c.id, func(tx *postgres.Tx) (err error) {
 		listing, err = audit.List(ctx, tx, audit.Query{Filter: f, Request: page.Request{Limit: 50}})
 		return err
 	}))
@@ -182,7 +182,7 @@ func TestTheRetentionPeriodChangesOnlyWithItsEntry(t *testing.T) {
 	c := newChain(t)
 	ctx := t.Context()
 	bySQL := func(days ...int) error {
-		return c.db.Shared(ctx, func(tx *postgres.Tx) error {
+		return c.db.GlobalTx(ctx, func(tx *postgres.Tx) error {
 			for _, n := range days {
 				testkit.Must(tx.Exec(ctx, fmt.Sprint("update postern.audit_retention set days = ", n)))
 			}
@@ -207,7 +207,7 @@ func TestAFalseNowDoesNotShortenTheRetentionPeriod(t *testing.T) {
 	c.write(audit.MemberAdded)
 	c.write(audit.MemberAdded)
 	c.super.Run("grant create on schema public to public") // as up to Postgres 14
-	err := c.db.System(ctx, c.id, func(tx *postgres.Tx) error {
+	err := c.db.SystemTx(ctx, c.id, func(tx *postgres.Tx) error {
 		testkit.Must(0, audit.Append(ctx, tx, ann, audit.Event{Action: audit.Pruned, Details: audit.Details{First: 2, Days: 2557}}))
 		_, err := tx.Exec(ctx, `
 			create function public.now() returns timestamptz language sql return pg_catalog.now() + interval '10 years';

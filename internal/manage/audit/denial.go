@@ -20,24 +20,24 @@ func ActorOf(s *decision.Subject) Actor {
 }
 
 // Denials is the observer that records the refusals of known callers. It takes the proxies whose word on an address is believed.
-func (f *Folder) Denials(trusted []netip.Prefix) func(*decision.Trial) {
-	return func(t *decision.Trial) {
-		s := &t.Subject
-		if s.Type == policy.Anonymous || t.Code.Status() != http.StatusForbidden && t.Code != decision.Reauthenticate {
+func (f *Aggregator) Denials(trusted []netip.Prefix) func(*decision.Evaluation) {
+	return func(ev *decision.Evaluation) {
+		s := &ev.Subject
+		if s.Type == policy.Anonymous || ev.Code.Status() != http.StatusForbidden && ev.Code != decision.Reauthenticate {
 			return
 		}
-		about, who := cmp.Or(t.Input.Action, t.Route()), cmp.Or(s.APIKeyID, s.UserID, s.Auth0ID)
+		about, who := cmp.Or(ev.Input.Action, ev.Route()), cmp.Or(s.APIKeyID, s.UserID, s.Auth0ID)
 		if who == "" { // A decide key has named nobody whom we know.
 			return
 		}
-		chain, role := cmp.Or(t.Barred.BusinessID, s.BusinessID, postgres.Operators), cmp.Or(t.Barred.Role, s.Role)
-		f.note(Kind{chain, who, AccessDenied, string(t.Code), about[:min(len(about), longestAbout)]}, func() (Actor, facts) {
-			actor, described := ActorOf(s), inChain(chain, t.Named)
-			actor.Role, actor.Address, actor.UserAgent = role, t.Origin.Address(trusted), Clean(t.Origin.UserAgent)
-			if r := &t.Input.Resource; r.Type != "" {
+		chain, role := cmp.Or(ev.DeniedMembership.BusinessID, s.BusinessID, postgres.Operators), cmp.Or(ev.DeniedMembership.Role, s.Role)
+		f.note(Kind{chain, who, AccessDenied, string(ev.Code), about[:min(len(about), longestAbout)]}, func() (Actor, facts) {
+			actor, described := ActorOf(s), inChain(chain, ev.Named)
+			actor.Role, actor.Address, actor.UserAgent = role, ev.Origin.Address(trusted), Clean(ev.Origin.UserAgent)
+			if r := &ev.Input.Resource; r.Type != "" {
 				described.Entity, described.EntityID = EntityType(Clean(r.Type)), Clean(r.ID)
 			}
-			described.Action, described.Route, described.Way, described.DecisionID = Clean(t.Input.Action), t.Route(), string(t.Way), t.ID
+			described.Action, described.Route, described.Way, described.DecisionID = Clean(ev.Input.Action), ev.Route(), string(ev.Transport), ev.ID
 			return actor, described
 		})
 	}
@@ -53,7 +53,7 @@ func inChain(chain, named string) facts {
 }
 
 // Denied records the refusal of a management call. The chain is empty for a caller who is no member of the business that they named.
-func (f *Folder) Denied(chain, named string, actor Actor, code, action string) {
+func (f *Aggregator) Denied(chain, named string, actor Actor, code, action string) {
 	chain = cmp.Or(chain, postgres.Operators)
 	f.note(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID), AccessDenied, code, action}, func() (Actor, facts) {
 		described := inChain(chain, named)
@@ -63,7 +63,7 @@ func (f *Folder) Denied(chain, named string, actor Actor, code, action string) {
 }
 
 // FailedAgain counts a failed login that has no entry of its own.
-func (f *Folder) FailedAgain(chain string, actor Actor, code string) {
+func (f *Aggregator) FailedAgain(chain string, actor Actor, code string) {
 	f.note(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID, "unknown"), LoginFailed, code, ""}, func() (Actor, facts) {
 		return actor, facts{Entity: Login, EntityID: actor.ID}
 	})

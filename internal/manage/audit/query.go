@@ -98,8 +98,8 @@ func (s *selection) require(comparison string, value any) {
 	s.clauses += fmt.Sprintf(" and %s $%d", comparison, 2+len(s.args))
 }
 
-// Listing is a page of a trail.
-type Listing struct {
+// EntryPage is a page of a trail.
+type EntryPage struct {
 	page.Page[Entry]
 
 	Total int64 `json:"total" doc:"How many entries match, on all pages."`
@@ -115,21 +115,21 @@ type Query struct {
 }
 
 // List returns a page, newest first.
-func List(ctx context.Context, tx *postgres.Tx, q Query) (Listing, error) {
+func List(ctx context.Context, tx *postgres.Tx, q Query) (EntryPage, error) {
 	before, err := q.AfterNumber()
 	if err != nil {
-		return Listing{}, err
+		return EntryPage{}, err
 	}
 	s, err := q.selection(ctx, tx, tx.BusinessID())
 	if err != nil {
-		return Listing{}, err
+		return EntryPage{}, err
 	}
 	last := s.last
 	if before != nil {
 		last = min(last, max(*before, 1)-1)
 	}
 	entries, err := Select(ctx, tx, tx.BusinessID(), fmt.Sprint(s.clauses, " order by seq desc limit ", q.Fetch()), s.within(s.first, last)...)
-	l := Listing{Page: page.Of(q.Request, entries, Position), Total: s.inTime, Exact: true}
+	l := EntryPage{Page: page.Of(q.Request, entries, Position), Total: s.inTime, Exact: true}
 	if err != nil || s.plain {
 		return l, err
 	}

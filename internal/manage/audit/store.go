@@ -188,7 +188,7 @@ func Chains(ctx context.Context, db *postgres.DB, visit func(business string) er
 
 // change runs fn as a chain's only writer, for Postern itself.
 func change(ctx context.Context, db *postgres.DB, business string, fn func(*postgres.Tx) error) error {
-	return db.System(ctx, business, func(tx *postgres.Tx) error {
+	return db.SystemTx(ctx, business, func(tx *postgres.Tx) error {
 		if err := tx.Lock(ctx); err != nil {
 			return err
 		}

@@ -39,8 +39,8 @@ func fault(seq int64, format string, args ...any) error {
 	return &Fault{seq, fmt.Sprintf(format, args...)}
 }
 
-// Verdict is the outcome of verifying one chain.
-type Verdict struct {
+// VerificationResult is the outcome of verifying one chain.
+type VerificationResult struct {
 	// Head is the last entry that was found good.
 	Head
 
@@ -71,28 +71,28 @@ type Verification struct {
 }
 
 // Run reads the chain once, in constant memory. Its error says that it could not.
-func (v Verification) Run(ctx context.Context, db *postgres.DB) (Verdict, error) {
+func (v Verification) Run(ctx context.Context, db *postgres.DB) (VerificationResult, error) {
 	for {
-		w := walk{Verification: v, source: db.In(v.BusinessID), began: time.Now(), Verdict: Verdict{Head: Head{BusinessID: v.BusinessID}}}
+		w := walk{Verification: v, source: db.In(v.BusinessID), began: time.Now(), VerificationResult: VerificationResult{Head: Head{BusinessID: v.BusinessID}}}
 		pruning, err := w.lastPruning(ctx)
 		if err == nil {
 			err = w.run(ctx, pruning)
 		}
 		found, is := errors.AsType[*Fault](err)
 		if !is {
-			return w.Verdict, err
+			return w.VerificationResult, err
 		}
 		// Pruning meanwhile would look like a removal.
 		if now, err := w.lastPruning(ctx); err != nil || now.Seq == pruning.Seq {
 			w.Fault = found
-			return w.Verdict, err
+			return w.VerificationResult, err
 		}
 	}
 }
 
 type walk struct {
 	Verification
-	Verdict
+	VerificationResult
 
 	source postgres.Reader
 	began  time.Time

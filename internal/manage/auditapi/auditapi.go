@@ -26,9 +26,9 @@ type Chain struct {
 // read lets an operator into the trail of a business that has been deleted.
 func read[T any](ctx context.Context, s *Service, c *manage.Caller, chain Chain, fn func(*manage.Op) (T, error)) (T, error) {
 	if chain.Operators {
-		return manage.Read(ctx, s.Gate, c, postgres.Operators, manage.Need{NoBusiness: true, NoPolicy: true}, fn)
+		return manage.Read(ctx, s.Gate, c, postgres.Operators, manage.Requirement{NoBusiness: true, NoPolicy: true}, fn)
 	}
-	return manage.Read(ctx, s.Gate, c, chain.Business, manage.Need{Actions: []string{pack.AuditRead}, NoBusiness: true}, func(op *manage.Op) (none T, _ error) {
+	return manage.Read(ctx, s.Gate, c, chain.Business, manage.Requirement{Actions: []string{pack.AuditRead}, NoBusiness: true}, func(op *manage.Op) (none T, _ error) {
 		if op.IsOperator() {
 			var exists bool
 			err := op.QueryRow(ctx, `select exists (select from postern.businesses) or exists (select from postern.audit_entries)`).Scan(&exists)
@@ -48,8 +48,8 @@ func (s *Service) authorize(ctx context.Context, c *manage.Caller, chain Chain) 
 }
 
 // List returns a page of entries, newest first.
-func (s *Service) List(ctx context.Context, c *manage.Caller, chain Chain, q audit.Query) (audit.Listing, error) {
-	return read(ctx, s, c, chain, func(op *manage.Op) (audit.Listing, error) { return audit.List(ctx, op.Tx, q) })
+func (s *Service) List(ctx context.Context, c *manage.Caller, chain Chain, q audit.Query) (audit.EntryPage, error) {
+	return read(ctx, s, c, chain, func(op *manage.Op) (audit.EntryPage, error) { return audit.List(ctx, op.Tx, q) })
 }
 
 // Export checks the caller once. What it returns can take minutes to write.
@@ -62,11 +62,11 @@ func (s *Service) Export(ctx context.Context, c *manage.Caller, chain Chain, f a
 }
 
 // VerifyLatest verifies as much of a chain's end as a page can wait for.
-func (s *Service) VerifyLatest(ctx context.Context, c *manage.Caller, chain Chain) (audit.Verdict, error) {
+func (s *Service) VerifyLatest(ctx context.Context, c *manage.Caller, chain Chain) (audit.VerificationResult, error) {
 	const latest = 20_000
 	id, err := s.authorize(ctx, c, chain)
 	if err != nil {
-		return audit.Verdict{}, err
+		return audit.VerificationResult{}, err
 	}
 	return audit.Verification{BusinessID: id, Latest: latest}.Run(ctx, s.DB)
 }

@@ -38,10 +38,10 @@ var (
 
 // Service receives the log stream.
 type Service struct {
-	Gate   *manage.Gate
-	DB     *postgres.DB
-	Folder *audit.Folder
-	Now    func() time.Time
+	Gate    *manage.Gate
+	DB      *postgres.DB
+	Denials *audit.Aggregator
+	Now     func() time.Time
 }
 
 // failedLogins are Auth0's types for a failed login: in general, by password, and by user name.
@@ -60,8 +60,8 @@ type logEvent struct {
 	} `json:"data"`
 }
 
-// Taken says what came of a delivery.
-type Taken struct {
+// IngestResult says what came of a delivery.
+type IngestResult struct {
 	Received     int `json:"received"`
 	FailedLogins int `json:"failed_logins" doc:"Those among them, new or not. Other events are passed over."`
 }
@@ -97,21 +97,21 @@ type login struct {
 	logID string
 }
 
-// TakeLogs records the failed logins of a delivery: a member's in each of their businesses, and anyone else's for the operators.
-func (s *Service) TakeLogs(ctx context.Context, c *manage.Caller, body []byte) (Taken, error) {
-	need := manage.Need{NoBusiness: true, NoPolicy: true, Logs: true}
-	if _, err := manage.Read(ctx, s.Gate, c, postgres.Operators, need, func(*manage.Op) (manage.Done, error) { return manage.Done{}, nil }); err != nil {
-		return Taken{}, err
+// Ingest records the failed logins of a delivery: a member's in each of their businesses, and anyone else's for the operators.
+func (s *Service) Ingest(ctx context.Context, c *manage.Caller, body []byte) (IngestResult, error) {
+	required := manage.Requirement{NoBusiness: true, NoPolicy: true, Logs: true}
+	if _, err := manage.Read(ctx, s.Gate, c, postgres.Operators, required, func(*manage.Op) (manage.Done, error) { return manage.Done{}, nil }); err != nil {
+		return IngestResult{}, err
 	}
 	failures, received, err := readLogs(body)
 	if err != nil {
-		return Taken{}, err
+		return IngestResult{}, err
 	}
 	byChain, err := s.sort(ctx, failures)
 	for _, chain := range slices.Sorted(maps.Keys(byChain)) {
 		err = cmp.Or(err, s.record(ctx, chain, byChain[chain]))
 	}
-	return Taken{received, len(failures)}, err
+	return IngestResult{received, len(failures)}, err
 }
 
 func (s *Service) sort(ctx context.Context, failures []logEvent) (map[string][]login, error) {
@@ -159,7 +159,7 @@ func (s *Service) sort(ctx context.Context, failures []logEvent) (map[string][]l
 
 func (s *Service) record(ctx context.Context, chain string, logins []login) error {
 	var single, folded []audit.Record
-	err := s.DB.System(ctx, chain, func(tx *postgres.Tx) error {
+	err := s.DB.SystemTx(ctx, chain, func(tx *postgres.Tx) error {
 		fresh, err := takeNew(ctx, tx, logins)
 		spent := map[string]bool{}
 		for i := 0; i < len(fresh) && err == nil; i++ {
@@ -182,7 +182,7 @@ func (s *Service) record(ctx context.Context, chain string, logins []login) erro
 		return err
 	})
 	for i := 0; i < len(folded) && err == nil; i++ {
-		s.Folder.FailedAgain(chain, folded[i].Actor, folded[i].Details.Code)
+		s.Denials.FailedAgain(chain, folded[i].Actor, folded[i].Details.Code)
 	}
 	return err
 }

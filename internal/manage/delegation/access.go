@@ -28,7 +28,7 @@ func AccessOf(ctx context.Context, op *manage.Op, userID string) (Access, error)
 	if member == nil {
 		return Access{}, problem.Unknown("member")
 	}
-	return Access{Subject: op.Evaluator().SubjectOf(&id, member), Until: member.ExpiresAt}, nil
+	return Access{Subject: op.Evaluator().PolicySubject(&id, member), Until: member.ExpiresAt}, nil
 }
 
 // NewcomerAccess is what a person with an address would have on joining with a role.

@@ -177,7 +177,7 @@ func requireNoExcess(ctx context.Context, op *manage.Op, permissions []string, r
 // giver is the caller as they were when the call began.
 func giver(op *manage.Op) *policy.Party {
 	hasToken := op.Identity().Token != nil
-	return &policy.Party{Subject: op.Evaluator().SubjectOf(op.Identity(), op.Membership()), KnowsScopes: hasToken, KnowsClaims: hasToken}
+	return &policy.Party{Subject: op.Evaluator().PolicySubject(op.Identity(), op.Membership()), KnowsScopes: hasToken, KnowsClaims: hasToken}
 }
 
 // giverInAnyLogin leaves the caller's scopes open. They belong to one login, and a rule that asks for one binds everyone's logins alike.

@@ -32,7 +32,7 @@ func MayBeBehindKey(ctx context.Context, op *manage.Op, userID, action string) (
 	if op.Identity().Subject().Type != policy.APIKey {
 		return false, nil
 	}
-	member, err := op.As(ctx, userID)
+	member, err := op.AsMember(ctx, userID)
 	if err != nil || member == nil {
 		return false, err
 	}

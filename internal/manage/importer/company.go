@@ -35,7 +35,7 @@ type company struct {
 	incomplete bool
 	people     []person
 	standings  []standing // one for each of the people
-	postgres.Likeness
+	postgres.BusinessMatch
 }
 
 type person struct {
@@ -142,7 +142,7 @@ func roleOf(cell string, pk *pack.Pack) string {
 	if _, exact := pk.Roles[cell]; exact || cell == "" {
 		return cell
 	}
-	fitting := slices.DeleteFunc(pk.RoleNames(), func(name string) bool { return bare(name) != bare(cell) && bare(pk.Title(name)) != bare(cell) })
+	fitting := slices.DeleteFunc(pk.RoleNames(), func(name string) bool { return bare(name) != bare(cell) && bare(pk.RoleTitle(name)) != bare(cell) })
 	if len(fitting) == 1 {
 		return fitting[0]
 	}

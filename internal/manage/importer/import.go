@@ -46,7 +46,7 @@ type Import struct {
 	// Progress is told of each further number of rows that have been dealt with.
 	Progress func(rows int)
 
-	span   *postgres.Span
+	span   *postgres.MultiTenantTx
 	now    time.Time
 	report Report
 }
@@ -57,7 +57,7 @@ var errRollBack = errors.New("nothing is to be written")
 func (im *Import) Run(ctx context.Context, sheet *Sheet) (Report, error) {
 	im.report = Report{Faults: slices.Clone(sheet.Faults), Notes: slices.Clone(sheet.Notes)}
 	companies := gather(sheet.Rows, im.Pack, &im.report)
-	err := im.DB.Span(ctx, func(span *postgres.Span) error {
+	err := im.DB.MultiTenantTx(ctx, func(span *postgres.MultiTenantTx) error {
 		im.span = span
 		if err := im.identify(ctx, companies); err != nil {
 			return err
@@ -113,7 +113,7 @@ func (im *Import) identify(ctx context.Context, companies []*company) error {
 		return err
 	}
 	for _, likeness := range found {
-		byID[likeness.ID].Likeness = likeness
+		byID[likeness.ID].BusinessMatch = likeness
 	}
 	for some := range slices.Chunk(people, chunk) {
 		auth0IDs := make([]string, len(some))
@@ -227,7 +227,7 @@ func (im *Import) grow(ctx context.Context, c *company) error {
 		if _, err := audit.AppendAll(ctx, tx, records...); err != nil {
 			return err
 		}
-		if err := keyring.Welcome(ctx, op, userIDs(some)); err != nil {
+		if err := keyring.ReconcileImported(ctx, op, userIDs(some)); err != nil {
 			return err
 		}
 		im.Progress(len(some))

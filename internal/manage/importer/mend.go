@@ -49,7 +49,7 @@ func (im *Import) findMisread(ctx context.Context, companies []*company) error {
 }
 
 // misnamedTwins looks, for each business that seems new, for one whose id came from the same name after an apostrophe.
-func (im *Import) misnamedTwins(ctx context.Context, companies []*company) (map[*company]postgres.Likeness, error) {
+func (im *Import) misnamedTwins(ctx context.Context, companies []*company) (map[*company]postgres.BusinessMatch, error) {
 	byTwinID := map[string]*company{}
 	var ids []string
 	for _, c := range companies {
@@ -63,7 +63,7 @@ func (im *Import) misnamedTwins(ctx context.Context, companies []*company) (map[
 	if err != nil {
 		return nil, fmt.Errorf("looking for businesses of an earlier import: %w", err)
 	}
-	twins := map[*company]postgres.Likeness{}
+	twins := map[*company]postgres.BusinessMatch{}
 	for _, twin := range found {
 		if twin.Present || twin.Deleted {
 			twins[byTwinID[twin.ID]] = twin
@@ -100,7 +100,7 @@ func (im *Import) findMisreadUsers(ctx context.Context, people []*person) error 
 
 // adopt takes the twin for the file's business, so that it keeps its id. A like name
 // is no proof: it must have misread members from these rows, or have been mended before.
-func (im *Import) adopt(ctx context.Context, c *company, twin postgres.Likeness) error {
+func (im *Import) adopt(ctx context.Context, c *company, twin postgres.BusinessMatch) error {
 	tx, err := im.span.In(ctx, twin.ID)
 	if err != nil {
 		return err
@@ -115,7 +115,7 @@ func (im *Import) adopt(ctx context.Context, c *company, twin postgres.Likeness)
 	}
 	if same {
 		c.id = twin.ID
-		c.Likeness = twin
+		c.BusinessMatch = twin
 	}
 	return nil
 }
@@ -186,7 +186,7 @@ func (im *Import) mend(ctx context.Context, c *company) error {
 		}
 	}
 	im.report.Mended += len(mended)
-	return keyring.Welcome(ctx, op, userIDs(mended))
+	return keyring.ReconcileImported(ctx, op, userIDs(mended))
 }
 
 func (im *Import) mendName(ctx context.Context, op *manage.Op, c *company) error {

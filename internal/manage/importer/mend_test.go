@@ -101,7 +101,7 @@ func TestAnImportThatKeptTheApostrophesIsMended(t *testing.T) {
 		s.sql.Run(`update postern.members set role = 'employee', suspended = true where email like '%bob%';
 			insert into postern.overrides (business_id, user_id, permission, effect) select business_id, user_id, 'a.b', 'revoke' from postern.members where suspended`)
 		cy := pgtest.Column[string](s.sql, "delete from postern.members where email like '%cy%' returning user_id::text")[0]
-		testkit.Must(0, s.db.System(t.Context(), id, func(tx *postgres.Tx) error {
+		testkit.Must(0, s.db.SystemTx(t.Context(), id, func(tx *postgres.Tx) error {
 			return audit.Append(t.Context(), tx, system, audit.Event{Action: audit.MemberRemoved, Entity: audit.Member, EntityID: cy})
 		}))
 

@@ -30,7 +30,7 @@ type claim struct {
 const selectClaims = `select invitation_id, coalesce(auth0_id, '') as auth0_id, sealed_email, attempted_at from postern.auth0_accounts `
 
 func (s *Service) claimsOn(ctx context.Context, email string) (claims []claim, err error) {
-	err = s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+	err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		claims, err = postgres.All[claim](ctx, tx, selectClaims+`where email_hash = any($1)`, s.Keys.Hashes(email))
 		return err
 	})
@@ -60,7 +60,7 @@ func (s *Service) ensureAccount(ctx context.Context, business string, r *record)
 	claims, err := s.claimsOn(ctx, r.Email)
 	for _, user := range users {
 		if !user.Used && slices.ContainsFunc(claims, func(c claim) bool { return c.covers(user) }) {
-			return user.ID, s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+			return user.ID, s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 				_, err := tx.Exec(ctx, `update postern.auth0_accounts set auth0_id = $2 where invitation_id = $1`, user.InvitationID, user.ID)
 				return err
 			})
@@ -75,11 +75,11 @@ func (c claim) covers(user auth0.User) bool {
 
 // createAccount writes its claim first, so that no account can come into being without one.
 func (s *Service) createAccount(ctx context.Context, business string, r *record) ([]auth0.User, error) {
-	err := s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+	err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		_, err := tx.Exec(ctx, `
 			insert into postern.auth0_accounts (invitation_id, sealed_email, email_hash, attempted_at) values ($1, $2, $3, $4)
 			on conflict (invitation_id) do update set attempted_at = $4, auth0_id = null`,
-			r.ID, sealedAccountEmail.Seal(s.Keys, tx, r.ID, r.Email), s.Keys.Hashes(r.Email)[0], s.Now())
+			r.ID, sealedAccountEmail.Encrypt(s.Keys, tx, r.ID, r.Email), s.Keys.Hashes(r.Email)[0], s.Now())
 		return err
 	})
 	if err != nil {

@@ -37,7 +37,7 @@ func inviterOf(ctx context.Context, op *manage.Op, i *Invitation) (*manage.Op, e
 	if i.InvitedBy == "" {
 		return op.AsSystem(), nil
 	}
-	inviter, err := op.As(ctx, i.InvitedBy)
+	inviter, err := op.AsMember(ctx, i.InvitedBy)
 	if err != nil || inviter == nil {
 		return nil, err
 	}

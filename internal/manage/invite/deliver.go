@@ -98,7 +98,7 @@ func (s *Service) deliver(ctx context.Context, d delivery, r *record) error {
 	}
 	pk := live.Pack
 	facts := notify.Facts{
-		Business: r.BusinessName, By: r.InviterEmail, Role: pk.Title(r.Role), RoleDescription: pk.Roles[r.Role].Description,
+		Business: r.BusinessName, By: r.InviterEmail, Role: pk.RoleTitle(r.Role), RoleDescription: pk.Roles[r.Role].Description,
 		Message: r.Message, Expires: notify.When(r.ExpiresAt), AcceptURL: r.URL,
 	}
 	if r.MemberExpiresAt != nil {

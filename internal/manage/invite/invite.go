@@ -51,7 +51,7 @@ func New(c Config) *Service {
 	s := &Service{Config: c}
 	s.delivery = jobs.Define(c.Jobs, "invitation", jobs.Auth0Lane, s.workDelivery)
 	s.release = jobs.Define(c.Jobs, "account_release", jobs.Auth0Lane, s.workRelease)
-	c.Gate.Watch(s.recheck)
+	c.Gate.OnPrincipalChange(s.recheck)
 	c.Team.CloseInvitationsWith(s.cancelAllTo)
 	return s
 }
@@ -118,8 +118,8 @@ var (
 	sealedToken   = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_token"}
 	sealedMessage = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_message"}
 
-	// Sealed lists the package's sealed columns.
-	Sealed = []fieldcrypt.Column{sealedEmail, sealedToken, sealedMessage, sealedAccountEmail}
+	// EncryptedColumns lists the package's sealed columns.
+	EncryptedColumns = []fieldcrypt.Column{sealedEmail, sealedToken, sealedMessage, sealedAccountEmail}
 )
 
 // query reads invitations as they stand at a time, which is $1. One whose time is up is expired, marked so or not.
@@ -141,9 +141,9 @@ func (s *Service) query(ctx context.Context, tx *postgres.Tx, now time.Time, cla
 }
 
 func (s *Service) open(tx *postgres.Tx, r *record, now time.Time) error {
-	email, badEmail := sealedEmail.Open(s.Keys, tx, r.ID, r.SealedEmail)
-	message, badMessage := sealedMessage.Open(s.Keys, tx, r.ID, r.SealedMessage)
-	token, badToken := sealedToken.Open(s.Keys, tx, r.ID, r.SealedToken)
+	email, badEmail := sealedEmail.Decrypt(s.Keys, tx, r.ID, r.SealedEmail)
+	message, badMessage := sealedMessage.Decrypt(s.Keys, tx, r.ID, r.SealedMessage)
+	token, badToken := sealedToken.Decrypt(s.Keys, tx, r.ID, r.SealedToken)
 	if r.Email, r.Message = email, message; r.Status == Pending {
 		r.URL = s.PublicURL + "/accept-invitation/" + token
 	}
@@ -168,7 +168,7 @@ func (s *Service) find(ctx context.Context, tx *postgres.Tx, now time.Time, text
 
 // within runs fn inside a business for a job, or for an invitee, who has no place there.
 func (s *Service) within(ctx context.Context, business string, fn func(*postgres.Tx) error) error {
-	return s.DB.System(ctx, business, fn)
+	return s.DB.SystemTx(ctx, business, fn)
 }
 
 func (s *Service) read(ctx context.Context, ref postgres.InvitationRef) (r *record, err error) {

@@ -27,7 +27,7 @@ func (s *Service) addressedTo(ctx context.Context, c *manage.Caller, id *string)
 
 // profile is the caller as Auth0 knows them now. One whom it does not know has no address.
 func (s *Service) profile(ctx context.Context, c *manage.Caller) (auth0.User, error) {
-	err := s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+	err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		wait, err := profileReads.For(s.pseudonym(c.Token.Auth0ID)).Take(ctx, tx, s.Now())
 		return cmp.Or(err, problem.Limited(profileReads, wait))
 	})
@@ -50,8 +50,8 @@ func (s *Service) profile(ctx context.Context, c *manage.Caller) (auth0.User, er
 	return *user, nil
 }
 
-// Offer is an open invitation as its invitee sees it.
-type Offer struct {
+// ReceivedInvitation is an open invitation as its invitee sees it.
+type ReceivedInvitation struct {
 	ID           string    `json:"id"`
 	BusinessID   string    `json:"business_id"`
 	BusinessName string    `json:"business_name"`
@@ -62,13 +62,13 @@ type Offer struct {
 }
 
 // Mine lists the caller's open invitations, so that a lost link is no dead end.
-func (s *Service) Mine(ctx context.Context, c *manage.Caller, request page.Request) (page.Page[Offer], error) {
+func (s *Service) Mine(ctx context.Context, c *manage.Caller, request page.Request) (page.Page[ReceivedInvitation], error) {
 	after, err := request.AfterID()
 	if err := cmp.Or(err, s.checkInvitee(c)); err != nil {
-		return page.Page[Offer]{}, err
+		return page.Page[ReceivedInvitation]{}, err
 	}
 	refs, err := s.addressedTo(ctx, c, nil)
-	var offers []Offer
+	var offers []ReceivedInvitation
 	for i := 0; i < len(refs) && len(offers) < request.Fetch() && err == nil; i++ {
 		if after != nil && refs[i].ID <= *after {
 			continue
@@ -78,5 +78,5 @@ func (s *Service) Mine(ctx context.Context, c *manage.Caller, request page.Reque
 			offers = append(offers, r.offer(refs[i].BusinessID))
 		}
 	}
-	return page.Of(request, offers, func(o *Offer) string { return o.ID }), err
+	return page.Of(request, offers, func(o *ReceivedInvitation) string { return o.ID }), err
 }

@@ -8,7 +8,7 @@ import (
 
 // Preview is an invitation as whoever holds its link may see it.
 type Preview struct {
-	Offer
+	ReceivedInvitation
 
 	Status Status
 	Locale string
@@ -20,7 +20,7 @@ type Preview struct {
 
 // Preview changes nothing, and needs no caller: the token is the proof.
 func (s *Service) Preview(ctx context.Context, token, email string) (Preview, error) {
-	refs, err := s.DB.InvitationByToken(ctx, Reply{Token: token}.tokenHash())
+	refs, err := s.DB.InvitationByToken(ctx, AcceptRequest{Token: token}.tokenHash())
 	if len(refs) == 0 {
 		return Preview{}, cmp.Or(err, errInvalid)
 	}
@@ -29,11 +29,11 @@ func (s *Service) Preview(ctx context.Context, token, email string) (Preview, er
 		return Preview{}, cmp.Or(err, errInvalid)
 	}
 	return Preview{
-		Offer: r.offer(refs[0].BusinessID), Status: r.Status, Locale: r.Locale, Yours: strings.EqualFold(email, r.Email),
+		ReceivedInvitation: r.offer(refs[0].BusinessID), Status: r.Status, Locale: r.Locale, Yours: strings.EqualFold(email, r.Email),
 		Hint: string([]rune(r.Email)[0]) + "•••" + r.Email[strings.LastIndex(r.Email, "@"):],
 	}, nil
 }
 
-func (r *record) offer(business string) Offer {
-	return Offer{r.ID, business, r.BusinessName, r.Role, r.InviterEmail, r.Message, r.ExpiresAt}
+func (r *record) offer(business string) ReceivedInvitation {
+	return ReceivedInvitation{r.ID, business, r.BusinessName, r.Role, r.InviterEmail, r.Message, r.ExpiresAt}
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // Append adds a change that a client has signed. Sending the same bytes again succeeds.
-func (s *Service) Append(ctx context.Context, c *manage.Caller, business string, in keyringapi.Appending) (keyringapi.Rotated, error) {
+func (s *Service) Append(ctx context.Context, c *manage.Caller, business string, in keyringapi.AppendRequest) (keyringapi.Rotated, error) {
 	next, err := keyringapi.ParseRecord(in.Record)
 	if err == nil && next.Kind == keyringapi.KindRotate && in.Cause != nil {
 		return s.rotate(ctx, c, business, privateRotation{next, in})
@@ -75,8 +75,8 @@ func (k *keyring) amend(ctx context.Context, op *manage.Op, next *keyringapi.Rec
 	return op.Record(ctx, audit.KeyringConfirmed, audit.Keyring, op.BusinessID(), details)
 }
 
-func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *keyringapi.Record, admitted holders) error {
-	me, err := k.holder(ctx, op, op.SubjectID())
+func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *keyringapi.Record, admitted entitlements) error {
+	me, err := k.entitlementOf(ctx, op, op.SubjectID())
 	if err != nil {
 		return err
 	}
@@ -96,8 +96,8 @@ func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *keyring
 }
 
 // checkAdmitted holds the admin to the members' present roles and keys.
-func (k *keyring) checkAdmitted(ctx context.Context, op *manage.Op, admitted holders) error {
-	everyone, err := k.holders(ctx, op, nil)
+func (k *keyring) checkAdmitted(ctx context.Context, op *manage.Op, admitted entitlements) error {
+	everyone, err := k.entitlements(ctx, op, nil)
 	for i := 0; i < len(admitted) && err == nil; i++ {
 		switch h := everyone.find(admitted[i].ID); {
 		case h.entitled == noLevel:
@@ -114,7 +114,7 @@ func (k *keyring) checkAdmitted(ctx context.Context, op *manage.Op, admitted hol
 // privateRotation is one that an admin's client has made.
 type privateRotation struct {
 	next *keyringapi.Record
-	in   keyringapi.Appending
+	in   keyringapi.AppendRequest
 }
 
 func (p privateRotation) mode() keyringapi.Mode { return keyringapi.Private }
@@ -127,16 +127,16 @@ func (p privateRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (
 }
 
 // apply requires the recipients to be exactly the active, confirmed members, less those whom the admin drops by name.
-func (p privateRotation) apply(ctx context.Context, op *manage.Op, k *keyring, everyone holders) (holders, error) {
+func (p privateRotation) apply(ctx context.Context, op *manage.Op, k *keyring, everyone entitlements) (entitlements, error) {
 	head, err := k.verify(ctx, op, p.next, p.in.Change)
 	if err != nil {
 		return nil, err
 	}
 	recipients := membersOf(p.next.Roster)
-	due := slices.DeleteFunc(slices.Clone(everyone), func(h holder) bool {
+	due := slices.DeleteFunc(slices.Clone(everyone), func(h entitlement) bool {
 		return h.keeps() == noLevel || slices.Contains(p.in.Dropped, uuid.MustParse(h.ID))
 	})
-	if !slices.EqualFunc(due, recipients, func(d, r holder) bool { return d.ID == r.ID && d.keeps() == r.Given }) {
+	if !slices.EqualFunc(due, recipients, func(d, r entitlement) bool { return d.ID == r.ID && d.keeps() == r.Given }) {
 		return nil, errOvertaken
 	}
 	return recipients, k.store(ctx, op, head, p.next, p.in.Envelopes)

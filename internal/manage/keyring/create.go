@@ -14,7 +14,7 @@ import (
 )
 
 // Create gives a business its keyring. The levels are the pack's, and are fixed from then on.
-func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in keyringapi.Creation) (keyringapi.Status, error) {
+func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in keyringapi.CreateRequest) (keyringapi.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (keyringapi.Status, error) {
 		existing, err := find(ctx, op)
 		switch {
@@ -49,15 +49,15 @@ func (k *keyring) checkRepeat(ctx context.Context, op *manage.Op, change *keyrin
 func (s *Service) createManaged(ctx context.Context, op *manage.Op, namespace string) error {
 	keeper := keyringapi.NewIdentity(keyringapi.KeeperID)
 	defer keeper.Wipe()
-	change, err := keyringapi.BeginManaged(uuid.MustParse(op.BusinessID()), namespace, op.Pack.Levels(), keeper)
+	change, err := keyringapi.BeginManaged(uuid.MustParse(op.BusinessID()), namespace, op.Pack.KeyLevelOrder(), keeper)
 	if err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
-	k, _, err := begin(ctx, op, keyringapi.Managed, change, sealedSeed.Seal(s.Keys, op.Tx, op.BusinessID(), string(keeper.Seed())))
+	k, _, err := begin(ctx, op, keyringapi.Managed, change, sealedSeed.Encrypt(s.Keys, op.Tx, op.BusinessID(), string(keeper.Seed())))
 	if err != nil {
 		return err
 	}
-	everyone, err := k.holders(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op, nil)
 	return cmp.Or(err, setHolders(ctx, op, everyone.afterManagedRotation(), true))
 }
 
@@ -76,7 +76,7 @@ func (s *Service) createPrivate(ctx context.Context, op *manage.Op, change keyri
 }
 
 func begin(ctx context.Context, op *manage.Op, mode keyringapi.Mode, change keyringapi.Change, seed []byte) (*keyring, *keyringapi.Record, error) {
-	k := &keyring{BusinessID: uuid.MustParse(op.BusinessID()), Mode: mode, Levels: op.Pack.Levels()}
+	k := &keyring{BusinessID: uuid.MustParse(op.BusinessID()), Mode: mode, Levels: op.Pack.KeyLevelOrder()}
 	first, err := change.Verify(nil, k.BusinessID)
 	if err != nil {
 		return nil, nil, problem.New(problem.BadRequest, "%v", err)

@@ -31,7 +31,7 @@ func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business stri
 }
 
 // Enrol stores the caller's public keys and wrapped seed. New keys wait for the admin's confirmation.
-func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business string, in keyringapi.Enrolling) (keyringapi.Status, error) {
+func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business string, in keyringapi.EnrolRequest) (keyringapi.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Status, error) {
 		before, err := enrolmentOf(ctx, op)
 		switch {

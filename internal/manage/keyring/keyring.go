@@ -50,20 +50,20 @@ func New(c Config) *Service {
 	s := &Service{Config: c, rings: otter.Must(&otter.Options[ringName, *keyringapi.Ring]{MaximumSize: openRings})}
 	s.tend = jobs.Define(c.Jobs, "keyring_tend", jobs.MainLane, s.workTend)
 	jobs.Daily(c.Jobs, "keyring_sweep", sweepHour, s.Sweep)
-	c.Gate.Watch(s.reconcile)
+	c.Gate.OnPrincipalChange(s.reconcile)
 	return s
 }
 
 var (
-	mayUse    = manage.Need{Actions: []string{pack.KeyringUse}, NoOperators: true}
+	mayUse    = manage.Requirement{Actions: []string{pack.KeyringUse}, NoOperators: true}
 	mayManage = manage.Action(pack.KeyringManage)
 	// MaySee is who may read a keyring's status.
 	MaySee = manage.Action(pack.KeyringUse, pack.KeyringManage)
 
 	sealedSeed = fieldcrypt.Column{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
 
-	// Sealed lists the package's sealed columns.
-	Sealed = []fieldcrypt.Column{sealedSeed}
+	// EncryptedColumns lists the package's sealed columns.
+	EncryptedColumns = []fieldcrypt.Column{sealedSeed}
 )
 
 // keyring is a business's row.
@@ -140,7 +140,7 @@ func status(ctx context.Context, op *manage.Op) (keyringapi.Status, error) {
 	if err != nil {
 		return keyringapi.Status{}, err
 	}
-	everyone, err := k.holders(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op, nil)
 	if err != nil {
 		return keyringapi.Status{}, err
 	}

@@ -8,20 +8,20 @@ import (
 )
 
 // isLastAdmin reports whether a holder has the master key, and no active admin does.
-func (k *keyring) isLastAdmin(ctx context.Context, op *manage.Op, h holder) (bool, error) {
+func (k *keyring) isLastAdmin(ctx context.Context, op *manage.Op, h entitlement) (bool, error) {
 	if h.Given != 0 {
 		return false, nil
 	}
-	everyone, err := k.holders(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op, nil)
 	if err != nil {
 		return false, err
 	}
-	return !slices.ContainsFunc(everyone, func(other holder) bool { return other.keeps() == 0 }), nil
+	return !slices.ContainsFunc(everyone, func(other entitlement) bool { return other.keeps() == 0 }), nil
 }
 
 // mustHandOver reports whether a former admin is the last who can sign, and so must pass that on.
 // One who was removed, and has come back in a lower role than they left in, may not.
-func (k *keyring) mustHandOver(ctx context.Context, op *manage.Op, me holder) (bool, error) {
+func (k *keyring) mustHandOver(ctx context.Context, op *manage.Op, me entitlement) (bool, error) {
 	if me.RemovedRole != "" && !k.hasReturned(op, me) {
 		return false, nil
 	}
@@ -29,13 +29,13 @@ func (k *keyring) mustHandOver(ctx context.Context, op *manage.Op, me holder) (b
 }
 
 // hasReturned reports whether a removed admin is a member again, at the level that they left at or above it.
-func (k *keyring) hasReturned(op *manage.Op, h holder) bool {
+func (k *keyring) hasReturned(op *manage.Op, h entitlement) bool {
 	return h.entitled != noLevel && h.entitled <= k.levelOf(op.Pack, h.RemovedRole)
 }
 
 // settleRemoval deletes the wrapped seed of an admin who has been removed, unless they were the last.
 // That one stays until a rotation, so that adding them again undoes the removal.
-func (k *keyring) settleRemoval(ctx context.Context, op *manage.Op, h holder) error {
+func (k *keyring) settleRemoval(ctx context.Context, op *manage.Op, h entitlement) error {
 	if h.RemovedRole == "" {
 		return nil
 	}

@@ -11,7 +11,7 @@ import (
 // A level's name means something only within its order. So under a pack that has added, renamed or reordered
 // levels, a role keeps the level that it had. That pack can lower a role, and never raise one.
 func (k *keyring) levelOf(pk *pack.Pack, role string) int {
-	packLevels := pk.Levels()
+	packLevels := pk.KeyLevelOrder()
 	named := pk.KeyLevelOf(role)
 	rank := slices.Index(packLevels, named)
 	if rank < 0 {
@@ -39,7 +39,7 @@ func (k *keyring) formerLevel(pk *pack.Pack, role string) int {
 		return k.indexOf(level)
 	}
 	named := pk.KeyLevelOf(role)
-	if role == pk.OwnerRole && named == pk.Levels()[0] {
+	if role == pk.OwnerRole && named == pk.KeyLevelOrder()[0] {
 		return 0
 	}
 	var peers []int

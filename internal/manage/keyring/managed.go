@@ -28,7 +28,7 @@ func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*keyring
 	if ring, ok := s.rings.GetIfPresent(name); ok {
 		return ring, nil
 	}
-	seed, err := sealedSeed.Open(s.Keys, op.Tx, op.BusinessID(), k.SealedSeed)
+	seed, err := sealedSeed.Decrypt(s.Keys, op.Tx, op.BusinessID(), k.SealedSeed)
 	if err != nil {
 		return nil, err
 	}
@@ -59,13 +59,13 @@ func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*keyring
 }
 
 // key is a level's key for a caller who is entitled to it as the database stands now, whatever any cache says.
-func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level string, version uint32) (keyringapi.Key, holder, error) {
+func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level string, version uint32) (keyringapi.Key, entitlement, error) {
 	ring, err := s.ring(ctx, op, k)
 	if err != nil {
-		return keyringapi.Key{}, holder{}, err
+		return keyringapi.Key{}, entitlement{}, err
 	}
 	// After the ring, so that a version made on the caller's removal is never paired with their old right.
-	me, err := k.holder(ctx, op, op.SubjectID())
+	me, err := k.entitlementOf(ctx, op, op.SubjectID())
 	switch i := slices.Index(k.Levels, level); {
 	case err != nil:
 		return keyringapi.Key{}, me, err
@@ -79,7 +79,7 @@ func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level stri
 }
 
 // Derive hands out a key, sealed to the caller's. It is a write, so that no key leaves without the debt of a rotation being noted.
-func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string, in keyringapi.Deriving) (keyringapi.Derived, error) {
+func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string, in keyringapi.DeriveRequest) (keyringapi.Derived, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (d keyringapi.Derived, err error) {
 		key, me, err := s.key(ctx, op, k, in.Level, in.Version)
 		if err != nil {
@@ -100,27 +100,27 @@ func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string,
 	}))
 }
 
-// Encrypting is data for the server to encrypt.
-type Encrypting struct {
+// EncryptRequest is data for the server to encrypt.
+type EncryptRequest struct {
 	Level     string `json:"level"`
 	Plaintext []byte `json:"plaintext"`
 	Context   string `json:"context,omitempty" doc:"Such as a row's id. Decrypting needs the same."`
 }
 
-// Decrypting is data for the server to decrypt or rewrap.
-type Decrypting struct {
+// DecryptRequest is data for the server to decrypt or rewrap.
+type DecryptRequest struct {
 	Ciphertext []byte `json:"ciphertext"`
 	Context    string `json:"context,omitempty"`
 }
 
-// Encrypted is a ciphertext under the latest version.
-type Encrypted struct {
+// EncryptResult is a ciphertext under the latest version.
+type EncryptResult struct {
 	Ciphertext []byte `json:"ciphertext"`
 	Version    uint32 `json:"version"`
 }
 
-// Decrypted is what a ciphertext held.
-type Decrypted struct {
+// DecryptResult is what a ciphertext held.
+type DecryptResult struct {
 	Plaintext []byte `json:"plaintext"`
 }
 
@@ -128,33 +128,33 @@ type Decrypted struct {
 const maxPlaintext = 2 << 20
 
 // Encrypt uses the latest version of a level's key.
-func (s *Service) Encrypt(ctx context.Context, c *manage.Caller, business string, in Encrypting) (Encrypted, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (Encrypted, error) {
+func (s *Service) Encrypt(ctx context.Context, c *manage.Caller, business string, in EncryptRequest) (EncryptResult, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (EncryptResult, error) {
 		if len(in.Plaintext)+len(in.Context) > maxPlaintext {
-			return Encrypted{}, problem.New(problem.BadRequest, "plaintext and context are past the limit of 2 MiB: derive the key, and encrypt locally")
+			return EncryptResult{}, problem.New(problem.BadRequest, "plaintext and context are past the limit of 2 MiB: derive the key, and encrypt locally")
 		}
 		return s.encrypt(ctx, op, k, in)
 	}))
 }
 
-func (s *Service) encrypt(ctx context.Context, op *manage.Op, k *keyring, in Encrypting) (Encrypted, error) {
+func (s *Service) encrypt(ctx context.Context, op *manage.Op, k *keyring, in EncryptRequest) (EncryptResult, error) {
 	key, _, err := s.key(ctx, op, k, in.Level, 0)
 	if err != nil {
-		return Encrypted{}, err
+		return EncryptResult{}, err
 	}
 	defer key.Wipe()
-	return Encrypted{key.Encrypt(in.Plaintext, in.Context), key.Version}, nil
+	return EncryptResult{key.Encrypt(in.Plaintext, in.Context), key.Version}, nil
 }
 
 // Decrypt opens a ciphertext of the caller's level or a lower one.
-func (s *Service) Decrypt(ctx context.Context, c *manage.Caller, business string, in Decrypting) (Decrypted, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (Decrypted, error) {
+func (s *Service) Decrypt(ctx context.Context, c *manage.Caller, business string, in DecryptRequest) (DecryptResult, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (DecryptResult, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
-		return Decrypted{opened.Plaintext}, err
+		return DecryptResult{opened.Plaintext}, err
 	}))
 }
 
-func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in Decrypting) (opened Encrypting, err error) {
+func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in DecryptRequest) (opened EncryptRequest, err error) {
 	level, version, err := keyringapi.Inspect(in.Ciphertext)
 	if err != nil {
 		return opened, err
@@ -165,15 +165,15 @@ func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in Dec
 	}
 	defer key.Wipe()
 	plaintext, err := key.Decrypt(in.Ciphertext, in.Context)
-	return Encrypting{level, plaintext, in.Context}, err
+	return EncryptRequest{level, plaintext, in.Context}, err
 }
 
 // Rewrap moves a ciphertext to the latest version without showing what it holds.
-func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string, in Decrypting) (Encrypted, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (Encrypted, error) {
+func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string, in DecryptRequest) (EncryptResult, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (EncryptResult, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
 		if err != nil {
-			return Encrypted{}, err
+			return EncryptResult{}, err
 		}
 		defer clear(opened.Plaintext)
 		return s.encrypt(ctx, op, k, opened)
@@ -181,7 +181,7 @@ func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string,
 }
 
 // RaiseMinimum shuts off the versions below one, for good.
-func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business string, in keyringapi.Floor) (keyringapi.Status, error) {
+func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business string, in keyringapi.SetMinVersionRequest) (keyringapi.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (_ keyringapi.Status, err error) {
 		if in.MinVersion < k.MinVersion || in.MinVersion > k.Version {
 			return keyringapi.Status{}, problem.New(problem.BadRequest, "min_version can only rise: it is %d, and the latest version is %d", k.MinVersion, k.Version)
@@ -223,8 +223,8 @@ func (s *Service) change(ctx context.Context, op *manage.Op, k *keyring, sign fu
 }
 
 // afterManagedRotation is every entitled member, and the API keys that have fetched keys before.
-func (all holders) afterManagedRotation() holders {
-	var kept holders
+func (all entitlements) afterManagedRotation() entitlements {
+	var kept entitlements
 	for _, h := range all {
 		if h.entitled != noLevel && (h.isMember() || h.Given != noLevel) {
 			h.Given = h.entitled

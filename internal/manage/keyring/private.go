@@ -19,12 +19,12 @@ var (
 	errOvertaken    = problem.New(problem.Conflict, "the keyring or its members changed meanwhile: try again")
 )
 
-// Outlook tells a client who it is, and what a rotation must take from the roster. It works before there is a keyring.
-func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string) (keyringapi.Outlook, error) {
-	need := MaySee
-	need.NoOperators = true
-	return manage.Read(ctx, s.Gate, c, business, need, func(op *manage.Op) (keyringapi.Outlook, error) {
-		outlook := keyringapi.Outlook{UserID: uuid.MustParse(op.SubjectID()), Levels: op.Pack.Levels(), Reductions: []keyringapi.Reduction{}}
+// PendingState tells a client who it is, and what a rotation must take from the roster. It works before there is a keyring.
+func (s *Service) PendingState(ctx context.Context, c *manage.Caller, business string) (keyringapi.PendingState, error) {
+	required := MaySee
+	required.NoOperators = true
+	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (keyringapi.PendingState, error) {
+		outlook := keyringapi.PendingState{UserID: uuid.MustParse(op.SubjectID()), Levels: op.Pack.KeyLevelOrder(), Reductions: []keyringapi.RosterChange{}}
 		k, err := find(ctx, op)
 		if k == nil {
 			return outlook, err
@@ -37,7 +37,7 @@ func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string
 		if err != nil {
 			return outlook, err
 		}
-		me, err := k.holder(ctx, op, op.SubjectID())
+		me, err := k.entitlementOf(ctx, op, op.SubjectID())
 		if err != nil {
 			return outlook, err
 		}
@@ -46,10 +46,10 @@ func (s *Service) Outlook(ctx context.Context, c *manage.Caller, business string
 			return outlook, nil
 		}
 		outlook.NewRecoveryCode = k.Restored
-		everyone, err := k.holders(ctx, op, nil)
+		everyone, err := k.entitlements(ctx, op, nil)
 		for _, h := range everyone {
 			if h.keeps() > h.Given {
-				outlook.Reductions = append(outlook.Reductions, keyringapi.Reduction{UserID: uuid.MustParse(h.ID), Level: k.levelName(h.keeps())})
+				outlook.Reductions = append(outlook.Reductions, keyringapi.RosterChange{UserID: uuid.MustParse(h.ID), Level: k.levelName(h.keeps())})
 			}
 		}
 		return outlook, err
@@ -61,7 +61,7 @@ func (s *Service) Members(ctx context.Context, c *manage.Caller, business string
 	type keyholders = page.Page[keyringapi.Keyholder]
 	return manage.Read(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyholders, error) {
 		after, badCursor := request.AfterID()
-		everyone, err := k.holders(ctx, op, nil)
+		everyone, err := k.entitlements(ctx, op, nil)
 		var members []keyringapi.Keyholder
 		for _, h := range everyone {
 			if h.isMember() && (after == nil || h.ID > *after) && len(members) < request.Fetch() {
@@ -78,7 +78,7 @@ func (s *Service) Members(ctx context.Context, c *manage.Caller, business string
 // Envelope returns the caller's, or to an admin the recovery code's.
 func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business string, recovery bool) (keyringapi.Envelope, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (e keyringapi.Envelope, err error) {
-		me, err := k.holder(ctx, op, op.SubjectID())
+		me, err := k.entitlementOf(ctx, op, op.SubjectID())
 		if err != nil {
 			return e, err
 		}
@@ -99,7 +99,7 @@ func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business strin
 }
 
 // checkEnvelope withholds one that opens more than its holder may now have.
-func (k *keyring) checkEnvelope(ctx context.Context, op *manage.Op, me holder) error {
+func (k *keyring) checkEnvelope(ctx context.Context, op *manage.Op, me entitlement) error {
 	if me.Given == noLevel || me.keeps() == noLevel {
 		return problem.New(problem.Forbidden, "the caller is awaiting keys: the keyring's admin must confirm them")
 	} else if me.keeps() == me.Given {
@@ -111,7 +111,7 @@ func (k *keyring) checkEnvelope(ctx context.Context, op *manage.Op, me holder) e
 	return problem.New(problem.Forbidden, "the caller's level was lowered: they get keys again once the keyring's admin rotates")
 }
 
-func requireAdmin(ctx context.Context, op *manage.Op, k *keyring, me holder) error {
+func requireAdmin(ctx context.Context, op *manage.Op, k *keyring, me entitlement) error {
 	if err := op.Require(ctx, pack.KeyringManage); err != nil || me.entitled == 0 {
 		return err
 	}

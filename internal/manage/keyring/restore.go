@@ -21,7 +21,7 @@ func (s *Service) NoteRestore(ctx context.Context) (int, error) {
 	var noted int
 	var faults []error
 	for _, business := range businesses {
-		_, err := manage.Write(ctx, s.Gate, manage.System(), business, manage.Need{NoPolicy: true}, func(op *manage.Op) (manage.Done, error) {
+		_, err := manage.Write(ctx, s.Gate, manage.System(), business, manage.Requirement{NoPolicy: true}, func(op *manage.Op) (manage.Done, error) {
 			return manage.Done{}, s.noteRestore(ctx, op)
 		})
 		if err == nil {

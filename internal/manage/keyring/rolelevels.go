@@ -36,10 +36,10 @@ func (r *LevelRecorder) Record(ctx context.Context) error {
 	for role := range p.Pack.Roles {
 		levels[role] = p.Pack.KeyLevelOf(role)
 	}
-	err = r.DB.Shared(ctx, func(tx *postgres.Tx) error {
+	err = r.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		_, err := tx.Exec(ctx, `
 			insert into postern.role_key_levels values ($1, $2)
-			on conflict (levels) do update set role_levels = excluded.role_levels`, p.Pack.Levels(), levels)
+			on conflict (levels) do update set role_levels = excluded.role_levels`, p.Pack.KeyLevelOrder(), levels)
 		return err
 	})
 	if err != nil {

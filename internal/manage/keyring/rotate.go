@@ -27,7 +27,7 @@ type rotation interface {
 	// cause returns nil where there is nothing left to do.
 	cause(context.Context, *manage.Op, *keyring) (*keyringapi.Cause, error)
 	// apply stores the new version, and returns who has it.
-	apply(context.Context, *manage.Op, *keyring, holders) (holders, error)
+	apply(context.Context, *manage.Op, *keyring, entitlements) (entitlements, error)
 }
 
 // managedRotation is the keeper's. With no cause given, it happens only if one is owed.
@@ -42,7 +42,7 @@ func (m managedRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (
 	if m.given != nil {
 		return m.given, nil
 	}
-	everyone, err := k.holders(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +52,7 @@ func (m managedRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (
 	return nil, nil
 }
 
-func (m managedRotation) apply(ctx context.Context, op *manage.Op, k *keyring, everyone holders) (holders, error) {
+func (m managedRotation) apply(ctx context.Context, op *manage.Op, k *keyring, everyone entitlements) (entitlements, error) {
 	return everyone.afterManagedRotation(), m.s.change(ctx, op, k, (*keyringapi.Ring).RotateManaged)
 }
 
@@ -100,7 +100,7 @@ func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause key
 	if err != nil {
 		return err
 	}
-	everyone, err := k.holders(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op, nil)
 	if err != nil {
 		return err
 	}
@@ -120,7 +120,7 @@ func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause key
 }
 
 func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rotation, end *keyringapi.Rotation) error {
-	everyone, err := k.holders(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op, nil)
 	if err != nil {
 		return err
 	}
@@ -158,7 +158,7 @@ func (s *Service) logFailure(ctx context.Context, business string, end *keyringa
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer cancel()
-	_ = s.DB.System(ctx, business, func(tx *postgres.Tx) error { return finish(ctx, tx, end) })
+	_ = s.DB.SystemTx(ctx, business, func(tx *postgres.Tx) error { return finish(ctx, tx, end) })
 }
 
 // Sweep has a job look at every keyring. That finds what no change announces:
@@ -166,20 +166,20 @@ func (s *Service) logFailure(ctx context.Context, business string, end *keyringa
 func (s *Service) Sweep(ctx context.Context) error {
 	businesses, err := s.DB.BusinessesWithKeyrings(ctx)
 	for i := 0; i < len(businesses) && err == nil; i++ {
-		err = s.DB.Shared(ctx, func(tx *postgres.Tx) error { return s.tend.Enqueue(ctx, tx, businesses[i]) })
+		err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return s.tend.Enqueue(ctx, tx, businesses[i]) })
 	}
 	return err
 }
 
 // workTend makes the rotation that a managed keyring owes, and reminds a private one's owners of theirs.
 func (s *Service) workTend(ctx context.Context, job jobs.Job[string]) error {
-	mode, err := manage.Read(ctx, s.Gate, manage.System(), job.Payload, manage.Need{}, func(op *manage.Op) (keyringapi.Mode, error) {
+	mode, err := manage.Read(ctx, s.Gate, manage.System(), job.Payload, manage.Requirement{}, func(op *manage.Op) (keyringapi.Mode, error) {
 		now, err := status(ctx, op)
 		if err == nil {
 			err = noteOwed(ctx, op, now.Version, now.RotationRequired)
 		}
 		if now.RotationRequired && now.Mode == keyringapi.Private {
-			err = cmp.Or(err, s.Notices.Alert(ctx, op, notify.RotationRequired, notify.Facts{}))
+			err = cmp.Or(err, s.Notices.SendToOwners(ctx, op, notify.RotationRequired, notify.Facts{}))
 		}
 		return now.Mode, err
 	})

@@ -86,7 +86,7 @@ func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *keyring
 }
 
 // setHolders records the levels that holders have been given. For a new version they are the only ones, and owe nothing.
-func setHolders(ctx context.Context, op *manage.Op, given holders, newVersion bool) error {
+func setHolders(ctx context.Context, op *manage.Op, given entitlements, newVersion bool) error {
 	ids, levels, keys := make([]string, len(given)), make([]int, len(given)), make([][]byte, len(given))
 	for i, h := range given {
 		ids[i], levels[i], keys[i] = h.ID, h.Given, h.RosterKeys
@@ -105,11 +105,11 @@ func setHolders(ctx context.Context, op *manage.Op, given holders, newVersion bo
 }
 
 // membersOf turns entries of a roster into holders, leaving out the keeper and the recovery code.
-func membersOf(roster []keyringapi.Holder) holders {
-	var members holders
+func membersOf(roster []keyringapi.RosterEntry) entitlements {
+	var members entitlements
 	for _, h := range roster {
 		if h.ID != keyringapi.KeeperID && h.ID != keyringapi.RecoveryID {
-			members = append(members, holder{ID: h.ID.String(), Given: int(h.Level), RosterKeys: h.Keys[:]})
+			members = append(members, entitlement{ID: h.ID.String(), Given: int(h.Level), RosterKeys: h.Keys[:]})
 		}
 	}
 	return members

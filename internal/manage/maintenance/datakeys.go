@@ -56,7 +56,7 @@ func CheckKeys(ctx context.Context, db *postgres.DB, keys *fieldcrypt.Keys) (ope
 	businesses, err := db.BusinessesAfter(ctx, postgres.Operators)
 	businesses = append(businesses[:min(len(businesses), sample)], postgres.Operators)
 	for i := 0; i < len(businesses) && err == nil; i++ {
-		err = db.System(ctx, businesses[i], func(tx *postgres.Tx) (err error) {
+		err = db.SystemTx(ctx, businesses[i], func(tx *postgres.Tx) (err error) {
 			for j := 0; j < len(Sealed) && err == nil; j++ {
 				var n int
 				n, err = Sealed[j].Sample(ctx, keys, tx)
@@ -96,7 +96,7 @@ func withStoredKeys(ctx context.Context, db *postgres.DB, fn func(tx *postgres.T
 	if err != nil {
 		return fmt.Errorf("listing the data keys in use: %w", err)
 	}
-	return db.Shared(ctx, func(tx *postgres.Tx) error {
+	return db.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		if err := tx.Lock(ctx); err != nil {
 			return err
 		}

@@ -44,8 +44,8 @@ func New(c Config) *Service {
 	return s
 }
 
-// Report says what a cleanup did.
-type Report struct {
+// CleanupResult says what a cleanup did.
+type CleanupResult struct {
 	InvitationsExpired int `json:"invitations_expired"`
 	MembershipsEnded   int `json:"memberships_ended"`
 	AccountsDeleted    int `json:"accounts_deleted"`
@@ -53,13 +53,13 @@ type Report struct {
 }
 
 // Cleanup runs the daily cleanup now, for an operator, and returns when it is done.
-func (s *Service) Cleanup(ctx context.Context, c *manage.Caller) (Report, error) {
+func (s *Service) Cleanup(ctx context.Context, c *manage.Caller) (CleanupResult, error) {
 	return s.cleanup(ctx, c, true)
 }
 
-var forOperators = manage.Need{NoBusiness: true, NoPolicy: true}
+var forOperators = manage.Requirement{NoBusiness: true, NoPolicy: true}
 
-func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (r Report, err error) {
+func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (r CleanupResult, err error) {
 	// First, because it also refuses a caller who is no operator.
 	_, err = manage.Write(ctx, s.Gate, c, postgres.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
 		return manage.Done{}, limit.Forget(ctx, op.Tx, op.Now)
@@ -70,8 +70,8 @@ func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (
 	due, err := s.DB.BusinessesDue(ctx, s.Now())
 	// One business's fault must not keep the others waiting for ever.
 	for _, business := range due {
-		part, fault := manage.Write(ctx, s.Gate, manage.System(), business, manage.Need{}, func(op *manage.Op) (part Report, err error) {
-			if part.MembershipsEnded, err = s.Team.Settle(ctx, op); err == nil {
+		part, fault := manage.Write(ctx, s.Gate, manage.System(), business, manage.Requirement{}, func(op *manage.Op) (part CleanupResult, err error) {
+			if part.MembershipsEnded, err = s.Team.ProcessExpiries(ctx, op); err == nil {
 				part.InvitationsExpired, err = s.Invites.Expire(ctx, op)
 			}
 			return part, err
@@ -83,7 +83,7 @@ func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (
 			err = fault
 		}
 	}
-	released, fault := s.Invites.ReleaseAccounts(ctx, patient)
+	released, fault := s.Invites.DeleteUnusedAccounts(ctx, patient)
 	r.AccountsDeleted, r.AccountsDeferred = released.Deleted, released.Deferred
 	return r, errors.Join(err, fault, s.record(ctx, c, audit.InvitationCleanup, audit.Details{
 		InvitationsExpired: r.InvitationsExpired, MembershipsEnded: r.MembershipsEnded,

@@ -19,7 +19,7 @@ type broadcast struct {
 	UserIDs    []string `json:"user_ids"`
 }
 
-// Broadcast is [Service.Tell] for any number of members. Jobs make the single mails, so the change does not wait for that.
+// Broadcast is [Service.SendToMembers] for any number of members. Jobs make the single mails, so the change does not wait for that.
 func (s *Service) Broadcast(ctx context.Context, op *manage.Op, kind Kind, facts Facts, userIDs []string) error {
 	if !s.CanSend() {
 		return nil
@@ -36,7 +36,7 @@ func (s *Service) Broadcast(ctx context.Context, op *manage.Op, kind Kind, facts
 }
 
 func (s *Service) spread(ctx context.Context, queue *jobs.Queue, b broadcast) error {
-	return queue.DB.System(ctx, b.BusinessID, func(tx *postgres.Tx) error {
+	return queue.DB.SystemTx(ctx, b.BusinessID, func(tx *postgres.Tx) error {
 		to, err := active(ctx, tx, "", b.UserIDs, queue.Now())
 		if err != nil {
 			return err

@@ -14,8 +14,8 @@ var (
 	byOneCaller   = limit.Rate{Name: "mails caused by", Count: 100, Per: time.Hour}
 )
 
-// Admit counts a notice about something, and reports whether it is within the limits. Past them the change is made with no mail.
-func (s *Service) Admit(ctx context.Context, op *manage.Op, kind Kind, about string) (bool, error) {
+// CheckRateLimit counts a notice about something, and reports whether it is within the limits. Past them the change is made with no mail.
+func (s *Service) CheckRateLimit(ctx context.Context, op *manage.Op, kind Kind, about string) (bool, error) {
 	if !s.CanSend() {
 		return false, nil
 	}

@@ -115,8 +115,8 @@ func IsPermanent(err error) bool {
 	return ok && refusal.Permanent
 }
 
-// Send mails each recipient once the change has committed. It adds the business and the caller to the facts.
-func (s *Service) Send(ctx context.Context, op *manage.Op, kind Kind, facts Facts, to ...Recipient) error {
+// SendTo mails each recipient once the change has committed. It adds the business and the caller to the facts.
+func (s *Service) SendTo(ctx context.Context, op *manage.Op, kind Kind, facts Facts, to ...Recipient) error {
 	if !s.CanSend() || len(to) == 0 {
 		return nil
 	}
@@ -139,13 +139,13 @@ func (s *Service) enqueue(ctx context.Context, tx *postgres.Tx, kind Kind, facts
 	return err
 }
 
-// Alert is [Service.Send] to the active owners, and to the named members.
-func (s *Service) Alert(ctx context.Context, op *manage.Op, kind Kind, facts Facts, userIDs ...string) error {
+// SendToOwners is [Service.SendTo] to the active owners, and to the named members.
+func (s *Service) SendToOwners(ctx context.Context, op *manage.Op, kind Kind, facts Facts, userIDs ...string) error {
 	return s.sendWhere(ctx, op, kind, facts, op.Pack.OwnerRole, userIDs)
 }
 
-// Tell is [Service.Send] to the named members, while they are active.
-func (s *Service) Tell(ctx context.Context, op *manage.Op, kind Kind, facts Facts, userIDs ...string) error {
+// SendToMembers is [Service.SendTo] to the named members, while they are active.
+func (s *Service) SendToMembers(ctx context.Context, op *manage.Op, kind Kind, facts Facts, userIDs ...string) error {
 	return s.sendWhere(ctx, op, kind, facts, "", userIDs)
 }
 
@@ -154,7 +154,7 @@ func (s *Service) sendWhere(ctx context.Context, op *manage.Op, kind Kind, facts
 	if err != nil {
 		return err
 	}
-	return s.Send(ctx, op, kind, facts, to...)
+	return s.SendTo(ctx, op, kind, facts, to...)
 }
 
 // active finds the active members who have a role or are named.

@@ -51,7 +51,7 @@ var errUnknown = problem.New(problem.NotFound, "there is no such operator key: `
 
 // Keys lists the keys that are not revoked, oldest first.
 func Keys(ctx context.Context, db *postgres.DB) (keys []Key, err error) {
-	err = db.Shared(ctx, func(tx *postgres.Tx) error {
+	err = db.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		keys, err = postgres.All[Key](ctx, tx,
 			`select id, name, scope, created_at from postern.operator_keys where revoked_at is null order by created_at`)
 		return err
@@ -61,7 +61,7 @@ func Keys(ctx context.Context, db *postgres.DB) (keys []Key, err error) {
 
 // change runs a statement that returns one key, and records it in the operators' trail.
 func change(ctx context.Context, db *postgres.DB, action audit.Action, sql string, args ...any) error {
-	return db.Shared(ctx, func(tx *postgres.Tx) error {
+	return db.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		if err := tx.Lock(ctx); err != nil {
 			return err
 		}

@@ -88,7 +88,7 @@ func Set(ctx context.Context, op *manage.Op, holder Target, permission string, e
 	if err := op.Record(ctx, action, holder.Type, holder.ID, audit.Details{Permission: permission, Effect: string(effect)}); err != nil {
 		return err
 	}
-	return op.Changed(ctx, holder.ID)
+	return op.PrincipalChanged(ctx, holder.ID)
 }
 
 // Overrides is how a member or a key differs from its role.

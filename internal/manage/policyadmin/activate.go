@@ -76,15 +76,15 @@ func switchTo(ctx context.Context, op *manage.Op, action audit.Action, from, to 
 	return record(ctx, op, action, to, details)
 }
 
-// Rollback is what rolling back takes.
-type Rollback struct {
+// RollbackRequest is what rolling back takes.
+type RollbackRequest struct {
 	Force bool  `json:"force,omitempty" doc:"Go back even to a version that lacks a role, plan or level that is now in use."`
 	From  int64 `json:"from,omitempty" doc:"The version to leave. If another is active the call fails, so that two people cannot go back twice."`
 }
 
 // Rollback returns to the version that was active before, and when repeated goes on back.
 // That version's tests are not run again, so that one which reads the clock cannot block the way.
-func (s *Service) Rollback(ctx context.Context, c *manage.Caller, in Rollback) (Status, error) {
+func (s *Service) Rollback(ctx context.Context, c *manage.Caller, in RollbackRequest) (Status, error) {
 	before, err := s.Status(ctx, c)
 	if err == nil && before.Previous == 0 {
 		err = problem.New(problem.Conflict, "no version was active before this one")

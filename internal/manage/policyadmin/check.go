@@ -42,8 +42,8 @@ func requireTests(ctx context.Context, p *policy.Policy) error {
 	return err
 }
 
-// Verdict says whether a draft could be activated.
-type Verdict struct {
+// CheckResult says whether a draft could be activated.
+type CheckResult struct {
 	OK       bool               `json:"ok"`
 	Faults   []pack.Fault       `json:"faults" nullable:"false"`
 	Warnings []pack.Fault       `json:"warnings,omitempty" doc:"Findings that stop nothing. For a published version, which can be activated in any case, they include its errors."`
@@ -52,8 +52,8 @@ type Verdict struct {
 }
 
 // Check makes every check that publishing files, or activating a version, would, and changes nothing.
-func (s *Service) Check(ctx context.Context, c *manage.Caller, in Draft) (Verdict, error) {
-	v := Verdict{Faults: []pack.Fault{}, Drops: []Drop{}}
+func (s *Service) Check(ctx context.Context, c *manage.Caller, in Draft) (CheckResult, error) {
+	v := CheckResult{Faults: []pack.Fault{}, Drops: []Drop{}}
 	state, err := s.published(ctx, c)
 	if err != nil {
 		return v, err

@@ -30,7 +30,7 @@ func has(p *pack.Pack, n postgres.NameInUse) bool {
 		_, has := p.Plans[n.Name]
 		return has
 	case "resource type":
-		return p.Lists(n.Name)
+		return p.IsRegisteredType(n.Name)
 	case "level":
 		resourceType, level, _ := strings.Cut(n.Name, "/")
 		return p.Resources[resourceType].Rank(level) > 0
@@ -43,7 +43,7 @@ func has(p *pack.Pack, n postgres.NameInUse) bool {
 
 // anyoneReaches reports whether some role has a key level, or one above it. Otherwise nobody can open what it encrypted.
 func anyoneReaches(p *pack.Pack, keyLevel string) bool {
-	reaching := p.Levels()[:slices.Index(p.Levels(), keyLevel)+1]
+	reaching := p.KeyLevelOrder()[:slices.Index(p.KeyLevelOrder(), keyLevel)+1]
 	for role := range p.Roles {
 		if slices.Contains(reaching, p.KeyLevelOf(role)) {
 			return true
@@ -64,7 +64,7 @@ func (s *Service) drops(ctx context.Context, active int64, draft *policy.Policy)
 		if _, broken := errors.AsType[pack.Faults](err); err != nil && !broken {
 			return nil, err
 		} else if !broken {
-			activeLevels = old.Pack.Levels()
+			activeLevels = old.Pack.KeyLevelOrder()
 			had = func(n postgres.NameInUse) bool {
 				return has(old.Pack, n) || n.Kind == "plan" && len(old.Pack.Plans) == 0 && len(draft.Pack.Plans) > 0
 			}
@@ -84,7 +84,7 @@ func (s *Service) drops(ctx context.Context, active int64, draft *policy.Policy)
 	if err != nil {
 		return nil, err
 	}
-	return append(drops, droppedOrders(orders, activeLevels, draft.Pack.Levels())...), nil
+	return append(drops, droppedOrders(orders, activeLevels, draft.Pack.KeyLevelOrder())...), nil
 }
 
 // droppedOrders lists the keyrings' orders of levels that a draft departs from. A keyring's levels are signed

@@ -30,7 +30,7 @@ type Service struct {
 	Now     func() time.Time
 }
 
-var operators = manage.Need{NoBusiness: true, NoPolicy: true}
+var operators = manage.Requirement{NoBusiness: true, NoPolicy: true}
 
 func read[T any](ctx context.Context, s *Service, c *manage.Caller, fn func(*manage.Op) (T, error)) (T, error) {
 	return manage.Read(ctx, s.Gate, c, postgres.Operators, operators, fn)
@@ -109,8 +109,8 @@ func asProblem(err error) error {
 	return err
 }
 
-// Publication is what publishing takes.
-type Publication struct {
+// PublishRequest is what publishing takes.
+type PublishRequest struct {
 	Files    map[string]string `json:"files" doc:"The data file, the rules and their tests, by path."`
 	Message  string            `json:"message"`
 	Activate bool              `json:"activate,omitempty" doc:"Activate it too, or do neither."`
@@ -118,7 +118,7 @@ type Publication struct {
 }
 
 // Publish stores a version that passes its checks and its tests.
-func (s *Service) Publish(ctx context.Context, c *manage.Caller, in Publication) (Version, error) {
+func (s *Service) Publish(ctx context.Context, c *manage.Caller, in PublishRequest) (Version, error) {
 	state, err := s.published(ctx, c)
 	if err != nil {
 		return Version{}, err

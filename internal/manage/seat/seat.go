@@ -10,15 +10,15 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// Use is how full one kind of seat is.
-type Use struct {
+// Usage is how full one kind of seat is.
+type Usage struct {
 	Used    int  `json:"used" doc:"Members, suspended ones too, and open invitations."`
 	Pending int  `json:"pending" doc:"How many of those are invitations."`
 	Limit   *int `json:"limit" doc:"Null where there is none."`
 }
 
-// Seats has a [Use] for each role, and one under "total".
-type Seats map[string]Use
+// Seats has a [Usage] for each role, and one under "total".
+type Seats map[string]Usage
 
 // Count returns the business's seats as they are now.
 func Count(ctx context.Context, op *manage.Op) (Seats, error) {
@@ -38,12 +38,12 @@ func Count(ctx context.Context, op *manage.Op) (Seats, error) {
 	seats := Seats{}
 	for _, role := range op.Pack.RoleNames() {
 		if op.Pack.ForPeople(role) {
-			seats[role] = Use{}
+			seats[role] = Usage{}
 		}
 	}
-	var total Use
+	var total Usage
 	for _, row := range rows {
-		seats[row.Role] = Use{Used: row.Used, Pending: row.Pending}
+		seats[row.Role] = Usage{Used: row.Used, Pending: row.Pending}
 		total.Used, total.Pending = total.Used+row.Used, total.Pending+row.Pending
 	}
 	seats[pack.TotalSeats] = total

@@ -40,12 +40,12 @@ func (s *Store) Open(ctx context.Context, login *authn.Login) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return secret, s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+	return secret, s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		return postgres.Batch(ctx, tx,
 			postgres.Statement(`delete from postern.console_sessions where hash in (
 				select hash from postern.console_sessions where expires_at <= $1 for update skip locked)`, now),
 			postgres.Statement(`insert into postern.console_sessions values ($1, $2, $3)`,
-				hashOf(secret), s.Keys.Seal(place(secret), string(text)), now.Add(Life)))
+				hashOf(secret), s.Keys.Encrypt(place(secret), string(text)), now.Add(Life)))
 	})
 }
 
@@ -54,7 +54,7 @@ func (s *Store) Find(ctx context.Context, secret string) (*authn.Login, error) {
 	var sealed []byte
 	err := s.DB.In(postgres.Operators).Each(ctx, `select login from postern.console_sessions where hash = $1 and expires_at > $2`,
 		[]any{hashOf(secret), s.Now()}, []any{&sealed}, func() error { return nil })
-	text, unreadable := s.Keys.Open(place(secret), sealed)
+	text, unreadable := s.Keys.Decrypt(place(secret), sealed)
 	if err != nil || unreadable != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func (s *Store) Find(ctx context.Context, secret string) (*authn.Login, error) {
 
 // End ends a session, if there is one.
 func (s *Store) End(ctx context.Context, secret string) error {
-	return s.DB.Shared(ctx, func(tx *postgres.Tx) error {
+	return s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		_, err := tx.Exec(ctx, `delete from postern.console_sessions where hash = $1`, hashOf(secret))
 		return err
 	})

@@ -14,15 +14,15 @@ import (
 
 // Access is what one member may do with a resource, and why.
 type Access struct {
-	UserID    string            `json:"user_id"`
-	Role      string            `json:"role"`
-	Actions   []string          `json:"actions" nullable:"false" doc:"What the policy allows."`
-	Reason    string            `json:"reason" doc:"The policy's, for the first of the actions."`
-	Level     string            `json:"level,omitempty"`
-	Via       sharelevel.Ground `json:"via" enum:"owner,grant,group,policy" doc:"What gives the level. With policy there is none, and a role, override or rule gives the access."`
-	GroupID   string            `json:"group_id,omitempty"`
-	Inherited *Ref              `json:"inherited_from,omitempty" doc:"The ancestor that is owned or granted."`
-	ExpiresAt time.Time         `json:"expires_at,omitzero" required:"false"`
+	UserID    string                  `json:"user_id"`
+	Role      string                  `json:"role"`
+	Actions   []string                `json:"actions" nullable:"false" doc:"What the policy allows."`
+	Reason    string                  `json:"reason" doc:"The policy's, for the first of the actions."`
+	Level     string                  `json:"level,omitempty"`
+	Via       sharelevel.AccessSource `json:"via" enum:"owner,grant,group,policy" doc:"What gives the level. With policy there is none, and a role, override or rule gives the access."`
+	GroupID   string                  `json:"group_id,omitempty"`
+	Inherited *Ref                    `json:"inherited_from,omitempty" doc:"The ancestor that is owned or granted."`
+	ExpiresAt time.Time               `json:"expires_at,omitzero" required:"false"`
 }
 
 // Access lists the members who may take an action on a resource, or with no action any that its type names.
@@ -37,14 +37,14 @@ func (s *Service) Access(ctx context.Context, c *manage.Caller, business string,
 			result.NextCursor = &found.Next
 		}
 		for _, a := range found.Items {
-			item := Access{UserID: a.UserID, Role: a.Role, Actions: a.Actions, Reason: a.Reason, Level: a.Level, Via: a.Ground}
+			item := Access{UserID: a.UserID, Role: a.Role, Actions: a.Actions, Reason: a.Reason, Level: a.Level, Via: a.Source}
 			if a.On != nil && a.On.Ref != ref {
 				item.Inherited = &a.On.Ref
 			}
 			if a.Grant != nil {
 				item.ExpiresAt = a.Grant.ExpiresAt
 			}
-			if a.Ground == sharelevel.ByGroup {
+			if a.Source == sharelevel.ByGroup {
 				item.GroupID = a.Grant.Grantee
 			}
 			result.Items = append(result.Items, item)

@@ -10,10 +10,10 @@ import (
 
 // beneficiary is whose levels a call must not raise: the caller, or the member
 // who made a key that has a role of its own. An operator has none.
-func beneficiary(ctx context.Context, op *manage.Op) (sharelevel.Holder, error) {
+func beneficiary(ctx context.Context, op *manage.Op) (sharelevel.Grantees, error) {
 	d := op.Evaluator()
-	if holder := d.HolderOf(op.Identity(), op.Membership()); holder != nil || op.Membership() == nil {
-		return holder, nil
+	if grantees := d.GranteesOf(op.Identity(), op.Membership()); grantees != nil || op.Membership() == nil {
+		return grantees, nil
 	}
 	makers, err := postgres.Column[string](ctx, op.Tx, `select created_by from postern.api_keys where id = $1 and created_by is not null`, op.SubjectID())
 	if len(makers) == 0 {
@@ -23,5 +23,5 @@ func beneficiary(ctx context.Context, op *manage.Op) (sharelevel.Holder, error) 
 	if err != nil {
 		return nil, err
 	}
-	return d.HolderOf(&maker, membership), nil
+	return d.GranteesOf(&maker, membership), nil
 }

@@ -18,8 +18,8 @@ import (
 
 const maxAttributes = 16 << 10
 
-// Placement is what a write says of a resource. What it leaves out stays as it is.
-type Placement struct {
+// ResourceRequest is what a write says of a resource. What it leaves out stays as it is.
+type ResourceRequest struct {
 	Owner      field.Nullable[string] `json:"owner" required:"false" nullable:"true" doc:"A member's user_id or Auth0 id. Null for none."`
 	Parent     field.Nullable[Ref]    `json:"parent" required:"false"`
 	Attributes strictjson.Object      `json:"attributes,omitempty" doc:"They are replaced whole."`
@@ -28,7 +28,7 @@ type Placement struct {
 // Registration is one resource of a bulk write.
 type Registration struct {
 	Ref
-	Placement
+	ResourceRequest
 }
 
 // A draft is the tree as some writes would leave it. Nothing is stored before [draft.save].
@@ -59,7 +59,7 @@ func depthOf(r *directory.Resource) int {
 }
 
 // newDraft applies writes whose parents are registered or among them, in any order.
-func newDraft(ctx context.Context, op *manage.Op, me sharelevel.Holder, writes []Registration) (*draft, error) {
+func newDraft(ctx context.Context, op *manage.Op, me sharelevel.Grantees, writes []Registration) (*draft, error) {
 	d := &draft{op: op, entries: make([]entry, len(writes))}
 	var refs []Ref
 	var owners []string
@@ -84,7 +84,7 @@ func newDraft(ctx context.Context, op *manage.Op, me sharelevel.Holder, writes [
 		return nil, err
 	}
 	for i := range writes {
-		if err := place(op, d.entries[i].after, &writes[i].Placement, tree, members); err != nil {
+		if err := place(op, d.entries[i].after, &writes[i].ResourceRequest, tree, members); err != nil {
 			return nil, d.at(i, err)
 		}
 	}
@@ -116,7 +116,7 @@ func (d *draft) enter(tree map[Ref]*directory.Resource, writes []Registration) e
 	return nil
 }
 
-func place(op *manage.Op, r *directory.Resource, p *Placement, tree map[Ref]*directory.Resource, members map[string]string) error {
+func place(op *manage.Op, r *directory.Resource, p *ResourceRequest, tree map[Ref]*directory.Resource, members map[string]string) error {
 	kind := op.Pack.Resources[r.Type]
 	if kind.Ownerless && p.Owner.Value != nil {
 		return problem.New(problem.BadRequest, "a %s has no owner: leave owner out, and grant a level instead", r.Type)

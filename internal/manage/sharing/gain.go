@@ -15,12 +15,12 @@ import (
 
 // A position is someone's place on a resource: whose grants count for them, and the resource with its ancestors.
 type position struct {
-	holder   sharelevel.Holder
+	holder   sharelevel.Grantees
 	resource *directory.Resource
 }
 
 func (p position) rankAt(pk *pack.Pack, at time.Time) int {
-	return pk.Resources[p.resource.Type].Rank(p.holder.Standing(pk, p.resource, at).Level)
+	return pk.Resources[p.resource.Type].Rank(p.holder.EffectiveLevel(pk, p.resource, at).Level)
 }
 
 // changeTimes lists the times at which the level can change by itself, as grants expire.
@@ -61,17 +61,17 @@ func gainsBetween(op *manage.Op, before, after position, further ...time.Time) [
 }
 
 // hasAll reports whether owning a resource would add nothing. Where its type has no levels, rules may still favour the owner.
-func hasAll(op *manage.Op, holder sharelevel.Holder, r *directory.Resource) bool {
+func hasAll(op *manage.Op, grantees sharelevel.Grantees, r *directory.Resource) bool {
 	if len(op.Pack.Resources[r.Type].Levels) == 0 {
-		return r.Owner == holder[0]
+		return r.Owner == grantees[0]
 	}
 	top := len(op.Pack.Resources[r.Type].Levels)
-	here := position{holder, r}
+	here := position{grantees, r}
 	return !slices.ContainsFunc(append(here.changeTimes(op.Now), op.Now), func(at time.Time) bool { return here.rankAt(op.Pack, at) < top })
 }
 
 // holdersAmong finds the members, in any state, whom some users and groups stand for.
-func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]sharelevel.Holder, error) {
+func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]sharelevel.Grantees, error) {
 	rows, err := postgres.Column[[]string](ctx, op.Tx, `
 		select user_id::text || array(select group_id::text from postern.group_members g where g.user_id = m.user_id)
 		from (
@@ -82,7 +82,7 @@ func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]shar
 	if err != nil {
 		return nil, fmt.Errorf("finding whom a change affects: %w", err)
 	}
-	holders := make([]sharelevel.Holder, len(rows))
+	holders := make([]sharelevel.Grantees, len(rows))
 	for i, row := range rows {
 		holders[i] = withEveryone(op, row)
 	}
@@ -90,15 +90,15 @@ func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]shar
 }
 
 // withEveryone adds the group of all members, where the pack has one.
-func withEveryone(op *manage.Op, holder sharelevel.Holder) sharelevel.Holder {
+func withEveryone(op *manage.Op, grantees sharelevel.Grantees) sharelevel.Grantees {
 	if op.Pack.EveryoneGroup == "" {
-		return holder
+		return grantees
 	}
-	return append(holder, op.BusinessID())
+	return append(grantees, op.BusinessID())
 }
 
 // granteesOf lists, once each, the users and groups of some holders.
-func granteesOf(holders ...sharelevel.Holder) []string {
+func granteesOf(holders ...sharelevel.Grantees) []string {
 	all := slices.Concat(holders...)
 	slices.Sort(all)
 	return slices.DeleteFunc(slices.Compact(all), func(id string) bool { return id == "" })

@@ -21,7 +21,7 @@ var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's 
 // a change is judged by what everyone has afterwards, also as grants expire, and not by what it writes.
 type giver struct {
 	op *manage.Op
-	me sharelevel.Holder
+	me sharelevel.Grantees
 	// byRole says that the pack lets them give any level, and not only their own.
 	byRole bool
 	// notForSelf is the action by which they give more than their own level, where that must not raise the level of whoever uses it.
@@ -60,12 +60,12 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 	}
 	// What a group gets counts for its future members too, whom no other grant holds down.
 	isUser := map[string]bool{}
-	for _, holder := range holders {
-		isUser[holder[0]] = true
+	for _, grantees := range holders {
+		isUser[grantees[0]] = true
 	}
 	for _, grantee := range grantees {
 		if !isUser[grantee] {
-			holders = append(holders, withEveryone(g.op, sharelevel.Holder{"", grantee}))
+			holders = append(holders, withEveryone(g.op, sharelevel.Grantees{"", grantee}))
 		}
 	}
 
@@ -84,8 +84,8 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 	var gains []gain
 	for i := range before {
 		times := g.changeTimes(before[i])
-		for _, holder := range holders {
-			gains = append(gains, gainsBetween(g.op, position{holder, before[i]}, position{holder, after[i]}, times...)...)
+		for _, grantees := range holders {
+			gains = append(gains, gainsBetween(g.op, position{grantees, before[i]}, position{grantees, after[i]}, times...)...)
 		}
 	}
 	return g.check(ctx, gains)

@@ -36,8 +36,8 @@ type Grant struct {
 	ExpiresAt *time.Time `json:"expires_at"`
 }
 
-// Terms is the body that gives a grant. It replaces the one before.
-type Terms struct {
+// GrantRequest is the body that gives a grant. It replaces the one before.
+type GrantRequest struct {
 	Level     string     `json:"level"`
 	ExpiresAt *time.Time `json:"expires_at,omitempty" nullable:"true"`
 	Notify    *bool      `json:"notify,omitempty" doc:"False sends no mail."`
@@ -133,7 +133,7 @@ func (s *share) record(ctx context.Context, action audit.Action, now *Grant) err
 }
 
 // Give sets a grantee's level in one step, and reports whether they had none.
-func (s *Service) Give(ctx context.Context, c *manage.Caller, business string, ref Ref, to Grantee, terms Terms) (_ Grant, created bool, _ error) {
+func (s *Service) Give(ctx context.Context, c *manage.Caller, business string, ref Ref, to Grantee, terms GrantRequest) (_ Grant, created bool, _ error) {
 	grant, err := manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Grant, error) {
 		sh, err := openShare(ctx, op, ref, to, terms.Level)
 		if err == nil && sh.kind.Rank(terms.Level) == 0 {
@@ -158,7 +158,7 @@ func (s *Service) Give(ctx context.Context, c *manage.Caller, business string, r
 	return grant, created, err
 }
 
-func (s *share) store(ctx context.Context, terms Terms) (changed bool, err error) {
+func (s *share) store(ctx context.Context, terms GrantRequest) (changed bool, err error) {
 	user, group := &s.to.ID, (*string)(nil)
 	if s.to.Type == groupGrantee {
 		user, group = group, user
@@ -179,7 +179,7 @@ func (s *share) store(ctx context.Context, terms Terms) (changed bool, err error
 
 // tell mails the grantee, or a group's members. The group of everyone has no rows, and so gets no mail.
 func (s *Service) tell(ctx context.Context, sh *share, grant *Grant) error {
-	due, err := s.Notices.Admit(ctx, sh.op, notify.Shared, fmt.Sprint(sh.Key, " ", sh.to.ID))
+	due, err := s.Notices.CheckRateLimit(ctx, sh.op, notify.Shared, fmt.Sprint(sh.Key, " ", sh.to.ID))
 	if err != nil || !due {
 		return err
 	}

@@ -24,8 +24,8 @@ func regroup(ctx context.Context, op *manage.Op, affected, statement string, arg
 		if err != nil {
 			return false, err
 		}
-		for _, holder := range holders {
-			access, err := delegation.AccessOf(ctx, op, holder[0])
+		for _, grantees := range holders {
+			access, err := delegation.AccessOf(ctx, op, grantees[0])
 			if err != nil {
 				return false, err
 			}

@@ -12,21 +12,21 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// Handover is the body that reassigns a leaver's resources.
-type Handover struct {
+// ReassignRequest is the body that reassigns a leaver's resources.
+type ReassignRequest struct {
 	From string `json:"from" doc:"The user_id of the owner who has left."`
 	To   string `json:"to" doc:"A member's user_id or Auth0 id."`
 }
 
-// Reassigned is the outcome of a handover.
-type Reassigned struct {
+// ReassignResult is the outcome of a handover.
+type ReassignResult struct {
 	Reassigned int  `json:"reassigned"`
 	More       bool `json:"more" doc:"One call moves 10,000. Repeat it for the rest."`
 }
 
 // Reassign gives a member the resources of an owner who has left.
-func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business string, in Handover) (Reassigned, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.ResourcesReassign).OrProvision(), func(op *manage.Op) (none Reassigned, _ error) {
+func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business string, in ReassignRequest) (ReassignResult, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.ResourcesReassign).OrProvision(), func(op *manage.Op) (none ReassignResult, _ error) {
 		from, isID := ident.ParseUUID(in.From)
 		present, err := currentMembers(ctx, op, from, in.To)
 		to := present[in.To]
@@ -45,7 +45,7 @@ func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business strin
 		if len(keys) == 0 {
 			return none, err
 		}
-		result := Reassigned{Reassigned: min(len(keys), MaxAtOnce), More: len(keys) > MaxAtOnce}
+		result := ReassignResult{Reassigned: min(len(keys), MaxAtOnce), More: len(keys) > MaxAtOnce}
 		keys = keys[:result.Reassigned]
 		if err := authorizeHandover(ctx, op, keys, to); err != nil {
 			return none, err

@@ -48,7 +48,7 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in
 	return r, created, err
 }
 
-func withOwnGroups(ctx context.Context, op *manage.Op, me sharelevel.Holder) (sharelevel.Holder, error) {
+func withOwnGroups(ctx context.Context, op *manage.Op, me sharelevel.Grantees) (sharelevel.Grantees, error) {
 	if me == nil {
 		return nil, nil
 	}
@@ -57,7 +57,7 @@ func withOwnGroups(ctx context.Context, op *manage.Op, me sharelevel.Holder) (sh
 }
 
 // register saves a new resource. With no parent, it is the user's who registers it.
-func (t target) register(ctx context.Context, d *draft, reach sharelevel.Holder, user string, ownerGiven bool) error {
+func (t target) register(ctx context.Context, d *draft, reach sharelevel.Grantees, user string, ownerGiven bool) error {
 	usual := user
 	if t.Parent != nil || t.kind.Ownerless {
 		usual = ""
@@ -76,7 +76,7 @@ func (t target) register(ctx context.Context, d *draft, reach sharelevel.Holder,
 	return t.op.Record(ctx, audit.ResourceRegistered, audit.Resource, entityID(t.Ref), d.entries[0].details())
 }
 
-func (t target) authorizeNew(ctx context.Context, reach sharelevel.Holder, usualOwner string) error {
+func (t target) authorizeNew(ctx context.Context, reach sharelevel.Grantees, usualOwner string) error {
 	// With no level, or its own registering would let an owner register.
 	err := t.op.RequireOn(ctx, pack.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
 	if err == nil && t.Parent != nil {
@@ -96,21 +96,21 @@ func (t target) authorizeNew(ctx context.Context, reach sharelevel.Holder, usual
 			return err
 		}
 	}
-	rank := t.me.Ceiling(t.op.Pack, t.Resource, t.op.Now)
+	rank := t.me.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now)
 	if t.Parent != nil && rank > t.inherited(t.me) {
 		return errOwnLevel
 	}
-	gains := reach.Ceiling(t.op.Pack, t.Resource, t.op.Now) > 0 || t.me != nil && t.Owner == t.me[0]
-	return t.checkNotForfeited(ctx, gains)
+	gains := reach.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now) > 0 || t.me != nil && t.Owner == t.me[0]
+	return t.checkDeleteEscalation(ctx, gains)
 }
 
 // inherited is the highest rank that the parent could give.
-func (t target) inherited(to sharelevel.Holder) int {
-	return to.Ceiling(t.op.Pack, &directory.Resource{Ref: t.Ref, Parent: t.Parent}, t.op.Now)
+func (t target) inherited(to sharelevel.Grantees) int {
+	return to.HighestPossibleRank(t.op.Pack, &directory.Resource{Ref: t.Ref, Parent: t.Parent}, t.op.Now)
 }
 
 // change saves a resource that was there.
-func (t target) change(ctx context.Context, d *draft, reach sharelevel.Holder, attributesGiven bool) error {
+func (t target) change(ctx context.Context, d *draft, reach sharelevel.Grantees, attributesGiven bool) error {
 	e := &d.entries[0]
 	if t.op.IsOperator() {
 		return d.save(ctx)
@@ -200,7 +200,7 @@ func (t target) repeats(ctx context.Context) (same bool, err error) {
 
 // reassignable reports whether the owner has left, and the caller may name another.
 func (t target) reassignable(ctx context.Context) (bool, error) {
-	if sharelevel.OwnOwner(t.op.Pack, t.Resource) == "" {
+	if sharelevel.DirectOwner(t.op.Pack, t.Resource) == "" {
 		return false, nil
 	}
 	if present, err := currentMembers(ctx, t.op, t.Owner); err != nil || len(present) > 0 {
@@ -214,16 +214,16 @@ type Registrations struct {
 	Resources []Registration `json:"resources" nullable:"false" minItems:"1" maxItems:"10000"`
 }
 
-// Tally is the outcome of a bulk write.
-type Tally struct {
+// BulkResult is the outcome of a bulk write.
+type BulkResult struct {
 	Created   int `json:"created"`
 	Updated   int `json:"updated"`
 	Unchanged int `json:"unchanged"`
 }
 
 // PutAll is [Service.Put] for an app's backend and many resources. It stores all of them or none.
-func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business string, in Registrations) (Tally, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Need{Provision: true}, func(op *manage.Op) (tally Tally, _ error) {
+func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business string, in Registrations) (BulkResult, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (tally BulkResult, _ error) {
 		d, err := newDraft(ctx, op, nil, in.Resources)
 		if err == nil {
 			err = d.save(ctx)

@@ -34,7 +34,7 @@ func (t target) accessible(ctx context.Context) (bool, error) {
 }
 
 func (t target) describe(ctx context.Context) (Resource, error) {
-	r := Resource{Ref: t.Ref, Owner: sharelevel.OwnOwner(t.op.Pack, t.Resource)}
+	r := Resource{Ref: t.Ref, Owner: sharelevel.DirectOwner(t.op.Pack, t.Resource)}
 	if t.Parent != nil {
 		r.Parent = &t.Parent.Ref
 	}
@@ -80,7 +80,7 @@ func (s *Service) Delete(ctx context.Context, c *manage.Caller, business string,
 				cross join lateral (select key, owner_id from postern.resources where parent = doomed.key offset 0) child where owner_id is null
 			) select key from doomed`, t.Key)
 		if err == nil {
-			err = forfeit(ctx, op, t.me, keys)
+			err = reserveDeletedIDs(ctx, op, t.me, keys)
 		}
 		if err != nil {
 			return done, err

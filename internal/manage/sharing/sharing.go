@@ -27,7 +27,7 @@ type Service struct {
 type Ref = directory.Ref
 
 // anyMember is the need of a call that asks the policy once it has found what it is on.
-var anyMember = manage.Need{Member: true, Provision: true}
+var anyMember = manage.Requirement{Member: true, Provision: true}
 
 // target is a registered resource as one caller meets it.
 type target struct {
@@ -35,12 +35,12 @@ type target struct {
 
 	op   *manage.Op
 	kind pack.ResourceType
-	me   sharelevel.Holder
+	me   sharelevel.Grantees
 }
 
 func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
 	t := target{op: op, kind: op.Pack.Resources[ref.Type]}
-	if !op.Pack.Lists(ref.Type) {
+	if !op.Pack.IsRegisteredType(ref.Type) {
 		return t, problem.Unknown("resource")
 	}
 	var err error
@@ -64,7 +64,9 @@ func findFor(ctx context.Context, op *manage.Op, ref Ref, action string) (target
 }
 
 // rank is that of the caller's level.
-func (t target) rank() int { return t.kind.Rank(t.me.Standing(t.op.Pack, t.Resource, t.op.Now).Level) }
+func (t target) rank() int {
+	return t.kind.Rank(t.me.EffectiveLevel(t.op.Pack, t.Resource, t.op.Now).Level)
+}
 
 // mayByRole reports whether the caller would have an action on the resource with no level on it.
 func (t target) mayByRole(ctx context.Context, action string) (bool, error) {
@@ -72,8 +74,8 @@ func (t target) mayByRole(ctx context.Context, action string) (bool, error) {
 }
 
 func checkRef(pk *pack.Pack, ref Ref) error {
-	if !pk.Lists(ref.Type) {
-		return problem.New(problem.BadRequest, "the pack does not list the type %.100q under resources: it lists %s", ref.Type, pk.Listed())
+	if !pk.IsRegisteredType(ref.Type) {
+		return problem.New(problem.BadRequest, "the pack does not list the type %.100q under resources: it lists %s", ref.Type, pk.RegisteredTypeNames())
 	}
 	if !directory.ValidResourceID(ref.ID) {
 		return problem.New(problem.BadRequest, "an id is 1 to %d bytes of text, with no control character", directory.MaxResourceID)

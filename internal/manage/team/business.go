@@ -39,8 +39,8 @@ type NewBusiness struct {
 	Owner Person `json:"owner"`
 }
 
-// Founded is a new business and its first owner.
-type Founded struct {
+// CreateBusinessResponse is a new business and its first owner.
+type CreateBusinessResponse struct {
 	Business
 
 	OwnerID string `json:"owner_id"`
@@ -55,25 +55,25 @@ type BusinessChange struct {
 }
 
 // CreateBusiness founds a business with its first owner.
-func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBusiness) (Founded, error) {
+func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBusiness) (CreateBusinessResponse, error) {
 	id := uuid.NewString()
-	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true, NoBusiness: true}, func(op *manage.Op) (Founded, error) {
+	return manage.Write(ctx, s.Gate, c, id, manage.Requirement{Provision: true, NoBusiness: true}, func(op *manage.Op) (CreateBusinessResponse, error) {
 		name, err := field.Name("name", in.Name)
 		if err := cmp.Or(err, CheckPlan(op.Pack, in.Plan)); err != nil {
-			return Founded{}, err
+			return CreateBusinessResponse{}, err
 		}
 		if _, err := op.Exec(ctx, `insert into postern.businesses (id, name, plan) values ($1, $2, nullif($3, ''))`, id, name, in.Plan); err != nil {
-			return Founded{}, err
+			return CreateBusinessResponse{}, err
 		}
 		if err := op.Record(ctx, audit.BusinessCreated, audit.Business, id, audit.Details{Name: name, To: in.Plan}); err != nil {
-			return Founded{}, err
+			return CreateBusinessResponse{}, err
 		}
 		owner, err := s.Join(ctx, op, op, NewMember{Person: in.Owner, Role: op.Pack.OwnerRole})
 		if err != nil {
-			return Founded{}, err
+			return CreateBusinessResponse{}, err
 		}
 		business, err := readBusiness(ctx, op)
-		return Founded{Business: business, OwnerID: owner.UserID}, err
+		return CreateBusinessResponse{Business: business, OwnerID: owner.UserID}, err
 	})
 }
 
@@ -159,7 +159,7 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 // DeleteBusiness deletes a business with its members and keys. Its audit trail stays.
 // A keyring goes with it only if the caller says so, since what it encrypted is stored elsewhere and never opens again.
 func (s *Service) DeleteBusiness(ctx context.Context, c *manage.Caller, id string, destroyKeyring bool) (manage.Done, error) {
-	return manage.Write(ctx, s.Gate, c, id, manage.Need{Provision: true}, func(op *manage.Op) (manage.Done, error) {
+	return manage.Write(ctx, s.Gate, c, id, manage.Requirement{Provision: true}, func(op *manage.Op) (manage.Done, error) {
 		var deleted audit.Details
 		err := op.QueryRow(ctx, `delete from postern.businesses returning name, coalesce(key_version, 0)`).Scan(&deleted.Name, &deleted.Version)
 		if err != nil {

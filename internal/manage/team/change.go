@@ -31,7 +31,7 @@ type MemberChange struct {
 func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business, user string, change MemberChange) (Member, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersUpdate).OrProvision(), func(op *manage.Op) (Member, error) {
 		// An expiry that has passed has its consequences before anything can undo it.
-		if _, err := s.Settle(ctx, op); err != nil {
+		if _, err := s.ProcessExpiries(ctx, op); err != nil {
 			return Member{}, err
 		}
 		before, err := s.target(ctx, op, user)
@@ -131,7 +131,7 @@ func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member
 		update postern.members set role = $2, suspended = $3, sealed_reason = $4, expires_at = $5, attributes = $6,
 			remove_at_expiry = $7, locale = $8, tone = $9
 		where user_id = $1`,
-		after.UserID, after.Role, after.Suspended, sealedReason.Seal(s.Keys, op.Tx, after.UserID, after.Reason),
+		after.UserID, after.Role, after.Suspended, sealedReason.Encrypt(s.Keys, op.Tx, after.UserID, after.Reason),
 		after.ExpiresAt, after.Attributes.String(), after.RemoveAtExpiry, after.Locale, after.Tone)
 	if err == nil && !sameTime(before.ExpiresAt, after.ExpiresAt) {
 		err = s.awaitExpiry(ctx, op, after.ExpiresAt)
@@ -149,7 +149,7 @@ func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member
 			return err
 		}
 	}
-	return op.Changed(ctx, after.UserID)
+	return op.PrincipalChanged(ctx, after.UserID)
 }
 
 func sameTime(a, b *time.Time) bool { return a == b || a != nil && b != nil && a.Equal(*b) }
@@ -175,14 +175,14 @@ func (s *Service) announce(ctx context.Context, op *manage.Op, before, after *Me
 	default:
 		return nil
 	}
-	due, err := s.Notices.Admit(ctx, op, kind, after.UserID)
+	due, err := s.Notices.CheckRateLimit(ctx, op, kind, after.UserID)
 	if err != nil || !due {
 		return err
 	}
 	if kind == notify.Suspended {
-		return s.Notices.Send(ctx, op, kind, notify.Facts{}, after.recipient())
+		return s.Notices.SendTo(ctx, op, kind, notify.Facts{}, after.recipient())
 	}
-	return s.Notices.Tell(ctx, op, kind, notify.Facts{Role: op.Pack.Title(after.Role), OldRole: op.Pack.Title(before.Role)}, after.UserID)
+	return s.Notices.SendToMembers(ctx, op, kind, notify.Facts{Role: op.Pack.RoleTitle(after.Role), OldRole: op.Pack.RoleTitle(before.Role)}, after.UserID)
 }
 
 func differences(before, after *Member) []audit.Event {

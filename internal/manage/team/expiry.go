@@ -22,15 +22,15 @@ func (s *Service) awaitExpiry(ctx context.Context, op *manage.Op, at *time.Time)
 }
 
 func (s *Service) workExpiry(ctx context.Context, job jobs.Job[string]) error {
-	_, err := manage.Write(ctx, s.Gate, manage.System(), job.Payload, manage.Need{}, func(op *manage.Op) (int, error) { return s.Settle(ctx, op) })
+	_, err := manage.Write(ctx, s.Gate, manage.System(), job.Payload, manage.Requirement{}, func(op *manage.Op) (int, error) { return s.ProcessExpiries(ctx, op) })
 	if problem.Is(err, problem.NotFound) {
 		return nil
 	}
 	return err
 }
 
-// Settle draws the consequences of the memberships that have run out, and counts them. Access has ended already.
-func (s *Service) Settle(ctx context.Context, op *manage.Op) (int, error) {
+// ProcessExpiries draws the consequences of the memberships that have run out, and counts them. Access has ended already.
+func (s *Service) ProcessExpiries(ctx context.Context, op *manage.Op) (int, error) {
 	op = op.AsSystem()
 	due, err := s.query(ctx, op, `where m.expires_at <= $1 and m.expires_at is distinct from m.settled_expiry`, op.Now)
 	for i := 0; i < len(due) && err == nil; i++ {
@@ -53,8 +53,8 @@ func (s *Service) expire(ctx context.Context, op *manage.Op, m *Member) error {
 	if err := apikey.RevokePersonal(ctx, op, m.UserID); err != nil {
 		return err
 	}
-	if err := s.Notices.Send(ctx, op, notify.Expired, notify.Facts{}, m.recipient()); err != nil {
+	if err := s.Notices.SendTo(ctx, op, notify.Expired, notify.Facts{}, m.recipient()); err != nil {
 		return err
 	}
-	return op.Changed(ctx, m.UserID)
+	return op.PrincipalChanged(ctx, m.UserID)
 }

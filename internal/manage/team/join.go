@@ -18,7 +18,7 @@ import (
 
 // AddMember makes someone a member with no invitation, which is for operators alone.
 func (s *Service) AddMember(ctx context.Context, c *manage.Caller, business string, in NewMember) (Member, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Need{Provision: true}, func(op *manage.Op) (Member, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (Member, error) {
 		m, err := s.Join(ctx, op, op, in)
 		if err != nil {
 			return m, err
@@ -34,7 +34,7 @@ func (s *Service) Join(ctx context.Context, op, giver *manage.Op, in NewMember) 
 	if err != nil {
 		return Member{}, err
 	}
-	if _, err := s.Settle(ctx, op); err != nil {
+	if _, err := s.ProcessExpiries(ctx, op); err != nil {
 		return Member{}, err
 	}
 	if err := op.QueryRow(ctx, `select postern.ensure_user($1)`, m.Auth0ID).Scan(&m.UserID); err != nil {
@@ -63,7 +63,7 @@ func (s *Service) Join(ctx context.Context, op, giver *manage.Op, in NewMember) 
 	if err := s.closeInvitations(ctx, op, m.Email); err != nil {
 		return Member{}, err
 	}
-	if err := op.Changed(ctx, m.UserID); err != nil {
+	if err := op.PrincipalChanged(ctx, m.UserID); err != nil {
 		return Member{}, err
 	}
 	return s.find(ctx, op, m.UserID)
@@ -104,7 +104,7 @@ func (s *Service) insert(ctx context.Context, op *manage.Op, m *Member, kept lim
 		insert into postern.members (business_id, user_id, email, role, expires_at, attributes, locale, suspended, sealed_reason, signed_out_at)
 		values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
 		op.BusinessID(), m.UserID, m.Email, m.Role, m.ExpiresAt, attributes.String(), m.Locale,
-		kept.Suspended, sealedReason.Seal(s.Keys, op.Tx, m.UserID, kept.Reason), kept.SignedOutAt)
+		kept.Suspended, sealedReason.Encrypt(s.Keys, op.Tx, m.UserID, kept.Reason), kept.SignedOutAt)
 	if postgres.Violates(err, "members_pkey") {
 		return problem.New(problem.AlreadyMember, "that person is a member already: change their membership instead")
 	}

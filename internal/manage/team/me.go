@@ -41,12 +41,12 @@ func (s *Service) Me(ctx context.Context, c *manage.Caller) (Me, error) {
 	if c.Principal == nil || subject.Type == policy.Anonymous {
 		return me, nil
 	}
-	j, err := s.Gate.Evaluator(ctx)
+	e, err := s.Gate.Evaluator(ctx)
 	if err != nil {
 		return Me{}, err
 	}
 	for i := range c.Principal.Memberships {
-		mine, err := describeMembership(ctx, j, c, &c.Principal.Memberships[i])
+		mine, err := describeMembership(ctx, e, c, &c.Principal.Memberships[i])
 		if err != nil {
 			return Me{}, err
 		}
@@ -58,18 +58,18 @@ func (s *Service) Me(ctx context.Context, c *manage.Caller) (Me, error) {
 	return me, nil
 }
 
-func describeMembership(ctx context.Context, j decision.Judge, c *manage.Caller, m *directory.Membership) (MyMembership, error) {
+func describeMembership(ctx context.Context, e decision.Evaluator, c *manage.Caller, m *directory.Membership) (MyMembership, error) {
 	mine := MyMembership{
 		BusinessID: m.Business.ID, BusinessName: m.Business.Name, Role: m.Role,
 		Code: decision.Allowed, ExpiresAt: m.ExpiresAt, Permissions: []string{},
 	}
-	_, err := j.Admit(&c.Identity, m.Business.ID)
+	_, err := e.ResolveMembership(&c.Identity, m.Business.ID)
 	if refusal, ok := errors.AsType[*decision.Refusal](err); ok {
 		mine.Code = refusal.Code
 		return mine, nil
 	}
 	if err == nil {
-		mine.Permissions, err = j.PermissionsOf(ctx, &c.Identity, m)
+		mine.Permissions, err = e.PermissionsOf(ctx, &c.Identity, m)
 	}
 	return mine, err
 }

@@ -171,7 +171,7 @@ func (s *Service) query(ctx context.Context, op *manage.Op, clauses string, args
 	for i := range members {
 		m := &members[i]
 		m.Status = statusOf(m.Suspended, m.ExpiresAt, op.Now)
-		if m.Reason, err = sealedReason.Open(s.Keys, op.Tx, m.UserID, m.SealedReason); err != nil {
+		if m.Reason, err = sealedReason.Decrypt(s.Keys, op.Tx, m.UserID, m.SealedReason); err != nil {
 			return nil, err
 		}
 	}

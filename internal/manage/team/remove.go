@@ -26,11 +26,11 @@ type Removal struct {
 // RemoveMember ends a membership, at a time or with none now, and with it the member's personal keys. Anyone may leave.
 func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business, user string, at *time.Time) (Removal, error) {
 	me := c.Subject()
-	need, leaving := manage.Action(pack.MembersRemove).OrProvision(), me.Type == policy.User && strings.EqualFold(me.UserID, user)
+	required, leaving := manage.Action(pack.MembersRemove).OrProvision(), me.Type == policy.User && strings.EqualFold(me.UserID, user)
 	if leaving {
-		need = manage.Need{Leaving: true}
+		required = manage.Requirement{Leaving: true}
 	}
-	return manage.Write(ctx, s.Gate, c, business, need, func(op *manage.Op) (Removal, error) {
+	return manage.Write(ctx, s.Gate, c, business, required, func(op *manage.Op) (Removal, error) {
 		m, err := s.find(ctx, op, user)
 		if err == nil && !leaving {
 			err = op.RequireRole(m.Role)
@@ -68,10 +68,10 @@ func (s *Service) remove(ctx context.Context, op *manage.Op, m *Member, leaving 
 	if err := op.Record(ctx, action, audit.Member, m.UserID, audit.Details{Role: m.Role}); err != nil {
 		return err
 	}
-	if err := s.Notices.Send(ctx, op, notify.Removed, notify.Facts{}, told...); err != nil {
+	if err := s.Notices.SendTo(ctx, op, notify.Removed, notify.Facts{}, told...); err != nil {
 		return err
 	}
-	return op.Changed(ctx, m.UserID)
+	return op.PrincipalChanged(ctx, m.UserID)
 }
 
 // scheduleRemoval is an expiry, so that access ends on time whenever the job runs.
@@ -91,5 +91,5 @@ func (s *Service) scheduleRemoval(ctx context.Context, op *manage.Op, m *Member,
 	if err := op.Record(ctx, audit.MemberRemovalScheduled, audit.Member, m.UserID, audit.Details{ExpiresAt: &at}); err != nil {
 		return err
 	}
-	return op.Changed(ctx, m.UserID)
+	return op.PrincipalChanged(ctx, m.UserID)
 }

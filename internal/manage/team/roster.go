@@ -16,8 +16,8 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// Card is a member as a list for people shows them.
-type Card struct {
+// MemberSummary is a member as a list for people shows them.
+type MemberSummary struct {
 	UserID, Name, Email, Role string
 	Suspended, RemoveAtExpiry bool
 	ExpiresAt                 *time.Time
@@ -28,8 +28,8 @@ type Card struct {
 
 var mayRead = manage.Action(pack.MembersRead).OrProvision()
 
-func cards(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Card, error) {
-	found, err := postgres.All[Card](ctx, op.Tx, `
+func summaries(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]MemberSummary, error) {
+	found, err := postgres.All[MemberSummary](ctx, op.Tx, `
 		select m.*, (select at from postern.audit_entries where actor_id = m.user_id order by seq desc limit 1) as last_active
 		from (select user_id, `+membership.NameSQL+` as name, email, role, suspended, remove_at_expiry, expires_at from postern.members `+clauses+`) m
 		order by email, user_id`, args...)
@@ -41,35 +41,35 @@ func cards(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]C
 }
 
 // Roster lists, by address, the members whose name or address has a text in it.
-func (s *Service) Roster(ctx context.Context, c *manage.Caller, business, search string, request page.Request) (page.Page[Card], error) {
-	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[Card], error) {
-		return page.ByPosition(request, func(skip int64, most int) ([]Card, error) {
-			return cards(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+membership.NameSQL+`), lower($1)) > 0
+func (s *Service) Roster(ctx context.Context, c *manage.Caller, business, search string, request page.Request) (page.Page[MemberSummary], error) {
+	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[MemberSummary], error) {
+		return page.ByPosition(request, func(skip int64, most int) ([]MemberSummary, error) {
+			return summaries(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+membership.NameSQL+`), lower($1)) > 0
 				order by email, user_id offset $2 limit $3`, strings.TrimSpace(search), skip, most)
 		})
 	})
 }
 
-// Cards finds members by user id or address. It leaves out those who are none.
-func (s *Service) Cards(ctx context.Context, c *manage.Caller, business string, names []string) ([]Card, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) ([]Card, error) {
+// MemberSummaries finds members by user id or address. It leaves out those who are none.
+func (s *Service) MemberSummaries(ctx context.Context, c *manage.Caller, business string, names []string) ([]MemberSummary, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) ([]MemberSummary, error) {
 		ids := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 			_, isID := ident.ParseUUID(name)
 			return !isID
 		})
-		return cards(ctx, op, `where user_id = any($1::uuid[]) or email = any($2)`, ids, names)
+		return summaries(ctx, op, `where user_id = any($1::uuid[]) or email = any($2)`, ids, names)
 	})
 }
 
 // FirstTeammate is the second person who ever joined, while that is news to the caller. Otherwise it is nil.
-func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business string) (*Card, error) {
+func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business string) (*MemberSummary, error) {
 	const news = 3 * 24 * time.Hour
-	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (*Card, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (*MemberSummary, error) {
 		joined, err := audit.Select(ctx, op.Tx, op.BusinessID(), `where action = $1 order by seq limit 2`, audit.MemberAdded)
 		if len(joined) < 2 || joined[0].EntityID != op.UserID() || op.Now.Sub(joined[1].At) > news {
 			return nil, err
 		}
-		found, err := cards(ctx, op, `where user_id = $1`, joined[1].EntityID)
+		found, err := summaries(ctx, op, `where user_id = $1`, joined[1].EntityID)
 		if len(found) == 0 {
 			return nil, err
 		}
@@ -79,7 +79,7 @@ func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business 
 
 // Businesses lists, for operators, those whose name has a text in it, or whose id it is.
 func (s *Service) Businesses(ctx context.Context, c *manage.Caller, search string, request page.Request) (none page.Page[postgres.BusinessSummary], _ error) {
-	if err := s.Gate.Admit(ctx, c, postgres.Operators, manage.Need{NoBusiness: true, NoPolicy: true}); err != nil {
+	if err := s.Gate.Authorize(ctx, c, postgres.Operators, manage.Requirement{NoBusiness: true, NoPolicy: true}); err != nil {
 		return none, err
 	}
 	if strings.ContainsRune(search, 0) {

@@ -43,7 +43,7 @@ func New(c Config) *Service {
 	return s
 }
 
-// Sealed lists the package's sealed columns.
-var Sealed = []fieldcrypt.Column{sealedReason}
+// EncryptedColumns lists the package's sealed columns.
+var EncryptedColumns = []fieldcrypt.Column{sealedReason}
 
 var sealedReason = fieldcrypt.Column{Table: "members", Key: "user_id", Column: "sealed_reason"}

@@ -120,7 +120,7 @@ func (s *Service) swap(ctx context.Context, op *manage.Op, giver, heir *Member, 
 	if err := op.Record(ctx, audit.OwnershipTransferred, audit.Business, op.BusinessID(), audit.Details{From: giver.UserID, To: heir.UserID}); err != nil {
 		return err
 	}
-	return s.Notices.Alert(ctx, op, notify.OwnershipMoved, notify.Facts{Person: heir.Email}, giver.UserID)
+	return s.Notices.SendToOwners(ctx, op, notify.OwnershipMoved, notify.Facts{Person: heir.Email}, giver.UserID)
 }
 
 // giver is the owner who steps down: the caller, or for an operator the named or only one.

@@ -15,24 +15,24 @@ type Column struct {
 	Hash string
 }
 
-func (c Column) place(tx *postgres.Tx, key string) string {
+func (c Column) associatedData(tx *postgres.Tx, key string) string {
 	return c.Table + "." + c.Column + " " + tx.BusinessID() + " " + key
 }
 
-// Seal encrypts a text for one row. No text is null.
-func (c Column) Seal(keys *Keys, tx *postgres.Tx, key, text string) []byte {
+// Encrypt encrypts a text for one row. No text is null.
+func (c Column) Encrypt(keys *Keys, tx *postgres.Tx, key, text string) []byte {
 	if text == "" {
 		return nil
 	}
-	return keys.Seal(c.place(tx, key), text)
+	return keys.Encrypt(c.associatedData(tx, key), text)
 }
 
-// Open reverses [Column.Seal].
-func (c Column) Open(keys *Keys, tx *postgres.Tx, key string, sealed []byte) (string, error) {
+// Decrypt reverses [Column.Encrypt].
+func (c Column) Decrypt(keys *Keys, tx *postgres.Tx, key string, sealed []byte) (string, error) {
 	if sealed == nil {
 		return "", nil
 	}
-	return keys.Open(c.place(tx, key), sealed)
+	return keys.Decrypt(c.associatedData(tx, key), sealed)
 }
 
 // KeyNames lists the data keys that the business's values are sealed with.
@@ -46,7 +46,7 @@ func (c Column) Sample(ctx context.Context, keys *Keys, tx *postgres.Tx) (tried 
 	if v == nil {
 		return 0, err
 	}
-	_, err = c.Open(keys, tx, v.Key, v.Sealed)
+	_, err = c.Decrypt(keys, tx, v.Key, v.Sealed)
 	if errors.Is(err, ErrUnlistedKey) {
 		return 0, nil
 	}
@@ -62,22 +62,22 @@ func (c Column) selectAll() string {
 	return fmt.Sprintf(`select %s::text as key, %s as sealed from postern.%s where %[2]s is not null`, c.Key, c.Column, c.Table)
 }
 
-// Reseal moves the business's values to the first data key, and counts those that it changed.
+// Reencrypt moves the business's values to the first data key, and counts those that it changed.
 // It leaves those whose key is not listed, so that they do not keep the rest on an old one.
-func (c Column) Reseal(ctx context.Context, keys *Keys, tx *postgres.Tx) (count int, err error) {
+func (c Column) Reencrypt(ctx context.Context, keys *Keys, tx *postgres.Tx) (count int, err error) {
 	values, err := postgres.All[sealedValue](ctx, tx, c.selectAll()+` for update`)
 	for _, v := range values {
 		if keys.IsCurrent(v.Sealed) {
 			continue
 		}
-		text, err := c.Open(keys, tx, v.Key, v.Sealed)
+		text, err := c.Decrypt(keys, tx, v.Key, v.Sealed)
 		if errors.Is(err, ErrUnlistedKey) {
 			continue
 		}
 		if err != nil {
-			return 0, fmt.Errorf("%s: %w", c.place(tx, v.Key), err)
+			return 0, fmt.Errorf("%s: %w", c.associatedData(tx, v.Key), err)
 		}
-		set, args := c.Column+" = $2", []any{v.Key, c.Seal(keys, tx, v.Key, text)}
+		set, args := c.Column+" = $2", []any{v.Key, c.Encrypt(keys, tx, v.Key, text)}
 		if c.Hash != "" {
 			set, args = set+", "+c.Hash+" = $3", append(args, keys.Hashes(text)[0])
 		}

@@ -84,14 +84,14 @@ func derive(secret []byte) (key, error) {
 	return key{header: append([]byte{format}, material[keySize:keySize+nameSize]...), aead: aead, hashing: material[keySize+nameSize:]}, err
 }
 
-// Seal encrypts text for the given place.
-func (k *Keys) Seal(place, text string) []byte {
+// Encrypt encrypts text for the given place.
+func (k *Keys) Encrypt(place, text string) []byte {
 	first := k.keys[0]
 	return first.aead.Seal(bytes.Clone(first.header), nil, []byte(text), []byte(place))
 }
 
-// Open decrypts what [Keys.Seal] made for the same place.
-func (k *Keys) Open(place string, sealed []byte) (string, error) {
+// Decrypt decrypts what [Keys.Encrypt] made for the same place.
+func (k *Keys) Decrypt(place string, sealed []byte) (string, error) {
 	for _, candidate := range k.keys {
 		if body, ok := bytes.CutPrefix(sealed, candidate.header); ok {
 			text, err := candidate.aead.Open(nil, nil, body, []byte(place))

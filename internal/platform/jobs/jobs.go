@@ -129,7 +129,7 @@ type args struct {
 
 func (a args) Kind() string { return a.kind }
 
-func place(kind string) string { return "job " + kind }
+func associatedData(kind string) string { return "job " + kind }
 
 // Define adds a kind of job. Its name is stored, so it cannot change.
 func Define[T any](q *Queue, name string, lane Lane, handle func(context.Context, Job[T]) error) *Kind[T] {
@@ -152,7 +152,7 @@ func (k *Kind[T]) EnqueueAt(ctx context.Context, tx *postgres.Tx, payload T, at 
 	if err != nil {
 		return err
 	}
-	sealed := k.queue.Keys.Seal(place(k.name), string(text))
+	sealed := k.queue.Keys.Encrypt(associatedData(k.name), string(text))
 	return tx.InsertJob(ctx, k.queue.client, args{Sealed: sealed, kind: k.name}, &river.InsertOpts{Queue: string(k.lane), ScheduledAt: at})
 }
 
@@ -169,7 +169,7 @@ func (k *Kind[T]) Work(ctx context.Context, stored *river.Job[args]) (err error)
 	}
 	if stored.Args.Sealed != nil {
 		var text string
-		if text, err = k.queue.Keys.Open(place(k.name), stored.Args.Sealed); err == nil {
+		if text, err = k.queue.Keys.Decrypt(associatedData(k.name), stored.Args.Sealed); err == nil {
 			err = json.Unmarshal([]byte(text), &job.Payload)
 		}
 	}

@@ -21,7 +21,7 @@ func Exclusively(ctx context.Context, db *postgres.DB, name string, longest time
 	held, cancel := context.WithTimeout(ctx, longest)
 	defer cancel()
 	var until *time.Time
-	err := db.Shared(held, func(tx *postgres.Tx) error {
+	err := db.GlobalTx(held, func(tx *postgres.Tx) error {
 		return tx.QueryRow(held, `
 			with taken as (
 				insert into postern.leases values ($1, clock_timestamp() + $2)
@@ -37,7 +37,7 @@ func Exclusively(ctx context.Context, db *postgres.DB, name string, longest time
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
 		defer cancel()
 		// If this fails, the lease runs out by itself.
-		_ = db.Shared(ctx, func(tx *postgres.Tx) error {
+		_ = db.GlobalTx(ctx, func(tx *postgres.Tx) error {
 			_, err := tx.Exec(ctx, `delete from postern.leases where name = $1 and until = $2`, name, until)
 			return err
 		})

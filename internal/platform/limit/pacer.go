@@ -16,7 +16,7 @@ type Pacer struct {
 
 // Reserve returns the wait until the next free turn, and takes that turn unless the wait is longer than patience.
 func (p Pacer) Reserve(ctx context.Context, patience time.Duration) (wait time.Duration, err error) {
-	err = p.DB.Shared(ctx, func(tx *postgres.Tx) error {
+	err = p.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		err := tx.QueryRow(ctx, `
 			insert into postern.leases values ($1, clock_timestamp())
 			on conflict (name) do update set until = greatest(leases.until, clock_timestamp())
@@ -31,7 +31,7 @@ func (p Pacer) Reserve(ctx context.Context, patience time.Duration) (wait time.D
 
 // Hold gives out no turn for a while.
 func (p Pacer) Hold(ctx context.Context, length time.Duration) error {
-	return p.DB.Shared(ctx, func(tx *postgres.Tx) error {
+	return p.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		_, err := tx.Exec(ctx, `
 			insert into postern.leases values ($1, clock_timestamp() + $2)
 			on conflict (name) do update set until = greatest(leases.until, excluded.until)`, p.Name, length)

@@ -80,7 +80,7 @@ func TestARestoreByAnOwnerWhoIsNoSuperuser(t *testing.T) {
 			if facts := testkit.Must(db.Lookup(ctx, postgres.ByAuth0ID, "auth0|Theirs")); !strings.Contains(string(facts), `"role": "owner"`) {
 				t.Errorf("a look-up finds %s", facts)
 			}
-			testkit.Must(0, db.System(ctx, ours, func(tx *postgres.Tx) error {
+			testkit.Must(0, db.SystemTx(ctx, ours, func(tx *postgres.Tx) error {
 				facts, err := tx.Lookup(ctx, postgres.ByAuth0ID, "auth0|Theirs")
 				if strings.Contains(string(facts), `"role"`) {
 					t.Errorf("a look-up sees another business: %s", facts)

@@ -43,9 +43,9 @@ func (db *DB) entering(scope Scope) []any {
 // systemIn is the scope of what Postern does by itself.
 func systemIn(business string) Scope { return Scope{BusinessID: business, AuthType: "system"} }
 
-// Tenant runs fn in a transaction confined to the scope's business. It commits
+// TenantTx runs fn in a transaction confined to the scope's business. It commits
 // if fn returns nil, and rolls back on an error or a panic.
-func (db *DB) Tenant(ctx context.Context, scope Scope, fn func(*Tx) error) error {
+func (db *DB) TenantTx(ctx context.Context, scope Scope, fn func(*Tx) error) error {
 	if scope.BusinessID == "" {
 		return errNoBusiness
 	}
@@ -110,14 +110,14 @@ func IsBadValue(err error) bool {
 	return ok && (failure.Code == "22P05" || failure.Code == "22021")
 }
 
-// System is [DB.Tenant] for what Postern does by itself.
-func (db *DB) System(ctx context.Context, business string, fn func(*Tx) error) error {
-	return db.Tenant(ctx, systemIn(business), fn)
+// SystemTx is [DB.TenantTx] for what Postern does by itself.
+func (db *DB) SystemTx(ctx context.Context, business string, fn func(*Tx) error) error {
+	return db.TenantTx(ctx, systemIn(business), fn)
 }
 
-// Shared runs fn on the rows that belong to no business.
-func (db *DB) Shared(ctx context.Context, fn func(*Tx) error) error {
-	return db.System(ctx, Operators, fn)
+// GlobalTx runs fn on the rows that belong to no business.
+func (db *DB) GlobalTx(ctx context.Context, fn func(*Tx) error) error {
+	return db.SystemTx(ctx, Operators, fn)
 }
 
 // Queued is one statement of a [Batch].

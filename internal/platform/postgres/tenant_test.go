@@ -189,7 +189,7 @@ func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
 			if all := pgtest.Column[string](super, query); len(all) == 0 || !strings.Contains(fmt.Sprint(all), theirs) && !slices.Contains(operatorsOwn, table) {
 				t.Fatalf("fill has no row for %s", table)
 			}
-			err := db.Tenant(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
+			err := db.TenantTx(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
 				rows, err := postgres.All[row](t.Context(), tx, query)
 				if seen := fmt.Sprint(rows); strings.Contains(seen, theirs) || slices.Contains(operatorsOwn, table) != (len(rows) == 0) {
 					t.Errorf("%s shows %s", table, seen)
@@ -207,7 +207,7 @@ func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
 func TestWithNoBusinessSetAQueryFails(t *testing.T) {
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, url string, super pgtest.Conn) {
-		testkit.WantError(t, db.Tenant(t.Context(), postgres.Scope{}, func(*postgres.Tx) error { return nil }), "needs a business")
+		testkit.WantError(t, db.TenantTx(t.Context(), postgres.Scope{}, func(*postgres.Tx) error { return nil }), "needs a business")
 		conn := pgtest.Connect(t, url)
 		conn.Run("set role postern_tenant")
 		for _, table := range tenantTables(super) {
@@ -221,7 +221,7 @@ func TestWritesStayInTheBusiness(t *testing.T) {
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
 		exec := func(sql string) error {
-			return db.Tenant(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
+			return db.TenantTx(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
 				_, err := tx.Exec(t.Context(), sql)
 				return err
 			})
@@ -243,7 +243,7 @@ func TestWritesStayInTheBusiness(t *testing.T) {
 func TestALookupInATransactionStaysInItsBusiness(t *testing.T) {
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, _ pgtest.Conn) {
-		err := db.Tenant(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
+		err := db.TenantTx(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
 			facts, err := tx.Lookup(t.Context(), postgres.ByAuth0ID, "auth0|Theirs")
 			if strings.Contains(string(facts), `"role"`) {
 				t.Errorf("inside another business: %s", facts)
@@ -268,14 +268,14 @@ func TestATransactionHasItsScopeAndCommitsOrNot(t *testing.T) {
 		return err
 	}
 	db, scope := open(t, url), postgres.Scope{BusinessID: ours, UserID: "u", AuthType: "user"}
-	err := db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
+	err := db.TenantTx(ctx, scope, func(tx *postgres.Tx) error {
 		return add(tx, " a b")
 	})
-	err = errors.Join(err, db.Tenant(ctx, scope, func(tx *postgres.Tx) error {
+	err = errors.Join(err, db.TenantTx(ctx, scope, func(tx *postgres.Tx) error {
 		_, err := tx.Exec(ctx, "update postern.businesses set name = concat_ws(' ', name, current_setting('app.current_user_id'), current_setting('app.auth_type'))")
 		return err
 	}))
-	testkit.WantError(t, db.Tenant(ctx, scope, func(tx *postgres.Tx) error { return errors.Join(add(tx, " lost"), errors.New("undo all")) }), "undo all")
+	testkit.WantError(t, db.TenantTx(ctx, scope, func(tx *postgres.Tx) error { return errors.Join(add(tx, " lost"), errors.New("undo all")) }), "undo all")
 	if got := pgtest.Column[string](super, "select name from postern.businesses order by id"); err != nil || !slices.Equal(got, []string{"Ours a b u user", "Theirs"}) {
 		t.Errorf("got %q, %v", got, err)
 	}

@@ -1,0 +1,237 @@
+package directory
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+const (
+	changesChannel = "postern_changes"
+	// catchUpWait is how long a write waits for its own notifications before it gives up on the cache instead.
+	catchUpWait = 100 * time.Millisecond
+	// leastPatience keeps a short staleness bound from costing the connection at every hiccup.
+	leastPatience            = 2 * time.Second
+	firstRetry, slowestRetry = 100 * time.Millisecond, 5 * time.Second
+	retryWhereNothingArrives = time.Minute
+)
+
+var errUndelivered = errors.New("a notification did not arrive: behind a pooler, set POSTERN_DATABASE_LISTEN_URL to a direct connection")
+
+// changeListener writes the database's changes into the ledger, and proves that none is missing.
+//
+// The proof is a notification of our own, sent through the pool and received by
+// the listener. Postgres delivers in commit order, so its arrival shows that
+// every change committed before it was sent has arrived too. A ping would show
+// less: through PgBouncer in transaction mode, LISTEN and pings succeed while
+// notifications are lost.
+type changeListener struct {
+	db     *postgres.DB
+	url    string
+	bound  time.Duration
+	ledger *invalidations
+	log    *slog.Logger
+
+	epoch time.Time // Times are durations since this, which are monotonic and fit an atomic.
+	proof atomic.Pointer[heartbeat]
+	// lastWrite is when this replica last acknowledged a write that no proof had covered.
+	lastWrite atomic.Int64
+	hurry     chan struct{}
+}
+
+type heartbeat struct {
+	sent     time.Duration
+	snapshot postgres.Snapshot
+	replaced chan struct{}
+}
+
+func newChangeListener(c Config, l *invalidations) *changeListener {
+	return &changeListener{
+		db: c.DB, url: c.ListenURL, bound: c.MaxStaleness, ledger: l, log: c.Log,
+		epoch: time.Now(), hurry: make(chan struct{}, 1),
+	}
+}
+
+func (f *changeListener) now() time.Duration { return time.Since(f.epoch) }
+
+// fresh reports whether the ledger provably has every change that a caller must see.
+func (f *changeListener) fresh(atLeast postgres.Revision) bool { return f.proofFor(atLeast) != nil }
+
+func (f *changeListener) proofFor(atLeast postgres.Revision) *heartbeat {
+	if f == nil {
+		return nil
+	}
+	if p := f.proof.Load(); p != nil && f.now()-p.sent < f.bound && int64(p.sent) > f.lastWrite.Load() && p.snapshot.Includes(atLeast) {
+		return p
+	}
+	return nil
+}
+
+// catchUp waits for a proof sent from now on. Failing that, it rules out all earlier ones.
+func (f *changeListener) catchUp() {
+	committed := f.now()
+	select {
+	case f.hurry <- struct{}{}:
+	default:
+	}
+	giveUp := time.After(catchUpWait)
+	for p := f.proof.Load(); p != nil; {
+		if p.sent > committed {
+			return
+		}
+		select {
+		case <-p.replaced:
+			p = f.proof.Load()
+		case <-giveUp:
+			p = nil
+		}
+	}
+	Raise(&f.lastWrite, int64(committed))
+}
+
+// Raise moves a time on, and never back.
+func Raise(at *atomic.Int64, to int64) {
+	for old := at.Load(); old < to && !at.CompareAndSwap(old, to); {
+		old = at.Load()
+	}
+}
+
+func (f *changeListener) publish(p *heartbeat) (hadOne bool) {
+	old := f.proof.Swap(p)
+	if old != nil {
+		close(old.replaced)
+	}
+	return old != nil
+}
+
+func (f *changeListener) run(ctx context.Context) {
+	for pause := firstRetry; ; {
+		err := f.follow(ctx)
+		proved := f.publish(nil)
+		if ctx.Err() != nil {
+			return
+		}
+		f.log.Warn("not following the database's changes, so every decision reads Postgres", "error", err)
+		switch {
+		case proved:
+			pause = firstRetry
+		case errors.Is(err, errUndelivered):
+			pause = min(4*pause, retryWhereNothingArrives)
+		default:
+			pause = min(2*pause, slowestRetry)
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pause):
+		}
+	}
+}
+
+// follow lasts as long as one listening connection.
+func (f *changeListener) follow(ctx context.Context) error {
+	proofChannel := "postern_proof_" + rand.Text()
+	listener, err := postgres.Listen(ctx, f.url, changesChannel, proofChannel)
+	if err != nil {
+		return err
+	}
+	defer listener.Close(ctx)
+	f.ledger.note(topicEverything) // Anything may have changed while nobody listened.
+
+	ctx, stop := context.WithCancelCause(ctx)
+	arrived := make(chan string, 1)
+	var receiving sync.WaitGroup
+	receiving.Go(func() { stop(f.receive(ctx, listener, arrived)) })
+	stop(f.prove(ctx, proofChannel, arrived))
+	receiving.Wait()
+	return context.Cause(ctx)
+}
+
+func (f *changeListener) receive(ctx context.Context, listener *postgres.Listener, arrived chan string) error {
+	for {
+		channel, payload, err := listener.Next(ctx)
+		if err != nil {
+			return err
+		}
+		if channel == changesChannel {
+			f.ledger.note(payload)
+			continue
+		}
+		// Only the latest matters, and changes must never wait behind one.
+		select {
+		case <-arrived:
+		default:
+		}
+		arrived <- payload
+	}
+}
+
+// prove renews the proof three times within each bound, and at once when hurried.
+func (f *changeListener) prove(ctx context.Context, channel string, arrived <-chan string) error {
+	for n := 0; ; n++ {
+		if err := f.proveOnce(ctx, channel, strconv.Itoa(n), arrived); err != nil {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-f.hurry:
+		case <-time.After(f.bound / 3):
+		}
+	}
+}
+
+func (f *changeListener) proveOnce(ctx context.Context, channel, payload string, arrived <-chan string) error {
+	patience := max(f.bound, leastPatience)
+	sending, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	sent := f.now()
+	snapshot, err := f.db.Notify(sending, channel, payload)
+	if err != nil {
+		// The listener is not to blame. It stays, and the old proof runs out by itself.
+		if ctx.Err() == nil {
+			f.log.Warn("could not prove that the cache is fresh", "error", err)
+		}
+		return nil
+	}
+	for giveUp := time.After(patience); ; {
+		select {
+		case got := <-arrived:
+			if got == payload {
+				f.publish(&heartbeat{sent: sent, snapshot: snapshot, replaced: make(chan struct{})})
+				return nil
+			}
+		case <-giveUp:
+			return errUndelivered
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+// CheckDelivery makes one proof, to find out whether a replica could use its cache.
+func CheckDelivery(ctx context.Context, db *postgres.DB, listenURL string) error {
+	channel := "postern_proof_" + rand.Text()
+	listener, err := postgres.Listen(ctx, listenURL, channel)
+	if err != nil {
+		return fmt.Errorf("could not listen: check POSTERN_DATABASE_LISTEN_URL: %w", err)
+	}
+	defer listener.Close(ctx)
+	if _, err := db.Notify(ctx, channel, ""); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, leastPatience)
+	defer cancel()
+	if _, _, err := listener.Next(ctx); err != nil {
+		return errUndelivered
+	}
+	return nil
+}

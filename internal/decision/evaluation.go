@@ -1,0 +1,77 @@
+package decision
+
+import (
+	"sync"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postern/postern/internal/decision/decisionlog"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sharelevel"
+)
+
+// Evaluation is a decision under way, and then all that is known of it.
+type Evaluation struct {
+	Verdict
+
+	Transport Transport
+	Began     time.Time
+	Policy    *policy.Policy // nil where there was none to ask
+	Input     policy.Input
+	// Asked says that it got as far as the policy, and Variant is then that of the result.
+	Asked   bool
+	Variant uint32
+	// Named is the business that the caller named, which may be any text.
+	Named            string
+	DeniedMembership DeniedMembership
+	Origin           Origin
+
+	grantees    sharelevel.Grantees // only where the resource's type is listed
+	byDecideKey bool                // whether a decide key names the subject
+}
+
+func newEvaluation(transport Transport, p *policy.Policy) *Evaluation {
+	return &Evaluation{Transport: transport, Policy: p, Verdict: Verdict{Subject: Subject{Type: policy.Anonymous}}}
+}
+
+// Route is the pattern of the route that matched, if one did.
+func (ev *Evaluation) Route() string {
+	if r := ev.Input.Request; r != nil && r.Route != nil {
+		return r.Route.Match
+	}
+	return ""
+}
+
+// AppendLine appends the decision as the decision log has it.
+func (ev *Evaluation) AppendLine(line []byte) []byte {
+	line = append(ev.Began.UTC().AppendFormat(append(line, `{"time":"`...), time.RFC3339Nano), `",`...)
+	for _, member := range [...][2]string{
+		{`"decision_id":`, ev.ID}, {`"policy_version":`, ev.PolicyVersion}, {`"way":`, string(ev.Transport)},
+		{`"code":`, string(ev.Code)}, {`"reason":`, ev.Reason},
+	} {
+		line, _ = jsontext.AppendQuote(append(line, member[0]...), member[1]) // It mends broken UTF-8, which is all that it can report.
+		line = append(line, ',')
+	}
+	if route := ev.Route(); route != "" {
+		line, _ = jsontext.AppendQuote(append(line, `"route":`...), route)
+		line = append(line, ',')
+	}
+	if ev.Policy == nil {
+		return append(line, "\"input\":{}}\n"...)
+	}
+	return append(ev.Policy.AppendRecord(line, &ev.Input, ev.Asked), "}\n"...)
+}
+
+var lineBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// LogTo is the observer that keeps a decision log. It builds each line itself,
+// so that what waits for the log's goroutine is a few bytes and not a whole request.
+func LogTo(w *decisionlog.Writer) func(*Evaluation) {
+	return func(ev *Evaluation) {
+		buffer, _ := lineBuffers.Get().(*[]byte)
+		defer lineBuffers.Put(buffer)
+		*buffer = ev.AppendLine((*buffer)[:0])
+		w.Add(*buffer)
+	}
+}

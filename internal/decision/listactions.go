@@ -1,0 +1,127 @@
+package decision
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy"
+)
+
+// Permissions lists the actions that [Decider.Decide] would allow for the
+// request's caller, resource and context. A refused caller gets none.
+func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []string) {
+	var actions []string
+	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) (err error) {
+		if err := e.beginOnResource(ctx, r, ev); err != nil {
+			return err
+		}
+		actions, err = e.allowed(ctx, ev.Input, e.askable(r, ev.Input, slices.Concat(e.Policy.Actions, ev.Input.Subject.Granted)))
+		return err
+	})
+	return verdict, actions
+}
+
+// ActionsOn is [Decider.Permissions] by pages, among the actions that the pack names for the resource's type.
+func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[string]) {
+	p := pager[string]{list: "actions " + r.Subject + " " + r.Resource.Type + "/" + r.Resource.ID, size: page.Size(), maxExamined: -1}
+	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
+		after, err := pageStart(page, p.list, func(action string) (string, bool) { return action, true })
+		if err == nil {
+			err = e.beginOnResource(ctx, r, ev)
+		}
+		if err != nil {
+			return err
+		}
+		actions, err := e.allowed(ctx, ev.Input, e.askable(r, ev.Input, e.Policy.ActionsOn(r.Resource.Type)))
+		for _, action := range actions {
+			if action > after && !p.offer(action, true, action) {
+				break
+			}
+		}
+		return err
+	})
+	return verdict, p.Page
+}
+
+// begin admits the caller of a question that is answered with a list.
+func (e Evaluator) begin(ctx context.Context, r *Request, ev *Evaluation) error {
+	bounded := withLazyDeadline(ctx, e.timeout)
+	defer bounded.cancel()
+	ev.Reason = "the membership is active"
+	return e.resolveRequest(bounded, r, ev, e.subjectOf)
+}
+
+// askable drops the actions that [Decider.Decide] would not judge on the request's resource.
+func (e Evaluator) askable(r *Request, in policy.Input, actions []string) []string {
+	return slices.DeleteFunc(actions, func(action string) bool {
+		in.Action = action
+		return e.checkAsked(r, &in) != nil
+	})
+}
+
+func (e Evaluator) beginOnResource(ctx context.Context, r *Request, ev *Evaluation) error {
+	if err := e.begin(ctx, r, ev); err != nil {
+		return err
+	}
+	if err := e.checkAsked(r, &ev.Input); err != nil {
+		return err
+	}
+	bounded := withLazyDeadline(ctx, e.timeout)
+	defer bounded.cancel()
+	return e.loadResource(bounded, &ev.Input, ev.grantees, r.MinRevision)
+}
+
+// PermissionsOf lists the actions that a member whom [Evaluator.ResolveMembership] let in may take.
+func (e Evaluator) PermissionsOf(ctx context.Context, id *Identity, member *directory.Membership) ([]string, error) {
+	var in policy.Input
+	e.setSubject(id, member, &in)
+	return e.allowed(ctx, in, e.Policy.Actions, member.Granted)
+}
+
+// Authorize returns nil if the policy lets a member whom [Evaluator.ResolveMembership] let in take an action.
+func (e Evaluator) Authorize(ctx context.Context, id *Identity, member *directory.Membership, action string) error {
+	in := &policy.Input{Action: action}
+	e.setSubject(id, member, in)
+	_, err := e.ask(ctx, in)
+	return err
+}
+
+// allowed asks the policy about every candidate, so that the list and single decisions cannot differ.
+func (e Evaluator) allowed(ctx context.Context, in policy.Input, candidates ...[]string) ([]string, error) {
+	all := slices.DeleteFunc(slices.Concat(candidates...), pack.IsWildcard)
+	slices.Sort(all)
+	actions := []string{}
+	for _, in.Action = range slices.Compact(all) {
+		allowed, err := e.allows(ctx, &in)
+		// Such an action is not allowed. Its rule may need more than a list is asked with, and must not take the whole list down.
+		if _, failed := errors.AsType[policy.Failed](err); failed && e.Policy.OnlyRulesName(in.Action) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		if allowed {
+			actions = append(actions, in.Action)
+		}
+	}
+	return actions, nil
+}
+
+// allows is [Evaluator.ask] for one of many questions, where a denial is no error.
+func (e Evaluator) allows(ctx context.Context, in *policy.Input) (bool, error) {
+	if err := ctx.Err(); err != nil {
+		return false, unavailable("the policy", err)
+	}
+	_, err := e.ask(ctx, in)
+	return err == nil, unlessForbidden(err)
+}
+
+func unlessForbidden(err error) error {
+	if StatusOf(err) == Forbidden.Status() {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,124 @@
+package decision
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sqlfilter"
+	"github.com/postern/postern/internal/platform/strictjson"
+)
+
+const (
+	maxFilterIDs = 100_000
+	// Each variant takes parameters, of which Postgres allows 65,535.
+	maxFilterVariants = 1000
+)
+
+var (
+	errNoIDColumn   = Refuse(BadRequest, "this type's resources are shared one by one: give id a column")
+	errTooManyIDs   = Refuse(BadRequest, "the caller sees more resources than a condition's limit of 100,000: run the query first, and check its rows with /decide/batch")
+	errTooManyRules = Refuse(BadRequest, "the rules differ from resource to resource in more ways than a condition's limit of 1,000: check the rows with /decide/batch")
+)
+
+// Filter returns a condition that holds for the rows on which [Decider.Decide]
+// would allow the request's action, were it sent their columns. Its parameters are numbered from first.
+func (d *Decider) Filter(ctx context.Context, r *Request, columns sqlfilter.Columns, first int) (Verdict, sqlfilter.Filter) {
+	result := sqlfilter.Nothing
+	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) (err error) {
+		if err := e.begin(ctx, r, ev); err != nil {
+			return err
+		}
+		if err := CheckResourceType(e.Policy, &ev.Input); err != nil {
+			return err
+		}
+		b := sqlfilter.NewBuilder(columns)
+		var allowed sqlfilter.Condition
+		if e.Policy.Pack.IsRegisteredType(r.Resource.Type) {
+			allowed, err = e.registeredRows(ctx, ev, b, columns.Attributes())
+		} else {
+			in := ev.Input
+			if columns.HasBusiness() {
+				in.Resource.Business = in.Business.ID
+			}
+			allowed, err = e.translate(ctx, &in, b, []policy.Unknown{{"id"}, {"attributes"}})
+		}
+		if err == nil {
+			result = b.Finish(sqlfilter.And(b.InBusiness(ev.Input.Business.ID), allowed), first)
+		}
+		return err
+	})
+	return verdict, result
+}
+
+func (e Evaluator) translate(ctx context.Context, in *policy.Input, b *sqlfilter.Builder, unknowns []policy.Unknown) (sqlfilter.Condition, error) {
+	partial, err := e.Policy.DecideWithout(ctx, in, unknowns)
+	if err != nil {
+		return sqlfilter.False, unavailable("the policy", err)
+	}
+	condition, err := b.Translate(ctx, partial)
+	if why, ok := errors.AsType[sqlfilter.Untranslatable](err); ok {
+		return sqlfilter.False, Refuse(BadRequest, string(why))
+	}
+	if err != nil {
+		return sqlfilter.False, unavailable("the policy", err)
+	}
+	return condition, nil
+}
+
+// registeredRows names the resources by id, since the app's database may not be
+// Postern's. Those whose verdict hangs on the same columns in the same way share a list.
+func (e Evaluator) registeredRows(ctx context.Context, ev *Evaluation, b *sqlfilter.Builder, attributes []string) (sqlfilter.Condition, error) {
+	if !b.HasID() {
+		return sqlfilter.False, errNoIDColumn
+	}
+	var variants []sqlfilter.Condition
+	ids, byFingerprint, count := map[sqlfilter.Condition][]string{}, map[string]sqlfilter.Condition{}, 0
+	for resource, err := range e.candidates(ctx, ev.Input, ev.grantees, 0, MaxPage).All(ctx, e.directory.In(ev.Input.Business.ID)) {
+		if err != nil {
+			return sqlfilter.False, err
+		}
+		in := ev.Input
+		_, _ = e.setResource(&in, ev.grantees, resource) // It is there.
+		fingerprint, err := e.Policy.Fingerprint(&in)
+		unknowns := unstored(attributes, resource.Attributes)
+		fingerprint += fmt.Sprintf("%q", unknowns) // A stored {} reads like nothing stored, and yet beats the column.
+		condition, seen := byFingerprint[fingerprint]
+		if err == nil && !seen {
+			condition, err = e.translate(ctx, &in, b, unknowns)
+			if err = e.unlessFailed(err); len(byFingerprint) < maxFilterVariants {
+				byFingerprint[fingerprint] = condition
+			}
+		}
+		switch {
+		case err != nil:
+			return sqlfilter.False, err
+		case condition == sqlfilter.False:
+			continue
+		case count == maxFilterIDs:
+			return sqlfilter.False, errTooManyIDs
+		case ids[condition] == nil && len(variants) == maxFilterVariants:
+			return sqlfilter.False, errTooManyRules
+		case ids[condition] == nil:
+			variants = append(variants, condition)
+		}
+		ids[condition], count = append(ids[condition], resource.ID), count+1
+	}
+	for i, condition := range variants {
+		variants[i] = sqlfilter.And(b.IDIn(ids[condition]), condition)
+	}
+	return sqlfilter.Or(variants...), nil
+}
+
+// unstored lists the attributes whose column counts, because no stored value beats it.
+func unstored(attributes []string, stored strictjson.Object) []policy.Unknown {
+	var unknowns []policy.Unknown
+	has := stored.Names()
+	for _, name := range attributes {
+		if !has[name] {
+			unknowns = append(unknowns, policy.Unknown{"attributes", name})
+		}
+	}
+	return unknowns
+}

@@ -1,0 +1,235 @@
+package policystore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"sync/atomic"
+	"time"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/postgres"
+)
+
+const loadTimeout = 30 * time.Second
+
+// ErrNoneActive is why there is no policy before the first activation.
+var ErrNoneActive = errors.New("no published version is active: run `postern policy publish --activate`")
+
+// DatabaseSource is the active version in Postgres.
+//
+// Every decision checks which version that is, under the cache's guarantees.
+// While a new one loads, or fails to, the old one serves, but only until the
+// staleness bound has passed since it was last known to be active.
+type DatabaseSource struct {
+	db        *postgres.DB
+	directory *directory.Directory
+	bound     time.Duration
+	options   policy.Options
+	herald    loadReporter
+
+	epoch   time.Time
+	loaded  atomic.Pointer[loaded]
+	next    atomic.Pointer[round]
+	poke    chan struct{}
+	changed chan struct{}
+}
+
+// loaded is what the loader made of one state of the database.
+type loaded struct {
+	seen      directory.Published
+	last      *version // the last that was good, or nil
+	fault     error    // why that is not the active one
+	candidate *Candidate
+}
+
+type version struct {
+	number int64
+	policy *policy.Policy
+	// confirmed is the latest time, since the epoch, at which it is known to have been active.
+	confirmed atomic.Int64
+	// doubted is when a write on this replica may have replaced it. No earlier confirmation counts, however late it is stored.
+	doubted atomic.Int64
+}
+
+// Candidate is a version that is evaluated beside the active one.
+type Candidate struct {
+	Shadow int64
+	Policy *policy.Policy
+}
+
+// A round is one look by the loader.
+type round struct {
+	done chan struct{}
+	err  error
+}
+
+// NewDatabaseSource loads the active version, if it can. [DatabaseSource.Run] follows it.
+func NewDatabaseSource(ctx context.Context, db *postgres.DB, subjects *directory.Directory, bound time.Duration, c Config) (*DatabaseSource, error) {
+	p := &DatabaseSource{
+		db: db, directory: subjects, bound: bound, options: c.Options, herald: newLoadReporter(c),
+		epoch: time.Now(), poke: make(chan struct{}, 1), changed: make(chan struct{}, 1),
+	}
+	p.loaded.Store(&loaded{seen: directory.Published{Active: -1}})
+	p.next.Store(&round{done: make(chan struct{})})
+	return p, p.look(ctx, postgres.Latest)
+}
+
+// Current returns the active version, or one that was within the bound.
+func (p *DatabaseSource) Current(ctx context.Context, atLeast postgres.Revision) (*policy.Policy, error) {
+	state, asOf, err := p.directory.FindPublished(ctx, atLeast)
+	l := p.loaded.Load()
+	var next *round
+	if err == nil && state != l.seen {
+		next = p.hurry()
+	}
+	switch v := l.last; {
+	case v == nil:
+	case err == nil && v.number == state.Active:
+		p.confirm(v, asOf)
+		return v.policy, nil
+	case atLeast == 0 && time.Since(p.epoch)-p.bound < time.Duration(v.confirmed.Load()) && v.confirmed.Load() > v.doubted.Load():
+		return v.policy, nil
+	}
+	if next != nil {
+		err = next.wait(ctx)
+		l = p.loaded.Load()
+	}
+	if err := errors.Join(err, l.fault); err != nil {
+		return nil, err
+	}
+	return l.last.policy, nil
+}
+
+// CatchUp loads what a write on this replica has activated. Failing that, it ends the old version's grace.
+func (p *DatabaseSource) CatchUp(ctx context.Context) {
+	state, _, err := p.directory.FindPublished(ctx, 0)
+	if err == nil && state != p.loaded.Load().seen {
+		err = p.hurry().wait(ctx)
+	}
+	if l := p.loaded.Load(); l.last != nil && (err != nil || l.fault != nil) {
+		directory.Raise(&l.last.doubted, int64(time.Since(p.epoch)))
+	}
+}
+
+// Candidate is nil unless a shadow run is under way.
+func (p *DatabaseSource) Candidate() *Candidate { return p.loaded.Load().candidate }
+
+func (p *DatabaseSource) confirm(v *version, asOf time.Time) {
+	directory.Raise(&v.confirmed, int64(asOf.Sub(p.epoch)))
+}
+
+// hurry returns a round that has not begun yet.
+func (p *DatabaseSource) hurry() *round {
+	r := p.next.Load()
+	signal(p.poke)
+	return r
+}
+
+func signal(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+func (r *round) wait(ctx context.Context) error {
+	select {
+	case <-r.done:
+		return r.err
+	case <-ctx.Done():
+		return fmt.Errorf("the active version is still loading: %w", ctx.Err())
+	}
+}
+
+// Run is the one loader, so that a slow look cannot bring an older version back.
+func (p *DatabaseSource) Run(ctx context.Context) {
+	every := time.Second
+	if p.bound > 0 {
+		every = min(every, p.bound/4)
+	}
+	tick := time.NewTicker(every)
+	defer tick.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick.C:
+			_ = p.look(ctx, 0) // Decisions report a database that does not answer.
+		case <-p.poke:
+			r := p.next.Swap(&round{done: make(chan struct{})})
+			// Whoever waits may have seen a write that the cache has not.
+			r.err = p.look(ctx, postgres.Latest)
+			close(r.done)
+		}
+	}
+}
+
+// look's error says that the database did not answer. A version's own fault is kept.
+func (p *DatabaseSource) look(ctx context.Context, atLeast postgres.Revision) error {
+	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
+	defer cancel()
+	old := p.loaded.Load()
+	state, asOf, err := p.directory.FindPublished(ctx, atLeast)
+	if err == nil && state != old.seen && atLeast != postgres.Latest { // The cache may be behind the last look.
+		state, asOf, err = p.directory.FindPublished(ctx, postgres.Latest)
+	}
+	if err != nil {
+		return err
+	}
+	l := *old
+	if l.seen = state; state.Active != old.seen.Active {
+		if err := p.loadActive(ctx, &l); err != nil {
+			return err
+		}
+	}
+	if state.Shadow != old.seen.Shadow {
+		if err := p.loadCandidate(ctx, &l); err != nil {
+			return err
+		}
+	}
+	if l.fault == nil {
+		p.confirm(l.last, asOf)
+	}
+	if state != old.seen {
+		p.loaded.Store(&l)
+		signal(p.changed)
+	}
+	return nil
+}
+
+func (p *DatabaseSource) loadActive(ctx context.Context, l *loaded) error {
+	if l.seen.Active == 0 {
+		l.fault = ErrNoneActive
+		p.herald.log.Warn("no published version is active yet, so decisions are UNAVAILABLE")
+		return nil
+	}
+	active, err := Load(ctx, p.db.In(postgres.Operators), l.seen.Active, p.options)
+	if _, own := errors.AsType[pack.Faults](err); own {
+		l.fault = fmt.Errorf("version %d: %w", l.seen.Active, err)
+		p.herald.failed("decisions are UNAVAILABLE once the staleness bound has passed", l.fault)
+		return nil
+	} else if err != nil {
+		return err
+	}
+	l.last, l.fault = &version{number: l.seen.Active, policy: active}, nil
+	l.last.doubted.Store(math.MinInt64)
+	p.herald.loaded(active)
+	return nil
+}
+
+func (p *DatabaseSource) loadCandidate(ctx context.Context, l *loaded) error {
+	if l.candidate = nil; l.seen.Shadow == 0 {
+		return nil
+	}
+	candidate, err := Load(ctx, p.db.In(postgres.Operators), l.seen.Candidate, p.options)
+	if _, own := errors.AsType[pack.Faults](err); own {
+		p.herald.log.Error("the candidate does not load, so this replica takes no part in the shadow run", "error", err)
+		return nil
+	}
+	l.candidate = &Candidate{l.seen.Shadow, candidate}
+	return err
+}

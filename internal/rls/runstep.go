@@ -1,0 +1,119 @@
+package rls
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+func (s *Session) runStep(ctx context.Context, step *Step, o *Options) error {
+	switch step.way {
+	case backfill:
+		return s.backfill(ctx, step, o)
+	case search:
+		return s.search(ctx, step)
+	case brief:
+		return s.withLockTimeout(ctx, step.locks, step.SQL, o.LockRetryTimeout)
+	}
+	for _, sql := range step.SQL {
+		if _, err := s.conn.Exec(ctx, sql); failedWith(err, "23514", "23503") { // A check or a foreign key does not hold.
+			return cmp.Or(s.withLockTimeout(ctx, step.locks, []string{step.undo}, o.LockRetryTimeout), s.search(ctx, step), err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// withLockTimeout gives way whenever it would keep writers waiting, and tries again.
+func (s *Session) withLockTimeout(ctx context.Context, tables, statements []string, patience time.Duration) error {
+	return untilFree(ctx, patience, func() error {
+		// One message is one transaction, with no round trip under the lock.
+		_, err := s.conn.Exec(ctx, briefScript(tables, statements, patience))
+		return err
+	})
+}
+
+// briefScript runs statements that fail, and do not wait long, for a lock that writers would queue behind.
+func briefScript(tables, statements []string, patience time.Duration) string {
+	script := []string{fmt.Sprint("set local lock_timeout = ", patience.Milliseconds())}
+	if tables != nil {
+		// Writers do not queue behind this mode, so it can wait long enough for autovacuum to give way.
+		script = append(script, "lock table "+strings.Join(tables, ", ")+" in share update exclusive mode")
+	}
+	script = append(script, fmt.Sprint("set local lock_timeout = ", lockWait.Milliseconds()))
+	return strings.Join(append(script, statements...), ";\n")
+}
+
+// untilFree repeats a transaction for as long as it fails to get a lock.
+func untilFree(ctx context.Context, patience time.Duration, try func() error) error {
+	for deadline := time.Now().Add(patience); ; {
+		err := try()
+		if !failedWith(err, "55P03", "40P01") {
+			return err
+		}
+		if time.Now().After(deadline) {
+			return fmt.Errorf("the table was never free in %s: end the long transactions that pg_stat_activity shows, and run this again", patience)
+		}
+		if err := sleep(ctx, 2*lockWait); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *Session) search(ctx context.Context, step *Step) error {
+	var keys []string
+	var key string
+	var count int64
+	rows, _ := s.conn.Query(ctx, step.table.culpritsSQL(step.culprits)) // ForEachRow returns the error.
+	_, err := pgx.ForEachRow(rows, []any{&key, &count}, func() error {
+		keys = append(keys, fmt.Sprintf("%.200q", key))
+		return nil
+	})
+	if err != nil || count == 0 {
+		return err
+	}
+	if count > keysShown {
+		keys = append(keys, fmt.Sprintf("and %d more", count-keysShown))
+	}
+	advice := cmp.Or(step.advice, "mend or delete them")
+	return fmt.Errorf("%d of its rows %s: %s, and run this again\n  %s", count, step.fault, advice, strings.Join(keys, "\n  "))
+}
+
+// takeBack removes what the steps of a failed run added, and adds the outcome to that failure. It goes
+// from the last step and stops where it cannot go on, so that what is left is as an interrupted run leaves it.
+func (s *Session) takeBack(ctx context.Context, taken []Step, o *Options, failure error) error {
+	removed := false
+	for _, step := range slices.Backward(taken) {
+		if step.back == nil {
+			continue
+		}
+		o.Begins("take back: " + step.Title)
+		if err := s.withLockTimeout(ctx, step.locks, step.back, o.LockRetryTimeout); err != nil {
+			return fmt.Errorf("%w\nsome of what this run added is still there, since taking it back failed too: %w\n"+
+				"run this again to go on, or `postern rls rollback --purge` to remove all that any run added", failure, err)
+		}
+		removed = true
+	}
+	for _, step := range taken {
+		if step.way == backfill && step.table.fillsOwnColumn() {
+			failure = fmt.Errorf("%w\nthe nulls that this run filled in %s.%s stay filled", failure, step.table.listed, step.table.business)
+		}
+	}
+	if removed {
+		return fmt.Errorf("%w\nwhat this run had added is removed again", failure)
+	}
+	return failure
+}
+
+func failedWith(err error, codes ...string) bool {
+	failure, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && slices.Contains(codes, failure.Code)
+}
