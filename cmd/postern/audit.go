@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/ident"
@@ -35,10 +36,10 @@ type Chains struct {
 	Businesses []chainArgument `arg:"" optional:"" help:"Businesses' ids, or operators for the operators' chain. By default, all chains."`
 }
 
-type chainArgument string
+type chainArgument ident.BusinessID
 
 func (c *chainArgument) UnmarshalText(text []byte) error {
-	id, ok := ident.ParseUUID(string(text))
+	id, ok := directory.BusinessRef(text).Resolve()
 	if string(text) == "operators" {
 		id = postgres.Operators
 	} else if !ok {
@@ -48,15 +49,15 @@ func (c *chainArgument) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func chainName(id string) string {
+func chainName(id ident.BusinessID) string {
 	if id == postgres.Operators {
 		return "operators"
 	}
-	return id
+	return string(id)
 }
 
-func (c *Chains) each(ctx context.Context, db *postgres.DB, visit func(id string) error) error {
-	named := func(id string) error {
+func (c *Chains) each(ctx context.Context, db *postgres.DB, visit func(id ident.BusinessID) error) error {
+	named := func(id ident.BusinessID) error {
 		if err := visit(id); err != nil {
 			return fmt.Errorf("%s: %w", chainName(id), err)
 		}
@@ -66,7 +67,7 @@ func (c *Chains) each(ctx context.Context, db *postgres.DB, visit func(id string
 		return audit.Chains(ctx, db, named)
 	}
 	for _, id := range c.Businesses {
-		if err := named(string(id)); err != nil {
+		if err := named(ident.BusinessID(id)); err != nil {
 			return err
 		}
 	}
@@ -78,11 +79,11 @@ var errNoChain = errors.New("there is no such chain")
 // requireNamed fails if a chain that was named does not exist, before a command has changed any.
 func (c *Chains) requireNamed(ctx context.Context, db *postgres.DB) error {
 	for _, id := range c.Businesses {
-		head, err := audit.TakeCheckpoint(ctx, db, string(id))
+		head, err := audit.TakeCheckpoint(ctx, db, ident.BusinessID(id))
 		if err != nil {
 			return err
 		}
-		if head.Seq == 0 && id != postgres.Operators {
+		if head.Seq == 0 && ident.BusinessID(id) != postgres.Operators {
 			return fmt.Errorf("%s: %w", id, errNoChain)
 		}
 	}
@@ -98,11 +99,11 @@ type exportTrail struct {
 
 func (c *exportTrail) Run(ctx context.Context, a *auditCommand) error {
 	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
-		head, err := audit.TakeCheckpoint(ctx, db, string(c.Business))
+		head, err := audit.TakeCheckpoint(ctx, db, ident.BusinessID(c.Business))
 		if err != nil || head.Seq == 0 {
 			return cmp.Or(err, errNoChain)
 		}
-		export, err := audit.NewExport(ctx, db, string(c.Business), audit.Filter{From: c.Since, To: c.Before})
+		export, err := audit.NewExport(ctx, db, ident.BusinessID(c.Business), audit.Filter{From: c.Since, To: c.Before})
 		if err != nil {
 			return err
 		}
@@ -122,7 +123,7 @@ func (c *erasePerson) Run(ctx context.Context, a *auditCommand) error {
 			return err
 		}
 		total := 0
-		err := c.each(ctx, db, func(id string) error {
+		err := c.each(ctx, db, func(id ident.BusinessID) error {
 			count, err := audit.Erase(ctx, db, id, c.Auth0ID)
 			total += count
 			return err
@@ -163,7 +164,7 @@ func (c *pruneTrail) Run(ctx context.Context, a *auditCommand) error {
 		}
 		var total int64
 		var broken []error
-		err := c.each(ctx, db, func(id string) error {
+		err := c.each(ctx, db, func(id ident.BusinessID) error {
 			count, err := audit.Prune(ctx, db, id, c.DryRun)
 			total += count
 			if fault, is := errors.AsType[*audit.Fault](err); is {

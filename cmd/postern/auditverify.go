@@ -14,6 +14,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -34,7 +35,7 @@ func (c *verifyTrail) Run(ctx context.Context, a *auditCommand, line *kong.Conte
 	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		bar := newBar(-1, "verifying", false)
 		var chains, entries, broken int64
-		verify := func(id string) error {
+		verify := func(id ident.BusinessID) error {
 			v, err := audit.Verification{BusinessID: id, Checkpoints: checkpoints[id], Progress: func(n int) { _ = bar.Add(n) }}.Run(ctx, db)
 			if delete(checkpoints, id); err != nil || v.Entries == 0 && v.Fault == nil && id != postgres.Operators {
 				return cmp.Or(err, errNoChain)
@@ -120,7 +121,7 @@ func readCheckpoints(name string, into audit.Checkpoints) error {
 		if errors.Is(err, io.EOF) && n > 1 {
 			return nil
 		}
-		id, ok := ident.ParseUUID(c.BusinessID)
+		id, ok := directory.BusinessRef(c.BusinessID).Resolve()
 		if err != nil || !ok || c.Seq < 1 || len(c.Hash) != 32 || c.RetentionDays < 1 {
 			return fmt.Errorf("checkpoint %d is not as `postern audit checkpoint` prints one", n)
 		}
@@ -132,7 +133,7 @@ type checkpoint struct{ Chains }
 
 func (c *checkpoint) Run(ctx context.Context, a *auditCommand) error {
 	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
-		return c.each(ctx, db, func(id string) error {
+		return c.each(ctx, db, func(id ident.BusinessID) error {
 			taken, err := audit.TakeCheckpoint(ctx, db, id)
 			switch {
 			case err != nil || taken.Seq == 0 && id == postgres.Operators:

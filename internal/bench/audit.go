@@ -18,6 +18,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 const (
@@ -36,8 +37,8 @@ func benchID(kind, n int) string { return uuid.MustParse(fmt.Sprintf("%d%031d", 
 
 // fillTrail gives a business an entry every 30 seconds, of which one in a thousand is a change of role.
 func fillTrail(ctx context.Context, conn *pgx.Conn, business, count int) error {
-	head, random := audit.Head{BusinessID: benchID(1, business)}, rand.New(rand.NewPCG(1, 1))
-	chain := uuid.MustParse(head.BusinessID)
+	head, random := audit.Head{BusinessID: ident.BusinessID(benchID(1, business))}, rand.New(rand.NewPCG(1, 1))
+	chain := uuid.MustParse(string(head.BusinessID))
 	_, err := conn.CopyFrom(ctx, pgx.Identifier{"postern", "audit_entries"}, []string{
 		"business_id", "seq", "at", "action", "actor_type", "actor_id", "actor_role", "entity_type", "entity_id", "details",
 		"actor_auth0_id", "address", "user_agent", "salt", "personal_hash", "previous", "hash",

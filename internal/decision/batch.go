@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -58,7 +59,7 @@ type batch struct {
 	requests    []Request
 	evaluations []*Evaluation
 	refusals    []error
-	find        finder
+	identify    identifier
 }
 
 // part is the requests up to an index. They are ready for the policy once placed is closed.
@@ -73,7 +74,7 @@ func (b *batch) prepare(ctx context.Context, prepared chan<- part) {
 	size, reading := max(smallestPart, (len(b.requests)+mostParts-1)/mostParts), make(chan struct{}, partsAtOnce)
 	for from := 0; from < len(b.requests); from += size {
 		p := part{min(from+size, len(b.requests)), make(chan struct{})}
-		var byBusiness map[string][]int
+		var byBusiness map[ident.BusinessID][]int
 		b.unlessRefused(from, p.end, func() { byBusiness = b.resolvePart(ctx, from, p.end) })
 		reading <- struct{}{}
 		go func(from int) {
@@ -101,11 +102,11 @@ func (b *batch) unlessRefused(from, to int, step func()) {
 }
 
 // resolvePart returns, by business, the requests whose resources must be read.
-func (b *batch) resolvePart(ctx context.Context, from, to int) map[string][]int {
-	if b.find == nil {
-		b.find = b.findAll(ctx)
+func (b *batch) resolvePart(ctx context.Context, from, to int) map[ident.BusinessID][]int {
+	if b.identify == nil {
+		b.identify = b.identifyAll(ctx)
 	}
-	byBusiness := map[string][]int{}
+	byBusiness := map[ident.BusinessID][]int{}
 	for i := from; i < to; i++ {
 		ev := b.evaluations[i]
 		b.refusals[i] = b.resolveOne(ctx, &b.requests[i], ev)
@@ -117,13 +118,10 @@ func (b *batch) resolvePart(ctx context.Context, from, to int) map[string][]int 
 }
 
 func (b *batch) resolveOne(ctx context.Context, r *Request, ev *Evaluation) error {
-	if err := b.resolveRequest(ctx, r, ev, b.find); err != nil {
+	if err := b.resolveRequest(ctx, r, ev, b.identify); err != nil {
 		return err
 	}
-	if err := b.checkAsked(r, &ev.Input); err != nil {
-		return err
-	}
-	return checkBusiness(&ev.Input)
+	return b.checkResource(r, &ev.Input)
 }
 
 func (b *batch) finish(ctx context.Context, i int) error {
@@ -148,9 +146,9 @@ func revisionOf(requests []Request) (atLeast postgres.Revision) {
 	return atLeast
 }
 
-// findAll looks up the caller and all named users. Only the caller's look-up
+// identifyAll looks up the caller and all named users. Only the caller's look-up
 // has a single decision's patience, since the other queries grow with the batch.
-func (b *batch) findAll(ctx context.Context) finder {
+func (b *batch) identifyAll(ctx context.Context) identifier {
 	bounded := withLazyDeadline(ctx, b.timeout)
 	defer bounded.cancel()
 	caller, unknown := b.Identify(bounded, b.requests[0].Caller, b.atLeast)
@@ -175,12 +173,12 @@ func (b *batch) findAll(ctx context.Context) finder {
 }
 
 // loadResources reads the resources of those requests that are in one business.
-func (b *batch) loadResources(ctx context.Context, business string, some []int) {
+func (b *batch) loadResources(ctx context.Context, business ident.BusinessID, some []int) {
 	refs := make([]directory.Ref, len(some))
 	grantees := map[string]bool{}
 	for n, i := range some {
 		refs[n], _ = b.registeredRef(&b.evaluations[i].Input)
-		for _, grantee := range b.evaluations[i].grantees {
+		for _, grantee := range b.evaluations[i].grantees.IDs() {
 			grantees[grantee] = true
 		}
 	}

@@ -1,5 +1,5 @@
 // Package decision answers whether a caller may do something in a business:
-// credential, identity, membership, policy, verdict.
+// route, credential, business, membership, resource, policy. pipeline.go has those steps in order.
 //
 // There is one way to an allow, and it passes every step. An error, a time-out
 // or a panic in any of them ends in UNAVAILABLE.
@@ -98,20 +98,7 @@ func (d *Decider) CatchUp(ctx context.Context) {
 
 // Decide answers one request.
 func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
-	return d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
-		bounded := withLazyDeadline(ctx, e.timeout)
-		defer bounded.cancel()
-		if err := e.resolveRequest(bounded, r, ev, e.subjectOf); err != nil {
-			return err
-		}
-		if err := e.checkAsked(r, &ev.Input); err != nil {
-			return err
-		}
-		if err := e.loadResource(bounded, &ev.Input, ev.grantees, r.MinRevision); err != nil {
-			return err
-		}
-		return e.evaluate(ctx, r, ev)
-	})
+	return d.run(ctx, r, func(e Evaluator, ev *Evaluation) error { return e.decide(ctx, r, ev) })
 }
 
 // Subject admits the caller, and asks the policy nothing.

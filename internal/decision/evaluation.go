@@ -7,6 +7,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/postern/postern/internal/decision/decisionlog"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/sharelevel"
 )
@@ -23,12 +24,17 @@ type Evaluation struct {
 	Asked   bool
 	Variant uint32
 	// Named is the business that the caller named, which may be any text.
-	Named            string
+	Named            directory.BusinessRef
 	DeniedMembership DeniedMembership
 	Origin           Origin
 
-	grantees    sharelevel.Grantees // only where the resource's type is listed
-	byDecideKey bool                // whether a decide key names the subject
+	// The steps of the pipeline hand these on.
+	noRoute        error // the refusal of a request that no route takes
+	isPublic       bool
+	businessInPath directory.BusinessRef
+	identity       Identity
+	selected       *directory.Membership // in any state
+	grantees       sharelevel.Grantees   // only where the resource's type is registered
 }
 
 func newEvaluation(transport Transport, p *policy.Policy) *Evaluation {

@@ -1,6 +1,7 @@
 package decision
 
 import (
+	"bytes"
 	"encoding/base64"
 	"log/slog"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/decision/authn"
 	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/platform/cursor"
 )
 
 // FuzzCredential puts the fuzzer's text around a good token, in it, and in place of it. Only that very token may pass.
@@ -48,7 +50,8 @@ func FuzzCredential(f *testing.F) {
 
 func FuzzCursor(f *testing.F) {
 	f.Add("notes", "42", "MDAwMDAwMDA")
-	f.Fuzz(func(t *testing.T, list, position, made string) {
+	f.Fuzz(func(t *testing.T, name, position, made string) {
+		list := cursor.List(name)
 		anything := func(text string) (string, bool) { return text, true }
 		p := pager[int]{list: list, size: 1, maxExamined: -1}
 		p.offer(1, true, position)
@@ -57,7 +60,8 @@ func FuzzCursor(f *testing.F) {
 			t.Fatalf("our own cursor gave %q, %v", got, err)
 		}
 		decoded, _ := base64.RawURLEncoding.DecodeString(made)
-		if _, err := pageStart(PageRequest{Cursor: made}, list, anything); err == nil && made != "" && !strings.HasPrefix(string(decoded), cursorPrefix(list)) {
+		prefix, _ := base64.RawURLEncoding.DecodeString(cursor.Encode(list, ""))
+		if _, err := pageStart(PageRequest{Cursor: made}, list, anything); err == nil && made != "" && !bytes.HasPrefix(decoded, prefix) {
 			t.Fatalf("%q is taken for a cursor of %q", made, list)
 		}
 	})

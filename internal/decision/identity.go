@@ -33,9 +33,28 @@ type Identity struct {
 // IsOperator reports whether the credential is an operator key.
 func (id *Identity) IsOperator() bool { return id.name.By == postgres.ByOperatorKeyHash }
 
+func (id *Identity) isAnonymous() bool { return id.kind == "" }
+
+func (id *Identity) isNamedByDecideKey() bool { return id.kind == policy.User && id.Token == nil }
+
+// orgID is the Auth0 organization that the token is for, if any.
+func (id *Identity) orgID() string {
+	if id.Token == nil {
+		return ""
+	}
+	return id.Token.OrgID
+}
+
+func (id *Identity) memberships() []directory.Membership {
+	if id.Principal == nil {
+		return nil
+	}
+	return id.Principal.Memberships
+}
+
 // Subject is what is known of the caller before a business is chosen.
 func (id *Identity) Subject() Subject {
-	if id.kind == "" {
+	if id.isAnonymous() {
 		return Subject{Type: policy.Anonymous}
 	}
 	s := Subject{Type: id.kind}

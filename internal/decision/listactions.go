@@ -8,6 +8,7 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/cursor"
 )
 
 // Permissions lists the actions that [Decider.Decide] would allow for the
@@ -26,7 +27,7 @@ func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []strin
 
 // ActionsOn is [Decider.Permissions] by pages, among the actions that the pack names for the resource's type.
 func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[string]) {
-	p := pager[string]{list: "actions " + r.Subject + " " + r.Resource.Type + "/" + r.Resource.ID, size: page.Size(), maxExamined: -1}
+	p := pager[string]{list: cursor.List("actions " + r.Subject + " " + r.Resource.Type + "/" + r.Resource.ID), size: page.Size(), maxExamined: -1}
 	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
 		after, err := pageStart(page, p.list, func(action string) (string, bool) { return action, true })
 		if err == nil {
@@ -66,12 +67,9 @@ func (e Evaluator) beginOnResource(ctx context.Context, r *Request, ev *Evaluati
 	if err := e.begin(ctx, r, ev); err != nil {
 		return err
 	}
-	if err := e.checkAsked(r, &ev.Input); err != nil {
-		return err
-	}
 	bounded := withLazyDeadline(ctx, e.timeout)
 	defer bounded.cancel()
-	return e.loadResource(bounded, &ev.Input, ev.grantees, r.MinRevision)
+	return e.resolveResource(bounded, r, ev)
 }
 
 // PermissionsOf lists the actions that a member whom [Evaluator.ResolveMembership] let in may take.
@@ -79,14 +77,6 @@ func (e Evaluator) PermissionsOf(ctx context.Context, id *Identity, member *dire
 	var in policy.Input
 	e.setSubject(id, member, &in)
 	return e.allowed(ctx, in, e.Policy.Actions, member.Granted)
-}
-
-// Authorize returns nil if the policy lets a member whom [Evaluator.ResolveMembership] let in take an action.
-func (e Evaluator) Authorize(ctx context.Context, id *Identity, member *directory.Membership, action string) error {
-	in := &policy.Input{Action: action}
-	e.setSubject(id, member, in)
-	_, err := e.ask(ctx, in)
-	return err
 }
 
 // allowed asks the policy about every candidate, so that the list and single decisions cannot differ.
@@ -108,20 +98,4 @@ func (e Evaluator) allowed(ctx context.Context, in policy.Input, candidates ...[
 		}
 	}
 	return actions, nil
-}
-
-// allows is [Evaluator.ask] for one of many questions, where a denial is no error.
-func (e Evaluator) allows(ctx context.Context, in *policy.Input) (bool, error) {
-	if err := ctx.Err(); err != nil {
-		return false, unavailable("the policy", err)
-	}
-	_, err := e.ask(ctx, in)
-	return err == nil, unlessForbidden(err)
-}
-
-func unlessForbidden(err error) error {
-	if StatusOf(err) == Forbidden.Status() {
-		return nil
-	}
-	return err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/sharelevel"
+	"github.com/postern/postern/internal/platform/cursor"
 	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -34,7 +35,7 @@ func (d *Decider) AllowedMembers(ctx context.Context, r *Request, page PageReque
 		if err := e.RequireDecideKey(ctx, r.Caller); err != nil {
 			return err
 		}
-		business, ok := ident.ParseUUID(r.Business)
+		business, ok := r.Business.Resolve()
 		if !ok {
 			return ErrNoMembership
 		}
@@ -53,7 +54,7 @@ func (d *Decider) AllowedMembers(ctx context.Context, r *Request, page PageReque
 // take any of the actions on its resource. They are judged as a decide key's subjects are, with no token.
 func (e Evaluator) MembersWithAccess(ctx context.Context, source postgres.Reader, question policy.Input, actions []string, page PageRequest) (Page[MemberAccess], error) {
 	ref, registered := e.registeredRef(&question)
-	list := "members " + question.Business.ID + ref.Type + "/" + ref.ID + " " + question.Action
+	list := cursor.List("members " + string(question.Business.ID) + ref.Type + "/" + ref.ID + " " + question.Action)
 	after, err := pageStart(page, list, ident.ParseUUID)
 	if err != nil {
 		return Page[MemberAccess]{}, err
@@ -90,13 +91,13 @@ type resolvedMember struct {
 	grantees sharelevel.Grantees
 }
 
-func (e Evaluator) resolveMembers(users []*directory.Principal, business string) (all []resolvedMember, grantees []string) {
+func (e Evaluator) resolveMembers(users []*directory.Principal, business ident.BusinessID) (all []resolvedMember, grantees []string) {
 	listed := map[string]bool{}
 	for _, user := range users {
 		a := resolvedMember{id: Identity{kind: policy.User, Principal: user}}
-		a.member, _ = e.ResolveMembership(&a.id, business) // One who is refused has no access.
+		a.member, _ = e.ResolveMembership(&a.id, directory.RefTo(business)) // One who is refused has no access.
 		a.grantees = e.GranteesOf(&a.id, a.member)
-		for _, grantee := range a.grantees {
+		for _, grantee := range a.grantees.IDs() {
 			if !listed[grantee] {
 				listed[grantee], grantees = true, append(grantees, grantee)
 			}

@@ -10,6 +10,7 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/decision/sqlfilter"
+	"github.com/postern/postern/internal/platform/cursor"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -51,11 +52,8 @@ func (e Evaluator) visible(ctx context.Context, source postgres.Reader, question
 	if err := CheckResourceType(e.Policy, &question); err != nil {
 		return none, err
 	}
-	list := "resources " + question.Business.ID + question.Subject.ID + question.Resource.Type + " " + question.Action
-	after, err := pageStart(page, list, func(text string) (int64, bool) {
-		key, err := strconv.ParseInt(text, 10, 64)
-		return key, err == nil
-	})
+	list := cursor.List("resources " + string(question.Business.ID) + question.Subject.ID + question.Resource.Type + " " + question.Action)
+	after, err := pageStart(page, list, cursor.ParseNumber)
 	if err != nil {
 		return none, err
 	}
@@ -93,10 +91,10 @@ func (e Evaluator) unlessFailed(err error) error {
 // candidates walks over all the resources of the input's type that the policy could allow, and perhaps others.
 func (e Evaluator) candidates(ctx context.Context, in policy.Input, grantees sharelevel.Grantees, after int64, want int) directory.Walk {
 	// Could a role or a rule allow a resource on which the caller has no level?
-	in.Resource.Business = in.Business.ID
+	in.Resource.Business = string(in.Business.ID)
 	partial, err := e.Policy.DecideWithout(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
 	return directory.Walk{
-		Type: in.Resource.Type, After: after, Grantees: grantees, Want: want,
+		Type: in.Resource.Type, After: after, UserID: grantees.UserID, GroupIDs: grantees.GroupIDs, Want: want,
 		OnlyHeld: err == nil && !sqlfilter.Possible(ctx, partial),
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/sqlfilter"
+	"github.com/postern/postern/internal/platform/cursor"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -40,12 +41,12 @@ func (d *Decider) Filter(ctx context.Context, r *Request, columns sqlfilter.Colu
 		} else {
 			in := ev.Input
 			if columns.HasBusiness() {
-				in.Resource.Business = in.Business.ID
+				in.Resource.Business = string(in.Business.ID)
 			}
 			allowed, err = e.translate(ctx, &in, b, []policy.Unknown{{"id"}, {"attributes"}})
 		}
 		if err == nil {
-			result = b.Finish(sqlfilter.And(b.InBusiness(ev.Input.Business.ID), allowed), first)
+			result = b.Finish(sqlfilter.And(b.InBusiness(string(ev.Input.Business.ID)), allowed), first)
 		}
 		return err
 	})
@@ -75,7 +76,7 @@ func (e Evaluator) registeredRows(ctx context.Context, ev *Evaluation, b *sqlfil
 	}
 	var variants []sqlfilter.Condition
 	ids, byFingerprint, count := map[sqlfilter.Condition][]string{}, map[string]sqlfilter.Condition{}, 0
-	for resource, err := range e.candidates(ctx, ev.Input, ev.grantees, 0, MaxPage).All(ctx, e.directory.In(ev.Input.Business.ID)) {
+	for resource, err := range e.candidates(ctx, ev.Input, ev.grantees, 0, cursor.MaxPageSize).All(ctx, e.directory.In(ev.Input.Business.ID)) {
 		if err != nil {
 			return sqlfilter.False, err
 		}

@@ -1,10 +1,8 @@
 package decision
 
 import (
-	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
@@ -12,96 +10,64 @@ import (
 )
 
 var (
-	// One text for a business that does not exist and for one that the caller is not in.
-	ErrNoMembership = Refuse(NoMembership, "the caller has no current membership of that business: ask its owner for an invitation")
-	errNoOrg        = Refuse(NoMembership, "the caller has no current membership of a business linked to the token's org_id")
-	errWhichOne     = Refuse(BusinessRequired, "the caller belongs to several businesses: name one in X-Business-Id")
-	errDisagree     = Refuse(BusinessRequired, "the request names more than one business: the path, X-Business-Id, the body and the token's org_id must agree")
-	errEmptyHeader  = Refuse(BusinessRequired, "X-Business-Id is empty: give it the business's id, or leave it out")
-	errSignedOut    = Refuse(Reauthenticate, "the member was signed out after this login: sign in again")
-	errSuspended    = Refuse(Suspended, "the membership is suspended: ask the business's owner")
-	errNoTeam       = Refuse(PlanRequired, "the business's plan does not include a team: its owner can upgrade it")
+	errSignedOut = Refuse(Reauthenticate, "the member was signed out after this login: sign in again")
+	errSuspended = Refuse(Suspended, "the membership is suspended: ask the business's owner")
+	errNoTeam    = Refuse(PlanRequired, "the business's plan does not include a team: its owner can upgrade it")
 )
 
-// ResolveMembership finds the caller's active membership of the business that the request
+// ResolveMembership finds the caller's active membership of the business that a request
 // names, in any number of places. No policy can undo its refusals.
-func (e Evaluator) ResolveMembership(id *Identity, named ...string) (*directory.Membership, error) {
-	m, err := e.selectBusiness(id, named)
+func (e Evaluator) ResolveMembership(id *Identity, refs ...directory.BusinessRef) (*directory.Membership, error) {
+	m, err := e.selectBusiness(id, refs...)
 	if err != nil {
 		return nil, err
 	}
-	switch err = CheckRole(e.Policy.Pack, m.Role, m.Business.Plan, id.kind == policy.APIKey, id.Principal.UserID != ""); {
-	case id.signedOutOf(*m):
-		err = errSignedOut
-	case m.Suspended:
-		err = errSuspended
+	if err := e.checkMembership(id, m); err != nil {
+		return nil, err
 	}
-	if refusal, refused := errors.AsType[*Refusal](err); refused {
-		return nil, &Refusal{Code: refusal.Code, Reason: refusal.Reason, DeniedMembership: DeniedMembership{m.Business.ID, m.Role}}
-	}
-	return m, err
+	return m, nil
 }
 
-// CheckRole refuses a role that the pack or the plan does not have for a key, for a person, or for a personal key, which is both.
-func CheckRole(pk *pack.Pack, role, plan string, isKey, isPerson bool) error {
+// checkMembership refuses a membership that is not active. The refusal names it, for the audit log.
+func (e Evaluator) checkMembership(id *Identity, m *directory.Membership) error {
+	var refusal *Refusal
 	switch {
-	case isKey && !pk.ForKeys(role):
-		return Refuse(Forbidden, fmt.Sprintf("the pack does not let an API key hold the role %s", role))
-	case isPerson && !pk.ForPeople(role):
-		return Refuse(Forbidden, fmt.Sprintf("the pack has no role %s for people: give the member another", role))
-	case role != pk.OwnerRole && !pk.PlanIncludes(plan, pack.FeatureTeam):
+	case id.signedOutOf(*m):
+		refusal = errSignedOut
+	case m.Suspended:
+		refusal = errSuspended
+	default:
+		role := e.Policy.Pack.RoleIn(m.Business.Terms(), m.Role)
+		isKey := id.kind == policy.APIKey
+		isPerson := id.Principal.UserID != ""
+		refusal = RoleRefusal(role, isKey, isPerson)
+	}
+	if refusal == nil {
+		return nil
+	}
+	return &Refusal{Code: refusal.Code, Reason: refusal.Reason, DeniedMembership: DeniedMembership{m.Business.ID, m.Role}}
+}
+
+// RoleRefusal is nil where a key, a person, or a personal key, which is both, can act in a role.
+func RoleRefusal(role pack.BusinessRole, isKey, isPerson bool) *Refusal {
+	switch {
+	case isKey && !role.ForKeys:
+		return Refuse(Forbidden, fmt.Sprintf("the pack does not let an API key hold the role %s", role.Name))
+	case isPerson && !role.ForPeople:
+		return Refuse(Forbidden, fmt.Sprintf("the pack has no role %s for people: give the member another", role.Name))
+	case !role.InPlan:
 		return errNoTeam
 	}
 	return nil
 }
 
 func (id *Identity) signedOutOf(m directory.Membership) bool {
-	return id.Token != nil && !m.SignedOutAt.IsZero() && id.Token.LoginAt.Unix() <= m.SignedOutAt.Unix()
+	if id.Token == nil || m.SignedOutAt.IsZero() {
+		return false
+	}
+	return id.Token.LoginAt.Unix() <= m.SignedOutAt.Unix()
 }
 
-func (e Evaluator) selectBusiness(id *Identity, named []string) (*directory.Membership, error) {
-	var business, org string
-	for _, name := range named {
-		if name == "" || name == EmptyBusiness {
-			continue
-		}
-		if business != "" && !strings.EqualFold(name, business) {
-			return nil, errDisagree
-		}
-		business = name
-	}
-	if id.Token != nil {
-		org = id.Token.OrgID
-	}
-	if business == "" && org == "" && slices.Contains(named, EmptyBusiness) {
-		return nil, errEmptyHeader // The caller's only business may not be the one that was meant.
-	}
-	var all []directory.Membership
-	if id.Principal != nil {
-		all = id.Principal.Memberships
-	}
-
-	var chosen *directory.Membership
-	now := e.now()
-	for i := range all {
-		m := &all[i]
-		// A token for an organization is good for its business alone, so one that is not linked opens none.
-		wanted := org == "" && (business == "" || strings.EqualFold(business, m.Business.ID)) || org != "" && org == m.Business.OrgID
-		if !wanted || m.Expired(now) {
-			continue
-		}
-		if chosen != nil {
-			return nil, errWhichOne
-		}
-		chosen = m
-	}
-	switch {
-	case chosen == nil && org != "":
-		return nil, errNoOrg
-	case chosen == nil:
-		return nil, ErrNoMembership
-	case business != "" && !strings.EqualFold(business, chosen.Business.ID):
-		return nil, errDisagree
-	}
-	return chosen, nil
+func (id *Identity) signedOutAnywhere() bool {
+	return slices.ContainsFunc(id.memberships(), id.signedOutOf)
 }

@@ -1,19 +1,6 @@
 package decision
 
-import (
-	"encoding/base64"
-	"fmt"
-	"hash/crc32"
-	"strings"
-)
-
-const (
-	defaultPage = 100
-	// MaxPage is the most that one page holds.
-	MaxPage = 1000
-)
-
-var errCursor = Refuse(BadRequest, "the cursor is not one that this list gave out")
+import "github.com/postern/postern/internal/platform/cursor"
 
 // PageRequest asks for one page of a list.
 type PageRequest struct {
@@ -22,12 +9,7 @@ type PageRequest struct {
 }
 
 // Size is how many items the page may hold.
-func (r PageRequest) Size() int {
-	if r.Limit <= 0 {
-		return defaultPage
-	}
-	return min(r.Limit, MaxPage)
-}
+func (r PageRequest) Size() int { return cursor.PageSize(r.Limit) }
 
 // Page is some of a list. Only an empty Next ends the list: a page can be short before that.
 type Page[T any] struct {
@@ -35,19 +17,11 @@ type Page[T any] struct {
 	Next  string
 }
 
-// A cursor names its list, since one from another would skip items in silence. It grants nothing, and needs no secret.
-func cursorPrefix(list string) string { return fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(list))) }
-
 // pageStart is the position after which the page begins. It is zero for the first.
-func pageStart[K any](r PageRequest, list string, parse func(string) (K, bool)) (position K, err error) {
-	if r.Cursor == "" {
-		return position, nil
-	}
-	text, err := base64.RawURLEncoding.DecodeString(r.Cursor)
-	rest, ours := strings.CutPrefix(string(text), cursorPrefix(list))
-	position, readable := parse(rest)
-	if err != nil || !ours || !readable {
-		return position, errCursor
+func pageStart[Position any](r PageRequest, list cursor.List, parse func(string) (Position, bool)) (Position, error) {
+	position, err := cursor.Decode(list, r.Cursor, parse)
+	if err != nil {
+		return position, Refuse(BadRequest, err.Error())
 	}
 	return position, nil
 }
@@ -56,7 +30,7 @@ func pageStart[K any](r PageRequest, list string, parse func(string) (K, bool)) 
 type pager[T any] struct {
 	Page[T]
 
-	list string
+	list cursor.List
 	// The page ends at size items, or after patience candidates.
 	size, maxExamined int
 	last              string
@@ -65,7 +39,7 @@ type pager[T any] struct {
 // offer takes a candidate, and reports whether the page wants another.
 func (p *pager[T]) offer(item T, belongs bool, position string) bool {
 	if belongs && len(p.Items) == p.size || p.maxExamined == 0 {
-		p.Next = base64.RawURLEncoding.EncodeToString([]byte(cursorPrefix(p.list) + p.last))
+		p.Next = cursor.Encode(p.list, p.last)
 		return false
 	}
 	if belongs {

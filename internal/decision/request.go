@@ -3,7 +3,9 @@ package decision
 import (
 	"cmp"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -32,7 +34,7 @@ var transports = []Transport{EnvoyGRPC, EnvoyHTTP, ForwardAuth, AuthRequest, Dec
 type Caller struct {
 	Authorization string
 	APIKey        string
-	Business      string
+	Business      directory.BusinessRef
 	Origin        Origin
 }
 
@@ -41,9 +43,6 @@ type Headers interface {
 	Get(name string) string
 	Has(name string) bool
 }
-
-// EmptyBusiness is the business of a [Caller] whose X-Business-Id is there, and empty. No header can have this value.
-const EmptyBusiness = " "
 
 // CallerOf reads the headers that name a caller, on a request that came from a peer.
 func CallerOf(headers Headers, peer string) Caller {
@@ -56,12 +55,12 @@ func CallerOf(headers Headers, peer string) Caller {
 }
 
 // BusinessIn is the business that a request's headers name, if any.
-func BusinessIn(headers Headers) string {
+func BusinessIn(headers Headers) directory.BusinessRef {
 	const name = "x-business-id"
 	if !headers.Has(name) {
 		return ""
 	}
-	return cmp.Or(headers.Get(name), EmptyBusiness)
+	return cmp.Or(directory.BusinessRef(headers.Get(name)), directory.EmptyHeader)
 }
 
 // Request is one question, whichever way it came. It names an Action or describes an HTTP request.
@@ -76,7 +75,7 @@ type Request struct {
 	// Blank lists the parts of the resource that were sent empty or null. The empty path is the resource itself.
 	Blank []policy.Unknown
 
-	Business string
+	Business directory.BusinessRef
 	// Subject is the user, by our id or Auth0's, whom the holder of a decide key asks about.
 	Subject     string
 	MinRevision postgres.Revision
@@ -91,7 +90,8 @@ type Request struct {
 
 // StrayBusiness is an id in a field of the context that seems meant to name the business, and does not.
 type StrayBusiness struct {
-	Field, ID string
+	Field string
+	ID    ident.BusinessID
 	// Ambiguous says that the field, such as tenant_id, may as well hold an id of another kind.
 	Ambiguous bool
 }

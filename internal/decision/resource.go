@@ -2,69 +2,37 @@ package decision
 
 import (
 	"context"
-	"fmt"
-	"strings"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/sharelevel"
-	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
 var (
-	errOtherResource       = Refuse(Forbidden, "the resource is not one of the caller's business")
-	errOtherBusinessInPath = Refuse(Forbidden, "the path has the id of another business than the caller's")
+	errOtherResource = Refuse(Forbidden, "the resource is not one of the caller's business")
 	// One text, whether or not another business has the id.
 	errUnregistered = Refuse(Forbidden, "the resource is not registered in the caller's business")
 )
 
-// checkBusiness keeps a caller to their own business's resources, where the question says whose one is.
-func checkBusiness(in *policy.Input) error {
-	if r := &in.Resource; r.Business != "" {
-		if !strings.EqualFold(r.Business, in.Business.ID) {
-			return errOtherResource
-		}
-		r.Business = in.Business.ID
+// checkResource makes the checks that need no look-up.
+func (e Evaluator) checkResource(r *Request, in *policy.Input) error {
+	if err := e.checkAsked(r, in); err != nil {
+		return err
 	}
-	return nil
+	return checkResourceBusiness(in)
 }
 
-// checkMaybeBusiness refuses a path in which a parameter such as {team} holds the id of another business.
-// Any other value is taken for a thing inside the caller's own.
-func (e Evaluator) checkMaybeBusiness(ctx context.Context, r *Request, in *policy.Input) error {
-	id, isID := ident.ParseUUID(e.Policy.MaybeBusiness(in))
-	if !isID || id == in.Business.ID {
+// checkResourceBusiness keeps a caller to their own business's resources, where the question says whose one is.
+func checkResourceBusiness(in *policy.Input) error {
+	named := directory.BusinessRef(in.Resource.Business)
+	if named == "" {
 		return nil
 	}
-	isBusiness, err := e.directory.IsBusiness(ctx, id, r.MinRevision)
-	if err != nil {
-		return unavailable("the database", err)
+	if !named.Names(in.Business.ID) {
+		return errOtherResource
 	}
-	if isBusiness {
-		return errOtherBusinessInPath
-	}
-	return nil
-}
-
-// checkStrayBusinesses refuses a question that seems to be about one business, and would be judged in another.
-// A field that a rule reads has a meaning of its own.
-func (e Evaluator) checkStrayBusinesses(ctx context.Context, r *Request, in *policy.Input) error {
-	for _, stray := range r.StrayBusinesses {
-		if stray.ID == in.Business.ID || e.Policy.ReadsContext(in, stray.Field) {
-			continue
-		}
-		if stray.Ambiguous {
-			isBusiness, err := e.directory.IsBusiness(ctx, stray.ID, r.MinRevision)
-			if err != nil {
-				return unavailable("the database", err)
-			}
-			if !isBusiness {
-				continue
-			}
-		}
-		return Refuse(BadRequest, fmt.Sprintf("the context's %.40q is not the subject's business: name the business in context.business", stray.Field))
-	}
+	in.Resource.Business = string(in.Business.ID)
 	return nil
 }
 
@@ -94,16 +62,16 @@ func (e Evaluator) registeredRef(in *policy.Input) (directory.Ref, bool) {
 	return directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}, in.Resource.ID != "" && e.Policy.Pack.IsRegisteredType(in.Resource.Type)
 }
 
-// loadResource checks the input's resource, and adds what Postgres has of it.
+// loadResource adds what Postgres has of the input's resource, if its type is registered.
 func (e Evaluator) loadResource(ctx context.Context, in *policy.Input, grantees sharelevel.Grantees, atLeast postgres.Revision) error {
 	ref, registered := e.registeredRef(in)
-	if err := checkBusiness(in); err != nil || !registered {
-		return err
+	if !registered {
+		return nil
 	}
 	if in.Business.ID == "" {
 		return errUnregistered
 	}
-	r, err := e.directory.FindResource(ctx, in.Business.ID, ref, grantees, atLeast)
+	r, err := e.directory.FindResource(ctx, in.Business.ID, ref, grantees.IDs(), atLeast)
 	if err != nil {
 		return unavailable("the database", err)
 	}
@@ -118,19 +86,8 @@ func (e Evaluator) setResource(in *policy.Input, grantees sharelevel.Grantees, r
 	}
 	s := grantees.EffectiveLevel(e.Policy.Pack, r, e.now())
 	in.Resource = policy.Resource{
-		Type: r.Type, ID: r.ID, Business: in.Business.ID, Attributes: in.Resource.Attributes,
+		Type: r.Type, ID: r.ID, Business: string(in.Business.ID), Attributes: in.Resource.Attributes,
 		Owner: sharelevel.DirectOwner(e.Policy.Pack, r), Level: s.Level, Stored: r.Attributes, Unconfirmed: r.Unconfirmed,
 	}
 	return s, nil
-}
-
-// AuthorizeOn is [Evaluator.Authorize] for an action on a resource, which need not be registered yet.
-func (e Evaluator) AuthorizeOn(ctx context.Context, id *Identity, member *directory.Membership, action string, r *directory.Resource) error {
-	in := &policy.Input{Action: action}
-	e.setSubject(id, member, in)
-	_, err := e.setResource(in, e.GranteesOf(id, member), r)
-	if err == nil {
-		_, err = e.ask(ctx, in)
-	}
-	return err
 }

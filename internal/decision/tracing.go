@@ -18,7 +18,7 @@ func annotate(ctx context.Context, ev *Evaluation) {
 	span.SetAttributes(
 		attribute.String("postern.way", string(ev.Transport)), attribute.String("postern.code", string(ev.Code)),
 		attribute.String("postern.decision_id", ev.ID), attribute.String("postern.policy_version", ev.PolicyVersion),
-		attribute.String("postern.route", ev.Route()), attribute.String("postern.business_id", ev.Subject.BusinessID))
+		attribute.String("postern.route", ev.Route()), attribute.String("postern.business_id", string(ev.Subject.BusinessID)))
 	if ev.Code == Unavailable {
 		span.SetStatus(otelcodes.Error, ev.Reason)
 	}

@@ -1,9 +1,11 @@
 package decision
 
 import (
+	"errors"
 	"net/http"
 
 	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // Code says how a decision ended. The zero value is no code, and does not allow.
@@ -67,7 +69,7 @@ type Subject struct {
 	UserID     string // of a personal key's member too
 	Auth0ID    string
 	APIKeyID   string
-	BusinessID string
+	BusinessID ident.BusinessID
 	Role       string
 	KeyVersion uint32 // of the business's keyring, or zero
 }
@@ -91,7 +93,10 @@ type Refusal struct {
 }
 
 // DeniedMembership is a membership that exists, and does not let its holder in. The audit trail is told of it, and the caller is not.
-type DeniedMembership struct{ BusinessID, Role string }
+type DeniedMembership struct {
+	BusinessID ident.BusinessID
+	Role       string
+}
 
 func (r *Refusal) Error() string {
 	if r.Cause != nil {
@@ -102,8 +107,31 @@ func (r *Refusal) Error() string {
 
 func (r *Refusal) Unwrap() error { return r.Cause }
 
+// Refuse makes a [Refusal].
 func Refuse(code Code, reason string) *Refusal { return &Refusal{Code: code, Reason: reason} }
 
 func unavailable(part string, cause error) *Refusal {
 	return &Refusal{Code: Unavailable, Reason: part + " could not give an answer: try again, or see Postern's log", Cause: cause}
+}
+
+// statusOf is zero for an error that is no [Refusal].
+func statusOf(err error) int {
+	if refusal, ok := errors.AsType[*Refusal](err); ok {
+		return refusal.Code.Status()
+	}
+	return 0
+}
+
+// RefusalOf is nil only for an allow.
+func RefusalOf(result policy.Result, err error) error {
+	if unreadable, ok := errors.AsType[policy.Unreadable](err); ok {
+		return Refuse(BadRequest, string(unreadable))
+	}
+	switch {
+	case err != nil:
+		return unavailable("the policy", err)
+	case !result.Allow:
+		return Refuse(Forbidden, result.Reason)
+	}
+	return nil
 }

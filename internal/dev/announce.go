@@ -34,7 +34,7 @@ type Ready struct {
 func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, p *policy.Policy, tenant *fakeauth0.Tenant, d *demo, settings *server.Settings, mailURL string) error {
 	ready := Ready{
 		HTTP: httpURL(s.HTTPAddr), GRPC: s.GRPCAddr, Admin: httpURL(s.AdminAddr), Issuer: tenant.Issuer, Mail: mailURL,
-		OperatorKey: d.OperatorKey, BusinessID: d.BusinessID, Tokens: map[string]string{},
+		OperatorKey: d.OperatorKey, BusinessID: string(d.BusinessID), Tokens: map[string]string{},
 	}
 	dir, err := filepath.Abs(o.DataDir)
 	if err != nil {
@@ -42,7 +42,7 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 	}
 	tokens := filepath.Join(dir, "tokens")
 	files := map[string]string{
-		"operator-key": d.OperatorKey, "business-id": d.BusinessID, "env": environment(settings, ready, dir), "issuer": tenant.Issuer, "mail": mailURL,
+		"operator-key": d.OperatorKey, "business-id": string(d.BusinessID), "env": environment(settings, ready, dir), "issuer": tenant.Issuer, "mail": mailURL,
 	}
 	for _, role := range p.Pack.RoleNames() {
 		ready.Tokens[role] = cmp.Or(d.Callers[role], tenant.Token(person(role).Auth0ID))

@@ -25,6 +25,7 @@ import (
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/atomicfile"
 	"github.com/postern/postern/internal/platform/fieldcrypt"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -32,9 +33,9 @@ const demoPassword = "demo"
 
 // demo is what must last between runs and cannot be read back from the database.
 type demo struct {
-	DataKey     string `json:"data_key"`
-	OperatorKey string `json:"operator_key"`
-	BusinessID  string `json:"business_id"`
+	DataKey     string           `json:"data_key"`
+	OperatorKey string           `json:"operator_key"`
+	BusinessID  ident.BusinessID `json:"business_id"`
 	// Callers has each role that was given one: a key, or "" for a member.
 	Callers map[string]string `json:"callers"`
 	// Types has each resource type that was given demo resources.
@@ -90,7 +91,7 @@ func (d *demo) seed(ctx context.Context, s *server.Server, pk *pack.Pack, tenant
 			return err
 		}
 	}
-	if _, err := s.Services.Team.Business(ctx, manage.System(), d.BusinessID); problem.Is(err, problem.NotFound) {
+	if _, err := s.Services.Team.Business(ctx, manage.System(), directory.RefTo(d.BusinessID)); problem.Is(err, problem.NotFound) {
 		founded, err := s.Services.Team.CreateBusiness(ctx, manage.System(),
 			team.NewBusiness{Name: "Demo business", Plan: teamPlan(pk), Owner: person(pk.OwnerRole)})
 		if err != nil {
@@ -129,14 +130,14 @@ func (d *demo) addResources(ctx context.Context, s *server.Server, pk *pack.Pack
 	if pk.Resources[resourceType].Ownerless {
 		owned = sharing.ResourceRequest{}
 	}
-	_, err := s.Services.Sharing.PutAll(ctx, manage.System(), d.BusinessID, sharing.Registrations{Resources: []sharing.Registration{
+	_, err := s.Services.Sharing.PutAll(ctx, manage.System(), directory.RefTo(d.BusinessID), sharing.Registrations{Resources: []sharing.Registration{
 		{Ref: shared, ResourceRequest: owned}, {Ref: sharing.Ref{Type: resourceType, ID: "2"}, ResourceRequest: owned},
 	}})
 	levels := pk.Resources[resourceType].LevelNames()
 	for _, role := range pk.RoleNames() {
 		if err == nil && len(levels) > 0 && role != pk.OwnerRole && pk.ForPeople(role) {
 			to, terms := sharing.Grantee{Type: "user", ID: person(role).Auth0ID}, sharing.GrantRequest{Level: levels[0], Notify: new(false)}
-			_, _, err = s.Services.Sharing.Give(ctx, manage.System(), d.BusinessID, shared, to, terms)
+			_, _, err = s.Services.Sharing.Give(ctx, manage.System(), directory.RefTo(d.BusinessID), shared, to, terms)
 		}
 	}
 	// The user may have removed one of these people.
@@ -149,9 +150,9 @@ func (d *demo) addResources(ctx context.Context, s *server.Server, pk *pack.Pack
 func (d *demo) addCaller(ctx context.Context, s *server.Server, pk *pack.Pack, role string) (err error) {
 	var key apikey.CreatedKey
 	if pk.ForPeople(role) {
-		_, err = s.Services.Team.AddMember(ctx, manage.System(), d.BusinessID, team.NewMember{Person: person(role), Role: role})
+		_, err = s.Services.Team.AddMember(ctx, manage.System(), directory.RefTo(d.BusinessID), team.NewMember{Person: person(role), Role: role})
 	} else {
-		key, err = s.Services.APIKeys.Create(ctx, manage.System(), d.BusinessID, apikey.NewKey{Name: "Demo " + role, Role: role})
+		key, err = s.Services.APIKeys.Create(ctx, manage.System(), directory.RefTo(d.BusinessID), apikey.NewKey{Name: "Demo " + role, Role: role})
 	}
 	// A role with no seat left has a caller all the same, who is then refused.
 	if err != nil && !problem.Is(err, problem.AlreadyMember, problem.SeatLimit) {

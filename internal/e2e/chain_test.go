@@ -15,11 +15,12 @@ import (
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
 func (w *world) verify(chain string, checkpoints ...audit.Checkpoint) audit.VerificationResult {
-	return testkit.Must(audit.Verification{BusinessID: chain, Checkpoints: checkpoints}.Run(w.t.Context(), w.DB))
+	return testkit.Must(audit.Verification{BusinessID: ident.BusinessID(chain), Checkpoints: checkpoints}.Run(w.t.Context(), w.DB))
 }
 
 func (w *world) wantVerified(chain string, checkpoints ...audit.Checkpoint) audit.VerificationResult {
@@ -35,7 +36,7 @@ const year = 366 * 24 * time.Hour
 
 // oldChain has an entry for each of ten years, the last from a year ago. Ann made those with an even seq.
 func (w *world) oldChain(id string, change ...func(*audit.Entry)) {
-	head := audit.Head{BusinessID: id}
+	head := audit.Head{BusinessID: ident.BusinessID(id)}
 	entries := make([]audit.Entry, 10)
 	for i := range entries {
 		entries[i] = audit.Entry{
@@ -51,7 +52,7 @@ func (w *world) oldChain(id string, change ...func(*audit.Entry)) {
 }
 
 func (w *world) inChain(id string, fn func(*postgres.Tx) error) {
-	testkit.Must(0, w.DB.TenantTx(w.t.Context(), postgres.Scope{BusinessID: id}, fn))
+	testkit.Must(0, w.DB.TenantTx(w.t.Context(), postgres.Scope{BusinessID: ident.BusinessID(id)}, fn))
 }
 
 // inChainSQL runs a statement in which @ stands for the entries of one chain.
@@ -89,7 +90,7 @@ func TestEachKindOfTamperingIsCaught(t *testing.T) {
 		{sql("update @ set actor_auth0_id = '', address = '', user_agent = '', salt = '', erased_by = 9 where seq = 4"), "entry 4 had its personal fields erased", false},
 		{sql("update @ set action = 'AUDIT_PRUNED' where seq = 7"), "entry 7 was changed", false},
 		{func(id string) {
-			testkit.Must(audit.Erase(t.Context(), w.DB, id, "auth0|ann"))
+			testkit.Must(audit.Erase(t.Context(), w.DB, ident.BusinessID(id), "auth0|ann"))
 			if got := w.wantVerified(id).Erasures; got != 1 {
 				t.Errorf("the verdict tells of %d erasures", got)
 			}
@@ -116,7 +117,7 @@ func TestEachKindOfTamperingIsCaught(t *testing.T) {
 	for i, c := range cases {
 		id := uuid.NewString()
 		w.oldChain(id)
-		checkpoint := testkit.Must(audit.TakeCheckpoint(t.Context(), w.DB, id))
+		checkpoint := testkit.Must(audit.TakeCheckpoint(t.Context(), w.DB, ident.BusinessID(id)))
 		w.wantVerified(id, checkpoint)
 		c.do(id)
 		if alone := w.verify(id).Fault; (alone == nil) != c.needsCheckpoint {
@@ -156,14 +157,14 @@ func TestErasingAndPruningLeaveAChainThatVerifies(t *testing.T) {
 	t.Parallel()
 	w, id, ctx := newWorld(t), uuid.NewString(), t.Context()
 	w.oldChain(id)
-	checkpoint := testkit.Must(audit.TakeCheckpoint(ctx, w.DB, id))
-	if count := testkit.Must(audit.Erase(ctx, w.DB, id, "auth0|ann")); count != 5 || strings.Contains(w.dump(), "auth0|ann") || !strings.Contains(w.dump(), "auth0|bob") {
+	checkpoint := testkit.Must(audit.TakeCheckpoint(ctx, w.DB, ident.BusinessID(id)))
+	if count := testkit.Must(audit.Erase(ctx, w.DB, ident.BusinessID(id), "auth0|ann")); count != 5 || strings.Contains(w.dump(), "auth0|ann") || !strings.Contains(w.dump(), "auth0|bob") {
 		t.Errorf("erased %d", count)
 	}
 	w.wantVerified(id, checkpoint)
 	// Four are older than seven years, and the newest of them stays to show it.
 	for _, want := range []int64{3, 0} {
-		if count := testkit.Must(audit.Prune(ctx, w.DB, id, false)); count != want {
+		if count := testkit.Must(audit.Prune(ctx, w.DB, ident.BusinessID(id), false)); count != want {
 			t.Errorf("pruned %d, want %d", count, want)
 		}
 	}
@@ -177,7 +178,7 @@ func TestErasingAndPruningLeaveAChainThatVerifies(t *testing.T) {
 	tampered, super := uuid.NewString(), w.sql()
 	w.oldChain(tampered)
 	super.Run("set session_replication_role = replica; " + inChainSQL(tampered, "update @ set action = 'x' where seq = 2"))
-	_, err := audit.Prune(ctx, w.DB, tampered, false)
+	_, err := audit.Prune(ctx, w.DB, ident.BusinessID(tampered), false)
 	testkit.WantError(t, err, "entry 2 was changed")
 }
 

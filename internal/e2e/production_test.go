@@ -24,6 +24,7 @@ import (
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/manage/audit"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/server"
 )
@@ -146,12 +147,12 @@ func TestTheDecidingRoleIsEnoughAndNoMore(t *testing.T) {
 	testkit.Eventually(t, "its cache is fresh", func() bool { return d.metric("postern_subject_cache_fresh") == 1 })
 
 	for _, sql := range []string{"update postern.members set role = 'admin'", "select email from postern.members", "select sealed_seed from postern.keyrings"} {
-		testkit.WantError(t, d.DB.TenantTx(t.Context(), postgres.Scope{BusinessID: b.id}, func(tx *postgres.Tx) error {
+		testkit.WantError(t, d.DB.TenantTx(t.Context(), postgres.Scope{BusinessID: ident.BusinessID(b.id)}, func(tx *postgres.Tx) error {
 			_, err := tx.Exec(t.Context(), sql)
 			return err
 		}), "permission denied")
 	}
-	testkit.WantError(t, d.DB.TenantTx(t.Context(), postgres.Scope{BusinessID: b.id}, func(tx *postgres.Tx) error {
+	testkit.WantError(t, d.DB.TenantTx(t.Context(), postgres.Scope{BusinessID: ident.BusinessID(b.id)}, func(tx *postgres.Tx) error {
 		return audit.Append(t.Context(), tx, audit.Actor{Type: "system"}, audit.Event{Action: audit.MemberAdded})
 	}), "only_denials")
 	_, err := pgtest.Connect(t, d.settings.DatabaseURL).Exec(t.Context(), "set role postern_tenant")

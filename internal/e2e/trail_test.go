@@ -157,7 +157,7 @@ func TestDenialsAreRecordedInTheRightChain(t *testing.T) {
 	w.code("nonsense", "charges.read")
 	w.wantCode(ann.token, "charges.read", "ALLOWED")
 	w.awaitFolded(b.id, "ACCESS_DENIED", 4)
-	w.awaitFolded(postgres.Operators, "ACCESS_DENIED", 2)
+	w.awaitFolded(string(postgres.Operators), "ACCESS_DENIED", 2)
 
 	b.call(b.owner.token, "GET /audit?entity_type=charge", nil).has("items.0.actor_id", ann.id, "items.0.actor_auth0_id", ann.auth0ID, "items.0.actor_role", "employee",
 		"items.0.address", "203.0.113.9", "items.0.user_agent", "Browser", "items.0.entity_id", "7", "items.0.details.action", "charges.delete",
@@ -195,7 +195,7 @@ func TestAFloodOfDenialsIsFoldedAndNeverHoldsADecisionUp(t *testing.T) {
 	if entries, count := w.folded(b.id, "ACCESS_DENIED"); entries > 2*17 || count != 6000 {
 		t.Errorf("%d entries count %d of a member's", entries, count)
 	}
-	if entries, count := w.folded(postgres.Operators, "ACCESS_DENIED"); entries > 202 || count != 400 {
+	if entries, count := w.folded(string(postgres.Operators), "ACCESS_DENIED"); entries > 202 || count != 400 {
 		t.Errorf("%d entries count %d of outsiders'", entries, count)
 	}
 	w.wantVerified(b.id)

@@ -3,7 +3,6 @@ package manage
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/authn"
@@ -18,7 +17,7 @@ type Caller struct {
 	// Revision names the caller's latest write. The gate sets it.
 	Revision string
 
-	business  string // from X-Business-Id
+	business  directory.BusinessRef // from X-Business-Id
 	address   string
 	userAgent string
 	system    bool
@@ -52,8 +51,8 @@ func (c *Caller) AsOperator() *Caller {
 }
 
 // BelongsTo reports whether the caller has a membership of a business, in any state.
-func (c *Caller) BelongsTo(business string) bool {
-	return c.Principal != nil && slices.ContainsFunc(c.Principal.Memberships, func(m directory.Membership) bool { return strings.EqualFold(m.Business.ID, business) })
+func (c *Caller) BelongsTo(business directory.BusinessRef) bool {
+	return c.Principal != nil && slices.ContainsFunc(c.Principal.Memberships, func(m directory.Membership) bool { return business.Names(m.Business.ID) })
 }
 
 // keyless reports whether the caller has no credential that could be read again.

@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -17,7 +18,7 @@ func (g *Gate) RecordOperatorPageDenial(c *Caller, page string) {
 }
 
 // recordDenial records a refusal of what the caller may not do, as against what cannot be done.
-func (g *Gate) recordDenial(op *Op, business string, required Requirement, err error) {
+func (g *Gate) recordDenial(op *Op, business directory.BusinessRef, required Requirement, err error) {
 	refusal, refused := errors.AsType[*decision.Refusal](err)
 	if problem.Is(err, problem.Forbidden) {
 		refusal = &decision.Refusal{Code: decision.Forbidden}

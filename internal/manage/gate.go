@@ -10,12 +10,15 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
-	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
+
+// Operators stands for the business in a call on the operators' own rows.
+const Operators = directory.BusinessRef(postgres.Operators)
 
 // Gate authorises, isolates and audits.
 type Gate struct {
@@ -52,7 +55,7 @@ func (g *Gate) Evaluator(ctx context.Context) (decision.Evaluator, error) {
 }
 
 // Read runs fn in the business for a caller who meets the need.
-func Read[T any](ctx context.Context, g *Gate, c *Caller, business string, required Requirement, fn func(*Op) (T, error)) (T, error) {
+func Read[T any](ctx context.Context, g *Gate, c *Caller, business directory.BusinessRef, required Requirement, fn func(*Op) (T, error)) (T, error) {
 	var result T
 	err := g.run(ctx, c, business, required, false, func(op *Op) (err error) {
 		result, err = fn(op)
@@ -64,7 +67,7 @@ func Read[T any](ctx context.Context, g *Gate, c *Caller, business string, requi
 // Write is [Read] for a change. Changes to one business take turns, and each
 // is authorised again once its turn has come: of two owners who remove each
 // other, the second finds that they are no longer a member.
-func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, required Requirement, fn func(*Op) (T, error)) (T, error) {
+func Write[T any](ctx context.Context, g *Gate, c *Caller, business directory.BusinessRef, required Requirement, fn func(*Op) (T, error)) (T, error) {
 	var result T
 	err := g.run(ctx, c, business, required, true, func(op *Op) (err error) {
 		result, err = fn(op)
@@ -77,7 +80,7 @@ func Write[T any](ctx context.Context, g *Gate, c *Caller, business string, requ
 type Done struct{}
 
 // begin admits the caller before the transaction, so that an outsider can hold neither a connection nor the lock.
-func (g *Gate) begin(ctx context.Context, c *Caller, business string, required Requirement) (op *Op, err error) {
+func (g *Gate) begin(ctx context.Context, c *Caller, business directory.BusinessRef, required Requirement) (op *Op, err error) {
 	if op = (&Op{gate: g, caller: *c}); !required.NoPolicy {
 		if op.evaluator, err = g.decider.Evaluator(ctx, 0); err != nil {
 			return op, err
@@ -87,13 +90,13 @@ func (g *Gate) begin(ctx context.Context, c *Caller, business string, required R
 	return op, op.authorize(ctx, business, required)
 }
 
-func (g *Gate) run(ctx context.Context, c *Caller, business string, required Requirement, write bool, fn func(*Op) error) error {
+func (g *Gate) run(ctx context.Context, c *Caller, business directory.BusinessRef, required Requirement, write bool, fn func(*Op) error) error {
 	op, err := g.begin(ctx, c, business, required)
 	defer func() { g.recordDenial(op, business, required, err) }()
 	if err != nil {
 		return err
 	}
-	id, ok := ident.ParseUUID(business)
+	id, ok := business.Resolve()
 	if !ok {
 		return problem.Unknown("business")
 	}
@@ -134,7 +137,7 @@ func (op *Op) enter(ctx context.Context, required Requirement, write bool) (err 
 		if op.caller.Identity, err = op.gate.decider.Reread(ctx, op.Tx, op.caller.Identity); err != nil {
 			return err
 		}
-		if err := op.authorize(ctx, op.BusinessID(), required); err != nil {
+		if err := op.authorize(ctx, directory.RefTo(op.BusinessID()), required); err != nil {
 			return err
 		}
 	}
@@ -149,7 +152,7 @@ func (op *Op) enter(ctx context.Context, required Requirement, write bool) (err 
 }
 
 // Authorize is the check that comes before a transaction, for a call that has work to do first.
-func (g *Gate) Authorize(ctx context.Context, c *Caller, business string, required Requirement) error {
+func (g *Gate) Authorize(ctx context.Context, c *Caller, business directory.BusinessRef, required Requirement) error {
 	op, err := g.begin(ctx, c, business, required)
 	g.recordDenial(op, business, required, err)
 	return err

@@ -150,7 +150,7 @@ func (op *Op) AsMember(ctx context.Context, userID string) (*Op, error) {
 	if err != nil || member == nil {
 		return nil, err
 	}
-	_, refusal := op.evaluator.ResolveMembership(&id, op.BusinessID())
+	_, refusal := op.evaluator.ResolveMembership(&id, directory.RefTo(op.BusinessID()))
 	if refusal != nil && !refusedAs(refusal, decision.PlanRequired) {
 		return nil, nil
 	}

@@ -41,7 +41,7 @@ func (n Requirement) OrProvision() Requirement {
 }
 
 // authorize checks the need. Operators stand outside the policy, so that a bad one can always be mended.
-func (op *Op) authorize(ctx context.Context, business string, required Requirement) (err error) {
+func (op *Op) authorize(ctx context.Context, business directory.BusinessRef, required Requirement) (err error) {
 	switch scope := op.caller.Scope(); {
 	case scope != "" && required.NoOperators:
 		return problem.New(problem.Forbidden, "an operator cannot use a keyring's keys")

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
 )
@@ -12,7 +13,7 @@ const businessPath = "/v1/businesses/{business}"
 
 // InBusiness is the path parameter of every call within a business. huma reads only exported embedded types.
 type InBusiness struct {
-	Business string `path:"business" doc:"The business's id."`
+	Business directory.BusinessRef `path:"business" doc:"The business's id."`
 }
 
 type inBusinessWith[Body any] struct {
@@ -28,19 +29,19 @@ type pageInBusiness struct {
 
 // plain, posted and paged adapt the three shapes that a service's calls have.
 
-func plain[Out any](fn func(context.Context, *manage.Caller, string) (Out, error)) call[InBusiness, Out] {
+func plain[Out any](fn func(context.Context, *manage.Caller, directory.BusinessRef) (Out, error)) call[InBusiness, Out] {
 	return func(ctx context.Context, c *manage.Caller, in *InBusiness) (Out, error) {
 		return fn(ctx, c, in.Business)
 	}
 }
 
-func posted[Body, Out any](fn func(context.Context, *manage.Caller, string, Body) (Out, error)) call[inBusinessWith[Body], Out] {
+func posted[Body, Out any](fn func(context.Context, *manage.Caller, directory.BusinessRef, Body) (Out, error)) call[inBusinessWith[Body], Out] {
 	return func(ctx context.Context, c *manage.Caller, in *inBusinessWith[Body]) (Out, error) {
 		return fn(ctx, c, in.Business, in.Body)
 	}
 }
 
-func paged[Out any](fn func(context.Context, *manage.Caller, string, page.Request) (Out, error)) call[pageInBusiness, Out] {
+func paged[Out any](fn func(context.Context, *manage.Caller, directory.BusinessRef, page.Request) (Out, error)) call[pageInBusiness, Out] {
 	return func(ctx context.Context, c *manage.Caller, in *pageInBusiness) (Out, error) {
 		return fn(ctx, c, in.Business, in.Request)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -124,7 +125,7 @@ func (q *question) request(caller decision.Caller, open sought) (decision.Reques
 	if err != nil {
 		return r, err
 	}
-	if r.Business = ours.Business.Text; r.Business == "" {
+	if r.Business = directory.BusinessRef(ours.Business.Text); r.Business == "" {
 		r.StrayBusinesses = append(strayBusinesses(q.Context), strayBusinesses(q.batchContext)...)
 	}
 	r.MinRevision, err = postgres.ParseRevision(ours.MinRevision)

@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/platform/cursor"
 )
 
 type search struct {
@@ -32,7 +33,7 @@ func (s *search) request(caller decision.Caller, open sought) (decision.Request,
 		err = errors.New("page.limit cannot be negative")
 	}
 	// With no limit asked for, the page is as large as it can be: such a client may not turn pages at all.
-	return r, decision.PageRequest{Cursor: s.Page.Token, Limit: cmp.Or(s.Page.Limit, decision.MaxPage)}, err
+	return r, decision.PageRequest{Cursor: s.Page.Token, Limit: cmp.Or(s.Page.Limit, cursor.MaxPageSize)}, err
 }
 
 func resultsOf[Found, T any](v *decision.Verdict, page decision.Page[Found], convert func(*Found) T) (results[T], error) {
@@ -46,7 +47,7 @@ func resultsOf[Found, T any](v *decision.Verdict, page decision.Page[Found], con
 
 func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
 	request, page, err := s.request(caller, theSubject)
-	if caller.Business == decision.EmptyBusiness {
+	if caller.Business == directory.EmptyHeader {
 		caller.Business = "" // This search never picks a business by itself.
 	}
 	request.Business = cmp.Or(request.Business, caller.Business)
@@ -55,7 +56,7 @@ func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *sear
 		return results[entity]{}, err
 	case request.Business == "":
 		return results[entity]{}, errors.New("context.business is missing: a subject search has no subject whose business it could take")
-	case caller.Business != "" && !strings.EqualFold(caller.Business, request.Business):
+	case caller.Business != "" && !caller.Business.Agrees(request.Business):
 		return results[entity]{}, errors.New("context.business and X-Business-Id must agree")
 	}
 	v, found := e.decider.AllowedMembers(ctx, &request, page)

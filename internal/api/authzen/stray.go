@@ -10,7 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/platform/ident"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/platform/spelling"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
@@ -29,7 +29,7 @@ func strayBusinesses(context strictjson.Object) []decision.StrayBusiness {
 		if !certain && !tenantWord.MatchString(thing) {
 			continue
 		}
-		if id, isID := ident.ParseUUID(strings.Trim(string(fields[field]), `"`)); isID {
+		if id, isID := directory.BusinessRef(strings.Trim(string(fields[field]), `"`)).Resolve(); isID {
 			strays = append(strays, decision.StrayBusiness{Field: field, ID: id, Ambiguous: !certain})
 		}
 	}

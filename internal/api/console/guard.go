@@ -10,6 +10,7 @@ import (
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
@@ -82,12 +83,12 @@ func signedIn(next handler) handler {
 // enter finds the visitor's place in the business. An operator who is a member there is only a member.
 func (v *request) enter() error {
 	id := v.r.PathValue("business")
-	if v.IsOperator() && !v.caller.BelongsTo(id) {
+	if v.IsOperator() && !v.caller.BelongsTo(directory.BusinessRef(id)) {
 		v.caller = v.caller.AsOperator()
 	}
-	place, err := v.Team.Viewer(v.ctx, v.caller, id)
+	place, err := v.Team.Viewer(v.ctx, v.caller, directory.BusinessRef(id))
 	if err == nil {
-		v.Place, v.Base = &place, businessRoot+place.BusinessID+"/"
+		v.Place, v.Base = &place, businessRoot+string(place.BusinessID)+"/"
 		v.speak(place.Locale)
 	}
 	return err

@@ -53,7 +53,7 @@ func (v *request) goHome() error {
 	case len(v.Memberships) == 0 && v.IsOperator():
 		return v.redirect(operatorRoot)
 	case len(v.Memberships) == 1 && v.Memberships[0].Code == decision.Allowed:
-		return v.redirect(businessRoot + v.Memberships[0].BusinessID + "/")
+		return v.redirect(businessRoot + string(v.Memberships[0].BusinessID) + "/")
 	}
 	return v.redirect(root + "businesses")
 }

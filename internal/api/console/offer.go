@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/problem"
 )
@@ -29,7 +30,7 @@ func (v *request) showOffer() error {
 		return err
 	}
 	v.speak(preview.Locale)
-	p := offerPage{Preview: preview, State: cmp.Or(string(preview.Status), "unknown"), Joined: v.Login != nil && v.caller.BelongsTo(preview.BusinessID)}
+	p := offerPage{Preview: preview, State: cmp.Or(string(preview.Status), "unknown"), Joined: v.Login != nil && v.caller.BelongsTo(directory.RefTo(preview.BusinessID))}
 	if preview.Status != invite.Pending {
 		v.Problem = nil // The page says it.
 	}
@@ -44,7 +45,7 @@ func (v *request) answerOffer() error {
 	switch v.Field("do") {
 	case "accept":
 		outcome, err := v.Invites.Accept(v.ctx, v.caller, reply)
-		return v.confirm(err, businessRoot+outcome.BusinessID+"/", confirmation{What: "joined", A: v.Title(outcome.Role)})
+		return v.confirm(err, businessRoot+string(outcome.BusinessID)+"/", confirmation{What: "joined", A: v.Title(outcome.Role)})
 	case "decline":
 		_, err := v.Invites.Decline(v.ctx, v.caller, reply)
 		return v.confirm(err, v.Here(), confirmation{What: "declined"})

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage/field"
@@ -71,6 +72,6 @@ func (v *request) showTenants() error {
 }
 
 func (v *request) changePlan() error {
-	b, err := v.Team.UpdateBusiness(v.ctx, v.caller, v.Field("business"), team.BusinessChange{Plan: field.Nullable[string]{Given: true, Value: new(v.Field("plan"))}})
+	b, err := v.Team.UpdateBusiness(v.ctx, v.caller, directory.BusinessRef(v.Field("business")), team.BusinessChange{Plan: field.Nullable[string]{Given: true, Value: new(v.Field("plan"))}})
 	return v.confirm(err, v.Here(), confirmation{What: "plan", A: b.Name, B: b.Plan})
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
@@ -66,7 +67,7 @@ func orAgain(act, show handler) handler {
 	}
 }
 
-func (v *request) business() string { return v.Place.BusinessID }
+func (v *request) business() directory.BusinessRef { return directory.RefTo(v.Place.BusinessID) }
 
 // Field is a value of the form that was sent.
 func (v *request) Field(name string) string { return v.r.PostForm.Get(name) }

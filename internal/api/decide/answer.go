@@ -52,7 +52,7 @@ func outcomeOf(v *decision.Verdict) outcome {
 	s := &v.Subject
 	return outcome{
 		Code: v.Code, Status: v.Code.Status(), Reason: v.Reason, KeyVersion: s.KeyVersion, DecisionID: v.ID, PolicyVersion: v.PolicyVersion,
-		Subject: subjectAnswer{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, BusinessID: s.BusinessID, Role: s.Role},
+		Subject: subjectAnswer{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, BusinessID: string(s.BusinessID), Role: s.Role},
 	}
 }
 

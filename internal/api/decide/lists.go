@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/sqlfilter"
+	"github.com/postern/postern/internal/platform/cursor"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -68,7 +69,7 @@ func listStatus(v *decision.Verdict) int {
 
 func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *resourcesQuestion) (int, []byte, error) {
 	request, err := q.request(decision.DecideResources, caller)
-	if q.Limit != nil && (*q.Limit < 1 || *q.Limit > decision.MaxPage) {
+	if q.Limit != nil && (*q.Limit < 1 || *q.Limit > cursor.MaxPageSize) {
 		err = errors.New("limit must be from 1 to 1,000")
 	}
 	if err != nil {

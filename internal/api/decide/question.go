@@ -9,6 +9,7 @@ import (
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -72,7 +73,7 @@ type batch struct {
 }
 
 func (s *situation) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
-	r := decision.Request{Transport: transport, Caller: caller, Business: s.Business.Text, Context: s.Context}
+	r := decision.Request{Transport: transport, Caller: caller, Business: directory.BusinessRef(s.Business.Text), Context: s.Context}
 	if s.Business.Blank {
 		return r, errors.New("business is empty or null: give the business's id, or leave it out")
 	}

@@ -31,7 +31,7 @@ func IdentityValues(v *decision.Verdict) [len(IdentityHeaders)]string {
 	if s.KeyVersion > 0 {
 		keyVersion = strconv.FormatUint(uint64(s.KeyVersion), 10)
 	}
-	values := [...]string{string(s.Type), s.UserID, s.Auth0ID, s.APIKeyID, s.BusinessID, s.Role, keyVersion, v.ID}
+	values := [...]string{string(s.Type), s.UserID, s.Auth0ID, s.APIKeyID, string(s.BusinessID), s.Role, keyVersion, v.ID}
 	for i, value := range values {
 		values[i] = cmp.Or(value, "-")
 	}

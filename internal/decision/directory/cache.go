@@ -8,6 +8,7 @@ import (
 	"github.com/maypok86/otter/v2"
 	"golang.org/x/sync/singleflight"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -118,12 +119,12 @@ func principalReader(source Source, name Name) reader {
 }
 
 // resourceReader reads a resource, and what can change it.
-func resourceReader(source postgres.Reader, business string, ref Ref, grantees []string) reader {
+func resourceReader(source postgres.Reader, business ident.BusinessID, ref Ref, grantees []string) reader {
 	return func(ctx context.Context) (*entry, error) {
 		found, err := ReadResources(ctx, source, []Ref{ref}, grantees)
-		e := &entry{resource: found[ref], tags: []cacheTag{tagOf(business + "/")}}
+		e := &entry{resource: found[ref], tags: []cacheTag{tagOf(string(business) + "/")}}
 		if e.resource == nil {
-			e.tags = append(e.tags, tagOf(business+"/"+ref.Type+"/"+ref.ID))
+			e.tags = append(e.tags, tagOf(string(business)+"/"+ref.Type+"/"+ref.ID))
 		}
 		for r := range e.resource.Lineage() {
 			e.tags = append(e.tags, tagOf(strconv.FormatInt(r.Key, 10)))
@@ -147,7 +148,7 @@ func tagsOf(name Name, p *Principal) []cacheTag {
 		}
 	}
 	for i := range p.Memberships {
-		topics = append(topics, tagOf(p.Memberships[i].Business.ID))
+		topics = append(topics, tagOf(string(p.Memberships[i].Business.ID)))
 	}
 	return topics
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -112,11 +113,11 @@ const (
 )
 
 // FindResource is [Directory.Find] for a resource, with its ancestors and the grants to the grantees.
-func (d *Directory) FindResource(ctx context.Context, business string, ref Ref, grantees []string, atLeast postgres.Revision) (*Resource, error) {
+func (d *Directory) FindResource(ctx context.Context, business ident.BusinessID, ref Ref, grantees []string, atLeast postgres.Revision) (*Resource, error) {
 	if !ValidResourceID(ref.ID) {
 		return nil, nil
 	}
-	name := Name{byResource, business + strings.Join(grantees, "") + "/" + ref.Type + "/" + ref.ID}
+	name := Name{byResource, string(business) + strings.Join(grantees, "") + "/" + ref.Type + "/" + ref.ID}
 	e, fresh := d.cached(name, atLeast)
 	if e == nil {
 		var err error
@@ -127,16 +128,16 @@ func (d *Directory) FindResource(ctx context.Context, business string, ref Ref, 
 	return e.resource, nil
 }
 
-// IsBusiness reports whether a business has an id, which must be a UUID in lower case. It is as fresh as [Directory.Find].
-func (d *Directory) IsBusiness(ctx context.Context, id string, atLeast postgres.Revision) (bool, error) {
-	name := Name{byBusiness, id}
+// IsBusiness reports whether a business has an id. It is as fresh as [Directory.Find].
+func (d *Directory) IsBusiness(ctx context.Context, id ident.BusinessID, atLeast postgres.Revision) (bool, error) {
+	name := Name{byBusiness, string(id)}
 	e, fresh := d.cached(name, atLeast)
 	if e != nil {
 		return e.isBusiness, nil
 	}
 	e, err := d.read(ctx, name, fresh, func(ctx context.Context) (*entry, error) {
 		isBusiness, err := d.db.IsBusiness(ctx, id)
-		return &entry{isBusiness: isBusiness, tags: []cacheTag{tagOf(id)}}, err
+		return &entry{isBusiness: isBusiness, tags: []cacheTag{tagOf(string(id))}}, err
 	})
 	if err != nil {
 		return false, err
@@ -145,7 +146,7 @@ func (d *Directory) IsBusiness(ctx context.Context, id string, atLeast postgres.
 }
 
 // In reads a business's rows past the cache.
-func (d *Directory) In(business string) postgres.Reader { return d.db.In(business) }
+func (d *Directory) In(business ident.BusinessID) postgres.Reader { return d.db.In(business) }
 
 func (d *Directory) cached(name Name, atLeast postgres.Revision) (e *entry, fresh bool) {
 	// The proof is read before the entry: all that it vouches for is in the ledger by then.

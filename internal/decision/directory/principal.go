@@ -56,18 +56,6 @@ type Group struct {
 	Name string `json:"name"`
 }
 
-// Business is what decisions need to know of a tenant.
-type Business struct {
-	ID         string            `json:"id"`
-	Name       string            `json:"name"`
-	Plan       string            `json:"plan"` // empty for the pack's default
-	OrgID      string            `json:"org_id"`
-	KeyVersion uint32            `json:"key_version"` // zero with no keyring
-	Attributes strictjson.Object `json:"attributes"`
-	// Unconfirmed names the attributes whose value is not known to be an operator's.
-	Unconfirmed []string `json:"unconfirmed"`
-}
-
 // Expired reports whether a key's time is up.
 func (p *Principal) Expired(now time.Time) bool { return past(p.ExpiresAt, now) }
 

@@ -21,8 +21,9 @@ const (
 type Walk struct {
 	Type  string
 	After int64
-	// Grantees are a user and their groups, or none.
-	Grantees []string
+	// UserID and GroupIDs are whose grants count. A key with no user has neither.
+	UserID   string
+	GroupIDs []string
 	// OnlyHeld allows leaving out the resources on which the user can have no level.
 	OnlyHeld bool
 	// Want is about how many will be needed.
@@ -58,10 +59,10 @@ func (w Walk) run(ctx context.Context, source postgres.Reader, yield func(*Resou
 		var last bool
 		if complete {
 			n := min(stride, len(held))
-			some, err = ReadResourcesByKey(ctx, source, held[:n], w.Grantees)
+			some, err = ReadResourcesByKey(ctx, source, held[:n], w.grantees())
 			held, last = held[n:], n == len(held)
 		} else {
-			some, err = selection{ofType: w.Type, after: w.After, most: stride}.read(ctx, source, w.Grantees)
+			some, err = selection{ofType: w.Type, after: w.After, most: stride}.read(ctx, source, w.grantees())
 			last = len(some) < stride
 		}
 		for _, r := range some {
@@ -75,13 +76,20 @@ func (w Walk) run(ctx context.Context, source postgres.Reader, yield func(*Resou
 	}
 }
 
+func (w Walk) grantees() []string {
+	if w.UserID == "" {
+		return nil
+	}
+	return slices.Concat([]string{w.UserID}, w.GroupIDs)
+}
+
 // reach lists the keys still ahead of all that the user owns or was granted,
 // and of all below those. It gives up on meeting budget of them.
 func (w Walk) reach(ctx context.Context, source postgres.Reader, budget int) (keys []int64, complete bool, err error) {
-	if len(w.Grantees) == 0 {
+	if w.UserID == "" {
 		return nil, true, nil
 	}
-	keys, err = postgres.Column[int64](ctx, source, `select unnest(postern.reach_resources($1, $2, $3))`, w.Grantees[0], w.Grantees[1:], budget)
+	keys, err = postgres.Column[int64](ctx, source, `select unnest(postern.reach_resources($1, $2, $3))`, w.UserID, w.GroupIDs, budget)
 	if err != nil || len(keys) == budget {
 		return nil, false, err
 	}

@@ -59,7 +59,7 @@ func (r *record) example(becomes string) Example {
 		about = in.Request.Method + " /" + strings.Join(in.Request.Path.Segments, "/")
 	}
 	return Example{
-		short(r.DecisionID), r.Time, short(in.Business.ID), short(in.Subject.ID), short(about), short(r.Reason), short(string(telemetry.Redact([]byte(becomes)))),
+		short(r.DecisionID), r.Time, short(string(in.Business.ID)), short(in.Subject.ID), short(about), short(r.Reason), short(string(telemetry.Redact([]byte(becomes)))),
 	}
 }
 

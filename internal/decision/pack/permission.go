@@ -60,3 +60,8 @@ func (p *Pack) Permissions() []string {
 	}
 	return all
 }
+
+// AnyCovers reports whether one of some permissions includes an action.
+func AnyCovers(permissions []string, action string) bool {
+	return slices.ContainsFunc(permissions, func(permission string) bool { return Covers(permission, action) })
+}

@@ -47,7 +47,7 @@ func (p *Policy) NamesAnotherBusiness(in *Input) bool {
 		return false
 	}
 	named := in.Request.Route.Param(in.Request.Path, guard.param)
-	if strings.EqualFold(named, in.Business.ID) {
+	if strings.EqualFold(named, string(in.Business.ID)) {
 		return false
 	}
 	return !slices.ContainsFunc(guard.names, func(path flow.Path) bool { return holdsText(valueAt(in, path), named) })

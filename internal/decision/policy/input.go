@@ -6,6 +6,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -70,7 +71,7 @@ type Subject struct {
 
 // Business is the tenant that the caller acts in.
 type Business struct {
-	ID         string
+	ID         ident.BusinessID
 	Plan       string
 	Attributes strictjson.Object
 	// Unconfirmed names the attributes whose value is not known to be an operator's.
@@ -134,7 +135,7 @@ var fields = []field{
 	object("subject.attributes", func(in *Input) strictjson.Object { return in.Subject.Attributes }),
 	object("subject.claims", func(in *Input) strictjson.Object { return in.Subject.Claims }),
 	object("subject.properties", func(in *Input) strictjson.Object { return in.Subject.Properties }),
-	text("business.id", func(in *Input) string { return in.Business.ID }),
+	text("business.id", func(in *Input) string { return string(in.Business.ID) }),
 	text("business.plan", func(in *Input) string { return in.Business.Plan }),
 	object("business.attributes", func(in *Input) strictjson.Object { return in.Business.Attributes }),
 	text("action", func(in *Input) string { return in.Action }),

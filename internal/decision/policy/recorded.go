@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // Recorded is an input as a decision log has it, or as someone wrote it to try a policy.
@@ -31,7 +33,7 @@ func ReadInput(document []byte, reads [][]string, at time.Time) (Input, error) {
 	}
 	in := Input{
 		Subject:  Subject{Type: SubjectType(text("subject", "type")), ID: text("subject", "id"), Auth0ID: text("subject", "auth0_id"), Role: text("subject", "role")},
-		Business: Business{ID: text("business", "id"), Plan: text("business", "plan")},
+		Business: Business{ID: ident.BusinessID(text("business", "id")), Plan: text("business", "plan")},
 		Action:   text("action"), Resource: Resource{Type: text("resource", "type"), ID: text("resource", "id"), Business: text("resource", "business")},
 		At: at, Recorded: &Recorded{value, reads},
 	}

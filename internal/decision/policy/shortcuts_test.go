@@ -13,6 +13,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/policies"
 )
 
@@ -138,7 +139,7 @@ func TestOnlyWhatIsReadIsInTheKey(t *testing.T) {
 	for i := range 100 {
 		id := fmt.Sprint(i)
 		testkit.Must(p.Decide(t.Context(), &Input{
-			Subject: Subject{Type: User, ID: id, Role: "accountant"}, Business: Business{ID: id}, Action: "charges.read",
+			Subject: Subject{Type: User, ID: id, Role: "accountant"}, Business: Business{ID: ident.BusinessID(id)}, Action: "charges.read",
 			Resource: Resource{ID: id, Attributes: []byte(`{"kind": ` + id + `}`)},
 		}))
 	}

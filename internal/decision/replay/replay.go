@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 )
 
@@ -61,13 +62,10 @@ func Run(ctx context.Context, p *policy.Policy, recorded *RecordedDecision, expl
 
 var errUnknowable = errors.New("the decision ended before all that matters was known")
 
+// resolveAgain takes the steps before the rules, as far as the record lets it.
 func resolveAgain(p *policy.Policy, recorded *RecordedDecision, in *policy.Input) error {
-	s, routing := &in.Subject, recorded.Code == decision.NoRoute || recorded.Code == decision.BadRequest
-	switch {
-	case in.Request == nil && in.Action == "", !recorded.Asked && (recorded.Code == decision.Allowed || recorded.Code == decision.Unavailable):
-		return errUnknowable // a list, or no question at all
-	case !recorded.Asked && s.Role != "" && !routing:
-		return errUnknowable // The resource was refused.
+	if !recorded.isReplayable() {
+		return errUnknowable
 	}
 	if in.Request != nil {
 		in.Request = new(*in.Request)
@@ -75,35 +73,63 @@ func resolveAgain(p *policy.Policy, recorded *RecordedDecision, in *policy.Input
 			return err
 		}
 	}
-	var err error
+	refusal := checkCaller(p.Pack, recorded)
+	if in.Open {
+		return checkOpenRoute(in, refusal)
+	}
+	if refusal != nil {
+		return refusal
+	}
+	if err := decision.CheckFaultyBusinessParam(p, in); err != nil {
+		return err
+	}
+	return decision.CheckResourceType(p, in)
+}
+
+func (r *RecordedDecision) endedAtRouting() bool {
+	return r.Code == decision.NoRoute || r.Code == decision.BadRequest
+}
+
+func (r *RecordedDecision) isReplayable() bool {
+	switch {
+	case r.Input.Request == nil && r.Input.Action == "":
+		return false // There was no question.
+	case r.Asked:
+		return true
+	case r.Code == decision.Allowed || r.Code == decision.Unavailable:
+		return false // It was a list, or got no answer.
+	}
+	// A member who was refused after routing and before the rules was refused the resource.
+	return r.Input.Subject.Role == "" || r.endedAtRouting()
+}
+
+// checkCaller says whether the recorded caller would be an active member under a pack.
+func checkCaller(pk *pack.Pack, recorded *RecordedDecision) error {
+	s := &recorded.Input.Subject
 	switch {
 	case s.Role != "":
-		err = decision.CheckRole(p.Pack, s.Role, in.Business.Plan, s.Type == policy.APIKey, s.Type == policy.User || s.Auth0ID != "")
-	case recorded.Code == decision.PlanRequired || recorded.Code == decision.Forbidden && !recorded.Asked:
-		err = errUnknowable // The old pack refused a role, which is not on record.
-	case !recorded.Asked && !routing:
-		err = decision.Refuse(recorded.Code, "the caller was refused before any rule")
-	case s.Type == policy.Anonymous:
-		err = decision.ErrNoCredential
-	default:
-		err = decision.ErrNoMembership
-	}
-	if err == nil && p.NamesAnotherBusiness(in) {
-		return decision.ErrOtherBusiness
-	}
-	if err == nil {
-		err = decision.CheckResourceType(p, in)
-	}
-	if !in.Open {
-		return err
-	}
-	switch {
-	case in.Request.Route.Public:
+		role := pk.RoleIn(pack.Terms{Plan: recorded.Input.Business.Plan}, s.Role)
+		isKey := s.Type == policy.APIKey
+		isPerson := s.Type == policy.User || s.Auth0ID != ""
+		if refusal := decision.RoleRefusal(role, isKey, isPerson); refusal != nil {
+			return refusal
+		}
 		return nil
-	case s.Type == policy.APIKey:
-		return decision.ErrNeedsToken
-	case decision.StatusOf(err) == decision.Unauthenticated.Status():
-		return err
+	case recorded.Code == decision.PlanRequired || recorded.Code == decision.Forbidden && !recorded.Asked:
+		return errUnknowable // The old pack refused a role, which is not on record.
+	case !recorded.Asked && !recorded.endedAtRouting():
+		return decision.Refuse(recorded.Code, "the caller was refused before any rule")
+	case s.Type == policy.Anonymous:
+		return decision.ErrNoCredential
 	}
-	return nil
+	return decision.ErrNoMembership
+}
+
+// checkOpenRoute needs no role, so it does not matter that one is not on record.
+func checkOpenRoute(in *policy.Input, refusal error) error {
+	isPublic := in.Request.Route.Public
+	if refusal != nil && !errors.Is(refusal, errUnknowable) && !decision.OpenRouteExcuses(isPublic, refusal) {
+		return refusal
+	}
+	return decision.CheckOpenRouteCaller(isPublic, in.Subject.Type)
 }

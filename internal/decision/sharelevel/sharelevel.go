@@ -11,7 +11,7 @@ import (
 // AccessSource is why someone has access.
 type AccessSource string
 
-// The grounds of a level, and one for access that needs none.
+// The sources of a level, and one for access that needs none.
 const (
 	AsOwner      AccessSource = "owner"
 	ByGrant      AccessSource = "grant"
@@ -28,9 +28,6 @@ type EffectiveLevel struct {
 	Grant *directory.Grant
 }
 
-// Grantees is whose levels are worked out: a user, and then their groups. A key with no user has none.
-type Grantees []string
-
 // DirectOwner is the user who owns a resource itself, if any does. A row can name one from before its type was ownerless.
 func DirectOwner(pk *pack.Pack, r *directory.Resource) string {
 	if r.Owner == "" || pk.Resources[r.Type].Ownerless {
@@ -40,21 +37,21 @@ func DirectOwner(pk *pack.Pack, r *directory.Resource) string {
 }
 
 // Owns reports whether the user owns a resource, or counts as its owner because it has none of its own.
-func (h Grantees) Owns(pk *pack.Pack, r *directory.Resource) bool {
-	owned := h.ownership(pk, r)
+func (g Grantees) Owns(pk *pack.Pack, r *directory.Resource) bool {
+	owned := g.ownership(pk, r)
 	return owned.On != nil && owned.Level == pk.Resources[r.Type].Top()
 }
 
 // ownership is what the user has as the owner of a resource, or of the nearest one above it that has an owner.
 // Across types that may be less than the top level: owning a project must not give a level that only invoices have.
-func (h Grantees) ownership(pk *pack.Pack, r *directory.Resource) EffectiveLevel {
-	if len(h) == 0 || pk.Resources[r.Type].Ownerless {
+func (g Grantees) ownership(pk *pack.Pack, r *directory.Resource) EffectiveLevel {
+	if g.IsZero() || pk.Resources[r.Type].Ownerless {
 		return EffectiveLevel{}
 	}
 	for at := range r.Lineage() {
 		switch DirectOwner(pk, at) {
 		case "":
-		case h[0]:
+		case g.UserID:
 			return EffectiveLevel{Level: inherit(pk, at, r, pk.Resources[at.Type].Top()), Source: AsOwner, On: at}
 		default:
 			return EffectiveLevel{}
@@ -64,23 +61,23 @@ func (h Grantees) ownership(pk *pack.Pack, r *directory.Resource) EffectiveLevel
 }
 
 // EffectiveLevel applies the four rules: the owner, a direct grant, the best of the groups' grants, and then the parent.
-func (h Grantees) EffectiveLevel(pk *pack.Pack, r *directory.Resource, now time.Time) EffectiveLevel {
-	if len(h) == 0 {
+func (g Grantees) EffectiveLevel(pk *pack.Pack, r *directory.Resource, now time.Time) EffectiveLevel {
+	if g.IsZero() {
 		return EffectiveLevel{}
 	}
-	return h.effectiveLevel(pk, r, now, directory.MaxAncestors)
+	return g.effectiveLevel(pk, r, now, directory.MaxAncestors)
 }
 
 // effectiveLevel looks at no more than some ancestors, so that it ends even in a cycle that was written by hand.
-func (h Grantees) effectiveLevel(pk *pack.Pack, r *directory.Resource, now time.Time, ancestors int) EffectiveLevel {
+func (g Grantees) effectiveLevel(pk *pack.Pack, r *directory.Resource, now time.Time, ancestors int) EffectiveLevel {
 	kind := pk.Resources[r.Type]
-	owned := h.ownership(pk, r)
+	owned := g.ownership(pk, r)
 	if owned.On != nil && owned.Level == kind.Top() {
 		return owned
 	}
-	s := h.granted(kind, r, now)
+	s := g.granted(kind, r, now)
 	if s.On == nil && r.Parent != nil && ancestors > 0 {
-		s = h.effectiveLevel(pk, r.Parent, now, ancestors-1)
+		s = g.effectiveLevel(pk, r.Parent, now, ancestors-1)
 		s.Level = inherit(pk, r.Parent, r, s.Level)
 	}
 	if kind.Rank(owned.Level) > kind.Rank(s.Level) {
@@ -90,18 +87,19 @@ func (h Grantees) effectiveLevel(pk *pack.Pack, r *directory.Resource, now time.
 }
 
 // granted is what the grants on a resource itself give.
-func (h Grantees) granted(kind pack.ResourceType, r *directory.Resource, now time.Time) EffectiveLevel {
+func (g Grantees) granted(kind pack.ResourceType, r *directory.Resource, now time.Time) EffectiveLevel {
 	// A grant of a level that the pack has dropped still decides, and gives nothing.
-	granted := func(g *directory.Grant, source AccessSource) EffectiveLevel {
-		return EffectiveLevel{kind.LevelAt(kind.Rank(g.Level)), source, r, g}
+	levelOf := func(grant *directory.Grant, source AccessSource) EffectiveLevel {
+		return EffectiveLevel{Level: kind.LevelAt(kind.Rank(grant.Level)), Source: source, On: r, Grant: grant}
 	}
-	if g := r.GrantTo(h[0], now); g != nil {
-		return granted(g, ByGrant)
+	if grant := r.GrantTo(g.UserID, now); grant != nil {
+		return levelOf(grant, ByGrant)
 	}
 	var best EffectiveLevel
-	for _, group := range h[1:] {
-		if g := r.GrantTo(group, now); g != nil && (best.On == nil || kind.Rank(g.Level) > kind.Rank(best.Level)) {
-			best = granted(g, ByGroup)
+	for _, group := range g.GroupIDs {
+		grant := r.GrantTo(group, now)
+		if grant != nil && (best.On == nil || kind.Rank(grant.Level) > kind.Rank(best.Level)) {
+			best = levelOf(grant, ByGroup)
 		}
 	}
 	return best
@@ -112,24 +110,28 @@ func inherit(pk *pack.Pack, ancestor, r *directory.Resource, level string) strin
 	if r == ancestor {
 		return level
 	}
-	if level = inherit(pk, ancestor, r.Parent, level); r.Type == r.Parent.Type {
+	level = inherit(pk, ancestor, r.Parent, level)
+	if r.Type == r.Parent.Type {
 		return level
 	}
 	return pk.Resources[r.Type].Inherit(pk.Resources[r.Parent.Type], level)
 }
 
-// HighestPossibleRank is the highest rank that the holder could come to have on a resource, as the grants that hide a higher one end.
-func (h Grantees) HighestPossibleRank(pk *pack.Pack, r *directory.Resource, now time.Time) int {
+// HighestPossibleRank is the rank of the highest level that the user could reach, if the grants that now take precedence ended.
+func (g Grantees) HighestPossibleRank(pk *pack.Pack, r *directory.Resource, now time.Time) int {
 	rank := 0
+	raise := func(at *directory.Resource, level string) {
+		rank = max(rank, pk.Resources[r.Type].Rank(inherit(pk, at, r, level)))
+	}
+	ids := g.IDs()
 	for at := range r.Lineage() {
-		for i, grantee := range h {
-			var level string
-			if i == 0 && DirectOwner(pk, at) == grantee {
-				level = pk.Resources[at.Type].Top()
-			} else if g := at.GrantTo(grantee, now); g != nil {
-				level = g.Level
+		if g.UserID != "" && DirectOwner(pk, at) == g.UserID {
+			raise(at, pk.Resources[at.Type].Top())
+		}
+		for _, id := range ids {
+			if grant := at.GrantTo(id, now); grant != nil {
+				raise(at, grant.Level)
 			}
-			rank = max(rank, pk.Resources[r.Type].Rank(inherit(pk, at, r, level)))
 		}
 	}
 	return rank

@@ -79,3 +79,11 @@ func (b *Buffer) String() string {
 	defer b.mu.Unlock()
 	return b.data.String()
 }
+
+// Slow keeps a test out of `go test -short`, which should end in about a minute.
+func Slow(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it is too slow for -short")
+	}
+}

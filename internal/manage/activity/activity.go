@@ -91,7 +91,7 @@ func (e *Event) check(now time.Time) error {
 }
 
 // Post adds events, whatever the plan.
-func (s *Service) Post(ctx context.Context, c *manage.Caller, business string, in Events) (Receipts, error) {
+func (s *Service) Post(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Events) (Receipts, error) {
 	required := manage.Action(pack.ActivityWrite)
 	keys, err := s.keysFor(ctx, c, business, required)
 	if err != nil {

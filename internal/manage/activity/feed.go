@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -45,7 +46,7 @@ type Item struct {
 }
 
 // Feed returns the events of the types that the caller's role sees, newest first.
-func (s *Service) Feed(ctx context.Context, c *manage.Caller, business string, q Query) (page.Page[Item], error) {
+func (s *Service) Feed(ctx context.Context, c *manage.Caller, business directory.BusinessRef, q Query) (page.Page[Item], error) {
 	required := manage.Action(pack.ActivityRead)
 	keys, err := s.keysFor(ctx, c, business, required)
 	if err != nil {

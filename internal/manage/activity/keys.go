@@ -5,9 +5,11 @@ import (
 	"encoding/hex"
 	"strings"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/platform/fieldcrypt"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -19,7 +21,7 @@ var sealedKey = fieldcrypt.Column{Table: "activity_keys", Key: "made_under", Col
 var Sealed = []fieldcrypt.Column{sealedKey}
 
 // keysFor checks the caller, and then reads the keys, which are the operators' rows and so need a transaction of their own.
-func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string, required manage.Requirement) (keys *fieldcrypt.Keys, _ error) {
+func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business directory.BusinessRef, required manage.Requirement) (keys *fieldcrypt.Keys, _ error) {
 	if err := s.Gate.Authorize(ctx, c, business, required); err != nil {
 		return nil, err
 	}
@@ -45,8 +47,8 @@ func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business string
 	return keys, err
 }
 
-func placeOf(business string, entity audit.EntityType, id string) string {
-	return "activity " + business + " " + string(entity) + " " + id
+func placeOf(business ident.BusinessID, entity audit.EntityType, id string) string {
+	return "activity " + string(business) + " " + string(entity) + " " + id
 }
 
 func open(keys *fieldcrypt.Keys, e *audit.Entry) (string, error) {

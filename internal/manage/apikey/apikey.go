@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
@@ -72,7 +73,7 @@ var selectKeys = `
 var ownOrAll = manage.Action(pack.APIKeysManage, pack.APIKeysPersonal)
 
 // Create makes a key.
-func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in NewKey) (CreatedKey, error) {
+func (s *Service) Create(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in NewKey) (CreatedKey, error) {
 	required := manage.Action(pack.APIKeysManage)
 	if in.Personal {
 		required = manage.Action(pack.APIKeysPersonal)
@@ -148,7 +149,7 @@ func checkRole(op *manage.Op, in NewKey) error {
 }
 
 // List returns the keys that are not revoked: all, or only their own to a caller who cannot manage keys.
-func (s *Service) List(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Key], error) {
+func (s *Service) List(ctx context.Context, c *manage.Caller, business directory.BusinessRef, request page.Request) (page.Page[Key], error) {
 	return manage.Read(ctx, s.Gate, c, business, ownOrAll, func(op *manage.Op) (page.Page[Key], error) {
 		after, badCursor := request.AfterID()
 		all, err := op.May(ctx, pack.APIKeysManage)
@@ -166,7 +167,7 @@ func (s *Service) List(ctx context.Context, c *manage.Caller, business string, r
 }
 
 // Revoke ends a key for good.
-func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business, id string) (manage.Done, error) {
+func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id string) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, ownOrAll, func(op *manage.Op) (manage.Done, error) {
 		key, err := find(ctx, op, id)
 		if own := key.Personal && key.CreatedBy == op.UserID(); !own {
@@ -206,7 +207,7 @@ func MadeBy(ctx context.Context, op *manage.Op, userID string) ([]Key, error) {
 }
 
 // Override grants or revokes one permission for a key, or removes such an override.
-func (s *Service) Override(ctx context.Context, c *manage.Caller, business, id, permission string, effect override.Effect) (Key, error) {
+func (s *Service) Override(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id, permission string, effect override.Effect) (Key, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersOverride), func(op *manage.Op) (Key, error) {
 		key, err := find(ctx, op, id)
 		if err := cmp.Or(op.Require(ctx, pack.APIKeysManage), err); err != nil {

@@ -1,6 +1,10 @@
 package audit
 
-import "time"
+import (
+	"time"
+
+	"github.com/postern/postern/internal/platform/ident"
+)
 
 // Action names what happened.
 type Action string
@@ -118,15 +122,15 @@ type Details struct {
 	Resources  int        `json:"resources,omitempty"`
 
 	// Of what is folded: how many times, between which times, and the facts of the first.
-	Count      int64      `json:"count,omitempty"`
-	FirstAt    *time.Time `json:"first_at,omitempty"`
-	LastAt     *time.Time `json:"last_at,omitempty"`
-	Code       string     `json:"code,omitempty"`
-	Action     string     `json:"action,omitempty"`
-	Route      string     `json:"route,omitempty"`
-	Way        string     `json:"way,omitempty"`
-	DecisionID string     `json:"decision_id,omitempty"`
-	BusinessID string     `json:"business_id,omitempty"`
+	Count      int64            `json:"count,omitempty"`
+	FirstAt    *time.Time       `json:"first_at,omitempty"`
+	LastAt     *time.Time       `json:"last_at,omitempty"`
+	Code       string           `json:"code,omitempty"`
+	Action     string           `json:"action,omitempty"`
+	Route      string           `json:"route,omitempty"`
+	Way        string           `json:"way,omitempty"`
+	DecisionID string           `json:"decision_id,omitempty"`
+	BusinessID ident.BusinessID `json:"business_id,omitempty"`
 	// Various says that the count is of unlike events, of which there were too many kinds to tell apart.
 	Various bool `json:"various,omitempty"`
 

@@ -10,6 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -28,9 +29,10 @@ const (
 
 // Kind is what repeats of an event have in common.
 type Kind struct {
-	Chain, Actor string
-	Action       Action
-	Code, About  string
+	Chain       ident.BusinessID
+	Actor       string
+	Action      Action
+	Code, About string
 }
 
 // Aggregator records events that anyone can cause at any rate. The first of a kind
@@ -48,7 +50,10 @@ type Aggregator struct {
 }
 
 // owner has an allowance of kinds.
-type owner struct{ chain, actor string }
+type owner struct {
+	chain ident.BusinessID
+	actor string
+}
 
 type fold struct {
 	actor   Actor
@@ -61,8 +66,9 @@ type fold struct {
 
 // facts are the few details that a folded event has. Thousands wait in memory, where an [Event] would be large.
 type facts struct {
-	Entity                                               EntityType
-	EntityID, Action, Route, Way, DecisionID, BusinessID string
+	Entity                                   EntityType
+	EntityID, Action, Route, Way, DecisionID string
+	BusinessID                               ident.BusinessID
 }
 
 // NewAggregator returns a Folder. [Aggregator.Run] writes what it gathers.
@@ -92,7 +98,7 @@ func (f *Aggregator) note(k Kind, describe func() (Actor, facts)) {
 		k = f.admit(k)
 		if held = f.folds[k]; held == nil {
 			// Copied, since they may be slices of a whole request.
-			k.Chain, k.Actor, k.About = strings.Clone(k.Chain), strings.Clone(k.Actor), strings.Clone(k.About)
+			k.Chain, k.Actor, k.About = ident.BusinessID(strings.Clone(string(k.Chain))), strings.Clone(k.Actor), strings.Clone(k.About)
 			held = &fold{}
 			who, _ := k.owner()
 			f.folds[k] = held
@@ -170,8 +176,8 @@ func (f *Aggregator) flush(ctx context.Context, all bool) error {
 }
 
 // due also forgets the kinds that have been quiet for as long as the longest wait.
-func (f *Aggregator) due(all bool) map[string][]taken {
-	now, byChain := f.now(), map[string][]taken{}
+func (f *Aggregator) due(all bool) map[ident.BusinessID][]taken {
+	now, byChain := f.now(), map[ident.BusinessID][]taken{}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for k, held := range f.folds {
@@ -209,7 +215,7 @@ func (t *taken) record() Record {
 		Code: t.kind.Code, Action: f.Action, Route: f.Route, Way: f.Way, DecisionID: f.DecisionID, BusinessID: f.BusinessID,
 	}}}
 	if t.kind.Code == "" {
-		if r.Event = (Event{Action: t.kind.Action, Entity: Business, EntityID: t.kind.Chain, Details: Details{Various: true}}); t.kind.Actor == "" {
+		if r.Event = (Event{Action: t.kind.Action, Entity: Business, EntityID: string(t.kind.Chain), Details: Details{Various: true}}); t.kind.Actor == "" {
 			r.Actor = Actor{Type: "unknown"}
 		}
 	}

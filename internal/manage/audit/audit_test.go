@@ -14,6 +14,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/page"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -23,10 +24,11 @@ const year = 366 * 24 * time.Hour
 
 // chain is one audit chain, in a database of its own.
 type chain struct {
-	t       *testing.T
-	id, url string
-	db      *postgres.DB
-	super   pgtest.Conn
+	t     *testing.T
+	id    ident.BusinessID
+	url   string
+	db    *postgres.DB
+	super pgtest.Conn
 }
 
 func newChain(t *testing.T) *chain {
@@ -34,7 +36,7 @@ func newChain(t *testing.T) *chain {
 	url := pgtest.Migrated(t)
 	db := testkit.Must(postgres.Open(t.Context(), url, postgres.Options{}))
 	t.Cleanup(db.Close)
-	return &chain{t: t, id: uuid.NewString(), url: url, db: db, super: pgtest.Connect(t, url)}
+	return &chain{t: t, id: ident.BusinessID(uuid.NewString()), url: url, db: db, super: pgtest.Connect(t, url)}
 }
 
 var ann = audit.Actor{Type: "user", Auth0ID: "auth0|ann"}
@@ -94,7 +96,7 @@ func TestEntriesAfterAClockThatWasAheadCarryTheirTrueTime(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	soon := time.Now().Add(time.Hour)
-	ahead := func() []string { return testkit.Must(c.db.AuditChainsAhead(t.Context(), soon)) }
+	ahead := func() []ident.BusinessID { return testkit.Must(c.db.AuditChainsAhead(t.Context(), soon)) }
 	c.write(audit.MemberAdded)
 	if got := ahead(); len(got) > 0 {
 		t.Errorf("%v are ahead already", got)
@@ -131,7 +133,7 @@ func TestADeciderAlsoReturnsToTheTrueTime(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	testkit.Must(0, c.writeAt(audit.MemberAdded, year))
-	user := "decider_" + strings.ReplaceAll(c.id, "-", "")
+	user := "decider_" + strings.ReplaceAll(string(c.id), "-", "")
 	c.super.Run("create role " + user + " login password 'p' in role postern_decider")
 	c.db = testkit.Must(postgres.Open(t.Context(), c.url+"&password=p&user="+user, postgres.Options{}))
 	defer c.db.Close()

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -44,16 +45,16 @@ func (f *Aggregator) Denials(trusted []netip.Prefix) func(*decision.Evaluation) 
 }
 
 // inChain describes a denial in a chain. An outsider's keeps which business they named.
-func inChain(chain, named string) facts {
-	described := facts{Entity: Business, EntityID: chain}
-	if id, ok := ident.ParseUUID(named); ok && chain == postgres.Operators {
-		described.EntityID, described.BusinessID = Clean(id), Clean(id)
+func inChain(chain ident.BusinessID, named directory.BusinessRef) facts {
+	described := facts{Entity: Business, EntityID: string(chain)}
+	if id, ok := named.Resolve(); ok && chain == postgres.Operators {
+		described.EntityID, described.BusinessID = string(id), id
 	}
 	return described
 }
 
 // Denied records the refusal of a management call. The chain is empty for a caller who is no member of the business that they named.
-func (f *Aggregator) Denied(chain, named string, actor Actor, code, action string) {
+func (f *Aggregator) Denied(chain ident.BusinessID, named directory.BusinessRef, actor Actor, code, action string) {
 	chain = cmp.Or(chain, postgres.Operators)
 	f.note(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID), AccessDenied, code, action}, func() (Actor, facts) {
 		described := inChain(chain, named)
@@ -63,7 +64,7 @@ func (f *Aggregator) Denied(chain, named string, actor Actor, code, action strin
 }
 
 // FailedAgain counts a failed login that has no entry of its own.
-func (f *Aggregator) FailedAgain(chain string, actor Actor, code string) {
+func (f *Aggregator) FailedAgain(chain ident.BusinessID, actor Actor, code string) {
 	f.note(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID, "unknown"), LoginFailed, code, ""}, func() (Actor, facts) {
 		return actor, facts{Entity: Login, EntityID: actor.ID}
 	})

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -70,9 +71,9 @@ type Entry struct {
 	ErasedBy   int64             `json:"erased_by,omitempty" doc:"The entry that records the erasure of this one's personal fields."`
 	Hash       Hex               `json:"hash"`
 
-	BusinessID                             string `json:"-"`
-	EventID                                string `json:"-"`
-	Metadata, Salt, PersonalHash, Previous []byte `json:"-"`
+	BusinessID                             ident.BusinessID `json:"-"`
+	EventID                                string           `json:"-"`
+	Metadata, Salt, PersonalHash, Previous []byte           `json:"-"`
 }
 
 // A hasher keeps its buffer from one entry to the next.
@@ -108,10 +109,10 @@ func appendTime(b []byte, t time.Time) []byte {
 
 // Head is the end of a chain. With a Seq of zero the chain is empty.
 type Head struct {
-	BusinessID string    `json:"business_id"`
-	Seq        int64     `json:"seq"`
-	At         time.Time `json:"at"`
-	Hash       Hex       `json:"hash"`
+	BusinessID ident.BusinessID `json:"business_id"`
+	Seq        int64            `json:"seq"`
+	At         time.Time        `json:"at"`
+	Hash       Hex              `json:"hash"`
 }
 
 // Link makes an entry the one after the head, and moves the head on to it. Time goes back only at an entry that says so.

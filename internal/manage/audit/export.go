@@ -12,6 +12,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -32,12 +33,12 @@ const csvHeader = "seq,at,action,actor_type,actor_id,actor_auth0_id,actor_role,a
 // Export is the entries that matched a filter at one moment.
 type Export struct {
 	source   postgres.Reader
-	business string
+	business ident.BusinessID
 	selection
 }
 
 // NewExport fails for a bad filter, before anything is written.
-func NewExport(ctx context.Context, db *postgres.DB, business string, f Filter) (*Export, error) {
+func NewExport(ctx context.Context, db *postgres.DB, business ident.BusinessID, f Filter) (*Export, error) {
 	source := db.In(business)
 	s, err := f.selection(ctx, source, business)
 	return &Export{source, business, s}, err
@@ -70,7 +71,7 @@ func appendJSON(b []byte, e *Entry) []byte {
 	b = strconv.AppendInt(append(b, `{"seq":`...), e.Seq, 10)
 	b = append(appendTime(append(b, `,"at":"`...), e.At), '"')
 	for _, member := range [...][2]string{
-		{`,"business_id":`, e.BusinessID}, {`,"action":`, string(e.Action)}, {`,"actor_type":`, e.Type}, {`,"actor_id":`, e.ID},
+		{`,"business_id":`, string(e.BusinessID)}, {`,"action":`, string(e.Action)}, {`,"actor_type":`, e.Type}, {`,"actor_id":`, e.ID},
 		{`,"actor_auth0_id":`, e.Auth0ID}, {`,"actor_role":`, e.Role}, {`,"address":`, e.Address}, {`,"user_agent":`, e.UserAgent},
 		{`,"entity_type":`, string(e.EntityType)}, {`,"entity_id":`, e.EntityID}, {`,"event_id":`, e.EventID},
 	} {

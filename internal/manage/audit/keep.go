@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -46,7 +47,7 @@ func SetRetention(ctx context.Context, db *postgres.DB, days int) error {
 
 // Prune removes a chain's entries that are past the retention period, but for the newest of them, and counts them.
 // It verifies first, so that it cannot remove the evidence of tampering.
-func Prune(ctx context.Context, db *postgres.DB, business string, dryRun bool) (int64, error) {
+func Prune(ctx context.Context, db *postgres.DB, business ident.BusinessID, dryRun bool) (int64, error) {
 	days, err := Retention(ctx, db.In(business))
 	if err != nil {
 		return 0, err
@@ -74,7 +75,7 @@ func Prune(ctx context.Context, db *postgres.DB, business string, dryRun bool) (
 
 // olderThan finds the start of a chain that is before a time. Its last entry is also
 // its newest, and so vouches for the age of the others, even where the clock went back.
-func olderThan(ctx context.Context, source postgres.Reader, business string, cutoff time.Time) (stretch, error) {
+func olderThan(ctx context.Context, source postgres.Reader, business ident.BusinessID, cutoff time.Time) (stretch, error) {
 	stretches, err := orderedStretches(ctx, source)
 	if err != nil {
 		return stretch{}, err
@@ -109,7 +110,7 @@ func pruneBefore(ctx context.Context, tx *postgres.Tx, first int64, days int) er
 	if err := tx.QueryRow(ctx, `select exists (select from postern.audit_entries where seq < $1)`, first).Scan(&some); err != nil || !some {
 		return err // Someone else is pruning too.
 	}
-	if err := Append(ctx, tx, system, Event{Action: Pruned, Entity: Trail, EntityID: tx.BusinessID(), Details: Details{First: first, Days: days}}); err != nil {
+	if err := Append(ctx, tx, system, Event{Action: Pruned, Entity: Trail, EntityID: string(tx.BusinessID()), Details: Details{First: first, Days: days}}); err != nil {
 		return err
 	}
 	_, err := tx.Exec(ctx, `delete from postern.audit_entries where seq < $1`, first)
@@ -117,7 +118,7 @@ func pruneBefore(ctx context.Context, tx *postgres.Tx, first int64, days int) er
 }
 
 // Erase blanks the Auth0 id, address and user agent in a person's entries of one chain, and counts those.
-func Erase(ctx context.Context, db *postgres.DB, business, auth0ID string) (total int, err error) {
+func Erase(ctx context.Context, db *postgres.DB, business ident.BusinessID, auth0ID string) (total int, err error) {
 	for count := eraseAtOnce; count == eraseAtOnce && err == nil; {
 		err = change(ctx, db, business, func(tx *postgres.Tx) error {
 			seqs, err := postgres.Column[int64](ctx, tx, `
@@ -125,7 +126,7 @@ func Erase(ctx context.Context, db *postgres.DB, business, auth0ID string) (tota
 			if count = len(seqs); count == 0 {
 				return err
 			}
-			noted, err := AppendAll(ctx, tx, Record{system, Event{Action: Erased, Entity: Trail, EntityID: business, Details: Details{Entries: seqs}}})
+			noted, err := AppendAll(ctx, tx, Record{system, Event{Action: Erased, Entity: Trail, EntityID: string(business), Details: Details{Entries: seqs}}})
 			if err != nil {
 				return err
 			}

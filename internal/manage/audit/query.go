@@ -39,7 +39,7 @@ type selection struct {
 
 func (s *selection) within(first, last int64) []any { return append([]any{first, last}, s.args...) }
 
-func (f *Filter) selection(ctx context.Context, source postgres.Reader, business string) (s selection, err error) {
+func (f *Filter) selection(ctx context.Context, source postgres.Reader, business ident.BusinessID) (s selection, err error) {
 	user, isID := ident.ParseUUID(f.User)
 	if f.User != "" && !isID {
 		return s, problem.New(problem.BadRequest, "user must be a user's or a key's id: use auth0_id for an Auth0 id")

@@ -8,11 +8,12 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
 // Checkpoints are those of any number of chains, by the chain's id.
-type Checkpoints map[string][]Checkpoint
+type Checkpoints map[ident.BusinessID][]Checkpoint
 
 // InForce leaves out the checkpoints that a later one replaces.
 //
@@ -52,7 +53,7 @@ type Loss struct {
 
 // AcceptRestore records that a chain lost entries to the restore of a backup, and returns nil if it lost none that a checkpoint knew.
 // A backup explains only the loss of what was written after it. Anything else that is wrong is returned as a [*Fault].
-func AcceptRestore(ctx context.Context, db *postgres.DB, business string, checkpoints []Checkpoint, backupTime time.Time) (*Loss, error) {
+func AcceptRestore(ctx context.Context, db *postgres.DB, business ident.BusinessID, checkpoints []Checkpoint, backupTime time.Time) (*Loss, error) {
 	source := db.In(business)
 	var kept, lost []Checkpoint
 	for _, c := range checkpoints {
@@ -87,7 +88,7 @@ func AcceptRestore(ctx context.Context, db *postgres.DB, business string, checkp
 	}
 	details := Details{BusinessID: business, From: strconv.FormatInt(loss.LastSeq, 10), OccurredAt: new(backupTime.UTC())}
 	err = change(ctx, db, chain, func(tx *postgres.Tx) error {
-		return Append(ctx, tx, system, Event{Action: RestoreAccepted, Entity: Trail, EntityID: business, Details: details})
+		return Append(ctx, tx, system, Event{Action: RestoreAccepted, Entity: Trail, EntityID: string(business), Details: details})
 	})
 	if err != nil {
 		return nil, err
@@ -106,7 +107,7 @@ func AcceptRestore(ctx context.Context, db *postgres.DB, business string, checkp
 	return loss, nil
 }
 
-func describeLoss(ctx context.Context, source postgres.Reader, business string, lost []Checkpoint) (*Loss, error) {
+func describeLoss(ctx context.Context, source postgres.Reader, business ident.BusinessID, lost []Checkpoint) (*Loss, error) {
 	var loss Loss
 	for _, c := range lost {
 		if c.Seq >= loss.LastSeq {
@@ -128,7 +129,7 @@ func describeLoss(ctx context.Context, source postgres.Reader, business string, 
 }
 
 // entryAt gives the zero Entry where the chain has none.
-func entryAt(ctx context.Context, source postgres.Reader, business string, seq int64) (Entry, error) {
+func entryAt(ctx context.Context, source postgres.Reader, business ident.BusinessID, seq int64) (Entry, error) {
 	found, err := Select(ctx, source, business, `where seq = $1`, seq)
 	if err != nil {
 		return Entry{}, fmt.Errorf("reading entry %d: %w", seq, err)

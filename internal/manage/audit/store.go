@@ -11,6 +11,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/google/uuid"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/telemetry"
 )
@@ -55,7 +56,7 @@ func AppendAll(ctx context.Context, tx *postgres.Tx, records ...Record) ([]Entry
 }
 
 // Begin is the statements, of at most so many entries each, that start the chain of a business that has none.
-func Begin(business string, now time.Time, records []Record, most int) (statements []*postgres.Queued, _ error) {
+func Begin(business ident.BusinessID, now time.Time, records []Record, most int) (statements []*postgres.Queued, _ error) {
 	entries, err := (&Head{BusinessID: business}).linkAll(now, records)
 	for some := range slices.Chunk(entries, most) {
 		statements = append(statements, insertion(business, some))
@@ -75,7 +76,7 @@ func (head *Head) linkAll(now time.Time, records []Record) (_ []Entry, err error
 }
 
 // readHead also gives the database's time, which all replicas share.
-func readHead(ctx context.Context, source postgres.Reader, business string) (head Head, now time.Time, err error) {
+func readHead(ctx context.Context, source postgres.Reader, business ident.BusinessID) (head Head, now time.Time, err error) {
 	head.BusinessID = business
 	err = source.Each(ctx, `
 		select coalesce(seq, 0), coalesce(at, 'epoch'), coalesce(hash, ''), clock_timestamp()
@@ -89,7 +90,7 @@ func Insert(ctx context.Context, tx *postgres.Tx, entries []Entry) error {
 	return postgres.Batch(ctx, tx, insertion(tx.BusinessID(), entries))
 }
 
-func insertion(business string, entries []Entry) *postgres.Queued {
+func insertion(business ident.BusinessID, entries []Entry) *postgres.Queued {
 	var seqs []int64
 	var times []time.Time
 	var texts [11][]string
@@ -126,7 +127,7 @@ const columns = `seq, at, coalesce(erased_by, 0), actor_id, action, actor_type, 
 	actor_auth0_id, address, user_agent, details, metadata, salt, personal_hash, previous, hash`
 
 // scan visits the entries that some clauses select. The entry that it is given lasts only until visit returns.
-func scan(ctx context.Context, source postgres.Reader, business, clauses string, args []any, visit func(*Entry) error) error {
+func scan(ctx context.Context, source postgres.Reader, business ident.BusinessID, clauses string, args []any, visit func(*Entry) error) error {
 	e := Entry{BusinessID: business}
 	var text []byte
 	return source.Raw(ctx, `select `+columns+` from postern.audit_entries `+clauses, args, func(row postgres.Row) error {
@@ -151,7 +152,7 @@ func scan(ctx context.Context, source postgres.Reader, business, clauses string,
 }
 
 // Select returns the entries that some clauses select.
-func Select(ctx context.Context, source postgres.Reader, business, clauses string, args ...any) (entries []Entry, err error) {
+func Select(ctx context.Context, source postgres.Reader, business ident.BusinessID, clauses string, args ...any) (entries []Entry, err error) {
 	err = scan(ctx, source, business, clauses, args, func(e *Entry) error {
 		kept := *e
 		kept.Details, kept.Hash = slices.Clone(e.Details), slices.Clone(e.Hash)
@@ -173,8 +174,8 @@ func (e *Entry) ReadDetails() (d Details) {
 }
 
 // Chains yields the id of every chain, the operators' first.
-func Chains(ctx context.Context, db *postgres.DB, visit func(business string) error) error {
-	for next := []string{postgres.Operators}; len(next) > 0; {
+func Chains(ctx context.Context, db *postgres.DB, visit func(business ident.BusinessID) error) error {
+	for next := []ident.BusinessID{postgres.Operators}; len(next) > 0; {
 		err := visit(next[0])
 		if err == nil {
 			next, err = db.AuditChainAfter(ctx, next[0])
@@ -187,7 +188,7 @@ func Chains(ctx context.Context, db *postgres.DB, visit func(business string) er
 }
 
 // change runs fn as a chain's only writer, for Postern itself.
-func change(ctx context.Context, db *postgres.DB, business string, fn func(*postgres.Tx) error) error {
+func change(ctx context.Context, db *postgres.DB, business ident.BusinessID, fn func(*postgres.Tx) error) error {
 	return db.SystemTx(ctx, business, func(tx *postgres.Tx) error {
 		if err := tx.Lock(ctx); err != nil {
 			return err

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -62,7 +63,7 @@ type VerificationResult struct {
 
 // Verification says what to verify.
 type Verification struct {
-	BusinessID  string
+	BusinessID  ident.BusinessID
 	Checkpoints []Checkpoint
 	// Latest, if it is not zero, takes all but so many entries on trust.
 	Latest int64
@@ -265,7 +266,7 @@ func (w *walk) checkPruning(oldest, pruning *Entry) error {
 }
 
 // TakeCheckpoint reads a chain's head. It does not verify the chain.
-func TakeCheckpoint(ctx context.Context, db *postgres.DB, business string) (Checkpoint, error) {
+func TakeCheckpoint(ctx context.Context, db *postgres.DB, business ident.BusinessID) (Checkpoint, error) {
 	source := db.In(business)
 	head, _, err := readHead(ctx, source, business)
 	if err != nil {

@@ -4,10 +4,12 @@ package auditapi
 import (
 	"context"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -19,14 +21,14 @@ type Service struct {
 
 // Chain names a trail: a business's, or with Operators set the operators' own.
 type Chain struct {
-	Business  string
+	Business  directory.BusinessRef
 	Operators bool
 }
 
 // read lets an operator into the trail of a business that has been deleted.
 func read[T any](ctx context.Context, s *Service, c *manage.Caller, chain Chain, fn func(*manage.Op) (T, error)) (T, error) {
 	if chain.Operators {
-		return manage.Read(ctx, s.Gate, c, postgres.Operators, manage.Requirement{NoBusiness: true, NoPolicy: true}, fn)
+		return manage.Read(ctx, s.Gate, c, manage.Operators, manage.Requirement{NoBusiness: true, NoPolicy: true}, fn)
 	}
 	return manage.Read(ctx, s.Gate, c, chain.Business, manage.Requirement{Actions: []string{pack.AuditRead}, NoBusiness: true}, func(op *manage.Op) (none T, _ error) {
 		if op.IsOperator() {
@@ -43,8 +45,8 @@ func read[T any](ctx context.Context, s *Service, c *manage.Caller, chain Chain,
 	})
 }
 
-func (s *Service) authorize(ctx context.Context, c *manage.Caller, chain Chain) (id string, _ error) {
-	return read(ctx, s, c, chain, func(op *manage.Op) (string, error) { return op.BusinessID(), nil })
+func (s *Service) authorize(ctx context.Context, c *manage.Caller, chain Chain) (ident.BusinessID, error) {
+	return read(ctx, s, c, chain, func(op *manage.Op) (ident.BusinessID, error) { return op.BusinessID(), nil })
 }
 
 // List returns a page of entries, newest first.

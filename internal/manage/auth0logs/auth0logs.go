@@ -20,6 +20,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -100,7 +101,7 @@ type login struct {
 // Ingest records the failed logins of a delivery: a member's in each of their businesses, and anyone else's for the operators.
 func (s *Service) Ingest(ctx context.Context, c *manage.Caller, body []byte) (IngestResult, error) {
 	required := manage.Requirement{NoBusiness: true, NoPolicy: true, Logs: true}
-	if _, err := manage.Read(ctx, s.Gate, c, postgres.Operators, required, func(*manage.Op) (manage.Done, error) { return manage.Done{}, nil }); err != nil {
+	if _, err := manage.Read(ctx, s.Gate, c, manage.Operators, required, func(*manage.Op) (manage.Done, error) { return manage.Done{}, nil }); err != nil {
 		return IngestResult{}, err
 	}
 	failures, received, err := readLogs(body)
@@ -114,8 +115,8 @@ func (s *Service) Ingest(ctx context.Context, c *manage.Caller, body []byte) (In
 	return IngestResult{received, len(failures)}, err
 }
 
-func (s *Service) sort(ctx context.Context, failures []logEvent) (map[string][]login, error) {
-	byChain, users := map[string][]login{}, map[string]*directory.Principal{}
+func (s *Service) sort(ctx context.Context, failures []logEvent) (map[ident.BusinessID][]login, error) {
+	byChain, users := map[ident.BusinessID][]login{}, map[string]*directory.Principal{}
 	for _, e := range failures {
 		l := login{logID: e.ID, Record: audit.Record{
 			Actor: audit.Actor{Type: "unknown", UserAgent: audit.Clean(e.Data.UserAgent)},
@@ -137,7 +138,7 @@ func (s *Service) sort(ctx context.Context, failures []logEvent) (map[string][]l
 				users[l.Auth0ID] = user
 			}
 		}
-		roles := map[string]string{}
+		roles := map[ident.BusinessID]string{}
 		if user != nil {
 			l.Actor.ID, l.EntityID = user.UserID, user.UserID
 			for _, m := range user.Memberships {
@@ -157,7 +158,7 @@ func (s *Service) sort(ctx context.Context, failures []logEvent) (map[string][]l
 	return byChain, nil
 }
 
-func (s *Service) record(ctx context.Context, chain string, logins []login) error {
+func (s *Service) record(ctx context.Context, chain ident.BusinessID, logins []login) error {
 	var single, folded []audit.Record
 	err := s.DB.SystemTx(ctx, chain, func(tx *postgres.Tx) error {
 		fresh, err := takeNew(ctx, tx, logins)

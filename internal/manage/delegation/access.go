@@ -36,7 +36,7 @@ func NewcomerAccess(op *manage.Op, email, role string, until *time.Time) Access 
 	id := uuid.NewString()
 	subject := policy.Subject{Type: policy.User, ID: id, Auth0ID: "auth0|" + id, Email: email, Role: role}
 	if op.Pack.EveryoneGroup != "" {
-		subject.Groups = []string{op.BusinessID(), op.Pack.EveryoneGroup}
+		subject.Groups = []string{string(op.BusinessID()), op.Pack.EveryoneGroup}
 	}
 	return Access{Subject: subject, Until: OrZero(until)}
 }

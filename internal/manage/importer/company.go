@@ -16,6 +16,7 @@ import (
 	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/mail"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -24,13 +25,16 @@ import (
 // repeated import finds that business again, whatever it is called by then, so it can never change.
 var nameSpace = uuid.MustParse("5d1f0a52-7c3e-4b8a-9f64-2e8b6c1d7a90")
 
-func idFromName(name string) string { return uuid.NewSHA1(nameSpace, []byte(fold(name))).String() }
+func idFromName(name string) ident.BusinessID {
+	return ident.BusinessID(uuid.NewSHA1(nameSpace, []byte(fold(name))).String())
+}
 
 // company is the rows of one business.
 type company struct {
-	line           int // of its first row
-	id, name, plan string
-	byName         bool
+	line       int // of its first row
+	id         ident.BusinessID
+	name, plan string
+	byName     bool
 	// incomplete says that one of its rows was bad, so that what it lacks may only be that row.
 	incomplete bool
 	people     []person
@@ -53,14 +57,14 @@ func gather(rows []Row, pk *pack.Pack, r *Report) []*company {
 	for i := range rows {
 		named, badBusiness := companyOf(&rows[i], pk)
 		p, badPerson := personOf(&rows[i], pk)
-		c := byID[named.id]
+		c := byID[string(named.id)]
 		if c == nil && badBusiness == nil {
-			c, byID[named.id], all = named, named, append(all, named)
+			c, byID[string(named.id)], all = named, named, append(all, named)
 		}
 		if !named.byName && badBusiness == nil {
 			withID[fold(named.name)] = p.line
 		}
-		twin, repeated := members[[2]string{named.id, p.auth0ID}]
+		twin, repeated := members[[2]string{string(named.id), p.auth0ID}]
 		err := errors.Join(badBusiness, badPerson)
 		if err == nil {
 			err = c.agree(named)
@@ -73,7 +77,7 @@ func gather(rows []Row, pk *pack.Pack, r *Report) []*company {
 			r.Faults.add(p.line, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
 			cmp.Or(c, named).incomplete = true
 		case !repeated:
-			c.people, members[[2]string{c.id, p.auth0ID}] = append(c.people, p), p
+			c.people, members[[2]string{string(c.id), p.auth0ID}] = append(c.people, p), p
 		}
 	}
 	for _, c := range all {
@@ -101,7 +105,7 @@ func companyOf(row *Row, pk *pack.Pack) (*company, error) {
 	if c.byName {
 		c.id = idFromName(c.name)
 	} else if id, err := uuid.Parse(row.Cells[businessID]); err == nil && id != uuid.Nil {
-		c.id = id.String()
+		c.id = ident.BusinessID(id.String())
 	} else {
 		badID = fmt.Errorf("the business id %.60q is not a UUID", row.Cells[businessID])
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/keyring"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -34,8 +35,8 @@ type Report struct {
 
 // NamedID is a business's name in the file, and its id.
 type NamedID struct {
-	Business string `json:"business"`
-	ID       string `json:"business_id"`
+	Business string           `json:"business"`
+	ID       ident.BusinessID `json:"business_id"`
 }
 
 // Import is one run.
@@ -100,8 +101,9 @@ func (im *Import) identify(ctx context.Context, companies []*company) error {
 		return errors.New("another import is running: run this again when it has ended")
 	}
 	var people []*person
-	var ids, names []string
-	byID := map[string]*company{}
+	var ids []ident.BusinessID
+	var names []string
+	byID := map[ident.BusinessID]*company{}
 	for _, c := range companies {
 		ids, names, byID[c.id] = append(ids, c.id), append(names, c.name), c
 		for i := range c.people {
@@ -177,7 +179,7 @@ func (im *Import) write(ctx context.Context, founded, grown []*company) error {
 	queued := 0
 	for _, c := range founded {
 		statements, records := im.joining(c, c.people)
-		created := audit.Event{Action: audit.BusinessCreated, Entity: audit.Business, EntityID: c.id, Details: audit.Details{Name: c.name, To: c.plan, Cause: cause}}
+		created := audit.Event{Action: audit.BusinessCreated, Entity: audit.Business, EntityID: string(c.id), Details: audit.Details{Name: c.name, To: c.plan, Cause: cause}}
 		trail, err := audit.Begin(c.id, im.now, slices.Insert(records, 0, audit.Record{Actor: system, Event: created}), chunk)
 		if err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/keyring"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -50,8 +51,8 @@ func (im *Import) findMisread(ctx context.Context, companies []*company) error {
 
 // misnamedTwins looks, for each business that seems new, for one whose id came from the same name after an apostrophe.
 func (im *Import) misnamedTwins(ctx context.Context, companies []*company) (map[*company]postgres.BusinessMatch, error) {
-	byTwinID := map[string]*company{}
-	var ids []string
+	byTwinID := map[ident.BusinessID]*company{}
+	var ids []ident.BusinessID
 	for _, c := range companies {
 		if c.byName && !c.Present && !c.Deleted {
 			id := idFromName(apostrophe + c.name)
@@ -198,7 +199,7 @@ func (im *Import) mendName(ctx context.Context, op *manage.Op, c *company) error
 	}
 	im.report.Notes.add(c.line, "the business %q (%s) is renamed to %q", c.StoredName, c.id, c.name)
 	c.StoredName = c.name
-	return op.Record(ctx, audit.BusinessUpdated, audit.Business, c.id, audit.Details{Name: c.name, Fields: []string{"name"}, Cause: mendCause})
+	return op.Record(ctx, audit.BusinessUpdated, audit.Business, string(c.id), audit.Details{Name: c.name, Fields: []string{"name"}, Cause: mendCause})
 }
 
 // mendMember moves a membership to the right user as it stands, with all that was granted or revoked since: the file may be older.

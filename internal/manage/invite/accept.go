@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
@@ -34,9 +35,9 @@ type AcceptRequest struct {
 
 // AcceptResult is what an invitee has answered.
 type AcceptResult struct {
-	BusinessID string `json:"business_id"`
-	Role       string `json:"role"`
-	UserID     string `json:"user_id,omitempty" doc:"On accepting."`
+	BusinessID ident.BusinessID `json:"business_id"`
+	Role       string           `json:"role"`
+	UserID     string           `json:"user_id,omitempty" doc:"On accepting."`
 }
 
 // Accept makes the caller a member, if their verified address is the invited one.
@@ -122,7 +123,7 @@ func (s *Service) tryAnswer(ctx context.Context, c *manage.Caller, reply AcceptR
 		return AcceptResult{}, err
 	}
 	var cancelled bool
-	outcome, err := manage.Write(ctx, s.Gate, c, ref.BusinessID, manage.Requirement{Outsider: true}, func(op *manage.Op) (o AcceptResult, err error) {
+	outcome, err := manage.Write(ctx, s.Gate, c, directory.RefTo(ref.BusinessID), manage.Requirement{Outsider: true}, func(op *manage.Op) (o AcceptResult, err error) {
 		// A removal that is due comes first, since it may cancel the invitation.
 		if _, err := s.Team.ProcessExpiries(ctx, op); err != nil {
 			return o, err

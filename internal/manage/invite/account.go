@@ -10,6 +10,7 @@ import (
 
 	"github.com/postern/postern/internal/platform/auth0"
 	"github.com/postern/postern/internal/platform/fieldcrypt"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -49,7 +50,7 @@ func (s *Service) withAddress(ctx context.Context, email string, fn func(context
 
 // ensureAccount creates an account for the invitee if there is none. It returns
 // the id of one that is ours and has never been used, which alone may get a ticket.
-func (s *Service) ensureAccount(ctx context.Context, business string, r *record) (unused string, err error) {
+func (s *Service) ensureAccount(ctx context.Context, business ident.BusinessID, r *record) (unused string, err error) {
 	users, err := s.Auth0.UsersByEmail(ctx, r.Email)
 	if err == nil && len(users) == 0 {
 		users, err = s.createAccount(ctx, business, r)
@@ -74,7 +75,7 @@ func (c claim) covers(user auth0.User) bool {
 }
 
 // createAccount writes its claim first, so that no account can come into being without one.
-func (s *Service) createAccount(ctx context.Context, business string, r *record) ([]auth0.User, error) {
+func (s *Service) createAccount(ctx context.Context, business ident.BusinessID, r *record) ([]auth0.User, error) {
 	err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		_, err := tx.Exec(ctx, `
 			insert into postern.auth0_accounts (invitation_id, sealed_email, email_hash, attempted_at) values ($1, $2, $3, $4)
@@ -85,7 +86,7 @@ func (s *Service) createAccount(ctx context.Context, business string, r *record)
 	if err != nil {
 		return nil, err
 	}
-	user, err := s.Auth0.CreateUser(ctx, r.Email, auth0.Origin{InvitationID: r.ID, BusinessID: business, InvitedBy: r.InvitedBy})
+	user, err := s.Auth0.CreateUser(ctx, r.Email, auth0.Origin{InvitationID: r.ID, BusinessID: string(business), InvitedBy: r.InvitedBy})
 	if !auth0.HasStatus(err, http.StatusConflict) {
 		return []auth0.User{user}, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -53,7 +54,7 @@ func (in *NewInvitation) tidy(op *manage.Op) (err error) {
 }
 
 // Create invites someone. The mail follows from a job.
-func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in NewInvitation) (Invitation, error) {
+func (s *Service) Create(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in NewInvitation) (Invitation, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayInvite, func(op *manage.Op) (Invitation, error) {
 		id := uuid.Must(uuid.NewV7()).String() // ordered by time, and so is the list
 		if err := in.tidy(op); err != nil {
@@ -78,7 +79,7 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business string,
 }
 
 // Resend gives a pending or expired invitation a new link and a fresh life. The old link dies.
-func (s *Service) Resend(ctx context.Context, c *manage.Caller, business, id string) (Invitation, error) {
+func (s *Service) Resend(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id string) (Invitation, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayInvite, func(op *manage.Op) (Invitation, error) {
 		r, err := s.target(ctx, op, id)
 		if err != nil {
@@ -171,7 +172,7 @@ func hashToken(token string) []byte {
 }
 
 // List returns invitations, newest first, in one state or in all.
-func (s *Service) List(ctx context.Context, c *manage.Caller, business string, status Status, request page.Request) (page.Page[Invitation], error) {
+func (s *Service) List(ctx context.Context, c *manage.Caller, business directory.BusinessRef, status Status, request page.Request) (page.Page[Invitation], error) {
 	required := manage.Action(pack.MembersRead, pack.MembersInvite).OrProvision()
 	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (page.Page[Invitation], error) {
 		before, badCursor := request.AfterID()
@@ -192,7 +193,7 @@ func (s *Service) List(ctx context.Context, c *manage.Caller, business string, s
 }
 
 // Cancel kills an invitation's link and frees its seat.
-func (s *Service) Cancel(ctx context.Context, c *manage.Caller, business, id string) (manage.Done, error) {
+func (s *Service) Cancel(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id string) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayInvite, func(op *manage.Op) (manage.Done, error) {
 		r, err := s.target(ctx, op, id)
 		if err != nil {

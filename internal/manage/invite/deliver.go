@@ -10,6 +10,7 @@ import (
 
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/mail"
@@ -20,9 +21,9 @@ var errNoMailServer = errors.New("no mail server is set, and the person has an a
 
 // delivery is the job that mails one link. A resend makes another job, and leaves this one nothing to do.
 type delivery struct {
-	BusinessID string `json:"business_id"`
-	ID         string `json:"id"`
-	TokenHash  []byte `json:"token_hash"`
+	BusinessID ident.BusinessID `json:"business_id"`
+	ID         string           `json:"id"`
+	TokenHash  []byte           `json:"token_hash"`
 }
 
 // due returns the invitation if this job's link still works and has not been sent.

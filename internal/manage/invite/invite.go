@@ -167,7 +167,7 @@ func (s *Service) find(ctx context.Context, tx *postgres.Tx, now time.Time, text
 }
 
 // within runs fn inside a business for a job, or for an invitee, who has no place there.
-func (s *Service) within(ctx context.Context, business string, fn func(*postgres.Tx) error) error {
+func (s *Service) within(ctx context.Context, business ident.BusinessID, fn func(*postgres.Tx) error) error {
 	return s.DB.SystemTx(ctx, business, fn)
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/auth0"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -52,13 +53,13 @@ func (s *Service) profile(ctx context.Context, c *manage.Caller) (auth0.User, er
 
 // ReceivedInvitation is an open invitation as its invitee sees it.
 type ReceivedInvitation struct {
-	ID           string    `json:"id"`
-	BusinessID   string    `json:"business_id"`
-	BusinessName string    `json:"business_name"`
-	Role         string    `json:"role"`
-	InvitedBy    string    `json:"invited_by,omitempty" doc:"The inviter's address."`
-	Message      string    `json:"message,omitempty"`
-	ExpiresAt    time.Time `json:"expires_at"`
+	ID           string           `json:"id"`
+	BusinessID   ident.BusinessID `json:"business_id"`
+	BusinessName string           `json:"business_name"`
+	Role         string           `json:"role"`
+	InvitedBy    string           `json:"invited_by,omitempty" doc:"The inviter's address."`
+	Message      string           `json:"message,omitempty"`
+	ExpiresAt    time.Time        `json:"expires_at"`
 }
 
 // Mine lists the caller's open invitations, so that a lost link is no dead end.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"strings"
+
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // Preview is an invitation as whoever holds its link may see it.
@@ -34,6 +36,6 @@ func (s *Service) Preview(ctx context.Context, token, email string) (Preview, er
 	}, nil
 }
 
-func (r *record) offer(business string) ReceivedInvitation {
+func (r *record) offer(business ident.BusinessID) ReceivedInvitation {
 	return ReceivedInvitation{r.ID, business, r.BusinessName, r.Role, r.InviterEmail, r.Message, r.ExpiresAt}
 }

@@ -24,7 +24,7 @@ func (s *Service) Expire(ctx context.Context, op *manage.Op) (int, error) {
 	if err != nil || count == 0 {
 		return 0, err
 	}
-	return int(count), op.Record(ctx, audit.InvitationCleanup, audit.Business, op.BusinessID(), audit.Details{InvitationsExpired: int(count)})
+	return int(count), op.Record(ctx, audit.InvitationCleanup, audit.Business, string(op.BusinessID()), audit.Details{InvitationsExpired: int(count)})
 }
 
 // AccountCleanup counts what became of the accounts that we made.
@@ -181,7 +181,7 @@ func (s *Service) resumeDeletion(ctx context.Context, c claim) (deleted bool, er
 }
 
 func (s *Service) recordDeletion(ctx context.Context, c claim) error {
-	_, err := manage.Write(ctx, s.Gate, manage.System(), postgres.Operators, manage.Requirement{NoBusiness: true}, func(op *manage.Op) (manage.Done, error) {
+	_, err := manage.Write(ctx, s.Gate, manage.System(), manage.Operators, manage.Requirement{NoBusiness: true}, func(op *manage.Op) (manage.Done, error) {
 		if _, err := op.Exec(ctx, `update postern.auth0_accounts set deleting_id = null where invitation_id = $1`, c.InvitationID); err != nil {
 			return manage.Done{}, err
 		}

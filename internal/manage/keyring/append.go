@@ -9,13 +9,14 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
 // Append adds a change that a client has signed. Sending the same bytes again succeeds.
-func (s *Service) Append(ctx context.Context, c *manage.Caller, business string, in keyringapi.AppendRequest) (keyringapi.Rotated, error) {
+func (s *Service) Append(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.AppendRequest) (keyringapi.Rotated, error) {
 	next, err := keyringapi.ParseRecord(in.Record)
 	if err == nil && next.Kind == keyringapi.KindRotate && in.Cause != nil {
 		return s.rotate(ctx, c, business, privateRotation{next, in})
@@ -72,7 +73,7 @@ func (k *keyring) amend(ctx context.Context, op *manage.Op, next *keyringapi.Rec
 	for _, h := range admitted {
 		details.Members = append(details.Members, h.ID)
 	}
-	return op.Record(ctx, audit.KeyringConfirmed, audit.Keyring, op.BusinessID(), details)
+	return op.Record(ctx, audit.KeyringConfirmed, audit.Keyring, string(op.BusinessID()), details)
 }
 
 func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *keyringapi.Record, admitted entitlements) error {

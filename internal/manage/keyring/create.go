@@ -8,13 +8,14 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
 )
 
 // Create gives a business its keyring. The levels are the pack's, and are fixed from then on.
-func (s *Service) Create(ctx context.Context, c *manage.Caller, business string, in keyringapi.CreateRequest) (keyringapi.Status, error) {
+func (s *Service) Create(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.CreateRequest) (keyringapi.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (keyringapi.Status, error) {
 		existing, err := find(ctx, op)
 		switch {
@@ -49,11 +50,11 @@ func (k *keyring) checkRepeat(ctx context.Context, op *manage.Op, change *keyrin
 func (s *Service) createManaged(ctx context.Context, op *manage.Op, namespace string) error {
 	keeper := keyringapi.NewIdentity(keyringapi.KeeperID)
 	defer keeper.Wipe()
-	change, err := keyringapi.BeginManaged(uuid.MustParse(op.BusinessID()), namespace, op.Pack.KeyLevelOrder(), keeper)
+	change, err := keyringapi.BeginManaged(uuid.MustParse(string(op.BusinessID())), namespace, op.Pack.KeyLevelOrder(), keeper)
 	if err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
-	k, _, err := begin(ctx, op, keyringapi.Managed, change, sealedSeed.Encrypt(s.Keys, op.Tx, op.BusinessID(), string(keeper.Seed())))
+	k, _, err := begin(ctx, op, keyringapi.Managed, change, sealedSeed.Encrypt(s.Keys, op.Tx, string(op.BusinessID()), string(keeper.Seed())))
 	if err != nil {
 		return err
 	}
@@ -76,7 +77,7 @@ func (s *Service) createPrivate(ctx context.Context, op *manage.Op, change keyri
 }
 
 func begin(ctx context.Context, op *manage.Op, mode keyringapi.Mode, change keyringapi.Change, seed []byte) (*keyring, *keyringapi.Record, error) {
-	k := &keyring{BusinessID: uuid.MustParse(op.BusinessID()), Mode: mode, Levels: op.Pack.KeyLevelOrder()}
+	k := &keyring{BusinessID: uuid.MustParse(string(op.BusinessID())), Mode: mode, Levels: op.Pack.KeyLevelOrder()}
 	first, err := change.Verify(nil, k.BusinessID)
 	if err != nil {
 		return nil, nil, problem.New(problem.BadRequest, "%v", err)
@@ -92,5 +93,5 @@ func begin(ctx context.Context, op *manage.Op, mode keyringapi.Mode, change keyr
 	if err != nil {
 		return nil, nil, err
 	}
-	return k, first, op.Record(ctx, audit.KeyringCreated, audit.Keyring, op.BusinessID(), audit.Details{Name: string(mode), Version: 1})
+	return k, first, op.Record(ctx, audit.KeyringCreated, audit.Keyring, string(op.BusinessID()), audit.Details{Name: string(mode), Version: 1})
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -20,7 +21,7 @@ func enrolmentOf(ctx context.Context, op *manage.Op) (*keyringapi.Enrolment, err
 }
 
 // Enrolment returns the caller's own, also to their personal key, and nobody else's, since it lets passphrases be guessed.
-func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business string) (keyringapi.Enrolment, error) {
+func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.Enrolment, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, _ *keyring) (keyringapi.Enrolment, error) {
 		e, err := enrolmentOf(ctx, op)
 		if e == nil {
@@ -31,7 +32,7 @@ func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business stri
 }
 
 // Enrol stores the caller's public keys and wrapped seed. New keys wait for the admin's confirmation.
-func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business string, in keyringapi.EnrolRequest) (keyringapi.Status, error) {
+func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.EnrolRequest) (keyringapi.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Status, error) {
 		before, err := enrolmentOf(ctx, op)
 		switch {

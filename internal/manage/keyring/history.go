@@ -4,6 +4,7 @@ import (
 	"context"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -29,7 +30,7 @@ const rotations = `(
 ) rotations `
 
 // History lists the rotations, newest first.
-func (s *Service) History(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[keyringapi.Rotation], error) {
+func (s *Service) History(ctx context.Context, c *manage.Caller, business directory.BusinessRef, request page.Request) (page.Page[keyringapi.Rotation], error) {
 	return manage.Read(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (page.Page[keyringapi.Rotation], error) {
 		before, err := request.AfterID()
 		if err != nil {
@@ -42,7 +43,7 @@ func (s *Service) History(ctx context.Context, c *manage.Caller, business string
 }
 
 // Statistics sum up the rotations.
-func (s *Service) Statistics(ctx context.Context, c *manage.Caller, business string) (keyringapi.Statistics, error) {
+func (s *Service) Statistics(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.Statistics, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayManage, func(op *manage.Op) (t keyringapi.Statistics, err error) {
 		err = op.QueryRow(ctx, `
 			with done as (select * from `+rotations+`where outcome = 'succeeded')

@@ -13,12 +13,14 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/fieldcrypt"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -42,7 +44,7 @@ type Service struct {
 	Config
 
 	rings *otter.Cache[ringName, *keyringapi.Ring]
-	tend  *jobs.Kind[string] // a business's id
+	tend  *jobs.Kind[ident.BusinessID]
 }
 
 // New returns a Service, which watches for members and keys that lose a level.
@@ -129,7 +131,7 @@ func asProblem(err error) error {
 }
 
 // Status describes the keyring, and the caller's place in it.
-func (s *Service) Status(ctx context.Context, c *manage.Caller, business string) (keyringapi.Status, error) {
+func (s *Service) Status(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.Status, error) {
 	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (keyringapi.Status, error) {
 		return status(ctx, op)
 	}))
@@ -154,7 +156,7 @@ func status(ctx context.Context, op *manage.Op) (keyringapi.Status, error) {
 }
 
 // SetSchedule sets how often the keyring is rotated.
-func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business string, in keyringapi.Schedule) (keyringapi.Status, error) {
+func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.Schedule) (keyringapi.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (_ keyringapi.Status, err error) {
 		if in.RotateEveryDays > 0 {
 			err = op.RequireFeature(ctx, pack.FeatureKeyRotation)
@@ -163,7 +165,7 @@ func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business st
 			_, err = op.Exec(ctx, `update postern.keyrings set rotate_every_days = $1`, in.RotateEveryDays)
 		}
 		if err == nil {
-			err = op.Record(ctx, audit.KeyringScheduled, audit.Keyring, op.BusinessID(), audit.Details{Days: in.RotateEveryDays})
+			err = op.Record(ctx, audit.KeyringScheduled, audit.Keyring, string(op.BusinessID()), audit.Details{Days: in.RotateEveryDays})
 		}
 		if err != nil {
 			return keyringapi.Status{}, err

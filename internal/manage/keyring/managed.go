@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -28,7 +29,7 @@ func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*keyring
 	if ring, ok := s.rings.GetIfPresent(name); ok {
 		return ring, nil
 	}
-	seed, err := sealedSeed.Decrypt(s.Keys, op.Tx, op.BusinessID(), k.SealedSeed)
+	seed, err := sealedSeed.Decrypt(s.Keys, op.Tx, string(op.BusinessID()), k.SealedSeed)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +80,7 @@ func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level stri
 }
 
 // Derive hands out a key, sealed to the caller's. It is a write, so that no key leaves without the debt of a rotation being noted.
-func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string, in keyringapi.DeriveRequest) (keyringapi.Derived, error) {
+func (s *Service) Derive(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.DeriveRequest) (keyringapi.Derived, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (d keyringapi.Derived, err error) {
 		key, me, err := s.key(ctx, op, k, in.Level, in.Version)
 		if err != nil {
@@ -96,7 +97,7 @@ func (s *Service) Derive(ctx context.Context, c *manage.Caller, business string,
 			}
 		}
 		d.Level, d.Version = key.Level, key.Version
-		return d, op.Record(ctx, audit.KeyringDerived, audit.Keyring, op.BusinessID(), audit.Details{Name: key.Level, Version: key.Version})
+		return d, op.Record(ctx, audit.KeyringDerived, audit.Keyring, string(op.BusinessID()), audit.Details{Name: key.Level, Version: key.Version})
 	}))
 }
 
@@ -128,7 +129,7 @@ type DecryptResult struct {
 const maxPlaintext = 2 << 20
 
 // Encrypt uses the latest version of a level's key.
-func (s *Service) Encrypt(ctx context.Context, c *manage.Caller, business string, in EncryptRequest) (EncryptResult, error) {
+func (s *Service) Encrypt(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in EncryptRequest) (EncryptResult, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (EncryptResult, error) {
 		if len(in.Plaintext)+len(in.Context) > maxPlaintext {
 			return EncryptResult{}, problem.New(problem.BadRequest, "plaintext and context are past the limit of 2 MiB: derive the key, and encrypt locally")
@@ -147,7 +148,7 @@ func (s *Service) encrypt(ctx context.Context, op *manage.Op, k *keyring, in Enc
 }
 
 // Decrypt opens a ciphertext of the caller's level or a lower one.
-func (s *Service) Decrypt(ctx context.Context, c *manage.Caller, business string, in DecryptRequest) (DecryptResult, error) {
+func (s *Service) Decrypt(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in DecryptRequest) (DecryptResult, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (DecryptResult, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
 		return DecryptResult{opened.Plaintext}, err
@@ -169,7 +170,7 @@ func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in Dec
 }
 
 // Rewrap moves a ciphertext to the latest version without showing what it holds.
-func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string, in DecryptRequest) (EncryptResult, error) {
+func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in DecryptRequest) (EncryptResult, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (EncryptResult, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
 		if err != nil {
@@ -181,7 +182,7 @@ func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business string,
 }
 
 // RaiseMinimum shuts off the versions below one, for good.
-func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business string, in keyringapi.SetMinVersionRequest) (keyringapi.Status, error) {
+func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.SetMinVersionRequest) (keyringapi.Status, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (_ keyringapi.Status, err error) {
 		if in.MinVersion < k.MinVersion || in.MinVersion > k.Version {
 			return keyringapi.Status{}, problem.New(problem.BadRequest, "min_version can only rise: it is %d, and the latest version is %d", k.MinVersion, k.Version)
@@ -198,7 +199,7 @@ func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business s
 }
 
 func recordFloor(ctx context.Context, op *manage.Op, k *keyring) error {
-	return op.Record(ctx, audit.KeyringMinimumRaised, audit.Keyring, op.BusinessID(), audit.Details{Version: k.MinVersion})
+	return op.Record(ctx, audit.KeyringMinimumRaised, audit.Keyring, string(op.BusinessID()), audit.Details{Version: k.MinVersion})
 }
 
 // change has the keeper sign the next record, and stores it.

@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -20,7 +21,7 @@ var (
 )
 
 // PendingState tells a client who it is, and what a rotation must take from the roster. It works before there is a keyring.
-func (s *Service) PendingState(ctx context.Context, c *manage.Caller, business string) (keyringapi.PendingState, error) {
+func (s *Service) PendingState(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.PendingState, error) {
 	required := MaySee
 	required.NoOperators = true
 	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (keyringapi.PendingState, error) {
@@ -57,7 +58,7 @@ func (s *Service) PendingState(ctx context.Context, c *manage.Caller, business s
 }
 
 // Members lists the business's members with their standing.
-func (s *Service) Members(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[keyringapi.Keyholder], error) {
+func (s *Service) Members(ctx context.Context, c *manage.Caller, business directory.BusinessRef, request page.Request) (page.Page[keyringapi.Keyholder], error) {
 	type keyholders = page.Page[keyringapi.Keyholder]
 	return manage.Read(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyholders, error) {
 		after, badCursor := request.AfterID()
@@ -76,7 +77,7 @@ func (s *Service) Members(ctx context.Context, c *manage.Caller, business string
 }
 
 // Envelope returns the caller's, or to an admin the recovery code's.
-func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business string, recovery bool) (keyringapi.Envelope, error) {
+func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business directory.BusinessRef, recovery bool) (keyringapi.Envelope, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (e keyringapi.Envelope, err error) {
 		me, err := k.entitlementOf(ctx, op, op.SubjectID())
 		if err != nil {
@@ -89,7 +90,7 @@ func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business strin
 			err = noteGiven(ctx, op, me.ID, me.Given, k.Version)
 		}
 		if err == nil && (recovery || me.FetchedVersion < k.Version) {
-			err = op.Record(ctx, audit.KeyringFetched, audit.Keyring, op.BusinessID(), fetched)
+			err = op.Record(ctx, audit.KeyringFetched, audit.Keyring, string(op.BusinessID()), fetched)
 		}
 		if err != nil {
 			return e, err

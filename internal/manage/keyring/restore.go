@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/problem"
@@ -21,7 +22,7 @@ func (s *Service) NoteRestore(ctx context.Context) (int, error) {
 	var noted int
 	var faults []error
 	for _, business := range businesses {
-		_, err := manage.Write(ctx, s.Gate, manage.System(), business, manage.Requirement{NoPolicy: true}, func(op *manage.Op) (manage.Done, error) {
+		_, err := manage.Write(ctx, s.Gate, manage.System(), directory.RefTo(business), manage.Requirement{NoPolicy: true}, func(op *manage.Op) (manage.Done, error) {
 			return manage.Done{}, s.noteRestore(ctx, op)
 		})
 		if err == nil {
@@ -41,7 +42,7 @@ func (s *Service) noteRestore(ctx context.Context, op *manage.Op) error {
 	if err := s.tend.Enqueue(ctx, op.Tx, op.BusinessID()); err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.KeyringRestored, audit.Keyring, op.BusinessID(), audit.Details{Version: version})
+	return op.Record(ctx, audit.KeyringRestored, audit.Keyring, string(op.BusinessID()), audit.Details{Version: version})
 }
 
 // keepsRecoveryCode reports whether a record leaves the same code in force. A managed keyring has none.

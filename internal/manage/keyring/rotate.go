@@ -11,12 +11,14 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -57,15 +59,15 @@ func (m managedRotation) apply(ctx context.Context, op *manage.Op, k *keyring, e
 }
 
 // Rotate makes a new version of a managed keyring.
-func (s *Service) Rotate(ctx context.Context, c *manage.Caller, business string, cause keyringapi.Cause) (keyringapi.Rotated, error) {
+func (s *Service) Rotate(ctx context.Context, c *manage.Caller, business directory.BusinessRef, cause keyringapi.Cause) (keyringapi.Rotated, error) {
 	return s.rotate(ctx, c, business, managedRotation{s, &cause})
 }
 
 // rotate logs a start, then rotates in one transaction under the lock that membership changes take.
-func (s *Service) rotate(ctx context.Context, c *manage.Caller, business string, r rotation) (keyringapi.Rotated, error) {
+func (s *Service) rotate(ctx context.Context, c *manage.Caller, business directory.BusinessRef, r rotation) (keyringapi.Rotated, error) {
 	began, id := time.Now(), uuid.Must(uuid.NewV7()).String()
 	var cause *keyringapi.Cause
-	var businessID string
+	var businessID ident.BusinessID
 	rotated, err := manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (_ keyringapi.Rotated, err error) {
 		if cause, err = r.cause(ctx, op, k); err == nil && cause != nil {
 			businessID, err = op.BusinessID(), k.start(ctx, op, id, *cause)
@@ -147,11 +149,11 @@ func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rota
 	if err := s.Notices.Broadcast(ctx, op, notify.KeysRotated, notify.Facts{Version: fmt.Sprint(k.Version)}, end.Affected); err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.KeyringRotated, audit.Keyring, op.BusinessID(), audit.Details{Cause: string(end.Reason), Version: k.Version, Members: end.Revoked})
+	return op.Record(ctx, audit.KeyringRotated, audit.Keyring, string(op.BusinessID()), audit.Details{Cause: string(end.Reason), Version: k.Version, Members: end.Revoked})
 }
 
 // logFailure does its best. Where it cannot, the log shows the rotation as interrupted.
-func (s *Service) logFailure(ctx context.Context, business string, end *keyringapi.Rotation, cause error) {
+func (s *Service) logFailure(ctx context.Context, business ident.BusinessID, end *keyringapi.Rotation, cause error) {
 	end.Error = "Postern could not finish: see its log"
 	if known, ok := errors.AsType[*problem.Error](cause); ok {
 		end.Error = known.Detail
@@ -172,8 +174,8 @@ func (s *Service) Sweep(ctx context.Context) error {
 }
 
 // workTend makes the rotation that a managed keyring owes, and reminds a private one's owners of theirs.
-func (s *Service) workTend(ctx context.Context, job jobs.Job[string]) error {
-	mode, err := manage.Read(ctx, s.Gate, manage.System(), job.Payload, manage.Requirement{}, func(op *manage.Op) (keyringapi.Mode, error) {
+func (s *Service) workTend(ctx context.Context, job jobs.Job[ident.BusinessID]) error {
+	mode, err := manage.Read(ctx, s.Gate, manage.System(), directory.RefTo(job.Payload), manage.Requirement{}, func(op *manage.Op) (keyringapi.Mode, error) {
 		now, err := status(ctx, op)
 		if err == nil {
 			err = noteOwed(ctx, op, now.Version, now.RotationRequired)
@@ -184,7 +186,7 @@ func (s *Service) workTend(ctx context.Context, job jobs.Job[string]) error {
 		return now.Mode, err
 	})
 	if err == nil && mode == keyringapi.Managed {
-		_, err = s.rotate(ctx, manage.System(), job.Payload, managedRotation{s: s})
+		_, err = s.rotate(ctx, manage.System(), directory.RefTo(job.Payload), managedRotation{s: s})
 	}
 	if problem.Is(err, problem.NotFound) {
 		return nil

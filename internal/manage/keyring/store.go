@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	keyringapi "github.com/postern/postern/client/keyring"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -41,7 +42,7 @@ func recordsAfter(ctx context.Context, op *manage.Op, seq uint32) (records [][]b
 }
 
 // Log returns the records after one. Clients verify them for themselves.
-func (s *Service) Log(ctx context.Context, c *manage.Caller, business string, after uint32) (keyringapi.Records, error) {
+func (s *Service) Log(ctx context.Context, c *manage.Caller, business directory.BusinessRef, after uint32) (keyringapi.Records, error) {
 	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyringapi.Records, error) {
 		records, err := recordsAfter(ctx, op, after)
 		if err != nil {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/invite"
@@ -61,7 +62,7 @@ var forOperators = manage.Requirement{NoBusiness: true, NoPolicy: true}
 
 func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (r CleanupResult, err error) {
 	// First, because it also refuses a caller who is no operator.
-	_, err = manage.Write(ctx, s.Gate, c, postgres.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
+	_, err = manage.Write(ctx, s.Gate, c, manage.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
 		return manage.Done{}, limit.Forget(ctx, op.Tx, op.Now)
 	})
 	if err != nil {
@@ -70,7 +71,7 @@ func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (
 	due, err := s.DB.BusinessesDue(ctx, s.Now())
 	// One business's fault must not keep the others waiting for ever.
 	for _, business := range due {
-		part, fault := manage.Write(ctx, s.Gate, manage.System(), business, manage.Requirement{}, func(op *manage.Op) (part CleanupResult, err error) {
+		part, fault := manage.Write(ctx, s.Gate, manage.System(), directory.RefTo(business), manage.Requirement{}, func(op *manage.Op) (part CleanupResult, err error) {
 			if part.MembershipsEnded, err = s.Team.ProcessExpiries(ctx, op); err == nil {
 				part.InvitationsExpired, err = s.Invites.Expire(ctx, op)
 			}
@@ -92,7 +93,7 @@ func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (
 }
 
 func (s *Service) record(ctx context.Context, c *manage.Caller, action audit.Action, details audit.Details) error {
-	_, err := manage.Write(ctx, s.Gate, c, postgres.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
+	_, err := manage.Write(ctx, s.Gate, c, manage.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
 		return manage.Done{}, op.Record(ctx, action, audit.Upkeep, "all", details)
 	})
 	return err

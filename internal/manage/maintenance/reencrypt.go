@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/manage/invite"
 	"github.com/postern/postern/internal/manage/keyring"
 	"github.com/postern/postern/internal/manage/team"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -21,7 +22,7 @@ var Sealed = slices.Concat(team.EncryptedColumns, invite.EncryptedColumns, keyri
 // that it changed. It can run beside the servers, and again after an interruption.
 func (s *Service) Reencrypt(ctx context.Context) (int, error) {
 	total, err := s.Jobs.Reencrypt(ctx)
-	for batch := []string{postgres.Operators}; len(batch) > 0 && err == nil; {
+	for batch := []ident.BusinessID{postgres.Operators}; len(batch) > 0 && err == nil; {
 		for _, business := range batch {
 			count, err := s.resealIn(ctx, business)
 			if total += count; err != nil {
@@ -39,7 +40,7 @@ func (s *Service) Reencrypt(ctx context.Context) (int, error) {
 	return total, s.record(ctx, manage.System(), audit.DataResealed, audit.Details{Values: total})
 }
 
-func (s *Service) resealIn(ctx context.Context, business string) (total int, err error) {
+func (s *Service) resealIn(ctx context.Context, business ident.BusinessID) (total int, err error) {
 	err = s.DB.SystemTx(ctx, business, func(tx *postgres.Tx) error {
 		err := tx.Lock(ctx)
 		for i := 0; i < len(Sealed) && err == nil; i++ {

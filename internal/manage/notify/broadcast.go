@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -13,10 +14,10 @@ const perBroadcast = 500
 
 // broadcast is one notice for many members.
 type broadcast struct {
-	BusinessID string   `json:"business_id"`
-	Kind       Kind     `json:"kind"`
-	Facts      Facts    `json:"facts"`
-	UserIDs    []string `json:"user_ids"`
+	BusinessID ident.BusinessID `json:"business_id"`
+	Kind       Kind             `json:"kind"`
+	Facts      Facts            `json:"facts"`
+	UserIDs    []string         `json:"user_ids"`
 }
 
 // Broadcast is [Service.SendToMembers] for any number of members. Jobs make the single mails, so the change does not wait for that.

@@ -2,19 +2,15 @@
 package page
 
 import (
-	"encoding/base64"
 	"strconv"
 
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/cursor"
 	"github.com/postern/postern/internal/platform/ident"
 )
 
-const (
-	defaultLimit = 100
-	maxLimit     = 1000
-)
-
-var errCursor = problem.New(problem.BadRequest, "the cursor is not one that this list gave out")
+// unnamed is the list in every cursor of /v1, whose cursors do not say which list they are of.
+const unnamed cursor.List = ""
 
 // Request asks for one page.
 type Request struct {
@@ -28,12 +24,7 @@ type Page[T any] struct {
 	NextCursor *string `json:"next_cursor" doc:"Null on the last page."`
 }
 
-func (r Request) size() int {
-	if r.Limit <= 0 {
-		return defaultLimit
-	}
-	return min(r.Limit, maxLimit)
-}
+func (r Request) size() int { return cursor.PageSize(r.Limit) }
 
 // Fetch is how many rows to ask for: one more than fits shows whether another page follows.
 func (r Request) Fetch() int { return r.size() + 1 }
@@ -42,23 +33,17 @@ func (r Request) Fetch() int { return r.size() + 1 }
 func (r Request) AfterID() (*string, error) { return after(r, ident.ParseUUID) }
 
 // AfterNumber reads the cursor of a list ordered by a number. It is nil on the first page.
-func (r Request) AfterNumber() (*int64, error) {
-	return after(r, func(text string) (int64, bool) {
-		n, err := strconv.ParseInt(text, 10, 64)
-		return n, err == nil
-	})
-}
+func (r Request) AfterNumber() (*int64, error) { return after(r, cursor.ParseNumber) }
 
-func after[K any](r Request, parse func(string) (K, bool)) (*K, error) {
+func after[Position any](r Request, parse func(string) (Position, bool)) (*Position, error) {
 	if r.Cursor == "" {
 		return nil, nil
 	}
-	text, err := base64.RawURLEncoding.DecodeString(r.Cursor)
-	key, ok := parse(string(text))
-	if err != nil || !ok {
-		return nil, errCursor
+	position, err := cursor.Decode(unnamed, r.Cursor, parse)
+	if err != nil {
+		return nil, problem.New(problem.BadRequest, "%v", err)
 	}
-	return &key, nil
+	return &position, nil
 }
 
 // Of makes a page from up to [Request.Fetch] rows.
@@ -67,7 +52,7 @@ func Of[T any](r Request, rows []T, key func(*T) string) Page[T] {
 		return Page[T]{Items: append([]T{}, rows...)}
 	}
 	rows = rows[:r.size()]
-	return Page[T]{Items: rows, NextCursor: new(base64.RawURLEncoding.EncodeToString([]byte(key(&rows[len(rows)-1]))))}
+	return Page[T]{Items: rows, NextCursor: new(cursor.Encode(unnamed, key(&rows[len(rows)-1])))}
 }
 
 // ByPosition pages a list that is sorted for people. A row can be missed or repeated if the list changes between pages.

@@ -33,11 +33,11 @@ type Service struct {
 var operators = manage.Requirement{NoBusiness: true, NoPolicy: true}
 
 func read[T any](ctx context.Context, s *Service, c *manage.Caller, fn func(*manage.Op) (T, error)) (T, error) {
-	return manage.Read(ctx, s.Gate, c, postgres.Operators, operators, fn)
+	return manage.Read(ctx, s.Gate, c, manage.Operators, operators, fn)
 }
 
 func write[T any](ctx context.Context, s *Service, c *manage.Caller, fn func(*manage.Op) (T, error)) (T, error) {
-	return manage.Write(ctx, s.Gate, c, postgres.Operators, operators, fn)
+	return manage.Write(ctx, s.Gate, c, manage.Operators, operators, fn)
 }
 
 // published also checks the caller, before work that is too slow for a transaction.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
@@ -26,7 +27,7 @@ type Access struct {
 }
 
 // Access lists the members who may take an action on a resource, or with no action any that its type names.
-func (s *Service) Access(ctx context.Context, c *manage.Caller, business string, ref Ref, action string, request page.Request) (page.Page[Access], error) {
+func (s *Service) Access(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref, action string, request page.Request) (page.Page[Access], error) {
 	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (page.Page[Access], error) {
 		result := page.Page[Access]{Items: []Access{}}
 		if _, err := findFor(ctx, op, ref, pack.GrantsRead); err != nil {
@@ -54,7 +55,7 @@ func (s *Service) Access(ctx context.Context, c *manage.Caller, business string,
 }
 
 // Resources lists those of a type of which the caller may see who has access.
-func (s *Service) Resources(ctx context.Context, c *manage.Caller, business, resourceType string, request page.Request) (page.Page[Ref], error) {
+func (s *Service) Resources(ctx context.Context, c *manage.Caller, business directory.BusinessRef, resourceType string, request page.Request) (page.Page[Ref], error) {
 	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (result page.Page[Ref], _ error) {
 		if op.IsOperator() {
 			return page.ByPosition(request, func(skip int64, most int) ([]Ref, error) {
@@ -73,7 +74,7 @@ func (s *Service) Resources(ctx context.Context, c *manage.Caller, business, res
 }
 
 // MayShare reports whether the caller may change the grants on a resource.
-func (s *Service) MayShare(ctx context.Context, c *manage.Caller, business string, ref Ref) (bool, error) {
+func (s *Service) MayShare(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref) (bool, error) {
 	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (bool, error) {
 		t, err := find(ctx, op, ref)
 		if err != nil {

@@ -2,6 +2,7 @@ package sharing
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
@@ -11,17 +12,21 @@ import (
 // beneficiary is whose levels a call must not raise: the caller, or the member
 // who made a key that has a role of its own. An operator has none.
 func beneficiary(ctx context.Context, op *manage.Op) (sharelevel.Grantees, error) {
-	d := op.Evaluator()
-	if grantees := d.GranteesOf(op.Identity(), op.Membership()); grantees != nil || op.Membership() == nil {
-		return grantees, nil
+	own := op.Evaluator().GranteesOf(op.Identity(), op.Membership())
+	if !own.IsZero() || op.Membership() == nil {
+		return own, nil
 	}
+	var none sharelevel.Grantees
 	makers, err := postgres.Column[string](ctx, op.Tx, `select created_by from postern.api_keys where id = $1 and created_by is not null`, op.SubjectID())
+	if err != nil {
+		return none, fmt.Errorf("finding who made the key: %w", err)
+	}
 	if len(makers) == 0 {
-		return nil, err
+		return none, nil
 	}
 	maker, membership, err := op.MembershipOf(ctx, makers[0])
 	if err != nil {
-		return nil, err
+		return none, err
 	}
-	return d.GranteesOf(&maker, membership), nil
+	return op.Evaluator().GranteesOf(&maker, membership), nil
 }

@@ -26,7 +26,7 @@ func reserveDeletedIDs(ctx context.Context, op *manage.Op, me sharelevel.Grantee
 	}
 	var users, types, ids []string
 	for some := range slices.Chunk(keys, MaxAtOnce) {
-		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, me)
+		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, me.IDs())
 		if err != nil {
 			return err
 		}
@@ -34,8 +34,8 @@ func reserveDeletedIDs(ctx context.Context, op *manage.Op, me sharelevel.Grantee
 			switch {
 			case hasBackendAttributes(op.Pack, r):
 				users = append(users, allMembers)
-			case me != nil && !asGoodAsOwner(op, me, r):
-				users = append(users, me[0])
+			case !me.IsZero() && !asGoodAsOwner(op, me, r):
+				users = append(users, me.UserID)
 			default:
 				continue
 			}
@@ -66,7 +66,7 @@ func asGoodAsOwner(op *manage.Op, me sharelevel.Grantees, r *directory.Resource)
 func (t target) checkDeleteEscalation(ctx context.Context, callerGains bool) error {
 	users := []string{allMembers}
 	if callerGains {
-		users = append(users, t.me[0])
+		users = append(users, t.me.UserID)
 	}
 	found, err := postgres.Column[string](ctx, t.op.Tx,
 		`select user_id from postern.forfeits where user_id = any($1) and type = $2 and id = $3`, users, t.Type, t.ID)

@@ -78,7 +78,7 @@ func newDraft(ctx context.Context, op *manage.Op, me sharelevel.Grantees, writes
 			return nil, d.at(i, err)
 		}
 	}
-	tree, unread := directory.ReadResources(ctx, op.Tx, refs, me)
+	tree, unread := directory.ReadResources(ctx, op.Tx, refs, me.IDs())
 	members, err := currentMembers(ctx, op, owners...)
 	if err := cmp.Or(unread, err, d.enter(tree, writes)); err != nil {
 		return nil, err

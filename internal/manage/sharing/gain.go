@@ -27,7 +27,7 @@ func (p position) rankAt(pk *pack.Pack, at time.Time) int {
 func (p position) changeTimes(now time.Time) []time.Time {
 	var times []time.Time
 	for r := range p.resource.Lineage() {
-		for _, grantee := range p.holder {
+		for _, grantee := range p.holder.IDs() {
 			if g := r.GrantTo(grantee, now); g != nil && !g.ExpiresAt.IsZero() {
 				times = append(times, g.ExpiresAt)
 			}
@@ -54,7 +54,7 @@ func gainsBetween(op *manage.Op, before, after position, further ...time.Time) [
 	comesToOwn := after.holder.Owns(op.Pack, after.resource) && !before.holder.Owns(op.Pack, before.resource)
 	for _, at := range times {
 		if rank := after.rankAt(op.Pack, at); comesToOwn || rank > before.rankAt(op.Pack, at) {
-			gains = append(gains, gain{userID: after.holder[0], resource: before.resource, rank: rank, at: at})
+			gains = append(gains, gain{userID: after.holder.UserID, resource: before.resource, rank: rank, at: at})
 		}
 	}
 	return gains
@@ -63,7 +63,7 @@ func gainsBetween(op *manage.Op, before, after position, further ...time.Time) [
 // hasAll reports whether owning a resource would add nothing. Where its type has no levels, rules may still favour the owner.
 func hasAll(op *manage.Op, grantees sharelevel.Grantees, r *directory.Resource) bool {
 	if len(op.Pack.Resources[r.Type].Levels) == 0 {
-		return r.Owner == grantees[0]
+		return r.Owner == grantees.UserID
 	}
 	top := len(op.Pack.Resources[r.Type].Levels)
 	here := position{grantees, r}
@@ -84,22 +84,21 @@ func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]shar
 	}
 	holders := make([]sharelevel.Grantees, len(rows))
 	for i, row := range rows {
-		holders[i] = withEveryone(op, row)
+		holders[i] = sharelevel.Grantees{UserID: row[0], GroupIDs: row[1:]}.WithEveryone(op.Pack, op.BusinessID())
 	}
 	return holders, nil
 }
 
-// withEveryone adds the group of all members, where the pack has one.
-func withEveryone(op *manage.Op, grantees sharelevel.Grantees) sharelevel.Grantees {
-	if op.Pack.EveryoneGroup == "" {
-		return grantees
+// granteesOf lists the users and the groups, once each.
+func granteesOf(all ...sharelevel.Grantees) []string {
+	var ids []string
+	for _, grantees := range all {
+		ids = append(ids, grantees.IDs()...)
 	}
-	return append(grantees, op.BusinessID())
+	return distinctIDs(ids)
 }
 
-// granteesOf lists, once each, the users and groups of some holders.
-func granteesOf(holders ...sharelevel.Grantees) []string {
-	all := slices.Concat(holders...)
-	slices.Sort(all)
-	return slices.DeleteFunc(slices.Compact(all), func(id string) bool { return id == "" })
+func distinctIDs(ids []string) []string {
+	slices.Sort(ids)
+	return slices.DeleteFunc(slices.Compact(ids), func(id string) bool { return id == "" })
 }

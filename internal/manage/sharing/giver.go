@@ -37,7 +37,7 @@ func (t target) giver(ctx context.Context, action string) (giver, error) {
 }
 
 // hasLevels is false for a key with a role, whatever its maker has.
-func (g giver) hasLevels() bool { return len(g.me) > 0 && g.me[0] == g.op.SubjectID() }
+func (g giver) hasLevels() bool { return !g.me.IsZero() && g.me.UserID == g.op.SubjectID() }
 
 // owns reports whether the caller may share a resource as they like.
 func (g giver) owns(r *directory.Resource) bool { return g.hasLevels() && g.me.Owns(g.op.Pack, r) }
@@ -61,11 +61,11 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 	// What a group gets counts for its future members too, whom no other grant holds down.
 	isUser := map[string]bool{}
 	for _, grantees := range holders {
-		isUser[grantees[0]] = true
+		isUser[grantees.UserID] = true
 	}
 	for _, grantee := range grantees {
 		if !isUser[grantee] {
-			holders = append(holders, withEveryone(g.op, sharelevel.Grantees{"", grantee}))
+			holders = append(holders, sharelevel.Grantees{GroupIDs: []string{grantee}}.WithEveryone(g.op.Pack, g.op.BusinessID()))
 		}
 	}
 
@@ -104,7 +104,7 @@ func (g giver) withDescendantsThatDiffer(ctx context.Context, keys []int64) ([]i
 			select child.key, child.type,
 				$3 and child.type <> below.type or exists (select from postern.grants where resource = child.key and grantee = any($2))
 			from below cross join lateral (select key, type from postern.resources where parent = below.key offset 0) child
-		) select distinct key from below where differs`, keys, []string(g.me), g.reowns)
+		) select distinct key from below where differs`, keys, g.me.IDs(), g.reowns)
 	if err != nil {
 		return nil, fmt.Errorf("finding the resources below: %w", err)
 	}
@@ -203,7 +203,7 @@ func (g giver) checkNotSelf(ctx context.Context, userID string) error {
 	if userID == g.op.SubjectID() {
 		return errOwnLevel
 	}
-	mayHoldKey := len(g.me) > 0 && userID == g.me[0]
+	mayHoldKey := !g.me.IsZero() && userID == g.me.UserID
 	if !mayHoldKey {
 		var err error
 		mayHoldKey, err = delegation.MayBeBehindKey(ctx, g.op, userID, g.notForSelf)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -61,7 +62,7 @@ func (t target) grantTo(ctx context.Context, id string) (Grant, error) {
 }
 
 // Grants lists the grants on a resource itself.
-func (s *Service) Grants(ctx context.Context, c *manage.Caller, business string, ref Ref, request page.Request) (page.Page[Grant], error) {
+func (s *Service) Grants(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref, request page.Request) (page.Page[Grant], error) {
 	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (page.Page[Grant], error) {
 		after, badCursor := request.AfterID()
 		t, err := findFor(ctx, op, ref, pack.GrantsRead)
@@ -133,7 +134,7 @@ func (s *share) record(ctx context.Context, action audit.Action, now *Grant) err
 }
 
 // Give sets a grantee's level in one step, and reports whether they had none.
-func (s *Service) Give(ctx context.Context, c *manage.Caller, business string, ref Ref, to Grantee, terms GrantRequest) (_ Grant, created bool, _ error) {
+func (s *Service) Give(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref, to Grantee, terms GrantRequest) (_ Grant, created bool, _ error) {
 	grant, err := manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Grant, error) {
 		sh, err := openShare(ctx, op, ref, to, terms.Level)
 		if err == nil && sh.kind.Rank(terms.Level) == 0 {
@@ -197,7 +198,7 @@ func (s *Service) tell(ctx context.Context, sh *share, grant *Grant) error {
 }
 
 // Revoke ends a grant, if there is one.
-func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business string, ref Ref, from Grantee) (manage.Done, error) {
+func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref, from Grantee) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (done manage.Done, _ error) {
 		sh, err := openShare(ctx, op, ref, from, "")
 		if err != nil {

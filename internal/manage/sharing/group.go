@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -72,7 +73,7 @@ func requireToManage(ctx context.Context, op *manage.Op, g *Group) error {
 }
 
 // changeGroup runs fn for the group's creator, or for one who manages all groups.
-func changeGroup[T any](ctx context.Context, s *Service, c *manage.Caller, business, group string, fn func(*manage.Op, Group) (T, error)) (T, error) {
+func changeGroup[T any](ctx context.Context, s *Service, c *manage.Caller, business directory.BusinessRef, group string, fn func(*manage.Op, Group) (T, error)) (T, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.GroupsCreate, pack.GroupsManage).OrProvision(), func(op *manage.Op) (none T, _ error) {
 		g, err := findGroup(ctx, op, group)
 		if err == nil {
@@ -110,7 +111,7 @@ func orNameTaken(err error) error {
 }
 
 // CreateGroup makes an empty group, which its creator manages.
-func (s *Service) CreateGroup(ctx context.Context, c *manage.Caller, business string, in GroupName) (Group, error) {
+func (s *Service) CreateGroup(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in GroupName) (Group, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.GroupsCreate).OrProvision(), func(op *manage.Op) (Group, error) {
 		name, err := groupName(op, in.Name)
 		if err != nil {
@@ -130,7 +131,7 @@ func (s *Service) CreateGroup(ctx context.Context, c *manage.Caller, business st
 }
 
 // Groups lists a business's groups.
-func (s *Service) Groups(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Group], error) {
+func (s *Service) Groups(ctx context.Context, c *manage.Caller, business directory.BusinessRef, request page.Request) (page.Page[Group], error) {
 	return manage.Read(ctx, s.Gate, c, business, SeeGroups, func(op *manage.Op) (page.Page[Group], error) {
 		after, err := request.AfterID()
 		if err != nil {
@@ -142,12 +143,12 @@ func (s *Service) Groups(ctx context.Context, c *manage.Caller, business string,
 }
 
 // Group returns one group.
-func (s *Service) Group(ctx context.Context, c *manage.Caller, business, group string) (Group, error) {
+func (s *Service) Group(ctx context.Context, c *manage.Caller, business directory.BusinessRef, group string) (Group, error) {
 	return manage.Read(ctx, s.Gate, c, business, SeeGroups, func(op *manage.Op) (Group, error) { return findGroup(ctx, op, group) })
 }
 
 // RenameGroup changes a group's name.
-func (s *Service) RenameGroup(ctx context.Context, c *manage.Caller, business, group string, in GroupName) (Group, error) {
+func (s *Service) RenameGroup(ctx context.Context, c *manage.Caller, business directory.BusinessRef, group string, in GroupName) (Group, error) {
 	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (Group, error) {
 		name, err := groupName(op, in.Name)
 		if err != nil || name == g.Name {
@@ -163,7 +164,7 @@ func (s *Service) RenameGroup(ctx context.Context, c *manage.Caller, business, g
 }
 
 // DeleteGroup deletes a group and the grants to it.
-func (s *Service) DeleteGroup(ctx context.Context, c *manage.Caller, business, group string) (manage.Done, error) {
+func (s *Service) DeleteGroup(ctx context.Context, c *manage.Caller, business directory.BusinessRef, group string) (manage.Done, error) {
 	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (manage.Done, error) {
 		if err := checkLeaving(ctx, op, &g, g.ID); err != nil {
 			return manage.Done{}, err
@@ -176,7 +177,7 @@ func (s *Service) DeleteGroup(ctx context.Context, c *manage.Caller, business, g
 }
 
 // PutInGroup puts a member in a group, or with in false takes them out.
-func (s *Service) PutInGroup(ctx context.Context, c *manage.Caller, business, group, user string, in bool) (manage.Done, error) {
+func (s *Service) PutInGroup(ctx context.Context, c *manage.Caller, business directory.BusinessRef, group, user string, in bool) (manage.Done, error) {
 	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (manage.Done, error) {
 		if in {
 			return manage.Done{}, addToGroup(ctx, op, &g, user)
@@ -217,7 +218,7 @@ func removeFromGroup(ctx context.Context, op *manage.Op, g *Group, user string) 
 }
 
 // GroupMembers lists who is in a group, for those who manage it or see the team.
-func (s *Service) GroupMembers(ctx context.Context, c *manage.Caller, business, group string, request page.Request) (page.Page[GroupMember], error) {
+func (s *Service) GroupMembers(ctx context.Context, c *manage.Caller, business directory.BusinessRef, group string, request page.Request) (page.Page[GroupMember], error) {
 	return manage.Read(ctx, s.Gate, c, business, SeeGroups, func(op *manage.Op) (none page.Page[GroupMember], _ error) {
 		after, badCursor := request.AfterID()
 		g, notFound := findGroup(ctx, op, group)

@@ -25,7 +25,7 @@ func regroup(ctx context.Context, op *manage.Op, affected, statement string, arg
 			return false, err
 		}
 		for _, grantees := range holders {
-			access, err := delegation.AccessOf(ctx, op, grantees[0])
+			access, err := delegation.AccessOf(ctx, op, grantees.UserID)
 			if err != nil {
 				return false, err
 			}
@@ -170,7 +170,8 @@ func (g giver) gainsByGroup(ctx context.Context, groupID, affected string, way d
 			return nil, err
 		}
 		for _, inside := range holders {
-			outside := slices.DeleteFunc(slices.Clone(inside), func(id string) bool { return id == groupID })
+			outside := inside
+			outside.GroupIDs = slices.DeleteFunc(slices.Clone(inside.GroupIDs), func(id string) bool { return id == groupID })
 			before, after := inside, outside
 			if way == joining {
 				before, after = outside, inside

@@ -25,7 +25,7 @@ type ReassignResult struct {
 }
 
 // Reassign gives a member the resources of an owner who has left.
-func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business string, in ReassignRequest) (ReassignResult, error) {
+func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in ReassignRequest) (ReassignResult, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.ResourcesReassign).OrProvision(), func(op *manage.Op) (none ReassignResult, _ error) {
 		from, isID := ident.ParseUUID(in.From)
 		present, err := currentMembers(ctx, op, from, in.To)
@@ -75,7 +75,7 @@ func authorizeHandover(ctx context.Context, op *manage.Op, keys []int64, to stri
 	if err != nil {
 		return err
 	}
-	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, me)
+	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, me.IDs())
 	if err != nil {
 		return err
 	}

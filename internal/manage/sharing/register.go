@@ -18,7 +18,7 @@ import (
 const MaxAtOnce = 10_000
 
 // Put registers a resource, or changes its owner, parent or attributes. It reports whether the resource is new.
-func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in Registration) (_ Resource, created bool, _ error) {
+func (s *Service) Put(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Registration) (_ Resource, created bool, _ error) {
 	r, err := manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Resource, error) {
 		me, err := beneficiary(ctx, op)
 		if err != nil {
@@ -49,11 +49,12 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business string, in
 }
 
 func withOwnGroups(ctx context.Context, op *manage.Op, me sharelevel.Grantees) (sharelevel.Grantees, error) {
-	if me == nil {
-		return nil, nil
+	if me.IsZero() {
+		return me, nil
 	}
-	made, err := postgres.Column[string](ctx, op.Tx, `select id from postern.groups where created_by = $1`, me[0])
-	return slices.Concat(me, made), err
+	made, err := postgres.Column[string](ctx, op.Tx, `select id from postern.groups where created_by = $1`, me.UserID)
+	me.GroupIDs = slices.Concat(me.GroupIDs, made)
+	return me, err
 }
 
 // register saves a new resource. With no parent, it is the user's who registers it.
@@ -100,7 +101,7 @@ func (t target) authorizeNew(ctx context.Context, reach sharelevel.Grantees, usu
 	if t.Parent != nil && rank > t.inherited(t.me) {
 		return errOwnLevel
 	}
-	gains := reach.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now) > 0 || t.me != nil && t.Owner == t.me[0]
+	gains := reach.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now) > 0 || !t.me.IsZero() && t.Owner == t.me.UserID
 	return t.checkDeleteEscalation(ctx, gains)
 }
 
@@ -188,7 +189,7 @@ func (t target) granteesAbove(ctx context.Context) ([]string, error) {
 		owners = append(owners, r.Owner)
 	}
 	granted, err := postgres.Column[string](ctx, t.op.Tx, `select grantee from postern.grants where resource = any($1)`, keys)
-	return granteesOf(owners, granted), err
+	return distinctIDs(slices.Concat(owners, granted)), err
 }
 
 // repeats reports whether the caller made the last change, and now asks for no other.
@@ -222,9 +223,9 @@ type BulkResult struct {
 }
 
 // PutAll is [Service.Put] for an app's backend and many resources. It stores all of them or none.
-func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business string, in Registrations) (BulkResult, error) {
+func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Registrations) (BulkResult, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (tally BulkResult, _ error) {
-		d, err := newDraft(ctx, op, nil, in.Resources)
+		d, err := newDraft(ctx, op, sharelevel.Grantees{}, in.Resources)
 		if err == nil {
 			err = d.save(ctx)
 		}
@@ -244,6 +245,6 @@ func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business string,
 		if tally.Created == 0 {
 			return tally, nil
 		}
-		return tally, op.Record(ctx, audit.ResourcesRegistered, audit.Business, op.BusinessID(), audit.Details{Resources: tally.Created})
+		return tally, op.Record(ctx, audit.ResourcesRegistered, audit.Business, string(op.BusinessID()), audit.Details{Resources: tally.Created})
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
@@ -38,7 +39,7 @@ func (t target) describe(ctx context.Context) (Resource, error) {
 	if t.Parent != nil {
 		r.Parent = &t.Parent.Ref
 	}
-	if len(t.me) > 0 && t.me[0] == t.op.SubjectID() {
+	if !t.me.IsZero() && t.me.UserID == t.op.SubjectID() {
 		r.Level = t.kind.LevelAt(t.rank())
 	}
 	accessible, err := t.accessible(ctx)
@@ -49,7 +50,7 @@ func (t target) describe(ctx context.Context) (Resource, error) {
 }
 
 // Resource returns one resource, to a caller who has some access to it or may reassign it.
-func (s *Service) Resource(ctx context.Context, c *manage.Caller, business string, ref Ref) (Resource, error) {
+func (s *Service) Resource(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref) (Resource, error) {
 	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Resource, error) {
 		t, err := find(ctx, op, ref)
 		if err != nil {
@@ -67,7 +68,7 @@ func (s *Service) Resource(ctx context.Context, c *manage.Caller, business strin
 }
 
 // Delete forgets a resource, its grants and all below it. A descendant with an owner of its own stays, with no parent.
-func (s *Service) Delete(ctx context.Context, c *manage.Caller, business string, ref Ref) (manage.Done, error) {
+func (s *Service) Delete(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (done manage.Done, _ error) {
 		t, err := findFor(ctx, op, ref, pack.ResourcesManage)
 		if err != nil {

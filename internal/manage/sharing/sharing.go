@@ -47,7 +47,7 @@ func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
 	if t.me, err = beneficiary(ctx, op); err != nil {
 		return t, err
 	}
-	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, t.me)
+	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, t.me.IDs())
 	if t.Resource = found[ref]; t.Resource == nil {
 		return t, cmp.Or(err, problem.Unknown("resource"))
 	}

@@ -10,19 +10,21 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
 // Business is a tenant.
 type Business struct {
-	ID         string            `json:"id"`
+	ID         ident.BusinessID  `json:"id"`
 	Name       string            `json:"name"`
 	Plan       string            `json:"plan,omitempty"`
 	Auth0OrgID string            `json:"auth0_org_id,omitempty"`
@@ -56,8 +58,8 @@ type BusinessChange struct {
 
 // CreateBusiness founds a business with its first owner.
 func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBusiness) (CreateBusinessResponse, error) {
-	id := uuid.NewString()
-	return manage.Write(ctx, s.Gate, c, id, manage.Requirement{Provision: true, NoBusiness: true}, func(op *manage.Op) (CreateBusinessResponse, error) {
+	id := ident.BusinessID(uuid.NewString())
+	return manage.Write(ctx, s.Gate, c, directory.RefTo(id), manage.Requirement{Provision: true, NoBusiness: true}, func(op *manage.Op) (CreateBusinessResponse, error) {
 		name, err := field.Name("name", in.Name)
 		if err := cmp.Or(err, CheckPlan(op.Pack, in.Plan)); err != nil {
 			return CreateBusinessResponse{}, err
@@ -65,7 +67,7 @@ func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBu
 		if _, err := op.Exec(ctx, `insert into postern.businesses (id, name, plan) values ($1, $2, nullif($3, ''))`, id, name, in.Plan); err != nil {
 			return CreateBusinessResponse{}, err
 		}
-		if err := op.Record(ctx, audit.BusinessCreated, audit.Business, id, audit.Details{Name: name, To: in.Plan}); err != nil {
+		if err := op.Record(ctx, audit.BusinessCreated, audit.Business, string(id), audit.Details{Name: name, To: in.Plan}); err != nil {
 			return CreateBusinessResponse{}, err
 		}
 		owner, err := s.Join(ctx, op, op, NewMember{Person: in.Owner, Role: op.Pack.OwnerRole})
@@ -78,15 +80,15 @@ func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBu
 }
 
 // Business returns one business.
-func (s *Service) Business(ctx context.Context, c *manage.Caller, id string) (Business, error) {
-	return manage.Read(ctx, s.Gate, c, id, manage.Action(pack.BusinessRead).OrProvision(), func(op *manage.Op) (Business, error) {
+func (s *Service) Business(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (Business, error) {
+	return manage.Read(ctx, s.Gate, c, business, manage.Action(pack.BusinessRead).OrProvision(), func(op *manage.Op) (Business, error) {
 		return readBusiness(ctx, op)
 	})
 }
 
 // UpdateBusiness changes a business.
-func (s *Service) UpdateBusiness(ctx context.Context, c *manage.Caller, id string, change BusinessChange) (Business, error) {
-	return manage.Write(ctx, s.Gate, c, id, manage.Action(pack.BusinessUpdate).OrProvision(), func(op *manage.Op) (Business, error) {
+func (s *Service) UpdateBusiness(ctx context.Context, c *manage.Caller, business directory.BusinessRef, change BusinessChange) (Business, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.BusinessUpdate).OrProvision(), func(op *manage.Op) (Business, error) {
 		if (change.Plan.Given || change.Auth0OrgID.Given) && !op.IsOperator() {
 			return Business{}, problem.New(problem.Forbidden, "only an operator can change plan and auth0_org_id")
 		}
@@ -112,7 +114,7 @@ func changePlan(ctx context.Context, op *manage.Op, to *string) error {
 	if err != nil || changed == 0 {
 		return err
 	}
-	return op.Record(ctx, audit.PlanChanged, audit.Business, op.BusinessID(), audit.Details{From: op.Pack.PlanName(before.Plan), To: op.Pack.PlanName(plan)})
+	return op.Record(ctx, audit.PlanChanged, audit.Business, string(op.BusinessID()), audit.Details{From: op.Pack.PlanName(before.Plan), To: op.Pack.PlanName(plan)})
 }
 
 func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) error {
@@ -153,13 +155,13 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 	} else if err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.BusinessUpdated, audit.Business, b.ID, details)
+	return op.Record(ctx, audit.BusinessUpdated, audit.Business, string(b.ID), details)
 }
 
 // DeleteBusiness deletes a business with its members and keys. Its audit trail stays.
 // A keyring goes with it only if the caller says so, since what it encrypted is stored elsewhere and never opens again.
-func (s *Service) DeleteBusiness(ctx context.Context, c *manage.Caller, id string, destroyKeyring bool) (manage.Done, error) {
-	return manage.Write(ctx, s.Gate, c, id, manage.Requirement{Provision: true}, func(op *manage.Op) (manage.Done, error) {
+func (s *Service) DeleteBusiness(ctx context.Context, c *manage.Caller, business directory.BusinessRef, destroyKeyring bool) (manage.Done, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (manage.Done, error) {
 		var deleted audit.Details
 		err := op.QueryRow(ctx, `delete from postern.businesses returning name, coalesce(key_version, 0)`).Scan(&deleted.Name, &deleted.Version)
 		if err != nil {
@@ -169,7 +171,7 @@ func (s *Service) DeleteBusiness(ctx context.Context, c *manage.Caller, id strin
 			return manage.Done{}, problem.New(problem.Conflict,
 				"the business has a keyring, and nothing that it encrypted would ever open again: decrypt what must be kept, then add ?destroy_keyring=true")
 		}
-		return manage.Done{}, op.Record(ctx, audit.BusinessDeleted, audit.Business, op.BusinessID(), deleted)
+		return manage.Done{}, op.Record(ctx, audit.BusinessDeleted, audit.Business, string(op.BusinessID()), deleted)
 	})
 }
 

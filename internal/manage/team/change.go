@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -28,7 +29,7 @@ type MemberChange struct {
 }
 
 // UpdateMember changes a member's role, state, expiry or attributes.
-func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business, user string, change MemberChange) (Member, error) {
+func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user string, change MemberChange) (Member, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersUpdate).OrProvision(), func(op *manage.Op) (Member, error) {
 		// An expiry that has passed has its consequences before anything can undo it.
 		if _, err := s.ProcessExpiries(ctx, op); err != nil {
@@ -235,7 +236,7 @@ func keepOwner(ctx context.Context, op *manage.Op, changed *Member) error {
 }
 
 // SignOut refuses the member's present tokens in this business.
-func (s *Service) SignOut(ctx context.Context, c *manage.Caller, business, user string) (manage.Done, error) {
+func (s *Service) SignOut(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user string) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersUpdate).OrProvision(), func(op *manage.Op) (manage.Done, error) {
 		m, err := s.target(ctx, op, user)
 		if err != nil {
@@ -253,7 +254,7 @@ func signOut(ctx context.Context, op *manage.Op, userID string) error {
 }
 
 // Override grants or revokes one permission for a member, or removes such an override.
-func (s *Service) Override(ctx context.Context, c *manage.Caller, business, user, permission string, effect override.Effect) (Member, error) {
+func (s *Service) Override(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user, permission string, effect override.Effect) (Member, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersOverride).OrProvision(), func(op *manage.Op) (Member, error) {
 		m, err := s.find(ctx, op, user)
 		if err != nil {

@@ -4,11 +4,13 @@ import (
 	"context"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/apikey"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 )
 
@@ -21,8 +23,8 @@ func (s *Service) awaitExpiry(ctx context.Context, op *manage.Op, at *time.Time)
 	return s.expiry.EnqueueAt(ctx, op.Tx, op.BusinessID(), time.Now().Add(at.Sub(op.Now)+skew))
 }
 
-func (s *Service) workExpiry(ctx context.Context, job jobs.Job[string]) error {
-	_, err := manage.Write(ctx, s.Gate, manage.System(), job.Payload, manage.Requirement{}, func(op *manage.Op) (int, error) { return s.ProcessExpiries(ctx, op) })
+func (s *Service) workExpiry(ctx context.Context, job jobs.Job[ident.BusinessID]) error {
+	_, err := manage.Write(ctx, s.Gate, manage.System(), directory.RefTo(job.Payload), manage.Requirement{}, func(op *manage.Op) (int, error) { return s.ProcessExpiries(ctx, op) })
 	if problem.Is(err, problem.NotFound) {
 		return nil
 	}

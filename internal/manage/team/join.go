@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/authn"
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/field"
@@ -17,7 +18,7 @@ import (
 )
 
 // AddMember makes someone a member with no invitation, which is for operators alone.
-func (s *Service) AddMember(ctx context.Context, c *manage.Caller, business string, in NewMember) (Member, error) {
+func (s *Service) AddMember(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in NewMember) (Member, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (Member, error) {
 		m, err := s.Join(ctx, op, op, in)
 		if err != nil {

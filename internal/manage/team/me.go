@@ -9,6 +9,7 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // Me is what Postern knows of a caller.
@@ -23,12 +24,12 @@ type Me struct {
 
 // MyMembership is one of the caller's businesses.
 type MyMembership struct {
-	BusinessID   string        `json:"business_id"`
-	BusinessName string        `json:"business_name"`
-	Role         string        `json:"role"`
-	Code         decision.Code `json:"code" doc:"ALLOWED, or why the caller cannot act there now, such as SUSPENDED."`
-	ExpiresAt    time.Time     `json:"expires_at,omitzero" required:"false"`
-	Permissions  []string      `json:"permissions" nullable:"false"`
+	BusinessID   ident.BusinessID `json:"business_id"`
+	BusinessName string           `json:"business_name"`
+	Role         string           `json:"role"`
+	Code         decision.Code    `json:"code" doc:"ALLOWED, or why the caller cannot act there now, such as SUSPENDED."`
+	ExpiresAt    time.Time        `json:"expires_at,omitzero" required:"false"`
+	Permissions  []string         `json:"permissions" nullable:"false"`
 }
 
 // Me lists the caller's current memberships, with what each allows. It works with none.
@@ -63,7 +64,7 @@ func describeMembership(ctx context.Context, e decision.Evaluator, c *manage.Cal
 		BusinessID: m.Business.ID, BusinessName: m.Business.Name, Role: m.Role,
 		Code: decision.Allowed, ExpiresAt: m.ExpiresAt, Permissions: []string{},
 	}
-	_, err := e.ResolveMembership(&c.Identity, m.Business.ID)
+	_, err := e.ResolveMembership(&c.Identity, directory.RefTo(m.Business.ID))
 	if refusal, ok := errors.AsType[*decision.Refusal](err); ok {
 		mine.Code = refusal.Code
 		return mine, nil

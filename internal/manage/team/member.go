@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
@@ -90,7 +91,7 @@ func expiryFor(op *manage.Op, role string, chosen *time.Time) *time.Time {
 }
 
 // Members lists a business's members in every state.
-func (s *Service) Members(ctx context.Context, c *manage.Caller, business string, request page.Request) (page.Page[Member], error) {
+func (s *Service) Members(ctx context.Context, c *manage.Caller, business directory.BusinessRef, request page.Request) (page.Page[Member], error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[Member], error) {
 		after, err := request.AfterID()
 		if err != nil {
@@ -108,7 +109,7 @@ func (s *Service) Members(ctx context.Context, c *manage.Caller, business string
 }
 
 // Member returns one member.
-func (s *Service) Member(ctx context.Context, c *manage.Caller, business, user string) (Member, error) {
+func (s *Service) Member(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user string) (Member, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (Member, error) {
 		return s.show(ctx, op, user)
 	})

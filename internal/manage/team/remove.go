@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
@@ -24,7 +25,7 @@ type Removal struct {
 }
 
 // RemoveMember ends a membership, at a time or with none now, and with it the member's personal keys. Anyone may leave.
-func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business, user string, at *time.Time) (Removal, error) {
+func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user string, at *time.Time) (Removal, error) {
 	me := c.Subject()
 	required, leaving := manage.Action(pack.MembersRemove).OrProvision(), me.Type == policy.User && strings.EqualFold(me.UserID, user)
 	if leaving {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -41,7 +42,7 @@ func summaries(ctx context.Context, op *manage.Op, clauses string, args ...any) 
 }
 
 // Roster lists, by address, the members whose name or address has a text in it.
-func (s *Service) Roster(ctx context.Context, c *manage.Caller, business, search string, request page.Request) (page.Page[MemberSummary], error) {
+func (s *Service) Roster(ctx context.Context, c *manage.Caller, business directory.BusinessRef, search string, request page.Request) (page.Page[MemberSummary], error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[MemberSummary], error) {
 		return page.ByPosition(request, func(skip int64, most int) ([]MemberSummary, error) {
 			return summaries(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+membership.NameSQL+`), lower($1)) > 0
@@ -51,7 +52,7 @@ func (s *Service) Roster(ctx context.Context, c *manage.Caller, business, search
 }
 
 // MemberSummaries finds members by user id or address. It leaves out those who are none.
-func (s *Service) MemberSummaries(ctx context.Context, c *manage.Caller, business string, names []string) ([]MemberSummary, error) {
+func (s *Service) MemberSummaries(ctx context.Context, c *manage.Caller, business directory.BusinessRef, names []string) ([]MemberSummary, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) ([]MemberSummary, error) {
 		ids := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 			_, isID := ident.ParseUUID(name)
@@ -62,7 +63,7 @@ func (s *Service) MemberSummaries(ctx context.Context, c *manage.Caller, busines
 }
 
 // FirstTeammate is the second person who ever joined, while that is news to the caller. Otherwise it is nil.
-func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business string) (*MemberSummary, error) {
+func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (*MemberSummary, error) {
 	const news = 3 * 24 * time.Hour
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (*MemberSummary, error) {
 		joined, err := audit.Select(ctx, op.Tx, op.BusinessID(), `where action = $1 order by seq limit 2`, audit.MemberAdded)
@@ -79,7 +80,7 @@ func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business 
 
 // Businesses lists, for operators, those whose name has a text in it, or whose id it is.
 func (s *Service) Businesses(ctx context.Context, c *manage.Caller, search string, request page.Request) (none page.Page[postgres.BusinessSummary], _ error) {
-	if err := s.Gate.Authorize(ctx, c, postgres.Operators, manage.Requirement{NoBusiness: true, NoPolicy: true}); err != nil {
+	if err := s.Gate.Authorize(ctx, c, directory.RefTo(postgres.Operators), manage.Requirement{NoBusiness: true, NoPolicy: true}); err != nil {
 		return none, err
 	}
 	if strings.ContainsRune(search, 0) {

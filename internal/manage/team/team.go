@@ -7,6 +7,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/platform/fieldcrypt"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -24,7 +25,7 @@ type Config struct {
 type Service struct {
 	Config
 
-	expiry *jobs.Kind[string] // a business's id
+	expiry *jobs.Kind[ident.BusinessID]
 
 	closeInvitations InvitationCloser
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -29,7 +30,7 @@ type Transferred struct {
 }
 
 // TransferOwnership changes both roles in one step, which is the only way where the owner has a single seat.
-func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, business string, in Transfer) (Transferred, error) {
+func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Transfer) (Transferred, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.BusinessTransfer).OrProvision(), func(op *manage.Op) (t Transferred, err error) {
 		giver, err := s.giver(ctx, op, in.From)
 		if err != nil {
@@ -117,7 +118,7 @@ func (s *Service) swap(ctx context.Context, op *manage.Op, giver, heir *Member, 
 			return err
 		}
 	}
-	if err := op.Record(ctx, audit.OwnershipTransferred, audit.Business, op.BusinessID(), audit.Details{From: giver.UserID, To: heir.UserID}); err != nil {
+	if err := op.Record(ctx, audit.OwnershipTransferred, audit.Business, string(op.BusinessID()), audit.Details{From: giver.UserID, To: heir.UserID}); err != nil {
 		return err
 	}
 	return s.Notices.SendToOwners(ctx, op, notify.OwnershipMoved, notify.Facts{Person: heir.Email}, giver.UserID)

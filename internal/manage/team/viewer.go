@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage"
@@ -12,6 +13,7 @@ import (
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // Preferences are a member's own to choose.
@@ -23,7 +25,8 @@ type Preferences struct {
 type Viewer struct {
 	Preferences
 
-	BusinessID, BusinessName, Plan string
+	BusinessID         ident.BusinessID
+	BusinessName, Plan string
 	// UserID and Role are empty for an operator.
 	UserID, Role string
 	Policy       *policy.Policy
@@ -41,7 +44,7 @@ func (p *Viewer) May(actions ...string) bool {
 }
 
 // Viewer is for every active member.
-func (s *Service) Viewer(ctx context.Context, c *manage.Caller, business string) (Viewer, error) {
+func (s *Service) Viewer(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (Viewer, error) {
 	return manage.Read(ctx, s.Gate, c, business, manage.Requirement{Member: true}, func(op *manage.Op) (Viewer, error) {
 		b, err := op.Business(ctx)
 		p := Viewer{BusinessID: b.ID, BusinessName: b.Name, Plan: op.Pack.PlanName(b.Plan), UserID: op.UserID(), Role: op.Role(), Policy: op.Policy()}
@@ -74,7 +77,7 @@ func (s *Service) Viewer(ctx context.Context, c *manage.Caller, business string)
 }
 
 // SetPreferences stores the caller's own language and tone.
-func (s *Service) SetPreferences(ctx context.Context, c *manage.Caller, business string, in Preferences) (manage.Done, error) {
+func (s *Service) SetPreferences(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Preferences) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Member: true}, func(op *manage.Op) (done manage.Done, _ error) {
 		if op.UserID() == "" {
 			return done, problem.New(problem.Forbidden, "only a member has preferences")

@@ -16,7 +16,7 @@ type Column struct {
 }
 
 func (c Column) associatedData(tx *postgres.Tx, key string) string {
-	return c.Table + "." + c.Column + " " + tx.BusinessID() + " " + key
+	return c.Table + "." + c.Column + " " + string(tx.BusinessID()) + " " + key
 }
 
 // Encrypt encrypts a text for one row. No text is null.

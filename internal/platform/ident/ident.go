@@ -7,6 +7,9 @@ import (
 	"github.com/google/uuid"
 )
 
+// BusinessID is a business's id, as Postgres writes it. It comes from the database, or from resolving what a caller sent.
+type BusinessID string
+
 // ParseUUID returns a UUID as Postgres writes it. It takes capitals, and no other spelling.
 func ParseUUID(text string) (string, bool) {
 	const length = 36

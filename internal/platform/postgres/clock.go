@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // Now reads the database's clock, which dates the audit trail.
@@ -15,6 +17,6 @@ func (db *DB) Now(ctx context.Context) (time.Time, error) {
 }
 
 // AuditChainsAhead lists the audit chains that have an entry dated after a time.
-func (db *DB) AuditChainsAhead(ctx context.Context, moment time.Time) ([]string, error) {
-	return collect(ctx, db, pgx.RowTo[string], "select * from postern.audit_chains_ahead($1)", moment)
+func (db *DB) AuditChainsAhead(ctx context.Context, moment time.Time) ([]ident.BusinessID, error) {
+	return collect(ctx, db, pgx.RowTo[ident.BusinessID], "select * from postern.audit_chains_ahead($1)", moment)
 }

@@ -5,24 +5,27 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // These see across businesses, for upkeep and for operators. Each gives only ids, names and counts.
 
 // BusinessesDue lists the businesses in which an invitation or a membership has run out.
-func (db *DB) BusinessesDue(ctx context.Context, at time.Time) ([]string, error) {
-	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_due($1)", at)
+func (db *DB) BusinessesDue(ctx context.Context, at time.Time) ([]ident.BusinessID, error) {
+	return collect(ctx, db, pgx.RowTo[ident.BusinessID], "select * from postern.businesses_due($1)", at)
 }
 
 // BusinessesAfter lists the next thousand businesses' ids, for upkeep that must visit them all.
-func (db *DB) BusinessesAfter(ctx context.Context, id string) ([]string, error) {
-	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_after($1)", id)
+func (db *DB) BusinessesAfter(ctx context.Context, id ident.BusinessID) ([]ident.BusinessID, error) {
+	return collect(ctx, db, pgx.RowTo[ident.BusinessID], "select * from postern.businesses_after($1)", id)
 }
 
 // BusinessSummary is a business as operators' lists show it.
 type BusinessSummary struct {
-	ID, Name, Plan string
-	Members        int
+	ID         ident.BusinessID
+	Name, Plan string
+	Members    int
 }
 
 // BusinessesNamed lists, by name, the businesses that have a text in their name, or as their id.
@@ -32,7 +35,7 @@ func (db *DB) BusinessesNamed(ctx context.Context, part string, skip int64, most
 
 // BusinessMatch is what is known of a business's id, and of its name.
 type BusinessMatch struct {
-	ID         string
+	ID         ident.BusinessID
 	Present    bool
 	StoredName string
 	Deleted    bool
@@ -40,13 +43,13 @@ type BusinessMatch struct {
 }
 
 // BusinessesLike takes ids, and a name for each.
-func (db *DB) BusinessesLike(ctx context.Context, ids, names []string) ([]BusinessMatch, error) {
+func (db *DB) BusinessesLike(ctx context.Context, ids []ident.BusinessID, names []string) ([]BusinessMatch, error) {
 	return collect(ctx, db, pgx.RowToStructByPos[BusinessMatch], "select * from postern.businesses_like($1, $2)", ids, names)
 }
 
 // BusinessesWithKeyrings lists them all, for the daily sweep.
-func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]string, error) {
-	return collect(ctx, db, pgx.RowTo[string], "select * from postern.businesses_with_keyrings()")
+func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]ident.BusinessID, error) {
+	return collect(ctx, db, pgx.RowTo[ident.BusinessID], "select * from postern.businesses_with_keyrings()")
 }
 
 // RotationsOwed counts the keyrings that wait for a rotation, and says since when the first has.
@@ -56,8 +59,8 @@ func (db *DB) RotationsOwed(ctx context.Context) (keyrings int, since *time.Time
 }
 
 // AuditChainAfter gives the id of the next audit chain, or none after the last.
-func (db *DB) AuditChainAfter(ctx context.Context, id string) ([]string, error) {
-	return collect(ctx, db, pgx.RowTo[string], "select * from postern.audit_chain_after($1)", id)
+func (db *DB) AuditChainAfter(ctx context.Context, id ident.BusinessID) ([]ident.BusinessID, error) {
+	return collect(ctx, db, pgx.RowTo[ident.BusinessID], "select * from postern.audit_chain_after($1)", id)
 }
 
 // NameInUse is a role, plan, level or the like that some business relies on.

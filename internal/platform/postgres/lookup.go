@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // A Lookup is one of the reads that need no business. Each calls a database
@@ -50,7 +52,7 @@ func (tx *Tx) Lookup(ctx context.Context, by Lookup, value string) ([]byte, erro
 }
 
 // IsBusiness reports whether a business has an id.
-func (db *DB) IsBusiness(ctx context.Context, id string) (bool, error) {
+func (db *DB) IsBusiness(ctx context.Context, id ident.BusinessID) (bool, error) {
 	var exists bool
 	err := db.pool.QueryRow(ctx, "select postern.lookup_business($1)", id).Scan(&exists)
 	return exists, err
@@ -63,7 +65,10 @@ func (db *DB) MarkKeysUsed(ctx context.Context, ids []string, times []time.Time)
 }
 
 // InvitationRef says where an invitation is.
-type InvitationRef struct{ BusinessID, ID string }
+type InvitationRef struct {
+	BusinessID ident.BusinessID
+	ID         string
+}
 
 // InvitationByToken finds the invitation with a token's hash. There is one or none.
 func (db *DB) InvitationByToken(ctx context.Context, hash []byte) ([]InvitationRef, error) {

@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // A MultiTenantTx is one transaction that visits many businesses, each in turn and under its own seal.
@@ -34,7 +36,7 @@ func (db *DB) MultiTenantTx(ctx context.Context, fn func(*MultiTenantTx) error) 
 }
 
 // Queue adds statements for one business. They run at the next [MultiTenantTx.Flush].
-func (s *MultiTenantTx) Queue(business string, statements ...*Queued) {
+func (s *MultiTenantTx) Queue(business ident.BusinessID, statements ...*Queued) {
 	s.queued.Queue(enterScope, s.db.entering(systemIn(business))...)
 	s.queued.QueuedQueries = append(s.queued.QueuedQueries, statements...)
 }
@@ -57,7 +59,7 @@ func (s *MultiTenantTx) Flush(ctx context.Context) error {
 }
 
 // In returns the transaction as one business sees it, until the next call on the span.
-func (s *MultiTenantTx) In(ctx context.Context, business string) (*Tx, error) {
+func (s *MultiTenantTx) In(ctx context.Context, business ident.BusinessID) (*Tx, error) {
 	s.Queue(business)
 	return &Tx{tx: s.tx, scope: systemIn(business)}, s.Flush(ctx)
 }

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // A Reader runs queries that follow indexes within one business: a [Tx], or [DB.In].
@@ -35,11 +37,11 @@ const followIndexes = `
 	set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true), set_config('jit', 'off', true)`
 
 // In returns a Reader whose every query is a transaction of its own, in one round trip.
-func (db *DB) In(business string) Reader { return within{db, business} }
+func (db *DB) In(business ident.BusinessID) Reader { return within{db, business} }
 
 type within struct {
 	db       *DB
-	business string
+	business ident.BusinessID
 }
 
 var errNoBusiness = errors.New("a tenant transaction needs a business")

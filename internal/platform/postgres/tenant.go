@@ -7,15 +7,17 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/postern/postern/internal/platform/ident"
 )
 
 // Operators is the business id under which operators' own records are kept.
 // No business can have it.
-const Operators = "00000000-0000-0000-0000-000000000000"
+const Operators ident.BusinessID = "00000000-0000-0000-0000-000000000000"
 
 // Scope says whom a transaction works for.
 type Scope struct {
-	BusinessID string
+	BusinessID ident.BusinessID
 	UserID     string // empty for keys and operators
 	AuthType   string
 }
@@ -41,7 +43,9 @@ func (db *DB) entering(scope Scope) []any {
 }
 
 // systemIn is the scope of what Postern does by itself.
-func systemIn(business string) Scope { return Scope{BusinessID: business, AuthType: "system"} }
+func systemIn(business ident.BusinessID) Scope {
+	return Scope{BusinessID: business, AuthType: "system"}
+}
 
 // TenantTx runs fn in a transaction confined to the scope's business. It commits
 // if fn returns nil, and rolls back on an error or a panic.
@@ -67,7 +71,7 @@ func (tx *Tx) Lock(ctx context.Context) error {
 }
 
 // BusinessID is the business that the transaction is confined to.
-func (tx *Tx) BusinessID() string { return tx.scope.BusinessID }
+func (tx *Tx) BusinessID() ident.BusinessID { return tx.scope.BusinessID }
 
 // Exec runs a statement and returns the number of rows that it touched.
 func (tx *Tx) Exec(ctx context.Context, sql string, args ...any) (int64, error) {
@@ -111,7 +115,7 @@ func IsBadValue(err error) bool {
 }
 
 // SystemTx is [DB.TenantTx] for what Postern does by itself.
-func (db *DB) SystemTx(ctx context.Context, business string, fn func(*Tx) error) error {
+func (db *DB) SystemTx(ctx context.Context, business ident.BusinessID, fn func(*Tx) error) error {
 	return db.TenantTx(ctx, systemIn(business), fn)
 }
 

@@ -1,0 +1,76 @@
+package decision
+
+import (
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/decision/sharelevel"
+)
+
+// setCaller records who the caller is, with their active membership if they have one.
+func (e Evaluator) setCaller(ev *Evaluation, id Identity, member *directory.Membership) {
+	ev.identity = id
+	ev.Subject = id.SubjectIn(member)
+	e.setSubject(&id, member, &ev.Input)
+	if e.Policy.Pack.IsRegisteredType(ev.Input.Resource.Type) {
+		ev.grantees = e.GranteesOf(&id, member)
+	}
+}
+
+// SubjectIn is the caller's subject in a membership that [Evaluator.ResolveMembership] returned, or in none.
+func (id *Identity) SubjectIn(member *directory.Membership) Subject {
+	s := id.Subject()
+	if member != nil {
+		s.BusinessID, s.Role, s.KeyVersion = member.Business.ID, member.Role, member.Business.KeyVersion
+	}
+	return s
+}
+
+// setSubject fills in the input's subject and business.
+func (e Evaluator) setSubject(id *Identity, member *directory.Membership, in *policy.Input) {
+	s := id.Subject()
+	in.Subject = policy.Subject{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, Properties: in.Subject.Properties}
+	if id.Token != nil {
+		in.Subject.Scope, in.Subject.Claims = id.Token.Scope, id.Token.Claims
+	}
+	if member != nil {
+		in.Subject.Email, in.Subject.Role, in.Subject.Attributes = member.Email, member.Role, member.Attributes
+		in.Subject.Granted, in.Subject.Revoked = member.Granted, member.Revoked
+		in.Subject.Groups = e.groupsOf(id, member)
+		business := &member.Business
+		in.Business = policy.Business{
+			ID: business.ID, Plan: e.Policy.Pack.PlanName(business.Plan), Attributes: business.Attributes, Unconfirmed: business.Unconfirmed,
+		}
+	}
+}
+
+// groupsOf lists the id and the name of each group. No name can look like an id.
+func (e Evaluator) groupsOf(id *Identity, member *directory.Membership) []string {
+	var groups []string
+	for _, group := range member.Groups {
+		groups = append(groups, group.ID, group.Name)
+	}
+	if everyone := e.Policy.Pack.EveryoneGroup; everyone != "" && id.Principal.UserID != "" {
+		groups = append(groups, string(member.Business.ID), everyone)
+	}
+	return groups
+}
+
+// GranteesOf is whose grants count for a caller in a business. A key with no user has none.
+func (e Evaluator) GranteesOf(id *Identity, member *directory.Membership) sharelevel.Grantees {
+	if member == nil || id.Principal.UserID == "" {
+		return sharelevel.Grantees{}
+	}
+	groupIDs := make([]string, 0, len(member.Groups)+1)
+	for _, group := range member.Groups {
+		groupIDs = append(groupIDs, group.ID)
+	}
+	grantees := sharelevel.Grantees{UserID: id.Principal.UserID, GroupIDs: groupIDs}
+	return grantees.WithEveryone(e.Policy.Pack, member.Business.ID)
+}
+
+// PolicySubject is what the policy sees of a caller in a membership, whatever its state.
+func (e Evaluator) PolicySubject(id *Identity, member *directory.Membership) policy.Subject {
+	var in policy.Input
+	e.setSubject(id, member, &in)
+	return in.Subject
+}

@@ -1,0 +1,14 @@
+package membership
+
+// CurrentSQL is the condition for a current member: one whose membership has not expired. They may be suspended.
+// It takes the name under which the query knows postern.members, and the SQL for the time, such as "$2".
+//
+// Decisions have the same rule in [directory.Membership.Expired].
+func CurrentSQL(members, now string) string {
+	return "(" + members + ".expires_at is null or " + members + ".expires_at > " + now + ")"
+}
+
+// ActiveSQL is [CurrentSQL] for a member who is not suspended either.
+func ActiveSQL(members, now string) string {
+	return "(not " + members + ".suspended and " + CurrentSQL(members, now) + ")"
+}
