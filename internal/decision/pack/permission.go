@@ -65,3 +65,9 @@ func (p *Pack) Permissions() []string {
 func AnyCovers(permissions []string, action string) bool {
 	return slices.ContainsFunc(permissions, func(permission string) bool { return Covers(permission, action) })
 }
+
+// NounOf is what stands before an action's first dot. An action with no dot is its own noun.
+func NounOf(action string) string {
+	noun, _, _ := strings.Cut(action, ".")
+	return noun
+}

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/postern/postern/internal/platform/spelling"
 )
 
 // ResourceType is a kind of thing that is shared one by one.
@@ -85,4 +87,13 @@ func (t ResourceType) LevelPermissions(level string) []string {
 		all = append(all, included.Actions...)
 	}
 	return all
+}
+
+// StandsFor reports whether a word of a path stands for a type, as docs does for document.
+func StandsFor(word, resourceType string) bool {
+	if word == "" || resourceType == "" {
+		return false
+	}
+	oneWord := len(spelling.Words(word)) == 1 && len(spelling.Words(resourceType)) == 1
+	return spelling.Same(word, resourceType) || oneWord && (spelling.Abbreviates(word, resourceType) || spelling.Abbreviates(resourceType, word))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -25,9 +26,8 @@ type actionTypes struct {
 	known, denied []string
 }
 
-func newActionTypes(pk *pack.Pack, facts *flow.Facts) actionTypes {
-	a := actionTypes{pack: pk, named: map[string][]string{}, byNoun: map[string][]string{}, routed: map[string][]string{}}
-	a.known = sortedSet(pk.TypeNames(), typesOfRules(facts))
+func newActionTypes(pk *pack.Pack, facts *flow.Facts, known []string) actionTypes {
+	a := actionTypes{pack: pk, known: known, named: map[string][]string{}, byNoun: map[string][]string{}, routed: map[string][]string{}}
 	for _, use := range facts.Uses {
 		if use.Denies {
 			a.denied = append(a.denied, use.Scope.Types...)
@@ -40,7 +40,7 @@ func newActionTypes(pk *pack.Pack, facts *flow.Facts) actionTypes {
 		}
 	}
 	addNoun := func(action, resourceType string) {
-		if noun := nounOf(action); noun != ownNoun {
+		if noun := pack.NounOf(action); noun != ownNoun {
 			add(a.byNoun, noun, resourceType)
 		}
 	}
@@ -72,12 +72,6 @@ func newActionTypes(pk *pack.Pack, facts *flow.Facts) actionTypes {
 // ownNoun begins Postern's own actions, which are for every listed type alike.
 const ownNoun = "postern"
 
-// nounOf is what stands before an action's first dot. An action with no dot is its own noun.
-func nounOf(action string) string {
-	noun, _, _ := strings.Cut(action, ".")
-	return noun
-}
-
 // naming lists the types that name an action, by itself or through a wildcard other than `*`.
 func (a *actionTypes) naming(action string) []string {
 	types := a.named[action]
@@ -97,7 +91,7 @@ func (a *actionTypes) of(action string) []string {
 	if types := a.naming(action); types != nil {
 		return types
 	}
-	return a.byNoun[nounOf(action)]
+	return a.byNoun[pack.NounOf(action)]
 }
 
 // check returns why a resource cannot be the one that the action is taken on, or nil.
@@ -120,7 +114,7 @@ func (a *actionTypes) check(action string, r *Resource) error {
 
 // alsoTakes reports whether an action of some listed types may be asked about another type.
 func (a *actionTypes) alsoTakes(action, other string, types []string) bool {
-	noun := nounOf(action)
+	noun := pack.NounOf(action)
 	listed := a.pack.IsRegisteredType(other)
 	switch {
 	case listed && (noun == ownNoun || slices.Contains(a.named["*"], other)):
@@ -138,7 +132,7 @@ func (a *actionTypes) alsoTakes(action, other string, types []string) bool {
 
 // shortens reports whether one word is the beginning of another, as doc is of document.
 func shortens(word, resourceType string) bool {
-	return len(word) < len(resourceType) && names(word, resourceType)
+	return len(word) < len(resourceType) && pack.StandsFor(word, resourceType)
 }
 
 // meantDenied gives the type that a `deny` tests for, where a resource's type seems to be a slip for it, or is left out beside an id.
@@ -151,10 +145,20 @@ func (a *actionTypes) meantDenied(action string, r *Resource) (string, bool) {
 			return denied, true
 		}
 		// The type cart beside card is no slip where the action is carts.read.
-		isForAction := slices.Contains(a.routed[action], denied) || spelling.Same(nounOf(action), denied)
+		isForAction := slices.Contains(a.routed[action], denied) || spelling.Same(pack.NounOf(action), denied)
 		if isForAction && (r.Type == "" || spelling.Near(r.Type, denied) || shortens(r.Type, denied)) {
 			return denied, true
 		}
 	}
 	return "", false
+}
+
+func typesOfRules(facts *flow.Facts) []string {
+	var types []string
+	for _, c := range facts.Comparisons {
+		if text, isString := packrego.StringOf(c.Constant); isString && c.Subjects[0].Path == "input.resource.type" {
+			types = append(types, text)
+		}
+	}
+	return sortedSet(types)
 }

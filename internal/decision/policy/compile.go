@@ -1,9 +1,7 @@
 package policy
 
 import (
-	"fmt"
 	"maps"
-	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -12,41 +10,19 @@ import (
 	"github.com/open-policy-agent/opa/v1/util"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/pack/datafile"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/spelling"
 	"github.com/postern/postern/policies"
 )
 
 const (
-	// basePrefix marks the base's files. No path inside a pack can begin with it.
-	basePrefix   = "/base/"
-	decisionFile = basePrefix + "decision.rego"
+	decisionFile = packrego.BasePrefix + "decision.rego"
 	// levelsFile is left out for a pack that lists no resources, whose verdicts then depend on less.
-	levelsFile = basePrefix + "levels.rego"
+	levelsFile = packrego.BasePrefix + "levels.rego"
 )
 
-var (
-	appPackage  = ast.MustParseRef("data.app")
-	basePackage = ast.MustParseRef("data.postern")
-)
-
-// OPA marks as nondeterministic every built-in that reaches outside the query.
-// These only read the clock or randomness. The rest, and any that a later OPA
-// adds, stay off.
-var harmless = []string{
-	"time.now_ns", "rand.intn", "uuid.rfc4122",
-	"io.jwt.decode_verify", "io.jwt.encode_sign", "io.jwt.encode_sign_raw",
-}
-
-func switchedOff(b *ast.Builtin) bool {
-	return b.Nondeterministic && !slices.Contains(harmless, b.Name)
-}
-
-func capabilities() *ast.Capabilities {
-	c := ast.CapabilitiesForThisVersion()
-	c.Builtins = slices.DeleteFunc(slices.Clone(c.Builtins), switchedOff)
-	c.AllowNet = []string{}
-	return c
-}
+var basePackage = ast.MustParseRef("data.postern")
 
 // parseAll parses the base, and those of a pack's Rego files that are wanted.
 func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[string]*ast.Module, pack.Faults) {
@@ -60,7 +36,7 @@ func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[
 		}
 	}
 	var f pack.Faults
-	modules, options := map[string]*ast.Module{}, ast.ParserOptions{Capabilities: capabilities(), RegoVersion: ast.RegoV1}
+	modules, options := map[string]*ast.Module{}, ast.ParserOptions{Capabilities: packrego.Capabilities(), RegoVersion: ast.RegoV1}
 	for _, name := range all.Names() {
 		if strings.TrimSpace(all[name]) == "" {
 			f = append(f, pack.Fault{File: name, Message: "the file is empty: delete it, or begin it with `package app`"})
@@ -90,15 +66,15 @@ var inputSchema = sync.OnceValue(func() *ast.SchemaSet {
 	return schemas
 })
 
-func compile(files Files, pk *pack.Pack, data document) (*ast.Compiler, error) {
-	modules, f := parseAll(files, func(name string) bool { return !isTest(name) }, len(pk.Resources) > 0)
+func compile(files Files, pk *pack.Pack, data datafile.Document) (*ast.Compiler, error) {
+	modules, f := parseAll(files, func(name string) bool { return !packrego.IsTest(name) }, len(pk.Resources) > 0)
 	for _, name := range slices.Sorted(maps.Keys(modules)) {
 		checkShapes(&f, modules[name])
 	}
 	if f != nil {
 		return nil, f
 	}
-	compiler := ast.NewCompiler().WithCapabilities(capabilities()).WithStrict(true).WithSchemas(inputSchema())
+	compiler := ast.NewCompiler().WithCapabilities(packrego.Capabilities()).WithStrict(true).WithSchemas(inputSchema())
 	if compiler.Compile(modules); compiler.Failed() {
 		return nil, regoFaults(compiler.Errors)
 	}
@@ -106,10 +82,10 @@ func compile(files Files, pk *pack.Pack, data document) (*ast.Compiler, error) {
 }
 
 // checkRules finds the mistakes that Rego accepts in silence, and after which a `deny` would never fire.
-func checkRules(compiler *ast.Compiler, data document) error {
+func checkRules(compiler *ast.Compiler, data datafile.Document) error {
 	var f pack.Faults
 	var mentioned []ast.Ref
-	own := ownModules(compiler)
+	own := packrego.OwnModules(compiler)
 	for _, module := range own {
 		for _, rule := range module.Rules {
 			for _, path := range inputPaths(rule) {
@@ -130,10 +106,10 @@ func checkRules(compiler *ast.Compiler, data document) error {
 		name, where := module.Package.Path, module.Package.Location
 		_, clash := data[strings.Trim(name[1].String(), `"`)]
 		f.AddUnless(!name.HasPrefix(basePackage) && !clash, where, "the name of %v is taken: write `package app`", module.Package)
-		if name.Equal(appPackage) {
+		if name.Equal(packrego.AppPackage) {
 			checkVerdictNames(&f, module, mentioned)
 		}
-		if !name.Equal(appPackage) && meantToDecide(module, own) {
+		if !name.Equal(packrego.AppPackage) && meantToDecide(module, own) {
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(name) || name.HasPrefix(ref) })
 			f.AddUnless(used, where, "nothing uses %v: `allow` and `deny` count only in `package app`", module.Package)
 		}
@@ -146,40 +122,28 @@ func checkVerdictNames(f *pack.Faults, module *ast.Module, mentioned []ast.Ref) 
 	for _, rule := range module.Rules {
 		name := rule.Head.Ref()[0].String()
 		used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(rule.Ref().GroundPrefix()) })
-		if used || !couldBeVerdict(rule) {
+		if used || !packrego.CouldBeVerdict(rule) {
 			continue
 		}
 		for _, meant := range []string{"allow", "deny"} {
-			f.AddUnless(name == meant || !near(name, meant), rule.Location, "nothing uses %s: did you mean %s?", name, meant)
+			f.AddUnless(name == meant || !pack.IsNear(name, meant), rule.Location, "nothing uses %s: did you mean %s?", name, meant)
 		}
 	}
-}
-
-// couldBeVerdict reports whether a rule has the shape of an `allow` or a `deny`, unlike a function or a constant.
-func couldBeVerdict(rule *ast.Rule) bool {
-	if len(rule.Head.Args) > 0 {
-		return false
-	}
-	if rule.Head.RuleKind() == ast.MultiValue {
-		return true
-	}
-	_, isBoolean := rule.Head.Value.Value.(ast.Boolean)
-	return isBoolean
 }
 
 // meantToDecide reports whether a module outside `package app` is more likely a misplaced policy than a library's spare part.
 func meantToDecide(module *ast.Module, all []*ast.Module) bool {
-	hasApp := slices.ContainsFunc(all, func(m *ast.Module) bool { return m.Package.Path.Equal(appPackage) })
+	hasApp := slices.ContainsFunc(all, func(m *ast.Module) bool { return m.Package.Path.Equal(packrego.AppPackage) })
 	nearApp := spelling.Near(strings.TrimPrefix(module.Package.Path.String(), "data."), "app")
 	return slices.ContainsFunc(module.Rules, func(rule *ast.Rule) bool {
 		name := rule.Head.Ref()[0].String()
-		return couldBeVerdict(rule) && (nearApp || name == "deny" || name == "allow" && !hasApp)
+		return packrego.CouldBeVerdict(rule) && (nearApp || name == "deny" || name == "allow" && !hasApp)
 	})
 }
 
 // checkShapes runs before the compiler, which would blame the base for these mistakes, or miss them.
 func checkShapes(f *pack.Faults, module *ast.Module) {
-	if !module.Package.Path.Equal(appPackage) {
+	if !module.Package.Path.Equal(packrego.AppPackage) {
 		return
 	}
 	for _, rule := range module.Rules {
@@ -195,7 +159,7 @@ func checkShapes(f *pack.Faults, module *ast.Module) {
 }
 
 // defined reports whether a reference into `data` can name a rule, or a top-level key of the data file.
-func defined(compiler *ast.Compiler, data document, ref ast.Ref) bool {
+func defined(compiler *ast.Compiler, data datafile.Document, ref ast.Ref) bool {
 	prefix := ref.ConstantPrefix()
 	if len(prefix) < 2 {
 		return true
@@ -204,19 +168,7 @@ func defined(compiler *ast.Compiler, data document, ref ast.Ref) bool {
 	_, inData := data[string(key)]
 	if key == "pack" && len(prefix) > 2 {
 		section, _ := prefix[2].Value.(ast.String)
-		return slices.Contains(keysOf(reflect.TypeFor[pack.Pack]()), string(section))
+		return slices.Contains(datafile.PackKeys(), string(section))
 	}
 	return inData || len(compiler.GetRulesDynamicWithOpts(prefix, ast.RulesOptions{})) > 0
 }
-
-func ownModules(compiler *ast.Compiler) []*ast.Module {
-	var own []*ast.Module
-	for _, name := range slices.Sorted(maps.Keys(compiler.Modules)) {
-		if !strings.HasPrefix(name, basePrefix) {
-			own = append(own, compiler.Modules[name])
-		}
-	}
-	return own
-}
-
-func at(location *ast.Location) string { return fmt.Sprintf("%s:%d", location.File, location.Row) }

@@ -14,6 +14,8 @@ import (
 	"github.com/open-policy-agent/opa/v1/rego"
 	"github.com/open-policy-agent/opa/v1/storage/inmem"
 	"github.com/open-policy-agent/opa/v1/topdown"
+
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
 func (p *Policy) prepare(ctx context.Context) (err error) {
@@ -157,7 +159,7 @@ func (e Failed) Error() string { return string(e) }
 // request, and so whatever secret the request held.
 func withoutValues(err error) error {
 	if fault, ok := errors.AsType[*topdown.Error](err); ok && fault.Location != nil {
-		return Failed(fmt.Sprintf("%s: %s in `%.200s`", at(fault.Location), fault.Code, fault.Location.Text))
+		return Failed(fmt.Sprintf("%s: %s in `%.200s`", packrego.FileAndLine(fault.Location), fault.Code, fault.Location.Text))
 	}
 	return err
 }

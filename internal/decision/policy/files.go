@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/textfile"
 	"github.com/postern/postern/policies"
 )
@@ -65,8 +66,6 @@ func belongs(name string) bool {
 }
 
 func isRego(name string) bool { return strings.EqualFold(path.Ext(name), ".rego") }
-
-func isTest(name string) bool { return strings.HasSuffix(name, "_test.rego") }
 
 // ReadFS reads the pack at the root of a file system. It follows links, because a ConfigMap's files are links.
 func ReadFS(root fs.FS) (Files, error) {
@@ -160,7 +159,7 @@ func (f Files) DataName() (name string, err error) {
 func (f Files) digest() string {
 	sum := sha256.New()
 	for _, files := range []Files{baseFiles(), f} {
-		for _, name := range slices.DeleteFunc(files.Names(), isTest) {
+		for _, name := range slices.DeleteFunc(files.Names(), packrego.IsTest) {
 			fmt.Fprintf(sum, "%q %q\n", name, files[name])
 		}
 	}

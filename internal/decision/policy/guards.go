@@ -7,33 +7,17 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/postern/postern/internal/decision/policy/flow"
-	"github.com/postern/postern/internal/decision/route"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
-
-// guards close the requests that the faulty routes of a stored pack would let through. A sound pack has none.
-type guards struct {
-	intents []*route.Intent
-	closed  []*route.Route
-	// business has the parameter that a route meant for {business}.
-	business map[*route.Route]businessGuard
-	// maybeBusiness has a parameter, such as {team}, that names either the business or a thing inside it.
-	maybeBusiness map[*route.Route]string
-}
-
-type businessGuard struct {
-	param string
-	// names are the parts of the input, beside the business's id, that the pack's rules expect the parameter to equal.
-	names []flow.Path
-}
 
 // MeantForFaultyRoute reports whether a routed request is one that a route with an error was meant to guard.
 func (p *Policy) MeantForFaultyRoute(r *Request) bool {
-	for _, intent := range p.guards.intents {
+	for _, intent := range p.guards.Intents {
 		if intent.Claims(r.Method, r.Path, r.Route) {
 			return true
 		}
 	}
-	return slices.Contains(p.guards.closed, r.Route)
+	return slices.Contains(p.guards.Closed, r.Route)
 }
 
 // NamesAnotherBusiness reports whether a parameter that was meant for {business} holds anything but the caller's business.
@@ -42,15 +26,15 @@ func (p *Policy) NamesAnotherBusiness(in *Input) bool {
 	if in.Request == nil {
 		return false
 	}
-	guard, faulty := p.guards.business[in.Request.Route]
+	guard, faulty := p.guards.Business[in.Request.Route]
 	if !faulty {
 		return false
 	}
-	named := in.Request.Route.Param(in.Request.Path, guard.param)
+	named := in.Request.Route.Param(in.Request.Path, guard.Param)
 	if strings.EqualFold(named, string(in.Business.ID)) {
 		return false
 	}
-	return !slices.ContainsFunc(guard.names, func(path flow.Path) bool { return holdsText(valueAt(in, path), named) })
+	return !slices.ContainsFunc(guard.ComparedWith, func(path flow.Path) bool { return holdsText(valueAt(in, path), named) })
 }
 
 // MaybeBusiness returns the value of a parameter that may be meant for {business}. It is empty where the route has none.
@@ -58,7 +42,7 @@ func (p *Policy) MaybeBusiness(in *Input) string {
 	if in.Request == nil {
 		return ""
 	}
-	param, has := p.guards.maybeBusiness[in.Request.Route]
+	param, has := p.guards.MaybeBusiness[in.Request.Route]
 	if !has {
 		return ""
 	}
@@ -84,7 +68,7 @@ func holdsText(value ast.Value, text string) bool {
 	}
 	found := false
 	ast.WalkTerms(ast.NewTerm(value), func(term *ast.Term) bool {
-		if held, isString := stringOf(term); isString && strings.EqualFold(held, text) {
+		if held, isString := packrego.StringOf(term); isString && strings.EqualFold(held, text) {
 			found = true
 		}
 		return found

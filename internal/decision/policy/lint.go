@@ -1,119 +1,86 @@
 package policy
 
 import (
-	"cmp"
-	"fmt"
+	"context"
 	"maps"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/topdown"
 
-	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/pack/datafile"
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/lint"
 	"github.com/postern/postern/internal/decision/route"
 )
 
-// linter finds the places where a pack that loads does not do what it says. Each lint*.go file has one group of checks.
-type linter struct {
-	*Policy
-
-	file    *dataFile
-	facts   *flow.Facts
-	actions *actionNames
-	types   []string // every resource type that the pack's data names
-	listed  []string
-	// testedTypes are those that the rules compare `input.resource.type` with.
-	testedTypes []string
-
-	reported map[pack.Finding]bool
-	lines    map[string][]string
-	// refusals are the findings for which every release has refused to load a pack.
-	refusals pack.Faults
-}
-
 // lint fills in the policy's findings, and its guards against faulty routes.
-func (p *Policy) lint(file *dataFile, facts *flow.Facts) error {
-	l := &linter{Policy: p, file: file, facts: facts, types: p.Pack.TypeNames(), reported: map[pack.Finding]bool{}, lines: map[string][]string{}}
-	l.listed = slices.Sorted(maps.Keys(p.Pack.Resources))
-	l.testedTypes = typesOfRules(facts)
-	l.actions = l.newActionNames()
-	p.guards.business = map[*route.Route]businessGuard{}
-	p.guards.maybeBusiness = map[*route.Route]string{}
-
-	l.checkValues()
-	l.checkTopLevelKeys()
-	l.checkActionsOfData()
-	l.checkFeatures()
-	l.checkActivity()
-	l.checkRoutes()
-	l.checkVerdictRules()
-	l.checkUnusedRules()
-	l.checkSetConditions()
-	l.checkReasons()
-	l.checkNegations()
-	l.checkTestFiles()
-	l.checkReads()
-	l.checkComparisons()
-	l.checkContradictions()
-	l.checkConversions()
-	l.checkMethods()
-	l.checkOwners()
-	l.checkAttributes()
-	l.checkFreeKeys()
-	if facts.Incomplete {
-		l.report(warn(checkTooLarge, "the rules are too large to follow to the end, so some of their names were not checked"), file.at("pack").location())
+func (p *Policy) lint(data *datafile.File, facts *flow.Facts, names lint.Names) error {
+	report, err := lint.Run(lint.Input{
+		Files:           p.Files,
+		Data:            data,
+		Compiler:        p.compiler,
+		Facts:           facts,
+		Names:           names,
+		SubjectTypes:    []string{string(User), string(APIKey), string(Anonymous)},
+		ActionsOn:       p.ActionsOn,
+		HidesHeader:     isHiddenHeader,
+		RefusesStranger: p.refusesStranger,
+	})
+	if err != nil {
+		return err
 	}
-
-	slices.SortStableFunc(p.Findings, func(a, b pack.Finding) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
-	return l.refusals.Err()
+	p.Findings = report.Findings
+	p.guards = report.Guards
+	return nil
 }
 
-// A complaint is a finding that has no place yet. The zero value is none.
-type complaint struct {
-	severity       pack.Severity
-	check, message string
+// refusesStranger runs the rules on a request whose parameters name nothing of the caller's. The caller and
+// the business have no attributes and no claims, since a rule that needs one does not fire where it is missing.
+//
+// One role is enough: a rule may exempt others on purpose.
+func (p *Policy) refusesStranger(r *route.Route, rules []*ast.Rule) bool {
+	const ownID, otherID = "00000000-0000-4000-8000-000000000001", "00000000-0000-4000-8000-000000000002"
+	var path route.Path
+	for _, segment := range r.Segments() {
+		text := segment.Text
+		if segment.Param {
+			text = otherID
+		}
+		path.Segments = append(path.Segments, text)
+	}
+	for _, role := range slices.Sorted(maps.Keys(p.Pack.Roles)) {
+		in := &Input{
+			Subject:  Subject{Type: User, ID: ownID, Role: role},
+			Business: Business{ID: ownID, Plan: p.Pack.PlanName("")},
+			Action:   r.Action,
+			Resource: Resource{Type: r.Resource, ID: r.Param(path, "id")},
+			Request:  &Request{Method: r.Method(), Path: path, Route: r},
+		}
+		if slices.ContainsFunc(rules, func(rule *ast.Rule) bool { return p.fires(rule, in) }) {
+			return true
+		}
+	}
+	return false
 }
 
-func fail(check, format string, args ...any) complaint {
-	return complaint{pack.Error, check, fmt.Sprintf(format, args...)}
-}
-
-func warn(check, format string, args ...any) complaint {
-	return complaint{pack.Warning, check, fmt.Sprintf(format, args...)}
-}
-
-func (c complaint) isNone() bool { return c == complaint{} }
-
-// report adds a finding at the first of the places that is in the pack, and reports whether it stands.
-// A comment at any of the places silences it.
-func (l *linter) report(c complaint, places ...*ast.Location) bool {
-	places = slices.DeleteFunc(places, func(where *ast.Location) bool { return !isOwn(where) })
-	if c.isNone() || len(places) == 0 {
+// fires reports whether a rule holds for an input. One that fails on it refuses the request too.
+func (p *Policy) fires(rule *ast.Rule, in *Input) bool {
+	reads := p.readSet(in).reads
+	values, _, err := reads.take(in, nil)
+	if err != nil {
 		return false
 	}
-	if slices.ContainsFunc(places, func(where *ast.Location) bool { return l.silenced(c.check, where) }) {
+	ctx := context.Background()
+	txn, err := p.store.NewTransaction(ctx)
+	if err != nil {
 		return false
 	}
-	finding := pack.Finding{pack.Fault{places[0].File, places[0].Row, c.message}, c.check, c.severity}
-	if !l.reported[finding] {
-		l.reported[finding] = true
-		l.Findings = append(l.Findings, finding)
-	}
-	return true
-}
-
-func isOwn(where *ast.Location) bool {
-	return where != nil && !strings.HasPrefix(where.File, basePrefix)
-}
-
-func stringOf(term *ast.Term) (string, bool) {
-	text, isString := term.Value.(ast.String)
-	return string(text), isString
-}
-
-// inScope reports whether a rule may apply to the requests of a route.
-func inScope(scope flow.Scope, r *route.Route) bool {
-	hasAction := len(scope.Actions) == 0 || slices.ContainsFunc(scope.Actions, func(action string) bool { return pack.Covers(action, r.Action) })
-	return hasAction && (len(scope.Types) == 0 || slices.Contains(scope.Types, r.Resource))
+	defer p.store.Abort(ctx, txn)
+	stop := topdown.NewCancel()
+	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
+	results, err := topdown.NewQuery(rule.Body).WithCompiler(p.compiler).WithStore(p.store).WithTransaction(txn).
+		WithStrictBuiltinErrors(true).WithCancel(stop).WithInput(ast.NewTerm(reads.assemble(values))).Run(ctx)
+	return err != nil || len(results) > 0
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/rego"
 	"github.com/open-policy-agent/opa/v1/topdown"
+
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
 // RuleActions says which actions the pack's own rules are about.
@@ -25,7 +27,7 @@ var actionLike = regexp.MustCompile(`^[A-Za-z]\w*(\.\w+)+$`)
 // actionLikeStrings lists the strings in a pack's rules that have the form of an action.
 func actionLikeStrings(compiler *ast.Compiler) []string {
 	var found []string
-	for _, module := range ownModules(compiler) {
+	for _, module := range packrego.OwnModules(compiler) {
 		ast.WalkTerms(module, func(term *ast.Term) bool {
 			if text, is := term.Value.(ast.String); is && actionLike.MatchString(string(text)) {
 				found = append(found, string(text))

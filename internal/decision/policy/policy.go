@@ -13,7 +13,10 @@ import (
 	"github.com/open-policy-agent/opa/v1/storage"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/pack/datafile"
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/lint"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/decision/route"
 )
 
@@ -28,7 +31,7 @@ type Policy struct {
 	// Findings are the likely mistakes that do not keep the pack from loading.
 	Findings pack.Findings
 
-	data         document
+	data         datafile.Document
 	compiler     *ast.Compiler
 	store        storage.Store
 	action, open entry
@@ -38,7 +41,7 @@ type Policy struct {
 	limit    time.Duration
 
 	actionTypes actionTypes
-	guards      guards
+	guards      lint.Guards
 	// contextFields are those that a rule reads by name.
 	contextFields []string
 
@@ -87,31 +90,48 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 	if err != nil {
 		return nil, err
 	}
-	d, routes, data, badData := parseData(dataName, files[dataName])
-	if d == nil {
+	data, badData := datafile.Parse(dataName, files[dataName], lint.CheckNames)
+	if data == nil {
 		return nil, badData
 	}
-	compiler, badRules := compile(files, d.pack, data)
+	// The rules are compiled even where the data is wrong, so that one run reports all faults.
+	compiler, badRules := compile(files, data.Pack, data.Document)
 	if badData != nil || badRules != nil {
 		return nil, append(pack.FaultsOf(badData), pack.FaultsOf(badRules)...)
 	}
-	facts := flow.Analyze(compiler, d.ownData(data, compiler))
+	ownData := data.Located(func(key string) bool { return key != "pack" && packrego.RefersTo(compiler, key) })
+	facts := flow.Analyze(compiler, ownData)
+	names := namesOf(data.Pack, compiler, facts)
 	p := &Policy{
-		Files: files, Pack: d.pack, Routes: routes, Version: cmp.Or(options.Version, files.digest()),
-		Actions: sortedSet(d.pack.NamedActions(), actionsOfRules(facts)),
-		data:    data, compiler: compiler, memo: newMemo(options.CacheBytes), limit: options.Limit,
-		secretSegments: secretSegmentsOf(d.pack.Routes), actionTypes: newActionTypes(d.pack, facts),
-		contextFields: contextFieldsOf(facts),
-	}
-	if facts.Incomplete { // An action too many in a list does less harm than one that is missing.
-		likely := slices.DeleteFunc(actionLikeStrings(compiler), func(text string) bool { return !pack.IsAction(text) })
-		p.Actions = sortedSet(p.Actions, likely)
+		Files:          files,
+		Pack:           data.Pack,
+		Routes:         data.Routes,
+		Version:        cmp.Or(options.Version, files.digest()),
+		Actions:        names.Actions,
+		data:           data.Document,
+		compiler:       compiler,
+		memo:           newMemo(options.CacheBytes),
+		limit:          options.Limit,
+		actionTypes:    newActionTypes(data.Pack, facts, sortedSet(names.DataTypes, names.RuleTypes)),
+		contextFields:  contextFieldsOf(facts),
+		secretSegments: secretSegmentsOf(data.Pack.Routes),
 	}
 	if err := p.prepare(ctx); err != nil {
 		return nil, cmp.Or(ctx.Err(), error(regoFaults(err)))
 	}
-	if err := p.lint(d, facts); err != nil {
+	if err := p.lint(data, facts, names); err != nil {
 		return nil, err
 	}
 	return p, nil
+}
+
+// namesOf collects the actions and the resource types that a pack names.
+func namesOf(pk *pack.Pack, compiler *ast.Compiler, facts *flow.Facts) lint.Names {
+	names := lint.Names{RuleActions: actionsOfRules(facts), DataTypes: pk.TypeNames(), RuleTypes: typesOfRules(facts)}
+	names.Actions = sortedSet(pk.NamedActions(), names.RuleActions)
+	if facts.Incomplete { // An action too many in a list does less harm than one that is missing.
+		likely := slices.DeleteFunc(actionLikeStrings(compiler), func(text string) bool { return !pack.IsAction(text) })
+		names.Actions = sortedSet(names.Actions, likely)
+	}
+	return names
 }

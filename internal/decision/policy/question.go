@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
 // CheckResourceType refuses a resource that has an id and no type, or a type that is not the action's,
@@ -32,7 +33,7 @@ func (p *Policy) ReadsContext(in *Input, field string) bool {
 func contextFieldsOf(facts *flow.Facts) []string {
 	var names []string
 	for _, read := range facts.Reads {
-		if name, isString := stringOf(read.Key); isString && slices.Contains(read.Parents, "input.context") {
+		if name, isString := packrego.StringOf(read.Key); isString && slices.Contains(read.Parents, "input.context") {
 			names = append(names, name)
 		}
 	}

@@ -9,6 +9,8 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
+
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
 // A readSet is all that the policy can read when it is asked one kind of question.
@@ -52,7 +54,7 @@ func (s *readSetAnalyzer) readSet(entry ast.Ref, action string) *readSet {
 				continue
 			}
 			paths = append(paths, inputPaths(rule)...)
-			if !strings.HasPrefix(rule.Location.File, basePrefix) {
+			if !strings.HasPrefix(rule.Location.File, packrego.BasePrefix) {
 				ownPaths = append(ownPaths, inputPaths(rule)...)
 			}
 			ast.WalkWiths(rule, func(*ast.With) bool { replacesInput = true; return true })

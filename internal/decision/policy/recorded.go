@@ -8,6 +8,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/platform/ident"
 )
 
@@ -79,7 +80,7 @@ func checkMembers(value ast.Value, path []string) error {
 		return members.Iter(func(key, inner *ast.Term) error {
 			text, _ := key.Value.(ast.String)
 			if !slices.Contains(names, string(text)) {
-				return fmt.Errorf("there is no %s.%s: %s", name, string(text), suggest(string(text), slices.Compact(names)))
+				return fmt.Errorf("there is no %s.%s: %s", name, string(text), pack.Suggest(string(text), slices.Compact(names)))
 			}
 			return checkMembers(inner.Value, append(slices.Clip(path), string(text)))
 		})

@@ -68,12 +68,15 @@ func (r *Request) headers() (ast.Value, error) {
 		return headers, nil
 	}
 	for name, value := range r.Headers.All() {
-		if !isCredential(name) && !IsIdentityHeader(name) && !strings.HasPrefix(name, ":") {
+		if !isHiddenHeader(name) && !strings.HasPrefix(name, ":") {
 			headers.Insert(ast.StringTerm(name), ast.StringTerm(value))
 		}
 	}
 	return headers, nil
 }
+
+// isHiddenHeader reports whether a header is kept from the rules, since it has a credential or claims an identity.
+func isHiddenHeader(name string) bool { return isCredential(name) || IsIdentityHeader(name) }
 
 func isCredential(name string) bool {
 	return name == "authorization" || name == "proxy-authorization" || name == "x-api-key" || name == "cookie"

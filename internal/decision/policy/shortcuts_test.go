@@ -12,6 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/pack/datafile"
+	"github.com/postern/postern/internal/decision/policy/lint"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/policies"
@@ -74,7 +76,7 @@ func TestShortcutsAgreeWithPlainOPA(t *testing.T) {
 		if err != nil {
 			rt.Fatalf("%v in\n%s", err, text)
 		}
-		_, _, document, _ := parseData("data.yaml", data)
+		document := testkit.Must(datafile.Parse("data.yaml", data, lint.CheckNames)).Document
 		plain := testkit.Must(rego.New(rego.Query("data.postern.decision"), rego.StrictBuiltinErrors(true), rego.Store(inmem.NewFromObject(document)),
 			rego.Module("base.rego", string(testkit.Must(policies.Files.ReadFile("base/decision.rego")))),
 			rego.Module("a.rego", text), rego.Module("lib.rego", lib)).PrepareForEval(ctx))

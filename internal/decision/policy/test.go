@@ -15,6 +15,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/tester"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
 const testTimeout = 5 * time.Second
@@ -47,7 +48,7 @@ func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 	}
 	tracer := cover.New()
 	results, err := tester.NewRunner().
-		SetCompiler(withRuleIndex(ast.NewCompiler().WithCapabilities(capabilities()))).SetStore(inmem.NewFromObject(p.data)).SetModules(modules).
+		SetCompiler(withRuleIndex(ast.NewCompiler().WithCapabilities(packrego.Capabilities()))).SetStore(inmem.NewFromObject(p.data)).SetModules(modules).
 		RaiseBuiltinErrors(true).SetTimeout(testTimeout).SetParallel(1).SetCoverageQueryTracer(tracer).
 		RunTests(ctx, nil)
 	if err != nil {
@@ -65,12 +66,12 @@ func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 // rulesInTests finds what would count in the tests, and not in a decision.
 func (p *Policy) rulesInTests(modules map[string]*ast.Module) (f pack.Faults) {
 	for _, name := range p.Files.Names() {
-		if modules[name] == nil || !isTest(name) {
+		if modules[name] == nil || !packrego.IsTest(name) {
 			continue
 		}
 		for _, rule := range modules[name].Rules {
 			path := rule.Ref().GroundPrefix()
-			decides := path.Equal(appPackage.Append(allowKey)) || path.Equal(appPackage.Append(ast.StringTerm("deny")))
+			decides := path.Equal(packrego.AllowRef) || path.Equal(packrego.DenyRef)
 			f.AddUnless(!decides && len(p.compiler.GetRulesExact(path)) == 0, rule.Location, "a test file cannot add to %v: move the rule to another file", path)
 		}
 	}
@@ -103,7 +104,7 @@ func (r *TestReport) add(result *tester.Result) {
 
 func (r *TestReport) measure(coverage cover.Report, files Files) {
 	covered, all := 0, 0
-	for _, name := range slices.DeleteFunc(files.Names(), isTest) {
+	for _, name := range slices.DeleteFunc(files.Names(), packrego.IsTest) {
 		if file := coverage.Files[name]; file != nil {
 			covered, all = covered+file.CoveredLines, all+file.CoveredLines+file.NotCoveredLines
 			for _, gap := range file.NotCovered {

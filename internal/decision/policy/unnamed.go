@@ -22,6 +22,6 @@ func (p *Policy) LikelyPermission(permission string) string {
 			choices[i] = action[:strings.LastIndex(action, ".")+1] + "*"
 		}
 	}
-	nearest, _ := spelling.Closest(permission, choices, near)
+	nearest, _ := spelling.Closest(permission, choices, pack.IsNear)
 	return nearest
 }

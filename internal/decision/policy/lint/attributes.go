@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -16,7 +17,7 @@ const (
 
 // checkAttributes finds a `deny` that a member could switch off by storing an attribute, and slips in the lists that prevent it.
 func (l *linter) checkAttributes() {
-	for _, use := range l.facts.Uses {
+	for _, use := range l.Facts.Uses {
 		if slices.Contains(use.Parents, businessAttributes) {
 			l.checkAttribute(use, "the business's", "business", l.Pack.Business.BackendAttributes)
 		}
@@ -30,7 +31,7 @@ func (l *linter) checkAttributes() {
 }
 
 func (l *linter) checkAttribute(use flow.Use, whose, section string, backend []string) {
-	name, _ := stringOf(use.Key)
+	name, _ := packrego.StringOf(use.Key)
 	if slices.Contains(backend, name) {
 		return
 	}
@@ -45,7 +46,7 @@ func (l *linter) checkAttribute(use flow.Use, whose, section string, backend []s
 
 // listedTypesIn lists the listed types that a rule may be about.
 func (l *linter) listedTypesIn(scope flow.Scope) []string {
-	return slices.DeleteFunc(slices.Clone(l.listed), func(name string) bool {
+	return slices.DeleteFunc(slices.Clone(l.registeredTypes), func(name string) bool {
 		if len(scope.Types) > 0 {
 			return !slices.Contains(scope.Types, name)
 		}

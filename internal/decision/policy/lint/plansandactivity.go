@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"maps"
@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -16,8 +17,8 @@ var ownFeatures = []string{string(pack.FeatureTeam), string(pack.FeatureKeyRotat
 func (l *linter) checkFeatures() {
 	features, _ := l.vocabularyOf(featuresPath)
 	asked := slices.Clone(ownFeatures)
-	for _, c := range l.facts.Comparisons {
-		if text, isString := stringOf(c.Constant); isString && c.Subjects[0].Path.Matches(featuresPath) && slices.Contains(features.names, text) {
+	for _, c := range l.Facts.Comparisons {
+		if text, isString := packrego.StringOf(c.Constant); isString && c.Subjects[0].Path.Matches(featuresPath) && slices.Contains(features.names, text) {
 			asked = append(asked, text)
 		}
 	}
@@ -25,8 +26,8 @@ func (l *linter) checkFeatures() {
 		for i, feature := range l.Pack.Plans[plan].Features {
 			meant, near := spelling.Closest(string(feature), asked, spelling.Slip)
 			if near && !slices.Contains(asked, string(feature)) {
-				here := l.file.at("pack", "plans", plan, "features", strconv.Itoa(i))
-				l.report(fail(checkMisspeltName, "plan %s: nothing asks for the feature %q: did you mean %s?", plan, feature, meant), here.location())
+				here := l.Data.At("pack", "plans", plan, "features", strconv.Itoa(i))
+				l.report(fail(checkMisspeltName, "plan %s: nothing asks for the feature %q: did you mean %s?", plan, feature, meant), here.Location())
 			}
 		}
 	}
@@ -34,7 +35,7 @@ func (l *linter) checkFeatures() {
 
 // checkActivity finds the misspelt types of a role's feed. One that is meant to be left out would be shown.
 func (l *linter) checkActivity() {
-	known := append([]string{"member"}, l.types...)
+	known := append([]string{"member"}, l.DataTypes...)
 	var shown []string
 	for _, role := range l.Pack.Roles {
 		shown = append(shown, role.Activity...)
@@ -53,7 +54,7 @@ func (l *linter) checkActivity() {
 			if meant, near := spelling.Closest(entity, sortedSet(known, shown), spelling.Slip); near && hidden {
 				c = fail(checkMisspeltName, "role %s: activity leaves out %q: did you mean %s?", name, entity, meant)
 			}
-			l.report(c, l.file.at("pack", "roles", name, "activity", strconv.Itoa(i)).location())
+			l.report(c, l.Data.At("pack", "roles", name, "activity", strconv.Itoa(i)).Location())
 		}
 	}
 }

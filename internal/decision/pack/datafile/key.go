@@ -1,4 +1,4 @@
-package policy
+package datafile
 
 import (
 	"fmt"
@@ -12,34 +12,34 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 )
 
-// dataKey is a key of the data file, or the nearest above it that is there.
-type dataKey struct {
-	*dataFile
+// Key is a key of the data file, or the nearest above it that is there.
+type Key struct {
+	*File
 
-	path []string
+	Path []string
 }
 
-func (d *dataFile) at(path ...string) dataKey { return dataKey{d, path} }
+func (d *File) At(path ...string) Key { return Key{d, path} }
 
-func (p dataKey) unless(ok bool, format string, args ...any) {
+func (p Key) unless(ok bool, format string, args ...any) {
 	if !ok {
-		p.faults = append(p.faults, pack.Fault{p.name, p.location().Row, fmt.Sprintf(format, args...)})
+		p.faults = append(p.faults, pack.Fault{p.Name, p.Location().Row, fmt.Sprintf(format, args...)})
 	}
 }
 
-func (p dataKey) location() *ast.Location {
-	line, node := 0, p.top()
-	for _, step := range p.path {
+func (p Key) Location() *ast.Location {
+	line, node := 0, p.Top()
+	for _, step := range p.Path {
 		key, value := child(node, step)
 		if value == nil {
 			break
 		}
 		line, node = key.Line, value
 	}
-	return &ast.Location{File: p.name, Row: line}
+	return &ast.Location{File: p.Name, Row: line}
 }
 
-func (d *dataFile) top() *yaml.Node {
+func (d *File) Top() *yaml.Node {
 	if len(d.root.Content) == 0 {
 		return &d.root
 	}
@@ -66,34 +66,22 @@ func child(node *yaml.Node, step string) (key, value *yaml.Node) {
 	return nil, nil
 }
 
-// ownData is the data beside `pack` that the rules refer to, with the line of every key and value.
-func (d *dataFile) ownData(data document, compiler *ast.Compiler) *ast.Term {
-	read := document{}
-	for key, value := range data {
-		if key != "pack" && refersTo(compiler, key) {
-			read[key] = value
+// Located converts the top-level keys that are wanted to Rego values, with the line of every key and value.
+func (d *File) Located(wanted func(key string) bool) *ast.Term {
+	selected := Document{}
+	for key, value := range d.Document {
+		if wanted(key) {
+			selected[key] = value
 		}
 	}
-	return d.located(read, d.top())
+	return d.located(selected, d.Top())
 }
 
-// refersTo reports whether a pack's rules may read a top-level key of its data.
-func refersTo(compiler *ast.Compiler, key string) bool {
-	name := ast.DefaultRootRef.Append(ast.StringTerm(key))
-	found := false
-	for _, module := range ownModules(compiler) {
-		for _, rule := range module.Rules {
-			ast.WalkRefs(rule, func(ref ast.Ref) bool {
-				found = found || ref.HasPrefix(name) || name.HasPrefix(ref.ConstantPrefix())
-				return found
-			})
-		}
-	}
-	return found
-}
+// IsNumberKey reports whether a term of [File.Located] is a key that was written as a number, and is a string.
+func (d *File) IsNumberKey(term *ast.Term) bool { return d.numberKeys[term] }
 
 // located converts a part of the document. What the node lacks, as after a YAML merge, gets the node's own line.
-func (d *dataFile) located(value any, node *yaml.Node) *ast.Term {
+func (d *File) located(value any, node *yaml.Node) *ast.Term {
 	if node.Kind == yaml.AliasNode {
 		node = node.Alias
 	}
@@ -114,11 +102,11 @@ func (d *dataFile) located(value any, node *yaml.Node) *ast.Term {
 	default:
 		term = ast.NewTerm(ast.MustInterfaceToValue(value)) // It was decoded from JSON.
 	}
-	term.Location = &ast.Location{File: d.name, Row: node.Line}
+	term.Location = &ast.Location{File: d.Name, Row: node.Line}
 	return term
 }
 
-func (d *dataFile) locatedObject(members map[string]any, node *yaml.Node) *ast.Term {
+func (d *File) locatedObject(members map[string]any, node *yaml.Node) *ast.Term {
 	index := map[string]int{}
 	for i := 0; node.Kind == yaml.MappingNode && i < len(node.Content); i += 2 {
 		index[node.Content[i].Value] = i

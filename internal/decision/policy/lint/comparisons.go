@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"regexp"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
 // checkComparisons finds the tests that cannot come out as their author meant.
@@ -23,7 +24,7 @@ func (l *linter) checkComparisons() {
 		complaint complaint
 	}
 	var suspects []suspect
-	for _, c := range l.facts.Comparisons {
+	for _, c := range l.Facts.Comparisons {
 		if about := judgeCollection(c); !about.isNone() {
 			l.report(about, c.Where, c.Constant.Location)
 			continue
@@ -31,8 +32,8 @@ func (l *linter) checkComparisons() {
 		l.report(judgeTypes(c), c.Constant.Location, c.Where)
 		l.report(judgeForm(c), c.Constant.Location, c.Where)
 		l.report(l.judgeNumberKey(c), c.Where)
-		text, isString := stringOf(c.Constant)
-		if !isString || !isOwn(c.Constant.Location) {
+		text, isString := packrego.StringOf(c.Constant)
+		if !isString || !packrego.IsOwn(c.Constant.Location) {
 			continue
 		}
 		for _, subject := range c.Subjects {
@@ -48,7 +49,7 @@ func (l *linter) checkComparisons() {
 		}
 	}
 	for _, s := range suspects {
-		mayMeanMore := free[s.Constant] || l.facts.Opaque[s.Constant]
+		mayMeanMore := free[s.Constant] || l.Facts.Opaque[s.Constant]
 		if !right[s.Constant] && (!mayMeanMore || s.complaint.check == checkMisspeltName) {
 			l.report(s.complaint, s.Constant.Location, s.Where)
 		}
@@ -111,7 +112,7 @@ func judgeCollection(c flow.Comparison) complaint {
 // checkConversions finds a call of to_number that fails whenever its argument is there.
 func (l *linter) checkConversions() {
 	mayFit := func(s flow.Subject) bool { return shapeAt(s.Path).kind() != "a list" }
-	for _, c := range l.facts.Conversions {
+	for _, c := range l.Facts.Conversions {
 		if !slices.ContainsFunc(c.Subjects, mayFit) {
 			l.report(fail(checkNeverMatches, "%v is a list, on which to_number fails: convert each of its values, with `some value in %[1]v`", c.Subjects[0].Path), c.Where)
 		}
@@ -127,7 +128,7 @@ func judgeForm(c flow.Comparison) complaint {
 	if isMember && len(c.Subjects) == 1 && !c.Tentative && shapeAt(flow.Path(parent)).kind() == "a string" {
 		return fail(checkNeverMatches, "%v is a string, and has no members: write ==", flow.Path(parent))
 	}
-	if text, _ := stringOf(c.Constant); c.Operator == flow.Order && numberInQuotes.MatchString(text) && shapeAt(path).kind() == "" {
+	if text, _ := packrego.StringOf(c.Constant); c.Operator == flow.Order && numberInQuotes.MatchString(text) && shapeAt(path).kind() == "" {
 		return warn(checkNeverMatches, "%q is a string, and Rego orders every number below every string: write it as a number", text)
 	}
 	return complaint{}
@@ -135,23 +136,23 @@ func judgeForm(c flow.Comparison) complaint {
 
 // checkContradictions finds the tests that cannot hold whatever their constants are.
 func (l *linter) checkContradictions() {
-	for _, link := range l.facts.Links {
+	for _, link := range l.Facts.Links {
 		left, right := shapeAt(link.Left).kind(), shapeAt(link.Right).kind()
 		if link.Certain && left != "" && right != "" && left != right {
 			l.report(fail(checkNeverMatches, "%v is %s, and is compared with %v, which is %s", link.Left, left, link.Right, right), link.Where)
 		}
 	}
-	for _, c := range l.facts.Conflicts {
+	for _, c := range l.Facts.Conflicts {
 		l.report(fail(checkNeverMatches, "%v cannot be both %v and %v: for either, write `%[1]v in {%v, %v}`", c.Path, c.First, c.Second), c.Where)
 	}
-	for _, where := range l.facts.InString {
+	for _, where := range l.Facts.InString {
 		l.report(fail(checkNeverMatches, "`in` has a string on its right, and needs a set or a list"), where)
 	}
 }
 
 // judgeNumberKey finds a mapping with numbers for keys, which are strings to all but a reference into `data`.
 func (l *linter) judgeNumberKey(c flow.Comparison) complaint {
-	if !l.file.numberKeys[c.Constant] || c.DataKey || shapeAt(c.Subjects[0].Path).kind() != "" {
+	if !l.Data.IsNumberKey(c.Constant) || c.DataKey || shapeAt(c.Subjects[0].Path).kind() != "" {
 		return complaint{}
 	}
 	return fail(checkYAMLValue, "the keys of the data are strings, so a number in %v finds none here: write data.NAME[…], or quote the keys and look up sprintf(\"%%v\", […])", c.Subjects[0].Path)

@@ -1,10 +1,11 @@
-package policy
+package lint
 
 import (
 	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -18,16 +19,12 @@ var (
 	answerNames = []string{"headers", "status_code", "http_status", "response_headers_to_add", "request_headers_to_remove"}
 )
 
-var (
-	allowRef = appPackage.Append(allowKey)
-	denyRef  = appPackage.Append(ast.StringTerm("deny"))
-	// emptyBody is what the parser gives a rule that has none.
-	emptyBody = ast.NewBody(ast.NewExpr(ast.BooleanTerm(true)))
-)
+// emptyBody is what the parser gives a rule that has none.
+var emptyBody = ast.NewBody(ast.NewExpr(ast.BooleanTerm(true)))
 
 // checkVerdictRules finds an `allow` that is written as if it had the last word. It can only add to what roles give.
 func (l *linter) checkVerdictRules() {
-	for _, rule := range l.compiler.GetRulesExact(allowRef) {
+	for _, rule := range l.Compiler.GetRulesExact(packrego.AllowRef) {
 		switch value := rule.Head.Value.Value.(type) {
 		case ast.Boolean:
 			if rule.Default && bool(value) {
@@ -47,7 +44,7 @@ func (l *linter) checkVerdictRules() {
 
 // checkSetConditions finds a rule that collects values, and is tested as if it were true or false. Even an empty one holds.
 func (l *linter) checkSetConditions() {
-	for _, module := range ownModules(l.compiler) {
+	for _, module := range packrego.OwnModules(l.Compiler) {
 		ast.WalkExprs(module, func(expr *ast.Expr) bool {
 			l.report(l.judgeSetCondition(expr), expr.Location)
 			return false
@@ -64,7 +61,7 @@ func (l *linter) judgeSetCondition(expr *ast.Expr) complaint {
 	if !isRef || !ref.IsGround() {
 		return complaint{}
 	}
-	rules := l.compiler.GetRulesExact(ref)
+	rules := l.Compiler.GetRulesExact(ref)
 	if len(rules) == 0 {
 		return complaint{}
 	}
@@ -85,9 +82,9 @@ func (l *linter) judgeSetCondition(expr *ast.Expr) complaint {
 // checkUnusedRules finds the rules on which neither `allow` nor `deny` depends.
 func (l *linter) checkUnusedRules() {
 	used := map[*ast.Rule]bool{}
-	l.markUsed(allowRef, used)
-	l.markUsed(denyRef, used)
-	for _, module := range ownModules(l.compiler) {
+	l.markUsed(packrego.AllowRef, used)
+	l.markUsed(packrego.DenyRef, used)
+	for _, module := range packrego.OwnModules(l.Compiler) {
 		for _, rule := range module.Rules {
 			if !used[rule] {
 				l.report(judgeUnused(rule), rule.Location)
@@ -97,7 +94,7 @@ func (l *linter) checkUnusedRules() {
 }
 
 func (l *linter) markUsed(ref ast.Ref, used map[*ast.Rule]bool) {
-	for _, rule := range l.compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{}) {
+	for _, rule := range l.Compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{}) {
 		if used[rule] {
 			continue
 		}
@@ -118,8 +115,8 @@ func judgeUnused(rule *ast.Rule) complaint {
 		return complaint{}
 	}
 	// A message that holds only under a condition is as likely a verdict as a boolean is.
-	conditional := couldBeVerdict(rule) || len(rule.Head.Args) == 0 && !rule.Default && slices.ContainsFunc(rule.Body, isCondition)
-	if !rule.Module.Package.Path.Equal(appPackage) {
+	conditional := packrego.CouldBeVerdict(rule) || len(rule.Head.Args) == 0 && !rule.Default && slices.ContainsFunc(rule.Body, isCondition)
+	if !rule.Module.Package.Path.Equal(packrego.AppPackage) {
 		return judgeUnusedHelper(rule, name, words[0], conditional)
 	}
 	switch {
@@ -129,7 +126,7 @@ func judgeUnused(rule *ast.Rule) complaint {
 		return fail(checkIneffectiveRule, "nothing uses %s, so it refuses nothing: write `deny contains \"the reason\" if { … }`", name)
 	case conditional && slices.Contains(allowWords, words[0]):
 		return fail(checkIneffectiveRule, "nothing uses %s, so it allows nothing: did you mean allow?", name)
-	case couldBeVerdict(rule) && !rule.Default && slices.ContainsFunc(rule.Body, isCondition):
+	case packrego.CouldBeVerdict(rule) && !rule.Default && slices.ContainsFunc(rule.Body, isCondition):
 		return warn(checkIneffectiveRule, "neither `allow` nor `deny` uses %s", name)
 	}
 	return complaint{}

@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"fmt"
@@ -9,7 +9,9 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/pack/datafile"
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -20,7 +22,7 @@ type routeCheck struct {
 
 	route    *route.Route
 	segments []route.Segment
-	here     dataKey
+	here     datafile.Key
 	// after has, for the beginning of a pattern, what the pack's routes have next.
 	after map[string][]nextSegment
 }
@@ -44,7 +46,7 @@ func (l *linter) checkRoutes() {
 	}
 	for i := range l.Pack.Routes {
 		r := &l.Pack.Routes[i]
-		c := routeCheck{l, r, r.Segments(), l.file.at("pack", "routes", strconv.Itoa(i)), after}
+		c := routeCheck{l, r, r.Segments(), l.Data.At("pack", "routes", strconv.Itoa(i)), after}
 		c.checkSyntax()
 		c.checkLiterals()
 		c.checkParamsOfRules()
@@ -81,11 +83,11 @@ func (c routeCheck) literalBefore(i int) string {
 }
 
 // routeIgnores reports whether a place is a route whose `ignore` names a check.
-func (l *linter) routeIgnores(at dataKey, check string) bool {
-	if len(at.path) != 3 || at.path[1] != "routes" {
+func (l *linter) routeIgnores(at datafile.Key, check string) bool {
+	if len(at.Path) != 3 || at.Path[1] != "routes" {
 		return false
 	}
-	i, err := strconv.Atoi(at.path[2])
+	i, err := strconv.Atoi(at.Path[2])
 	return err == nil && slices.Contains(l.Pack.Routes[i].Ignore, check)
 }
 
@@ -95,7 +97,7 @@ func (c routeCheck) reportRoute(about complaint) bool {
 		return false
 	}
 	about.message = fmt.Sprintf("route %q: %s", c.route.Match, about.message)
-	return c.report(about, c.here.location())
+	return c.report(about, c.here.Location())
 }
 
 // stands is [routeCheck.reportRoute], and is true only for an error.
@@ -107,7 +109,7 @@ func (c routeCheck) stands(about complaint) bool {
 func (c routeCheck) closeIf(about complaint) bool {
 	stands := c.stands(about)
 	if stands {
-		c.guards.closed = append(c.guards.closed, c.route)
+		c.Guards.Closed = append(c.Guards.Closed, c.route)
 	}
 	return stands
 }
@@ -115,7 +117,7 @@ func (c routeCheck) closeIf(about complaint) bool {
 func (c routeCheck) checkSyntax() {
 	if intent := c.route.Intent(); intent != nil {
 		if c.stands(fail(checkRouteSyntax, "%s", intent.Advice)) {
-			c.guards.intents = append(c.guards.intents, intent)
+			c.Guards.Intents = append(c.Guards.Intents, intent)
 		}
 		return
 	}
@@ -149,8 +151,8 @@ func (c routeCheck) checkParamsOfRules() {
 	unread := slices.DeleteFunc(c.route.Params(), func(name string) bool {
 		return name == "id" || name == "business" || c.readsParam(name)
 	})
-	for _, use := range c.facts.Uses {
-		name, _ := stringOf(use.Key)
+	for _, use := range c.Facts.Uses {
+		name, _ := packrego.StringOf(use.Key)
 		if len(unread) == 0 || !slices.Contains(use.Parents, paramsPath) || c.route.Index(name) >= 0 || !inScope(use.Scope, c.route) {
 			continue
 		}
@@ -174,8 +176,8 @@ func (c routeCheck) denyReads(parent flow.Path, keys ...string) bool {
 
 func (c routeCheck) denialsReading(parent flow.Path, keys ...string) []*ast.Rule {
 	var rules []*ast.Rule
-	for _, use := range c.facts.Uses {
-		key, _ := stringOf(use.Key)
+	for _, use := range c.Facts.Uses {
+		key, _ := packrego.StringOf(use.Key)
 		if use.Denies && slices.Contains(keys, key) && slices.Contains(use.Parents, parent) && inScope(use.Scope, c.route) {
 			rules = append(rules, use.Rule)
 		}
@@ -184,8 +186,8 @@ func (c routeCheck) denialsReading(parent flow.Path, keys ...string) []*ast.Rule
 }
 
 func (l *linter) readsParam(name string) bool {
-	for _, read := range l.facts.Reads {
-		if key, _ := stringOf(read.Key); key == name && slices.Contains(read.Parents, paramsPath) {
+	for _, read := range l.Facts.Reads {
+		if key, _ := packrego.StringOf(read.Key); key == name && slices.Contains(read.Parents, paramsPath) {
 			return true
 		}
 	}

@@ -1,14 +1,15 @@
-package policy
+package lint_test
 
 import (
 	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func wantNoFindings(t *testing.T, what string, p *Policy, err error) {
+func wantNoFindings(t *testing.T, what string, p *policy.Policy, err error) {
 	t.Helper()
 	if err != nil {
 		t.Errorf("%s\ndoes not load: %v", what, err)
@@ -19,8 +20,8 @@ func wantNoFindings(t *testing.T, what string, p *Policy, err error) {
 
 func TestTheBuiltInPacksHaveNoFindings(t *testing.T) {
 	t.Parallel()
-	for _, name := range append(BuiltIn(), "../../../policies/examples/todo") {
-		p, err := Load(t.Context(), name, roomy)
+	for _, name := range append(policy.BuiltIn(), "../../../../policies/examples/todo") {
+		p, err := policy.Load(t.Context(), name, roomy)
 		wantNoFindings(t, name, p, err)
 	}
 }
@@ -197,7 +198,7 @@ func TestRulesThatAreTooLargeToFollowStillLoad(t *testing.T) {
 		fmt.Fprintf(&rules, "f%d(x) if { f%d(x); f%[2]d([x]) }\n", i, i+1)
 	}
 	p := testkit.Must(office(t, "", rules.String()))
-	if len(p.Findings) != 1 || p.Findings[0].Check != checkTooLarge || !p.Names("orders.late") {
+	if len(p.Findings) != 1 || p.Findings[0].Check != "too-large" || !p.Names("orders.late") {
 		t.Errorf("got %v", p.Findings)
 	}
 }

@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"maps"
@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/pack/datafile"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -26,7 +27,7 @@ type actionNames struct {
 
 type actionMentions struct {
 	parts  []string
-	places []dataKey
+	places []datafile.Key
 	// A name that is spelt alike on two sides is spelt as meant.
 	granted, routed, inRules, declared bool
 }
@@ -44,7 +45,7 @@ func (l *linter) newActionNames() *actionNames {
 		for i, permission := range permissions {
 			m := a.mention(permission)
 			m.granted = true
-			m.places = append(m.places, l.file.at(slices.Concat([]string{"pack"}, path, []string{strconv.Itoa(i)})...))
+			m.places = append(m.places, l.Data.At(slices.Concat([]string{"pack"}, path, []string{strconv.Itoa(i)})...))
 		}
 	}
 	for name, role := range l.Pack.Roles {
@@ -60,13 +61,13 @@ func (l *linter) newActionNames() *actionNames {
 		if r.Action != "" {
 			m := a.mention(r.Action)
 			m.routed = true
-			m.places = append(m.places, l.file.at("pack", "routes", strconv.Itoa(i)))
+			m.places = append(m.places, l.Data.At("pack", "routes", strconv.Itoa(i)))
 		}
 	}
-	for _, thing := range sortedSet(l.types, l.Pack.RouteLiterals()) {
+	for _, thing := range sortedSet(l.DataTypes, l.Pack.RouteLiterals()) {
 		a.words[stemsOf(thing)]++
 	}
-	for _, action := range actionsOfRules(l.facts) {
+	for _, action := range l.RuleActions {
 		if m := a.mentions[action]; m != nil {
 			m.inRules = true
 		}
@@ -80,7 +81,7 @@ func (a *actionNames) mention(name string) *actionMentions {
 	if a.mentions[name] == nil {
 		a.mentions[name] = &actionMentions{parts: partsOf(name)}
 		a.byStems[stemsOf(name)] = append(a.byStems[stemsOf(name)], name)
-		a.nouns[nounOf(name)]++
+		a.nouns[pack.NounOf(name)]++
 		for _, part := range sortedSet(partsOf(name)) {
 			a.words[stemsOf(part)]++
 		}
@@ -171,7 +172,7 @@ func (l *linter) checkActionsOfData() {
 		c := l.actions.judgeOfData(name)
 		for _, at := range m.places {
 			if !c.isNone() && !l.routeIgnores(at, c.check) {
-				l.report(c, at.location())
+				l.report(c, at.Location())
 			}
 		}
 	}

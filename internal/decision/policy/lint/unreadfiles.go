@@ -1,22 +1,24 @@
-package policy
+package lint
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/pack/datafile"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
 // checkTestFiles finds an `allow` or a `deny` in a file that decisions do not load.
 func (l *linter) checkTestFiles() {
-	options := ast.ParserOptions{Capabilities: capabilities(), RegoVersion: ast.RegoV1}
-	for _, name := range l.Files.Names() {
-		if !isTest(name) {
+	options := ast.ParserOptions{Capabilities: packrego.Capabilities(), RegoVersion: ast.RegoV1}
+	for _, name := range slices.Sorted(maps.Keys(l.Files)) {
+		if !packrego.IsTest(name) {
 			continue
 		}
 		module, err := ast.ParseModuleWithOpts(name, l.Files[name], options)
@@ -24,7 +26,7 @@ func (l *linter) checkTestFiles() {
 			continue // Running the tests reports it.
 		}
 		for _, rule := range module.Rules {
-			if path := rule.Ref().GroundPrefix(); path.Equal(allowRef) || path.Equal(denyRef) {
+			if path := rule.Ref().GroundPrefix(); path.Equal(packrego.AllowRef) || path.Equal(packrego.DenyRef) {
 				about := warn(checkIneffectiveRule, "decisions do not load a _test.rego file, so this `%v` counts for nothing: move it to another file", rule.Head.Ref()[0])
 				l.report(about, rule.Location)
 			}
@@ -32,20 +34,14 @@ func (l *linter) checkTestFiles() {
 	}
 }
 
-// UnreadFiles warns of the files in a pack's directory that look like its data, and that [Read] passes over.
-// They are no part of [Files], so [Compile] cannot see them. A built-in pack or an archive gives none.
-func UnreadFiles(name string) pack.Findings {
-	entries, err := os.ReadDir(name)
-	if err != nil || slices.Contains(BuiltIn(), name) {
-		return nil
-	}
+// UnreadFiles warns of those files of a directory that look like a pack's data, among the ones that were not read.
+func UnreadFiles(directory string, unread []string) pack.Findings {
 	var found pack.Findings
-	for _, entry := range entries {
-		file := entry.Name()
-		if entry.IsDir() || isHidden(file) || belongs(file) || !looksLikeData(file) {
+	for _, file := range unread {
+		if !looksLikeData(file) {
 			continue
 		}
-		text, _ := os.ReadFile(filepath.Join(name, file)) // One that cannot be read has no comment to silence it.
+		text, _ := os.ReadFile(filepath.Join(directory, file)) // One that cannot be read has no comment to silence it.
 		firstLine, _, _ := strings.Cut(string(text), "\n")
 		if !ignores(firstLine, checkUnreadFile) {
 			fault := pack.Fault{file, 1, "Postern does not read this file, since a pack has one data file: move its content there"}
@@ -63,7 +59,7 @@ func looksLikeData(file string) bool {
 	case ".yaml", ".yml":
 		return stem != "kustomization" // It makes a ConfigMap of the pack.
 	case ".json":
-		return stem == "pack" || slices.Contains(keysOf(reflect.TypeFor[pack.Pack]()), stem)
+		return stem == "pack" || slices.Contains(datafile.PackKeys(), stem)
 	}
 	return false
 }

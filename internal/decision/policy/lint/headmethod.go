@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"net/http"
@@ -6,12 +6,13 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/decision/route"
 )
 
 // checkMethods finds a `deny` that refuses GET and lets HEAD through. Most apps answer both with one handler.
 func (l *linter) checkMethods() {
-	for _, test := range l.facts.MethodTests {
+	for _, test := range l.Facts.MethodTests {
 		if !testsMethod(test, http.MethodGet) {
 			continue
 		}
@@ -24,12 +25,12 @@ func (l *linter) checkMethods() {
 }
 
 func testsMethod(test flow.MethodTest, method string) bool {
-	text, _ := stringOf(test.Constant)
+	text, _ := packrego.StringOf(test.Constant)
 	return text == test.Subjects[0].Case.Apply(method)
 }
 
 func (l *linter) deniesHead(r *route.Route) bool {
-	return slices.ContainsFunc(l.facts.MethodTests, func(test flow.MethodTest) bool {
+	return slices.ContainsFunc(l.Facts.MethodTests, func(test flow.MethodTest) bool {
 		return testsMethod(test, http.MethodHead) && inScope(test.Scope, r)
 	})
 }

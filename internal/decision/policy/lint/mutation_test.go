@@ -1,4 +1,4 @@
-package policy_test
+package lint_test
 
 import (
 	"fmt"
@@ -9,7 +9,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/dev/testkit"
@@ -60,7 +59,7 @@ func specimens() []specimen {
 		}
 		all = append(all, s)
 	}
-	page := string(testkit.Must(os.ReadFile("../../../docs/recipes.md")))
+	page := string(testkit.Must(os.ReadFile("../../../../docs/recipes.md")))
 	for _, recipe := range strings.Split(page, "\n## ")[1:] {
 		title, _, _ := strings.Cut(recipe, "\n")
 		s := specimen{name: title, files: read("accounting")}
@@ -198,8 +197,6 @@ func TestTheComparisonSeesAMutantThatAllowsMore(t *testing.T) {
 		}
 	}
 }
-
-var roomy = policy.Options{Limit: time.Minute, CacheBytes: 16 << 20}
 
 func compile(t *testing.T, files policy.Files) *policy.Policy {
 	t.Helper()

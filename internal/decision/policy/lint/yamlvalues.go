@@ -1,8 +1,7 @@
-package policy
+package lint
 
 import (
 	"encoding/json"
-	"reflect"
 	"regexp"
 	"slices"
 
@@ -11,6 +10,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/pack/datafile"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -34,11 +35,11 @@ type dataSection struct {
 
 // checkValues finds the unquoted values that rules see as something else than was meant.
 func (l *linter) checkValues() {
-	top := l.file.top()
+	top := l.Data.Top()
 	for i := 0; i+1 < len(top.Content); i += 2 {
 		key := top.Content[i].Value
 		entry := &yaml.Node{Kind: yaml.MappingNode, Content: top.Content[i : i+2]}
-		isRead := key == "pack" || key == "<<" || hasAnchor(entry) || refersTo(l.compiler, key)
+		isRead := key == "pack" || key == "<<" || hasAnchor(entry) || packrego.RefersTo(l.Compiler, key)
 		l.checkValuesIn(entry, dataSection{isPack: key == "pack", isRead: isRead})
 	}
 }
@@ -68,7 +69,7 @@ func (l *linter) checkValuesIn(node *yaml.Node, section dataSection) {
 			l.checkNumber(item, pack.Warning)
 		case isValue && !section.isPack && oldBoolean.MatchString(item.Value):
 			about := warn(checkYAMLValue, "rules see %s as a string, which holds as a condition and is never equal to true: write true or false, or quote it", item.Value)
-			l.report(about, &ast.Location{File: l.file.name, Row: item.Line})
+			l.report(about, &ast.Location{File: l.Data.Name, Row: item.Line})
 		}
 	}
 }
@@ -79,26 +80,26 @@ func (l *linter) checkNumber(node *yaml.Node, severity pack.Severity) {
 		return
 	}
 	number, isNumber := read[0].(json.Number)
-	if !isNumber || string(number) == node.Value || json.Valid([]byte(l.Files[l.file.name])) {
+	if !isNumber || string(number) == node.Value || json.Valid([]byte(l.Files[l.Data.Name])) {
 		return
 	}
 	about := fail(checkYAMLValue, "YAML reads %s as %s: write %[1]q for the string", node.Value, number)
 	about.severity = severity
-	l.report(about, &ast.Location{File: l.file.name, Row: node.Line})
+	l.report(about, &ast.Location{File: l.Data.Name, Row: node.Line})
 }
 
 // checkTopLevelKeys finds a key that no rule reads, and that was likely meant to stand under `pack:`.
 func (l *linter) checkTopLevelKeys() {
-	packKeys := keysOf(reflect.TypeFor[pack.Pack]())
-	for key, value := range l.data {
+	packKeys := datafile.PackKeys()
+	for key, value := range l.Data.Document {
 		meant, near := spelling.Closest(key, packKeys, func(a, b string) bool { return a == b || spelling.Slip(a, b) })
-		if !near || refersTo(l.compiler, key) {
+		if !near || packrego.RefersTo(l.Compiler, key) {
 			continue
 		}
 		c := warn(checkUnknownName, "no rule reads the key %q: did you mean %s, indented under `pack:`?", key, meant)
 		if members, isObject := value.(map[string]any); isObject && members["backend_attributes"] != nil {
 			c.severity = pack.Error
 		}
-		l.report(c, l.file.at(key).location())
+		l.report(c, l.Data.At(key).Location())
 	}
 }

@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"cmp"
@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/postern/postern/internal/decision/pack"
-	"github.com/postern/postern/internal/decision/policy/flow"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -16,14 +15,14 @@ func (c routeCheck) checkResource() {
 	if c.Pack.IsRegisteredType(c.route.Resource) {
 		about := c.judgeListed()
 		if c.closeIf(about) && c.neverLoaded() {
-			c.refusals = append(c.refusals, pack.Fault{c.file.name, c.here.location().Row, c.Findings[len(c.Findings)-1].Message + " [" + about.check + "]"})
+			c.refusals = append(c.refusals, pack.Fault{c.Data.Name, c.here.Location().Row, c.Findings[len(c.Findings)-1].Message + " [" + about.check + "]"})
 		}
 		return
 	}
 	if c.closeIf(c.judgeType()) {
 		return
 	}
-	for _, listed := range c.listed {
+	for _, listed := range c.registeredTypes {
 		if c.closeIf(cmp.Or(c.judgeMissingType(listed), c.judgeNested(listed))) {
 			return
 		}
@@ -37,20 +36,11 @@ func (c routeCheck) neverLoaded() bool {
 	return c.route.Index("id") < 0 && (strings.HasSuffix(pattern, "}") || strings.Contains(strings.ToLower(pattern), "{"+strings.ToLower(start)))
 }
 
-// names reports whether a word of a path stands for a type, as docs does for document.
-func names(word, resourceType string) bool {
-	if word == "" || resourceType == "" {
-		return false
-	}
-	oneWord := len(spelling.Words(word)) == 1 && len(spelling.Words(resourceType)) == 1
-	return spelling.Same(word, resourceType) || oneWord && (spelling.Abbreviates(word, resourceType) || spelling.Abbreviates(resourceType, word))
-}
-
 // ownParams lists the segments that have a parameter other than the business's.
 func (c routeCheck) ownParams() []int {
 	var params []int
 	for i, segment := range c.segments {
-		if segment.Param && segment.Text != "business" && segment.Text != c.guards.business[c.route].param {
+		if segment.Param && segment.Text != "business" && segment.Text != c.Guards.Business[c.route].Param {
 			params = append(params, i)
 		}
 	}
@@ -58,7 +48,7 @@ func (c routeCheck) ownParams() []int {
 }
 
 func hasLiteralFor(segments []route.Segment, resourceType string) bool {
-	return slices.ContainsFunc(segments, func(s route.Segment) bool { return !s.Param && names(s.Text, resourceType) })
+	return slices.ContainsFunc(segments, func(s route.Segment) bool { return !s.Param && pack.StandsFor(s.Text, resourceType) })
 }
 
 // idElsewhere reports whether another route has the {id} of a type where this one has a segment.
@@ -71,11 +61,11 @@ func (c routeCheck) judgeListed() complaint {
 	resourceType := c.route.Resource
 	if i := c.route.Index("id"); i >= 0 {
 		other := c.literalBefore(i)
-		isOtherThing := strings.HasSuffix(other, "s") && !names(other, resourceType) && !hasLiteralFor(c.segments[:i], resourceType)
+		isOtherThing := strings.HasSuffix(other, "s") && !pack.StandsFor(other, resourceType) && !hasLiteralFor(c.segments[:i], resourceType)
 		if isOtherThing && hasLiteralFor(c.segments[i:], resourceType) {
 			return fail(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: give it another name", other, resourceType)
 		}
-		isPart := strings.HasSuffix(other, "s") && !names(other, resourceType) && !names(strings.TrimPrefix(other, "sub"), resourceType)
+		isPart := strings.HasSuffix(other, "s") && !pack.StandsFor(other, resourceType) && !pack.StandsFor(strings.TrimPrefix(other, "sub"), resourceType)
 		if owner, found := c.paramNaming(resourceType); found && owner < i && isPart {
 			return fail(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: call {%s} {id} instead", other, resourceType, c.segments[owner].Text)
 		}
@@ -95,7 +85,7 @@ func (c routeCheck) judgeListed() complaint {
 // paramNaming finds the segment whose parameter is called after a type, as {docId} is after document.
 func (c routeCheck) paramNaming(resourceType string) (int, bool) {
 	for _, i := range c.ownParams() {
-		if thing, _ := thingOf(c.segments[i].Text); names(thing, resourceType) {
+		if thing, _ := thingOf(c.segments[i].Text); pack.StandsFor(thing, resourceType) {
 			return i, true
 		}
 	}
@@ -124,9 +114,9 @@ func (c routeCheck) judgeNested(listed string) complaint {
 func (c routeCheck) namesResource(i int) pack.Severity {
 	param, resourceType := c.segments[i].Text, c.route.Resource
 	thing, isID := thingOf(param)
-	follows := names(c.literalBefore(i), resourceType) || c.idElsewhere(i, resourceType)
+	follows := pack.StandsFor(c.literalBefore(i), resourceType) || c.idElsewhere(i, resourceType)
 	switch {
-	case names(thing, resourceType), spelling.Slip(thing, resourceType):
+	case pack.StandsFor(thing, resourceType), spelling.Slip(thing, resourceType):
 		return pack.Error
 	case isCategory(param), hasLiteralFor(c.segments[i:], resourceType) && !follows:
 		return ""
@@ -142,7 +132,7 @@ func (c routeCheck) namesResource(i int) pack.Severity {
 
 // actionIsOf reports whether the route's action is one of a listed type's, by its levels or by its noun.
 func (c routeCheck) actionIsOf(listed string) bool {
-	return c.levelsName(listed) || names(nounOf(c.route.Action), listed)
+	return c.levelsName(listed) || pack.StandsFor(pack.NounOf(c.route.Action), listed)
 }
 
 func (c routeCheck) levelsName(listed string) bool {
@@ -158,35 +148,25 @@ func (c routeCheck) judgeType() complaint {
 		return complaint{}
 	}
 	// The type cart beside card is no slip where the action is carts.read.
-	ownNoun := spelling.Same(nounOf(c.route.Action), written)
+	ownNoun := spelling.Same(pack.NounOf(c.route.Action), written)
 	isSlip := func(other string) bool {
 		return spelling.Slip(written, other) && (!ownNoun || spelling.Same(written, other))
 	}
-	for _, other := range c.listed {
-		if isSlip(other) || c.levelsName(other) && (spelling.Near(written, other) || names(written, other)) {
+	for _, other := range c.registeredTypes {
+		if isSlip(other) || c.levelsName(other) && (spelling.Near(written, other) || pack.StandsFor(written, other)) {
 			return fail(checkMisspeltName, "the type %q is not listed, so nothing is looked up: did you mean %s?", written, other)
 		}
 	}
-	if slices.Contains(c.testedTypes, written) {
+	if slices.Contains(c.RuleTypes, written) {
 		return complaint{}
 	}
-	for _, other := range c.testedTypes {
+	for _, other := range c.RuleTypes {
 		// If no route has the rule's spelling, the rule is blamed.
-		if (isSlip(other) || !ownNoun && spelling.Near(written, other)) && slices.Contains(c.types, other) {
+		if (isSlip(other) || !ownNoun && spelling.Near(written, other)) && slices.Contains(c.DataTypes, other) {
 			return fail(checkMisspeltName, "the type is %q, and a rule tests for %q: did you mean %[2]s?", written, other)
 		}
 	}
 	return complaint{}
-}
-
-func typesOfRules(facts *flow.Facts) []string {
-	var types []string
-	for _, c := range facts.Comparisons {
-		if text, isString := stringOf(c.Constant); isString && c.Subjects[0].Path == "input.resource.type" {
-			types = append(types, text)
-		}
-	}
-	return sortedSet(types)
 }
 
 // judgeMissingType judges a route that does not name a listed type, and whose path may pick a resource of it.
@@ -196,11 +176,11 @@ func (c routeCheck) judgeMissingType(listed string) complaint {
 		param := c.segments[i].Text
 		thing, isID := thingOf(param)
 		isPlainID := isID && thing == "" || c.idElsewhere(i, listed) && len(thing) <= 2 && !isCategory(param)
-		if !isPlainID && !names(thing, listed) || c.route.Resource != "" && param != "id" {
+		if !isPlainID && !pack.StandsFor(thing, listed) || c.route.Resource != "" && param != "id" {
 			continue
 		}
 		literal := c.literalBefore(i)
-		suggested := names(literal, listed) || names(thing, listed)
+		suggested := pack.StandsFor(literal, listed) || pack.StandsFor(thing, listed)
 		about := fail(checkResourceID, "{%s} seems to name a %s, which is not looked up: write `resource: %[2]s`, and call the parameter {id}", param, listed)
 		if param == "id" {
 			about = fail(checkResourceID, "{id} seems to name a %s, which is not looked up: write `resource: %[1]s`", listed)
@@ -227,12 +207,12 @@ func (c routeCheck) judgeUnlisted() complaint {
 	}
 	resourceType := c.route.Resource
 	if resourceType == "" {
-		resourceType = nounOf(c.route.Action)
+		resourceType = pack.NounOf(c.route.Action)
 	}
 	for _, i := range c.ownParams() {
 		param := c.segments[i].Text
 		thing, isID := thingOf(param)
-		if !c.readsParam(param) && (names(thing, resourceType) || isID && thing == "" && names(c.literalBefore(i), resourceType)) {
+		if !c.readsParam(param) && (pack.StandsFor(thing, resourceType) || isID && thing == "" && pack.StandsFor(c.literalBefore(i), resourceType)) {
 			return fail(checkResourceID, "a `deny` reads input.resource.id, which only {id} gives: call {%s} {id}", param)
 		}
 	}

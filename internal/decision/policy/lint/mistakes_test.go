@@ -1,5 +1,5 @@
 //nolint:misspell // The misspellings are what is tested.
-package policy
+package lint_test
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -37,7 +38,7 @@ const officeData = `pack:
 
 var ownLine = strings.Count(officeData, "\n") + 1
 
-func office(t *testing.T, data, rules string, more ...string) (*Policy, error) {
+func office(t *testing.T, data, rules string, more ...string) (*policy.Policy, error) {
 	t.Helper()
 	return load(t, append([]string{"data.yaml", officeData + data, "a.rego", "package app\n" + rules}, more...)...)
 }
@@ -392,7 +393,7 @@ func TestADataFileThatIsNotReadIsAWarning(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(directory, row.file), []byte(row.text), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if found := UnreadFiles(directory); len(found.Of(pack.Warning)) != row.findings || found.Err() != nil {
+		if found := policy.UnreadFiles(directory); len(found.Of(pack.Warning)) != row.findings || found.Err() != nil {
 			t.Errorf("%s: want %d warnings, got %v", row.file, row.findings, found)
 		}
 	}
@@ -425,7 +426,7 @@ func TestAnAuthorCanSilenceOneFindingAtItsPlace(t *testing.T) {
 		{"barred: [clerks]", "# postern ignore:misspelt-name\n" + denyIf("input.subject.role in data.barred"), 0},
 	} {
 		p := testkit.Must(office(t, row.data, row.rules))
-		if len(p.Findings) != row.left || row.left == 0 && len(p.guards.business) > 0 {
+		if len(p.Findings) != row.left || row.left == 0 && guardsBusiness(p) {
 			t.Errorf("%s%s\nwant %d findings, got %v", row.data, row.rules, row.left, p.Findings)
 		}
 	}

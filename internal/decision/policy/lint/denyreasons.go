@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
 var (
@@ -26,7 +27,7 @@ var (
 
 // checkReasons finds a `deny` whose reason reads a value that may be missing. An undefined reason makes the whole rule undefined.
 func (l *linter) checkReasons() {
-	for _, rule := range l.compiler.GetRulesExact(denyRef) {
+	for _, rule := range l.Compiler.GetRulesExact(packrego.DenyRef) {
 		wording, conditions := splitWording(rule)
 		quoted := inputRefs(wording)
 		if len(quoted) == 0 {
@@ -108,7 +109,7 @@ func (l *linter) testedRefs(body ast.Body, seen map[*ast.Rule]bool) []ast.Ref {
 			if !ref.HasPrefix(ast.DefaultRootRef) {
 				return false
 			}
-			for _, helper := range l.compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{}) {
+			for _, helper := range l.Compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{}) {
 				if !seen[helper] {
 					seen[helper] = true
 					refs = append(refs, l.testedRefs(helper.Body, seen)...)
@@ -130,7 +131,7 @@ func mayBeMissing(ref ast.Ref, tested []ast.Ref) bool {
 	}
 	path := flow.Path("input")
 	for _, term := range ref[1:] {
-		key, _ := stringOf(term)
+		key, _ := packrego.StringOf(term)
 		path = path.Child(key)
 		if matchesAny(path, optionalParts...) {
 			return true

@@ -1,4 +1,4 @@
-package policy
+package datafile
 
 import (
 	"errors"
@@ -19,8 +19,8 @@ import (
 	"github.com/postern/postern/internal/decision/route"
 )
 
-// document is a data file as Rego sees it under `data`.
-type document = map[string]any
+// Document is a data file as Rego sees it under `data`.
+type Document = map[string]any
 
 var (
 	unknownKey = regexp.MustCompile(`field (\S+) not found in type (\S+)`)
@@ -33,19 +33,22 @@ var indentedKeys = []string{
 	"format", "owner_role", "key_levels", "sign_out_on_role_change", "everyone_group", "roles", "routes", "resources", "default_plan", "plans",
 }
 
-// dataFile is a data file under check. It knows where each key stands.
-type dataFile struct {
-	name   string
+// File is a data file that has been read. It knows the line of each key.
+type File struct {
+	Name     string
+	Pack     *pack.Pack
+	Routes   *route.Table
+	Document Document
+
 	root   yaml.Node
-	pack   *pack.Pack
 	faults pack.Faults
-	// numberKeys are the keys of [dataFile.ownData] that were written as numbers, and are strings.
+	// numberKeys are the keys of [File.Located] that were written as numbers, and are strings.
 	numberKeys map[*ast.Term]bool
 }
 
-// parseData reads a data file twice: into a Pack for Go, and as OPA itself would for Rego.
+// Parse reads a data file twice: into a Pack for Go, and as OPA itself would for Rego.
 // Where the file can be read and its content is wrong, it returns both the file and an error.
-func parseData(name, text string) (*dataFile, *route.Table, document, error) {
+func Parse(name, text string, checkNames []string) (*File, error) {
 	var file struct {
 		Pack  *pack.Pack           `yaml:"pack"`
 		Other map[string]yaml.Node `yaml:",inline"`
@@ -53,30 +56,30 @@ func parseData(name, text string) (*dataFile, *route.Table, document, error) {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	decoder.KnownFields(true)
 	if err := decoder.Decode(&file); err != nil && !errors.Is(err, io.EOF) {
-		return nil, nil, nil, yamlFaults(name, err)
+		return nil, yamlFaults(name, err)
 	}
-	d := &dataFile{name: name, pack: file.Pack, numberKeys: map[*ast.Term]bool{}}
+	d := &File{Name: name, Pack: file.Pack, numberKeys: map[*ast.Term]bool{}}
 	_ = yaml.Unmarshal([]byte(text), &d.root) // It has just been read.
 	var second yaml.Node
-	d.at().unless(errors.Is(decoder.Decode(&second), io.EOF), "there is more than one YAML document: remove the second `---`")
-	d.at().unless(file.Pack != nil, "there is no `pack:` section")
+	d.At().unless(errors.Is(decoder.Decode(&second), io.EOF), "there is more than one YAML document: remove the second `---`")
+	d.At().unless(file.Pack != nil, "there is no `pack:` section")
 	for _, key := range slices.Sorted(maps.Keys(file.Other)) {
-		d.at(key).unless(key != "app" && key != "postern", "the key %q is kept for Rego rules", key)
-		d.at(key).unless(file.Pack == nil || !slices.Contains(indentedKeys, key), "the key %q belongs under `pack:`: indent it", key)
+		d.At(key).unless(key != "app" && key != "postern", "the key %q is kept for Rego rules", key)
+		d.At(key).unless(file.Pack == nil || !slices.Contains(indentedKeys, key), "the key %q belongs under `pack:`: indent it", key)
 	}
 	if d.faults != nil {
-		return nil, nil, nil, d.faults
+		return nil, d.faults
 	}
-	var data document
-	if err := util.Unmarshal([]byte(text), &data); err != nil {
-		return nil, nil, nil, yamlFaults(name, err)
+	if err := util.Unmarshal([]byte(text), &d.Document); err != nil {
+		return nil, yamlFaults(name, err)
 	}
-	checkPack(d.pack, d)
-	table, faults := route.NewTable(d.pack.Routes)
-	for i, r := range d.pack.Routes {
-		d.at("pack", "routes", strconv.Itoa(i)).unless(faults[i] == nil, "route %q: %v", r.Match, faults[i])
+	checkPack(d.Pack, d, checkNames)
+	table, faults := route.NewTable(d.Pack.Routes)
+	for i, r := range d.Pack.Routes {
+		d.At("pack", "routes", strconv.Itoa(i)).unless(faults[i] == nil, "route %q: %v", r.Match, faults[i])
 	}
-	return d, table, data, d.faults.Err()
+	d.Routes = table
+	return d, d.faults.Err()
 }
 
 func keysOf(t reflect.Type) []string {
@@ -115,7 +118,7 @@ func plainYAML(text string) string {
 	if m := unknownKey.FindStringSubmatch(text); m != nil {
 		text = fmt.Sprintf("unknown key %q", m[1])
 		if i := slices.IndexFunc(sections, func(t reflect.Type) bool { return t.String() == m[2] }); i >= 0 {
-			text += ": " + suggest(m[1], keysOf(sections[i]))
+			text += ": " + pack.Suggest(m[1], keysOf(sections[i]))
 		}
 	}
 	return wrongKind.ReplaceAllStringFunc(text, func(match string) string {
@@ -135,3 +138,6 @@ func plainYAML(text string) string {
 		return "expected " + want
 	})
 }
+
+// PackKeys lists the keys that may stand under `pack:`.
+func PackKeys() []string { return keysOf(reflect.TypeFor[pack.Pack]()) }

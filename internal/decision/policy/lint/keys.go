@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"maps"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/policy/flow"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
@@ -18,20 +19,20 @@ const (
 
 // checkReads finds the keys that a rule looks up, and that are never there.
 func (l *linter) checkReads() {
-	for _, read := range l.facts.Reads {
-		key, _ := stringOf(read.Key)
+	for _, read := range l.Facts.Reads {
+		key, _ := packrego.StringOf(read.Key)
 		var complaints []complaint
 		for _, parent := range read.Parents {
 			complaints = append(complaints, l.judgeKey(parent, key, read.Tentative))
 		}
 		// A default such as "none" is often chosen because it names nothing.
-		meansNothing := l.facts.Defaults[read.Key] && complaints[0].check == checkUnknownName
+		meansNothing := l.Facts.Defaults[read.Key] && complaints[0].check == checkUnknownName
 		if !meansNothing && !slices.ContainsFunc(complaints, complaint.isNone) {
 			l.report(complaints[0], read.Key.Location, read.Where)
 		}
 	}
-	for _, miss := range l.facts.Misses {
-		key, _ := stringOf(miss.Key)
+	for _, miss := range l.Facts.Misses {
+		key, _ := packrego.StringOf(miss.Key)
 		if meant, near := spelling.Closest(key, miss.Choices, spelling.Slip); near {
 			l.report(fail(checkMisspeltName, "the data has no key %q there: did you mean %s?", key, meant), miss.Key.Location, miss.Where)
 		} else if !miss.Optional && len(miss.Choices) > 0 {
@@ -43,15 +44,15 @@ func (l *linter) checkReads() {
 // checkFreeKeys finds two spellings of one key in an object whose keys the app chooses. It blames the rarer.
 func (l *linter) checkFreeKeys() {
 	counts := map[flow.Path]map[string]int{}
-	for _, read := range l.facts.Reads {
-		key, _ := stringOf(read.Key)
+	for _, read := range l.Facts.Reads {
+		key, _ := packrego.StringOf(read.Key)
 		if counts[read.Parents[0]] == nil {
 			counts[read.Parents[0]] = map[string]int{}
 		}
 		counts[read.Parents[0]][key]++
 	}
-	for _, read := range l.facts.Reads {
-		key, _ := stringOf(read.Key)
+	for _, read := range l.Facts.Reads {
+		key, _ := packrego.StringOf(read.Key)
 		parent := read.Parents[0]
 		if s := shapeAt(parent); !parent.Under("input") || s != nil && s.Properties != nil || parent == paramsPath || len(counts[parent]) > maxFreeKeys {
 			continue
@@ -72,7 +73,7 @@ const maxFreeKeys = 200
 func (l *linter) judgeKey(parent flow.Path, key string, tentative bool) complaint {
 	switch parent {
 	case headersPath:
-		return judgeHeader(key)
+		return l.judgeHeader(key)
 	case paramsPath:
 		return l.judgeParam(key)
 	case "data.pack.roles":
@@ -80,7 +81,7 @@ func (l *linter) judgeKey(parent flow.Path, key string, tentative bool) complain
 	case "data.pack.plans":
 		return vocabulary{noun: "plan", names: l.planNames()}.judge(key, flow.AsGiven)
 	case "data.pack.resources":
-		return vocabulary{noun: "listed type", names: l.listed}.judge(key, flow.AsGiven)
+		return vocabulary{noun: "listed type", names: l.registeredTypes}.judge(key, flow.AsGiven)
 	}
 	if parent.Matches("data.pack.plans.*.seats") && key != pack.TotalSeats {
 		return l.roles().judge(key, flow.AsGiven)
@@ -91,17 +92,17 @@ func (l *linter) judgeKey(parent flow.Path, key string, tentative bool) complain
 	case s.Properties != nil && !slices.Contains(s.keys(), key) && strings.Contains(key, "."):
 		return fail(checkNeverMatches, "%v has no key %q: write a path as a list, [\"%s\"]", parent, key, strings.ReplaceAll(key, ".", `", "`))
 	case s.Properties != nil && !slices.Contains(s.keys(), key):
-		return fail(checkMisspeltName, "there is no %v: %s", parent.Child(key), suggest(key, s.keys()))
+		return fail(checkMisspeltName, "there is no %v: %s", parent.Child(key), pack.Suggest(key, s.keys()))
 	case s.Type != "object" && !tentative:
 		return fail(checkNeverMatches, "%v is %s, and has no key %q", parent, s.kind(), key)
 	}
 	return complaint{}
 }
 
-func judgeHeader(name string) complaint {
+func (l *linter) judgeHeader(name string) complaint {
 	lower := strings.ToLower(name)
 	switch {
-	case isCredential(lower) || IsIdentityHeader(lower):
+	case l.HidesHeader(lower):
 		return fail(checkNeverMatches, "a rule never sees the header %s: input.subject says who the caller is", lower)
 	case strings.HasPrefix(name, ":"):
 		return fail(checkNeverMatches, "a rule never sees the header %s: read input.request.method, host or path", lower)
@@ -122,5 +123,5 @@ func (l *linter) judgeParam(name string) complaint {
 	if len(params) == 0 {
 		return fail(checkNeverMatches, "no route has the parameter {%s}", name)
 	}
-	return fail(checkNeverMatches, "no route has the parameter {%s}: %s", name, suggest(name, sortedSet(params)))
+	return fail(checkNeverMatches, "no route has the parameter {%s}: %s", name, pack.Suggest(name, sortedSet(params)))
 }

@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"regexp"
@@ -23,7 +23,8 @@ const (
 	checkUnreadFile      = "unread-file"
 )
 
-var checkNames = []string{
+// CheckNames lists the checks, for a route's `ignore`.
+var CheckNames = []string{
 	checkRouteSyntax, checkBusinessParam, checkResourceID, checkMisspeltName, checkUnknownName,
 	checkNeverMatches, checkIneffectiveRule, checkMemberAttribute, checkYAMLValue, checkTooLarge, checkUnreadFile,
 }

@@ -1,4 +1,4 @@
-package policy
+package lint
 
 import (
 	"maps"
@@ -43,14 +43,14 @@ func (l *linter) vocabularyOf(path flow.Path) (vocabulary, bool) {
 	case matchesAny(path, "input.subject.role", "data.pack.owner_role", "data.pack.roles.*.may_assign.*"):
 		return l.roles(), true
 	case path == "input.subject.type":
-		return vocabulary{noun: "type of subject", names: []string{string(User), string(APIKey), string(Anonymous)}, fixed: true}, true
+		return vocabulary{noun: "type of subject", names: l.SubjectTypes, fixed: true}, true
 	case path == flow.Weekday:
 		return vocabulary{noun: "weekday", names: weekdays, fixed: true, ranked: true}, true
 	case matchesAny(path, "input.business.plan", "data.pack.default_plan"):
 		// Without plans, a pack takes any name for one.
 		return vocabulary{noun: "plan", names: l.planNames(), ranked: true}, len(l.Pack.Plans) > 0
 	case matchesAny(path, "input.resource.type", "data.pack.routes.*.resource"):
-		return vocabulary{noun: "resource type", names: l.types, open: true}, len(l.types) > 0
+		return vocabulary{noun: "resource type", names: l.DataTypes, open: true}, len(l.DataTypes) > 0
 	case matchesAny(path, "data.pack.key_levels.*", "data.pack.roles.*.key_level"):
 		return vocabulary{noun: "key level", names: l.Pack.KeyLevelOrder(), ranked: true}, true
 	case matchesAny(path, "input.resource.level", "data.pack.resources.*.levels.*.name"):
@@ -150,7 +150,7 @@ func (l *linter) judgeName(subject flow.Subject, c flow.Comparison, text string)
 	}
 	about := v.judge(text, subject.Case)
 	// A type that only /decide is sent is known by its actions.
-	if path == "input.resource.type" && about.severity == pack.Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(nounOf(action), text) }) {
+	if path == "input.resource.type" && about.severity == pack.Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(pack.NounOf(action), text) }) {
 		return complaint{}, true
 	}
 	return about, true

@@ -1,10 +1,11 @@
-package policy
+package lint
 
 import (
 	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/decision/route"
 )
 
@@ -13,7 +14,7 @@ var roleRef = ast.MustParseRef("input.subject.role")
 // checkNegations finds a `deny` such as `not input.context.country in {"FR"}`. It reads as if it refused a missing
 // value, but Rego reads a call's arguments before the `not`, so a missing one makes the rule undefined.
 func (l *linter) checkNegations() {
-	for _, rule := range l.compiler.GetRulesExact(denyRef) {
+	for _, rule := range l.Compiler.GetRulesExact(packrego.DenyRef) {
 		arguments, conditions := splitNegatedArguments(rule.Body)
 		if len(arguments) == 0 {
 			continue
@@ -55,7 +56,7 @@ func splitNegatedArguments(body ast.Body) (arguments, conditions ast.Body) {
 func (l *linter) mayMeetNoMember(tested []ast.Ref) bool {
 	isOpen := func(r route.Route) bool { return r.Public || r.SignedIn }
 	needsMember := func(ref ast.Ref) bool {
-		part, _ := stringOf(ref[min(1, len(ref)-1)])
+		part, _ := packrego.StringOf(ref[min(1, len(ref)-1)])
 		return part != "request" && part != "context"
 	}
 	return slices.ContainsFunc(l.Pack.Routes, isOpen) && !slices.ContainsFunc(tested, needsMember)

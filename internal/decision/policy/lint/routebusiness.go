@@ -1,10 +1,11 @@
-package policy
+package lint
 
 import (
 	"fmt"
 	"slices"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/decision/route"
 	"github.com/postern/postern/internal/platform/spelling"
 )
@@ -37,7 +38,7 @@ func (c routeCheck) checkBusiness() {
 // checkBusinessParam reports whether a parameter is a finding. If so, it guards the route.
 func (c routeCheck) checkBusinessParam(param string, severity pack.Severity) bool {
 	own := c.businessRules(param)
-	if c.refusesStranger(own.rules) {
+	if c.RefusesStranger(c.route, own.rules) {
 		return false
 	}
 	about := fail(checkBusinessParam, "{%s} seems to name the business, but only {business} is checked against the caller's: call it {business}", param)
@@ -45,15 +46,15 @@ func (c routeCheck) checkBusinessParam(param string, severity pack.Severity) boo
 		about.severity = severity
 	} else {
 		about.message = fmt.Sprintf("the `deny` at %s lets any {%s} pass where what it compares with is missing, or has its test the wrong way round: write `not A == B`",
-			at(own.rules[0].Location), param)
+			packrego.FileAndLine(own.rules[0].Location), param)
 	}
 	if !c.reportRoute(about) {
 		return false
 	}
 	if about.severity == pack.Warning {
-		c.guards.maybeBusiness[c.route] = param
+		c.Guards.MaybeBusiness[c.route] = param
 	} else {
-		c.guards.business[c.route] = businessGuard{param, own.comparedWith}
+		c.Guards.Business[c.route] = BusinessGuard{param, own.comparedWith}
 	}
 	return true
 }
@@ -72,17 +73,17 @@ func (c routeCheck) namesBusiness(i int) pack.Severity {
 	switch {
 	case isThing("business") || spelling.Near(thing, "business"):
 		return pack.Error
-	case !first, isCategory(param), slices.ContainsFunc(c.listed, isThing):
+	case !first, isCategory(param), slices.ContainsFunc(c.registeredTypes, isThing):
 		return ""
 	case slices.ContainsFunc(c.siblings(i), isBusiness), thing == "b" && follows("b"):
 		return pack.Error
 	case slices.ContainsFunc(tenantWords, isThing) && isThing(c.route.Resource):
 		return pack.Warning
-	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, follows) && !slices.ContainsFunc(c.listed, follows):
+	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, follows) && !slices.ContainsFunc(c.registeredTypes, follows):
 		return pack.Error
-	case i == len(c.segments)-1, slices.ContainsFunc(c.types, isThing):
+	case i == len(c.segments)-1, slices.ContainsFunc(c.DataTypes, isThing):
 		return ""
-	case slices.ContainsFunc(companyWords, isThing) && !slices.ContainsFunc(c.Actions, func(action string) bool { return isThing(nounOf(action)) }):
+	case slices.ContainsFunc(companyWords, isThing) && !slices.ContainsFunc(c.Actions, func(action string) bool { return isThing(pack.NounOf(action)) }):
 		return pack.Error
 	case slices.ContainsFunc(maybeTenantWords, isThing), follows("b"):
 		return pack.Warning
