@@ -148,15 +148,15 @@ func (in *Events) list(now time.Time) ([]Event, error) {
 	return in.Events, nil
 }
 
-// sent is what makes two events with one id the same.
-type sent struct {
+// eventContent is what makes two events with one id the same.
+type eventContent struct {
 	action                         audit.Action
 	entityType, entityID, metadata string
 }
 
-// known is an event that is in the trail, or is about to be at an index of the new records.
-type known struct {
-	sent
+// knownEvent is an event that is in the trail, or is about to be at an index of the new records.
+type knownEvent struct {
+	eventContent
 
 	seq   int64
 	index int
@@ -183,11 +183,11 @@ func post(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Ev
 		return Receipts{}, err
 	}
 	var records []audit.Record
-	places, receipts := make([]known, len(events)), make([]Receipt, len(events))
+	places, receipts := make([]knownEvent, len(events)), make([]Receipt, len(events))
 	for i, e := range events {
 		id, action := eventID(actor, e.ID), audit.Action(audit.ActivityPrefix+strings.ToUpper(e.Action))
-		this := known{sent: sent{action, e.EntityType, e.EntityID, canonical(string(e.Metadata))}, index: len(records)}
-		if places[i], receipts[i].Repeated = before[id]; receipts[i].Repeated && places[i].sent != this.sent {
+		this := knownEvent{eventContent: eventContent{action, e.EntityType, e.EntityID, canonical(string(e.Metadata))}, index: len(records)}
+		if places[i], receipts[i].Repeated = before[id]; receipts[i].Repeated && places[i].eventContent != this.eventContent {
 			return Receipts{}, problem.New(problem.Conflict, "another event was sent with the id %.100q", e.ID)
 		} else if receipts[i].Repeated {
 			continue
@@ -200,7 +200,7 @@ func post(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Ev
 			event.Details.OccurredAt = new(e.OccurredAt.UTC())
 		}
 		if this.metadata != "{}" {
-			event.Metadata = keys.Encrypt(placeOf(op.BusinessID(), event.Entity, e.EntityID), string(e.Metadata))
+			event.Metadata = keys.Encrypt(associatedData(op.BusinessID(), event.Entity, e.EntityID), string(e.Metadata))
 		}
 		records = append(records, audit.Record{Actor: actor, Event: event})
 	}
@@ -213,18 +213,18 @@ func post(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Ev
 	return Receipts{receipts}, err
 }
 
-func sentBefore(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Event) (map[string]known, error) {
+func sentBefore(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Event) (map[string]knownEvent, error) {
 	var ids []string
 	for _, e := range events {
 		ids = append(ids, eventID(op.Actor(), e.ID))
 	}
 	entries, err := audit.Select(ctx, op.Tx, op.BusinessID(), `where event_id = any($1) and event_id <> ''`, ids)
-	before := map[string]known{}
+	before := map[string]knownEvent{}
 	for i := 0; i < len(entries) && err == nil; i++ {
 		e := &entries[i]
 		var metadata string
-		metadata, err = open(keys, e)
-		before[e.EventID] = known{sent: sent{e.Action, string(e.EntityType), e.EntityID, canonical(metadata)}, seq: e.Seq}
+		metadata, err = decryptMetadata(keys, e)
+		before[e.EventID] = knownEvent{eventContent: eventContent{e.Action, string(e.EntityType), e.EntityID, canonical(metadata)}, seq: e.Seq}
 	}
 	return before, err
 }

@@ -56,25 +56,25 @@ func (s *Service) Feed(ctx context.Context, c *manage.Caller, business directory
 		if err := op.RequireFeature(ctx, pack.FeatureActivityFeed); err != nil {
 			return feed, err
 		}
-		entries, err := visible(ctx, op, &q)
+		entries, err := visibleEntries(ctx, op, &q)
 		if err != nil {
 			return feed, err
 		}
 		found := page.Of(q.Request, entries, audit.Position)
-		teller, err := newTeller(ctx, op, q.Locale, found.Items)
+		teller, err := newRenderer(ctx, op, q.Locale, found.Items)
 		feed = page.Page[Item]{Items: make([]Item, len(found.Items)), NextCursor: found.NextCursor}
 		for i := 0; i < len(found.Items) && err == nil; i++ {
 			e := &found.Items[i]
 			var metadata string
-			metadata, err = open(keys, e)
+			metadata, err = decryptMetadata(keys, e)
 			feed.Items[i] = teller.item(e, strictjson.Object(metadata))
 		}
 		return feed, err
 	})
 }
 
-// visible reads the newest of each action, or of each type, since an index has those in order, and merges them.
-func visible(ctx context.Context, op *manage.Op, q *Query) ([]audit.Entry, error) {
+// visibleEntries reads the newest of each action, or of each type, since an index has those in order, and merges them.
+func visibleEntries(ctx context.Context, op *manage.Op, q *Query) ([]audit.Entry, error) {
 	before, err := q.AfterNumber()
 	if err != nil {
 		return nil, err

@@ -15,10 +15,10 @@ import (
 
 // Entries cannot change, so their metadata is sealed with keys of its own, which the
 // data key seals in turn. Each new data key gets a new one, for what is written from then on.
-var sealedKey = fieldcrypt.Column{Table: "activity_keys", Key: "made_under", Column: "sealed_key"}
+var keyColumn = fieldcrypt.Column{Table: "activity_keys", Key: "made_under", Column: "sealed_key"}
 
-// Sealed lists the package's sealed columns.
-var Sealed = []fieldcrypt.Column{sealedKey}
+// EncryptedColumns lists the package's sealed columns.
+var EncryptedColumns = []fieldcrypt.Column{keyColumn}
 
 // keysFor checks the caller, and then reads the keys, which are the operators' rows and so need a transaction of their own.
 func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business directory.BusinessRef, required manage.Requirement) (keys *fieldcrypt.Keys, _ error) {
@@ -27,7 +27,7 @@ func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business direct
 	}
 	current := hex.EncodeToString(s.Keys.Hashes("activity key")[0][:8])
 	err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
-		_, err := tx.Exec(ctx, `insert into postern.activity_keys values ($1, $2) on conflict do nothing`, current, sealedKey.Encrypt(s.Keys, tx, current, fieldcrypt.NewKey()))
+		_, err := tx.Exec(ctx, `insert into postern.activity_keys values ($1, $2) on conflict do nothing`, current, keyColumn.Encrypt(s.Keys, tx, current, fieldcrypt.NewKey()))
 		if err != nil {
 			return err
 		}
@@ -37,7 +37,7 @@ func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business direct
 		}](ctx, tx, `select made_under, sealed_key from postern.activity_keys order by made_under <> $1`, current)
 		opened := make([]string, len(rows))
 		for i := 0; i < len(rows) && err == nil; i++ {
-			opened[i], err = sealedKey.Decrypt(s.Keys, tx, rows[i].MadeUnder, rows[i].SealedKey)
+			opened[i], err = keyColumn.Decrypt(s.Keys, tx, rows[i].MadeUnder, rows[i].SealedKey)
 		}
 		if err == nil {
 			keys, err = fieldcrypt.Parse(strings.Join(opened, ","))
@@ -47,13 +47,13 @@ func (s *Service) keysFor(ctx context.Context, c *manage.Caller, business direct
 	return keys, err
 }
 
-func placeOf(business ident.BusinessID, entity audit.EntityType, id string) string {
+func associatedData(business ident.BusinessID, entity audit.EntityType, id string) string {
 	return "activity " + string(business) + " " + string(entity) + " " + id
 }
 
-func open(keys *fieldcrypt.Keys, e *audit.Entry) (string, error) {
+func decryptMetadata(keys *fieldcrypt.Keys, e *audit.Entry) (string, error) {
 	if len(e.Metadata) == 0 {
 		return "", nil
 	}
-	return keys.Decrypt(placeOf(e.BusinessID, e.EntityType, e.EntityID), e.Metadata)
+	return keys.Decrypt(associatedData(e.BusinessID, e.EntityType, e.EntityID), e.Metadata)
 }

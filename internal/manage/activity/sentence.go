@@ -35,18 +35,18 @@ var wordsByLocale = sync.OnceValue(func() (all map[string]words) {
 	return all
 })
 
-// teller words the entries of one page.
-type teller struct {
+// renderer words the entries of one page.
+type renderer struct {
 	words
 
 	pack  *pack.Pack
 	names map[string]string
 }
 
-func newTeller(ctx context.Context, op *manage.Op, locale string, entries []audit.Entry) (teller, error) {
+func newRenderer(ctx context.Context, op *manage.Op, locale string, entries []audit.Entry) (renderer, error) {
 	locale, err := localeOf(ctx, op, locale)
 	if err != nil {
-		return teller{}, err
+		return renderer{}, err
 	}
 	var ids []string
 	for i := range entries {
@@ -65,14 +65,14 @@ func newTeller(ctx context.Context, op *manage.Op, locale string, entries []audi
 			select id, id as user_id, null as key_name from unnest($1::uuid[]) id
 			union all select id, member_id, case when member_id is null then name end from postern.api_keys where id = any($1)
 		) named left join postern.members m using (user_id)`, ids)
-	t := teller{wordsByLocale()[locale], op.Pack, map[string]string{}}
+	t := renderer{wordsByLocale()[locale], op.Pack, map[string]string{}}
 	for _, n := range named {
 		t.names[n.ID] = cmp.Or(t.names[n.ID], membership.DisplayName(n.Name, n.Email))
 	}
 	return t, err
 }
 
-func (t teller) thing(entityType string) string {
+func (t renderer) thing(entityType string) string {
 	noun, fallback := strings.NewReplacer("_", " ", "-", " ").Replace(entityType), "other"
 	if strings.ContainsAny(noun[:1], "aeio") {
 		fallback = "other with a vowel"
@@ -80,7 +80,7 @@ func (t teller) thing(entityType string) string {
 	return cmp.Or(t.Things[entityType], strings.ReplaceAll(t.Things["("+fallback+")"], "{type}", noun))
 }
 
-func (t teller) item(e *audit.Entry, metadata strictjson.Object) Item {
+func (t renderer) item(e *audit.Entry, metadata strictjson.Object) Item {
 	details := e.ReadDetails()
 	item := Item{
 		Seq: e.Seq, At: e.At, OccurredAt: details.OccurredAt, Action: string(e.Action), ActorID: e.ID,

@@ -15,16 +15,16 @@ import (
 )
 
 const (
-	foldTick = 500 * time.Millisecond
+	flushEvery = 500 * time.Millisecond
 	// After each entry of a kind, the next waits backoff times as long.
 	firstWait, backoff, longestWait = 2 * time.Second, 4, time.Hour
 
-	kindsPerActor = 16
+	groupsPerActor = 16
 	// Anyone can sign up, so the outsiders have one allowance between them.
-	kindsOfOutsiders = 200
-	maxKinds         = 20_000
+	groupsOfOutsiders = 200
+	maxGroups         = 20_000
 
-	lastFlush = 5 * time.Second
+	shutdownFlushTimeout = 5 * time.Second
 )
 
 // Kind is what repeats of an event have in common.
@@ -44,18 +44,18 @@ type Aggregator struct {
 	now    func() time.Time
 	failed prometheus.Counter
 
-	mu    sync.Mutex
-	folds map[Kind]*fold
-	kinds map[owner]int
+	mu          sync.Mutex
+	groups      map[Kind]*group
+	groupCounts map[capKey]int
 }
 
-// owner has an allowance of kinds.
-type owner struct {
+// capKey has an allowance of kinds.
+type capKey struct {
 	chain ident.BusinessID
 	actor string
 }
 
-type fold struct {
+type group struct {
 	actor   Actor
 	facts   facts
 	count   int64
@@ -74,35 +74,35 @@ type facts struct {
 // NewAggregator returns a Folder. [Aggregator.Run] writes what it gathers.
 func NewAggregator(db *postgres.DB, now func() time.Time, log *slog.Logger, metrics prometheus.Registerer) *Aggregator {
 	return &Aggregator{
-		db: db, log: log, now: now, folds: map[Kind]*fold{}, kinds: map[owner]int{},
+		db: db, log: log, now: now, groups: map[Kind]*group{}, groupCounts: map[capKey]int{},
 		failed: promauto.With(metrics).NewCounter(prometheus.CounterOpts{
 			Name: "postern_audit_flush_failures_total", Help: "Failed tries to write denials to the audit trail. They are tried again.",
 		}),
 	}
 }
 
-func (k Kind) owner() (_ owner, allowance int) {
+func (k Kind) capKey() (_ capKey, allowance int) {
 	if k.Chain == postgres.Operators {
-		return owner{chain: k.Chain}, kindsOfOutsiders
+		return capKey{chain: k.Chain}, groupsOfOutsiders
 	}
-	return owner{k.Chain, k.Actor}, kindsPerActor
+	return capKey{k.Chain, k.Actor}, groupsPerActor
 }
 
-// note counts an event. It asks for its description only if it is the first since the last entry of its kind.
-func (f *Aggregator) note(k Kind, describe func() (Actor, facts)) {
-	now := f.now()
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	held := f.folds[k]
+// add counts an event. It asks for its description only if it is the first since the last entry of its kind.
+func (a *Aggregator) add(k Kind, describe func() (Actor, facts)) {
+	now := a.now()
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	held := a.groups[k]
 	if held == nil {
-		k = f.admit(k)
-		if held = f.folds[k]; held == nil {
+		k = a.keyWithRoom(k)
+		if held = a.groups[k]; held == nil {
 			// Copied, since they may be slices of a whole request.
 			k.Chain, k.Actor, k.About = ident.BusinessID(strings.Clone(string(k.Chain))), strings.Clone(k.Actor), strings.Clone(k.About)
-			held = &fold{}
-			who, _ := k.owner()
-			f.folds[k] = held
-			f.kinds[who]++
+			held = &group{}
+			who, _ := k.capKey()
+			a.groups[k] = held
+			a.groupCounts[who]++
 		}
 	}
 	if held.count++; held.count == 1 {
@@ -112,23 +112,23 @@ func (f *Aggregator) note(k Kind, describe func() (Actor, facts)) {
 	held.to = now
 }
 
-// admit returns the kind itself if there is room for it, and otherwise a wider one.
-func (f *Aggregator) admit(k Kind) Kind {
-	who, allowance := k.owner()
+// keyWithRoom returns the kind itself if there is room for it, and otherwise a wider one.
+func (a *Aggregator) keyWithRoom(k Kind) Kind {
+	who, allowance := k.capKey()
 	switch {
-	case len(f.folds) >= 2*maxKinds:
+	case len(a.groups) >= 2*maxGroups:
 		return Kind{Chain: postgres.Operators, Action: k.Action}
-	case len(f.folds) >= maxKinds:
+	case len(a.groups) >= maxGroups:
 		return Kind{Chain: k.Chain, Action: k.Action}
-	case f.kinds[who] >= allowance:
+	case a.groupCounts[who] >= allowance:
 		return Kind{Chain: k.Chain, Actor: who.actor, Action: k.Action}
 	}
 	return k
 }
 
 // Run writes until ctx ends, and then all that is left.
-func (f *Aggregator) Run(ctx context.Context) {
-	tick := time.NewTicker(foldTick)
+func (a *Aggregator) Run(ctx context.Context) {
+	tick := time.NewTicker(flushEvery)
 	defer tick.Stop()
 	for failing := false; ctx.Err() == nil; {
 		select {
@@ -137,70 +137,70 @@ func (f *Aggregator) Run(ctx context.Context) {
 		}
 		// A write under way is not cut short, or nobody would know whether it had committed.
 		timed, cancel := context.WithCancel(context.WithoutCancel(ctx))
-		stop := context.AfterFunc(ctx, func() { time.AfterFunc(lastFlush, cancel) })
-		err := f.flush(timed, false)
+		stop := context.AfterFunc(ctx, func() { time.AfterFunc(shutdownFlushTimeout, cancel) })
+		err := a.flush(timed, false)
 		if ctx.Err() != nil && err == nil {
-			err = f.flush(timed, true)
+			err = a.flush(timed, true)
 		}
 		stop()
 		if cancel(); err != nil && !failing {
-			f.log.Error("could not write denials to the audit trail", "error", err)
+			a.log.Error("could not write denials to the audit trail", "error", err)
 		}
 		failing = err != nil
 	}
 }
 
-// taken is a fold as it was when its entry was made.
-type taken struct {
+// groupSnapshot is a fold as it was when its entry was made.
+type groupSnapshot struct {
 	kind Kind
-	fold
+	group
 }
 
-func (f *Aggregator) flush(ctx context.Context, all bool) error {
-	for chain, due := range f.due(all) {
+func (a *Aggregator) flush(ctx context.Context, all bool) error {
+	for chain, due := range a.dueGroups(all) {
 		records := make([]Record, len(due))
 		for i := range due {
 			records[i] = due[i].record()
 		}
-		err := change(ctx, f.db, chain, func(tx *postgres.Tx) error {
+		err := withChainLock(ctx, a.db, chain, func(tx *postgres.Tx) error {
 			_, err := AppendAll(ctx, tx, records...)
 			return err
 		})
 		if err != nil {
-			f.failed.Inc()
+			a.failed.Inc()
 			return err
 		}
-		f.written(due)
+		a.markWritten(due)
 	}
 	return nil
 }
 
-// due also forgets the kinds that have been quiet for as long as the longest wait.
-func (f *Aggregator) due(all bool) map[ident.BusinessID][]taken {
-	now, byChain := f.now(), map[ident.BusinessID][]taken{}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	for k, held := range f.folds {
+// dueGroups also forgets the kinds that have been quiet for as long as the longest wait.
+func (a *Aggregator) dueGroups(all bool) map[ident.BusinessID][]groupSnapshot {
+	now, byChain := a.now(), map[ident.BusinessID][]groupSnapshot{}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for k, held := range a.groups {
 		if held.count > 0 && (all || !now.Before(held.due)) {
-			byChain[k.Chain] = append(byChain[k.Chain], taken{k, *held})
+			byChain[k.Chain] = append(byChain[k.Chain], groupSnapshot{k, *held})
 		} else if held.count == 0 && now.Sub(held.to) > longestWait {
-			who, _ := k.owner()
-			if delete(f.folds, k); f.kinds[who] == 1 {
-				delete(f.kinds, who)
+			who, _ := k.capKey()
+			if delete(a.groups, k); a.groupCounts[who] == 1 {
+				delete(a.groupCounts, who)
 			} else {
-				f.kinds[who]--
+				a.groupCounts[who]--
 			}
 		}
 	}
 	return byChain
 }
 
-func (f *Aggregator) written(due []taken) {
-	now := f.now()
-	f.mu.Lock()
-	defer f.mu.Unlock()
+func (a *Aggregator) markWritten(due []groupSnapshot) {
+	now := a.now()
+	a.mu.Lock()
+	defer a.mu.Unlock()
 	for i := range due {
-		held := f.folds[due[i].kind]
+		held := a.groups[due[i].kind]
 		held.count, held.from = held.count-due[i].count, due[i].to
 		held.wait = min(max(held.wait*backoff, firstWait), longestWait)
 		if held.due = now.Add(held.wait); held.count == 0 {
@@ -209,7 +209,7 @@ func (f *Aggregator) written(due []taken) {
 	}
 }
 
-func (t *taken) record() Record {
+func (t *groupSnapshot) record() Record {
 	f := &t.facts
 	r := Record{t.actor, Event{Action: t.kind.Action, Entity: f.Entity, EntityID: f.EntityID, Details: Details{
 		Code: t.kind.Code, Action: f.Action, Route: f.Route, Way: f.Way, DecisionID: f.DecisionID, BusinessID: f.BusinessID,

@@ -17,16 +17,16 @@ func (head *Head) clockCorrection(now time.Time) []Record {
 	if head.At.Sub(now) <= ClockTolerance {
 		return nil
 	}
-	return []Record{{system, Event{Action: ClockWentBack, Entity: Trail, EntityID: string(head.BusinessID), Details: Details{LastAt: new(head.At)}}}}
+	return []Record{{systemActor, Event{Action: ClockWentBack, Entity: Trail, EntityID: string(head.BusinessID), Details: Details{LastAt: new(head.At)}}}}
 }
 
-// A stretch is a range of seq, both ends included. It is empty if last is less than first.
-type stretch struct{ first, last int64 }
+// A seqRange is a range of seq, both ends included. It is empty if last is less than first.
+type seqRange struct{ first, last int64 }
 
-func (s stretch) size() int64 { return max(s.last-s.first+1, 0) }
+func (s seqRange) size() int64 { return max(s.last-s.first+1, 0) }
 
-// orderedStretches cuts a chain wherever the clock went back, so that each part is in the order of time. There is at least one.
-func orderedStretches(ctx context.Context, source postgres.Reader) ([]stretch, error) {
+// orderedRanges cuts a chain wherever the clock went back, so that each part is in the order of time. There is at least one.
+func orderedRanges(ctx context.Context, source postgres.Reader) ([]seqRange, error) {
 	var first, last int64
 	var cuts []int64
 	err := source.Each(ctx, `
@@ -35,18 +35,18 @@ func orderedStretches(ctx context.Context, source postgres.Reader) ([]stretch, e
 	if err != nil {
 		return nil, fmt.Errorf("reading the chain's bounds: %w", err)
 	}
-	var stretches []stretch
+	var ranges []seqRange
 	for _, cut := range cuts {
 		if cut > first {
-			stretches = append(stretches, stretch{first, cut - 1})
+			ranges = append(ranges, seqRange{first, cut - 1})
 			first = cut
 		}
 	}
-	return append(stretches, stretch{first, last}), nil
+	return append(ranges, seqRange{first, last}), nil
 }
 
 // between narrows an ordered stretch to the entries from one time on and before another. A zero time is no limit.
-func (s stretch) between(ctx context.Context, source postgres.Reader, from, to time.Time) (stretch, error) {
+func (s seqRange) between(ctx context.Context, source postgres.Reader, from, to time.Time) (seqRange, error) {
 	if !from.IsZero() {
 		first, err := s.firstAtOrAfter(ctx, source, from)
 		if err != nil {
@@ -65,7 +65,7 @@ func (s stretch) between(ctx context.Context, source postgres.Reader, from, to t
 }
 
 // firstAtOrAfter is a binary search of an ordered stretch. It gives last+1 for none.
-func (s stretch) firstAtOrAfter(ctx context.Context, source postgres.Reader, at time.Time) (int64, error) {
+func (s seqRange) firstAtOrAfter(ctx context.Context, source postgres.Reader, at time.Time) (int64, error) {
 	found, err := postgres.Column[int64](ctx, source, `
 		with recursive search (low, high) as (
 			select $1::bigint, $2::bigint + 1

@@ -21,7 +21,7 @@ func ActorOf(s *decision.Subject) Actor {
 }
 
 // Denials is the observer that records the refusals of known callers. It takes the proxies whose word on an address is believed.
-func (f *Aggregator) Denials(trusted []netip.Prefix) func(*decision.Evaluation) {
+func (a *Aggregator) Denials(trusted []netip.Prefix) func(*decision.Evaluation) {
 	return func(ev *decision.Evaluation) {
 		s := &ev.Subject
 		if s.Type == policy.Anonymous || ev.Code.Status() != http.StatusForbidden && ev.Code != decision.Reauthenticate {
@@ -32,8 +32,8 @@ func (f *Aggregator) Denials(trusted []netip.Prefix) func(*decision.Evaluation) 
 			return
 		}
 		chain, role := cmp.Or(ev.DeniedMembership.BusinessID, s.BusinessID, postgres.Operators), cmp.Or(ev.DeniedMembership.Role, s.Role)
-		f.note(Kind{chain, who, AccessDenied, string(ev.Code), about[:min(len(about), longestAbout)]}, func() (Actor, facts) {
-			actor, described := ActorOf(s), inChain(chain, ev.Named)
+		a.add(Kind{chain, who, AccessDenied, string(ev.Code), about[:min(len(about), longestAbout)]}, func() (Actor, facts) {
+			actor, described := ActorOf(s), denialFacts(chain, ev.Named)
 			actor.Role, actor.Address, actor.UserAgent = role, ev.Origin.Address(trusted), Clean(ev.Origin.UserAgent)
 			if r := &ev.Input.Resource; r.Type != "" {
 				described.Entity, described.EntityID = EntityType(Clean(r.Type)), Clean(r.ID)
@@ -44,8 +44,8 @@ func (f *Aggregator) Denials(trusted []netip.Prefix) func(*decision.Evaluation) 
 	}
 }
 
-// inChain describes a denial in a chain. An outsider's keeps which business they named.
-func inChain(chain ident.BusinessID, named directory.BusinessRef) facts {
+// denialFacts describes a denial in a chain. An outsider's keeps which business they named.
+func denialFacts(chain ident.BusinessID, named directory.BusinessRef) facts {
 	described := facts{Entity: Business, EntityID: string(chain)}
 	if id, ok := named.Resolve(); ok && chain == postgres.Operators {
 		described.EntityID, described.BusinessID = string(id), id
@@ -54,18 +54,18 @@ func inChain(chain ident.BusinessID, named directory.BusinessRef) facts {
 }
 
 // Denied records the refusal of a management call. The chain is empty for a caller who is no member of the business that they named.
-func (f *Aggregator) Denied(chain ident.BusinessID, named directory.BusinessRef, actor Actor, code, action string) {
+func (a *Aggregator) Denied(chain ident.BusinessID, named directory.BusinessRef, actor Actor, code, action string) {
 	chain = cmp.Or(chain, postgres.Operators)
-	f.note(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID), AccessDenied, code, action}, func() (Actor, facts) {
-		described := inChain(chain, named)
+	a.add(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID), AccessDenied, code, action}, func() (Actor, facts) {
+		described := denialFacts(chain, named)
 		described.Action, described.Way = Clean(action), "management"
 		return actor, described
 	})
 }
 
 // FailedAgain counts a failed login that has no entry of its own.
-func (f *Aggregator) FailedAgain(chain ident.BusinessID, actor Actor, code string) {
-	f.note(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID, "unknown"), LoginFailed, code, ""}, func() (Actor, facts) {
+func (a *Aggregator) FailedAgain(chain ident.BusinessID, actor Actor, code string) {
+	a.add(Kind{chain, cmp.Or(actor.ID, actor.Auth0ID, "unknown"), LoginFailed, code, ""}, func() (Actor, facts) {
 		return actor, facts{Entity: Login, EntityID: actor.ID}
 	})
 }

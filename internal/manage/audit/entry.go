@@ -79,23 +79,23 @@ type Entry struct {
 // A hasher keeps its buffer from one entry to the next.
 type hasher struct{ buffer []byte }
 
-func field[T ~string | ~[]byte](buffer []byte, value T) []byte {
+func appendField[T ~string | ~[]byte](buffer []byte, value T) []byte {
 	return append(binary.BigEndian.AppendUint32(buffer, uint32(len(value))), value...)
 }
 
 func (h *hasher) personal(e *Entry) [sha256.Size]byte {
-	h.buffer = field(field(field(field(h.buffer[:0], e.Salt), e.Auth0ID), e.Address), e.UserAgent)
+	h.buffer = appendField(appendField(appendField(appendField(h.buffer[:0], e.Salt), e.Auth0ID), e.Address), e.UserAgent)
 	return sha256.Sum256(h.buffer)
 }
 
 func (h *hasher) entry(e *Entry) [sha256.Size]byte {
 	var scratch [len(timeLayout)]byte
-	b := field(field(field(h.buffer[:0], format), e.Previous), e.BusinessID)
-	b = field(b, strconv.AppendInt(scratch[:0], e.Seq, 10))
-	b = field(b, appendTime(scratch[:0], e.At))
-	b = field(field(field(field(b, e.Action), e.Type), e.ID), e.Role)
-	b = field(field(field(b, e.EntityType), e.EntityID), e.Details)
-	h.buffer = field(field(field(b, e.EventID), e.Metadata), e.PersonalHash)
+	b := appendField(appendField(appendField(h.buffer[:0], format), e.Previous), e.BusinessID)
+	b = appendField(b, strconv.AppendInt(scratch[:0], e.Seq, 10))
+	b = appendField(b, appendTime(scratch[:0], e.At))
+	b = appendField(appendField(appendField(appendField(b, e.Action), e.Type), e.ID), e.Role)
+	b = appendField(appendField(appendField(b, e.EntityType), e.EntityID), e.Details)
+	h.buffer = appendField(appendField(appendField(b, e.EventID), e.Metadata), e.PersonalHash)
 	return sha256.Sum256(h.buffer)
 }
 

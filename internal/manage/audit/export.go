@@ -16,8 +16,8 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// atOnce entries are read in one query, so that no transaction lasts as long as a download.
-const atOnce = 2000
+// batchSize entries are read in one query, so that no transaction lasts as long as a download.
+const batchSize = 2000
 
 // Format is that of an export.
 type Format string
@@ -50,9 +50,9 @@ func (x *Export) Write(ctx context.Context, w io.Writer, format Format) error {
 	if format == CSV {
 		buffer, appendEntry = []byte(csvHeader), appendCSV
 	}
-	for first, count := x.first, atOnce; count == atOnce; buffer = buffer[:0] {
+	for first, count := x.first, batchSize; count == batchSize; buffer = buffer[:0] {
 		count = 0
-		err := scan(ctx, x.source, x.business, fmt.Sprint(x.clauses, " order by seq limit ", atOnce), x.within(first, x.last), func(e *Entry) error {
+		err := scan(ctx, x.source, x.business, fmt.Sprint(x.clauses, " order by seq limit ", batchSize), x.within(first, x.last), func(e *Entry) error {
 			buffer, first, count = appendEntry(buffer, e), e.Seq+1, count+1
 			return nil
 		})

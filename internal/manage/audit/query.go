@@ -32,9 +32,9 @@ type selection struct {
 	first, last int64
 	clauses     string
 	args        []any
-	// plain says that it picks by time alone, and so matches inTime entries.
-	plain  bool
-	inTime int64
+	// byTimeOnly says that it picks by time alone, and so matches inTime entries.
+	byTimeOnly bool
+	inTime     int64
 }
 
 func (s *selection) within(first, last int64) []any { return append([]any{first, last}, s.args...) }
@@ -45,13 +45,13 @@ func (f *Filter) selection(ctx context.Context, source postgres.Reader, business
 		return s, problem.New(problem.BadRequest, "user must be a user's or a key's id: use auth0_id for an Auth0 id")
 	}
 	// The business is named, so that the planner goes by its size.
-	s = selection{clauses: "where seq between $1 and $2 and business_id = $3", args: []any{business}, plain: true}
+	s = selection{clauses: "where seq between $1 and $2 and business_id = $3", args: []any{business}, byTimeOnly: true}
 	for _, test := range [][2]string{
 		{"actor_id", user}, {"actor_auth0_id", f.Auth0ID}, {"action", strings.ToUpper(f.Action)}, {"entity_type", f.EntityType}, {"entity_id", f.EntityID},
 	} {
 		if test[1] != "" {
 			s.require(test[0]+" =", test[1])
-			s.plain = false
+			s.byTimeOnly = false
 		}
 	}
 	err = s.bound(ctx, source, f.From, f.To)
@@ -60,12 +60,12 @@ func (f *Filter) selection(ctx context.Context, source postgres.Reader, business
 
 // bound sets the range of seq that holds the entries between two times.
 func (s *selection) bound(ctx context.Context, source postgres.Reader, from, to time.Time) error {
-	stretches, err := orderedStretches(ctx, source)
+	ranges, err := orderedRanges(ctx, source)
 	if err != nil {
 		return err
 	}
 	s.first = 1
-	for _, whole := range stretches {
+	for _, whole := range ranges {
 		part, err := whole.between(ctx, source, from, to)
 		if err != nil {
 			return err
@@ -130,7 +130,7 @@ func List(ctx context.Context, tx *postgres.Tx, q Query) (EntryPage, error) {
 	}
 	entries, err := Select(ctx, tx, tx.BusinessID(), fmt.Sprint(s.clauses, " order by seq desc limit ", q.Fetch()), s.within(s.first, last)...)
 	l := EntryPage{Page: page.Of(q.Request, entries, Position), Total: s.inTime, Exact: true}
-	if err != nil || s.plain {
+	if err != nil || s.byTimeOnly {
 		return l, err
 	}
 	limit := " limit " + strconv.Itoa(countAtMost+1)

@@ -12,33 +12,6 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// Checkpoints are those of any number of chains, by the chain's id.
-type Checkpoints map[ident.BusinessID][]Checkpoint
-
-// InForce leaves out the checkpoints that a later one replaces.
-//
-// Only a checkpoint can retire another. An entry in the chain cannot, since whoever
-// cuts a tail off in the database could also write an entry that calls it a restore.
-func (all Checkpoints) InForce() Checkpoints {
-	replaced := map[string]bool{}
-	for _, chain := range all {
-		for _, c := range chain {
-			for _, hash := range c.Replaces {
-				replaced[string(hash)] = true
-			}
-		}
-	}
-	inForce := Checkpoints{}
-	for id, chain := range all {
-		for _, c := range chain {
-			if !replaced[string(c.Hash)] {
-				inForce[id] = append(inForce[id], c)
-			}
-		}
-	}
-	return inForce
-}
-
 // Loss is what a restore took from one chain.
 type Loss struct {
 	// Checkpoint replaces those that the restore went back behind.
@@ -67,12 +40,12 @@ func AcceptRestore(ctx context.Context, db *postgres.DB, business ident.Business
 			lost = append(lost, c)
 		}
 	}
-	verdict, err := Verification{BusinessID: business, Checkpoints: kept}.Run(ctx, db)
+	result, err := Verification{BusinessID: business, Checkpoints: kept}.Run(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	if verdict.Fault != nil {
-		return nil, verdict.Fault
+	if result.Fault != nil {
+		return nil, result.Fault
 	}
 	if lost == nil {
 		return nil, nil
@@ -83,12 +56,12 @@ func AcceptRestore(ctx context.Context, db *postgres.DB, business ident.Business
 	}
 	// A business that was made after the backup has no chain. One begun here would make it look deleted.
 	chain := business
-	if verdict.Entries == 0 {
+	if result.Entries == 0 {
 		chain = postgres.Operators
 	}
 	details := Details{BusinessID: business, From: strconv.FormatInt(loss.LastSeq, 10), OccurredAt: new(backupTime.UTC())}
-	err = change(ctx, db, chain, func(tx *postgres.Tx) error {
-		return Append(ctx, tx, system, Event{Action: RestoreAccepted, Entity: Trail, EntityID: string(business), Details: details})
+	err = withChainLock(ctx, db, chain, func(tx *postgres.Tx) error {
+		return Append(ctx, tx, systemActor, Event{Action: RestoreAccepted, Entity: Trail, EntityID: string(business), Details: details})
 	})
 	if err != nil {
 		return nil, err

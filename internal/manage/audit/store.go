@@ -127,7 +127,7 @@ const columns = `seq, at, coalesce(erased_by, 0), actor_id, action, actor_type, 
 	actor_auth0_id, address, user_agent, details, metadata, salt, personal_hash, previous, hash`
 
 // scan visits the entries that some clauses select. The entry that it is given lasts only until visit returns.
-func scan(ctx context.Context, source postgres.Reader, business ident.BusinessID, clauses string, args []any, visit func(*Entry) error) error {
+func scan(ctx context.Context, source postgres.Reader, business ident.BusinessID, clauses string, args []any, fn func(*Entry) error) error {
 	e := Entry{BusinessID: business}
 	var text []byte
 	return source.Raw(ctx, `select `+columns+` from postern.audit_entries `+clauses, args, func(row postgres.Row) error {
@@ -147,7 +147,7 @@ func scan(ctx context.Context, source postgres.Reader, business ident.BusinessID
 			*into, all = all[:len(row[4+i])], all[len(row[4+i]):]
 		}
 		e.Details, e.Metadata, e.Salt, e.PersonalHash, e.Previous, e.Hash = row[13], row[14], row[15], row[16], row[17], row[18]
-		return visit(&e)
+		return fn(&e)
 	})
 }
 
@@ -174,9 +174,9 @@ func (e *Entry) ReadDetails() (d Details) {
 }
 
 // Chains yields the id of every chain, the operators' first.
-func Chains(ctx context.Context, db *postgres.DB, visit func(business ident.BusinessID) error) error {
+func Chains(ctx context.Context, db *postgres.DB, fn func(business ident.BusinessID) error) error {
 	for next := []ident.BusinessID{postgres.Operators}; len(next) > 0; {
-		err := visit(next[0])
+		err := fn(next[0])
 		if err == nil {
 			next, err = db.AuditChainAfter(ctx, next[0])
 		}
@@ -187,8 +187,8 @@ func Chains(ctx context.Context, db *postgres.DB, visit func(business ident.Busi
 	return nil
 }
 
-// change runs fn as a chain's only writer, for Postern itself.
-func change(ctx context.Context, db *postgres.DB, business ident.BusinessID, fn func(*postgres.Tx) error) error {
+// withChainLock runs fn as a chain's only writer, for Postern itself.
+func withChainLock(ctx context.Context, db *postgres.DB, business ident.BusinessID, fn func(*postgres.Tx) error) error {
 	return db.SystemTx(ctx, business, func(tx *postgres.Tx) error {
 		if err := tx.Lock(ctx); err != nil {
 			return err

@@ -16,18 +16,6 @@ import (
 
 const day = 24 * time.Hour
 
-// Checkpoint is a chain's head, to keep where the database's users cannot reach.
-type Checkpoint struct {
-	Head
-
-	// RetentionDays holds later pruning to the period of that time.
-	RetentionDays int `json:"retention_days"`
-	// LastErasure is the hash of the latest erasure's entry. It shows when a restore has undone that.
-	LastErasure Hex `json:"last_erasure,omitempty"`
-	// Replaces has the hashes of the checkpoints that an accepted restore went back behind.
-	Replaces []Hex `json:"replaces,omitempty"`
-}
-
 // Fault names the first entry that is not as it was written.
 type Fault struct {
 	Seq     int64  `json:"seq"`
@@ -129,11 +117,11 @@ func (w *walk) run(ctx context.Context, pruning Entry) error {
 			from = w.First
 		}
 	}
-	for count := atOnce; count == atOnce; from = w.Seq + 1 {
+	for count := batchSize; count == batchSize; from = w.Seq + 1 {
 		count, w.erased = 0, w.erased[:0]
-		err := scan(ctx, w.source, w.BusinessID, `where seq >= $1 order by seq limit $2`, []any{from, atOnce}, func(e *Entry) error {
+		err := scan(ctx, w.source, w.BusinessID, `where seq >= $1 order by seq limit $2`, []any{from, batchSize}, func(e *Entry) error {
 			count++
-			return w.step(e, &pruning)
+			return w.checkEntry(e, &pruning)
 		})
 		// First, since it concerns entries before any that failed.
 		if unrecorded := w.checkErasures(ctx); unrecorded != nil || err != nil {
@@ -156,7 +144,7 @@ func (w *walk) intact(e *Entry) bool {
 	return bytes.Equal(sum[:], e.Hash)
 }
 
-func (w *walk) step(e, pruning *Entry) error {
+func (w *walk) checkEntry(e, pruning *Entry) error {
 	intact, starts := w.intact(e), w.Entries == 0
 	follows := bytes.Equal(e.Previous, w.Hash) || starts && w.First > 1
 	switch expected := w.First + w.Entries; {
@@ -181,13 +169,13 @@ func (w *walk) step(e, pruning *Entry) error {
 			return err
 		}
 	}
-	w.count(e)
+	w.countNotable(e)
 	w.Seq, w.At, w.Hash, w.Entries = e.Seq, e.At, append(w.Hash[:0], e.Hash...), w.Entries+1
 	return nil
 }
 
-// count notes what breaks no chain, and that a person should still know of.
-func (w *walk) count(e *Entry) {
+// countNotable notes what breaks no chain, and that a person should still know of.
+func (w *walk) countNotable(e *Entry) {
 	switch {
 	case e.Action == Erased && !slices.ContainsFunc(w.Checkpoints, func(c Checkpoint) bool { return c.Seq >= e.Seq }):
 		w.Erasures++
@@ -263,26 +251,4 @@ func (w *walk) checkPruning(oldest, pruning *Entry) error {
 		return fault(oldest.Seq-1, "was pruned, and is not shown to be past the retention period of %d days", days)
 	}
 	return nil
-}
-
-// TakeCheckpoint reads a chain's head. It does not verify the chain.
-func TakeCheckpoint(ctx context.Context, db *postgres.DB, business ident.BusinessID) (Checkpoint, error) {
-	source := db.In(business)
-	head, _, err := readHead(ctx, source, business)
-	if err != nil {
-		return Checkpoint{}, fmt.Errorf("reading the chain's head: %w", err)
-	}
-	days, err := Retention(ctx, source)
-	if err != nil {
-		return Checkpoint{}, err
-	}
-	erasures, err := Select(ctx, source, business, `where action = $1 and seq <= $2 order by seq desc limit 1`, Erased, head.Seq)
-	if err != nil {
-		return Checkpoint{}, fmt.Errorf("reading the last erasure: %w", err)
-	}
-	c := Checkpoint{Head: head, RetentionDays: days}
-	if erasures != nil {
-		c.LastErasure = erasures[0].Hash
-	}
-	return c, nil
 }

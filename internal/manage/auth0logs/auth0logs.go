@@ -33,8 +33,8 @@ const (
 
 // Anyone can fail to log in as anyone. Past these rates, failures are folded into counts.
 var (
-	ofAMember   = limit.Rate{Name: "failed logins", Count: 20, Per: time.Hour}
-	ofOutsiders = limit.Rate{Name: "failed logins", Count: 200, Per: time.Hour}
+	memberRate   = limit.Rate{Name: "failed logins", Count: 20, Per: time.Hour}
+	outsiderRate = limit.Rate{Name: "failed logins", Count: 200, Per: time.Hour}
 )
 
 // Service receives the log stream.
@@ -108,14 +108,14 @@ func (s *Service) Ingest(ctx context.Context, c *manage.Caller, body []byte) (In
 	if err != nil {
 		return IngestResult{}, err
 	}
-	byChain, err := s.sort(ctx, failures)
+	byChain, err := s.groupByChain(ctx, failures)
 	for _, chain := range slices.Sorted(maps.Keys(byChain)) {
 		err = cmp.Or(err, s.record(ctx, chain, byChain[chain]))
 	}
 	return IngestResult{received, len(failures)}, err
 }
 
-func (s *Service) sort(ctx context.Context, failures []logEvent) (map[ident.BusinessID][]login, error) {
+func (s *Service) groupByChain(ctx context.Context, failures []logEvent) (map[ident.BusinessID][]login, error) {
 	byChain, users := map[ident.BusinessID][]login{}, map[string]*directory.Principal{}
 	for _, e := range failures {
 		l := login{logID: e.ID, Record: audit.Record{
@@ -161,12 +161,12 @@ func (s *Service) sort(ctx context.Context, failures []logEvent) (map[ident.Busi
 func (s *Service) record(ctx context.Context, chain ident.BusinessID, logins []login) error {
 	var single, folded []audit.Record
 	err := s.DB.SystemTx(ctx, chain, func(tx *postgres.Tx) error {
-		fresh, err := takeNew(ctx, tx, logins)
+		fresh, err := dropDuplicates(ctx, tx, logins)
 		spent := map[string]bool{}
 		for i := 0; i < len(fresh) && err == nil; i++ {
-			rate, wait := ofAMember.For(fresh[i].Actor.ID), time.Duration(0)
+			rate, wait := memberRate.For(fresh[i].Actor.ID), time.Duration(0)
 			if chain == postgres.Operators {
-				rate = ofOutsiders
+				rate = outsiderRate
 			}
 			if !spent[rate.Name] {
 				wait, err = rate.Take(ctx, tx, s.Now())
@@ -188,8 +188,8 @@ func (s *Service) record(ctx context.Context, chain ident.BusinessID, logins []l
 	return err
 }
 
-// takeNew locks the chain, and returns the logins that it has not had before.
-func takeNew(ctx context.Context, tx *postgres.Tx, logins []login) ([]login, error) {
+// dropDuplicates locks the chain, and returns the logins that it has not had before.
+func dropDuplicates(ctx context.Context, tx *postgres.Tx, logins []login) ([]login, error) {
 	if err := tx.Lock(ctx); err != nil {
 		return nil, err
 	}

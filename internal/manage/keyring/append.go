@@ -21,7 +21,7 @@ func (s *Service) Append(ctx context.Context, c *manage.Caller, business directo
 	if err == nil && next.Kind == keyringapi.KindRotate && in.Cause != nil {
 		return s.rotate(ctx, c, business, privateRotation{next, in})
 	}
-	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
 		if err != nil || next.Kind == keyringapi.KindRotate {
 			return keyringapi.Rotated{}, problem.New(problem.BadRequest, "the record must be of format 1, and a rotation needs its cause")
 		}
@@ -39,7 +39,7 @@ func (k *keyring) verify(ctx context.Context, op *manage.Op, next *keyringapi.Re
 		return nil, err
 	}
 	if next.Seq != k.Seq+1 || next.Previous != head.Hash() {
-		return nil, errOvertaken
+		return nil, errConcurrentChange
 	}
 	if _, err := change.Verify(head, k.BusinessID); err != nil {
 		return nil, problem.New(problem.BadRequest, "%v", err)
@@ -56,57 +56,57 @@ func (k *keyring) amend(ctx context.Context, op *manage.Op, next *keyringapi.Rec
 	if err != nil {
 		return err
 	}
-	admitted := membersOf(next.Issued(head))
-	if err := k.checkAmender(ctx, op, next, admitted); err != nil {
+	confirmed := membersOf(next.Issued(head))
+	if err := k.checkAmender(ctx, op, next, confirmed); err != nil {
 		return err
 	}
-	if err := k.checkAdmitted(ctx, op, admitted); err != nil {
+	if err := k.checkConfirmed(ctx, op, confirmed); err != nil {
 		return err
 	}
 	if err := k.store(ctx, op, head, next, change.Envelopes); err != nil || next.Kind == keyringapi.KindFloor {
-		return cmp.Or(err, recordFloor(ctx, op, k))
+		return cmp.Or(err, recordMinVersion(ctx, op, k))
 	}
-	if err := setHolders(ctx, op, admitted, false); err != nil {
+	if err := setHolders(ctx, op, confirmed, false); err != nil {
 		return err
 	}
 	details := audit.Details{Version: k.Version}
-	for _, h := range admitted {
-		details.Members = append(details.Members, h.ID)
+	for _, e := range confirmed {
+		details.Members = append(details.Members, e.ID)
 	}
 	return op.Record(ctx, audit.KeyringConfirmed, audit.Keyring, string(op.BusinessID()), details)
 }
 
-func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *keyringapi.Record, admitted entitlements) error {
-	me, err := k.entitlementOf(ctx, op, op.SubjectID())
+func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *keyringapi.Record, confirmed entitlements) error {
+	caller, err := k.entitlementOf(ctx, op, op.SubjectID())
 	if err != nil {
 		return err
 	}
-	makesOneAdmin := len(admitted) == 1 && admitted[0].Given == 0
-	if next.Signer == keyringapi.RecoveryID && (!makesOneAdmin || admitted[0].ID != op.UserID()) {
+	makesOneAdmin := len(confirmed) == 1 && confirmed[0].Given == 0
+	if next.Signer == keyringapi.RecoveryID && (!makesOneAdmin || confirmed[0].ID != op.UserID()) {
 		return problem.New(problem.Forbidden, "the recovery code only makes its bearer an admin")
 	}
-	if next.Signer != keyringapi.RecoveryID && me.keeps() == noLevel {
+	if next.Signer != keyringapi.RecoveryID && caller.levelAfterRotation() == noLevel {
 		return errNotTheSigner // They signed with keys that they have given up.
 	}
-	if makesOneAdmin && me.entitled != 0 {
-		if must, err := k.mustHandOver(ctx, op, me); err != nil || must {
+	if makesOneAdmin && caller.entitled != 0 {
+		if must, err := k.mustHandOver(ctx, op, caller); err != nil || must {
 			return err
 		}
 	}
-	return requireAdmin(ctx, op, k, me)
+	return requireAdmin(ctx, op, k, caller)
 }
 
-// checkAdmitted holds the admin to the members' present roles and keys.
-func (k *keyring) checkAdmitted(ctx context.Context, op *manage.Op, admitted entitlements) error {
+// checkConfirmed holds the admin to the members' present roles and keys.
+func (k *keyring) checkConfirmed(ctx context.Context, op *manage.Op, confirmed entitlements) error {
 	everyone, err := k.entitlements(ctx, op, nil)
-	for i := 0; i < len(admitted) && err == nil; i++ {
-		switch h := everyone.find(admitted[i].ID); {
-		case h.entitled == noLevel:
-			err = problem.New(problem.Conflict, "%s is not an active member who may use the keyring", h.ID)
-		case h.entitled != admitted[i].Given:
-			err = problem.New(problem.Conflict, "the role of %s has the level %s, not %s", h.ID, k.levelName(h.entitled), k.levelName(admitted[i].Given))
-		case !bytes.Equal(h.Enrolled, admitted[i].RosterKeys):
-			err = problem.New(problem.Conflict, "%s is not enrolled with those keys", h.ID)
+	for i := 0; i < len(confirmed) && err == nil; i++ {
+		switch e := everyone.find(confirmed[i].ID); {
+		case e.entitled == noLevel:
+			err = problem.New(problem.Conflict, "%s is not an active member who may use the keyring", e.ID)
+		case e.entitled != confirmed[i].Given:
+			err = problem.New(problem.Conflict, "the role of %s has the level %s, not %s", e.ID, k.levelName(e.entitled), k.levelName(confirmed[i].Given))
+		case !bytes.Equal(e.Enrolled, confirmed[i].RosterKeys):
+			err = problem.New(problem.Conflict, "%s is not enrolled with those keys", e.ID)
 		}
 	}
 	return err
@@ -134,11 +134,11 @@ func (p privateRotation) apply(ctx context.Context, op *manage.Op, k *keyring, e
 		return nil, err
 	}
 	recipients := membersOf(p.next.Roster)
-	due := slices.DeleteFunc(slices.Clone(everyone), func(h entitlement) bool {
-		return h.keeps() == noLevel || slices.Contains(p.in.Dropped, uuid.MustParse(h.ID))
+	due := slices.DeleteFunc(slices.Clone(everyone), func(e entitlement) bool {
+		return e.levelAfterRotation() == noLevel || slices.Contains(p.in.Dropped, uuid.MustParse(e.ID))
 	})
-	if !slices.EqualFunc(due, recipients, func(d, r entitlement) bool { return d.ID == r.ID && d.keeps() == r.Given }) {
-		return nil, errOvertaken
+	if !slices.EqualFunc(due, recipients, func(d, r entitlement) bool { return d.ID == r.ID && d.levelAfterRotation() == r.Given }) {
+		return nil, errConcurrentChange
 	}
 	return recipients, k.store(ctx, op, head, p.next, p.in.Envelopes)
 }

@@ -54,7 +54,7 @@ func (s *Service) createManaged(ctx context.Context, op *manage.Op, namespace st
 	if err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
-	k, _, err := begin(ctx, op, keyringapi.Managed, change, sealedSeed.Encrypt(s.Keys, op.Tx, string(op.BusinessID()), string(keeper.Seed())))
+	k, _, err := begin(ctx, op, keyringapi.Managed, change, seedColumn.Encrypt(s.Keys, op.Tx, string(op.BusinessID()), string(keeper.Seed())))
 	if err != nil {
 		return err
 	}
@@ -70,7 +70,7 @@ func (s *Service) createPrivate(ctx context.Context, op *manage.Op, change keyri
 	if err := k.storeEnrolment(ctx, op, enrolment); err != nil {
 		return err
 	}
-	if err := k.checkAdmitted(ctx, op, membersOf(first.Roster)); err != nil || first.Signer.String() != op.UserID() {
+	if err := k.checkConfirmed(ctx, op, membersOf(first.Roster)); err != nil || first.Signer.String() != op.UserID() {
 		return cmp.Or(err, errNotTheSigner)
 	}
 	return setHolders(ctx, op, membersOf(first.Roster), true)

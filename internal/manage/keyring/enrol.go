@@ -22,7 +22,7 @@ func enrolmentOf(ctx context.Context, op *manage.Op) (*keyringapi.Enrolment, err
 
 // Enrolment returns the caller's own, also to their personal key, and nobody else's, since it lets passphrases be guessed.
 func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.Enrolment, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, _ *keyring) (keyringapi.Enrolment, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, _ *keyring) (keyringapi.Enrolment, error) {
 		e, err := enrolmentOf(ctx, op)
 		if e == nil {
 			return keyringapi.Enrolment{}, cmp.Or(err, problem.New(problem.NotFound, "the caller has not enrolled: run `postern keyring enrol`"))
@@ -33,7 +33,7 @@ func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business dire
 
 // Enrol stores the caller's public keys and wrapped seed. New keys wait for the admin's confirmation.
 func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.EnrolRequest) (keyringapi.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Status, error) {
 		before, err := enrolmentOf(ctx, op)
 		switch {
 		case err != nil:

@@ -11,7 +11,6 @@ import (
 	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
-	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -64,14 +63,14 @@ func (k *keyring) entitlements(ctx context.Context, op *manage.Op, only *string)
 		order by id`, op.Now, only, coveringUse, noLevel)
 	byRole := map[string]int{}
 	for i := range all {
-		h := &all[i]
-		if _, known := byRole[h.Role]; !known {
-			byRole[h.Role] = k.levelOf(op.Pack, h.Role)
+		e := &all[i]
+		if _, known := byRole[e.Role]; !known {
+			byRole[e.Role] = k.levelOf(op.Pack, e.Role)
 		}
 		// Rotations must be able to tell who may use the keyring, so a Rego rule alone does not entitle.
-		mayUse := h.Granted != nil || slices.ContainsFunc(op.Pack.Roles[h.Role].Permissions, func(p string) bool { return slices.Contains(coveringUse, p) })
-		if h.entitled = byRole[h.Role]; !mayUse || h.Revoked != nil {
-			h.entitled = noLevel
+		mayUse := e.Granted != nil || slices.ContainsFunc(op.Pack.Roles[e.Role].Permissions, func(p string) bool { return slices.Contains(coveringUse, p) })
+		if e.entitled = byRole[e.Role]; !mayUse || e.Revoked != nil {
+			e.entitled = noLevel
 		}
 	}
 	return all, err
@@ -80,7 +79,7 @@ func (k *keyring) entitlements(ctx context.Context, op *manage.Op, only *string)
 var coveringUse = []string{"*", "postern.*", "postern.keyring.*", pack.KeyringUse}
 
 func (all entitlements) find(id string) entitlement {
-	if i, found := slices.BinarySearchFunc(all, id, func(h entitlement, id string) int { return strings.Compare(h.ID, id) }); found {
+	if i, found := slices.BinarySearchFunc(all, id, func(e entitlement, id string) int { return strings.Compare(e.ID, id) }); found {
 		return all[i]
 	}
 	return entitlement{ID: id, Given: noLevel, entitled: noLevel}
@@ -98,40 +97,40 @@ func (k *keyring) levelName(level int) string {
 	return k.Levels[level]
 }
 
-func (h entitlement) isMember() bool { return h.Email != "" }
+func (e entitlement) isMember() bool { return e.Email != "" }
 
-// keeps is the level that a rotation leaves the holder. In private mode that needs the very keys on the roster.
-func (h entitlement) keeps() int {
-	if h.RosterKeys != nil && !bytes.Equal(h.RosterKeys, h.Enrolled) {
+// levelAfterRotation is the level that a rotation leaves the holder. In private mode that needs the very keys on the roster.
+func (e entitlement) levelAfterRotation() int {
+	if e.RosterKeys != nil && !bytes.Equal(e.RosterKeys, e.Enrolled) {
 		return noLevel
 	}
-	return max(h.Given, h.entitled)
+	return max(e.Given, e.entitled)
 }
 
-// compromises reports whether the holder has, or has had, keys that they should not.
-func (h entitlement) compromises() bool { return h.Lost || h.keeps() > h.Given }
+// forcesRotation reports whether the holder has, or has had, keys that they should not.
+func (e entitlement) forcesRotation() bool { return e.Lost || e.levelAfterRotation() > e.Given }
 
-func (h entitlement) standing(k *keyring) keyringapi.KeyStatus {
+func (e entitlement) keyStatus(k *keyring) keyringapi.KeyStatus {
 	switch {
-	case h.entitled == noLevel || k.Mode == keyringapi.Private && !h.isMember():
+	case e.entitled == noLevel || k.Mode == keyringapi.Private && !e.isMember():
 		return keyringapi.NoKeys
 	case k.Mode == keyringapi.Managed:
 		return keyringapi.HasKeys
-	case h.Enrolled == nil:
+	case e.Enrolled == nil:
 		return keyringapi.NotEnrolled
-	case h.Given != h.entitled || h.keeps() != h.Given:
+	case e.Given != e.entitled || e.levelAfterRotation() != e.Given:
 		return keyringapi.AwaitingKeys
 	}
 	return keyringapi.HasKeys
 }
 
-func (h entitlement) needsRefresh(k *keyring) bool {
-	return h.FetchedVersion > 0 && h.FetchedVersion < k.Version
+func (e entitlement) needsRefresh(k *keyring) bool {
+	return e.FetchedVersion > 0 && e.FetchedVersion < k.Version
 }
 
-// owed is the reason why a rotation is due, or empty.
-func (k *keyring) owed(ctx context.Context, op *manage.Op, everyone entitlements) (keyringapi.Reason, error) {
-	if slices.ContainsFunc(everyone, entitlement.compromises) {
+// rotationDue is the reason why a rotation is due, or empty.
+func (k *keyring) rotationDue(ctx context.Context, op *manage.Op, everyone entitlements) (keyringapi.Reason, error) {
+	if slices.ContainsFunc(everyone, entitlement.forcesRotation) {
 		return keyringapi.UserRevocation, nil
 	}
 	if k.Restored {
@@ -146,64 +145,4 @@ func (k *keyring) owed(ctx context.Context, op *manage.Op, everyone entitlements
 		return "", err
 	}
 	return keyringapi.Scheduled, nil
-}
-
-// reconcile runs whenever a member or a key changes. Their access has changed
-// already; this notes that a rotation is owed, which a later reinstatement does not undo.
-func (s *Service) reconcile(ctx context.Context, op *manage.Op, id string) error {
-	k, err := find(ctx, op)
-	if k == nil {
-		return err
-	}
-	h, err := k.entitlementOf(ctx, op, id)
-	if err != nil {
-		return err
-	}
-	if err := k.settleRemoval(ctx, op, h); err != nil {
-		return err
-	}
-	switch {
-	case h.compromises() && !h.Lost:
-		if _, err := op.Exec(ctx, `update postern.keyring_holders set revoked = true where holder_id = $1`, id); err != nil {
-			return err
-		}
-		if err := noteOwed(ctx, op, k.Version, true); err != nil {
-			return err
-		}
-		if k.Mode == keyringapi.Private {
-			return s.Notices.SendToOwners(ctx, op, notify.RotationRequired, notify.Facts{})
-		}
-		return s.tend.Enqueue(ctx, op.Tx, op.BusinessID())
-	case k.Mode == keyringapi.Managed && h.isMember() && h.entitled < h.Given:
-		return noteGiven(ctx, op, id, h.entitled, 0)
-	}
-	return nil
-}
-
-// ReconcileImported is what the gate's watcher does, for members who have joined without the gate.
-func ReconcileImported(ctx context.Context, op *manage.Op, ids []string) error {
-	k, err := find(ctx, op)
-	if k == nil || k.Mode != keyringapi.Managed {
-		return err
-	}
-	for _, id := range ids {
-		h, err := k.entitlementOf(ctx, op, id)
-		if err == nil && h.entitled < h.Given {
-			err = noteGiven(ctx, op, id, h.entitled, 0)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// noteGiven records that a holder may have a level, and with a version that they fetched that one.
-func noteGiven(ctx context.Context, op *manage.Op, id string, level int, fetched uint32) error {
-	_, err := op.Exec(ctx, `
-		insert into postern.keyring_holders as h (business_id, holder_id, level, fetched_version) values ($1, $2, $3, nullif($4, 0))
-		on conflict (business_id, holder_id) do update
-		set level = least(h.level, excluded.level), fetched_version = greatest(h.fetched_version, excluded.fetched_version)`,
-		op.BusinessID(), id, level, fetched)
-	return err
 }

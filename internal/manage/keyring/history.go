@@ -13,7 +13,7 @@ import (
 // The outcomes that are stored. A superseded rotation found its work done by another.
 const succeeded, failed, superseded = "succeeded", "failed", "superseded"
 
-func finish(ctx context.Context, tx *postgres.Tx, r *keyringapi.Rotation) error {
+func logOutcome(ctx context.Context, tx *postgres.Tx, r *keyringapi.Rotation) error {
 	_, err := tx.Exec(ctx, `
 		insert into postern.keyring_outcomes values ($1, $2, $3, $4, $5, $6, $7, coalesce($8::uuid[], '{}'), coalesce($9::uuid[], '{}'))`,
 		tx.BusinessID(), r.ID, r.Outcome, r.Error, r.DurationMS, r.NewKeyID, r.Version, r.Affected, r.Revoked)

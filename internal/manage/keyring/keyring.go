@@ -26,8 +26,8 @@ import (
 )
 
 const (
-	sweepHour = 3 // UTC, after the cleanup
-	openRings = 1000
+	sweepHour      = 3 // UTC, after the cleanup
+	maxCachedRings = 1000
 )
 
 // Config is what a [Service] is made of.
@@ -43,14 +43,14 @@ type Config struct {
 type Service struct {
 	Config
 
-	rings *otter.Cache[ringName, *keyringapi.Ring]
-	tend  *jobs.Kind[ident.BusinessID]
+	rings    *otter.Cache[ringCacheKey, *keyringapi.Ring]
+	checkJob *jobs.Kind[ident.BusinessID]
 }
 
 // New returns a Service, which watches for members and keys that lose a level.
 func New(c Config) *Service {
-	s := &Service{Config: c, rings: otter.Must(&otter.Options[ringName, *keyringapi.Ring]{MaximumSize: openRings})}
-	s.tend = jobs.Define(c.Jobs, "keyring_tend", jobs.MainLane, s.workTend)
+	s := &Service{Config: c, rings: otter.Must(&otter.Options[ringCacheKey, *keyringapi.Ring]{MaximumSize: maxCachedRings})}
+	s.checkJob = jobs.Define(c.Jobs, "keyring_tend", jobs.MainLane, s.runCheckJob)
 	jobs.Daily(c.Jobs, "keyring_sweep", sweepHour, s.Sweep)
 	c.Gate.OnPrincipalChange(s.reconcile)
 	return s
@@ -62,10 +62,10 @@ var (
 	// MaySee is who may read a keyring's status.
 	MaySee = manage.Action(pack.KeyringUse, pack.KeyringManage)
 
-	sealedSeed = fieldcrypt.Column{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
+	seedColumn = fieldcrypt.Column{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
 
 	// EncryptedColumns lists the package's sealed columns.
-	EncryptedColumns = []fieldcrypt.Column{sealedSeed}
+	EncryptedColumns = []fieldcrypt.Column{seedColumn}
 )
 
 // keyring is a business's row.
@@ -107,8 +107,8 @@ func load(ctx context.Context, op *manage.Op, mode keyringapi.Mode) (*keyring, e
 
 const eitherMode keyringapi.Mode = ""
 
-// on wraps a call's work on a keyring.
-func on[T any](ctx context.Context, mode keyringapi.Mode, fn func(*manage.Op, *keyring) (T, error)) func(*manage.Op) (T, error) {
+// withKeyring wraps a call's work on a keyring.
+func withKeyring[T any](ctx context.Context, mode keyringapi.Mode, fn func(*manage.Op, *keyring) (T, error)) func(*manage.Op) (T, error) {
 	return func(op *manage.Op) (result T, err error) {
 		k, err := load(ctx, op, mode)
 		if err != nil {
@@ -132,7 +132,7 @@ func asProblem(err error) error {
 
 // Status describes the keyring, and the caller's place in it.
 func (s *Service) Status(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.Status, error) {
-	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (keyringapi.Status, error) {
+	return manage.Read(ctx, s.Gate, c, business, MaySee, withKeyring(ctx, eitherMode, func(op *manage.Op, _ *keyring) (keyringapi.Status, error) {
 		return status(ctx, op)
 	}))
 }
@@ -146,18 +146,18 @@ func status(ctx context.Context, op *manage.Op) (keyringapi.Status, error) {
 	if err != nil {
 		return keyringapi.Status{}, err
 	}
-	owed, err := k.owed(ctx, op, everyone)
-	me := everyone.find(op.SubjectID())
+	owed, err := k.rotationDue(ctx, op, everyone)
+	caller := everyone.find(op.SubjectID())
 	return keyringapi.Status{
 		Mode: k.Mode, Namespace: k.Namespace, Levels: k.Levels, Version: k.Version, MinVersion: k.MinVersion,
 		RotationRequired: owed != "", RotatedAt: k.RotatedAt, RotateEveryDays: k.RotateEveryDays,
-		Level: k.levelName(me.entitled), Standing: me.standing(k), NeedsRefresh: me.needsRefresh(k),
+		Level: k.levelName(caller.entitled), Standing: caller.keyStatus(k), NeedsRefresh: caller.needsRefresh(k),
 	}, err
 }
 
 // SetSchedule sets how often the keyring is rotated.
 func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.Schedule) (keyringapi.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, _ *keyring) (_ keyringapi.Status, err error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, eitherMode, func(op *manage.Op, _ *keyring) (_ keyringapi.Status, err error) {
 		if in.RotateEveryDays > 0 {
 			err = op.RequireFeature(ctx, pack.FeatureKeyRotation)
 		}

@@ -8,48 +8,48 @@ import (
 )
 
 // isLastAdmin reports whether a holder has the master key, and no active admin does.
-func (k *keyring) isLastAdmin(ctx context.Context, op *manage.Op, h entitlement) (bool, error) {
-	if h.Given != 0 {
+func (k *keyring) isLastAdmin(ctx context.Context, op *manage.Op, e entitlement) (bool, error) {
+	if e.Given != 0 {
 		return false, nil
 	}
 	everyone, err := k.entitlements(ctx, op, nil)
 	if err != nil {
 		return false, err
 	}
-	return !slices.ContainsFunc(everyone, func(other entitlement) bool { return other.keeps() == 0 }), nil
+	return !slices.ContainsFunc(everyone, func(other entitlement) bool { return other.levelAfterRotation() == 0 }), nil
 }
 
 // mustHandOver reports whether a former admin is the last who can sign, and so must pass that on.
 // One who was removed, and has come back in a lower role than they left in, may not.
-func (k *keyring) mustHandOver(ctx context.Context, op *manage.Op, me entitlement) (bool, error) {
-	if me.RemovedRole != "" && !k.hasReturned(op, me) {
+func (k *keyring) mustHandOver(ctx context.Context, op *manage.Op, caller entitlement) (bool, error) {
+	if caller.RemovedRole != "" && !k.hasReturned(op, caller) {
 		return false, nil
 	}
-	return k.isLastAdmin(ctx, op, me)
+	return k.isLastAdmin(ctx, op, caller)
 }
 
 // hasReturned reports whether a removed admin is a member again, at the level that they left at or above it.
-func (k *keyring) hasReturned(op *manage.Op, h entitlement) bool {
-	return h.entitled != noLevel && h.entitled <= k.levelOf(op.Pack, h.RemovedRole)
+func (k *keyring) hasReturned(op *manage.Op, e entitlement) bool {
+	return e.entitled != noLevel && e.entitled <= k.levelOf(op.Pack, e.RemovedRole)
 }
 
-// settleRemoval deletes the wrapped seed of an admin who has been removed, unless they were the last.
+// cleanUpRemovedAdmin deletes the wrapped seed of an admin who has been removed, unless they were the last.
 // That one stays until a rotation, so that adding them again undoes the removal.
-func (k *keyring) settleRemoval(ctx context.Context, op *manage.Op, h entitlement) error {
-	if h.RemovedRole == "" {
+func (k *keyring) cleanUpRemovedAdmin(ctx context.Context, op *manage.Op, e entitlement) error {
+	if e.RemovedRole == "" {
 		return nil
 	}
-	if k.hasReturned(op, h) {
-		_, err := op.Exec(ctx, `update postern.keyring_holders set removed_role = null where holder_id = $1`, h.ID)
+	if k.hasReturned(op, e) {
+		_, err := op.Exec(ctx, `update postern.keyring_holders set removed_role = null where holder_id = $1`, e.ID)
 		return err
 	}
-	if h.isMember() {
+	if e.isMember() {
 		return nil
 	}
-	last, err := k.isLastAdmin(ctx, op, h)
+	last, err := k.isLastAdmin(ctx, op, e)
 	if err != nil || last {
 		return err
 	}
-	_, err = op.Exec(ctx, `delete from postern.keyring_enrolments where user_id = $1`, h.ID)
+	_, err = op.Exec(ctx, `delete from postern.keyring_enrolments where user_id = $1`, e.ID)
 	return err
 }

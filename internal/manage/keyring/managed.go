@@ -15,8 +15,8 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 )
 
-// ringName is one state of one keyring. The key's id tells a restored database's records from those that it lost.
-type ringName struct {
+// ringCacheKey is one state of one keyring. The key's id tells a restored database's records from those that it lost.
+type ringCacheKey struct {
 	business uuid.UUID
 	keyID    string
 	seq, min uint32
@@ -25,11 +25,11 @@ type ringName struct {
 // ring opens the keeper's envelope as any client would. Whoever can write to
 // the database, but lacks the data key, thus cannot slip in keys of their own.
 func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*keyringapi.Ring, error) {
-	name := ringName{k.BusinessID, k.KeyID, k.Seq, k.MinVersion}
+	name := ringCacheKey{k.BusinessID, k.KeyID, k.Seq, k.MinVersion}
 	if ring, ok := s.rings.GetIfPresent(name); ok {
 		return ring, nil
 	}
-	seed, err := sealedSeed.Decrypt(s.Keys, op.Tx, string(op.BusinessID()), k.SealedSeed)
+	seed, err := seedColumn.Decrypt(s.Keys, op.Tx, string(op.BusinessID()), k.SealedSeed)
 	if err != nil {
 		return nil, err
 	}
@@ -66,23 +66,23 @@ func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level stri
 		return keyringapi.Key{}, entitlement{}, err
 	}
 	// After the ring, so that a version made on the caller's removal is never paired with their old right.
-	me, err := k.entitlementOf(ctx, op, op.SubjectID())
+	caller, err := k.entitlementOf(ctx, op, op.SubjectID())
 	switch i := slices.Index(k.Levels, level); {
 	case err != nil:
-		return keyringapi.Key{}, me, err
+		return keyringapi.Key{}, caller, err
 	case i < 0:
-		return keyringapi.Key{}, me, problem.New(problem.BadRequest, "the keyring has no level %.64q: it has %q", level, k.Levels)
-	case i < me.entitled:
-		return keyringapi.Key{}, me, problem.New(problem.Forbidden, "the level %s is above the caller's, which is %s", level, cmp.Or(k.levelName(me.entitled), "none"))
+		return keyringapi.Key{}, caller, problem.New(problem.BadRequest, "the keyring has no level %.64q: it has %q", level, k.Levels)
+	case i < caller.entitled:
+		return keyringapi.Key{}, caller, problem.New(problem.Forbidden, "the level %s is above the caller's, which is %s", level, cmp.Or(k.levelName(caller.entitled), "none"))
 	}
 	key, err := ring.Key(level, version)
-	return key, me, err
+	return key, caller, err
 }
 
 // Derive hands out a key, sealed to the caller's. It is a write, so that no key leaves without the debt of a rotation being noted.
 func (s *Service) Derive(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.DeriveRequest) (keyringapi.Derived, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (d keyringapi.Derived, err error) {
-		key, me, err := s.key(ctx, op, k, in.Level, in.Version)
+	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (d keyringapi.Derived, err error) {
+		key, caller, err := s.key(ctx, op, k, in.Level, in.Version)
 		if err != nil {
 			return d, err
 		}
@@ -91,8 +91,8 @@ func (s *Service) Derive(ctx context.Context, c *manage.Caller, business directo
 			return d, problem.New(problem.BadRequest, "public_key: %v", err)
 		}
 		// A personal key counts beside its member, so that revoking it owes a rotation too.
-		for _, id := range slices.Compact([]string{me.ID, op.Actor().ID}) {
-			if err := noteGiven(ctx, op, id, me.entitled, key.Version); err != nil {
+		for _, id := range slices.Compact([]string{caller.ID, op.Actor().ID}) {
+			if err := recordGivenLevel(ctx, op, id, caller.entitled, key.Version); err != nil {
 				return d, err
 			}
 		}
@@ -130,7 +130,7 @@ const maxPlaintext = 2 << 20
 
 // Encrypt uses the latest version of a level's key.
 func (s *Service) Encrypt(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in EncryptRequest) (EncryptResult, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (EncryptResult, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (EncryptResult, error) {
 		if len(in.Plaintext)+len(in.Context) > maxPlaintext {
 			return EncryptResult{}, problem.New(problem.BadRequest, "plaintext and context are past the limit of 2 MiB: derive the key, and encrypt locally")
 		}
@@ -149,7 +149,7 @@ func (s *Service) encrypt(ctx context.Context, op *manage.Op, k *keyring, in Enc
 
 // Decrypt opens a ciphertext of the caller's level or a lower one.
 func (s *Service) Decrypt(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in DecryptRequest) (DecryptResult, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (DecryptResult, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (DecryptResult, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
 		return DecryptResult{opened.Plaintext}, err
 	}))
@@ -171,7 +171,7 @@ func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in Dec
 
 // Rewrap moves a ciphertext to the latest version without showing what it holds.
 func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in DecryptRequest) (EncryptResult, error) {
-	return manage.Read(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (EncryptResult, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (EncryptResult, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
 		if err != nil {
 			return EncryptResult{}, err
@@ -183,13 +183,13 @@ func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business directo
 
 // RaiseMinimum shuts off the versions below one, for good.
 func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.SetMinVersionRequest) (keyringapi.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (_ keyringapi.Status, err error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (_ keyringapi.Status, err error) {
 		if in.MinVersion < k.MinVersion || in.MinVersion > k.Version {
 			return keyringapi.Status{}, problem.New(problem.BadRequest, "min_version can only rise: it is %d, and the latest version is %d", k.MinVersion, k.Version)
 		}
 		if in.MinVersion > k.MinVersion {
 			err = s.change(ctx, op, k, func(r *keyringapi.Ring) (keyringapi.Change, error) { return r.RaiseMinimum(in.MinVersion) })
-			err = cmp.Or(err, recordFloor(ctx, op, k))
+			err = cmp.Or(err, recordMinVersion(ctx, op, k))
 		}
 		if err != nil {
 			return keyringapi.Status{}, err
@@ -198,7 +198,7 @@ func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business d
 	}))
 }
 
-func recordFloor(ctx context.Context, op *manage.Op, k *keyring) error {
+func recordMinVersion(ctx context.Context, op *manage.Op, k *keyring) error {
 	return op.Record(ctx, audit.KeyringMinimumRaised, audit.Keyring, string(op.BusinessID()), audit.Details{Version: k.MinVersion})
 }
 
@@ -226,10 +226,10 @@ func (s *Service) change(ctx context.Context, op *manage.Op, k *keyring, sign fu
 // afterManagedRotation is every entitled member, and the API keys that have fetched keys before.
 func (all entitlements) afterManagedRotation() entitlements {
 	var kept entitlements
-	for _, h := range all {
-		if h.entitled != noLevel && (h.isMember() || h.Given != noLevel) {
-			h.Given = h.entitled
-			kept = append(kept, h)
+	for _, e := range all {
+		if e.entitled != noLevel && (e.isMember() || e.Given != noLevel) {
+			e.Given = e.entitled
+			kept = append(kept, e)
 		}
 	}
 	return kept

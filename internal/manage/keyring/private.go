@@ -16,8 +16,8 @@ import (
 )
 
 var (
-	errNotTheSigner = problem.New(problem.Forbidden, "a record is sent by the admin who signed it")
-	errOvertaken    = problem.New(problem.Conflict, "the keyring or its members changed meanwhile: try again")
+	errNotTheSigner     = problem.New(problem.Forbidden, "a record is sent by the admin who signed it")
+	errConcurrentChange = problem.New(problem.Conflict, "the keyring or its members changed meanwhile: try again")
 )
 
 // PendingState tells a client who it is, and what a rotation must take from the roster. It works before there is a keyring.
@@ -25,50 +25,50 @@ func (s *Service) PendingState(ctx context.Context, c *manage.Caller, business d
 	required := MaySee
 	required.NoOperators = true
 	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (keyringapi.PendingState, error) {
-		outlook := keyringapi.PendingState{UserID: uuid.MustParse(op.SubjectID()), Levels: op.Pack.KeyLevelOrder(), Reductions: []keyringapi.RosterChange{}}
+		state := keyringapi.PendingState{UserID: uuid.MustParse(op.SubjectID()), Levels: op.Pack.KeyLevelOrder(), Reductions: []keyringapi.RosterChange{}}
 		k, err := find(ctx, op)
 		if k == nil {
-			return outlook, err
+			return state, err
 		}
-		outlook.Levels = k.Levels
+		state.Levels = k.Levels
 		if k.Mode == keyringapi.Managed {
-			return outlook, nil
+			return state, nil
 		}
 		manages, err := op.May(ctx, pack.KeyringManage)
 		if err != nil {
-			return outlook, err
+			return state, err
 		}
-		me, err := k.entitlementOf(ctx, op, op.SubjectID())
+		caller, err := k.entitlementOf(ctx, op, op.SubjectID())
 		if err != nil {
-			return outlook, err
+			return state, err
 		}
 		// A demoted admin is told too, so that they can see that they are the last who can sign.
-		if !manages && me.Given != 0 {
-			return outlook, nil
+		if !manages && caller.Given != 0 {
+			return state, nil
 		}
-		outlook.NewRecoveryCode = k.Restored
+		state.NewRecoveryCode = k.Restored
 		everyone, err := k.entitlements(ctx, op, nil)
-		for _, h := range everyone {
-			if h.keeps() > h.Given {
-				outlook.Reductions = append(outlook.Reductions, keyringapi.RosterChange{UserID: uuid.MustParse(h.ID), Level: k.levelName(h.keeps())})
+		for _, e := range everyone {
+			if e.levelAfterRotation() > e.Given {
+				state.Reductions = append(state.Reductions, keyringapi.RosterChange{UserID: uuid.MustParse(e.ID), Level: k.levelName(e.levelAfterRotation())})
 			}
 		}
-		return outlook, err
+		return state, err
 	})
 }
 
 // Members lists the business's members with their standing.
 func (s *Service) Members(ctx context.Context, c *manage.Caller, business directory.BusinessRef, request page.Request) (page.Page[keyringapi.Keyholder], error) {
 	type keyholders = page.Page[keyringapi.Keyholder]
-	return manage.Read(ctx, s.Gate, c, business, mayManage, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyholders, error) {
+	return manage.Read(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyholders, error) {
 		after, badCursor := request.AfterID()
 		everyone, err := k.entitlements(ctx, op, nil)
 		var members []keyringapi.Keyholder
-		for _, h := range everyone {
-			if h.isMember() && (after == nil || h.ID > *after) && len(members) < request.Fetch() {
+		for _, e := range everyone {
+			if e.isMember() && (after == nil || e.ID > *after) && len(members) < request.Fetch() {
 				members = append(members, keyringapi.Keyholder{
-					UserID: uuid.MustParse(h.ID), Email: h.Email, Level: k.levelName(h.entitled),
-					Standing: h.standing(k), NeedsRefresh: h.needsRefresh(k), PublicKeys: h.Enrolled,
+					UserID: uuid.MustParse(e.ID), Email: e.Email, Level: k.levelName(e.entitled),
+					Standing: e.keyStatus(k), NeedsRefresh: e.needsRefresh(k), PublicKeys: e.Enrolled,
 				})
 			}
 		}
@@ -78,18 +78,18 @@ func (s *Service) Members(ctx context.Context, c *manage.Caller, business direct
 
 // Envelope returns the caller's, or to an admin the recovery code's.
 func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business directory.BusinessRef, recovery bool) (keyringapi.Envelope, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, on(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (e keyringapi.Envelope, err error) {
-		me, err := k.entitlementOf(ctx, op, op.SubjectID())
+	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (e keyringapi.Envelope, err error) {
+		caller, err := k.entitlementOf(ctx, op, op.SubjectID())
 		if err != nil {
 			return e, err
 		}
-		id, fetched := me.ID, audit.Details{Version: k.Version}
+		id, fetched := caller.ID, audit.Details{Version: k.Version}
 		if recovery {
-			id, fetched.Name, err = keyringapi.RecoveryID.String(), "recovery", requireAdmin(ctx, op, k, me)
-		} else if err = k.checkEnvelope(ctx, op, me); err == nil {
-			err = noteGiven(ctx, op, me.ID, me.Given, k.Version)
+			id, fetched.Name, err = keyringapi.RecoveryID.String(), "recovery", requireAdmin(ctx, op, k, caller)
+		} else if err = k.checkEnvelope(ctx, op, caller); err == nil {
+			err = recordGivenLevel(ctx, op, caller.ID, caller.Given, k.Version)
 		}
-		if err == nil && (recovery || me.FetchedVersion < k.Version) {
+		if err == nil && (recovery || caller.FetchedVersion < k.Version) {
 			err = op.Record(ctx, audit.KeyringFetched, audit.Keyring, string(op.BusinessID()), fetched)
 		}
 		if err != nil {
@@ -100,20 +100,20 @@ func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business direc
 }
 
 // checkEnvelope withholds one that opens more than its holder may now have.
-func (k *keyring) checkEnvelope(ctx context.Context, op *manage.Op, me entitlement) error {
-	if me.Given == noLevel || me.keeps() == noLevel {
+func (k *keyring) checkEnvelope(ctx context.Context, op *manage.Op, caller entitlement) error {
+	if caller.Given == noLevel || caller.levelAfterRotation() == noLevel {
 		return problem.New(problem.Forbidden, "the caller is awaiting keys: the keyring's admin must confirm them")
-	} else if me.keeps() == me.Given {
+	} else if caller.levelAfterRotation() == caller.Given {
 		return nil
 	}
-	if must, err := k.mustHandOver(ctx, op, me); err != nil || must {
+	if must, err := k.mustHandOver(ctx, op, caller); err != nil || must {
 		return err
 	}
 	return problem.New(problem.Forbidden, "the caller's level was lowered: they get keys again once the keyring's admin rotates")
 }
 
-func requireAdmin(ctx context.Context, op *manage.Op, k *keyring, me entitlement) error {
-	if err := op.Require(ctx, pack.KeyringManage); err != nil || me.entitled == 0 {
+func requireAdmin(ctx context.Context, op *manage.Op, k *keyring, caller entitlement) error {
+	if err := op.Require(ctx, pack.KeyringManage); err != nil || caller.entitled == 0 {
 		return err
 	}
 	return problem.New(problem.Forbidden, "this takes a role of the level %s", k.Levels[0])

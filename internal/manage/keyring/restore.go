@@ -23,7 +23,7 @@ func (s *Service) NoteRestore(ctx context.Context) (int, error) {
 	var faults []error
 	for _, business := range businesses {
 		_, err := manage.Write(ctx, s.Gate, manage.System(), directory.RefTo(business), manage.Requirement{NoPolicy: true}, func(op *manage.Op) (manage.Done, error) {
-			return manage.Done{}, s.noteRestore(ctx, op)
+			return manage.Done{}, s.markRestored(ctx, op)
 		})
 		if err == nil {
 			noted++
@@ -34,12 +34,12 @@ func (s *Service) NoteRestore(ctx context.Context) (int, error) {
 	return noted, errors.Join(faults...)
 }
 
-func (s *Service) noteRestore(ctx context.Context, op *manage.Op) error {
+func (s *Service) markRestored(ctx context.Context, op *manage.Op) error {
 	var version uint32
 	if err := op.QueryRow(ctx, `update postern.keyrings set restored = true returning version`).Scan(&version); err != nil {
 		return err
 	}
-	if err := s.tend.Enqueue(ctx, op.Tx, op.BusinessID()); err != nil {
+	if err := s.checkJob.Enqueue(ctx, op.Tx, op.BusinessID()); err != nil {
 		return err
 	}
 	return op.Record(ctx, audit.KeyringRestored, audit.Keyring, string(op.BusinessID()), audit.Details{Version: version})

@@ -1,7 +1,6 @@
 package keyring
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,7 +18,6 @@ import (
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/ident"
-	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
@@ -48,7 +46,7 @@ func (m managedRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (
 	if err != nil {
 		return nil, err
 	}
-	if reason, err := k.owed(ctx, op, everyone); err != nil || reason != "" {
+	if reason, err := k.rotationDue(ctx, op, everyone); err != nil || reason != "" {
 		return &keyringapi.Cause{Reason: reason}, err
 	}
 	return nil, nil
@@ -68,16 +66,16 @@ func (s *Service) rotate(ctx context.Context, c *manage.Caller, business directo
 	began, id := time.Now(), uuid.Must(uuid.NewV7()).String()
 	var cause *keyringapi.Cause
 	var businessID ident.BusinessID
-	rotated, err := manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (_ keyringapi.Rotated, err error) {
+	rotated, err := manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, r.mode(), func(op *manage.Op, k *keyring) (_ keyringapi.Rotated, err error) {
 		if cause, err = r.cause(ctx, op, k); err == nil && cause != nil {
-			businessID, err = op.BusinessID(), k.start(ctx, op, id, *cause)
+			businessID, err = op.BusinessID(), k.logStart(ctx, op, id, *cause)
 		}
 		return keyringapi.Rotated{Version: k.Version}, err
 	}))
 	if err != nil || cause == nil {
 		return rotated, err
 	}
-	rotated, err = manage.Write(ctx, s.Gate, c, business, mayManage, on(ctx, r.mode(), func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
+	rotated, err = manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, r.mode(), func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
 		end := keyringapi.Rotation{ID: id, Outcome: superseded, Cause: *cause}
 		still, err := r.cause(ctx, op, k)
 		if err == nil && still != nil {
@@ -86,7 +84,7 @@ func (s *Service) rotate(ctx context.Context, c *manage.Caller, business directo
 		if end.DurationMS = time.Since(began).Milliseconds(); err != nil {
 			return keyringapi.Rotated{}, err
 		}
-		return keyringapi.Rotated{Version: k.Version, DurationMS: end.DurationMS}, finish(ctx, op.Tx, &end)
+		return keyringapi.Rotated{Version: k.Version, DurationMS: end.DurationMS}, logOutcome(ctx, op.Tx, &end)
 	}))
 	if err != nil {
 		s.logFailure(ctx, businessID, &keyringapi.Rotation{ID: id, Outcome: failed, DurationMS: time.Since(began).Milliseconds()}, err)
@@ -94,7 +92,7 @@ func (s *Service) rotate(ctx context.Context, c *manage.Caller, business directo
 	return rotated, err
 }
 
-func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause keyringapi.Cause) error {
+func (k *keyring) logStart(ctx context.Context, op *manage.Op, id string, cause keyringapi.Cause) error {
 	detail, err := field.Note("detail", cause.Detail)
 	if !slices.Contains([]keyringapi.Reason{keyringapi.Manual, keyringapi.Scheduled, keyringapi.SecurityIncident, keyringapi.UserRevocation}, cause.Reason) {
 		err = problem.New(problem.BadRequest, "reason must be manual, scheduled, security_incident or user_revocation")
@@ -107,7 +105,7 @@ func (k *keyring) start(ctx context.Context, op *manage.Op, id string, cause key
 		return err
 	}
 	// No plan stands between a business and a rotation after a removal or an incident.
-	owed, err := k.owed(ctx, op, everyone)
+	owed, err := k.rotationDue(ctx, op, everyone)
 	urgent := owed == keyringapi.UserRevocation || owed == keyringapi.SecurityIncident
 	if err == nil && !urgent && (cause.Reason == keyringapi.Manual || cause.Reason == keyringapi.Scheduled) {
 		err = op.RequireFeature(ctx, pack.FeatureKeyRotation)
@@ -131,19 +129,19 @@ func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rota
 		err = setHolders(ctx, op, recipients, true)
 	}
 	if err == nil {
-		err = noteOwed(ctx, op, k.Version, k.Restored)
+		err = setRotationDue(ctx, op, k.Version, k.Restored)
 	}
 	if err != nil {
 		return err
 	}
 	end.Outcome, end.NewKeyID, end.Version = succeeded, k.KeyID, k.Version
-	for _, h := range everyone {
-		dropped := h.Given != noLevel && recipients.find(h.ID).Given == noLevel
-		if h.compromises() || dropped {
-			end.Revoked = append(end.Revoked, h.ID)
+	for _, e := range everyone {
+		dropped := e.Given != noLevel && recipients.find(e.ID).Given == noLevel
+		if e.forcesRotation() || dropped {
+			end.Revoked = append(end.Revoked, e.ID)
 		}
-		if h.isMember() && recipients.find(h.ID).Given != noLevel {
-			end.Affected = append(end.Affected, h.ID)
+		if e.isMember() && recipients.find(e.ID).Given != noLevel {
+			end.Affected = append(end.Affected, e.ID)
 		}
 	}
 	if err := s.Notices.Broadcast(ctx, op, notify.KeysRotated, notify.Facts{Version: fmt.Sprint(k.Version)}, end.Affected); err != nil {
@@ -160,36 +158,5 @@ func (s *Service) logFailure(ctx context.Context, business ident.BusinessID, end
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer cancel()
-	_ = s.DB.SystemTx(ctx, business, func(tx *postgres.Tx) error { return finish(ctx, tx, end) })
-}
-
-// Sweep has a job look at every keyring. That finds what no change announces:
-// a schedule, an API key's expiry, a new pack, and SQL by hand.
-func (s *Service) Sweep(ctx context.Context) error {
-	businesses, err := s.DB.BusinessesWithKeyrings(ctx)
-	for i := 0; i < len(businesses) && err == nil; i++ {
-		err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return s.tend.Enqueue(ctx, tx, businesses[i]) })
-	}
-	return err
-}
-
-// workTend makes the rotation that a managed keyring owes, and reminds a private one's owners of theirs.
-func (s *Service) workTend(ctx context.Context, job jobs.Job[ident.BusinessID]) error {
-	mode, err := manage.Read(ctx, s.Gate, manage.System(), directory.RefTo(job.Payload), manage.Requirement{}, func(op *manage.Op) (keyringapi.Mode, error) {
-		now, err := status(ctx, op)
-		if err == nil {
-			err = noteOwed(ctx, op, now.Version, now.RotationRequired)
-		}
-		if now.RotationRequired && now.Mode == keyringapi.Private {
-			err = cmp.Or(err, s.Notices.SendToOwners(ctx, op, notify.RotationRequired, notify.Facts{}))
-		}
-		return now.Mode, err
-	})
-	if err == nil && mode == keyringapi.Managed {
-		_, err = s.rotate(ctx, manage.System(), directory.RefTo(job.Payload), managedRotation{s: s})
-	}
-	if problem.Is(err, problem.NotFound) {
-		return nil
-	}
-	return err
+	_ = s.DB.SystemTx(ctx, business, func(tx *postgres.Tx) error { return logOutcome(ctx, tx, end) })
 }

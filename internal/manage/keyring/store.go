@@ -43,7 +43,7 @@ func recordsAfter(ctx context.Context, op *manage.Op, seq uint32) (records [][]b
 
 // Log returns the records after one. Clients verify them for themselves.
 func (s *Service) Log(ctx context.Context, c *manage.Caller, business directory.BusinessRef, after uint32) (keyringapi.Records, error) {
-	return manage.Read(ctx, s.Gate, c, business, MaySee, on(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyringapi.Records, error) {
+	return manage.Read(ctx, s.Gate, c, business, MaySee, withKeyring(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyringapi.Records, error) {
 		records, err := recordsAfter(ctx, op, after)
 		if err != nil {
 			return keyringapi.Records{}, err
@@ -89,8 +89,8 @@ func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *keyring
 // setHolders records the levels that holders have been given. For a new version they are the only ones, and owe nothing.
 func setHolders(ctx context.Context, op *manage.Op, given entitlements, newVersion bool) error {
 	ids, levels, keys := make([]string, len(given)), make([]int, len(given)), make([][]byte, len(given))
-	for i, h := range given {
-		ids[i], levels[i], keys[i] = h.ID, h.Given, h.RosterKeys
+	for i, e := range given {
+		ids[i], levels[i], keys[i] = e.ID, e.Given, e.RosterKeys
 	}
 	return postgres.Batch(ctx, op.Tx,
 		postgres.Statement(`delete from postern.keyring_holders where $1 and holder_id not in (select unnest($2::uuid[]))`, newVersion, ids),

@@ -16,7 +16,7 @@ import (
 // that the first may seal, so that a replica without it is refused even before anything is sealed.
 func RegisterKeys(ctx context.Context, db *postgres.DB, keys *fieldcrypt.Keys) error {
 	return withNeededKeys(ctx, db, func(tx *postgres.Tx, needed []string) error {
-		if err := requireListed(keys, needed); err != nil {
+		if err := requireKeys(keys, needed); err != nil {
 			return err
 		}
 		_, err := tx.Exec(ctx, `insert into postern.data_keys (name, lost) values ($1, false) on conflict (name) do update set lost = false`, keys.Names()[0])
@@ -48,7 +48,7 @@ func GiveUpKey(ctx context.Context, db *postgres.DB, name string) error {
 
 // CheckKeys fails if a data key is missing, or if a sample of what is sealed does not open. It says how large that was.
 func CheckKeys(ctx context.Context, db *postgres.DB, keys *fieldcrypt.Keys) (opened int, _ error) {
-	err := withNeededKeys(ctx, db, func(_ *postgres.Tx, needed []string) error { return requireListed(keys, needed) })
+	err := withNeededKeys(ctx, db, func(_ *postgres.Tx, needed []string) error { return requireKeys(keys, needed) })
 	if err != nil {
 		return 0, err
 	}
@@ -68,7 +68,7 @@ func CheckKeys(ctx context.Context, db *postgres.DB, keys *fieldcrypt.Keys) (ope
 	return opened, err
 }
 
-func requireListed(keys *fieldcrypt.Keys, needed []string) error {
+func requireKeys(keys *fieldcrypt.Keys, needed []string) error {
 	listed := keys.Names()
 	for _, name := range needed {
 		if !slices.Contains(listed, name) {

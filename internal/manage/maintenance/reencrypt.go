@@ -16,7 +16,7 @@ import (
 )
 
 // Sealed is every column that the data key encrypts.
-var Sealed = slices.Concat(team.EncryptedColumns, invite.EncryptedColumns, keyring.EncryptedColumns, activity.Sealed)
+var Sealed = slices.Concat(team.EncryptedColumns, invite.EncryptedColumns, keyring.EncryptedColumns, activity.EncryptedColumns)
 
 // Reencrypt moves all that is sealed to the first data key, and counts the values
 // that it changed. It can run beside the servers, and again after an interruption.
@@ -24,7 +24,7 @@ func (s *Service) Reencrypt(ctx context.Context) (int, error) {
 	total, err := s.Jobs.Reencrypt(ctx)
 	for batch := []ident.BusinessID{postgres.Operators}; len(batch) > 0 && err == nil; {
 		for _, business := range batch {
-			count, err := s.resealIn(ctx, business)
+			count, err := s.reencryptIn(ctx, business)
 			if total += count; err != nil {
 				return total, err
 			}
@@ -40,7 +40,7 @@ func (s *Service) Reencrypt(ctx context.Context) (int, error) {
 	return total, s.record(ctx, manage.System(), audit.DataResealed, audit.Details{Values: total})
 }
 
-func (s *Service) resealIn(ctx context.Context, business ident.BusinessID) (total int, err error) {
+func (s *Service) reencryptIn(ctx context.Context, business ident.BusinessID) (total int, err error) {
 	err = s.DB.SystemTx(ctx, business, func(tx *postgres.Tx) error {
 		err := tx.Lock(ctx)
 		for i := 0; i < len(Sealed) && err == nil; i++ {

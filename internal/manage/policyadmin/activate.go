@@ -10,7 +10,7 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 )
 
-var errOvertaken = problem.New(problem.Conflict, "another version was activated meanwhile: look at it, and try again")
+var errConcurrentActivation = problem.New(problem.Conflict, "another version was activated meanwhile: look at it, and try again")
 
 // Activate puts a version in force, if it passes its checks and tests and drops nothing that is in use.
 // Findings do not stop it, since an earlier release may have published it.
@@ -48,7 +48,7 @@ func activate(ctx context.Context, op *manage.Op, from, to int64) error {
 func requireActive(ctx context.Context, op *manage.Op, number int64) error {
 	state, err := directory.ReadPublished(ctx, op.Tx)
 	if err == nil && state.Active != number {
-		return errOvertaken
+		return errConcurrentActivation
 	}
 	return err
 }
@@ -89,7 +89,7 @@ func (s *Service) Rollback(ctx context.Context, c *manage.Caller, in RollbackReq
 	if err == nil && before.Previous == 0 {
 		err = problem.New(problem.Conflict, "no version was active before this one")
 	} else if err == nil && in.From != 0 && in.From != before.Active {
-		err = errOvertaken
+		err = errConcurrentActivation
 	}
 	if err != nil {
 		return Status{}, err
@@ -104,7 +104,7 @@ func (s *Service) Rollback(ctx context.Context, c *manage.Caller, in RollbackReq
 	return write(ctx, s, c, func(op *manage.Op) (Status, error) {
 		now, err := status(ctx, op)
 		if err == nil && now.Previous != before.Previous {
-			err = errOvertaken
+			err = errConcurrentActivation
 		}
 		if err == nil {
 			err = switchTo(ctx, op, audit.PolicyRolledBack, before.Active, before.Previous, `

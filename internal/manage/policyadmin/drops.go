@@ -20,7 +20,7 @@ func (d Drop) String() string {
 	return fmt.Sprintf("%s (uses: %d)", strings.TrimSpace(d.Kind+" "+d.Name), d.Uses)
 }
 
-func has(p *pack.Pack, n postgres.NameInUse) bool {
+func packHas(p *pack.Pack, n postgres.NameInUse) bool {
 	switch n.Kind {
 	case "role":
 		return p.ForPeople(n.Name)
@@ -66,7 +66,7 @@ func (s *Service) drops(ctx context.Context, active int64, draft *policy.Policy)
 		} else if !broken {
 			activeLevels = old.Pack.KeyLevelOrder()
 			had = func(n postgres.NameInUse) bool {
-				return has(old.Pack, n) || n.Kind == "plan" && len(old.Pack.Plans) == 0 && len(draft.Pack.Plans) > 0
+				return packHas(old.Pack, n) || n.Kind == "plan" && len(old.Pack.Plans) == 0 && len(draft.Pack.Plans) > 0
 			}
 		}
 	}
@@ -76,7 +76,7 @@ func (s *Service) drops(ctx context.Context, active int64, draft *policy.Policy)
 	}
 	drops := []Drop{}
 	for _, n := range inUse {
-		if had(n) && !has(draft.Pack, n) {
+		if had(n) && !packHas(draft.Pack, n) {
 			drops = append(drops, Drop(n))
 		}
 	}

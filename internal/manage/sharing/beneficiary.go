@@ -9,9 +9,9 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// beneficiary is whose levels a call must not raise: the caller, or the member
+// beneficiaryOf is whose levels a call must not raise: the caller, or the member
 // who made a key that has a role of its own. An operator has none.
-func beneficiary(ctx context.Context, op *manage.Op) (sharelevel.Grantees, error) {
+func beneficiaryOf(ctx context.Context, op *manage.Op) (sharelevel.Grantees, error) {
 	own := op.Evaluator().GranteesOf(op.Identity(), op.Membership())
 	if !own.IsZero() || op.Membership() == nil {
 		return own, nil

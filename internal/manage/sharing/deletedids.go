@@ -20,13 +20,13 @@ var allMembers = uuid.Nil.String()
 
 // reserveDeletedIDs notes the deleted ids that must not be registered anew. A member could otherwise delete what they
 // do not have the top level on and register it as their own, or shed the attributes that the app's backend stored.
-func reserveDeletedIDs(ctx context.Context, op *manage.Op, me sharelevel.Grantees, keys []int64) error {
+func reserveDeletedIDs(ctx context.Context, op *manage.Op, beneficiary sharelevel.Grantees, keys []int64) error {
 	if op.IsOperator() {
 		return nil
 	}
 	var users, types, ids []string
 	for some := range slices.Chunk(keys, MaxAtOnce) {
-		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, me.IDs())
+		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, beneficiary.IDs())
 		if err != nil {
 			return err
 		}
@@ -34,8 +34,8 @@ func reserveDeletedIDs(ctx context.Context, op *manage.Op, me sharelevel.Grantee
 			switch {
 			case hasBackendAttributes(op.Pack, r):
 				users = append(users, allMembers)
-			case !me.IsZero() && !asGoodAsOwner(op, me, r):
-				users = append(users, me.UserID)
+			case !beneficiary.IsZero() && !asGoodAsOwner(op, beneficiary, r):
+				users = append(users, beneficiary.UserID)
 			default:
 				continue
 			}
@@ -58,15 +58,15 @@ func hasBackendAttributes(pk *pack.Pack, r *directory.Resource) bool {
 }
 
 // asGoodAsOwner is false for a temporary member with the top level, since as its owner they could share it for good.
-func asGoodAsOwner(op *manage.Op, me sharelevel.Grantees, r *directory.Resource) bool {
-	return hasAll(op, me, r) && (delegation.AccessEnd(op).IsZero() || me.Owns(op.Pack, r))
+func asGoodAsOwner(op *manage.Op, beneficiary sharelevel.Grantees, r *directory.Resource) bool {
+	return hasTopLevelForGood(op, beneficiary, r) && (delegation.AccessEnd(op).IsZero() || beneficiary.Owns(op.Pack, r))
 }
 
 // checkDeleteEscalation refuses a new resource whose id only the backend may register, or the caller may not gain by.
 func (t target) checkDeleteEscalation(ctx context.Context, callerGains bool) error {
 	users := []string{allMembers}
 	if callerGains {
-		users = append(users, t.me.UserID)
+		users = append(users, t.beneficiary.UserID)
 	}
 	found, err := postgres.Column[string](ctx, t.op.Tx,
 		`select user_id from postern.forfeits where user_id = any($1) and type = $2 and id = $3`, users, t.Type, t.ID)

@@ -15,19 +15,19 @@ import (
 
 // A position is someone's place on a resource: whose grants count for them, and the resource with its ancestors.
 type position struct {
-	holder   sharelevel.Grantees
+	grantees sharelevel.Grantees
 	resource *directory.Resource
 }
 
 func (p position) rankAt(pk *pack.Pack, at time.Time) int {
-	return pk.Resources[p.resource.Type].Rank(p.holder.EffectiveLevel(pk, p.resource, at).Level)
+	return pk.Resources[p.resource.Type].Rank(p.grantees.EffectiveLevel(pk, p.resource, at).Level)
 }
 
 // changeTimes lists the times at which the level can change by itself, as grants expire.
 func (p position) changeTimes(now time.Time) []time.Time {
 	var times []time.Time
 	for r := range p.resource.Lineage() {
-		for _, grantee := range p.holder.IDs() {
+		for _, grantee := range p.grantees.IDs() {
 			if g := r.GrantTo(grantee, now); g != nil && !g.ExpiresAt.IsZero() {
 				times = append(times, g.ExpiresAt)
 			}
@@ -51,17 +51,17 @@ func gainsBetween(op *manage.Op, before, after position, further ...time.Time) [
 	times := slices.Concat([]time.Time{op.Now}, before.changeTimes(op.Now), after.changeTimes(op.Now), further)
 	slices.SortFunc(times, time.Time.Compare)
 	// Becoming the owner is a gain even for one who has the top level: no grant can hold an owner down on what lies below.
-	comesToOwn := after.holder.Owns(op.Pack, after.resource) && !before.holder.Owns(op.Pack, before.resource)
+	comesToOwn := after.grantees.Owns(op.Pack, after.resource) && !before.grantees.Owns(op.Pack, before.resource)
 	for _, at := range times {
 		if rank := after.rankAt(op.Pack, at); comesToOwn || rank > before.rankAt(op.Pack, at) {
-			gains = append(gains, gain{userID: after.holder.UserID, resource: before.resource, rank: rank, at: at})
+			gains = append(gains, gain{userID: after.grantees.UserID, resource: before.resource, rank: rank, at: at})
 		}
 	}
 	return gains
 }
 
-// hasAll reports whether owning a resource would add nothing. Where its type has no levels, rules may still favour the owner.
-func hasAll(op *manage.Op, grantees sharelevel.Grantees, r *directory.Resource) bool {
+// hasTopLevelForGood reports whether owning a resource would add nothing. Where its type has no levels, rules may still favour the owner.
+func hasTopLevelForGood(op *manage.Op, grantees sharelevel.Grantees, r *directory.Resource) bool {
 	if len(op.Pack.Resources[r.Type].Levels) == 0 {
 		return r.Owner == grantees.UserID
 	}
@@ -70,8 +70,8 @@ func hasAll(op *manage.Op, grantees sharelevel.Grantees, r *directory.Resource) 
 	return !slices.ContainsFunc(append(here.changeTimes(op.Now), op.Now), func(at time.Time) bool { return here.rankAt(op.Pack, at) < top })
 }
 
-// holdersAmong finds the members, in any state, whom some users and groups stand for.
-func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]sharelevel.Grantees, error) {
+// affectedMembers finds the members, in any state, whom some users and groups stand for.
+func affectedMembers(ctx context.Context, op *manage.Op, grantees []string) ([]sharelevel.Grantees, error) {
 	rows, err := postgres.Column[[]string](ctx, op.Tx, `
 		select user_id::text || array(select group_id::text from postern.group_members g where g.user_id = m.user_id)
 		from (
@@ -82,15 +82,15 @@ func holdersAmong(ctx context.Context, op *manage.Op, grantees []string) ([]shar
 	if err != nil {
 		return nil, fmt.Errorf("finding whom a change affects: %w", err)
 	}
-	holders := make([]sharelevel.Grantees, len(rows))
+	receivers := make([]sharelevel.Grantees, len(rows))
 	for i, row := range rows {
-		holders[i] = sharelevel.Grantees{UserID: row[0], GroupIDs: row[1:]}.WithEveryone(op.Pack, op.BusinessID())
+		receivers[i] = sharelevel.Grantees{UserID: row[0], GroupIDs: row[1:]}.WithEveryone(op.Pack, op.BusinessID())
 	}
-	return holders, nil
+	return receivers, nil
 }
 
-// granteesOf lists the users and the groups, once each.
-func granteesOf(all ...sharelevel.Grantees) []string {
+// granteeIDs lists the users and the groups, once each.
+func granteeIDs(all ...sharelevel.Grantees) []string {
 	var ids []string
 	for _, grantees := range all {
 		ids = append(ids, grantees.IDs()...)

@@ -20,27 +20,31 @@ var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's 
 // A giver is a caller whose change may raise others' levels. It applies the gate's rule of delegation to them:
 // a change is judged by what everyone has afterwards, also as grants expire, and not by what it writes.
 type giver struct {
-	op *manage.Op
-	me sharelevel.Grantees
+	op          *manage.Op
+	beneficiary sharelevel.Grantees
 	// byRole says that the pack lets them give any level, and not only their own.
 	byRole bool
 	// notForSelf is the action by which they give more than their own level, where that must not raise the level of whoever uses it.
 	notForSelf string
-	// reowns says that the change can give the resource, and so all that it holds, another owner.
-	reowns bool
+	// changesOwner says that the change can give the resource, and so all that it holds, another owner.
+	changesOwner bool
 }
 
 // giver is the caller as one who changes the resource by an action.
 func (t target) giver(ctx context.Context, action string) (giver, error) {
 	byRole, err := t.mayByRole(ctx, action)
-	return giver{op: t.op, me: t.me, byRole: byRole}, err
+	return giver{op: t.op, beneficiary: t.beneficiary, byRole: byRole}, err
 }
 
 // hasLevels is false for a key with a role, whatever its maker has.
-func (g giver) hasLevels() bool { return !g.me.IsZero() && g.me.UserID == g.op.SubjectID() }
+func (g giver) hasLevels() bool {
+	return !g.beneficiary.IsZero() && g.beneficiary.UserID == g.op.SubjectID()
+}
 
 // owns reports whether the caller may share a resource as they like.
-func (g giver) owns(r *directory.Resource) bool { return g.hasLevels() && g.me.Owns(g.op.Pack, r) }
+func (g giver) owns(r *directory.Resource) bool {
+	return g.hasLevels() && g.beneficiary.Owns(g.op.Pack, r)
+}
 
 // change runs a change of one resource, and fails if it gives any of the grantees more than the giver may.
 func (g giver) change(ctx context.Context, r *directory.Resource, grantees []string, change func() error) error {
@@ -54,22 +58,22 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 	if len(keys) == 1 && g.owns(r) && !delegation.HasRevocations(g.op) {
 		return change()
 	}
-	holders, err := holdersAmong(ctx, g.op, grantees)
+	receivers, err := affectedMembers(ctx, g.op, grantees)
 	if err != nil {
 		return err
 	}
 	// What a group gets counts for its future members too, whom no other grant holds down.
 	isUser := map[string]bool{}
-	for _, grantees := range holders {
+	for _, grantees := range receivers {
 		isUser[grantees.UserID] = true
 	}
 	for _, grantee := range grantees {
 		if !isUser[grantee] {
-			holders = append(holders, sharelevel.Grantees{GroupIDs: []string{grantee}}.WithEveryone(g.op.Pack, g.op.BusinessID()))
+			receivers = append(receivers, sharelevel.Grantees{GroupIDs: []string{grantee}}.WithEveryone(g.op.Pack, g.op.BusinessID()))
 		}
 	}
 
-	everyone := granteesOf(append(holders, g.me)...)
+	everyone := granteeIDs(append(receivers, g.beneficiary)...)
 	before, err := directory.ReadResourcesByKey(ctx, g.op.Tx, keys, everyone)
 	if err != nil {
 		return err
@@ -84,7 +88,7 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 	var gains []gain
 	for i := range before {
 		times := g.changeTimes(before[i])
-		for _, grantees := range holders {
+		for _, grantees := range receivers {
 			gains = append(gains, gainsBetween(g.op, position{grantees, before[i]}, position{grantees, after[i]}, times...)...)
 		}
 	}
@@ -104,7 +108,7 @@ func (g giver) withDescendantsThatDiffer(ctx context.Context, keys []int64) ([]i
 			select child.key, child.type,
 				$3 and child.type <> below.type or exists (select from postern.grants where resource = child.key and grantee = any($2))
 			from below cross join lateral (select key, type from postern.resources where parent = below.key offset 0) child
-		) select distinct key from below where differs`, keys, g.me.IDs(), g.reowns)
+		) select distinct key from below where differs`, keys, g.beneficiary.IDs(), g.changesOwner)
 	if err != nil {
 		return nil, fmt.Errorf("finding the resources below: %w", err)
 	}
@@ -113,7 +117,7 @@ func (g giver) withDescendantsThatDiffer(ctx context.Context, keys []int64) ([]i
 
 // changeTimes lists the times at which the giver can come to have less on a resource.
 func (g giver) changeTimes(r *directory.Resource) []time.Time {
-	times := position{g.me, r}.changeTimes(g.op.Now)
+	times := position{g.beneficiary, r}.changeTimes(g.op.Now)
 	if until := delegation.AccessEnd(g.op); !until.IsZero() {
 		times = append(times, until)
 	}
@@ -179,7 +183,7 @@ func (g giver) check(ctx context.Context, gains []gain) error {
 
 // has reports whether the giver's own level at a time includes the gained one. Owning a type with no levels is beyond any.
 func (g giver) has(gained gain, at time.Time) bool {
-	return g.hasLevels() && gained.rank > 0 && gained.rank <= position{g.me, gained.resource}.rankAt(g.op.Pack, at)
+	return g.hasLevels() && gained.rank > 0 && gained.rank <= position{g.beneficiary, gained.resource}.rankAt(g.op.Pack, at)
 }
 
 // refusal says how a gain goes beyond the giver's own level.
@@ -203,7 +207,7 @@ func (g giver) checkNotSelf(ctx context.Context, userID string) error {
 	if userID == g.op.SubjectID() {
 		return errOwnLevel
 	}
-	mayHoldKey := !g.me.IsZero() && userID == g.me.UserID
+	mayHoldKey := !g.beneficiary.IsZero() && userID == g.beneficiary.UserID
 	if !mayHoldKey {
 		var err error
 		mayHoldKey, err = delegation.MayBeBehindKey(ctx, g.op, userID, g.notForSelf)

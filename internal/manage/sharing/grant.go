@@ -134,16 +134,16 @@ func (s *share) record(ctx context.Context, action audit.Action, now *Grant) err
 }
 
 // Give sets a grantee's level in one step, and reports whether they had none.
-func (s *Service) Give(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref, to Grantee, terms GrantRequest) (_ Grant, created bool, _ error) {
+func (s *Service) Give(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref, to Grantee, in GrantRequest) (_ Grant, created bool, _ error) {
 	grant, err := manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Grant, error) {
-		sh, err := openShare(ctx, op, ref, to, terms.Level)
-		if err == nil && sh.kind.Rank(terms.Level) == 0 {
-			err = problem.New(problem.BadRequest, "a %s has no level %.100q: it has %s", ref.Type, terms.Level, cmp.Or(strings.Join(sh.kind.LevelNames(), ", "), "none"))
+		sh, err := openShare(ctx, op, ref, to, in.Level)
+		if err == nil && sh.kind.Rank(in.Level) == 0 {
+			err = problem.New(problem.BadRequest, "a %s has no level %.100q: it has %s", ref.Type, in.Level, cmp.Or(strings.Join(sh.kind.LevelNames(), ", "), "none"))
 		}
-		if err := cmp.Or(err, field.CheckFuture(op, "expires_at", terms.ExpiresAt)); err != nil {
+		if err := cmp.Or(err, field.CheckFuture(op, "expires_at", in.ExpiresAt)); err != nil {
 			return Grant{}, err
 		}
-		if changed, err := sh.store(ctx, terms); err != nil || !changed {
+		if changed, err := sh.store(ctx, in); err != nil || !changed {
 			return sh.before, err
 		}
 		created = sh.before.Level == ""
@@ -151,15 +151,15 @@ func (s *Service) Give(ctx context.Context, c *manage.Caller, business directory
 		if err == nil {
 			err = sh.record(ctx, audit.GrantSet, &now)
 		}
-		if err != nil || !*cmp.Or(terms.Notify, new(true)) || now.Level == sh.before.Level {
+		if err != nil || !*cmp.Or(in.Notify, new(true)) || now.Level == sh.before.Level {
 			return now, err
 		}
-		return now, s.tell(ctx, &sh, &now)
+		return now, s.notifyGrantees(ctx, &sh, &now)
 	})
 	return grant, created, err
 }
 
-func (s *share) store(ctx context.Context, terms GrantRequest) (changed bool, err error) {
+func (s *share) store(ctx context.Context, in GrantRequest) (changed bool, err error) {
 	user, group := &s.to.ID, (*string)(nil)
 	if s.to.Type == groupGrantee {
 		user, group = group, user
@@ -175,11 +175,11 @@ func (s *share) store(ctx context.Context, terms GrantRequest) (changed bool, er
 		on conflict (resource, grantee) do update
 			set (level, granted_by, granted_at, expires_at) = (excluded.level, excluded.granted_by, excluded.granted_at, excluded.expires_at)
 			where (g.level, g.expires_at) is distinct from (excluded.level, excluded.expires_at)`,
-		s.op.BusinessID(), s.Key, user, group, terms.Level, s.op.SubjectID(), s.op.Now, terms.ExpiresAt)
+		s.op.BusinessID(), s.Key, user, group, in.Level, s.op.SubjectID(), s.op.Now, in.ExpiresAt)
 }
 
-// tell mails the grantee, or a group's members. The group of everyone has no rows, and so gets no mail.
-func (s *Service) tell(ctx context.Context, sh *share, grant *Grant) error {
+// notifyGrantees mails the grantee, or a group's members. The group of everyone has no rows, and so gets no mail.
+func (s *Service) notifyGrantees(ctx context.Context, sh *share, grant *Grant) error {
 	due, err := s.Notices.CheckRateLimit(ctx, sh.op, notify.Shared, fmt.Sprint(sh.Key, " ", sh.to.ID))
 	if err != nil || !due {
 		return err

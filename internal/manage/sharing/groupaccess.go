@@ -20,11 +20,11 @@ import (
 func regroup(ctx context.Context, op *manage.Op, affected, statement string, args ...any) (changed bool, _ error) {
 	var before []delegation.Access
 	if !op.IsOperator() && op.Policy().ReadsGroups() {
-		holders, err := holdersAmong(ctx, op, []string{affected})
+		receivers, err := affectedMembers(ctx, op, []string{affected})
 		if err != nil {
 			return false, err
 		}
-		for _, grantees := range holders {
+		for _, grantees := range receivers {
 			access, err := delegation.AccessOf(ctx, op, grantees.UserID)
 			if err != nil {
 				return false, err
@@ -53,7 +53,7 @@ func regroup(ctx context.Context, op *manage.Op, affected, statement string, arg
 
 // groupGiver is the caller as one who changes a group. With groups.manage they may give any level, but not to themselves.
 func groupGiver(ctx context.Context, op *manage.Op) (giver, error) {
-	me, err := beneficiary(ctx, op)
+	beneficiary, err := beneficiaryOf(ctx, op)
 	if err != nil {
 		return giver{}, err
 	}
@@ -65,7 +65,7 @@ func groupGiver(ctx context.Context, op *manage.Op) (giver, error) {
 	if err != nil {
 		return giver{}, err
 	}
-	g := giver{op: op, me: me, byRole: managesAll || sharesAll}
+	g := giver{op: op, beneficiary: beneficiary, byRole: managesAll || sharesAll}
 	if !sharesAll { // Otherwise the pack lets them grant themselves any level anyway.
 		g.notForSelf = pack.GroupsManage
 	}
@@ -147,7 +147,7 @@ const (
 
 // gainsByGroup compares the levels that the affected members have in a group with those that they have outside it.
 func (g giver) gainsByGroup(ctx context.Context, groupID, affected string, way direction) ([]gain, error) {
-	holders, err := holdersAmong(ctx, g.op, []string{affected})
+	receivers, err := affectedMembers(ctx, g.op, []string{affected})
 	if err != nil {
 		return nil, err
 	}
@@ -163,13 +163,13 @@ func (g giver) gainsByGroup(ctx context.Context, groupID, affected string, way d
 		return nil, err
 	}
 	var gains []gain
-	everyone := granteesOf(append(holders, g.me)...)
+	everyone := granteeIDs(append(receivers, g.beneficiary)...)
 	for some := range slices.Chunk(keys, MaxAtOnce) {
 		resources, err := directory.ReadResourcesByKey(ctx, g.op.Tx, some, everyone)
 		if err != nil {
 			return nil, err
 		}
-		for _, inside := range holders {
+		for _, inside := range receivers {
 			outside := inside
 			outside.GroupIDs = slices.DeleteFunc(slices.Clone(inside.GroupIDs), func(id string) bool { return id == groupID })
 			before, after := inside, outside

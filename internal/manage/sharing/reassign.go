@@ -47,7 +47,7 @@ func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business direc
 		}
 		result := ReassignResult{Reassigned: min(len(keys), MaxAtOnce), More: len(keys) > MaxAtOnce}
 		keys = keys[:result.Reassigned]
-		if err := authorizeHandover(ctx, op, keys, to); err != nil {
+		if err := authorizeReassign(ctx, op, keys, to); err != nil {
 			return none, err
 		}
 		if _, err := op.Exec(ctx, `update postern.resources set owner_id = $2, changed_by = null where key = any($1)`, keys, to); err != nil {
@@ -67,19 +67,19 @@ func ownerlessTypes(pk *pack.Pack) []string {
 	return names
 }
 
-func authorizeHandover(ctx context.Context, op *manage.Op, keys []int64, to string) error {
+func authorizeReassign(ctx context.Context, op *manage.Op, keys []int64, to string) error {
 	if op.IsOperator() {
 		return nil
 	}
-	me, err := beneficiary(ctx, op)
+	beneficiary, err := beneficiaryOf(ctx, op)
 	if err != nil {
 		return err
 	}
-	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, me.IDs())
+	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, beneficiary.IDs())
 	if err != nil {
 		return err
 	}
-	g := giver{op: op, me: me, byRole: true, notForSelf: pack.ResourcesReassign}
+	g := giver{op: op, beneficiary: beneficiary, byRole: true, notForSelf: pack.ResourcesReassign}
 	var gains []gain
 	for _, r := range resources {
 		if err := op.RequireOn(ctx, pack.ResourcesReassign, r); err != nil {

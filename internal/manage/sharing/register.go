@@ -20,25 +20,25 @@ const MaxAtOnce = 10_000
 // Put registers a resource, or changes its owner, parent or attributes. It reports whether the resource is new.
 func (s *Service) Put(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Registration) (_ Resource, created bool, _ error) {
 	r, err := manage.Write(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (Resource, error) {
-		me, err := beneficiary(ctx, op)
+		beneficiary, err := beneficiaryOf(ctx, op)
 		if err != nil {
 			return Resource{}, err
 		}
 		// The groups that they made, they can join at will.
-		reach, err := withOwnGroups(ctx, op, me)
+		potential, err := withOwnGroups(ctx, op, beneficiary)
 		if err != nil {
 			return Resource{}, err
 		}
-		d, err := newDraft(ctx, op, reach, []Registration{in})
+		d, err := newDraft(ctx, op, potential, []Registration{in})
 		if err != nil {
 			return Resource{}, err
 		}
 		e := &d.entries[0]
-		t := target{Resource: e.after, op: op, kind: op.Pack.Resources[in.Type], me: me}
+		t := target{Resource: e.after, op: op, kind: op.Pack.Resources[in.Type], beneficiary: beneficiary}
 		if created = e.before == nil; created {
-			err = t.register(ctx, d, reach, c.Subject().UserID, in.Owner.Given)
+			err = t.register(ctx, d, potential, c.Subject().UserID, in.Owner.Given)
 		} else {
-			err = t.change(ctx, d, reach, in.Attributes != nil)
+			err = t.change(ctx, d, potential, in.Attributes != nil)
 		}
 		if err != nil {
 			return Resource{}, err
@@ -48,17 +48,17 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business directory.
 	return r, created, err
 }
 
-func withOwnGroups(ctx context.Context, op *manage.Op, me sharelevel.Grantees) (sharelevel.Grantees, error) {
-	if me.IsZero() {
-		return me, nil
+func withOwnGroups(ctx context.Context, op *manage.Op, beneficiary sharelevel.Grantees) (sharelevel.Grantees, error) {
+	if beneficiary.IsZero() {
+		return beneficiary, nil
 	}
-	made, err := postgres.Column[string](ctx, op.Tx, `select id from postern.groups where created_by = $1`, me.UserID)
-	me.GroupIDs = slices.Concat(me.GroupIDs, made)
-	return me, err
+	made, err := postgres.Column[string](ctx, op.Tx, `select id from postern.groups where created_by = $1`, beneficiary.UserID)
+	beneficiary.GroupIDs = slices.Concat(beneficiary.GroupIDs, made)
+	return beneficiary, err
 }
 
 // register saves a new resource. With no parent, it is the user's who registers it.
-func (t target) register(ctx context.Context, d *draft, reach sharelevel.Grantees, user string, ownerGiven bool) error {
+func (t target) register(ctx context.Context, d *draft, potential sharelevel.Grantees, user string, ownerGiven bool) error {
 	usual := user
 	if t.Parent != nil || t.kind.Ownerless {
 		usual = ""
@@ -67,7 +67,7 @@ func (t target) register(ctx context.Context, d *draft, reach sharelevel.Grantee
 		t.Owner = usual
 	}
 	if !t.op.IsOperator() {
-		if err := t.authorizeNew(ctx, reach, usual); err != nil {
+		if err := t.authorizeNew(ctx, potential, usual); err != nil {
 			return err
 		}
 	}
@@ -77,7 +77,7 @@ func (t target) register(ctx context.Context, d *draft, reach sharelevel.Grantee
 	return t.op.Record(ctx, audit.ResourceRegistered, audit.Resource, entityID(t.Ref), d.entries[0].details())
 }
 
-func (t target) authorizeNew(ctx context.Context, reach sharelevel.Grantees, usualOwner string) error {
+func (t target) authorizeNew(ctx context.Context, potential sharelevel.Grantees, usualOwner string) error {
 	// With no level, or its own registering would let an owner register.
 	err := t.op.RequireOn(ctx, pack.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
 	if err == nil && t.Parent != nil {
@@ -92,16 +92,16 @@ func (t target) authorizeNew(ctx context.Context, reach sharelevel.Grantees, usu
 		}
 	}
 	if t.Owner != usualOwner && t.Owner != "" {
-		g := giver{op: t.op, me: t.me, byRole: true}
+		g := giver{op: t.op, beneficiary: t.beneficiary, byRole: true}
 		if err := g.check(ctx, g.ownership(t.Owner, &directory.Resource{Ref: t.Ref})); err != nil {
 			return err
 		}
 	}
-	rank := t.me.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now)
-	if t.Parent != nil && rank > t.inherited(t.me) {
+	rank := t.beneficiary.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now)
+	if t.Parent != nil && rank > t.inherited(t.beneficiary) {
 		return errOwnLevel
 	}
-	gains := reach.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now) > 0 || !t.me.IsZero() && t.Owner == t.me.UserID
+	gains := potential.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now) > 0 || !t.beneficiary.IsZero() && t.Owner == t.beneficiary.UserID
 	return t.checkDeleteEscalation(ctx, gains)
 }
 
@@ -111,7 +111,7 @@ func (t target) inherited(to sharelevel.Grantees) int {
 }
 
 // change saves a resource that was there.
-func (t target) change(ctx context.Context, d *draft, reach sharelevel.Grantees, attributesGiven bool) error {
+func (t target) change(ctx context.Context, d *draft, potential sharelevel.Grantees, attributesGiven bool) error {
 	e := &d.entries[0]
 	if t.op.IsOperator() {
 		return d.save(ctx)
@@ -135,7 +135,7 @@ func (t target) change(ctx context.Context, d *draft, reach sharelevel.Grantees,
 			return err
 		}
 	}
-	if e.moved() && t.inherited(reach) > old.rank() {
+	if e.moved() && t.inherited(potential) > old.rank() {
 		return errOwnLevel
 	}
 	if t.Parent == nil && t.Owner == "" && !t.kind.Ownerless {
@@ -148,7 +148,7 @@ func (t target) change(ctx context.Context, d *draft, reach sharelevel.Grantees,
 	}
 	g.byRole = g.byRole || action == pack.ResourcesReassign
 	g.notForSelf = action
-	g.reowns = true
+	g.changesOwner = true
 	grantees, err := t.granteesAbove(ctx)
 	if err != nil {
 		return err
@@ -224,27 +224,27 @@ type BulkResult struct {
 
 // PutAll is [Service.Put] for an app's backend and many resources. It stores all of them or none.
 func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Registrations) (BulkResult, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (tally BulkResult, _ error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (result BulkResult, _ error) {
 		d, err := newDraft(ctx, op, sharelevel.Grantees{}, in.Resources)
 		if err == nil {
 			err = d.save(ctx)
 		}
 		if err != nil {
-			return tally, err
+			return result, err
 		}
 		for _, e := range d.entries {
 			switch {
 			case e.before == nil:
-				tally.Created++
+				result.Created++
 			case e.saved:
-				tally.Updated++
+				result.Updated++
 			default:
-				tally.Unchanged++
+				result.Unchanged++
 			}
 		}
-		if tally.Created == 0 {
-			return tally, nil
+		if result.Created == 0 {
+			return result, nil
 		}
-		return tally, op.Record(ctx, audit.ResourcesRegistered, audit.Business, string(op.BusinessID()), audit.Details{Resources: tally.Created})
+		return result, op.Record(ctx, audit.ResourcesRegistered, audit.Business, string(op.BusinessID()), audit.Details{Resources: result.Created})
 	})
 }

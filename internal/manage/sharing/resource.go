@@ -39,7 +39,7 @@ func (t target) describe(ctx context.Context) (Resource, error) {
 	if t.Parent != nil {
 		r.Parent = &t.Parent.Ref
 	}
-	if !t.me.IsZero() && t.me.UserID == t.op.SubjectID() {
+	if !t.beneficiary.IsZero() && t.beneficiary.UserID == t.op.SubjectID() {
 		r.Level = t.kind.LevelAt(t.rank())
 	}
 	accessible, err := t.accessible(ctx)
@@ -81,7 +81,7 @@ func (s *Service) Delete(ctx context.Context, c *manage.Caller, business directo
 				cross join lateral (select key, owner_id from postern.resources where parent = doomed.key offset 0) child where owner_id is null
 			) select key from doomed`, t.Key)
 		if err == nil {
-			err = reserveDeletedIDs(ctx, op, t.me, keys)
+			err = reserveDeletedIDs(ctx, op, t.beneficiary, keys)
 		}
 		if err != nil {
 			return done, err

@@ -33,9 +33,9 @@ var anyMember = manage.Requirement{Member: true, Provision: true}
 type target struct {
 	*directory.Resource
 
-	op   *manage.Op
-	kind pack.ResourceType
-	me   sharelevel.Grantees
+	op          *manage.Op
+	kind        pack.ResourceType
+	beneficiary sharelevel.Grantees
 }
 
 func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
@@ -44,10 +44,10 @@ func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
 		return t, problem.Unknown("resource")
 	}
 	var err error
-	if t.me, err = beneficiary(ctx, op); err != nil {
+	if t.beneficiary, err = beneficiaryOf(ctx, op); err != nil {
 		return t, err
 	}
-	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, t.me.IDs())
+	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, t.beneficiary.IDs())
 	if t.Resource = found[ref]; t.Resource == nil {
 		return t, cmp.Or(err, problem.Unknown("resource"))
 	}
@@ -65,7 +65,7 @@ func findFor(ctx context.Context, op *manage.Op, ref Ref, action string) (target
 
 // rank is that of the caller's level.
 func (t target) rank() int {
-	return t.kind.Rank(t.me.EffectiveLevel(t.op.Pack, t.Resource, t.op.Now).Level)
+	return t.kind.Rank(t.beneficiary.EffectiveLevel(t.op.Pack, t.Resource, t.op.Now).Level)
 }
 
 // mayByRole reports whether the caller would have an action on the resource with no level on it.

@@ -17,7 +17,7 @@ const (
 	eraseAtOnce      = 200
 )
 
-var system = Actor{Type: "system"}
+var systemActor = Actor{Type: "system"}
 
 // Retention is how many days every entry is kept.
 func Retention(ctx context.Context, source postgres.Reader) (int, error) {
@@ -33,7 +33,7 @@ func SetRetention(ctx context.Context, db *postgres.DB, days int) error {
 	if days < 1 || days > maxRetentionDays {
 		return errors.New("the retention period is from 1 to 36,525 days")
 	}
-	return change(ctx, db, postgres.Operators, func(tx *postgres.Tx) error {
+	return withChainLock(ctx, db, postgres.Operators, func(tx *postgres.Tx) error {
 		old, err := Retention(ctx, tx)
 		if err != nil || old == days {
 			return err
@@ -41,7 +41,7 @@ func SetRetention(ctx context.Context, db *postgres.DB, days int) error {
 		if _, err := tx.Exec(ctx, `update postern.audit_retention set days = $1`, days); err != nil {
 			return err
 		}
-		return Append(ctx, tx, system, Event{Action: RetentionChanged, Entity: Trail, EntityID: "all", Details: Details{From: strconv.Itoa(old), Days: days}})
+		return Append(ctx, tx, systemActor, Event{Action: RetentionChanged, Entity: Trail, EntityID: "all", Details: Details{From: strconv.Itoa(old), Days: days}})
 	})
 }
 
@@ -56,16 +56,16 @@ func Prune(ctx context.Context, db *postgres.DB, business ident.BusinessID, dryR
 	if err != nil || old.last <= old.first {
 		return 0, err
 	}
-	verdict, err := Verification{BusinessID: business}.Run(ctx, db)
-	if err == nil && verdict.Fault != nil {
-		err = verdict.Fault
+	result, err := Verification{BusinessID: business}.Run(ctx, db)
+	if err == nil && result.Fault != nil {
+		err = result.Fault
 	}
 	if err != nil {
 		return 0, err
 	}
 	for first := old.first; first < old.last && !dryRun; {
 		next := min(first+pruneAtOnce, old.last)
-		if err := change(ctx, db, business, func(tx *postgres.Tx) error { return pruneBefore(ctx, tx, next, days) }); err != nil {
+		if err := withChainLock(ctx, db, business, func(tx *postgres.Tx) error { return pruneBefore(ctx, tx, next, days) }); err != nil {
 			return first - old.first, err
 		}
 		first = next
@@ -75,24 +75,24 @@ func Prune(ctx context.Context, db *postgres.DB, business ident.BusinessID, dryR
 
 // olderThan finds the start of a chain that is before a time. Its last entry is also
 // its newest, and so vouches for the age of the others, even where the clock went back.
-func olderThan(ctx context.Context, source postgres.Reader, business ident.BusinessID, cutoff time.Time) (stretch, error) {
-	stretches, err := orderedStretches(ctx, source)
+func olderThan(ctx context.Context, source postgres.Reader, business ident.BusinessID, cutoff time.Time) (seqRange, error) {
+	ranges, err := orderedRanges(ctx, source)
 	if err != nil {
-		return stretch{}, err
+		return seqRange{}, err
 	}
-	old := stretch{first: stretches[0].first}
+	old := seqRange{first: ranges[0].first}
 	var newest time.Time
-	for _, whole := range stretches {
+	for _, whole := range ranges {
 		part, err := whole.between(ctx, source, time.Time{}, cutoff)
 		if err != nil {
-			return stretch{}, err
+			return seqRange{}, err
 		}
 		if part.size() == 0 {
 			break
 		}
 		last, err := entryAt(ctx, source, business, part.last)
 		if err != nil {
-			return stretch{}, err
+			return seqRange{}, err
 		}
 		if !last.At.Before(newest) {
 			old.last = part.last
@@ -110,33 +110,9 @@ func pruneBefore(ctx context.Context, tx *postgres.Tx, first int64, days int) er
 	if err := tx.QueryRow(ctx, `select exists (select from postern.audit_entries where seq < $1)`, first).Scan(&some); err != nil || !some {
 		return err // Someone else is pruning too.
 	}
-	if err := Append(ctx, tx, system, Event{Action: Pruned, Entity: Trail, EntityID: string(tx.BusinessID()), Details: Details{First: first, Days: days}}); err != nil {
+	if err := Append(ctx, tx, systemActor, Event{Action: Pruned, Entity: Trail, EntityID: string(tx.BusinessID()), Details: Details{First: first, Days: days}}); err != nil {
 		return err
 	}
 	_, err := tx.Exec(ctx, `delete from postern.audit_entries where seq < $1`, first)
 	return err
-}
-
-// Erase blanks the Auth0 id, address and user agent in a person's entries of one chain, and counts those.
-func Erase(ctx context.Context, db *postgres.DB, business ident.BusinessID, auth0ID string) (total int, err error) {
-	for count := eraseAtOnce; count == eraseAtOnce && err == nil; {
-		err = change(ctx, db, business, func(tx *postgres.Tx) error {
-			seqs, err := postgres.Column[int64](ctx, tx, `
-				select seq from postern.audit_entries where actor_auth0_id = $1 and actor_auth0_id <> '' order by seq limit $2`, auth0ID, eraseAtOnce)
-			if count = len(seqs); count == 0 {
-				return err
-			}
-			noted, err := AppendAll(ctx, tx, Record{system, Event{Action: Erased, Entity: Trail, EntityID: string(business), Details: Details{Entries: seqs}}})
-			if err != nil {
-				return err
-			}
-			_, err = tx.Exec(ctx, `
-				update postern.audit_entries set (actor_auth0_id, address, user_agent, salt, erased_by) = ('', '', '', '', $2) where seq = any($1)`, seqs, noted[0].Seq)
-			return err
-		})
-		if err == nil {
-			total += count
-		}
-	}
-	return total, err
 }

@@ -12,8 +12,8 @@ import (
 
 const measureEvery = 10 * time.Second
 
-// noteOwed keeps the time since which a rotation of one version has been owed. It serves only the metrics.
-func noteOwed(ctx context.Context, op *manage.Op, version uint32, owed bool) error {
+// setRotationDue keeps the time since which a rotation of one version has been owed. It serves only the metrics.
+func setRotationDue(ctx context.Context, op *manage.Op, version uint32, owed bool) error {
 	_, err := op.Exec(ctx, `update postern.keyrings set owed_since = case when $2 then $3::timestamptz end
 		where version = $1 and (owed_since is not null) <> $2`, version, owed, op.Now)
 	return err
