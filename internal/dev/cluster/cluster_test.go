@@ -7,7 +7,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestClusterFindsProgramsOffThePath(t *testing.T) {
+func TestDevFindsPostgresProgramsOffThePath(t *testing.T) {
 	if matches, _ := filepath.Glob(usualFolders[0] + "/initdb"); matches == nil {
 		testkit.Program(t, "pg_lsclusters") // Part of Debian's Postgres, so this skips.
 	}
