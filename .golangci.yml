@@ -22,6 +22,11 @@ linters:
     errcheck:
       # A failed write to a terminal or to a client that has gone cannot be reported anywhere.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, os.RemoveAll]
+    gocritic:
+      enabled-checks: [ruleguard]
+      settings:
+        ruleguard:
+          rules: ${config-path}/internal/dev/lintrules/rules.go
     gocognit:
       min-complexity: 30
     nolintlint:
