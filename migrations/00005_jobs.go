@@ -11,13 +11,16 @@ import (
 	"github.com/riverqueue/river/rivermigrate"
 )
 
-// JobSchema holds River's tables. They belong to no business, and every payload in them is sealed.
+// JobSchema holds River's tables. They belong to no business, and every payload in them is encrypted.
 const JobSchema = "postern_jobs"
 
 // Jobs is the step that has River build its own tables. It names River's
 // version, so that a newer River changes nothing until a later step says so.
 func Jobs(pool *pgxpool.Pool) *goose.Migration {
-	const step, riverVersion = 5, 8
+	const (
+		step         = 5
+		riverVersion = 8
+	)
 	// River commits each of its own steps, so every statement here is safe to repeat.
 	up := func(ctx context.Context, _ *sql.DB) error {
 		if _, err := pool.Exec(ctx, "create schema if not exists "+JobSchema); err != nil {

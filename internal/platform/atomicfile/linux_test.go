@@ -34,7 +34,8 @@ func TestAReplacedFileKeepsWhoMayReadIt(t *testing.T) {
 		t.Errorf("it was %d:%d %o, and is %d:%d %o", before.Uid, before.Gid, before.Mode, after.Uid, after.Gid, after.Mode)
 	}
 	note := make([]byte, 4)
-	if _, err := unix.Getxattr(path, "user.note", note); hasAttributes && string(note) != "kept" {
+	_, err := unix.Getxattr(path, "user.note", note)
+	if hasAttributes && string(note) != "kept" {
 		t.Errorf("the attribute is %q: %v", note, err)
 	}
 	if content := testkit.Must(os.ReadFile(path)); string(content) != "new" || len(testkit.Must(os.ReadDir(dir))) != 1 {

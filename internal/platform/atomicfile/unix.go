@@ -29,7 +29,8 @@ func copyOwner(file *os.File, old fs.FileInfo) error {
 	if err != nil {
 		return err
 	}
-	have, want := stat(current), stat(old)
+	have := stat(current)
+	want := stat(old)
 	if have.Uid == want.Uid && have.Gid == want.Gid {
 		return nil
 	}

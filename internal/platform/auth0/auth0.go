@@ -53,7 +53,10 @@ func New(ctx context.Context, c Config) (*Client, error) {
 		management.WithClient(timed),
 		management.WithNoRetries(), // The jobs retry, and know what is safe to repeat.
 	)
-	return &Client{Config: c, api: api, http: timed}, err
+	if err != nil {
+		return nil, err
+	}
+	return &Client{Config: c, api: api, http: timed}, nil
 }
 
 // User is an account, as far as Postern cares.
@@ -80,15 +83,20 @@ func userOf(u *management.User) User {
 }
 
 // UsersByEmail returns every account with a lower-case address: one for each connection.
-func (c *Client) UsersByEmail(ctx context.Context, email string) (users []User, err error) {
-	err = c.paced(ctx, func() error {
-		found, err := c.api.User.ListByEmail(ctx, email)
-		for _, u := range found {
-			users = append(users, userOf(u))
-		}
+func (c *Client) UsersByEmail(ctx context.Context, email string) ([]User, error) {
+	var found []*management.User
+	err := c.paced(ctx, func() (err error) {
+		found, err = c.api.User.ListByEmail(ctx, email)
 		return err
 	})
-	return users, err
+	if err != nil {
+		return nil, err
+	}
+	var users []User
+	for _, u := range found {
+		users = append(users, userOf(u))
+	}
+	return users, nil
 }
 
 // User reads an account afresh. It returns nil if there is none.
@@ -107,7 +115,8 @@ func (c *Client) read(ctx context.Context, id string, run func(context.Context, 
 	})
 	if HasStatus(err, http.StatusNotFound) {
 		return nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	return new(userOf(found)), nil
@@ -123,8 +132,10 @@ func (c *Client) CreateUser(ctx context.Context, email string, origin Origin) (U
 		Connection: &c.Connection, Email: &email, Password: new(newPassword()), VerifyEmail: new(false),
 		AppMetadata: &map[string]any{"invitation_id": origin.InvitationID, "business_id": origin.BusinessID, "invited_by": origin.InvitedBy},
 	}
-	err := c.paced(ctx, func() error { return c.api.User.Create(ctx, u) })
-	return userOf(u), err
+	if err := c.paced(ctx, func() error { return c.api.User.Create(ctx, u) }); err != nil {
+		return User{}, err
+	}
+	return userOf(u), nil
 }
 
 // DeleteUser succeeds for an account that is gone already.
@@ -139,8 +150,10 @@ func (c *Client) PasswordTicket(ctx context.Context, id string, life time.Durati
 	if c.LoginClientID != "" {
 		ticket.ClientID = &c.LoginClientID
 	}
-	err := c.paced(ctx, func() error { return c.api.Ticket.ChangePassword(ctx, ticket) })
-	return ticket.GetTicket(), err
+	if err := c.paced(ctx, func() error { return c.api.Ticket.ChangePassword(ctx, ticket) }); err != nil {
+		return "", err
+	}
+	return ticket.GetTicket(), nil
 }
 
 // MailPasswordLink has Auth0 itself send the mail that sets a password.
@@ -163,7 +176,8 @@ func (c *Client) MailPasswordLink(ctx context.Context, email string) error {
 		if err != nil {
 			return err
 		}
-		if response.Body.Close(); response.StatusCode != http.StatusOK {
+		defer response.Body.Close()
+		if response.StatusCode != http.StatusOK {
 			return &Error{Status: response.StatusCode}
 		}
 		return nil
@@ -178,7 +192,7 @@ func (c *Client) GrantedScopes(ctx context.Context) ([]string, error) {
 	}
 	token, err := credentials.Token(context.WithValue(ctx, oauth2.HTTPClient, c.http))
 	if err != nil {
-		return nil, plain(err)
+		return nil, sanitize(err)
 	}
 	scope, _ := token.Extra("scope").(string)
 	return strings.Fields(scope), nil

@@ -1,7 +1,6 @@
 package auth0
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,9 +18,12 @@ import (
 
 const (
 	// Auth0 names the end of a 429 by its own clock, which skew can put in the past or far ahead.
-	leastBackOff, mostBackOff = time.Second, 5 * time.Minute
-	// A job waits this long for its turn before it gives its worker back, and a person this long after a 429.
-	jobPatience, personPatience = 10 * time.Second, 2 * time.Second
+	minBackOff = time.Second
+	maxBackOff = 5 * time.Minute
+	// maxJobWait is how long a job waits for its turn before it gives its worker back.
+	maxJobWait = 10 * time.Second
+	// maxPersonWait is how long a person's request waits out a 429.
+	maxPersonWait = 2 * time.Second
 )
 
 // Error is a call that failed.
@@ -49,8 +51,8 @@ func (e *Error) Error() string {
 	}
 }
 
-// plain drops the libraries' own messages, which quote URLs and bodies.
-func plain(err error) error {
+// sanitize drops the libraries' own messages, which quote URLs and bodies.
+func sanitize(err error) error {
 	if err == nil {
 		return nil
 	}
@@ -77,32 +79,41 @@ func RetryAfter(err error) time.Duration {
 
 // paced makes a call in its turn. A 429 stops every replica's jobs until it has passed.
 func (c *Client) paced(ctx context.Context, call func() error) error {
-	wait, err := c.Pacer.Reserve(ctx, jobPatience)
+	wait, err := c.Pacer.Reserve(ctx, maxJobWait)
 	if err != nil {
 		return err
 	}
-	if wait > jobPatience {
+	if wait > maxJobWait {
 		return &Error{RetryAfter: wait}
 	}
 	if err := sleep(ctx, wait); err != nil {
 		return err
 	}
-	return c.heed(ctx, call())
+	return c.attempt(ctx, call)
 }
 
+// urgent makes a call at once, and repeats it once after a short 429.
 func (c *Client) urgent(ctx context.Context, call func() error) error {
-	err := c.heed(ctx, call())
-	if wait := RetryAfter(err); wait > 0 && wait <= personPatience {
-		return cmp.Or(sleep(ctx, wait), c.heed(ctx, call()))
+	err := c.attempt(ctx, call)
+	wait := RetryAfter(err)
+	if wait <= 0 || wait > maxPersonWait {
+		return err
 	}
-	return err
+	if err := sleep(ctx, wait); err != nil {
+		return err
+	}
+	return c.attempt(ctx, call)
 }
 
-func (c *Client) heed(ctx context.Context, err error) error {
-	if err = plain(err); RetryAfter(err) > 0 {
-		return cmp.Or(c.Pacer.Hold(ctx, RetryAfter(err)), err)
+// attempt makes one call, and passes a 429 on to the pacer.
+func (c *Client) attempt(ctx context.Context, call func() error) error {
+	failure := sanitize(call())
+	if wait := RetryAfter(failure); wait > 0 {
+		if err := c.Pacer.Hold(ctx, wait); err != nil {
+			return err
+		}
 	}
-	return err
+	return failure
 }
 
 func sleep(ctx context.Context, length time.Duration) error {
@@ -144,7 +155,8 @@ func (t *transport) RoundTrip(r *http.Request) (*http.Response, error) {
 		t.calls.WithLabelValues("rate_limited").Inc()
 		response.Body.Close()
 		reset, _ := strconv.ParseInt(response.Header.Get("X-RateLimit-Reset"), 10, 40) // Without it, the least wait applies.
-		return nil, &Error{Status: response.StatusCode, RetryAfter: min(max(time.Until(time.Unix(reset, 0)), leastBackOff), mostBackOff)}
+		wait := time.Until(time.Unix(reset, 0))
+		return nil, &Error{Status: response.StatusCode, RetryAfter: min(max(wait, minBackOff), maxBackOff)}
 	default:
 		t.calls.WithLabelValues("answered").Inc()
 	}

@@ -28,63 +28,80 @@ func (c Column) Encrypt(keys *Keys, tx *postgres.Tx, key, text string) []byte {
 }
 
 // Decrypt reverses [Column.Encrypt].
-func (c Column) Decrypt(keys *Keys, tx *postgres.Tx, key string, sealed []byte) (string, error) {
-	if sealed == nil {
+func (c Column) Decrypt(keys *Keys, tx *postgres.Tx, key string, ciphertext []byte) (string, error) {
+	if ciphertext == nil {
 		return "", nil
 	}
-	return keys.Decrypt(c.associatedData(tx, key), sealed)
+	return keys.Decrypt(c.associatedData(tx, key), ciphertext)
 }
 
-// KeyNames lists the data keys that the business's values are sealed with.
+// KeyNames lists the data keys that the business's values are encrypted with.
 func (c Column) KeyNames(ctx context.Context, tx *postgres.Tx) ([]string, error) {
-	return postgres.Column[string](ctx, tx, `select distinct `+NameSQL("sealed")+` from (`+c.selectAll()+`) stored`)
+	return postgres.Column[string](ctx, tx, `select distinct `+NameSQL("ciphertext")+` from (`+c.selectAll()+`) stored`)
 }
 
-// Sample fails if one of the business's values, taken at random, does not open with the key that sealed it.
+// Sample fails if one of the business's values, taken at random, does not decrypt with the key that it names.
 func (c Column) Sample(ctx context.Context, keys *Keys, tx *postgres.Tx) (tried int, _ error) {
-	v, err := postgres.One[sealedValue](ctx, tx, c.selectAll()+` order by random() limit 1`)
-	if v == nil {
-		return 0, err
+	v, err := postgres.One[storedValue](ctx, tx, c.selectAll()+` order by random() limit 1`)
+	if err != nil {
+		return 0, fmt.Errorf("sampling %s.%s: %w", c.Table, c.Column, err)
 	}
-	_, err = c.Decrypt(keys, tx, v.Key, v.Sealed)
+	if v == nil {
+		return 0, nil
+	}
+	_, err = c.Decrypt(keys, tx, v.Key, v.Ciphertext)
 	if errors.Is(err, ErrUnlistedKey) {
 		return 0, nil
 	}
 	return 1, err
 }
 
-type sealedValue struct {
-	Key    string
-	Sealed []byte
+type storedValue struct {
+	Key        string
+	Ciphertext []byte
 }
 
 func (c Column) selectAll() string {
-	return fmt.Sprintf(`select %s::text as key, %s as sealed from postern.%s where %[2]s is not null`, c.Key, c.Column, c.Table)
+	return fmt.Sprintf(`select %s::text as key, %s as ciphertext from postern.%s where %[2]s is not null`, c.Key, c.Column, c.Table)
 }
 
 // Reencrypt moves the business's values to the first data key, and counts those that it changed.
 // It leaves those whose key is not listed, so that they do not keep the rest on an old one.
-func (c Column) Reencrypt(ctx context.Context, keys *Keys, tx *postgres.Tx) (count int, err error) {
-	values, err := postgres.All[sealedValue](ctx, tx, c.selectAll()+` for update`)
+func (c Column) Reencrypt(ctx context.Context, keys *Keys, tx *postgres.Tx) (int, error) {
+	values, err := postgres.All[storedValue](ctx, tx, c.selectAll()+` for update`)
+	if err != nil {
+		return 0, fmt.Errorf("reading %s.%s: %w", c.Table, c.Column, err)
+	}
+	count := 0
 	for _, v := range values {
-		if keys.IsCurrent(v.Sealed) {
+		if keys.IsCurrent(v.Ciphertext) {
 			continue
 		}
-		text, err := c.Decrypt(keys, tx, v.Key, v.Sealed)
+		text, err := c.Decrypt(keys, tx, v.Key, v.Ciphertext)
 		if errors.Is(err, ErrUnlistedKey) {
 			continue
 		}
 		if err != nil {
 			return 0, fmt.Errorf("%s: %w", c.associatedData(tx, v.Key), err)
 		}
-		set, args := c.Column+" = $2", []any{v.Key, c.Encrypt(keys, tx, v.Key, text)}
-		if c.Hash != "" {
-			set, args = set+", "+c.Hash+" = $3", append(args, keys.Hashes(text)[0])
-		}
-		if _, err := tx.Exec(ctx, fmt.Sprintf(`update postern.%s set %s where %s = $1`, c.Table, set, c.Key), args...); err != nil {
+		if err := c.update(ctx, keys, tx, v.Key, text); err != nil {
 			return 0, err
 		}
 		count++
 	}
-	return count, err
+	return count, nil
+}
+
+// update stores a text, and its hash if it has one, under the first data key.
+func (c Column) update(ctx context.Context, keys *Keys, tx *postgres.Tx, key, text string) error {
+	set := c.Column + " = $2"
+	args := []any{key, c.Encrypt(keys, tx, key, text)}
+	if c.Hash != "" {
+		set += ", " + c.Hash + " = $3"
+		args = append(args, keys.Hashes(text)[0])
+	}
+	if _, err := tx.Exec(ctx, fmt.Sprintf(`update postern.%s set %s where %s = $1`, c.Table, set, c.Key), args...); err != nil {
+		return fmt.Errorf("writing %s.%s: %w", c.Table, c.Column, err)
+	}
+	return nil
 }

@@ -1,10 +1,9 @@
 // Package fieldcrypt encrypts personal values with the data key before they are stored.
 //
-// A sealed value is one format byte (1), eight bytes that name the key, and
+// A ciphertext is one format byte (1), eight bytes that name the key, and
 // AES-256-GCM with a random nonce in front. The cipher's key, the name and
 // the key for HMAC-SHA256 hashes come from the data key by HKDF-SHA256.
-// Each value is bound to a place, such
-// as a column and row, so that it cannot be moved to another.
+// Each value is bound to associated data, such as its column and row, so that it cannot be moved to another.
 package fieldcrypt
 
 import (
@@ -28,15 +27,15 @@ const (
 	nameSize = 8
 )
 
-// ErrUnlistedKey says that none of the keys is the one that sealed a value.
+// ErrUnlistedKey says that none of the keys is the one that encrypted a value.
 var ErrUnlistedKey = errors.New("a value was sealed with a key that POSTERN_DATA_KEY no longer lists")
 
-// NameSQL is the expression for the name of the key that sealed a bytea.
-func NameSQL(sealed string) string {
-	return fmt.Sprintf("encode(substring(%s from 2 for %d), 'hex')", sealed, nameSize)
+// NameSQL is the expression for the name of the key that encrypted a bytea.
+func NameSQL(ciphertext string) string {
+	return fmt.Sprintf("encode(substring(%s from 2 for %d), 'hex')", ciphertext, nameSize)
 }
 
-// Keys seals with the first data key and opens with any.
+// Keys encrypts with the first data key and decrypts with any.
 type Keys struct {
 	keys []key
 }
@@ -81,20 +80,24 @@ func derive(secret []byte) (key, error) {
 		return key{}, err
 	}
 	aead, err := cipher.NewGCMWithRandomNonce(block)
-	return key{header: append([]byte{format}, material[keySize:keySize+nameSize]...), aead: aead, hashing: material[keySize+nameSize:]}, err
+	if err != nil {
+		return key{}, err
+	}
+	name := material[keySize : keySize+nameSize]
+	return key{header: append([]byte{format}, name...), aead: aead, hashing: material[keySize+nameSize:]}, nil
 }
 
-// Encrypt encrypts text for the given place.
-func (k *Keys) Encrypt(place, text string) []byte {
+// Encrypt encrypts text under the first key, and binds it to the associated data.
+func (k *Keys) Encrypt(associatedData, text string) []byte {
 	first := k.keys[0]
-	return first.aead.Seal(bytes.Clone(first.header), nil, []byte(text), []byte(place))
+	return first.aead.Seal(bytes.Clone(first.header), nil, []byte(text), []byte(associatedData))
 }
 
-// Decrypt decrypts what [Keys.Encrypt] made for the same place.
-func (k *Keys) Decrypt(place string, sealed []byte) (string, error) {
+// Decrypt decrypts what [Keys.Encrypt] made with the same associated data.
+func (k *Keys) Decrypt(associatedData string, ciphertext []byte) (string, error) {
 	for _, candidate := range k.keys {
-		if body, ok := bytes.CutPrefix(sealed, candidate.header); ok {
-			text, err := candidate.aead.Open(nil, nil, body, []byte(place))
+		if body, ok := bytes.CutPrefix(ciphertext, candidate.header); ok {
+			text, err := candidate.aead.Open(nil, nil, body, []byte(associatedData))
 			if err != nil {
 				return "", errors.New("a sealed value was altered or moved")
 			}
@@ -104,7 +107,7 @@ func (k *Keys) Decrypt(place string, sealed []byte) (string, error) {
 	return "", ErrUnlistedKey
 }
 
-// Names names the keys, in their order. A name is in each value that its key sealed, and is no secret.
+// Names names the keys, in their order. A name is in each value that its key encrypted, and is no secret.
 func (k *Keys) Names() []string {
 	names := make([]string, len(k.keys))
 	for i, key := range k.keys {
@@ -113,9 +116,9 @@ func (k *Keys) Names() []string {
 	return names
 }
 
-// IsCurrent reports whether a value is sealed with the first key. Nothing at all is, too.
-func (k *Keys) IsCurrent(sealed []byte) bool {
-	return sealed == nil || bytes.HasPrefix(sealed, k.keys[0].header)
+// IsCurrent reports whether a value is encrypted with the first key. A null counts as current.
+func (k *Keys) IsCurrent(ciphertext []byte) bool {
+	return ciphertext == nil || bytes.HasPrefix(ciphertext, k.keys[0].header)
 }
 
 // Hashes returns a text's keyed hash under each key. Store the first, and search for all.

@@ -24,6 +24,7 @@ type daily struct {
 // Next implements river.PeriodicSchedule. River's times are the machine's, which a test's clock may be ahead of.
 func (d daily) Next(after time.Time) time.Time {
 	const day = 24 * time.Hour
-	ahead, offset := time.Until(d.now()).Round(time.Second), time.Duration(d.hour)*time.Hour
+	ahead := time.Until(d.now()).Round(time.Second)
+	offset := time.Duration(d.hour) * time.Hour
 	return after.Add(ahead - offset).Truncate(day).Add(day + offset - ahead)
 }

@@ -1,5 +1,5 @@
 // Package jobs runs work that must outlive a request, a replica and an outage
-// of whatever it calls. It is River, with typed payloads that are sealed at rest.
+// of whatever it calls. It is River, with typed payloads that are encrypted at rest.
 //
 // A job runs at least once, so every handler must be safe to repeat. River
 // stores a handler's error, so that must hold nothing personal.
@@ -8,6 +8,7 @@ package jobs
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"time"
 
@@ -39,7 +40,7 @@ const (
 	MainLane  Lane = river.QueueDefault
 )
 
-// Config is what a [Queue] is made of.
+// Config holds the dependencies of a [Queue].
 type Config struct {
 	DB      *postgres.DB
 	Keys    *fieldcrypt.Keys
@@ -75,7 +76,10 @@ func New(c Config) (*Queue, error) {
 		ReindexerSchedule: river.NeverSchedule(), // It would need to own the tables.
 		Logger:            slog.New(warnings{c.Log.Handler()}),
 	})
-	return q, err
+	if err != nil {
+		return nil, fmt.Errorf("setting up the job queue: %w", err)
+	}
+	return q, nil
 }
 
 // warnings keeps River's chatter out of the log.
@@ -87,7 +91,11 @@ func (w warnings) Enabled(ctx context.Context, level slog.Level) bool {
 
 // Run works jobs until ctx ends, and gives those under way a few seconds.
 func (q *Queue) Run(ctx context.Context) {
-	for err := q.client.Start(ctx); err != nil; err = q.client.Start(ctx) {
+	for {
+		err := q.client.Start(ctx)
+		if err == nil {
+			break
+		}
 		select {
 		case <-ctx.Done():
 			return
@@ -135,7 +143,7 @@ func associatedData(kind string) string { return "job " + kind }
 func Define[T any](q *Queue, name string, lane Lane, handle func(context.Context, Job[T]) error) *Kind[T] {
 	k := &Kind[T]{queue: q, name: name, lane: lane, handle: handle}
 	river.AddWorkerArgs(q.workers, args{kind: name}, k)
-	for _, result := range []string{"done", "postponed", "failed", "abandoned"} {
+	for _, result := range []string{resultDone, resultPostponed, resultFailed, resultAbandoned} {
 		q.attempts.WithLabelValues(name, result)
 	}
 	return k
@@ -150,10 +158,10 @@ func (k *Kind[T]) Enqueue(ctx context.Context, tx *postgres.Tx, payload T) error
 func (k *Kind[T]) EnqueueAt(ctx context.Context, tx *postgres.Tx, payload T, at time.Time) error {
 	text, err := json.Marshal(payload)
 	if err != nil {
-		return err
+		return fmt.Errorf("encoding the job's payload: %w", err)
 	}
-	sealed := k.queue.Keys.Encrypt(associatedData(k.name), string(text))
-	return tx.InsertJob(ctx, k.queue.client, args{Sealed: sealed, kind: k.name}, &river.InsertOpts{Queue: string(k.lane), ScheduledAt: at})
+	ciphertext := k.queue.Keys.Encrypt(associatedData(k.name), string(text))
+	return tx.InsertJob(ctx, k.queue.client, args{Sealed: ciphertext, kind: k.name}, &river.InsertOpts{Queue: string(k.lane), ScheduledAt: at})
 }
 
 // NextRetry implements river.Worker.
@@ -162,34 +170,57 @@ func (k *Kind[T]) NextRetry(job *river.Job[args]) time.Time {
 }
 
 // Work implements river.Worker.
-func (k *Kind[T]) Work(ctx context.Context, stored *river.Job[args]) (err error) {
-	var job Job[T]
-	if stored.Attempt < stored.MaxAttempts {
-		job.NextTry = k.NextRetry(stored)
-	}
-	if stored.Args.Sealed != nil {
-		var text string
-		if text, err = k.queue.Keys.Decrypt(associatedData(k.name), stored.Args.Sealed); err == nil {
-			err = json.Unmarshal([]byte(text), &job.Payload)
-		}
-	}
-	if err == nil {
-		err = k.handle(ctx, job)
-	}
-	result := "failed"
-	_, postponed := errors.AsType[*river.JobSnoozeError](err)
-	switch _, cancelled := errors.AsType[*river.JobCancelError](err); {
-	case err == nil:
-		result = "done"
-	case postponed:
-		result = "postponed"
-	case cancelled || job.NextTry.IsZero():
-		result = "abandoned"
-	}
-	if k.queue.attempts.WithLabelValues(k.name, result).Inc(); err != nil && !postponed {
+func (k *Kind[T]) Work(ctx context.Context, stored *river.Job[args]) error {
+	err := k.attempt(ctx, stored)
+	result := resultOf(err, isLastAttempt(stored))
+	k.queue.attempts.WithLabelValues(k.name, result).Inc()
+	if result == resultFailed || result == resultAbandoned {
 		k.queue.Log.Warn("a job did not succeed", "result", result, "kind", k.name, "job", stored.ID, "attempt", stored.Attempt, "error", err)
 	}
 	return err
+}
+
+// attempt decrypts the payload, and runs the handler.
+func (k *Kind[T]) attempt(ctx context.Context, stored *river.Job[args]) error {
+	var job Job[T]
+	if !isLastAttempt(stored) {
+		job.NextTry = k.NextRetry(stored)
+	}
+	if stored.Args.Sealed != nil {
+		text, err := k.queue.Keys.Decrypt(associatedData(k.name), stored.Args.Sealed)
+		if err != nil {
+			return err
+		}
+		if err := json.Unmarshal([]byte(text), &job.Payload); err != nil {
+			return fmt.Errorf("decoding the job's payload: %w", err)
+		}
+	}
+	return k.handle(ctx, job)
+}
+
+func isLastAttempt(stored *river.Job[args]) bool { return stored.Attempt >= stored.MaxAttempts }
+
+// The results of an attempt, as the metric labels them.
+const (
+	resultDone      = "done"
+	resultPostponed = "postponed"
+	resultFailed    = "failed"
+	resultAbandoned = "abandoned"
+)
+
+func resultOf(err error, isLast bool) string {
+	_, postponed := errors.AsType[*river.JobSnoozeError](err)
+	_, cancelled := errors.AsType[*river.JobCancelError](err)
+	switch {
+	case err == nil:
+		return resultDone
+	case postponed:
+		return resultPostponed
+	case cancelled || isLast:
+		return resultAbandoned
+	default:
+		return resultFailed
+	}
 }
 
 // Postpone is what a handler returns to run again later without using up an attempt.

@@ -3,6 +3,7 @@ package limit
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/platform/postgres"
@@ -29,18 +30,21 @@ func Exclusively(ctx context.Context, db *postgres.DB, name string, longest time
 			select (select until from taken)`, name, longest+leaseMargin).Scan(&until)
 	})
 	if err != nil {
-		return err
-	} else if until == nil {
+		return fmt.Errorf("taking a lease: %w", err)
+	}
+	if until == nil {
 		return ErrTaken
 	}
-	defer func() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
-		defer cancel()
-		// If this fails, the lease runs out by itself.
-		_ = db.GlobalTx(ctx, func(tx *postgres.Tx) error {
-			_, err := tx.Exec(ctx, `delete from postern.leases where name = $1 and until = $2`, name, until)
-			return err
-		})
-	}()
+	defer releaseLease(ctx, db, name, *until)
 	return fn(held)
+}
+
+// releaseLease may fail, since the lease then runs out by itself.
+func releaseLease(ctx context.Context, db *postgres.DB, name string, until time.Time) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
+	defer cancel()
+	_ = db.GlobalTx(ctx, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, `delete from postern.leases where name = $1 and until = $2`, name, until)
+		return err
+	})
 }

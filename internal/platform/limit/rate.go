@@ -3,6 +3,7 @@ package limit
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -39,12 +40,18 @@ func (r Rate) Take(ctx context.Context, tx *postgres.Tx, now time.Time) (time.Du
 	err := tx.QueryRow(ctx, `
 		insert into postern.rates (business_id, name, stale_at) values ($1, $2, $3)
 		on conflict (business_id, name) do update set stale_at = $3 returning events`, tx.BusinessID(), r.Name, now.Add(r.Per)).Scan(&events)
-	if wait := r.wait(events, now); err != nil || wait > 0 {
-		return wait, err
+	if err != nil {
+		return 0, fmt.Errorf("reading a rate limit: %w", err)
+	}
+	if wait := r.wait(events, now); wait > 0 {
+		return wait, nil
 	}
 	events = slices.DeleteFunc(events, func(at time.Time) bool { return !at.Add(r.Per).After(now) })
 	_, err = tx.Exec(ctx, `update postern.rates set events = $2 where name = $1`, r.Name, append(events, now))
-	return 0, err
+	if err != nil {
+		return 0, fmt.Errorf("counting against a rate limit: %w", err)
+	}
+	return 0, nil
 }
 
 // Refund takes back the event that [Rate.Take] counted at a time.

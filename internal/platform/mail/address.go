@@ -9,7 +9,10 @@ import (
 	"unicode"
 )
 
-const maxAddress, maxLocalPart = 254, 64
+const (
+	maxAddress   = 254
+	maxLocalPart = 64
+)
 
 var fullDomain = regexp.MustCompile(`(?i)^([a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?\.)+[a-z][a-z0-9-]{0,61}[a-z0-9]$`)
 
@@ -37,7 +40,7 @@ func ParseAddress(typed string) (string, error) {
 		}
 	}
 	_, domain, _ := strings.Cut(text, "@")
-	switch parsed, err := mail.ParseAddress(text); {
+	switch {
 	case strings.Count(text, "@") > 1:
 		return "", errors.New("there is more than one @: give one address")
 	case strings.ContainsFunc(text, unicode.IsSpace):
@@ -48,7 +51,8 @@ func ParseAddress(typed string) (string, error) {
 		return "", errors.New("the address is longer than 254 characters, or than 64 before the @")
 	case !fullDomain.MatchString(domain):
 		return "", errors.New("the address needs a full domain after the @, such as example.com")
-	case err != nil || parsed.Address != text:
+	}
+	if parsed, err := mail.ParseAddress(text); err != nil || parsed.Address != text {
 		return "", errors.New("the address has a character or a dot where none can be")
 	}
 	return strings.ToLower(text), nil

@@ -14,9 +14,11 @@ func TestAddressesAsPeopleTypeThem(t *testing.T) {
 		"%", "  %\t\n", "\u00a0%\u200b", "<%>", "Ann O'Neil <%>", `"O'Neil, Ann" <%>`, "O'Neil, Anaïs < % >", "% <%>", "MailTo:%", "%;", "Ann <%>,",
 	} {
 		typed := strings.ReplaceAll(shape, "%", "Ann.O'Neil+Books@Example.CO.uk")
-		if got, err := ParseAddress(typed); got != want {
-			t.Errorf("%q: got %q, %v", typed, got, err)
-		}
+		t.Run(typed, func(t *testing.T) {
+			if got, err := ParseAddress(typed); got != want {
+				t.Errorf("got %q, %v", got, err)
+			}
+		})
 	}
 	for typed, words := range map[string]string{
 		" ":                                       "empty",
@@ -37,7 +39,9 @@ func TestAddressesAsPeopleTypeThem(t *testing.T) {
 		strings.Repeat("a", 65) + "@example.com":  "64 before",
 		strings.Repeat("a", 250) + "@example.com": "254",
 	} {
-		_, err := ParseAddress(typed)
-		testkit.WantError(t, err, words)
+		t.Run(typed, func(t *testing.T) {
+			_, err := ParseAddress(typed)
+			testkit.WantError(t, err, words)
+		})
 	}
 }

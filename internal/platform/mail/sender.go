@@ -46,17 +46,21 @@ func ParseFrom(text string) (*netmail.Address, error) {
 // NewSender takes smtps:// for TLS from the start, and smtp:// for STARTTLS, which only loopback may lack.
 func NewSender(serverURL string, from *netmail.Address) (*Sender, error) {
 	u, err := url.Parse(serverURL)
-	if err != nil || u.Hostname() == "" || u.Scheme != "smtp" && u.Scheme != "smtps" || strings.Trim(u.Path, "/")+u.RawQuery+u.Fragment != "" {
+	if err != nil || !isServerURL(u) {
 		return nil, errors.New("write smtp://user:password@host:587 or smtps://user:password@host:465, with special characters percent-encoded")
 	}
 	s := &Sender{host: u.Hostname(), from: from}
 	addr, _ := netip.ParseAddr(s.host) // A name gives the zero address, which is not loopback.
-	policy, login, port := mail.TLSMandatory, mail.SMTPAuthAutoDiscover, "587"
+	policy := mail.TLSMandatory
+	login := mail.SMTPAuthAutoDiscover
+	port := "587"
 	switch {
 	case u.Scheme == "smtps":
-		s.options, port = append(s.options, mail.WithSSL()), "465"
+		s.options = append(s.options, mail.WithSSL())
+		port = "465"
 	case s.host == "localhost" || addr.IsLoopback():
-		policy, login = mail.NoTLS, mail.SMTPAuthPlainNoEnc
+		policy = mail.NoTLS
+		login = mail.SMTPAuthPlainNoEnc
 	}
 	number, _ := strconv.Atoi(cmp.Or(u.Port(), port)) // WithPort checks it.
 	s.options = append(s.options, mail.WithTLSPolicy(policy), mail.WithPort(number), mail.WithTimeout(sendTimeout))
@@ -64,8 +68,16 @@ func NewSender(serverURL string, from *netmail.Address) (*Sender, error) {
 		password, _ := u.User.Password()
 		s.options = append(s.options, mail.WithSMTPAuth(login), mail.WithUsername(u.User.Username()), mail.WithPassword(password))
 	}
-	_, err = mail.NewClient(s.host, s.options...)
-	return s, err
+	if _, err := mail.NewClient(s.host, s.options...); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func isServerURL(u *url.URL) bool {
+	isSMTP := u.Scheme == "smtp" || u.Scheme == "smtps"
+	endsAtPort := strings.Trim(u.Path, "/") == "" && u.RawQuery == "" && u.Fragment == ""
+	return isSMTP && u.Hostname() != "" && endsAtPort
 }
 
 // Error is a mail that was not sent. It never quotes the server, which would quote the address.
@@ -79,9 +91,28 @@ func (e *Error) Error() string { return e.text }
 
 // Send delivers a message to the server.
 func (s *Sender) Send(ctx context.Context, m Message) error {
-	msg := mail.NewMsg(mail.WithNoDefaultUserAgent())
-	if err := cmp.Or(msg.From(s.from.String()), msg.To(m.To)); err != nil {
+	msg, err := s.compose(m)
+	if err != nil {
 		return &Error{Permanent: true, text: "the address cannot be mailed"}
+	}
+	client, err := s.dial(ctx)
+	if err != nil {
+		return &Error{text: "the mail server could not be used: " + cause(err)}
+	}
+	defer client.Close()
+	if err := client.Send(msg); err != nil && !msg.IsDelivered() {
+		return sendFailure(err)
+	}
+	return nil
+}
+
+func (s *Sender) compose(m Message) (*mail.Msg, error) {
+	msg := mail.NewMsg(mail.WithNoDefaultUserAgent())
+	if err := msg.From(s.from.String()); err != nil {
+		return nil, err
+	}
+	if err := msg.To(m.To); err != nil {
+		return nil, err
 	}
 	_, domain, _ := strings.Cut(s.from.Address, "@")
 	msg.SetMessageIDWithValue(m.ID + "@" + domain)
@@ -90,20 +121,18 @@ func (s *Sender) Send(ctx context.Context, m Message) error {
 	msg.SetGenHeader("Auto-Submitted", "auto-generated")
 	msg.SetBodyString(mail.TypeTextPlain, m.Text)
 	msg.AddAlternativeString(mail.TypeTextHTML, m.HTML)
+	return msg, nil
+}
 
-	client, err := s.dial(ctx)
-	if err != nil {
-		return &Error{text: "the mail server could not be used: " + cause(err)}
+func sendFailure(err error) *Error {
+	refusal, ok := errors.AsType[*mail.SendError](err)
+	if !ok || refusal.ErrorCode() == 0 {
+		return &Error{text: "the mail server hung up, or did not answer in time"}
 	}
-	defer client.Close()
-	if err := client.Send(msg); err == nil || msg.IsDelivered() {
-		return nil
-	} else if refusal, ok := errors.AsType[*mail.SendError](err); ok && refusal.ErrorCode() != 0 {
-		// A refused sender is the operator's to mend, so that is worth another try.
-		permanent := !refusal.IsTemp() && refusal.Reason != mail.ErrSMTPMailFrom
-		return &Error{Permanent: permanent, text: strings.TrimSpace(fmt.Sprintf("the mail server answered %d %s", refusal.ErrorCode(), refusal.EnhancedStatusCode()))}
-	}
-	return &Error{text: "the mail server hung up, or did not answer in time"}
+	// A refused sender is the operator's to fix, so that is worth another try.
+	permanent := !refusal.IsTemp() && refusal.Reason != mail.ErrSMTPMailFrom
+	text := fmt.Sprintf("the mail server answered %d %s", refusal.ErrorCode(), refusal.EnhancedStatusCode())
+	return &Error{Permanent: permanent, text: strings.TrimSpace(text)}
 }
 
 // Check connects and logs in, and sends nothing.
@@ -120,13 +149,17 @@ func (s *Sender) dial(ctx context.Context) (*mail.Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return client, client.DialWithContext(ctx)
+	if err := client.DialWithContext(ctx); err != nil {
+		return nil, err
+	}
+	return client, nil
 }
 
 func cause(err error) string {
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	_, unreachable := errors.AsType[*net.OpError](err)
-	switch text := err.Error(); {
+	text := err.Error()
+	switch {
 	case untrusted:
 		return "its certificate is not trusted"
 	case unreachable:

@@ -17,7 +17,8 @@ func TestMailLeavesTheMachineOnlyUnderTLS(t *testing.T) {
 	t.Parallel()
 	box := testkit.Must(mailbox.Start(t.Context()))
 	t.Cleanup(box.Close)
-	from, message := testkit.Must(ParseFrom("Ça va <team@example.com>")), Message{ID: "1", To: "ann@example.com", Text: "secret", HTML: "secret"}
+	from := testkit.Must(ParseFrom("Ça va <team@example.com>"))
+	message := Message{ID: "1", To: "ann@example.com", Text: "secret", HTML: "secret"}
 
 	// The name is not loopback's, though the connection goes to our own plain server.
 	remote := testkit.Must(NewSender("smtp://user:password@mail.example.com", from))

@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -9,11 +10,14 @@ import (
 	"github.com/postern/postern/internal/platform/ident"
 )
 
-// Now reads the database's clock, which dates the audit trail.
+// Now reads the database's clock, which dates the audit log.
 func (db *DB) Now(ctx context.Context) (time.Time, error) {
 	var now time.Time
 	err := db.pool.QueryRow(ctx, "select clock_timestamp()").Scan(&now)
-	return now, err
+	if err != nil {
+		return time.Time{}, fmt.Errorf("reading the database's clock: %w", err)
+	}
+	return now, nil
 }
 
 // AuditChainsAhead lists the audit chains that have an entry dated after a time.

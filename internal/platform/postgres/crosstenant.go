@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -9,14 +10,14 @@ import (
 	"github.com/postern/postern/internal/platform/ident"
 )
 
-// These see across businesses, for upkeep and for operators. Each gives only ids, names and counts.
+// These see across businesses, for maintenance and for operators. Each gives only ids, names and counts.
 
 // BusinessesDue lists the businesses in which an invitation or a membership has run out.
 func (db *DB) BusinessesDue(ctx context.Context, at time.Time) ([]ident.BusinessID, error) {
 	return collect(ctx, db, pgx.RowTo[ident.BusinessID], "select * from postern.businesses_due($1)", at)
 }
 
-// BusinessesAfter lists the next thousand businesses' ids, for upkeep that must visit them all.
+// BusinessesAfter lists the next thousand businesses' ids, for maintenance that must visit them all.
 func (db *DB) BusinessesAfter(ctx context.Context, id ident.BusinessID) ([]ident.BusinessID, error) {
 	return collect(ctx, db, pgx.RowTo[ident.BusinessID], "select * from postern.businesses_after($1)", id)
 }
@@ -29,8 +30,8 @@ type BusinessSummary struct {
 }
 
 // BusinessesNamed lists, by name, the businesses that have a text in their name, or as their id.
-func (db *DB) BusinessesNamed(ctx context.Context, part string, skip int64, most int) ([]BusinessSummary, error) {
-	return collect(ctx, db, pgx.RowToStructByPos[BusinessSummary], "select * from postern.businesses_named($1, $2, $3)", part, skip, most)
+func (db *DB) BusinessesNamed(ctx context.Context, part string, skip int64, limit int) ([]BusinessSummary, error) {
+	return collect(ctx, db, pgx.RowToStructByPos[BusinessSummary], "select * from postern.businesses_named($1, $2, $3)", part, skip, limit)
 }
 
 // BusinessMatch is what is known of a business's id, and of its name.
@@ -55,7 +56,10 @@ func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]ident.BusinessID, e
 // RotationsOwed counts the keyrings that wait for a rotation, and says since when the first has.
 func (db *DB) RotationsOwed(ctx context.Context) (keyrings int, since *time.Time, err error) {
 	err = db.pool.QueryRow(ctx, "select * from postern.rotations_owed()").Scan(&keyrings, &since)
-	return keyrings, since, err
+	if err != nil {
+		return 0, nil, fmt.Errorf("counting the pending rotations: %w", err)
+	}
+	return keyrings, since, nil
 }
 
 // AuditChainAfter gives the id of the next audit chain, or none after the last.

@@ -58,10 +58,12 @@ func Open(ctx context.Context, url string, o Options) (*DB, error) {
 	// A pooler can hand us a session that listens. The driver would keep its notifications for ever.
 	config.ConnConfig.OnNotification = func(*pgconn.PgConn, *pgconn.Notification) {}
 	db := &DB{statementTimeout: strconv.FormatInt(cmp.Or(o.StatementTimeout, 15*time.Second).Milliseconds(), 10)}
-	if config.ConnConfig.Tracer = &db.trips; o.Traced {
+	config.ConnConfig.Tracer = &db.trips
+	if o.Traced {
 		config.ConnConfig.Tracer = spanMaker{&db.trips}
 	}
-	if db.pool, err = pgxpool.NewWithConfig(ctx, config); err != nil {
+	db.pool, err = pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*config.ConnConfig.ConnectTimeout)

@@ -17,7 +17,7 @@ func (db *DB) KeyLevelOrders(ctx context.Context) ([]KeyLevelOrder, error) {
 	return collect(ctx, db, pgx.RowToStructByPos[KeyLevelOrder], "select * from postern.key_level_orders() order by 1")
 }
 
-// DataKeysInUse lists the names of the data keys that businesses' stored values are sealed with.
+// DataKeysInUse lists the names of the data keys that businesses' stored values are encrypted with.
 func (db *DB) DataKeysInUse(ctx context.Context) ([]string, error) {
 	return collect(ctx, db, pgx.RowTo[string], "select * from postern.data_keys_in_use()")
 }

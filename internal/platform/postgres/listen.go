@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -64,5 +65,8 @@ func (db *DB) Notify(ctx context.Context, channel, payload string) (Snapshot, er
 	err := db.pool.QueryRow(ctx, `
 		select pg_snapshot_xmax(s)::text::bigint, array(select x::text::bigint from pg_snapshot_xip(s) x)
 		from pg_current_snapshot() s, pg_notify($1, $2)`, channel, payload).Scan(&s.next, &s.running)
-	return s, err
+	if err != nil {
+		return Snapshot{}, fmt.Errorf("sending a notification: %w", err)
+	}
+	return s, nil
 }

@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -41,21 +42,30 @@ func (db *DB) LookupUsers(ctx context.Context, userIDs, auth0IDs []string) ([][]
 func (db *DB) Lookup(ctx context.Context, by Lookup, value string) ([]byte, error) {
 	var facts []byte
 	err := db.pool.QueryRow(ctx, lookupSQL[by], value).Scan(&facts)
-	return facts, err
+	if err != nil {
+		return nil, fmt.Errorf("looking up the caller: %w", err)
+	}
+	return facts, nil
 }
 
 // Lookup is [DB.Lookup] as this transaction sees it: within its one business.
 func (tx *Tx) Lookup(ctx context.Context, by Lookup, value string) ([]byte, error) {
 	var facts []byte
 	err := tx.QueryRow(ctx, lookupSQL[by], value).Scan(&facts)
-	return facts, err
+	if err != nil {
+		return nil, fmt.Errorf("looking up the caller: %w", err)
+	}
+	return facts, nil
 }
 
 // IsBusiness reports whether a business has an id.
 func (db *DB) IsBusiness(ctx context.Context, id ident.BusinessID) (bool, error) {
 	var exists bool
 	err := db.pool.QueryRow(ctx, "select postern.lookup_business($1)", id).Scan(&exists)
-	return exists, err
+	if err != nil {
+		return false, fmt.Errorf("looking up the business: %w", err)
+	}
+	return exists, nil
 }
 
 // MarkKeysUsed moves the last use of API keys on, whichever business each is of.

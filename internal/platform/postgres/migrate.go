@@ -27,10 +27,10 @@ type Migration struct {
 	Applied bool
 }
 
-// ownersStep stands among the names of the applied steps when the functions' owners were mended.
+// ownersStep stands among the names of the applied steps when the functions' owners were fixed.
 const ownersStep = "the ownership of the look-up functions"
 
-// MigrateUp applies every pending step and returns their names. It also mends
+// MigrateUp applies every pending step and returns their names. It also fixes
 // the owners that a restore has lost. Simultaneous runs take turns.
 func (db *DB) MigrateUp(ctx context.Context) ([]string, error) {
 	if err := db.prepareSchema(ctx); err != nil {
@@ -50,18 +50,24 @@ func (db *DB) MigrateUp(ctx context.Context) ([]string, error) {
 	if err := db.checkRoles(ctx); err != nil {
 		return names, err
 	}
-	mended, err := db.mendOwners(ctx)
-	if mended {
+	fixed, err := db.fixOwners(ctx)
+	if err != nil {
+		return names, err
+	}
+	if fixed {
 		names = append(names, ownersStep)
 	}
-	return names, err
+	return names, nil
 }
 
 // prepareSchema makes what the first step needs: the roles, and the schema, in which goose keeps its table.
 func (db *DB) prepareSchema(ctx context.Context) error {
 	version, err := db.schemaVersion(ctx)
-	if err != nil || version > 0 {
+	if err != nil {
 		return err
+	}
+	if version > 0 {
+		return nil
 	}
 	if err := db.joinRoles(ctx); err != nil {
 		return err
@@ -91,10 +97,11 @@ func (db *DB) MigrateDown(ctx context.Context) (string, error) {
 	var name string
 	err = db.withGoose(ctx, func(p *goose.Provider) error {
 		result, err := p.Down(ctx)
-		if err == nil {
-			name = path.Base(result.Source.Path)
+		if err != nil {
+			return err
 		}
-		return err
+		name = path.Base(result.Source.Path)
+		return nil
 	})
 	return name, err
 }
@@ -134,27 +141,34 @@ func (db *DB) CheckSchema(ctx context.Context) error {
 }
 
 func (db *DB) schemaVersion(ctx context.Context) (int64, error) {
+	const step = "reading the schema version (the user must be a member of postern_tenant or postern_decider)"
 	var exists bool
-	var version int64
-	err := db.pool.QueryRow(ctx, "select to_regclass('postern.schema_versions') is not null").Scan(&exists)
-	if err == nil && exists {
-		err = db.pool.QueryRow(ctx, "select coalesce(max(version_id), 0) from postern.schema_versions").Scan(&version)
+	if err := db.pool.QueryRow(ctx, "select to_regclass('postern.schema_versions') is not null").Scan(&exists); err != nil {
+		return 0, fmt.Errorf("%s: %w", step, err)
 	}
-	if err != nil {
-		return 0, fmt.Errorf("reading the schema version (the user must be a member of postern_tenant or postern_decider): %w", err)
+	if !exists {
+		return 0, nil
+	}
+	var version int64
+	if err := db.pool.QueryRow(ctx, "select coalesce(max(version_id), 0) from postern.schema_versions").Scan(&version); err != nil {
+		return 0, fmt.Errorf("%s: %w", step, err)
 	}
 	return version, nil
 }
 
 func (db *DB) withGoose(ctx context.Context, fn func(*goose.Provider) error) error {
-	const pollSeconds, polls = 1, 3600
+	const (
+		pollSeconds = 1
+		polls       = 3600
+	)
 	locker, err := lock.NewPostgresSessionLocker(lock.WithLockID(migrationLock), lock.WithLockTimeout(pollSeconds, polls))
 	if err != nil {
 		return err
 	}
 	// A pool of its own, because a step may need a connection beside the one that holds the lock.
 	config := db.pool.Config()
-	config.MinConns, config.MaxConns = 0, 3
+	config.MinConns = 0
+	config.MaxConns = 3
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return err

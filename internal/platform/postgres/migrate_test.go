@@ -1,6 +1,7 @@
 package postgres_test
 
 import (
+	"net/http/httptest"
 	"slices"
 	"strings"
 	"sync"
@@ -53,7 +54,9 @@ func TestSimultaneousMigrationsApplyEachStepOnce(t *testing.T) {
 		})
 	}
 	running.Wait()
-	if all, steps := slices.Concat(applied[:]...), testkit.Must(open(t, url).Migrations(t.Context())); len(all) != len(steps) {
+	all := slices.Concat(applied[:]...)
+	steps := testkit.Must(open(t, url).Migrations(t.Context()))
+	if len(all) != len(steps) {
 		t.Errorf("applied %v, want each of %v once", all, steps)
 	}
 }
@@ -69,9 +72,18 @@ func TestASchemaThatIsAheadIsServed(t *testing.T) {
 
 func TestAnErrorNeverQuotesThePassword(t *testing.T) {
 	t.Parallel()
-	for _, url := range []string{"postgres://u:hunter2%zz@127.0.0.1:1/d", "postgres://u:hunter2@127.0.0.1:1/d", "password=hunter2 port=x"} {
-		if _, err := postgres.Open(t.Context(), url, postgres.Options{}); err == nil || strings.Contains(err.Error(), "hunter2") {
-			t.Errorf("got %v", err)
-		}
+	notPostgres := httptest.NewServer(nil)
+	t.Cleanup(notPostgres.Close)
+	addr := notPostgres.Listener.Addr().String()
+	for name, url := range map[string]string{
+		"bad escape": "postgres://u:hunter2%zz@" + addr + "/d",
+		"no answer":  "postgres://u:hunter2@" + addr + "/d?connect_timeout=1",
+		"bad port":   "password=hunter2 port=x",
+	} {
+		t.Run(name, func(t *testing.T) {
+			if _, err := postgres.Open(t.Context(), url, postgres.Options{}); err == nil || strings.Contains(err.Error(), "hunter2") {
+				t.Errorf("got %v", err)
+			}
+		})
 	}
 }

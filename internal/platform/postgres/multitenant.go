@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/platform/ident"
 )
 
-// A MultiTenantTx is one transaction that visits many businesses, each in turn and under its own seal.
+// A MultiTenantTx is one transaction that works on many businesses in turn, each isolated by row-level security.
 type MultiTenantTx struct {
 	db     *DB
 	tx     pgx.Tx
@@ -25,20 +25,20 @@ func (db *DB) MultiTenantTx(ctx context.Context, fn func(*MultiTenantTx) error) 
 	}
 	defer conn.Close(ctx)
 	return pgx.BeginTxFunc(ctx, conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, func(tx pgx.Tx) error {
-		s := &MultiTenantTx{db: db, tx: tx}
+		m := &MultiTenantTx{db: db, tx: tx}
 		// The tables grow inside the transaction, so each statement is planned once, for any size.
-		s.Queue(Operators, Statement("select set_config('plan_cache_mode', 'force_generic_plan', true),"+followIndexes))
-		if err := fn(s); err != nil {
+		m.Queue(Operators, Statement("select set_config('plan_cache_mode', 'force_generic_plan', true),"+followIndexes))
+		if err := fn(m); err != nil {
 			return err
 		}
-		return s.Flush(ctx)
+		return m.Flush(ctx)
 	})
 }
 
 // Queue adds statements for one business. They run at the next [MultiTenantTx.Flush].
-func (s *MultiTenantTx) Queue(business ident.BusinessID, statements ...*Queued) {
-	s.queued.Queue(enterScope, s.db.entering(systemIn(business))...)
-	s.queued.QueuedQueries = append(s.queued.QueuedQueries, statements...)
+func (m *MultiTenantTx) Queue(business ident.BusinessID, statements ...*Queued) {
+	m.queued.Queue(enterScope, m.db.scopeArgs(systemIn(business))...)
+	m.queued.QueuedQueries = append(m.queued.QueuedQueries, statements...)
 }
 
 // Into is a statement whose rows go into a list, column by column, once it has run.
@@ -52,14 +52,17 @@ func Into[T any](list *[]T, sql string, args ...any) *Queued {
 }
 
 // Flush runs what is queued, in one round trip.
-func (s *MultiTenantTx) Flush(ctx context.Context) error {
-	batch := s.queued
-	s.queued = pgx.Batch{}
-	return s.tx.SendBatch(ctx, &batch).Close()
+func (m *MultiTenantTx) Flush(ctx context.Context) error {
+	batch := m.queued
+	m.queued = pgx.Batch{}
+	return m.tx.SendBatch(ctx, &batch).Close()
 }
 
-// In returns the transaction as one business sees it, until the next call on the span.
-func (s *MultiTenantTx) In(ctx context.Context, business ident.BusinessID) (*Tx, error) {
-	s.Queue(business)
-	return &Tx{tx: s.tx, scope: systemIn(business)}, s.Flush(ctx)
+// In returns the transaction as one business sees it, until the next call on the MultiTenantTx.
+func (m *MultiTenantTx) In(ctx context.Context, business ident.BusinessID) (*Tx, error) {
+	m.Queue(business)
+	if err := m.Flush(ctx); err != nil {
+		return nil, err
+	}
+	return &Tx{tx: m.tx, scope: systemIn(business)}, nil
 }

@@ -13,10 +13,10 @@ import (
 
 // A Reader runs queries that follow indexes within one business: a [Tx], or [DB.In].
 type Reader interface {
-	// Each scans every row into the targets in turn, and calls visit.
-	Each(ctx context.Context, sql string, args, targets []any, visit func() error) error
-	// Raw is for reading millions of rows. The row lasts only until visit returns.
-	Raw(ctx context.Context, sql string, args []any, visit func(Row) error) error
+	// Each scans every row into the targets in turn, and calls onRow.
+	Each(ctx context.Context, sql string, args, targets []any, onRow func() error) error
+	// Raw is for reading millions of rows. The row lasts only until onRow returns.
+	Raw(ctx context.Context, sql string, args []any, onRow func(Row) error) error
 }
 
 // Row is columns in Postgres's binary format, in which text, json and bytea are their bytes. NULL is nil.
@@ -37,22 +37,22 @@ const followIndexes = `
 	set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true), set_config('jit', 'off', true)`
 
 // In returns a Reader whose every query is a transaction of its own, in one round trip.
-func (db *DB) In(business ident.BusinessID) Reader { return within{db, business} }
+func (db *DB) In(business ident.BusinessID) Reader { return tenantReader{db, business} }
 
-type within struct {
+type tenantReader struct {
 	db       *DB
 	business ident.BusinessID
 }
 
 var errNoBusiness = errors.New("a tenant transaction needs a business")
 
-func (w within) query(ctx context.Context, sql string, args []any, read func(pgx.Rows) error) error {
-	if w.business == "" {
+func (r tenantReader) query(ctx context.Context, sql string, args []any, read func(pgx.Rows) error) error {
+	if r.business == "" {
 		return errNoBusiness
 	}
 	// A batch is one implicit transaction, so the local settings last through it and no longer.
-	first := Statement(enterScope+","+followIndexes, w.db.entering(systemIn(w.business))...)
-	return w.db.pool.SendBatch(ctx, batchOf(first, sql, args, read)).Close()
+	first := Statement(enterScope+","+followIndexes, r.db.scopeArgs(systemIn(r.business))...)
+	return r.db.pool.SendBatch(ctx, batchOf(first, sql, args, read)).Close()
 }
 
 func (tx *Tx) query(ctx context.Context, sql string, args []any, read func(pgx.Rows) error) error {
@@ -65,36 +65,36 @@ func batchOf(first *pgx.QueuedQuery, sql string, args []any, read func(pgx.Rows)
 	return batch
 }
 
-func (w within) Each(ctx context.Context, sql string, args, targets []any, visit func() error) error {
-	return w.query(ctx, sql, args, scanning(targets, visit))
+func (r tenantReader) Each(ctx context.Context, sql string, args, targets []any, onRow func() error) error {
+	return r.query(ctx, sql, args, scanning(targets, onRow))
 }
 
-func (w within) Raw(ctx context.Context, sql string, args []any, visit func(Row) error) error {
-	return w.query(ctx, sql, args, raw(visit))
+func (r tenantReader) Raw(ctx context.Context, sql string, args []any, onRow func(Row) error) error {
+	return r.query(ctx, sql, args, raw(onRow))
 }
 
 // Each implements [Reader].
-func (tx *Tx) Each(ctx context.Context, sql string, args, targets []any, visit func() error) error {
-	return tx.query(ctx, sql, args, scanning(targets, visit))
+func (tx *Tx) Each(ctx context.Context, sql string, args, targets []any, onRow func() error) error {
+	return tx.query(ctx, sql, args, scanning(targets, onRow))
 }
 
 // Raw implements [Reader].
-func (tx *Tx) Raw(ctx context.Context, sql string, args []any, visit func(Row) error) error {
-	return tx.query(ctx, sql, args, raw(visit))
+func (tx *Tx) Raw(ctx context.Context, sql string, args []any, onRow func(Row) error) error {
+	return tx.query(ctx, sql, args, raw(onRow))
 }
 
-func scanning(targets []any, visit func() error) func(pgx.Rows) error {
+func scanning(targets []any, onRow func() error) func(pgx.Rows) error {
 	return func(rows pgx.Rows) error {
-		_, err := pgx.ForEachRow(rows, targets, visit)
+		_, err := pgx.ForEachRow(rows, targets, onRow)
 		return err
 	}
 }
 
 // raw relies on the driver asking for binary numbers, times, UUIDs and bytea.
-func raw(visit func(Row) error) func(pgx.Rows) error {
+func raw(onRow func(Row) error) func(pgx.Rows) error {
 	return func(rows pgx.Rows) error {
 		for rows.Next() {
-			if err := visit(rows.RawValues()); err != nil {
+			if err := onRow(rows.RawValues()); err != nil {
 				return err
 			}
 		}
@@ -110,5 +110,8 @@ func Column[T any](ctx context.Context, r Reader, sql string, args ...any) ([]T,
 		all = append(all, value)
 		return nil
 	})
-	return all, err
+	if err != nil {
+		return nil, err
+	}
+	return all, nil
 }

@@ -3,6 +3,7 @@ package postgres
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -18,7 +19,10 @@ const Latest Revision = math.MaxInt64
 func (tx *Tx) Revision(ctx context.Context) (Revision, error) {
 	var r Revision
 	err := tx.QueryRow(ctx, "select pg_current_xact_id()::text::bigint").Scan(&r)
-	return r, err
+	if err != nil {
+		return 0, fmt.Errorf("reading the transaction's id: %w", err)
+	}
+	return r, nil
 }
 
 // ParseRevision reads what [Revision.String] wrote.

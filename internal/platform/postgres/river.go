@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/riverqueue/river"
@@ -22,5 +23,8 @@ func (db *DB) River(config *river.Config) (*River, error) {
 // InsertJob adds a job that exists only if the transaction commits.
 func (tx *Tx) InsertJob(ctx context.Context, client *River, args river.JobArgs, options *river.InsertOpts) error {
 	_, err := client.InsertTx(ctx, tx.tx, args, options)
-	return err
+	if err != nil {
+		return fmt.Errorf("adding a job: %w", err)
+	}
+	return nil
 }

@@ -64,11 +64,14 @@ func (db *DB) misownedFunctions(ctx context.Context) ([]string, error) {
 	return functions, nil
 }
 
-// mendOwners gives the look-ups back to postern_lookup, and reports whether any needed that.
-func (db *DB) mendOwners(ctx context.Context) (bool, error) {
+// fixOwners gives the look-ups back to postern_lookup, and reports whether any needed that.
+func (db *DB) fixOwners(ctx context.Context) (bool, error) {
 	functions, err := db.misownedFunctions(ctx)
-	if err != nil || len(functions) == 0 {
+	if err != nil {
 		return false, err
+	}
+	if len(functions) == 0 {
+		return false, nil
 	}
 	if err := db.joinRoles(ctx); err != nil {
 		return false, err
@@ -109,8 +112,11 @@ func (db *DB) checkRoles(ctx context.Context) error {
 // checkOwners fails if a look-up would run as anyone but postern_lookup.
 func (db *DB) checkOwners(ctx context.Context) error {
 	functions, err := db.misownedFunctions(ctx)
-	if err != nil || len(functions) == 0 {
+	if err != nil {
 		return err
+	}
+	if len(functions) == 0 {
+		return nil
 	}
 	return fmt.Errorf("postern_lookup does not own %d of the look-up functions, such as %s, as after a restore with --no-owner: run `postern migrate up`",
 		len(functions), functions[0])

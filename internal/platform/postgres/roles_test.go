@@ -71,7 +71,9 @@ func TestARestoreByAnOwnerWhoIsNoSuperuser(t *testing.T) {
 			}
 			testkit.Must(0, db.CheckSchema(ctx))
 			before := pgtest.Connect(t, originalURL)
-			if got, want := lookupsOwn(super), lookupsOwn(before); !slices.Equal(got, want) {
+			got := lookupsOwn(super)
+			want := lookupsOwn(before)
+			if !slices.Equal(got, want) {
 				t.Errorf("postern_lookup owns\n%v, and before the backup\n%v", got, want)
 			}
 			if !slices.Equal(contents(super), contents(before)) {

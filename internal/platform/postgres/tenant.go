@@ -38,7 +38,8 @@ const enterScope = `select
 	set_config('statement_timeout', $5, true),
 	set_config('idle_in_transaction_session_timeout', '30s', true)`
 
-func (db *DB) entering(scope Scope) []any {
+// scopeArgs are the arguments of enterScope.
+func (db *DB) scopeArgs(scope Scope) []any {
 	return []any{scope.BusinessID, scope.UserID, scope.AuthType, db.role, db.statementTimeout}
 }
 
@@ -57,7 +58,7 @@ func (db *DB) TenantTx(ctx context.Context, scope Scope, fn func(*Tx) error) err
 	// whatever the database's default isolation level is.
 	options := pgx.TxOptions{IsoLevel: pgx.ReadCommitted}
 	return pgx.BeginTxFunc(ctx, db.pool, options, func(tx pgx.Tx) error {
-		if _, err := tx.Exec(ctx, enterScope, db.entering(scope)...); err != nil {
+		if _, err := tx.Exec(ctx, enterScope, db.scopeArgs(scope)...); err != nil {
 			return fmt.Errorf("entering the business: %w", err)
 		}
 		return fn(&Tx{tx: tx, scope: scope})
@@ -127,7 +128,7 @@ func (db *DB) GlobalTx(ctx context.Context, fn func(*Tx) error) error {
 // Queued is one statement of a [Batch].
 type Queued = pgx.QueuedQuery
 
-// Statement returns one.
+// Statement makes a [Queued].
 func Statement(sql string, args ...any) *pgx.QueuedQuery {
 	return &pgx.QueuedQuery{SQL: sql, Arguments: args}
 }

@@ -127,7 +127,8 @@ func TestEveryRightHasAPolicy(t *testing.T) {
 	if got := blind(); len(got) > 0 {
 		t.Errorf("there is no policy for %v", got)
 	}
-	if db.Run("drop policy lookup on postern.keyrings"); len(blind()) != 1 {
+	db.Run("drop policy lookup on postern.keyrings")
+	if len(blind()) != 1 {
 		t.Errorf("with one dropped, it finds %v", blind())
 	}
 }
@@ -196,8 +197,11 @@ func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
 				}
 				return err
 			})
-			read, unread := postgres.Column[string](t.Context(), db.In(ours), query)
-			if err := errors.Join(err, unread); err != nil || strings.Contains(fmt.Sprint(read), theirs) {
+			if err != nil {
+				t.Errorf("%s: %v", table, err)
+			}
+			read, err := postgres.Column[string](t.Context(), db.In(ours), query)
+			if err != nil || strings.Contains(fmt.Sprint(read), theirs) {
 				t.Errorf("%s: %v, and a reader sees %v", table, err, read)
 			}
 		}
@@ -261,22 +265,28 @@ func TestALookupInATransactionStaysInItsBusiness(t *testing.T) {
 func TestATransactionHasItsScopeAndCommitsOrNot(t *testing.T) {
 	t.Parallel()
 	url := pgtest.Migrated(t)
-	super, ctx := pgtest.Connect(t, url), t.Context()
+	super := pgtest.Connect(t, url)
+	ctx := t.Context()
 	super.Run(fill)
 	add := func(tx *postgres.Tx, letter string) error {
 		_, err := tx.Exec(ctx, "update postern.businesses set name = name || $1", letter)
 		return err
 	}
-	db, scope := open(t, url), postgres.Scope{BusinessID: ours, UserID: "u", AuthType: "user"}
-	err := db.TenantTx(ctx, scope, func(tx *postgres.Tx) error {
-		return add(tx, " a b")
-	})
-	err = errors.Join(err, db.TenantTx(ctx, scope, func(tx *postgres.Tx) error {
+	db := open(t, url)
+	scope := postgres.Scope{BusinessID: ours, UserID: "u", AuthType: "user"}
+	testkit.Must(0, db.TenantTx(ctx, scope, func(tx *postgres.Tx) error { return add(tx, " a b") }))
+	testkit.Must(0, db.TenantTx(ctx, scope, func(tx *postgres.Tx) error {
 		_, err := tx.Exec(ctx, "update postern.businesses set name = concat_ws(' ', name, current_setting('app.current_user_id'), current_setting('app.auth_type'))")
 		return err
 	}))
-	testkit.WantError(t, db.TenantTx(ctx, scope, func(tx *postgres.Tx) error { return errors.Join(add(tx, " lost"), errors.New("undo all")) }), "undo all")
-	if got := pgtest.Column[string](super, "select name from postern.businesses order by id"); err != nil || !slices.Equal(got, []string{"Ours a b u user", "Theirs"}) {
-		t.Errorf("got %q, %v", got, err)
+	err := db.TenantTx(ctx, scope, func(tx *postgres.Tx) error {
+		if err := add(tx, " lost"); err != nil {
+			return err
+		}
+		return errors.New("undo all")
+	})
+	testkit.WantError(t, err, "undo all")
+	if got := pgtest.Column[string](super, "select name from postern.businesses order by id"); !slices.Equal(got, []string{"Ours a b u user", "Theirs"}) {
+		t.Errorf("got %q", got)
 	}
 }

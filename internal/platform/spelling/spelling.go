@@ -17,12 +17,14 @@ func Slip(a, b string) bool {
 	if Same(a, b) {
 		return true
 	}
-	x, y := plain(a), plain(b)
+	x := normalize(a)
+	y := normalize(b)
 	if withoutDigits(x) == withoutDigits(y) {
 		return false // tier1 and tier2
 	}
 	shorter := min(len(x), len(y))
-	switch edits := distance(x, y); {
+	edits := distance(x, y)
+	switch {
 	case shorter < 2:
 		return false
 	case edits == 1 && (sameLetters(x, y) || shorter >= 6):
@@ -41,7 +43,8 @@ func Same(a, b string) bool {
 	if unlike(a, b, 2) {
 		return false
 	}
-	x, y := plain(a), plain(b)
+	x := normalize(a)
+	y := normalize(b)
 	return x == y || isPlural(x, y) || isPlural(y, x)
 }
 
@@ -63,22 +66,27 @@ func Near(a, b string) bool {
 	if a == b || unlike(a, b, max(2, len(a)/4)) {
 		return false
 	}
-	x, y := plain(a), plain(b)
+	x := normalize(a)
+	y := normalize(b)
 	if x != y && withoutDigits(x) == withoutDigits(y) {
 		return false
 	}
-	edits := distance(x, y)
-	return Same(a, b) || edits <= max(1, min(len(x), len(y))/4) && max(len(x), len(y)) > 2
+	if Same(a, b) {
+		return true
+	}
+	allowedEdits := max(1, min(len(x), len(y))/4)
+	longer := max(len(x), len(y))
+	return longer > 2 && distance(x, y) <= allowedEdits
 }
 
 // Abbreviates reports whether a name is the beginning of a word, as doc is of document, or one of several words, as owner is of business_owner.
 func Abbreviates(short, long string) bool {
 	words := Words(long)
 	if len(words) > 1 {
-		return slices.Contains(words, plain(short))
+		return slices.Contains(words, normalize(short))
 	}
-	stem := strings.TrimSuffix(plain(short), "s")
-	return len(stem) >= 3 && len(plain(long)) >= len(stem)+3 && strings.HasPrefix(plain(long), stem)
+	stem := strings.TrimSuffix(normalize(short), "s")
+	return len(stem) >= 3 && len(normalize(long)) >= len(stem)+3 && strings.HasPrefix(normalize(long), stem)
 }
 
 // Closest gives the nearest of the choices that pass a test.
@@ -127,7 +135,7 @@ func lettersOf(name string) uint32 {
 
 func isSeparator(r rune) bool { return strings.ContainsRune(" _-.:/", r) }
 
-func plain(name string) string { return strings.Join(Words(name), "") }
+func normalize(name string) string { return strings.Join(Words(name), "") }
 
 func withoutDigits(name string) string { return strings.TrimRight(name, "0123456789") }
 
@@ -145,11 +153,14 @@ const farApart = 1 << 10
 
 // distance counts the letters to add, drop, change or swap with a neighbour. The Levenshtein distance would count a swap twice.
 func distance(a, b string) int {
-	x, y := []rune(a), []rune(b)
+	x := []rune(a)
+	y := []rune(b)
 	if max(len(x), len(y)) > 200 || len(x) > len(y)+8 || len(y) > len(x)+8 {
 		return farApart
 	}
-	beforeLast, last, row := make([]int, len(y)+1), make([]int, len(y)+1), make([]int, len(y)+1)
+	beforeLast := make([]int, len(y)+1)
+	last := make([]int, len(y)+1)
+	row := make([]int, len(y)+1)
 	for j := range last {
 		last[j] = j
 	}

@@ -19,9 +19,11 @@ func TestSlipsAndOtherNames(t *testing.T) {
 	} {
 		for _, pair := range pairs {
 			a, b, _ := strings.Cut(pair, " ")
-			if Slip(a, b) != want || Slip(b, a) != want {
-				t.Errorf("%s and %s: want %t", a, b, want)
-			}
+			t.Run(pair, func(t *testing.T) {
+				if Slip(a, b) != want || Slip(b, a) != want {
+					t.Errorf("want %t", want)
+				}
+			})
 		}
 	}
 }
@@ -30,9 +32,11 @@ func TestTheClosestChoiceIsNamed(t *testing.T) {
 	t.Parallel()
 	roles := []string{"accountant", "accountants", "business_owner", "clerk"}
 	for wrong, want := range map[string]string{"acountant": "accountant", "lerk": "clerk", "auditor": ""} {
-		if got, _ := Closest(wrong, roles, Near); got != want {
-			t.Errorf("%s gave %q, want %q", wrong, got, want)
-		}
+		t.Run(wrong, func(t *testing.T) {
+			if got, found := Closest(wrong, roles, Near); got != want || found != (want != "") {
+				t.Errorf("got %q and %t, want %q", got, found, want)
+			}
+		})
 	}
 	if got, _ := Closest("owner", roles, Abbreviates); got != "business_owner" {
 		t.Errorf("owner gave %q", got)

@@ -60,13 +60,10 @@ func checkWithin(data []byte, maxDepth int) error {
 	for i := 0; i < len(data); i++ {
 		switch c := data[i]; {
 		case c == '"':
-			for i++; i < len(data) && data[i] != '"'; i++ {
-				if data[i] == '\\' {
-					i++
-				}
-			}
+			i = closingQuote(data, i)
 		case c == '{' || c == '[':
-			if depth++; depth > maxDepth {
+			depth++
+			if depth > maxDepth {
 				return fmt.Errorf("the JSON is nested deeper than the limit of %d", maxDepth)
 			}
 		case c == '}' || c == ']':
@@ -80,6 +77,18 @@ func checkWithin(data []byte, maxDepth int) error {
 		}
 	}
 	return nil
+}
+
+// closingQuote finds the end of the string that opens at an index. For one that never ends, that is past the data.
+func closingQuote(data []byte, opening int) int {
+	i := opening + 1
+	for i < len(data) && data[i] != '"' {
+		if data[i] == '\\' {
+			i++ // The next byte is escaped.
+		}
+		i++
+	}
+	return i
 }
 
 func outOfRange(number []byte) bool {

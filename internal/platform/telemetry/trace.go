@@ -30,7 +30,7 @@ type Tracer struct {
 // NewTracer exports over OTLP and HTTP. The standard OTEL_ variables set its sampler, headers and resource.
 func NewTracer(ctx context.Context, collector string, log *slog.Logger) (*Tracer, error) {
 	u, err := url.Parse(collector)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil {
+	if err != nil || !isCollectorURL(u) {
 		return nil, errors.New("write the collector's OTLP/HTTP address, such as http://127.0.0.1:4318. Credentials go in OTEL_EXPORTER_OTLP_HEADERS")
 	}
 	u.Path = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/v1/traces") + "/v1/traces"
@@ -50,6 +50,11 @@ func NewTracer(ctx context.Context, collector string, log *slog.Logger) (*Tracer
 	}))
 	provider := sdk.NewTracerProvider(sdk.WithBatcher(exporter), sdk.WithResource(about)) // A full queue drops spans, and never waits.
 	return &Tracer{provider, provider.Tracer(scope)}, nil
+}
+
+func isCollectorURL(u *url.URL) bool {
+	isHTTP := u.Scheme == "http" || u.Scheme == "https"
+	return isHTTP && u.Host != "" && u.User == nil
 }
 
 // Close sends what it can in a moment.
@@ -78,7 +83,8 @@ func (t *Tracer) Wrap(next http.Handler) http.Handler {
 		ctx, span := t.Start(r.Context(), "HTTP", r.Header.Get)
 		defer span.End()
 		r = r.WithContext(ctx)
-		if next.ServeHTTP(w, r); r.Pattern != "" {
+		next.ServeHTTP(w, r)
+		if r.Pattern != "" {
 			span.SetName(r.Pattern)
 		}
 	})

@@ -35,7 +35,10 @@ func Bytes(content io.Reader, limit int64) ([]byte, error) {
 	if int64(len(raw)) > limit {
 		return nil, fmt.Errorf("the file is larger than the limit of %d MiB", limit>>20)
 	}
-	return raw, err
+	if err != nil {
+		return nil, err
+	}
+	return raw, nil
 }
 
 // Decode reads UTF-8, UTF-16 and UTF-32, and ends every line with \n. Its only error is [NotText].
