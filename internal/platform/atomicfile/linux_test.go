@@ -13,7 +13,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestAReplacedFileKeepsWhoMayReadIt(t *testing.T) {
+func TestCLIReplacedFileKeepsWhoMayReadIt(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	path := filepath.Join(dir, "books")

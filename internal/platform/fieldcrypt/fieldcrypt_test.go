@@ -7,7 +7,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestASealedValueOpensOnlyWholeAndInItsPlace(t *testing.T) {
+func TestDatabaseValueDecryptsOnlyWholeAndWithItsAssociatedData(t *testing.T) {
 	t.Parallel()
 	old := NewKey()
 	keys := testkit.Must(Parse(old))

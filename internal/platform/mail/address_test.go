@@ -7,7 +7,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestAddressesAsPeopleTypeThem(t *testing.T) {
+func TestMailAddressesAsPeopleTypeThem(t *testing.T) {
 	t.Parallel()
 	const want = "ann.o'neil+books@example.co.uk"
 	for _, shape := range []string{

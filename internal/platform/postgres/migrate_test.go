@@ -12,7 +12,7 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-func TestEveryMigrationGoesDownAndUpAgain(t *testing.T) {
+func TestDatabaseEveryMigrationGoesDownAndUpAgain(t *testing.T) {
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
 		ctx := t.Context()
@@ -39,7 +39,7 @@ func TestEveryMigrationGoesDownAndUpAgain(t *testing.T) {
 	})
 }
 
-func TestSimultaneousMigrationsApplyEachStepOnce(t *testing.T) {
+func TestDatabaseSimultaneousMigrationsApplyEachStepOnce(t *testing.T) {
 	t.Parallel()
 	url := pgtest.Empty(t)
 	var applied [4][]string
@@ -61,7 +61,7 @@ func TestSimultaneousMigrationsApplyEachStepOnce(t *testing.T) {
 	}
 }
 
-func TestASchemaThatIsAheadIsServed(t *testing.T) {
+func TestDatabaseSchemaThatIsAheadIsServed(t *testing.T) {
 	t.Parallel()
 	url := pgtest.Migrated(t)
 	pgtest.Connect(t, url).Run("insert into postern.schema_versions (version_id, is_applied) values (9999, true)")
@@ -70,7 +70,7 @@ func TestASchemaThatIsAheadIsServed(t *testing.T) {
 	}
 }
 
-func TestAnErrorNeverQuotesThePassword(t *testing.T) {
+func TestDatabaseErrorNeverQuotesThePassword(t *testing.T) {
 	t.Parallel()
 	notPostgres := httptest.NewServer(nil)
 	t.Cleanup(notPostgres.Close)

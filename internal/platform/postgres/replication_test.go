@@ -21,7 +21,7 @@ func unreplicable(db pgtest.Conn) []string {
 		order by 1`)
 }
 
-func TestEveryTableHasAKeyThatReplicates(t *testing.T) {
+func TestDatabaseEveryTableHasAKeyThatReplicates(t *testing.T) {
 	t.Parallel()
 	db := pgtest.Connect(t, pgtest.Migrated(t))
 	db.Run("create publication everything for all tables")
@@ -45,7 +45,7 @@ func contents(db pgtest.Conn) []string {
 	return lines
 }
 
-func TestASubscriberFollowsEveryTable(t *testing.T) {
+func TestDatabaseSubscriberFollowsEveryTable(t *testing.T) {
 	t.Parallel()
 	ctx := t.Context()
 	cluster, publisherURL := pgtest.Own(t)

@@ -47,7 +47,7 @@ func lookupsOwn(db pgtest.Conn) []string {
 		from pg_proc where proowner = 'postern_lookup'::regrole order by 1`)
 }
 
-func TestARestoreByAnOwnerWhoIsNoSuperuser(t *testing.T) {
+func TestDatabaseRestoreByAnOwnerWhoIsNoSuperuser(t *testing.T) {
 	t.Parallel()
 	originalURL := pgtest.Migrated(t)
 	original := pgtest.Connect(t, originalURL)
@@ -93,7 +93,7 @@ func TestARestoreByAnOwnerWhoIsNoSuperuser(t *testing.T) {
 	}
 }
 
-func TestARestoreWithoutPrivilegesIsRefused(t *testing.T) {
+func TestDatabaseRestoreWithoutPrivilegesIsRefused(t *testing.T) {
 	t.Parallel()
 	url := pgtest.Empty(t)
 	testkit.Must(0, restore(t, dump(t, pgtest.Migrated(t)), url, "--no-acl"))
@@ -103,7 +103,7 @@ func TestARestoreWithoutPrivilegesIsRefused(t *testing.T) {
 	testkit.WantError(t, err, "--no-acl")
 }
 
-func TestARoleThatBypassesRowLevelSecurityIsRefused(t *testing.T) {
+func TestDatabaseRoleThatBypassesRowLevelSecurityIsRefused(t *testing.T) {
 	t.Parallel()
 	_, url := pgtest.Own(t) // Roles belong to the cluster.
 	pgtest.Connect(t, url).Run("alter role postern_lookup bypassrls")
@@ -111,7 +111,7 @@ func TestARoleThatBypassesRowLevelSecurityIsRefused(t *testing.T) {
 }
 
 // The first migration grants a role to CURRENT_USER unless the user has it. No hook sees that statement, so this looks just before it.
-func TestTheUserHasTheRolesBeforeTheFirstMigration(t *testing.T) {
+func TestDatabaseUserHasTheRolesBeforeTheFirstMigration(t *testing.T) {
 	t.Parallel()
 	cluster, _ := pgtest.Own(t)
 	testkit.Must(0, cluster.Exec(t.Context(), "drop database migrated"))
@@ -132,14 +132,14 @@ func TestTheUserHasTheRolesBeforeTheFirstMigration(t *testing.T) {
 	testkit.Must(0, db.CheckSchema(t.Context()))
 }
 
-func TestAUserWhoCannotJoinTheRolesIsToldWhatToAskFor(t *testing.T) {
+func TestDatabaseUserWhoCannotJoinTheRolesIsToldWhatToAskFor(t *testing.T) {
 	t.Parallel()
 	url := pgtest.Unprivileged(t, pgtest.Empty(t))
 	_, err := open(t, url).MigrateUp(t.Context())
 	testkit.WantError(t, err, "GRANT postern_tenant, postern_decider, postern_lookup TO "+userOf(url))
 }
 
-func TestNoLaterMigrationNamesARoleByKeyword(t *testing.T) {
+func TestDatabaseNoLaterMigrationNamesARoleByKeyword(t *testing.T) {
 	t.Parallel()
 	keyword := regexp.MustCompile(`(?i)\b(to|from|authorization)\s+(current_user|current_role|session_user)\b`)
 	var found []string

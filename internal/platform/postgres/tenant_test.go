@@ -86,7 +86,7 @@ func unprotected(db pgtest.Conn) []string {
 			and not (relrowsecurity and relforcerowsecurity) order by 1`, tenantTables(db))
 }
 
-func TestEveryTenantTableForcesRowLevelSecurity(t *testing.T) {
+func TestDatabaseEveryTenantTableForcesRowLevelSecurity(t *testing.T) {
 	t.Parallel()
 	db := pgtest.Connect(t, pgtest.Migrated(t))
 	if got := unprotected(db); len(got) > 0 {
@@ -98,7 +98,7 @@ func TestEveryTenantTableForcesRowLevelSecurity(t *testing.T) {
 	}
 }
 
-func TestTheLookupsAreTheListedOnes(t *testing.T) {
+func TestDatabaseLookupsAreTheListedOnes(t *testing.T) {
 	t.Parallel()
 	got := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `
 		select proname || case when proowner = 'postern_lookup'::regrole and not has_function_privilege('public', oid, 'execute')
@@ -115,7 +115,7 @@ func TestTheLookupsAreTheListedOnes(t *testing.T) {
 }
 
 // A right with no policy sees no rows, and says nothing.
-func TestEveryRightHasAPolicy(t *testing.T) {
+func TestDatabaseEveryRightHasAPolicy(t *testing.T) {
 	t.Parallel()
 	db := pgtest.Connect(t, pgtest.Migrated(t))
 	blind := func() []string {
@@ -133,7 +133,7 @@ func TestEveryRightHasAPolicy(t *testing.T) {
 	}
 }
 
-func TestWhatADeciderMayChange(t *testing.T) {
+func TestDatabaseWhatADeciderMayChange(t *testing.T) {
 	t.Parallel()
 	got := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `
 		select relname::text from pg_class where relnamespace::regnamespace::text like 'postern%' and relkind = 'r'
@@ -182,7 +182,7 @@ func forBothUsers(t *testing.T, test func(t *testing.T, db *postgres.DB, url str
 
 type row struct{ Text string }
 
-func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
+func TestDatabaseQueryWithNoWhereSeesOneBusiness(t *testing.T) {
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
 		for _, table := range tenantTables(super) {
@@ -208,7 +208,7 @@ func TestAQueryWithNoWhereSeesOneBusiness(t *testing.T) {
 	})
 }
 
-func TestWithNoBusinessSetAQueryFails(t *testing.T) {
+func TestDatabaseWithNoBusinessSetAQueryFails(t *testing.T) {
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, url string, super pgtest.Conn) {
 		testkit.WantError(t, db.TenantTx(t.Context(), postgres.Scope{}, func(*postgres.Tx) error { return nil }), "needs a business")
@@ -221,7 +221,7 @@ func TestWithNoBusinessSetAQueryFails(t *testing.T) {
 	})
 }
 
-func TestWritesStayInTheBusiness(t *testing.T) {
+func TestDatabaseWritesStayInTheBusiness(t *testing.T) {
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
 		exec := func(sql string) error {
@@ -244,7 +244,7 @@ func TestWritesStayInTheBusiness(t *testing.T) {
 	})
 }
 
-func TestALookupInATransactionStaysInItsBusiness(t *testing.T) {
+func TestDatabaseLookupInATransactionStaysInItsBusiness(t *testing.T) {
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, _ pgtest.Conn) {
 		err := db.TenantTx(t.Context(), postgres.Scope{BusinessID: ours}, func(tx *postgres.Tx) error {
@@ -262,7 +262,7 @@ func TestALookupInATransactionStaysInItsBusiness(t *testing.T) {
 	})
 }
 
-func TestATransactionHasItsScopeAndCommitsOrNot(t *testing.T) {
+func TestDatabaseTransactionHasItsScopeAndCommitsOrNot(t *testing.T) {
 	t.Parallel()
 	url := pgtest.Migrated(t)
 	super := pgtest.Connect(t, url)

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestSlipsAndOtherNames(t *testing.T) {
+func TestLintTellsSlipsFromOtherNames(t *testing.T) {
 	t.Parallel()
 	for want, pairs := range map[bool][]string{
 		true: {
@@ -28,7 +28,7 @@ func TestSlipsAndOtherNames(t *testing.T) {
 	}
 }
 
-func TestTheClosestChoiceIsNamed(t *testing.T) {
+func TestLintNamesTheClosestChoice(t *testing.T) {
 	t.Parallel()
 	roles := []string{"accountant", "accountants", "business_owner", "clerk"}
 	for wrong, want := range map[string]string{"acountant": "accountant", "lerk": "clerk", "auditor": ""} {

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestCredentialsThatStrayIntoALogAreBlanked(t *testing.T) {
+func TestServerLogBlanksStrayCredentials(t *testing.T) {
 	t.Parallel()
 	var out strings.Builder
 	NewLogger(&out, slog.LevelInfo).Error("failed",
