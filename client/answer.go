@@ -41,17 +41,17 @@ type Outcome struct {
 	Cause error `json:"-"`
 }
 
-func failure(cause error) Outcome {
-	if errors.Is(cause, errMissing) {
+func failedOutcome(cause error) Outcome {
+	if errors.Is(cause, errEmptyID) {
 		return Outcome{Code: BadRequest, Status: http.StatusBadRequest, Reason: "the request lacks the id of its resource or business", Cause: cause}
 	}
-	if errors.Is(cause, errUnaskable) {
+	if errors.Is(cause, errNotEncodable) {
 		return Outcome{Code: BadRequest, Status: http.StatusBadRequest, Reason: "the request has text that is not UTF-8, or a value that cannot be checked", Cause: cause}
 	}
 	return Outcome{Code: Unavailable, Status: http.StatusServiceUnavailable, Reason: "authorization is unavailable: try again", Cause: cause}
 }
 
-func (o *Outcome) fits(status int) bool {
+func (o *Outcome) isValid(status int) bool {
 	if o.Code == Allowed {
 		return status == http.StatusOK && o.Status == http.StatusOK && o.Subject.Type != ""
 	}
@@ -64,8 +64,8 @@ type Verdict struct {
 	Outcome
 }
 
-func (v *Verdict) fits(status int) bool {
-	return v.Allow == (v.Code == Allowed) && v.Outcome.fits(status)
+func (v *Verdict) isValid(status int) bool {
+	return v.Allow == (v.Code == Allowed) && v.Outcome.isValid(status)
 }
 
 // Verdicts answer a batch, in its order.
@@ -89,12 +89,12 @@ type batchAnswer struct {
 	asked int
 }
 
-func (b *batchAnswer) fits(status int) bool {
+func (b *batchAnswer) isValid(status int) bool {
 	if b.Results == nil {
-		return b.Code != Allowed && b.Outcome.fits(status)
+		return b.Code != Allowed && b.Outcome.isValid(status)
 	}
 	return len(b.Results) == b.asked && (status == http.StatusOK || status == http.StatusServiceUnavailable) &&
-		!slices.ContainsFunc(b.Results, func(v Verdict) bool { return !v.fits(http.StatusOK) })
+		!slices.ContainsFunc(b.Results, func(v Verdict) bool { return !v.isValid(http.StatusOK) })
 }
 
 // Permissions has no actions for a refused caller.
@@ -103,8 +103,8 @@ type Permissions struct {
 	Outcome
 }
 
-func (p *Permissions) fits(status int) bool {
-	return p.Outcome.fits(status) && (p.Code == Allowed || len(p.Actions) == 0)
+func (p *Permissions) isValid(status int) bool {
+	return p.Outcome.isValid(status) && (p.Code == Allowed || len(p.Actions) == 0)
 }
 
 // Page has no items for a refused caller. It may be short, or empty, and still have a next one.
@@ -114,8 +114,8 @@ type Page struct {
 	Outcome
 }
 
-func (p *Page) fits(status int) bool {
-	return p.Outcome.fits(status) && (p.Code == Allowed || len(p.Items) == 0)
+func (p *Page) isValid(status int) bool {
+	return p.Outcome.isValid(status) && (p.Code == Allowed || len(p.Items) == 0)
 }
 
 // Item is a resource, and the caller's level on it.
@@ -133,7 +133,7 @@ type Condition struct {
 	Outcome
 }
 
-const nothing = "FALSE"
+const sqlFalse = "FALSE"
 
 type sqlAnswer struct {
 	SQL  string   `json:"sql"`
@@ -141,11 +141,11 @@ type sqlAnswer struct {
 	Outcome
 }
 
-func (a *sqlAnswer) fits(status int) bool { return a.SQL != "" && a.Outcome.fits(status) }
+func (a *sqlAnswer) isValid(status int) bool { return a.SQL != "" && a.Outcome.isValid(status) }
 
 func (a *sqlAnswer) condition() Condition {
 	if a.Code != Allowed {
-		return Condition{SQL: nothing, Outcome: a.Outcome}
+		return Condition{SQL: sqlFalse, Outcome: a.Outcome}
 	}
 	c := Condition{SQL: a.SQL, Outcome: a.Outcome}
 	for _, arg := range a.Args {

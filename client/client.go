@@ -38,25 +38,25 @@ type Client struct {
 	Transport http.RoundTripper
 }
 
-var errUnaskable = errors.New("the question cannot be written as JSON")
+var errNotEncodable = errors.New("the question cannot be written as JSON")
 
-var errMissing = errors.New("a type or an id is empty")
+var errEmptyID = errors.New("a type or an id is empty")
 
-// refuseMissing names the cause, where the encoder would only complain of text that is not UTF-8.
-var refuseMissing = json.WithMarshalers(json.MarshalToFunc(func(_ *jsontext.Encoder, text string) error {
-	if text == missing {
-		return errMissing
+// refuseEmptyID names the cause, where the encoder would only complain of text that is not UTF-8.
+var refuseEmptyID = json.WithMarshalers(json.MarshalToFunc(func(_ *jsontext.Encoder, text string) error {
+	if text == emptyID {
+		return errEmptyID
 	}
 	return errors.ErrUnsupported // The encoder then writes it as usual.
 }))
 
-var direct = &http.Transport{MaxIdleConnsPerHost: 128, IdleConnTimeout: time.Minute, ForceAttemptHTTP2: true}
+var defaultTransport = &http.Transport{MaxIdleConnsPerHost: 128, IdleConnTimeout: time.Minute, ForceAttemptHTTP2: true}
 
 // Decide answers one check.
 func (c *Client) Decide(ctx context.Context, caller Caller, check Check) Verdict {
 	var v Verdict
 	if err := c.ask(ctx, caller, "/decide", check, &v); err != nil {
-		return Verdict{Outcome: failure(err)}
+		return Verdict{Outcome: failedOutcome(err)}
 	}
 	return v
 }
@@ -68,7 +68,7 @@ func (c *Client) Batch(ctx context.Context, caller Caller, checks ...Check) Verd
 	}
 	answer := batchAnswer{asked: len(checks)}
 	if err := c.ask(ctx, caller, "/decide/batch", batchQuestion{checks}, &answer); err != nil {
-		return slices.Repeat(Verdicts{{Outcome: failure(err)}}, len(checks))
+		return slices.Repeat(Verdicts{{Outcome: failedOutcome(err)}}, len(checks))
 	}
 	if answer.Results == nil {
 		return slices.Repeat(Verdicts{{Outcome: answer.Outcome}}, len(checks))
@@ -80,7 +80,7 @@ func (c *Client) Batch(ctx context.Context, caller Caller, checks ...Check) Verd
 func (c *Client) Subject(ctx context.Context, caller Caller, q SubjectQuery) Outcome {
 	var o Outcome
 	if err := c.ask(ctx, caller, "/decide/subject", q, &o); err != nil {
-		return failure(err)
+		return failedOutcome(err)
 	}
 	return o
 }
@@ -89,7 +89,7 @@ func (c *Client) Subject(ctx context.Context, caller Caller, q SubjectQuery) Out
 func (c *Client) Permissions(ctx context.Context, caller Caller, q PermissionsQuery) Permissions {
 	var p Permissions
 	if err := c.ask(ctx, caller, "/decide/permissions", q, &p); err != nil {
-		return Permissions{Outcome: failure(err)}
+		return Permissions{Outcome: failedOutcome(err)}
 	}
 	return p
 }
@@ -98,7 +98,7 @@ func (c *Client) Permissions(ctx context.Context, caller Caller, q PermissionsQu
 func (c *Client) Resources(ctx context.Context, caller Caller, q ResourcesQuery) Page {
 	var p Page
 	if err := c.ask(ctx, caller, "/decide/resources", q, &p); err != nil {
-		return Page{Outcome: failure(err)}
+		return Page{Outcome: failedOutcome(err)}
 	}
 	return p
 }
@@ -107,19 +107,19 @@ func (c *Client) Resources(ctx context.Context, caller Caller, q ResourcesQuery)
 func (c *Client) SQL(ctx context.Context, caller Caller, q SQLQuery) Condition {
 	var answer sqlAnswer
 	if err := c.ask(ctx, caller, "/decide/sql", q, &answer); err != nil {
-		return Condition{SQL: nothing, Outcome: failure(err)}
+		return Condition{SQL: sqlFalse, Outcome: failedOutcome(err)}
 	}
 	return answer.condition()
 }
 
 // An answer can tell whether it is one that Postern would send under an HTTP status.
-type answer interface{ fits(status int) bool }
+type answer interface{ isValid(status int) bool }
 
 func (c *Client) ask(ctx context.Context, caller Caller, path string, question any, into answer) error {
 	// Unlike encoding/json, this refuses text that is not UTF-8. Mending it would ask about another id.
-	body, err := json.Marshal(question, refuseMissing)
+	body, err := json.Marshal(question, refuseEmptyID)
 	if err != nil {
-		return fmt.Errorf("%w: %w", errUnaskable, err)
+		return fmt.Errorf("%w: %w", errNotEncodable, err)
 	}
 	ctx, cancel := context.WithTimeout(ctx, cmp.Or(c.Timeout, DefaultTimeout))
 	defer cancel()
@@ -133,7 +133,7 @@ func (c *Client) ask(ctx context.Context, caller Caller, path string, question a
 	request.Header["Idempotency-Key"] = nil // Not sent. It lets net/http try again where a kept connection has closed.
 
 	// No http.Client, so that a redirect cannot take the credential elsewhere.
-	response, err := cmp.Or[http.RoundTripper](c.Transport, direct).RoundTrip(request)
+	response, err := cmp.Or[http.RoundTripper](c.Transport, defaultTransport).RoundTrip(request)
 	if err != nil {
 		return fmt.Errorf("asking Postern: %w", err)
 	}
@@ -141,7 +141,7 @@ func (c *Client) ask(ctx context.Context, caller Caller, path string, question a
 	if err := json.UnmarshalRead(io.LimitReader(response.Body, maxAnswer), into); err != nil {
 		return fmt.Errorf("%s answered %s, and not as Postern's HTTP_ADDR does: %w", request.URL.Redacted(), response.Status, err)
 	}
-	if !into.fits(response.StatusCode) {
+	if !into.isValid(response.StatusCode) {
 		return fmt.Errorf("%s answered %s, and not as Postern's HTTP_ADDR does", request.URL.Redacted(), response.Status)
 	}
 	return nil

@@ -29,18 +29,18 @@ type Guard struct {
 
 // SignedIn lets in anyone with a good access token, and no API key. The subject may have no business.
 func (g *Guard) SignedIn(next http.Handler) http.Handler {
-	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome { return g.who(r, path, true) })
+	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome { return g.identify(r, path, true) })
 }
 
 // Member lets in any active member or API key.
 func (g *Guard) Member(next http.Handler) http.Handler {
-	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome { return g.who(r, path, false) })
+	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome { return g.identify(r, path, false) })
 }
 
 // Role lets in an active member or API key with one of the roles. Overrides and deny rules have no say: prefer [Guard.Action].
 func (g *Guard) Role(roles []string, next http.Handler) http.Handler {
 	return g.wrap(next, func(r *http.Request, path pathBusiness) Outcome {
-		o := g.who(r, path, false)
+		o := g.identify(r, path, false)
 		if o.Code == Allowed && !slices.Contains(roles, o.Subject.Role) {
 			return o.refused(Forbidden, http.StatusForbidden, "this needs the role "+strings.Join(roles, " or "))
 		}
@@ -74,7 +74,7 @@ func (g *Guard) Routes(next http.Handler) http.Handler {
 	return g.Check(func(r *http.Request) Check { return Check{Request: RequestOf(r)} }, next)
 }
 
-func (g *Guard) who(r *http.Request, path pathBusiness, signedIn bool) Outcome {
+func (g *Guard) identify(r *http.Request, path pathBusiness, signedIn bool) Outcome {
 	if !g.TrustProxyHeaders {
 		question := SubjectQuery{About: About{Business: g.businessOf(r, path)}, SignedIn: signedIn}
 		return path.confine(g.Client.Subject(r.Context(), CallerOf(r), question))
@@ -110,7 +110,7 @@ func (g *Guard) wrap(next http.Handler, decide func(*http.Request, pathBusiness)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		path, err := g.businessInPath(r, next)
 		if err != nil {
-			refuse(w, r, failure(err))
+			refuse(w, r, failedOutcome(err))
 			return
 		}
 		o := decide(r, path)

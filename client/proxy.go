@@ -23,14 +23,14 @@ func fromProxy(r *http.Request) Outcome {
 	} {
 		values := r.Header.Values("X-Postern-" + header.name)
 		if len(values) != 1 || values[0] == "" {
-			return failure(fmt.Errorf("the proxy must set X-Postern-%s exactly once: see its list of headers", header.name))
+			return failedOutcome(fmt.Errorf("the proxy must set X-Postern-%s exactly once: see its list of headers", header.name))
 		}
 		if values[0] != "-" {
 			*header.into = values[0]
 		}
 	}
 	if !slices.Contains([]AuthType{User, APIKey, Anonymous}, s.Type) {
-		return failure(fmt.Errorf("X-Postern-Auth-Type is %.20q, which Postern does not send", s.Type))
+		return failedOutcome(fmt.Errorf("X-Postern-Auth-Type is %.20q, which Postern does not send", s.Type))
 	}
 	version, _ := strconv.ParseUint(keyVersion, 10, 32) // Zero is no keyring.
 	s.ID, o.KeyVersion = cmp.Or(s.ID, s.APIKeyID), uint32(version)

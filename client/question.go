@@ -34,17 +34,17 @@ type Check struct {
 	Context  Object    `json:"context,omitzero"`
 }
 
-// missing stands for an id that was empty. It is not UTF-8, so no question that has it is ever sent.
-const missing = "\xff(missing)"
+// emptyID stands for an id that was empty. It is not UTF-8, so no question that has it is ever sent.
+const emptyID = "\xff(missing)"
 
 // NewResource is the one resource with an id. If the type or the id is empty, as when a path
 // parameter is misspelt, every question about it is refused with [BadRequest].
 func NewResource(resourceType, id string) *Resource {
-	return &Resource{Type: cmp.Or(resourceType, missing), ID: cmp.Or(id, missing)}
+	return &Resource{Type: cmp.Or(resourceType, emptyID), ID: cmp.Or(id, emptyID)}
 }
 
 // InBusiness is for a question in one business. If the id is empty, the question is refused with [BadRequest].
-func InBusiness(id string) Options { return Options{Business: cmp.Or(id, missing)} }
+func InBusiness(id string) Options { return Options{Business: cmp.Or(id, emptyID)} }
 
 // Resource is what an action is taken on. With no ID it stands for the whole type, so make a single one with [NewResource].
 type Resource struct {

@@ -39,7 +39,7 @@ func (c Change) Verify(previous *Record, business uuid.UUID) (*Record, error) {
 	if err := r.Follows(previous, business); err != nil {
 		return nil, err
 	}
-	if !slices.EqualFunc(r.Issued(previous), c.Envelopes, func(h RosterEntry, e []byte) bool { return h.Envelope.equal(sha256.Sum256(e)) }) {
+	if !slices.EqualFunc(r.Issued(previous), c.Envelopes, func(entry RosterEntry, e []byte) bool { return entry.Envelope.equal(sha256.Sum256(e)) }) {
 		return nil, errors.New("the envelopes are not those that the record names")
 	}
 	return r, nil
@@ -53,19 +53,19 @@ func issue(r, previous *Record, signer *Identity, master []byte) (Change, error)
 	slices.SortFunc(r.Roster, byID)
 	c := Change{Envelopes: [][]byte{}}
 	for i := range r.Roster {
-		h := &r.Roster[i]
-		if h.Envelope != (Hash{}) {
+		entry := &r.Roster[i]
+		if entry.Envelope != (Hash{}) {
 			continue
 		}
-		secret := all[keySize*int(h.Level):]
-		if h.Level == 0 {
+		secret := all[keySize*int(entry.Level):]
+		if entry.Level == 0 {
 			secret = master
 		}
-		envelope, err := sealTo(h.Keys.box(), envelopeInfo(r, *h), secret)
+		envelope, err := sealTo(entry.Keys.box(), envelopeInfo(r, *entry), secret)
 		if err != nil {
-			return Change{}, fmt.Errorf("%s: %w", h.ID, err)
+			return Change{}, fmt.Errorf("%s: %w", entry.ID, err)
 		}
-		h.Envelope, c.Envelopes = sha256.Sum256(envelope), append(c.Envelopes, envelope)
+		entry.Envelope, c.Envelopes = sha256.Sum256(envelope), append(c.Envelopes, envelope)
 	}
 	if err := r.signAs(signer); err != nil {
 		return Change{}, errors.New("a namespace or a level is too long")
@@ -122,13 +122,13 @@ func (r *Ring) rotate(master []byte, reductions []RosterChange, newCode bool) (_
 	if err != nil {
 		return Change{}, "", err
 	}
-	if next.Roster, err = reduce(r.log.Head, reductions); err != nil {
+	if next.Roster, err = reduceRoster(r.log.Head, reductions); err != nil {
 		return Change{}, "", err
 	}
 	if next.Mode == Private && (newCode || losesAdmin(r.log.Head, next)) {
 		recovery := NewIdentity(RecoveryID)
 		defer recovery.Wipe()
-		next.Roster[len(next.Roster)-1].Keys, code = recovery.Public, spell(recovery.seed)
+		next.Roster[len(next.Roster)-1].Keys, code = recovery.Public, encodeGroups(recovery.seed)
 	}
 	next.Version++
 	keys := deriveLevels(master, next)
@@ -140,24 +140,24 @@ func (r *Ring) rotate(master []byte, reductions []RosterChange, newCode bool) (_
 	return change, code, err
 }
 
-func reduce(head *Record, reductions []RosterChange) ([]RosterEntry, error) {
+func reduceRoster(head *Record, reductions []RosterChange) ([]RosterEntry, error) {
 	levels := make(map[uuid.UUID]int, len(reductions))
 	for _, asked := range reductions {
-		was, listed := head.Holder(asked.UserID)
+		was, onRoster := head.Holder(asked.UserID)
 		level := slices.Index(head.Levels, asked.Level)
-		if !listed || asked.UserID == RecoveryID || asked.Level != "" && level < int(was.Level) {
+		if !onRoster || asked.UserID == RecoveryID || asked.Level != "" && level < int(was.Level) {
 			return nil, fmt.Errorf("%w: the server asked to add or raise %s in a rotation", ErrUntrusted, asked.UserID)
 		}
 		levels[asked.UserID] = level
 	}
 	var roster []RosterEntry
-	for _, h := range head.Roster {
-		level, reduced := levels[h.ID]
+	for _, entry := range head.Roster {
+		level, reduced := levels[entry.ID]
 		if !reduced {
-			level = int(h.Level)
+			level = int(entry.Level)
 		}
 		if level >= 0 {
-			roster = append(roster, RosterEntry{ID: h.ID, Level: uint8(level), Keys: h.Keys})
+			roster = append(roster, RosterEntry{ID: entry.ID, Level: uint8(level), Keys: entry.Keys})
 		}
 	}
 	return roster, nil
@@ -170,10 +170,10 @@ func (r *Ring) admit(holders ...RosterEntry) (Change, error) {
 		return Change{}, err
 	}
 	replaced := map[uuid.UUID]bool{}
-	for _, h := range holders {
-		replaced[h.ID] = true
+	for _, entry := range holders {
+		replaced[entry.ID] = true
 	}
-	next.Roster = append(slices.DeleteFunc(next.Roster, func(h RosterEntry) bool { return replaced[h.ID] }), holders...)
+	next.Roster = append(slices.DeleteFunc(next.Roster, func(entry RosterEntry) bool { return replaced[entry.ID] }), holders...)
 	return issue(next, r.log.Head, r.self, r.master)
 }
 

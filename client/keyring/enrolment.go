@@ -30,8 +30,8 @@ type cost struct {
 
 // The floor stops a server from making guesses cheap, and the ceiling from exhausting the client.
 var (
-	leastCost = cost{64 << 10, 3, 4}
-	mostCost  = cost{1 << 20, 16, 16}
+	minCost = cost{64 << 10, 3, 4}
+	maxCost = cost{1 << 20, 16, 16}
 )
 
 func (c cost) stretch(passphrase, salt []byte) []byte {
@@ -44,7 +44,7 @@ func (c cost) stretch(passphrase, salt []byte) []byte {
 func newMaster(passphrase []byte) []byte {
 	salt := random(keySize)
 	defer clear(salt)
-	return leastCost.stretch(passphrase, salt)
+	return minCost.stretch(passphrase, salt)
 }
 
 var commonWords = regexp.MustCompile(`(?i)p[a@4]ss(w[o0]rd|phrase)|letmein|welcome|iloveyou|admin|postern|keyring|secret|(19|20)\d\d`)
@@ -81,8 +81,8 @@ type Enrolment struct {
 // record goes in with it, so that no later device has to take the server's word for that.
 func (i *Identity) Enrol(business uuid.UUID, first Hash, passphrase []byte) Enrolment {
 	salt := random(saltSize)
-	header := slices.Concat([]byte{format}, number(leastCost.memoryKiB), number(leastCost.passes), []byte{leastCost.lanes}, salt)
-	key, secret := leastCost.stretch(passphrase, salt), slices.Concat(i.seed, first[:])
+	header := slices.Concat([]byte{format}, uint32Bytes(minCost.memoryKiB), uint32Bytes(minCost.passes), []byte{minCost.lanes}, salt)
+	key, secret := minCost.stretch(passphrase, salt), slices.Concat(i.seed, first[:])
 	defer clear(key)
 	defer clear(secret)
 	wrapped := gcm(key).Seal(slices.Clone(header), nil, secret, bind("seed", business[:], i.ID[:], header))
@@ -111,7 +111,7 @@ func (e Enrolment) cost() (cost, error) {
 		return cost{}, errors.New("the wrapped seed is not of format 1")
 	}
 	c := cost{binary.BigEndian.Uint32(w[1:]), binary.BigEndian.Uint32(w[5:]), w[9]}
-	if !leastCost.within(c) || !c.within(mostCost) {
+	if !minCost.within(c) || !c.within(maxCost) {
 		return c, fmt.Errorf("the Argon2id parameters (%d KiB, t=%d, p=%d) are outside what is allowed", c.memoryKiB, c.passes, c.lanes)
 	}
 	return c, nil

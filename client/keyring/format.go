@@ -43,7 +43,7 @@ func bind(purpose string, values ...[]byte) []byte {
 	return joined
 }
 
-func number(n uint32) []byte { return binary.BigEndian.AppendUint32(nil, n) }
+func uint32Bytes(n uint32) []byte { return binary.BigEndian.AppendUint32(nil, n) }
 
 func random(size int) []byte {
 	b := make([]byte, size)
@@ -69,21 +69,21 @@ type Hash [sha256.Size]byte
 
 func (h Hash) equal(other Hash) bool { return h.is(other[:]) }
 
-var spoken = base32.StdEncoding.WithPadding(base32.NoPadding)
+var groupEncoding = base32.StdEncoding.WithPadding(base32.NoPadding)
 
-// spell writes bytes in groups of four, to be read aloud.
-func spell(b []byte) string {
+// encodeGroups writes bytes in groups of four, to be read aloud.
+func encodeGroups(b []byte) string {
 	var groups []string
-	for group := range slices.Chunk([]byte(spoken.EncodeToString(b)), 4) {
+	for group := range slices.Chunk([]byte(groupEncoding.EncodeToString(b)), 4) {
 		groups = append(groups, string(group))
 	}
 	return strings.Join(groups, "-")
 }
 
-// unspell forgives case, spacing, and the digits that look like letters.
-func unspell(text string) []byte {
+// decodeGroups forgives case, spacing, and the digits that look like letters.
+func decodeGroups(text string) []byte {
 	text = strings.NewReplacer("-", "", "0", "O", "1", "I", "8", "B").Replace(strings.ToUpper(strings.Join(strings.Fields(text), "")))
-	b, err := spoken.DecodeString(text)
+	b, err := groupEncoding.DecodeString(text)
 	if err != nil {
 		return nil
 	}
@@ -93,10 +93,10 @@ func unspell(text string) []byte {
 const fingerprintSize = 20
 
 // Fingerprint is the part of a hash that two people compare.
-func (h Hash) Fingerprint() string { return spell(h[:fingerprintSize]) }
+func (h Hash) Fingerprint() string { return encodeGroups(h[:fingerprintSize]) }
 
 func (h Hash) matches(fingerprint string) bool {
-	return subtle.ConstantTimeCompare(h[:fingerprintSize], unspell(fingerprint)) == 1
+	return subtle.ConstantTimeCompare(h[:fingerprintSize], decodeGroups(fingerprint)) == 1
 }
 
 func (h Hash) is(b []byte) bool { return subtle.ConstantTimeCompare(h[:], b) == 1 }

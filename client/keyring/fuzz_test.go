@@ -42,7 +42,7 @@ func FuzzFormats(f *testing.F) {
 		if slices.Contains(append(errs, badEnvelope, badKey, badEnrolment), nil) && !slices.ContainsFunc(known, func(k []byte) bool { return bytes.Equal(k, b) }) {
 			t.Fatalf("%x is taken", b)
 		}
-		if code := unspell(string(b)); !bytes.Equal(unspell(spell(code)), code) {
+		if code := decodeGroups(string(b)); !bytes.Equal(decodeGroups(encodeGroups(code)), code) {
 			t.Fatalf("the code %q is not spelt back", b)
 		}
 	})

@@ -36,7 +36,7 @@ func (k Key) Wipe() { clear(k.secret) }
 func (k Key) String() string { return fmt.Sprintf("key %s v%d", k.Level, k.Version) }
 
 func (k Key) header() []byte {
-	return slices.Concat([]byte(ciphertextMagic), []byte{format, byte(len(k.Level))}, []byte(k.Level), number(k.Version))
+	return slices.Concat([]byte(ciphertextMagic), []byte{format, byte(len(k.Level))}, []byte(k.Level), uint32Bytes(k.Version))
 }
 
 // Encrypt binds the plaintext to the business and to a context, such as a row's id, which decrypting needs again.
@@ -69,7 +69,7 @@ func Inspect(ciphertext []byte) (level string, version uint32, err error) {
 }
 
 func (k Key) transferInfo(publicKey []byte) []byte {
-	return bind("derived", k.Business[:], []byte(k.Level), number(k.Version), publicKey)
+	return bind("derived", k.Business[:], []byte(k.Level), uint32Bytes(k.Version), publicKey)
 }
 
 // SealTo wraps the key for the holder of an X25519 public key, so that it never travels in the clear.

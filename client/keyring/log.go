@@ -46,11 +46,11 @@ func (r *Record) Follows(previous *Record, business uuid.UUID) error {
 	if previous == nil {
 		authority = r
 	}
-	signer, listed := authority.Holder(r.Signer)
+	signer, onRoster := authority.Holder(r.Signer)
 	switch {
 	case r.Business != business:
 		return errors.New("the record is another business's")
-	case !listed || signer.Level != 0 || !r.signedBy(signer):
+	case !onRoster || signer.Level != 0 || !r.signedBy(signer):
 		return errors.New("the record is not signed by an admin of the keyring")
 	case previous == nil:
 		return r.checkFirst()
@@ -89,8 +89,8 @@ func (r *Record) checkFirst() error {
 
 func (r *Record) checkRotation(previous *Record) error {
 	for _, now := range r.Roster {
-		was, listed := previous.Holder(now.ID)
-		if !listed || now.Level < was.Level || now.Keys != was.Keys && now.ID != RecoveryID {
+		was, onRoster := previous.Holder(now.ID)
+		if !onRoster || now.Level < was.Level || now.Keys != was.Keys && now.ID != RecoveryID {
 			return fmt.Errorf("a rotation cannot add %s, raise them or change their keys", now.ID)
 		}
 	}

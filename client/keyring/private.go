@@ -27,14 +27,14 @@ func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, levels []
 	if err := CheckStrength(passphrase); err != nil {
 		return CreateResult{}, err
 	}
-	outlook, err := get[PendingState](ctx, c, "/outlook")
+	pending, err := get[PendingState](ctx, c, "/outlook")
 	if err != nil {
 		return CreateResult{}, err
 	}
-	if !slices.Equal(levels, outlook.Levels) {
-		return CreateResult{}, fmt.Errorf("%w: the levels given are %q, and the server says that the pack has %q, highest first", ErrLevel, levels, outlook.Levels)
+	if !slices.Equal(levels, pending.Levels) {
+		return CreateResult{}, fmt.Errorf("%w: the levels given are %q, and the server says that the pack has %q, highest first", ErrLevel, levels, pending.Levels)
 	}
-	self, recovery := NewIdentity(outlook.UserID), NewIdentity(RecoveryID)
+	self, recovery := NewIdentity(pending.UserID), NewIdentity(RecoveryID)
 	defer self.Wipe()
 	defer recovery.Wipe()
 	change, err := begin(c.Business, Private, namespace, levels, newMaster(passphrase), self, recovery)
@@ -43,30 +43,30 @@ func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, levels []
 	}
 	first := Hash(sha256.Sum256(change.Record))
 	creation := CreateRequest{Mode: Private, Change: &change, Enrolment: new(self.Enrol(c.Business, first, passphrase))}
-	founding := CreateResult{first.Fingerprint(), spell(recovery.seed)}
-	if _, err := insist[Status](ctx, c, "", &creation); errors.Is(err, ErrUnsure) {
-		return founding, err
+	created := CreateResult{first.Fingerprint(), encodeGroups(recovery.seed)}
+	if _, err := postWithRetry[Status](ctx, c, "", &creation); errors.Is(err, ErrUnsure) {
+		return created, err
 	} else if err != nil {
 		return CreateResult{}, err
 	}
-	return founding, c.Pins.Store(c.Business, Pin{First: first[:], Seq: 1, Latest: first[:]})
+	return created, c.Pins.Store(c.Business, Pin{First: first[:], Seq: 1, Latest: first[:]})
 }
 
-// insist sends the same bytes again while their fate is unknown. The server takes a repeat as a success.
-func insist[Answer, Body any](ctx context.Context, c *Client, path string, body *Body) (answer Answer, err error) {
-	for try := range attempts {
+// postWithRetry sends the same bytes again while their fate is unknown. The server takes a repeat as a success.
+func postWithRetry[Answer, Body any](ctx context.Context, c *Client, path string, body *Body) (answer Answer, err error) {
+	for try := range maxAttempts {
 		time.Sleep(time.Duration(try) * 300 * time.Millisecond)
 		answer, err = call[Answer](ctx, c, http.MethodPost, path, body)
-		if err == nil || try == 0 && refused(err) {
+		if err == nil || try == 0 && isRefusal(err) {
 			return answer, err
-		} else if refused(err) || ctx.Err() != nil {
+		} else if isRefusal(err) || ctx.Err() != nil {
 			break // A refused repeat says nothing of the first try.
 		}
 	}
 	return answer, fmt.Errorf("%w: %w", ErrUnsure, err)
 }
 
-func refused(err error) bool {
+func isRefusal(err error) bool {
 	refusal, ok := errors.AsType[*APIError](err)
 	return ok && refusal.Status < http.StatusInternalServerError
 }
@@ -82,14 +82,14 @@ func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprin
 	if err != nil {
 		return "", err
 	}
-	outlook, err := get[PendingState](ctx, c, "/outlook")
+	pending, err := get[PendingState](ctx, c, "/outlook")
 	if err != nil {
 		return "", err
 	}
-	if outlook.isOnlyAdmin(log.Head) {
+	if pending.isOnlyAdmin(log.Head) {
 		return "", errors.New("the caller is the keyring's only admin, so nobody could confirm new keys: recover with the printed code instead")
 	}
-	self, err := c.enrolAfresh(ctx, outlook.UserID, log.First, passphrase, replace)
+	self, err := c.enrolNewIdentity(ctx, pending.UserID, log.First, passphrase, replace)
 	if err != nil {
 		return "", err
 	}
@@ -99,21 +99,21 @@ func (c *Client) Enrol(ctx context.Context, passphrase []byte, keyringFingerprin
 
 // isOnlyAdmin reports whether the caller is an admin on the roster, and no other there can still sign.
 func (o PendingState) isOnlyAdmin(head *Record) bool {
-	if me, listed := head.Holder(o.UserID); !listed || me.Level != 0 {
+	if me, onRoster := head.Holder(o.UserID); !onRoster || me.Level != 0 {
 		return false
 	}
-	for _, h := range head.Roster {
-		if h.Level != 0 || h.ID == o.UserID || h.ID == RecoveryID {
+	for _, entry := range head.Roster {
+		if entry.Level != 0 || entry.ID == o.UserID || entry.ID == RecoveryID {
 			continue
 		}
-		if !slices.ContainsFunc(o.Reductions, func(r RosterChange) bool { return r.UserID == h.ID }) {
+		if !slices.ContainsFunc(o.Reductions, func(r RosterChange) bool { return r.UserID == entry.ID }) {
 			return false
 		}
 	}
 	return true
 }
 
-func (c *Client) enrolAfresh(ctx context.Context, member uuid.UUID, first Hash, passphrase []byte, replace bool) (*Identity, error) {
+func (c *Client) enrolNewIdentity(ctx context.Context, member uuid.UUID, first Hash, passphrase []byte, replace bool) (*Identity, error) {
 	self := NewIdentity(member)
 	_, err := call[Status](ctx, c, http.MethodPut, "/enrolment", &EnrolRequest{self.Enrol(c.Business, first, passphrase), replace})
 	return self, err
@@ -165,7 +165,7 @@ func (s *Session) Confirm(ctx context.Context, confirmations ...Confirmation) er
 	_, err = s.append(ctx, AppendRequest{}, func(r *Ring) (Change, error) {
 		holders := make([]RosterEntry, len(confirmations))
 		for i, c := range confirmations {
-			if holders[i], err = c.holder(r.log.Head, offered[c.UserID]); err != nil {
+			if holders[i], err = c.rosterEntry(r.log.Head, offered[c.UserID]); err != nil {
 				return Change{}, err
 			}
 		}
@@ -174,7 +174,7 @@ func (s *Session) Confirm(ctx context.Context, confirmations ...Confirmation) er
 	return err
 }
 
-func (c Confirmation) holder(head *Record, offered []byte) (RosterEntry, error) {
+func (c Confirmation) rosterEntry(head *Record, offered []byte) (RosterEntry, error) {
 	level := slices.Index(head.Levels, c.Level)
 	switch {
 	case level < 0:
@@ -192,11 +192,11 @@ func (c Confirmation) holder(head *Record, offered []byte) (RosterEntry, error) 
 func (s *Session) HandOver(ctx context.Context, to uuid.UUID, fingerprint string) error {
 	_, err := s.append(ctx, AppendRequest{}, func(r *Ring) (Change, error) {
 		head := r.log.Head
-		was, listed := head.Holder(to)
-		if !listed {
+		was, onRoster := head.Holder(to)
+		if !onRoster {
 			return Change{}, fmt.Errorf("%s has never been confirmed: the new owner can use the recovery code instead", to)
 		}
-		heir, err := Confirmation{to, head.Levels[0], fingerprint}.holder(head, was.Keys[:])
+		heir, err := Confirmation{to, head.Levels[0], fingerprint}.rosterEntry(head, was.Keys[:])
 		if err != nil {
 			return Change{}, err
 		}
@@ -220,21 +220,21 @@ type RotateOptions struct {
 // Keep both codes if one comes with an error.
 func (s *Session) Rotate(ctx context.Context, passphrase []byte, how RotateOptions) (_ Rotated, recoveryCode string, err error) {
 	rotated, err := s.append(ctx, AppendRequest{Cause: &how.Cause, Dropped: how.Drop}, func(r *Ring) (change Change, err error) {
-		outlook, err := get[PendingState](ctx, s.client, "/outlook")
+		pending, err := get[PendingState](ctx, s.client, "/outlook")
 		if err != nil {
 			return Change{}, err
 		}
 		for _, id := range how.Drop {
-			if _, listed := r.log.Head.Holder(id); !listed {
+			if _, onRoster := r.log.Head.Holder(id); !onRoster {
 				return Change{}, fmt.Errorf("%s is not on the roster", id)
 			}
-			outlook.Reductions = append(outlook.Reductions, RosterChange{UserID: id})
+			pending.Reductions = append(pending.Reductions, RosterChange{UserID: id})
 		}
-		newCode := how.NewRecoveryCode || outlook.NewRecoveryCode
-		change, recoveryCode, err = r.rotate(newMaster(passphrase), outlook.Reductions, newCode)
+		newCode := how.NewRecoveryCode || pending.NewRecoveryCode
+		change, recoveryCode, err = r.rotate(newMaster(passphrase), pending.Reductions, newCode)
 		return change, err
 	})
-	if refused(err) && !errors.Is(err, ErrUnsure) {
+	if isRefusal(err) && !errors.Is(err, ErrUnsure) {
 		recoveryCode = ""
 	}
 	return rotated, recoveryCode, err
@@ -260,7 +260,7 @@ func (s *Session) append(ctx context.Context, request AppendRequest, sign func(*
 		return Rotated{}, err
 	}
 	request.Change = change
-	rotated, err := insist[Rotated](ctx, s.client, "/log", &request)
+	rotated, err := postWithRetry[Rotated](ctx, s.client, "/log", &request)
 	if err != nil {
 		return rotated, err
 	}
@@ -278,7 +278,7 @@ func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, p
 	if err := CheckStrength(passphrase); err != nil {
 		return "", err
 	}
-	seed := unspell(code)
+	seed := decodeGroups(code)
 	defer clear(seed)
 	recovery, err := IdentityFromSeed(RecoveryID, seed)
 	if err != nil {
@@ -290,11 +290,11 @@ func (c *Client) Recover(ctx context.Context, code, keyringFingerprint string, p
 		return "", err
 	}
 	defer rescue.Close()
-	outlook, err := get[PendingState](ctx, c, "/outlook")
+	pending, err := get[PendingState](ctx, c, "/outlook")
 	if err != nil {
 		return "", err
 	}
-	self, err := c.enrolAfresh(ctx, outlook.UserID, rescue.log.First, passphrase, true)
+	self, err := c.enrolNewIdentity(ctx, pending.UserID, rescue.log.First, passphrase, true)
 	if err != nil {
 		return "", err
 	}

@@ -74,7 +74,7 @@ func (r *Record) Hash() Hash { return sha256.Sum256(r.raw) }
 
 // Holder finds an entry of the roster.
 func (r *Record) Holder(id uuid.UUID) (RosterEntry, bool) {
-	i, found := slices.BinarySearchFunc(r.Roster, id, func(h RosterEntry, id uuid.UUID) int { return bytes.Compare(h.ID[:], id[:]) })
+	i, found := slices.BinarySearchFunc(r.Roster, id, func(entry RosterEntry, id uuid.UUID) int { return bytes.Compare(entry.ID[:], id[:]) })
 	if !found {
 		return RosterEntry{}, false
 	}
@@ -101,8 +101,8 @@ func (r *Record) signAs(signer *Identity) error {
 	b.AddUint32(r.MinVersion)
 	b.AddBytes(r.Signer[:])
 	b.AddUint32(uint32(len(r.Roster)))
-	for _, h := range r.Roster {
-		b.AddBytes(slices.Concat(h.ID[:], []byte{h.Level}, h.Keys[:], h.Envelope[:]))
+	for _, entry := range r.Roster {
+		b.AddBytes(slices.Concat(entry.ID[:], []byte{entry.Level}, entry.Keys[:], entry.Envelope[:]))
 	}
 	b.AddBytes(slices.Concat(r.Links...))
 	body, err := b.Bytes()
@@ -110,9 +110,9 @@ func (r *Record) signAs(signer *Identity) error {
 	return err
 }
 
-func (r *Record) signedBy(h RosterEntry) bool {
+func (r *Record) signedBy(entry RosterEntry) bool {
 	at := len(r.raw) - ed25519.SignatureSize
-	return ed25519.Verify(h.Keys.sign(), bind("record", r.raw[:at]), r.raw[at:])
+	return ed25519.Verify(entry.Keys.sign(), bind("record", r.raw[:at]), r.raw[at:])
 }
 
 // ParseRecord checks only the form. [Record.Follows] says whether a record may be believed.
@@ -134,10 +134,10 @@ func ParseRecord(raw []byte) (*Record, error) {
 	var holders uint32
 	ok = ok && s.ReadUint32(&r.Version) && s.ReadUint32(&r.MinVersion) && s.CopyBytes(r.Signer[:]) && s.ReadUint32(&holders)
 	for i := uint32(0); ok && i < holders; i++ {
-		var h RosterEntry
-		ok = s.CopyBytes(h.ID[:]) && s.ReadUint8(&h.Level) && s.CopyBytes(h.Keys[:]) && s.CopyBytes(h.Envelope[:]) &&
-			h.Level < levels && (i == 0 || byID(r.Roster[i-1], h) < 0)
-		r.Roster = append(r.Roster, h)
+		var entry RosterEntry
+		ok = s.CopyBytes(entry.ID[:]) && s.ReadUint8(&entry.Level) && s.CopyBytes(entry.Keys[:]) && s.CopyBytes(entry.Envelope[:]) &&
+			entry.Level < levels && (i == 0 || byID(r.Roster[i-1], entry) < 0)
+		r.Roster = append(r.Roster, entry)
 	}
 	if r.Kind == KindRotate {
 		r.Links = make([][]byte, levels)

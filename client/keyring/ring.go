@@ -16,32 +16,32 @@ type Ring struct {
 	current [][]byte // by level, and nil above the holder's
 }
 
-func envelopeInfo(r *Record, h RosterEntry) []byte {
-	return bind("envelope", r.Business[:], number(r.Version), h.ID[:], []byte(r.Levels[h.Level]), h.Keys.box())
+func envelopeInfo(r *Record, entry RosterEntry) []byte {
+	return bind("envelope", r.Business[:], uint32Bytes(r.Version), entry.ID[:], []byte(r.Levels[entry.Level]), entry.Keys.box())
 }
 
 func linkInfo(r *Record, level int, version uint32) []byte {
-	return bind("link", r.Business[:], []byte(r.Levels[level]), number(version))
+	return bind("link", r.Business[:], []byte(r.Levels[level]), uint32Bytes(version))
 }
 
 // Open opens a holder's envelope. Anyone can seal one to a public key, so it counts only if the signed roster has its hash.
 func (l Log) Open(self *Identity, envelope []byte) (*Ring, error) {
 	head := l.Head
-	h, listed := head.Holder(self.ID)
-	if self.ID == RecoveryID && h.Keys != self.Public {
+	entry, onRoster := head.Holder(self.ID)
+	if self.ID == RecoveryID && entry.Keys != self.Public {
 		return nil, fmt.Errorf("%w: a code that has been used or replaced no longer works", ErrPassphrase)
-	} else if !listed || h.Keys != self.Public {
+	} else if !onRoster || entry.Keys != self.Public {
 		return nil, fmt.Errorf("%w: the roster does not have this holder's keys", ErrUntrusted)
 	}
 	var secret []byte
-	if h.Envelope.equal(sha256.Sum256(envelope)) {
-		secret, _ = self.open(envelopeInfo(head, h), envelope) // Without it, the length is wrong.
+	if entry.Envelope.equal(sha256.Sum256(envelope)) {
+		secret, _ = self.open(envelopeInfo(head, entry), envelope) // Without it, the length is wrong.
 	}
-	r := &Ring{log: l, self: self, level: int(h.Level)}
+	r := &Ring{log: l, self: self, level: int(entry.Level)}
 	switch {
-	case h.Level == 0 && len(secret) == keySize:
+	case entry.Level == 0 && len(secret) == keySize:
 		r.master, r.current = secret, deriveLevels(secret, head)
-	case h.Level > 0 && len(secret) == keySize*(len(head.Levels)-r.level):
+	case entry.Level > 0 && len(secret) == keySize*(len(head.Levels)-r.level):
 		r.current = slices.AppendSeq(make([][]byte, r.level), slices.Chunk(secret, keySize))
 	default:
 		return nil, fmt.Errorf("%w: the envelope is not the one that was signed for", ErrUntrusted)

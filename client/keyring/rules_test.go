@@ -24,7 +24,7 @@ func TestTheLogRefusesWhatItsKindMayNotDo(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
 	admin, member, stranger := s.Members[0].identity(), s.Members[1].identity(), NewIdentity(uuid.MustParse("00000000-0000-4000-8000-000000000009"))
-	recovery := must(IdentityFromSeed(RecoveryID, unspell(s.RecoveryCode)))
+	recovery := must(IdentityFromSeed(RecoveryID, decodeGroups(s.RecoveryCode)))
 	addStranger := func(r *Record) {
 		r.Roster = slices.Insert(r.Roster, 2, RosterEntry{ID: stranger.ID, Keys: stranger.Public})
 	}
@@ -86,7 +86,7 @@ func TestArgon2idHasAFloorAndACeiling(t *testing.T) {
 	m := s.Members[0]
 	for _, c := range []cost{{32 << 10, 3, 4}, {64 << 10, 2, 4}, {64 << 10, 3, 1}, {4 << 20, 3, 4}, {64 << 10, 1000, 4}} {
 		e := m.Enrolment
-		e.WrappedSeed = slices.Concat([]byte{format}, number(c.memoryKiB), number(c.passes), []byte{c.lanes}, e.WrappedSeed[wrapHeaderSize-saltSize:])
+		e.WrappedSeed = slices.Concat([]byte{format}, uint32Bytes(c.memoryKiB), uint32Bytes(c.passes), []byte{c.lanes}, e.WrappedSeed[wrapHeaderSize-saltSize:])
 		e.Signature = ed25519.Sign(m.identity().sign, bind("enrolment", s.Business[:], m.ID[:], e.PublicKeys, e.WrappedSeed))
 		_, _, err := e.Unlock(s.Business, m.ID, []byte(m.Passphrase))
 		wantWords(t, fmt.Sprint(c), err, "Argon2id parameters")

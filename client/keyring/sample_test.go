@@ -78,7 +78,7 @@ func TestTheStoredSampleOpens(t *testing.T) {
 	s := loadSample()
 	// The last record raises the minimum to 2, so the log before it opens everything.
 	log := s.log(len(s.Records) - 1)
-	rings := []*Ring{must(log.Open(must(IdentityFromSeed(RecoveryID, unspell(s.RecoveryCode))), s.RecoveryEnvelope))}
+	rings := []*Ring{must(log.Open(must(IdentityFromSeed(RecoveryID, decodeGroups(s.RecoveryCode))), s.RecoveryEnvelope))}
 	for _, m := range s.Members {
 		self, first, err := m.Enrolment.Unlock(s.Business, m.ID, norm.NFD.Bytes([]byte(m.Passphrase)))
 		if err != nil || first.Fingerprint() != s.Fingerprint || self.Public.Fingerprint(s.Business, m.ID) != m.Fingerprint {

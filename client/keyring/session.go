@@ -12,10 +12,10 @@ import (
 )
 
 const (
-	// attempts is how often a call is made whose answer does not arrive.
-	attempts = 5
-	// rereads is how often the log is read again where a change lands between two calls.
-	rereads = 20
+	// maxAttempts is how often a call is made whose answer does not arrive.
+	maxAttempts = 5
+	// maxRereads is how often the log is read again where a change lands between two calls.
+	maxRereads = 20
 )
 
 // Session holds a caller's keys, and follows the keyring through rotations. It is safe for concurrent use.
@@ -54,7 +54,7 @@ func (c *Client) Unlock(ctx context.Context, passphrase []byte) (*Session, error
 }
 
 func (c *Client) identity(ctx context.Context, passphrase []byte) (*Identity, Hash, error) {
-	outlook, err := get[PendingState](ctx, c, "/outlook")
+	pending, err := get[PendingState](ctx, c, "/outlook")
 	if err != nil {
 		return nil, Hash{}, err
 	}
@@ -62,7 +62,7 @@ func (c *Client) identity(ctx context.Context, passphrase []byte) (*Identity, Ha
 	if err != nil {
 		return nil, Hash{}, err
 	}
-	return enrolment.Unlock(c.Business, outlook.UserID, passphrase)
+	return enrolment.Unlock(c.Business, pending.UserID, passphrase)
 }
 
 // OpenManaged opens a managed keyring. The server sends each key once, sealed, and the data stays here.
@@ -121,13 +121,13 @@ func (s *Session) refresh(ctx context.Context) error {
 	if s.self == nil {
 		return errClosed
 	}
-	if err := s.follow(ctx); err != nil || s.log.Head.Mode == Managed || s.ring != nil && s.ring.log.seq() == s.log.seq() {
+	if err := s.catchUp(ctx); err != nil || s.log.Head.Mode == Managed || s.ring != nil && s.ring.log.seq() == s.log.seq() {
 		return err
 	}
 	return s.openEnvelope(ctx)
 }
 
-func (s *Session) follow(ctx context.Context) error {
+func (s *Session) catchUp(ctx context.Context) error {
 	log, err := s.client.extend(ctx, s.log, anyFirst)
 	if err == nil {
 		s.log = log
@@ -141,9 +141,9 @@ func (s *Session) openEnvelope(ctx context.Context) error {
 	path := fmt.Sprintf("/envelope?recovery=%t", s.self.ID == RecoveryID)
 	envelope, err := call[Envelope, struct{}](ctx, s.client, http.MethodPost, path, nil)
 	// The log may have moved on before or after that. Either way, fetch what is behind.
-	for try := 1; err == nil && envelope.Seq != s.log.seq() && try < rereads; try++ {
+	for try := 1; err == nil && envelope.Seq != s.log.seq() && try < maxRereads; try++ {
 		if envelope.Seq > s.log.seq() {
-			err = s.follow(ctx)
+			err = s.catchUp(ctx)
 		} else {
 			envelope, err = call[Envelope, struct{}](ctx, s.client, http.MethodPost, path, nil)
 		}

@@ -40,8 +40,8 @@ func New(ctx context.Context, pool *pgxpool.Pool) (*DB, error) {
 	return &DB{pool}, nil
 }
 
-// under is a transaction that a context is inside of. Its key is the DB.
-type under struct {
+// activeTx is a transaction that a context is inside of. Its key is the DB.
+type activeTx struct {
 	tx      pgx.Tx
 	subject client.Subject
 }
@@ -60,8 +60,8 @@ func (db *DB) TxWith(ctx context.Context, options pgx.TxOptions, fn func(context
 	if subject.BusinessID == "" {
 		return ErrNoBusiness
 	}
-	inside := func(tx pgx.Tx) error { return fn(context.WithValue(ctx, db, under{tx, subject}), tx) }
-	if outer, nested := ctx.Value(db).(under); nested {
+	inside := func(tx pgx.Tx) error { return fn(context.WithValue(ctx, db, activeTx{tx, subject}), tx) }
+	if outer, nested := ctx.Value(db).(activeTx); nested {
 		if outer.subject != subject {
 			return ErrOtherSubject
 		}

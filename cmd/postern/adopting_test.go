@@ -75,7 +75,7 @@ func TestTheGuideToAdopting(t *testing.T) {
 	if status, body := send(t, "DELETE", app+"/api/charges/2", d.Tokens["business_owner"], ""); status != http.StatusNotFound {
 		t.Errorf("deleting another business's charge: %d %s", status, body)
 	}
-	t.Run("a hundred callers on three connections", func(t *testing.T) { crowd(t, d, app) })
+	t.Run("a hundred callers on three connections", func(t *testing.T) { callConcurrently(t, d, app) })
 
 	python := strings.ReplaceAll(blocks(page, "python")[0], "127.0.0.1:8180", strings.TrimPrefix(d.HTTP, "http://")) +
 		fmt.Sprintf("print([decide({'Authorization': 'Bearer %s'}, a)['code'] for a in ('charges.read', 'salaries.read')])", d.Tokens["employee"])
@@ -84,7 +84,7 @@ func TestTheGuideToAdopting(t *testing.T) {
 	}
 }
 
-func crowd(t *testing.T, d *devRun, app string) {
+func callConcurrently(t *testing.T, d *devRun, app string) {
 	const bakery = "7b0c1d9e-52a4-4c3f-8e16-0a9d4f6b2c71"
 	var key struct{ Key string }
 	_, made := send(t, "POST", d.Admin+"/v1/businesses/"+bakery+"/api-keys", d.OperatorKey, `{"name": "books", "role": "accountant"}`)

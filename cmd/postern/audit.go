@@ -21,12 +21,12 @@ import (
 type auditCommand struct {
 	server.Database
 
-	Verify     verifyTrail  `cmd:"" help:"Name the first entry that was changed, removed or reordered."`
-	Checkpoint checkpoint   `cmd:"" help:"Print the chains' heads, to keep elsewhere."`
-	Export     exportTrail  `cmd:"" help:"Print a chain as JSON lines or CSV."`
-	Erase      erasePerson  `cmd:"" help:"Erase a person's Auth0 id, addresses and user agents."`
-	Prune      pruneTrail   `cmd:"" help:"Remove the entries that are past the retention period."`
-	Retention  setRetention `cmd:"" help:"Show or set the retention period."`
+	Verify     verifyAudit      `cmd:"" help:"Name the first entry that was changed, removed or reordered."`
+	Checkpoint printCheckpoints `cmd:"" help:"Print the chains' heads, to keep elsewhere."`
+	Export     exportAudit      `cmd:"" help:"Print a chain as JSON lines or CSV."`
+	Erase      erasePerson      `cmd:"" help:"Erase a person's Auth0 id, addresses and user agents."`
+	Prune      pruneAudit       `cmd:"" help:"Remove the entries that are past the retention period."`
+	Retention  setRetention     `cmd:"" help:"Show or set the retention period."`
 
 	AcceptRestore acceptRestore `cmd:"" help:"Record that a restore lost entries, and print the checkpoints that replace the failing ones."`
 }
@@ -90,15 +90,15 @@ func (c *Chains) requireNamed(ctx context.Context, db *postgres.DB) error {
 	return nil
 }
 
-type exportTrail struct {
+type exportAudit struct {
 	Business chainArgument `arg:"" help:"A business's id, or operators."`
 	Format   audit.Format  `default:"jsonl" enum:"jsonl,csv" help:"jsonl or csv."`
 	Since    time.Time     `placeholder:"TIME" help:"Only from this time on, such as 2030-01-01T00:00:00Z."`
 	Before   time.Time     `placeholder:"TIME" help:"Only before this time."`
 }
 
-func (c *exportTrail) Run(ctx context.Context, a *auditCommand) error {
-	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+func (c *exportAudit) Run(ctx context.Context, a *auditCommand) error {
+	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		head, err := audit.TakeCheckpoint(ctx, db, ident.BusinessID(c.Business))
 		if err != nil || head.Seq == 0 {
 			return cmp.Or(err, errNoChain)
@@ -118,7 +118,7 @@ type erasePerson struct {
 }
 
 func (c *erasePerson) Run(ctx context.Context, a *auditCommand) error {
-	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		if err := c.requireNamed(ctx, db); err != nil {
 			return err
 		}
@@ -151,14 +151,14 @@ func (c *erasePerson) explainNone(ctx context.Context, db *postgres.DB) error {
 	return nil
 }
 
-type pruneTrail struct {
+type pruneAudit struct {
 	Chains
 
 	DryRun bool `help:"Only count what would be removed."`
 }
 
-func (c *pruneTrail) Run(ctx context.Context, a *auditCommand) error {
-	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+func (c *pruneAudit) Run(ctx context.Context, a *auditCommand) error {
+	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		if err := c.requireNamed(ctx, db); err != nil {
 			return err
 		}
@@ -182,7 +182,7 @@ type setRetention struct {
 }
 
 func (c *setRetention) Run(ctx context.Context, a *auditCommand) error {
-	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		if c.Days != nil {
 			if err := audit.SetRetention(ctx, db, *c.Days); err != nil {
 				return err

@@ -26,7 +26,7 @@ func (c *acceptRestore) Run(ctx context.Context, a *auditCommand, line *kong.Con
 	if err != nil {
 		return err
 	}
-	return using(ctx, a.OpenCurrent, func(db *postgres.DB) error {
+	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		var broken []error
 		accepted := 0
 		for _, id := range slices.Sorted(maps.Keys(checkpoints)) {
@@ -41,10 +41,10 @@ func (c *acceptRestore) Run(ctx context.Context, a *auditCommand, line *kong.Con
 			if loss == nil {
 				continue
 			}
-			if err := printLine(loss.Checkpoint); err != nil {
+			if err := printJSONLine(loss.Checkpoint); err != nil {
 				return err
 			}
-			tellLoss(chainName(id), loss)
+			printLoss(chainName(id), loss)
 			accepted++
 		}
 		fmt.Fprintf(os.Stderr, "accepted the restore in %d chains\n", accepted)
@@ -52,7 +52,7 @@ func (c *acceptRestore) Run(ctx context.Context, a *auditCommand, line *kong.Con
 	})
 }
 
-func tellLoss(chain string, loss *audit.Loss) {
+func printLoss(chain string, loss *audit.Loss) {
 	fmt.Fprintf(os.Stderr, "%s: the restore lost entries, up to at least %d\n", chain, loss.LastSeq)
 	if loss.UndidErasure {
 		fmt.Fprintf(os.Stderr, "%s: it undid an erasure: run `postern audit erase` again\n", chain)

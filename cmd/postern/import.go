@@ -42,7 +42,7 @@ func (c *importCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
+	return withDatabase(ctx, c.OpenCurrent, func(db *postgres.DB) error {
 		pk, err := server.LoadPack(ctx, db, c.Policy)
 		if err != nil {
 			return err
@@ -53,11 +53,11 @@ func (c *importCommand) Run(ctx context.Context) error {
 		if _ = bar.Finish(); err != nil {
 			return err
 		}
-		return c.tell(&report)
+		return c.printReport(&report)
 	})
 }
 
-func (c *importCommand) tell(r *importer.Report) error {
+func (c *importCommand) printReport(r *importer.Report) error {
 	for _, note := range r.Notes {
 		fmt.Fprintln(os.Stderr, "note:", note)
 	}

@@ -30,13 +30,13 @@ type keyringCommand struct {
 	Members     keyringMembers   `cmd:"" help:"List who has keys and who awaits them."`
 	Enrol       enrol            `cmd:"" help:"Choose your passphrase in a private keyring."`
 	Fingerprint showFingerprints `cmd:"" help:"Show the keyring's fingerprint and yours."`
-	Confirm     confirm          `cmd:"" help:"Give a member the keys of their level."`
+	Confirm     confirmMember    `cmd:"" help:"Give a member the keys of their level."`
 	Encrypt     encryptFile      `cmd:"" help:"Encrypt a file."`
 	Decrypt     decryptFile      `cmd:"" help:"Decrypt a file."`
-	Rotate      rotate           `cmd:"" help:"Make a new version of the keys."`
+	Rotate      rotateKeyring    `cmd:"" help:"Make a new version of the keys."`
 	Rewrap      rewrapFiles      `cmd:"" help:"Move encrypted files to the latest version."`
 	MinVersion  raiseMinimum     `cmd:"" help:"Shut off old versions for good."`
-	Schedule    schedule         `cmd:"" help:"Set how often the keys are rotated."`
+	Schedule    setSchedule      `cmd:"" help:"Set how often the keys are rotated."`
 	History     rotationHistory  `cmd:"" help:"Show the rotation log and its statistics."`
 	Passphrase  changePassphrase `cmd:"" help:"Change your passphrase."`
 	HandOver    handOver         `cmd:"" help:"Make the business's new owner the keyring's admin."`
@@ -70,8 +70,8 @@ type unlocked struct {
 	passphrase []byte // nil in managed mode
 }
 
-// with opens the keyring in whichever mode it has, runs fn, and wipes the keys.
-func (k *keyringCommand) with(ctx context.Context, fn func(unlocked) error) error {
+// withSession opens the keyring in whichever mode it has, runs fn, and wipes the keys.
+func (k *keyringCommand) withSession(ctx context.Context, fn func(unlocked) error) error {
 	c, err := k.client()
 	if err != nil {
 		return err

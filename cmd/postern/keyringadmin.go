@@ -42,11 +42,11 @@ func (cmd *createKeyring) Run(ctx context.Context, k *keyringCommand, c *keyring
 		return err
 	}
 	defer clear(passphrase)
-	founding, err := c.CreatePrivate(ctx, passphrase, cmd.Levels, cmd.Namespace)
-	if founding.Fingerprint != "" {
-		fmt.Printf("keyring fingerprint: %s\n", founding.Fingerprint)
+	created, err := c.CreatePrivate(ctx, passphrase, cmd.Levels, cmd.Namespace)
+	if created.Fingerprint != "" {
+		fmt.Printf("keyring fingerprint: %s\n", created.Fingerprint)
 	}
-	return say(showRecoveryCode(founding.RecoveryCode, err), "created a private keyring")
+	return say(showRecoveryCode(created.RecoveryCode, err), "created a private keyring")
 }
 
 // say prints a line unless there is an error, which it returns.
@@ -84,27 +84,27 @@ func (showFingerprints) Run(ctx context.Context, k *keyringCommand, c *keyring.C
 	return say(err, "keyring fingerprint: %s\nyour fingerprint: %s", whole, own)
 }
 
-type confirm struct {
+type confirmMember struct {
 	User        uuid.UUID `arg:"" help:"The member's id, as members shows it."`
 	Level       string    `arg:"" help:"The level that you mean them to have."`
 	Fingerprint string    `arg:"" help:"Their fingerprint, as they have read it out to you."`
 }
 
-func (cmd *confirm) Run(ctx context.Context, k *keyringCommand) error {
-	return k.with(ctx, func(u unlocked) error {
+func (cmd *confirmMember) Run(ctx context.Context, k *keyringCommand) error {
+	return k.withSession(ctx, func(u unlocked) error {
 		return say(u.Confirm(ctx, keyring.Confirmation{UserID: cmd.User, Level: cmd.Level, Fingerprint: cmd.Fingerprint}), "confirmed at the level %s", cmd.Level)
 	})
 }
 
-type rotate struct {
+type rotateKeyring struct {
 	Reason          keyring.Reason `default:"manual" enum:"manual,scheduled,security_incident,user_revocation" help:"One of: ${enum}."`
 	Detail          string         `help:"A note for the rotation log, which cannot be changed."`
 	NewRecoveryCode bool           `help:"Also replace a private keyring's recovery code."`
 	Drop            []uuid.UUID    `placeholder:"ID" help:"Members whom a private keyring must leave out, even if the server still lists them."`
 }
 
-func (cmd *rotate) Run(ctx context.Context, k *keyringCommand) error {
-	return k.with(ctx, func(u unlocked) (err error) {
+func (cmd *rotateKeyring) Run(ctx context.Context, k *keyringCommand) error {
+	return k.withSession(ctx, func(u unlocked) (err error) {
 		if (cmd.NewRecoveryCode || cmd.Drop != nil) && u.passphrase == nil {
 			return errors.New("--new-recovery-code and --drop are for a private keyring")
 		}
@@ -115,9 +115,9 @@ func (cmd *rotate) Run(ctx context.Context, k *keyringCommand) error {
 		} else {
 			rotated, code, err = u.Rotate(ctx, u.passphrase, keyring.RotateOptions{Cause: cause, NewRecoveryCode: cmd.NewRecoveryCode, Drop: cmd.Drop})
 		}
-		for _, h := range u.Latest().Roster {
-			if err == nil && h.ID != keyring.KeeperID && h.ID != keyring.RecoveryID {
-				fmt.Printf("sealed to %s, at the level %s\n", h.ID, u.Latest().Levels[h.Level])
+		for _, entry := range u.Latest().Roster {
+			if err == nil && entry.ID != keyring.KeeperID && entry.ID != keyring.RecoveryID {
+				fmt.Printf("sealed to %s, at the level %s\n", entry.ID, u.Latest().Levels[entry.Level])
 			}
 		}
 		return say(showRecoveryCode(code, err), "rotated to version %d", rotated.Version)
@@ -133,7 +133,7 @@ func (cmd *raiseMinimum) Run(ctx context.Context, k *keyringCommand) error {
 	if !cmd.Yes {
 		return fmt.Errorf("all that was encrypted before version %d would be refused for good: add --yes once all of it has been rewrapped", cmd.Version)
 	}
-	return k.with(ctx, func(u unlocked) (err error) {
+	return k.withSession(ctx, func(u unlocked) (err error) {
 		if u.passphrase == nil {
 			_, err = u.client.RaiseMinimumManaged(ctx, cmd.Version)
 		} else {
@@ -143,11 +143,11 @@ func (cmd *raiseMinimum) Run(ctx context.Context, k *keyringCommand) error {
 	})
 }
 
-type schedule struct {
+type setSchedule struct {
 	Days int `arg:"" help:"Days between rotations, or 0 for none."`
 }
 
-func (cmd *schedule) Run(ctx context.Context, c *keyring.Client) error {
+func (cmd *setSchedule) Run(ctx context.Context, c *keyring.Client) error {
 	_, err := c.SetSchedule(ctx, cmd.Days)
 	if cmd.Days == 0 {
 		return say(err, "there is no schedule")
@@ -179,7 +179,7 @@ type handOver struct {
 }
 
 func (cmd *handOver) Run(ctx context.Context, k *keyringCommand) error {
-	return k.with(ctx, func(u unlocked) error {
+	return k.withSession(ctx, func(u unlocked) error {
 		return say(u.HandOver(ctx, cmd.User, cmd.Fingerprint), "handed over: the new owner must now run `postern keyring rotate`")
 	})
 }

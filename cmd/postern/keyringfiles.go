@@ -18,8 +18,8 @@ const (
 	maxOverhead = 128
 )
 
-// Labelled is the flag that binds a ciphertext to its place.
-type Labelled struct {
+// ContextFlag is the flag that binds a ciphertext to its place.
+type ContextFlag struct {
 	Context string `help:"What the file is, such as a record's id. Decrypting needs the same."`
 }
 
@@ -38,8 +38,8 @@ func createFile(path string, content []byte) error {
 	return atomicfile.Write(path, content)
 }
 
-// convert reads one file and writes another.
-func convert(ctx context.Context, k *keyringCommand, from, to string, limit int64, fn func(unlocked, []byte) ([]byte, error)) error {
+// convertFile reads one file and writes another.
+func convertFile(ctx context.Context, k *keyringCommand, from, to string, limit int64, fn func(unlocked, []byte) ([]byte, error)) error {
 	if to == "-" {
 		return errors.New("--out takes a file, and not standard output")
 	}
@@ -48,7 +48,7 @@ func convert(ctx context.Context, k *keyringCommand, from, to string, limit int6
 		return err
 	}
 	defer clear(in)
-	return k.with(ctx, func(u unlocked) error {
+	return k.withSession(ctx, func(u unlocked) error {
 		out, err := fn(u, in)
 		if err != nil {
 			return fmt.Errorf("%s: %w", from, err)
@@ -62,14 +62,14 @@ type encryptFile struct {
 	Level string `arg:"" help:"The lowest level that may read it."`
 	File  string `arg:""`
 	Out   string `placeholder:"FILE" help:"By default the file's name with .pkr added."`
-	Labelled
+	ContextFlag
 }
 
 func (cmd *encryptFile) Run(ctx context.Context, k *keyringCommand) error {
 	if cmd.Out == "" {
 		cmd.Out = cmd.File + encryptedSuffix
 	}
-	return convert(ctx, k, cmd.File, cmd.Out, maxFileBytes, func(u unlocked, in []byte) ([]byte, error) {
+	return convertFile(ctx, k, cmd.File, cmd.Out, maxFileBytes, func(u unlocked, in []byte) ([]byte, error) {
 		if u.status.RotationRequired {
 			fmt.Fprintln(os.Stderr, "warning: a rotation is owed, so a former member may hold this key: rewrap the file afterwards")
 		}
@@ -80,14 +80,14 @@ func (cmd *encryptFile) Run(ctx context.Context, k *keyringCommand) error {
 type decryptFile struct {
 	File string `arg:""`
 	Out  string `placeholder:"FILE" help:"By default the file's name without .pkr."`
-	Labelled
+	ContextFlag
 }
 
 func (cmd *decryptFile) Run(ctx context.Context, k *keyringCommand) error {
 	if cmd.Out == "" {
 		cmd.Out = strings.TrimSuffix(cmd.File, encryptedSuffix)
 	}
-	return convert(ctx, k, cmd.File, cmd.Out, maxFileBytes+maxOverhead, func(u unlocked, in []byte) ([]byte, error) {
+	return convertFile(ctx, k, cmd.File, cmd.Out, maxFileBytes+maxOverhead, func(u unlocked, in []byte) ([]byte, error) {
 		return u.Decrypt(ctx, in, cmd.Context)
 	})
 }

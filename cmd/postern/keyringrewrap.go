@@ -67,7 +67,7 @@ func (cmd *rewrapFiles) Run(ctx context.Context, k *keyringCommand) error {
 	if err != nil {
 		return err
 	}
-	return k.with(ctx, func(u unlocked) error {
+	return k.withSession(ctx, func(u unlocked) error {
 		latest, err := u.Refresh(ctx)
 		if err != nil {
 			return err

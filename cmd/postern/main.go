@@ -7,13 +7,9 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"slices"
-	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
-
-	"github.com/postern/postern/internal/platform/telemetry"
 )
 
 type commands struct {
@@ -39,43 +35,9 @@ func newParser() *kong.Kong {
 	return kong.Must(&commands{},
 		kong.Name("postern"),
 		kong.Description("An authorization sidecar for multi-tenant apps that sign people in with Auth0."),
-		kong.PostBuild(addTwins),
+		kong.PostBuild(addEnvNames),
 		kong.BindToProvider((*keyringCommand).client),
 	)
-}
-
-// confirmations are the flags that agree to a loss. An exported variable would agree to every later one too.
-var confirmations = []string{"yes", "purge", "force", "replace"}
-
-// twinOf is a flag's name in the environment. kong's own rule would write AUTH_0.
-func twinOf(flag *kong.Flag) string {
-	return "POSTERN_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
-}
-
-// addTwins lets the environment set every flag but the confirmations, and those tagged env:"-".
-func addTwins(k *kong.Kong) error {
-	return kong.Visit(k.Model, func(node kong.Visitable, next kong.Next) error {
-		flag, isFlag := node.(*kong.Flag)
-		if !isFlag || flag == k.Model.HelpFlag {
-			return next(nil)
-		}
-		if slices.Contains(confirmations, flag.Name) || slices.Contains(flag.Envs, "-") {
-			flag.Envs = nil
-		} else {
-			flag.Envs = []string{twinOf(flag)}
-		}
-		flag.Tag.Envs = flag.Envs
-		return next(nil)
-	})
-}
-
-// warnOfIgnoredTwins tells of a confirmation that is only in the environment.
-func warnOfIgnoredTwins(command *kong.Context) {
-	for _, flag := range command.Flags() {
-		if flag.Envs == nil && flag != command.Model.HelpFlag && !flag.Set && os.Getenv(twinOf(flag)) != "" {
-			fmt.Fprintf(os.Stderr, "postern: %s is ignored: only --%s on the command line confirms\n", twinOf(flag), flag.Name)
-		}
-	}
 }
 
 func run() int {
@@ -93,7 +55,7 @@ func run() int {
 	if err != nil {
 		return fail(fmt.Errorf("%w: see `postern --help`", err))
 	}
-	warnOfIgnoredTwins(command)
+	warnOfIgnoredEnv(command)
 	command.BindTo(ctx, (*context.Context)(nil))
 	err = command.Run()
 	if status, told := errors.AsType[exitStatus](err); told {
@@ -102,21 +64,4 @@ func run() int {
 		return fail(err)
 	}
 	return 0
-}
-
-// exitStatus ends a command that has already said what it found.
-type exitStatus int
-
-const (
-	// faulty is also the status of any error.
-	faulty exitStatus = 1
-	// differs is for --exit-code.
-	differs exitStatus = 2
-)
-
-func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
-
-func fail(err error) int {
-	fmt.Fprintf(os.Stderr, "postern: %s\n", telemetry.Redact([]byte(err.Error())))
-	return 1
 }

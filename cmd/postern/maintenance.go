@@ -25,12 +25,12 @@ type (
 	}
 )
 
-func open(ctx context.Context, settings server.Settings) (*server.Server, error) {
+func openServer(ctx context.Context, settings server.Settings) (*server.Server, error) {
 	return server.Open(ctx, settings, telemetry.NewLogger(os.Stderr, max(settings.LogLevel, slog.LevelWarn)))
 }
 
 func (c *cleanupCommand) Run(ctx context.Context) error {
-	s, err := open(ctx, c.Settings)
+	s, err := openServer(ctx, c.Settings)
 	if err != nil {
 		return err
 	}
@@ -45,12 +45,12 @@ func (c *cleanupCommand) Run(ctx context.Context) error {
 
 func (c *resealCommand) Run(ctx context.Context) error {
 	if c.LostKey != "" {
-		if err := using(ctx, c.OpenCurrent, func(db *postgres.DB) error { return maintenance.GiveUpKey(ctx, db, c.LostKey) }); err != nil {
+		if err := withDatabase(ctx, c.OpenCurrent, func(db *postgres.DB) error { return maintenance.GiveUpKey(ctx, db, c.LostKey) }); err != nil {
 			return fmt.Errorf("--lost-key: %w", err)
 		}
 		fmt.Printf("gave up the data key %s: what it sealed stays stored, and opens again if the key is ever listed\n", c.LostKey)
 	}
-	s, err := open(ctx, c.Settings)
+	s, err := openServer(ctx, c.Settings)
 	if err != nil {
 		return err
 	}
@@ -70,7 +70,7 @@ func (c *resealCommand) Run(ctx context.Context) error {
 }
 
 func (c *keyringsRestoredCommand) Run(ctx context.Context) error {
-	s, err := open(ctx, c.Settings)
+	s, err := openServer(ctx, c.Settings)
 	if err != nil {
 		return err
 	}

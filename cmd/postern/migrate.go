@@ -25,18 +25,8 @@ type (
 	}
 )
 
-// using runs fn on the database that open returns.
-func using(ctx context.Context, open func(context.Context) (*postgres.DB, error), fn func(*postgres.DB) error) error {
-	db, err := open(ctx)
-	if err != nil {
-		return err
-	}
-	defer db.Close()
-	return fn(db)
-}
-
 func (c *migrateUp) Run(ctx context.Context) error {
-	return using(ctx, c.Open, func(db *postgres.DB) error {
+	return withDatabase(ctx, c.Open, func(db *postgres.DB) error {
 		applied, err := db.MigrateUp(ctx)
 		for _, name := range applied {
 			fmt.Println("applied", name)
@@ -49,7 +39,7 @@ func (c *migrateUp) Run(ctx context.Context) error {
 }
 
 func (c *migrateDown) Run(ctx context.Context) error {
-	return using(ctx, c.Open, func(db *postgres.DB) error {
+	return withDatabase(ctx, c.Open, func(db *postgres.DB) error {
 		lost, err := db.LostGoingDown(ctx)
 		if err != nil {
 			return err
@@ -66,7 +56,7 @@ func (c *migrateDown) Run(ctx context.Context) error {
 }
 
 func (c *migrateStatus) Run(ctx context.Context) error {
-	return using(ctx, c.Open, func(db *postgres.DB) error {
+	return withDatabase(ctx, c.Open, func(db *postgres.DB) error {
 		steps, err := db.Migrations(ctx)
 		for _, step := range steps {
 			state := "pending"

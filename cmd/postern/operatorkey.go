@@ -28,7 +28,7 @@ type createOperatorKey struct {
 }
 
 func (c *createOperatorKey) Run(ctx context.Context) error {
-	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
+	return withDatabase(ctx, c.OpenCurrent, func(db *postgres.DB) error {
 		key, err := operatorkey.CreateKey(ctx, db, c.Name, c.Scope)
 		if err == nil {
 			fmt.Println(key)
@@ -40,7 +40,7 @@ func (c *createOperatorKey) Run(ctx context.Context) error {
 type listOperatorKeys struct{ server.Database }
 
 func (c *listOperatorKeys) Run(ctx context.Context) error {
-	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error {
+	return withDatabase(ctx, c.OpenCurrent, func(db *postgres.DB) error {
 		keys, err := operatorkey.Keys(ctx, db)
 		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 		for _, key := range keys {
@@ -57,5 +57,5 @@ type revokeOperatorKey struct {
 }
 
 func (c *revokeOperatorKey) Run(ctx context.Context) error {
-	return using(ctx, c.OpenCurrent, func(db *postgres.DB) error { return operatorkey.RevokeKey(ctx, db, c.ID) })
+	return withDatabase(ctx, c.OpenCurrent, func(db *postgres.DB) error { return operatorkey.RevokeKey(ctx, db, c.ID) })
 }

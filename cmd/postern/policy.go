@@ -27,17 +27,17 @@ type policyCommand struct {
 	OperatorKeyFile   string        `placeholder:"FILE" help:"A file that holds it."`
 	EvaluationTimeout time.Duration `default:"100ms" help:"How long one evaluation of the policy may run."`
 
-	Init     initPack      `cmd:"" help:"Copy a pack into a new directory, to edit."`
-	Check    checkPack     `cmd:"" help:"Find the mistakes in a pack."`
-	Test     testPack      `cmd:"" help:"Run a pack's Rego tests, with coverage."`
-	Eval     evalPack      `cmd:"" help:"Explain one decision."`
-	Diff     diffPacks     `cmd:"" help:"Show the roles and actions for which two packs differ."`
-	Replay   replayPack    `cmd:"" help:"Run recorded decisions against a draft."`
-	Publish  publishPack   `cmd:"" help:"Store a pack as a new version."`
-	List     listVersions  `cmd:"" help:"List the versions, and what the replicas run."`
-	Shadow   shadowVersion `cmd:"" help:"Evaluate a version beside the active one, or show what that found."`
-	Activate activateOne   `cmd:"" help:"Put a version in force."`
-	Rollback rollBack      `cmd:"" help:"Return to the version that was active before."`
+	Init     initPack        `cmd:"" help:"Copy a pack into a new directory, to edit."`
+	Check    checkPack       `cmd:"" help:"Find the mistakes in a pack."`
+	Test     testPack        `cmd:"" help:"Run a pack's Rego tests, with coverage."`
+	Eval     evalPack        `cmd:"" help:"Explain one decision."`
+	Diff     diffPacks       `cmd:"" help:"Show the roles and actions for which two packs differ."`
+	Replay   replayPack      `cmd:"" help:"Run recorded decisions against a draft."`
+	Publish  publishPack     `cmd:"" help:"Store a pack as a new version."`
+	List     listVersions    `cmd:"" help:"List the versions, and what the replicas run."`
+	Shadow   shadowVersion   `cmd:"" help:"Evaluate a version beside the active one, or show what that found."`
+	Activate activateVersion `cmd:"" help:"Put a version in force."`
+	Rollback rollBack        `cmd:"" help:"Return to the version that was active before."`
 }
 
 // Pack is the argument of a command on one pack. kong reads only exported embedded types.
@@ -102,13 +102,6 @@ func show[T any](p *policyCommand, result T, inWords func()) error {
 	return err
 }
 
-func exitIf(condition bool, status exitStatus, err error) error {
-	if err == nil && condition {
-		return status
-	}
-	return err
-}
-
 type initPack struct {
 	Dir  string `arg:"" help:"The directory to make."`
 	From string `default:"accounting" placeholder:"PACK" help:"The pack to copy."`
@@ -145,7 +138,7 @@ func (c *initPack) Run(ctx context.Context, p *policyCommand) error {
 
 type checkPack struct{ Pack }
 
-type checked struct {
+type checkResult struct {
 	OK       bool        `json:"ok"`
 	Version  string      `json:"version,omitempty"`
 	Faults   pack.Faults `json:"faults"`
@@ -157,7 +150,7 @@ func (c *checkPack) Run(ctx context.Context, p *policyCommand) error {
 	if err != nil {
 		return err
 	}
-	return show(p, checked{OK: true, Version: loaded.Version, Warnings: warnings}, func() {
+	return show(p, checkResult{OK: true, Version: loaded.Version, Warnings: warnings}, func() {
 		fmt.Printf("ok: %d roles and %d routes, version %s\n", len(loaded.Pack.Roles), len(loaded.Pack.Routes), loaded.Version)
 	})
 }
@@ -176,18 +169,18 @@ func (p *policyCommand) loadChecked(ctx context.Context, name string) (_ *policy
 		}
 	}
 	if faults := loaded.Findings.Of(pack.Error); len(faults) > 0 {
-		return nil, nil, p.showFailed(checked{Faults: inDirectory(name, faults), Warnings: warnings})
+		return nil, nil, p.showFailed(checkResult{Faults: inDirectory(name, faults), Warnings: warnings})
 	}
 	return loaded, warnings, nil
 }
 
 // showFaults ends a command whose pack does not load.
 func (p *policyCommand) showFaults(err error) error {
-	return p.showFailed(checked{Faults: pack.FaultsOf(err)})
+	return p.showFailed(checkResult{Faults: pack.FaultsOf(err)})
 }
 
-func (p *policyCommand) showFailed(result checked) error {
-	return exitIf(true, faulty, show(p, result, func() { fmt.Fprintln(os.Stderr, result.Faults) }))
+func (p *policyCommand) showFailed(result checkResult) error {
+	return exitIf(true, exitFailure, show(p, result, func() { fmt.Fprintln(os.Stderr, result.Faults) }))
 }
 
 type testPack struct {
@@ -206,7 +199,7 @@ func (c *testPack) Run(ctx context.Context, p *policyCommand) error {
 		return err
 	}
 	report.Failures = inDirectory(c.Pack.Pack, report.Failures)
-	return exitIf(len(report.Failures) > 0 || report.Coverage < c.MinCoverage, faulty, show(p, report, func() {
+	return exitIf(len(report.Failures) > 0 || report.Coverage < c.MinCoverage, exitFailure, show(p, report, func() {
 		for _, failure := range report.Failures {
 			fmt.Println("FAIL", failure)
 		}

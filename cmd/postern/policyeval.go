@@ -59,7 +59,7 @@ func (c *evalPack) Run(ctx context.Context, p *policyCommand) error {
 			fmt.Println("the rules can also read:", strings.Join(answer.NotGiven, ", "))
 		}
 	})
-	return exitIf(c.ExitCode && !answer.Allow, differs, exitIf(answer.Code == decision.Unavailable, faulty, err))
+	return exitIf(c.ExitCode && !answer.Allow, exitDifference, exitIf(answer.Code == decision.Unavailable, exitFailure, err))
 }
 
 // asText decodes a file as its byte-order mark says. PowerShell's > writes UTF-16.

@@ -70,8 +70,8 @@ func (p *policyCommand) readOrigin(ctx context.Context, name string) (*packOrigi
 	return &origin, nil
 }
 
-// rival is a version that the directory does not know of and would pass over, or zero.
-func (o *packOrigin) rival(status *policyadmin.Status) int64 {
+// conflictingVersion is a version that the directory does not know of and would pass over, or zero.
+func (o *packOrigin) conflictingVersion(status *policyadmin.Status) int64 {
 	if status.Active != 0 && !slices.Contains(o.Seen, status.Active) {
 		return status.Active
 	}

@@ -92,9 +92,9 @@ func (c *publishPack) base(ctx context.Context, p *policyCommand, origin *packOr
 		}
 		return &status.Latest, nil
 	}
-	if rival := origin.rival(&status); rival != 0 {
+	if conflict := origin.conflictingVersion(&status); conflict != 0 {
 		return nil, fmt.Errorf("CONFLICT: version %d has been published or activated since %s was copied: `postern policy diff @%[1]d %[2]s` shows what you would undo."+
-			" Take over what should stay, then publish with --base %d", rival, c.Pack.Pack, status.Latest)
+			" Take over what should stay, then publish with --base %d", conflict, c.Pack.Pack, status.Latest)
 	}
 	return &status.Latest, nil
 }
@@ -166,11 +166,11 @@ func (p *policyCommand) switchVersion(ctx context.Context, path string, body any
 	return show(p, status, func() { fmt.Printf("version %d is active\n", status.Active) })
 }
 
-type activateOne struct {
+type activateVersion struct {
 	Version versionArgument `arg:"" help:"The version's number."`
 }
 
-func (c *activateOne) Run(ctx context.Context, p *policyCommand) error {
+func (c *activateVersion) Run(ctx context.Context, p *policyCommand) error {
 	return p.switchVersion(ctx, fmt.Sprintf("/%d/activate", c.Version), nil)
 }
 
@@ -205,7 +205,7 @@ func (c *shadowVersion) Run(ctx context.Context, p *policyCommand) (err error) {
 		return cmp.Or(err, errors.New("there has been no shadow run: begin one with `postern policy shadow VERSION`"))
 	}
 	defer p.warnIfUnused(ctx)
-	return exitIf(c.ExitCode && len(run.Flips) > 0, differs, show(p, run, func() {
+	return exitIf(c.ExitCode && len(run.Flips) > 0, exitDifference, show(p, run, func() {
 		if fmt.Printf("version %d in shadow since %s", run.Version, run.StartedAt.Format(time.DateTime)); run.EndedAt != nil {
 			fmt.Printf(", until %s", run.EndedAt.Format(time.DateTime))
 		}

@@ -27,7 +27,7 @@ type appTables struct {
 	AppDatabaseURLFile string `placeholder:"FILE" help:"A file that holds that URL."`
 }
 
-func (a *appTables) using(ctx context.Context, fn func(*rls.Session) error) error {
+func (a *appTables) withSession(ctx context.Context, fn func(*rls.Session) error) error {
 	file, err := parseFile(a.File, rls.Parse)
 	if err != nil {
 		return err
@@ -46,30 +46,30 @@ func (a *appTables) using(ctx context.Context, fn func(*rls.Session) error) erro
 	return fn(session)
 }
 
-type enforcing struct {
+type enforceFlag struct {
 	Enforce bool `help:"Also enforce the policies. A query that sets no business then fails."`
 }
 
-func (e enforcing) goal() rls.Goal {
+func (e enforceFlag) goal() rls.Goal {
 	if e.Enforce {
 		return rls.Enforced
 	}
 	return rls.Prepared
 }
 
-type patience struct {
+type lockRetryFlag struct {
 	LockPatience time.Duration `default:"2m" help:"How long one step keeps trying for a table that is busy."`
 }
 
 type (
 	rlsPlan struct {
 		appTables
-		enforcing
+		enforceFlag
 	}
 	rlsApply struct {
 		appTables
-		enforcing
-		patience
+		enforceFlag
+		lockRetryFlag
 
 		BatchSize int           `default:"10000" help:"Rows that one transaction fills."`
 		Pause     time.Duration `default:"100ms" help:"The wait between two batches."`
@@ -77,7 +77,7 @@ type (
 	rlsCheck    struct{ appTables }
 	rlsRollback struct {
 		appTables
-		patience
+		lockRetryFlag
 
 		Purge bool `help:"Also remove the columns, triggers, constraints and indexes that apply added."`
 		Force bool `help:"Purge even where an added column is the only record of a row's business."`
@@ -85,7 +85,7 @@ type (
 )
 
 func (c *rlsPlan) Run(ctx context.Context) error {
-	return c.using(ctx, func(s *rls.Session) error {
+	return c.withSession(ctx, func(s *rls.Session) error {
 		steps, err := s.Plan(ctx, c.goal())
 		if err == nil && len(steps) == 0 {
 			fmt.Println("-- nothing is left to do")
@@ -111,7 +111,7 @@ func (c *rlsApply) Run(ctx context.Context) error {
 	if c.Enforce {
 		done = "the policies are enforced. `postern rls check` looks for ways around them"
 	}
-	if err := c.reach(ctx, c.goal(), &rls.Options{BatchSize: c.BatchSize, Pause: c.Pause, LockRetryTimeout: c.LockPatience}); err != nil {
+	if err := c.apply(ctx, c.goal(), &rls.Options{BatchSize: c.BatchSize, Pause: c.Pause, LockRetryTimeout: c.LockPatience}); err != nil {
 		return err
 	}
 	fmt.Println(done)
@@ -128,10 +128,10 @@ func (c *rlsRollback) Run(ctx context.Context) error {
 	case c.Purge:
 		goal = rls.Purged
 	}
-	if err := c.reach(ctx, goal, &rls.Options{LockRetryTimeout: c.LockPatience}); err != nil {
+	if err := c.apply(ctx, goal, &rls.Options{LockRetryTimeout: c.LockPatience}); err != nil {
 		return err
 	}
-	return c.using(ctx, func(s *rls.Session) error {
+	return c.withSession(ctx, func(s *rls.Session) error {
 		enforced, err := s.EnforcedElsewhere(ctx)
 		switch {
 		case err != nil:
@@ -145,7 +145,7 @@ func (c *rlsRollback) Run(ctx context.Context) error {
 	})
 }
 
-func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options) error {
+func (a *appTables) apply(ctx context.Context, goal rls.Goal, o *rls.Options) error {
 	if o.LockRetryTimeout < time.Second {
 		return errors.New("--lock-patience must be at least 1s")
 	}
@@ -169,7 +169,7 @@ func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options) er
 		}
 		_ = bar.Set64(rows) // It fails only where the terminal has gone.
 	}
-	err := a.using(ctx, func(s *rls.Session) error { return s.Apply(ctx, goal, o) })
+	err := a.withSession(ctx, func(s *rls.Session) error { return s.Apply(ctx, goal, o) })
 	if ctx.Err() != nil {
 		return errors.New("interrupted: run this again to go on")
 	}
@@ -177,7 +177,7 @@ func (a *appTables) reach(ctx context.Context, goal rls.Goal, o *rls.Options) er
 }
 
 func (c *rlsCheck) Run(ctx context.Context) error {
-	return c.using(ctx, func(s *rls.Session) error {
+	return c.withSession(ctx, func(s *rls.Session) error {
 		holes, err := s.Check(ctx)
 		if err != nil {
 			return err
@@ -186,7 +186,7 @@ func (c *rlsCheck) Run(ctx context.Context) error {
 			fmt.Println(hole)
 		}
 		if holes != nil {
-			return faulty
+			return exitFailure
 		}
 		fmt.Println("every table is protected or shared, and nothing bypasses the policies")
 		return nil

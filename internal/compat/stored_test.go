@@ -39,9 +39,9 @@ func TestCompatJobKinds(t *testing.T) {
 // storedTypes are written as JSON by one version and read by the next. The kept file has only
 // the labels, so a Go name that changes is changed here and nowhere else.
 var storedTypes = []struct{ label, pkg, name string }{
-	{"cookie", "internal/api/console", "sealedCookie"},
+	{"cookie", "internal/api/console", "encryptedCookie"},
 	{"done-cookie", "internal/api/console", "confirmation"},
-	{"login-cookie", "internal/api/console", "attempt"},
+	{"login-cookie", "internal/api/console", "loginAttempt"},
 	{"session", "internal/decision/authn", "Login"},
 	{"job", "internal/platform/jobs", "args"},
 }

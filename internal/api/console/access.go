@@ -17,15 +17,15 @@ type resourcesPage struct {
 	Resources page.Page[sharing.Ref]
 }
 
-func (v *request) showResources() (err error) {
-	p := resourcesPage{Types: slices.Sorted(maps.Keys(v.Place.Policy.Pack.Resources))}
+func (req *request) showResources() (err error) {
+	p := resourcesPage{Types: slices.Sorted(maps.Keys(req.Viewer.Policy.Pack.Resources))}
 	if len(p.Types) > 0 {
-		p.Type = cmp.Or(v.Query("type"), p.Types[0])
-		if p.Resources, err = v.Sharing.Resources(v.ctx, v.caller, v.business(), p.Type, v.paging("cursor")); err != nil {
+		p.Type = cmp.Or(req.Query("type"), p.Types[0])
+		if p.Resources, err = req.Sharing.Resources(req.ctx, req.caller, req.business(), p.Type, req.paging("cursor")); err != nil {
 			return err
 		}
 	}
-	return render(v, "resources", p)
+	return render(req, "resources", p)
 }
 
 type resourcePage struct {
@@ -49,21 +49,21 @@ func (p resourcePage) GroupName(id string) string {
 }
 
 // resource is named in the query, since an id can be any text.
-func (v *request) resource() sharing.Ref {
-	return sharing.Ref{Type: v.Query("type"), ID: v.r.URL.Query().Get("id")}
+func (req *request) resource() sharing.Ref {
+	return sharing.Ref{Type: req.Query("type"), ID: req.http.URL.Query().Get("id")}
 }
 
-func (v *request) showResource() (err error) {
-	p := resourcePage{Ref: v.resource(), Levels: v.Place.Policy.Pack.Resources[v.Query("type")].LevelNames()}
-	if p.Access, err = v.Sharing.Access(v.ctx, v.caller, v.business(), p.Ref, "", v.paging("cursor")); err != nil {
+func (req *request) showResource() (err error) {
+	p := resourcePage{Ref: req.resource(), Levels: req.Viewer.Policy.Pack.Resources[req.Query("type")].LevelNames()}
+	if p.Access, err = req.Sharing.Access(req.ctx, req.caller, req.business(), p.Ref, "", req.paging("cursor")); err != nil {
 		return err
 	}
 	var faults [5]error
-	p.Grants, faults[0] = v.Sharing.Grants(v.ctx, v.caller, v.business(), p.Ref, v.paging("grants"))
-	p.MayShare, faults[1] = v.Sharing.MayShare(v.ctx, v.caller, v.business(), p.Ref)
-	p.Suggestions, faults[2] = v.suggestions()
-	if v.seesGroups() {
-		p.Groups, faults[3] = v.groups()
+	p.Grants, faults[0] = req.Sharing.Grants(req.ctx, req.caller, req.business(), p.Ref, req.paging("grants"))
+	p.MayShare, faults[1] = req.Sharing.MayShare(req.ctx, req.caller, req.business(), p.Ref)
+	p.Suggestions, faults[2] = req.suggestions()
+	if req.seesGroups() {
+		p.Groups, faults[3] = req.groups()
 	}
 	var ids []string
 	for _, a := range p.Access.Items {
@@ -72,29 +72,29 @@ func (v *request) showResource() (err error) {
 	for _, g := range p.Grants.Items {
 		ids = append(ids, g.ID)
 	}
-	p.People, faults[4] = v.people(ids...)
+	p.People, faults[4] = req.people(ids...)
 	if err := cmp.Or(faults[:]...); err != nil {
 		return err
 	}
-	return render(v, "resource", p)
+	return render(req, "resource", p)
 }
 
-func (v *request) changeGrant() (err error) {
-	to := sharing.Grantee{Type: "group", ID: v.Field("group")}
+func (req *request) changeGrant() (err error) {
+	to := sharing.Grantee{Type: "group", ID: req.Field("group")}
 	if to.ID == "" {
 		to.Type = "user"
-		to.ID, err = v.userNamed(v.Field("user"))
-	} else if v.Field("user") != "" {
+		to.ID, err = req.resolveUser(req.Field("user"))
+	} else if req.Field("user") != "" {
 		err = &failure{Code: "WHICH_GRANTEE", status: http.StatusBadRequest}
 	}
-	until, badDate := v.day(v.Field("until"))
+	until, badDate := req.parseDay(req.Field("until"))
 	if err := cmp.Or(err, badDate); err != nil {
 		return err
 	}
-	if v.Field("do") == "revoke" {
-		_, err = v.Sharing.Revoke(v.ctx, v.caller, v.business(), v.resource(), to)
-		return v.confirm(err, v.Here(), confirmation{What: "unshared"})
+	if req.Field("do") == "revoke" {
+		_, err = req.Sharing.Revoke(req.ctx, req.caller, req.business(), req.resource(), to)
+		return req.confirm(err, req.Here(), confirmation{What: "unshared"})
 	}
-	_, _, err = v.Sharing.Give(v.ctx, v.caller, v.business(), v.resource(), to, sharing.GrantRequest{Level: v.Field("level"), ExpiresAt: until})
-	return v.confirm(err, v.Here(), confirmation{What: "shared", A: v.Field("level")})
+	_, _, err = req.Sharing.Give(req.ctx, req.caller, req.business(), req.resource(), to, sharing.GrantRequest{Level: req.Field("level"), ExpiresAt: until})
+	return req.confirm(err, req.Here(), confirmation{What: "shared", A: req.Field("level")})
 }

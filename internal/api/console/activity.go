@@ -15,22 +15,22 @@ type activityPage struct {
 	Next *string
 }
 
-func (v *request) showActivity() error {
-	if !v.hasFeature(pack.FeatureActivityFeed) {
-		return render(v, "activity", (*activityPage)(nil))
+func (req *request) showActivity() error {
+	if !req.hasFeature(pack.FeatureActivityFeed) {
+		return render(req, "activity", (*activityPage)(nil))
 	}
-	feed, err := v.Activity.Feed(v.ctx, v.caller, v.business(), activity.Query{Request: v.paging("cursor"), Locale: v.Words.Locale})
+	feed, err := req.Activity.Feed(req.ctx, req.caller, req.business(), activity.Query{Request: req.paging("cursor"), Locale: req.Words.Locale})
 	if err != nil {
 		return err
 	}
-	p, now := activityPage{Next: feed.NextCursor}, v.Now().In(v.Zone)
+	p, now := activityPage{Next: feed.NextCursor}, req.Now().In(req.Zone)
 	for _, item := range feed.Items {
-		title := v.Date(item.At)
+		title := req.Date(item.At)
 		switch title {
-		case v.Date(now):
-			title = v.Words.sayOr("time.today", title)
-		case v.Date(now.AddDate(0, 0, -1)):
-			title = v.Words.sayOr("time.yesterday", title)
+		case req.Date(now):
+			title = req.Words.translateOr("time.today", title)
+		case req.Date(now.AddDate(0, 0, -1)):
+			title = req.Words.translateOr("time.yesterday", title)
 		}
 		if len(p.Days) == 0 || p.Days[len(p.Days)-1].Title != title {
 			p.Days = append(p.Days, activityDay{Title: title})
@@ -38,5 +38,5 @@ func (v *request) showActivity() error {
 		day := &p.Days[len(p.Days)-1]
 		day.Items = append(day.Items, item)
 	}
-	return render(v, "activity", &p)
+	return render(req, "activity", &p)
 }

@@ -16,35 +16,35 @@ type confirmation struct {
 }
 
 // confirm redirects to the page that shows a confirmation, unless the change has failed.
-func (v *request) confirm(err error, to string, c confirmation) error {
+func (req *request) confirm(err error, to string, c confirmation) error {
 	if err == nil {
-		err = leave(v, doneCookie, c, time.Minute)
+		err = setEncryptedCookie(req, doneCookie, c, time.Minute)
 	}
 	if err != nil {
 		return err
 	}
-	return v.redirect(to)
+	return req.redirect(to)
 }
 
-func (v *request) confirmation() *confirmation {
-	if v.r.Method != http.MethodGet {
+func (req *request) takeConfirmation() *confirmation {
+	if req.http.Method != http.MethodGet {
 		return nil
 	}
-	return take[confirmation](v, doneCookie)
+	return takeEncryptedCookie[confirmation](req, doneCookie)
 }
 
-// Phrase words a confirmation in the member's tone.
-func (v *request) Phrase(c *confirmation) (string, error) {
-	if v.Place == nil {
-		return v.InTone("", c.What, c.A, c.B)
+// ConfirmationText words a confirmation in the member's tone.
+func (req *request) ConfirmationText(c *confirmation) (string, error) {
+	if req.Viewer == nil {
+		return req.InTone("", c.What, c.A, c.B)
 	}
-	return v.InTone(v.Place.Tone, c.What, c.A, c.B)
+	return req.InTone(req.Viewer.Tone, c.What, c.A, c.B)
 }
 
 // InTone is the plain sentence, and what a tone adds to it.
-func (v *request) InTone(tone, what string, args ...string) (string, error) {
-	text, err := v.Words.say("done."+what+".direct", args...)
-	switch added := v.Words.sayOr("done."+what+"."+tone, ""); {
+func (req *request) InTone(tone, what string, args ...string) (string, error) {
+	text, err := req.Words.translate("done."+what+".direct", args...)
+	switch added := req.Words.translateOr("done."+what+"."+tone, ""); {
 	case added == "" || tone == "direct":
 		return text, err
 	case tone == "enthusiastic":

@@ -60,7 +60,7 @@ func New(config Config, api http.Handler) http.Handler {
 	c.routes()
 	// A form also carries its session's token, for browsers that do not say where a request came from.
 	sameOrigin := http.NewCrossOriginProtection()
-	sameOrigin.SetDenyHandler(c.serve("", func(*request) error { return errForged }))
+	sameOrigin.SetDenyHandler(c.serve("", func(*request) error { return errCSRF }))
 	pages := sameOrigin.Handler(c.mux)
 	policy := "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 		"base-uri 'none'; frame-ancestors 'none'; form-action 'self' " + c.Issuer
@@ -85,19 +85,19 @@ type handler func(*request) error
 func (c *console) routes() {
 	anyone := func(pattern string, h handler) { c.mux.Handle(pattern, c.serve("", h)) }
 	anyone(root, func(*request) error { return problem.Unknown("page") })
-	anyone(invitationRoot, func(v *request) error { return v.showOffer() })
+	anyone(invitationRoot, func(req *request) error { return req.showInvitation() })
 	anyone("GET "+root+"login", (*request).logIn)
 	anyone("GET "+root+"callback", (*request).finishLogin)
-	anyone("GET "+root+"signed-out", func(v *request) error { return render(v, "signed-out", struct{}{}) })
+	anyone("GET "+root+"signed-out", func(req *request) error { return render(req, "signed-out", struct{}{}) })
 	anyone("POST "+root+"language", (*request).chooseLanguage)
-	anyone("GET "+invitationRoot+"{token}", (*request).showOffer)
+	anyone("GET "+invitationRoot+"{token}", (*request).showInvitation)
 	anyone("POST "+root+"logout", (*request).logOut)
-	anyone("GET "+businessRoot+"{business}/standing", (*request).tellStanding)
-	anyone("GET "+operatorRoot+"standing", (*request).tellStanding)
-	anyone("POST "+invitationRoot+"{token}", signedIn(orAgain((*request).answerOffer, (*request).showOffer)))
+	anyone("GET "+businessRoot+"{business}/standing", (*request).reportAccess)
+	anyone("GET "+operatorRoot+"standing", (*request).reportAccess)
+	anyone("POST "+invitationRoot+"{token}", signedIn(redisplayOnError((*request).answerInvitation, (*request).showInvitation)))
 	anyone("GET "+root+"{$}", signedIn((*request).goHome))
 	anyone("GET "+root+"businesses", signedIn((*request).showBusinesses))
-	anyone("POST "+root+"businesses", signedIn(orAgain((*request).answerOffer, (*request).showBusinesses)))
+	anyone("POST "+root+"businesses", signedIn(redisplayOnError((*request).answerInvitation, (*request).showBusinesses)))
 
 	// A page and its forms share an address, so that a refusal shows the page again with what was typed.
 	within := func(base string, guard func(handler) handler) func(string, handler, handler) {
@@ -105,16 +105,16 @@ func (c *console) routes() {
 			section, _, _ := strings.Cut(path, "/")
 			c.mux.Handle("GET "+base+path, c.serve(section, signedIn(guard(show))))
 			if act != nil {
-				c.mux.Handle("POST "+base+path, c.serve(section, signedIn(guard(orAgain(act, show)))))
+				c.mux.Handle("POST "+base+path, c.serve(section, signedIn(guard(redisplayOnError(act, show)))))
 			}
 		}
 	}
 	member := within(businessRoot+"{business}/", inBusiness)
 	member("{$}", (*request).goToFirstSection, nil)
 	member("team", (*request).showTeam, (*request).changeInvitation)
-	member("team/invite", (*request).showInviting, (*request).invite)
+	member("team/invite", (*request).showInviteForm, (*request).invite)
 	member("team/{user}", (*request).showMember, (*request).changeMember)
-	member("team/{user}/remove", (*request).showRemoving, (*request).removeMember)
+	member("team/{user}/remove", (*request).showRemoveForm, (*request).removeMember)
 	member("groups", (*request).showGroups, (*request).createGroup)
 	member("groups/{group}", (*request).showGroup, (*request).changeGroup)
 	member("access", (*request).showResources, nil)
@@ -123,14 +123,14 @@ func (c *console) routes() {
 	member("activity", (*request).showActivity, nil)
 	member("audit", (*request).showAudit, nil)
 	member("audit/export", (*request).exportAudit, nil)
-	member("keyring", (*request).showKeyring, (*request).rotate)
-	member("preferences", (*request).showPreferences, (*request).prefer)
+	member("keyring", (*request).showKeyring, (*request).changeKeyring)
+	member("preferences", (*request).showPreferences, (*request).savePreferences)
 
 	operator := within(operatorRoot, asOperator)
 	operator("{$}", (*request).goToFirstSection, nil)
 	operator("decisions", (*request).showTraffic, nil)
-	operator("businesses", (*request).showTenants, (*request).changePlan)
-	operator("policy", (*request).showWorkbench, (*request).work)
+	operator("businesses", (*request).showAllBusinesses, (*request).changePlan)
+	operator("policy", (*request).showWorkbench, (*request).submitWorkbench)
 	operator("versions", (*request).showVersions, (*request).changeVersion)
 	operator("audit", (*request).showAudit, nil)
 	operator("audit/export", (*request).exportAudit, nil)
@@ -140,21 +140,21 @@ func (c *console) serve(section string, h handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), pageTimeout)
 		defer cancel()
-		v := c.newRequest(ctx, w, r, section)
+		req := c.newRequest(ctx, w, r, section)
 		defer func() {
 			if fault := recover(); fault == http.ErrAbortHandler { //nolint:errorlint // net/http compares it so.
 				panic(fault)
 			} else if fault != nil {
 				c.Log.Error("a page panicked", "page", r.Pattern, "panic", fault, "stack", string(debug.Stack()))
-				v.fail(problem.New(problem.Unavailable, ""))
+				req.fail(problem.New(problem.Unavailable, ""))
 			}
 		}()
-		err := v.identify()
+		err := req.identify()
 		if err == nil {
-			err = h(v)
+			err = h(req)
 		}
 		if err != nil {
-			v.fail(err)
+			req.fail(err)
 		}
 	})
 }

@@ -24,11 +24,11 @@ type draft struct {
 
 const fileField = "file:"
 
-func (v *request) sentDraft() draft {
-	d := draft{policy.Files{}, v.Field("open"), number(v.Field("from")), number(v.Field("latest")), number(v.Field("active"))}
-	for field := range v.r.PostForm {
+func (req *request) postedDraft() draft {
+	d := draft{policy.Files{}, req.Field("open"), parseVersion(req.Field("from")), parseVersion(req.Field("latest")), parseVersion(req.Field("active"))}
+	for field := range req.http.PostForm {
 		if name, is := strings.CutPrefix(field, fileField); is {
-			d.Files[name] = strings.ReplaceAll(v.Field(field), "\r\n", "\n") // Browsers send every line break so.
+			d.Files[name] = strings.ReplaceAll(req.Field(field), "\r\n", "\n") // Browsers send every line break so.
 		}
 	}
 	return d

@@ -21,7 +21,7 @@ type failure struct {
 func (f *failure) Error() string { return string(f.Code) + " " + f.Detail }
 
 var (
-	errForged    = &failure{Code: "FORM_EXPIRED", status: http.StatusForbidden}
+	errCSRF      = &failure{Code: "FORM_EXPIRED", status: http.StatusForbidden}
 	errSignedOut = &failure{Code: problem.Code(decision.Unauthenticated), status: http.StatusForbidden}
 )
 
@@ -30,7 +30,7 @@ func loginFailed(detail string) error {
 }
 
 // failureOf is the one place where an error gets its form on a page. What the visitor may not be told goes to the log.
-func (v *request) failureOf(err error) *failure {
+func (req *request) failureOf(err error) *failure {
 	if f, is := errors.AsType[*failure](err); is {
 		return f
 	}
@@ -50,7 +50,7 @@ func (v *request) failureOf(err error) *failure {
 	if postgres.IsBadValue(err) {
 		return &failure{problem.BadRequest, "a value has a character that cannot be stored", http.StatusBadRequest}
 	}
-	v.Log.Error("a page failed", "page", v.r.Pattern, "error", err)
+	req.Log.Error("a page failed", "page", req.http.Pattern, "error", err)
 	return &failure{Code: problem.Unavailable, status: http.StatusServiceUnavailable}
 }
 
@@ -59,18 +59,18 @@ func (f *failure) NeedsLogin() bool {
 	return f == errSignedOut || f.Code == "LOGIN_FAILED" || f.Code == problem.Code(decision.Reauthenticate)
 }
 
-// Retry is this page's address, or the start where that is no page.
-func (v *request) Retry() string { return ownPage(v.Here()) }
+// RetryURL is this page's address, or the start where that is no page.
+func (req *request) RetryURL() string { return safeReturnURL(req.Here()) }
 
 // fail answers with the error page. Where a form was refused and its page cannot be shown either, it gives the first cause.
-func (v *request) fail(err error) {
-	f := v.Problem
+func (req *request) fail(err error) {
+	f := req.Problem
 	if f == nil {
-		f = v.failureOf(err)
+		f = req.failureOf(err)
 	}
-	v.Problem, v.status = nil, f.status
-	if err := render(v, "error", f); err != nil {
-		v.Log.Error("the error page failed", "error", err)
-		http.Error(v.w, http.StatusText(f.status), f.status)
+	req.Problem, req.status = nil, f.status
+	if err := render(req, "error", f); err != nil {
+		req.Log.Error("the error page failed", "error", err)
+		http.Error(req.w, http.StatusText(f.status), f.status)
 	}
 }

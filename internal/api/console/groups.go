@@ -11,32 +11,32 @@ import (
 	"github.com/postern/postern/internal/manage/team"
 )
 
-func (v *request) seesGroups() bool { return v.Place.May(sharing.SeeGroups.Actions...) }
+func (req *request) seesGroups() bool { return req.Viewer.May(sharing.SeeGroups.Actions...) }
 
-func (v *request) groups() ([]sharing.Group, error) {
-	all, err := everything(func(r page.Request) (page.Page[sharing.Group], error) {
-		return v.Sharing.Groups(v.ctx, v.caller, v.business(), r)
+func (req *request) groups() ([]sharing.Group, error) {
+	all, err := allPages(func(r page.Request) (page.Page[sharing.Group], error) {
+		return req.Sharing.Groups(req.ctx, req.caller, req.business(), r)
 	})
 	slices.SortFunc(all, func(a, b sharing.Group) int { return strings.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)) })
 	return all, err
 }
 
 // Manages reports whether the visitor would be allowed to change a group.
-func (v *request) Manages(g sharing.Group) bool {
-	return !g.Everyone && (v.Place.May(pack.GroupsManage) || g.CreatedBy != "" && g.CreatedBy == v.Place.UserID && v.Place.May(pack.GroupsCreate))
+func (req *request) Manages(g sharing.Group) bool {
+	return !g.Everyone && (req.Viewer.May(pack.GroupsManage) || g.CreatedBy != "" && g.CreatedBy == req.Viewer.UserID && req.Viewer.May(pack.GroupsCreate))
 }
 
-func (v *request) showGroups() error {
-	all, err := v.groups()
+func (req *request) showGroups() error {
+	all, err := req.groups()
 	if err != nil {
 		return err
 	}
-	return render(v, "groups", all)
+	return render(req, "groups", all)
 }
 
-func (v *request) createGroup() error {
-	g, err := v.Sharing.CreateGroup(v.ctx, v.caller, v.business(), sharing.GroupName{Name: v.Field("name")})
-	return v.confirm(err, v.Base+"groups/"+g.ID, confirmation{What: "group_made", A: g.Name})
+func (req *request) createGroup() error {
+	g, err := req.Sharing.CreateGroup(req.ctx, req.caller, req.business(), sharing.GroupName{Name: req.Field("name")})
+	return req.confirm(err, req.Base+"groups/"+g.ID, confirmation{What: "group_made", A: g.Name})
 }
 
 type groupPage struct {
@@ -46,12 +46,12 @@ type groupPage struct {
 	Suggestions []team.MemberSummary
 }
 
-func (v *request) showGroup() (err error) {
+func (req *request) showGroup() (err error) {
 	var p groupPage
-	if p.Group, err = v.Sharing.Group(v.ctx, v.caller, v.business(), v.r.PathValue("group")); err != nil {
+	if p.Group, err = req.Sharing.Group(req.ctx, req.caller, req.business(), req.http.PathValue("group")); err != nil {
 		return err
 	}
-	if p.Members, err = v.Sharing.GroupMembers(v.ctx, v.caller, v.business(), p.Group.ID, v.paging("cursor")); err != nil {
+	if p.Members, err = req.Sharing.GroupMembers(req.ctx, req.caller, req.business(), p.Group.ID, req.paging("cursor")); err != nil {
 		return err
 	}
 	var ids []string
@@ -59,27 +59,27 @@ func (v *request) showGroup() (err error) {
 		ids = append(ids, m.UserID)
 	}
 	var noPeople error
-	p.People, noPeople = v.people(ids...)
-	if p.Suggestions, err = v.suggestions(); err != nil || noPeople != nil {
+	p.People, noPeople = req.people(ids...)
+	if p.Suggestions, err = req.suggestions(); err != nil || noPeople != nil {
 		return cmp.Or(err, noPeople)
 	}
-	return render(v, "group", p)
+	return render(req, "group", p)
 }
 
-func (v *request) changeGroup() (err error) {
-	switch id, do := v.r.PathValue("group"), v.Field("do"); do {
+func (req *request) changeGroup() (err error) {
+	switch id, do := req.http.PathValue("group"), req.Field("do"); do {
 	case "add", "take":
 		var user string
-		if user, err = v.userNamed(v.Field("user")); err == nil {
-			_, err = v.Sharing.PutInGroup(v.ctx, v.caller, v.business(), id, user, do == "add")
+		if user, err = req.resolveUser(req.Field("user")); err == nil {
+			_, err = req.Sharing.PutInGroup(req.ctx, req.caller, req.business(), id, user, do == "add")
 		}
 	case "rename":
-		_, err = v.Sharing.RenameGroup(v.ctx, v.caller, v.business(), id, sharing.GroupName{Name: v.Field("name")})
+		_, err = req.Sharing.RenameGroup(req.ctx, req.caller, req.business(), id, sharing.GroupName{Name: req.Field("name")})
 	case "delete":
-		_, err = v.Sharing.DeleteGroup(v.ctx, v.caller, v.business(), id)
-		return v.confirm(err, v.Base+"groups", confirmation{What: "group_deleted"})
+		_, err = req.Sharing.DeleteGroup(req.ctx, req.caller, req.business(), id)
+		return req.confirm(err, req.Base+"groups", confirmation{What: "group_deleted"})
 	default:
 		err = errUnknownButton
 	}
-	return v.confirm(err, v.Here(), confirmation{What: "saved"})
+	return req.confirm(err, req.Here(), confirmation{What: "saved"})
 }

@@ -24,22 +24,22 @@ type keyringPage struct {
 	Busy bool
 }
 
-func (v *request) seesKeyring() bool { return v.Place.May(managed.MaySee.Actions...) }
+func (req *request) seesKeyring() bool { return req.Viewer.May(managed.MaySee.Actions...) }
 
-func (v *request) showKeyring() error {
-	status, err := v.Keyrings.Status(v.ctx, v.caller, v.business())
+func (req *request) showKeyring() error {
+	status, err := req.Keyrings.Status(req.ctx, req.caller, req.business())
 	if problem.Is(err, problem.NotFound) {
-		return render(v, "keyring", (*keyringPage)(nil))
+		return render(req, "keyring", (*keyringPage)(nil))
 	} else if err != nil {
 		return err
 	}
 	p := keyringPage{Status: status, Busy: status.RotationRequired && status.Mode == keyring.Managed}
-	if !v.Place.May(pack.KeyringManage) {
-		return render(v, "keyring", &p)
+	if !req.Viewer.May(pack.KeyringManage) {
+		return render(req, "keyring", &p)
 	}
-	p.History, err = v.Keyrings.History(v.ctx, v.caller, v.business(), v.paging("cursor"))
-	holders, noHolders := everything(func(r page.Request) (page.Page[keyring.Keyholder], error) {
-		return v.Keyrings.Members(v.ctx, v.caller, v.business(), r)
+	p.History, err = req.Keyrings.History(req.ctx, req.caller, req.business(), req.paging("cursor"))
+	holders, noHolders := allPages(func(r page.Request) (page.Page[keyring.Keyholder], error) {
+		return req.Keyrings.Members(req.ctx, req.caller, req.business(), r)
 	})
 	if err := cmp.Or(err, noHolders); err != nil {
 		return err
@@ -55,14 +55,14 @@ func (v *request) showKeyring() error {
 		}
 	}
 	p.Busy = p.Busy || slices.ContainsFunc(p.History.Items, func(r keyring.Rotation) bool { return r.Outcome == "running" })
-	return render(v, "keyring", &p)
+	return render(req, "keyring", &p)
 }
 
-func (v *request) rotate() error {
-	if v.Field("do") == "create" {
-		_, err := v.Keyrings.Create(v.ctx, v.caller, v.business(), keyring.CreateRequest{Mode: keyring.Managed})
-		return v.confirm(err, v.Here(), confirmation{What: "saved"})
+func (req *request) changeKeyring() error {
+	if req.Field("do") == "create" {
+		_, err := req.Keyrings.Create(req.ctx, req.caller, req.business(), keyring.CreateRequest{Mode: keyring.Managed})
+		return req.confirm(err, req.Here(), confirmation{What: "saved"})
 	}
-	rotated, err := v.Keyrings.Rotate(v.ctx, v.caller, v.business(), keyring.Cause{Reason: keyring.Reason(v.Field("reason")), Detail: v.Field("detail")})
-	return v.confirm(err, v.Here(), confirmation{What: "rotated", A: strconv.Itoa(int(rotated.Version))})
+	rotated, err := req.Keyrings.Rotate(req.ctx, req.caller, req.business(), keyring.Cause{Reason: keyring.Reason(req.Field("reason")), Detail: req.Field("detail")})
+	return req.confirm(err, req.Here(), confirmation{What: "rotated", A: strconv.Itoa(int(rotated.Version))})
 }

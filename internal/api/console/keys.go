@@ -19,42 +19,42 @@ type keysPage struct {
 	Made     *apikey.CreatedKey
 }
 
-func (v *request) showKeys() error { return v.showKeysWith(nil) }
+func (req *request) showKeys() error { return req.showKeysWith(nil) }
 
-func (v *request) showKeysWith(made *apikey.CreatedKey) (err error) {
-	p, pk := keysPage{Made: made}, v.Place.Policy.Pack
+func (req *request) showKeysWith(made *apikey.CreatedKey) (err error) {
+	p, pk := keysPage{Made: made}, req.Viewer.Policy.Pack
 	// A new key is shown whatever else fails, since there is no second chance.
-	if p.Keys, err = v.APIKeys.List(v.ctx, v.caller, v.business(), v.paging("cursor")); err != nil && made == nil {
+	if p.Keys, err = req.APIKeys.List(req.ctx, req.caller, req.business(), req.paging("cursor")); err != nil && made == nil {
 		return err
 	}
-	for _, role := range v.Place.Gives {
-		if pk.ForKeys(role) && v.Place.May(pack.APIKeysManage) {
+	for _, role := range req.Viewer.Gives {
+		if pk.ForKeys(role) && req.Viewer.May(pack.APIKeysManage) {
 			p.Roles = append(p.Roles, role)
 		}
 	}
-	if v.Place.May(pack.APIKeysPersonal) && pk.ForKeys(v.Place.Role) {
+	if req.Viewer.May(pack.APIKeysPersonal) && pk.ForKeys(req.Viewer.Role) {
 		p.Personal = personalKey
 	}
-	return render(v, "keys", p)
+	return render(req, "keys", p)
 }
 
-func (v *request) changeKeys() (err error) {
-	if id := v.Field("revoke"); id != "" {
-		_, err := v.APIKeys.Revoke(v.ctx, v.caller, v.business(), id)
-		return v.confirm(err, v.Here(), confirmation{What: "revoked"})
+func (req *request) changeKeys() (err error) {
+	if id := req.Field("revoke"); id != "" {
+		_, err := req.APIKeys.Revoke(req.ctx, req.caller, req.business(), id)
+		return req.confirm(err, req.Here(), confirmation{What: "revoked"})
 	}
-	in := apikey.NewKey{Name: v.Field("name"), Role: v.Field("role")}
+	in := apikey.NewKey{Name: req.Field("name"), Role: req.Field("role")}
 	if in.Role == personalKey {
 		in.Role, in.Personal = "", true
 	}
-	if in.ExpiresAt, err = v.day(v.Field("until")); err != nil {
+	if in.ExpiresAt, err = req.parseDay(req.Field("until")); err != nil {
 		return err
 	}
-	made, err := v.APIKeys.Create(v.ctx, v.caller, v.business(), in)
+	made, err := req.APIKeys.Create(req.ctx, req.caller, req.business(), in)
 	if err != nil {
 		return err
 	}
 	// It is answered here, with no redirect, so that the key is never in a cookie or an address.
-	v.status, v.r.PostForm = http.StatusCreated, nil
-	return v.showKeysWith(&made)
+	req.status, req.http.PostForm = http.StatusCreated, nil
+	return req.showKeysWith(&made)
 }

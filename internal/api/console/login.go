@@ -27,8 +27,8 @@ const (
 
 var base64URL = base64.RawURLEncoding
 
-// attempt is a sign-in under way. Each has a cookie of its own, named by its state, so that tabs do not disturb each other.
-type attempt struct {
+// loginAttempt is a sign-in under way. Each has a cookie of its own, named by its state, so that tabs do not disturb each other.
+type loginAttempt struct {
 	Nonce    string `json:"Nonce"`
 	Verifier string `json:"Verifier"`
 	Return   string `json:"Return"`
@@ -43,16 +43,16 @@ func (c *console) oauth() *oauth2.Config {
 
 // LoginURL leads back to this page. With afresh, Auth0 asks who the person is even if it knows.
 // It is at the public address, since that is where the cookie must be when Auth0 sends them back.
-func (v *request) LoginURL(afresh bool) string {
-	query := url.Values{"return": {v.Here()}}
+func (req *request) LoginURL(afresh bool) string {
+	query := url.Values{"return": {req.Here()}}
 	if afresh {
 		query.Set("afresh", "1")
 	}
-	return v.PublicURL + root + "login?" + query.Encode()
+	return req.PublicURL + root + "login?" + query.Encode()
 }
 
-// ownPage keeps a redirect among our pages.
-func ownPage(address string) string {
+// safeReturnURL keeps a redirect among our pages.
+func safeReturnURL(address string) string {
 	u, err := url.ParseRequestURI(address)
 	if err != nil || len(address) > maxReturn || !strings.HasPrefix(address, root) && !strings.HasPrefix(address, invitationRoot) ||
 		strings.Contains(u.Path, "..") || slices.Contains([]string{"login", "callback", "logout", "language"}, strings.TrimPrefix(u.Path, root)) {
@@ -61,60 +61,60 @@ func ownPage(address string) string {
 	return u.RequestURI()
 }
 
-func (v *request) logIn() error {
-	state, a := rand.Text(), attempt{rand.Text(), oauth2.GenerateVerifier(), ownPage(v.Query("return"))}
+func (req *request) logIn() error {
+	state, a := rand.Text(), loginAttempt{rand.Text(), oauth2.GenerateVerifier(), safeReturnURL(req.Query("return"))}
 	options := []oauth2.AuthCodeOption{
 		oauth2.S256ChallengeOption(a.Verifier), oidc.Nonce(a.Nonce),
-		oauth2.SetAuthURLParam("audience", v.Audience), oauth2.SetAuthURLParam("ui_locales", v.Words.Locale),
+		oauth2.SetAuthURLParam("audience", req.Audience), oauth2.SetAuthURLParam("ui_locales", req.Words.Locale),
 		// It also makes Auth0 say when the login was.
 		oauth2.SetAuthURLParam("max_age", strconv.Itoa(int(session.Life.Seconds()))),
 	}
-	if v.Query("afresh") != "" {
+	if req.Query("afresh") != "" {
 		options = append(options, oauth2.SetAuthURLParam("prompt", "login"))
 	}
-	if err := leave(v, loginCookie+state, a, loginLife); err != nil {
+	if err := setEncryptedCookie(req, loginCookie+state, a, loginLife); err != nil {
 		return err
 	}
-	return v.redirect(v.oauth().AuthCodeURL(state, options...))
+	return req.redirect(req.oauth().AuthCodeURL(state, options...))
 }
 
-func (v *request) finishLogin() error {
-	a := take[attempt](v, loginCookie+v.Query("state"))
+func (req *request) finishLogin() error {
+	a := takeEncryptedCookie[loginAttempt](req, loginCookie+req.Query("state"))
 	if a == nil {
 		return loginFailed("the sign-in was not begun in this browser, or took too long")
-	} else if v.Query("error") != "" {
-		return loginFailed("Auth0 answered: " + v.Query("error_description"))
+	} else if req.Query("error") != "" {
+		return loginFailed("Auth0 answered: " + req.Query("error_description"))
 	}
-	client := context.WithValue(v.ctx, oauth2.HTTPClient, &http.Client{Timeout: loginTimeout})
-	tokens, err := v.oauth().Exchange(client, v.Query("code"), oauth2.VerifierOption(a.Verifier))
+	client := context.WithValue(req.ctx, oauth2.HTTPClient, &http.Client{Timeout: loginTimeout})
+	tokens, err := req.oauth().Exchange(client, req.Query("code"), oauth2.VerifierOption(a.Verifier))
 	if refused, is := errors.AsType[*oauth2.RetrieveError](err); is {
-		v.Log.Warn("Auth0 refused a console sign-in: check CONSOLE_CLIENT_ID and its secret", "status", refused.Response.StatusCode, "code", refused.ErrorCode)
+		req.Log.Warn("Auth0 refused a console sign-in: check CONSOLE_CLIENT_ID and its secret", "status", refused.Response.StatusCode, "code", refused.ErrorCode)
 		return loginFailed("Auth0 refused the code")
 	} else if err != nil {
 		return err
 	}
 	idToken, _ := tokens.Extra("id_token").(string)
-	login, err := v.Verifier.VerifyLogin(v.ctx, idToken, tokens.AccessToken, v.ClientID, a.Nonce)
+	login, err := req.Verifier.VerifyLogin(req.ctx, idToken, tokens.AccessToken, req.ClientID, a.Nonce)
 	if invalid, is := errors.AsType[authn.Invalid](err); is {
 		return loginFailed(string(invalid))
 	} else if err == nil {
-		err = v.Sessions.End(v.ctx, v.secret)
+		err = req.Sessions.End(req.ctx, req.sessionSecret)
 	}
 	if err != nil {
 		return err
 	}
-	secret, err := v.Sessions.Open(v.ctx, &login)
+	secret, err := req.Sessions.Open(req.ctx, &login)
 	if err != nil {
 		return err
 	}
-	v.setCookie(sessionCookie, secret, session.Life)
-	return v.redirect(a.Return)
+	req.setCookie(sessionCookie, secret, session.Life)
+	return req.redirect(a.Return)
 }
 
-func (v *request) logOut() error {
-	if err := v.Sessions.End(v.ctx, v.secret); err != nil {
+func (req *request) logOut() error {
+	if err := req.Sessions.End(req.ctx, req.sessionSecret); err != nil {
 		return err
 	}
-	v.setCookie(sessionCookie, "", 0)
-	return v.redirect(v.Issuer + "v2/logout?" + url.Values{"client_id": {v.ClientID}, "returnTo": {v.PublicURL + root + "signed-out"}}.Encode())
+	req.setCookie(sessionCookie, "", 0)
+	return req.redirect(req.Issuer + "v2/logout?" + url.Values{"client_id": {req.ClientID}, "returnTo": {req.PublicURL + root + "signed-out"}}.Encode())
 }

@@ -3,56 +3,14 @@ package console
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage/override"
-	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
 )
-
-// people has the members whose names the visitor may see, by user id.
-type people map[string]team.MemberSummary
-
-func (v *request) people(ids ...string) (people, error) {
-	found := people{}
-	if v.Place == nil || !v.Place.May(pack.MembersRead) {
-		return found, nil
-	}
-	cards, err := v.Team.MemberSummaries(v.ctx, v.caller, v.business(), ids)
-	for _, card := range cards {
-		found[card.UserID] = card
-	}
-	return found, err
-}
-
-// Name falls back on the id.
-func (p people) Name(id string) string { return cmp.Or(p[id].Name, id) }
-
-// userNamed takes an address from one who sees the team. Anything else goes on as an id.
-func (v *request) userNamed(text string) (string, error) {
-	text = strings.TrimSpace(text)
-	found, err := v.people(strings.ToLower(text))
-	if len(found) > 1 {
-		return "", problem.New(problem.Conflict, "several members have that address: give the user id")
-	}
-	for id := range found {
-		text = id
-	}
-	return text, err
-}
-
-// suggestions are addresses for a field that names a member.
-func (v *request) suggestions() ([]team.MemberSummary, error) {
-	if !v.Place.May(pack.MembersRead) {
-		return nil, nil
-	}
-	found, err := v.Team.Roster(v.ctx, v.caller, v.business(), "", page.Request{Limit: 200})
-	return found.Items, err
-}
 
 type memberPage struct {
 	team.MemberSummary
@@ -60,94 +18,94 @@ type memberPage struct {
 	Reason string
 	override.Overrides
 	Since time.Time
-	// Within says that the visitor's role reaches this member's.
-	Within bool
-	Roles  []roleChoice
+	// MayChange says that the visitor's role reaches this member's.
+	MayChange bool
+	Roles     []roleChoice
 	// Keyring is its mode, "none", or empty where the visitor cannot know.
 	Keyring keyring.Mode
 }
 
-func (v *request) member() (p memberPage, _ error) {
-	m, err := v.Team.Member(v.ctx, v.caller, v.business(), v.r.PathValue("user"))
+func (req *request) loadMember() (p memberPage, _ error) {
+	m, err := req.Team.Member(req.ctx, req.caller, req.business(), req.http.PathValue("user"))
 	if err != nil {
 		return p, err
 	}
-	found, err := v.people(m.UserID)
-	return memberPage{MemberSummary: found[m.UserID], Reason: m.Reason, Overrides: m.Overrides, Since: m.CreatedAt, Within: slices.Contains(v.Place.ActsOn, m.Role)}, err
+	found, err := req.people(m.UserID)
+	return memberPage{MemberSummary: found[m.UserID], Reason: m.Reason, Overrides: m.Overrides, Since: m.CreatedAt, MayChange: slices.Contains(req.Viewer.ActsOn, m.Role)}, err
 }
 
-func (v *request) showMember() error {
-	p, err := v.member()
+func (req *request) showMember() error {
+	p, err := req.loadMember()
 	if err == nil {
-		p.Roles, err = v.roleChoices(p.Role, p.Overrides)
+		p.Roles, err = req.roleChoices(p.Role, p.Overrides)
 	}
 	if err != nil {
 		return err
 	}
-	return render(v, "member", p)
+	return render(req, "member", p)
 }
 
-func (v *request) changeMember() error {
-	m, err := v.member()
+func (req *request) changeMember() error {
+	m, err := req.loadMember()
 	if err != nil {
 		return err
 	}
 	var change team.MemberChange
-	done := confirmation{What: v.Field("do"), A: m.Name}
+	done := confirmation{What: req.Field("do"), A: m.Name}
 	switch done.What {
 	case "role":
-		change.Role, done.B = new(v.Field("role")), v.Title(v.Field("role"))
+		change.Role, done.B = new(req.Field("role")), req.RoleTitle(req.Field("role"))
 	case "suspended":
-		change.Suspended, change.Reason = new(true), new(v.Field("reason"))
+		change.Suspended, change.Reason = new(true), new(req.Field("reason"))
 	case "reactivated":
 		change.Suspended = new(false)
 	case "term":
 		change.ExpiresAt.Given = true
-		change.ExpiresAt.Value, err = v.day(v.Field("until"))
+		change.ExpiresAt.Value, err = req.parseDay(req.Field("until"))
 	case "signed_out":
-		_, err := v.Team.SignOut(v.ctx, v.caller, v.business(), m.UserID)
-		return v.confirm(err, v.Here(), done)
+		_, err := req.Team.SignOut(req.ctx, req.caller, req.business(), m.UserID)
+		return req.confirm(err, req.Here(), done)
 	default:
 		err = errUnknownButton
 	}
 	if err == nil {
-		_, err = v.Team.UpdateMember(v.ctx, v.caller, v.business(), m.UserID, change)
+		_, err = req.Team.UpdateMember(req.ctx, req.caller, req.business(), m.UserID, change)
 	}
-	return v.confirm(err, v.Here(), done)
+	return req.confirm(err, req.Here(), done)
 }
 
-func (v *request) showRemoving() error {
-	p, err := v.member()
-	if err := cmp.Or(err, v.require(pack.MembersRemove)); err != nil {
+func (req *request) showRemoveForm() error {
+	p, err := req.loadMember()
+	if err := cmp.Or(err, req.require(pack.MembersRemove)); err != nil {
 		return err
 	}
-	if v.seesKeyring() {
-		status, err := v.Keyrings.Status(v.ctx, v.caller, v.business())
+	if req.seesKeyring() {
+		status, err := req.Keyrings.Status(req.ctx, req.caller, req.business())
 		if p.Keyring = cmp.Or(status.Mode, "none"); err != nil && !problem.Is(err, problem.NotFound) {
 			return err
 		}
 	}
-	return render(v, "remove", p)
+	return render(req, "remove", p)
 }
 
-func (v *request) removeMember() error {
-	m, err := v.member()
-	done, to := confirmation{What: "removed", A: m.Name}, v.Base+"team"
+func (req *request) removeMember() error {
+	m, err := req.loadMember()
+	done, to := confirmation{What: "removed", A: m.Name}, req.Base+"team"
 	var at *time.Time
 	// A date with "now" chosen is a slip that could not be undone.
-	if later := v.Field("when") == "later"; later != (v.Field("at") != "") {
+	if later := req.Field("when") == "later"; later != (req.Field("at") != "") {
 		err = cmp.Or(err, error(&failure{Code: "WHICH_DATE", status: problem.BadRequest.Status()}))
 	} else if err == nil {
-		at, err = v.day(v.Field("at"))
+		at, err = req.parseDay(req.Field("at"))
 	}
 	if err != nil {
 		return err
 	}
-	removal, err := v.Team.RemoveMember(v.ctx, v.caller, v.business(), m.UserID, at)
+	removal, err := req.Team.RemoveMember(req.ctx, req.caller, req.business(), m.UserID, at)
 	if done.Keys = len(removal.APIKeys); at != nil {
-		done.What, done.B = "scheduled", v.When(*at)
-	} else if m.UserID == v.Place.UserID {
+		done.What, done.B = "scheduled", req.When(*at)
+	} else if m.UserID == req.Viewer.UserID {
 		to = root + "businesses"
 	}
-	return v.confirm(err, to, done)
+	return req.confirm(err, to, done)
 }

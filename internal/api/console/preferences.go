@@ -8,12 +8,14 @@ import (
 // Tones are those that a member can choose from.
 func (*request) Tones() []string { return notify.Tones }
 
-func (v *request) showPreferences() error { return render(v, "preferences", v.Place.Preferences) }
+func (req *request) showPreferences() error {
+	return render(req, "preferences", req.Viewer.Preferences)
+}
 
-func (v *request) prefer() error {
-	_, err := v.Team.SetPreferences(v.ctx, v.caller, v.business(), team.Preferences{Locale: v.Field("locale"), Tone: v.Field("tone")})
+func (req *request) savePreferences() error {
+	_, err := req.Team.SetPreferences(req.ctx, req.caller, req.business(), team.Preferences{Locale: req.Field("locale"), Tone: req.Field("tone")})
 	if err == nil {
-		v.rememberLanguage(v.Field("locale"))
+		req.rememberLanguage(req.Field("locale"))
 	}
-	return v.confirm(err, v.Here(), confirmation{What: "saved"})
+	return req.confirm(err, req.Here(), confirmation{What: "saved"})
 }

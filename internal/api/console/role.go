@@ -46,14 +46,14 @@ func (c *console) abilitiesIn(ctx context.Context, p *policy.Policy) (map[string
 	return byRole, nil
 }
 
-// topic is a noun, and what can be done with it.
-type topic struct{ Noun, Verbs string }
+// abilityGroup is a noun, and what can be done with it.
+type abilityGroup struct{ Noun, Verbs string }
 
-func plainly(name string) string {
+func humanize(name string) string {
 	return strings.NewReplacer("_", " ", ".", " ", "-", " ").Replace(name)
 }
 
-func (w *words) topics(abilities []ability) (topics []topic) {
+func (c *catalog) groupAbilities(abilities []ability) (topics []abilityGroup) {
 	// The mildest verbs come first.
 	rank := func(a ability) int {
 		return slices.Index([]string{".delete", ".update", ".create", ".read"}, path.Ext(a.action))
@@ -63,14 +63,14 @@ func (w *words) topics(abilities []ability) (topics []topic) {
 		if dot := strings.LastIndex(a.action, "."); dot > 0 {
 			noun, verb = a.action[:dot], a.action[dot+1:]
 		}
-		noun, verb = w.sayOr("noun."+noun, plainly(noun)), w.sayOr("verb."+verb, plainly(verb))
+		noun, verb = c.translateOr("noun."+noun, humanize(noun)), c.translateOr("verb."+verb, humanize(verb))
 		if a.sometimes {
-			verb += " " + w.sayOr("role.sometimes", "")
+			verb += " " + c.translateOr("role.sometimes", "")
 		}
-		if i := slices.IndexFunc(topics, func(t topic) bool { return t.Noun == noun }); i >= 0 {
+		if i := slices.IndexFunc(topics, func(t abilityGroup) bool { return t.Noun == noun }); i >= 0 {
 			topics[i].Verbs += ", " + verb
 		} else {
-			topics = append(topics, topic{noun, verb})
+			topics = append(topics, abilityGroup{noun, verb})
 		}
 	}
 	return topics
@@ -79,10 +79,10 @@ func (w *words) topics(abilities []ability) (topics []topic) {
 // roleChoice is a role as a form offers it.
 type roleChoice struct {
 	Name, Title, Description string
-	Can                      []topic
+	Can                      []abilityGroup
 	Everything               bool
 	// Gains and Losses are against the present role, if there is one.
-	Gains, Losses []topic
+	Gains, Losses []abilityGroup
 	Seats         seat.Usage
 	Full, Checked bool
 	Present       bool
@@ -91,12 +91,12 @@ type roleChoice struct {
 func isFull(use seat.Usage) bool { return use.Limit != nil && use.Used >= *use.Limit }
 
 // roleChoices are those that the visitor may give to a person, who may have a role and overrides already.
-func (v *request) roleChoices(present string, kept override.Overrides) (choices []roleChoice, _ error) {
-	p := v.Place
-	byRole, err := v.abilitiesIn(v.ctx, p.Policy)
+func (req *request) roleChoices(present string, kept override.Overrides) (choices []roleChoice, _ error) {
+	p := req.Viewer
+	byRole, err := req.abilitiesIn(req.ctx, p.Policy)
 	// beyond is what one role has more of than another. An override goes with the person, and so does not change.
-	beyond := func(role, other string) []topic {
-		return v.Words.topics(slices.DeleteFunc(slices.Clone(byRole[role]), func(a ability) bool {
+	beyond := func(role, other string) []abilityGroup {
+		return req.Words.groupAbilities(slices.DeleteFunc(slices.Clone(byRole[role]), func(a ability) bool {
 			overridden := slices.ContainsFunc(slices.Concat(kept.Granted, kept.Revoked), func(p string) bool { return pack.Covers(p, a.action) })
 			return overridden || slices.Contains(byRole[other], a) || slices.Contains(byRole[other], ability{action: a.action})
 		}))
@@ -106,10 +106,10 @@ func (v *request) roleChoices(present string, kept override.Overrides) (choices 
 			continue
 		}
 		choice := roleChoice{
-			Name: name, Title: v.Title(name), Description: p.Policy.Pack.Roles[name].Description, Can: v.Words.topics(byRole[name]),
+			Name: name, Title: req.RoleTitle(name), Description: p.Policy.Pack.Roles[name].Description, Can: req.Words.groupAbilities(byRole[name]),
 			Seats: p.Seats[name], Present: name == present,
 			Full:    name != present && isFull(p.Seats[name]) || present == "" && isFull(p.Seats[pack.TotalSeats]),
-			Checked: name == cmp.Or(v.Field("role"), present),
+			Checked: name == cmp.Or(req.Field("role"), present),
 		}
 		choice.Everything = len(byRole[name]) == len(p.Policy.Actions) && !slices.ContainsFunc(byRole[name], func(a ability) bool { return a.sometimes })
 		if present != "" {

@@ -30,31 +30,31 @@ type teamPage struct {
 	Sending bool
 }
 
-func (v *request) hasFeature(f pack.Feature) bool {
-	return v.Place.Policy.Pack.PlanIncludes(v.Place.Plan, f)
+func (req *request) hasFeature(f pack.Feature) bool {
+	return req.Viewer.Policy.Pack.PlanIncludes(req.Viewer.Plan, f)
 }
 
-func (v *request) showTeam() (err error) {
-	p := teamPage{Total: v.Place.Seats[pack.TotalSeats], HasTeam: v.hasFeature(pack.FeatureTeam)}
-	if p.Pending, err = v.Invites.List(v.ctx, v.caller, v.business(), invite.Pending, v.paging("pending")); err != nil {
+func (req *request) showTeam() (err error) {
+	p := teamPage{Total: req.Viewer.Seats[pack.TotalSeats], HasTeam: req.hasFeature(pack.FeatureTeam)}
+	if p.Pending, err = req.Invites.List(req.ctx, req.caller, req.business(), invite.Pending, req.paging("pending")); err != nil {
 		return err
 	}
 	var noMembers, noNewcomer error
-	if v.Place.May(pack.MembersRead) {
-		p.Members, noMembers = v.Team.Roster(v.ctx, v.caller, v.business(), v.Query("search"), v.paging("cursor"))
-		p.Newcomer, noNewcomer = v.Team.FirstTeammate(v.ctx, v.caller, v.business())
+	if req.Viewer.May(pack.MembersRead) {
+		p.Members, noMembers = req.Team.Roster(req.ctx, req.caller, req.business(), req.Query("search"), req.paging("cursor"))
+		p.Newcomer, noNewcomer = req.Team.FirstTeammate(req.ctx, req.caller, req.business())
 	}
-	p.Expired, err = v.Invites.List(v.ctx, v.caller, v.business(), invite.Expired, page.Request{Cursor: v.Query("expired"), Limit: 5})
+	p.Expired, err = req.Invites.List(req.ctx, req.caller, req.business(), invite.Expired, page.Request{Cursor: req.Query("expired"), Limit: 5})
 	if err := cmp.Or(err, noMembers, noNewcomer); err != nil {
 		return err
 	}
 	p.Sending = slices.ContainsFunc(p.Pending.Items, func(i invite.Invitation) bool { return i.Delivery == invite.Queued })
-	for _, role := range v.Place.Policy.Pack.RoleNames() {
-		if use := v.Place.Seats[role]; use.Limit != nil {
+	for _, role := range req.Viewer.Policy.Pack.RoleNames() {
+		if use := req.Viewer.Seats[role]; use.Limit != nil {
 			p.Limited = append(p.Limited, seatRow{use, role})
 		}
 	}
-	return render(v, "team", p)
+	return render(req, "team", p)
 }
 
 // Invitations are the open ones, then those that can be sent again.
@@ -62,38 +62,38 @@ func (p teamPage) Invitations() []invite.Invitation {
 	return slices.Concat(p.Pending.Items, p.Expired.Items)
 }
 
-func (v *request) changeInvitation() error {
-	switch id := v.Field("invitation"); v.Field("do") {
+func (req *request) changeInvitation() error {
+	switch id := req.Field("invitation"); req.Field("do") {
 	case "resend":
-		sent, err := v.Invites.Resend(v.ctx, v.caller, v.business(), id)
-		return v.confirm(err, v.Here(), confirmation{What: "resent", A: sent.Email})
+		sent, err := req.Invites.Resend(req.ctx, req.caller, req.business(), id)
+		return req.confirm(err, req.Here(), confirmation{What: "resent", A: sent.Email})
 	case "cancel":
-		_, err := v.Invites.Cancel(v.ctx, v.caller, v.business(), id)
-		return v.confirm(err, v.Here(), confirmation{What: "cancelled"})
+		_, err := req.Invites.Cancel(req.ctx, req.caller, req.business(), id)
+		return req.confirm(err, req.Here(), confirmation{What: "cancelled"})
 	}
 	return errUnknownButton
 }
 
 // require is for a page that holds only a form, and so makes no call that would refuse the visitor.
-func (v *request) require(action string) error {
-	return v.Gate.Authorize(v.ctx, v.caller, v.business(), manage.Action(action))
+func (req *request) require(action string) error {
+	return req.Gate.Authorize(req.ctx, req.caller, req.business(), manage.Action(action))
 }
 
-func (v *request) showInviting() error {
-	roles, err := v.roleChoices("", override.Overrides{})
-	if err := cmp.Or(v.require(pack.MembersInvite), err); err != nil {
+func (req *request) showInviteForm() error {
+	roles, err := req.roleChoices("", override.Overrides{})
+	if err := cmp.Or(req.require(pack.MembersInvite), err); err != nil {
 		return err
 	}
-	return render(v, "invite", roles)
+	return render(req, "invite", roles)
 }
 
-func (v *request) invite() error {
-	until, err := v.day(v.Field("until"))
+func (req *request) invite() error {
+	until, err := req.parseDay(req.Field("until"))
 	if err != nil {
 		return err
 	}
-	sent, err := v.Invites.Create(v.ctx, v.caller, v.business(), invite.NewInvitation{
-		Email: v.Field("email"), Role: v.Field("role"), Message: v.Field("message"), Locale: v.Field("locale"), Tone: v.Field("tone"), MemberExpiresAt: until,
+	sent, err := req.Invites.Create(req.ctx, req.caller, req.business(), invite.NewInvitation{
+		Email: req.Field("email"), Role: req.Field("role"), Message: req.Field("message"), Locale: req.Field("locale"), Tone: req.Field("tone"), MemberExpiresAt: until,
 	})
-	return v.confirm(err, v.Base+"team", confirmation{What: "invited", A: sent.Email, B: v.Title(sent.Role)})
+	return req.confirm(err, req.Base+"team", confirmation{What: "invited", A: sent.Email, B: req.RoleTitle(sent.Role)})
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
-var errMovedOn = &failure{Code: "MOVED_ON", status: http.StatusConflict}
+var errActiveChanged = &failure{Code: "MOVED_ON", status: http.StatusConflict}
 
 type versionsPage struct {
 	policyadmin.Status
@@ -21,56 +21,56 @@ type versionsPage struct {
 }
 
 // policyInForce is nil where there is none. The operators' pages must work then too, to put one in force.
-func (v *request) policyInForce() *policy.Policy {
-	current, err := v.Gate.Policy(v.ctx)
+func (req *request) policyInForce() *policy.Policy {
+	current, err := req.Gate.Policy(req.ctx)
 	if err != nil {
 		return nil
 	}
 	return current
 }
 
-// number reads a version's. Anything else is zero, which names none.
-func number(text string) int64 {
+// parseVersion reads a version's. Anything else is zero, which names none.
+func parseVersion(text string) int64 {
 	n, _ := strconv.ParseInt(text, 10, 64)
 	return max(n, 0)
 }
 
-func (v *request) showVersions() (err error) {
+func (req *request) showVersions() (err error) {
 	var p versionsPage
-	if p.Status, err = v.PolicyAdmin.Status(v.ctx, v.caller); err != nil {
+	if p.Status, err = req.PolicyAdmin.Status(req.ctx, req.caller); err != nil {
 		return err
 	}
-	if p.Versions, err = v.PolicyAdmin.Versions(v.ctx, v.caller, v.paging("cursor")); err != nil {
+	if p.Versions, err = req.PolicyAdmin.Versions(req.ctx, req.caller, req.paging("cursor")); err != nil {
 		return err
 	}
-	if current := v.policyInForce(); current != nil {
+	if current := req.policyInForce(); current != nil {
 		p.Findings = current.Findings
 	}
-	return render(v, "versions", p)
+	return render(req, "versions", p)
 }
 
-func (v *request) changeVersion() error {
-	status, err := v.PolicyAdmin.Status(v.ctx, v.caller)
+func (req *request) changeVersion() error {
+	status, err := req.PolicyAdmin.Status(req.ctx, req.caller)
 	if err != nil {
 		return err
 	}
 	// Two people who both roll one bad version back must not go back twice.
-	if number(v.Field("active")) != status.Active {
-		return errMovedOn
+	if parseVersion(req.Field("active")) != status.Active {
+		return errActiveChanged
 	}
-	done, version := confirmation{What: v.Field("do"), A: v.Field("version")}, number(v.Field("version"))
+	done, version := confirmation{What: req.Field("do"), A: req.Field("version")}, parseVersion(req.Field("version"))
 	switch done.What {
 	case "activated":
-		_, err = v.PolicyAdmin.Activate(v.ctx, v.caller, version)
+		_, err = req.PolicyAdmin.Activate(req.ctx, req.caller, version)
 	case "rolled_back":
-		status, err = v.PolicyAdmin.Rollback(v.ctx, v.caller, policyadmin.RollbackRequest{Force: v.Field("force") != "", From: status.Active})
+		status, err = req.PolicyAdmin.Rollback(req.ctx, req.caller, policyadmin.RollbackRequest{Force: req.Field("force") != "", From: status.Active})
 		done.A = strconv.FormatInt(status.Active, 10)
 	case "shadowed":
-		_, err = v.PolicyAdmin.Shadow(v.ctx, v.caller, policyadmin.Candidate{Version: version})
+		_, err = req.PolicyAdmin.Shadow(req.ctx, req.caller, policyadmin.Candidate{Version: version})
 	case "shadow_ended":
-		_, err = v.PolicyAdmin.EndShadow(v.ctx, v.caller)
+		_, err = req.PolicyAdmin.EndShadow(req.ctx, req.caller)
 	default:
 		err = errUnknownButton
 	}
-	return v.confirm(err, v.Here(), done)
+	return req.confirm(err, req.Here(), done)
 }

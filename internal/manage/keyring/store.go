@@ -73,8 +73,8 @@ func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *keyring
 	}
 	issued := r.Issued(previous)
 	ids := make([]uuid.UUID, len(issued))
-	for i, h := range issued {
-		ids[i] = h.ID
+	for i, entry := range issued {
+		ids[i] = entry.ID
 	}
 	return postgres.Batch(ctx, op.Tx,
 		postgres.Statement(`insert into postern.keyring_records values ($1, $2, $3)`, k.BusinessID, r.Seq, r.Bytes()),
@@ -108,9 +108,9 @@ func setHolders(ctx context.Context, op *manage.Op, given entitlements, newVersi
 // membersOf turns entries of a roster into holders, leaving out the keeper and the recovery code.
 func membersOf(roster []keyringapi.RosterEntry) entitlements {
 	var members entitlements
-	for _, h := range roster {
-		if h.ID != keyringapi.KeeperID && h.ID != keyringapi.RecoveryID {
-			members = append(members, entitlement{ID: h.ID.String(), Given: int(h.Level), RosterKeys: h.Keys[:]})
+	for _, entry := range roster {
+		if entry.ID != keyringapi.KeeperID && entry.ID != keyringapi.RecoveryID {
+			members = append(members, entitlement{ID: entry.ID.String(), Given: int(entry.Level), RosterKeys: entry.Keys[:]})
 		}
 	}
 	return members

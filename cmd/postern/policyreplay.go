@@ -12,56 +12,11 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"text/tabwriter"
-
-	"github.com/schollz/progressbar/v3"
 
 	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/manage/policyadmin"
 )
-
-type diffPacks struct {
-	Old      string `arg:"" help:"The pack as it is, such as @active."`
-	New      string `arg:"" help:"The draft."`
-	ExitCode bool   `help:"Exit with 2 if anything changes."`
-}
-
-func (c *diffPacks) Run(ctx context.Context, p *policyCommand) error {
-	from, badOld := p.load(ctx, c.Old)
-	to, badNew := p.load(ctx, c.New)
-	if err := cmp.Or(badOld, badNew); err != nil {
-		return p.showFaults(err)
-	}
-	d, err := impact.Diff(ctx, from, to)
-	if err != nil {
-		return err
-	}
-	return exitIf(c.ExitCode && !d.Empty(), differs, show(p, d, func() { printDifference(&d) }))
-}
-
-func printDifference(d *impact.Difference) {
-	if d.Empty() {
-		fmt.Println("no change")
-		return
-	}
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.DiscardEmptyColumns)
-	for _, c := range d.Cells {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s -> %s\n", c.Effect(), c.MatrixRow, c.Action, c.Was.Answer, c.Becomes.Answer)
-		for _, side := range []struct {
-			name string
-			cell policy.Cell
-		}{{"was", c.Was}, {"now", c.Becomes}} {
-			for _, condition := range side.cell.Conditions() {
-				fmt.Fprintf(table, "\t\t\t  %s %s\n", side.name, printable(condition))
-			}
-		}
-	}
-	_ = table.Flush() // As for any print.
-	for _, s := range d.Settings {
-		fmt.Printf("%s: %s -> %s\n", s.Setting, cmp.Or(s.Was, "(none)"), cmp.Or(s.Becomes, "(none)"))
-	}
-}
 
 // printable keeps others' text from steering the terminal.
 func printable(text string) string {
@@ -79,7 +34,7 @@ type replayPack struct {
 	ExitCode bool     `help:"Exit with 2 if any verdict flips, or the draft reads what was not recorded."`
 }
 
-type replayed struct {
+type replayResult struct {
 	impact.Report
 
 	Unreadable int64 `json:"unreadable"`
@@ -98,38 +53,38 @@ func (c *replayPack) Run(ctx context.Context, p *policyCommand) error {
 	if err != nil {
 		return err
 	}
-	return exitIf(c.ExitCode && len(r.Flips)+len(r.Unrecorded) > 0, differs, show(p, r, func() {
+	return exitIf(c.ExitCode && len(r.Flips)+len(r.Unrecorded) > 0, exitDifference, show(p, r, func() {
 		if printReport(&r.Report); r.Unreadable > 0 {
 			fmt.Printf("%d lines were no decisions\n", r.Unreadable)
 		}
 	}))
 }
 
-func (c *replayPack) onSample(ctx context.Context, p *policyCommand, draft *policy.Policy) (replayed, error) {
+func (c *replayPack) onSample(ctx context.Context, p *policyCommand, draft *policy.Policy) (replayResult, error) {
 	if c.Against != "" {
-		return replayed{}, errors.New("--against is for log files: the sample is compared with the policy in force")
+		return replayResult{}, errors.New("--against is for log files: the sample is compared with the policy in force")
 	}
 	found, err := call[policyadmin.Impact](ctx, p, http.MethodPost, "/impact", policyadmin.Draft{Files: draft.Files})
 	if err == nil && found.Replay.Compared == 0 {
 		err = errors.New("the server's sample has no decision yet: see POSTERN_DECISION_SAMPLE, or name a decision log")
 	}
-	return replayed{Report: found.Replay}, err
+	return replayResult{Report: found.Replay}, err
 }
 
-func (c *replayPack) onLogs(ctx context.Context, p *policyCommand, draft *policy.Policy) (_ replayed, err error) {
+func (c *replayPack) onLogs(ctx context.Context, p *policyCommand, draft *policy.Policy) (_ replayResult, err error) {
 	var baseline *policy.Policy
 	if c.Against != "" {
 		if baseline, err = p.load(ctx, c.Against); err != nil {
-			return replayed{}, err
+			return replayResult{}, err
 		}
 	}
 	replay := impact.NewReplay(draft, baseline)
 	for _, name := range c.Logs {
 		if err := replayFile(ctx, replay, name); err != nil {
-			return replayed{}, fmt.Errorf("%s: %w", name, err)
+			return replayResult{}, fmt.Errorf("%s: %w", name, err)
 		}
 	}
-	r := replayed{replay.Report(), replay.Unreadable}
+	r := replayResult{replay.Report(), replay.Unreadable}
 	if r.Compared == 0 {
 		return r, fmt.Errorf("no decision could be replayed: %d were skipped, and %d lines were no decisions", r.Skipped, r.Unreadable)
 	}
@@ -149,7 +104,7 @@ func replayFile(ctx context.Context, replay *impact.Replay, name string) (err er
 	}
 	bar := newBar(size, "replaying", true)
 	defer bar.Close()
-	buffered := bufio.NewReaderSize(counted{file, bar}, 64<<10)
+	buffered := bufio.NewReaderSize(progressReader{file, bar}, 64<<10)
 	var log io.Reader = buffered
 	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
 		if log, err = gzip.NewReader(buffered); err != nil {
@@ -157,19 +112,6 @@ func replayFile(ctx context.Context, replay *impact.Replay, name string) (err er
 		}
 	}
 	return replay.Read(ctx, asText(log))
-}
-
-// counted moves a bar on. A log that grows while it is read goes past the bar's end, which is no fault.
-type counted struct {
-	io.Reader
-
-	bar *progressbar.ProgressBar
-}
-
-func (c counted) Read(p []byte) (int, error) {
-	n, err := c.Reader.Read(p)
-	_ = c.bar.Add(n)
-	return n, err
 }
 
 func printReport(r *impact.Report) {

@@ -21,7 +21,7 @@ func found(pattern, text string) (all []string) {
 
 func TestEveryTextExistsInEveryLanguage(t *testing.T) {
 	t.Parallel()
-	wanted := slices.Concat(languages()["en"].ids, languages()["fr"].ids)
+	wanted := slices.Concat(catalogs()["en"].ids, catalogs()["fr"].ids)
 	for _, name := range slices.Concat(testkit.Must(fs.Glob(files, "pages/*.html")), testkit.Must(fs.Glob(files, "pages/frame/*"))) {
 		wanted = append(wanted, found(`[{(][tn] "([\w.]+)"`, string(testkit.Must(files.ReadFile(name))))...)
 	}
@@ -38,7 +38,7 @@ func TestEveryTextExistsInEveryLanguage(t *testing.T) {
 			wanted = append(wanted, source[0]+name)
 		}
 	}
-	for _, id := range languages()["en"].ids {
+	for _, id := range catalogs()["en"].ids {
 		if what, toned := strings.CutSuffix(id, ".detailed"); toned {
 			for _, tone := range notify.Tones {
 				wanted = append(wanted, what+"."+tone)
@@ -48,7 +48,7 @@ func TestEveryTextExistsInEveryLanguage(t *testing.T) {
 	for _, id := range wanted {
 		var used [2]string
 		for i, locale := range []string{"en", "fr"} {
-			text, err := languages()[locale].say(id, "<1>", "<2>", "<3>")
+			text, err := catalogs()[locale].translate(id, "<1>", "<2>", "<3>")
 			if used[i] = strings.Join(slices.Sorted(slices.Values(found(`<(\d)>`, text))), ""); err != nil {
 				t.Errorf("%s: %v", locale, err)
 			}

@@ -1,0 +1,34 @@
+package console
+
+import "github.com/postern/postern/internal/manage/page"
+
+const pageSize = 50
+
+// pager is the links below a list.
+type pager struct{ First, Next string }
+
+// Pager is for the list whose cursor is in a parameter.
+func (req *request) Pager(parameter string, next *string) (p pager) {
+	if req.Query(parameter) != "" {
+		p.First = req.URLWith(parameter, "")
+	}
+	if next != nil {
+		p.Next = req.URLWith(parameter, *next)
+	}
+	return p
+}
+
+func (req *request) paging(parameter string) page.Request {
+	return page.Request{Cursor: req.Query(parameter), Limit: pageSize}
+}
+
+// allPages reads a list to its end.
+func allPages[T any](fetch func(page.Request) (page.Page[T], error)) (all []T, _ error) {
+	for request := (page.Request{Limit: 1000}); ; {
+		found, err := fetch(request)
+		if all = append(all, found.Items...); err != nil || found.NextCursor == nil {
+			return all, err
+		}
+		request.Cursor = *found.NextCursor
+	}
+}
