@@ -32,36 +32,36 @@ func New(p *policy.Policy) *Checker {
 // Excess finds an action, among those that the permissions cover, which a party can take where none of the bounds can.
 // It returns "" if there is none. A wildcard in the result stands for actions that nothing names.
 func (c *Checker) Excess(ctx context.Context, permissions []string, party *policy.Party, bounds ...*policy.Party) (string, error) {
-	return c.find(permissions, append([]*policy.Party{party}, bounds...), func(action string, listed []string) (bool, error) {
-		return c.exceeds(ctx, action, listed, party, bounds)
+	return c.find(permissions, append([]*policy.Party{party}, bounds...), func(action string, actions []string) (bool, error) {
+		return c.exceeds(ctx, action, actions, party, bounds)
 	})
 }
 
 // Lack finds an action, among those that the permissions cover, which a party can never take. It returns "" if there is none.
 func (c *Checker) Lack(ctx context.Context, permissions []string, party *policy.Party) (string, error) {
-	return c.find(permissions, []*policy.Party{party}, func(action string, listed []string) (bool, error) {
+	return c.find(permissions, []*policy.Party{party}, func(action string, actions []string) (bool, error) {
 		allowed, err := c.condition(ctx, party, action, never)
-		return err == nil && !possible(and(allowed, standsFor(action, listed))), err
+		return err == nil && !possible(and(allowed, standsFor(action, actions))), err
 	})
 }
 
 // Unconditional reports whether a party can take every action that the permissions cover, whatever the request.
 func (c *Checker) Unconditional(ctx context.Context, permissions []string, party *policy.Party) (bool, error) {
-	limited, err := c.find(permissions, []*policy.Party{party}, func(action string, listed []string) (bool, error) {
+	limited, err := c.find(permissions, []*policy.Party{party}, func(action string, actions []string) (bool, error) {
 		allowed, err := c.condition(ctx, party, action, never)
-		return err == nil && possible(and(not(allowed), standsFor(action, listed))), err
+		return err == nil && possible(and(not(allowed), standsFor(action, actions))), err
 	})
 	return err == nil && limited == "", err
 }
 
 // find returns the first action that the permissions cover and that matches, or "".
-func (c *Checker) find(permissions []string, parties []*policy.Party, matches func(action string, listed []string) (bool, error)) (string, error) {
-	listed := c.actions(permissions, parties)
-	for _, action := range listed {
+func (c *Checker) find(permissions []string, parties []*policy.Party, matches func(action string, actions []string) (bool, error)) (string, error) {
+	actions := c.actions(permissions, parties)
+	for _, action := range actions {
 		if !slices.ContainsFunc(permissions, func(permission string) bool { return pack.Covers(permission, action) }) {
 			continue
 		}
-		found, err := matches(action, listed)
+		found, err := matches(action, actions)
 		if err != nil {
 			return "", fmt.Errorf("working out access to %s: %w", action, err)
 		}
@@ -83,7 +83,7 @@ func (c *Checker) actions(permissions []string, parties []*policy.Party) []strin
 }
 
 // standsFor holds for the actions that a wildcard covers, apart from those that the list has a narrower entry for.
-func standsFor(action string, listed []string) *condition {
+func standsFor(action string, actions []string) *condition {
 	prefix, isWildcard := strings.CutSuffix(action, "*")
 	if !isWildcard {
 		return always
@@ -91,7 +91,7 @@ func standsFor(action string, listed []string) *condition {
 	asked := operand{path: "input.action"}
 	parts := []*condition{asked.startsWith(prefix)}
 	var named []ast.Value
-	for _, other := range listed {
+	for _, other := range actions {
 		otherPrefix, otherIsWildcard := strings.CutSuffix(other, "*")
 		switch {
 		case other == action || !pack.Covers(action, other):
@@ -104,7 +104,7 @@ func standsFor(action string, listed []string) *condition {
 	return and(append(parts, not(asked.isOneOf(named)))...)
 }
 
-func (c *Checker) exceeds(ctx context.Context, action string, listed []string, party *policy.Party, bounds []*policy.Party) (bool, error) {
+func (c *Checker) exceeds(ctx context.Context, action string, actions []string, party *policy.Party, bounds []*policy.Party) (bool, error) {
 	bounds = slices.DeleteFunc(slices.Clone(bounds), func(bound *policy.Party) bool {
 		return c.policy.Pack.GoesFurther(action, party.Subject.Role, bound.Subject.Role)
 	})
@@ -134,7 +134,7 @@ func (c *Checker) exceeds(ctx context.Context, action string, listed []string, p
 		}
 		excess = and(excess, not(allowed))
 	}
-	return excess != never && possible(and(excess, standsFor(action, listed))), nil
+	return excess != never && possible(and(excess, standsFor(action, actions))), nil
 }
 
 // condition is where a party may take an action. A rule that fails for the party leaves that open, and ifFailed is taken instead.

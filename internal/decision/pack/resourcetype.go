@@ -27,8 +27,8 @@ type ShareLevel struct {
 
 // IsRegisteredType reports whether a type's resources are registered.
 func (p *Pack) IsRegisteredType(resourceType string) bool {
-	_, listed := p.Resources[resourceType]
-	return listed
+	_, registered := p.Resources[resourceType]
+	return registered
 }
 
 // RegisteredTypeNames names those types, for a message.

@@ -53,12 +53,12 @@ func (p *Pack) ForPeople(role string) bool {
 func (p *Pack) ForKeys(role string) bool { return p.Roles[role].APIKey != PeopleOnly }
 
 // MayAssign reports whether a holder of one role may hand out, and act on, another.
-func (p *Pack) MayAssign(holder, role string) bool {
-	listed := p.Roles[holder].MayAssign
-	if listed == nil {
-		return holder == p.OwnerRole
+func (p *Pack) MayAssign(assigner, role string) bool {
+	assignable := p.Roles[assigner].MayAssign
+	if assignable == nil {
+		return assigner == p.OwnerRole
 	}
-	return slices.Contains(listed, role)
+	return slices.Contains(assignable, role)
 }
 
 // RoleTitle is a role's name for people.

@@ -69,10 +69,10 @@ func (p *Policy) AccessKey(party *Party, action string) (string, error) {
 // Access evaluates the policy in part. A wildcard stands for the actions under it that nothing names.
 func (p *Policy) Access(ctx context.Context, party *Party, action string) (Access, error) {
 	in := party.input(action)
-	f := p.readSet(in)
+	set := p.readSet(in)
 	access := Access{Compiler: p.compiler}
 	var unknowns []*ast.Term
-	for _, s := range f.own {
+	for _, s := range set.own {
 		if !party.knows(s.field.path, action) {
 			term := inputTerm(s.field.path)
 			ref, _ := term.Value.(ast.Ref)
@@ -80,7 +80,7 @@ func (p *Policy) Access(ctx context.Context, party *Party, action string) (Acces
 			access.Unknown = append(access.Unknown, ref)
 		}
 	}
-	if unknowns == nil && !f.volatile {
+	if unknowns == nil && !set.volatile {
 		result, err := p.Decide(ctx, in)
 		if result.Allow {
 			access.Allow = always
@@ -92,11 +92,11 @@ func (p *Policy) Access(ctx context.Context, party *Party, action string) (Acces
 	if err != nil {
 		return Access{}, err
 	}
-	values, _, err := f.reads.take(in, nil)
+	values, _, err := set.reads.appendValues(in, nil)
 	if err != nil {
 		return Access{}, err
 	}
-	access.Known = f.reads.assemble(values)
+	access.Known = set.reads.assemble(values)
 	// With no unknown at all, OPA would take the whole input for one.
 	unknowns = append(unknowns, inputTerm([]string{"context"}))
 	stop := topdown.NewCancel()

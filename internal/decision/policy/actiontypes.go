@@ -72,8 +72,8 @@ func newActionTypes(pk *pack.Pack, facts *flow.Facts, known []string) actionType
 // ownNoun begins Postern's own actions, which are for every listed type alike.
 const ownNoun = "postern"
 
-// naming lists the types that name an action, by itself or through a wildcard other than `*`.
-func (a *actionTypes) naming(action string) []string {
+// typesNaming lists the types that name an action, by itself or through a wildcard other than `*`.
+func (a *actionTypes) typesNaming(action string) []string {
 	types := a.named[action]
 	for i := range len(action) {
 		if action[i] != '.' {
@@ -86,9 +86,9 @@ func (a *actionTypes) naming(action string) []string {
 	return types
 }
 
-// of lists the listed types that an action is for: those that name it, or else those of its noun.
-func (a *actionTypes) of(action string) []string {
-	if types := a.naming(action); types != nil {
+// typesFor lists the listed types that an action is for: those that name it, or else those of its noun.
+func (a *actionTypes) typesFor(action string) []string {
+	if types := a.typesNaming(action); types != nil {
 		return types
 	}
 	return a.byNoun[pack.NounOf(action)]
@@ -99,7 +99,7 @@ func (a *actionTypes) check(action string, r *Resource) error {
 	if len(a.pack.Resources) == 0 || r.Type == "" && r.ID == "" || slices.Contains(a.named[action], r.Type) {
 		return nil
 	}
-	types := a.of(action)
+	types := a.typesFor(action)
 	if types == nil || slices.Contains(types, r.Type) {
 		return nil
 	}
@@ -115,19 +115,19 @@ func (a *actionTypes) check(action string, r *Resource) error {
 // alsoTakes reports whether an action of some listed types may be asked about another type.
 func (a *actionTypes) alsoTakes(action, other string, types []string) bool {
 	noun := pack.NounOf(action)
-	listed := a.pack.IsRegisteredType(other)
+	isRegistered := a.pack.IsRegisteredType(other)
 	switch {
-	case listed && (noun == ownNoun || slices.Contains(a.named["*"], other)):
+	case isRegistered && (noun == ownNoun || slices.Contains(a.named["*"], other)):
 		return true
-	case !listed && (other == noun || slices.ContainsFunc(types, func(name string) bool { return spelling.Near(other, name) })):
+	case !isRegistered && (other == noun || slices.ContainsFunc(types, func(name string) bool { return spelling.Near(other, name) })):
 		return false // It is a slip, even if a route has it too.
 	case slices.Contains(a.routed[action], other):
 		return true
-	case !listed && slices.ContainsFunc(types, func(name string) bool { return shortens(other, name) }):
+	case !isRegistered && slices.ContainsFunc(types, func(name string) bool { return shortens(other, name) }):
 		return false
 	}
 	// A bare verb, such as read, can be for any type. So can an action that only shares a type's noun, as notes.create is for a folder.
-	return noun == action || a.naming(action) == nil
+	return noun == action || a.typesNaming(action) == nil
 }
 
 // shortens reports whether one word is the beginning of another, as doc is of document.

@@ -30,11 +30,11 @@ func readBundle(name string) (Files, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%q is not a bundle archive (.tar.gz): name the pack's directory", name)
 	}
-	g, limited := newGatherer(), &io.LimitedReader{R: unzipped, N: maxArchiveBytes}
+	c, limited := newFileCollector(), &io.LimitedReader{R: unzipped, N: maxArchiveBytes}
 	for archive := tar.NewReader(limited); err == nil; {
 		var header *tar.Header
 		if header, err = archive.Next(); err == nil {
-			err = g.addMember(header, archive)
+			err = c.addMember(header, archive)
 		}
 	}
 	// To the end, so that gzip's checksum shows an archive that is still being written.
@@ -47,18 +47,18 @@ func readBundle(name string) (Files, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return g.files.withoutBase().rooted()
+	return c.files.withoutBase().withoutCommonDirectory()
 }
 
-func (g *gatherer) addMember(header *tar.Header, content io.Reader) error {
+func (c *fileCollector) addMember(header *tar.Header, content io.Reader) error {
 	name := path.Clean("/" + header.Name)[1:]
-	if !belongs(path.Base(name)) || header.Typeflag == tar.TypeDir {
+	if !isPackFile(path.Base(name)) || header.Typeflag == tar.TypeDir {
 		return nil
 	}
-	if _, twice := g.files[name]; twice || header.Typeflag != tar.TypeReg {
+	if _, twice := c.files[name]; twice || header.Typeflag != tar.TypeReg {
 		return pack.Faults{{File: name, Message: "in an archive, a pack's file must be there once, and not as a link"}}
 	}
-	return g.add(name, content)
+	return c.add(name, content)
 }
 
 // withoutBase drops an unchanged copy of the base, which `opa build` needs beside a pack's tests.
@@ -77,9 +77,9 @@ func (f Files) withoutBase() Files {
 	return f
 }
 
-// rooted takes off the folders that the pack was in when it was archived.
+// withoutCommonDirectory takes off the folders that the pack was in when it was archived.
 // `opa build` puts the data at the top, and leaves the rules under their path.
-func (f Files) rooted() (Files, error) {
+func (f Files) withoutCommonDirectory() (Files, error) {
 	var rules []string
 	for _, name := range f.Names() {
 		if isRego(name) || path.Dir(name) != "." {
@@ -97,7 +97,7 @@ func (f Files) rooted() (Files, error) {
 	for _, name := range f.Names() {
 		rest := strings.TrimPrefix(name, top)
 		// In a directory it would be passed over. Here it could as well be a rule that counts.
-		if _, twice := inside[rest]; twice || !belongs(rest) {
+		if _, twice := inside[rest]; twice || !isPackFile(rest) {
 			return nil, pack.Faults{{File: name, Message: "leave hidden folders and second data files out of the archive"}}
 		}
 		inside[rest] = f[name]

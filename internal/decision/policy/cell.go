@@ -65,7 +65,7 @@ func (p *Policy) Cell(ctx context.Context, in *Input) (Cell, error) {
 		return Cell{}, err
 	}
 	reads := p.readSet(in).reads
-	values, _, err := reads.take(in, nil)
+	values, _, err := reads.appendValues(in, nil)
 	if err != nil {
 		return Cell{}, err
 	}

@@ -107,7 +107,7 @@ func checkRules(compiler *ast.Compiler, data datafile.Document) error {
 		_, clash := data[strings.Trim(name[1].String(), `"`)]
 		f.AddUnless(!name.HasPrefix(basePackage) && !clash, where, "the name of %v is taken: write `package app`", module.Package)
 		if name.Equal(packrego.AppPackage) {
-			checkVerdictNames(&f, module, mentioned)
+			checkDecidingRuleNames(&f, module, mentioned)
 		}
 		if !name.Equal(packrego.AppPackage) && meantToDecide(module, own) {
 			used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(name) || name.HasPrefix(ref) })
@@ -117,12 +117,12 @@ func checkRules(compiler *ast.Compiler, data datafile.Document) error {
 	return f.Err()
 }
 
-// checkVerdictNames finds a misspelt `allow` or `deny`.
-func checkVerdictNames(f *pack.Faults, module *ast.Module, mentioned []ast.Ref) {
+// checkDecidingRuleNames finds a misspelt `allow` or `deny`.
+func checkDecidingRuleNames(f *pack.Faults, module *ast.Module, mentioned []ast.Ref) {
 	for _, rule := range module.Rules {
 		name := rule.Head.Ref()[0].String()
 		used := slices.ContainsFunc(mentioned, func(ref ast.Ref) bool { return ref.HasPrefix(rule.Ref().GroundPrefix()) })
-		if used || !packrego.CouldBeVerdict(rule) {
+		if used || !packrego.CouldDecide(rule) {
 			continue
 		}
 		for _, meant := range []string{"allow", "deny"} {
@@ -137,7 +137,7 @@ func meantToDecide(module *ast.Module, all []*ast.Module) bool {
 	nearApp := spelling.Near(strings.TrimPrefix(module.Package.Path.String(), "data."), "app")
 	return slices.ContainsFunc(module.Rules, func(rule *ast.Rule) bool {
 		name := rule.Head.Ref()[0].String()
-		return packrego.CouldBeVerdict(rule) && (nearApp || name == "deny" || name == "allow" && !hasApp)
+		return packrego.CouldDecide(rule) && (nearApp || name == "deny" || name == "allow" && !hasApp)
 	})
 }
 

@@ -23,7 +23,7 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 	if fault := replaceIndex(compiler); fault != nil {
 		return fault
 	}
-	survey := &readSetAnalyzer{compiler: compiler}
+	analyzer := &readSetAnalyzer{compiler: compiler}
 	p.store = inmem.NewFromObjectWithOpts(p.data, inmem.OptReturnASTValuesOnRead(true))
 	engine := []func(*rego.Rego){
 		rego.Compiler(compiler), rego.Store(p.store),
@@ -31,9 +31,9 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 		rego.StrictBuiltinErrors(true),
 		rego.GenerateJSON(func(term *ast.Term, _ *rego.EvalContext) (any, error) { return term.Value, nil }),
 	}
-	p.partial = sync.OnceValues(func() (*partial, error) { return preparePartial(engine) })
-	for rule, e := range map[string]*entry{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
-		e.readSet = survey.readSet(ast.MustParseRef(rule), "")
+	p.partial = sync.OnceValues(func() (*partialQueries, error) { return preparePartial(engine) })
+	for rule, e := range map[string]*entryPoint{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
+		e.readSet = analyzer.readSet(ast.MustParseRef(rule), "")
 		e.query, err = rego.New(append(slices.Clip(engine), rego.Query(rule))...).PrepareForEval(ctx)
 		if err != nil {
 			return err
@@ -42,7 +42,7 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 	p.byAction = make(map[string]func() *readSet, len(p.Actions))
 	for _, action := range p.Actions {
 		p.byAction[action] = sync.OnceValue(func() *readSet {
-			return survey.readSet(ast.MustParseRef("data.postern.decision"), action)
+			return analyzer.readSet(ast.MustParseRef("data.postern.decision"), action)
 		})
 	}
 	return nil
@@ -64,23 +64,23 @@ func (p *Policy) Decide(ctx context.Context, in *Input) (Result, error) {
 	if reason := p.unconfirmedReason(in); reason != "" {
 		return Result{Reason: reason}, nil
 	}
-	f := p.readSet(in)
-	values, gaps, err := f.reads.take(in, make([]ast.Value, 0, 16))
+	set := p.readSet(in)
+	values, unreadable, err := set.reads.appendValues(in, make([]ast.Value, 0, 16))
 	switch {
 	case err != nil:
 		return Result{}, err
-	case gaps != nil:
-		return p.evaluate(ctx, in, f.reads.assemble(values), &tracer{gaps: gaps})
+	case unreadable != nil:
+		return p.evaluate(ctx, in, set.reads.assemble(values), &tracer{unreadable: unreadable})
 	}
-	key, reusable := string(appendKey(make([]byte, 0, 256), in, values)), p.memo != nil && !f.volatile
+	key, reusable := string(appendKey(make([]byte, 0, 256), in, values)), p.results != nil && !set.volatile
 	if reusable {
-		if result, ok := p.memo.GetIfPresent(key); ok {
+		if result, ok := p.results.GetIfPresent(key); ok {
 			return result, nil
 		}
 	}
-	result, err := p.evaluate(ctx, in, f.reads.assemble(values), nil)
+	result, err := p.evaluate(ctx, in, set.reads.assemble(values), nil)
 	if result.Variant = crc32.ChecksumIEEE([]byte(key)); err == nil && reusable && len(key) <= maxKeyBytes {
-		p.memo.Set(key, result)
+		p.results.Set(key, result)
 	}
 	return result, err
 }
@@ -92,17 +92,17 @@ func (p *Policy) Explain(ctx context.Context, in *Input) (Result, []FiredRule, e
 		return Result{Reason: reason}, nil, nil
 	}
 	everything := project([][]string{nil})
-	values, gaps, err := everything.take(in, nil)
+	values, unreadable, err := everything.appendValues(in, nil)
 	if err != nil {
 		return Result{}, nil, err
 	}
 	// Only a gap that Decide would meet may change how the rules are run.
 	reads := p.readSet(in).reads
-	w := &tracer{gaps: slices.DeleteFunc(gaps, func(g unreadableField) bool {
-		return !slices.ContainsFunc(reads, func(s selection) bool { return s.field == g.field })
+	t := &tracer{unreadable: slices.DeleteFunc(unreadable, func(u unreadableField) bool {
+		return !slices.ContainsFunc(reads, func(s selection) bool { return s.field == u.field })
 	})}
-	result, err := p.evaluate(ctx, in, everything.assemble(values), w)
-	return result, w.fired, err
+	result, err := p.evaluate(ctx, in, everything.assemble(values), t)
+	return result, t.fired, err
 }
 
 var (
@@ -112,12 +112,12 @@ var (
 	errUndefined = errors.New("the policy's decision is undefined")
 )
 
-func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, w *tracer) (Result, error) {
+func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, t *tracer) (Result, error) {
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
 	options := []rego.EvalOption{rego.EvalParsedInput(input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp())}
-	if w != nil {
-		options = append(options, rego.EvalQueryTracer(w))
+	if t != nil {
+		options = append(options, rego.EvalQueryTracer(t))
 	}
 	query := p.action.query
 	if in.Open {
@@ -128,8 +128,8 @@ func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, w *tr
 	}
 	results, err := query.Eval(ctx, options...)
 	switch {
-	case w != nil && w.stumble != nil:
-		return Result{}, w.stumble
+	case t != nil && t.readError != nil:
+		return Result{}, t.readError
 	case stop.Cancelled():
 		return Result{}, p.tooSlow()
 	case err != nil:

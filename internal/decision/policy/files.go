@@ -58,9 +58,9 @@ func Read(name string) (Files, error) {
 
 func isHidden(name string) bool { return name != "." && strings.HasPrefix(name, ".") }
 
-// belongs reports whether a path is a pack's. Hidden names hold a ConfigMap's
+// isPackFile reports whether a path is a pack's. Hidden names hold a ConfigMap's
 // older copies and editors' swap files, and backups have other endings.
-func belongs(name string) bool {
+func isPackFile(name string) bool {
 	base := path.Base(name)
 	return !slices.ContainsFunc(strings.Split(name, "/"), isHidden) && (isRego(name) || slices.Contains(dataNames, base))
 }
@@ -69,7 +69,7 @@ func isRego(name string) bool { return strings.EqualFold(path.Ext(name), ".rego"
 
 // ReadFS reads the pack at the root of a file system. It follows links, because a ConfigMap's files are links.
 func ReadFS(root fs.FS) (Files, error) {
-	g := newGatherer()
+	c := newFileCollector()
 	var visit fs.WalkDirFunc
 	visit = func(name string, entry fs.DirEntry, err error) error {
 		switch {
@@ -85,7 +85,7 @@ func ReadFS(root fs.FS) (Files, error) {
 				return fs.WalkDir(root, name, visit)
 			}
 		}
-		if !belongs(name) {
+		if !isPackFile(name) {
 			return nil
 		}
 		file, err := root.Open(name)
@@ -93,39 +93,39 @@ func ReadFS(root fs.FS) (Files, error) {
 			return err
 		}
 		defer file.Close()
-		return g.add(name, file)
+		return c.add(name, file)
 	}
-	return g.files, fs.WalkDir(root, ".", visit)
+	return c.files, fs.WalkDir(root, ".", visit)
 }
 
 // Received checks and tidies files that came over the wire, as reading them from a directory would.
 func Received(sent map[string]string) (Files, error) {
-	g := newGatherer()
+	c := newFileCollector()
 	for _, name := range slices.Sorted(maps.Keys(sent)) {
-		if !fs.ValidPath(name) || !belongs(name) || strings.ContainsAny(name, "\\\x00\n") {
+		if !fs.ValidPath(name) || !isPackFile(name) || strings.ContainsAny(name, "\\\x00\n") {
 			return nil, pack.Faults{{File: name, Message: "a pack has one data.yaml and .rego files, at relative paths that are not hidden"}}
 		}
-		if err := g.add(name, strings.NewReader(sent[name])); err != nil {
+		if err := c.add(name, strings.NewReader(sent[name])); err != nil {
 			return nil, err
 		}
 	}
-	return g.files, nil
+	return c.files, nil
 }
 
-type gatherer struct {
+type fileCollector struct {
 	files  Files
 	budget int64
 }
 
-func newGatherer() *gatherer { return &gatherer{Files{}, maxPackBytes} }
+func newFileCollector() *fileCollector { return &fileCollector{Files{}, maxPackBytes} }
 
-func (g *gatherer) add(name string, content io.Reader) error {
-	raw, err := io.ReadAll(io.LimitReader(content, g.budget+1))
-	if g.budget -= int64(len(raw)); g.budget < 0 {
+func (c *fileCollector) add(name string, content io.Reader) error {
+	raw, err := io.ReadAll(io.LimitReader(content, c.budget+1))
+	if c.budget -= int64(len(raw)); c.budget < 0 {
 		err = errPackLarge
 	}
 	if err == nil {
-		g.files[name], err = textfile.Decode(raw)
+		c.files[name], err = textfile.Decode(raw)
 	}
 	if bad, ok := errors.AsType[textfile.NotText](err); ok {
 		return pack.Faults{{name, bad.Line, "this is not UTF-8 text: save the file as UTF-8"}}

@@ -54,7 +54,7 @@ func valueAt(in *Input, path flow.Path) ast.Value {
 	keys := path.NamedKeys()[1:] // The first is `input`.
 	for i := range fields {
 		if f := &fields[i]; hasPrefix(keys, f.path) {
-			value, _ := f.of(in) // An unreadable field names no business.
+			value, _ := f.valueIn(in) // An unreadable field names no business.
 			return member(value, keys[len(f.path):])
 		}
 	}

@@ -122,53 +122,53 @@ type field struct {
 
 // fields is the whole of `input`.
 var fields = []field{
-	text("subject.type", func(in *Input) string { return string(in.Subject.Type) }),
-	text("subject.id", func(in *Input) string { return in.Subject.ID }),
-	text("subject.auth0_id", func(in *Input) string { return in.Subject.Auth0ID }),
-	text("subject.api_key_id", func(in *Input) string { return in.Subject.APIKeyID }),
-	text("subject.email", func(in *Input) string { return in.Subject.Email }),
-	text("subject.role", func(in *Input) string { return in.Subject.Role }),
-	list("subject.groups", func(in *Input) []string { return in.Subject.Groups }),
-	list("subject.granted", func(in *Input) []string { return in.Subject.Granted }),
-	list("subject.revoked", func(in *Input) []string { return in.Subject.Revoked }),
-	list("subject.scopes", func(in *Input) []string { return strings.Fields(in.Subject.Scope) }),
-	object("subject.attributes", func(in *Input) strictjson.Object { return in.Subject.Attributes }),
-	object("subject.claims", func(in *Input) strictjson.Object { return in.Subject.Claims }),
-	object("subject.properties", func(in *Input) strictjson.Object { return in.Subject.Properties }),
-	text("business.id", func(in *Input) string { return string(in.Business.ID) }),
-	text("business.plan", func(in *Input) string { return in.Business.Plan }),
-	object("business.attributes", func(in *Input) strictjson.Object { return in.Business.Attributes }),
-	text("action", func(in *Input) string { return in.Action }),
-	object("action_properties", func(in *Input) strictjson.Object { return in.ActionProperties }),
-	text("resource.type", func(in *Input) string { return in.Resource.Type }),
-	text("resource.id", func(in *Input) string { return in.Resource.ID }),
-	text("resource.business", func(in *Input) string { return in.Resource.Business }),
-	text("resource.owner", func(in *Input) string { return in.Resource.Owner }),
-	text("resource.level", func(in *Input) string { return in.Resource.Level }),
+	textField("subject.type", func(in *Input) string { return string(in.Subject.Type) }),
+	textField("subject.id", func(in *Input) string { return in.Subject.ID }),
+	textField("subject.auth0_id", func(in *Input) string { return in.Subject.Auth0ID }),
+	textField("subject.api_key_id", func(in *Input) string { return in.Subject.APIKeyID }),
+	textField("subject.email", func(in *Input) string { return in.Subject.Email }),
+	textField("subject.role", func(in *Input) string { return in.Subject.Role }),
+	listField("subject.groups", func(in *Input) []string { return in.Subject.Groups }),
+	listField("subject.granted", func(in *Input) []string { return in.Subject.Granted }),
+	listField("subject.revoked", func(in *Input) []string { return in.Subject.Revoked }),
+	listField("subject.scopes", func(in *Input) []string { return strings.Fields(in.Subject.Scope) }),
+	objectField("subject.attributes", func(in *Input) strictjson.Object { return in.Subject.Attributes }),
+	objectField("subject.claims", func(in *Input) strictjson.Object { return in.Subject.Claims }),
+	objectField("subject.properties", func(in *Input) strictjson.Object { return in.Subject.Properties }),
+	textField("business.id", func(in *Input) string { return string(in.Business.ID) }),
+	textField("business.plan", func(in *Input) string { return in.Business.Plan }),
+	objectField("business.attributes", func(in *Input) strictjson.Object { return in.Business.Attributes }),
+	textField("action", func(in *Input) string { return in.Action }),
+	objectField("action_properties", func(in *Input) strictjson.Object { return in.ActionProperties }),
+	textField("resource.type", func(in *Input) string { return in.Resource.Type }),
+	textField("resource.id", func(in *Input) string { return in.Resource.ID }),
+	textField("resource.business", func(in *Input) string { return in.Resource.Business }),
+	textField("resource.owner", func(in *Input) string { return in.Resource.Owner }),
+	textField("resource.level", func(in *Input) string { return in.Resource.Level }),
 	{[]string{"resource", "attributes"}, func(in *Input) (ast.Value, error) { return in.Resource.attributes() }},
-	ofRequest("method", func(r *Request) (ast.Value, error) { return textValue(r.Method), nil }),
-	ofRequest("host", func(r *Request) (ast.Value, error) { return textValue(r.Host), nil }),
-	ofRequest("path", func(r *Request) (ast.Value, error) { return listValue(r.Path.Segments), nil }),
-	ofRequest("params", (*Request).params),
-	ofRequest("query", (*Request).query),
-	ofRequest("headers", (*Request).headers),
-	ofRequest("body", (*Request).body),
-	object("context", func(in *Input) strictjson.Object { return in.Context }),
+	requestField("method", func(r *Request) (ast.Value, error) { return textValue(r.Method), nil }),
+	requestField("host", func(r *Request) (ast.Value, error) { return textValue(r.Host), nil }),
+	requestField("path", func(r *Request) (ast.Value, error) { return listValue(r.Path.Segments), nil }),
+	requestField("params", (*Request).params),
+	requestField("query", (*Request).query),
+	requestField("headers", (*Request).headers),
+	requestField("body", (*Request).body),
+	objectField("context", func(in *Input) strictjson.Object { return in.Context }),
 }
 
-func text(path string, get func(*Input) string) field {
+func textField(path string, get func(*Input) string) field {
 	return field{strings.Split(path, "."), func(in *Input) (ast.Value, error) { return textValue(get(in)), nil }}
 }
 
-func list(path string, get func(*Input) []string) field {
+func listField(path string, get func(*Input) []string) field {
 	return field{strings.Split(path, "."), func(in *Input) (ast.Value, error) { return listValue(get(in)), nil }}
 }
 
-func object(path string, get func(*Input) strictjson.Object) field {
+func objectField(path string, get func(*Input) strictjson.Object) field {
 	return field{strings.Split(path, "."), func(in *Input) (ast.Value, error) { return objectValue(get(in)) }}
 }
 
-func ofRequest(name string, get func(*Request) (ast.Value, error)) field {
+func requestField(name string, get func(*Request) (ast.Value, error)) field {
 	return field{[]string{"request", name}, func(in *Input) (ast.Value, error) {
 		if in.Request == nil {
 			return nil, nil

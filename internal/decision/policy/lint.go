@@ -68,7 +68,7 @@ func (p *Policy) refusesStranger(r *route.Route, rules []*ast.Rule) bool {
 // fires reports whether a rule holds for an input. One that fails on it refuses the request too.
 func (p *Policy) fires(rule *ast.Rule, in *Input) bool {
 	reads := p.readSet(in).reads
-	values, _, err := reads.take(in, nil)
+	values, _, err := reads.appendValues(in, nil)
 	if err != nil {
 		return false
 	}

@@ -21,8 +21,8 @@ type Rules = rego.PartialQueries
 
 var always = Rules{Queries: []ast.Body{{}}}
 
-// partial asks the base and the pack's own rules apart, because partial evaluation stops at an `else`.
-type partial struct {
+// partialQueries asks the base and the pack's own rules apart, because partial evaluation stops at an `else`.
+type partialQueries struct {
 	base rego.PreparedEvalQuery
 	// Inlining turns `x := input.a; not x` into `not input.a`, which holds where
 	// there is no a. That is good enough to show to people, and not to decide by.
@@ -31,7 +31,7 @@ type partial struct {
 
 type ownRules struct{ allow, deny rego.PreparedPartialQuery }
 
-func preparePartial(engine []func(*rego.Rego)) (*partial, error) {
+func preparePartial(engine []func(*rego.Rego)) (*partialQueries, error) {
 	ask := func(query string, shallow bool) *rego.Rego {
 		return rego.New(append(slices.Clip(engine), rego.Query(query), rego.ShallowInlining(shallow))...)
 	}
@@ -44,7 +44,7 @@ func preparePartial(engine []func(*rego.Rego)) (*partial, error) {
 		err = errors.Join(err, noAllow, noDeny)
 		return ownRules{allow, deny}
 	}
-	p := &partial{base, own(true), own(false)}
+	p := &partialQueries{base, own(true), own(false)}
 	return p, err
 }
 
@@ -69,8 +69,8 @@ func inputTerm(path []string) *ast.Term {
 	return ast.NewTerm(ref)
 }
 
-// baseVerdicts says whether the base would allow, were no `deny` to hold: with an `allow`, and with none.
-func (p *partial) baseVerdicts(ctx context.Context, options ...rego.EvalOption) (withAllow, without bool, _ error) {
+// baseAllows says whether the base would allow, were no `deny` to hold: with an `allow`, and with none.
+func (p *partialQueries) baseAllows(ctx context.Context, options ...rego.EvalOption) (withAllow, without bool, _ error) {
 	results, err := p.base.Eval(ctx, options...)
 	if err != nil {
 		return false, false, err
@@ -85,12 +85,12 @@ func (p *partial) baseVerdicts(ctx context.Context, options ...rego.EvalOption) 
 	return verdicts.Elem(0).Value == ast.Boolean(true), verdicts.Elem(1).Value == ast.Boolean(true), nil
 }
 
-func (p *partial) run(ctx context.Context, own ownRules, open bool, options ...rego.EvalOption) (PartialResult, error) {
+func (p *partialQueries) run(ctx context.Context, own ownRules, open bool, options ...rego.EvalOption) (PartialResult, error) {
 	options = append(options, rego.EvalMetrics(metrics.NoOp()))
 	withAllow, without := true, true
 	if !open {
 		var err error
-		withAllow, without, err = p.baseVerdicts(ctx, options...)
+		withAllow, without, err = p.baseAllows(ctx, options...)
 		if err != nil {
 			return PartialResult{}, err
 		}

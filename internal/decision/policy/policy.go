@@ -34,10 +34,10 @@ type Policy struct {
 	data         datafile.Document
 	compiler     *ast.Compiler
 	store        storage.Store
-	action, open entry
+	action, open entryPoint
 	// byAction has a footprint for each of Actions, worked out at its first use.
 	byAction map[string]func() *readSet
-	memo     *otter.Cache[string, Result] // nil when results are not reused
+	results  *otter.Cache[string, Result] // nil when results are not reused
 	limit    time.Duration
 
 	actionTypes actionTypes
@@ -46,11 +46,11 @@ type Policy struct {
 	contextFields []string
 
 	secretSegments map[*route.Route][]int
-	partial        func() (*partial, error)
+	partial        func() (*partialQueries, error)
 }
 
-// entry is one of the base's two rules that give a verdict.
-type entry struct {
+// entryPoint is one of the base's two rules that give a verdict.
+type entryPoint struct {
 	query   rego.PreparedEvalQuery
 	readSet *readSet
 }
@@ -110,7 +110,7 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 		Actions:        names.Actions,
 		data:           data.Document,
 		compiler:       compiler,
-		memo:           newMemo(options.CacheBytes),
+		results:        newResultCache(options.CacheBytes),
 		limit:          options.Limit,
 		actionTypes:    newActionTypes(data.Pack, facts, sortedSet(names.DataTypes, names.RuleTypes)),
 		contextFields:  contextFieldsOf(facts),

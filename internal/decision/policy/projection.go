@@ -92,23 +92,23 @@ type unreadableField struct {
 	why   Unreadable
 }
 
-// take appends one value for each of the projection's paths, nil where it is undefined.
-func (p projection) take(in *Input, values []ast.Value) ([]ast.Value, []unreadableField, error) {
-	var gaps []unreadableField
+// appendValues appends one value for each of the projection's paths, nil where it is undefined.
+func (p projection) appendValues(in *Input, values []ast.Value) ([]ast.Value, []unreadableField, error) {
+	var unreadable []unreadableField
 	for _, s := range p {
-		whole, err := s.field.of(in)
+		whole, err := s.field.valueIn(in)
 		if err != nil {
 			why, ok := errors.AsType[Unreadable](err)
 			if !ok {
 				return nil, nil, err
 			}
-			gaps = append(gaps, unreadableField{s.field, why})
+			unreadable = append(unreadable, unreadableField{s.field, why})
 		}
 		for _, path := range s.paths {
 			values = append(values, descend(whole, path[len(s.field.path):]))
 		}
 	}
-	return values, gaps, nil
+	return values, unreadable, nil
 }
 
 func descend(value ast.Value, keys []*ast.Term) ast.Value {

@@ -17,8 +17,8 @@ import (
 type readSet struct {
 	reads projection
 	// own is what the pack's own rules read, and beyond is what a record may lack.
-	own    projection
-	beyond [][]string
+	own          projection
+	beyondRecord [][]string
 	// volatile says that the same input may get another answer next time.
 	volatile bool
 	record   recording
@@ -37,19 +37,19 @@ type readSetAnalyzer struct {
 // of the action fail goes no further, so nothing after them counts as read. A
 // rule on one route's body, or on the clock for one action, thus costs the
 // other actions nothing. The rules themselves are never rewritten.
-func (s *readSetAnalyzer) readSet(entry ast.Ref, action string) *readSet {
-	var f readSet
+func (a *readSetAnalyzer) readSet(entry ast.Ref, action string) *readSet {
+	var set readSet
 	var paths, ownPaths [][]string
 	seen := map[*ast.Rule]bool{}
 	replacesInput := false
 	var follow func(ast.Ref)
 	follow = func(ref ast.Ref) {
-		for _, rule := range s.compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{IncludeHiddenModules: true}) {
+		for _, rule := range a.compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{IncludeHiddenModules: true}) {
 			if seen[rule] {
 				continue
 			}
 			seen[rule] = true
-			if action != "" && ruledOut(s.compiler, rule, action) {
+			if action != "" && ruledOut(a.compiler, rule, action) {
 				paths = append(paths, actionPath)
 				continue
 			}
@@ -59,7 +59,7 @@ func (s *readSetAnalyzer) readSet(entry ast.Ref, action string) *readSet {
 			}
 			ast.WalkWiths(rule, func(*ast.With) bool { replacesInput = true; return true })
 			ast.WalkRefs(rule, func(ref ast.Ref) bool {
-				f.volatile = f.volatile || isVolatile(ref)
+				set.volatile = set.volatile || isVolatile(ref)
 				if ref.HasPrefix(ast.DefaultRootRef) {
 					follow(ref)
 				}
@@ -70,11 +70,11 @@ func (s *readSetAnalyzer) readSet(entry ast.Ref, action string) *readSet {
 	follow(entry)
 	// Under `with`, a rule may see another action than the one asked about.
 	if replacesInput && action != "" {
-		return s.readSet(entry, "")
+		return a.readSet(entry, "")
 	}
-	f.reads, f.own, f.record = project(paths), project(ownPaths), recordingOf(paths)
-	f.beyond = beyondRecord(f.reads)
-	kept, _ := s.distinct.LoadOrStore(fmt.Sprintf("%t %q %q", f.volatile, slices.CompactFunc(paths, slices.Equal), slices.CompactFunc(ownPaths, slices.Equal)), &f)
+	set.reads, set.own, set.record = project(paths), project(ownPaths), recordingOf(paths)
+	set.beyondRecord = beyondRecord(set.reads)
+	kept, _ := a.distinct.LoadOrStore(fmt.Sprintf("%t %q %q", set.volatile, slices.CompactFunc(paths, slices.Equal), slices.CompactFunc(ownPaths, slices.Equal)), &set)
 	shared, _ := kept.(*readSet)
 	return shared
 }

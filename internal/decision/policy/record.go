@@ -72,7 +72,7 @@ func (p *Policy) AppendRecord(line []byte, in *Input, asked bool) []byte {
 		in = blankSegments(*in, p.secretSegments[in.Request.Route])
 	}
 	// A part that cannot be built is left out, and has already had its effect on the verdict.
-	values, _, _ := r.parts.take(in, make([]ast.Value, 0, 32))
+	values, _, _ := r.parts.appendValues(in, make([]ast.Value, 0, 32))
 	for _, i := range r.secret {
 		if i < len(values) && values[i] != nil {
 			values[i] = redacted

@@ -20,7 +20,7 @@ func regoFaults(err error) pack.Faults {
 	var f pack.Faults
 	for _, e := range all {
 		message := e.Message
-		if b := ast.BuiltinMap[strings.TrimPrefix(message, "undefined function ")]; b != nil && packrego.SwitchedOff(b) {
+		if b := ast.BuiltinMap[strings.TrimPrefix(message, "undefined function ")]; b != nil && packrego.IsDisabled(b) {
 			message = b.Name + " is switched off: a policy cannot reach the network, files or the environment"
 		}
 		switch details := e.Details.(type) {

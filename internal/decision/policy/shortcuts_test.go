@@ -122,9 +122,9 @@ func TestAResultIsReusedOnlyWhereNoClockOrRandomnessCanBeRead(t *testing.T) {
 	} {
 		p := testkit.Must(load(t, "a.rego", "package app\nlater if time.now_ns()\n"+`allow if { input.action == "orders.read"; `+reading+` }`))
 		kept := func(action string) bool {
-			before := p.memo.EstimatedSize()
+			before := p.results.EstimatedSize()
 			_, _ = p.Decide(t.Context(), &Input{Subject: Subject{Role: "nobody"}, Action: action})
-			return p.memo.EstimatedSize() > before
+			return p.results.EstimatedSize() > before
 		}
 		if p.readSet(&Input{Action: "orders.read"}).volatile == reused || kept("orders.read") != reused {
 			t.Errorf("%s: want reused %t", reading, reused)
@@ -145,7 +145,7 @@ func TestOnlyWhatIsReadIsInTheKey(t *testing.T) {
 			Resource: Resource{ID: id, Attributes: []byte(`{"kind": ` + id + `}`)},
 		}))
 	}
-	if got := p.memo.EstimatedSize(); got != 1 {
+	if got := p.results.EstimatedSize(); got != 1 {
 		t.Errorf("%d results are kept for one role and action", got)
 	}
 }

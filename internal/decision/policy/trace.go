@@ -19,20 +19,20 @@ type FiredRule struct {
 // an explanation, and a request with a gap, which is refused only if a rule
 // really comes to read the missing part.
 type tracer struct {
-	gaps    []unreadableField
-	stumble error
-	fired   []FiredRule
+	unreadable []unreadableField
+	readError  error
+	fired      []FiredRule
 }
 
 func (*tracer) Enabled() bool { return true }
 
 func (*tracer) Config() topdown.TraceConfig { return topdown.TraceConfig{} }
 
-func (w *tracer) TraceEvent(event topdown.Event) {
+func (t *tracer) TraceEvent(event topdown.Event) {
 	switch node := event.Node.(type) {
 	case *ast.Expr:
-		if event.Op == topdown.EvalOp && w.stumble == nil && len(w.gaps) > 0 {
-			w.stumble = w.touches(node)
+		if event.Op == topdown.EvalOp && t.readError == nil && len(t.unreadable) > 0 {
+			t.readError = t.unreadableIn(node)
 		}
 	case *ast.Rule:
 		if event.Op != topdown.ExitOp {
@@ -43,17 +43,17 @@ func (w *tracer) TraceEvent(event topdown.Event) {
 			File: strings.TrimPrefix(node.Location.File, "/"),
 			Line: node.Location.Row,
 		}
-		if !slices.Contains(w.fired, rule) {
-			w.fired = append(w.fired, rule)
+		if !slices.Contains(t.fired, rule) {
+			t.fired = append(t.fired, rule)
 		}
 	}
 }
 
-func (w *tracer) touches(expr *ast.Expr) error {
+func (t *tracer) unreadableIn(expr *ast.Expr) error {
 	for _, path := range inputPaths(expr) {
-		for _, g := range w.gaps {
-			if hasPrefix(path, g.field.path) || hasPrefix(g.field.path, path) {
-				return g.why
+		for _, u := range t.unreadable {
+			if hasPrefix(path, u.field.path) || hasPrefix(u.field.path, path) {
+				return u.why
 			}
 		}
 	}

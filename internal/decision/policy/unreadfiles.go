@@ -20,7 +20,7 @@ func UnreadFiles(name string) pack.Findings {
 	}
 	var unread []string
 	for _, entry := range entries {
-		if !entry.IsDir() && !isHidden(entry.Name()) && !belongs(entry.Name()) {
+		if !entry.IsDir() && !isHidden(entry.Name()) && !isPackFile(entry.Name()) {
 			unread = append(unread, entry.Name())
 		}
 	}

@@ -105,7 +105,7 @@ var (
 	plainText    = regexp.MustCompile(`^(?s:[\w%-]+|[^\x00-\x7f]+|.)`)
 )
 
-// meantPath translates a pattern into an expression over a path as [spell] writes it.
+// meantPath translates a pattern into an expression over a path as [lenientPath] writes it.
 func meantPath(pattern string) (expression, advice string) {
 	complain := func(text, instead string) {
 		if advice == "" && instead != "" {
@@ -141,8 +141,8 @@ func decoded(text string) string {
 	return strings.ToValidUTF8(plain, "")
 }
 
-// spell writes a path in the most lenient reading that an app might give it.
-func spell(segments []string) string {
+// lenientPath writes a path in the most lenient reading that an app might give it.
+func lenientPath(segments []string) string {
 	var text strings.Builder
 	for _, segment := range segments {
 		text.WriteByte('/')
@@ -155,22 +155,22 @@ func spell(segments []string) string {
 }
 
 // Claims reports whether a request was meant for the intent's route rather than for the one that it matched.
-func (in *Intent) Claims(method string, path Path, matched *Route) bool {
-	if in.route.Public || in.route.SignedIn && !matched.Public {
+func (intent *Intent) Claims(method string, path Path, matched *Route) bool {
+	if intent.route.Public || intent.route.SignedIn && !matched.Public {
 		return false // The route that matched is no laxer.
 	}
-	if !in.hasMethod(strings.ToUpper(method)) || !in.path.MatchString(spell(path.Segments)) {
+	if !intent.hasMethod(strings.ToUpper(method)) || !intent.path.MatchString(lenientPath(path.Segments)) {
 		return false
 	}
-	return matched == in.route || !in.includes(matched)
+	return matched == intent.route || !intent.includes(matched)
 }
 
-func (in *Intent) hasMethod(method string) bool {
-	return in.methods == nil || slices.Contains(in.methods, method) || method == http.MethodHead && slices.Contains(in.methods, http.MethodGet)
+func (intent *Intent) hasMethod(method string) bool {
+	return intent.methods == nil || slices.Contains(intent.methods, method) || method == http.MethodHead && slices.Contains(intent.methods, http.MethodGet)
 }
 
 // includes reports whether another route is at least as specific, and so would win if the intent were a route.
-func (in *Intent) includes(other *Route) bool {
+func (intent *Intent) includes(other *Route) bool {
 	const anything = "\x00" // No literal has it, so only a parameter matches it.
 	var segments []string
 	for _, p := range other.parts {
@@ -180,11 +180,11 @@ func (in *Intent) includes(other *Route) bool {
 		case wildcard:
 			segments = append(segments, anything)
 		case remainder:
-			if !in.path.MatchString(spell(segments)) {
+			if !intent.path.MatchString(lenientPath(segments)) {
 				return false
 			}
 			segments = append(segments, anything, anything)
 		}
 	}
-	return in.hasMethod(other.method) && in.path.MatchString(spell(segments))
+	return intent.hasMethod(other.method) && intent.path.MatchString(lenientPath(segments))
 }

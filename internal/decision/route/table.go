@@ -45,11 +45,11 @@ func NewTable(routes []Route) (*Table, map[int]error) {
 	exact, folded := http.NewServeMux(), http.NewServeMux()
 	for i := range routes {
 		r := &routes[i]
-		err := vet(exact, strings.TrimSpace(r.Match))
+		err := register(exact, strings.TrimSpace(r.Match))
 		if err == nil {
 			err = errors.Join(r.parse(), r.check())
 		}
-		if err == nil && vet(folded, r.foldedPattern()) != nil {
+		if err == nil && register(folded, r.foldedPattern()) != nil {
 			err = errors.New("it conflicts with another route when letter case is ignored")
 		}
 		if err != nil {
@@ -64,7 +64,7 @@ func NewTable(routes []Route) (*Table, map[int]error) {
 
 var registeredAt = regexp.MustCompile(` \(registered at [^)]*\)`)
 
-func vet(mux *http.ServeMux, pattern string) (err error) {
+func register(mux *http.ServeMux, pattern string) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = errors.New(strings.Join(strings.Fields(registeredAt.ReplaceAllString(fmt.Sprint(fault), "")), " "))
@@ -89,14 +89,14 @@ func (r *Route) foldedPattern() string {
 	return r.method + " /" + cmp.Or(strings.Join(segments, "/"), "{$}")
 }
 
-func (n *node) add(r *Route, spell func(string) string) {
+func (n *node) add(r *Route, normalize func(string) string) {
 	for _, p := range r.parts {
 		switch p.kind {
 		case literal:
 			if n.literals == nil {
 				n.literals = map[string]*node{}
 			}
-			text := spell(p.text)
+			text := normalize(p.text)
 			if n.literals[text] == nil {
 				n.literals[text] = &node{}
 			}
@@ -130,10 +130,10 @@ func (t *Table) Match(method string, path Path) (*Route, error) {
 			return nil, errEncodedSlash
 		}
 	}
-	upper, bare := strings.ToUpper(method), respell(path.Segments, withoutSuffix)
-	differs := t.folded.find(upper, respell(path.Segments, foldCase)) != found
+	upper, bare := strings.ToUpper(method), mapSegments(path.Segments, withoutSuffix)
+	differs := t.folded.find(upper, mapSegments(path.Segments, foldCase)) != found
 	if !differs && !slices.Equal(bare, path.Segments) {
-		differs = t.exact.find(method, bare) != found || t.folded.find(upper, respell(bare, foldCase)) != found
+		differs = t.exact.find(method, bare) != found || t.folded.find(upper, mapSegments(bare, foldCase)) != found
 	}
 	switch {
 	case differs && found == nil:
@@ -146,8 +146,8 @@ func (t *Table) Match(method string, path Path) (*Route, error) {
 	return found, nil
 }
 
-// respell applies change to each segment, and copies only if that changes one.
-func respell(segments []string, change func(string) string) []string {
+// mapSegments applies change to each segment, and copies only if that changes one.
+func mapSegments(segments []string, change func(string) string) []string {
 	result, copied := segments, false
 	for i, segment := range segments {
 		if changed := change(segment); changed != segment {

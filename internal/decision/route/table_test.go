@@ -28,7 +28,7 @@ func TestMatchesAsServeMuxDoes(t *testing.T) {
 			if rapid.Bool().Draw(t, "rest") {
 				pattern += "/{rest...}"
 			}
-			if vet(mux, pattern) == nil {
+			if register(mux, pattern) == nil {
 				routes = append(routes, Route{Match: pattern, Action: "a"})
 			}
 		}

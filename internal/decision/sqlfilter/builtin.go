@@ -59,7 +59,7 @@ func (t *translator) builtin(name string, b builtin, args []value, then func(val
 // hasType is one of Rego's is_ tests.
 func (t *translator) hasType(v value, name string) Condition {
 	if name == "null" {
-		t.noteNullTest(v)
+		t.recordNullTest(v)
 	}
 	return t.is(v, name)
 }
@@ -80,7 +80,7 @@ func (t *translator) objectGet(object, key, fallback value, then func(value) out
 		exists = And(exists, has)
 	}
 	if _, isNull := fallback.known.(ast.Null); isNull {
-		t.noteNullDefault(found)
+		t.recordNullDefault(found)
 	}
 	return where(isObject, func() outcome {
 		return where(exists, func() outcome { return then(found) }).or(where(not(exists), func() outcome { return then(fallback) }))
@@ -109,7 +109,7 @@ func (t *translator) less(a, b value) Condition {
 		within = Condition(t.compared(a, b) + " < " + t.compared(b, a))
 	case ast.String:
 		within = Condition(t.textOf(a) + " < " + t.textOf(b))
-		t.doubtSpelling(a, "<", b)
+		t.guardTimeFormat(a, "<", b)
 	default:
 		t.refuse("it orders a column against something that is not a fixed number or text")
 		return False

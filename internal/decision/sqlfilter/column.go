@@ -47,8 +47,8 @@ func (t *translator) read(column string) value {
 	return value{sql: sql, column: column}
 }
 
-func (t *translator) noteNullTest(v value)    { t.nullTested = append(t.nullTested, v.column) }
-func (t *translator) noteNullDefault(v value) { t.nullDefaulted = append(t.nullDefaulted, v.column) }
+func (t *translator) recordNullTest(v value)    { t.nullTested = append(t.nullTested, v.column) }
+func (t *translator) recordNullDefault(v value) { t.nullDefaulted = append(t.nullDefaulted, v.column) }
 
 // readNullsAsSent switches to reading NULL as null, in the columns whose tests could otherwise never hold. It reports whether there are any.
 func (t *translator) readNullsAsSent() bool {
@@ -66,7 +66,7 @@ func (t *translator) compared(v, other value) string {
 	switch other.known.(type) {
 	case ast.Boolean:
 	case ast.Null:
-		t.noteNullTest(v)
+		t.recordNullTest(v)
 	case ast.Number:
 		t.refuseTypes(v, nonNumberTypes)
 	default:
@@ -100,12 +100,12 @@ func (t *translator) refuseTypes(v value, types string) {
 	t.checks = append(t.checks, Condition(fmt.Sprintf("CASE WHEN %s THEN (%s || %s::text)::boolean ELSE TRUE END", hasTypeIn(v.column, types), why, typeOf(v.column))))
 }
 
-// doubtSpelling is for a comparison with a time that is written otherwise than [inUTC] writes one. The
+// guardTimeFormat is for a comparison with a time that is written otherwise than [inUTC] writes one. The
 // app may write its times as the rule does, so the rows on which that would change the answer are left out.
-func (t *translator) doubtSpelling(a value, operator string, b value) {
+func (t *translator) guardTimeFormat(a value, operator string, b value) {
 	column := cmp.Or(a.column, b.column)
-	usualA, changedA := respelled(a)
-	usualB, changedB := respelled(b)
+	usualA, changedA := normalizedTime(a)
+	usualB, changedB := normalizedTime(b)
 	if column == "" || !changedA && !changedB {
 		return
 	}
@@ -113,8 +113,8 @@ func (t *translator) doubtSpelling(a value, operator string, b value) {
 	t.checks = append(t.checks, Or(not(hasTypeIn(column, timeTypes)), Condition(same)))
 }
 
-// respelled writes a time in UTC, with a Z. It reports whether that changed the value.
-func respelled(v value) (value, bool) {
+// normalizedTime writes a time in UTC, with a Z. It reports whether that changed the value.
+func normalizedTime(v value) (value, bool) {
 	text, _ := v.known.(ast.String)
 	for _, layout := range []string{time.RFC3339Nano, "2006-01-02T15:04:05"} {
 		if at, err := time.Parse(layout, strings.Replace(string(text), " ", "T", 1)); err == nil {

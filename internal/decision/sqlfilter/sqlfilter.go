@@ -159,11 +159,11 @@ func (b *Builder) Translate(ctx context.Context, d *policy.PartialDecision) (Con
 	if t.readNullsAsSent() {
 		allowed = And(allowed, t.allowed())
 	}
-	if t.fault != nil {
-		return False, t.fault
+	if t.fatal != nil {
+		return False, t.fatal
 	}
 	if allowed == False {
-		return False, t.failed
+		return False, t.ruleError
 	}
 	return And(append(t.checks, allowed)...), nil
 }
@@ -174,5 +174,5 @@ func Possible(ctx context.Context, d *policy.PartialDecision) bool {
 	t.anyColumn = true
 	allow, deny := t.outcomes()
 	// A row on which the translation sees an error may be one that a decision allows before it gets there.
-	return t.fault != nil || t.failed != nil || Or(allow.holds, allow.fails) != False && deny.holds != True
+	return t.fatal != nil || t.ruleError != nil || Or(allow.holds, allow.fails) != False && deny.holds != True
 }

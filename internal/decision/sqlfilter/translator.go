@@ -29,8 +29,8 @@ type translator struct {
 	documents    map[string]document
 	at           *ast.Location
 	steps, loops int
-	// fault ends the translation. failed is a rule's error, which only keeps out the rows that reach it.
-	fault, failed error
+	// fatal ends the translation. failed is a rule's error, which only keeps out the rows that reach it.
+	fatal, ruleError error
 }
 
 func newTranslator(ctx context.Context, b *Builder, d *policy.PartialDecision) *translator {
@@ -110,12 +110,12 @@ func (t *translator) allowed() Condition {
 
 // refuse ends the translation. What is returned after it counts for nothing.
 func (t *translator) refuse(format string, args ...any) outcome {
-	if t.fault == nil {
+	if t.fatal == nil {
 		place := "a rule"
 		if t.at != nil && t.at.File != "" {
 			place = fmt.Sprintf("the rule at %s:%d", t.at.File, t.at.Row)
 		}
-		t.fault = Untranslatable(place + " cannot be written as SQL: " + fmt.Sprintf(format, args...))
+		t.fatal = Untranslatable(place + " cannot be written as SQL: " + fmt.Sprintf(format, args...))
 	}
 	return nothing
 }
@@ -123,15 +123,15 @@ func (t *translator) refuse(format string, args ...any) outcome {
 // fail is the outcome of an evaluation that gave an error.
 func (t *translator) fail(err error) outcome {
 	if _, isRules := errors.AsType[policy.Failed](err); isRules {
-		t.failed = err
-	} else if t.fault == nil {
-		t.fault = err
+		t.ruleError = err
+	} else if t.fatal == nil {
+		t.fatal = err
 	}
 	return failure(True)
 }
 
 func (t *translator) body(body ast.Body, s *scope, then next) outcome {
-	if t.fault != nil {
+	if t.fatal != nil {
 		return nothing
 	}
 	if len(body) == 0 {

@@ -168,7 +168,7 @@ func (t *translator) equal(a, b value) Condition {
 	if a.items != nil && a.kind != "set" && (b.known != nil || b.items != nil) {
 		return t.equalItems(a, b)
 	}
-	t.doubtSpelling(a, "=", b)
+	t.guardTimeFormat(a, "=", b)
 	return Condition(t.compared(a, b) + " = " + t.compared(b, a))
 }
 

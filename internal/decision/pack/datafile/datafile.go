@@ -58,28 +58,28 @@ func Parse(name, text string, checkNames []string) (*File, error) {
 	if err := decoder.Decode(&file); err != nil && !errors.Is(err, io.EOF) {
 		return nil, yamlFaults(name, err)
 	}
-	d := &File{Name: name, Pack: file.Pack, numberKeys: map[*ast.Term]bool{}}
-	_ = yaml.Unmarshal([]byte(text), &d.root) // It has just been read.
+	f := &File{Name: name, Pack: file.Pack, numberKeys: map[*ast.Term]bool{}}
+	_ = yaml.Unmarshal([]byte(text), &f.root) // It has just been read.
 	var second yaml.Node
-	d.At().unless(errors.Is(decoder.Decode(&second), io.EOF), "there is more than one YAML document: remove the second `---`")
-	d.At().unless(file.Pack != nil, "there is no `pack:` section")
+	f.At().require(errors.Is(decoder.Decode(&second), io.EOF), "there is more than one YAML document: remove the second `---`")
+	f.At().require(file.Pack != nil, "there is no `pack:` section")
 	for _, key := range slices.Sorted(maps.Keys(file.Other)) {
-		d.At(key).unless(key != "app" && key != "postern", "the key %q is kept for Rego rules", key)
-		d.At(key).unless(file.Pack == nil || !slices.Contains(indentedKeys, key), "the key %q belongs under `pack:`: indent it", key)
+		f.At(key).require(key != "app" && key != "postern", "the key %q is kept for Rego rules", key)
+		f.At(key).require(file.Pack == nil || !slices.Contains(indentedKeys, key), "the key %q belongs under `pack:`: indent it", key)
 	}
-	if d.faults != nil {
-		return nil, d.faults
+	if f.faults != nil {
+		return nil, f.faults
 	}
-	if err := util.Unmarshal([]byte(text), &d.Document); err != nil {
+	if err := util.Unmarshal([]byte(text), &f.Document); err != nil {
 		return nil, yamlFaults(name, err)
 	}
-	checkPack(d.Pack, d, checkNames)
-	table, faults := route.NewTable(d.Pack.Routes)
-	for i, r := range d.Pack.Routes {
-		d.At("pack", "routes", strconv.Itoa(i)).unless(faults[i] == nil, "route %q: %v", r.Match, faults[i])
+	checkPack(f.Pack, f, checkNames)
+	table, faults := route.NewTable(f.Pack.Routes)
+	for i, r := range f.Pack.Routes {
+		f.At("pack", "routes", strconv.Itoa(i)).require(faults[i] == nil, "route %q: %v", r.Match, faults[i])
 	}
-	d.Routes = table
-	return d, d.faults.Err()
+	f.Routes = table
+	return f, f.faults.Err()
 }
 
 func keysOf(t reflect.Type) []string {

@@ -19,31 +19,31 @@ type Key struct {
 	Path []string
 }
 
-func (d *File) At(path ...string) Key { return Key{d, path} }
+func (f *File) At(path ...string) Key { return Key{f, path} }
 
-func (p Key) unless(ok bool, format string, args ...any) {
+func (k Key) require(ok bool, format string, args ...any) {
 	if !ok {
-		p.faults = append(p.faults, pack.Fault{p.Name, p.Location().Row, fmt.Sprintf(format, args...)})
+		k.faults = append(k.faults, pack.Fault{k.Name, k.Location().Row, fmt.Sprintf(format, args...)})
 	}
 }
 
-func (p Key) Location() *ast.Location {
-	line, node := 0, p.Top()
-	for _, step := range p.Path {
+func (k Key) Location() *ast.Location {
+	line, node := 0, k.Top()
+	for _, step := range k.Path {
 		key, value := child(node, step)
 		if value == nil {
 			break
 		}
 		line, node = key.Line, value
 	}
-	return &ast.Location{File: p.Name, Row: line}
+	return &ast.Location{File: k.Name, Row: line}
 }
 
-func (d *File) Top() *yaml.Node {
-	if len(d.root.Content) == 0 {
-		return &d.root
+func (f *File) Top() *yaml.Node {
+	if len(f.root.Content) == 0 {
+		return &f.root
 	}
-	return d.root.Content[0]
+	return f.root.Content[0]
 }
 
 // child finds a mapping's key and value. A sequence's item stands for both.
@@ -67,46 +67,46 @@ func child(node *yaml.Node, step string) (key, value *yaml.Node) {
 }
 
 // Located converts the top-level keys that are wanted to Rego values, with the line of every key and value.
-func (d *File) Located(wanted func(key string) bool) *ast.Term {
+func (f *File) Located(wanted func(key string) bool) *ast.Term {
 	selected := Document{}
-	for key, value := range d.Document {
+	for key, value := range f.Document {
 		if wanted(key) {
 			selected[key] = value
 		}
 	}
-	return d.located(selected, d.Top())
+	return f.located(selected, f.Top())
 }
 
 // IsNumberKey reports whether a term of [File.Located] is a key that was written as a number, and is a string.
-func (d *File) IsNumberKey(term *ast.Term) bool { return d.numberKeys[term] }
+func (f *File) IsNumberKey(term *ast.Term) bool { return f.numberKeys[term] }
 
 // located converts a part of the document. What the node lacks, as after a YAML merge, gets the node's own line.
-func (d *File) located(value any, node *yaml.Node) *ast.Term {
+func (f *File) located(value any, node *yaml.Node) *ast.Term {
 	if node.Kind == yaml.AliasNode {
 		node = node.Alias
 	}
 	var term *ast.Term
 	switch value := value.(type) {
 	case map[string]any:
-		term = d.locatedObject(value, node)
+		term = f.locatedObject(value, node)
 	case []any:
 		items := make([]*ast.Term, len(value))
 		for i, item := range value {
 			if node.Kind == yaml.SequenceNode && i < len(node.Content) {
-				items[i] = d.located(item, node.Content[i])
+				items[i] = f.located(item, node.Content[i])
 			} else {
-				items[i] = d.located(item, node)
+				items[i] = f.located(item, node)
 			}
 		}
 		term = ast.ArrayTerm(items...)
 	default:
 		term = ast.NewTerm(ast.MustInterfaceToValue(value)) // It was decoded from JSON.
 	}
-	term.Location = &ast.Location{File: d.Name, Row: node.Line}
+	term.Location = &ast.Location{File: f.Name, Row: node.Line}
 	return term
 }
 
-func (d *File) locatedObject(members map[string]any, node *yaml.Node) *ast.Term {
+func (f *File) locatedObject(members map[string]any, node *yaml.Node) *ast.Term {
 	index := map[string]int{}
 	for i := 0; node.Kind == yaml.MappingNode && i < len(node.Content); i += 2 {
 		index[node.Content[i].Value] = i
@@ -117,11 +117,11 @@ func (d *File) locatedObject(members map[string]any, node *yaml.Node) *ast.Term 
 		if i, written := index[name]; written {
 			key, value = node.Content[i], node.Content[i+1]
 		}
-		keyTerm := d.located(name, key)
+		keyTerm := f.located(name, key)
 		if key.Tag == "!!int" {
-			d.numberKeys[keyTerm] = true
+			f.numberKeys[keyTerm] = true
 		}
-		object.Insert(keyTerm, d.located(members[name], value))
+		object.Insert(keyTerm, f.located(members[name], value))
 	}
 	return ast.NewTerm(object)
 }

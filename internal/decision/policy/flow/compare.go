@@ -55,7 +55,7 @@ func (f *frame) record(c Comparison) {
 	// To compare a subject's keys with a name is to look the name up.
 	if parent, isKey := strings.CutSuffix(string(c.Subjects[0].Path), "."+Keys); isKey {
 		if len(c.Subjects) == 1 && c.Operator == Equal && c.Subjects[0].Case == AsGiven {
-			f.noteRead(subject(Path(parent)), c.Constant)
+			f.recordRead(subject(Path(parent)), c.Constant)
 		}
 		return
 	}

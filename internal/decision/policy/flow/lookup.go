@@ -15,7 +15,7 @@ func (f *frame) lookup(container, key value, optional bool) value {
 	}
 	var found value
 	for _, term := range key.constants() {
-		f.noteRead(container, term)
+		f.recordRead(container, term)
 		for _, s := range container {
 			if !f.spend(1) {
 				return unknown()
@@ -24,7 +24,7 @@ func (f *frame) lookup(container, key value, optional bool) value {
 		}
 	}
 	if len(found) == 0 && len(key) == 1 {
-		f.noteMiss(container, key[0].constant, optional)
+		f.recordMiss(container, key[0].constant, optional)
 	}
 	if len(found) == 0 && optional {
 		return nil
@@ -85,8 +85,8 @@ func (f *frame) collectionAt(c *collection, key *ast.Term) value {
 	return found
 }
 
-// noteRead records the look-up of a name in subjects. Where the container may be something else, the name may be meant for that.
-func (f *frame) noteRead(container value, key *ast.Term) {
+// recordRead records the look-up of a name in subjects. Where the container may be something else, the name may be meant for that.
+func (f *frame) recordRead(container value, key *ast.Term) {
 	if _, isString := key.Value.(ast.String); !isString {
 		return
 	}
@@ -104,7 +104,7 @@ func (f *frame) noteRead(container value, key *ast.Term) {
 	}
 }
 
-func (f *frame) noteMiss(container value, key *ast.Term, optional bool) {
+func (f *frame) recordMiss(container value, key *ast.Term, optional bool) {
 	if _, isString := key.Value.(ast.String); !isString || !container.isConstant() || f.tentative {
 		return
 	}

@@ -32,7 +32,7 @@ func (a *analysis) summarize(rule *ast.Rule) *summary {
 		earlier := len(s.reads)
 		f.body(branch.Body)
 		result = append(result, f.head(branch)...)
-		f.noteTypedReads(s.reads[earlier:])
+		f.recordTypedReads(s.reads[earlier:])
 	}
 	s.value = result.distinct()
 	return s

@@ -114,8 +114,8 @@ func (a *analysis) collectMethodTests(s *summary, scope Scope, seen map[*summary
 	}
 }
 
-// noteTypedReads takes the reads of a body that has been followed to its end.
-func (f *frame) noteTypedReads(reads []Read) {
+// recordTypedReads takes the reads of a body that has been followed to its end.
+func (f *frame) recordTypedReads(reads []Read) {
 	pinned := f.pinned[Subject{Path: "input.resource.type"}]
 	if pinned == nil {
 		return

@@ -26,8 +26,8 @@ type actionNames struct {
 }
 
 type actionMentions struct {
-	parts  []string
-	places []datafile.Key
+	parts []string
+	keys  []datafile.Key
 	// A name that is spelt alike on two sides is spelt as meant.
 	granted, routed, inRules, declared bool
 }
@@ -45,7 +45,7 @@ func (l *linter) newActionNames() *actionNames {
 		for i, permission := range permissions {
 			m := a.mention(permission)
 			m.granted = true
-			m.places = append(m.places, l.Data.At(slices.Concat([]string{"pack"}, path, []string{strconv.Itoa(i)})...))
+			m.keys = append(m.keys, l.Data.At(slices.Concat([]string{"pack"}, path, []string{strconv.Itoa(i)})...))
 		}
 	}
 	for name, role := range l.Pack.Roles {
@@ -61,7 +61,7 @@ func (l *linter) newActionNames() *actionNames {
 		if r.Action != "" {
 			m := a.mention(r.Action)
 			m.routed = true
-			m.places = append(m.places, l.Data.At("pack", "routes", strconv.Itoa(i)))
+			m.keys = append(m.keys, l.Data.At("pack", "routes", strconv.Itoa(i)))
 		}
 	}
 	for _, thing := range sortedSet(l.DataTypes, l.Pack.RouteLiterals()) {
@@ -169,8 +169,8 @@ func (l *linter) checkActionsOfData() {
 		if m.confirmed() || name == "*" {
 			continue
 		}
-		c := l.actions.judgeOfData(name)
-		for _, at := range m.places {
+		c := l.actions.diagnoseInData(name)
+		for _, at := range m.keys {
 			if !c.isNone() && !l.routeIgnores(at, c.check) {
 				l.report(c, at.Location())
 			}
@@ -178,79 +178,79 @@ func (l *linter) checkActionsOfData() {
 	}
 }
 
-func (a *actionNames) judgeOfData(name string) complaint {
+func (a *actionNames) diagnoseInData(name string) diagnostic {
 	if strings.ContainsAny(name, ",|") {
-		return fail(checkMisspeltName, "%q is one action, which nothing else names: list each by itself", name)
+		return asError(checkMisspeltName, "%q is one action, which nothing else names: list each by itself", name)
 	}
 	if prefix, wild := strings.CutSuffix(name, "*"); wild {
-		return a.judgeWildcard(name, prefix)
+		return a.diagnoseWildcard(name, prefix)
 	}
 	m := a.mentions[name]
 	for _, other := range a.likely(name, spelling.Slip) {
-		if o := a.mentions[other]; o.confirmed() || len(o.places) >= len(m.places) {
-			return fail(checkMisspeltName, "the pack has both %s and %s: did you mean %[2]s? If both are right, list them under `actions:`", name, other)
+		if o := a.mentions[other]; o.confirmed() || len(o.keys) >= len(m.keys) {
+			return asError(checkMisspeltName, "the pack has both %s and %s: did you mean %[2]s? If both are right, list them under `actions:`", name, other)
 		}
 	}
 	if meant, found := a.withLikelyNoun(name); found {
-		return fail(checkMisspeltName, "no other action has the noun of %s: did you mean %s? If it is right, list it under `actions:`", name, meant)
+		return asError(checkMisspeltName, "no other action has the noun of %s: did you mean %s? If it is right, list it under `actions:`", name, meant)
 	}
 	for _, other := range a.likely(name, spelling.Near) {
-		if o := a.mentions[other]; o.confirmed() || len(o.places) > len(m.places) {
-			return warn(checkUnknownName, "the pack has both %s and %s: did you mean %[2]s? If both are right, list them under `actions:`", name, other)
+		if o := a.mentions[other]; o.confirmed() || len(o.keys) > len(m.keys) {
+			return asWarning(checkUnknownName, "the pack has both %s and %s: did you mean %[2]s? If both are right, list them under `actions:`", name, other)
 		}
 	}
 	isNoun := slices.ContainsFunc(a.all, func(other string) bool { return strings.HasPrefix(other, name+".") })
 	if m.granted && !m.routed && isNoun {
-		return warn(checkUnknownName, "%s is one action, and covers no other: did you mean %[1]s.*?", name)
+		return asWarning(checkUnknownName, "%s is one action, and covers no other: did you mean %[1]s.*?", name)
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
-func (a *actionNames) judgeWildcard(name, prefix string) complaint {
+func (a *actionNames) diagnoseWildcard(name, prefix string) diagnostic {
 	if a.startsAny(prefix, name) {
-		return complaint{}
+		return diagnostic{}
 	}
 	noun, rest, _ := strings.Cut(name, ".")
 	if meant, found := a.likelyNoun(noun, name, spelling.Slip); found {
-		return fail(checkMisspeltName, "%s covers no action that the pack names: did you mean %s.%s?", name, meant, rest)
+		return asError(checkMisspeltName, "%s covers no action that the pack names: did you mean %s.%s?", name, meant, rest)
 	}
 	if meant, found := a.likelyNoun(noun, name, spelling.Near); found {
-		return warn(checkUnknownName, "%s covers no action that the pack names: did you mean %s.%s?", name, meant, rest)
+		return asWarning(checkUnknownName, "%s covers no action that the pack names: did you mean %s.%s?", name, meant, rest)
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
-// judgeOfRule judges an action that a rule names, and the pack's data does not.
-func (a *actionNames) judgeOfRule(name string) complaint {
+// diagnoseInRule judges an action that a rule names, and the pack's data does not.
+func (a *actionNames) diagnoseInRule(name string) diagnostic {
 	const declare = "If it is right, list it under `actions:`"
 	if pack.IsWildcard(name) {
-		return fail(checkNeverMatches, "an action is never %q, since a rule knows no wildcards: write startswith(input.action, %q)", name, strings.TrimSuffix(name, "*"))
+		return asError(checkNeverMatches, "an action is never %q, since a rule knows no wildcards: write startswith(input.action, %q)", name, strings.TrimSuffix(name, "*"))
 	}
 	if err := pack.CheckPermission(name); err != nil && strings.HasPrefix(name, "postern.") {
-		return fail(checkMisspeltName, "%v: %s", err, suggestOwnAction(name))
+		return asError(checkMisspeltName, "%v: %s", err, suggestOwnAction(name))
 	}
 	if likely := a.likely(name, spelling.Slip); len(likely) > 0 {
-		return fail(checkMisspeltName, "the pack has no action %q: did you mean %s? %s", name, likely[0], declare)
+		return asError(checkMisspeltName, "the pack has no action %q: did you mean %s? %s", name, likely[0], declare)
 	}
 	if meant, found := a.withLikelyNoun(name); found {
-		return fail(checkMisspeltName, "the pack has no action %q: did you mean %s? %s", name, meant, declare)
+		return asError(checkMisspeltName, "the pack has no action %q: did you mean %s? %s", name, meant, declare)
 	}
 	if likely := a.likely(name, spelling.Near); len(likely) > 0 {
-		return warn(checkUnknownName, "no role, level or route names the action %q: did you mean %s? %s", name, likely[0], declare)
+		return asWarning(checkUnknownName, "no role, level or route names the action %q: did you mean %s? %s", name, likely[0], declare)
 	}
 	if meant, found := synonymOf(name, a.all); found {
-		return warn(checkUnknownName, "no role, level or route names the action %q: did you mean %s? %s", name, meant, declare)
+		return asWarning(checkUnknownName, "no role, level or route names the action %q: did you mean %s? %s", name, meant, declare)
 	}
-	return warn(checkUnknownName, "no role, level or route names the action %q. %s", name, declare)
+	return asWarning(checkUnknownName, "no role, level or route names the action %q. %s", name, declare)
 }
 
-// judgePrefix judges the beginning of an action that a rule tests for.
-func (a *actionNames) judgePrefix(prefix string) complaint {
+// diagnosePrefix judges the beginning of an action that a rule tests for.
+func (a *actionNames) diagnosePrefix(prefix string) diagnostic {
 	if strings.Contains(prefix, "*") {
-		return fail(checkNeverMatches, "no action begins with %q, since a rule knows no wildcards: leave out the *", prefix)
+		return asError(checkNeverMatches, "no action begins with %q, since a rule knows no wildcards: leave out the *", prefix)
 	}
 	if a.startsAny(prefix, "") {
-		return complaint{}
+		return diagnostic{}
 	}
 	depth := len(partsOf(prefix))
 	var starts []string
@@ -260,19 +260,19 @@ func (a *actionNames) judgePrefix(prefix string) complaint {
 		}
 	}
 	if meant, found := spelling.Closest(prefix, slices.Compact(starts), spelling.Slip); found {
-		return fail(checkMisspeltName, "no action of the pack begins with %q: did you mean %q?", prefix, meant)
+		return asError(checkMisspeltName, "no action of the pack begins with %q: did you mean %q?", prefix, meant)
 	}
-	return warn(checkUnknownName, "no action of the pack begins with %q. If one does, list it under `actions:`", prefix)
+	return asWarning(checkUnknownName, "no action of the pack begins with %q. If one does, list it under `actions:`", prefix)
 }
 
-// judgeSuffix judges an ending that no known action has.
-func (a *actionNames) judgeSuffix(suffix string) complaint {
+// diagnoseSuffix judges an ending that no known action has.
+func (a *actionNames) diagnoseSuffix(suffix string) diagnostic {
 	var ends []string
 	for _, name := range a.all {
 		ends = append(ends, name[max(strings.LastIndex(name, "."), 0):])
 	}
 	if meant, found := spelling.Closest(suffix, sortedSet(ends), spelling.Slip); found {
-		return fail(checkMisspeltName, "no action of the pack ends with %q: did you mean %q?", suffix, meant)
+		return asError(checkMisspeltName, "no action of the pack ends with %q: did you mean %q?", suffix, meant)
 	}
-	return warn(checkUnknownName, "no action of the pack ends with %q. If one does, list it under `actions:`", suffix)
+	return asWarning(checkUnknownName, "no action of the pack ends with %q. If one does, list it under `actions:`", suffix)
 }

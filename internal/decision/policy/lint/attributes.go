@@ -24,7 +24,7 @@ func (l *linter) checkAttributes() {
 		if !slices.Contains(use.Parents, resourceAttributes) {
 			continue
 		}
-		for _, name := range l.listedTypesIn(use.Scope) {
+		for _, name := range l.registeredTypesIn(use.Scope) {
 			l.checkAttribute(use, "a "+name+"'s", "resources."+name, l.Pack.Resources[name].BackendAttributes)
 		}
 	}
@@ -35,17 +35,17 @@ func (l *linter) checkAttribute(use flow.Use, whose, section string, backend []s
 	if slices.Contains(backend, name) {
 		return
 	}
-	var about complaint
+	var diag diagnostic
 	if listed, near := spelling.Closest(name, backend, spelling.Slip); near {
-		about = fail(checkMisspeltName, "the rule reads the attribute %q, and `%s.backend_attributes` has %q: spell them alike", name, section, listed)
+		diag = asError(checkMisspeltName, "the rule reads the attribute %q, and `%s.backend_attributes` has %q: spell them alike", name, section, listed)
 	} else if use.Denies {
-		about = warn(checkMemberAttribute, "a `deny` trusts %s attribute %q, which members can store: list it under `%s.backend_attributes`", whose, name, section)
+		diag = asWarning(checkMemberAttribute, "a `deny` trusts %s attribute %q, which members can store: list it under `%s.backend_attributes`", whose, name, section)
 	}
-	l.report(about, use.Key.Location, use.Where)
+	l.report(diag, use.Key.Location, use.Where)
 }
 
-// listedTypesIn lists the listed types that a rule may be about.
-func (l *linter) listedTypesIn(scope flow.Scope) []string {
+// registeredTypesIn lists the listed types that a rule may be about.
+func (l *linter) registeredTypesIn(scope flow.Scope) []string {
 	return slices.DeleteFunc(slices.Clone(l.registeredTypes), func(name string) bool {
 		if len(scope.Types) > 0 {
 			return !slices.Contains(scope.Types, name)

@@ -21,30 +21,30 @@ func (l *linter) checkComparisons() {
 	type suspect struct {
 		flow.Comparison
 
-		complaint complaint
+		complaint diagnostic
 	}
 	var suspects []suspect
 	for _, c := range l.Facts.Comparisons {
-		if about := judgeCollection(c); !about.isNone() {
-			l.report(about, c.Where, c.Constant.Location)
+		if diag := diagnoseCollection(c); !diag.isNone() {
+			l.report(diag, c.Where, c.Constant.Location)
 			continue
 		}
-		l.report(judgeTypes(c), c.Constant.Location, c.Where)
-		l.report(judgeForm(c), c.Constant.Location, c.Where)
-		l.report(l.judgeNumberKey(c), c.Where)
+		l.report(diagnoseTypes(c), c.Constant.Location, c.Where)
+		l.report(diagnoseForm(c), c.Constant.Location, c.Where)
+		l.report(l.diagnoseNumberKey(c), c.Where)
 		text, isString := packrego.StringOf(c.Constant)
 		if !isString || !packrego.IsOwn(c.Constant.Location) {
 			continue
 		}
 		for _, subject := range c.Subjects {
-			about, checked := l.judgeName(subject, c, text)
+			diag, checked := l.diagnoseName(subject, c, text)
 			switch {
 			case !checked:
 				free[c.Constant] = true
-			case about.isNone():
+			case diag.isNone():
 				right[c.Constant] = true
 			default:
-				suspects = append(suspects, suspect{c, about})
+				suspects = append(suspects, suspect{c, diag})
 			}
 		}
 	}
@@ -61,52 +61,52 @@ func isPlaceholder(term *ast.Term) bool {
 	return slices.ContainsFunc([]*ast.Term{ast.NullTerm(), ast.BooleanTerm(false), ast.StringTerm("")}, term.Equal)
 }
 
-// judgeTypes finds a comparison of two values of different types. Rego never finds them equal, and orders them by type alone.
-func judgeTypes(c flow.Comparison) complaint {
+// diagnoseTypes finds a comparison of two values of different types. Rego never finds them equal, and orders them by type alone.
+func diagnoseTypes(c flow.Comparison) diagnostic {
 	kind := kindOf(c.Constant)
 	mayFit := func(s flow.Subject) bool { return shapeAt(s.Path).kind() == "" || shapeAt(s.Path).kind() == kind }
 	if c.Tentative || slices.ContainsFunc(c.Subjects, mayFit) || isPlaceholder(c.Constant) && (c.Negated || !c.Alone) {
-		return complaint{}
+		return diagnostic{}
 	}
 	path := c.Subjects[0].Path
-	about := fail(checkNeverMatches, "%v is %s, and is compared with %s", path, shapeAt(path).kind(), kind)
+	diag := asError(checkNeverMatches, "%v is %s, and is compared with %s", path, shapeAt(path).kind(), kind)
 	switch have := shapeAt(path).Type; {
 	case kind == "null":
-		about.message += ": a missing value is undefined, so write `not " + path.String() + "`"
+		diag.message += ": a missing value is undefined, so write `not " + path.String() + "`"
 	case have == "string" && kind == "a number" && c.Operator == flow.Order:
-		about.message += ": convert it with to_number"
+		diag.message += ": convert it with to_number"
 	case have == "string" && ast.IsScalar(c.Constant.Value):
-		about.message += `: write "` + c.Constant.String() + `"`
+		diag.message += `: write "` + c.Constant.String() + `"`
 	case have == "string":
-		about.message += ": to test for one of several values, write `in`"
+		diag.message += ": to test for one of several values, write `in`"
 	case have == "array" && c.Operator != flow.Equal:
-		about.message += ": test each of its values, with `some value in " + path.String() + "`"
+		diag.message += ": test each of its values, with `some value in " + path.String() + "`"
 	case have == "array" && ast.IsScalar(c.Constant.Value):
-		about.message += `: write "` + strings.Trim(c.Constant.String(), `"`) + `" in ` + path.String()
+		diag.message += `: write "` + strings.Trim(c.Constant.String(), `"`) + `" in ` + path.String()
 	}
-	return about
+	return diag
 }
 
-// judgeCollection finds a list that is read as a set, and a map whose values are searched for one of its keys.
-func judgeCollection(c flow.Comparison) complaint {
+// diagnoseCollection finds a list that is read as a set, and a map whose values are searched for one of its keys.
+func diagnoseCollection(c flow.Comparison) diagnostic {
 	if c.Origin == flow.Elsewhere || c.Tentative {
-		return complaint{}
+		return diagnostic{}
 	}
 	path := c.Subjects[0].Path
-	about := warn(checkNeverMatches, "a list is indexed by position, so this does not look for %v among its values: write `%[1]v in …`", path)
+	diag := asWarning(checkNeverMatches, "a list is indexed by position, so this does not look for %v among its values: write `%[1]v in …`", path)
 	likelyWrong := c.Origin == flow.PositionAsTest
 	if c.Origin == flow.MapValue {
-		about = warn(checkNeverMatches, "`in` on a map tests its values, not its keys: to look %v up, write `…[%[1]v]`", path)
+		diag = asWarning(checkNeverMatches, "`in` on a map tests its values, not its keys: to look %v up, write `…[%[1]v]`", path)
 		likelyWrong = c.Constant.Equal(ast.BooleanTerm(true))
 	}
-	if !judgeTypes(c).isNone() {
-		about.severity = pack.Error
-		return about
+	if !diagnoseTypes(c).isNone() {
+		diag.severity = pack.Error
+		return diag
 	}
 	if likelyWrong && shapeAt(path).kind() == "" {
-		return about
+		return diag
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
 // checkConversions finds a call of to_number that fails whenever its argument is there.
@@ -114,24 +114,24 @@ func (l *linter) checkConversions() {
 	mayFit := func(s flow.Subject) bool { return shapeAt(s.Path).kind() != "a list" }
 	for _, c := range l.Facts.Conversions {
 		if !slices.ContainsFunc(c.Subjects, mayFit) {
-			l.report(fail(checkNeverMatches, "%v is a list, on which to_number fails: convert each of its values, with `some value in %[1]v`", c.Subjects[0].Path), c.Where)
+			l.report(asError(checkNeverMatches, "%v is a list, on which to_number fails: convert each of its values, with `some value in %[1]v`", c.Subjects[0].Path), c.Where)
 		}
 	}
 }
 
 var numberInQuotes = regexp.MustCompile(`^\d+([.,]\d+)*$`)
 
-// judgeForm finds a test that is written for another kind of value than its subject is.
-func judgeForm(c flow.Comparison) complaint {
+// diagnoseForm finds a test that is written for another kind of value than its subject is.
+func diagnoseForm(c flow.Comparison) diagnostic {
 	path := c.Subjects[0].Path
 	parent, isMember := strings.CutSuffix(string(path), "."+flow.Any)
 	if isMember && len(c.Subjects) == 1 && !c.Tentative && shapeAt(flow.Path(parent)).kind() == "a string" {
-		return fail(checkNeverMatches, "%v is a string, and has no members: write ==", flow.Path(parent))
+		return asError(checkNeverMatches, "%v is a string, and has no members: write ==", flow.Path(parent))
 	}
 	if text, _ := packrego.StringOf(c.Constant); c.Operator == flow.Order && numberInQuotes.MatchString(text) && shapeAt(path).kind() == "" {
-		return warn(checkNeverMatches, "%q is a string, and Rego orders every number below every string: write it as a number", text)
+		return asWarning(checkNeverMatches, "%q is a string, and Rego orders every number below every string: write it as a number", text)
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
 // checkContradictions finds the tests that cannot hold whatever their constants are.
@@ -139,21 +139,21 @@ func (l *linter) checkContradictions() {
 	for _, link := range l.Facts.Links {
 		left, right := shapeAt(link.Left).kind(), shapeAt(link.Right).kind()
 		if link.Certain && left != "" && right != "" && left != right {
-			l.report(fail(checkNeverMatches, "%v is %s, and is compared with %v, which is %s", link.Left, left, link.Right, right), link.Where)
+			l.report(asError(checkNeverMatches, "%v is %s, and is compared with %v, which is %s", link.Left, left, link.Right, right), link.Where)
 		}
 	}
 	for _, c := range l.Facts.Conflicts {
-		l.report(fail(checkNeverMatches, "%v cannot be both %v and %v: for either, write `%[1]v in {%v, %v}`", c.Path, c.First, c.Second), c.Where)
+		l.report(asError(checkNeverMatches, "%v cannot be both %v and %v: for either, write `%[1]v in {%v, %v}`", c.Path, c.First, c.Second), c.Where)
 	}
 	for _, where := range l.Facts.InString {
-		l.report(fail(checkNeverMatches, "`in` has a string on its right, and needs a set or a list"), where)
+		l.report(asError(checkNeverMatches, "`in` has a string on its right, and needs a set or a list"), where)
 	}
 }
 
-// judgeNumberKey finds a mapping with numbers for keys, which are strings to all but a reference into `data`.
-func (l *linter) judgeNumberKey(c flow.Comparison) complaint {
+// diagnoseNumberKey finds a mapping with numbers for keys, which are strings to all but a reference into `data`.
+func (l *linter) diagnoseNumberKey(c flow.Comparison) diagnostic {
 	if !l.Data.IsNumberKey(c.Constant) || c.DataKey || shapeAt(c.Subjects[0].Path).kind() != "" {
-		return complaint{}
+		return diagnostic{}
 	}
-	return fail(checkYAMLValue, "the keys of the data are strings, so a number in %v finds none here: write data.NAME[…], or quote the keys and look up sprintf(\"%%v\", […])", c.Subjects[0].Path)
+	return asError(checkYAMLValue, "the keys of the data are strings, so a number in %v finds none here: write data.NAME[…], or quote the keys and look up sprintf(\"%%v\", […])", c.Subjects[0].Path)
 }

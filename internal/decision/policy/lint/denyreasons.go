@@ -36,8 +36,8 @@ func (l *linter) checkReasons() {
 		tested := l.testedRefs(conditions, map[*ast.Rule]bool{})
 		for _, ref := range quoted {
 			if mayBeMissing(ref, tested) {
-				about := warn(checkIneffectiveRule, "where %v is missing, the reason is undefined and this `deny` refuses nothing: give it a default with object.get, or test it in the body", ref)
-				l.report(about, rule.Location, ref[0].Location)
+				diag := asWarning(checkIneffectiveRule, "where %v is missing, the reason is undefined and this `deny` refuses nothing: give it a default with object.get, or test it in the body", ref)
+				l.report(diag, rule.Location, ref[0].Location)
 			}
 		}
 	}

@@ -18,8 +18,8 @@ func (l *linter) checkMethods() {
 		}
 		isOpenToHead := func(r route.Route) bool { return inScope(test.Scope, &r) && l.takesGetAndHead(&r) && !l.deniesHead(&r) }
 		if slices.ContainsFunc(l.Pack.Routes, isOpenToHead) {
-			about := warn(checkIneffectiveRule, "this `deny` refuses GET and not HEAD, which the same route takes: test for both, with `in`")
-			l.report(about, test.Where, test.Constant.Location)
+			diag := asWarning(checkIneffectiveRule, "this `deny` refuses GET and not HEAD, which the same route takes: test for both, with `in`")
+			l.report(diag, test.Where, test.Constant.Location)
 		}
 	}
 }

@@ -22,22 +22,22 @@ var (
 // emptyBody is what the parser gives a rule that has none.
 var emptyBody = ast.NewBody(ast.NewExpr(ast.BooleanTerm(true)))
 
-// checkVerdictRules finds an `allow` that is written as if it had the last word. It can only add to what roles give.
-func (l *linter) checkVerdictRules() {
+// checkAllowRules finds an `allow` that is written as if it had the last word. It can only add to what roles give.
+func (l *linter) checkAllowRules() {
 	for _, rule := range l.Compiler.GetRulesExact(packrego.AllowRef) {
 		switch value := rule.Head.Value.Value.(type) {
 		case ast.Boolean:
 			if rule.Default && bool(value) {
-				l.report(warn(checkIneffectiveRule, "`default allow := true` gives every member and key every action that no `deny` refuses"), rule.Location)
+				l.report(asWarning(checkIneffectiveRule, "`default allow := true` gives every member and key every action that no `deny` refuses"), rule.Location)
 			}
 			if !rule.Default && bool(value) && rule.Body.Equal(emptyBody) {
-				l.report(warn(checkIneffectiveRule, "an `allow` with no condition gives every member and key every action that no `deny` refuses"), rule.Location)
+				l.report(asWarning(checkIneffectiveRule, "an `allow` with no condition gives every member and key every action that no `deny` refuses"), rule.Location)
 			}
 			if !rule.Default && !bool(value) {
-				l.report(fail(checkIneffectiveRule, "a false `allow` takes nothing from a role: write `deny contains \"the reason\" if { … }`"), rule.Location)
+				l.report(asError(checkIneffectiveRule, "a false `allow` takes nothing from a role: write `deny contains \"the reason\" if { … }`"), rule.Location)
 			}
 		case ast.String, ast.Number, ast.Object, ast.Set, *ast.Array:
-			l.report(fail(checkIneffectiveRule, "only an `allow` that is true counts, and this one is %s", kindOf(rule.Head.Value)), rule.Location)
+			l.report(asError(checkIneffectiveRule, "only an `allow` that is true counts, and this one is %s", kindOf(rule.Head.Value)), rule.Location)
 		}
 	}
 }
@@ -46,37 +46,37 @@ func (l *linter) checkVerdictRules() {
 func (l *linter) checkSetConditions() {
 	for _, module := range packrego.OwnModules(l.Compiler) {
 		ast.WalkExprs(module, func(expr *ast.Expr) bool {
-			l.report(l.judgeSetCondition(expr), expr.Location)
+			l.report(l.diagnoseSetCondition(expr), expr.Location)
 			return false
 		})
 	}
 }
 
-func (l *linter) judgeSetCondition(expr *ast.Expr) complaint {
+func (l *linter) diagnoseSetCondition(expr *ast.Expr) diagnostic {
 	term, isTerm := expr.Terms.(*ast.Term)
 	if !isTerm {
-		return complaint{}
+		return diagnostic{}
 	}
 	ref, isRef := term.Value.(ast.Ref)
 	if !isRef || !ref.IsGround() {
-		return complaint{}
+		return diagnostic{}
 	}
 	rules := l.Compiler.GetRulesExact(ref)
 	if len(rules) == 0 {
-		return complaint{}
+		return diagnostic{}
 	}
 	head := rules[0].Head
 	kind := "a set"
 	if !head.Ref().IsGround() {
 		kind = "an object"
 	} else if head.RuleKind() != ast.MultiValue {
-		return complaint{}
+		return diagnostic{}
 	}
 	name := head.Ref().GroundPrefix()
 	if expr.Negated {
-		return fail(checkNeverMatches, "%v is %s, so `not %[1]v` never holds, even when it is empty: write `count(%[1]v) == 0`", name, kind)
+		return asError(checkNeverMatches, "%v is %s, so `not %[1]v` never holds, even when it is empty: write `count(%[1]v) == 0`", name, kind)
 	}
-	return fail(checkIneffectiveRule, "%v is %s, so it always holds, even when it is empty: write `count(%[1]v) > 0`, or define it as `%[1]v if { … }`", name, kind)
+	return asError(checkIneffectiveRule, "%v is %s, so it always holds, even when it is empty: write `count(%[1]v) > 0`, or define it as `%[1]v if { … }`", name, kind)
 }
 
 // checkUnusedRules finds the rules on which neither `allow` nor `deny` depends.
@@ -87,7 +87,7 @@ func (l *linter) checkUnusedRules() {
 	for _, module := range packrego.OwnModules(l.Compiler) {
 		for _, rule := range module.Rules {
 			if !used[rule] {
-				l.report(judgeUnused(rule), rule.Location)
+				l.report(diagnoseUnused(rule), rule.Location)
 			}
 		}
 	}
@@ -108,39 +108,39 @@ func (l *linter) markUsed(ref ast.Ref, used map[*ast.Rule]bool) {
 	}
 }
 
-func judgeUnused(rule *ast.Rule) complaint {
+func diagnoseUnused(rule *ast.Rule) diagnostic {
 	name := rule.Head.Ref()[0].String()
 	words := spelling.Words(name)
 	if len(words) == 0 || words[0] == "test" {
-		return complaint{}
+		return diagnostic{}
 	}
 	// A message that holds only under a condition is as likely a verdict as a boolean is.
-	conditional := packrego.CouldBeVerdict(rule) || len(rule.Head.Args) == 0 && !rule.Default && slices.ContainsFunc(rule.Body, isCondition)
+	conditional := packrego.CouldDecide(rule) || len(rule.Head.Args) == 0 && !rule.Default && slices.ContainsFunc(rule.Body, isCondition)
 	if !rule.Module.Package.Path.Equal(packrego.AppPackage) {
-		return judgeUnusedHelper(rule, name, words[0], conditional)
+		return diagnoseUnusedHelper(rule, name, words[0], conditional)
 	}
 	switch {
 	case slices.Contains(answerNames, name):
-		return fail(checkIneffectiveRule, "nothing uses %s: only `allow` and `deny` count, and a rule cannot set headers or a status", name)
+		return asError(checkIneffectiveRule, "nothing uses %s: only `allow` and `deny` count, and a rule cannot set headers or a status", name)
 	case conditional && slices.Contains(denyWords, words[0]):
-		return fail(checkIneffectiveRule, "nothing uses %s, so it refuses nothing: write `deny contains \"the reason\" if { … }`", name)
+		return asError(checkIneffectiveRule, "nothing uses %s, so it refuses nothing: write `deny contains \"the reason\" if { … }`", name)
 	case conditional && slices.Contains(allowWords, words[0]):
-		return fail(checkIneffectiveRule, "nothing uses %s, so it allows nothing: did you mean allow?", name)
-	case packrego.CouldBeVerdict(rule) && !rule.Default && slices.ContainsFunc(rule.Body, isCondition):
-		return warn(checkIneffectiveRule, "neither `allow` nor `deny` uses %s", name)
+		return asError(checkIneffectiveRule, "nothing uses %s, so it allows nothing: did you mean allow?", name)
+	case packrego.CouldDecide(rule) && !rule.Default && slices.ContainsFunc(rule.Body, isCondition):
+		return asWarning(checkIneffectiveRule, "neither `allow` nor `deny` uses %s", name)
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
-func judgeUnusedHelper(rule *ast.Rule, name, firstWord string, conditional bool) complaint {
+func diagnoseUnusedHelper(rule *ast.Rule, name, firstWord string, conditional bool) diagnostic {
 	path := rule.Ref().GroundPrefix()
 	switch {
 	case conditional && (firstWord == "deny" || firstWord == "violation" || firstWord == "violations"):
-		return fail(checkIneffectiveRule, "nothing uses %v, and `deny` counts only in `package app`: write there `deny contains reason if some reason in %[1]v`", path)
+		return asError(checkIneffectiveRule, "nothing uses %v, and `deny` counts only in `package app`: write there `deny contains reason if some reason in %[1]v`", path)
 	case conditional && name == "allow":
-		return warn(checkIneffectiveRule, "nothing uses %v, and `allow` counts only in `package app`", path)
+		return asWarning(checkIneffectiveRule, "nothing uses %v, and `allow` counts only in `package app`", path)
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
 // isCondition tells what an author wrote in a body from what the compiler put there.

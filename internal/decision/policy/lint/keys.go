@@ -21,22 +21,22 @@ const (
 func (l *linter) checkReads() {
 	for _, read := range l.Facts.Reads {
 		key, _ := packrego.StringOf(read.Key)
-		var complaints []complaint
+		var diagnostics []diagnostic
 		for _, parent := range read.Parents {
-			complaints = append(complaints, l.judgeKey(parent, key, read.Tentative))
+			diagnostics = append(diagnostics, l.diagnoseKey(parent, key, read.Tentative))
 		}
 		// A default such as "none" is often chosen because it names nothing.
-		meansNothing := l.Facts.Defaults[read.Key] && complaints[0].check == checkUnknownName
-		if !meansNothing && !slices.ContainsFunc(complaints, complaint.isNone) {
-			l.report(complaints[0], read.Key.Location, read.Where)
+		meansNothing := l.Facts.Defaults[read.Key] && diagnostics[0].check == checkUnknownName
+		if !meansNothing && !slices.ContainsFunc(diagnostics, diagnostic.isNone) {
+			l.report(diagnostics[0], read.Key.Location, read.Where)
 		}
 	}
 	for _, miss := range l.Facts.Misses {
 		key, _ := packrego.StringOf(miss.Key)
 		if meant, near := spelling.Closest(key, miss.Choices, spelling.Slip); near {
-			l.report(fail(checkMisspeltName, "the data has no key %q there: did you mean %s?", key, meant), miss.Key.Location, miss.Where)
+			l.report(asError(checkMisspeltName, "the data has no key %q there: did you mean %s?", key, meant), miss.Key.Location, miss.Where)
 		} else if !miss.Optional && len(miss.Choices) > 0 {
-			l.report(warn(checkUnknownName, "the data has no key %q there", key), miss.Key.Location, miss.Where)
+			l.report(asWarning(checkUnknownName, "the data has no key %q there", key), miss.Key.Location, miss.Where)
 		}
 	}
 }
@@ -62,7 +62,7 @@ func (l *linter) checkFreeKeys() {
 			return spelling.Slip(key, other) && key != other+"s" && other != key+"s" && counts[parent][other] >= counts[parent][key]
 		}
 		if other, near := spelling.Closest(key, slices.Sorted(maps.Keys(counts[parent])), isSlip); near {
-			l.report(warn(checkUnknownName, "the rules read both %q and %q in %v", key, other, parent), read.Key.Location, read.Where)
+			l.report(asWarning(checkUnknownName, "the rules read both %q and %q in %v", key, other, parent), read.Key.Location, read.Where)
 		}
 	}
 }
@@ -70,58 +70,58 @@ func (l *linter) checkFreeKeys() {
 // maxFreeKeys is the most that are compared with each other. More come from a list in the data.
 const maxFreeKeys = 200
 
-func (l *linter) judgeKey(parent flow.Path, key string, tentative bool) complaint {
+func (l *linter) diagnoseKey(parent flow.Path, key string, tentative bool) diagnostic {
 	switch parent {
 	case headersPath:
-		return l.judgeHeader(key)
+		return l.diagnoseHeader(key)
 	case paramsPath:
-		return l.judgeParam(key)
+		return l.diagnoseParam(key)
 	case "data.pack.roles":
-		return l.roles().judge(key, flow.AsGiven)
+		return l.roles().diagnose(key, flow.AsGiven)
 	case "data.pack.plans":
-		return vocabulary{noun: "plan", names: l.planNames()}.judge(key, flow.AsGiven)
+		return vocabulary{noun: "plan", names: l.planNames()}.diagnose(key, flow.AsGiven)
 	case "data.pack.resources":
-		return vocabulary{noun: "listed type", names: l.registeredTypes}.judge(key, flow.AsGiven)
+		return vocabulary{noun: "listed type", names: l.registeredTypes}.diagnose(key, flow.AsGiven)
 	}
 	if parent.Matches("data.pack.plans.*.seats") && key != pack.TotalSeats {
-		return l.roles().judge(key, flow.AsGiven)
+		return l.roles().diagnose(key, flow.AsGiven)
 	}
 	switch s := shapeAt(parent); {
 	case s.kind() == "":
-		return complaint{}
+		return diagnostic{}
 	case s.Properties != nil && !slices.Contains(s.keys(), key) && strings.Contains(key, "."):
-		return fail(checkNeverMatches, "%v has no key %q: write a path as a list, [\"%s\"]", parent, key, strings.ReplaceAll(key, ".", `", "`))
+		return asError(checkNeverMatches, "%v has no key %q: write a path as a list, [\"%s\"]", parent, key, strings.ReplaceAll(key, ".", `", "`))
 	case s.Properties != nil && !slices.Contains(s.keys(), key):
-		return fail(checkMisspeltName, "there is no %v: %s", parent.Child(key), pack.Suggest(key, s.keys()))
+		return asError(checkMisspeltName, "there is no %v: %s", parent.Child(key), pack.Suggest(key, s.keys()))
 	case s.Type != "object" && !tentative:
-		return fail(checkNeverMatches, "%v is %s, and has no key %q", parent, s.kind(), key)
+		return asError(checkNeverMatches, "%v is %s, and has no key %q", parent, s.kind(), key)
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
-func (l *linter) judgeHeader(name string) complaint {
+func (l *linter) diagnoseHeader(name string) diagnostic {
 	lower := strings.ToLower(name)
 	switch {
 	case l.HidesHeader(lower):
-		return fail(checkNeverMatches, "a rule never sees the header %s: input.subject says who the caller is", lower)
+		return asError(checkNeverMatches, "a rule never sees the header %s: input.subject says who the caller is", lower)
 	case strings.HasPrefix(name, ":"):
-		return fail(checkNeverMatches, "a rule never sees the header %s: read input.request.method, host or path", lower)
+		return asError(checkNeverMatches, "a rule never sees the header %s: read input.request.method, host or path", lower)
 	case name != lower:
-		return fail(checkNeverMatches, "header names are in lower case: write %q", lower)
+		return asError(checkNeverMatches, "header names are in lower case: write %q", lower)
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
-func (l *linter) judgeParam(name string) complaint {
+func (l *linter) diagnoseParam(name string) diagnostic {
 	var params []string
 	for _, r := range l.Pack.Routes {
 		if r.Index(name) >= 0 {
-			return complaint{}
+			return diagnostic{}
 		}
 		params = append(params, r.Params()...)
 	}
 	if len(params) == 0 {
-		return fail(checkNeverMatches, "no route has the parameter {%s}", name)
+		return asError(checkNeverMatches, "no route has the parameter {%s}", name)
 	}
-	return fail(checkNeverMatches, "no route has the parameter {%s}: %s", name, pack.Suggest(name, sortedSet(params)))
+	return asError(checkNeverMatches, "no route has the parameter {%s}: %s", name, pack.Suggest(name, sortedSet(params)))
 }

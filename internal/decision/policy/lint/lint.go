@@ -86,7 +86,7 @@ func Run(in Input) (Report, error) {
 	l.checkFeatures()
 	l.checkActivity()
 	l.checkRoutes()
-	l.checkVerdictRules()
+	l.checkAllowRules()
 	l.checkUnusedRules()
 	l.checkSetConditions()
 	l.checkReasons()
@@ -101,7 +101,7 @@ func Run(in Input) (Report, error) {
 	l.checkAttributes()
 	l.checkFreeKeys()
 	if l.Facts.Incomplete {
-		l.report(warn(checkTooLarge, "the rules are too large to follow to the end, so some of their names were not checked"), l.Data.At("pack").Location())
+		l.report(asWarning(checkTooLarge, "the rules are too large to follow to the end, so some of their names were not checked"), l.Data.At("pack").Location())
 	}
 
 	if len(l.refusals) > 0 {
@@ -111,33 +111,33 @@ func Run(in Input) (Report, error) {
 	return l.Report, nil
 }
 
-// A complaint is a finding that has no place yet. The zero value is none.
-type complaint struct {
+// A diagnostic is a finding that has no place yet. The zero value is none.
+type diagnostic struct {
 	severity       pack.Severity
 	check, message string
 }
 
-func fail(check, format string, args ...any) complaint {
-	return complaint{pack.Error, check, fmt.Sprintf(format, args...)}
+func asError(check, format string, args ...any) diagnostic {
+	return diagnostic{pack.Error, check, fmt.Sprintf(format, args...)}
 }
 
-func warn(check, format string, args ...any) complaint {
-	return complaint{pack.Warning, check, fmt.Sprintf(format, args...)}
+func asWarning(check, format string, args ...any) diagnostic {
+	return diagnostic{pack.Warning, check, fmt.Sprintf(format, args...)}
 }
 
-func (c complaint) isNone() bool { return c == complaint{} }
+func (c diagnostic) isNone() bool { return c == diagnostic{} }
 
 // report adds a finding at the first of the places that is in the pack, and reports whether it stands.
 // A comment at any of the places silences it.
-func (l *linter) report(c complaint, places ...*ast.Location) bool {
-	places = slices.DeleteFunc(places, func(where *ast.Location) bool { return !packrego.IsOwn(where) })
-	if c.isNone() || len(places) == 0 {
+func (l *linter) report(c diagnostic, locations ...*ast.Location) bool {
+	locations = slices.DeleteFunc(locations, func(where *ast.Location) bool { return !packrego.IsOwn(where) })
+	if c.isNone() || len(locations) == 0 {
 		return false
 	}
-	if slices.ContainsFunc(places, func(where *ast.Location) bool { return l.silenced(c.check, where) }) {
+	if slices.ContainsFunc(locations, func(where *ast.Location) bool { return l.silenced(c.check, where) }) {
 		return false
 	}
-	finding := pack.Finding{pack.Fault{places[0].File, places[0].Row, c.message}, c.check, c.severity}
+	finding := pack.Finding{pack.Fault{locations[0].File, locations[0].Row, c.message}, c.check, c.severity}
 	if !l.reported[finding] {
 		l.reported[finding] = true
 		l.Findings = append(l.Findings, finding)

@@ -79,11 +79,11 @@ func (l *linter) vocabularyOf(path flow.Path) (vocabulary, bool) {
 	return vocabulary{}, false
 }
 
-// judge gives no complaint for one of the vocabulary's names.
-func (v vocabulary) judge(name string, letters flow.Case) complaint {
+// diagnose gives no complaint for one of the vocabulary's names.
+func (v vocabulary) diagnose(name string, letters flow.Case) diagnostic {
 	names := recased(v.names, letters)
 	if slices.Contains(names, name) {
-		return complaint{}
+		return diagnostic{}
 	}
 	alike := func(a, b string) bool {
 		return spelling.Near(a, b) || spelling.Abbreviates(a, b) || spelling.Abbreviates(b, a)
@@ -92,16 +92,16 @@ func (v vocabulary) judge(name string, letters flow.Case) complaint {
 		alike = spelling.Slip
 	}
 	if meant, found := spelling.Closest(name, names, alike); found {
-		return fail(checkMisspeltName, "there is no %s %q: did you mean %s?", v.noun, name, meant)
+		return asError(checkMisspeltName, "there is no %s %q: did you mean %s?", v.noun, name, meant)
 	}
-	about := warn(checkUnknownName, "there is no %s %q", v.noun, name)
+	diag := asWarning(checkUnknownName, "there is no %s %q", v.noun, name)
 	if v.fixed || pack.IsWildcard(name) {
-		about.severity, about.check = pack.Error, checkNeverMatches
+		diag.severity, diag.check = pack.Error, checkNeverMatches
 	}
 	if len(names) > 0 && len(names) <= 12 {
-		about.message += ": choose from " + strings.Join(names, ", ")
+		diag.message += ": choose from " + strings.Join(names, ", ")
 	}
-	return about
+	return diag
 }
 
 func recased(names []string, letters flow.Case) []string {
@@ -120,96 +120,96 @@ var permissionPaths = []flow.Path{
 	"data.pack.resources.*.actions.*", "data.pack.resources.*.levels.*.actions.*",
 }
 
-// judgeName judges a string that a subject is tested against. It reports false where any string may be right.
-func (l *linter) judgeName(subject flow.Subject, c flow.Comparison, text string) (complaint, bool) {
+// diagnoseName judges a string that a subject is tested against. It reports false where any string may be right.
+func (l *linter) diagnoseName(subject flow.Subject, c flow.Comparison, text string) (diagnostic, bool) {
 	path := subject.Path
 	if c.Operator == flow.Equal && subject.Case.Apply(text) != text {
-		return fail(checkNeverMatches, "the letter case of %v has been changed, so it is never %q: write %q", path, text, subject.Case.Apply(text)), true
+		return asError(checkNeverMatches, "the letter case of %v has been changed, so it is never %q: write %q", path, text, subject.Case.Apply(text)), true
 	}
 	switch {
 	case text == "":
-		return judgeEmpty(path, c)
+		return diagnoseEmpty(path, c)
 	case matchesAny(path, permissionPaths...) && (pack.IsWildcard(text) || c.Operator != flow.Equal):
-		return complaint{}, false
+		return diagnostic{}, false
 	case matchesAny(path, permissionPaths...), matchesAny(path, "input.action", "data.pack.routes.*.action"):
-		return l.judgeAction(c.Operator, text, subject.Case), true
+		return l.diagnoseAction(c.Operator, text, subject.Case), true
 	}
-	if about := l.judgeFreeText(path, c.Operator, text); !about.isNone() {
-		return about, true
+	if diag := l.diagnoseFreeText(path, c.Operator, text); !diag.isNone() {
+		return diag, true
 	}
 	v, known := l.vocabularyOf(path)
 	switch {
 	case !known:
-		return complaint{}, false
+		return diagnostic{}, false
 	case c.Operator == flow.Order && v.ranked:
-		return fail(checkNeverMatches, "this compares a %s with %q by the alphabet, not by rank: list those that you mean", v.noun, text), true
+		return asError(checkNeverMatches, "this compares a %s with %q by the alphabet, not by rank: list those that you mean", v.noun, text), true
 	case c.Operator != flow.Equal && !matchesSome(c.Operator, text, recased(v.names, subject.Case)):
-		return warn(checkUnknownName, "no %s matches %q", v.noun, text), true
+		return asWarning(checkUnknownName, "no %s matches %q", v.noun, text), true
 	case c.Operator != flow.Equal:
-		return complaint{}, true
+		return diagnostic{}, true
 	}
-	about := v.judge(text, subject.Case)
+	diag := v.diagnose(text, subject.Case)
 	// A type that only /decide is sent is known by its actions.
-	if path == "input.resource.type" && about.severity == pack.Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(pack.NounOf(action), text) }) {
-		return complaint{}, true
+	if path == "input.resource.type" && diag.severity == pack.Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(pack.NounOf(action), text) }) {
+		return diagnostic{}, true
 	}
-	return about, true
+	return diag, true
 }
 
-// judgeFreeText judges a string for a part that has no list of names, and yet has a form or some likely values.
-func (l *linter) judgeFreeText(path flow.Path, operator flow.Operator, text string) complaint {
+// diagnoseFreeText judges a string for a part that has no list of names, and yet has a form or some likely values.
+func (l *linter) diagnoseFreeText(path flow.Path, operator flow.Operator, text string) diagnostic {
 	if operator != flow.Equal && operator != flow.Prefix {
-		return complaint{}
+		return diagnostic{}
 	}
 	switch {
 	case path == "input.request.path.*" && strings.HasPrefix(text, "/"):
-		return fail(checkNeverMatches, "input.request.path is a list of segments without slashes, so none is %q", text)
+		return asError(checkNeverMatches, "input.request.path is a list of segments without slashes, so none is %q", text)
 	case path == "input.request.host" && strings.Contains(text, "/"):
-		return fail(checkNeverMatches, "input.request.host has no scheme and no path, so it is never %q", text)
+		return asError(checkNeverMatches, "input.request.host has no scheme and no path, so it is never %q", text)
 	case path == "input.subject.scopes.*" && strings.Contains(text, " "):
-		return fail(checkNeverMatches, "no scope has a space, so none is %q: test for each by itself", text)
+		return asError(checkNeverMatches, "no scope has a space, so none is %q: test for each by itself", text)
 	case path == "input.subject.id" && strings.Contains(text, "|"):
-		return fail(checkNeverMatches, "input.subject.id is a UUID, so it is never %q: did you mean input.subject.auth0_id?", text)
+		return asError(checkNeverMatches, "input.subject.id is a UUID, so it is never %q: did you mean input.subject.auth0_id?", text)
 	case path == ownerPath && strings.Contains(text, "|"):
-		return fail(checkNeverMatches, "input.resource.owner is a user's UUID, so it is never %q", text)
+		return asError(checkNeverMatches, "input.resource.owner is a user's UUID, so it is never %q", text)
 	case operator != flow.Equal:
 	case path == "input.subject.groups.*" && spelling.Slip(text, l.Pack.EveryoneGroup):
-		return warn(checkUnknownName, "the group of everyone is %q, not %q", l.Pack.EveryoneGroup, text)
+		return asWarning(checkUnknownName, "the group of everyone is %q, not %q", l.Pack.EveryoneGroup, text)
 	case path == "input.request.path.*":
 		literals := l.Pack.RouteLiterals()
 		if meant, near := spelling.Closest(text, literals, spelling.Slip); near && !slices.Contains(literals, text) {
-			return warn(checkUnknownName, "no route has the segment %q: did you mean %s?", text, meant)
+			return asWarning(checkUnknownName, "no route has the segment %q: did you mean %s?", text, meant)
 		}
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
-// judgeEmpty finds a test for "no value" in a part that is then undefined.
-func judgeEmpty(path flow.Path, c flow.Comparison) (complaint, bool) {
+// diagnoseEmpty finds a test for "no value" in a part that is then undefined.
+func diagnoseEmpty(path flow.Path, c flow.Comparison) (diagnostic, bool) {
 	isText := shapeAt(path).kind() == "a string" && matchesAny(path, "input.action", "input.subject.*", "input.business.*", "input.resource.*")
 	if !isText || c.Negated || c.OrMissing || !c.Alone || c.Tentative || c.Operator != flow.Equal {
-		return complaint{}, false
+		return diagnostic{}, false
 	}
-	return fail(checkNeverMatches, "%v is never empty, since a missing value is undefined: write `not %[1]v`", path), true
+	return asError(checkNeverMatches, "%v is never empty, since a missing value is undefined: write `not %[1]v`", path), true
 }
 
-func (l *linter) judgeAction(operator flow.Operator, text string, letters flow.Case) complaint {
+func (l *linter) diagnoseAction(operator flow.Operator, text string, letters flow.Case) diagnostic {
 	known := recased(l.actions.all, letters)
 	switch {
 	case operator == flow.Equal && !pack.IsWildcard(text) && slices.Contains(known, text):
-		return complaint{}
+		return diagnostic{}
 	case operator == flow.Equal:
-		return l.actions.judgeOfRule(text)
+		return l.actions.diagnoseInRule(text)
 	case matchesSome(operator, text, known) && (operator == flow.Regexp || !strings.Contains(text, "*")):
-		return complaint{}
+		return diagnostic{}
 	case operator == flow.Prefix:
-		return l.actions.judgePrefix(text)
+		return l.actions.diagnosePrefix(text)
 	case operator == flow.Suffix:
-		return l.actions.judgeSuffix(text)
+		return l.actions.diagnoseSuffix(text)
 	case operator == flow.Glob:
-		return l.actions.judgePrefix(globStart(text))
+		return l.actions.diagnosePrefix(globStart(text))
 	}
-	return warn(checkUnknownName, "no action of the pack matches %q. If one does, list it under `actions:`", text)
+	return asWarning(checkUnknownName, "no action of the pack matches %q. If one does, list it under `actions:`", text)
 }
 
 // globStart is the plain text with which every match of a glob begins.

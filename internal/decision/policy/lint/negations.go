@@ -22,8 +22,8 @@ func (l *linter) checkNegations() {
 		tested := l.testedRefs(conditions, map[*ast.Rule]bool{})
 		for _, ref := range inputRefs(arguments) {
 			if mayBeMissing(ref, tested) || ref.Equal(roleRef) && l.mayMeetNoMember(tested) {
-				about := warn(checkIneffectiveRule, "where %v is missing, this `deny` refuses nothing, in spite of the `not`: give it a default with object.get, or test it in the body", ref)
-				l.report(about, ref[0].Location, rule.Location)
+				diag := asWarning(checkIneffectiveRule, "where %v is missing, this `deny` refuses nothing, in spite of the `not`: give it a default with object.get, or test it in the body", ref)
+				l.report(diag, ref[0].Location, rule.Location)
 			}
 		}
 	}

@@ -15,8 +15,8 @@ func (l *linter) checkOwners() {
 		key, _ := packrego.StringOf(read.Key)
 		isStored := (key == "owner" || key == "level") && slices.Equal(read.Parents, []flow.Path{"input.resource"})
 		if isStored && !read.Tentative && !l.Pack.IsRegisteredType(read.Type) {
-			about := warn(checkNeverMatches, "the type %q is not listed under `resources:`, so it never has input.resource.%s: list it, or read an attribute", read.Type, key)
-			l.report(about, read.Key.Location, read.Where)
+			diag := asWarning(checkNeverMatches, "the type %q is not listed under `resources:`, so it never has input.resource.%s: list it, or read an attribute", read.Type, key)
+			l.report(diag, read.Key.Location, read.Where)
 		}
 	}
 	for _, link := range l.Facts.Links {
@@ -25,7 +25,7 @@ func (l *linter) checkOwners() {
 			owner, other = other, owner
 		}
 		if link.Certain && owner == ownerPath && matchesAny(other, "input.subject.email", "input.subject.auth0_id") {
-			l.report(fail(checkNeverMatches, "input.resource.owner is a user's UUID, so it is never %v: compare it with input.subject.id", other), link.Where)
+			l.report(asError(checkNeverMatches, "input.resource.owner is a user's UUID, so it is never %v: compare it with input.subject.id", other), link.Where)
 		}
 	}
 }

@@ -27,7 +27,7 @@ func (l *linter) checkFeatures() {
 			meant, near := spelling.Closest(string(feature), asked, spelling.Slip)
 			if near && !slices.Contains(asked, string(feature)) {
 				here := l.Data.At("pack", "plans", plan, "features", strconv.Itoa(i))
-				l.report(fail(checkMisspeltName, "plan %s: nothing asks for the feature %q: did you mean %s?", plan, feature, meant), here.Location())
+				l.report(asError(checkMisspeltName, "plan %s: nothing asks for the feature %q: did you mean %s?", plan, feature, meant), here.Location())
 			}
 		}
 	}
@@ -47,12 +47,12 @@ func (l *linter) checkActivity() {
 			if slices.Contains(known, entity) || hidden && slices.Contains(shown, entity) {
 				continue
 			}
-			var c complaint
+			var c diagnostic
 			if meant, near := spelling.Closest(entity, known, spelling.Near); near {
-				c = warn(checkUnknownName, "role %s: activity names %q: did you mean %s?", name, entity, meant)
+				c = asWarning(checkUnknownName, "role %s: activity names %q: did you mean %s?", name, entity, meant)
 			}
 			if meant, near := spelling.Closest(entity, sortedSet(known, shown), spelling.Slip); near && hidden {
-				c = fail(checkMisspeltName, "role %s: activity leaves out %q: did you mean %s?", name, entity, meant)
+				c = asError(checkMisspeltName, "role %s: activity leaves out %q: did you mean %s?", name, entity, meant)
 			}
 			l.report(c, l.Data.At("pack", "roles", name, "activity", strconv.Itoa(i)).Location())
 		}

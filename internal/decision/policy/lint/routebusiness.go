@@ -11,12 +11,12 @@ import (
 )
 
 var (
-	// tenantWords are what apps call a business.
-	tenantWords = []string{"business", "biz", "tenant", "workspace", "org", "organization", "organisation"}
+	// businessWords are what apps call a business.
+	businessWords = []string{"business", "biz", "tenant", "workspace", "org", "organization", "organisation"}
 	// companyWords are that too, except in an app that keeps records of companies, whose actions then name them.
 	companyWords = []string{"company", "firm"}
-	// maybeTenantWords are as often a thing inside a business.
-	maybeTenantWords = append([]string{"team", "account", "shop", "store", "merchant"}, companyWords...)
+	// maybeBusinessWords are as often a thing inside a business.
+	maybeBusinessWords = append([]string{"team", "account", "shop", "store", "merchant"}, companyWords...)
 )
 
 // checkBusiness finds a parameter that seems to name the business. Only {business} is compared with the caller's memberships.
@@ -41,17 +41,17 @@ func (c routeCheck) checkBusinessParam(param string, severity pack.Severity) boo
 	if c.RefusesStranger(c.route, own.rules) {
 		return false
 	}
-	about := fail(checkBusinessParam, "{%s} seems to name the business, but only {business} is checked against the caller's: call it {business}", param)
+	diag := asError(checkBusinessParam, "{%s} seems to name the business, but only {business} is checked against the caller's: call it {business}", param)
 	if len(own.rules) == 0 {
-		about.severity = severity
+		diag.severity = severity
 	} else {
-		about.message = fmt.Sprintf("the `deny` at %s lets any {%s} pass where what it compares with is missing, or has its test the wrong way round: write `not A == B`",
+		diag.message = fmt.Sprintf("the `deny` at %s lets any {%s} pass where what it compares with is missing, or has its test the wrong way round: write `not A == B`",
 			packrego.FileAndLine(own.rules[0].Location), param)
 	}
-	if !c.reportRoute(about) {
+	if !c.reportRoute(diag) {
 		return false
 	}
-	if about.severity == pack.Warning {
+	if diag.severity == pack.Warning {
 		c.Guards.MaybeBusiness[c.route] = param
 	} else {
 		c.Guards.Business[c.route] = BusinessGuard{param, own.comparedWith}
@@ -77,15 +77,15 @@ func (c routeCheck) namesBusiness(i int) pack.Severity {
 		return ""
 	case slices.ContainsFunc(c.siblings(i), isBusiness), thing == "b" && follows("b"):
 		return pack.Error
-	case slices.ContainsFunc(tenantWords, isThing) && isThing(c.route.Resource):
+	case slices.ContainsFunc(businessWords, isThing) && isThing(c.route.Resource):
 		return pack.Warning
-	case slices.ContainsFunc(tenantWords, isThing), slices.ContainsFunc(tenantWords, follows) && !slices.ContainsFunc(c.registeredTypes, follows):
+	case slices.ContainsFunc(businessWords, isThing), slices.ContainsFunc(businessWords, follows) && !slices.ContainsFunc(c.registeredTypes, follows):
 		return pack.Error
 	case i == len(c.segments)-1, slices.ContainsFunc(c.DataTypes, isThing):
 		return ""
 	case slices.ContainsFunc(companyWords, isThing) && !slices.ContainsFunc(c.Actions, func(action string) bool { return isThing(pack.NounOf(action)) }):
 		return pack.Error
-	case slices.ContainsFunc(maybeTenantWords, isThing), follows("b"):
+	case slices.ContainsFunc(maybeBusinessWords, isThing), follows("b"):
 		return pack.Warning
 	}
 	return ""

@@ -13,21 +13,21 @@ import (
 // checkResource finds a route that picks one resource, and yet would be judged as a question about the whole type.
 func (c routeCheck) checkResource() {
 	if c.Pack.IsRegisteredType(c.route.Resource) {
-		about := c.judgeListed()
-		if c.closeIf(about) && c.neverLoaded() {
-			c.refusals = append(c.refusals, pack.Fault{c.Data.Name, c.here.Location().Row, c.Findings[len(c.Findings)-1].Message + " [" + about.check + "]"})
+		diag := c.diagnoseRegistered()
+		if c.reportAndClose(diag) && c.neverLoaded() {
+			c.refusals = append(c.refusals, pack.Fault{c.Data.Name, c.key.Location().Row, c.Findings[len(c.Findings)-1].Message + " [" + diag.check + "]"})
 		}
 		return
 	}
-	if c.closeIf(c.judgeType()) {
+	if c.reportAndClose(c.diagnoseType()) {
 		return
 	}
-	for _, listed := range c.registeredTypes {
-		if c.closeIf(cmp.Or(c.judgeMissingType(listed), c.judgeNested(listed))) {
+	for _, registered := range c.registeredTypes {
+		if c.reportAndClose(cmp.Or(c.diagnoseMissingType(registered), c.diagnoseNested(registered))) {
 			return
 		}
 	}
-	c.closeIf(c.judgeUnlisted())
+	c.reportAndClose(c.diagnoseUnregistered())
 }
 
 // neverLoaded reports whether every release has refused a pack with this route, so that no stored pack has it.
@@ -56,26 +56,26 @@ func (c routeCheck) idElsewhere(i int, resourceType string) bool {
 	return slices.Contains(c.siblings(i), nextSegment{route.Segment{Text: "id", Param: true}, resourceType})
 }
 
-// judgeListed judges a route whose type is listed.
-func (c routeCheck) judgeListed() complaint {
+// diagnoseRegistered judges a route whose type is listed.
+func (c routeCheck) diagnoseRegistered() diagnostic {
 	resourceType := c.route.Resource
 	if i := c.route.Index("id"); i >= 0 {
 		other := c.literalBefore(i)
 		isOtherThing := strings.HasSuffix(other, "s") && !pack.StandsFor(other, resourceType) && !hasLiteralFor(c.segments[:i], resourceType)
 		if isOtherThing && hasLiteralFor(c.segments[i:], resourceType) {
-			return fail(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: give it another name", other, resourceType)
+			return asError(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: give it another name", other, resourceType)
 		}
 		isPart := strings.HasSuffix(other, "s") && !pack.StandsFor(other, resourceType) && !pack.StandsFor(strings.TrimPrefix(other, "sub"), resourceType)
 		if owner, found := c.paramNaming(resourceType); found && owner < i && isPart {
-			return fail(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: call {%s} {id} instead", other, resourceType, c.segments[owner].Text)
+			return asError(checkResourceID, "{id} seems to name one of the %s, but is looked up as a %s: call {%s} {id} instead", other, resourceType, c.segments[owner].Text)
 		}
-		return complaint{}
+		return diagnostic{}
 	}
-	var found complaint
+	var found diagnostic
 	for _, i := range c.ownParams() {
 		severity := c.namesResource(i)
 		if severity == pack.Error || severity == pack.Warning && found.isNone() {
-			found = fail(checkResourceID, "without {id} nothing is looked up: call the parameter that names the %s {id}, not {%s}", resourceType, c.segments[i].Text)
+			found = asError(checkResourceID, "without {id} nothing is looked up: call the parameter that names the %s {id}, not {%s}", resourceType, c.segments[i].Text)
 			found.severity = severity
 		}
 	}
@@ -92,22 +92,22 @@ func (c routeCheck) paramNaming(resourceType string) (int, bool) {
 	return 0, false
 }
 
-// judgeNested judges a route of another type that lies below a resource of a listed type, and needs that type's action.
-func (c routeCheck) judgeNested(listed string) complaint {
-	i, found := c.paramNaming(listed)
-	if !found || c.route.Resource == "" || !c.levelsName(listed) {
-		return complaint{}
+// diagnoseNested judges a route of another type that lies below a resource of a listed type, and needs that type's action.
+func (c routeCheck) diagnoseNested(registered string) diagnostic {
+	i, found := c.paramNaming(registered)
+	if !found || c.route.Resource == "" || !c.levelsName(registered) {
+		return diagnostic{}
 	}
 	param := c.segments[i].Text
-	about := fail(checkResourceID, "%s is a %s's action, and {%s} is not looked up: write `resource: %[2]s`, and call {%[3]s} {id}", c.route.Action, listed, param)
+	diag := asError(checkResourceID, "%s is a %s's action, and {%s} is not looked up: write `resource: %[2]s`, and call {%[3]s} {id}", c.route.Action, registered, param)
 	// Without the look-up, a level gives nothing and a role passes. That is too much only where a `deny` would have refused.
-	asListed := *c.route
-	asListed.Resource = listed
-	c.route = &asListed
+	asRegistered := *c.route
+	asRegistered.Resource = registered
+	c.route = &asRegistered
 	if !c.denyReads("input.resource", "attributes", "owner", "level") {
-		about.severity = pack.Warning
+		diag.severity = pack.Warning
 	}
-	return about
+	return diag
 }
 
 // namesResource is empty where nothing suggests that a parameter picks one resource of the route's type.
@@ -131,21 +131,21 @@ func (c routeCheck) namesResource(i int) pack.Severity {
 }
 
 // actionIsOf reports whether the route's action is one of a listed type's, by its levels or by its noun.
-func (c routeCheck) actionIsOf(listed string) bool {
-	return c.levelsName(listed) || pack.StandsFor(pack.NounOf(c.route.Action), listed)
+func (c routeCheck) actionIsOf(registered string) bool {
+	return c.levelsName(registered) || pack.StandsFor(pack.NounOf(c.route.Action), registered)
 }
 
-func (c routeCheck) levelsName(listed string) bool {
-	return slices.ContainsFunc(c.Pack.Resources[listed].Permissions(), func(permission string) bool {
+func (c routeCheck) levelsName(registered string) bool {
+	return slices.ContainsFunc(c.Pack.Resources[registered].Permissions(), func(permission string) bool {
 		return permission != "*" && pack.Covers(permission, c.route.Action)
 	})
 }
 
-// judgeType judges the spelling of a type that is not listed.
-func (c routeCheck) judgeType() complaint {
+// diagnoseType judges the spelling of a type that is not listed.
+func (c routeCheck) diagnoseType() diagnostic {
 	written := c.route.Resource
 	if written == "" {
-		return complaint{}
+		return diagnostic{}
 	}
 	// The type cart beside card is no slip where the action is carts.read.
 	ownNoun := spelling.Same(pack.NounOf(c.route.Action), written)
@@ -154,56 +154,56 @@ func (c routeCheck) judgeType() complaint {
 	}
 	for _, other := range c.registeredTypes {
 		if isSlip(other) || c.levelsName(other) && (spelling.Near(written, other) || pack.StandsFor(written, other)) {
-			return fail(checkMisspeltName, "the type %q is not listed, so nothing is looked up: did you mean %s?", written, other)
+			return asError(checkMisspeltName, "the type %q is not listed, so nothing is looked up: did you mean %s?", written, other)
 		}
 	}
 	if slices.Contains(c.RuleTypes, written) {
-		return complaint{}
+		return diagnostic{}
 	}
 	for _, other := range c.RuleTypes {
 		// If no route has the rule's spelling, the rule is blamed.
 		if (isSlip(other) || !ownNoun && spelling.Near(written, other)) && slices.Contains(c.DataTypes, other) {
-			return fail(checkMisspeltName, "the type is %q, and a rule tests for %q: did you mean %[2]s?", written, other)
+			return asError(checkMisspeltName, "the type is %q, and a rule tests for %q: did you mean %[2]s?", written, other)
 		}
 	}
-	return complaint{}
+	return diagnostic{}
 }
 
-// judgeMissingType judges a route that does not name a listed type, and whose path may pick a resource of it.
-func (c routeCheck) judgeMissingType(listed string) complaint {
-	var found complaint
+// diagnoseMissingType judges a route that does not name a listed type, and whose path may pick a resource of it.
+func (c routeCheck) diagnoseMissingType(registered string) diagnostic {
+	var found diagnostic
 	for _, i := range c.ownParams() {
 		param := c.segments[i].Text
 		thing, isID := thingOf(param)
-		isPlainID := isID && thing == "" || c.idElsewhere(i, listed) && len(thing) <= 2 && !isCategory(param)
-		if !isPlainID && !pack.StandsFor(thing, listed) || c.route.Resource != "" && param != "id" {
+		isPlainID := isID && thing == "" || c.idElsewhere(i, registered) && len(thing) <= 2 && !isCategory(param)
+		if !isPlainID && !pack.StandsFor(thing, registered) || c.route.Resource != "" && param != "id" {
 			continue
 		}
 		literal := c.literalBefore(i)
-		suggested := pack.StandsFor(literal, listed) || pack.StandsFor(thing, listed)
-		about := fail(checkResourceID, "{%s} seems to name a %s, which is not looked up: write `resource: %[2]s`, and call the parameter {id}", param, listed)
+		suggested := pack.StandsFor(literal, registered) || pack.StandsFor(thing, registered)
+		diag := asError(checkResourceID, "{%s} seems to name a %s, which is not looked up: write `resource: %[2]s`, and call the parameter {id}", param, registered)
 		if param == "id" {
-			about = fail(checkResourceID, "{id} seems to name a %s, which is not looked up: write `resource: %[1]s`", listed)
+			diag = asError(checkResourceID, "{id} seems to name a %s, which is not looked up: write `resource: %[1]s`", registered)
 		}
 		switch {
-		case c.route.Resource == "" && (c.idElsewhere(i, listed) || suggested && c.actionIsOf(listed)):
-			return about
-		case c.route.Resource != "" && c.levelsName(listed) && (suggested || c.idElsewhere(i, listed)):
-			return about
-		case c.route.Resource == "" && i == 1 && spelling.Same(literal, listed):
-			return about
-		case spelling.Same(literal, listed), c.idElsewhere(i, listed), c.route.Resource == "" && isPlainID && c.levelsName(listed):
-			found = about
+		case c.route.Resource == "" && (c.idElsewhere(i, registered) || suggested && c.actionIsOf(registered)):
+			return diag
+		case c.route.Resource != "" && c.levelsName(registered) && (suggested || c.idElsewhere(i, registered)):
+			return diag
+		case c.route.Resource == "" && i == 1 && spelling.Same(literal, registered):
+			return diag
+		case spelling.Same(literal, registered), c.idElsewhere(i, registered), c.route.Resource == "" && isPlainID && c.levelsName(registered):
+			found = diag
 			found.severity = pack.Warning
 		}
 	}
 	return found
 }
 
-// judgeUnlisted judges a route whose resource is not looked up in any case. Its id matters only where a `deny` reads it.
-func (c routeCheck) judgeUnlisted() complaint {
+// diagnoseUnregistered judges a route whose resource is not looked up in any case. Its id matters only where a `deny` reads it.
+func (c routeCheck) diagnoseUnregistered() diagnostic {
 	if !c.denyReads("input.resource", "id") || c.route.Index("id") >= 0 {
-		return complaint{}
+		return diagnostic{}
 	}
 	resourceType := c.route.Resource
 	if resourceType == "" {
@@ -213,8 +213,8 @@ func (c routeCheck) judgeUnlisted() complaint {
 		param := c.segments[i].Text
 		thing, isID := thingOf(param)
 		if !c.readsParam(param) && (pack.StandsFor(thing, resourceType) || isID && thing == "" && pack.StandsFor(c.literalBefore(i), resourceType)) {
-			return fail(checkResourceID, "a `deny` reads input.resource.id, which only {id} gives: call {%s} {id}", param)
+			return asError(checkResourceID, "a `deny` reads input.resource.id, which only {id} gives: call {%s} {id}", param)
 		}
 	}
-	return complaint{}
+	return diagnostic{}
 }

@@ -22,7 +22,7 @@ type routeCheck struct {
 
 	route    *route.Route
 	segments []route.Segment
-	here     datafile.Key
+	key      datafile.Key
 	// after has, for the beginning of a pattern, what the pack's routes have next.
 	after map[string][]nextSegment
 }
@@ -92,22 +92,22 @@ func (l *linter) routeIgnores(at datafile.Key, check string) bool {
 }
 
 // reportRoute reports a complaint about the route, and whether the author has not silenced it.
-func (c routeCheck) reportRoute(about complaint) bool {
-	if about.isNone() || slices.Contains(c.route.Ignore, about.check) {
+func (c routeCheck) reportRoute(diag diagnostic) bool {
+	if diag.isNone() || slices.Contains(c.route.Ignore, diag.check) {
 		return false
 	}
-	about.message = fmt.Sprintf("route %q: %s", c.route.Match, about.message)
-	return c.report(about, c.here.Location())
+	diag.message = fmt.Sprintf("route %q: %s", c.route.Match, diag.message)
+	return c.report(diag, c.key.Location())
 }
 
-// stands is [routeCheck.reportRoute], and is true only for an error.
-func (c routeCheck) stands(about complaint) bool {
-	return c.reportRoute(about) && about.severity == pack.Error
+// reportError is [routeCheck.reportRoute], and is true only for an error.
+func (c routeCheck) reportError(diag diagnostic) bool {
+	return c.reportRoute(diag) && diag.severity == pack.Error
 }
 
-// closeIf reports a complaint. If it stands, the route's requests are refused.
-func (c routeCheck) closeIf(about complaint) bool {
-	stands := c.stands(about)
+// reportAndClose reports a complaint. If it stands, the route's requests are refused.
+func (c routeCheck) reportAndClose(diag diagnostic) bool {
+	stands := c.reportError(diag)
 	if stands {
 		c.Guards.Closed = append(c.Guards.Closed, c.route)
 	}
@@ -116,16 +116,16 @@ func (c routeCheck) closeIf(about complaint) bool {
 
 func (c routeCheck) checkSyntax() {
 	if intent := c.route.Intent(); intent != nil {
-		if c.stands(fail(checkRouteSyntax, "%s", intent.Advice)) {
+		if c.reportError(asError(checkRouteSyntax, "%s", intent.Advice)) {
 			c.Guards.Intents = append(c.Guards.Intents, intent)
 		}
 		return
 	}
 	if method := c.route.Method(); method != "" && !slices.Contains(route.Methods, method) {
-		c.stands(warn(checkUnknownName, "%s is not a method of HTTP or WebDAV", method))
+		c.reportError(asWarning(checkUnknownName, "%s is not a method of HTTP or WebDAV", method))
 	}
 	if i := c.route.Index("rest"); i >= 0 && !c.route.InRest(i) {
-		c.stands(warn(checkRouteSyntax, "{rest} is one segment: write {rest...} for all below"))
+		c.reportError(asWarning(checkRouteSyntax, "{rest} is one segment: write {rest...} for all below"))
 	}
 }
 
@@ -140,7 +140,7 @@ func (c routeCheck) checkLiterals() {
 		}
 		for _, sibling := range c.siblings(i) {
 			if !sibling.Param && spelling.Slip(segment.Text, sibling.Text) && isOwnWord(sibling.Text) {
-				c.stands(warn(checkUnknownName, "other routes have %s where this one has %s", sibling.Text, segment.Text))
+				c.reportError(asWarning(checkUnknownName, "other routes have %s where this one has %s", sibling.Text, segment.Text))
 			}
 		}
 	}
@@ -160,11 +160,11 @@ func (c routeCheck) checkParamsOfRules() {
 		if !near {
 			continue
 		}
-		about := fail(checkMisspeltName, "it has {%s}, and a rule reads the parameter %q: spell them alike", written, name)
+		diag := asError(checkMisspeltName, "it has {%s}, and a rule reads the parameter %q: spell them alike", written, name)
 		if use.Denies {
-			c.closeIf(about)
+			c.reportAndClose(diag)
 		} else {
-			c.stands(about)
+			c.reportError(diag)
 		}
 	}
 }

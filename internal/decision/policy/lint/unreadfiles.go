@@ -27,8 +27,8 @@ func (l *linter) checkTestFiles() {
 		}
 		for _, rule := range module.Rules {
 			if path := rule.Ref().GroundPrefix(); path.Equal(packrego.AllowRef) || path.Equal(packrego.DenyRef) {
-				about := warn(checkIneffectiveRule, "decisions do not load a _test.rego file, so this `%v` counts for nothing: move it to another file", rule.Head.Ref()[0])
-				l.report(about, rule.Location)
+				diag := asWarning(checkIneffectiveRule, "decisions do not load a _test.rego file, so this `%v` counts for nothing: move it to another file", rule.Head.Ref()[0])
+				l.report(diag, rule.Location)
 			}
 		}
 	}

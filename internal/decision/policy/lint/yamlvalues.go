@@ -68,8 +68,8 @@ func (l *linter) checkValuesIn(node *yaml.Node, section dataSection) {
 		case (section.isRead || isVersion) && versionNumber.MatchString(item.Value):
 			l.checkNumber(item, pack.Warning)
 		case isValue && !section.isPack && oldBoolean.MatchString(item.Value):
-			about := warn(checkYAMLValue, "rules see %s as a string, which holds as a condition and is never equal to true: write true or false, or quote it", item.Value)
-			l.report(about, &ast.Location{File: l.Data.Name, Row: item.Line})
+			diag := asWarning(checkYAMLValue, "rules see %s as a string, which holds as a condition and is never equal to true: write true or false, or quote it", item.Value)
+			l.report(diag, &ast.Location{File: l.Data.Name, Row: item.Line})
 		}
 	}
 }
@@ -83,9 +83,9 @@ func (l *linter) checkNumber(node *yaml.Node, severity pack.Severity) {
 	if !isNumber || string(number) == node.Value || json.Valid([]byte(l.Files[l.Data.Name])) {
 		return
 	}
-	about := fail(checkYAMLValue, "YAML reads %s as %s: write %[1]q for the string", node.Value, number)
-	about.severity = severity
-	l.report(about, &ast.Location{File: l.Data.Name, Row: node.Line})
+	diag := asError(checkYAMLValue, "YAML reads %s as %s: write %[1]q for the string", node.Value, number)
+	diag.severity = severity
+	l.report(diag, &ast.Location{File: l.Data.Name, Row: node.Line})
 }
 
 // checkTopLevelKeys finds a key that no rule reads, and that was likely meant to stand under `pack:`.
@@ -96,7 +96,7 @@ func (l *linter) checkTopLevelKeys() {
 		if !near || packrego.RefersTo(l.Compiler, key) {
 			continue
 		}
-		c := warn(checkUnknownName, "no rule reads the key %q: did you mean %s, indented under `pack:`?", key, meant)
+		c := asWarning(checkUnknownName, "no rule reads the key %q: did you mean %s, indented under `pack:`?", key, meant)
 		if members, isObject := value.(map[string]any); isObject && members["backend_attributes"] != nil {
 			c.severity = pack.Error
 		}

@@ -29,13 +29,13 @@ var harmless = []string{
 	"io.jwt.decode_verify", "io.jwt.encode_sign", "io.jwt.encode_sign_raw",
 }
 
-func SwitchedOff(b *ast.Builtin) bool {
+func IsDisabled(b *ast.Builtin) bool {
 	return b.Nondeterministic && !slices.Contains(harmless, b.Name)
 }
 
 func Capabilities() *ast.Capabilities {
 	c := ast.CapabilitiesForThisVersion()
-	c.Builtins = slices.DeleteFunc(slices.Clone(c.Builtins), SwitchedOff)
+	c.Builtins = slices.DeleteFunc(slices.Clone(c.Builtins), IsDisabled)
 	c.AllowNet = []string{}
 	return c
 }
@@ -50,8 +50,8 @@ func OwnModules(compiler *ast.Compiler) []*ast.Module {
 	return own
 }
 
-// CouldBeVerdict reports whether a rule has the shape of an `allow` or a `deny`, unlike a function or a constant.
-func CouldBeVerdict(rule *ast.Rule) bool {
+// CouldDecide reports whether a rule has the shape of an `allow` or a `deny`, unlike a function or a constant.
+func CouldDecide(rule *ast.Rule) bool {
 	if len(rule.Head.Args) > 0 {
 		return false
 	}

@@ -43,8 +43,8 @@ func contextFieldsOf(facts *flow.Facts) []string {
 // CheckBlank refuses a question in which the resource, or a part of it, was sent empty or null, wherever that
 // could be allowed when the resource that was meant is not: where it would be looked up, or a rule reads that part.
 func (p *Policy) CheckBlank(in *Input, part Unknown) error {
-	isListed := p.Pack.IsRegisteredType(in.Resource.Type) || in.Resource.Type == "" && p.actionTypes.of(in.Action) != nil
-	if !isListed && !p.readSet(in).own.reaches(part.Path()) {
+	isRegistered := p.Pack.IsRegisteredType(in.Resource.Type) || in.Resource.Type == "" && p.actionTypes.typesFor(in.Action) != nil
+	if !isRegistered && !p.readSet(in).own.reaches(part.Path()) {
 		return nil
 	}
 	return fmt.Errorf("%v is empty or null: give it a value, or leave it out to ask about the whole type", part)

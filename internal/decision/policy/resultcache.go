@@ -14,10 +14,10 @@ const (
 	resultBytes = 200
 )
 
-// newMemo holds results under the very values that they were computed from.
+// newResultCache holds results under the very values that they were computed from.
 // The policy is given those values and no others, so a key cannot leave out
 // anything that its result depends on.
-func newMemo(bytes uint64) *otter.Cache[string, Result] {
+func newResultCache(bytes uint64) *otter.Cache[string, Result] {
 	if bytes == 0 {
 		return nil
 	}

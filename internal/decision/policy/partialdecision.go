@@ -58,14 +58,14 @@ func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknow
 	if err != nil {
 		return nil, err
 	}
-	values, _, err := reads.take(in, nil)
+	values, _, err := reads.appendValues(in, nil)
 	if err != nil {
 		return nil, err
 	}
 	d := &PartialDecision{ChecksDeny: true, Unknowns: unknowns, Input: reads.assemble(values), policy: p, now: time.Now()}
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
-	withAllow, without, err := prepared.baseVerdicts(ctx, rego.EvalParsedInput(d.Input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()))
+	withAllow, without, err := prepared.baseAllows(ctx, rego.EvalParsedInput(d.Input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()))
 	if stop.Cancelled() {
 		return nil, p.tooSlow()
 	}
@@ -79,7 +79,7 @@ func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknow
 
 // Fingerprint is the same for two inputs only where the policy cannot tell them apart.
 func (p *Policy) Fingerprint(in *Input) (string, error) {
-	values, _, err := p.readSet(in).reads.take(in, nil)
+	values, _, err := p.readSet(in).reads.appendValues(in, nil)
 	return string(appendKey(nil, in, values)) + p.unconfirmedReason(in), err
 }
 
@@ -119,22 +119,22 @@ type Bindings = topdown.QueryResult
 // It returns how many those are, and each way in which they hold. A rule's error is [Failed].
 func (d *PartialDecision) Evaluate(ctx context.Context, body ast.Body, bound Bindings) (int, []Bindings, error) {
 	for len(body) > 0 {
-		w := &unknownTracer{decision: d, body: body, stop: topdown.NewCancel()}
-		solutions, err := d.run(ctx, w, bound)
-		if !w.stumbled {
+		t := &unknownTracer{decision: d, body: body, stop: topdown.NewCancel()}
+		solutions, err := d.run(ctx, t, bound)
+		if !t.readUnknown {
 			return len(body), solutions, err
 		}
-		body = body[:w.at]
+		body = body[:t.at]
 	}
 	return 0, nil, nil
 }
 
-func (d *PartialDecision) run(ctx context.Context, w *unknownTracer, bound Bindings) ([]Bindings, error) {
-	query := make(ast.Body, 0, len(bound)+len(w.body))
+func (d *PartialDecision) run(ctx context.Context, t *unknownTracer, bound Bindings) ([]Bindings, error) {
+	query := make(ast.Body, 0, len(bound)+len(t.body))
 	for name, value := range bound {
 		query = append(query, ast.Equality.Expr(ast.NewTerm(name), value))
 	}
-	query = append(query, w.body...)
+	query = append(query, t.body...)
 	txn, err := d.policy.store.NewTransaction(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("reading the pack's data: %w", err)
@@ -142,12 +142,12 @@ func (d *PartialDecision) run(ctx context.Context, w *unknownTracer, bound Bindi
 	defer d.policy.store.Abort(ctx, txn)
 
 	began := time.Now()
-	defer time.AfterFunc(d.policy.limit-d.spent, w.stop.Cancel).Stop()
+	defer time.AfterFunc(d.policy.limit-d.spent, t.stop.Cancel).Stop()
 	solutions, err := topdown.NewQuery(query).WithCompiler(d.policy.compiler).WithStore(d.policy.store).WithTransaction(txn).
 		WithInput(ast.NewTerm(d.Input)).WithTime(d.now).WithStrictBuiltinErrors(true).WithMetrics(metrics.NoOp()).
-		WithIndexing(false).WithQueryTracer(w).WithCancel(w.stop).Run(ctx)
+		WithIndexing(false).WithQueryTracer(t).WithCancel(t.stop).Run(ctx)
 	d.spent += time.Since(began)
-	if w.stop.Cancelled() || d.spent > d.policy.limit {
+	if t.stop.Cancelled() || d.spent > d.policy.limit {
 		return nil, errors.Join(ctx.Err(), d.policy.tooSlow())
 	}
 	return solutions, withoutValues(err)
@@ -159,24 +159,24 @@ type unknownTracer struct {
 	body     ast.Body
 	stop     topdown.Cancel
 	// at is the expression of the body that is under way.
-	at       int
-	stumbled bool
+	at          int
+	readUnknown bool
 }
 
 func (*unknownTracer) Enabled() bool { return true }
 
 func (*unknownTracer) Config() topdown.TraceConfig { return topdown.TraceConfig{} }
 
-func (w *unknownTracer) TraceEvent(event topdown.Event) {
+func (t *unknownTracer) TraceEvent(event topdown.Event) {
 	expr, isExpr := event.Node.(*ast.Expr)
-	if !isExpr || w.stumbled || event.Op != topdown.EvalOp && event.Op != topdown.RedoOp {
+	if !isExpr || t.readUnknown || event.Op != topdown.EvalOp && event.Op != topdown.RedoOp {
 		return
 	}
-	if i := slices.Index(w.body, expr); i >= 0 {
-		w.at = i
+	if i := slices.Index(t.body, expr); i >= 0 {
+		t.at = i
 	}
-	if event.Op == topdown.EvalOp && w.decision.ReadsUnknown(expr) {
-		w.stumbled = true
-		w.stop.Cancel()
+	if event.Op == topdown.EvalOp && t.decision.ReadsUnknown(expr) {
+		t.readUnknown = true
+		t.stop.Cancel()
 	}
 }

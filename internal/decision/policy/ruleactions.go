@@ -60,7 +60,7 @@ func (p *Policy) RuleActions(ctx context.Context) (RuleActions, error) {
 		} else if err != nil {
 			return found, err
 		}
-		rules.Queries = slices.DeleteFunc(rules.Queries, func(q ast.Body) bool { return !found.takeNames(q) })
+		rules.Queries = slices.DeleteFunc(rules.Queries, func(q ast.Body) bool { return !found.collectNames(q) })
 		if *conditions = p.conditions(rules); *conditions != nil {
 			found.ByPattern.Answer = Depends
 		}
@@ -70,8 +70,8 @@ func (p *Policy) RuleActions(ctx context.Context) (RuleActions, error) {
 	return found, nil
 }
 
-// takeNames reports whether a query tests the action, and yet does not tie it to names.
-func (r *RuleActions) takeNames(query ast.Body) (byPattern bool) {
+// collectNames reports whether a query tests the action, and yet does not tie it to names.
+func (r *RuleActions) collectNames(query ast.Body) (byPattern bool) {
 	tied := false
 	for _, expr := range query {
 		if !slices.ContainsFunc(inputPaths(expr), func(path []string) bool { return slices.Equal(path, actionPath) }) {

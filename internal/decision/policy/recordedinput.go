@@ -91,8 +91,8 @@ func checkMembers(value ast.Value, path []string) error {
 // Has reports whether the record has a value at a path.
 func (r *Recorded) Has(path []string) bool { return member(r.document, path) != nil }
 
-// of is a field's value. Where the record has none, a list or an object is empty, as it is in a live input.
-func (f *field) of(in *Input) (ast.Value, error) {
+// valueIn is a field's value. Where the record has none, a list or an object is empty, as it is in a live input.
+func (f *field) valueIn(in *Input) (ast.Value, error) {
 	if in.Recorded == nil || slices.ContainsFunc(routed, func(path []string) bool { return slices.Equal(path, f.path) }) {
 		return f.value(in)
 	}
@@ -108,7 +108,7 @@ func (p *Policy) Unrecorded(in *Input) []string {
 		return nil
 	}
 	var missing []string
-	for _, path := range p.readSet(in).beyond {
+	for _, path := range p.readSet(in).beyondRecord {
 		// Without a request, or a registered resource, these are undefined under any pack.
 		absent := path[0] == "request" && in.Request == nil ||
 			path[0] == "resource" && (path[1] == "level" || path[1] == "owner") && (in.Resource.ID == "" || !p.Pack.IsRegisteredType(in.Resource.Type))
