@@ -69,7 +69,8 @@ func (t *translator) builtin(name string, operands []operand) *condition {
 	if len(operands) != 2 {
 		return nil
 	}
-	left, right := operands[0], operands[1]
+	left := operands[0]
+	right := operands[1]
 	// Where a rule compares the party's own id with something unknown, it treats all parties alike.
 	constant := func(value, other operand) ast.Value {
 		if other.path == "" {

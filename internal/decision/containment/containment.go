@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -41,7 +40,10 @@ func (c *Checker) Excess(ctx context.Context, permissions []string, party *polic
 func (c *Checker) Lack(ctx context.Context, permissions []string, party *policy.Party) (string, error) {
 	return c.find(permissions, []*policy.Party{party}, func(action string, actions []string) (bool, error) {
 		allowed, err := c.condition(ctx, party, action, never)
-		return err == nil && !possible(and(allowed, standsFor(action, actions))), err
+		if err != nil {
+			return false, err
+		}
+		return !possible(and(allowed, standsFor(action, actions))), nil
 	})
 }
 
@@ -49,16 +51,22 @@ func (c *Checker) Lack(ctx context.Context, permissions []string, party *policy.
 func (c *Checker) Unconditional(ctx context.Context, permissions []string, party *policy.Party) (bool, error) {
 	limited, err := c.find(permissions, []*policy.Party{party}, func(action string, actions []string) (bool, error) {
 		allowed, err := c.condition(ctx, party, action, never)
-		return err == nil && possible(and(not(allowed), standsFor(action, actions))), err
+		if err != nil {
+			return false, err
+		}
+		return possible(and(not(allowed), standsFor(action, actions))), nil
 	})
-	return err == nil && limited == "", err
+	if err != nil {
+		return false, err
+	}
+	return limited == "", nil
 }
 
 // find returns the first action that the permissions cover and that matches, or "".
 func (c *Checker) find(permissions []string, parties []*policy.Party, matches func(action string, actions []string) (bool, error)) (string, error) {
 	actions := c.actions(permissions, parties)
 	for _, action := range actions {
-		if !slices.ContainsFunc(permissions, func(permission string) bool { return pack.Covers(permission, action) }) {
+		if !pack.AnyCovers(permissions, action) {
 			continue
 		}
 		found, err := matches(action, actions)
@@ -84,7 +92,7 @@ func (c *Checker) actions(permissions []string, parties []*policy.Party) []strin
 
 // standsFor holds for the actions that a wildcard covers, apart from those that the list has a narrower entry for.
 func standsFor(action string, actions []string) *condition {
-	prefix, isWildcard := strings.CutSuffix(action, "*")
+	prefix, isWildcard := pack.WildcardPrefix(action)
 	if !isWildcard {
 		return always
 	}
@@ -92,12 +100,12 @@ func standsFor(action string, actions []string) *condition {
 	parts := []*condition{asked.startsWith(prefix)}
 	var named []ast.Value
 	for _, other := range actions {
-		otherPrefix, otherIsWildcard := strings.CutSuffix(other, "*")
-		switch {
-		case other == action || !pack.Covers(action, other):
-		case otherIsWildcard:
+		if other == action || !pack.Covers(action, other) {
+			continue
+		}
+		if otherPrefix, isWildcard := pack.WildcardPrefix(other); isWildcard {
 			parts = append(parts, not(asked.startsWith(otherPrefix)))
-		default:
+		} else {
 			named = append(named, ast.String(other))
 		}
 	}
@@ -115,8 +123,11 @@ func (c *Checker) exceeds(ctx context.Context, action string, actions []string, 
 	}
 	for _, bound := range bounds {
 		boundKey, err := c.policy.AccessKey(bound, action)
-		if err != nil || boundKey == key {
+		if err != nil {
 			return false, err
+		}
+		if boundKey == key {
+			return false, nil
 		}
 	}
 

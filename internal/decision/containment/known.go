@@ -38,10 +38,14 @@ func (t *translator) substitute(expr *ast.Expr, bound bindings) *ast.Expr {
 // narrowLookup rewrites an object.get on a partly known object, such as the whole input, as one on the field that it
 // reads. Otherwise it would seem to depend on all that is known of the party.
 func (t *translator) narrowLookup(expr *ast.Expr) *ast.Expr {
-	if !expr.IsCall() || !expr.Operator().Equal(ast.ObjectGet.Ref()) || len(expr.Operands()) != 4 || len(expr.With) > 0 || expr.Negated {
+	isObjectGet := expr.IsCall() && expr.Operator().Equal(ast.ObjectGet.Ref()) && len(expr.Operands()) == 4
+	if !isObjectGet || len(expr.With) > 0 || expr.Negated {
 		return expr
 	}
-	object, key, fallback, result := expr.Operand(0), expr.Operand(1), expr.Operand(2), expr.Operand(3)
+	object := expr.Operand(0)
+	key := expr.Operand(1)
+	fallback := expr.Operand(2)
+	result := expr.Operand(3)
 	if !isPath(object) || !ast.IsConstant(key.Value) {
 		return expr
 	}

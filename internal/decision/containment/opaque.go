@@ -44,7 +44,8 @@ func connected(body ast.Body) []ast.Body {
 				firstUse[name] = i
 				continue
 			}
-			joined, into := groupOf[i], groupOf[first]
+			joined := groupOf[i]
+			into := groupOf[first]
 			for j := range i + 1 {
 				if groupOf[j] == joined {
 					groupOf[j] = into

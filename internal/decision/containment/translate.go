@@ -164,7 +164,8 @@ func (t *translator) expression(expr *ast.Expr) *condition {
 	if !expr.IsCall() {
 		return nil
 	}
-	name, terms := expr.Operator().String(), expr.Operands()
+	name := expr.Operator().String()
+	terms := expr.Operands()
 	if rules := t.support[name]; rules != nil {
 		return t.holds(rules, terms, nil)
 	}
@@ -262,7 +263,8 @@ func (t *translator) apply(rule *ast.Rule, args []*ast.Term) *condition {
 	var parts []*condition
 	for i, parameter := range rule.Head.Args {
 		name, isVar := parameter.Value.(ast.Var)
-		if !isVar || bound[name] != nil || !isPath(args[i]) && !ast.IsConstant(args[i].Value) {
+		isSimple := isPath(args[i]) || ast.IsConstant(args[i].Value)
+		if !isVar || bound[name] != nil || !isSimple {
 			return nil
 		}
 		bound[name] = args[i]

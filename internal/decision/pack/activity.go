@@ -16,7 +16,11 @@ func (r Role) ActivityView() ActivityView {
 	v := ActivityView{All: slices.Contains(r.Activity, "*")}
 	for _, item := range r.Activity {
 		name, excluded := strings.CutPrefix(item, "-")
-		if excluded == v.All && name != "*" && (v.All || !slices.Contains(r.Activity, "-"+name)) && !slices.Contains(v.Types, name) {
+		if name == "*" || slices.Contains(v.Types, name) {
+			continue
+		}
+		included := !excluded && !slices.Contains(r.Activity, "-"+name)
+		if v.All && excluded || !v.All && included {
 			v.Types = append(v.Types, name)
 		}
 	}
@@ -25,18 +29,24 @@ func (r Role) ActivityView() ActivityView {
 
 // Narrowed is the view of one type, if this one has it.
 func (v ActivityView) Narrowed(entityType string) ActivityView {
-	if slices.Contains(v.Types, entityType) == v.All {
+	if !v.shows(entityType) {
 		return ActivityView{}
 	}
 	return ActivityView{Types: []string{entityType}}
+}
+
+func (v ActivityView) shows(entityType string) bool {
+	if v.All {
+		return !slices.Contains(v.Types, entityType)
+	}
+	return slices.Contains(v.Types, entityType)
 }
 
 func (v ActivityView) includes(other ActivityView) bool {
 	if other.All && !v.All {
 		return false
 	}
-	shows := func(view ActivityView, entityType string) bool { return len(view.Narrowed(entityType).Types) > 0 }
 	return !slices.ContainsFunc(slices.Concat(v.Types, other.Types), func(entityType string) bool {
-		return shows(other, entityType) && !shows(v, entityType)
+		return other.shows(entityType) && !v.shows(entityType)
 	})
 }

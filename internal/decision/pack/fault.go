@@ -47,18 +47,25 @@ func (f Faults) Err() error {
 
 // AddUnless adds a fault, once, where a condition does not hold.
 func (f *Faults) AddUnless(ok bool, where *ast.Location, format string, args ...any) {
+	if ok {
+		return
+	}
 	fault := Fault{Message: fmt.Sprintf(format, args...)}
 	if where != nil {
-		fault.File, fault.Line = where.File, where.Row
+		fault.File = where.File
+		fault.Line = where.Row
 	}
-	if !ok && !slices.Contains(*f, fault) {
+	if !slices.Contains(*f, fault) {
 		*f = append(*f, fault)
 	}
 }
 
 // FaultsOf gives any error of reading or compiling a pack as faults.
 func FaultsOf(err error) Faults {
-	if faults, is := errors.AsType[Faults](err); is || err == nil {
+	if err == nil {
+		return nil
+	}
+	if faults, ok := errors.AsType[Faults](err); ok {
 		return faults
 	}
 	return Faults{{Message: err.Error()}}

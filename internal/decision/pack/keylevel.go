@@ -14,7 +14,9 @@ func (p *Pack) KeyLevelOrder() []string {
 func (p *Pack) KeyLevelOf(role string) string {
 	r, known := p.Roles[role]
 	switch {
-	case !known || r.KeyLevel != "" || len(p.KeyLevels) > 0:
+	case !known:
+		return ""
+	case r.KeyLevel != "" || len(p.KeyLevels) > 0:
 		return r.KeyLevel
 	case role == p.OwnerRole:
 		return p.KeyLevelOrder()[0]

@@ -28,7 +28,7 @@ const (
 	GrantsManage      = "postern.grants.manage"
 )
 
-// ManagementActions are all of those.
+// ManagementActions lists every action that Postern itself defines.
 var ManagementActions = []string{
 	BusinessRead, BusinessUpdate, BusinessTransfer,
 	MembersRead, MembersInvite, MembersUpdate, MembersRemove, MembersOverride,

@@ -16,22 +16,13 @@ func CheckPermission(text string) error {
 	if !utf8.ValidString(text) || !permissionForm.MatchString(text) {
 		return fmt.Errorf("%.100q is not an action, `noun.*` or `*`", text)
 	}
-	if strings.HasPrefix(text, "postern.") && !slices.ContainsFunc(ManagementActions, func(action string) bool { return Covers(text, action) }) {
+	if strings.HasPrefix(text, "postern.") && !CoversAny(text, ManagementActions) {
 		return fmt.Errorf("%q is not one of Postern's own actions", text)
 	}
 	return nil
 }
 
-// IsWildcard reports whether a permission stands for many actions.
-func IsWildcard(permission string) bool { return strings.HasSuffix(permission, "*") }
-
-// Covers reports whether a permission includes an action or a narrower permission.
-func Covers(permission, action string) bool {
-	prefix, wild := strings.CutSuffix(permission, "*")
-	return permission == action || wild && strings.HasPrefix(action, prefix)
-}
-
-// Wildcards lists those that roles and levels have.
+// Wildcards lists the wildcards among the permissions of roles and share levels.
 func (p *Pack) Wildcards() []string {
 	return slices.DeleteFunc(p.Permissions(), func(permission string) bool { return !IsWildcard(permission) })
 }
@@ -41,7 +32,8 @@ func IsAction(text string) bool { return CheckPermission(text) == nil && !IsWild
 
 // NamedActions lists, in order, every action that Postern or the pack's data names.
 func (p *Pack) NamedActions() []string {
-	all := slices.DeleteFunc(slices.Concat(ManagementActions, p.Permissions()), func(action string) bool { return action == "" || IsWildcard(action) })
+	all := slices.Concat(ManagementActions, p.Permissions())
+	all = slices.DeleteFunc(all, func(action string) bool { return action == "" || IsWildcard(action) })
 	slices.Sort(all)
 	return slices.Compact(all)
 }
@@ -59,11 +51,6 @@ func (p *Pack) Permissions() []string {
 		all = append(all, resource.Permissions()...)
 	}
 	return all
-}
-
-// AnyCovers reports whether one of some permissions includes an action.
-func AnyCovers(permissions []string, action string) bool {
-	return slices.ContainsFunc(permissions, func(permission string) bool { return Covers(permission, action) })
 }
 
 // NounOf is what stands before an action's first dot. An action with no dot is its own noun.

@@ -31,12 +31,12 @@ func (p *Pack) IsRegisteredType(resourceType string) bool {
 	return registered
 }
 
-// RegisteredTypeNames names those types, for a message.
+// RegisteredTypeNames joins the names of the registered types, for a message.
 func (p *Pack) RegisteredTypeNames() string {
 	return cmp.Or(strings.Join(slices.Sorted(maps.Keys(p.Resources)), ", "), "none")
 }
 
-// Rank is a level's place from 1 up. It is 0 for no level, and for one that the type does not have.
+// Rank is a level's position from 1 up. It is 0 for no level, and for one that the type does not have.
 func (t ResourceType) Rank(level string) int {
 	return 1 + slices.IndexFunc(t.Levels, func(l ShareLevel) bool { return l.Name == level })
 }

@@ -11,7 +11,8 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// Role is what its holders may do, and who may hold it.
+// Role is what a member or an API key with it may do, and who may have it.
+// Its permissions in a business are read through [Pack.RoleIn].
 type Role struct {
 	Title        string        `yaml:"title"`
 	Description  string        `yaml:"description"`
@@ -52,7 +53,7 @@ func (p *Pack) ForPeople(role string) bool {
 // ForKeys reports whether an API key may hold the role.
 func (p *Pack) ForKeys(role string) bool { return p.Roles[role].APIKey != PeopleOnly }
 
-// MayAssign reports whether a holder of one role may hand out, and act on, another.
+// MayAssign reports whether someone with the assigner's role may hand out, and act on, another role.
 func (p *Pack) MayAssign(assigner, role string) bool {
 	assignable := p.Roles[assigner].MayAssign
 	if assignable == nil {

@@ -60,10 +60,13 @@ func (party *Party) knows(path []string, action string) bool {
 func (p *Policy) AccessKey(party *Party, action string) (string, error) {
 	in := party.input(action)
 	key, err := p.Fingerprint(in)
+	if err != nil {
+		return "", err
+	}
 	for _, s := range p.readSet(in).own {
 		key += strconv.FormatBool(party.knows(s.field.path, action))
 	}
-	return key, err
+	return key, nil
 }
 
 // Access evaluates the policy in part. A wildcard stands for the actions under it that nothing names.
@@ -82,10 +85,13 @@ func (p *Policy) Access(ctx context.Context, party *Party, action string) (Acces
 	}
 	if unknowns == nil && !set.volatile {
 		result, err := p.Decide(ctx, in)
+		if err != nil {
+			return Access{}, err
+		}
 		if result.Allow {
 			access.Allow = always
 		}
-		return access, err
+		return access, nil
 	}
 
 	prepared, err := p.partial()
@@ -106,9 +112,12 @@ func (p *Policy) Access(ctx context.Context, party *Party, action string) (Acces
 	if stop.Cancelled() {
 		return Access{}, p.tooSlow()
 	}
+	if err != nil {
+		return Access{}, withoutValues(err)
+	}
 	access.Allow = left.Allow
 	access.Deny = left.Deny
-	return access, withoutValues(err)
+	return access, nil
 }
 
 // ReadsGroups reports whether any of the pack's own rules can depend on a member's groups.

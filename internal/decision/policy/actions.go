@@ -37,11 +37,11 @@ func sortedSet(lists ...[]string) []string {
 	return slices.Compact(all)
 }
 
-// SharedActions lists, in order, the actions that a listed type's levels and `actions` name.
+// SharedActions lists, in order, the actions that a registered type's levels and `actions` name.
 func (p *Policy) SharedActions(resourceType string) []string {
 	named := p.Pack.Resources[resourceType].Permissions()
 	return slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool {
-		return !slices.ContainsFunc(named, func(permission string) bool { return pack.Covers(permission, action) })
+		return !pack.AnyCovers(named, action)
 	})
 }
 
@@ -71,10 +71,18 @@ func (p *Policy) ActionsOn(resourceType string) []string {
 			nouns = append(nouns, noun)
 		}
 	}
-	known := len(own) > 0 || len(others) == 0 || p.Pack.IsRegisteredType(resourceType)
-	return slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool {
-		noun, _, has := strings.Cut(action, ".")
-		implied := has && slices.Contains(nouns, noun) || !has && known
-		return !slices.Contains(own, action) && (!implied || noun == "postern" || slices.Contains(others, action))
-	})
+	isKnownType := len(own) > 0 || len(others) == 0 || p.Pack.IsRegisteredType(resourceType)
+	isForType := func(action string) bool {
+		noun, _, hasNoun := strings.Cut(action, ".")
+		switch {
+		case slices.Contains(own, action):
+			return true
+		case noun == ownNoun || slices.Contains(others, action):
+			return false
+		case hasNoun:
+			return slices.Contains(nouns, noun)
+		}
+		return isKnownType
+	}
+	return slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool { return !isForType(action) })
 }

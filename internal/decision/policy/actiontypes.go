@@ -12,13 +12,15 @@ import (
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
-// actionTypes knows which listed types each action is for. Only a resource of a listed
-// type is looked up, so a question that gets the type wrong would be judged without it.
+// actionTypes knows which registered types each action is for. Only a resource of a registered
+// type is looked up, so a question that gets the type wrong would be decided without it.
 type actionTypes struct {
 	pack *pack.Pack
-	// named has the listed types for each action or `noun.*` of their levels, and each action of their routes with an {id}.
+	// named has the registered types for each action or `noun.*` of their levels, and each action of their routes with an {id}.
 	named map[string][]string
-	// byNoun has the listed types for each noun that is their own, or is in one of their actions.
+	// wildcards are the keys of named that have the form `noun.*`, the shortest first.
+	wildcards []string
+	// byNoun has the registered types for each noun that is their own, or is in one of their actions.
 	byNoun map[string][]string
 	// routed has the types that routes give each action.
 	routed map[string][]string
@@ -66,27 +68,30 @@ func newActionTypes(pk *pack.Pack, facts *flow.Facts, known []string) actionType
 			add(a.named, r.Action, r.Resource)
 		}
 	}
+	for permission := range a.named {
+		if pack.IsWildcard(permission) && permission != "*" {
+			a.wildcards = append(a.wildcards, permission)
+		}
+	}
+	slices.SortFunc(a.wildcards, func(a, b string) int { return len(a) - len(b) })
 	return a
 }
 
-// ownNoun begins Postern's own actions, which are for every listed type alike.
+// ownNoun begins Postern's own actions, which are for every registered type alike.
 const ownNoun = "postern"
 
 // typesNaming lists the types that name an action, by itself or through a wildcard other than `*`.
 func (a *actionTypes) typesNaming(action string) []string {
 	types := a.named[action]
-	for i := range len(action) {
-		if action[i] != '.' {
-			continue
-		}
-		if more := a.named[action[:i+1]+"*"]; more != nil {
-			types = slices.Concat(types, more)
+	for _, wildcard := range a.wildcards {
+		if pack.Covers(wildcard, action) {
+			types = slices.Concat(types, a.named[wildcard])
 		}
 	}
 	return types
 }
 
-// typesFor lists the listed types that an action is for: those that name it, or else those of its noun.
+// typesFor lists the registered types that an action is for: those that name it, or else those of its noun.
 func (a *actionTypes) typesFor(action string) []string {
 	if types := a.typesNaming(action); types != nil {
 		return types
@@ -96,7 +101,7 @@ func (a *actionTypes) typesFor(action string) []string {
 
 // check returns why a resource cannot be the one that the action is taken on, or nil.
 func (a *actionTypes) check(action string, r *Resource) error {
-	if len(a.pack.Resources) == 0 || r.Type == "" && r.ID == "" || slices.Contains(a.named[action], r.Type) {
+	if len(a.pack.Resources) == 0 || r.isAbsent() || slices.Contains(a.named[action], r.Type) {
 		return nil
 	}
 	types := a.typesFor(action)
@@ -112,7 +117,7 @@ func (a *actionTypes) check(action string, r *Resource) error {
 	return fmt.Errorf("%.100s is for the type %s, and not for %.100q", action, strings.Join(types, " or "), r.Type)
 }
 
-// alsoTakes reports whether an action of some listed types may be asked about another type.
+// alsoTakes reports whether an action of some registered types may be asked about another type.
 func (a *actionTypes) alsoTakes(action, other string, types []string) bool {
 	noun := pack.NounOf(action)
 	isRegistered := a.pack.IsRegisteredType(other)
@@ -137,7 +142,8 @@ func shortens(word, resourceType string) bool {
 
 // meantDenied gives the type that a `deny` tests for, where a resource's type seems to be a slip for it, or is left out beside an id.
 func (a *actionTypes) meantDenied(action string, r *Resource) (string, bool) {
-	if _, isKnown := slices.BinarySearch(a.known, r.Type); isKnown || r.Type == "" && r.ID == "" {
+	_, isKnown := slices.BinarySearch(a.known, r.Type)
+	if isKnown || r.isAbsent() {
 		return "", false
 	}
 	for _, denied := range a.denied {
@@ -153,6 +159,7 @@ func (a *actionTypes) meantDenied(action string, r *Resource) (string, bool) {
 	return "", false
 }
 
+// typesOfRules lists the types that the rules compare `input.resource.type` with.
 func typesOfRules(facts *flow.Facts) []string {
 	var types []string
 	for _, c := range facts.Comparisons {

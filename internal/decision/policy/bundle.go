@@ -30,24 +30,38 @@ func readBundle(name string) (Files, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%q is not a bundle archive (.tar.gz): name the pack's directory", name)
 	}
-	c, limited := newFileCollector(), &io.LimitedReader{R: unzipped, N: maxArchiveBytes}
-	for archive := tar.NewReader(limited); err == nil; {
-		var header *tar.Header
-		if header, err = archive.Next(); err == nil {
-			err = c.addMember(header, archive)
-		}
-	}
-	// To the end, so that gzip's checksum shows an archive that is still being written.
-	if errors.Is(err, io.EOF) {
-		_, err = io.Copy(io.Discard, limited)
-	}
-	if limited.N == 0 {
-		err = errPackLarge
+	limited := &io.LimitedReader{R: unzipped, N: maxArchiveBytes}
+	files, err := readTar(limited)
+	if limited.N == 0 { // Any other error then comes from the cut.
+		return nil, fmt.Errorf("%s: %w", name, errPackLarge)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return c.files.withoutBase().withoutCommonDirectory()
+	return files.withoutBase().withoutCommonDirectory()
+}
+
+// readTar collects a pack's files from an archive.
+func readTar(stream io.Reader) (Files, error) {
+	c := newFileCollector()
+	archive := tar.NewReader(stream)
+	for {
+		header, err := archive.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+		if err := c.addMember(header, archive); err != nil {
+			return nil, err
+		}
+	}
+	// Read to the end, so that gzip's checksum shows an archive that is still being written.
+	if _, err := io.Copy(io.Discard, stream); err != nil {
+		return nil, err
+	}
+	return c.files, nil
 }
 
 func (c *fileCollector) addMember(header *tar.Header, content io.Reader) error {

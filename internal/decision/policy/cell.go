@@ -38,7 +38,7 @@ func (c Cell) Equal(other Cell) bool {
 	return c.Answer == other.Answer && slices.Equal(c.When, other.When) && slices.Equal(c.Unless, other.Unless)
 }
 
-// Conditions words them.
+// Conditions writes each condition of the cell for people.
 func (c Cell) Conditions() (all []string) {
 	for _, condition := range c.When {
 		all = append(all, "when "+condition)
@@ -55,10 +55,13 @@ func (p *Policy) Cell(ctx context.Context, in *Input) (Cell, error) {
 	unknowns := p.unknownsOfCell(in)
 	if len(unknowns) == 0 && !p.readSet(in).volatile {
 		result, err := p.Decide(ctx, in)
-		if result.Allow {
-			return Cell{Answer: Yes}, err
+		if err != nil {
+			return Cell{}, err
 		}
-		return Cell{Answer: No}, err
+		if result.Allow {
+			return Cell{Answer: Yes}, nil
+		}
+		return Cell{Answer: No}, nil
 	}
 	prepared, err := p.partial()
 	if err != nil {
@@ -75,22 +78,25 @@ func (p *Policy) Cell(ctx context.Context, in *Input) (Cell, error) {
 		rego.EvalParsedInput(reads.assemble(values)), rego.EvalExternalCancel(stop), rego.EvalParsedUnknowns(unknowns))
 	if stop.Cancelled() {
 		return Cell{}, p.tooSlow()
-	} else if err != nil {
+	}
+	if err != nil {
 		return Cell{}, withoutValues(err)
 	}
-	cell := Cell{Answer: Depends, When: p.conditions(&r.Allow), Unless: p.conditions(&r.Deny)}
-	if slices.Contains(cell.When, "") {
-		cell.When = nil
-	} else if cell.When == nil {
-		return Cell{Answer: No}, nil
+	return cellOf(p.conditions(&r.Allow), p.conditions(&r.Deny)), nil
+}
+
+// cellOf sums up the conditions of the `allow` and the `deny` rules. An empty condition always holds.
+func cellOf(when, unless []string) Cell {
+	if when == nil || slices.Contains(unless, "") {
+		return Cell{Answer: No}
 	}
-	if slices.Contains(cell.Unless, "") {
-		return Cell{Answer: No}, nil
+	if !slices.Contains(when, "") {
+		return Cell{Answer: Depends, When: when, Unless: unless}
 	}
-	if cell.When == nil && cell.Unless == nil {
-		cell.Answer = Yes
+	if unless != nil {
+		return Cell{Answer: Depends, Unless: unless}
 	}
-	return cell, nil
+	return Cell{Answer: Yes}
 }
 
 func (p *Policy) unknownsOfCell(in *Input) []*ast.Term {
@@ -158,7 +164,8 @@ func infix(expr *ast.Expr) string {
 	if b == nil || b.Infix == "" {
 		return expr.String()
 	}
-	left, right := expr.Operand(0), expr.Operand(1)
+	left := expr.Operand(0)
+	right := expr.Operand(1)
 	if expr.IsEquality() && left.IsGround() && ast.IsConstant(left.Value) {
 		left, right = right, left
 	}
@@ -194,7 +201,10 @@ func (p *Policy) definitions(query ast.Body, support []*ast.Module) []string {
 					follow(rule)
 				}
 			}
-			if value, err := ast.MustInterfaceToValue(p.data).Find(ref.ConstantPrefix()[1:]); len(rules) == 0 && err == nil {
+			if len(rules) > 0 {
+				return false
+			}
+			if value, err := ast.MustInterfaceToValue(p.data).Find(ref.ConstantPrefix()[1:]); err == nil {
 				add(fmt.Sprintf("%v = %v", ref.ConstantPrefix(), value))
 			}
 			return false

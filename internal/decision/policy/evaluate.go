@@ -18,7 +18,8 @@ import (
 	"github.com/postern/postern/internal/decision/policy/packrego"
 )
 
-func (p *Policy) prepare(ctx context.Context) (err error) {
+// prepare makes the queries ready, and works out what each can read of the input.
+func (p *Policy) prepare(ctx context.Context) error {
 	compiler := p.compiler
 	if fault := replaceIndex(compiler); fault != nil {
 		return fault
@@ -34,10 +35,11 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 	p.partial = sync.OnceValues(func() (*partialQueries, error) { return preparePartial(engine) })
 	for rule, e := range map[string]*entryPoint{"data.postern.decision": &p.action, "data.postern.open_decision": &p.open} {
 		e.readSet = analyzer.readSet(ast.MustParseRef(rule), "")
-		e.query, err = rego.New(append(slices.Clip(engine), rego.Query(rule))...).PrepareForEval(ctx)
+		query, err := rego.New(append(slices.Clip(engine), rego.Query(rule))...).PrepareForEval(ctx)
 		if err != nil {
 			return err
 		}
+		e.query = query
 	}
 	p.byAction = make(map[string]func() *readSet, len(p.Actions))
 	for _, action := range p.Actions {
@@ -48,6 +50,7 @@ func (p *Policy) prepare(ctx context.Context) (err error) {
 	return nil
 }
 
+// readSet is what the policy can read for the input's action.
 func (p *Policy) readSet(in *Input) *readSet {
 	if in.Open {
 		return p.open.readSet
@@ -66,23 +69,29 @@ func (p *Policy) Decide(ctx context.Context, in *Input) (Result, error) {
 	}
 	set := p.readSet(in)
 	values, unreadable, err := set.reads.appendValues(in, make([]ast.Value, 0, 16))
-	switch {
-	case err != nil:
+	if err != nil {
 		return Result{}, err
-	case unreadable != nil:
+	}
+	if unreadable != nil {
 		return p.evaluate(ctx, in, set.reads.assemble(values), &tracer{unreadable: unreadable})
 	}
-	key, reusable := string(appendKey(make([]byte, 0, 256), in, values)), p.results != nil && !set.volatile
+	key := string(appendKey(make([]byte, 0, 256), in, values))
+	reusable := p.results != nil && !set.volatile
 	if reusable {
 		if result, ok := p.results.GetIfPresent(key); ok {
 			return result, nil
 		}
 	}
+	variant := crc32.ChecksumIEEE([]byte(key))
 	result, err := p.evaluate(ctx, in, set.reads.assemble(values), nil)
-	if result.Variant = crc32.ChecksumIEEE([]byte(key)); err == nil && reusable && len(key) <= maxKeyBytes {
+	if err != nil {
+		return Result{Variant: variant}, err // A failed evaluation has a variant too.
+	}
+	result.Variant = variant
+	if reusable && len(key) <= maxKeyBytes {
 		p.results.Set(key, result)
 	}
-	return result, err
+	return result, nil
 }
 
 // Explain is [Policy.Decide], and also lists the rules that held. It uses no
@@ -96,13 +105,13 @@ func (p *Policy) Explain(ctx context.Context, in *Input) (Result, []FiredRule, e
 	if err != nil {
 		return Result{}, nil, err
 	}
-	// Only a gap that Decide would meet may change how the rules are run.
+	// Only an unreadable field that Decide would meet may change how the rules are run.
 	reads := p.readSet(in).reads
 	t := &tracer{unreadable: slices.DeleteFunc(unreadable, func(u unreadableField) bool {
 		return !slices.ContainsFunc(reads, func(s selection) bool { return s.field == u.field })
 	})}
 	result, err := p.evaluate(ctx, in, everything.assemble(values), t)
-	return result, t.fired, err
+	return result, t.fired, err // The rules that held before a failure help to explain it.
 }
 
 var (
@@ -135,15 +144,16 @@ func (p *Policy) evaluate(ctx context.Context, in *Input, input ast.Value, t *tr
 	case err != nil:
 		return Result{}, withoutValues(err)
 	}
-	if len(results) == 1 {
-		verdict, _ := results[0].Expressions[0].Value.(ast.Value)
-		allow, hasAllow := descend(verdict, []*ast.Term{allowKey}).(ast.Boolean)
-		reason, hasReason := descend(verdict, []*ast.Term{reasonKey}).(ast.String)
-		if hasAllow && hasReason {
-			return Result{Allow: bool(allow), Reason: string(reason)}, nil
-		}
+	if len(results) != 1 {
+		return Result{}, errUndefined
 	}
-	return Result{}, errUndefined
+	decision, _ := results[0].Expressions[0].Value.(ast.Value)
+	allow, hasAllow := descend(decision, []*ast.Term{allowKey}).(ast.Boolean)
+	reason, hasReason := descend(decision, []*ast.Term{reasonKey}).(ast.String)
+	if !hasAllow || !hasReason {
+		return Result{}, errUndefined
+	}
+	return Result{Allow: bool(allow), Reason: string(reason)}, nil
 }
 
 func (p *Policy) tooSlow() error {

@@ -41,11 +41,11 @@ func BuiltIn() []string {
 // Read finds a built-in pack by name, or else a directory or a bundle archive.
 func Read(name string) (Files, error) {
 	if slices.Contains(BuiltIn(), name) {
-		pack, err := fs.Sub(policies.Files, "packs/"+name)
+		root, err := fs.Sub(policies.Files, "packs/"+name)
 		if err != nil {
 			return nil, err
 		}
-		return ReadFS(pack)
+		return ReadFS(root)
 	}
 	switch info, err := os.Stat(name); {
 	case err == nil && info.IsDir():
@@ -70,8 +70,8 @@ func isRego(name string) bool { return strings.EqualFold(path.Ext(name), ".rego"
 // ReadFS reads the pack at the root of a file system. It follows links, because a ConfigMap's files are links.
 func ReadFS(root fs.FS) (Files, error) {
 	c := newFileCollector()
-	var visit fs.WalkDirFunc
-	visit = func(name string, entry fs.DirEntry, err error) error {
+	var collect fs.WalkDirFunc
+	collect = func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
 			return err
@@ -82,7 +82,7 @@ func ReadFS(root fs.FS) (Files, error) {
 		}
 		if entry.Type()&fs.ModeSymlink != 0 {
 			if target, err := fs.Stat(root, name); err == nil && target.IsDir() {
-				return fs.WalkDir(root, name, visit)
+				return fs.WalkDir(root, name, collect)
 			}
 		}
 		if !isPackFile(name) {
@@ -95,7 +95,10 @@ func ReadFS(root fs.FS) (Files, error) {
 		defer file.Close()
 		return c.add(name, file)
 	}
-	return c.files, fs.WalkDir(root, ".", visit)
+	if err := fs.WalkDir(root, ".", collect); err != nil {
+		return nil, err
+	}
+	return c.files, nil
 }
 
 // Received checks and tidies files that came over the wire, as reading them from a directory would.
@@ -112,6 +115,7 @@ func Received(sent map[string]string) (Files, error) {
 	return c.files, nil
 }
 
+// fileCollector decodes a pack's files, up to the limit on their total size.
 type fileCollector struct {
 	files  Files
 	budget int64
@@ -120,19 +124,27 @@ type fileCollector struct {
 func newFileCollector() *fileCollector { return &fileCollector{Files{}, maxPackBytes} }
 
 func (c *fileCollector) add(name string, content io.Reader) error {
-	raw, err := io.ReadAll(io.LimitReader(content, c.budget+1))
-	if c.budget -= int64(len(raw)); c.budget < 0 {
-		err = errPackLarge
-	}
-	if err == nil {
-		c.files[name], err = textfile.Decode(raw)
-	}
+	text, err := c.read(content)
 	if bad, ok := errors.AsType[textfile.NotText](err); ok {
 		return pack.Faults{{name, bad.Line, "this is not UTF-8 text: save the file as UTF-8"}}
-	} else if err != nil {
+	}
+	if err != nil {
 		return pack.Faults{{File: name, Message: err.Error()}}
 	}
+	c.files[name] = text
 	return nil
+}
+
+func (c *fileCollector) read(content io.Reader) (string, error) {
+	raw, err := io.ReadAll(io.LimitReader(content, c.budget+1))
+	c.budget -= int64(len(raw))
+	if c.budget < 0 {
+		return "", errPackLarge
+	}
+	if err != nil {
+		return "", err
+	}
+	return textfile.Decode(raw)
 }
 
 // Names lists the paths in order.

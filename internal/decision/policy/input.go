@@ -93,17 +93,26 @@ type Resource struct {
 	Unconfirmed []string
 }
 
+// isAbsent reports whether a question names no resource at all.
+func (r *Resource) isAbsent() bool { return r.Type == "" && r.ID == "" }
+
 // attributes are the sent ones, where no stored one has the same name.
 func (r *Resource) attributes() (ast.Value, error) {
 	if len(r.Stored) == 0 {
 		return objectValue(r.Attributes)
 	}
 	stored, err := jsonValue(r.Stored)
-	merged, isObject := stored.(ast.Object)
-	if err != nil || !isObject {
+	if err != nil {
 		return nil, err
 	}
+	merged, isObject := stored.(ast.Object)
+	if !isObject {
+		return nil, nil
+	}
 	sent, err := objectValue(r.Attributes)
+	if err != nil {
+		return nil, err
+	}
 	if members, isObject := sent.(ast.Object); isObject {
 		members.Foreach(func(name, value *ast.Term) {
 			if merged.Get(name) == nil {
@@ -111,7 +120,7 @@ func (r *Resource) attributes() (ast.Value, error) {
 			}
 		})
 	}
-	return merged, err
+	return merged, nil
 }
 
 // A field is one leaf of `input`. Its value is nil where it is undefined.

@@ -43,7 +43,8 @@ func contextFieldsOf(facts *flow.Facts) []string {
 // CheckBlank refuses a question in which the resource, or a part of it, was sent empty or null, wherever that
 // could be allowed when the resource that was meant is not: where it would be looked up, or a rule reads that part.
 func (p *Policy) CheckBlank(in *Input, part Unknown) error {
-	isRegistered := p.Pack.IsRegisteredType(in.Resource.Type) || in.Resource.Type == "" && p.actionTypes.typesFor(in.Action) != nil
+	lacksRegisteredType := in.Resource.Type == "" && p.actionTypes.typesFor(in.Action) != nil
+	isRegistered := p.Pack.IsRegisteredType(in.Resource.Type) || lacksRegisteredType
 	if !isRegistered && !p.readSet(in).own.reaches(part.Path()) {
 		return nil
 	}

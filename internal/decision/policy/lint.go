@@ -2,7 +2,6 @@ package policy
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -41,7 +40,10 @@ func (p *Policy) lint(data *datafile.File, facts *flow.Facts, names lint.Names) 
 //
 // One role is enough: a rule may exempt others on purpose.
 func (p *Policy) refusesStranger(r *route.Route, rules []*ast.Rule) bool {
-	const ownID, otherID = "00000000-0000-4000-8000-000000000001", "00000000-0000-4000-8000-000000000002"
+	const (
+		ownID   = "00000000-0000-4000-8000-000000000001"
+		otherID = "00000000-0000-4000-8000-000000000002"
+	)
 	var path route.Path
 	for _, segment := range r.Segments() {
 		text := segment.Text
@@ -50,7 +52,7 @@ func (p *Policy) refusesStranger(r *route.Route, rules []*ast.Rule) bool {
 		}
 		path.Segments = append(path.Segments, text)
 	}
-	for _, role := range slices.Sorted(maps.Keys(p.Pack.Roles)) {
+	for _, role := range p.Pack.RoleNames() {
 		in := &Input{
 			Subject:  Subject{Type: User, ID: ownID, Role: role},
 			Business: Business{ID: ownID, Plan: p.Pack.PlanName("")},

@@ -42,7 +42,8 @@ type Lines struct {
 func (p *Policy) Test(ctx context.Context) (TestReport, error) {
 	report := TestReport{Failures: []pack.Fault{}, Uncovered: []Lines{}}
 	modules, faults := parseAll(p.Files, func(string) bool { return true }, true)
-	if faults = append(faults, p.rulesInTests(modules)...); faults != nil {
+	faults = append(faults, p.rulesInTests(modules)...)
+	if faults != nil {
 		report.Failures = faults
 		return report, nil //nolint:nilerr // Tests that do not compile are an outcome, and the report has it.
 	}
@@ -103,20 +104,32 @@ func (r *TestReport) add(result *tester.Result) {
 }
 
 func (r *TestReport) measure(coverage cover.Report, files Files) {
-	covered, all := 0, 0
+	var covered, all int
 	for _, name := range slices.DeleteFunc(files.Names(), packrego.IsTest) {
-		if file := coverage.Files[name]; file != nil {
-			covered, all = covered+file.CoveredLines, all+file.CoveredLines+file.NotCoveredLines
-			for _, gap := range file.NotCovered {
-				if last := len(r.Uncovered) - 1; last >= 0 && r.Uncovered[last].File == name && gap.Start.Row <= r.Uncovered[last].To+1 {
-					r.Uncovered[last].To = max(gap.End.Row, r.Uncovered[last].To)
-				} else {
-					r.Uncovered = append(r.Uncovered, Lines{name, gap.Start.Row, gap.End.Row})
-				}
-			}
+		file := coverage.Files[name]
+		if file == nil {
+			continue
+		}
+		covered += file.CoveredLines
+		all += file.CoveredLines + file.NotCoveredLines
+		for _, lines := range file.NotCovered {
+			r.addUncovered(Lines{File: name, From: lines.Start.Row, To: lines.End.Row})
 		}
 	}
-	if r.Coverage = 100; all > 0 {
+	r.Coverage = 100
+	if all > 0 {
 		r.Coverage = math.Floor(1000*float64(covered)/float64(all)) / 10
 	}
+}
+
+// addUncovered joins a stretch to the one before it, where they touch.
+func (r *TestReport) addUncovered(lines Lines) {
+	if len(r.Uncovered) > 0 {
+		last := &r.Uncovered[len(r.Uncovered)-1]
+		if last.File == lines.File && lines.From <= last.To+1 {
+			last.To = max(last.To, lines.To)
+			return
+		}
+	}
+	r.Uncovered = append(r.Uncovered, lines)
 }

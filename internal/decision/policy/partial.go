@@ -2,7 +2,6 @@ package policy
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -31,34 +30,41 @@ type partialQueries struct {
 
 type ownRules struct{ allow, deny rego.PreparedPartialQuery }
 
+// baseQuery asks the base twice: as if an `allow` held, and as if none did.
+const baseQuery = `[allow | some ruled in [true, false]
+	allow := data.postern.decision.allow with data.app.allow as ruled with data.app.deny as set()]`
+
 func preparePartial(engine []func(*rego.Rego)) (*partialQueries, error) {
-	ask := func(query string, shallow bool) *rego.Rego {
-		return rego.New(append(slices.Clip(engine), rego.Query(query), rego.ShallowInlining(shallow))...)
-	}
 	ctx := context.Background()
-	base, err := ask(`[allow | some ruled in [true, false]
-		allow := data.postern.decision.allow with data.app.allow as ruled with data.app.deny as set()]`, false).PrepareForEval(ctx)
-	own := func(shallow bool) ownRules {
-		allow, noAllow := ask(`data.app.allow = true`, shallow).PrepareForPartial(ctx)
-		deny, noDeny := ask(`data.app.deny[_] = _`, shallow).PrepareForPartial(ctx)
-		err = errors.Join(err, noAllow, noDeny)
-		return ownRules{allow, deny}
+	base, err := newQuery(engine, baseQuery, false).PrepareForEval(ctx)
+	if err != nil {
+		return nil, err
 	}
-	p := &partialQueries{base, own(true), own(false)}
-	return p, err
+	exact, err := prepareOwnRules(ctx, engine, true)
+	if err != nil {
+		return nil, err
+	}
+	inlined, err := prepareOwnRules(ctx, engine, false)
+	if err != nil {
+		return nil, err
+	}
+	return &partialQueries{base: base, exact: exact, inlined: inlined}, nil
 }
 
-// reaches reports whether any part of the input at or below a path is in the projection.
-func (p projection) reaches(wanted []string) bool {
-	for _, s := range p {
-		for _, path := range s.paths {
-			n := min(len(path), len(wanted))
-			if slices.EqualFunc(path[:n], wanted[:n], func(t *ast.Term, key string) bool { return t.Value == ast.String(key) }) {
-				return true
-			}
-		}
+func prepareOwnRules(ctx context.Context, engine []func(*rego.Rego), shallow bool) (ownRules, error) {
+	allow, err := newQuery(engine, `data.app.allow = true`, shallow).PrepareForPartial(ctx)
+	if err != nil {
+		return ownRules{}, err
 	}
-	return false
+	deny, err := newQuery(engine, `data.app.deny[_] = _`, shallow).PrepareForPartial(ctx)
+	if err != nil {
+		return ownRules{}, err
+	}
+	return ownRules{allow: allow, deny: deny}, nil
+}
+
+func newQuery(engine []func(*rego.Rego), query string, shallowInlining bool) *rego.Rego {
+	return rego.New(append(slices.Clip(engine), rego.Query(query), rego.ShallowInlining(shallowInlining))...)
 }
 
 func inputTerm(path []string) *ast.Term {
@@ -70,27 +76,28 @@ func inputTerm(path []string) *ast.Term {
 }
 
 // baseAllows says whether the base would allow, were no `deny` to hold: with an `allow`, and with none.
-func (p *partialQueries) baseAllows(ctx context.Context, options ...rego.EvalOption) (withAllow, without bool, _ error) {
+func (p *partialQueries) baseAllows(ctx context.Context, options ...rego.EvalOption) (withAllow, withoutAllow bool, _ error) {
 	results, err := p.base.Eval(ctx, options...)
 	if err != nil {
 		return false, false, err
 	}
-	var verdicts *ast.Array
+	var answers *ast.Array
 	if len(results) == 1 {
-		verdicts, _ = results[0].Expressions[0].Value.(*ast.Array)
+		answers, _ = results[0].Expressions[0].Value.(*ast.Array)
 	}
-	if verdicts == nil || verdicts.Len() != 2 {
+	if answers == nil || answers.Len() != 2 {
 		return false, false, errUndefined
 	}
-	return verdicts.Elem(0).Value == ast.Boolean(true), verdicts.Elem(1).Value == ast.Boolean(true), nil
+	return answers.Elem(0).Value == ast.Boolean(true), answers.Elem(1).Value == ast.Boolean(true), nil
 }
 
 func (p *partialQueries) run(ctx context.Context, own ownRules, open bool, options ...rego.EvalOption) (PartialResult, error) {
 	options = append(options, rego.EvalMetrics(metrics.NoOp()))
-	withAllow, without := true, true
+	withAllow := true // An open route needs no permission.
+	withoutAllow := true
 	if !open {
 		var err error
-		withAllow, without, err = p.baseAllows(ctx, options...)
+		withAllow, withoutAllow, err = p.baseAllows(ctx, options...)
 		if err != nil {
 			return PartialResult{}, err
 		}
@@ -98,11 +105,14 @@ func (p *partialQueries) run(ctx context.Context, own ownRules, open bool, optio
 	if !withAllow {
 		return PartialResult{}, nil
 	}
-	allow := &always
 	deny, err := own.deny.Partial(ctx, options...)
-	if err == nil && !without {
-		allow, err = own.allow.Partial(ctx, options...)
+	if err != nil {
+		return PartialResult{}, err
 	}
+	if withoutAllow {
+		return PartialResult{Allow: always, Deny: *deny}, nil
+	}
+	allow, err := own.allow.Partial(ctx, options...)
 	if err != nil {
 		return PartialResult{}, err
 	}

@@ -65,7 +65,7 @@ func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknow
 	d := &PartialDecision{ChecksDeny: true, Unknowns: unknowns, Input: reads.assemble(values), policy: p, now: time.Now()}
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(p.limit, stop.Cancel).Stop()
-	withAllow, without, err := prepared.baseAllows(ctx, rego.EvalParsedInput(d.Input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()))
+	withAllow, withoutAllow, err := prepared.baseAllows(ctx, rego.EvalParsedInput(d.Input), rego.EvalExternalCancel(stop), rego.EvalMetrics(metrics.NoOp()))
 	if stop.Cancelled() {
 		return nil, p.tooSlow()
 	}
@@ -73,14 +73,17 @@ func (p *Policy) DecideWithout(ctx context.Context, in *Input, unknowns []Unknow
 		return nil, withoutValues(err)
 	}
 	d.Refused = !withAllow
-	d.NeedsAllow = !without
+	d.NeedsAllow = !withoutAllow
 	return d, nil
 }
 
 // Fingerprint is the same for two inputs only where the policy cannot tell them apart.
 func (p *Policy) Fingerprint(in *Input) (string, error) {
 	values, _, err := p.readSet(in).reads.appendValues(in, nil)
-	return string(appendKey(nil, in, values)) + p.unconfirmedReason(in), err
+	if err != nil {
+		return "", err
+	}
+	return string(appendKey(nil, in, values)) + p.unconfirmedReason(in), nil
 }
 
 // IsUnknown reports whether a path under input is unknown, or has an unknown part.
@@ -150,7 +153,10 @@ func (d *PartialDecision) run(ctx context.Context, t *unknownTracer, bound Bindi
 	if t.stop.Cancelled() || d.spent > d.policy.limit {
 		return nil, errors.Join(ctx.Err(), d.policy.tooSlow())
 	}
-	return solutions, withoutValues(err)
+	if err != nil {
+		return nil, withoutValues(err)
+	}
+	return solutions, nil
 }
 
 // unknownTracer stops an evaluation that comes to read an unknown part.
@@ -169,7 +175,8 @@ func (*unknownTracer) Config() topdown.TraceConfig { return topdown.TraceConfig{
 
 func (t *unknownTracer) TraceEvent(event topdown.Event) {
 	expr, isExpr := event.Node.(*ast.Expr)
-	if !isExpr || t.readUnknown || event.Op != topdown.EvalOp && event.Op != topdown.RedoOp {
+	isEvaluating := event.Op == topdown.EvalOp || event.Op == topdown.RedoOp
+	if !isExpr || !isEvaluating || t.readUnknown {
 		return
 	}
 	if i := slices.Index(t.body, expr); i >= 0 {

@@ -10,8 +10,7 @@ import (
 
 // NamesAnyOf reports whether a permission covers an action that the pack names, or is one of the pack's own wildcards.
 func (p *Policy) NamesAnyOf(permission string) bool {
-	covered := func(action string) bool { return pack.Covers(permission, action) }
-	return slices.ContainsFunc(p.Actions, covered) || slices.ContainsFunc(p.Pack.Wildcards(), covered)
+	return pack.CoversAny(permission, p.Actions) || pack.CoversAny(permission, p.Pack.Wildcards())
 }
 
 // LikelyPermission is the permission that a misspelt one probably stands for. It is empty if none is near.

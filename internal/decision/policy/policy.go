@@ -1,4 +1,5 @@
 // Package policy loads a pack and evaluates it with the embedded OPA.
+// The data file is read by package datafile, and the checks of `policy check` are in package lint.
 package policy
 
 import (
@@ -35,7 +36,7 @@ type Policy struct {
 	compiler     *ast.Compiler
 	store        storage.Store
 	action, open entryPoint
-	// byAction has a footprint for each of Actions, worked out at its first use.
+	// byAction has a read set for each of Actions, worked out at its first use.
 	byAction map[string]func() *readSet
 	results  *otter.Cache[string, Result] // nil when results are not reused
 	limit    time.Duration
@@ -49,7 +50,7 @@ type Policy struct {
 	partial        func() (*partialQueries, error)
 }
 
-// entryPoint is one of the base's two rules that give a verdict.
+// entryPoint is one of the base's two rules that give a decision.
 type entryPoint struct {
 	query   rego.PreparedEvalQuery
 	readSet *readSet
@@ -117,7 +118,10 @@ func Compile(ctx context.Context, files Files, options Options) (*Policy, error)
 		secretSegments: secretSegmentsOf(data.Pack.Routes),
 	}
 	if err := p.prepare(ctx); err != nil {
-		return nil, cmp.Or(ctx.Err(), error(regoFaults(err)))
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		return nil, regoFaults(err)
 	}
 	if err := p.lint(data, facts, names); err != nil {
 		return nil, err

@@ -69,7 +69,8 @@ func project(paths [][]string) projection {
 			if hasPrefix(f.path, path) {
 				path = f.path
 			}
-			if !hasPrefix(path, f.path) || last != nil && hasPrefix(path, last) {
+			alreadySelected := last != nil && hasPrefix(path, last)
+			if !hasPrefix(path, f.path) || alreadySelected {
 				continue
 			}
 			last = path
@@ -126,7 +127,7 @@ func descend(value ast.Value, keys []*ast.Term) ast.Value {
 	return value
 }
 
-// assemble puts what take returned into the shape of `input`.
+// assemble puts what appendValues returned into the shape of `input`.
 func (p projection) assemble(values []ast.Value) ast.Object {
 	root := ast.NewObject()
 	for _, s := range p {
@@ -141,7 +142,7 @@ func (p projection) assemble(values []ast.Value) ast.Object {
 }
 
 // insert works from the leaf up, because an object's hash is fixed when a member goes in.
-// No path is a prefix of another, so it never changes a value that take returned.
+// No path is a prefix of another, so it never changes a value that appendValues returned.
 func insert(into ast.Object, path []*ast.Term, value ast.Value) {
 	if len(path) > 1 {
 		inner := ast.NewObject()
@@ -152,4 +153,17 @@ func insert(into ast.Object, path []*ast.Term, value ast.Value) {
 		value = inner
 	}
 	into.Insert(path[0], ast.NewTerm(value))
+}
+
+// reaches reports whether any part of the input at or below a path is in the projection.
+func (p projection) reaches(wanted []string) bool {
+	for _, s := range p {
+		for _, path := range s.paths {
+			n := min(len(path), len(wanted))
+			if slices.EqualFunc(path[:n], wanted[:n], func(t *ast.Term, key string) bool { return t.Value == ast.String(key) }) {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -16,7 +16,7 @@ import (
 // A readSet is all that the policy can read when it is asked one kind of question.
 type readSet struct {
 	reads projection
-	// own is what the pack's own rules read, and beyond is what a record may lack.
+	// own is what the pack's own rules read, and beyondRecord is what a record may lack.
 	own          projection
 	beyondRecord [][]string
 	// volatile says that the same input may get another answer next time.
@@ -24,10 +24,10 @@ type readSet struct {
 	record   recording
 }
 
-// readSetAnalyzer works out the footprints of one compiled policy.
+// readSetAnalyzer works out the read sets of one compiled policy.
 type readSetAnalyzer struct {
 	compiler *ast.Compiler
-	// Most actions have the same footprint, and a pack may have thousands. Equal ones are kept once.
+	// Most actions have the same read set, and a pack may have thousands. Equal ones are kept once.
 	distinct sync.Map
 }
 
@@ -57,7 +57,10 @@ func (a *readSetAnalyzer) readSet(entry ast.Ref, action string) *readSet {
 			if !strings.HasPrefix(rule.Location.File, packrego.BasePrefix) {
 				ownPaths = append(ownPaths, inputPaths(rule)...)
 			}
-			ast.WalkWiths(rule, func(*ast.With) bool { replacesInput = true; return true })
+			ast.WalkWiths(rule, func(*ast.With) bool {
+				replacesInput = true
+				return true
+			})
 			ast.WalkRefs(rule, func(ref ast.Ref) bool {
 				set.volatile = set.volatile || isVolatile(ref)
 				if ref.HasPrefix(ast.DefaultRootRef) {
@@ -72,9 +75,13 @@ func (a *readSetAnalyzer) readSet(entry ast.Ref, action string) *readSet {
 	if replacesInput && action != "" {
 		return a.readSet(entry, "")
 	}
-	set.reads, set.own, set.record = project(paths), project(ownPaths), recordingOf(paths)
+	set.reads = project(paths)
+	set.own = project(ownPaths)
+	set.record = recordingOf(paths)
 	set.beyondRecord = beyondRecord(set.reads)
-	kept, _ := a.distinct.LoadOrStore(fmt.Sprintf("%t %q %q", set.volatile, slices.CompactFunc(paths, slices.Equal), slices.CompactFunc(ownPaths, slices.Equal)), &set)
+	// project has sorted the paths, so equal read sets have equal keys.
+	key := fmt.Sprintf("%t %q %q", set.volatile, slices.CompactFunc(paths, slices.Equal), slices.CompactFunc(ownPaths, slices.Equal))
+	kept, _ := a.distinct.LoadOrStore(key, &set)
 	shared, _ := kept.(*readSet)
 	return shared
 }

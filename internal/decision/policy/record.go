@@ -44,7 +44,9 @@ func recordingOf(read [][]string) recording {
 	i := 0
 	for _, s := range r.parts {
 		for _, path := range s.paths {
-			if len(path) > len(s.field.path) || !slices.ContainsFunc(alwaysRecorded, func(p []string) bool { return slices.Equal(p, s.field.path) }) {
+			isMember := len(path) > len(s.field.path)
+			isAlwaysRecorded := slices.ContainsFunc(alwaysRecorded, func(p []string) bool { return slices.Equal(p, s.field.path) })
+			if isMember || !isAlwaysRecorded {
 				r.extra = append(appendJSON(r.extra, ast.NewArray(path...)), ',')
 			}
 			if slices.ContainsFunc(path[len(s.field.path):], isSecretName) {
@@ -71,7 +73,7 @@ func (p *Policy) AppendRecord(line []byte, in *Input, asked bool) []byte {
 	if in.Request != nil && p.secretSegments[in.Request.Route] != nil {
 		in = blankSegments(*in, p.secretSegments[in.Request.Route])
 	}
-	// A part that cannot be built is left out, and has already had its effect on the verdict.
+	// A part that cannot be built is left out, and has already had its effect on the decision.
 	values, _, _ := r.parts.appendValues(in, make([]ast.Value, 0, 32))
 	for _, i := range r.secret {
 		if i < len(values) && values[i] != nil {
@@ -106,7 +108,8 @@ func blankSegments(in Input, secret []int) *Input {
 	request := *in.Request
 	request.Path.Segments = slices.Clone(request.Path.Segments)
 	for i := range request.Path.Segments {
-		if slices.Contains(secret, i) || request.Route.InRest(i) && request.Route.InRest(secret[len(secret)-1]) {
+		inSecretRest := request.Route.InRest(i) && request.Route.InRest(secret[len(secret)-1])
+		if slices.Contains(secret, i) || inSecretRest {
 			request.Path.Segments[i] = redactedText
 		}
 	}
@@ -129,7 +132,8 @@ func (p projection) appendObject(line []byte, values []ast.Value) []byte {
 				break
 			}
 			value := values[0]
-			if values = values[1:]; value == nil {
+			values = values[1:]
+			if value == nil {
 				continue
 			}
 			shared := 0
@@ -141,11 +145,17 @@ func (p projection) appendObject(line []byte, values []ast.Value) []byte {
 			for _, name := range open[shared:] {
 				line = append(appendJSON(line, name.Value), ':', '{')
 			}
-			line = append(appendJSON(append(appendJSON(line, path[len(open)].Value), ':'), value), ',')
+			line = appendMember(line, path[len(open)].Value, value)
 		}
 	}
 	closeTo(0)
 	return closeWith(line, '}')
+}
+
+// appendMember writes a member of an object, and a comma.
+func appendMember(line []byte, name, value ast.Value) []byte {
+	line = append(appendJSON(line, name), ':')
+	return append(appendJSON(line, value), ',')
 }
 
 // closeWith ends a list whose every item was followed by a comma.
@@ -174,7 +184,7 @@ func appendJSON(line []byte, value ast.Value) []byte {
 			if isSecretName(name) {
 				member = redacted
 			}
-			line = append(appendJSON(append(appendJSON(line, name.Value), ':'), member), ',')
+			line = appendMember(line, name.Value, member)
 		}
 		return closeWith(line, '}')
 	default:

@@ -9,6 +9,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy/packrego"
 	"github.com/postern/postern/internal/platform/ident"
 )
 
@@ -35,8 +36,10 @@ func ReadInput(document []byte, reads [][]string, at time.Time) (Input, error) {
 	in := Input{
 		Subject:  Subject{Type: SubjectType(text("subject", "type")), ID: text("subject", "id"), Auth0ID: text("subject", "auth0_id"), Role: text("subject", "role")},
 		Business: Business{ID: ident.BusinessID(text("business", "id")), Plan: text("business", "plan")},
-		Action:   text("action"), Resource: Resource{Type: text("resource", "type"), ID: text("resource", "id"), Business: text("resource", "business")},
-		At: at, Recorded: &Recorded{value, reads},
+		Action:   text("action"),
+		Resource: Resource{Type: text("resource", "type"), ID: text("resource", "id"), Business: text("resource", "business")},
+		At:       at,
+		Recorded: &Recorded{value, reads},
 	}
 	if method := text("request", "method"); method != "" {
 		in.Request = &Request{Method: method}
@@ -73,19 +76,21 @@ func checkMembers(value ast.Value, path []string) error {
 			names = append(names, f.path[len(path)])
 		}
 	}
-	members, isObject := value.(ast.Object)
-	if name := strings.Join(append([]string{"input"}, path...), "."); names != nil && !isObject {
-		return fmt.Errorf("%s must be an object", name)
-	} else if names != nil {
-		return members.Iter(func(key, inner *ast.Term) error {
-			text, _ := key.Value.(ast.String)
-			if !slices.Contains(names, string(text)) {
-				return fmt.Errorf("there is no %s.%s: %s", name, string(text), pack.Suggest(string(text), slices.Compact(names)))
-			}
-			return checkMembers(inner.Value, append(slices.Clip(path), string(text)))
-		})
+	if names == nil {
+		return nil // The path is a field, which may hold anything.
 	}
-	return nil
+	name := strings.Join(append([]string{"input"}, path...), ".")
+	members, isObject := value.(ast.Object)
+	if !isObject {
+		return fmt.Errorf("%s must be an object", name)
+	}
+	return members.Iter(func(key, inner *ast.Term) error {
+		text, _ := packrego.StringOf(key)
+		if !slices.Contains(names, text) {
+			return fmt.Errorf("there is no %s.%s: %s", name, text, pack.Suggest(text, slices.Compact(names)))
+		}
+		return checkMembers(inner.Value, append(slices.Clip(path), text))
+	})
 }
 
 // Has reports whether the record has a value at a path.
@@ -109,15 +114,28 @@ func (p *Policy) Unrecorded(in *Input) []string {
 	}
 	var missing []string
 	for _, path := range p.readSet(in).beyondRecord {
-		// Without a request, or a registered resource, these are undefined under any pack.
-		absent := path[0] == "request" && in.Request == nil ||
-			path[0] == "resource" && (path[1] == "level" || path[1] == "owner") && (in.Resource.ID == "" || !p.Pack.IsRegisteredType(in.Resource.Type))
+		if p.isAlwaysUndefined(in, path) {
+			continue
+		}
 		recorded := slices.ContainsFunc(in.Recorded.reads, func(read []string) bool { return hasPrefix(path, read) })
-		if !absent && (!recorded || isRedacted(member(in.Recorded.document, path))) {
+		if !recorded || isRedacted(member(in.Recorded.document, path)) {
 			missing = append(missing, strings.Join(path, "."))
 		}
 	}
 	return missing
+}
+
+// isAlwaysUndefined reports whether a path is undefined under any pack, since the input has no request or no registered resource.
+func (p *Policy) isAlwaysUndefined(in *Input, path []string) bool {
+	switch path[0] {
+	case "request":
+		return in.Request == nil
+	case "resource":
+		isStored := path[1] == "level" || path[1] == "owner"
+		isRegistered := in.Resource.ID != "" && p.Pack.IsRegisteredType(in.Resource.Type)
+		return isStored && !isRegistered
+	}
+	return false
 }
 
 func isRedacted(value ast.Value) (found bool) {

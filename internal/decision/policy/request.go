@@ -100,9 +100,12 @@ func (r *Request) body() (ast.Value, error) {
 		return nil, nil
 	}
 	kind, options, err := mime.ParseMediaType(r.Headers.Get("content-type"))
-	charset, encoding := strings.ToLower(options["charset"]), r.Headers.Get("content-encoding")
+	charset := strings.ToLower(options["charset"])
+	encoding := r.Headers.Get("content-encoding")
+	isUTF8 := charset == "" || charset == "utf-8"
+	isUncompressed := encoding == "" || encoding == "identity"
 	switch {
-	case err != nil || charset != "" && charset != "utf-8" || encoding != "" && encoding != "identity":
+	case err != nil || !isUTF8 || !isUncompressed:
 		return nil, Unreadable(reads + "needs a content type, in UTF-8 and uncompressed")
 	case kind == "application/x-www-form-urlencoded":
 		return formValue(string(r.Body), reads+"is a malformed form")

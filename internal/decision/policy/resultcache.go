@@ -27,7 +27,7 @@ func newResultCache(bytes uint64) *otter.Cache[string, Result] {
 	})
 }
 
-// appendKey begins with what chose the footprint, since that gives the values their meaning.
+// appendKey begins with what chose the read set, since that gives the values their meaning.
 func appendKey(key []byte, in *Input, values []ast.Value) []byte {
 	key = appendValue(appendValue(key, ast.Boolean(in.Open)), ast.String(in.Action))
 	for _, value := range values {

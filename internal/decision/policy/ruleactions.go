@@ -45,7 +45,7 @@ func (p *Policy) RuleActions(ctx context.Context) (RuleActions, error) {
 	found.Names = actionLikeStrings(p.compiler)
 	prepared, err := p.partial()
 	if err != nil {
-		return found, err
+		return RuleActions{}, err
 	}
 	stop := topdown.NewCancel()
 	defer time.AfterFunc(10*p.limit, stop.Cancel).Stop()
@@ -54,14 +54,17 @@ func (p *Policy) RuleActions(ctx context.Context) (RuleActions, error) {
 	} {
 		rules, err := query.Partial(ctx, rego.EvalParsedUnknowns([]*ast.Term{inputTerm(nil)}), rego.EvalExternalCancel(stop))
 		if stop.Cancelled() {
-			return found, p.tooSlow()
-		} else if _, failed := errors.AsType[Failed](withoutValues(err)); failed {
+			return RuleActions{}, p.tooSlow()
+		}
+		if _, failed := errors.AsType[Failed](withoutValues(err)); failed {
 			continue // The cells that reach the failing rule show it.
-		} else if err != nil {
-			return found, err
+		}
+		if err != nil {
+			return RuleActions{}, err
 		}
 		rules.Queries = slices.DeleteFunc(rules.Queries, func(q ast.Body) bool { return !found.collectNames(q) })
-		if *conditions = p.conditions(rules); *conditions != nil {
+		*conditions = p.conditions(rules)
+		if *conditions != nil {
 			found.ByPattern.Answer = Depends
 		}
 	}
@@ -70,29 +73,37 @@ func (p *Policy) RuleActions(ctx context.Context) (RuleActions, error) {
 	return found, nil
 }
 
-// collectNames reports whether a query tests the action, and yet does not tie it to names.
+// collectNames adds the actions that a query names. It reports whether the query tests the action, and yet does not tie it to names.
 func (r *RuleActions) collectNames(query ast.Body) (byPattern bool) {
 	tied := false
 	for _, expr := range query {
 		if !slices.ContainsFunc(inputPaths(expr), func(path []string) bool { return slices.Equal(path, actionPath) }) {
 			continue
 		}
-		operator, operands := expr.Operator().String(), slices.DeleteFunc(slices.Clone(expr.Operands()), inputAction.Equal)
 		if !expr.IsCall() {
 			continue
 		}
-		if len(operands) != 1 || !ast.IsConstant(operands[0].Value) || operator == ast.EndsWith.Name || !slices.Contains(actionTests, operator) {
+		operator := expr.Operator().String()
+		operands := slices.DeleteFunc(slices.Clone(expr.Operands()), inputAction.Equal)
+		againstConstant := len(operands) == 1 && ast.IsConstant(operands[0].Value)
+		givesNames := slices.Contains(actionTests, operator) && operator != ast.EndsWith.Name
+		if !againstConstant || !givesNames {
 			byPattern = true
 			continue
 		}
-		suffix := map[string]string{ast.StartsWith.Name: "*"}[operator]
+		suffix := ""
+		if operator == ast.StartsWith.Name {
+			suffix = "*"
+		}
 		ast.WalkTerms(operands[0], func(term *ast.Term) bool {
 			if text, is := term.Value.(ast.String); is {
 				r.Names = append(r.Names, string(text)+suffix)
 			}
 			return false
 		})
-		tied = tied || !expr.Negated && operator != ast.NotEqual.Name
+		if !expr.Negated && operator != ast.NotEqual.Name {
+			tied = true
+		}
 	}
 	return byPattern && !tied
 }

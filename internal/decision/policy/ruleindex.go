@@ -6,9 +6,9 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 )
 
-// replaceIndex puts a [ruleIndex] in the place of each of OPA's own.
+// replaceIndex puts a [ruleIndex] in place of each of OPA's own.
 //
-// OPA's index changes verdicts. It passes over a rule whose startswith would fail, and over one that
+// OPA's index changes decisions. It passes over a rule whose startswith would fail, and over one that
 // looks up data.sealed[42], which evaluation finds under "42". Whether it does so depends on the other rules.
 func replaceIndex(compiler *ast.Compiler) *ast.Error {
 	var fault *ast.Error
@@ -177,7 +177,8 @@ func inputTests(body ast.Body) []inputTest {
 		if !expr.IsCall() || len(expr.Operands()) != 2 {
 			continue
 		}
-		left, right := expr.Operand(0), expr.Operand(1)
+		left := expr.Operand(0)
+		right := expr.Operand(1)
 		name, leftIsVar := left.Value.(ast.Var)
 		isMember := expr.Operator().Equal(ast.Member.Ref())
 		switch {
@@ -185,7 +186,7 @@ func inputTests(body ast.Body) []inputTest {
 			add(left, func(v ast.Value) bool { return hasItem(right.Value, v) })
 		case isMember && ast.IsConstant(left.Value):
 			add(right, func(v ast.Value) bool { return hasItem(v, left.Value) })
-		case !expr.IsEquality():
+		case !expr.IsEquality(): // Any other call could fail, so it is no plain test.
 		case ast.IsConstant(right.Value):
 			add(left, func(v ast.Value) bool { return v.Compare(right.Value) == 0 })
 		case ast.IsConstant(left.Value):

@@ -58,7 +58,7 @@ func randomObject(t *rapid.T) []byte {
 	return testkit.Must(json.Marshal(members))
 }
 
-// The shortcuts are the footprints, the partial input and the reuse of results.
+// The shortcuts are the read sets, the partial input and the reuse of results.
 // The other side is OPA with none of them, on an input built by hand.
 func TestShortcutsAgreeWithPlainOPA(t *testing.T) {
 	t.Parallel()

@@ -16,8 +16,8 @@ type FiredRule struct {
 }
 
 // tracer follows one evaluation. It is slow, so only two rare cases use it:
-// an explanation, and a request with a gap, which is refused only if a rule
-// really comes to read the missing part.
+// an explanation, and a request with an unreadable field, which is refused only if a rule
+// really comes to read that field.
 type tracer struct {
 	unreadable []unreadableField
 	readError  error

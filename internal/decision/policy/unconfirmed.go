@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// unconfirmedReason says why the rules cannot judge an input, and is empty where they can.
+// unconfirmedReason says why the rules cannot decide on an input, and is empty where they can.
 //
 // A pack may list a name under backend_attributes after a value was stored. A member may have written that value,
 // so it cannot be trusted. An operator may have, before Postern kept track, so it cannot be ignored either.

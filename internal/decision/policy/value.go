@@ -58,7 +58,7 @@ func readTerm(decoder *jsontext.Decoder) (*ast.Term, error) {
 		return ast.NewTerm(ast.Number(token.String())), nil
 	case '"':
 		return ast.StringTerm(token.String()), nil
-	default:
+	default: // An array or an object begins.
 	}
 	var items []*ast.Term
 	for next := decoder.PeekKind(); next != ']' && next != '}'; next = decoder.PeekKind() {

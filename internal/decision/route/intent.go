@@ -55,7 +55,8 @@ func meantMethods(method string) (methods []string, advice string) {
 	}
 	meant, isWord := methodWords[method]
 	if likely, near := spelling.Closest(method, Methods[:7], spelling.Near); near && !isWord && !slices.Contains(Methods, method) {
-		meant, isWord = []string{likely}, true
+		meant = []string{likely}
+		isWord = true
 	}
 	switch {
 	case !isWord:
@@ -107,7 +108,7 @@ var (
 
 // meantPath translates a pattern into an expression over a path as [lenientPath] writes it.
 func meantPath(pattern string) (expression, advice string) {
-	complain := func(text, instead string) {
+	advise := func(text, instead string) {
 		if advice == "" && instead != "" {
 			advice = fmt.Sprintf("%s is another router's syntax, and here matches only itself: %s", strings.TrimLeft(text, "/ "), instead)
 		}
@@ -116,14 +117,15 @@ func meantPath(pattern string) (expression, advice string) {
 	for rest := pattern; rest != ""; {
 		var text string
 		if i := slices.IndexFunc(tokens, func(t token) bool { return t.form.MatchString(rest) }); i >= 0 {
-			t, found := tokens[i], tokens[i].form.FindStringSubmatchIndex(rest)
+			t := tokens[i]
+			found := t.form.FindStringSubmatchIndex(rest)
 			text = rest[:found[1]]
 			meant.WriteString(t.matches)
-			complain(text, string(t.form.ExpandString(nil, t.instead, rest, found)))
+			advise(text, string(t.form.ExpandString(nil, t.instead, rest, found)))
 		} else if found := alternatives.FindStringSubmatch(rest); found != nil {
 			text = found[0]
 			meant.WriteString("(?:" + foldCase(found[1]) + ")")
-			complain(text, "write one route for each")
+			advise(text, "write one route for each")
 		} else {
 			text = plainText.FindString(rest)
 			meant.WriteString(regexp.QuoteMeta(foldCase(decoded(text))))

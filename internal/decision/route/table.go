@@ -40,19 +40,13 @@ type byMethod map[string]*Route
 func NewTable(routes []Route) (*Table, map[int]error) {
 	var table Table
 	faults := map[int]error{}
-	// The two muxes only vet patterns. They refuse any overlap in which neither
+	// The two muxes only validate patterns. They refuse any overlap in which neither
 	// pattern is the more specific, so the first match in a tree is the best.
-	exact, folded := http.NewServeMux(), http.NewServeMux()
+	exact := http.NewServeMux()
+	folded := http.NewServeMux()
 	for i := range routes {
 		r := &routes[i]
-		err := register(exact, strings.TrimSpace(r.Match))
-		if err == nil {
-			err = errors.Join(r.parse(), r.check())
-		}
-		if err == nil && register(folded, r.foldedPattern()) != nil {
-			err = errors.New("it conflicts with another route when letter case is ignored")
-		}
-		if err != nil {
+		if err := r.validate(exact, folded); err != nil {
 			faults[i] = err
 			continue
 		}
@@ -62,8 +56,26 @@ func NewTable(routes []Route) (*Table, map[int]error) {
 	return &table, faults
 }
 
+// validate parses a route, and registers its pattern in both muxes.
+func (r *Route) validate(exact, folded *http.ServeMux) error {
+	if err := register(exact, strings.TrimSpace(r.Match)); err != nil {
+		return err
+	}
+	// The author is shown both what is wrong with the pattern and what is wrong with the other keys.
+	patternErr := r.parse()
+	keysErr := r.check()
+	if patternErr != nil || keysErr != nil {
+		return errors.Join(patternErr, keysErr)
+	}
+	if err := register(folded, r.foldedPattern()); err != nil {
+		return errors.New("it conflicts with another route when letter case is ignored")
+	}
+	return nil
+}
+
 var registeredAt = regexp.MustCompile(` \(registered at [^)]*\)`)
 
+// register adds a pattern to a mux. ServeMux refuses one by a panic, which becomes the error.
 func register(mux *http.ServeMux, pattern string) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
@@ -130,7 +142,8 @@ func (t *Table) Match(method string, path Path) (*Route, error) {
 			return nil, errEncodedSlash
 		}
 	}
-	upper, bare := strings.ToUpper(method), mapSegments(path.Segments, withoutSuffix)
+	upper := strings.ToUpper(method)
+	bare := mapSegments(path.Segments, withoutSuffix)
 	differs := t.folded.find(upper, mapSegments(path.Segments, foldCase)) != found
 	if !differs && !slices.Equal(bare, path.Segments) {
 		differs = t.exact.find(method, bare) != found || t.folded.find(upper, mapSegments(bare, foldCase)) != found
@@ -148,11 +161,13 @@ func (t *Table) Match(method string, path Path) (*Route, error) {
 
 // mapSegments applies change to each segment, and copies only if that changes one.
 func mapSegments(segments []string, change func(string) string) []string {
-	result, copied := segments, false
+	result := segments
+	copied := false
 	for i, segment := range segments {
 		if changed := change(segment); changed != segment {
 			if !copied {
-				result, copied = slices.Clone(segments), true
+				result = slices.Clone(segments)
+				copied = true
 			}
 			result[i] = changed
 		}
@@ -164,16 +179,19 @@ func (n *node) find(method string, segments []string) *Route {
 	if n == nil {
 		return nil
 	}
-	var found *Route
 	if len(segments) == 0 {
-		found = n.here.find(method)
-	} else if found = n.literals[segments[0]].find(method, segments[1:]); found == nil {
-		found = n.wildcard.find(method, segments[1:])
+		if found := n.here.find(method); found != nil {
+			return found
+		}
+		return n.below.find(method)
 	}
-	if found == nil {
-		found = n.below.find(method)
+	if found := n.literals[segments[0]].find(method, segments[1:]); found != nil {
+		return found
 	}
-	return found
+	if found := n.wildcard.find(method, segments[1:]); found != nil {
+		return found
+	}
+	return n.below.find(method)
 }
 
 func (m byMethod) find(method string) *Route {

@@ -73,7 +73,8 @@ func (t *translator) objectGet(object, key, fallback value, then func(value) out
 		path = ast.NewArray(ast.NewTerm(key.known))
 	}
 	isObject := t.is(object, "object")
-	found, exists := object, True
+	found := object
+	exists := True
 	for i := 0; i < path.Len() && exists != False; i++ {
 		var has Condition
 		found, has = t.member(found, path.Elem(i).Value)
@@ -99,9 +100,11 @@ func (t *translator) less(a, b value) Condition {
 	if a.known != nil && b.known != nil {
 		return constant(a.known.Compare(b.known) < 0)
 	}
-	column, fixed := a, b.known
+	column := a
+	fixed := b.known
 	if fixed == nil {
-		column, fixed = b, a.known
+		column = b
+		fixed = a.known
 	}
 	var within Condition
 	switch fixed.(type) {

@@ -129,7 +129,7 @@ func (t *translator) knownInput(path []string) ast.Value {
 
 // search looks a key up by comparing it with each that a collection has.
 func (t *translator) search(v, sought value, then func(value) outcome) outcome {
-	if v.known == nil && v.items == nil {
+	if !v.hasEntries() {
 		return t.refuse("it picks from a column by a number, or by another column")
 	}
 	var ways []outcome
@@ -165,7 +165,8 @@ func (t *translator) isKey(sought, key value, from source) outcome {
 // isPosition is [translator.isKey] for an array.
 func (t *translator) isPosition(sought, position value, from source) outcome {
 	digits := position.known.String()
-	same, spelled := t.equal(sought, position), t.spelledAs(sought, digits)
+	same := t.equal(sought, position)
+	spelled := t.spelledAs(sought, digits)
 	if from != dataFile {
 		return outcome{holds: And(same, spelled), fails: And(same, not(spelled))}
 	}
@@ -180,7 +181,7 @@ func (t *translator) spelledAs(v value, text string) Condition {
 
 // each goes on with any one item of a collection.
 func (t *translator) each(v value, then func(key, item value) outcome) outcome {
-	if v.known == nil && v.items == nil {
+	if !v.hasEntries() {
 		t.refuseTypes(v, unspelledTypes)
 		return t.eachOfColumn(t.jsonb(v), then)
 	}

@@ -95,8 +95,9 @@ type Builder struct {
 func NewBuilder(columns Columns) *Builder {
 	quoted := make(Columns, len(columns))
 	for key, name := range columns {
+		quoted[key] = name
 		// Bare, a name such as user or null is no column, and Postgres would not say so.
-		if quoted[key] = name; !strings.ContainsAny(name, `."`) {
+		if !strings.ContainsAny(name, `."`) {
 			quoted[key] = `"` + strings.ToLower(name) + `"`
 		}
 	}
@@ -126,7 +127,8 @@ func (b *Builder) InBusiness(id string) Condition {
 
 // IDIn holds for the rows with these ids. It compares text: as a number, "042" would be row 42.
 func (b *Builder) IDIn(ids []string) Condition {
-	id, list := b.columns[idKey]+"::text", b.param(Arg{List: ids})+"::text[]"
+	id := b.columns[idKey] + "::text"
+	list := b.param(Arg{List: ids}) + "::text[]"
 	// The column's own collation lets an index serve, and may ignore case or accents.
 	return And(Condition(id+" = ANY("+list+")"), Condition(id+` COLLATE "C" = ANY(`+list+")"))
 }
@@ -143,7 +145,8 @@ func (b *Builder) Finish(c Condition, first int) Filter {
 	f.SQL = placeholder.ReplaceAllStringFunc(string(c), func(old string) string {
 		if numbers[old] == "" {
 			i, _ := strconv.Atoi(old[1:]) // Only param writes these.
-			numbers[old], f.Args = "$"+strconv.Itoa(first+len(f.Args)), append(f.Args, b.args[i-1])
+			numbers[old] = "$" + strconv.Itoa(first+len(f.Args))
+			f.Args = append(f.Args, b.args[i-1])
 		}
 		return numbers[old]
 	})
@@ -173,6 +176,9 @@ func Possible(ctx context.Context, d *policy.PartialDecision) bool {
 	t := newTranslator(ctx, NewBuilder(nil), d)
 	t.anyColumn = true
 	allow, deny := t.outcomes()
+	if t.fatal != nil || t.ruleError != nil {
+		return true
+	}
 	// A row on which the translation sees an error may be one that a decision allows before it gets there.
-	return t.fatal != nil || t.ruleError != nil || Or(allow.holds, allow.fails) != False && deny.holds != True
+	return Or(allow.holds, allow.fails) != False && deny.holds != True
 }

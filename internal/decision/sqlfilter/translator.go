@@ -29,7 +29,7 @@ type translator struct {
 	documents    map[string]document
 	at           *ast.Location
 	steps, loops int
-	// fatal ends the translation. failed is a rule's error, which only keeps out the rows that reach it.
+	// fatal ends the translation. ruleError is a rule's error, which only keeps out the rows that reach it.
 	fatal, ruleError error
 }
 
@@ -111,11 +111,11 @@ func (t *translator) allowed() Condition {
 // refuse ends the translation. What is returned after it counts for nothing.
 func (t *translator) refuse(format string, args ...any) outcome {
 	if t.fatal == nil {
-		place := "a rule"
+		subject := "a rule"
 		if t.at != nil && t.at.File != "" {
-			place = fmt.Sprintf("the rule at %s:%d", t.at.File, t.at.Row)
+			subject = fmt.Sprintf("the rule at %s:%d", t.at.File, t.at.Row)
 		}
-		t.fatal = Untranslatable(place + " cannot be written as SQL: " + fmt.Sprintf(format, args...))
+		t.fatal = Untranslatable(subject + " cannot be written as SQL: " + fmt.Sprintf(format, args...))
 	}
 	return nothing
 }
@@ -269,7 +269,7 @@ func (t *translator) ifTrue(then next) withValue {
 
 func (t *translator) every(every *ast.Every, s *scope, then next) outcome {
 	return t.term(every.Domain, s, func(s *scope, domain value) outcome {
-		if domain.known == nil && domain.items == nil {
+		if !domain.hasEntries() {
 			return t.refuse("it uses `every` on a column")
 		}
 		if t.is(domain, "array", "object", "set") == False {
@@ -285,7 +285,8 @@ func (t *translator) every(every *ast.Every, s *scope, then next) outcome {
 }
 
 func (t *translator) call(expr *ast.Expr, s *scope, then next) outcome {
-	operator, operands := expr.Operator(), expr.Operands()
+	operator := expr.Operator()
+	operands := expr.Operands()
 	call, translatable := builtins[operator.String()]
 	var function *ast.TreeNode
 	if operator.HasPrefix(ast.DefaultRootRef) {
@@ -336,7 +337,8 @@ func (t *translator) unifyAll(terms []*ast.Term, values []value, s *scope, then 
 // match unifies an array or an object that has unbound variables.
 func (t *translator) match(pattern *ast.Term, v value, s *scope, then next) outcome {
 	keys, terms := split(pattern.Value)
-	if v.known == nil && v.items == nil || slices.ContainsFunc(keys, func(key *ast.Term) bool { return !ast.IsConstant(key.Value) }) {
+	hasUnfixedKey := slices.ContainsFunc(keys, func(key *ast.Term) bool { return !ast.IsConstant(key.Value) })
+	if !v.hasEntries() || hasUnfixedKey {
 		return t.refuse("it builds a value, or matches a pattern, from columns")
 	}
 	if t.is(v, ast.ValueName(pattern.Value)) == False || len(v.entries()) != len(keys) {

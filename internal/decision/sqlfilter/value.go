@@ -49,6 +49,9 @@ func split(v ast.Value) (keys, items []*ast.Term) {
 	return keys, items
 }
 
+// hasEntries reports whether a value's members can be listed here, as a column's cannot.
+func (v value) hasEntries() bool { return v.known != nil || v.items != nil }
+
 // entries are those of a value that is known, or made by a rule.
 func (v value) entries() []entry {
 	if v.known == nil {
@@ -107,12 +110,27 @@ func (t *translator) jsonb(v value) string {
 	case ast.Number:
 		return t.text(k.String()) + "::jsonb"
 	}
-	plain, err := ast.JSON(v.known)
-	text, unwritable := json.Marshal(plain)
-	if err != nil || unwritable != nil || !isJSON(v.known) {
+	text, ok := jsonText(v.known)
+	if !ok {
 		t.refuse("it compares a column with a set, or with an object whose keys are not strings")
 	}
-	return t.text(string(text)) + "::jsonb"
+	return t.text(text) + "::jsonb"
+}
+
+// jsonText reports false for a value that JSON cannot hold.
+func jsonText(v ast.Value) (string, bool) {
+	if !isJSON(v) {
+		return "", false
+	}
+	plain, err := ast.JSON(v)
+	if err != nil {
+		return "", false
+	}
+	text, err := json.Marshal(plain)
+	if err != nil {
+		return "", false
+	}
+	return string(text), true
 }
 
 func isJSON(v ast.Value) bool {

@@ -1,12 +1,11 @@
+// Package datafile reads and validates a pack's data file, and knows the line of each of its keys.
 package datafile
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,12 +20,6 @@ import (
 
 // Document is a data file as Rego sees it under `data`.
 type Document = map[string]any
-
-var (
-	unknownKey = regexp.MustCompile(`field (\S+) not found in type (\S+)`)
-	onLine     = regexp.MustCompile(`^line (\d+): (.*)`)
-	wrongKind  = regexp.MustCompile("cannot unmarshal !!\\w+ (`.*` )?into (\\S+).*")
-)
 
 // indentedKeys are refused at the top of a data file. The list never grows, since a stored pack may keep data of its own under a newer key's name.
 var indentedKeys = []string{
@@ -48,6 +41,7 @@ type File struct {
 
 // Parse reads a data file twice: into a Pack for Go, and as OPA itself would for Rego.
 // Where the file can be read and its content is wrong, it returns both the file and an error.
+// The check names are those that a route's `ignore` may list.
 func Parse(name, text string, checkNames []string) (*File, error) {
 	var file struct {
 		Pack  *pack.Pack           `yaml:"pack"`
@@ -61,7 +55,8 @@ func Parse(name, text string, checkNames []string) (*File, error) {
 	f := &File{Name: name, Pack: file.Pack, numberKeys: map[*ast.Term]bool{}}
 	_ = yaml.Unmarshal([]byte(text), &f.root) // It has just been read.
 	var second yaml.Node
-	f.At().require(errors.Is(decoder.Decode(&second), io.EOF), "there is more than one YAML document: remove the second `---`")
+	isLast := errors.Is(decoder.Decode(&second), io.EOF)
+	f.At().require(isLast, "there is more than one YAML document: remove the second `---`")
 	f.At().require(file.Pack != nil, "there is no `pack:` section")
 	for _, key := range slices.Sorted(maps.Keys(file.Other)) {
 		f.At(key).require(key != "app" && key != "postern", "the key %q is kept for Rego rules", key)
@@ -90,53 +85,6 @@ func keysOf(t reflect.Type) []string {
 		}
 	}
 	return keys
-}
-
-var sections = []reflect.Type{
-	reflect.TypeFor[pack.Pack](), reflect.TypeFor[pack.Role](), reflect.TypeFor[route.Route](),
-	reflect.TypeFor[pack.ResourceType](), reflect.TypeFor[pack.ShareLevel](), reflect.TypeFor[pack.Plan](), reflect.TypeFor[pack.BusinessSettings](),
-}
-
-func yamlFaults(name string, err error) pack.Faults {
-	var f pack.Faults
-	for text := range strings.Lines(strings.TrimPrefix(strings.TrimPrefix(err.Error(), "yaml: "), "unmarshal errors:\n")) {
-		fault := pack.Fault{File: name, Message: strings.TrimSpace(text)}
-		if m := onLine.FindStringSubmatch(fault.Message); m != nil {
-			fault.Line, _ = strconv.Atoi(m[1]) // It is digits.
-			fault.Message = plainYAML(m[2])
-		}
-		f = append(f, fault)
-	}
-	return f
-}
-
-// plainYAML words the decoder's complaints without Go's type names.
-func plainYAML(text string) string {
-	if strings.Contains(text, "cannot start any token") {
-		return "YAML cannot have this character here: indent with spaces, not tabs"
-	}
-	if m := unknownKey.FindStringSubmatch(text); m != nil {
-		text = fmt.Sprintf("unknown key %q", m[1])
-		if i := slices.IndexFunc(sections, func(t reflect.Type) bool { return t.String() == m[2] }); i >= 0 {
-			text += ": " + pack.Suggest(m[1], keysOf(sections[i]))
-		}
-	}
-	return wrongKind.ReplaceAllStringFunc(text, func(match string) string {
-		want := "a mapping"
-		switch goType := wrongKind.FindStringSubmatch(match)[2]; {
-		case strings.HasPrefix(goType, "[]"):
-			want = "a list"
-		case goType == "time.Duration":
-			want = "a length of time such as 720h"
-		case goType == "bool":
-			want = "true or false"
-		case goType == "int":
-			want = "a whole number"
-		case goType == "string":
-			want = "text"
-		}
-		return "expected " + want
-	})
 }
 
 // PackKeys lists the keys that may stand under `pack:`.

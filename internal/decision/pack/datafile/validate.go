@@ -48,7 +48,8 @@ func checkPack(p *pack.Pack, f *File, checkNames []string) {
 }
 
 func checkRole(p *pack.Pack, f *File, name string) {
-	role, at := p.Roles[name], func(path ...string) Key { return f.At(append([]string{"pack", "roles", name}, path...)...) }
+	role := p.Roles[name]
+	at := func(path ...string) Key { return f.At(append([]string{"pack", "roles", name}, path...)...) }
 	at().require(nameForm.MatchString(name), "role %q: %s", name, nameRule)
 	at().require(name != pack.TotalSeats, "no role can be called %s, which counts all seats", name)
 	at("key_level").require(role.KeyLevel == "" || slices.Contains(p.KeyLevelOrder(), role.KeyLevel), "role %s: key_level %q is not one of key_levels", name, role.KeyLevel)

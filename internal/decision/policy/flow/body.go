@@ -45,7 +45,8 @@ func (f *frame) body(body ast.Body) bool {
 		if !f.spend(1) {
 			return true
 		}
-		if holds := f.expression(expr); !holds && f.inFunction {
+		holds := f.expression(expr)
+		if !holds && f.inFunction {
 			return false
 		}
 	}
@@ -112,7 +113,8 @@ func (f *frame) unify(left, right *ast.Term) bool {
 	if f.isPattern(left) {
 		return f.bind(left, f.term(right))
 	}
-	leftValue, rightValue := f.term(left), f.term(right)
+	leftValue := f.term(left)
+	rightValue := f.term(right)
 	f.pin(leftValue, rightValue)
 	f.pin(rightValue, leftValue)
 	return f.compare(leftValue, rightValue, Equal)

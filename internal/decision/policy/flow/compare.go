@@ -34,7 +34,8 @@ func (f *frame) compare(left, right value, operator Operator) bool {
 
 // test records the tests of one value's subjects against another's constants.
 func (f *frame) test(tested, against value, operator Operator) {
-	subjects, defaults := tested.subjects(), tested.constants()
+	subjects := tested.subjects()
+	defaults := tested.constants()
 	if len(subjects) == 0 || len(subjects)+len(defaults) < len(tested) {
 		f.markOpaque(against)
 		return
@@ -84,12 +85,15 @@ func (f *frame) compareMembers(containers, others value) {
 	}
 }
 
-// pin notes that the rest of a body runs only where a subject equals a constant.
+// pin records that the rest of a body runs only where a subject equals a constant.
 func (f *frame) pin(tested, against value) {
-	if len(tested) != 1 || len(against) != 1 || !tested[0].isSubject() || against[0].constant == nil || f.tentative {
+	isOneSubject := len(tested) == 1 && tested[0].isSubject()
+	isOneConstant := len(against) == 1 && against[0].constant != nil
+	if !isOneSubject || !isOneConstant || f.tentative {
 		return
 	}
-	s, term := tested[0].subject, against[0].constant
+	s := tested[0].subject
+	term := against[0].constant
 	if !s.Path.Under("input") || strings.ContainsAny(string(s.Path), Any+Keys) {
 		return
 	}

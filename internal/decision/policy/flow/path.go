@@ -51,7 +51,8 @@ func (p Path) Under(parent Path) bool {
 
 // Matches reports whether the path fits a pattern, in which [Any] stands for every key.
 func (p Path) Matches(pattern Path) bool {
-	rest, wanted := string(p), string(pattern)
+	rest := string(p)
+	wanted := string(pattern)
 	for rest != "" && wanted != "" {
 		var have, want string
 		have, rest, _ = strings.Cut(rest, ".")

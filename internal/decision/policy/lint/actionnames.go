@@ -120,12 +120,18 @@ func (a *actionNames) likely(name string, alike func(a, b string) bool) []string
 		return sortedSet(found)
 	}
 	samePart := func(part, otherPart string) bool {
-		return part == otherPart || spelling.Same(part, otherPart) || slices.Contains(oneOffs, part) && alike(part, otherPart) && !areOpposites(part, otherPart)
+		if part == otherPart || spelling.Same(part, otherPart) {
+			return true
+		}
+		return slices.Contains(oneOffs, part) && alike(part, otherPart) && !areOpposites(part, otherPart)
 	}
 	for _, other := range a.all {
 		otherParts := a.mentions[other].parts
 		differentLength := len(parts) != len(otherParts)
-		if other != name && (slices.EqualFunc(parts, otherParts, samePart) || differentLength && spelling.Slip(name, other)) {
+		if other == name {
+			continue
+		}
+		if slices.EqualFunc(parts, otherParts, samePart) || differentLength && spelling.Slip(name, other) {
 			found = append(found, other)
 		}
 	}
@@ -135,7 +141,10 @@ func (a *actionNames) likely(name string, alike func(a, b string) bool) []string
 // startsAny reports whether a known action may begin with a prefix.
 func (a *actionNames) startsAny(prefix, except string) bool {
 	return slices.ContainsFunc(a.all, func(other string) bool {
-		return other != except && other != "*" && (strings.HasPrefix(other, prefix) || pack.IsWildcard(other) && pack.Covers(other, prefix))
+		if other == except || other == "*" {
+			return false
+		}
+		return strings.HasPrefix(other, prefix) || pack.Covers(other, prefix)
 	})
 }
 
@@ -182,7 +191,7 @@ func (a *actionNames) diagnoseInData(name string) diagnostic {
 	if strings.ContainsAny(name, ",|") {
 		return asError(checkMisspeltName, "%q is one action, which nothing else names: list each by itself", name)
 	}
-	if prefix, wild := strings.CutSuffix(name, "*"); wild {
+	if prefix, isWildcard := pack.WildcardPrefix(name); isWildcard {
 		return a.diagnoseWildcard(name, prefix)
 	}
 	m := a.mentions[name]
@@ -220,7 +229,7 @@ func (a *actionNames) diagnoseWildcard(name, prefix string) diagnostic {
 	return diagnostic{}
 }
 
-// diagnoseInRule judges an action that a rule names, and the pack's data does not.
+// diagnoseInRule checks an action that a rule names, and the pack's data does not.
 func (a *actionNames) diagnoseInRule(name string) diagnostic {
 	const declare = "If it is right, list it under `actions:`"
 	if pack.IsWildcard(name) {
@@ -244,7 +253,7 @@ func (a *actionNames) diagnoseInRule(name string) diagnostic {
 	return asWarning(checkUnknownName, "no role, level or route names the action %q. %s", name, declare)
 }
 
-// diagnosePrefix judges the beginning of an action that a rule tests for.
+// diagnosePrefix checks the beginning of an action that a rule tests for.
 func (a *actionNames) diagnosePrefix(prefix string) diagnostic {
 	if strings.Contains(prefix, "*") {
 		return asError(checkNeverMatches, "no action begins with %q, since a rule knows no wildcards: leave out the *", prefix)
@@ -265,7 +274,7 @@ func (a *actionNames) diagnosePrefix(prefix string) diagnostic {
 	return asWarning(checkUnknownName, "no action of the pack begins with %q. If one does, list it under `actions:`", prefix)
 }
 
-// diagnoseSuffix judges an ending that no known action has.
+// diagnoseSuffix checks an ending that no known action has.
 func (a *actionNames) diagnoseSuffix(suffix string) diagnostic {
 	var ends []string
 	for _, name := range a.all {

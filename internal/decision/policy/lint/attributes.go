@@ -44,7 +44,7 @@ func (l *linter) checkAttribute(use flow.Use, whose, section string, backend []s
 	l.report(diag, use.Key.Location, use.Where)
 }
 
-// registeredTypesIn lists the listed types that a rule may be about.
+// registeredTypesIn lists the registered types that a rule may be about.
 func (l *linter) registeredTypesIn(scope flow.Scope) []string {
 	return slices.DeleteFunc(slices.Clone(l.registeredTypes), func(name string) bool {
 		if len(scope.Types) > 0 {
@@ -55,7 +55,7 @@ func (l *linter) registeredTypesIn(scope flow.Scope) []string {
 		}
 		return !slices.ContainsFunc(scope.Actions, func(tested string) bool {
 			onAnyType := strings.HasPrefix(tested, "postern.resources.") || strings.HasPrefix(tested, "postern.grants.")
-			return onAnyType || slices.ContainsFunc(l.ActionsOn(name), func(action string) bool { return pack.Covers(tested, action) })
+			return onAnyType || pack.CoversAny(tested, l.ActionsOn(name))
 		})
 	})
 }

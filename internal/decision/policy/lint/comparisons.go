@@ -17,11 +17,12 @@ import (
 // One constant may serve several tests, as in a list of roles and user ids. So a name that
 // is right for one test is reported for none, and one that may mean anything to a test only if it is misspelt.
 func (l *linter) checkComparisons() {
-	right, free := map[*ast.Term]bool{}, map[*ast.Term]bool{}
+	right := map[*ast.Term]bool{}
+	free := map[*ast.Term]bool{}
 	type suspect struct {
 		flow.Comparison
 
-		complaint diagnostic
+		diagnostic diagnostic
 	}
 	var suspects []suspect
 	for _, c := range l.Facts.Comparisons {
@@ -50,8 +51,8 @@ func (l *linter) checkComparisons() {
 	}
 	for _, s := range suspects {
 		mayMeanMore := free[s.Constant] || l.Facts.Opaque[s.Constant]
-		if !right[s.Constant] && (!mayMeanMore || s.complaint.check == checkMisspeltName) {
-			l.report(s.complaint, s.Constant.Location, s.Where)
+		if !right[s.Constant] && (!mayMeanMore || s.diagnostic.check == checkMisspeltName) {
+			l.report(s.diagnostic, s.Constant.Location, s.Where)
 		}
 	}
 }
@@ -65,7 +66,8 @@ func isPlaceholder(term *ast.Term) bool {
 func diagnoseTypes(c flow.Comparison) diagnostic {
 	kind := kindOf(c.Constant)
 	mayFit := func(s flow.Subject) bool { return shapeAt(s.Path).kind() == "" || shapeAt(s.Path).kind() == kind }
-	if c.Tentative || slices.ContainsFunc(c.Subjects, mayFit) || isPlaceholder(c.Constant) && (c.Negated || !c.Alone) {
+	testsForNoValue := isPlaceholder(c.Constant) && (c.Negated || !c.Alone)
+	if c.Tentative || slices.ContainsFunc(c.Subjects, mayFit) || testsForNoValue {
 		return diagnostic{}
 	}
 	path := c.Subjects[0].Path
@@ -128,7 +130,8 @@ func diagnoseForm(c flow.Comparison) diagnostic {
 	if isMember && len(c.Subjects) == 1 && !c.Tentative && shapeAt(flow.Path(parent)).kind() == "a string" {
 		return asError(checkNeverMatches, "%v is a string, and has no members: write ==", flow.Path(parent))
 	}
-	if text, _ := packrego.StringOf(c.Constant); c.Operator == flow.Order && numberInQuotes.MatchString(text) && shapeAt(path).kind() == "" {
+	text, _ := packrego.StringOf(c.Constant)
+	if c.Operator == flow.Order && numberInQuotes.MatchString(text) && shapeAt(path).kind() == "" {
 		return asWarning(checkNeverMatches, "%q is a string, and Rego orders every number below every string: write it as a number", text)
 	}
 	return diagnostic{}
@@ -137,7 +140,8 @@ func diagnoseForm(c flow.Comparison) diagnostic {
 // checkContradictions finds the tests that cannot hold whatever their constants are.
 func (l *linter) checkContradictions() {
 	for _, link := range l.Facts.Links {
-		left, right := shapeAt(link.Left).kind(), shapeAt(link.Right).kind()
+		left := shapeAt(link.Left).kind()
+		right := shapeAt(link.Right).kind()
 		if link.Certain && left != "" && right != "" && left != right {
 			l.report(asError(checkNeverMatches, "%v is %s, and is compared with %v, which is %s", link.Left, left, link.Right, right), link.Where)
 		}

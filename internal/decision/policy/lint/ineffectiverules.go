@@ -114,8 +114,9 @@ func diagnoseUnused(rule *ast.Rule) diagnostic {
 	if len(words) == 0 || words[0] == "test" {
 		return diagnostic{}
 	}
-	// A message that holds only under a condition is as likely a verdict as a boolean is.
-	conditional := packrego.CouldDecide(rule) || len(rule.Head.Args) == 0 && !rule.Default && slices.ContainsFunc(rule.Body, isCondition)
+	// A message that holds only under a condition is as likely a deciding rule as a boolean is.
+	hasCondition := !rule.Default && slices.ContainsFunc(rule.Body, isCondition)
+	conditional := packrego.CouldDecide(rule) || len(rule.Head.Args) == 0 && hasCondition
 	if !rule.Module.Package.Path.Equal(packrego.AppPackage) {
 		return diagnoseUnusedHelper(rule, name, words[0], conditional)
 	}
@@ -126,7 +127,7 @@ func diagnoseUnused(rule *ast.Rule) diagnostic {
 		return asError(checkIneffectiveRule, "nothing uses %s, so it refuses nothing: write `deny contains \"the reason\" if { … }`", name)
 	case conditional && slices.Contains(allowWords, words[0]):
 		return asError(checkIneffectiveRule, "nothing uses %s, so it allows nothing: did you mean allow?", name)
-	case packrego.CouldDecide(rule) && !rule.Default && slices.ContainsFunc(rule.Body, isCondition):
+	case packrego.CouldDecide(rule) && hasCondition:
 		return asWarning(checkIneffectiveRule, "neither `allow` nor `deny` uses %s", name)
 	}
 	return diagnostic{}

@@ -54,7 +54,9 @@ func (l *linter) checkFreeKeys() {
 	for _, read := range l.Facts.Reads {
 		key, _ := packrego.StringOf(read.Key)
 		parent := read.Parents[0]
-		if s := shapeAt(parent); !parent.Under("input") || s != nil && s.Properties != nil || parent == paramsPath || len(counts[parent]) > maxFreeKeys {
+		s := shapeAt(parent)
+		hasFixedKeys := s != nil && s.Properties != nil || parent == paramsPath
+		if !parent.Under("input") || hasFixedKeys || len(counts[parent]) > maxFreeKeys {
 			continue
 		}
 		isSlip := func(key, other string) bool {

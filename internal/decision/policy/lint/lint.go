@@ -111,7 +111,7 @@ func Run(in Input) (Report, error) {
 	return l.Report, nil
 }
 
-// A diagnostic is a finding that has no place yet. The zero value is none.
+// A diagnostic is a finding that has no location yet. The zero value is none.
 type diagnostic struct {
 	severity       pack.Severity
 	check, message string
@@ -127,8 +127,8 @@ func asWarning(check, format string, args ...any) diagnostic {
 
 func (c diagnostic) isNone() bool { return c == diagnostic{} }
 
-// report adds a finding at the first of the places that is in the pack, and reports whether it stands.
-// A comment at any of the places silences it.
+// report adds a finding at the first of the locations that is in the pack, and reports whether it did.
+// A comment at any of the locations silences it.
 func (l *linter) report(c diagnostic, locations ...*ast.Location) bool {
 	locations = slices.DeleteFunc(locations, func(where *ast.Location) bool { return !packrego.IsOwn(where) })
 	if c.isNone() || len(locations) == 0 {
@@ -147,7 +147,7 @@ func (l *linter) report(c diagnostic, locations ...*ast.Location) bool {
 
 // inScope reports whether a rule may apply to the requests of a route.
 func inScope(scope flow.Scope, r *route.Route) bool {
-	hasAction := len(scope.Actions) == 0 || slices.ContainsFunc(scope.Actions, func(action string) bool { return pack.Covers(action, r.Action) })
+	hasAction := len(scope.Actions) == 0 || pack.AnyCovers(scope.Actions, r.Action)
 	return hasAction && (len(scope.Types) == 0 || slices.Contains(scope.Types, r.Resource))
 }
 

@@ -79,7 +79,7 @@ func (l *linter) vocabularyOf(path flow.Path) (vocabulary, bool) {
 	return vocabulary{}, false
 }
 
-// diagnose gives no complaint for one of the vocabulary's names.
+// diagnose gives no diagnostic for one of the vocabulary's names.
 func (v vocabulary) diagnose(name string, letters flow.Case) diagnostic {
 	names := recased(v.names, letters)
 	if slices.Contains(names, name) {
@@ -96,7 +96,8 @@ func (v vocabulary) diagnose(name string, letters flow.Case) diagnostic {
 	}
 	diag := asWarning(checkUnknownName, "there is no %s %q", v.noun, name)
 	if v.fixed || pack.IsWildcard(name) {
-		diag.severity, diag.check = pack.Error, checkNeverMatches
+		diag.severity = pack.Error
+		diag.check = checkNeverMatches
 	}
 	if len(names) > 0 && len(names) <= 12 {
 		diag.message += ": choose from " + strings.Join(names, ", ")
@@ -120,7 +121,7 @@ var permissionPaths = []flow.Path{
 	"data.pack.resources.*.actions.*", "data.pack.resources.*.levels.*.actions.*",
 }
 
-// diagnoseName judges a string that a subject is tested against. It reports false where any string may be right.
+// diagnoseName checks a string that a subject is tested against. It reports false where any string may be right.
 func (l *linter) diagnoseName(subject flow.Subject, c flow.Comparison, text string) (diagnostic, bool) {
 	path := subject.Path
 	if c.Operator == flow.Equal && subject.Case.Apply(text) != text {
@@ -150,13 +151,14 @@ func (l *linter) diagnoseName(subject flow.Subject, c flow.Comparison, text stri
 	}
 	diag := v.diagnose(text, subject.Case)
 	// A type that only /decide is sent is known by its actions.
-	if path == "input.resource.type" && diag.severity == pack.Warning && slices.ContainsFunc(l.Actions, func(action string) bool { return spelling.Same(pack.NounOf(action), text) }) {
+	hasNoun := func(action string) bool { return spelling.Same(pack.NounOf(action), text) }
+	if path == "input.resource.type" && diag.severity == pack.Warning && slices.ContainsFunc(l.Actions, hasNoun) {
 		return diagnostic{}, true
 	}
 	return diag, true
 }
 
-// diagnoseFreeText judges a string for a part that has no list of names, and yet has a form or some likely values.
+// diagnoseFreeText checks a string for a part that has no list of names, and yet has a form or some likely values.
 func (l *linter) diagnoseFreeText(path flow.Path, operator flow.Operator, text string) diagnostic {
 	if operator != flow.Equal && operator != flow.Prefix {
 		return diagnostic{}
@@ -187,7 +189,8 @@ func (l *linter) diagnoseFreeText(path flow.Path, operator flow.Operator, text s
 // diagnoseEmpty finds a test for "no value" in a part that is then undefined.
 func diagnoseEmpty(path flow.Path, c flow.Comparison) (diagnostic, bool) {
 	isText := shapeAt(path).kind() == "a string" && matchesAny(path, "input.action", "input.subject.*", "input.business.*", "input.resource.*")
-	if !isText || c.Negated || c.OrMissing || !c.Alone || c.Tentative || c.Operator != flow.Equal {
+	wantsOnlyEmpty := c.Operator == flow.Equal && c.Alone && !c.Negated && !c.OrMissing
+	if !isText || !wantsOnlyEmpty || c.Tentative {
 		return diagnostic{}, false
 	}
 	return asError(checkNeverMatches, "%v is never empty, since a missing value is undefined: write `not %[1]v`", path), true

@@ -20,7 +20,8 @@ func (l *linter) checkOwners() {
 		}
 	}
 	for _, link := range l.Facts.Links {
-		owner, other := link.Left, link.Right
+		owner := link.Left
+		other := link.Right
 		if other == ownerPath {
 			owner, other = other, owner
 		}

@@ -54,7 +54,7 @@ func (c routeCheck) checkBusinessParam(param string, severity pack.Severity) boo
 	if diag.severity == pack.Warning {
 		c.Guards.MaybeBusiness[c.route] = param
 	} else {
-		c.Guards.Business[c.route] = BusinessGuard{param, own.comparedWith}
+		c.Guards.Business[c.route] = BusinessGuard{Param: param, ComparedWith: own.comparedWith}
 	}
 	return true
 }

@@ -10,12 +10,13 @@ import (
 	"github.com/postern/postern/internal/platform/spelling"
 )
 
-// checkResource finds a route that picks one resource, and yet would be judged as a question about the whole type.
+// checkResource finds a route that picks one resource, and yet would be decided as a question about the whole type.
 func (c routeCheck) checkResource() {
 	if c.Pack.IsRegisteredType(c.route.Resource) {
 		diag := c.diagnoseRegistered()
 		if c.reportAndClose(diag) && c.neverLoaded() {
-			c.refusals = append(c.refusals, pack.Fault{c.Data.Name, c.key.Location().Row, c.Findings[len(c.Findings)-1].Message + " [" + diag.check + "]"})
+			message := c.Findings[len(c.Findings)-1].Message + " [" + diag.check + "]"
+			c.refusals = append(c.refusals, pack.Fault{c.Data.Name, c.key.Location().Row, message})
 		}
 		return
 	}
@@ -32,8 +33,11 @@ func (c routeCheck) checkResource() {
 
 // neverLoaded reports whether every release has refused a pack with this route, so that no stored pack has it.
 func (c routeCheck) neverLoaded() bool {
-	pattern, start := c.route.Match, c.route.Resource[:min(len(c.route.Resource), 3)]
-	return c.route.Index("id") < 0 && (strings.HasSuffix(pattern, "}") || strings.Contains(strings.ToLower(pattern), "{"+strings.ToLower(start)))
+	pattern := c.route.Match
+	start := c.route.Resource[:min(len(c.route.Resource), 3)]
+	endsInParam := strings.HasSuffix(pattern, "}")
+	hasParamOfType := strings.Contains(strings.ToLower(pattern), "{"+strings.ToLower(start))
+	return c.route.Index("id") < 0 && (endsInParam || hasParamOfType)
 }
 
 // ownParams lists the segments that have a parameter other than the business's.
@@ -56,7 +60,7 @@ func (c routeCheck) idElsewhere(i int, resourceType string) bool {
 	return slices.Contains(c.siblings(i), nextSegment{route.Segment{Text: "id", Param: true}, resourceType})
 }
 
-// diagnoseRegistered judges a route whose type is listed.
+// diagnoseRegistered checks a route whose type is registered.
 func (c routeCheck) diagnoseRegistered() diagnostic {
 	resourceType := c.route.Resource
 	if i := c.route.Index("id"); i >= 0 {
@@ -92,7 +96,7 @@ func (c routeCheck) paramNaming(resourceType string) (int, bool) {
 	return 0, false
 }
 
-// diagnoseNested judges a route of another type that lies below a resource of a listed type, and needs that type's action.
+// diagnoseNested checks a route of another type that lies below a resource of a registered type, and needs that type's action.
 func (c routeCheck) diagnoseNested(registered string) diagnostic {
 	i, found := c.paramNaming(registered)
 	if !found || c.route.Resource == "" || !c.levelsName(registered) {
@@ -112,7 +116,8 @@ func (c routeCheck) diagnoseNested(registered string) diagnostic {
 
 // namesResource is empty where nothing suggests that a parameter picks one resource of the route's type.
 func (c routeCheck) namesResource(i int) pack.Severity {
-	param, resourceType := c.segments[i].Text, c.route.Resource
+	param := c.segments[i].Text
+	resourceType := c.route.Resource
 	thing, isID := thingOf(param)
 	follows := pack.StandsFor(c.literalBefore(i), resourceType) || c.idElsewhere(i, resourceType)
 	switch {
@@ -130,7 +135,7 @@ func (c routeCheck) namesResource(i int) pack.Severity {
 	return ""
 }
 
-// actionIsOf reports whether the route's action is one of a listed type's, by its levels or by its noun.
+// actionIsOf reports whether the route's action is one of a registered type's, by its levels or by its noun.
 func (c routeCheck) actionIsOf(registered string) bool {
 	return c.levelsName(registered) || pack.StandsFor(pack.NounOf(c.route.Action), registered)
 }
@@ -141,7 +146,7 @@ func (c routeCheck) levelsName(registered string) bool {
 	})
 }
 
-// diagnoseType judges the spelling of a type that is not listed.
+// diagnoseType checks the spelling of a type that is not registered.
 func (c routeCheck) diagnoseType() diagnostic {
 	written := c.route.Resource
 	if written == "" {
@@ -169,14 +174,16 @@ func (c routeCheck) diagnoseType() diagnostic {
 	return diagnostic{}
 }
 
-// diagnoseMissingType judges a route that does not name a listed type, and whose path may pick a resource of it.
+// diagnoseMissingType checks a route that does not name a registered type, and whose path may pick a resource of it.
 func (c routeCheck) diagnoseMissingType(registered string) diagnostic {
 	var found diagnostic
 	for _, i := range c.ownParams() {
 		param := c.segments[i].Text
 		thing, isID := thingOf(param)
 		isPlainID := isID && thing == "" || c.idElsewhere(i, registered) && len(thing) <= 2 && !isCategory(param)
-		if !isPlainID && !pack.StandsFor(thing, registered) || c.route.Resource != "" && param != "id" {
+		mayPickOne := isPlainID || pack.StandsFor(thing, registered)
+		isForOtherType := c.route.Resource != "" && param != "id"
+		if !mayPickOne || isForOtherType {
 			continue
 		}
 		literal := c.literalBefore(i)
@@ -200,7 +207,7 @@ func (c routeCheck) diagnoseMissingType(registered string) diagnostic {
 	return found
 }
 
-// diagnoseUnregistered judges a route whose resource is not looked up in any case. Its id matters only where a `deny` reads it.
+// diagnoseUnregistered checks a route whose resource is not looked up in any case. Its id matters only where a `deny` reads it.
 func (c routeCheck) diagnoseUnregistered() diagnostic {
 	if !c.denyReads("input.resource", "id") || c.route.Index("id") >= 0 {
 		return diagnostic{}

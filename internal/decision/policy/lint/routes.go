@@ -38,7 +38,8 @@ func (l *linter) checkRoutes() {
 	for _, r := range l.Pack.Routes {
 		segments := r.Segments()
 		for i, segment := range segments {
-			start, next := startOf(segments, i), nextSegment{segment, r.Resource}
+			start := startOf(segments, i)
+			next := nextSegment{segment, r.Resource}
 			if !slices.Contains(after[start], next) {
 				after[start] = append(after[start], next)
 			}
@@ -82,7 +83,7 @@ func (c routeCheck) literalBefore(i int) string {
 	return c.segments[i-1].Text
 }
 
-// routeIgnores reports whether a place is a route whose `ignore` names a check.
+// routeIgnores reports whether a key is a route whose `ignore` names a check.
 func (l *linter) routeIgnores(at datafile.Key, check string) bool {
 	if len(at.Path) != 3 || at.Path[1] != "routes" {
 		return false
@@ -91,7 +92,7 @@ func (l *linter) routeIgnores(at datafile.Key, check string) bool {
 	return err == nil && slices.Contains(l.Pack.Routes[i].Ignore, check)
 }
 
-// reportRoute reports a complaint about the route, and whether the author has not silenced it.
+// reportRoute reports a diagnostic about the route, and whether the author has not silenced it.
 func (c routeCheck) reportRoute(diag diagnostic) bool {
 	if diag.isNone() || slices.Contains(c.route.Ignore, diag.check) {
 		return false
@@ -105,13 +106,13 @@ func (c routeCheck) reportError(diag diagnostic) bool {
 	return c.reportRoute(diag) && diag.severity == pack.Error
 }
 
-// reportAndClose reports a complaint. If it stands, the route's requests are refused.
+// reportAndClose reports a diagnostic. If it is an error that is not silenced, the route's requests are refused.
 func (c routeCheck) reportAndClose(diag diagnostic) bool {
-	stands := c.reportError(diag)
-	if stands {
-		c.Guards.Closed = append(c.Guards.Closed, c.route)
+	if !c.reportError(diag) {
+		return false
 	}
-	return stands
+	c.Guards.Closed = append(c.Guards.Closed, c.route)
+	return true
 }
 
 func (c routeCheck) checkSyntax() {
@@ -153,7 +154,8 @@ func (c routeCheck) checkParamsOfRules() {
 	})
 	for _, use := range c.Facts.Uses {
 		name, _ := packrego.StringOf(use.Key)
-		if len(unread) == 0 || !slices.Contains(use.Parents, paramsPath) || c.route.Index(name) >= 0 || !inScope(use.Scope, c.route) {
+		readsMissingParam := slices.Contains(use.Parents, paramsPath) && c.route.Index(name) < 0
+		if len(unread) == 0 || !readsMissingParam || !inScope(use.Scope, c.route) {
 			continue
 		}
 		written, near := spelling.Closest(name, unread, spelling.Slip)

@@ -29,10 +29,12 @@ var harmless = []string{
 	"io.jwt.decode_verify", "io.jwt.encode_sign", "io.jwt.encode_sign_raw",
 }
 
+// IsDisabled reports whether a pack may not call a built-in.
 func IsDisabled(b *ast.Builtin) bool {
 	return b.Nondeterministic && !slices.Contains(harmless, b.Name)
 }
 
+// Capabilities are OPA's, without the disabled built-ins and the network.
 func Capabilities() *ast.Capabilities {
 	c := ast.CapabilitiesForThisVersion()
 	c.Builtins = slices.DeleteFunc(slices.Clone(c.Builtins), IsDisabled)
@@ -40,6 +42,7 @@ func Capabilities() *ast.Capabilities {
 	return c
 }
 
+// OwnModules lists the compiled modules that are the pack's and not the base's, in the order of their names.
 func OwnModules(compiler *ast.Compiler) []*ast.Module {
 	var own []*ast.Module
 	for _, name := range slices.Sorted(maps.Keys(compiler.Modules)) {
@@ -62,6 +65,7 @@ func CouldDecide(rule *ast.Rule) bool {
 	return isBoolean
 }
 
+// FileAndLine writes a location as FILE:LINE.
 func FileAndLine(location *ast.Location) string {
 	return fmt.Sprintf("%s:%d", location.File, location.Row)
 }
@@ -81,13 +85,16 @@ func RefersTo(compiler *ast.Compiler, key string) bool {
 	return found
 }
 
+// IsOwn reports whether a location is in the pack's files, and not in the base.
 func IsOwn(where *ast.Location) bool {
 	return where != nil && !strings.HasPrefix(where.File, BasePrefix)
 }
 
+// StringOf returns the text of a term, and whether it is a string.
 func StringOf(term *ast.Term) (string, bool) {
 	text, isString := term.Value.(ast.String)
 	return string(text), isString
 }
 
+// IsTest reports whether a file has tests, which decisions do not load.
 func IsTest(name string) bool { return strings.HasSuffix(name, "_test.rego") }
