@@ -9,25 +9,28 @@ import (
 	"github.com/postern/postern/internal/decision/policy"
 )
 
-// TestRego runs each pack's own tests as `opa test base packs/<name>` does.
-func TestRego(t *testing.T) {
+// TestPackEachBuiltInPassesItsOwnTests runs each pack's own tests as `opa test base packs/<name>` does.
+func TestPackEachBuiltInPassesItsOwnTests(t *testing.T) {
 	t.Parallel()
 	for _, name := range policy.BuiltIn() {
-		results, err := tester.Run(t.Context(), "base", filepath.Join("packs", name))
-		if err != nil {
-			t.Fatalf("%s: %v", name, err)
-		}
-		own := 0
-		for _, result := range results {
-			if !result.Pass() {
-				t.Errorf("%s: %v %v", name, result, result.Error)
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			results, err := tester.Run(t.Context(), "base", filepath.Join("packs", name))
+			if err != nil {
+				t.Fatalf("%s: %v", name, err)
 			}
-			if result.Package == "data.app_test" {
-				own++
+			own := 0
+			for _, result := range results {
+				if !result.Pass() {
+					t.Errorf("%s: %v %v", name, result, result.Error)
+				}
+				if result.Package == "data.app_test" {
+					own++
+				}
 			}
-		}
-		if own == 0 {
-			t.Errorf("%s has no tests of its own", name)
-		}
+			if own == 0 {
+				t.Errorf("%s has no tests of its own", name)
+			}
+		})
 	}
 }

@@ -43,7 +43,7 @@ func member(role, attributes string, granted ...string) *policy.Party {
 	}}
 }
 
-func TestExcessOfAClerkWithAnAdminsPermissions(t *testing.T) {
+func TestDelegationExcessOfAClerkWithAnAdminsPermissions(t *testing.T) {
 	t.Parallel()
 	const approving = `deny contains "no" if { input.action == "orders.approve"; `
 	for _, row := range []struct {
@@ -113,7 +113,7 @@ func TestExcessOfAClerkWithAnAdminsPermissions(t *testing.T) {
 	}
 }
 
-func TestManyRulesThatBindBothAreNoObstacle(t *testing.T) {
+func TestDelegationManyRulesThatBindBothAreNoObstacle(t *testing.T) {
 	t.Parallel()
 	var rules strings.Builder
 	for i := range 40 {
@@ -182,7 +182,8 @@ func witness(p *policy.Policy, receiver, giver *policy.Party) string {
 	return ""
 }
 
-func TestNoExcessIsMissed(t *testing.T) {
+func TestDelegationNoExcessIsMissed(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	var found, ruledOut, unproven int
 	limits := rapid.SampledFrom([]string{"", `{"limit": 5}`, `{"limit": 500}`})

@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestAnActionThatOnlyRulesNameIsAnActionOfThePolicy(t *testing.T) {
+func TestPolicyAnActionThatOnlyRulesNameIsAnActionOfThePolicy(t *testing.T) {
 	t.Parallel()
 	const data = "extra: {actions: [a.b], by_action: {a.b: 1}}\n"
 	for _, rules := range []string{
@@ -36,19 +36,21 @@ func TestAnActionThatOnlyRulesNameIsAnActionOfThePolicy(t *testing.T) {
 		`allow if data.postern._covers(["a.b", "c.*"], input.action)`,
 		`allow if { input.action == "a.b"; input.request.host == "app.example.com"; input.context.file == "x.y" }`,
 	} {
-		p, err := load(t, "data.yaml", smallData+data, "a.rego", "package app\n"+rules)
-		if err != nil {
-			t.Errorf("%s: %v", rules, err)
-			continue
-		}
-		own := slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool { return strings.HasPrefix(action, "postern.") })
-		if !slices.Equal(own, []string{"a.b", "orders.read"}) || !p.Names("a.b") {
-			t.Errorf("%s: the actions are %v", rules, own)
-		}
+		t.Run(rules, func(t *testing.T) {
+			t.Parallel()
+			p, err := load(t, "data.yaml", smallData+data, "a.rego", "package app\n"+rules)
+			if err != nil {
+				t.Fatal(err)
+			}
+			own := slices.DeleteFunc(slices.Clone(p.Actions), func(action string) bool { return strings.HasPrefix(action, "postern.") })
+			if !slices.Equal(own, []string{"a.b", "orders.read"}) || !p.Names("a.b") {
+				t.Errorf("%s: the actions are %v", rules, own)
+			}
+		})
 	}
 }
 
-func TestADeclaredActionIsAnActionOfThePolicy(t *testing.T) {
+func TestPolicyADeclaredActionIsAnActionOfThePolicy(t *testing.T) {
 	t.Parallel()
 	if p := testkit.Must(load(t, "data.yaml", smallData+"  actions: [orders.refund]")); !p.Names("orders.refund") {
 		t.Errorf("the actions are %v", p.Actions)
@@ -57,7 +59,7 @@ func TestADeclaredActionIsAnActionOfThePolicy(t *testing.T) {
 	testkit.WantError(t, err, `data.yaml:6: actions: "orders.*" is not a single action`)
 }
 
-func TestAPackMayKeepItsOwnDataUnderTheNameOfANewerKey(t *testing.T) {
+func TestPolicyAPackMayKeepItsOwnDataUnderTheNameOfANewerKey(t *testing.T) {
 	t.Parallel()
 	wantDenied(t, testkit.Must(load(t,
 		"data.yaml", smallData+"actions: [a]\nbusiness: {word: shut}",

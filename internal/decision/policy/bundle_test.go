@@ -15,7 +15,7 @@ import (
 	"github.com/postern/postern/policies"
 )
 
-func TestWhatOPABuildsIsAPack(t *testing.T) {
+func TestPolicyWhatOPABuildsIsAPack(t *testing.T) {
 	t.Parallel()
 	root := filepath.Join("..", "..", "..", "policies")
 	// The rules keep the path that they were built from, and a hidden folder in it must not hide them.
@@ -43,14 +43,15 @@ type schema struct {
 
 func (s schema) leaves(prefix string) (all []string) {
 	for name, inner := range s.Properties {
-		if all = append(all, inner.leaves(prefix+name+".")...); inner.Properties == nil {
+		all = append(all, inner.leaves(prefix+name+".")...)
+		if inner.Properties == nil {
 			all = append(all, prefix+name)
 		}
 	}
 	return all
 }
 
-func TestTheSchemaAndTheReferenceHaveTheWholeInput(t *testing.T) {
+func TestPolicyTheSchemaAndTheReferenceHaveTheWholeInput(t *testing.T) {
 	t.Parallel()
 	var s schema
 	testkit.Must(0, json.Unmarshal(testkit.Must(policies.Files.ReadFile("input.schema.json")), &s))
@@ -58,7 +59,8 @@ func TestTheSchemaAndTheReferenceHaveTheWholeInput(t *testing.T) {
 	var want []string
 	for _, f := range fields {
 		name := strings.Join(f.path, ".")
-		if want = append(want, name); !strings.Contains(page, "`"+name+"`") {
+		want = append(want, name)
+		if !strings.Contains(page, "`"+name+"`") {
 			t.Errorf("docs/input.md lacks %s", name)
 		}
 	}

@@ -28,14 +28,11 @@ func FuzzPack(f *testing.F) {
   plans: {p: {features: [team], seats: {total: 2, a: 1}}}`)
 	f.Add("pack:\n  owner_role: a\n  roles: {a: {permissions: [n.*]}}\n  routes: [{match: \"GET /n/{id}\", action: n.read, resource: n}]\n  resources: {n: {levels: [{name: r, actions: [n.read]}]}}")
 	f.Fuzz(func(t *testing.T, data string) {
-		files, err := Received(map[string]string{"data.yaml": data})
-		var p *Policy
-		if err == nil {
-			p, err = Compile(t.Context(), files, roomy)
-		}
+		p, err := compileData(t, data)
 		if _, shown := errors.AsType[pack.Faults](err); shown {
 			return
-		} else if err != nil {
+		}
+		if err != nil {
 			t.Fatalf("the error is no fault of the pack: %v", err)
 		}
 		for _, action := range append([]string{"n.read"}, p.Actions[:min(len(p.Actions), 3)]...) {
@@ -44,6 +41,15 @@ func FuzzPack(f *testing.F) {
 			}
 		}
 	})
+}
+
+func compileData(t *testing.T, data string) (*Policy, error) {
+	t.Helper()
+	files, err := Received(map[string]string{"data.yaml": data})
+	if err != nil {
+		return nil, err
+	}
+	return Compile(t.Context(), files, roomy)
 }
 
 func FuzzBundle(f *testing.F) {
@@ -60,7 +66,8 @@ func FuzzBundle(f *testing.F) {
 		var packed bytes.Buffer
 		w := testkit.Must(gzip.NewWriterLevel(&packed, gzip.NoCompression))
 		testkit.Must(w.Write(archive))
-		testkit.Must(0, errors.Join(w.Close(), os.WriteFile(file, packed.Bytes(), 0o600)))
+		testkit.Must(0, w.Close())
+		testkit.Must(0, os.WriteFile(file, packed.Bytes(), 0o600))
 		files, _ := Read(file)
 		for name := range files {
 			if !fs.ValidPath(name) {

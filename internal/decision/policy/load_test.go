@@ -3,6 +3,7 @@ package policy
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -26,20 +27,21 @@ var roomy = Options{Limit: time.Minute, CacheBytes: 1 << 20}
 // load takes files as name and content in turn. They replace a data file that is there by default.
 func load(t testing.TB, files ...string) (*Policy, error) {
 	t.Helper()
-	pack := fstest.MapFS{"data.yaml": {Data: []byte(smallData)}}
-	for i := 0; i < len(files); i += 2 {
-		if pack[files[i]] = (&fstest.MapFile{Data: []byte(files[i+1])}); files[i+1] == "" {
-			delete(pack, files[i])
+	root := fstest.MapFS{"data.yaml": {Data: []byte(smallData)}}
+	for file := range slices.Chunk(files, 2) {
+		root[file[0]] = &fstest.MapFile{Data: []byte(file[1])}
+		if file[1] == "" {
+			delete(root, file[0])
 		}
 	}
-	read, err := ReadFS(pack)
+	read, err := ReadFS(root)
 	if err != nil {
 		return nil, err
 	}
 	return Compile(t.Context(), read, roomy)
 }
 
-func TestABadPackIsRefusedWithItsCause(t *testing.T) {
+func TestPolicyABadPackIsRefusedWithItsCause(t *testing.T) {
 	t.Parallel()
 	data := func(more string) []string { return []string{"data.yaml", smallData + more} }
 	rules := func(text string) []string { return []string{"a.rego", "package app\n" + text} }
@@ -90,15 +92,21 @@ func TestABadPackIsRefusedWithItsCause(t *testing.T) {
 		"json.match_schema is switched off":           rules(`allow if json.match_schema({}, {})`),
 		"json.verify_schema is switched off":          rules(`allow if json.verify_schema({})`),
 	} {
-		_, err := load(t, files...)
-		testkit.WantError(t, err, words)
+		t.Run(words, func(t *testing.T) {
+			t.Parallel()
+			_, err := load(t, files...)
+			testkit.WantError(t, err, words)
+		})
 	}
 	for _, hidden := range []string{
 		"allow if not input.subjct", "allow if every x in input.subjct { x }", "allow if [1 | input.subjct]", "x := input.subjct",
 		"f(_) if input.subjct", "allow if { input.subjct with input.action as 1 }", "x := 1 if false else := input.subjct", "allow if data.pack.roles[input.subjct]",
 	} {
-		_, err := load(t, rules(hidden)...)
-		testkit.WantError(t, err, "there is no input.subjct")
+		t.Run(hidden, func(t *testing.T) {
+			t.Parallel()
+			_, err := load(t, rules(hidden)...)
+			testkit.WantError(t, err, "there is no input.subjct")
+		})
 	}
 	_, err := load(t, rules("allow if count({}) with count as http.send")...)
 	testkit.WantError(t, err, "http")
@@ -112,7 +120,7 @@ func wantDenied(t *testing.T, p *Policy, reason string) {
 	}
 }
 
-func TestFilesAsPeopleSaveThemGiveTheSamePack(t *testing.T) {
+func TestPolicyFilesAsPeopleSaveThemGiveTheSamePack(t *testing.T) {
 	t.Parallel()
 	const rules = "package app\n\ndeny contains data.pack.roles.clerk.title\n"
 	clean := testkit.Must(load(t, "a.rego", rules))
@@ -123,12 +131,15 @@ func TestFilesAsPeopleSaveThemGiveTheSamePack(t *testing.T) {
 			return testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(s))
 		},
 	} {
-		p, err := load(t, "data.yaml", save(smallData), "a.rego", save(rules),
-			"a.rego~", "junk", ".a.rego.swp", "junk", ".#a.rego", "junk", "a_test.rego", "junk", "README.md", "junk")
-		if err != nil || p.Version != clean.Version {
-			t.Fatalf("%s: %v", name, err)
-		}
-		wantDenied(t, p, "Employé")
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p, err := load(t, "data.yaml", save(smallData), "a.rego", save(rules),
+				"a.rego~", "junk", ".a.rego.swp", "junk", ".#a.rego", "junk", "a_test.rego", "junk", "README.md", "junk")
+			if err != nil || p.Version != clean.Version {
+				t.Fatalf("%s: %v", name, err)
+			}
+			wantDenied(t, p, "Employé")
+		})
 	}
 	wantDenied(t, testkit.Must(load(t, "a.rego", rules, "data.yaml", "", "data.json",
 		`{"pack": {"owner_role": "owner", "roles": {"owner": {}, "clerk": {"title": "Employé"}}}}`)), "Employé")
@@ -137,7 +148,7 @@ func TestFilesAsPeopleSaveThemGiveTheSamePack(t *testing.T) {
 	}
 }
 
-func TestAPackMayHaveLibrariesAndDataOfItsOwn(t *testing.T) {
+func TestPolicyAPackMayHaveLibrariesAndDataOfItsOwn(t *testing.T) {
 	t.Parallel()
 	wantDenied(t, testkit.Must(load(t,
 		"data.yaml", smallData+"words: {closed: shut}",
@@ -145,7 +156,7 @@ func TestAPackMayHaveLibrariesAndDataOfItsOwn(t *testing.T) {
 		"lib/text.rego", "package lib.text\nloud(s) := upper(s)")), "SHUT")
 }
 
-func TestAConfigMapsLinksAreFollowedOnce(t *testing.T) {
+func TestPolicyAConfigMapsLinksAreFollowedOnce(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	must := func(err error) { testkit.Must(0, err) }
@@ -161,22 +172,25 @@ func TestAConfigMapsLinksAreFollowedOnce(t *testing.T) {
 	testkit.WantError(t, err, "neither a directory, a bundle archive nor a built-in pack (accounting")
 }
 
-func TestARuleInATestFileFailsTheTests(t *testing.T) {
+func TestPolicyARuleInATestFileFailsTheTests(t *testing.T) {
 	t.Parallel()
 	report := testkit.Must(testkit.Must(load(t, "a_test.rego", "package app\ndeny contains 1\ntest_it if deny[1]")).Test(t.Context()))
 	testkit.WantError(t, pack.Faults(report.Failures), "a_test.rego:2: a test file cannot add to data.app.deny")
 }
 
-func TestTheIndexHidesNoFailure(t *testing.T) {
+func TestPolicyTheIndexHidesNoFailure(t *testing.T) {
 	t.Parallel()
 	for _, call := range []string{
 		`startswith(@, "a")`, `endswith(@, "a")`, `strings.any_prefix_match(@, ["a"])`, `strings.any_suffix_match(@, ["a"])`,
 		`glob.match("a:*", [":"], @)`, `regex.match("a", @)`, `contains(@, "a")`,
 	} {
-		p := testkit.Must(load(t, "a.rego", "package app\ndeny contains 1 if "+strings.Replace(call, "@", "input.context.label", 1)))
-		got, err := p.Decide(t.Context(), &Input{Subject: Subject{Role: "owner"}, Action: "a", Context: []byte(`{"label": 5}`)})
-		if err == nil {
-			t.Errorf("%s on a number gave %+v", call, got)
-		}
+		t.Run(call, func(t *testing.T) {
+			t.Parallel()
+			p := testkit.Must(load(t, "a.rego", "package app\ndeny contains 1 if "+strings.Replace(call, "@", "input.context.label", 1)))
+			got, err := p.Decide(t.Context(), &Input{Subject: Subject{Role: "owner"}, Action: "a", Context: []byte(`{"label": 5}`)})
+			if err == nil {
+				t.Errorf("%s on a number gave %+v", call, got)
+			}
+		})
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestAVerdictDependsOnNoUnrelatedRule(t *testing.T) {
+func TestPolicyADecisionDependsOnNoUnrelatedRule(t *testing.T) {
 	t.Parallel()
 	const data = smallData + "sealed: {42: true}\nprojects: {42: {sealed: true}}\n"
 	unrelated := []string{
@@ -32,20 +32,23 @@ func TestAVerdictDependsOnNoUnrelatedRule(t *testing.T) {
 		{`to_number(input.context.id) > 1; input.context.absent`, `{"id": "x"}`, "allowed"},
 		{`to_number(input.context.id) > 1; input.action in {"other", "orders.read"}`, `{"id": "x"}`, "failed"},
 	} {
-		for _, other := range unrelated {
-			p := testkit.Must(load(t, "data.yaml", data, "a.rego", "package app\ndeny contains \"no\" if { "+c.body+" }\n"+other))
-			in := &Input{Subject: Subject{Role: "clerk"}, Action: "orders.read", Context: []byte(c.context)}
-			cold := verdictOf(p.Decide(t.Context(), in))
-			warm := verdictOf(p.Decide(t.Context(), in))
-			result, _, err := p.Explain(t.Context(), in)
-			if explained := verdictOf(result, err); cold != c.want || warm != c.want || explained != c.want {
-				t.Errorf("%s on %s, beside %q: %s, then %s, and explained %s; want %s", c.body, c.context, other, cold, warm, explained, c.want)
+		t.Run(c.body+" on "+c.context, func(t *testing.T) {
+			t.Parallel()
+			for _, other := range unrelated {
+				p := testkit.Must(load(t, "data.yaml", data, "a.rego", "package app\ndeny contains \"no\" if { "+c.body+" }\n"+other))
+				in := &Input{Subject: Subject{Role: "clerk"}, Action: "orders.read", Context: []byte(c.context)}
+				cold := outcomeOf(p.Decide(t.Context(), in))
+				warm := outcomeOf(p.Decide(t.Context(), in))
+				result, _, err := p.Explain(t.Context(), in)
+				if explained := outcomeOf(result, err); cold != c.want || warm != c.want || explained != c.want {
+					t.Errorf("%s on %s, beside %q: %s, then %s, and explained %s; want %s", c.body, c.context, other, cold, warm, explained, c.want)
+				}
 			}
-		}
+		})
 	}
 }
 
-func verdictOf(result Result, err error) string {
+func outcomeOf(result Result, err error) string {
 	switch {
 	case err != nil:
 		return "failed"

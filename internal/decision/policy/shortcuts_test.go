@@ -60,10 +60,12 @@ func randomObject(t *rapid.T) []byte {
 
 // The shortcuts are the read sets, the partial input and the reuse of results.
 // The other side is OPA with none of them, on an input built by hand.
-func TestShortcutsAgreeWithPlainOPA(t *testing.T) {
+func TestPolicyShortcutsAgreeWithPlainOPA(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
-	ctx, data := t.Context(), smallData+"    other: {permissions: [a, b]}\n"
-	verdicts := map[string]int{}
+	ctx := t.Context()
+	data := smallData + "    other: {permissions: [a, b]}\n"
+	outcomes := map[string]int{}
 	testkit.Property(t, 150, func(rt *rapid.T) {
 		const lib = "package lib.clerk\nyes if input.context.b"
 		rules := []string{helpers, "unused := [data.lib.clerk.yes, ctx]"}
@@ -91,24 +93,26 @@ func TestShortcutsAgreeWithPlainOPA(t *testing.T) {
 			whole := ast.MustParseTerm(fmt.Sprintf(`{"action": %q, "context": %s, "resource": {%s "attributes": %s}, "business": {"attributes": {}},
 				"subject": {"type": "user", "role": %q, "scopes": %s, "groups": [], "granted": [], "revoked": [], "attributes": {}, "claims": {}}}`,
 				in.Action, in.Context, id, in.Resource.Attributes, in.Subject.Role, listValue(strings.Fields(in.Subject.Scope))))
-			got, want := "an error", "an error"
+			got := "an error"
+			want := "an error"
 			if result, err := p.Decide(ctx, in); err == nil {
 				got = fmt.Sprintf("map[allow:%t reason:%s]", result.Allow, result.Reason)
 			}
 			if results, err := plain.Eval(ctx, rego.EvalParsedInput(whole.Value)); err == nil {
 				want = fmt.Sprint(results[0].Expressions[0].Value)
 			}
-			if verdicts[got[:min(len(got), 14)]]++; got != want {
+			outcomes[got[:min(len(got), 14)]]++
+			if got != want {
 				rt.Fatalf("got %s, want %s, for %v under\n%s", got, want, whole, text)
 			}
 		}
 	})
-	if len(verdicts) != 3 {
-		t.Errorf("want allows, denials and errors, got %v", verdicts)
+	if len(outcomes) != 3 {
+		t.Errorf("want allows, denials and errors, got %v", outcomes)
 	}
 }
 
-func TestAResultIsReusedOnlyWhereNoClockOrRandomnessCanBeRead(t *testing.T) {
+func TestPolicyAResultIsReusedOnlyWhereNoClockOrRandomnessCanBeRead(t *testing.T) {
 	t.Parallel()
 	for reading, reused := range map[string]bool{
 		`input.subject.role`:                  true,
@@ -120,22 +124,25 @@ func TestAResultIsReusedOnlyWhereNoClockOrRandomnessCanBeRead(t *testing.T) {
 		`later`:                               false,
 		`[_, _] = crypto.x509.parse_and_verify_certificates("a")`: false,
 	} {
-		p := testkit.Must(load(t, "a.rego", "package app\nlater if time.now_ns()\n"+`allow if { input.action == "orders.read"; `+reading+` }`))
-		kept := func(action string) bool {
-			before := p.results.EstimatedSize()
-			_, _ = p.Decide(t.Context(), &Input{Subject: Subject{Role: "nobody"}, Action: action})
-			return p.results.EstimatedSize() > before
-		}
-		if p.readSet(&Input{Action: "orders.read"}).volatile == reused || kept("orders.read") != reused {
-			t.Errorf("%s: want reused %t", reading, reused)
-		}
-		if !kept(pack.MembersRead) {
-			t.Errorf("%s: an action that the rule is not about is not reused", reading)
-		}
+		t.Run(reading, func(t *testing.T) {
+			t.Parallel()
+			p := testkit.Must(load(t, "a.rego", "package app\nlater if time.now_ns()\n"+`allow if { input.action == "orders.read"; `+reading+` }`))
+			kept := func(action string) bool {
+				before := p.results.EstimatedSize()
+				_, _ = p.Decide(t.Context(), &Input{Subject: Subject{Role: "nobody"}, Action: action})
+				return p.results.EstimatedSize() > before
+			}
+			if p.readSet(&Input{Action: "orders.read"}).volatile == reused || kept("orders.read") != reused {
+				t.Errorf("%s: want reused %t", reading, reused)
+			}
+			if !kept(pack.MembersRead) {
+				t.Errorf("%s: an action that the rule is not about is not reused", reading)
+			}
+		})
 	}
 }
 
-func TestOnlyWhatIsReadIsInTheKey(t *testing.T) {
+func TestPolicyOnlyWhatIsReadIsInTheKey(t *testing.T) {
 	t.Parallel()
 	p := testkit.Must(Load(t.Context(), "accounting", roomy))
 	for i := range 100 {

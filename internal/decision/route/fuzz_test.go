@@ -11,7 +11,8 @@ import (
 // FuzzPath holds a path that we accept against net/http's reading of it.
 func FuzzPath(f *testing.F) {
 	patterns := []string{"GET /a", "GET /a/{id}", "GET /a/admin", "/a/{id}/b", "GET /files/{rest...}"}
-	routes, mux := make([]Route, len(patterns)), http.NewServeMux()
+	routes := make([]Route, len(patterns))
+	mux := http.NewServeMux()
 	for i, pattern := range patterns {
 		routes[i] = Route{Match: pattern, Action: "a.b"}
 		mux.Handle(pattern, http.NotFoundHandler())

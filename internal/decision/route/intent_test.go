@@ -7,7 +7,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestAFaultyRouteClaimsTheRequestsThatItWasMeantFor(t *testing.T) {
+func TestRouteAFaultyRouteClaimsTheRequestsThatItWasMeantFor(t *testing.T) {
 	t.Parallel()
 	for pattern, requests := range map[string][2][]string{
 		"/a/*":                  {{"GET /a", "GET /a/b/c", "PUT /A/b", "GET /a;x/b", "GET /a/*"}, {"GET /ab", "GET /a/open", "GET /"}},
@@ -30,45 +30,51 @@ func TestAFaultyRouteClaimsTheRequestsThatItWasMeantFor(t *testing.T) {
 		"DELTE /x":              {{"DELETE /x"}, {"GET /x"}},
 		"GET|POST /a/{rest...}": {{"POST /a/b"}, {"GET /a/open", "PUT /a/b"}},
 	} {
-		routes := []Route{{Match: pattern, Action: "strict"}, {Match: "/{rest...}", Public: true}}
-		if !strings.Contains(pattern, "**/") {
-			routes = append(routes, Route{Match: "GET /a/open", Public: true})
-		}
-		table := testkit.Must(newTable(routes))
-		intent := routes[0].Intent()
-		if intent == nil {
-			t.Errorf("%s passes for a sound pattern", pattern)
-			continue
-		}
-		for i, claimed := range []bool{true, false} {
-			for _, request := range requests[i] {
-				method, target, _ := strings.Cut(request, " ")
-				path := testkit.Must(ParsePath(target))
-				if got := intent.Claims(method, path, testkit.Must(table.Match(method, path))); got != claimed {
-					t.Errorf("%s claims %s: %t", pattern, request, got)
+		t.Run(pattern, func(t *testing.T) {
+			t.Parallel()
+			routes := []Route{{Match: pattern, Action: "strict"}, {Match: "/{rest...}", Public: true}}
+			if !strings.Contains(pattern, "**/") {
+				routes = append(routes, Route{Match: "GET /a/open", Public: true})
+			}
+			table := testkit.Must(newTable(routes))
+			intent := routes[0].Intent()
+			if intent == nil {
+				t.Fatalf("%s passes for a sound pattern", pattern)
+			}
+			for i, claimed := range []bool{true, false} {
+				for _, request := range requests[i] {
+					method, target, _ := strings.Cut(request, " ")
+					path := testkit.Must(ParsePath(target))
+					if got := intent.Claims(method, path, testkit.Must(table.Match(method, path))); got != claimed {
+						t.Errorf("%s claims %s: %t", pattern, request, got)
+					}
 				}
 			}
-		}
+		})
 	}
 }
 
-func TestAFaultyOpenRouteClaimsOnlyWhatIsMoreOpen(t *testing.T) {
+func TestRouteAFaultyOpenRouteClaimsOnlyWhatIsMoreOpen(t *testing.T) {
 	t.Parallel()
 	path := testkit.Must(ParsePath("/a/b"))
 	for _, row := range []struct {
+		name            string
 		faulty, matched Route
 		claimed         bool
 	}{
-		{Route{Public: true}, Route{Action: "a"}, false},
-		{Route{SignedIn: true}, Route{Action: "a"}, false},
-		{Route{SignedIn: true}, Route{Public: true}, true},
+		{"public beside an action", Route{Public: true}, Route{Action: "a"}, false},
+		{"signed in beside an action", Route{SignedIn: true}, Route{Action: "a"}, false},
+		{"signed in beside public", Route{SignedIn: true}, Route{Public: true}, true},
 	} {
-		routes := []Route{row.faulty, row.matched}
-		routes[0].Match = "/a/*"
-		routes[1].Match = "/{rest...}"
-		testkit.Must(newTable(routes))
-		if got := routes[0].Intent().Claims("GET", path, &routes[1]); got != row.claimed {
-			t.Errorf("%+v: got %t", row, got)
-		}
+		t.Run(row.name, func(t *testing.T) {
+			t.Parallel()
+			routes := []Route{row.faulty, row.matched}
+			routes[0].Match = "/a/*"
+			routes[1].Match = "/{rest...}"
+			testkit.Must(newTable(routes))
+			if got := routes[0].Intent().Claims("GET", path, &routes[1]); got != row.claimed {
+				t.Errorf("%+v: got %t", row, got)
+			}
+		})
 	}
 }

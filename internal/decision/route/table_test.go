@@ -15,7 +15,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestMatchesAsServeMuxDoes(t *testing.T) {
+func TestRouteMatchesAsServeMuxDoes(t *testing.T) {
 	t.Parallel()
 	testkit.Property(t, 100, func(t *rapid.T) {
 		mux := http.NewServeMux()
@@ -36,7 +36,8 @@ func TestMatchesAsServeMuxDoes(t *testing.T) {
 		for range 50 {
 			method := rapid.SampledFrom([]string{"GET", "HEAD", "POST", "PUT"}).Draw(t, "asked")
 			target := "/" + strings.Join(rapid.SliceOfN(rapid.SampledFrom([]string{"a", "b", "c"}), 1, 4).Draw(t, "path"), "/")
-			path, got := testkit.Must(ParsePath(target)), ""
+			path := testkit.Must(ParsePath(target))
+			got := ""
 			if found, err := table.Match(method, path); err == nil {
 				got = found.Match
 				if found.Index("rest") >= 0 && found.Param(path, "rest") == "" {
@@ -52,7 +53,7 @@ func TestMatchesAsServeMuxDoes(t *testing.T) {
 	})
 }
 
-func TestBadRoutesAreNamed(t *testing.T) {
+func TestRouteBadRoutesAreNamed(t *testing.T) {
 	t.Parallel()
 	for words, routes := range map[string][]Route{
 		"no trailing slash":      {{Match: "GET /a/", Action: "a"}},
@@ -66,10 +67,14 @@ func TestBadRoutesAreNamed(t *testing.T) {
 		`conflicts with pattern`: {{Match: "GET /a/{x}", Action: "a"}, {Match: "GET /{y}/b", Action: "b"}},
 		"letter case is ignored": {{Match: "GET /a", Action: "a"}, {Match: "GET /A", Public: true}},
 	} {
-		_, err := newTable(routes)
-		if testkit.WantError(t, err, words); strings.Contains(fmt.Sprint(err), ".go:") {
-			t.Errorf("the error names our source: %v", err)
-		}
+		t.Run(words, func(t *testing.T) {
+			t.Parallel()
+			_, err := newTable(routes)
+			testkit.WantError(t, err, words)
+			if strings.Contains(fmt.Sprint(err), ".go:") {
+				t.Errorf("the error names our source: %v", err)
+			}
+		})
 	}
 }
 
@@ -78,7 +83,7 @@ func newTable(routes []Route) (*Table, error) {
 	return table, errors.Join(slices.Collect(maps.Values(faults))...)
 }
 
-func TestTheRootAndParameters(t *testing.T) {
+func TestRouteTheRootAndParameters(t *testing.T) {
 	t.Parallel()
 	table := testkit.Must(newTable([]Route{
 		{Match: "GET /{$}", Public: true},

@@ -91,7 +91,9 @@ func newBooks(t *testing.T) books {
 	numbers := []string{"", "42", "7", "0", "1", "2", "100"}
 	names := []string{"", "x", "X", "42", "0", "big"}
 	for id := range len(times) * len(numbers) * len(names) {
-		at, n, name := times[id%len(times)], numbers[id%len(numbers)], names[id%len(names)]
+		at := times[id%len(times)]
+		n := numbers[id%len(numbers)]
+		name := names[id%len(names)]
 		flag := id%4 < 2
 		b.db.Run(`insert into books select $1, at::timestamptz, at::timestamp, left(at, 10)::date, n, n, name, $5, array_remove(array[name], null), '1 day'
 			from (select nullif($2, '') as at, nullif($3, '')::bigint as n, nullif($4, '') as name) given`, id, at, n, name, flag)
@@ -128,11 +130,15 @@ func (b books) selected(t *testing.T, p *policy.Policy, action string) (ids []in
 	t.Helper()
 	in := question(action)
 	partial, err := p.DecideWithout(t.Context(), &in, []policy.Unknown{{"id"}, {"attributes"}})
-	builder, condition := sqlfilter.NewBuilder(booksColumns), sqlfilter.False
-	if err == nil {
-		possible = sqlfilter.Possible(t.Context(), partial)
-		condition, err = builder.Translate(t.Context(), partial)
+	if _, failed := errors.AsType[policy.Failed](err); failed {
+		return nil, false, nil
 	}
+	if err != nil {
+		return nil, false, err
+	}
+	possible = sqlfilter.Possible(t.Context(), partial)
+	builder := sqlfilter.NewBuilder(booksColumns)
+	condition, err := builder.Translate(t.Context(), partial)
 	if _, failed := errors.AsType[policy.Failed](err); err != nil && !failed {
 		return nil, possible, err
 	}
@@ -163,7 +169,8 @@ func (b books) compare(t *testing.T, rules, action string, exact bool) error {
 	}
 	in := question(action)
 	for id, attributes := range b.sent {
-		in.Resource.ID, in.Resource.Attributes = fmt.Sprint(id), []byte(attributes)
+		in.Resource.ID = fmt.Sprint(id)
+		in.Resource.Attributes = []byte(attributes)
 		result, err := p.Decide(t.Context(), &in)
 		if result.Allow && !possible {
 			return fmt.Errorf("%s is allowed, and was taken for impossible", attributes)
@@ -175,32 +182,38 @@ func (b books) compare(t *testing.T, rules, action string, exact bool) error {
 	return nil
 }
 
-func TestEachTestOfATypedColumnMeansTheSameInSQL(t *testing.T) {
+func TestSQLFilterEachTestOfATypedColumnMeansTheSameInSQL(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	b := newBooks(t)
 	for _, test := range slices.Concat(exactTests, failingTests, doubtfulTests) {
-		// The second test reads a column, so that the rule is translated even where the first reads none.
-		for rule, action := range map[string]string{"allow if { %s; @.flag }": "asked", `deny contains "no" if { not %s; @.flag }`: "held", `deny contains "no" if %s`: "held"} {
-			rule = fmt.Sprintf(rule, test)
-			// A decision passes over a rule whose plain test of a column is false, and so never meets its error.
-			exact := slices.Contains(exactTests, test) && test != `either == 7` || !slices.Contains(doubtfulTests, test) && !strings.Contains(rule, "not ")
-			if err := b.compare(t, rule, action, exact); err != nil {
-				t.Errorf("%s: %v", rule, err)
+		t.Run(test, func(t *testing.T) {
+			// The second test reads a column, so that the rule is translated even where the first reads none.
+			for rule, action := range map[string]string{"allow if { %s; @.flag }": "asked", `deny contains "no" if { not %s; @.flag }`: "held", `deny contains "no" if %s`: "held"} {
+				rule = fmt.Sprintf(rule, test)
+				// A decision passes over a rule whose plain test of a column is false, and so never meets its error.
+				exact := slices.Contains(exactTests, test) && test != `either == 7` || !slices.Contains(doubtfulTests, test) && !strings.Contains(rule, "not ")
+				if err := b.compare(t, rule, action, exact); err != nil {
+					t.Errorf("%s: %v", rule, err)
+				}
 			}
-		}
+		})
 	}
 	for _, rule := range []string{
 		`allow if { s := data.sealed; s[@.n] }`, `allow if { some id, _ in data.sealed; id == @.n }`, `allow if { [a, "x"] = [@.n, @.name]; a > 1 }`,
 		`allow if { every tag in ["x", "X"] { tag != @.name } }`, `allow if { r := {"n": @.n}; r.n == 7 }`, "allow if @.flag\nallow if broken",
 		`allow if { some role; by_role[role]; role == "b" }`, `allow if { @.flag; is_role(input, "c") with input.subject.role as "c" }`,
 	} {
-		if err := b.compare(t, rule, "asked", !strings.Contains(rule, " with ")); err != nil && !strings.Contains(err.Error(), "`with`") {
-			t.Errorf("%s: %v", rule, err)
-		}
+		t.Run(rule, func(t *testing.T) {
+			if err := b.compare(t, rule, "asked", !strings.Contains(rule, " with ")); err != nil && !strings.Contains(err.Error(), "`with`") {
+				t.Errorf("%s: %v", rule, err)
+			}
+		})
 	}
 }
 
-func TestRandomRulesOnTypedColumnsMeanTheSameInSQL(t *testing.T) {
+func TestSQLFilterRandomRulesOnTypedColumnsMeanTheSameInSQL(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	b := newBooks(t)
 	total := slices.DeleteFunc(slices.Clone(exactTests), func(test string) bool { return test == `either == 7` })
@@ -224,7 +237,7 @@ func TestRandomRulesOnTypedColumnsMeanTheSameInSQL(t *testing.T) {
 	})
 }
 
-func TestARowIsLeftOutOnlyWhereWhatTheAppSendsIsInDoubt(t *testing.T) {
+func TestSQLFilterARowIsLeftOutOnlyWhereWhatTheAppSendsIsInDoubt(t *testing.T) {
 	t.Parallel()
 	b := newBooks(t)
 	for test, want := range map[string]string{
@@ -236,23 +249,27 @@ func TestARowIsLeftOutOnlyWhereWhatTheAppSendsIsInDoubt(t *testing.T) {
 		`@.at > "2026-01-01T00:00:00.000Z"`:  "at is null or at < '2026-01-01Z'",
 		`@.at < "2026-01-01T04:00:00+03:00"`: "at is null or at > '2026-01-01 04:00Z'",
 	} {
-		got, _, err := b.selected(t, booksPolicy(t, `deny contains "no" if `+test), "held")
-		if wanted := testkit.Must(b.run(t, sqlfilter.Filter{SQL: want})); err != nil || !slices.Equal(got, wanted) {
-			t.Errorf("%s: %d rows, want the %d where %s (%v)", test, len(got), len(wanted), want, err)
-		}
+		t.Run(test, func(t *testing.T) {
+			got, _, err := b.selected(t, booksPolicy(t, `deny contains "no" if `+test), "held")
+			if wanted := testkit.Must(b.run(t, sqlfilter.Filter{SQL: want})); err != nil || !slices.Equal(got, wanted) {
+				t.Errorf("%s: %d rows, want the %d where %s (%v)", test, len(got), len(wanted), want, err)
+			}
+		})
 	}
 }
 
-func TestAColumnWithNoOneFormInJSONFailsTheQuery(t *testing.T) {
+func TestSQLFilterAColumnWithNoOneFormInJSONFailsTheQuery(t *testing.T) {
 	t.Parallel()
 	b := newBooks(t)
 	for test, words := range map[string]string{`@.span == "P1D"`: "Its type is interval", `@.at < time.now_ns()`: "Its type is timestamp with time zone"} {
-		_, _, err := b.selected(t, booksPolicy(t, `deny contains "no" if `+test), "held")
-		testkit.WantError(t, err, words)
+		t.Run(test, func(t *testing.T) {
+			_, _, err := b.selected(t, booksPolicy(t, `deny contains "no" if `+test), "held")
+			testkit.WantError(t, err, words)
+		})
 	}
 }
 
-func TestIDsAreComparedByteByByteWhateverTheCollation(t *testing.T) {
+func TestSQLFilterIDsAreComparedByteByByteWhateverTheCollation(t *testing.T) {
 	t.Parallel()
 	b := newBooks(t)
 	builder := sqlfilter.NewBuilder(sqlfilter.Columns{"id": "name"})

@@ -106,7 +106,8 @@ func (tb table) compare(t *testing.T, rules, action string, exact bool) error {
 	}
 	passed := pgtest.Column[int](tb.db, "select id from rows where "+f.SQL, args...)
 	for id, attributes := range tb.rows {
-		in.Resource.ID, in.Resource.Attributes = fmt.Sprint(id), []byte(attributes)
+		in.Resource.ID = fmt.Sprint(id)
+		in.Resource.Attributes = []byte(attributes)
 		result, err := p.Decide(t.Context(), &in)
 		if got := slices.Contains(passed, id); got && !result.Allow || exact && got != result.Allow {
 			return errors.Join(fmt.Errorf("on %s, %s is %t, and the decision %t", attributes, f.SQL, got, result.Allow), err)
@@ -115,7 +116,8 @@ func (tb table) compare(t *testing.T, rules, action string, exact bool) error {
 	return nil
 }
 
-func TestEachKindOfRuleMeansTheSameInSQL(t *testing.T) {
+func TestSQLFilterEachKindOfRuleMeansTheSameInSQL(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	tb := newTable(t)
 	rules := []string{
@@ -132,13 +134,16 @@ func TestEachKindOfRuleMeansTheSameInSQL(t *testing.T) {
 		}
 	}
 	for _, rule := range rules {
-		if err := tb.compare(t, helpers+rule, "asked", true); err != nil {
-			t.Errorf("%s: %v", rule, err)
-		}
+		t.Run(rule, func(t *testing.T) {
+			if err := tb.compare(t, helpers+rule, "asked", true); err != nil {
+				t.Errorf("%s: %v", rule, err)
+			}
+		})
 	}
 }
 
-func TestRandomRulesMeanTheSameInSQL(t *testing.T) {
+func TestSQLFilterRandomRulesMeanTheSameInSQL(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	tb := newTable(t)
 	testkit.Property(t, 40, func(r *rapid.T) {
@@ -161,7 +166,7 @@ func TestRandomRulesMeanTheSameInSQL(t *testing.T) {
 	})
 }
 
-func TestWhatCannotBeTranslatedIsAnError(t *testing.T) {
+func TestSQLFilterWhatCannotBeTranslatedIsAnError(t *testing.T) {
 	t.Parallel()
 	for body, words := range map[string]string{
 		`count(@.a) > 1`:                         "app.rego:3 cannot be written as SQL: it calls count",
@@ -179,13 +184,16 @@ func TestWhatCannotBeTranslatedIsAnError(t *testing.T) {
 		`sprintf("%v", [@.a]) == "1"`:            "made from columns",
 		`@.a == 1 with input.resource.type as 1`: "`with`",
 	} {
-		p := testkit.Must(load(t, "package app\n\ndeny contains 1 if {"+body+"}"+`
+		t.Run(body, func(t *testing.T) {
+			t.Parallel()
+			p := testkit.Must(load(t, "package app\n\ndeny contains 1 if {"+body+"}"+`
 			blocked[k] if {some k in @.a}
 			blocked["b"] if @.b == 5
 			several := x if {some x in @.a}`))
-		f, err := translate(t, p, question("held"))
-		if _, is := errors.AsType[sqlfilter.Untranslatable](err); !is || !strings.Contains(err.Error(), words) || f.SQL != "FALSE" {
-			t.Errorf("%s: got %s, %v, want %q", body, f.SQL, err, words)
-		}
+			f, err := translate(t, p, question("held"))
+			if _, is := errors.AsType[sqlfilter.Untranslatable](err); !is || !strings.Contains(err.Error(), words) || f.SQL != "FALSE" {
+				t.Errorf("%s: got %s, %v, want %q", body, f.SQL, err, words)
+			}
+		})
 	}
 }

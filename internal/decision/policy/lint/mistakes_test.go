@@ -54,26 +54,30 @@ func (m mistake) want(t *testing.T, severity pack.Severity, more ...string) {
 	t.Helper()
 	p, err := office(t, m.data, m.rules, more...)
 	found := pack.FaultsOf(err)
+	all := found
 	if err == nil {
 		found = p.Findings.Of(severity)
+		all = append(p.Findings.Of(pack.Error), p.Findings.Of(pack.Warning)...)
 	}
-	at := m.at
-	if at == "" && m.rules != "" {
-		at = "a.rego:2"
-	} else if at == "" {
-		at = fmt.Sprint("data.yaml:", ownLine)
+	isAlone := len(all) == 1 && len(found) == 1
+	if !isAlone || !strings.HasPrefix(found[0].String(), m.location()+": ") || !strings.Contains(found[0].Message, m.words) {
+		t.Errorf("%s%s\nwant one %s at %s with %q, got:\n%v", m.data, m.rules, severity, m.location(), m.words, all)
 	}
-	if len(found) != 1 || !strings.HasPrefix(found[0].String(), at+": ") || !strings.Contains(found[0].Message, m.words) || err == nil && len(p.Findings) != 1 {
-		if err == nil {
-			found = append(p.Findings.Of(pack.Error), p.Findings.Of(pack.Warning)...)
-		}
-		t.Errorf("%s%s\nwant one %s at %s with %q, got:\n%v", m.data, m.rules, severity, at, m.words, found)
+}
+
+func (m mistake) location() string {
+	switch {
+	case m.at != "":
+		return m.at
+	case m.rules != "":
+		return "a.rego:2"
 	}
+	return fmt.Sprint("data.yaml:", ownLine)
 }
 
 var withSlug = routes(`match: "GET /w/{workspace}/orders", action: orders.read`) + "  business: {backend_attributes: [slug]}"
 
-func TestAMistakeInARouteIsAnError(t *testing.T) {
+func TestLintAMistakeInARouteIsAnError(t *testing.T) {
 	t.Parallel()
 	for route, words := range map[string]string{
 		`match: "/api/admin/*", action: admin.all`:                                      "write {rest...}",
@@ -130,7 +134,10 @@ func TestAMistakeInARouteIsAnError(t *testing.T) {
 		`match: "POST /orders/{id}/ship", action: order.ship, resource: order`:          "did you mean orders.ship?",
 		`match: "GET /members", action: postern.members.read, ignore: [resource-ids]`:   "did you mean resource-id?",
 	} {
-		mistake{data: routes(route), words: words}.want(t, pack.Error)
+		t.Run(route, func(t *testing.T) {
+			t.Parallel()
+			mistake{data: routes(route), words: words}.want(t, pack.Error)
+		})
 	}
 	here := fmt.Sprint("data.yaml:", ownLine)
 	for _, m := range []mistake{
@@ -147,11 +154,14 @@ func TestAMistakeInARouteIsAnError(t *testing.T) {
 		{routes(`match: "GET /sums/{yaer}", action: reports.read`), denyIf(`input.request.params.year == "2020"`), "it has {yaer}", here},
 		{routes(`match: "GET /charges", action: charges.read, resource: chrage`), denyIf(`input.resource.type == "charge"`), "did you mean charge?", here},
 	} {
-		m.want(t, pack.Error)
+		t.Run(m.words, func(t *testing.T) {
+			t.Parallel()
+			m.want(t, pack.Error)
+		})
 	}
 }
 
-func TestATestThatCannotHoldIsAnError(t *testing.T) {
+func TestLintATestThatCannotHoldIsAnError(t *testing.T) {
 	t.Parallel()
 	for condition, words := range map[string]string{
 		`input.subject.role == "acountant"`:                                    `there is no role "acountant": did you mean accountant? [misspelt-name]`,
@@ -238,11 +248,14 @@ func TestATestThatCannotHoldIsAnError(t *testing.T) {
 		`object.get(object.get(input, "subject", {}), "rol", "") == "x"`:       "did you mean role?",
 		`input.action == "docs.read"; input.resource.attributes.saeled`:        "`resources.document.backend_attributes` has \"sealed\"",
 	} {
-		mistake{rules: denyIf(condition), words: words}.want(t, pack.Error)
+		t.Run(condition, func(t *testing.T) {
+			t.Parallel()
+			mistake{rules: denyIf(condition), words: words}.want(t, pack.Error)
+		})
 	}
 }
 
-func TestANameIsFollowedToWhereItIsWritten(t *testing.T) {
+func TestLintANameIsFollowedToWhereItIsWritten(t *testing.T) {
 	t.Parallel()
 	inData := fmt.Sprint("data.yaml:", ownLine+1)
 	for _, m := range []mistake{
@@ -261,11 +274,14 @@ func TestANameIsFollowedToWhereItIsWritten(t *testing.T) {
 		{"limits: {clerk: 5}", denyIf(`input.context.amount > data.limits.clrek`), `the data has no key "clrek" there: did you mean clerk?`, ""},
 		{"  business: {backend_attributes: [legal_hold]}", denyIf(`input.business.attributes.legalHold`), "`business.backend_attributes` has \"legal_hold\"", ""},
 	} {
-		m.want(t, pack.Error)
+		t.Run(m.rules, func(t *testing.T) {
+			t.Parallel()
+			m.want(t, pack.Error)
+		})
 	}
 }
 
-func TestARuleThatRefusesNothingIsAnError(t *testing.T) {
+func TestLintARuleThatRefusesNothingIsAnError(t *testing.T) {
 	t.Parallel()
 	for rules, words := range map[string]string{
 		`denied if input.context.frozen`:                                                      "nothing uses denied, so it refuses nothing",
@@ -281,13 +297,16 @@ func TestARuleThatRefusesNothingIsAnError(t *testing.T) {
 		`allow := false if input.context.frozen`:                                              "takes nothing from a role",
 		"allow := {\"allowed\": false} if input.context.frozen\nallow if input.context.small": "this one is an object",
 	} {
-		mistake{rules: rules, words: words}.want(t, pack.Error)
+		t.Run(rules, func(t *testing.T) {
+			t.Parallel()
+			mistake{rules: rules, words: words}.want(t, pack.Error)
+		})
 	}
 	mistake{rules: "allow if data.lib.small", words: "`deny` counts only in `package app`", at: "lib.rego:3"}.
 		want(t, pack.Error, "lib.rego", "package lib\nsmall if input.context.small\n"+denyIf("input.context.frozen"))
 }
 
-func TestAValueThatYAMLChangesIsAnError(t *testing.T) {
+func TestLintAValueThatYAMLChangesIsAnError(t *testing.T) {
 	t.Parallel()
 	for data, words := range map[string]string{
 		"codes: [0100]":                `YAML reads 0100 as 64: write "0100" for the string [yaml-value]`,
@@ -297,15 +316,18 @@ func TestAValueThatYAMLChangesIsAnError(t *testing.T) {
 		"commits: [a1b2c3, 12e45]":     "YAML reads 12e45",
 		"id: 123456789012345678901234": "123456789012345678901234",
 	} {
-		key, _, _ := strings.Cut(data, ":")
-		mistake{data, denyIf("data." + key), words, fmt.Sprint("data.yaml:", ownLine)}.want(t, pack.Error)
-		mistake{data: data, words: words}.want(t, pack.Warning) // No rule reads it.
+		t.Run(data, func(t *testing.T) {
+			t.Parallel()
+			key, _, _ := strings.Cut(data, ":")
+			mistake{data, denyIf("data." + key), words, fmt.Sprint("data.yaml:", ownLine)}.want(t, pack.Error)
+			mistake{data: data, words: words}.want(t, pack.Warning) // No rule reads it.
+		})
 	}
 	mistake{"codes: &codes [0100]\nbarred: *codes", denyIf("data.barred"), "YAML reads 0100", fmt.Sprint("data.yaml:", ownLine)}.want(t, pack.Error)
 	mistake{data: "business: {backend_attributes: [a]}", words: "indented under `pack:`"}.want(t, pack.Error)
 }
 
-func TestAMisspeltNameInTheDataIsAnError(t *testing.T) {
+func TestLintAMisspeltNameInTheDataIsAnError(t *testing.T) {
 	t.Parallel()
 	for _, row := range [][3]string{
 		{"[orders.read,", "[orders.raed,", "data.yaml:6: the pack has both orders.raed and orders.read"},
@@ -314,12 +336,15 @@ func TestAMisspeltNameInTheDataIsAnError(t *testing.T) {
 		{"    document:", "    documnet:", "did you mean documnet?"},
 		{"clerk: {", `clerk: {activity: ["*", -members], `, "data.yaml:6: role clerk: activity leaves out \"members\": did you mean member?"},
 	} {
-		p := testkit.Must(load(t, "data.yaml", strings.Replace(officeData, row[0], row[1], 1)))
-		testkit.WantError(t, p.Findings.Err(), row[2])
+		t.Run(row[1], func(t *testing.T) {
+			t.Parallel()
+			p := testkit.Must(load(t, "data.yaml", strings.Replace(officeData, row[0], row[1], 1)))
+			testkit.WantError(t, p.Findings.Err(), row[2])
+		})
 	}
 }
 
-func TestWhatMayBeMeantIsAWarning(t *testing.T) {
+func TestLintWhatMayBeMeantIsAWarning(t *testing.T) {
 	t.Parallel()
 	for _, m := range []mistake{
 		{rules: denyIf(`input.subject.role == "auditor"`), words: `there is no role "auditor": choose from accountant, business_owner, clerk [unknown-name]`},
@@ -368,14 +393,20 @@ func TestWhatMayBeMeantIsAWarning(t *testing.T) {
 		{rules: `deny contains why if { input.context.frozen; why := sprintf("by %v", [input.context.by]) }`, words: "where input.context.by is missing"},
 		{rules: `deny contains sprintf("from %v", [input.context.country]) if not input.context.country == "SE"`, words: "where input.context.country is missing"},
 	} {
-		m.want(t, pack.Warning)
+		t.Run(m.words, func(t *testing.T) {
+			t.Parallel()
+			m.want(t, pack.Warning)
+		})
 	}
 	for _, rule := range []string{denyIf("input.context.frozen"), "allow if input.context.small"} {
-		mistake{words: "decisions do not load a _test.rego file", at: "a_test.rego:2"}.want(t, pack.Warning, "a_test.rego", "package app\n"+rule)
+		t.Run(rule, func(t *testing.T) {
+			t.Parallel()
+			mistake{words: "decisions do not load a _test.rego file", at: "a_test.rego:2"}.want(t, pack.Warning, "a_test.rego", "package app\n"+rule)
+		})
 	}
 }
 
-func TestADataFileThatIsNotReadIsAWarning(t *testing.T) {
+func TestLintADataFileThatIsNotReadIsAWarning(t *testing.T) {
 	t.Parallel()
 	for _, row := range []struct {
 		file, text string
@@ -389,23 +420,26 @@ func TestADataFileThatIsNotReadIsAWarning(t *testing.T) {
 		{"kustomization.yaml", "resources: []", 0},
 		{".routes.yaml", "routes: []", 0},
 	} {
-		directory := t.TempDir()
-		if err := os.WriteFile(filepath.Join(directory, row.file), []byte(row.text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		if found := policy.UnreadFiles(directory); len(found.Of(pack.Warning)) != row.findings || found.Err() != nil {
-			t.Errorf("%s: want %d warnings, got %v", row.file, row.findings, found)
-		}
+		t.Run(row.file, func(t *testing.T) {
+			t.Parallel()
+			directory := t.TempDir()
+			if err := os.WriteFile(filepath.Join(directory, row.file), []byte(row.text), 0o600); err != nil {
+				t.Fatal(err)
+			}
+			if found := policy.UnreadFiles(directory); len(found.Of(pack.Warning)) != row.findings || found.Err() != nil {
+				t.Errorf("%s: want %d warnings, got %v", row.file, row.findings, found)
+			}
+		})
 	}
 }
 
-func TestANounWithoutItsWildcardIsAWarning(t *testing.T) {
+func TestLintANounWithoutItsWildcardIsAWarning(t *testing.T) {
 	t.Parallel()
 	p := testkit.Must(load(t, "data.yaml", strings.Replace(officeData, `"orders.*"`, "orders", 1)))
 	testkit.WantError(t, p.Findings.Of(pack.Warning), "orders is one action, and covers no other: did you mean orders.*?")
 }
 
-func TestAnAuthorCanSilenceOneFindingAtItsPlace(t *testing.T) {
+func TestLintAnAuthorCanSilenceOneFindingAtItsPlace(t *testing.T) {
 	t.Parallel()
 	const tenants = `match: "GET /tenants/{tenant}/rent", action: orders.read`
 	slip := strings.TrimSpace(denyIf(`input.subject.role == "clerks"`))
@@ -425,9 +459,12 @@ func TestAnAuthorCanSilenceOneFindingAtItsPlace(t *testing.T) {
 		{"", slip + " # postern ignore:unknown-name", 1},
 		{"barred: [clerks]", "# postern ignore:misspelt-name\n" + denyIf("input.subject.role in data.barred"), 0},
 	} {
-		p := testkit.Must(office(t, row.data, row.rules))
-		if len(p.Findings) != row.left || row.left == 0 && guardsBusiness(p) {
-			t.Errorf("%s%s\nwant %d findings, got %v", row.data, row.rules, row.left, p.Findings)
-		}
+		t.Run(row.data+row.rules, func(t *testing.T) {
+			t.Parallel()
+			p := testkit.Must(office(t, row.data, row.rules))
+			if len(p.Findings) != row.left || row.left == 0 && guardsBusiness(p) {
+				t.Errorf("%s%s\nwant %d findings, got %v", row.data, row.rules, row.left, p.Findings)
+			}
+		})
 	}
 }

@@ -124,7 +124,8 @@ func (s specimen) mutants(everySlip bool) []mutant {
 	return all
 }
 
-func TestAMisspeltNameIsCaughtOrAllowsNothingMore(t *testing.T) {
+func TestLintAMisspeltNameIsCaughtOrAllowsNothingMore(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	var mu sync.Mutex
 	total := map[string]int{}
@@ -143,7 +144,7 @@ func TestAMisspeltNameIsCaughtOrAllowsNothingMore(t *testing.T) {
 			}
 			counts := map[string]int{}
 			for _, m := range s.mutants(*everySlip) {
-				counts[judge(t, m, original, refused)]++
+				counts[outcomeOf(t, m, original, refused)]++
 			}
 			t.Log(counts, "over", len(questions), "questions")
 			mu.Lock()
@@ -155,7 +156,7 @@ func TestAMisspeltNameIsCaughtOrAllowsNothingMore(t *testing.T) {
 	}
 }
 
-func judge(t *testing.T, m mutant, original *policy.Policy, refused []question) string {
+func outcomeOf(t *testing.T, m mutant, original *policy.Policy, refused []question) string {
 	t.Helper()
 	p, err := policy.Compile(t.Context(), m.files, roomy)
 	if err != nil || p.Findings.Err() != nil {
@@ -174,8 +175,8 @@ func judge(t *testing.T, m mutant, original *policy.Policy, refused []question) 
 	return "warning"
 }
 
-// TestTheComparisonSeesAMutantThatAllowsMore runs it with the check out of the way.
-func TestTheComparisonSeesAMutantThatAllowsMore(t *testing.T) {
+// TestLintTheComparisonSeesAMutantThatAllowsMore runs it with the check out of the way.
+func TestLintTheComparisonSeesAMutantThatAllowsMore(t *testing.T) {
 	t.Parallel()
 	for _, row := range [][4]string{
 		{"Business hours", "recipe.rego", `"charges.update"`, `"charge.update"`},
@@ -187,14 +188,17 @@ func TestTheComparisonSeesAMutantThatAllowsMore(t *testing.T) {
 		{"cards", "data.yaml", `{id}", action: cards.read, resource: card`, `{id}", action: cards.read, resource: cards`},
 		{"bookkeeping", "data.yaml", "-member]", "-members]"},
 	} {
-		s := specimens()[slices.IndexFunc(specimens(), func(s specimen) bool { return s.name == row[0] })]
-		original := compile(t, s.files)
-		m := mutant{files: maps.Clone(s.files)}
-		m.files[row[1]] = strings.Replace(m.files[row[1]], row[2], row[3], 1)
-		refused := slices.DeleteFunc(questionsFor(original), func(q question) bool { return q.allowedBy(t, original) })
-		if gainOf(t, compile(t, m.files), original, refused, m) == "" {
-			t.Errorf("%s with %s seems to allow nothing more", row[0], row[3])
-		}
+		t.Run(row[0]+" with "+row[3], func(t *testing.T) {
+			t.Parallel()
+			s := specimens()[slices.IndexFunc(specimens(), func(s specimen) bool { return s.name == row[0] })]
+			original := compile(t, s.files)
+			m := mutant{files: maps.Clone(s.files)}
+			m.files[row[1]] = strings.Replace(m.files[row[1]], row[2], row[3], 1)
+			refused := slices.DeleteFunc(questionsFor(original), func(q question) bool { return q.allowedBy(t, original) })
+			if gainOf(t, compile(t, m.files), original, refused, m) == "" {
+				t.Errorf("%s with %s seems to allow nothing more", row[0], row[3])
+			}
+		})
 	}
 }
 

@@ -18,15 +18,18 @@ func wantNoFindings(t *testing.T, what string, p *policy.Policy, err error) {
 	}
 }
 
-func TestTheBuiltInPacksHaveNoFindings(t *testing.T) {
+func TestLintTheBuiltInPacksHaveNoFindings(t *testing.T) {
 	t.Parallel()
 	for _, name := range append(policy.BuiltIn(), "../../../../policies/examples/todo") {
-		p, err := policy.Load(t.Context(), name, roomy)
-		wantNoFindings(t, name, p, err)
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p, err := policy.Load(t.Context(), name, roomy)
+			wantNoFindings(t, name, p, err)
+		})
 	}
 }
 
-func TestRightRoutesHaveNoFindings(t *testing.T) {
+func TestLintRightRoutesHaveNoFindings(t *testing.T) {
 	t.Parallel()
 	for _, route := range []string{
 		`match: "POST /docs/new/{kind}", action: docs.create, resource: document`,
@@ -60,12 +63,15 @@ func TestRightRoutesHaveNoFindings(t *testing.T) {
 		`match: "POST /orders/{id}/unread", action: orders.unread, resource: order`,
 		`match: "POST /orders/{id}/ready", action: orders.ready, resource: order`,
 	} {
-		p, err := office(t, routes(route), "")
-		wantNoFindings(t, route, p, err)
+		t.Run(route, func(t *testing.T) {
+			t.Parallel()
+			p, err := office(t, routes(route), "")
+			wantNoFindings(t, route, p, err)
+		})
 	}
 }
 
-func TestRightRulesHaveNoFindings(t *testing.T) {
+func TestLintRightRulesHaveNoFindings(t *testing.T) {
 	t.Parallel()
 	for _, row := range [][2]string{
 		{"", "day := 86400"},
@@ -144,12 +150,15 @@ func TestRightRulesHaveNoFindings(t *testing.T) {
 		{withSlug, denyIf(`not input.request.path[1] == input.business.id`)},
 		{withSlug, denyIf(`input.request.params.workspace != sprintf("t-%s", [input.business.id])`)},
 	} {
-		p, err := office(t, row[0], row[1])
-		wantNoFindings(t, row[0]+"\n"+row[1], p, err)
+		t.Run(row[1], func(t *testing.T) {
+			t.Parallel()
+			p, err := office(t, row[0], row[1])
+			wantNoFindings(t, row[0]+"\n"+row[1], p, err)
+		})
 	}
 }
 
-func TestRightLayoutsHaveNoFindings(t *testing.T) {
+func TestLintRightLayoutsHaveNoFindings(t *testing.T) {
 	t.Parallel()
 	for name, files := range map[string][]string{
 		"a type that begins like business": {"data.yaml", smallData + `  resources: {bus_stop: {}}
@@ -185,12 +194,15 @@ func TestRightLayoutsHaveNoFindings(t *testing.T) {
     - {match: "GET /user", action: user.read}
     - {match: "GET /users", action: users.read}`},
 	} {
-		p, err := load(t, files...)
-		wantNoFindings(t, name, p, err)
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p, err := load(t, files...)
+			wantNoFindings(t, name, p, err)
+		})
 	}
 }
 
-func TestRulesThatAreTooLargeToFollowStillLoad(t *testing.T) {
+func TestLintRulesThatAreTooLargeToFollowStillLoad(t *testing.T) {
 	t.Parallel()
 	var rules strings.Builder
 	rules.WriteString("allow if f0(input.context.x)\nf40(x) if x\n" + denyIf(`input.action == "orders.late"`))
