@@ -178,10 +178,10 @@ func (l *linter) checkActionsOfData() {
 		if m.confirmed() || name == "*" {
 			continue
 		}
-		c := l.actions.diagnoseInData(name)
+		diag := l.actions.diagnoseInData(name)
 		for _, at := range m.keys {
-			if !c.isNone() && !l.routeIgnores(at, c.check) {
-				l.report(c, at.Location())
+			if !diag.isNone() && !l.routeIgnores(at, diag.check) {
+				l.report(diag, at.Location())
 			}
 		}
 	}

@@ -125,19 +125,19 @@ func asWarning(check, format string, args ...any) diagnostic {
 	return diagnostic{pack.Warning, check, fmt.Sprintf(format, args...)}
 }
 
-func (c diagnostic) isNone() bool { return c == diagnostic{} }
+func (diag diagnostic) isNone() bool { return diag == diagnostic{} }
 
 // report adds a finding at the first of the locations that is in the pack, and reports whether it did.
 // A comment at any of the locations silences it.
-func (l *linter) report(c diagnostic, locations ...*ast.Location) bool {
+func (l *linter) report(diag diagnostic, locations ...*ast.Location) bool {
 	locations = slices.DeleteFunc(locations, func(where *ast.Location) bool { return !packrego.IsOwn(where) })
-	if c.isNone() || len(locations) == 0 {
+	if diag.isNone() || len(locations) == 0 {
 		return false
 	}
-	if slices.ContainsFunc(locations, func(where *ast.Location) bool { return l.silenced(c.check, where) }) {
+	if slices.ContainsFunc(locations, func(where *ast.Location) bool { return l.silenced(diag.check, where) }) {
 		return false
 	}
-	finding := pack.Finding{pack.Fault{locations[0].File, locations[0].Row, c.message}, c.check, c.severity}
+	finding := pack.Finding{pack.Fault{locations[0].File, locations[0].Row, diag.message}, diag.check, diag.severity}
 	if !l.reported[finding] {
 		l.reported[finding] = true
 		l.Findings = append(l.Findings, finding)

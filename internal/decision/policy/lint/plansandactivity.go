@@ -47,14 +47,14 @@ func (l *linter) checkActivity() {
 			if slices.Contains(known, entity) || hidden && slices.Contains(shown, entity) {
 				continue
 			}
-			var c diagnostic
+			var diag diagnostic
 			if meant, near := spelling.Closest(entity, known, spelling.Near); near {
-				c = asWarning(checkUnknownName, "role %s: activity names %q: did you mean %s?", name, entity, meant)
+				diag = asWarning(checkUnknownName, "role %s: activity names %q: did you mean %s?", name, entity, meant)
 			}
 			if meant, near := spelling.Closest(entity, sortedSet(known, shown), spelling.Slip); near && hidden {
-				c = asError(checkMisspeltName, "role %s: activity leaves out %q: did you mean %s?", name, entity, meant)
+				diag = asError(checkMisspeltName, "role %s: activity leaves out %q: did you mean %s?", name, entity, meant)
 			}
-			l.report(c, l.Data.At("pack", "roles", name, "activity", strconv.Itoa(i)).Location())
+			l.report(diag, l.Data.At("pack", "roles", name, "activity", strconv.Itoa(i)).Location())
 		}
 	}
 }

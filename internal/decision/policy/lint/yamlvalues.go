@@ -96,10 +96,10 @@ func (l *linter) checkTopLevelKeys() {
 		if !near || packrego.RefersTo(l.Compiler, key) {
 			continue
 		}
-		c := asWarning(checkUnknownName, "no rule reads the key %q: did you mean %s, indented under `pack:`?", key, meant)
+		diag := asWarning(checkUnknownName, "no rule reads the key %q: did you mean %s, indented under `pack:`?", key, meant)
 		if members, isObject := value.(map[string]any); isObject && members["backend_attributes"] != nil {
-			c.severity = pack.Error
+			diag.severity = pack.Error
 		}
-		l.report(c, l.Data.At(key).Location())
+		l.report(diag, l.Data.At(key).Location())
 	}
 }
