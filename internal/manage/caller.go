@@ -55,8 +55,8 @@ func (c *Caller) BelongsTo(business directory.BusinessRef) bool {
 	return c.Principal != nil && slices.ContainsFunc(c.Principal.Memberships, func(m directory.Membership) bool { return business.Names(m.Business.ID) })
 }
 
-// keyless reports whether the caller has no credential that could be read again.
-func (c *Caller) keyless() bool { return c.system || c.operator != "" }
+// hasNoCredential reports whether the caller has no credential that could be read again.
+func (c *Caller) hasNoCredential() bool { return c.system || c.operator != "" }
 
 // Address is where the call came from.
 func (c *Caller) Address() string { return c.address }
@@ -64,7 +64,7 @@ func (c *Caller) Address() string { return c.address }
 // Scope is what an operator may do. It is empty for everyone else.
 func (c *Caller) Scope() directory.Scope {
 	switch {
-	case c.keyless():
+	case c.hasNoCredential():
 		return directory.ScopeAdmin
 	case c.IsOperator():
 		return c.Principal.Scope

@@ -41,7 +41,7 @@ func NewGate(db *postgres.DB, decider *decision.Decider, denials *audit.Aggregat
 type PrincipalHook func(ctx context.Context, op *Op, id string) error
 
 // OnPrincipalChange adds a watcher. Call it before the gate is used.
-func (g *Gate) OnPrincipalChange(w PrincipalHook) { g.hooks = append(g.hooks, w) }
+func (g *Gate) OnPrincipalChange(hook PrincipalHook) { g.hooks = append(g.hooks, hook) }
 
 // Policy is the policy in force.
 func (g *Gate) Policy(ctx context.Context) (*policy.Policy, error) {
@@ -104,7 +104,7 @@ func (g *Gate) run(ctx context.Context, c *Caller, business directory.BusinessRe
 	scope := postgres.Scope{BusinessID: id, UserID: c.Subject().UserID, AuthType: c.actor(nil).Type}
 	err = g.db.TenantTx(ctx, scope, func(tx *postgres.Tx) (err error) {
 		op.Tx = tx
-		if err := op.enter(ctx, required, write); err != nil {
+		if err := op.prepare(ctx, required, write); err != nil {
 			return err
 		}
 		if err := fn(op); err != nil || !write {
@@ -125,15 +125,15 @@ func (g *Gate) run(ctx context.Context, c *Caller, business directory.BusinessRe
 	return err
 }
 
-// enter readies the operation inside its transaction.
-func (op *Op) enter(ctx context.Context, required Requirement, write bool) (err error) {
+// prepare readies the operation inside its transaction.
+func (op *Op) prepare(ctx context.Context, required Requirement, write bool) (err error) {
 	if write {
 		if err := op.Lock(ctx); err != nil {
 			return err
 		}
 	}
 	op.Now = op.gate.now()
-	if write && !op.caller.keyless() {
+	if write && !op.caller.hasNoCredential() {
 		if op.caller.Identity, err = op.gate.decider.Reread(ctx, op.Tx, op.caller.Identity); err != nil {
 			return err
 		}

@@ -44,7 +44,7 @@ func (op *Op) IsOperator() bool { return op.caller.Scope() != "" }
 
 // OperatorName is how the caller signs what they publish.
 func (op *Op) OperatorName(ctx context.Context) (name string, err error) {
-	if op.caller.keyless() {
+	if op.caller.hasNoCredential() {
 		return cmp.Or(op.caller.operator, "postern"), nil
 	}
 	err = op.QueryRow(ctx, `select name from postern.operator_keys where id = $1`, op.caller.Principal.KeyID).Scan(&name)
@@ -73,8 +73,8 @@ func (op *Op) Actor() audit.Actor { return op.caller.actor(op.member) }
 
 // PrincipalChanged tells the watchers that a member or an API key was added, changed or ended.
 func (op *Op) PrincipalChanged(ctx context.Context, id string) error {
-	for _, watch := range op.gate.hooks {
-		if err := watch(ctx, op, id); err != nil {
+	for _, hook := range op.gate.hooks {
+		if err := hook(ctx, op, id); err != nil {
 			return err
 		}
 	}

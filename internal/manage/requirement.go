@@ -35,9 +35,9 @@ type Requirement struct {
 func Action(anyOf ...string) Requirement { return Requirement{Actions: anyOf} }
 
 // OrProvision also lets in an app's backend.
-func (n Requirement) OrProvision() Requirement {
-	n.Provision = true
-	return n
+func (r Requirement) OrProvision() Requirement {
+	r.Provision = true
+	return r
 }
 
 // authorize checks the need. Operators stand outside the policy, so that a bad one can always be mended.

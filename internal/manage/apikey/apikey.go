@@ -213,11 +213,11 @@ func (s *Service) Override(ctx context.Context, c *manage.Caller, business direc
 		if err := cmp.Or(op.Require(ctx, pack.APIKeysManage), err); err != nil {
 			return Key{}, err
 		}
-		holder, err := key.holder(ctx, op)
+		target, err := key.overrideTarget(ctx, op)
 		if err != nil {
 			return Key{}, err
 		}
-		if err := override.Set(ctx, op, holder, permission, effect); err != nil {
+		if err := override.Set(ctx, op, target, permission, effect); err != nil {
 			return Key{}, err
 		}
 		return find(ctx, op, id)
@@ -230,7 +230,7 @@ func (k *Key) ownAccess() delegation.Access {
 	return delegation.Access{Subject: subject, Until: delegation.OrZero(k.ExpiresAt)}
 }
 
-func (k *Key) holder(ctx context.Context, op *manage.Op) (override.Target, error) {
+func (k *Key) overrideTarget(ctx context.Context, op *manage.Op) (override.Target, error) {
 	if !k.Personal {
 		return override.Target{Type: audit.APIKey, ID: k.ID, Access: k.ownAccess()}, nil
 	}

@@ -37,7 +37,7 @@ func (s *Sheet) unescape() {
 		for f, cell := range row.Cells {
 			row.Cells[f] = tidy(strings.TrimPrefix(cell, apostrophe))
 		}
-		if row.Cells != [fields]string{} {
+		if row.Cells != [columnCount]string{} {
 			rows = append(rows, row)
 		}
 	}
@@ -46,13 +46,13 @@ func (s *Sheet) unescape() {
 }
 
 // allEscaped reports whether every cell of a column that has a text begins with an apostrophe, and there is one.
-func (s *Sheet) allEscaped(f column) bool {
+func (s *Sheet) allEscaped(col column) bool {
 	some := false
 	for _, row := range s.Rows {
-		if row.Cells[f] == "" {
+		if row.Cells[col] == "" {
 			continue
 		}
-		if !strings.HasPrefix(row.Cells[f], apostrophe) {
+		if !strings.HasPrefix(row.Cells[col], apostrophe) {
 			return false
 		}
 		some = true

@@ -28,20 +28,20 @@ func newHeader(line int, separator rune, cells []string) *header {
 	cells = trimmed(cells)
 	h := &header{line: line, separator: separator, cells: cells, columns: map[column]int{}}
 	for i, cell := range cells {
-		if f, known := byHeader[bare(cell)]; known {
-			if _, seen := h.columns[f]; seen {
-				h.repeated = f.String()
+		if col, known := byHeader[bare(cell)]; known {
+			if _, seen := h.columns[col]; seen {
+				h.repeated = col.String()
 			}
-			h.columns[f] = i
+			h.columns[col] = i
 		}
 	}
 	return h
 }
 
 func (h *header) missing() (names []string) {
-	for _, f := range required {
-		if _, there := h.columns[f]; !there {
-			names = append(names, f.String())
+	for _, col := range required {
+		if _, there := h.columns[col]; !there {
+			names = append(names, col.String())
 		}
 	}
 	return names
@@ -117,8 +117,8 @@ func (s *Sheet) readCSV(text string) error {
 	return errTooManyRows
 }
 
-// mostOpenQuotes bounds the times that the rest of a file is read in search of a closing quote.
-const mostOpenQuotes = 100
+// maxOpenQuotes bounds the times that the rest of a file is read in search of a closing quote.
+const maxOpenQuotes = 100
 
 // readRows returns how many bytes it took. It stops after a line whose quotes are wrong, so that those below are read afresh.
 func (s *Sheet) readRows(h *header, above int, body string) int {
@@ -141,7 +141,7 @@ func (s *Sheet) readRows(h *header, above int, body string) int {
 			s.Faults.add(number, `a quote is not closed: put a cell between two quotes, and write one inside it as ""`)
 		}
 		if int(r.InputOffset()) > len(body)-len(after) {
-			if h.openQuotes++; h.openQuotes == mostOpenQuotes {
+			if h.openQuotes++; h.openQuotes == maxOpenQuotes {
 				s.Faults.add(number, "the lines below this were not read")
 				return len(body)
 			}
@@ -168,9 +168,9 @@ var swallowed = regexp.MustCompile(`(?s)\n.*(@.*\||\|.*@)`)
 func (s *Sheet) takeCells(h *header, line int, cells []string) {
 	cells = trimmed(cells)
 	row := Row{Line: line}
-	for f, i := range h.columns {
+	for col, i := range h.columns {
 		if i < len(cells) {
-			row.Cells[f] = cells[i]
+			row.Cells[col] = cells[i]
 		}
 	}
 	broken := func(cell string) bool { return strings.Contains(cell, "\n") }

@@ -28,13 +28,13 @@ func FuzzRead(f *testing.F) {
 			}
 			lines[row.Line] = true
 		}
-		for _, c := range gather(sheet.Rows, pk, &r) {
-			c.judgeNew(pk, &r)
-			if r.Faults == nil && ownersAmong(c.people, pk) == 0 {
-				t.Fatalf("%q has no owner", c.name)
+		for _, b := range groupByBusiness(sheet.Rows, pk, &r) {
+			b.validateNew(pk, &r)
+			if r.Faults == nil && ownersAmong(b.people, pk) == 0 {
+				t.Fatalf("%q has no owner", b.name)
 			}
-			for _, p := range c.people {
-				if stored := c.name + c.plan + p.email + p.auth0ID + p.role; !utf8.ValidString(stored) || strings.ContainsAny(stored, "\x00\r\n") {
+			for _, p := range b.people {
+				if stored := b.name + b.plan + p.email + p.auth0ID + p.role; !utf8.ValidString(stored) || strings.ContainsAny(stored, "\x00\r\n") {
 					t.Fatalf("it would store %q", stored)
 				}
 			}

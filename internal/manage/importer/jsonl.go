@@ -29,24 +29,24 @@ func (s *Sheet) readJSONLines(text string) error {
 	return nil
 }
 
-func readObject(line string, ignored map[string]bool) (cells [fields]string, _ error) {
+func readObject(line string, ignored map[string]bool) (cells [columnCount]string, _ error) {
 	const mostIgnored = 100
 	var members map[string]jsontext.Value
 	if err := json.Unmarshal([]byte(line), &members); err != nil {
 		return cells, fmt.Errorf("this is not one JSON object on one line: %s", strings.TrimPrefix(err.Error(), "jsontext: "))
 	}
-	var seen [fields]bool
+	var seen [columnCount]bool
 	for _, name := range slices.Sorted(maps.Keys(members)) {
-		switch f, known := byHeader[bare(name)]; {
+		switch col, known := byHeader[bare(name)]; {
 		case !known && len(ignored) < mostIgnored:
 			ignored[name] = true
 		case !known:
-		case seen[f]:
-			return cells, fmt.Errorf("it gives the %s twice", f)
-		case json.Unmarshal(members[name], &cells[f]) != nil:
-			return cells, fmt.Errorf("the %s must be a string", f)
+		case seen[col]:
+			return cells, fmt.Errorf("it gives the %s twice", col)
+		case json.Unmarshal(members[name], &cells[col]) != nil:
+			return cells, fmt.Errorf("the %s must be a string", col)
 		default:
-			seen[f], cells[f] = true, tidy(cells[f])
+			seen[col], cells[col] = true, tidy(cells[col])
 		}
 	}
 	return cells, nil

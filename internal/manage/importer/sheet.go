@@ -32,11 +32,11 @@ const (
 	auth0ID
 	role
 	plan
-	fields
+	columnCount
 )
 
 // spellings are the headers of each field, the first as the manual has it. Case, spaces and punctuation do not count.
-var spellings = [fields][]string{
+var spellings = [columnCount][]string{
 	businessName: {"business", "business name", "company", "company name"},
 	businessID:   {"business id", "business uuid", "company id"},
 	email:        {"email", "email address"},
@@ -47,7 +47,7 @@ var spellings = [fields][]string{
 
 var required = []column{businessName, email, auth0ID}
 
-func (f column) String() string { return spellings[f][0] }
+func (col column) String() string { return spellings[col][0] }
 
 var byHeader = func() map[string]column {
 	known := map[string]column{}
@@ -77,7 +77,7 @@ func tidy(cell string) string {
 // A Row is one person in one business, as the file has it.
 type Row struct {
 	Line  int
-	Cells [fields]string
+	Cells [columnCount]string
 }
 
 // A Remark is about one line, or with none about the file.

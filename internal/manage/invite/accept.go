@@ -41,8 +41,8 @@ type AcceptResult struct {
 }
 
 // Accept makes the caller a member, if their verified address is the invited one.
-func (s *Service) Accept(ctx context.Context, c *manage.Caller, reply AcceptRequest) (AcceptResult, error) {
-	return s.answer(ctx, c, reply, func(op, inviter *manage.Op, r *record) (string, error) {
+func (s *Service) Accept(ctx context.Context, c *manage.Caller, request AcceptRequest) (AcceptResult, error) {
+	return s.answer(ctx, c, request, func(op, inviter *manage.Op, r *record) (string, error) {
 		// Closed first, so that its seat passes to the member.
 		if err := s.close(ctx, op, r, Accepted, ""); err != nil {
 			return "", err
@@ -59,15 +59,15 @@ func (s *Service) Accept(ctx context.Context, c *manage.Caller, reply AcceptRequ
 }
 
 // Decline refuses an invitation. It takes the same proof as accepting.
-func (s *Service) Decline(ctx context.Context, c *manage.Caller, reply AcceptRequest) (AcceptResult, error) {
-	return s.answer(ctx, c, reply, func(op, _ *manage.Op, r *record) (string, error) { return "", s.close(ctx, op, r, Declined, "") })
+func (s *Service) Decline(ctx context.Context, c *manage.Caller, request AcceptRequest) (AcceptResult, error) {
+	return s.answer(ctx, c, request, func(op, _ *manage.Op, r *record) (string, error) { return "", s.close(ctx, op, r, Declined, "") })
 }
 
 // An answerer acts on an invitation that is proved to be the caller's, and returns the member that it made.
 type answerer func(op, inviter *manage.Op, r *record) (userID string, err error)
 
 // answer counts an address's failures, and refuses it once there are too many.
-func (s *Service) answer(ctx context.Context, c *manage.Caller, reply AcceptRequest, act answerer) (AcceptResult, error) {
+func (s *Service) answer(ctx context.Context, c *manage.Caller, request AcceptRequest, act answerer) (AcceptResult, error) {
 	if err := s.checkInvitee(c); err != nil {
 		return AcceptResult{}, err
 	}
@@ -80,7 +80,7 @@ func (s *Service) answer(ctx context.Context, c *manage.Caller, reply AcceptRequ
 	if err != nil {
 		return AcceptResult{}, err
 	}
-	outcome, err := s.tryAnswer(ctx, c, reply, act)
+	outcome, err := s.tryAnswer(ctx, c, request, act)
 	if !problem.Is(err, problem.TokenInvalid, problem.TokenExpired, problem.TokenUsed, problem.EmailMismatch) {
 		// If this fails the address has one try less for an hour, which is no reason to hide the outcome.
 		_ = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return failures.Refund(ctx, tx, began) })
@@ -110,15 +110,15 @@ func (s *Service) pseudonym(text string) string {
 	return hex.EncodeToString(s.Keys.Hashes(text)[0][:16])
 }
 
-func (s *Service) tryAnswer(ctx context.Context, c *manage.Caller, reply AcceptRequest, act answerer) (AcceptResult, error) {
-	locate := s.byID
-	if (reply.Token == "") == (reply.ID == "") {
+func (s *Service) tryAnswer(ctx context.Context, c *manage.Caller, request AcceptRequest, act answerer) (AcceptResult, error) {
+	locate := s.locateByID
+	if (request.Token == "") == (request.ID == "") {
 		return AcceptResult{}, problem.New(problem.BadRequest, "give either token or id")
-	} else if reply.Token != "" {
-		locate = s.byToken
+	} else if request.Token != "" {
+		locate = s.locateByToken
 	}
 	// Auth0 is asked before the transaction begins. All else is checked again inside it.
-	ref, err := locate(ctx, c, reply)
+	ref, err := locate(ctx, c, request)
 	if err != nil {
 		return AcceptResult{}, err
 	}
@@ -129,7 +129,7 @@ func (s *Service) tryAnswer(ctx context.Context, c *manage.Caller, reply AcceptR
 			return o, err
 		}
 		r, err := s.find(ctx, op.Tx, op.Now, ref.ID)
-		if err := cmp.Or(err, usable(r, reply)); err != nil {
+		if err := cmp.Or(err, checkUsable(r, request)); err != nil {
 			return o, err
 		}
 		cancelled, err = s.cancelIfSuperseded(ctx, op, r)
@@ -160,9 +160,9 @@ func (r AcceptRequest) tokenHash() []byte {
 	return hashToken(strings.ToLower(strings.TrimSpace(r.Token)))
 }
 
-func usable(r *record, reply AcceptRequest) error {
+func checkUsable(r *record, request AcceptRequest) error {
 	switch {
-	case r == nil || reply.Token != "" && !bytes.Equal(r.TokenHash, reply.tokenHash()):
+	case r == nil || request.Token != "" && !bytes.Equal(r.TokenHash, request.tokenHash()):
 		return errInvalid
 	case r.Status == Cancelled:
 		return errCancelled
@@ -174,13 +174,13 @@ func usable(r *record, reply AcceptRequest) error {
 	return nil
 }
 
-func (s *Service) byToken(ctx context.Context, c *manage.Caller, reply AcceptRequest) (ref postgres.InvitationRef, err error) {
-	refs, err := s.DB.InvitationByToken(ctx, reply.tokenHash())
+func (s *Service) locateByToken(ctx context.Context, c *manage.Caller, request AcceptRequest) (ref postgres.InvitationRef, err error) {
+	refs, err := s.DB.InvitationByToken(ctx, request.tokenHash())
 	if len(refs) == 0 {
 		return ref, cmp.Or(err, errInvalid)
 	}
 	r, err := s.read(ctx, refs[0])
-	if err := cmp.Or(err, usable(r, reply)); err != nil {
+	if err := cmp.Or(err, checkUsable(r, request)); err != nil {
 		return ref, err
 	}
 	switch user, err := s.profile(ctx, c); {
@@ -194,8 +194,8 @@ func (s *Service) byToken(ctx context.Context, c *manage.Caller, reply AcceptReq
 	return refs[0], nil
 }
 
-func (s *Service) byID(ctx context.Context, c *manage.Caller, reply AcceptRequest) (ref postgres.InvitationRef, err error) {
-	id, ok := ident.ParseUUID(reply.ID)
+func (s *Service) locateByID(ctx context.Context, c *manage.Caller, request AcceptRequest) (ref postgres.InvitationRef, err error) {
+	id, ok := ident.ParseUUID(request.ID)
 	if !ok {
 		return ref, errInvalid
 	}

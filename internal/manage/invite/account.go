@@ -16,7 +16,7 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-var sealedAccountEmail = fieldcrypt.Column{Table: "auth0_accounts", Key: "invitation_id", Column: "sealed_email", Hash: "email_hash"}
+var accountEmailColumn = fieldcrypt.Column{Table: "auth0_accounts", Key: "invitation_id", Column: "sealed_email", Hash: "email_hash"}
 
 // claim says that we asked Auth0 for an account under an invitation's id. An
 // account is ours only if it bears the id of a claim: a marker alone could be
@@ -38,8 +38,8 @@ func (s *Service) claimsOn(ctx context.Context, email string) (claims []claim, e
 	return claims, err
 }
 
-// withAddress runs fn while no other job, on any replica, works on that address.
-func (s *Service) withAddress(ctx context.Context, email string, fn func(context.Context) error) error {
+// withAddressLock runs fn while no other job, on any replica, works on that address.
+func (s *Service) withAddressLock(ctx context.Context, email string, fn func(context.Context) error) error {
 	if s.Auth0 == nil {
 		return errNoAuth0
 	}
@@ -80,7 +80,7 @@ func (s *Service) createAccount(ctx context.Context, business ident.BusinessID, 
 		_, err := tx.Exec(ctx, `
 			insert into postern.auth0_accounts (invitation_id, sealed_email, email_hash, attempted_at) values ($1, $2, $3, $4)
 			on conflict (invitation_id) do update set attempted_at = $4, auth0_id = null`,
-			r.ID, sealedAccountEmail.Encrypt(s.Keys, tx, r.ID, r.Email), s.Keys.Hashes(r.Email)[0], s.Now())
+			r.ID, accountEmailColumn.Encrypt(s.Keys, tx, r.ID, r.Email), s.Keys.Hashes(r.Email)[0], s.Now())
 		return err
 	})
 	if err != nil {

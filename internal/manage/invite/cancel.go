@@ -3,6 +3,7 @@ package invite
 import (
 	"context"
 
+	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
@@ -52,8 +53,8 @@ func inviterOf(ctx context.Context, op *manage.Op, i *Invitation) (*manage.Op, e
 	return inviter, nil
 }
 
-// recheck cancels the open invitations that a user could no longer make.
-func (s *Service) recheck(ctx context.Context, op *manage.Op, userID string) error {
+// recheckInvitationsBy cancels the open invitations that a user could no longer make.
+func (s *Service) recheckInvitationsBy(ctx context.Context, op *manage.Op, userID string) error {
 	open, err := s.query(ctx, op.Tx, op.Now, `where status = 'pending' and invited_by = $2`, userID)
 	if err != nil {
 		return err
@@ -108,4 +109,30 @@ func (s *Service) cancelIfSuperseded(ctx context.Context, op *manage.Op, r *reco
 		return false, err
 	}
 	return true, s.close(ctx, op.AsSystem(), r, Cancelled, causeSuperseded)
+}
+
+// Cancel kills an invitation's link and frees its seat.
+func (s *Service) Cancel(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id string) (manage.Done, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayInvite, func(op *manage.Op) (manage.Done, error) {
+		r, err := s.findTarget(ctx, op, id)
+		if err != nil {
+			return manage.Done{}, err
+		}
+		return manage.Done{}, s.close(ctx, op, r, Cancelled, "")
+	})
+}
+
+var closings = map[Status]audit.Action{
+	Accepted: audit.InvitationAccepted, Declined: audit.InvitationDeclined, Cancelled: audit.InvitationCancelled,
+}
+
+// close ends an invitation, and has a job see whether an account was made for it in vain.
+func (s *Service) close(ctx context.Context, op *manage.Op, r *record, as Status, cause string) error {
+	if _, err := op.Exec(ctx, `update postern.invitations set status = $2, sealed_token = null, attributes = null where id = $1`, r.ID, as); err != nil {
+		return err
+	}
+	if err := s.accountCleanup.Enqueue(ctx, op.Tx, r.Email); err != nil {
+		return err
+	}
+	return op.Record(ctx, closings[as], audit.Invitation, r.ID, audit.Details{Role: r.Role, Cause: cause})
 }

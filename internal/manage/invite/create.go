@@ -16,7 +16,6 @@ import (
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
-	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/manage/team"
@@ -39,7 +38,7 @@ type NewInvitation struct {
 
 var mayInvite = manage.Action(pack.MembersInvite).OrProvision()
 
-func (in *NewInvitation) tidy(op *manage.Op) (err error) {
+func (in *NewInvitation) normalize(op *manage.Op) (err error) {
 	if in.Email, err = mail.ParseAddress(in.Email); err != nil {
 		return problem.New(problem.BadRequest, "email: %v", err)
 	}
@@ -57,7 +56,7 @@ func (in *NewInvitation) tidy(op *manage.Op) (err error) {
 func (s *Service) Create(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in NewInvitation) (Invitation, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayInvite, func(op *manage.Op) (Invitation, error) {
 		id := uuid.Must(uuid.NewV7()).String() // ordered by time, and so is the list
-		if err := in.tidy(op); err != nil {
+		if err := in.normalize(op); err != nil {
 			return Invitation{}, err
 		}
 		offered := Invitation{ID: id, Email: in.Email, Role: in.Role, MemberExpiresAt: in.MemberExpiresAt, Attributes: in.Attributes}
@@ -69,8 +68,8 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business directo
 			insert into postern.invitations (id, business_id, sealed_email, email_hash, sealed_message, role, locale, tone,
 				member_expires_at, created_at, issued_at, expires_at, token_hash, attributes)
 			values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $10, uuid_send($1), nullif($11::jsonb, '{}'))`,
-			id, op.BusinessID(), sealedEmail.Encrypt(s.Keys, op.Tx, id, in.Email), s.Keys.Hashes(in.Email)[0],
-			sealedMessage.Encrypt(s.Keys, op.Tx, id, in.Message), in.Role, in.Locale, in.Tone, in.MemberExpiresAt, op.Now, in.Attributes.String())
+			id, op.BusinessID(), emailColumn.Encrypt(s.Keys, op.Tx, id, in.Email), s.Keys.Hashes(in.Email)[0],
+			messageColumn.Encrypt(s.Keys, op.Tx, id, in.Message), in.Role, in.Locale, in.Tone, in.MemberExpiresAt, op.Now, in.Attributes.String())
 		if err != nil {
 			return Invitation{}, err
 		}
@@ -81,7 +80,7 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business directo
 // Resend gives a pending or expired invitation a new link and a fresh life. The old link dies.
 func (s *Service) Resend(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id string) (Invitation, error) {
 	return manage.Write(ctx, s.Gate, c, business, mayInvite, func(op *manage.Op) (Invitation, error) {
-		r, err := s.target(ctx, op, id)
+		r, err := s.findTarget(ctx, op, id)
 		if err != nil {
 			return Invitation{}, err
 		}
@@ -98,8 +97,8 @@ func (s *Service) Resend(ctx context.Context, c *manage.Caller, business directo
 	})
 }
 
-// target finds an invitation that is still open to the caller's changes.
-func (s *Service) target(ctx context.Context, op *manage.Op, id string) (*record, error) {
+// findTarget finds an invitation that is still open to the caller's changes.
+func (s *Service) findTarget(ctx context.Context, op *manage.Op, id string) (*record, error) {
 	r, err := s.find(ctx, op.Tx, op.Now, id)
 	if r == nil {
 		return nil, cmp.Or(err, problem.Unknown("invitation"))
@@ -146,7 +145,7 @@ func (s *Service) issue(ctx context.Context, op *manage.Op, was *Invitation, act
 	_, err := op.Exec(ctx, `
 		update postern.invitations set sealed_token = $2, token_hash = $3, invited_by = nullif($4, '')::uuid, status = 'pending',
 			issued_at = $5, expires_at = least($6, member_expires_at), delivery = 'pending', delivery_cause = '', delivery_next_try = null
-		where id = $1`, was.ID, sealedToken.Encrypt(s.Keys, op.Tx, was.ID, token), hashToken(token), op.UserID(), op.Now, op.Now.Add(s.TTL))
+		where id = $1`, was.ID, tokenColumn.Encrypt(s.Keys, op.Tx, was.ID, token), hashToken(token), op.UserID(), op.Now, op.Now.Add(s.TTL))
 	if err == nil && was.Status != Pending {
 		err = seat.CheckNew(ctx, op, was.Role)
 	}
@@ -169,51 +168,4 @@ func (s *Service) issue(ctx context.Context, op *manage.Op, was *Invitation, act
 func hashToken(token string) []byte {
 	hash := sha256.Sum256([]byte(token))
 	return hash[:]
-}
-
-// List returns invitations, newest first, in one state or in all.
-func (s *Service) List(ctx context.Context, c *manage.Caller, business directory.BusinessRef, status Status, request page.Request) (page.Page[Invitation], error) {
-	required := manage.Action(pack.MembersRead, pack.MembersInvite).OrProvision()
-	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (page.Page[Invitation], error) {
-		before, badCursor := request.AfterID()
-		inviter, err := op.May(ctx, pack.MembersInvite)
-		if err := cmp.Or(badCursor, err); err != nil {
-			return page.Page[Invitation]{}, err
-		}
-		records, err := s.query(ctx, op.Tx, op.Now,
-			`where $2 in ('', status) and ($3::uuid is null or id < $3) order by id desc limit $4`, status, before, request.Fetch())
-		invitations := make([]Invitation, len(records))
-		for i, r := range records {
-			if invitations[i] = r.Invitation; !inviter || op.RequireRole(r.Role) != nil {
-				invitations[i].URL = ""
-			}
-		}
-		return page.Of(request, invitations, func(i *Invitation) string { return i.ID }), err
-	})
-}
-
-// Cancel kills an invitation's link and frees its seat.
-func (s *Service) Cancel(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id string) (manage.Done, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayInvite, func(op *manage.Op) (manage.Done, error) {
-		r, err := s.target(ctx, op, id)
-		if err != nil {
-			return manage.Done{}, err
-		}
-		return manage.Done{}, s.close(ctx, op, r, Cancelled, "")
-	})
-}
-
-var closings = map[Status]audit.Action{
-	Accepted: audit.InvitationAccepted, Declined: audit.InvitationDeclined, Cancelled: audit.InvitationCancelled,
-}
-
-// close ends an invitation, and has a job see whether an account was made for it in vain.
-func (s *Service) close(ctx context.Context, op *manage.Op, r *record, as Status, cause string) error {
-	if _, err := op.Exec(ctx, `update postern.invitations set status = $2, sealed_token = null, attributes = null where id = $1`, r.ID, as); err != nil {
-		return err
-	}
-	if err := s.release.Enqueue(ctx, op.Tx, r.Email); err != nil {
-		return err
-	}
-	return op.Record(ctx, closings[as], audit.Invitation, r.ID, audit.Details{Role: r.Role, Cause: cause})
 }

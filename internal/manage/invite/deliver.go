@@ -26,8 +26,8 @@ type delivery struct {
 	TokenHash  []byte           `json:"token_hash"`
 }
 
-// due returns the invitation if this job's link still works and has not been sent.
-func (s *Service) due(ctx context.Context, d delivery) (*record, error) {
+// findUndelivered returns the invitation if this job's link still works and has not been sent.
+func (s *Service) findUndelivered(ctx context.Context, d delivery) (*record, error) {
 	r, err := s.read(ctx, postgres.InvitationRef{BusinessID: d.BusinessID, ID: d.ID})
 	if r == nil || r.Status != Pending || r.Delivery == Sent || !bytes.Equal(r.TokenHash, d.TokenHash) {
 		return nil, err
@@ -36,31 +36,31 @@ func (s *Service) due(ctx context.Context, d delivery) (*record, error) {
 }
 
 func (s *Service) workDelivery(ctx context.Context, job jobs.Job[delivery]) error {
-	r, err := s.due(ctx, job.Payload)
+	r, err := s.findUndelivered(ctx, job.Payload)
 	if r == nil {
 		return err
 	}
-	err = s.withAddress(ctx, r.Email, func(ctx context.Context) error {
+	err = s.withAddressLock(ctx, r.Email, func(ctx context.Context) error {
 		// Again, now that no cleanup can come between this look and the account.
-		if r, err = s.due(ctx, job.Payload); r == nil {
+		if r, err = s.findUndelivered(ctx, job.Payload); r == nil {
 			return err
 		}
 		return s.deliver(ctx, job.Payload, r)
 	})
 	if err == nil || errors.Is(err, limit.ErrTaken) {
-		return retry(err)
+		return postponeIfBusy(err)
 	}
-	outcome, next := retry(err), job.NextTry
+	outcome, next := postponeIfBusy(err), job.NextTry
 	if wait := auth0.RetryAfter(err); wait > 0 {
 		next = time.Now().Add(wait)
 	} else if notify.IsPermanent(err) || errors.Is(err, errNoMailServer) {
 		outcome, next = jobs.Abandon(err), time.Time{}
 	}
-	return cmp.Or(s.report(ctx, job.Payload, Failed, publicCause(err), next), outcome)
+	return cmp.Or(s.saveDeliveryState(ctx, job.Payload, Failed, publicCause(err), next), outcome)
 }
 
-// retry spares a job's attempts where it only has to wait its turn.
-func retry(err error) error {
+// postponeIfBusy spares a job's attempts where it only has to wait its turn.
+func postponeIfBusy(err error) error {
 	if errors.Is(err, limit.ErrTaken) {
 		return jobs.Postpone(time.Second)
 	} else if wait := auth0.RetryAfter(err); wait > 0 {
@@ -91,7 +91,7 @@ func (s *Service) deliver(ctx context.Context, d delivery, r *record) error {
 		if err := s.Auth0.MailPasswordLink(ctx, r.Email); err != nil {
 			return err
 		}
-		return s.report(ctx, d, Sent, "no mail server is set, so Auth0 mailed only a link to set a password", time.Time{})
+		return s.saveDeliveryState(ctx, d, Sent, "no mail server is set, so Auth0 mailed only a link to set a password", time.Time{})
 	}
 	live, err := s.Gate.Policy(ctx)
 	if err != nil {
@@ -118,11 +118,11 @@ func (s *Service) deliver(ctx context.Context, d delivery, r *record) error {
 	if err != nil {
 		return err
 	}
-	return s.report(ctx, d, Sent, "", time.Time{})
+	return s.saveDeliveryState(ctx, d, Sent, "", time.Time{})
 }
 
-// report stores how a delivery went, also when the job's own time is up.
-func (s *Service) report(ctx context.Context, d delivery, state Delivery, cause string, nextTry time.Time) error {
+// saveDeliveryState stores how a delivery went, also when the job's own time is up.
+func (s *Service) saveDeliveryState(ctx context.Context, d delivery, state Delivery, cause string, nextTry time.Time) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer cancel()
 	var next *time.Time

@@ -42,16 +42,16 @@ type Config struct {
 type Service struct {
 	Config
 
-	delivery *jobs.Kind[delivery]
-	release  *jobs.Kind[string] // an address
+	delivery       *jobs.Kind[delivery]
+	accountCleanup *jobs.Kind[string] // an address
 }
 
 // New returns a Service, which watches the team for inviters who lose their right.
 func New(c Config) *Service {
 	s := &Service{Config: c}
 	s.delivery = jobs.Define(c.Jobs, "invitation", jobs.Auth0Lane, s.workDelivery)
-	s.release = jobs.Define(c.Jobs, "account_release", jobs.Auth0Lane, s.workRelease)
-	c.Gate.OnPrincipalChange(s.recheck)
+	s.accountCleanup = jobs.Define(c.Jobs, "account_release", jobs.Auth0Lane, s.workAccountCleanup)
+	c.Gate.OnPrincipalChange(s.recheckInvitationsBy)
 	c.Team.CloseInvitationsWith(s.cancelAllTo)
 	return s
 }
@@ -80,8 +80,8 @@ const (
 	Failed Delivery = "failed"
 )
 
-// deliveryPatience is past the job's last attempt. It shows a delivery as failed even if every attempt was killed.
-const deliveryPatience = 24 * time.Hour
+// deliveryDeadline is past the job's last attempt. It shows a delivery as failed even if every attempt was killed.
+const deliveryDeadline = 24 * time.Hour
 
 // Invitation is an offer of a role to whoever proves an address.
 type Invitation struct {
@@ -114,12 +114,12 @@ type record struct {
 }
 
 var (
-	sealedEmail   = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_email", Hash: "email_hash"}
-	sealedToken   = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_token"}
-	sealedMessage = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_message"}
+	emailColumn   = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_email", Hash: "email_hash"}
+	tokenColumn   = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_token"}
+	messageColumn = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_message"}
 
 	// EncryptedColumns lists the package's sealed columns.
-	EncryptedColumns = []fieldcrypt.Column{sealedEmail, sealedToken, sealedMessage, sealedAccountEmail}
+	EncryptedColumns = []fieldcrypt.Column{emailColumn, tokenColumn, messageColumn, accountEmailColumn}
 )
 
 // query reads invitations as they stand at a time, which is $1. One whose time is up is expired, marked so or not.
@@ -135,19 +135,19 @@ func (s *Service) query(ctx context.Context, tx *postgres.Tx, now time.Time, cla
 			left join postern.members m on m.user_id = i.invited_by
 		) invitations `+clauses, append([]any{now}, args...)...)
 	for i := 0; i < len(records) && err == nil; i++ {
-		err = s.open(tx, &records[i], now)
+		err = s.decrypt(tx, &records[i], now)
 	}
 	return records, err
 }
 
-func (s *Service) open(tx *postgres.Tx, r *record, now time.Time) error {
-	email, badEmail := sealedEmail.Decrypt(s.Keys, tx, r.ID, r.SealedEmail)
-	message, badMessage := sealedMessage.Decrypt(s.Keys, tx, r.ID, r.SealedMessage)
-	token, badToken := sealedToken.Decrypt(s.Keys, tx, r.ID, r.SealedToken)
+func (s *Service) decrypt(tx *postgres.Tx, r *record, now time.Time) error {
+	email, badEmail := emailColumn.Decrypt(s.Keys, tx, r.ID, r.SealedEmail)
+	message, badMessage := messageColumn.Decrypt(s.Keys, tx, r.ID, r.SealedMessage)
+	token, badToken := tokenColumn.Decrypt(s.Keys, tx, r.ID, r.SealedToken)
 	if r.Email, r.Message = email, message; r.Status == Pending {
 		r.URL = s.PublicURL + "/accept-invitation/" + token
 	}
-	if r.Delivery != Sent && (r.Status != Pending || now.Sub(r.IssuedAt) > deliveryPatience) {
+	if r.Delivery != Sent && (r.Status != Pending || now.Sub(r.IssuedAt) > deliveryDeadline) {
 		r.Delivery, r.DeliveryCause, r.DeliveryNextTry = Failed, cmp.Or(r.DeliveryCause, "it was not sent in time"), nil
 	}
 	return cmp.Or(badEmail, badMessage, badToken)

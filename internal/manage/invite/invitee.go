@@ -76,7 +76,7 @@ func (s *Service) Mine(ctx context.Context, c *manage.Caller, request page.Reque
 		}
 		var r *record
 		if r, err = s.read(ctx, refs[i]); r != nil && r.Status == Pending {
-			offers = append(offers, r.offer(refs[i].BusinessID))
+			offers = append(offers, r.asReceived(refs[i].BusinessID))
 		}
 	}
 	return page.Of(request, offers, func(o *ReceivedInvitation) string { return o.ID }), err

@@ -31,11 +31,11 @@ func (s *Service) Preview(ctx context.Context, token, email string) (Preview, er
 		return Preview{}, cmp.Or(err, errInvalid)
 	}
 	return Preview{
-		ReceivedInvitation: r.offer(refs[0].BusinessID), Status: r.Status, Locale: r.Locale, Yours: strings.EqualFold(email, r.Email),
+		ReceivedInvitation: r.asReceived(refs[0].BusinessID), Status: r.Status, Locale: r.Locale, Yours: strings.EqualFold(email, r.Email),
 		Hint: string([]rune(r.Email)[0]) + "•••" + r.Email[strings.LastIndex(r.Email, "@"):],
 	}, nil
 }
 
-func (r *record) offer(business ident.BusinessID) ReceivedInvitation {
+func (r *record) asReceived(business ident.BusinessID) ReceivedInvitation {
 	return ReceivedInvitation{r.ID, business, r.BusinessName, r.Role, r.InviterEmail, r.Message, r.ExpiresAt}
 }

@@ -40,23 +40,23 @@ func (s *Service) DeleteUnusedAccounts(ctx context.Context, patient bool) (relea
 	emails, err := s.unwantedAddresses(ctx)
 	for i := 0; i < len(emails) && err == nil; i++ {
 		if patient {
-			deleted, failure := s.releaseWhenFree(ctx, emails[i])
+			deleted, failure := s.deleteAccountsWhenFree(ctx, emails[i])
 			if released.Deleted += deleted; failure == nil {
 				continue
 			}
 			patient = false
 		}
 		released.Deferred++
-		err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return s.release.Enqueue(ctx, tx, emails[i]) })
+		err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return s.accountCleanup.Enqueue(ctx, tx, emails[i]) })
 	}
 	return released, err
 }
 
-// releaseWhenFree waits a little for another job on the address, or for a short rate limit.
-func (s *Service) releaseWhenFree(ctx context.Context, email string) (deleted int, err error) {
+// deleteAccountsWhenFree waits a little for another job on the address, or for a short rate limit.
+func (s *Service) deleteAccountsWhenFree(ctx context.Context, email string) (deleted int, err error) {
 	const patience = 10 * time.Second
 	for began := time.Now(); ; time.Sleep(100 * time.Millisecond) {
-		n, err := s.releaseAccounts(ctx, email)
+		n, err := s.deleteAccountsOf(ctx, email)
 		deleted += n
 		if busy := errors.Is(err, limit.ErrTaken) || auth0.RetryAfter(err) > 0; !busy || time.Since(began) > patience {
 			return deleted, err
@@ -71,7 +71,7 @@ func (s *Service) unwantedAddresses(ctx context.Context) (emails []string, err e
 		claims, err := postgres.All[claim](ctx, tx, selectClaims)
 		claimed = make([]string, len(claims))
 		for i := 0; i < len(claims) && err == nil; i++ {
-			claimed[i], err = sealedAccountEmail.Decrypt(s.Keys, tx, claims[i].InvitationID, claims[i].SealedEmail)
+			claimed[i], err = accountEmailColumn.Decrypt(s.Keys, tx, claims[i].InvitationID, claims[i].SealedEmail)
 		}
 		return err
 	})
@@ -94,21 +94,21 @@ func (s *Service) isInvited(ctx context.Context, email string) (bool, error) {
 	return len(open) > 0, err
 }
 
-func (s *Service) workRelease(ctx context.Context, job jobs.Job[string]) error {
-	_, err := s.releaseAccounts(ctx, job.Payload)
-	return retry(err)
+func (s *Service) workAccountCleanup(ctx context.Context, job jobs.Job[string]) error {
+	_, err := s.deleteAccountsOf(ctx, job.Payload)
+	return postponeIfBusy(err)
 }
 
-// releaseAccounts deletes what we made for an address, unless any business still invites it.
-func (s *Service) releaseAccounts(ctx context.Context, email string) (deleted int, err error) {
-	err = s.withAddress(ctx, email, func(ctx context.Context) error {
+// deleteAccountsOf deletes what we made for an address, unless any business still invites it.
+func (s *Service) deleteAccountsOf(ctx context.Context, email string) (deleted int, err error) {
+	err = s.withAddressLock(ctx, email, func(ctx context.Context) error {
 		if invited, err := s.isInvited(ctx, email); err != nil || invited {
 			return err
 		}
 		claims, err := s.claimsOn(ctx, email)
 		for i := 0; i < len(claims) && err == nil; i++ {
 			var gone bool
-			if gone, err = s.settleClaim(ctx, email, claims[i]); gone {
+			if gone, err = s.resolveClaim(ctx, email, claims[i]); gone {
 				deleted++
 			}
 		}
@@ -117,9 +117,9 @@ func (s *Service) releaseAccounts(ctx context.Context, email string) (deleted in
 	return deleted, err
 }
 
-// settleClaim deletes the account only if nobody is a member with it, and a
+// resolveClaim deletes the account only if nobody is a member with it, and a
 // fresh read shows our marker and no login. Either way it is then ours no more.
-func (s *Service) settleClaim(ctx context.Context, email string, c claim) (deleted bool, err error) {
+func (s *Service) resolveClaim(ctx context.Context, email string, c claim) (deleted bool, err error) {
 	deleted, err = s.resumeDeletion(ctx, c)
 	if err != nil {
 		return false, err
@@ -132,7 +132,7 @@ func (s *Service) settleClaim(ctx context.Context, email string, c claim) (delet
 			return deleted, err
 		}
 	}
-	stray, err := s.isStray(ctx, c)
+	stray, err := s.isUnusedAccount(ctx, c)
 	if err != nil {
 		return deleted, err
 	}
@@ -190,7 +190,7 @@ func (s *Service) recordDeletion(ctx context.Context, c claim) error {
 	return err
 }
 
-func (s *Service) isStray(ctx context.Context, c claim) (bool, error) {
+func (s *Service) isUnusedAccount(ctx context.Context, c claim) (bool, error) {
 	if c.Auth0ID == "" {
 		return false, nil
 	}

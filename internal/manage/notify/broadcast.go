@@ -36,9 +36,9 @@ func (s *Service) Broadcast(ctx context.Context, op *manage.Op, kind Kind, facts
 	return nil
 }
 
-func (s *Service) spread(ctx context.Context, queue *jobs.Queue, b broadcast) error {
+func (s *Service) workBroadcast(ctx context.Context, queue *jobs.Queue, b broadcast) error {
 	return queue.DB.SystemTx(ctx, b.BusinessID, func(tx *postgres.Tx) error {
-		to, err := active(ctx, tx, "", b.UserIDs, queue.Now())
+		to, err := activeRecipients(ctx, tx, "", b.UserIDs, queue.Now())
 		if err != nil {
 			return err
 		}

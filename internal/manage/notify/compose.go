@@ -44,15 +44,15 @@ func ParseLocale(text string) (string, error) {
 // When writes a time so that it reads the same in every language.
 func When(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") }
 
-type kit struct {
+type templates struct {
 	messages *i18n.Bundle
 	text     *template.Template
 	html     *htmltemplate.Template
 }
 
 // Loaded at the first mail, since a replica that only decides sends none.
-var load = sync.OnceValue(func() kit {
-	k := kit{
+var loadTemplates = sync.OnceValue(func() templates {
+	k := templates{
 		messages: i18n.NewBundle(language.English),
 		text:     template.Must(template.ParseFS(files, "layout.txt")),
 		html:     htmltemplate.Must(htmltemplate.ParseFS(files, "layout.html")),
@@ -79,7 +79,7 @@ type letter struct {
 type step struct{ Intro, Label, URL string }
 
 func compose(n Notice) (mail.Message, error) {
-	k := load()
+	k := loadTemplates()
 	localizer := i18n.NewLocalizer(k.messages, n.To.Locale)
 	var fault error
 	say := func(id string) string {

@@ -89,7 +89,7 @@ func New(queue *jobs.Queue, sender *mail.Sender) *Service {
 		return err
 	})
 	s.fanOut = jobs.Define(queue, "broadcast", jobs.MailLane, func(ctx context.Context, job jobs.Job[broadcast]) error {
-		return s.spread(ctx, queue, job.Payload)
+		return s.workBroadcast(ctx, queue, job.Payload)
 	})
 	return s
 }
@@ -150,15 +150,15 @@ func (s *Service) SendToMembers(ctx context.Context, op *manage.Op, kind Kind, f
 }
 
 func (s *Service) sendWhere(ctx context.Context, op *manage.Op, kind Kind, facts Facts, role string, userIDs []string) error {
-	to, err := active(ctx, op.Tx, role, userIDs, op.Now)
+	to, err := activeRecipients(ctx, op.Tx, role, userIDs, op.Now)
 	if err != nil {
 		return err
 	}
 	return s.SendTo(ctx, op, kind, facts, to...)
 }
 
-// active finds the active members who have a role or are named.
-func active(ctx context.Context, tx *postgres.Tx, role string, userIDs []string, now time.Time) ([]Recipient, error) {
+// activeRecipients finds the active members who have a role or are named.
+func activeRecipients(ctx context.Context, tx *postgres.Tx, role string, userIDs []string, now time.Time) ([]Recipient, error) {
 	return postgres.All[Recipient](ctx, tx, `
 		select email, locale from postern.members
 		where (role = $1 or user_id = any($2)) and not suspended and (expires_at is null or expires_at > $3)`, role, userIDs, now)

@@ -57,25 +57,25 @@ func Require(ctx context.Context, op *manage.Op, receiver delegation.Access, per
 }
 
 // Set sets or removes one override.
-func Set(ctx context.Context, op *manage.Op, holder Target, permission string, effect Effect) error {
+func Set(ctx context.Context, op *manage.Op, target Target, permission string, effect Effect) error {
 	if err := pack.CheckPermission(permission); err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
-	if holder.UserID != "" && holder.UserID == op.UserID() {
+	if target.UserID != "" && target.UserID == op.UserID() {
 		return problem.New(problem.Forbidden, "nobody can change their own overrides")
 	}
 	// A grant on the key would outlast the member's own right.
-	if holder.Type == audit.APIKey && holder.UserID != "" && effect == Grant {
+	if target.Type == audit.APIKey && target.UserID != "" && effect == Grant {
 		return problem.New(problem.BadRequest, "a personal key never has more than its member: grant it to the member")
 	}
-	if err := Require(ctx, op, holder.Access, permission, effect); err != nil {
+	if err := Require(ctx, op, target.Access, permission, effect); err != nil {
 		return err
 	}
 	column := "user_id"
-	if holder.Type == audit.APIKey {
+	if target.Type == audit.APIKey {
 		column = "api_key_id"
 	}
-	action, args := audit.OverrideRemoved, []any{holder.ID, permission}
+	action, args := audit.OverrideRemoved, []any{target.ID, permission}
 	sql := `delete from postern.overrides where ` + column + ` = $1 and permission = $2`
 	if effect != Inherit {
 		action, args = audit.OverrideSet, append(args, effect, op.BusinessID())
@@ -85,10 +85,10 @@ func Set(ctx context.Context, op *manage.Op, holder Target, permission string, e
 	if changed, err := op.Exec(ctx, sql, args...); err != nil || changed == 0 {
 		return err
 	}
-	if err := op.Record(ctx, action, holder.Type, holder.ID, audit.Details{Permission: permission, Effect: string(effect)}); err != nil {
+	if err := op.Record(ctx, action, target.Type, target.ID, audit.Details{Permission: permission, Effect: string(effect)}); err != nil {
 		return err
 	}
-	return op.PrincipalChanged(ctx, holder.ID)
+	return op.PrincipalChanged(ctx, target.ID)
 }
 
 // Overrides is how a member or a key differs from its role.

@@ -31,7 +31,9 @@ func hashOf(secret string) []byte {
 	return hash[:]
 }
 
-func place(secret string) string { return "console session " + hex.EncodeToString(hashOf(secret)) }
+func encryptionContext(secret string) string {
+	return "console session " + hex.EncodeToString(hashOf(secret))
+}
 
 // Open starts a session, and returns the secret that names it.
 func (s *Store) Open(ctx context.Context, login *authn.Login) (string, error) {
@@ -45,16 +47,16 @@ func (s *Store) Open(ctx context.Context, login *authn.Login) (string, error) {
 			postgres.Statement(`delete from postern.console_sessions where hash in (
 				select hash from postern.console_sessions where expires_at <= $1 for update skip locked)`, now),
 			postgres.Statement(`insert into postern.console_sessions values ($1, $2, $3)`,
-				hashOf(secret), s.Keys.Encrypt(place(secret), string(text)), now.Add(Life)))
+				hashOf(secret), s.Keys.Encrypt(encryptionContext(secret), string(text)), now.Add(Life)))
 	})
 }
 
 // Find returns nil where there is no such session, as after its data key was dropped.
 func (s *Store) Find(ctx context.Context, secret string) (*authn.Login, error) {
-	var sealed []byte
+	var encrypted []byte
 	err := s.DB.In(postgres.Operators).Each(ctx, `select login from postern.console_sessions where hash = $1 and expires_at > $2`,
-		[]any{hashOf(secret), s.Now()}, []any{&sealed}, func() error { return nil })
-	text, unreadable := s.Keys.Decrypt(place(secret), sealed)
+		[]any{hashOf(secret), s.Now()}, []any{&encrypted}, func() error { return nil })
+	text, unreadable := s.Keys.Decrypt(encryptionContext(secret), encrypted)
 	if err != nil || unreadable != nil {
 		return nil, err
 	}

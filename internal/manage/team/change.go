@@ -12,7 +12,6 @@ import (
 	"github.com/postern/postern/internal/manage/delegation"
 	"github.com/postern/postern/internal/manage/field"
 	"github.com/postern/postern/internal/manage/notify"
-	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -35,7 +34,7 @@ func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business d
 		if _, err := s.ProcessExpiries(ctx, op); err != nil {
 			return Member{}, err
 		}
-		before, err := s.target(ctx, op, user)
+		before, err := s.findTarget(ctx, op, user)
 		if err != nil {
 			return Member{}, err
 		}
@@ -46,7 +45,7 @@ func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business d
 		if err := s.saveWithinCaller(ctx, op, &before, &after); err != nil {
 			return Member{}, err
 		}
-		if err := keepOwner(ctx, op, &before); err != nil {
+		if err := requireOwnerRemains(ctx, op, &before); err != nil {
 			return Member{}, err
 		}
 		if err := checkSeat(ctx, op, &before, &after); err != nil {
@@ -57,10 +56,10 @@ func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business d
 				return Member{}, err
 			}
 		}
-		if err := s.announce(ctx, op, &before, &after); err != nil {
+		if err := s.notifyOfChange(ctx, op, &before, &after); err != nil {
 			return Member{}, err
 		}
-		return s.show(ctx, op, user)
+		return s.findForCaller(ctx, op, user)
 	})
 }
 
@@ -132,10 +131,10 @@ func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member
 		update postern.members set role = $2, suspended = $3, sealed_reason = $4, expires_at = $5, attributes = $6,
 			remove_at_expiry = $7, locale = $8, tone = $9
 		where user_id = $1`,
-		after.UserID, after.Role, after.Suspended, sealedReason.Encrypt(s.Keys, op.Tx, after.UserID, after.Reason),
+		after.UserID, after.Role, after.Suspended, reasonColumn.Encrypt(s.Keys, op.Tx, after.UserID, after.Reason),
 		after.ExpiresAt, after.Attributes.String(), after.RemoveAtExpiry, after.Locale, after.Tone)
 	if err == nil && !sameTime(before.ExpiresAt, after.ExpiresAt) {
-		err = s.awaitExpiry(ctx, op, after.ExpiresAt)
+		err = s.scheduleExpiry(ctx, op, after.ExpiresAt)
 	}
 	if err != nil {
 		return err
@@ -165,8 +164,8 @@ func checkSeat(ctx context.Context, op *manage.Op, before, after *Member) error 
 	return nil
 }
 
-// announce tells the member. The reason for a suspension is the team's own, and stays out.
-func (s *Service) announce(ctx context.Context, op *manage.Op, before, after *Member) error {
+// notifyOfChange tells the member. The reason for a suspension is the team's own, and stays out.
+func (s *Service) notifyOfChange(ctx context.Context, op *manage.Op, before, after *Member) error {
 	var kind notify.Kind
 	switch {
 	case after.Suspended && !before.Suspended:
@@ -216,66 +215,4 @@ func differences(before, after *Member) []audit.Event {
 		events = append(events, audit.Event{Action: audit.MemberUpdated, Details: rest})
 	}
 	return events
-}
-
-// keepOwner fails a change to an owner that leaves the business with none who is active, will stay so, and can run the team.
-func keepOwner(ctx context.Context, op *manage.Op, changed *Member) error {
-	if changed.Role != op.Pack.OwnerRole {
-		return nil
-	}
-	var kept bool
-	err := op.QueryRow(ctx, `
-		select exists (select from postern.members m where role = $1 and not suspended and expires_at is null and not exists (
-			select from postern.overrides o
-			where o.user_id = m.user_id and effect = 'revoke' and permission ~ '^(\*|postern\.(\*|members\.|business\.))'))`,
-		op.Pack.OwnerRole).Scan(&kept)
-	if err != nil || kept {
-		return err
-	}
-	return problem.New(problem.LastOwner, "a business keeps an active %s with no expiry and no revoked right to manage it: hand that role to someone else first", op.Pack.OwnerRole)
-}
-
-// SignOut refuses the member's present tokens in this business.
-func (s *Service) SignOut(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user string) (manage.Done, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersUpdate).OrProvision(), func(op *manage.Op) (manage.Done, error) {
-		m, err := s.target(ctx, op, user)
-		if err != nil {
-			return manage.Done{}, err
-		}
-		return manage.Done{}, signOut(ctx, op, m.UserID)
-	})
-}
-
-func signOut(ctx context.Context, op *manage.Op, userID string) error {
-	if _, err := op.Exec(ctx, `update postern.members set signed_out_at = greatest(signed_out_at, $2) where user_id = $1`, userID, op.Now); err != nil {
-		return err
-	}
-	return op.Record(ctx, audit.MemberSignedOut, audit.Member, userID, audit.Details{})
-}
-
-// Override grants or revokes one permission for a member, or removes such an override.
-func (s *Service) Override(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user, permission string, effect override.Effect) (Member, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersOverride).OrProvision(), func(op *manage.Op) (Member, error) {
-		m, err := s.find(ctx, op, user)
-		if err != nil {
-			return Member{}, err
-		}
-		if err := writeOverride(ctx, op, m.UserID, permission, effect); err != nil {
-			return Member{}, err
-		}
-		if effect == override.Revoke {
-			if err := keepOwner(ctx, op, &m); err != nil {
-				return Member{}, err
-			}
-		}
-		return s.show(ctx, op, user)
-	})
-}
-
-func writeOverride(ctx context.Context, op *manage.Op, userID, permission string, effect override.Effect) error {
-	access, err := delegation.AccessOf(ctx, op, userID)
-	if err != nil {
-		return err
-	}
-	return override.Set(ctx, op, override.Target{Type: audit.Member, ID: userID, UserID: userID, Access: access}, permission, effect)
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/postern/postern/internal/platform/jobs"
 )
 
-// awaitExpiry has a job settle the business once a membership has run out.
-func (s *Service) awaitExpiry(ctx context.Context, op *manage.Op, at *time.Time) error {
+// scheduleExpiry has a job settle the business once a membership has run out.
+func (s *Service) scheduleExpiry(ctx context.Context, op *manage.Op, at *time.Time) error {
 	if at == nil {
 		return nil
 	}

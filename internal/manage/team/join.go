@@ -45,7 +45,7 @@ func (s *Service) Join(ctx context.Context, op, giver *manage.Op, in NewMember) 
 	if err != nil {
 		return Member{}, err
 	}
-	kept, err := earlier.beyond(ctx, giver, &m)
+	kept, err := earlier.keptUnder(ctx, giver, &m)
 	if err != nil {
 		return Member{}, err
 	}
@@ -58,7 +58,7 @@ func (s *Service) Join(ctx context.Context, op, giver *manage.Op, in NewMember) 
 	if err := kept.record(ctx, op.AsSystem(), m.UserID); err != nil {
 		return Member{}, err
 	}
-	if err := s.awaitExpiry(ctx, op, m.ExpiresAt); err != nil {
+	if err := s.scheduleExpiry(ctx, op, m.ExpiresAt); err != nil {
 		return Member{}, err
 	}
 	if err := s.closeInvitations(ctx, op, m.Email); err != nil {
@@ -105,7 +105,7 @@ func (s *Service) insert(ctx context.Context, op *manage.Op, m *Member, kept lim
 		insert into postern.members (business_id, user_id, email, role, expires_at, attributes, locale, suspended, sealed_reason, signed_out_at)
 		values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
 		op.BusinessID(), m.UserID, m.Email, m.Role, m.ExpiresAt, attributes.String(), m.Locale,
-		kept.Suspended, sealedReason.Encrypt(s.Keys, op.Tx, m.UserID, kept.Reason), kept.SignedOutAt)
+		kept.Suspended, reasonColumn.Encrypt(s.Keys, op.Tx, m.UserID, kept.Reason), kept.SignedOutAt)
 	if postgres.Violates(err, "members_pkey") {
 		return problem.New(problem.AlreadyMember, "that person is a member already: change their membership instead")
 	}

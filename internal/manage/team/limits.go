@@ -53,7 +53,7 @@ func (s *Service) takeEarlierLimits(ctx context.Context, op *manage.Op, userID s
 		return limits{}, err
 	}
 	if earlier == nil {
-		return signOutInTrail(ctx, op, userID)
+		return signOutInAuditLog(ctx, op, userID)
 	}
 	if len(expired) > 0 {
 		earlier.Reason = expired[0].Reason
@@ -62,16 +62,16 @@ func (s *Service) takeEarlierLimits(ctx context.Context, op *manage.Op, userID s
 	return *earlier, nil
 }
 
-// signOutInTrail is for someone who was removed before former_members was kept.
-func signOutInTrail(ctx context.Context, op *manage.Op, userID string) (limits, error) {
+// signOutInAuditLog is for someone who was removed before former_members was kept.
+func signOutInAuditLog(ctx context.Context, op *manage.Op, userID string) (limits, error) {
 	var found limits
 	err := op.QueryRow(ctx, `select max(at) from postern.audit_entries where entity_id = $1 and action = $2 and at <= now()`,
 		userID, audit.MemberSignedOut).Scan(&found.SignedOutAt)
 	return found, err
 }
 
-// beyond returns the limits that the giver could not have lifted from the joining member. Nobody can lift a sign-out.
-func (l limits) beyond(ctx context.Context, giver *manage.Op, joining *Member) (limits, error) {
+// keptUnder returns the limits that the giver could not have lifted from the joining member. Nobody can lift a sign-out.
+func (l limits) keptUnder(ctx context.Context, giver *manage.Op, joining *Member) (limits, error) {
 	kept := limits{SignedOutAt: l.SignedOutAt}
 	if l.Role == "" || giver.IsOperator() {
 		return kept, nil

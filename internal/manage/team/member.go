@@ -101,7 +101,7 @@ func (s *Service) Members(ctx context.Context, c *manage.Caller, business direct
 		if err != nil {
 			return page.Page[Member]{}, err
 		}
-		if err := forCaller(ctx, op, members); err != nil {
+		if err := prepareForCaller(ctx, op, members); err != nil {
 			return page.Page[Member]{}, err
 		}
 		return page.Of(request, members, func(m *Member) string { return m.UserID }), nil
@@ -111,25 +111,25 @@ func (s *Service) Members(ctx context.Context, c *manage.Caller, business direct
 // Member returns one member.
 func (s *Service) Member(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user string) (Member, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (Member, error) {
-		return s.show(ctx, op, user)
+		return s.findForCaller(ctx, op, user)
 	})
 }
 
-// show is find for a member who goes into an answer.
-func (s *Service) show(ctx context.Context, op *manage.Op, user string) (Member, error) {
+// findForCaller is find for a member who goes into an answer.
+func (s *Service) findForCaller(ctx context.Context, op *manage.Op, user string) (Member, error) {
 	m, err := s.find(ctx, op, user)
 	if err != nil {
 		return Member{}, err
 	}
 	shown := []Member{m}
-	if err := forCaller(ctx, op, shown); err != nil {
+	if err := prepareForCaller(ctx, op, shown); err != nil {
 		return Member{}, err
 	}
 	return shown[0], nil
 }
 
-// forCaller readies members for an answer. Why someone was suspended is only for those who may update members.
-func forCaller(ctx context.Context, op *manage.Op, members []Member) error {
+// prepareForCaller readies members for an answer. Why someone was suspended is only for those who may update members.
+func prepareForCaller(ctx context.Context, op *manage.Op, members []Member) error {
 	mayUpdate, err := op.May(ctx, pack.MembersUpdate)
 	if err != nil {
 		return err
@@ -155,8 +155,8 @@ func (s *Service) find(ctx context.Context, op *manage.Op, user string) (Member,
 	return members[0], nil
 }
 
-// target is find for a member whom the caller wants to act on.
-func (s *Service) target(ctx context.Context, op *manage.Op, user string) (Member, error) {
+// findTarget is find for a member whom the caller wants to act on.
+func (s *Service) findTarget(ctx context.Context, op *manage.Op, user string) (Member, error) {
 	m, err := s.find(ctx, op, user)
 	if err != nil {
 		return Member{}, err
@@ -172,7 +172,7 @@ func (s *Service) query(ctx context.Context, op *manage.Op, clauses string, args
 	for i := range members {
 		m := &members[i]
 		m.Status = statusOf(m.Suspended, m.ExpiresAt, op.Now)
-		if m.Reason, err = sealedReason.Decrypt(s.Keys, op.Tx, m.UserID, m.SealedReason); err != nil {
+		if m.Reason, err = reasonColumn.Decrypt(s.Keys, op.Tx, m.UserID, m.SealedReason); err != nil {
 			return nil, err
 		}
 	}

@@ -51,7 +51,7 @@ func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business d
 		if err != nil {
 			return Removal{}, err
 		}
-		return removal, keepOwner(ctx, op, &m)
+		return removal, requireOwnerRemains(ctx, op, &m)
 	})
 }
 
@@ -86,7 +86,7 @@ func (s *Service) scheduleRemoval(ctx context.Context, op *manage.Op, m *Member,
 	if _, err := op.Exec(ctx, `update postern.members set expires_at = $2, remove_at_expiry = true where user_id = $1`, m.UserID, at); err != nil {
 		return err
 	}
-	if err := s.awaitExpiry(ctx, op, &at); err != nil {
+	if err := s.scheduleExpiry(ctx, op, &at); err != nil {
 		return err
 	}
 	if err := op.Record(ctx, audit.MemberRemovalScheduled, audit.Member, m.UserID, audit.Details{ExpiresAt: &at}); err != nil {

@@ -45,6 +45,6 @@ func New(c Config) *Service {
 }
 
 // EncryptedColumns lists the package's sealed columns.
-var EncryptedColumns = []fieldcrypt.Column{sealedReason}
+var EncryptedColumns = []fieldcrypt.Column{reasonColumn}
 
-var sealedReason = fieldcrypt.Column{Table: "members", Key: "user_id", Column: "sealed_reason"}
+var reasonColumn = fieldcrypt.Column{Table: "members", Key: "user_id", Column: "sealed_reason"}

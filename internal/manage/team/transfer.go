@@ -32,7 +32,7 @@ type Transferred struct {
 // TransferOwnership changes both roles in one step, which is the only way where the owner has a single seat.
 func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Transfer) (Transferred, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.BusinessTransfer).OrProvision(), func(op *manage.Op) (t Transferred, err error) {
-		giver, err := s.giver(ctx, op, in.From)
+		outgoing, err := s.findOutgoingOwner(ctx, op, in.From)
 		if err != nil {
 			return t, err
 		}
@@ -52,14 +52,14 @@ func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, busin
 		if err := checkTransferRoles(op, heir.Role, role); err != nil {
 			return t, err
 		}
-		t.Owner, t.Former = heir, giver
+		t.Owner, t.Former = heir, outgoing
 		t.Owner.Role, t.Owner.ExpiresAt, t.Owner.RemoveAtExpiry = owner, nil, false
-		t.Former.Role, t.Former.ExpiresAt = role, expiryFor(op, role, giver.ExpiresAt)
-		if err := s.swap(ctx, op, &giver, &heir, &t); err != nil {
+		t.Former.Role, t.Former.ExpiresAt = role, expiryFor(op, role, outgoing.ExpiresAt)
+		if err := s.saveTransfer(ctx, op, &outgoing, &heir, &t); err != nil {
 			return t, err
 		}
-		if t.Owner, err = s.show(ctx, op, heir.UserID); err == nil {
-			t.Former, err = s.show(ctx, op, giver.UserID)
+		if t.Owner, err = s.findForCaller(ctx, op, heir.UserID); err == nil {
+			t.Former, err = s.findForCaller(ctx, op, outgoing.UserID)
 		}
 		return t, err
 	})
@@ -100,17 +100,17 @@ func liftMembersRevocations(ctx context.Context, op *manage.Op, heir *Member) er
 	return nil
 }
 
-func (s *Service) swap(ctx context.Context, op *manage.Op, giver, heir *Member, to *Transferred) error {
+func (s *Service) saveTransfer(ctx context.Context, op *manage.Op, outgoing, heir *Member, to *Transferred) error {
 	if err := liftMembersRevocations(ctx, op, heir); err != nil {
 		return err
 	}
 	if err := s.saveWithinCaller(ctx, op, heir, &to.Owner); err != nil {
 		return err
 	}
-	if err := s.saveWithinCaller(ctx, op, giver, &to.Former); err != nil {
+	if err := s.saveWithinCaller(ctx, op, outgoing, &to.Former); err != nil {
 		return err
 	}
-	if err := keepOwner(ctx, op, giver); err != nil {
+	if err := requireOwnerRemains(ctx, op, outgoing); err != nil {
 		return err
 	}
 	if to.Former.Role != heir.Role {
@@ -118,14 +118,14 @@ func (s *Service) swap(ctx context.Context, op *manage.Op, giver, heir *Member, 
 			return err
 		}
 	}
-	if err := op.Record(ctx, audit.OwnershipTransferred, audit.Business, string(op.BusinessID()), audit.Details{From: giver.UserID, To: heir.UserID}); err != nil {
+	if err := op.Record(ctx, audit.OwnershipTransferred, audit.Business, string(op.BusinessID()), audit.Details{From: outgoing.UserID, To: heir.UserID}); err != nil {
 		return err
 	}
-	return s.Notices.SendToOwners(ctx, op, notify.OwnershipMoved, notify.Facts{Person: heir.Email}, giver.UserID)
+	return s.Notices.SendToOwners(ctx, op, notify.OwnershipMoved, notify.Facts{Person: heir.Email}, outgoing.UserID)
 }
 
-// giver is the owner who steps down: the caller, or for an operator the named or only one.
-func (s *Service) giver(ctx context.Context, op *manage.Op, from string) (Member, error) {
+// findOutgoingOwner is the owner who steps down: the caller, or for an operator the named or only one.
+func (s *Service) findOutgoingOwner(ctx context.Context, op *manage.Op, from string) (Member, error) {
 	if !op.IsOperator() && (op.Role() != op.Pack.OwnerRole || from != "" && from != op.UserID()) {
 		return Member{}, problem.New(problem.Forbidden, "only an owner can transfer ownership, and only their own")
 	}

@@ -39,40 +39,40 @@ type Viewer struct {
 }
 
 // May reports whether the caller may take any of the actions.
-func (p *Viewer) May(actions ...string) bool {
-	return slices.ContainsFunc(actions, func(action string) bool { return slices.Contains(p.Actions, action) })
+func (v *Viewer) May(actions ...string) bool {
+	return slices.ContainsFunc(actions, func(action string) bool { return slices.Contains(v.Actions, action) })
 }
 
 // Viewer is for every active member.
 func (s *Service) Viewer(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (Viewer, error) {
 	return manage.Read(ctx, s.Gate, c, business, manage.Requirement{Member: true}, func(op *manage.Op) (Viewer, error) {
 		b, err := op.Business(ctx)
-		p := Viewer{BusinessID: b.ID, BusinessName: b.Name, Plan: op.Pack.PlanName(b.Plan), UserID: op.UserID(), Role: op.Role(), Policy: op.Policy()}
-		if err == nil && p.UserID != "" {
-			err = op.QueryRow(ctx, `select coalesce(max(locale), ''), coalesce(max(tone), '') from postern.members where user_id = $1`, p.UserID).Scan(&p.Locale, &p.Tone)
+		v := Viewer{BusinessID: b.ID, BusinessName: b.Name, Plan: op.Pack.PlanName(b.Plan), UserID: op.UserID(), Role: op.Role(), Policy: op.Policy()}
+		if err == nil && v.UserID != "" {
+			err = op.QueryRow(ctx, `select coalesce(max(locale), ''), coalesce(max(tone), '') from postern.members where user_id = $1`, v.UserID).Scan(&v.Locale, &v.Tone)
 		}
 		if err != nil {
-			return p, err
+			return v, err
 		}
 		for _, action := range pack.ManagementActions {
 			if may, err := op.May(ctx, action); err != nil {
-				return p, err
+				return v, err
 			} else if may {
-				p.Actions = append(p.Actions, action)
+				v.Actions = append(v.Actions, action)
 			}
 		}
 		for _, role := range op.Pack.RoleNames() {
 			if op.RequireRole(role) == nil {
-				p.ActsOn = append(p.ActsOn, role)
+				v.ActsOn = append(v.ActsOn, role)
 			}
 			if delegation.RequireToGive(op, role) == nil {
-				p.Gives = append(p.Gives, role)
+				v.Gives = append(v.Gives, role)
 			}
 		}
-		if p.May(pack.BusinessRead, pack.MembersRead, pack.MembersInvite) {
-			p.Seats, err = seat.Count(ctx, op)
+		if v.May(pack.BusinessRead, pack.MembersRead, pack.MembersInvite) {
+			v.Seats, err = seat.Count(ctx, op)
 		}
-		return p, err
+		return v, err
 	})
 }
 

@@ -26,11 +26,11 @@ import (
 var nameSpace = uuid.MustParse("5d1f0a52-7c3e-4b8a-9f64-2e8b6c1d7a90")
 
 func idFromName(name string) ident.BusinessID {
-	return ident.BusinessID(uuid.NewSHA1(nameSpace, []byte(fold(name))).String())
+	return ident.BusinessID(uuid.NewSHA1(nameSpace, []byte(foldCase(name))).String())
 }
 
-// company is the rows of one business.
-type company struct {
+// business is the rows of one business.
+type business struct {
 	line       int // of its first row
 	id         ident.BusinessID
 	name, plan string
@@ -38,7 +38,7 @@ type company struct {
 	// incomplete says that one of its rows was bad, so that what it lacks may only be that row.
 	incomplete bool
 	people     []person
-	standings  []standing // one for each of the people
+	states     []memberState // one for each of the people
 	postgres.BusinessMatch
 }
 
@@ -50,24 +50,24 @@ type person struct {
 	misreadID string
 }
 
-// gather checks each row, and sorts them into businesses.
-func gather(rows []Row, pk *pack.Pack, r *Report) []*company {
-	var all []*company
-	byID, withID, members := map[string]*company{}, map[string]int{}, map[[2]string]person{}
+// groupByBusiness checks each row, and sorts them into businesses.
+func groupByBusiness(rows []Row, pk *pack.Pack, r *Report) []*business {
+	var all []*business
+	byID, withID, members := map[string]*business{}, map[string]int{}, map[[2]string]person{}
 	for i := range rows {
-		named, badBusiness := companyOf(&rows[i], pk)
+		named, badBusiness := businessOf(&rows[i], pk)
 		p, badPerson := personOf(&rows[i], pk)
-		c := byID[string(named.id)]
-		if c == nil && badBusiness == nil {
-			c, byID[string(named.id)], all = named, named, append(all, named)
+		b := byID[string(named.id)]
+		if b == nil && badBusiness == nil {
+			b, byID[string(named.id)], all = named, named, append(all, named)
 		}
 		if !named.byName && badBusiness == nil {
-			withID[fold(named.name)] = p.line
+			withID[foldCase(named.name)] = p.line
 		}
 		twin, repeated := members[[2]string{string(named.id), p.auth0ID}]
 		err := errors.Join(badBusiness, badPerson)
 		if err == nil {
-			err = c.agree(named)
+			err = b.merge(named)
 		}
 		if err == nil && repeated && (twin.role != p.role || twin.email != p.email) {
 			err = fmt.Errorf("line %d has the same person in the same business, with another role or address", twin.line)
@@ -75,15 +75,15 @@ func gather(rows []Row, pk *pack.Pack, r *Report) []*company {
 		switch {
 		case err != nil:
 			r.Faults.add(p.line, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
-			cmp.Or(c, named).incomplete = true
+			cmp.Or(b, named).incomplete = true
 		case !repeated:
-			c.people, members[[2]string{string(c.id), p.auth0ID}] = append(c.people, p), p
+			b.people, members[[2]string{string(b.id), p.auth0ID}] = append(b.people, p), p
 		}
 	}
-	for _, c := range all {
-		if line := withID[fold(c.name)]; c.byName && line > 0 {
-			c.incomplete = true
-			for _, p := range c.people {
+	for _, b := range all {
+		if line := withID[foldCase(b.name)]; b.byName && line > 0 {
+			b.incomplete = true
+			for _, p := range b.people {
 				r.Faults.add(p.line, "it has no business id, and line %d gives one for a business of that name", line)
 			}
 		}
@@ -93,34 +93,34 @@ func gather(rows []Row, pk *pack.Pack, r *Report) []*company {
 
 func tidyName(name string) string { return norm.NFC.String(strings.Join(strings.Fields(name), " ")) }
 
-func fold(name string) string { return cases.Fold().String(name) }
+func foldCase(name string) string { return cases.Fold().String(name) }
 
-func companyOf(row *Row, pk *pack.Pack) (*company, error) {
-	c := &company{line: row.Line, plan: row.Cells[plan], byName: row.Cells[businessID] == ""}
+func businessOf(row *Row, pk *pack.Pack) (*business, error) {
+	b := &business{line: row.Line, plan: row.Cells[plan], byName: row.Cells[businessID] == ""}
 	var badName, badID error
-	c.name, badName = field.Name("the business", tidyName(row.Cells[businessName]))
-	if c.byName && slices.Contains([]string{"NULL", `\N`, "#N/A"}, c.name) {
-		badName = fmt.Errorf("the business is %s, which an export writes for none", c.name)
+	b.name, badName = field.Name("the business", tidyName(row.Cells[businessName]))
+	if b.byName && slices.Contains([]string{"NULL", `\N`, "#N/A"}, b.name) {
+		badName = fmt.Errorf("the business is %s, which an export writes for none", b.name)
 	}
-	if c.byName {
-		c.id = idFromName(c.name)
+	if b.byName {
+		b.id = idFromName(b.name)
 	} else if id, err := uuid.Parse(row.Cells[businessID]); err == nil && id != uuid.Nil {
-		c.id = ident.BusinessID(id.String())
+		b.id = ident.BusinessID(id.String())
 	} else {
 		badID = fmt.Errorf("the business id %.60q is not a UUID", row.Cells[businessID])
 	}
-	return c, errors.Join(badName, badID, team.CheckPlan(pk, c.plan))
+	return b, errors.Join(badName, badID, team.CheckPlan(pk, b.plan))
 }
 
-// agree refuses to guess whether two spellings are one business: a wrong guess would let strangers in.
-func (c *company) agree(other *company) error {
-	switch c.plan = cmp.Or(c.plan, other.plan); {
-	case c.name != other.name && c.byName:
-		return fmt.Errorf("line %d spells the business %q: spell them alike, or give each its business id", c.line, c.name)
-	case c.name != other.name:
-		return fmt.Errorf("line %d gives that business id to %q", c.line, c.name)
-	case other.plan != "" && other.plan != c.plan:
-		return fmt.Errorf("an earlier line gives the business the plan %q", c.plan)
+// merge refuses to guess whether two spellings are one business: a wrong guess would let strangers in.
+func (b *business) merge(other *business) error {
+	switch b.plan = cmp.Or(b.plan, other.plan); {
+	case b.name != other.name && b.byName:
+		return fmt.Errorf("line %d spells the business %q: spell them alike, or give each its business id", b.line, b.name)
+	case b.name != other.name:
+		return fmt.Errorf("line %d gives that business id to %q", b.line, b.name)
+	case other.plan != "" && other.plan != b.plan:
+		return fmt.Errorf("an earlier line gives the business the plan %q", b.plan)
 	}
 	return nil
 }

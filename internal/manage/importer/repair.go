@@ -19,30 +19,30 @@ import (
 // Release 1 stored the apostrophes of Auth0's export: in Auth0 ids, with which nobody can sign in, in addresses,
 // and in businesses' names, from which their ids were derived. This file mends that when the rows come again.
 
-// mendCause marks the audit entries of such a repair.
-const mendCause = "import_mended"
+// repairCause marks the audit entries of such a repair.
+const repairCause = "import_mended"
 
 // findMisread finds the businesses and the users that were stored with an apostrophe for these rows.
-func (im *Import) findMisread(ctx context.Context, companies []*company) error {
-	twins, err := im.misnamedTwins(ctx, companies)
+func (im *Import) findMisread(ctx context.Context, businesses []*business) error {
+	twins, err := im.misnamedTwins(ctx, businesses)
 	if err != nil {
 		return err
 	}
 	var people []*person
-	for _, c := range companies {
-		if _, hasTwin := twins[c]; c.Present || hasTwin {
-			for i := range c.people {
-				people = append(people, &c.people[i])
+	for _, b := range businesses {
+		if _, hasTwin := twins[b]; b.Present || hasTwin {
+			for i := range b.people {
+				people = append(people, &b.people[i])
 			}
 		}
 	}
-	for some := range slices.Chunk(people, chunk) {
+	for some := range slices.Chunk(people, batchSize) {
 		if err := im.findMisreadUsers(ctx, some); err != nil {
 			return err
 		}
 	}
-	for c, twin := range twins {
-		if err := im.adopt(ctx, c, twin); err != nil {
+	for b, twin := range twins {
+		if err := im.adopt(ctx, b, twin); err != nil {
 			return err
 		}
 	}
@@ -50,21 +50,21 @@ func (im *Import) findMisread(ctx context.Context, companies []*company) error {
 }
 
 // misnamedTwins looks, for each business that seems new, for one whose id came from the same name after an apostrophe.
-func (im *Import) misnamedTwins(ctx context.Context, companies []*company) (map[*company]postgres.BusinessMatch, error) {
-	byTwinID := map[ident.BusinessID]*company{}
+func (im *Import) misnamedTwins(ctx context.Context, businesses []*business) (map[*business]postgres.BusinessMatch, error) {
+	byTwinID := map[ident.BusinessID]*business{}
 	var ids []ident.BusinessID
-	for _, c := range companies {
-		if c.byName && !c.Present && !c.Deleted {
-			id := idFromName(apostrophe + c.name)
+	for _, b := range businesses {
+		if b.byName && !b.Present && !b.Deleted {
+			id := idFromName(apostrophe + b.name)
 			ids = append(ids, id)
-			byTwinID[id] = c
+			byTwinID[id] = b
 		}
 	}
 	found, err := im.DB.BusinessesLike(ctx, ids, make([]string, len(ids)))
 	if err != nil {
 		return nil, fmt.Errorf("looking for businesses of an earlier import: %w", err)
 	}
-	twins := map[*company]postgres.BusinessMatch{}
+	twins := map[*business]postgres.BusinessMatch{}
 	for _, twin := range found {
 		if twin.Present || twin.Deleted {
 			twins[byTwinID[twin.ID]] = twin
@@ -101,8 +101,8 @@ func (im *Import) findMisreadUsers(ctx context.Context, people []*person) error 
 
 // adopt takes the twin for the file's business, so that it keeps its id. A like name
 // is no proof: it must have misread members from these rows, or have been mended before.
-func (im *Import) adopt(ctx context.Context, c *company, twin postgres.BusinessMatch) error {
-	tx, err := im.span.In(ctx, twin.ID)
+func (im *Import) adopt(ctx context.Context, b *business, twin postgres.BusinessMatch) error {
+	tx, err := im.tx.In(ctx, twin.ID)
 	if err != nil {
 		return err
 	}
@@ -110,13 +110,13 @@ func (im *Import) adopt(ctx context.Context, c *company, twin postgres.BusinessM
 	err = tx.QueryRow(ctx, `
 		select exists (select from postern.members where user_id::text = any($1))
 			or exists (select from postern.audit_entries where action = any($2) and details ->> 'cause' = $3)`,
-		misreadIDs(c.people), []audit.Action{audit.BusinessUpdated, audit.MemberRemoved}, mendCause).Scan(&same)
+		misreadIDs(b.people), []audit.Action{audit.BusinessUpdated, audit.MemberRemoved}, repairCause).Scan(&same)
 	if err != nil {
-		return fmt.Errorf("comparing %q with an earlier import: %w", c.name, err)
+		return fmt.Errorf("comparing %q with an earlier import: %w", b.name, err)
 	}
 	if same {
-		c.id = twin.ID
-		c.BusinessMatch = twin
+		b.id = twin.ID
+		b.BusinessMatch = twin
 	}
 	return nil
 }
@@ -129,58 +129,58 @@ func misreadIDs(people []person) []string {
 	return ids
 }
 
-// mendAll runs before the rows are judged, which then find these people to be members already.
-func (im *Import) mendAll(ctx context.Context, companies []*company) error {
+// repairAll runs before the rows are judged, which then find these people to be members already.
+func (im *Import) repairAll(ctx context.Context, businesses []*business) error {
 	locked := 0
-	for _, c := range companies {
-		if !c.Present || !slices.ContainsFunc(c.people, func(p person) bool { return p.misreadID != "" }) {
+	for _, b := range businesses {
+		if !b.Present || !slices.ContainsFunc(b.people, func(p person) bool { return p.misreadID != "" }) {
 			continue
 		}
-		im.span.Queue(c.id, c.readStandings())
-		if err := im.span.Flush(ctx); err != nil {
+		im.tx.Queue(b.id, b.readStates())
+		if err := im.tx.Flush(ctx); err != nil {
 			return err
 		}
-		if !slices.ContainsFunc(c.standings, func(s standing) bool { return s.Misread }) {
+		if !slices.ContainsFunc(b.states, func(s memberState) bool { return s.Misread }) {
 			continue
 		}
-		if locked == mostGrown {
+		if locked == maxLockedBusinesses {
 			return errors.New("it mends more than the limit of 2,000 businesses that are here already: split the file")
 		}
 		locked++
-		if err := im.mend(ctx, c); err != nil {
-			return fmt.Errorf("mending %q: %w", c.name, err)
+		if err := im.repair(ctx, b); err != nil {
+			return fmt.Errorf("mending %q: %w", b.name, err)
 		}
 	}
 	return nil
 }
 
-func (im *Import) mend(ctx context.Context, c *company) error {
-	tx, err := im.span.In(ctx, c.id)
+func (im *Import) repair(ctx context.Context, b *business) error {
+	tx, err := im.tx.In(ctx, b.id)
 	if err != nil {
 		return err
 	}
 	if err := tx.Lock(ctx); err != nil {
 		return err
 	}
-	if err := postgres.Batch(ctx, tx, c.readStandings()); err != nil {
+	if err := postgres.Batch(ctx, tx, b.readStates()); err != nil {
 		return err
 	}
 	op := manage.Offline(tx, im.Pack, im.now)
-	if err := im.mendName(ctx, op, c); err != nil {
+	if err := im.repairName(ctx, op, b); err != nil {
 		return err
 	}
 	var mended []person
-	for i, p := range c.people {
-		switch s := c.standings[i]; {
+	for i, p := range b.people {
+		switch s := b.states[i]; {
 		case !s.Misread:
 		case s.Role != "" || s.Removed:
-			im.report.Notes.add(p.line, "%q also has the member %s, with an apostrophe before the Auth0 id, who cannot sign in: remove that one", c.name, p.misreadID)
+			im.report.Notes.add(p.line, "%q also has the member %s, with an apostrophe before the Auth0 id, who cannot sign in: remove that one", b.name, p.misreadID)
 		case s.HasReason:
 			// The reason is encrypted for one user id, and an import has no data key.
 			im.report.Faults.add(p.line, "the member %s, with an apostrophe before the Auth0 id, is suspended with a reason that cannot be carried over: "+
 				"leave the row out, or suspend them anew with none", p.misreadID)
 		default:
-			if err := mendMember(ctx, op, p); err != nil {
+			if err := repairMember(ctx, op, p); err != nil {
 				return err
 			}
 			mended = append(mended, p)
@@ -190,20 +190,20 @@ func (im *Import) mend(ctx context.Context, c *company) error {
 	return keyring.ReconcileImported(ctx, op, userIDs(mended))
 }
 
-func (im *Import) mendName(ctx context.Context, op *manage.Op, c *company) error {
-	if tidyName(c.StoredName) != apostrophe+c.name {
+func (im *Import) repairName(ctx context.Context, op *manage.Op, b *business) error {
+	if tidyName(b.StoredName) != apostrophe+b.name {
 		return nil
 	}
-	if _, err := op.Exec(ctx, `update postern.businesses set name = $1`, c.name); err != nil {
+	if _, err := op.Exec(ctx, `update postern.businesses set name = $1`, b.name); err != nil {
 		return err
 	}
-	im.report.Notes.add(c.line, "the business %q (%s) is renamed to %q", c.StoredName, c.id, c.name)
-	c.StoredName = c.name
-	return op.Record(ctx, audit.BusinessUpdated, audit.Business, string(c.id), audit.Details{Name: c.name, Fields: []string{"name"}, Cause: mendCause})
+	im.report.Notes.add(b.line, "the business %q (%s) is renamed to %q", b.StoredName, b.id, b.name)
+	b.StoredName = b.name
+	return op.Record(ctx, audit.BusinessUpdated, audit.Business, string(b.id), audit.Details{Name: b.name, Fields: []string{"name"}, Cause: repairCause})
 }
 
-// mendMember moves a membership to the right user as it stands, with all that was granted or revoked since: the file may be older.
-func mendMember(ctx context.Context, op *manage.Op, p person) error {
+// repairMember moves a membership to the right user as it stands, with all that was granted or revoked since: the file may be older.
+func repairMember(ctx context.Context, op *manage.Op, p person) error {
 	var role string
 	err := op.QueryRow(ctx, `
 		insert into postern.members
@@ -221,8 +221,8 @@ func mendMember(ctx context.Context, op *manage.Op, p person) error {
 	if err != nil {
 		return err
 	}
-	if err := op.Record(ctx, audit.MemberRemoved, audit.Member, p.misreadID, audit.Details{Role: role, To: p.userID, Cause: mendCause}); err != nil {
+	if err := op.Record(ctx, audit.MemberRemoved, audit.Member, p.misreadID, audit.Details{Role: role, To: p.userID, Cause: repairCause}); err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.MemberAdded, audit.Member, p.userID, audit.Details{Role: role, From: p.misreadID, Cause: mendCause})
+	return op.Record(ctx, audit.MemberAdded, audit.Member, p.userID, audit.Details{Role: role, From: p.misreadID, Cause: repairCause})
 }
