@@ -61,6 +61,8 @@ linters:
     rules:
       # Closing what was only read, or has already been used, has no failure worth handling.
       - {linters: [errcheck], text: "Close` is not checked"}
+      # That module does not require ruleguard's dsl, so the project's own rules cannot load there. Anywhere else that is a failure.
+      - {linters: [gocritic], path: ^\.ci/kube/, text: "ruleguard: .* empty rule set"}
 
 formatters:
   enable: [gofmt, goimports]
