@@ -41,18 +41,10 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 		return err
 	}
 	tokens := filepath.Join(dir, "tokens")
-	files := map[string]string{
-		"operator-key": d.OperatorKey, "business-id": string(d.BusinessID), "env": environment(settings, ready, dir), "issuer": tenant.Issuer, "mail": mailURL,
-	}
 	for _, role := range p.Pack.RoleNames() {
 		ready.Tokens[role] = cmp.Or(d.Callers[role], tenant.Token(person(role).Auth0ID))
-		files[filepath.Join("tokens", role)] = ready.Tokens[role]
 	}
-	err = os.MkdirAll(tokens, 0o700)
-	for name, content := range files {
-		err = cmp.Or(err, os.WriteFile(filepath.Join(dir, name), []byte(content+"\n"), 0o600))
-	}
-	if err != nil {
+	if err := writeCredentials(dir, ready, settings); err != nil {
 		return err
 	}
 
@@ -81,6 +73,25 @@ func announce(ctx context.Context, out io.Writer, o *Options, s *server.Server, 
 		return nil
 	}
 	return writeJSON(o.ReadyFile, ready)
+}
+
+// writeCredentials writes one value to a file, for shell commands to read.
+func writeCredentials(dir string, ready Ready, settings *server.Settings) error {
+	files := map[string]string{
+		"operator-key": ready.OperatorKey, "business-id": ready.BusinessID, "env": environment(settings, ready, dir), "issuer": ready.Issuer, "mail": ready.Mail,
+	}
+	for role, token := range ready.Tokens {
+		files[filepath.Join("tokens", role)] = token
+	}
+	if err := os.MkdirAll(filepath.Join(dir, "tokens"), 0o700); err != nil {
+		return fmt.Errorf("creating the tokens' folder: %w", err)
+	}
+	for name, content := range files {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content+"\n"), 0o600); err != nil {
+			return fmt.Errorf("writing the credentials: %w", err)
+		}
+	}
+	return nil
 }
 
 // environment is a shell script that points the other commands at this run.
@@ -113,28 +124,33 @@ func examples(ctx context.Context, p *policy.Policy) []example {
 	actions := lastly(p.Actions, func(action string) bool { return strings.HasPrefix(action, "postern.") })
 	roles := lastly(p.Pack.RoleNames(), func(role string) bool { return role == p.Pack.OwnerRole || !p.Pack.ForPeople(role) })
 	var found []example
-	for _, want := range []bool{true, false} {
-		title := "An allow:"
-		if !want {
-			title = "A deny:"
-		}
-	search:
-		for _, role := range roles {
-			subject := policy.Subject{Type: policy.User, Role: role}
-			if !p.Pack.ForPeople(role) {
-				subject.Type = policy.APIKey
-			}
-			for _, action := range actions {
-				if result, err := p.Decide(ctx, &policy.Input{Subject: subject, Action: action}); err == nil && result.Allow == want {
-					found = append(found, example{title, role, action})
-					break search
-				}
-			}
-		}
+	if role, action, ok := firstDecided(ctx, p, roles, actions, true); ok {
+		found = append(found, example{"An allow:", role, action})
+	}
+	if role, action, ok := firstDecided(ctx, p, roles, actions, false); ok {
+		found = append(found, example{"A deny:", role, action})
 	}
 	return found
 }
 
+// firstDecided finds the first role and action that the policy allows, or the first that it denies.
+func firstDecided(ctx context.Context, p *policy.Policy, roles, actions []string, allow bool) (string, string, bool) {
+	for _, role := range roles {
+		subject := policy.Subject{Type: policy.User, Role: role}
+		if !p.Pack.ForPeople(role) {
+			subject.Type = policy.APIKey
+		}
+		for _, action := range actions {
+			result, err := p.Decide(ctx, &policy.Input{Subject: subject, Action: action})
+			if err == nil && result.Allow == allow {
+				return role, action, true
+			}
+		}
+	}
+	return "", "", false
+}
+
+// lastly moves the items that match to the end, and otherwise keeps their order.
 func lastly(items []string, last func(string) bool) []string {
 	first := slices.DeleteFunc(slices.Clone(items), last)
 	return append(first, slices.DeleteFunc(slices.Clone(items), func(item string) bool { return !last(item) })...)

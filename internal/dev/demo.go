@@ -50,10 +50,11 @@ func loadDemo(path string) (*demo, error) {
 	content, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return d, nil
-	} else if err == nil {
-		err = json.Unmarshal(content, d)
 	}
 	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", path, err)
+	}
+	if err := json.Unmarshal(content, d); err != nil {
 		return nil, fmt.Errorf("reading %s: %w", path, err)
 	}
 	return d, nil
@@ -85,28 +86,21 @@ func offerPeople(tenant *fakeauth0.Tenant, pk *pack.Pack, base string) {
 
 // seed gives every role a caller, once. What the user has changed since stays changed.
 func (d *demo) seed(ctx context.Context, s *server.Server, pk *pack.Pack, tenant *fakeauth0.Tenant) (err error) {
+	// Secrets cannot be read back, so those made before a failure are saved too.
 	defer func() { err = errors.Join(err, d.save(tenant)) }()
-	if _, unknown := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}); unknown != nil {
-		if d.OperatorKey, err = operatorkey.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin); err != nil {
-			return err
-		}
+	if err := d.ensureOperatorKey(ctx, s); err != nil {
+		return err
 	}
-	if _, err := s.Services.Team.Business(ctx, manage.System(), directory.RefTo(d.BusinessID)); problem.Is(err, problem.NotFound) {
-		founded, err := s.Services.Team.CreateBusiness(ctx, manage.System(),
-			team.NewBusiness{Name: "Demo business", Plan: teamPlan(pk), Owner: person(pk.OwnerRole)})
-		if err != nil {
-			return err
-		}
-		d.BusinessID, d.Callers = founded.ID, map[string]string{pk.OwnerRole: ""}
-		d.Types = nil
-	} else if err != nil {
+	if err := d.ensureBusiness(ctx, s, pk); err != nil {
 		return err
 	}
 	for _, role := range pk.RoleNames() {
 		if pk.ForPeople(role) {
 			tenant.Add(fakeauth0.Account{ID: person(role).Auth0ID, Email: person(role).Email, Password: demoPassword, Verified: true, Logins: 1})
 		}
-		if key, seeded := d.Callers[role]; !seeded || pk.ForPeople(role) != (key == "") {
+		key, seeded := d.Callers[role]
+		isMember := key == ""
+		if !seeded || isMember != pk.ForPeople(role) {
 			if err := d.addCaller(ctx, s, pk, role); err != nil {
 				return err
 			}
@@ -114,12 +108,41 @@ func (d *demo) seed(ctx context.Context, s *server.Server, pk *pack.Pack, tenant
 	}
 	for _, name := range slices.Sorted(maps.Keys(pk.Resources)) {
 		if !slices.Contains(d.Types, name) {
-			if err := d.addResources(ctx, s, pk, name); err != nil {
+			err := d.addResources(ctx, s, pk, name)
+			if err != nil && !problem.Is(err, problem.NotFound) { // The user may have removed one of the demo people.
 				return err
 			}
 			d.Types = append(d.Types, name)
 		}
 	}
+	return nil
+}
+
+func (d *demo) ensureOperatorKey(ctx context.Context, s *server.Server) error {
+	if _, err := s.Services.Gate.Identify(ctx, decision.Caller{APIKey: d.OperatorKey}); err == nil {
+		return nil
+	}
+	key, err := operatorkey.CreateKey(ctx, s.DB, "postern dev", directory.ScopeAdmin)
+	if err != nil {
+		return err
+	}
+	d.OperatorKey = key
+	return nil
+}
+
+func (d *demo) ensureBusiness(ctx context.Context, s *server.Server, pk *pack.Pack) error {
+	_, err := s.Services.Team.Business(ctx, manage.System(), directory.RefTo(d.BusinessID))
+	if !problem.Is(err, problem.NotFound) {
+		return err
+	}
+	created, err := s.Services.Team.CreateBusiness(ctx, manage.System(),
+		team.NewBusiness{Name: "Demo business", Plan: teamPlan(pk), Owner: person(pk.OwnerRole)})
+	if err != nil {
+		return err
+	}
+	d.BusinessID = created.ID
+	d.Callers = map[string]string{pk.OwnerRole: ""}
+	d.Types = nil
 	return nil
 }
 
@@ -133,18 +156,24 @@ func (d *demo) addResources(ctx context.Context, s *server.Server, pk *pack.Pack
 	_, err := s.Services.Sharing.PutAll(ctx, manage.System(), directory.RefTo(d.BusinessID), sharing.Registrations{Resources: []sharing.Registration{
 		{Ref: shared, ResourceRequest: owned}, {Ref: sharing.Ref{Type: resourceType, ID: "2"}, ResourceRequest: owned},
 	}})
-	levels := pk.Resources[resourceType].LevelNames()
-	for _, role := range pk.RoleNames() {
-		if err == nil && len(levels) > 0 && role != pk.OwnerRole && pk.ForPeople(role) {
-			to, terms := sharing.Grantee{Type: "user", ID: person(role).Auth0ID}, sharing.GrantRequest{Level: levels[0], Notify: new(false)}
-			_, _, err = s.Services.Sharing.Give(ctx, manage.System(), directory.RefTo(d.BusinessID), shared, to, terms)
-		}
+	if err != nil {
+		return err
 	}
-	// The user may have removed one of these people.
-	if problem.Is(err, problem.NotFound) {
+	levels := pk.Resources[resourceType].LevelNames()
+	if len(levels) == 0 {
 		return nil
 	}
-	return err
+	grant := sharing.GrantRequest{Level: levels[0], Notify: new(false)}
+	for _, role := range pk.RoleNames() {
+		if role == pk.OwnerRole || !pk.ForPeople(role) {
+			continue
+		}
+		to := sharing.Grantee{Type: "user", ID: person(role).Auth0ID}
+		if _, _, err := s.Services.Sharing.Give(ctx, manage.System(), directory.RefTo(d.BusinessID), shared, to, grant); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (d *demo) addCaller(ctx context.Context, s *server.Server, pk *pack.Pack, role string) (err error) {
@@ -167,7 +196,8 @@ func teamPlan(pk *pack.Pack) string {
 	best := ""
 	for name, plan := range pk.Plans {
 		more := len(plan.Features) - len(pk.Plans[best].Features)
-		if pk.PlanIncludes(name, pack.FeatureTeam) && (more > 0 || more == 0 && name < best) {
+		isBetter := more > 0 || more == 0 && name < best
+		if isBetter && pk.PlanIncludes(name, pack.FeatureTeam) {
 			best = name
 		}
 	}

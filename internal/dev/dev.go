@@ -1,10 +1,9 @@
 // Package dev runs the real server with all that it needs around it: a private
-// Postgres, an Auth0 stand-in, a mailbox and a demo business. The server knows
+// Postgres, a fake Auth0, a mailbox and a demo business. The server knows
 // nothing of this package, so none of it can be switched on in `postern serve`.
 package dev
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -117,10 +116,11 @@ func firstPolicy(ctx context.Context, s *server.Server) (*policy.Policy, error) 
 		return p, err
 	}
 	files, err := policy.Read("accounting")
-	if err == nil {
-		_, err = s.Services.PolicyAdmin.Publish(ctx, manage.System(), policyadmin.PublishRequest{Files: files, Message: "The built-in pack accounting", Activate: true})
-	}
 	if err != nil {
+		return nil, err
+	}
+	request := policyadmin.PublishRequest{Files: files, Message: "The built-in pack accounting", Activate: true}
+	if _, err := s.Services.PolicyAdmin.Publish(ctx, manage.System(), request); err != nil {
 		return nil, err
 	}
 	return s.Policy(ctx)
@@ -128,9 +128,7 @@ func firstPolicy(ctx context.Context, s *server.Server) (*policy.Policy, error) 
 
 func prepareDir(o *Options) error {
 	if _, err := os.Stat(o.DataDir); err != nil {
-		// It holds credentials, so it keeps itself out of whatever repository it is in.
-		err := cmp.Or(os.MkdirAll(o.DataDir, 0o700), os.WriteFile(filepath.Join(o.DataDir, ".gitignore"), []byte("*\n"), 0o600))
-		if err != nil {
+		if err := createDataDir(o.DataDir); err != nil {
 			return fmt.Errorf("--data-dir: %w", err)
 		}
 	}
@@ -139,6 +137,14 @@ func prepareDir(o *Options) error {
 		return os.Remove(o.ReadyFile)
 	}
 	return nil
+}
+
+// createDataDir has git ignore the folder, since it holds credentials.
+func createDataDir(dir string) error {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(dir, ".gitignore"), []byte("*\n"), 0o600)
 }
 
 // demoName gives each pack a database of its own, since their roles differ.
@@ -152,12 +158,25 @@ func demoName(pack string) string {
 
 func (o *Options) settings(tenant *fakeauth0.Tenant, box *mailbox.Mailbox, d *demo) server.Settings {
 	s := server.Defaults()
-	s.Auth0Issuer, s.Auth0Audience = []string{tenant.Issuer}, []string{fakeauth0.Audience}
-	s.Policy, s.Listeners, s.AdminAddr, s.Tuning = o.Policy, o.Listeners, o.AdminAddr, o.Tuning
-	s.DataKey, s.Teams = d.DataKey, o.Teams
-	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = fakeauth0.ClientID, fakeauth0.ClientSecret, 100
-	s.ConsoleClientID, s.ConsoleClientSecret, s.Operators = fakeauth0.ConsoleID, fakeauth0.ConsoleSecret, []string{demoOperator.Auth0ID}
-	s.SMTPURL, s.MailFrom = box.SMTPURL, "Postern <postern@example.com>"
+	s.Policy = o.Policy
+	s.Listeners = o.Listeners
+	s.AdminAddr = o.AdminAddr
+	s.Tuning = o.Tuning
+	s.Teams = o.Teams
+	s.DataKey = d.DataKey
+
+	s.Auth0Issuer = []string{tenant.Issuer}
+	s.Auth0Audience = []string{fakeauth0.Audience}
+	s.Auth0ClientID = fakeauth0.ClientID
+	s.Auth0ClientSecret = fakeauth0.ClientSecret
+	s.Auth0Rate = 100
+
+	s.ConsoleClientID = fakeauth0.ConsoleID
+	s.ConsoleClientSecret = fakeauth0.ConsoleSecret
+	s.Operators = []string{demoOperator.Auth0ID}
+
+	s.SMTPURL = box.SMTPURL
+	s.MailFrom = "Postern <postern@example.com>"
 	return s
 }
 

@@ -17,7 +17,8 @@ func (t *table) backfill() Step {
 where t.ctid = any(array(select ctid from %[1]s where ctid > $1 and ctid <= $2 and %[2]s is null for no key update skip locked))
 and %[3]s is not null returning t.%[2]s)
 select count(*), count(%[2]s) from batch`, t.sql(), quote(t.business), t.derive("t")))
-	step.way, step.Note = backfill, "This runs once for each batch of rows, from the place $1 to the place $2."
+	step.way = backfill
+	step.Note = "This runs once for each batch of rows, from the place $1 to the place $2."
 	if off, _ := t.pauseTriggersSQL(); off != nil {
 		step.Note += " Within each batch's transaction, and no longer: " + strings.Join(off, "; ")
 	}
@@ -50,47 +51,73 @@ func (s *Session) refusesUpdates(ctx context.Context, t *table) (bool, error) {
 	}
 	defer tx.Rollback(ctx) //nolint:errcheck // Nothing of this is to be kept, and a broken connection fails the next statement.
 	var refused bool
-	err = tx.QueryRow(ctx, t.tryFillingSQL()).Scan(&refused)
-	return refused, err
+	if err := tx.QueryRow(ctx, t.tryFillingSQL()).Scan(&refused); err != nil {
+		return false, err
+	}
+	return refused, nil
 }
 
 // backfill gives up on rows that stay locked, or that a trigger keeps from changing. The search that follows names them.
 func (s *Session) backfill(ctx context.Context, step *Step, o *Options) error {
 	t := step.table
-	if refused, err := s.refusesUpdates(ctx, t); err != nil || refused {
+	refused, err := s.refusesUpdates(ctx, t)
+	if err != nil {
 		return err
 	}
+	if refused {
+		return nil
+	}
 	var total int64
-	for lastFilled := time.Now(); time.Since(lastFilled) < o.LockRetryTimeout; {
-		var touched, filled int64
-		for after := (pgtype.TID{Valid: true}); ; {
-			var b batch
-			err := untilFree(ctx, o.LockRetryTimeout, func() (err error) {
-				b, err = s.fillBatch(ctx, step, after, o)
-				return err
-			})
-			if err != nil {
-				return err
-			} else if after = b.last; !after.Valid {
-				break
-			}
-			touched, filled, total = touched+b.touched, filled+b.filled, total+b.filled
-			o.Filled(total, t.Rows)
-			if err := sleep(ctx, o.Pause); err != nil {
-				return err
-			}
+	lastFilled := time.Now()
+	for time.Since(lastFilled) < o.LockRetryTimeout {
+		pass, err := s.fillPass(ctx, step, total, o)
+		if err != nil {
+			return err
 		}
-		if filled > 0 {
+		total += pass.filled
+		if pass.filled > 0 {
 			lastFilled = time.Now()
-		} else if touched > 0 {
-			break
+		} else if pass.touched > 0 {
+			return nil // A trigger undoes every write.
 		}
 		var more bool
-		if err := s.conn.QueryRow(ctx, "select exists (select "+t.unfilled()+" and "+t.derive("t")+" is not null)").Scan(&more); err != nil || !more {
+		if err := s.conn.QueryRow(ctx, "select exists (select "+t.unfilled()+" and "+t.derive("t")+" is not null)").Scan(&more); err != nil {
 			return err
+		}
+		if !more {
+			return nil
 		}
 	}
 	return nil
+}
+
+// fillCount is how many rows were updated, and how many of those have a business since.
+type fillCount struct{ touched, filled int64 }
+
+// fillPass goes through the table once, batch by batch. Its progress counts on from what earlier passes filled.
+func (s *Session) fillPass(ctx context.Context, step *Step, filledBefore int64, o *Options) (fillCount, error) {
+	var pass fillCount
+	after := pgtype.TID{Valid: true}
+	for {
+		var b batch
+		err := untilFree(ctx, o.LockRetryTimeout, func() (err error) {
+			b, err = s.fillBatch(ctx, step, after, o)
+			return err
+		})
+		if err != nil {
+			return fillCount{}, err
+		}
+		if !b.last.Valid {
+			return pass, nil
+		}
+		after = b.last
+		pass.touched += b.touched
+		pass.filled += b.filled
+		o.Filled(filledBefore+pass.filled, step.table.Rows)
+		if err := sleep(ctx, o.Pause); err != nil {
+			return fillCount{}, err
+		}
+	}
 }
 
 func (t *table) unfilled() string {
@@ -98,19 +125,24 @@ func (t *table) unfilled() string {
 }
 
 type batch struct {
-	last            pgtype.TID // not valid at the table's end
-	touched, filled int64
+	fillCount
+
+	last pgtype.TID // not valid at the table's end
 }
 
-func (s *Session) fillBatch(ctx context.Context, step *Step, after pgtype.TID, o *Options) (b batch, err error) {
-	err = pgx.BeginFunc(ctx, s.conn, func(tx pgx.Tx) error {
-		// Only a scan by place begins where the last batch ended. Compiling a batch would take longer than running it.
+func (s *Session) fillBatch(ctx context.Context, step *Step, after pgtype.TID, o *Options) (batch, error) {
+	var b batch
+	err := pgx.BeginFunc(ctx, s.conn, func(tx pgx.Tx) error {
+		// Only a scan by ctid begins where the last batch ended. Compiling a batch would take longer than running it.
 		if _, err := tx.Exec(ctx, "set local enable_seqscan = off; set local jit = off; set local max_parallel_workers_per_gather = 0"); err != nil {
 			return err
 		}
 		err := tx.QueryRow(ctx, "select max(ctid) from (select ctid "+step.table.unfilled()+" and ctid > $1 limit $2) batch", after, o.BatchSize).Scan(&b.last)
-		if err != nil || !b.last.Valid {
+		if err != nil {
 			return err
+		}
+		if !b.last.Valid {
+			return nil
 		}
 		// Switching triggers off locks writers out until the commit, so no write of theirs passes while they are off.
 		off, on := step.table.pauseTriggersSQL()
@@ -119,13 +151,19 @@ func (s *Session) fillBatch(ctx context.Context, step *Step, after pgtype.TID, o
 				return err
 			}
 		}
-		if err := tx.QueryRow(ctx, step.SQL[0], after, b.last).Scan(&b.touched, &b.filled); err != nil || on == nil {
+		if err := tx.QueryRow(ctx, step.SQL[0], after, b.last).Scan(&b.touched, &b.filled); err != nil {
 			return err
+		}
+		if on == nil {
+			return nil
 		}
 		_, err = tx.Exec(ctx, strings.Join(on, ";\n"))
 		return err
 	})
-	return b, err
+	if err != nil {
+		return batch{}, err
+	}
+	return b, nil
 }
 
 func sleep(ctx context.Context, d time.Duration) error {

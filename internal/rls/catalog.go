@@ -95,12 +95,16 @@ const describeSQL = `
 
 var errNoTable = errors.New("the database has no such table: give its exact name, with the schema if that is not on the search path")
 
-func (s *Session) describe(ctx context.Context, name string) (r relation, err error) {
-	err = s.conn.QueryRow(ctx, describeSQL, name).Scan(&r)
+func (s *Session) describe(ctx context.Context, name string) (relation, error) {
+	var r relation
+	err := s.conn.QueryRow(ctx, describeSQL, name).Scan(&r)
 	if errors.Is(err, pgx.ErrNoRows) {
-		return r, errNoTable
+		return relation{}, errNoTable
 	}
-	return r, err
+	if err != nil {
+		return relation{}, fmt.Errorf("reading the catalog: %w", err)
+	}
+	return r, nil
 }
 
 func (r *relation) sql() string { return quote(r.Schema, r.Name) }

@@ -3,8 +3,6 @@ package rls
 import (
 	"context"
 	"fmt"
-
-	"github.com/jackc/pgx/v5"
 )
 
 // holesSQL takes the listed tables, the shared names and the admins. It leaves out Postgres's, Postern's and extensions' own objects.
@@ -59,19 +57,23 @@ func (s *Session) Check(ctx context.Context) ([]string, error) {
 	}
 	var listed []uint32
 	for _, t := range sc.tables {
-		switch listed = append(listed, t.OID); {
+		listed = append(listed, t.OID)
+		switch {
 		case t.policy(wall) == nil:
 			holes = append(holes, fmt.Sprintf("table %s is not protected yet: run `postern rls apply --enforce`", t.listed))
 		case !t.enforced() || !t.filled():
 			holes = append(holes, fmt.Sprintf("table %s has had its policy or triggers changed or switched off: run `postern rls apply --enforce`", t.listed))
 		}
 		for _, g := range t.Triggers {
-			if t.from != "" && g.BeforeWrite && !g.ours() && g.Name > fillTrigger {
+			firesAfterOurs := g.BeforeWrite && !g.ours() && g.Name > fillTrigger
+			if t.from != "" && firesAfterOurs {
 				holes = append(holes, fmt.Sprintf("trigger %q on %s fires after the business is filled in: give it a name that sorts before %s", g.Name, t.listed, fillTrigger))
 			}
 		}
 	}
-	rows, _ := s.conn.Query(ctx, holesSQL, listed, append([]string{}, s.file.Shared...), append([]string{}, s.file.Admins...)) // CollectRows returns the error.
-	others, err := pgx.CollectRows(rows, pgx.RowTo[string])
-	return append(holes, others...), err
+	others, err := s.texts(ctx, holesSQL, listed, append([]string{}, s.file.Shared...), append([]string{}, s.file.Admins...))
+	if err != nil {
+		return nil, fmt.Errorf("looking for ways around the policies: %w", err)
+	}
+	return append(holes, others...), nil
 }

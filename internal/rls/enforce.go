@@ -7,25 +7,28 @@ import (
 	"strings"
 )
 
-// The wall is restrictive, so that no other policy can widen it. Postgres shows nothing without a
-// permissive one, so a table that had no row-level security also gets the door.
+// The business policy is restrictive, so that no other policy can widen it. Postgres shows nothing without a
+// permissive one, so a table that had no row-level security also gets the open policy.
 const (
 	wall = "postern_business"
 	door = "postern_open"
 	// ownersDoor keeps the owner clear of the app's own permissive policies, as it was before they were forced.
 	ownersDoor = "postern_owner"
-	// wasForced is the wall's comment on a table that the app had forced itself.
+	// wasForced is the business policy's comment on a table that the app had forced itself.
 	wasForced = "forced before postern rls"
 )
 
-// wallForm is the wall's rule as Postgres prints it.
+// wallForm is the business policy's rule as Postgres prints it.
 var wallForm = regexp.MustCompile(`^\(\(?"?(.+?)"?(?:\)::uuid)? = ` +
 	regexp.QuoteMeta(`( SELECT COALESCE((NULLIF(current_setting('app.current_business_id'::text, true), ''::text))::uuid, `) +
 	`(?:\S+\.)?get_current_business_id\(\)\) AS "coalesce"\)\)$`)
 
 func (t *table) enforced() bool {
 	p := t.policy(wall)
-	if p == nil || !p.Binding || p.Check != p.Using || !t.Enabled || !t.Forced {
+	if p == nil || !t.Enabled || !t.Forced {
+		return false
+	}
+	if !p.Binding || p.Check != p.Using {
 		return false
 	}
 	found := wallForm.FindStringSubmatch(p.Using)
@@ -35,7 +38,7 @@ func (t *table) enforced() bool {
 // enforce checks every table before it closes any, since a closed one cannot be read whole.
 // One that is hidden from us already is closed unchecked, which is safer than leaving it open.
 func (sc *schema) enforce() []Step {
-	var searches, walls []Step
+	var searches, policies []Step
 	for _, t := range sc.tables {
 		if t.enforced() {
 			continue
@@ -44,26 +47,41 @@ func (sc *schema) enforce() []Step {
 			searches = append(searches, t.search("compare each row's business with its source",
 				fmt.Sprintf("t.%s <> %s", quote(t.business), t.derive("t")), "have another business than their "+t.from+" gives"))
 		}
-		// The subquery runs once for a statement, and not for each row. The function costs twice the rest, so it is called only to raise.
-		rule := fmt.Sprintf("%s = (select coalesce(%s, %s))", quote(t.business), callersBusiness, sc.function)
-		step := t.step("enforce the policy", t.dropPolicy(wall),
-			fmt.Sprintf("create policy %s on %s as restrictive\nusing (%[3]s)\nwith check (%[3]s)", wall, t.sql(), rule))
-		if old := t.policy(wall); old == nil && t.Forced || old != nil && old.Comment == wasForced {
-			step.SQL = append(step.SQL, fmt.Sprintf("comment on policy %s on %s is '%s'", wall, t.sql(), wasForced))
-		}
-		if !t.Enabled && t.policy(door) == nil && t.policy(wall) == nil {
-			step.SQL = append(step.SQL, fmt.Sprintf("create policy %s on %s using (true)", door, t.sql()))
-		} else if !t.Forced && t.policy(door) == nil && t.policy(wall) == nil && t.policy(ownersDoor) == nil {
-			step.SQL = append(step.SQL, fmt.Sprintf("create policy %s on %s to %s using (true)", ownersDoor, t.sql(), quote(t.Owner)))
-		}
-		step.SQL = append(step.SQL, t.alter("enable row level security, force row level security"))
-		step.back = t.reopen()
-		walls = append(walls, step)
+		policies = append(policies, t.enforcePolicy(sc.function))
 	}
-	return append(searches, walls...)
+	return append(searches, policies...)
 }
 
-// reopen puts a table's row-level security back as it is now. A wall that is only mended stays mended.
+// enforcePolicy is the step that closes one table. The function is get_current_business_id, with its schema.
+func (t *table) enforcePolicy(function string) Step {
+	// The subquery runs once for a statement, and not for each row. The function costs twice the rest, so it is called only to raise.
+	rule := fmt.Sprintf("%s = (select coalesce(%s, %s))", quote(t.business), callersBusiness, function)
+	step := t.step("enforce the policy", t.dropPolicy(wall),
+		fmt.Sprintf("create policy %s on %s as restrictive\nusing (%[3]s)\nwith check (%[3]s)", wall, t.sql(), rule))
+	if t.wasForcedByApp() {
+		step.SQL = append(step.SQL, fmt.Sprintf("comment on policy %s on %s is '%s'", wall, t.sql(), wasForced))
+	}
+	isFirstTime := t.policy(door) == nil && t.policy(wall) == nil
+	switch {
+	case isFirstTime && !t.Enabled:
+		step.SQL = append(step.SQL, fmt.Sprintf("create policy %s on %s using (true)", door, t.sql()))
+	case isFirstTime && !t.Forced && t.policy(ownersDoor) == nil:
+		step.SQL = append(step.SQL, fmt.Sprintf("create policy %s on %s to %s using (true)", ownersDoor, t.sql(), quote(t.Owner)))
+	}
+	step.SQL = append(step.SQL, t.alter("enable row level security, force row level security"))
+	step.back = t.reopen()
+	return step
+}
+
+// wasForcedByApp reports whether the table forced row-level security before it was first enforced.
+func (t *table) wasForcedByApp() bool {
+	if ours := t.policy(wall); ours != nil {
+		return ours.Comment == wasForced
+	}
+	return t.Forced
+}
+
+// reopen puts a table's row-level security back as it is now. A policy that is only repaired stays repaired.
 func (t *table) reopen() (sql []string) {
 	if t.policy(wall) != nil {
 		return nil
@@ -86,14 +104,16 @@ func (t *table) reopen() (sql []string) {
 func (sc *schema) relax() (steps []Step) {
 	for _, t := range sc.tables {
 		old := t.policy(wall)
-		if old == nil && t.policy(ownersDoor) == nil && (t.policy(door) == nil || len(t.Policies) > 1) {
+		hasOnlyOpenPolicy := t.policy(door) != nil && len(t.Policies) == 1
+		if old == nil && t.policy(ownersDoor) == nil && !hasOnlyOpenPolicy {
 			continue
 		}
 		step := t.step("stop enforcing the policy", t.dropPolicy(wall), t.dropPolicy(ownersDoor))
 		if old == nil || old.Comment != wasForced {
 			step.SQL = append(step.SQL, t.alter("no force row level security"))
 		}
-		if t.policy(door) != nil && !slices.ContainsFunc(t.Policies, func(p rowPolicy) bool { return p.Name != wall && p.Name != door }) {
+		hasOtherPolicies := slices.ContainsFunc(t.Policies, func(p rowPolicy) bool { return p.Name != wall && p.Name != door })
+		if t.policy(door) != nil && !hasOtherPolicies {
 			step.SQL = append(step.SQL, t.dropPolicy(door), t.alter("disable row level security"))
 		}
 		steps = append(steps, step)

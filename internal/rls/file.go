@@ -64,14 +64,18 @@ func Parse(content io.Reader) (*File, error) {
 	if !errors.Is(decoder.Decode(new(yaml.Node)), io.EOF) {
 		return nil, errors.New("there is more than one YAML document: remove the second `---`")
 	}
-	return &f, f.check()
+	if err := f.check(); err != nil {
+		return nil, err
+	}
+	return &f, nil
 }
 
 // plain words the decoder's complaints without Go's type names.
 func plain(err error) error {
 	text := strings.TrimSpace(strings.TrimPrefix(strings.TrimPrefix(err.Error(), "yaml: "), "unmarshal errors:"))
 	text = unknownKey.ReplaceAllStringFunc(text, func(match string) string {
-		found, keys := unknownKey.FindStringSubmatch(match), "format, businesses, tables, shared and admins"
+		found := unknownKey.FindStringSubmatch(match)
+		keys := "format, businesses, tables, shared and admins"
 		if found[2] == "Source" {
 			keys = "column, parent and via, and into and fill"
 		}
@@ -122,8 +126,11 @@ func (f *File) names() []string {
 	return slices.SortedFunc(maps.Keys(depths), func(a, b string) int { return cmp.Or(depths[a]-depths[b], cmp.Compare(a, b)) })
 }
 
-func (f *File) depth(name string) (n int) {
-	for ; f.Tables[name].Parent != "" && n <= len(f.Tables); name = f.Tables[name].Parent {
+// depth counts a table's ancestors. In a circle it stops at one more than there are tables.
+func (f *File) depth(name string) int {
+	n := 0
+	for f.Tables[name].Parent != "" && n <= len(f.Tables) {
+		name = f.Tables[name].Parent
 		n++
 	}
 	return n

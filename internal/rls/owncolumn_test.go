@@ -87,7 +87,9 @@ func TestTheFileCanNameAnotherColumn(t *testing.T) {
 	testkit.Must(0, a.try(text, rls.Enforced, quietly))
 	a.want(acme, "select from receipts", "rows: 1.")
 	a.want(globex, "select from payments", "rows: 0.")
-	if tenants, suppliers := a.payments("tenant_id"), a.payments("business_id"); tenants != "aaaa" || suppliers != "b---" {
+	tenants := a.payments("tenant_id")
+	suppliers := a.payments("business_id")
+	if tenants != "aaaa" || suppliers != "b---" {
 		t.Errorf("the tenants are %s, and the suppliers %s", tenants, suppliers)
 	}
 	a.wantNothingLeft(ledgerFile(", into: other_id"), quietly, "set up with the business in tenant_id")
@@ -146,14 +148,14 @@ func TestAFailedApplyLeavesNothing(t *testing.T) {
 func TestKeysThatNameNoColumnToFill(t *testing.T) {
 	t.Parallel()
 	a := newLedger(t)
-	for text, want := range map[string]string{
-		"tables: {bills: {column: owner_id, into: tenant_id}}": "into and fill do not apply",
-		"tables: {bills: {column: owner_id, fill: true}}":      "into and fill do not apply",
-		"tables: {tags: {column: tenant, into: tenant}}":       "its column tenant is text",
-		ledgerFile(", into: bill_id"):                          "its bill_id is what the policy would read",
-		ledgerFile(", into: " + strings.Repeat("x", 64)):       "longer than the 63 bytes",
+	for _, row := range []struct{ name, text, want string }{
+		{"into beside a uuid", "tables: {bills: {column: owner_id, into: tenant_id}}", "into and fill do not apply"},
+		{"fill beside a uuid", "tables: {bills: {column: owner_id, fill: true}}", "into and fill do not apply"},
+		{"into a text", "tables: {tags: {column: tenant, into: tenant}}", "its column tenant is text"},
+		{"into the reference", ledgerFile(", into: bill_id"), "its bill_id is what the policy would read"},
+		{"a long name", ledgerFile(", into: " + strings.Repeat("x", 64)), "longer than the 63 bytes"},
 	} {
-		a.wantNothingLeft(text, quietly, want)
+		t.Run(row.name, func(t *testing.T) { a.in(t).wantNothingLeft(row.text, quietly, row.want) })
 	}
 }
 

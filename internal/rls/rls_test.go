@@ -61,6 +61,13 @@ func newApp(t *testing.T) *app {
 	return a
 }
 
+// in is the same app, reporting its failures to a subtest.
+func (a *app) in(t *testing.T) *app {
+	inner := *a
+	inner.t = t
+	return &inner
+}
+
 func (a *app) session(text string) *rls.Session {
 	return testkit.Must(rls.Open(a.t.Context(), a.url, testkit.Must(rls.Parse(strings.NewReader(text)))))
 }
@@ -71,9 +78,21 @@ func (a *app) try(text string, goal rls.Goal, begins func(string)) error {
 	return s.Apply(a.t.Context(), goal, &rls.Options{BatchSize: 7, LockRetryTimeout: time.Second, Begins: begins, Filled: func(int64, int64) {}})
 }
 
+// plan gives the first fault of a file, whether in its text or against the database.
+func (a *app) plan(text string) error {
+	parsed, err := rls.Parse(strings.NewReader(text))
+	if err != nil {
+		return err
+	}
+	s := testkit.Must(rls.Open(a.t.Context(), a.url, parsed))
+	defer s.Close()
+	_, err = s.Plan(a.t.Context(), rls.Enforced)
+	return err
+}
+
 func (a *app) reach(goal rls.Goal) {
 	a.t.Helper()
-	if err := a.try(file, goal, func(string) {}); err != nil {
+	if err := a.try(file, goal, quietly); err != nil {
 		a.t.Fatal(err)
 	}
 }
@@ -184,7 +203,7 @@ func TestItStopsWithTheKeysOfRowsThatHaveNoBusiness(t *testing.T) {
 	a.owner.Run("update pages set body = 'still writable'; delete from pages where doc = 999")
 	a.reach(rls.Prepared)
 	a.owner.Run("update pages set business_id = '" + acme + "' where doc = 1")
-	testkit.WantError(t, a.try(file, rls.Enforced, func(string) {}), "1 of its rows have another business than their doc gives")
+	testkit.WantError(t, a.try(file, rls.Enforced, quietly), "1 of its rows have another business than their doc gives")
 }
 
 func TestChildrenFollowAParentThatMoves(t *testing.T) {
@@ -194,11 +213,16 @@ func TestChildrenFollowAParentThatMoves(t *testing.T) {
 	waiting := func() bool {
 		return len(pgtest.Column[int](a.super, "select 1 from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")) > 0
 	}
-	move, add := "update charges set company_id = (select id from companies where id <> company_id)", "insert into "+docs+" select count(*) + 1, 1 from "+docs
+	move := "update charges set company_id = (select id from companies where id <> company_id)"
+	add := "insert into " + docs + " select count(*) + 1, 1 from " + docs
 	for _, order := range [][2]string{{move, add}, {add, move}} {
 		a.owner.Run("begin; " + order[0])
-		done, second := make(chan error), pgtest.Connect(t, a.url)
-		go func() { _, err := second.Exec(t.Context(), order[1]); done <- err }()
+		done := make(chan error)
+		second := pgtest.Connect(t, a.url)
+		go func() {
+			_, err := second.Exec(t.Context(), order[1])
+			done <- err
+		}()
 		testkit.Eventually(t, "the second waits for the first", waiting)
 		a.owner.Run("commit")
 		testkit.Must(0, <-done)
@@ -211,25 +235,29 @@ func TestABusyTableIsWaitedForAndNeverJammed(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
 	a.owner.Run("begin; update charges set id = id where id = 1")
-	testkit.WantError(t, a.try(file, rls.Prepared, func(string) {}), "was never free in 1s")
+	testkit.WantError(t, a.try(file, rls.Prepared, quietly), "was never free in 1s")
 	a.owner.Run("commit")
 
 	// A row that a writer holds is passed over, and filled once it is free.
 	s := a.session(file)
 	defer s.Close()
-	holding, batches := false, 0
+	holding := false
+	batches := 0
 	err := s.Apply(t.Context(), rls.Prepared, &rls.Options{
 		BatchSize: 100, LockRetryTimeout: time.Minute,
 		Begins: func(title string) {
-			if holding = strings.HasPrefix(title, "pages: fill"); holding {
+			holding = strings.HasPrefix(title, "pages: fill")
+			if holding {
 				a.owner.Run("begin; select from pages where doc = 3 for update")
 			}
 		},
 		Filled: func(rows, _ int64) {
-			if holding {
-				if batches++; rows == 49 && batches == 2 {
-					a.owner.Run("commit")
-				}
+			if !holding {
+				return
+			}
+			batches++
+			if rows == 49 && batches == 2 {
+				a.owner.Run("commit")
 			}
 		},
 	})
@@ -242,35 +270,41 @@ func TestCheckFindsEachWayAround(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
 	a.reach(rls.Enforced)
-	owner, role := pgtest.Column[string](a.owner, "select current_user")[0], "spy_"+pgtest.Column[string](a.owner, "select current_database()")[0]
+	owner := pgtest.Column[string](a.owner, "select current_user")[0]
+	role := "spy_" + pgtest.Column[string](a.owner, "select current_database()")[0]
 	a.super.Run("create view harmless as select * from charges; alter view harmless owner to " + owner + "; create view above as select * from harmless")
-	for _, c := range [][3]string{
-		{"create table fresh ()", "table public.fresh is not protected", "drop table fresh"},
-		{"alter table pages no force row level security", "table pages has had its policy", ""},
-		{"alter table pages disable row level security", "table pages has had its policy", ""},
-		{"alter policy postern_business on charges using (true)", "table charges has had its policy", ""},
-		{"alter policy postern_business on charges to " + owner, "table charges has had its policy", ""},
-		{"alter table pages disable trigger zz_postern_fill", "table pages has had its policy or triggers", ""},
-		{"create or replace function postern_fill_pages() returns trigger language plpgsql as 'begin return new; end'", "table pages has had its policy or triggers", ""},
-		{"create trigger zzz before update on pages for each row execute function suppress_redundant_updates_trigger()", `trigger "zzz" on pages`, "drop trigger zzz on pages"},
-		{"create function spread() returns trigger language plpgsql security definer as 'begin end'", "function public.spread", "drop function spread"},
-		{"alter table charges owner to postern; create rule soft as on delete to charges do instead update charges set id = 0", "a rule on public.charges", "drop rule soft on charges; alter table charges owner to " + owner},
-		{"drop policy postern_business on tags", "table tags is not protected yet", ""},
-		{"create view leak as select * from charges", "view public.leak reads as its owner postern", "drop view leak"},
-		{"create materialized view copy as select * from above with no data", "materialized view public.copy", "drop materialized view copy"},
-		{"create function peek() returns bigint language sql security definer as 'select count(*) from charges'", "function public.peek", "drop function peek"},
-		{"create role " + role + " login bypassrls; grant select on charges to " + role, "role " + role + " bypasses the policy with BYPASSRLS", "alter role " + role + " nologin"},
-		{"grant " + role + " to " + owner, "role " + owner + " bypasses the policy after SET ROLE", "revoke " + role + " from " + owner},
+	a.super.Run("create role " + role + " nologin bypassrls; grant select on charges to " + role)
+	// A row with no repair is repaired by enforcing again.
+	for _, row := range []struct{ name, change, want, repair string }{
+		{"unlisted table", "create table fresh ()", "table public.fresh is not protected", "drop table fresh"},
+		{"not forced", "alter table pages no force row level security", "table pages has had its policy", ""},
+		{"disabled", "alter table pages disable row level security", "table pages has had its policy", ""},
+		{"policy widened", "alter policy postern_business on charges using (true)", "table charges has had its policy", ""},
+		{"policy for one role", "alter policy postern_business on charges to " + owner, "table charges has had its policy", ""},
+		{"trigger disabled", "alter table pages disable trigger zz_postern_fill", "table pages has had its policy or triggers", ""},
+		{"trigger function replaced", "create or replace function postern_fill_pages() returns trigger language plpgsql as 'begin return new; end'", "table pages has had its policy or triggers", ""},
+		{"later trigger", "create trigger zzz before update on pages for each row execute function suppress_redundant_updates_trigger()", `trigger "zzz" on pages`, "drop trigger zzz on pages"},
+		{"definer trigger function", "create function spread() returns trigger language plpgsql security definer as 'begin end'", "function public.spread", "drop function spread"},
+		{"rule", "alter table charges owner to postern; create rule soft as on delete to charges do instead update charges set id = 0", "a rule on public.charges", "drop rule soft on charges; alter table charges owner to " + owner},
+		{"policy dropped", "drop policy postern_business on tags", "table tags is not protected yet", ""},
+		{"view", "create view leak as select * from charges", "view public.leak reads as its owner postern", "drop view leak"},
+		{"materialized view", "create materialized view copy as select * from above with no data", "materialized view public.copy", "drop materialized view copy"},
+		{"definer function", "create function peek() returns bigint language sql security definer as 'select count(*) from charges'", "function public.peek", "drop function peek"},
+		{"bypassing role", "alter role " + role + " login", "role " + role + " bypasses the policy with BYPASSRLS", "alter role " + role + " nologin"},
+		{"bypassing after set role", "grant " + role + " to " + owner, "role " + owner + " bypasses the policy after SET ROLE", "revoke " + role + " from " + owner},
 	} {
-		a.super.Run(c[0])
-		if holes := a.holes(); len(holes) != 1 || !strings.Contains(holes[0], c[1]) {
-			t.Errorf("after %s: %q", c[0], holes)
-		}
-		if c[2] == "" {
-			a.reach(rls.Enforced)
-		} else {
-			a.super.Run(c[2])
-		}
+		t.Run(row.name, func(t *testing.T) {
+			a := a.in(t)
+			a.super.Run(row.change)
+			if holes := a.holes(); len(holes) != 1 || !strings.Contains(holes[0], row.want) {
+				t.Errorf("after %s: %q", row.change, holes)
+			}
+			if row.repair == "" {
+				a.reach(rls.Enforced)
+			} else {
+				a.super.Run(row.repair)
+			}
+		})
 	}
 	a.super.Run("create or replace function get_current_business_id() returns uuid language sql as 'select null::uuid'")
 	if holes := a.holes(); len(holes) != 1 || !strings.Contains(holes[0], "is not the one that Postern installs") {
@@ -299,17 +333,11 @@ func TestAFileThatCannotBeRight(t *testing.T) {
 		"{businesses: charges, tables: {charges: {column: company_id}}}":            "its primary key must be one uuid",
 		"tables: {charges: {column: company_id}}\n---\ntables: {tags: {column: x}}": "more than one YAML document",
 	} {
-		parsed, err := rls.Parse(strings.NewReader(text))
-		if err == nil {
-			s := testkit.Must(rls.Open(t.Context(), a.url, parsed))
-			_, err = s.Plan(t.Context(), rls.Enforced)
-			s.Close()
-		}
-		testkit.WantError(t, err, want)
+		t.Run(want, func(t *testing.T) { testkit.WantError(t, a.in(t).plan(text), want) })
 	}
 	a.reach(rls.Enforced)
 	a.owner.Run("create table notes (charge int references charges)")
-	testkit.WantError(t, a.try(strings.Replace(file, "admins", "  notes: {parent: charges}\nadmins", 1), rls.Enforced, func(string) {}), "BYPASSRLS")
+	testkit.WantError(t, a.try(strings.Replace(file, "admins", "  notes: {parent: charges}\nadmins", 1), rls.Enforced, quietly), "BYPASSRLS")
 }
 
 func TestTheAppsOwnPoliciesStillBindItsRoles(t *testing.T) {
@@ -334,7 +362,6 @@ func TestTheAppsOwnPoliciesStillBindItsRoles(t *testing.T) {
 func TestTheAppsOwnTriggersAndChanges(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
-	quiet := func(string) {}
 	trigger := func(event, body string) {
 		a.owner.Run("create or replace function own() returns trigger language plpgsql as 'begin " + body + " end';" +
 			"create or replace trigger trg before " + event + " on pages for each row execute function own()")
@@ -342,12 +369,12 @@ func TestTheAppsOwnTriggersAndChanges(t *testing.T) {
 	// What would break the app's writes is found before it is committed.
 	a.owner.Run("create table history (like pages)")
 	trigger("update", "insert into history select new.*; return new;")
-	testkit.WantError(t, a.try(file, rls.Prepared, quiet), "more expressions than target columns")
+	testkit.WantError(t, a.try(file, rls.Prepared, quietly), "more expressions than target columns")
 	a.want("", "update pages set body = ''", "rows: 50.")
 	trigger("update", "return old;")
-	testkit.WantError(t, a.try(strings.Replace(file, "via: doc", "via: body", 1), rls.Prepared, quiet), "operator does not exist")
+	testkit.WantError(t, a.try(strings.Replace(file, "via: doc", "via: body", 1), rls.Prepared, quietly), "operator does not exist")
 	a.want("", "insert into pages values (1)", "rows: 1.")
-	testkit.WantError(t, a.try(file, rls.Prepared, quiet), "51 of its rows have no business")
+	testkit.WantError(t, a.try(file, rls.Prepared, quietly), "51 of its rows have no business")
 
 	trigger("insert or update", "insert into history values (0); new.doc := coalesce(new.doc, 1); return new;")
 	a.reach(rls.Prepared)

@@ -87,7 +87,10 @@ func (s *Session) EnforcedElsewhere(ctx context.Context) ([]string, error) {
 		return nil, err
 	}
 	unlisted, err := s.unlisted(ctx, sc)
-	return namesOf(slices.DeleteFunc(unlisted, func(t *table) bool { return t.policy(wall) == nil })), err
+	if err != nil {
+		return nil, err
+	}
+	return namesOf(slices.DeleteFunc(unlisted, func(t *table) bool { return t.policy(wall) == nil })), nil
 }
 
 func namesOf(tables []*table) []string {

@@ -18,15 +18,18 @@ func TestAPurgeDestroysNothingOfTheAppsOwn(t *testing.T) {
 		{"create view tagged as select business_id from tags", "view tagged", "drop view tagged"},
 		{"create policy other on pages as restrictive using (business_id is not null)", "policy other", "drop policy other on pages"},
 	} {
-		a.owner.Run(row.create)
-		before := a.shape()
-		for _, goal := range []rls.Goal{rls.Purged, rls.PurgedByForce} {
-			testkit.WantError(t, a.try(file, goal, quietly), row.words)
-		}
-		if after := a.shape(); !slices.Equal(before, after) {
-			t.Errorf("%s: before: %v\nafter:  %v", row.create, before, after)
-		}
-		a.owner.Run(row.drop)
+		t.Run(row.words, func(t *testing.T) {
+			a := a.in(t)
+			a.owner.Run(row.create)
+			before := a.shape()
+			for _, goal := range []rls.Goal{rls.Purged, rls.PurgedByForce} {
+				testkit.WantError(t, a.try(file, goal, quietly), row.words)
+			}
+			if after := a.shape(); !slices.Equal(before, after) {
+				t.Errorf("%s: before: %v\nafter:  %v", row.create, before, after)
+			}
+			a.owner.Run(row.drop)
+		})
 	}
 	testkit.WantError(t, a.try("tables: {charges: {column: company_id}}", rls.Purged, quietly), "odd one.Doc's takes its business from it")
 	a.reach(rls.Purged)

@@ -13,6 +13,14 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
+// Postgres's error codes.
+const (
+	checkViolation      = "23514"
+	foreignKeyViolation = "23503"
+	lockNotAvailable    = "55P03"
+	deadlockDetected    = "40P01"
+)
+
 func (s *Session) runStep(ctx context.Context, step *Step, o *Options) error {
 	switch step.way {
 	case backfill:
@@ -23,13 +31,26 @@ func (s *Session) runStep(ctx context.Context, step *Step, o *Options) error {
 		return s.withLockTimeout(ctx, step.locks, step.SQL, o.LockRetryTimeout)
 	}
 	for _, sql := range step.SQL {
-		if _, err := s.conn.Exec(ctx, sql); failedWith(err, "23514", "23503") { // A check or a foreign key does not hold.
-			return cmp.Or(s.withLockTimeout(ctx, step.locks, []string{step.undo}, o.LockRetryTimeout), s.search(ctx, step), err)
-		} else if err != nil {
+		_, err := s.conn.Exec(ctx, sql)
+		if failedWith(err, checkViolation, foreignKeyViolation) {
+			return s.explainViolation(ctx, step, o, err)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// explainViolation drops the constraint that does not hold, and names the rows that break it if they are still there.
+func (s *Session) explainViolation(ctx context.Context, step *Step, o *Options, violation error) error {
+	if err := s.withLockTimeout(ctx, step.locks, []string{step.undo}, o.LockRetryTimeout); err != nil {
+		return err
+	}
+	if err := s.search(ctx, step); err != nil {
+		return err
+	}
+	return violation
 }
 
 // withLockTimeout gives way whenever it would keep writers waiting, and tries again.
@@ -54,9 +75,10 @@ func briefScript(tables, statements []string, patience time.Duration) string {
 
 // untilFree repeats a transaction for as long as it fails to get a lock.
 func untilFree(ctx context.Context, patience time.Duration, try func() error) error {
-	for deadline := time.Now().Add(patience); ; {
+	deadline := time.Now().Add(patience)
+	for {
 		err := try()
-		if !failedWith(err, "55P03", "40P01") {
+		if !failedWith(err, lockNotAvailable, deadlockDetected) {
 			return err
 		}
 		if time.Now().After(deadline) {
@@ -77,8 +99,11 @@ func (s *Session) search(ctx context.Context, step *Step) error {
 		keys = append(keys, fmt.Sprintf("%.200q", key))
 		return nil
 	})
-	if err != nil || count == 0 {
+	if err != nil {
 		return err
+	}
+	if count == 0 {
+		return nil
 	}
 	if count > keysShown {
 		keys = append(keys, fmt.Sprintf("and %d more", count-keysShown))

@@ -33,7 +33,8 @@ func Open(ctx context.Context, url string, file *File) (*Session, error) {
 	if err != nil {
 		return nil, postgres.ErrBadURL
 	}
-	config.DefaultQueryExecMode, config.ConnectTimeout = pgx.QueryExecModeDescribeExec, cmp.Or(config.ConnectTimeout, 10*time.Second)
+	config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, 10*time.Second)
 	config.RuntimeParams["application_name"] = "postern rls"
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
@@ -44,7 +45,7 @@ func Open(ctx context.Context, url string, file *File) (*Session, error) {
 		set standard_conforming_strings = on; set default_transaction_isolation = 'read committed'`)
 	if err != nil {
 		conn.Close(ctx)
-		return nil, err
+		return nil, fmt.Errorf("setting up the connection: %w", err)
 	}
 	// It ends the statement of a run that was killed. A server on Windows refuses it, and finishes the statement.
 	_, _ = conn.Exec(ctx, "set client_connection_check_interval = '500ms'")
@@ -87,15 +88,15 @@ func (s *Session) Plan(ctx context.Context, goal Goal) ([]Step, error) {
 	return append(sc.prepare(), sc.enforce()...), nil
 }
 
-// Options say how gently to work, and whom to tell.
+// Options say how gently to work, and where to report progress.
 type Options struct {
 	BatchSize int
 	Pause     time.Duration
 	// LockRetryTimeout is how long one step keeps trying for its lock.
 	LockRetryTimeout time.Duration
-	// Begins is told of each step, and of a wait for another run.
+	// Begins is called at each step, and at a wait for another run.
 	Begins func(title string)
-	// Filled is told after each batch. The total is an estimate, and negative where there is none.
+	// Filled is called after each batch. The total is an estimate, and negative where there is none.
 	Filled func(rows, total int64)
 }
 
@@ -139,8 +140,11 @@ func (s *Session) Apply(ctx context.Context, goal Goal, o *Options) error {
 func (s *Session) takeTurn(ctx context.Context, o *Options) error {
 	for first := true; ; first = false {
 		var ours bool
-		if err := s.conn.QueryRow(ctx, "select pg_try_advisory_lock($1)", int64(oneAtATime)).Scan(&ours); err != nil || ours {
-			return err
+		if err := s.conn.QueryRow(ctx, "select pg_try_advisory_lock($1)", int64(oneAtATime)).Scan(&ours); err != nil {
+			return fmt.Errorf("taking the lock against other runs: %w", err)
+		}
+		if ours {
+			return nil
 		}
 		if first {
 			o.Begins("wait for another `postern rls` to end")
@@ -153,12 +157,13 @@ func (s *Session) takeTurn(ctx context.Context, o *Options) error {
 
 func (step *Step) possible() error {
 	t := step.table
+	readsAllRows := step.way == backfill || step.way == search
 	switch {
 	case t == nil:
 		return nil
 	case !t.Owned:
 		return fmt.Errorf("table %s: connect as its owner", t.listed)
-	case (step.way == backfill || step.way == search) && t.hidden() && !step.afterRelaxing:
+	case readsAllRows && t.hidden() && !step.afterRelaxing:
 		return fmt.Errorf("table %s: a policy hides rows of it or of its parent from this role: connect as one with BYPASSRLS", t.listed)
 	}
 	return nil

@@ -36,7 +36,7 @@ type Step struct {
 	locks []string
 	// culprits selects the rows that stop the step, and fault says what is wrong with them.
 	culprits, fault string
-	// advice says what to do about them, where that is not to mend or delete them.
+	// advice says what to do about them, where that is not to fix or delete them.
 	advice string
 	// afterRelaxing says that the policy which hides rows now will be off by then.
 	afterRelaxing bool
@@ -86,15 +86,19 @@ func (t *table) require() (steps []Step) {
 	if c := t.column(t.business); c != nil && c.NotNull {
 		return nil
 	}
-	business, check := quote(t.business), t.constraint(presence)
+	business := quote(t.business)
+	check := t.constraint(presence)
 	if check == nil || !check.Valid {
 		if t.from != "" {
 			steps = append(steps, t.backfill())
 		}
 		unfilled := t.search("look for rows with no business", "t."+business+" is null", "have no business")
 		validate := t.step("validate that every row has a business", t.alter("validate constraint %s", presence))
+		validate.way = long
+		validate.culprits = unfilled.culprits
+		validate.fault = unfilled.fault
 		// Left in place, the check would fail every update of such a row.
-		validate.way, validate.culprits, validate.fault, validate.undo = long, unfilled.culprits, unfilled.fault, t.alter("drop constraint %s", presence)
+		validate.undo = t.alter("drop constraint %s", presence)
 		if check == nil {
 			add := t.step("require a business in new rows", t.alter("add constraint %s check (%s is not null) not valid", presence, business))
 			add.back = []string{t.alter("drop constraint if exists %s", presence)}
@@ -111,19 +115,26 @@ func (t *table) require() (steps []Step) {
 func (t *table) required() bool {
 	c := t.column(t.business)
 	check := t.constraint(presence)
-	return c != nil && c.NotNull || check != nil && check.Valid
+	isNotNull := c != nil && c.NotNull
+	isChecked := check != nil && check.Valid
+	return isNotNull || isChecked
 }
 
 func (t *table) search(title, culprits, fault string) Step {
 	step := t.step(title, t.culpritsSQL(culprits))
-	step.way, step.culprits, step.fault = search, culprits, fault
+	step.way = search
+	step.culprits = culprits
+	step.fault = fault
 	return step
 }
 
 func (t *table) culpritsSQL(culprits string) string {
-	key := []string{"'ctid=' || t.ctid"}
-	for i, name := range t.Key {
-		key = append(key[:i], literal(name+"=")+" || t."+quote(name))
+	var key []string
+	for _, name := range t.Key {
+		key = append(key, literal(name+"=")+" || t."+quote(name))
+	}
+	if key == nil {
+		key = []string{"'ctid=' || t.ctid"}
 	}
 	return fmt.Sprintf("select %s, count(*) over () from %s t where %s limit %d", strings.Join(key, " || ' ' || "), t.sql(), culprits, keysShown)
 }
@@ -152,7 +163,9 @@ func (t *table) refer(businesses *relation) []Step {
 	}
 	business := quote(t.business)
 	validate := t.step("validate that every row's business exists", t.alter("validate constraint %s", foreignKey))
-	validate.way, validate.fault, validate.undo = long, "name a business that is not in "+businesses.Name, t.alter("drop constraint %s", foreignKey)
+	validate.way = long
+	validate.fault = "name a business that is not in " + businesses.Name
+	validate.undo = t.alter("drop constraint %s", foreignKey)
 	validate.culprits = fmt.Sprintf("not exists (select from %s b where b.%s = t.%s)", businesses.sql(), quote(businesses.Key[0]), business)
 	if key != nil {
 		return []Step{validate}

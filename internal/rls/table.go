@@ -45,6 +45,8 @@ type schema struct {
 	functionSource *string // nil where there is none
 }
 
+// load finds the file's tables in the catalog, and reports every fault at once.
+// Beside such faults it returns the tables that have none, which a purge needs.
 func (s *Session) load(ctx context.Context) (*schema, error) {
 	var sc schema
 	var home string
@@ -54,36 +56,51 @@ func (s *Session) load(ctx context.Context) (*schema, error) {
 		left join pg_proc p on p.oid = to_regprocedure('get_current_business_id()') left join pg_namespace n on n.oid = p.pronamespace`).
 		Scan(&home, &sc.functionSource, &path)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("looking for get_current_business_id(): %w", err)
 	}
 	sc.function = quote(home) + ".get_current_business_id()"
 	var faults []error
 	if name := s.file.Businesses; name != "" {
-		r, err := s.describe(ctx, name)
-		if err == nil && (len(r.Key) != 1 || r.column(r.Key[0]).Type != "uuid") {
-			err = errors.New("its primary key must be one uuid, the business's id in Postern")
-		}
-		if sc.businesses = &r; err != nil {
+		sc.businesses, err = s.describeBusinesses(ctx, name)
+		if err != nil {
 			faults = append(faults, fmt.Errorf("businesses %s: %w", name, err))
 		}
 	}
 	for _, name := range s.file.names() {
-		t, source := &table{listed: name, path: path}, s.file.Tables[name]
+		source := s.file.Tables[name]
+		t := &table{listed: name, path: path}
 		if parent := find(sc.tables, func(p *table) bool { return p.listed == source.Parent }); parent != nil {
 			t.parent = *parent
 		} else if source.Parent != "" {
 			continue // The parent's own fault is reported.
 		}
-		if t.relation, err = s.describe(ctx, name); err == nil {
-			err = t.resolve(source, sc.tables)
-		}
-		if err != nil {
+		if err := s.loadTable(ctx, t, source, sc.tables); err != nil {
 			faults = append(faults, fmt.Errorf("table %s: %w", name, err))
 			continue
 		}
 		sc.tables = append(sc.tables, t)
 	}
 	return &sc, errors.Join(faults...)
+}
+
+func (s *Session) describeBusinesses(ctx context.Context, name string) (*relation, error) {
+	r, err := s.describe(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	if len(r.Key) != 1 || r.column(r.Key[0]).Type != "uuid" {
+		return nil, errors.New("its primary key must be one uuid, the business's id in Postern")
+	}
+	return &r, nil
+}
+
+func (s *Session) loadTable(ctx context.Context, t *table, source Source, others []*table) error {
+	r, err := s.describe(ctx, t.listed)
+	if err != nil {
+		return err
+	}
+	t.relation = r
+	return t.resolve(source, others)
 }
 
 func (t *table) resolve(source Source, others []*table) (err error) {
@@ -134,7 +151,8 @@ func (t *table) resolveColumn(source Source) error {
 func (t *table) resolveParent(via string) error {
 	var keys []constraint
 	for _, c := range t.Constraints {
-		if c.Target == t.parent.OID && c.Column != "" && c.Name != foreignKey && (via == "" || c.Column == via) {
+		refersToParent := c.Target == t.parent.OID && c.Column != "" && c.Name != foreignKey
+		if refersToParent && (via == "" || c.Column == via) {
 			keys = append(keys, c)
 		}
 	}
@@ -142,13 +160,15 @@ func (t *table) resolveParent(via string) error {
 	case via != "" && t.column(via) == nil:
 		return t.noColumn(via)
 	case len(keys) == 1:
-		t.from, t.parentKey = keys[0].Column, keys[0].TargetColumn
+		t.from = keys[0].Column
+		t.parentKey = keys[0].TargetColumn
 	case via == "":
 		return fmt.Errorf("it has %d foreign keys of one column to %s: name the column with via", len(keys), t.parent.Name)
 	case len(t.parent.Key) != 1:
 		return fmt.Errorf("no foreign key says which column of %s its %s refers to", t.parent.Name, via)
 	default:
-		t.from, t.parentKey = via, t.parent.Key[0]
+		t.from = via
+		t.parentKey = t.parent.Key[0]
 	}
 	if t.from == t.business {
 		return fmt.Errorf("its %s is what the policy would read: if that is the business's id, write `column: %[1]s`", t.from)
@@ -170,7 +190,8 @@ func (t *table) derive(row string) string {
 // own names an object of ours for this table, within the 63 bytes that Postgres keeps.
 func (t *table) own(kind string) string {
 	name := "postern_" + kind + "_" + t.Name
-	if len(name) > maxName || kind == "follow" && t.Schema != t.parent.Schema { // Two schemas may have children of one name.
+	mayClash := kind == "follow" && t.Schema != t.parent.Schema // Two schemas may have children of one name.
+	if len(name) > maxName || mayClash {
 		sum := sha256.Sum256([]byte(t.sql()))
 		name = fmt.Sprintf("%s_%x", strings.ToValidUTF8(name[:min(len(name), 54)], ""), sum[:4])
 	}

@@ -22,8 +22,10 @@ func (g trigger) ours() bool {
 
 // filled also compares the functions' text, which a renamed column leaves behind.
 func (t *table) filled() bool {
-	return t.hasTrigger(fillTrigger, t.fillSource()) && (t.from == "" || t.hasTrigger(refillTrigger, t.fillSource())) &&
-		(t.parent == nil || t.parent.hasTrigger(t.own("follow"), t.followSource()))
+	fillsInserts := t.hasTrigger(fillTrigger, t.fillSource())
+	fillsUpdates := t.from == "" || t.hasTrigger(refillTrigger, t.fillSource())
+	followsParent := t.parent == nil || t.parent.hasTrigger(t.own("follow"), t.followSource())
+	return fillsInserts && fillsUpdates && followsParent
 }
 
 // updateTriggers are the app's own triggers that an update of the business runs.
@@ -45,7 +47,8 @@ select exists (select from one) and not exists (select from tried where %[2]s is
 
 // keepFilled tries what the triggers will do in the transaction that adds them, so that a failure leaves the app as it was.
 func (t *table) keepFilled() []Step {
-	business, exists := quote(t.business), t.column(t.business) != nil
+	business := quote(t.business)
+	exists := t.column(t.business) != nil
 	if exists && t.filled() {
 		return nil
 	}
@@ -56,7 +59,8 @@ func (t *table) keepFilled() []Step {
 	}
 	step.SQL = append(step.SQL, t.fillSQL()...)
 	if t.parent != nil {
-		step.SQL, step.locks = append(step.SQL, t.followSQL()...), []string{t.parent.sql(), t.sql()}
+		step.SQL = append(step.SQL, t.followSQL()...)
+		step.locks = []string{t.parent.sql(), t.sql()}
 		if !t.hidden() {
 			step.SQL = append(step.SQL, fmt.Sprintf("select %s from %s t limit 0", t.derive("t"), t.sql()))
 		}
@@ -70,7 +74,7 @@ func (t *table) keepFilled() []Step {
 	return []Step{step}
 }
 
-// stopFilling removes what keepFilled adds. A trigger that it only mends stays mended.
+// stopFilling removes what keepFilled adds. A trigger that it only repairs stays repaired.
 func (t *table) stopFilling() (sql []string) {
 	addsColumn := t.column(t.business) == nil
 	if addsColumn || t.trigger(fillTrigger) == nil {
@@ -102,7 +106,9 @@ func changed(column string) string {
 
 // fillSQL runs as its owner, because a role that may insert a child need not be able to read or lock the parent.
 func (t *table) fillSQL() []string {
-	function, security, when := quote(t.Schema, t.own("fill")), "invoker", "true"
+	function := quote(t.Schema, t.own("fill"))
+	security := "invoker"
+	when := "true"
 	if t.from == "" {
 		when = "new." + quote(t.business) + " is null"
 	} else if t.parent != nil {
@@ -120,7 +126,8 @@ func (t *table) fillSQL() []string {
 }
 
 func (t *table) fillSource() string {
-	business, from := quote(t.business), quote(t.from)
+	business := quote(t.business)
+	from := quote(t.from)
 	if t.from == "" {
 		return fmt.Sprintf("\nbegin\n    new.%s := %s;\n    return new;\nend\n", business, callersBusiness)
 	}

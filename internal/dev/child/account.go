@@ -20,12 +20,22 @@ func Unprivileged() (*Account, error) {
 	}
 	for _, name := range []string{"postgres", "nobody"} {
 		if found, err := user.Lookup(name); err == nil {
-			uid, badUID := strconv.ParseUint(found.Uid, 10, 32)
-			gid, badGID := strconv.ParseUint(found.Gid, 10, 32)
-			return &Account{uint32(uid), uint32(gid)}, errors.Join(badUID, badGID)
+			return accountOf(found)
 		}
 	}
 	return nil, errors.New("Postgres does not run as root, and there is no user postgres or nobody: add one, or run as another user") //nolint:staticcheck // A name.
+}
+
+func accountOf(u *user.User) (*Account, error) {
+	uid, err := strconv.ParseUint(u.Uid, 10, 32)
+	if err != nil {
+		return nil, fmt.Errorf("reading the user id of %s: %w", u.Username, err)
+	}
+	gid, err := strconv.ParseUint(u.Gid, 10, 32)
+	if err != nil {
+		return nil, fmt.Errorf("reading the group id of %s: %w", u.Username, err)
+	}
+	return &Account{uint32(uid), uint32(gid)}, nil
 }
 
 // Own gives a file to the account.
@@ -38,8 +48,8 @@ func (a *Account) Own(path string) error {
 
 // Reach returns a path by which cmd, run as the account, gets to dir. Root's
 // home is closed to other users and should stay so. On Linux the program
-// inherits the open folder instead. Call release once cmd has started.
-func (a *Account) Reach(cmd *exec.Cmd, dir string) (path string, release func(), err error) {
+// inherits the open folder instead. Call closeDir once cmd has started.
+func (a *Account) Reach(cmd *exec.Cmd, dir string) (path string, closeDir func(), err error) {
 	if a == nil || runtime.GOOS != "linux" {
 		return dir, func() {}, nil
 	}

@@ -29,12 +29,17 @@ func Start(cmd *exec.Cmd, as *Account) (*Process, error) {
 		// Linux ends the child when the thread that started it ends, so that thread is kept.
 		runtime.LockOSThread()
 		defer close(p.done)
-		p.err = cmd.Start()
-		if started <- p.err; p.err == nil {
-			p.err = cmd.Wait()
+		err := cmd.Start()
+		started <- err
+		if err != nil {
+			return
 		}
+		p.err = cmd.Wait()
 	}()
-	return p, <-started
+	if err := <-started; err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
 // PID is the program's process id.

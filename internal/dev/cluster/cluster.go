@@ -3,7 +3,6 @@ package cluster
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -59,7 +58,10 @@ func Start(ctx context.Context, options Options) (_ *Cluster, err error) {
 	if c.account, err = child.Unprivileged(); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(os.MkdirAll(options.Dir, 0o700), c.account.Own(options.Dir)); err != nil {
+	if err := os.MkdirAll(options.Dir, 0o700); err != nil {
+		return nil, err
+	}
+	if err := c.account.Own(options.Dir); err != nil {
 		return nil, err
 	}
 	version, err := os.ReadFile(c.path("data", "PG_VERSION"))
@@ -80,16 +82,27 @@ func Start(ctx context.Context, options Options) (_ *Cluster, err error) {
 		return nil, err
 	}
 	c.password = string(password)
-	// Another process may take the port between our finding it and Postgres's binding it.
-	for range 3 {
-		if c.Port, err = child.FreePort(ctx); err == nil {
-			err = c.Resume(ctx)
+	if err := c.startOnFreePort(ctx); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// startOnFreePort tries again when another process takes the port before Postgres binds it.
+func (c *Cluster) startOnFreePort(ctx context.Context) error {
+	const attempts = 3
+	for attempt := 1; ; attempt++ {
+		port, err := child.FreePort(ctx)
+		if err != nil {
+			return fmt.Errorf("finding a free port: %w", err)
 		}
-		if err == nil || !strings.Contains(err.Error(), "could not bind") {
-			break
+		c.Port = port
+		err = c.Resume(ctx)
+		wasTaken := err != nil && strings.Contains(err.Error(), "could not bind")
+		if !wasTaken || attempt == attempts {
+			return err
 		}
 	}
-	return c, err
 }
 
 func (c *Cluster) path(names ...string) string {
@@ -97,16 +110,21 @@ func (c *Cluster) path(names ...string) string {
 }
 
 // choosePrograms keeps to the major version that wrote the data, since no other can read it.
-func (c *Cluster) choosePrograms(ctx context.Context, major string) (err error) {
+func (c *Cluster) choosePrograms(ctx context.Context, major string) error {
 	fits := func(p Programs) bool { return major == "" || major == strconv.Itoa(p.Major) }
 	if i := slices.IndexFunc(c.options.Installed, fits); i >= 0 {
 		c.programs = c.options.Installed[i]
 		return nil
 	}
-	if c.programs, err = c.options.Download.Programs(ctx); err == nil && !fits(c.programs) {
-		err = fmt.Errorf("%s holds data of Postgres %s, which is not installed: install it, or delete that folder to start afresh", c.options.Dir, major)
+	downloaded, err := c.options.Download.Programs(ctx)
+	if err != nil {
+		return err
 	}
-	return err
+	if !fits(downloaded) {
+		return fmt.Errorf("%s holds data of Postgres %s, which is not installed: install it, or delete that folder to start afresh", c.options.Dir, major)
+	}
+	c.programs = downloaded
+	return nil
 }
 
 // run starts a Postgres program, whose arguments may name the cluster's folder as {dir}.
@@ -117,24 +135,31 @@ func (c *Cluster) run(program string, args ...string) (*child.Process, error) {
 	}
 	defer log.Close()
 	cmd := exec.Command(filepath.Join(c.programs.Dir, program)) //nolint:noctx // It outlives the start, and Stop ends it.
-	cmd.Dir, cmd.Stdout, cmd.Stderr = string(filepath.Separator), log, log
+	cmd.Dir = string(filepath.Separator)
+	cmd.Stdout = log
+	cmd.Stderr = log
 	// The user's own PG* settings are for their own databases.
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PG") }), "LC_ALL=C")
-	dir, release, err := c.account.Reach(cmd, c.options.Dir)
+	dir, closeDir, err := c.account.Reach(cmd, c.options.Dir)
 	if err != nil {
 		return nil, err
 	}
-	defer release()
+	defer closeDir()
 	for _, arg := range args {
 		cmd.Args = append(cmd.Args, strings.ReplaceAll(arg, "{dir}", dir))
 	}
 	return child.Start(cmd, c.account)
 }
 
-// initialise builds the data beside its place, so that an interrupted run leaves no half of a cluster.
+// initialise builds the data in another folder, so that an interrupted run leaves no half of a cluster.
 func (c *Cluster) initialise() error {
-	err := cmp.Or(os.RemoveAll(c.path("new")), os.WriteFile(c.path("password"), []byte(rand.Text()), 0o600), c.account.Own(c.path("password")))
-	if err != nil {
+	if err := os.RemoveAll(c.path("new")); err != nil {
+		return err
+	}
+	if err := os.WriteFile(c.path("password"), []byte(rand.Text()), 0o600); err != nil {
+		return err
+	}
+	if err := c.account.Own(c.path("password")); err != nil {
 		return err
 	}
 	initdb, err := c.run("initdb", "--pgdata={dir}/new", "--pwfile={dir}/password", "--username="+superuser,
@@ -149,14 +174,16 @@ func (c *Cluster) initialise() error {
 }
 
 // Resume starts the server again, on the same port, after [Cluster.Stop].
-func (c *Cluster) Resume(ctx context.Context) (err error) {
+func (c *Cluster) Resume(ctx context.Context) error {
 	args := []string{"-D", "{dir}/data", "-h", "127.0.0.1", "-p", strconv.Itoa(c.Port), "-k", "", "-c", "max_connections=300"}
 	if c.options.Throwaway {
 		args = append(args, "-c", "fsync=off", "-c", "full_page_writes=off")
 	}
-	if c.process, err = c.run("postgres", args...); err != nil {
+	process, err := c.run("postgres", args...)
+	if err != nil {
 		return err
 	}
+	c.process = process
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	for c.Exec(ctx, "select") != nil {

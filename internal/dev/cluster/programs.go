@@ -54,9 +54,15 @@ func Installed(ctx context.Context) []Programs {
 func usable(ctx context.Context, dirs []string) []Programs {
 	var found []Programs
 	for _, dir := range dirs {
+		if _, err := exec.LookPath(filepath.Join(dir, "initdb")); err != nil {
+			continue
+		}
 		out, err := exec.CommandContext(ctx, filepath.Join(dir, "postgres"), "--version").Output()
+		if err != nil {
+			continue
+		}
 		match := majorVersion.FindSubmatch(out)
-		if _, missing := exec.LookPath(filepath.Join(dir, "initdb")); err != nil || missing != nil || match == nil {
+		if match == nil {
 			continue
 		}
 		if major, _ := strconv.Atoi(string(match[1])); major >= oldestMajor {

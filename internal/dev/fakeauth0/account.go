@@ -75,7 +75,8 @@ func (t *Tenant) byEmail(email string) *Account {
 // strong is the strictest policy that a tenant can set.
 func strong(password string) bool {
 	for i := 2; i < len(password); i++ {
-		first, second := int(password[i-1])-int(password[i-2]), int(password[i])-int(password[i-1])
+		first := int(password[i-1]) - int(password[i-2])
+		second := int(password[i]) - int(password[i-1])
 		if first == second && first >= -1 && first <= 1 {
 			return false
 		}

@@ -15,7 +15,7 @@ import (
 // Audience is the one API that the tenant knows.
 const Audience = "https://api.example.com"
 
-// Tenant is a running stand-in.
+// Tenant is a running fake Auth0 tenant.
 type Tenant struct {
 	// Issuer is the tenant's URL, with its last slash.
 	Issuer string

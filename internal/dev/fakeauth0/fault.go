@@ -71,7 +71,8 @@ func (t *Tenant) note(c Call) (int, Fault) {
 		return len(t.calls) - 1, Fault{Pass: true}
 	}
 	f := t.faults[i]
-	if f.Times--; f.Times == 0 {
+	f.Times--
+	if f.Times == 0 {
 		t.faults = slices.Delete(t.faults, i, i+1)
 	}
 	return len(t.calls) - 1, *f

@@ -50,7 +50,9 @@ func (t *Tenant) issue(w http.ResponseWriter, r *http.Request) {
 func (t *Tenant) logIn(w http.ResponseWriter, get func(string) string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	switch account, audience := t.byEmail(get("username")), get("audience"); {
+	account := t.byEmail(get("username"))
+	audience := get("audience")
+	switch {
 	case account == nil || account.Password == "" || account.Password != get("password"):
 		reply(w, http.StatusForbidden, oauthError{"invalid_grant", "Wrong email or password."})
 	case account.Blocked:
@@ -58,8 +60,9 @@ func (t *Tenant) logIn(w http.ResponseWriter, get func(string) string) {
 	case audience != Audience && audience != "":
 		reply(w, http.StatusForbidden, oauthError{"access_denied", "Service not found: " + audience})
 	default:
+		account.Logins++
 		token := rand.Text() // With no audience Auth0's token is opaque.
-		if account.Logins++; audience != "" {
+		if audience != "" {
 			token = t.keys[0].Sign(t.keys[0].Header(), t.Claims(account.ID))
 		}
 		reply(w, http.StatusOK, grant{Token: token, Type: "Bearer", ExpiresIn: int(tokenLife.Seconds())})

@@ -30,7 +30,7 @@ func (t *Tenant) Configure(change func(*Application)) {
 	change(&t.application)
 }
 
-// machineToken lives by the real clock, as its holder's library counts.
+// machineToken lives by the real clock, as its client's library counts.
 type machineToken struct {
 	scopes []string
 	until  time.Time
@@ -39,16 +39,18 @@ type machineToken struct {
 func (t *Tenant) issueToMachine(w http.ResponseWriter, r *http.Request, get func(string) string) {
 	id, secret, basic := r.BasicAuth()
 	if !basic {
-		id, secret = get("client_id"), get("client_secret")
+		id = get("client_id")
+		secret = get("client_secret")
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	switch app := t.application; {
+	switch {
 	case id != ClientID || secret != ClientSecret:
 		reply(w, http.StatusUnauthorized, oauthError{"access_denied", "Unauthorized"})
 	case get("audience") != t.Issuer+"api/v2/":
 		reply(w, http.StatusForbidden, oauthError{"access_denied", "Service not enabled within domain: " + get("audience")})
 	default:
+		app := t.application
 		token := rand.Text()
 		t.machineTokens[token] = machineToken{app.Scopes, time.Now().Add(app.TokenLife)}
 		reply(w, http.StatusOK, grant{Token: token, Type: "Bearer", ExpiresIn: int(app.TokenLife.Seconds()), Scope: strings.Join(app.Scopes, " ")})
@@ -126,8 +128,10 @@ func (t *Tenant) createUser(w http.ResponseWriter, r *http.Request) {
 		Blocked     bool   `json:"blocked"`
 		AppMetadata Fields `json:"app_metadata"`
 	}
+	if !decode(w, r, &in) {
+		return
+	}
 	switch {
-	case !decode(w, r, &in):
 	case in.Connection != Connection:
 		refuse(w, http.StatusBadRequest, "The connection does not exist.")
 	case !strings.Contains(in.Email, "@"):

@@ -42,7 +42,8 @@ func (t *Tenant) createTicket(w http.ResponseWriter, r *http.Request) {
 
 // useTicket is the page on which a person sets their password.
 func (t *Tenant) useTicket(w http.ResponseWriter, r *http.Request) {
-	secret, password := r.URL.Query().Get("ticket"), r.PostFormValue("password")
+	secret := r.URL.Query().Get("ticket")
+	password := r.PostFormValue("password")
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	form := screen{Text: "Choose 8 to 72 characters, with a capital, a small letter, a digit and one of !@#$%^&*-, and no run of three.", Choose: true}
@@ -56,7 +57,8 @@ func (t *Tenant) useTicket(w http.ResponseWriter, r *http.Request) {
 		form.show(w, http.StatusBadRequest)
 	default:
 		delete(t.tickets, secret)
-		account.Password, account.Verified = password, account.Verified || found.verify
+		account.Password = password
+		account.Verified = account.Verified || found.verify
 		done := screen{Text: "Your password is set."}
 		if found.clientID == ConsoleID {
 			done.Link = t.web.Login

@@ -59,7 +59,7 @@ type code struct {
 	until   time.Time
 }
 
-// screen is any page of the stand-in.
+// screen is any page of the tenant.
 type screen struct {
 	Text, Link     string
 	SignIn, Choose bool
@@ -97,7 +97,8 @@ func (s screen) show(w http.ResponseWriter, status int) {
 
 // authorize is Universal Login. Whoever has a session with the tenant passes straight through, unless the request forbids that.
 func (t *Tenant) authorize(w http.ResponseWriter, r *http.Request) {
-	q, email, password, as := r.URL.Query(), r.PostFormValue("username"), r.PostFormValue("password"), r.PostFormValue("as")
+	q := r.URL.Query()
+	form := loginForm{email: r.PostFormValue("username"), password: r.PostFormValue("password"), as: r.PostFormValue("as")}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	back := func(answer url.Values) {
@@ -115,21 +116,11 @@ func (t *Tenant) authorize(w http.ResponseWriter, r *http.Request) {
 		back(url.Values{"error": {"access_denied"}, "error_description": {"Service not found: " + q.Get("audience")}})
 		return
 	}
-	session, page := t.standingLogin(r), screen{Text: "Sign in.", SignIn: true, Offered: t.web.Offered}
+	session := t.standingLogin(r)
+	page := screen{Text: "Sign in.", SignIn: true, Offered: t.web.Offered}
 	if r.Method == http.MethodPost {
-		account := t.byEmail(strings.ToLower(email))
-		if slices.Contains(t.web.Offered, as) {
-			account = t.byEmail(as)
-		} else if account != nil && (account.Password == "" || account.Password != password) {
-			account = nil
-		}
-		if session, page.Text = (login{}), "Wrong email or password."; account != nil && !account.Blocked {
-			secret := rand.Text()
-			session = login{account.ID, t.now()}
-			t.logins[secret] = session
-			account.Logins++
-			http.SetCookie(w, &http.Cookie{Name: loginCookie, Value: secret, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode})
-		}
+		session = t.signIn(w, form)
+		page.Text = "Wrong email or password." // The page is shown only if that failed.
 	}
 	if account := t.byID(session.userID); account == nil || account.Blocked {
 		page.show(w, http.StatusOK)
@@ -138,6 +129,34 @@ func (t *Tenant) authorize(w http.ResponseWriter, r *http.Request) {
 	secret := rand.Text()
 	t.codes[secret] = code{session, q, t.now().Add(codeLife)}
 	back(url.Values{"code": {secret}})
+}
+
+// loginForm is what the login page posts: an email and a password, or one of the offered addresses.
+type loginForm struct{ email, password, as string }
+
+// signIn starts a session and sets its cookie. It returns the zero login if the form opens no account.
+func (t *Tenant) signIn(w http.ResponseWriter, form loginForm) login {
+	account := t.accountFor(form)
+	if account == nil || account.Blocked {
+		return login{}
+	}
+	secret := rand.Text()
+	session := login{account.ID, t.now()}
+	t.logins[secret] = session
+	account.Logins++
+	http.SetCookie(w, &http.Cookie{Name: loginCookie, Value: secret, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode})
+	return session
+}
+
+func (t *Tenant) accountFor(form loginForm) *Account {
+	if slices.Contains(t.web.Offered, form.as) {
+		return t.byEmail(form.as)
+	}
+	account := t.byEmail(form.email)
+	if account == nil || account.Password == "" || account.Password != form.password {
+		return nil
+	}
+	return account
 }
 
 func (t *Tenant) standingLogin(r *http.Request) login {
@@ -156,7 +175,8 @@ func (t *Tenant) standingLogin(r *http.Request) login {
 func (t *Tenant) redeem(w http.ResponseWriter, get func(string) string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	c, proof := t.codes[get("code")], sha256.Sum256([]byte(get("code_verifier")))
+	c := t.codes[get("code")]
+	proof := sha256.Sum256([]byte(get("code_verifier")))
 	delete(t.codes, get("code"))
 	switch account := t.byID(c.userID); {
 	case get("client_id") != ConsoleID || get("client_secret") != ConsoleSecret:
@@ -166,7 +186,8 @@ func (t *Tenant) redeem(w http.ResponseWriter, get func(string) string) {
 	case base64.RawURLEncoding.EncodeToString(proof[:]) != c.request.Get("code_challenge"):
 		reply(w, http.StatusForbidden, oauthError{"invalid_grant", "Failed to verify code verifier"})
 	default:
-		key, access := t.keys[0], rand.Text()
+		key := t.keys[0]
+		access := rand.Text()
 		if c.request.Has("audience") {
 			access = key.Sign(key.Header(), t.Claims(account.ID))
 		}

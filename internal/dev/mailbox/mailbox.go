@@ -51,7 +51,9 @@ func Start(ctx context.Context) (*Mailbox, error) {
 	}
 	m := &Mailbox{SMTPURL: "smtp://" + listeners[0].Addr().String(), PageURL: "http://" + listeners[1].Addr().String() + "/"}
 	m.smtp = smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &session{box: m}, nil }))
-	m.smtp.Domain, m.smtp.MaxMessageBytes, m.smtp.ReadTimeout = "localhost", 1<<20, time.Minute
+	m.smtp.Domain = "localhost"
+	m.smtp.MaxMessageBytes = 1 << 20
+	m.smtp.ReadTimeout = time.Minute
 	m.page = &http.Server{Handler: m.pages(), ReadHeaderTimeout: 5 * time.Second}
 	// Both return when Close is called.
 	go func() { _ = m.smtp.Serve(listeners[0]) }()
@@ -99,15 +101,18 @@ func (s *session) Data(r io.Reader) error {
 		return err
 	}
 	message, err := parse(raw)
-	message.To, message.At = s.to, time.Now()
+	if err != nil {
+		return err
+	}
+	message.To = s.to
+	message.At = time.Now()
 	s.box.mu.Lock()
 	screen := s.box.screen
 	s.box.mu.Unlock()
-	if err == nil && screen != nil {
-		err = screen(message)
-	}
-	if err != nil {
-		return err
+	if screen != nil {
+		if err := screen(message); err != nil {
+			return err
+		}
 	}
 	s.box.mu.Lock()
 	defer s.box.mu.Unlock()
@@ -115,31 +120,34 @@ func (s *session) Data(r io.Reader) error {
 	return nil
 }
 
-func parse(raw []byte) (m Message, err error) {
+func parse(raw []byte) (Message, error) {
 	parsed, err := mail.ReadMessage(bytes.NewReader(raw))
 	if err != nil {
-		return m, err
+		return Message{}, err
 	}
-	m.Header = parsed.Header
+	m := Message{Header: parsed.Header}
 	if m.Subject, err = new(mime.WordDecoder).DecodeHeader(m.Header.Get("Subject")); err != nil {
-		return m, err
+		return Message{}, err
 	}
 	_, options, err := mime.ParseMediaType(m.Header.Get("Content-Type"))
 	if err != nil {
-		return m, err
+		return Message{}, err
 	}
-	for parts := multipart.NewReader(parsed.Body, options["boundary"]); ; {
+	parts := multipart.NewReader(parsed.Body, options["boundary"])
+	for {
 		part, err := parts.NextPart()
 		if err == io.EOF { //nolint:errorlint // A wrapped one means a mail cut short.
 			return m, nil
-		} else if err != nil {
-			return m, err
+		}
+		if err != nil {
+			return Message{}, err
 		}
 		body, err := io.ReadAll(part)
 		if err != nil {
-			return m, err
+			return Message{}, err
 		}
-		if text := strings.ReplaceAll(string(body), "\r\n", "\n"); strings.HasPrefix(part.Header.Get("Content-Type"), "text/html") {
+		text := strings.ReplaceAll(string(body), "\r\n", "\n")
+		if strings.HasPrefix(part.Header.Get("Content-Type"), "text/html") {
 			m.HTML = text
 		} else {
 			m.Text = text
