@@ -121,8 +121,8 @@ type example struct{ title, role, action string }
 // examples asks the policy for one allow and one deny, so that they hold for any pack.
 func examples(ctx context.Context, p *policy.Policy) []example {
 	// The app's own actions and the lesser roles make the better examples, so they come first.
-	actions := lastly(p.Actions, func(action string) bool { return strings.HasPrefix(action, "postern.") })
-	roles := lastly(p.Pack.RoleNames(), func(role string) bool { return role == p.Pack.OwnerRole || !p.Pack.ForPeople(role) })
+	actions := moveToEnd(p.Actions, func(action string) bool { return strings.HasPrefix(action, "postern.") })
+	roles := moveToEnd(p.Pack.RoleNames(), func(role string) bool { return role == p.Pack.OwnerRole || !p.Pack.ForPeople(role) })
 	var found []example
 	if role, action, ok := firstDecided(ctx, p, roles, actions, true); ok {
 		found = append(found, example{"An allow:", role, action})
@@ -150,8 +150,8 @@ func firstDecided(ctx context.Context, p *policy.Policy, roles, actions []string
 	return "", "", false
 }
 
-// lastly moves the items that match to the end, and otherwise keeps their order.
-func lastly(items []string, last func(string) bool) []string {
+// moveToEnd moves the items that match to the end, and otherwise keeps their order.
+func moveToEnd(items []string, last func(string) bool) []string {
 	first := slices.DeleteFunc(slices.Clone(items), last)
 	return append(first, slices.DeleteFunc(slices.Clone(items), func(item string) bool { return !last(item) })...)
 }

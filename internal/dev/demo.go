@@ -74,7 +74,7 @@ var demoOperator = team.Person{Auth0ID: "auth0|demo.operator", Email: "postern.o
 // offerPeople sets the tenant up for the console, and has its login page offer the demo people, the owner first.
 func offerPeople(tenant *fakeauth0.Tenant, pk *pack.Pack, base string) {
 	app := fakeauth0.ConsoleAt(base)
-	for _, role := range lastly(pk.RoleNames(), func(role string) bool { return role != pk.OwnerRole }) {
+	for _, role := range moveToEnd(pk.RoleNames(), func(role string) bool { return role != pk.OwnerRole }) {
 		if pk.ForPeople(role) {
 			app.Offered = append(app.Offered, person(role).Email)
 		}

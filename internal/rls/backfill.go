@@ -17,7 +17,7 @@ func (t *table) backfill() Step {
 where t.ctid = any(array(select ctid from %[1]s where ctid > $1 and ctid <= $2 and %[2]s is null for no key update skip locked))
 and %[3]s is not null returning t.%[2]s)
 select count(*), count(%[2]s) from batch`, t.sql(), quote(t.business), t.derive("t")))
-	step.way = backfill
+	step.kind = backfillStep
 	step.Note = "This runs once for each batch of rows, from the place $1 to the place $2."
 	if off, _ := t.pauseTriggersSQL(); off != nil {
 		step.Note += " Within each batch's transaction, and no longer: " + strings.Join(off, "; ")
@@ -28,13 +28,13 @@ select count(*), count(%[2]s) from batch`, t.sql(), quote(t.business), t.derive(
 // pauseTriggersSQL switches the app's update triggers off, and on again. They would take
 // the backfill for a change by the app, and one that sets updated_at would overwrite it in every row.
 func (t *table) pauseTriggersSQL() (off, on []string) {
-	for _, g := range t.updateTriggers() {
+	for _, tr := range t.updateTriggers() {
 		mode := "enable"
-		if g.Always {
+		if tr.Always {
 			mode = "enable always"
 		}
-		off = append(off, t.alter("disable trigger %s", quote(g.Name)))
-		on = append(on, t.alter("%s trigger %s", mode, quote(g.Name)))
+		off = append(off, t.alter("disable trigger %s", quote(tr.Name)))
+		on = append(on, t.alter("%s trigger %s", mode, quote(tr.Name)))
 	}
 	return off, on
 }
@@ -100,7 +100,7 @@ func (s *Session) fillPass(ctx context.Context, step *Step, filledBefore int64, 
 	after := pgtype.TID{Valid: true}
 	for {
 		var b batch
-		err := untilFree(ctx, o.LockRetryTimeout, func() (err error) {
+		err := retryWhileLocked(ctx, o.LockRetryTimeout, func() (err error) {
 			b, err = s.fillBatch(ctx, step, after, o)
 			return err
 		})
@@ -147,7 +147,7 @@ func (s *Session) fillBatch(ctx context.Context, step *Step, after pgtype.TID, o
 		// Switching triggers off locks writers out until the commit, so no write of theirs passes while they are off.
 		off, on := step.table.pauseTriggersSQL()
 		if off != nil {
-			if _, err := tx.Exec(ctx, briefScript([]string{step.table.sql()}, append(off, "set constraints all immediate"), o.LockRetryTimeout)); err != nil {
+			if _, err := tx.Exec(ctx, lockTimeoutScript([]string{step.table.sql()}, append(off, "set constraints all immediate"), o.LockRetryTimeout)); err != nil {
 				return err
 			}
 		}

@@ -5,8 +5,8 @@ import (
 	"fmt"
 )
 
-// holesSQL takes the listed tables, the shared names and the admins. It leaves out Postgres's, Postern's and extensions' own objects.
-const holesSQL = `
+// gapsSQL takes the listed tables, the shared names and the admins. It leaves out Postgres's, Postern's and extensions' own objects.
+const gapsSQL = `
 	with objects as (
 		select o.*, quote_ident(n.nspname) || '.' || quote_ident(o.name) as shown, r.rolname as owner, r.rolsuper or r.rolbypassrls as bypasses
 		from (
@@ -51,29 +51,29 @@ func (s *Session) Check(ctx context.Context) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	var holes []string
+	var gaps []string
 	if sc.functionSource != nil && *sc.functionSource != functionSource {
-		holes = append(holes, fmt.Sprintf("function %s is not the one that Postern installs", sc.function))
+		gaps = append(gaps, fmt.Sprintf("function %s is not the one that Postern installs", sc.function))
 	}
 	var listed []uint32
 	for _, t := range sc.tables {
 		listed = append(listed, t.OID)
 		switch {
-		case t.policy(wall) == nil:
-			holes = append(holes, fmt.Sprintf("table %s is not protected yet: run `postern rls apply --enforce`", t.listed))
+		case t.policy(businessPolicy) == nil:
+			gaps = append(gaps, fmt.Sprintf("table %s is not protected yet: run `postern rls apply --enforce`", t.nameInFile))
 		case !t.enforced() || !t.filled():
-			holes = append(holes, fmt.Sprintf("table %s has had its policy or triggers changed or switched off: run `postern rls apply --enforce`", t.listed))
+			gaps = append(gaps, fmt.Sprintf("table %s has had its policy or triggers changed or switched off: run `postern rls apply --enforce`", t.nameInFile))
 		}
-		for _, g := range t.Triggers {
-			firesAfterOurs := g.BeforeWrite && !g.ours() && g.Name > fillTrigger
+		for _, tr := range t.Triggers {
+			firesAfterOurs := tr.BeforeWrite && !tr.ours() && tr.Name > fillTrigger
 			if t.from != "" && firesAfterOurs {
-				holes = append(holes, fmt.Sprintf("trigger %q on %s fires after the business is filled in: give it a name that sorts before %s", g.Name, t.listed, fillTrigger))
+				gaps = append(gaps, fmt.Sprintf("trigger %q on %s fires after the business is filled in: give it a name that sorts before %s", tr.Name, t.nameInFile, fillTrigger))
 			}
 		}
 	}
-	others, err := s.texts(ctx, holesSQL, listed, append([]string{}, s.file.Shared...), append([]string{}, s.file.Admins...))
+	others, err := s.texts(ctx, gapsSQL, listed, append([]string{}, s.file.Shared...), append([]string{}, s.file.Admins...))
 	if err != nil {
 		return nil, fmt.Errorf("looking for ways around the policies: %w", err)
 	}
-	return append(holes, others...), nil
+	return append(gaps, others...), nil
 }

@@ -59,7 +59,7 @@ func Parse(content io.Reader) (*File, error) {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	decoder.KnownFields(true)
 	if err := decoder.Decode(&f); err != nil && !errors.Is(err, io.EOF) {
-		return nil, plain(err)
+		return nil, rewordYAMLError(err)
 	}
 	if !errors.Is(decoder.Decode(new(yaml.Node)), io.EOF) {
 		return nil, errors.New("there is more than one YAML document: remove the second `---`")
@@ -70,8 +70,8 @@ func Parse(content io.Reader) (*File, error) {
 	return &f, nil
 }
 
-// plain words the decoder's complaints without Go's type names.
-func plain(err error) error {
+// rewordYAMLError words the decoder's complaints without Go's type names.
+func rewordYAMLError(err error) error {
 	text := strings.TrimSpace(strings.TrimPrefix(strings.TrimPrefix(err.Error(), "yaml: "), "unmarshal errors:"))
 	text = unknownKey.ReplaceAllStringFunc(text, func(match string) string {
 		found := unknownKey.FindStringSubmatch(match)

@@ -72,7 +72,7 @@ func (a *app) session(text string) *rls.Session {
 	return testkit.Must(rls.Open(a.t.Context(), a.url, testkit.Must(rls.Parse(strings.NewReader(text)))))
 }
 
-func (a *app) try(text string, goal rls.Goal, begins func(string)) error {
+func (a *app) tryApply(text string, goal rls.Goal, begins func(string)) error {
 	s := a.session(text)
 	defer s.Close()
 	return s.Apply(a.t.Context(), goal, &rls.Options{BatchSize: 7, LockRetryTimeout: time.Second, Begins: begins, Filled: func(int64, int64) {}})
@@ -90,14 +90,14 @@ func (a *app) plan(text string) error {
 	return err
 }
 
-func (a *app) reach(goal rls.Goal) {
+func (a *app) apply(goal rls.Goal) {
 	a.t.Helper()
-	if err := a.try(file, goal, quietly); err != nil {
+	if err := a.tryApply(file, goal, quietly); err != nil {
 		a.t.Fatal(err)
 	}
 }
 
-func (a *app) holes() []string {
+func (a *app) gaps() []string {
 	s := a.session(file)
 	defer s.Close()
 	return testkit.Must(s.Check(a.t.Context()))
@@ -133,16 +133,16 @@ func (a *app) shape() []string {
 		union all select proname from pg_proc where proname like 'postern%' order by 1`)
 }
 
-func TestEnforcedTablesKeepBusinessesApart(t *testing.T) {
+func TestRLSEnforcedTablesKeepBusinessesApart(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
 	before := a.shape()
-	a.reach(rls.Prepared)
+	a.apply(rls.Prepared)
 	a.want("", "select from pages", "rows: 50.")
 	a.want("", "insert into "+docs+" values (51, 1)", "rows: 1.")
-	a.reach(rls.Enforced)
-	if holes := a.holes(); len(holes) > 0 {
-		t.Errorf("check finds %q", holes)
+	a.apply(rls.Enforced)
+	if gaps := a.gaps(); len(gaps) > 0 {
+		t.Errorf("check finds %q", gaps)
 	}
 	for _, c := range [][3]string{
 		{"", "select from pages", "app.current_business_id is not set"},
@@ -165,17 +165,17 @@ func TestEnforcedTablesKeepBusinessesApart(t *testing.T) {
 		a.want(c[0], c[1], c[2])
 	}
 
-	a.reach(rls.Relaxed)
+	a.apply(rls.Relaxed)
 	a.want("", "select from pages", "rows: 50.")
 	a.want("", "select from tags", "rows: 3.")
-	testkit.WantError(t, a.try(file, rls.Purged, quietly), "Id=53")
-	a.reach(rls.PurgedByForce)
+	testkit.WantError(t, a.tryApply(file, rls.Purged, quietly), "Id=53")
+	a.apply(rls.PurgedByForce)
 	if after := a.shape(); !slices.Equal(before, after) {
 		t.Errorf("before: %v\nafter:  %v", before, after)
 	}
 }
 
-func TestItStopsWithTheKeysOfRowsThatHaveNoBusiness(t *testing.T) {
+func TestRLSStopsWithTheKeysOfRowsThatHaveNoBusiness(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
 	a.owner.Run(`insert into charges values (7, null), (8, 'cccccccc-0000-0000-0000-000000000000'); insert into tags values (9, 'acme');
@@ -187,7 +187,7 @@ func TestItStopsWithTheKeysOfRowsThatHaveNoBusiness(t *testing.T) {
 		{"\"Id=119\"\n  and 5 more", "update " + docs + ` set "chargeId" = 1 where "chargeId" is null`},
 		{`pages: look for rows with no business: 1 of its rows have no business`, "delete from pages where doc = 999"},
 	} {
-		testkit.WantError(t, a.try(file, rls.Enforced, func(title string) {
+		testkit.WantError(t, a.tryApply(file, rls.Enforced, func(title string) {
 			if strings.HasPrefix(title, "pages: fill") {
 				a.owner.Run("insert into pages values (999)")
 			}
@@ -195,21 +195,21 @@ func TestItStopsWithTheKeysOfRowsThatHaveNoBusiness(t *testing.T) {
 		a.owner.Run(c[1])
 	}
 	// One that slips in before the check does must leave no check behind.
-	testkit.WantError(t, a.try(file, rls.Enforced, func(title string) {
+	testkit.WantError(t, a.tryApply(file, rls.Enforced, func(title string) {
 		if strings.HasPrefix(title, "pages: require") {
 			a.owner.Run("insert into pages values (999)")
 		}
 	}), `"ctid=(`)
 	a.owner.Run("update pages set body = 'still writable'; delete from pages where doc = 999")
-	a.reach(rls.Prepared)
+	a.apply(rls.Prepared)
 	a.owner.Run("update pages set business_id = '" + acme + "' where doc = 1")
-	testkit.WantError(t, a.try(file, rls.Enforced, quietly), "1 of its rows have another business than their doc gives")
+	testkit.WantError(t, a.tryApply(file, rls.Enforced, quietly), "1 of its rows have another business than their doc gives")
 }
 
-func TestChildrenFollowAParentThatMoves(t *testing.T) {
+func TestRLSChildrenFollowAParentThatMoves(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
-	a.reach(rls.Prepared)
+	a.apply(rls.Prepared)
 	waiting := func() bool {
 		return len(pgtest.Column[int](a.super, "select 1 from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")) > 0
 	}
@@ -231,11 +231,11 @@ func TestChildrenFollowAParentThatMoves(t *testing.T) {
 	}
 }
 
-func TestABusyTableIsWaitedForAndNeverJammed(t *testing.T) {
+func TestRLSBusyTableIsWaitedForAndNeverJammed(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
 	a.owner.Run("begin; update charges set id = id where id = 1")
-	testkit.WantError(t, a.try(file, rls.Prepared, quietly), "was never free in 1s")
+	testkit.WantError(t, a.tryApply(file, rls.Prepared, quietly), "was never free in 1s")
 	a.owner.Run("commit")
 
 	// A row that a writer holds is passed over, and filled once it is free.
@@ -266,10 +266,10 @@ func TestABusyTableIsWaitedForAndNeverJammed(t *testing.T) {
 	}
 }
 
-func TestCheckFindsEachWayAround(t *testing.T) {
+func TestRLSCheckFindsEachWayAround(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
-	a.reach(rls.Enforced)
+	a.apply(rls.Enforced)
 	owner := pgtest.Column[string](a.owner, "select current_user")[0]
 	role := "spy_" + pgtest.Column[string](a.owner, "select current_database()")[0]
 	a.super.Run("create view harmless as select * from charges; alter view harmless owner to " + owner + "; create view above as select * from harmless")
@@ -296,23 +296,23 @@ func TestCheckFindsEachWayAround(t *testing.T) {
 		t.Run(row.name, func(t *testing.T) {
 			a := a.in(t)
 			a.super.Run(row.change)
-			if holes := a.holes(); len(holes) != 1 || !strings.Contains(holes[0], row.want) {
-				t.Errorf("after %s: %q", row.change, holes)
+			if gaps := a.gaps(); len(gaps) != 1 || !strings.Contains(gaps[0], row.want) {
+				t.Errorf("after %s: %q", row.change, gaps)
 			}
 			if row.repair == "" {
-				a.reach(rls.Enforced)
+				a.apply(rls.Enforced)
 			} else {
 				a.super.Run(row.repair)
 			}
 		})
 	}
 	a.super.Run("create or replace function get_current_business_id() returns uuid language sql as 'select null::uuid'")
-	if holes := a.holes(); len(holes) != 1 || !strings.Contains(holes[0], "is not the one that Postern installs") {
-		t.Errorf("with another function: %q", holes)
+	if gaps := a.gaps(); len(gaps) != 1 || !strings.Contains(gaps[0], "is not the one that Postern installs") {
+		t.Errorf("with another function: %q", gaps)
 	}
 }
 
-func TestAFileThatCannotBeRight(t *testing.T) {
+func TestRLSFileThatCannotBeRight(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
 	a.owner.Run("create table parts (id int, business_id uuid) partition by list (id)")
@@ -335,12 +335,12 @@ func TestAFileThatCannotBeRight(t *testing.T) {
 	} {
 		t.Run(want, func(t *testing.T) { testkit.WantError(t, a.in(t).plan(text), want) })
 	}
-	a.reach(rls.Enforced)
+	a.apply(rls.Enforced)
 	a.owner.Run("create table notes (charge int references charges)")
-	testkit.WantError(t, a.try(strings.Replace(file, "admins", "  notes: {parent: charges}\nadmins", 1), rls.Enforced, quietly), "BYPASSRLS")
+	testkit.WantError(t, a.tryApply(strings.Replace(file, "admins", "  notes: {parent: charges}\nadmins", 1), rls.Enforced, quietly), "BYPASSRLS")
 }
 
-func TestTheAppsOwnPoliciesStillBindItsRoles(t *testing.T) {
+func TestRLSAppsOwnPoliciesStillBindItsRoles(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
 	role := "app_" + pgtest.Column[string](a.owner, "select current_database()")[0]
@@ -350,16 +350,16 @@ func TestTheAppsOwnPoliciesStillBindItsRoles(t *testing.T) {
 		defer a.super.Run("reset role")
 		return len(pgtest.Column[int](a.super, "select id from tags"))
 	}
-	a.reach(rls.Enforced)
+	a.apply(rls.Enforced)
 	enforced := seen()
 	a.owner.Run("create policy later on charges as restrictive using (id > 1)")
-	a.reach(rls.Relaxed)
+	a.apply(rls.Relaxed)
 	if kept := pgtest.Column[bool](a.owner, "select relrowsecurity from pg_class where relname = 'charges'")[0]; enforced != 1 || seen() != 2 || !kept {
 		t.Errorf("the role saw %d tags and then %d, and a later policy is kept: %t", enforced, seen(), kept)
 	}
 }
 
-func TestTheAppsOwnTriggersAndChanges(t *testing.T) {
+func TestRLSAppsOwnTriggersAndChanges(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
 	trigger := func(event, body string) {
@@ -369,25 +369,25 @@ func TestTheAppsOwnTriggersAndChanges(t *testing.T) {
 	// What would break the app's writes is found before it is committed.
 	a.owner.Run("create table history (like pages)")
 	trigger("update", "insert into history select new.*; return new;")
-	testkit.WantError(t, a.try(file, rls.Prepared, quietly), "more expressions than target columns")
+	testkit.WantError(t, a.tryApply(file, rls.Prepared, quietly), "more expressions than target columns")
 	a.want("", "update pages set body = ''", "rows: 50.")
 	trigger("update", "return old;")
-	testkit.WantError(t, a.try(strings.Replace(file, "via: doc", "via: body", 1), rls.Prepared, quietly), "operator does not exist")
+	testkit.WantError(t, a.tryApply(strings.Replace(file, "via: doc", "via: body", 1), rls.Prepared, quietly), "operator does not exist")
 	a.want("", "insert into pages values (1)", "rows: 1.")
-	testkit.WantError(t, a.try(file, rls.Prepared, quietly), "51 of its rows have no business")
+	testkit.WantError(t, a.tryApply(file, rls.Prepared, quietly), "51 of its rows have no business")
 
 	trigger("insert or update", "insert into history values (0); new.doc := coalesce(new.doc, 1); return new;")
-	a.reach(rls.Prepared)
+	a.apply(rls.Prepared)
 	a.want("", "insert into pages values (null)", "rows: 1.")
 	a.want("", "update charges set company_id = '"+acme+"' where id = 2", "rows: 1.")
 	a.want("", "begin isolation level repeatable read; update charges set company_id = '"+globex+"'; commit", "only under READ COMMITTED")
 
 	a.owner.Run("drop table history; drop trigger trg on pages")
-	a.reach(rls.Enforced)
+	a.apply(rls.Enforced)
 	a.owner.Run("alter table " + docs + ` rename "chargeId" to payment`)
-	a.reach(rls.Enforced)
+	a.apply(rls.Enforced)
 	a.want(acme, "insert into "+docs+" values (99, 1)", "rows: 1.")
 	a.owner.Run("drop table pages")
-	a.reach(rls.Purged)
+	a.apply(rls.Purged)
 	a.want("", "update charges set company_id = null", "rows: 2.")
 }

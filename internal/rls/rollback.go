@@ -47,7 +47,7 @@ func (s *Session) loadLoosely(ctx context.Context) (sc *schema, missing []string
 		case err != nil:
 			return nil, nil, err
 		default:
-			sc.tables = append(sc.tables, &table{relation: r, listed: name})
+			sc.tables = append(sc.tables, &table{relation: r, nameInFile: name})
 		}
 	}
 	if sc.tables == nil {
@@ -65,7 +65,7 @@ func (s *Session) unlisted(ctx context.Context, sc *schema) ([]*table, error) {
 	names, err := s.texts(ctx, `
 		select n.nspname || '.' || c.relname from pg_class c join pg_namespace n on n.oid = c.relnamespace
 		where c.oid <> all($1) and c.oid in (select polrelid from pg_policy where polname = $2 union select tgrelid from pg_trigger where tgname = $3)
-		order by 1`, listed, wall, fillTrigger)
+		order by 1`, listed, businessPolicy, fillTrigger)
 	if err != nil {
 		return nil, fmt.Errorf("looking for tables that the file does not list: %w", err)
 	}
@@ -75,7 +75,7 @@ func (s *Session) unlisted(ctx context.Context, sc *schema) ([]*table, error) {
 		if err != nil {
 			return nil, fmt.Errorf("table %s: %w", name, err)
 		}
-		tables[i] = &table{relation: r, listed: name}
+		tables[i] = &table{relation: r, nameInFile: name}
 	}
 	return tables, nil
 }
@@ -90,13 +90,13 @@ func (s *Session) EnforcedElsewhere(ctx context.Context) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return namesOf(slices.DeleteFunc(unlisted, func(t *table) bool { return t.policy(wall) == nil })), nil
+	return namesOf(slices.DeleteFunc(unlisted, func(t *table) bool { return t.policy(businessPolicy) == nil })), nil
 }
 
 func namesOf(tables []*table) []string {
 	var names []string
 	for _, t := range tables {
-		names = append(names, t.listed)
+		names = append(names, t.nameInFile)
 	}
 	return names
 }
@@ -123,19 +123,19 @@ func (s *Session) checkDependents(ctx context.Context, sc *schema, unlisted []*t
 	var faults []error
 	for _, t := range sc.tables {
 		for _, child := range unlisted {
-			if g := child.trigger(fillTrigger); g != nil && strings.Contains(g.Source, " from "+t.sql()+" p ") {
-				faults = append(faults, fmt.Errorf("table %s: %s takes its business from it: list that table too", t.listed, child.listed))
+			if tr := child.trigger(fillTrigger); tr != nil && strings.Contains(tr.Source, " from "+t.sql()+" p ") {
+				faults = append(faults, fmt.Errorf("table %s: %s takes its business from it: list that table too", t.nameInFile, child.nameInFile))
 			}
 		}
 		for _, column := range t.addedColumns() {
-			ours := []string{presence, foreignKey, wall, fillTrigger, refillTrigger}
+			ours := []string{notNullCheck, foreignKey, businessPolicy, fillTrigger, refillTrigger}
 			dependents, err := s.texts(ctx, dependentsSQL, t.OID, column, ours, followPrefix)
 			if err != nil {
-				return fmt.Errorf("table %s: looking for what uses %s: %w", t.listed, column, err)
+				return fmt.Errorf("table %s: looking for what uses %s: %w", t.nameInFile, column, err)
 			}
 			if len(dependents) > 0 {
 				faults = append(faults, fmt.Errorf("table %s: a purge drops the column %s, and these use it: drop them yourself, and run this again\n  %s",
-					t.listed, column, strings.Join(dependents, "\n  ")))
+					t.nameInFile, column, strings.Join(dependents, "\n  ")))
 			}
 		}
 	}
@@ -161,11 +161,11 @@ func (s *Session) findOnlyRecords(ctx context.Context, loose *schema) (steps []S
 	}
 	for _, t := range loose.tables {
 		for _, column := range t.addedColumns() {
-			culprits := "t." + quote(column) + " is not null"
+			badRows := "t." + quote(column) + " is not null"
 			if same := find(resolved, func(r *table) bool { return r.OID == t.OID && r.business == column && r.from != "" }); same != nil {
-				culprits = fmt.Sprintf("t.%s is distinct from %s and %s", quote(column), (*same).willDerive("t"), culprits)
+				badRows = fmt.Sprintf("t.%s is distinct from %s and %s", quote(column), (*same).willDerive("t"), badRows)
 			}
-			step := t.search("check that "+column+" could be filled again", culprits, "have their business nowhere but in "+column)
+			step := t.search("check that "+column+" could be filled again", badRows, "have their business nowhere but in "+column)
 			step.advice = "give them a source, or add --force to lose it"
 			step.afterRelaxing = true
 			steps = append(steps, step)

@@ -8,10 +8,10 @@ import (
 	"github.com/postern/postern/internal/rls"
 )
 
-func TestAPurgeDestroysNothingOfTheAppsOwn(t *testing.T) {
+func TestRLSPurgeDestroysNothingOfTheAppsOwn(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
-	a.reach(rls.Enforced)
+	a.apply(rls.Enforced)
 	for _, row := range []struct{ create, words, drop string }{
 		{"create unique index one_doc on pages (business_id, doc)", "index one_doc", "drop index one_doc"},
 		{"alter table tags add constraint once unique (business_id, id)", "constraint once on table tags", "alter table tags drop constraint once"},
@@ -23,7 +23,7 @@ func TestAPurgeDestroysNothingOfTheAppsOwn(t *testing.T) {
 			a.owner.Run(row.create)
 			before := a.shape()
 			for _, goal := range []rls.Goal{rls.Purged, rls.PurgedByForce} {
-				testkit.WantError(t, a.try(file, goal, quietly), row.words)
+				testkit.WantError(t, a.tryApply(file, goal, quietly), row.words)
 			}
 			if after := a.shape(); !slices.Equal(before, after) {
 				t.Errorf("%s: before: %v\nafter:  %v", row.create, before, after)
@@ -31,11 +31,11 @@ func TestAPurgeDestroysNothingOfTheAppsOwn(t *testing.T) {
 			a.owner.Run(row.drop)
 		})
 	}
-	testkit.WantError(t, a.try("tables: {charges: {column: company_id}}", rls.Purged, quietly), "odd one.Doc's takes its business from it")
-	a.reach(rls.Purged)
+	testkit.WantError(t, a.tryApply("tables: {charges: {column: company_id}}", rls.Purged, quietly), "odd one.Doc's takes its business from it")
+	a.apply(rls.Purged)
 }
 
-func TestAPurgeAsksBeforeItLosesTheOnlyRecordOfARowsBusiness(t *testing.T) {
+func TestRLSPurgeAsksBeforeItLosesTheOnlyRecordOfARowsBusiness(t *testing.T) {
 	t.Parallel()
 	for name, row := range map[string]struct{ change, words string }{
 		"no parent":       {"insert into " + docs + " values (99, null)", "1 of its rows have their business nowhere but in business_id"},
@@ -46,25 +46,25 @@ func TestAPurgeAsksBeforeItLosesTheOnlyRecordOfARowsBusiness(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			a := newApp(t)
-			a.reach(rls.Enforced)
+			a.apply(rls.Enforced)
 			a.owner.Run("begin; set local app.current_business_id = '" + acme + "'; " + row.change + "; commit")
-			testkit.WantError(t, a.try(file, rls.Purged, quietly), row.words)
+			testkit.WantError(t, a.tryApply(file, rls.Purged, quietly), row.words)
 			a.want("", "select business_id from pages", "rows: 50.")
-			a.reach(rls.PurgedByForce)
+			a.apply(rls.PurgedByForce)
 			a.want("", "select business_id from pages", "does not exist")
 		})
 	}
 }
 
-func TestARollbackNamesTheTablesThatItLeavesEnforced(t *testing.T) {
+func TestRLSRollbackNamesTheTablesThatItLeavesEnforced(t *testing.T) {
 	t.Parallel()
 	a := newApp(t)
-	a.reach(rls.Enforced)
+	a.apply(rls.Enforced)
 	a.owner.Run("alter table pages rename to sheets")
-	testkit.WantError(t, a.try(file, rls.Relaxed, quietly), "the database has no table pages, and the file does not list public.sheets")
+	testkit.WantError(t, a.tryApply(file, rls.Relaxed, quietly), "the database has no table pages, and the file does not list public.sheets")
 
 	const onlyTags = "tables: {tags: {column: tenant}}"
-	testkit.Must(0, a.try(onlyTags, rls.Relaxed, quietly))
+	testkit.Must(0, a.tryApply(onlyTags, rls.Relaxed, quietly))
 	s := a.session(onlyTags)
 	defer s.Close()
 	want := []string{"odd one.Doc's", "public.charges", "public.companies", "public.sheets"}

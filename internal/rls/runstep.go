@@ -22,12 +22,12 @@ const (
 )
 
 func (s *Session) runStep(ctx context.Context, step *Step, o *Options) error {
-	switch step.way {
-	case backfill:
+	switch step.kind {
+	case backfillStep:
 		return s.backfill(ctx, step, o)
-	case search:
+	case searchStep:
 		return s.search(ctx, step)
-	case brief:
+	case catalogStep:
 		return s.withLockTimeout(ctx, step.locks, step.SQL, o.LockRetryTimeout)
 	}
 	for _, sql := range step.SQL {
@@ -44,7 +44,7 @@ func (s *Session) runStep(ctx context.Context, step *Step, o *Options) error {
 
 // explainViolation drops the constraint that does not hold, and names the rows that break it if they are still there.
 func (s *Session) explainViolation(ctx context.Context, step *Step, o *Options, violation error) error {
-	if err := s.withLockTimeout(ctx, step.locks, []string{step.undo}, o.LockRetryTimeout); err != nil {
+	if err := s.withLockTimeout(ctx, step.locks, []string{step.onViolation}, o.LockRetryTimeout); err != nil {
 		return err
 	}
 	if err := s.search(ctx, step); err != nil {
@@ -54,17 +54,17 @@ func (s *Session) explainViolation(ctx context.Context, step *Step, o *Options, 
 }
 
 // withLockTimeout gives way whenever it would keep writers waiting, and tries again.
-func (s *Session) withLockTimeout(ctx context.Context, tables, statements []string, patience time.Duration) error {
-	return untilFree(ctx, patience, func() error {
+func (s *Session) withLockTimeout(ctx context.Context, tables, statements []string, retryTimeout time.Duration) error {
+	return retryWhileLocked(ctx, retryTimeout, func() error {
 		// One message is one transaction, with no round trip under the lock.
-		_, err := s.conn.Exec(ctx, briefScript(tables, statements, patience))
+		_, err := s.conn.Exec(ctx, lockTimeoutScript(tables, statements, retryTimeout))
 		return err
 	})
 }
 
-// briefScript runs statements that fail, and do not wait long, for a lock that writers would queue behind.
-func briefScript(tables, statements []string, patience time.Duration) string {
-	script := []string{fmt.Sprint("set local lock_timeout = ", patience.Milliseconds())}
+// lockTimeoutScript runs statements that fail, and do not wait long, for a lock that writers would queue behind.
+func lockTimeoutScript(tables, statements []string, retryTimeout time.Duration) string {
+	script := []string{fmt.Sprint("set local lock_timeout = ", retryTimeout.Milliseconds())}
 	if tables != nil {
 		// Writers do not queue behind this mode, so it can wait long enough for autovacuum to give way.
 		script = append(script, "lock table "+strings.Join(tables, ", ")+" in share update exclusive mode")
@@ -73,16 +73,16 @@ func briefScript(tables, statements []string, patience time.Duration) string {
 	return strings.Join(append(script, statements...), ";\n")
 }
 
-// untilFree repeats a transaction for as long as it fails to get a lock.
-func untilFree(ctx context.Context, patience time.Duration, try func() error) error {
-	deadline := time.Now().Add(patience)
+// retryWhileLocked repeats a transaction for as long as it fails to get a lock.
+func retryWhileLocked(ctx context.Context, retryTimeout time.Duration, try func() error) error {
+	deadline := time.Now().Add(retryTimeout)
 	for {
 		err := try()
 		if !failedWith(err, lockNotAvailable, deadlockDetected) {
 			return err
 		}
 		if time.Now().After(deadline) {
-			return fmt.Errorf("the table was never free in %s: end the long transactions that pg_stat_activity shows, and run this again", patience)
+			return fmt.Errorf("the table was never free in %s: end the long transactions that pg_stat_activity shows, and run this again", retryTimeout)
 		}
 		if err := sleep(ctx, 2*lockWait); err != nil {
 			return err
@@ -94,7 +94,7 @@ func (s *Session) search(ctx context.Context, step *Step) error {
 	var keys []string
 	var key string
 	var count int64
-	rows, _ := s.conn.Query(ctx, step.table.culpritsSQL(step.culprits)) // ForEachRow returns the error.
+	rows, _ := s.conn.Query(ctx, step.table.badRowsSQL(step.badRows)) // ForEachRow returns the error.
 	_, err := pgx.ForEachRow(rows, []any{&key, &count}, func() error {
 		keys = append(keys, fmt.Sprintf("%.200q", key))
 		return nil
@@ -112,24 +112,24 @@ func (s *Session) search(ctx context.Context, step *Step) error {
 	return fmt.Errorf("%d of its rows %s: %s, and run this again\n  %s", count, step.fault, advice, strings.Join(keys, "\n  "))
 }
 
-// takeBack removes what the steps of a failed run added, and adds the outcome to that failure. It goes
+// undoSteps removes what the steps of a failed run added, and adds the outcome to that failure. It goes
 // from the last step and stops where it cannot go on, so that what is left is as an interrupted run leaves it.
-func (s *Session) takeBack(ctx context.Context, taken []Step, o *Options, failure error) error {
+func (s *Session) undoSteps(ctx context.Context, taken []Step, o *Options, failure error) error {
 	removed := false
 	for _, step := range slices.Backward(taken) {
-		if step.back == nil {
+		if step.undo == nil {
 			continue
 		}
 		o.Begins("take back: " + step.Title)
-		if err := s.withLockTimeout(ctx, step.locks, step.back, o.LockRetryTimeout); err != nil {
+		if err := s.withLockTimeout(ctx, step.locks, step.undo, o.LockRetryTimeout); err != nil {
 			return fmt.Errorf("%w\nsome of what this run added is still there, since taking it back failed too: %w\n"+
 				"run this again to go on, or `postern rls rollback --purge` to remove all that any run added", failure, err)
 		}
 		removed = true
 	}
 	for _, step := range taken {
-		if step.way == backfill && step.table.fillsOwnColumn() {
-			failure = fmt.Errorf("%w\nthe nulls that this run filled in %s.%s stay filled", failure, step.table.listed, step.table.business)
+		if step.kind == backfillStep && step.table.fillsOwnColumn() {
+			failure = fmt.Errorf("%w\nthe nulls that this run filled in %s.%s stay filled", failure, step.table.nameInFile, step.table.business)
 		}
 	}
 	if removed {

@@ -17,8 +17,8 @@ import (
 const (
 	keysShown = 20
 	// lockWait is how long a step may stand in a table's queue, where writers wait behind it.
-	lockWait   = 150 * time.Millisecond
-	oneAtATime = 0x706f737465726e10
+	lockWait = 150 * time.Millisecond
+	runLock  = 0x706f737465726e10
 )
 
 // Session is one file and one connection to the app's database.
@@ -102,7 +102,7 @@ type Options struct {
 
 // Apply takes the steps to a goal. After an error it removes what it added. After an interruption or a kill, calling it again goes on from there.
 func (s *Session) Apply(ctx context.Context, goal Goal, o *Options) error {
-	if err := s.takeTurn(ctx, o); err != nil {
+	if err := s.lockAgainstOtherRuns(ctx, o); err != nil {
 		return err
 	}
 	steps, err := s.Plan(ctx, goal)
@@ -110,7 +110,7 @@ func (s *Session) Apply(ctx context.Context, goal Goal, o *Options) error {
 		return err
 	}
 	for i := range steps {
-		if err := steps[i].possible(); err != nil {
+		if err := steps[i].checkPossible(); err != nil {
 			return err
 		}
 	}
@@ -128,19 +128,19 @@ func (s *Session) Apply(ctx context.Context, goal Goal, o *Options) error {
 		switch {
 		case ctx.Err() != nil:
 			return err
-		case step.way == brief: // Its transaction has rolled back.
-			return s.takeBack(ctx, steps[:i], o, err)
+		case step.kind == catalogStep: // Its transaction has rolled back.
+			return s.undoSteps(ctx, steps[:i], o, err)
 		}
-		return s.takeBack(ctx, steps[:i+1], o, err)
+		return s.undoSteps(ctx, steps[:i+1], o, err)
 	}
 	return nil
 }
 
-// takeTurn polls, because a concurrent index build would wait for a statement that waits for it.
-func (s *Session) takeTurn(ctx context.Context, o *Options) error {
+// lockAgainstOtherRuns polls, because a concurrent index build would wait for a statement that waits for it.
+func (s *Session) lockAgainstOtherRuns(ctx context.Context, o *Options) error {
 	for first := true; ; first = false {
 		var ours bool
-		if err := s.conn.QueryRow(ctx, "select pg_try_advisory_lock($1)", int64(oneAtATime)).Scan(&ours); err != nil {
+		if err := s.conn.QueryRow(ctx, "select pg_try_advisory_lock($1)", int64(runLock)).Scan(&ours); err != nil {
 			return fmt.Errorf("taking the lock against other runs: %w", err)
 		}
 		if ours {
@@ -155,16 +155,16 @@ func (s *Session) takeTurn(ctx context.Context, o *Options) error {
 	}
 }
 
-func (step *Step) possible() error {
+func (step *Step) checkPossible() error {
 	t := step.table
-	readsAllRows := step.way == backfill || step.way == search
+	readsAllRows := step.kind == backfillStep || step.kind == searchStep
 	switch {
 	case t == nil:
 		return nil
 	case !t.Owned:
-		return fmt.Errorf("table %s: connect as its owner", t.listed)
+		return fmt.Errorf("table %s: connect as its owner", t.nameInFile)
 	case readsAllRows && t.hidden() && !step.afterRelaxing:
-		return fmt.Errorf("table %s: a policy hides rows of it or of its parent from this role: connect as one with BYPASSRLS", t.listed)
+		return fmt.Errorf("table %s: a policy hides rows of it or of its parent from this role: connect as one with BYPASSRLS", t.nameInFile)
 	}
 	return nil
 }

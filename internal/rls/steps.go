@@ -8,8 +8,8 @@ import (
 
 // The names of what goes on each table.
 const (
-	presence   = "postern_business_present"
-	foreignKey = "postern_business_exists"
+	notNullCheck = "postern_business_present"
+	foreignKey   = "postern_business_exists"
 )
 
 const functionSource = `
@@ -30,36 +30,36 @@ type Step struct {
 	Note string
 	SQL  []string
 
-	way   way
+	kind  stepKind
 	table *table
-	// locks are the tables that a brief step locks against writers.
+	// locks are the tables that a catalog step locks against writers.
 	locks []string
-	// culprits selects the rows that stop the step, and fault says what is wrong with them.
-	culprits, fault string
+	// badRows selects the rows that stop the step, and fault says what is wrong with them.
+	badRows, fault string
 	// advice says what to do about them, where that is not to fix or delete them.
 	advice string
 	// afterRelaxing says that the policy which hides rows now will be off by then.
 	afterRelaxing bool
-	// undo is run where the step fails on such rows.
-	undo string
-	// back removes what the step adds, if the run fails. That of a long step must also work where the step was cut short.
-	back []string
+	// onViolation is run where the step fails on such rows.
+	onViolation string
+	// undo removes what the step adds, if the run fails. That of a scan step must also work where the step was cut short.
+	undo []string
 }
 
-type way uint8
+type stepKind uint8
 
 const (
-	// brief is one transaction that changes only the catalog.
-	brief way = iota
-	// long reads the whole table, under locks that writers do not wait for.
-	long
-	backfill
-	// search changes nothing, and fails if there are culprits.
-	search
+	// catalogStep is one transaction that changes only the catalog.
+	catalogStep stepKind = iota
+	// scanStep reads the whole table, under locks that writers do not wait for.
+	scanStep
+	backfillStep
+	// searchStep changes nothing, and fails if there are bad rows.
+	searchStep
 )
 
 func (t *table) step(title string, sql ...string) Step {
-	return Step{Title: t.listed + ": " + title, SQL: sql, table: t, locks: []string{t.sql()}}
+	return Step{Title: t.nameInFile + ": " + title, SQL: sql, table: t, locks: []string{t.sql()}}
 }
 
 func (t *table) alter(format string, args ...any) string {
@@ -68,67 +68,67 @@ func (t *table) alter(format string, args ...any) string {
 
 // prepare finishes each parent before it begins on a child, so that a child's trigger always finds a business.
 func (sc *schema) prepare() (steps []Step) {
-	steps = sc.survey()
+	steps = sc.preflight()
 	if sc.functionSource == nil {
 		steps = append(steps, Step{Title: "install get_current_business_id()", SQL: []string{
 			fmt.Sprintf("create function %s returns uuid language plpgsql stable parallel safe as $$%s$$", sc.function, functionSource),
 			"grant execute on function " + sc.function + " to public",
-		}, back: []string{"drop function if exists " + sc.function}})
+		}, undo: []string{"drop function if exists " + sc.function}})
 	}
 	for _, t := range sc.tables {
-		steps = slices.Concat(steps, t.dropStale(sc.tables), t.keepFilled(), t.require(), t.index(), t.refer(sc.businesses))
+		steps = slices.Concat(steps, t.dropStale(sc.tables), t.keepFilled(), t.requireBusiness(), t.index(), t.addForeignKey(sc.businesses))
 	}
 	return steps
 }
 
-// require ends with NOT NULL. The validated check spares that a scan, and stays as the sign that it is ours.
-func (t *table) require() (steps []Step) {
+// requireBusiness ends with NOT NULL. The validated check spares that a scan, and stays as the sign that it is ours.
+func (t *table) requireBusiness() (steps []Step) {
 	if c := t.column(t.business); c != nil && c.NotNull {
 		return nil
 	}
 	business := quote(t.business)
-	check := t.constraint(presence)
+	check := t.constraint(notNullCheck)
 	if check == nil || !check.Valid {
 		if t.from != "" {
 			steps = append(steps, t.backfill())
 		}
 		unfilled := t.search("look for rows with no business", "t."+business+" is null", "have no business")
-		validate := t.step("validate that every row has a business", t.alter("validate constraint %s", presence))
-		validate.way = long
-		validate.culprits = unfilled.culprits
+		validate := t.step("validate that every row has a business", t.alter("validate constraint %s", notNullCheck))
+		validate.kind = scanStep
+		validate.badRows = unfilled.badRows
 		validate.fault = unfilled.fault
 		// Left in place, the check would fail every update of such a row.
-		validate.undo = t.alter("drop constraint %s", presence)
+		validate.onViolation = t.alter("drop constraint %s", notNullCheck)
 		if check == nil {
-			add := t.step("require a business in new rows", t.alter("add constraint %s check (%s is not null) not valid", presence, business))
-			add.back = []string{t.alter("drop constraint if exists %s", presence)}
+			add := t.step("require a business in new rows", t.alter("add constraint %s check (%s is not null) not valid", notNullCheck, business))
+			add.undo = []string{t.alter("drop constraint if exists %s", notNullCheck)}
 			steps = append(steps, unfilled, add)
 		}
 		steps = append(steps, validate)
 	}
 	notNull := t.step("make "+t.business+" NOT NULL", t.alter("alter column %s set not null", business))
-	notNull.back = []string{t.alter("alter column %s drop not null", business)}
+	notNull.undo = []string{t.alter("alter column %s drop not null", business)}
 	return append(steps, notNull)
 }
 
 // required says that the catalog vouches for a business in every row.
 func (t *table) required() bool {
 	c := t.column(t.business)
-	check := t.constraint(presence)
+	check := t.constraint(notNullCheck)
 	isNotNull := c != nil && c.NotNull
 	isChecked := check != nil && check.Valid
 	return isNotNull || isChecked
 }
 
-func (t *table) search(title, culprits, fault string) Step {
-	step := t.step(title, t.culpritsSQL(culprits))
-	step.way = search
-	step.culprits = culprits
+func (t *table) search(title, badRows, fault string) Step {
+	step := t.step(title, t.badRowsSQL(badRows))
+	step.kind = searchStep
+	step.badRows = badRows
 	step.fault = fault
 	return step
 }
 
-func (t *table) culpritsSQL(culprits string) string {
+func (t *table) badRowsSQL(badRows string) string {
 	var key []string
 	for _, name := range t.Key {
 		key = append(key, literal(name+"=")+" || t."+quote(name))
@@ -136,11 +136,11 @@ func (t *table) culpritsSQL(culprits string) string {
 	if key == nil {
 		key = []string{"'ctid=' || t.ctid"}
 	}
-	return fmt.Sprintf("select %s, count(*) over () from %s t where %s limit %d", strings.Join(key, " || ' ' || "), t.sql(), culprits, keysShown)
+	return fmt.Sprintf("select %s, count(*) over () from %s t where %s limit %d", strings.Join(key, " || ' ' || "), t.sql(), badRows, keysShown)
 }
 
 func (t *table) index() []Step {
-	name := t.own("index")
+	name := t.objectName("index")
 	if slices.ContainsFunc(t.Indexes, func(i index) bool { return i.First == t.business && i.Valid }) {
 		return nil
 	}
@@ -148,12 +148,12 @@ func (t *table) index() []Step {
 		"drop index concurrently if exists "+quote(t.Schema, name), // An interrupted build leaves one that is not valid.
 		fmt.Sprintf("create index concurrently %s on %s (%s)", quote(name), t.sql(), quote(t.business)),
 		fmt.Sprintf("analyze %s (%s)", t.sql(), quote(t.business)))
-	step.way = long
-	step.back = []string{"drop index if exists " + quote(t.Schema, name)}
+	step.kind = scanStep
+	step.undo = []string{"drop index if exists " + quote(t.Schema, name)}
 	return []Step{step}
 }
 
-func (t *table) refer(businesses *relation) []Step {
+func (t *table) addForeignKey(businesses *relation) []Step {
 	if businesses == nil || businesses.OID == t.OID {
 		return nil
 	}
@@ -163,10 +163,10 @@ func (t *table) refer(businesses *relation) []Step {
 	}
 	business := quote(t.business)
 	validate := t.step("validate that every row's business exists", t.alter("validate constraint %s", foreignKey))
-	validate.way = long
+	validate.kind = scanStep
 	validate.fault = "name a business that is not in " + businesses.Name
-	validate.undo = t.alter("drop constraint %s", foreignKey)
-	validate.culprits = fmt.Sprintf("not exists (select from %s b where b.%s = t.%s)", businesses.sql(), quote(businesses.Key[0]), business)
+	validate.onViolation = t.alter("drop constraint %s", foreignKey)
+	validate.badRows = fmt.Sprintf("not exists (select from %s b where b.%s = t.%s)", businesses.sql(), quote(businesses.Key[0]), business)
 	if key != nil {
 		return []Step{validate}
 	}
@@ -174,6 +174,6 @@ func (t *table) refer(businesses *relation) []Step {
 	add := t.step("refer to "+businesses.Name, t.alter("add constraint %s foreign key (%s) references %s deferrable initially deferred not valid",
 		foreignKey, business, businesses.sql()))
 	add.locks = []string{businesses.sql(), t.sql()}
-	add.back = []string{t.alter("drop constraint if exists %s", foreignKey)}
+	add.undo = []string{t.alter("drop constraint if exists %s", foreignKey)}
 	return []Step{add, validate}
 }

@@ -23,7 +23,7 @@ const (
 type table struct {
 	relation
 
-	listed string
+	nameInFile string
 	// business is the column that the policy reads.
 	business string
 	// from is the column that it is filled from: a text with the id, or a reference to the parent. It is empty for the app's own uuid.
@@ -68,8 +68,8 @@ func (s *Session) load(ctx context.Context) (*schema, error) {
 	}
 	for _, name := range s.file.names() {
 		source := s.file.Tables[name]
-		t := &table{listed: name, path: path}
-		if parent := find(sc.tables, func(p *table) bool { return p.listed == source.Parent }); parent != nil {
+		t := &table{nameInFile: name, path: path}
+		if parent := find(sc.tables, func(p *table) bool { return p.nameInFile == source.Parent }); parent != nil {
 			t.parent = *parent
 		} else if source.Parent != "" {
 			continue // The parent's own fault is reported.
@@ -95,7 +95,7 @@ func (s *Session) describeBusinesses(ctx context.Context, name string) (*relatio
 }
 
 func (s *Session) loadTable(ctx context.Context, t *table, source Source, others []*table) error {
-	r, err := s.describe(ctx, t.listed)
+	r, err := s.describe(ctx, t.nameInFile)
 	if err != nil {
 		return err
 	}
@@ -187,8 +187,8 @@ func (t *table) derive(row string) string {
 	return fmt.Sprintf("(select p.%s from %s p where p.%s = %s)", quote(t.parent.business), t.parent.sql(), quote(t.parentKey), from)
 }
 
-// own names an object of ours for this table, within the 63 bytes that Postgres keeps.
-func (t *table) own(kind string) string {
+// objectName names an object of ours for this table, within the 63 bytes that Postgres keeps.
+func (t *table) objectName(kind string) string {
 	name := "postern_" + kind + "_" + t.Name
 	mayClash := kind == "follow" && t.Schema != t.parent.Schema // Two schemas may have children of one name.
 	if len(name) > maxName || mayClash {

@@ -16,23 +16,23 @@ const (
 // callersBusiness is null, where get_current_business_id() raises: the app may not set it yet.
 const callersBusiness = "nullif(current_setting('app.current_business_id', true), '')::uuid"
 
-func (g trigger) ours() bool {
-	return g.Name == fillTrigger || g.Name == refillTrigger || strings.HasPrefix(g.Name, followPrefix)
+func (tr trigger) ours() bool {
+	return tr.Name == fillTrigger || tr.Name == refillTrigger || strings.HasPrefix(tr.Name, followPrefix)
 }
 
 // filled also compares the functions' text, which a renamed column leaves behind.
 func (t *table) filled() bool {
 	fillsInserts := t.hasTrigger(fillTrigger, t.fillSource())
 	fillsUpdates := t.from == "" || t.hasTrigger(refillTrigger, t.fillSource())
-	followsParent := t.parent == nil || t.parent.hasTrigger(t.own("follow"), t.followSource())
+	followsParent := t.parent == nil || t.parent.hasTrigger(t.objectName("follow"), t.followSource())
 	return fillsInserts && fillsUpdates && followsParent
 }
 
 // updateTriggers are the app's own triggers that an update of the business runs.
 func (t *table) updateTriggers() (found []trigger) {
-	for _, g := range t.Triggers {
-		if g.OnUpdate && g.Enabled && !g.ours() {
-			found = append(found, g)
+	for _, tr := range t.Triggers {
+		if tr.OnUpdate && tr.Enabled && !tr.ours() {
+			found = append(found, tr)
 		}
 	}
 	return found
@@ -70,7 +70,7 @@ func (t *table) keepFilled() []Step {
 		step.SQL = append(step.SQL, "do $$ declare postern_refused boolean; begin "+t.tryFillingSQL()+
 			" into postern_refused; raise sqlstate 'PN000'; exception when sqlstate 'PN000' then null; end $$")
 	}
-	step.back = t.stopFilling()
+	step.undo = t.stopFilling()
 	return []Step{step}
 }
 
@@ -78,10 +78,10 @@ func (t *table) keepFilled() []Step {
 func (t *table) stopFilling() (sql []string) {
 	addsColumn := t.column(t.business) == nil
 	if addsColumn || t.trigger(fillTrigger) == nil {
-		sql = append(sql, "drop function "+quote(t.Schema, t.own("fill"))+"() cascade")
+		sql = append(sql, "drop function "+quote(t.Schema, t.objectName("fill"))+"() cascade")
 	}
-	if t.parent != nil && (addsColumn || t.parent.trigger(t.own("follow")) == nil) {
-		sql = append(sql, "drop function "+quote(t.Schema, t.own("follow"))+"() cascade")
+	if t.parent != nil && (addsColumn || t.parent.trigger(t.objectName("follow")) == nil) {
+		sql = append(sql, "drop function "+quote(t.Schema, t.objectName("follow"))+"() cascade")
 	}
 	if addsColumn {
 		sql = append(sql, t.alter("drop column %s", quote(t.business)))
@@ -106,7 +106,7 @@ func changed(column string) string {
 
 // fillSQL runs as its owner, because a role that may insert a child need not be able to read or lock the parent.
 func (t *table) fillSQL() []string {
-	function := quote(t.Schema, t.own("fill"))
+	function := quote(t.Schema, t.objectName("fill"))
 	security := "invoker"
 	when := "true"
 	if t.from == "" {
@@ -156,8 +156,8 @@ end
 
 // followSQL takes children along when their parent moves to another business.
 func (t *table) followSQL() []string {
-	function := quote(t.Schema, t.own("follow"))
-	return append(functionSQL(function, "invoker", t.followSource()), triggerSQL(t.own("follow"), "after update", t.parent, changed(t.parent.business), function))
+	function := quote(t.Schema, t.objectName("follow"))
+	return append(functionSQL(function, "invoker", t.followSource()), triggerSQL(t.objectName("follow"), "after update", t.parent, changed(t.parent.business), function))
 }
 
 // followSource locks the parent to wait for children that are being added. Only a new snapshot then sees them.
@@ -176,10 +176,10 @@ end
 
 // dropStale removes the triggers for children that are not among the given ones, having been dropped or renamed.
 func (t *table) dropStale(children []*table) (steps []Step) {
-	for _, g := range t.Triggers {
-		wanted := slices.ContainsFunc(children, func(child *table) bool { return child.parent == t && child.own("follow") == g.Name })
-		if strings.HasPrefix(g.Name, followPrefix) && !wanted {
-			steps = append(steps, t.step("drop "+g.Name, "drop function if exists "+g.Function+" cascade"))
+	for _, tr := range t.Triggers {
+		wanted := slices.ContainsFunc(children, func(child *table) bool { return child.parent == t && child.objectName("follow") == tr.Name })
+		if strings.HasPrefix(tr.Name, followPrefix) && !wanted {
+			steps = append(steps, t.step("drop "+tr.Name, "drop function if exists "+tr.Function+" cascade"))
 		}
 	}
 	return steps

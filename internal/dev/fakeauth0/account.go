@@ -72,8 +72,8 @@ func (t *Tenant) byEmail(email string) *Account {
 	return t.find(func(a *Account) bool { return a.Email == strings.ToLower(email) && a.Connection == Connection })
 }
 
-// strong is the strictest policy that a tenant can set.
-func strong(password string) bool {
+// isStrongPassword is the strictest policy that a tenant can set.
+func isStrongPassword(password string) bool {
 	for i := 2; i < len(password); i++ {
 		first := int(password[i-1]) - int(password[i-2])
 		second := int(password[i]) - int(password[i-1])

@@ -62,11 +62,11 @@ func Start(ctx context.Context, now func() time.Time) (*Tenant, error) {
 	mux.HandleFunc("POST /dbconnections/signup", t.signUp)
 	mux.HandleFunc("POST /dbconnections/change_password", t.mailPasswordLink)
 	mux.HandleFunc("/u/reset-verify", t.useTicket)
-	mux.HandleFunc("POST /api/v2/users", t.managed("create:users", t.createUser))
-	mux.HandleFunc("GET /api/v2/users/{id}", t.managed("read:users", t.readUser))
-	mux.HandleFunc("DELETE /api/v2/users/{id}", t.managed("delete:users", t.deleteUser))
-	mux.HandleFunc("GET /api/v2/users-by-email", t.managed("read:users", t.usersByEmail))
-	mux.HandleFunc("POST /api/v2/tickets/password-change", t.managed("create:user_tickets", t.createTicket))
+	mux.HandleFunc("POST /api/v2/users", t.requireScope("create:users", t.createUser))
+	mux.HandleFunc("GET /api/v2/users/{id}", t.requireScope("read:users", t.readUser))
+	mux.HandleFunc("DELETE /api/v2/users/{id}", t.requireScope("delete:users", t.deleteUser))
+	mux.HandleFunc("GET /api/v2/users-by-email", t.requireScope("read:users", t.usersByEmail))
+	mux.HandleFunc("POST /api/v2/tickets/password-change", t.requireScope("create:user_tickets", t.createTicket))
 	t.server = &http.Server{Handler: http.MaxBytesHandler(t.withFaults(mux), 1<<20), ReadHeaderTimeout: 5 * time.Second}
 	go func() { _ = t.server.Serve(listener) }() // It returns when Close is called.
 	return t, nil

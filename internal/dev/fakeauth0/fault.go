@@ -61,8 +61,8 @@ func (t *Tenant) Calls(match string) []Call {
 	return slices.DeleteFunc(slices.Clone(t.calls), func(c Call) bool { return !strings.HasPrefix(c.Line, match) })
 }
 
-// note records a call, and returns its number and the fault that hits it.
-func (t *Tenant) note(c Call) (int, Fault) {
+// record records a call, and returns its number and the fault that hits it.
+func (t *Tenant) record(c Call) (int, Fault) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.calls = append(t.calls, c)
@@ -82,7 +82,7 @@ func (t *Tenant) withFaults(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body) // One cut short is refused further on.
 		r.Body = io.NopCloser(bytes.NewReader(body))
-		number, fault := t.note(Call{Line: r.Method + " " + r.RequestURI, Body: string(body), At: time.Now()})
+		number, fault := t.record(Call{Line: r.Method + " " + r.RequestURI, Body: string(body), At: time.Now()})
 		answer := httptest.NewRecorder()
 		if fault.Act {
 			next.ServeHTTP(answer, r)

@@ -74,7 +74,7 @@ func (t *Tenant) signUp(w http.ResponseWriter, r *http.Request) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	email := strings.ToLower(get("email"))
-	if !strings.Contains(email, "@") || !strong(get("password")) || get("connection") != Connection || t.byEmail(email) != nil {
+	if !strings.Contains(email, "@") || !isStrongPassword(get("password")) || get("connection") != Connection || t.byEmail(email) != nil {
 		reply(w, http.StatusBadRequest, oauthError{"invalid_signup", "Give a new email, a strong password and the connection " + Connection + "."})
 		return
 	}

@@ -70,8 +70,8 @@ func tooMany(w http.ResponseWriter, reset time.Time) {
 	refuse(w, http.StatusTooManyRequests, "Global limit has been reached")
 }
 
-// managed checks the token and its scope, and runs the call under the lock.
-func (t *Tenant) managed(scope string, call http.HandlerFunc) http.HandlerFunc {
+// requireScope checks the token and its scope, and runs the call under the lock.
+func (t *Tenant) requireScope(scope string, call http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		t.mu.Lock()
 		defer t.mu.Unlock()
@@ -136,7 +136,7 @@ func (t *Tenant) createUser(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusBadRequest, "The connection does not exist.")
 	case !strings.Contains(in.Email, "@"):
 		refuse(w, http.StatusBadRequest, "Payload validation error: email")
-	case !strong(in.Password):
+	case !isStrongPassword(in.Password):
 		refuse(w, http.StatusBadRequest, "PasswordStrengthError: Password is too weak")
 	case t.byEmail(in.Email) != nil:
 		refuse(w, http.StatusConflict, "The user already exists.")

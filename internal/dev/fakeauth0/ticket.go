@@ -53,7 +53,7 @@ func (t *Tenant) useTicket(w http.ResponseWriter, r *http.Request) {
 		screen{Text: "This link has expired or has been used."}.show(w, http.StatusNotFound)
 	case r.Method == http.MethodGet:
 		form.show(w, http.StatusOK)
-	case !strong(password):
+	case !isStrongPassword(password):
 		form.show(w, http.StatusBadRequest)
 	default:
 		delete(t.tickets, secret)

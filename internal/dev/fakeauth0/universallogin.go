@@ -116,7 +116,7 @@ func (t *Tenant) authorize(w http.ResponseWriter, r *http.Request) {
 		back(url.Values{"error": {"access_denied"}, "error_description": {"Service not found: " + q.Get("audience")}})
 		return
 	}
-	session := t.standingLogin(r)
+	session := t.existingLogin(r)
 	page := screen{Text: "Sign in.", SignIn: true, Offered: t.web.Offered}
 	if r.Method == http.MethodPost {
 		session = t.signIn(w, form)
@@ -159,7 +159,7 @@ func (t *Tenant) accountFor(form loginForm) *Account {
 	return account
 }
 
-func (t *Tenant) standingLogin(r *http.Request) login {
+func (t *Tenant) existingLogin(r *http.Request) login {
 	cookie, err := r.Cookie(loginCookie)
 	if err != nil || r.URL.Query().Get("prompt") == "login" {
 		return login{}

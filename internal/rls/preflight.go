@@ -15,14 +15,14 @@ func (t *table) fillsOwnColumn() bool {
 // alreadyFills says that an earlier apply has finished with the column, so that a file from before `fill` goes on working.
 func (t *table) alreadyFills() bool {
 	assignment := "new." + quote(t.business) + " := postern_derived"
-	return t.column(t.business).NotNull && slices.ContainsFunc(t.Triggers, func(g trigger) bool {
-		return g.Name == fillTrigger && strings.Contains(g.Source, assignment)
+	return t.column(t.business).NotNull && slices.ContainsFunc(t.Triggers, func(tr trigger) bool {
+		return tr.Name == fillTrigger && strings.Contains(tr.Source, assignment)
 	})
 }
 
 // checkTarget refuses a column that the file does not give us, and a second column beside the one that is set up.
 func (t *table) checkTarget() error {
-	for _, name := range []string{presence, foreignKey} {
+	for _, name := range []string{notNullCheck, foreignKey} {
 		if c := t.constraint(name); c != nil && c.Column != t.business {
 			return fmt.Errorf("it is set up with the business in %s, and the file says %s: run `postern rls rollback --purge` first", c.Column, t.business)
 		}
@@ -34,8 +34,8 @@ func (t *table) checkTarget() error {
 	return nil
 }
 
-// survey looks, before the first write, for the rows that would stop a later step or be overwritten by one.
-func (sc *schema) survey() (steps []Step) {
+// preflight looks, before the first write, for the rows that would stop a later step or be overwritten by one.
+func (sc *schema) preflight() (steps []Step) {
 	for _, t := range sc.tables {
 		steps = slices.Concat(steps, t.compareOwnColumn(), t.findBusinesses(), t.findInBusinesses(sc.businesses))
 	}
@@ -43,7 +43,7 @@ func (sc *schema) survey() (steps []Step) {
 }
 
 func (t *table) compareOwnColumn() []Step {
-	if !t.fillsOwnColumn() || t.policy(wall) != nil { // Enforcing has compared it.
+	if !t.fillsOwnColumn() || t.policy(businessPolicy) != nil { // Enforcing has compared it.
 		return nil
 	}
 	if t.alreadyFills() && (t.mayFill || t.hidden()) {
@@ -63,24 +63,24 @@ func (t *table) findBusinesses() []Step {
 	if t.required() {
 		return nil
 	}
-	culprits := t.willHold("t") + " is null"
+	badRows := t.willHold("t") + " is null"
 	if t.parent != nil {
 		// The parent has been checked, so any of its rows will do. This form is one join, and not a probe for each row.
-		culprits = fmt.Sprintf("not exists (select from %s p where p.%s = t.%s)", t.parent.sql(), quote(t.parentKey), quote(t.from))
+		badRows = fmt.Sprintf("not exists (select from %s p where p.%s = t.%s)", t.parent.sql(), quote(t.parentKey), quote(t.from))
 		if t.column(t.business) != nil {
-			culprits += " and t." + quote(t.business) + " is null"
+			badRows += " and t." + quote(t.business) + " is null"
 		}
 	}
-	return []Step{t.search("check that every row's business can be found", culprits, "have no business")}
+	return []Step{t.search("check that every row's business can be found", badRows, "have no business")}
 }
 
 // findInBusinesses leaves children out, since they take their business from a table that is checked.
 func (t *table) findInBusinesses(businesses *relation) []Step {
-	if t.parent != nil || t.refer(businesses) == nil || t.hidden() || businesses.Hidden {
+	if t.parent != nil || t.addForeignKey(businesses) == nil || t.hidden() || businesses.Hidden {
 		return nil
 	}
-	culprits := fmt.Sprintf("not exists (select from %s b where b.%s = %s)", businesses.sql(), quote(businesses.Key[0]), t.willHold("t"))
-	return []Step{t.search("check that every row's business is in "+businesses.Name, culprits, "name a business that is not in "+businesses.Name)}
+	badRows := fmt.Sprintf("not exists (select from %s b where b.%s = %s)", businesses.sql(), quote(businesses.Key[0]), t.willHold("t"))
+	return []Step{t.search("check that every row's business is in "+businesses.Name, badRows, "name a business that is not in "+businesses.Name)}
 }
 
 // willHold is the SQL for the business that a row will have once its table is filled.
