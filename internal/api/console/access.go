@@ -17,14 +17,17 @@ type resourcesPage struct {
 	Resources page.Page[sharing.Ref]
 }
 
-func (req *request) showResources() (err error) {
+func (req *request) showResources() error {
 	p := resourcesPage{Types: slices.Sorted(maps.Keys(req.Viewer.Policy.Pack.Resources))}
-	if len(p.Types) > 0 {
-		p.Type = cmp.Or(req.Query("type"), p.Types[0])
-		if p.Resources, err = req.Sharing.Resources(req.ctx, req.caller, req.business(), p.Type, req.paging("cursor")); err != nil {
-			return err
-		}
+	if len(p.Types) == 0 {
+		return render(req, "resources", p)
 	}
+	p.Type = cmp.Or(req.Query("type"), p.Types[0])
+	resources, err := req.Sharing.Resources(req.ctx, req.caller, req.business(), p.Type, req.paging("cursor"))
+	if err != nil {
+		return err
+	}
+	p.Resources = resources
 	return render(req, "resources", p)
 }
 
@@ -40,7 +43,7 @@ type resourcePage struct {
 	Suggestions []team.MemberSummary
 }
 
-// GroupName falls back on the id.
+// GroupName is a group's name, or its id if the viewer cannot see it.
 func (p resourcePage) GroupName(id string) string {
 	if i := slices.IndexFunc(p.Groups, func(g sharing.Group) bool { return g.ID == id }); i >= 0 {
 		return p.Groups[i].Name
@@ -58,12 +61,19 @@ func (req *request) showResource() (err error) {
 	if p.Access, err = req.Sharing.Access(req.ctx, req.caller, req.business(), p.Ref, "", req.paging("cursor")); err != nil {
 		return err
 	}
-	var faults [5]error
-	p.Grants, faults[0] = req.Sharing.Grants(req.ctx, req.caller, req.business(), p.Ref, req.paging("grants"))
-	p.MayShare, faults[1] = req.Sharing.MayShare(req.ctx, req.caller, req.business(), p.Ref)
-	p.Suggestions, faults[2] = req.suggestions()
+	if p.Grants, err = req.Sharing.Grants(req.ctx, req.caller, req.business(), p.Ref, req.paging("grants")); err != nil {
+		return err
+	}
+	if p.MayShare, err = req.Sharing.MayShare(req.ctx, req.caller, req.business(), p.Ref); err != nil {
+		return err
+	}
+	if p.Suggestions, err = req.suggestions(); err != nil {
+		return err
+	}
 	if req.seesGroups() {
-		p.Groups, faults[3] = req.groups()
+		if p.Groups, err = req.groups(); err != nil {
+			return err
+		}
 	}
 	var ids []string
 	for _, a := range p.Access.Items {
@@ -72,29 +82,45 @@ func (req *request) showResource() (err error) {
 	for _, g := range p.Grants.Items {
 		ids = append(ids, g.ID)
 	}
-	p.People, faults[4] = req.people(ids...)
-	if err := cmp.Or(faults[:]...); err != nil {
+	if p.People, err = req.people(ids...); err != nil {
 		return err
 	}
 	return render(req, "resource", p)
 }
 
-func (req *request) changeGrant() (err error) {
-	to := sharing.Grantee{Type: "group", ID: req.Field("group")}
-	if to.ID == "" {
-		to.Type = "user"
-		to.ID, err = req.resolveUser(req.Field("user"))
-	} else if req.Field("user") != "" {
-		err = &failure{Code: "WHICH_GRANTEE", status: http.StatusBadRequest}
+func (req *request) changeGrant() error {
+	grantee, err := req.postedGrantee()
+	if err != nil {
+		return err
 	}
-	until, badDate := req.parseDay(req.Field("until"))
-	if err := cmp.Or(err, badDate); err != nil {
+	until, err := req.parseDay(req.Field("until"))
+	if err != nil {
 		return err
 	}
 	if req.Field("do") == "revoke" {
-		_, err = req.Sharing.Revoke(req.ctx, req.caller, req.business(), req.resource(), to)
-		return req.confirm(err, req.Here(), confirmation{What: "unshared"})
+		if _, err := req.Sharing.Revoke(req.ctx, req.caller, req.business(), req.resource(), grantee); err != nil {
+			return err
+		}
+		return req.confirm(req.Here(), confirmation{What: "unshared"})
 	}
-	_, _, err = req.Sharing.Give(req.ctx, req.caller, req.business(), req.resource(), to, sharing.GrantRequest{Level: req.Field("level"), ExpiresAt: until})
-	return req.confirm(err, req.Here(), confirmation{What: "shared", A: req.Field("level")})
+	grant := sharing.GrantRequest{Level: req.Field("level"), ExpiresAt: until}
+	if _, _, err := req.Sharing.Give(req.ctx, req.caller, req.business(), req.resource(), grantee, grant); err != nil {
+		return err
+	}
+	return req.confirm(req.Here(), confirmation{What: "shared", A: grant.Level})
+}
+
+// postedGrantee is the group or the user that the form names. Naming both is an error.
+func (req *request) postedGrantee() (sharing.Grantee, error) {
+	if group := req.Field("group"); group != "" {
+		if req.Field("user") != "" {
+			return sharing.Grantee{}, &failure{Code: "WHICH_GRANTEE", status: http.StatusBadRequest}
+		}
+		return sharing.Grantee{Type: "group", ID: group}, nil
+	}
+	user, err := req.resolveUser(req.Field("user"))
+	if err != nil {
+		return sharing.Grantee{}, err
+	}
+	return sharing.Grantee{Type: "user", ID: user}, nil
 }

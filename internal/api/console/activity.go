@@ -23,7 +23,8 @@ func (req *request) showActivity() error {
 	if err != nil {
 		return err
 	}
-	p, now := activityPage{Next: feed.NextCursor}, req.Now().In(req.Zone)
+	p := activityPage{Next: feed.NextCursor}
+	now := req.Now().In(req.Zone)
 	for _, item := range feed.Items {
 		title := req.Date(item.At)
 		switch title {

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -28,55 +27,71 @@ func (req *request) chain() auditapi.Chain {
 	return auditapi.Chain{Business: req.business()}
 }
 
-// auditFilter takes a person by address, user id or Auth0 id, and both days as included.
+// auditFilter takes a person by address, user id or Auth0 id. Both of its days are inclusive.
 func (req *request) auditFilter() (audit.Filter, error) {
+	who, err := req.resolveUser(req.Query("who"))
+	if err != nil {
+		return audit.Filter{}, err
+	}
+	from, err := req.parseDay(req.Query("from"))
+	if err != nil {
+		return audit.Filter{}, err
+	}
+	to, err := req.parseDay(req.Query("to"))
+	if err != nil {
+		return audit.Filter{}, err
+	}
+
 	f := audit.Filter{Action: req.Query("action"), EntityType: req.Query("type"), EntityID: req.Query("entity")}
-	who, unknown := req.resolveUser(req.Query("who"))
 	if _, isID := ident.ParseUUID(who); isID {
 		f.User = who
 	} else {
 		f.Auth0ID = who
 	}
-	from, badFrom := req.parseDay(req.Query("from"))
 	if from != nil {
 		f.From = *from
 	}
-	to, badTo := req.parseDay(req.Query("to"))
 	if to != nil {
 		f.To = to.AddDate(0, 0, 1)
 	}
-	return f, cmp.Or(unknown, badFrom, badTo)
+	return f, nil
 }
 
 func (req *request) showAudit() error {
-	var p auditPage
-	f, err := req.auditFilter()
-	if err == nil {
-		p.EntryPage, err = req.Audit.List(req.ctx, req.caller, req.chain(), audit.Query{Filter: f, Request: req.paging("cursor")})
+	filter, err := req.auditFilter()
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		p.Verification, err = req.Audit.VerifyLatest(req.ctx, req.caller, req.chain())
+	p := auditPage{Events: req.Words.eventChoices()}
+	if p.EntryPage, err = req.Audit.List(req.ctx, req.caller, req.chain(), audit.Query{Filter: filter, Request: req.paging("cursor")}); err != nil {
+		return err
+	}
+	if p.Verification, err = req.Audit.VerifyLatest(req.ctx, req.caller, req.chain()); err != nil {
+		return err
 	}
 	var ids []string
 	for i := range p.Items {
 		ids = append(ids, p.Items[i].ID, p.Items[i].EntityID)
 	}
-	if err == nil {
-		p.People, err = req.people(ids...)
-	}
-	if err != nil {
+	if p.People, err = req.people(ids...); err != nil {
 		return err
 	}
-	for _, id := range req.Words.ids {
-		if action, is := strings.CutPrefix(id, "event."); is {
-			p.Events = append(p.Events, eventChoice{action, req.Words.translateOr(id, action)})
-		}
-	}
-	slices.SortFunc(p.Events, func(a, b eventChoice) int { return strings.Compare(a.Label, b.Label) })
 	return render(req, "audit", p)
 }
 
-// ExportURL has this page's filters.
+// eventChoices are the audit actions that the filter offers, sorted by their labels.
+func (c *catalog) eventChoices() []eventChoice {
+	var choices []eventChoice
+	for _, id := range c.ids {
+		if action, isEvent := strings.CutPrefix(id, "event."); isEvent {
+			choices = append(choices, eventChoice{Action: action, Label: c.translateOr(id, action)})
+		}
+	}
+	slices.SortFunc(choices, func(a, b eventChoice) int { return strings.Compare(a.Label, b.Label) })
+	return choices
+}
+
+// ExportURL is the address of an export with this page's filters.
 func (req *request) ExportURL(format string) string {
 	query := req.http.URL.Query()
 	query.Del("cursor")

@@ -33,8 +33,12 @@ func (req *request) showAllBusinesses() error {
 }
 
 func (req *request) changePlan() error {
-	b, err := req.Team.UpdateBusiness(req.ctx, req.caller, directory.BusinessRef(req.Field("business")), team.BusinessChange{Plan: field.Nullable[string]{Given: true, Value: new(req.Field("plan"))}})
-	return req.confirm(err, req.Here(), confirmation{What: "plan", A: b.Name, B: b.Plan})
+	change := team.BusinessChange{Plan: field.Nullable[string]{Given: true, Value: new(req.Field("plan"))}}
+	b, err := req.Team.UpdateBusiness(req.ctx, req.caller, directory.BusinessRef(req.Field("business")), change)
+	if err != nil {
+		return err
+	}
+	return req.confirm(req.Here(), confirmation{What: "plan", A: b.Name, B: b.Plan})
 }
 
 type businessesPage struct {
@@ -47,8 +51,11 @@ func (req *request) showBusinesses() error {
 	if req.Invites.Auth0 == nil {
 		return render(req, "businesses", businessesPage{})
 	}
-	offers, err := allPages(func(r page.Request) (page.Page[invite.ReceivedInvitation], error) {
+	invitations, err := allPages(func(r page.Request) (page.Page[invite.ReceivedInvitation], error) {
 		return req.Invites.Mine(req.ctx, req.caller, r)
 	})
-	return render(req, "businesses", businessesPage{offers, err != nil})
+	if err != nil {
+		return render(req, "businesses", businessesPage{InvitationsUnknown: true})
+	}
+	return render(req, "businesses", businessesPage{Invitations: invitations})
 }

@@ -9,18 +9,16 @@ import (
 type confirmation struct {
 	// What is the id of its texts, below "done".
 	What string `json:"What"`
-	A    string `json:"A"`
-	B    string `json:"B"`
+	// A and B fill the text's placeholders.
+	A string `json:"A"`
+	B string `json:"B"`
 	// Keys counts the API keys that a removed member made.
 	Keys int `json:"Keys"`
 }
 
-// confirm redirects to the page that shows a confirmation, unless the change has failed.
-func (req *request) confirm(err error, to string, c confirmation) error {
-	if err == nil {
-		err = setEncryptedCookie(req, doneCookie, c, time.Minute)
-	}
-	if err != nil {
+// confirm redirects to a page, which then shows the confirmation once.
+func (req *request) confirm(to string, c confirmation) error {
+	if err := setEncryptedCookie(req, doneCookie, c, time.Minute); err != nil {
 		return err
 	}
 	return req.redirect(to)
@@ -41,15 +39,19 @@ func (req *request) ConfirmationText(c *confirmation) (string, error) {
 	return req.InTone(req.Viewer.Tone, c.What, c.A, c.B)
 }
 
-// InTone is the plain sentence, and what a tone adds to it.
+// InTone is a confirmation's plain sentence, with what a tone adds to it.
 func (req *request) InTone(tone, what string, args ...string) (string, error) {
 	text, err := req.Words.translate("done."+what+".direct", args...)
-	switch added := req.Words.translateOr("done."+what+"."+tone, ""); {
+	if err != nil {
+		return "", err
+	}
+	added := req.Words.translateOr("done."+what+"."+tone, "")
+	switch {
 	case added == "" || tone == "direct":
-		return text, err
+		return text, nil
 	case tone == "enthusiastic":
-		return added + " " + text, err
+		return added + " " + text, nil
 	default:
-		return text + " " + added, err
+		return text + " " + added, nil
 	}
 }

@@ -25,7 +25,7 @@ const (
 	pageTimeout    = 30 * time.Second
 )
 
-// Config is what the console is made of.
+// Config holds the console's dependencies and settings.
 type Config struct {
 	admin.Services
 
@@ -62,15 +62,15 @@ func New(config Config, api http.Handler) http.Handler {
 	sameOrigin := http.NewCrossOriginProtection()
 	sameOrigin.SetDenyHandler(c.serve("", func(*request) error { return errCSRF }))
 	pages := sameOrigin.Handler(c.mux)
-	policy := "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	contentSecurityPolicy := "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 		"base-uri 'none'; frame-ancestors 'none'; form-action 'self' " + c.Issuer
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if path := r.URL.Path; path != "/" && !strings.HasPrefix(path+"/", root) && !strings.HasPrefix(path, invitationRoot) {
+		if !isPagePath(r.URL.Path) {
 			api.ServeHTTP(w, r)
 			return
 		}
 		h := w.Header()
-		h.Set("Content-Security-Policy", policy)
+		h.Set("Content-Security-Policy", contentSecurityPolicy)
 		h.Set("Cache-Control", "no-store")
 		h.Set("Cross-Origin-Opener-Policy", "same-origin")
 		h.Set("Referrer-Policy", "same-origin") // An invitation's address is a secret.
@@ -79,7 +79,7 @@ func New(config Config, api http.Handler) http.Handler {
 	})
 }
 
-// A handler answers a visit, or returns why it cannot.
+// A handler answers a request, or returns why it cannot.
 type handler func(*request) error
 
 func (c *console) routes() {
@@ -136,25 +136,37 @@ func (c *console) routes() {
 	operator("audit/export", (*request).exportAudit, nil)
 }
 
+// serve wraps a handler with what every page needs: a timeout, the session, and the error page.
 func (c *console) serve(section string, h handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), pageTimeout)
 		defer cancel()
 		req := c.newRequest(ctx, w, r, section)
-		defer func() {
-			if fault := recover(); fault == http.ErrAbortHandler { //nolint:errorlint // net/http compares it so.
-				panic(fault)
-			} else if fault != nil {
-				c.Log.Error("a page panicked", "page", r.Pattern, "panic", fault, "stack", string(debug.Stack()))
-				req.fail(problem.New(problem.Unavailable, ""))
-			}
-		}()
-		err := req.identify()
-		if err == nil {
-			err = h(req)
+		defer req.recoverPanic()
+		if err := req.identify(); err != nil {
+			req.fail(err)
+			return
 		}
-		if err != nil {
+		if err := h(req); err != nil {
 			req.fail(err)
 		}
 	})
+}
+
+// recoverPanic answers a panic with the error page. It must be deferred directly.
+func (req *request) recoverPanic() {
+	cause := recover()
+	if cause == nil {
+		return
+	}
+	if cause == http.ErrAbortHandler { //nolint:errorlint // net/http compares it so.
+		panic(cause)
+	}
+	req.Log.Error("a page panicked", "page", req.http.Pattern, "panic", cause, "stack", string(debug.Stack()))
+	req.fail(problem.New(problem.Unavailable, ""))
+}
+
+// isPagePath reports whether a path is the console's, and not the API's.
+func isPagePath(path string) bool {
+	return path == "/" || strings.HasPrefix(path+"/", root) || strings.HasPrefix(path, invitationRoot)
 }

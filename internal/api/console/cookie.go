@@ -1,6 +1,7 @@
 package console
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"time"
@@ -33,7 +34,7 @@ func (req *request) cookie(name string) string {
 	return ""
 }
 
-// setCookie deletes it where the value is empty.
+// setCookie deletes the cookie if the value is empty.
 func (req *request) setCookie(name, value string, life time.Duration) {
 	if value == "" {
 		life = -time.Second
@@ -52,24 +53,33 @@ type encryptedCookie[T any] struct {
 
 // setEncryptedCookie gives the browser a value that it can neither read nor change, to bring back once.
 func setEncryptedCookie[T any](req *request, name string, value T, life time.Duration) error {
-	text, err := json.Marshal(encryptedCookie[T]{value, req.Now().Add(life)})
-	if err == nil {
-		req.setCookie(name, base64URL.EncodeToString(req.Keys.Encrypt("cookie "+name, string(text))), life)
+	plaintext, err := json.Marshal(encryptedCookie[T]{Value: value, Until: req.Now().Add(life)})
+	if err != nil {
+		return fmt.Errorf("encoding a cookie: %w", err)
 	}
-	return err
+	ciphertext := req.Keys.Encrypt("cookie "+name, string(plaintext))
+	req.setCookie(name, base64URL.EncodeToString(ciphertext), life)
+	return nil
 }
 
-// takeEncryptedCookie returns what [setEncryptedCookie] left, or nil.
+// takeEncryptedCookie deletes a cookie of [setEncryptedCookie] and returns its value. It is nil if the cookie is absent, altered or expired.
 func takeEncryptedCookie[T any](req *request, name string) *T {
-	if req.cookie(name) == "" {
+	encoded := req.cookie(name)
+	if encoded == "" {
 		return nil
 	}
 	req.setCookie(name, "", 0)
-	sealed, _ := base64URL.DecodeString(req.cookie(name)) // What is malformed does not open.
-	text, err := req.Keys.Decrypt("cookie "+name, sealed)
-	var left encryptedCookie[T]
-	if err != nil || json.Unmarshal([]byte(text), &left) != nil || req.Now().After(left.Until) {
+	ciphertext, _ := base64URL.DecodeString(encoded) // What is malformed does not decrypt.
+	plaintext, err := req.Keys.Decrypt("cookie "+name, ciphertext)
+	if err != nil {
 		return nil
 	}
-	return &left.Value
+	var cookie encryptedCookie[T]
+	if err := json.Unmarshal([]byte(plaintext), &cookie); err != nil {
+		return nil
+	}
+	if req.Now().After(cookie.Until) {
+		return nil
+	}
+	return &cookie.Value
 }

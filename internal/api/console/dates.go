@@ -8,16 +8,16 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 )
 
-// Date is a day where the visitor is.
+// Date is a day in the viewer's time zone.
 func (req *request) Date(at time.Time) string {
 	year, month, day := at.In(req.Zone).Date()
 	return strconv.Itoa(day) + " " + strings.Fields(req.Words.translateOr("time.months", ""))[month-1] + " " + strconv.Itoa(year)
 }
 
-// Clock is the time of day there.
+// Clock is the time of day in the viewer's time zone.
 func (req *request) Clock(at time.Time) string { return at.In(req.Zone).Format("15:04") }
 
-// When is both.
+// When is the date and the time.
 func (req *request) When(at time.Time) string { return req.Date(at) + ", " + req.Clock(at) }
 
 // Tomorrow is the first day that a date field may have.
@@ -38,7 +38,7 @@ func (req *request) Distance(at time.Time) (string, error) {
 	}
 }
 
-// parseDay reads a date as its first moment where the visitor is. None is nil.
+// parseDay reads a date as its first moment in the viewer's time zone. An empty text gives nil.
 func (req *request) parseDay(text string) (*time.Time, error) {
 	if text == "" {
 		return nil, nil

@@ -25,7 +25,13 @@ type draft struct {
 const fileField = "file:"
 
 func (req *request) postedDraft() draft {
-	d := draft{policy.Files{}, req.Field("open"), parseVersion(req.Field("from")), parseVersion(req.Field("latest")), parseVersion(req.Field("active"))}
+	d := draft{
+		Files:  policy.Files{},
+		Open:   req.Field("open"),
+		From:   parseVersion(req.Field("from")),
+		Latest: parseVersion(req.Field("latest")),
+		Active: parseVersion(req.Field("active")),
+	}
 	for field := range req.http.PostForm {
 		if name, is := strings.CutPrefix(field, fileField); is {
 			d.Files[name] = strings.ReplaceAll(req.Field(field), "\r\n", "\n") // Browsers send every line break so.
@@ -39,7 +45,8 @@ func (d *draft) add(name string) error {
 	if _, taken := d.Files[name]; taken || !strings.HasSuffix(name, ".rego") {
 		return problem.New(problem.BadRequest, "a new file needs a name of its own that ends in .rego")
 	}
-	d.Files[name], d.Open = "package app\n", name
+	d.Files[name] = "package app\n"
+	d.Open = name
 	return nil
 }
 
@@ -72,7 +79,8 @@ func (d *draft) sources(faults []pack.Fault) (all []sourceFile) {
 		for _, fault := range faults {
 			if fault.File == name {
 				line := &f.Lines[min(max(fault.Line, 1), len(f.Lines))-1]
-				f.Faulty, line.Faults = true, cmp.Or(line.Faults, fault.Message)
+				f.Faulty = true
+				line.Faults = cmp.Or(line.Faults, fault.Message)
 			}
 		}
 		all = append(all, f)
@@ -80,7 +88,7 @@ func (d *draft) sources(faults []pack.Fault) (all []sourceFile) {
 	return all
 }
 
-// diffLine has the kind added, removed, place or same.
+// diffLine has the kind added, removed, hunk or same.
 type diffLine struct{ Kind, Text string }
 
 type fileDiff struct {
@@ -91,7 +99,7 @@ type fileDiff struct {
 func diffOf(from, to policy.Files) (changed []fileDiff) {
 	both := maps.Clone(from)
 	maps.Copy(both, to)
-	kinds := map[byte]string{'+': "added", '-': "removed", '@': "place"}
+	kinds := map[byte]string{'+': "added", '-': "removed", '@': "hunk"}
 	for _, name := range both.Names() {
 		lines := slices.Collect(strings.Lines(string(diff.Diff("", []byte(from[name]), "", []byte(to[name])))))
 		const header = 3

@@ -29,7 +29,7 @@ func loginFailed(detail string) error {
 	return &failure{"LOGIN_FAILED", fmt.Sprintf("%.200s", detail), http.StatusBadRequest}
 }
 
-// failureOf is the one place where an error gets its form on a page. What the visitor may not be told goes to the log.
+// failureOf is the one place where an error gets its form on a page. What the viewer may not be told goes to the log.
 func (req *request) failureOf(err error) *failure {
 	if f, is := errors.AsType[*failure](err); is {
 		return f
@@ -68,7 +68,8 @@ func (req *request) fail(err error) {
 	if f == nil {
 		f = req.failureOf(err)
 	}
-	req.Problem, req.status = nil, f.status
+	req.Problem = nil
+	req.status = f.status
 	if err := render(req, "error", f); err != nil {
 		req.Log.Error("the error page failed", "error", err)
 		http.Error(req.w, http.StatusText(f.status), f.status)

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -17,13 +16,20 @@ func (req *request) groups() ([]sharing.Group, error) {
 	all, err := allPages(func(r page.Request) (page.Page[sharing.Group], error) {
 		return req.Sharing.Groups(req.ctx, req.caller, req.business(), r)
 	})
+	if err != nil {
+		return nil, err
+	}
 	slices.SortFunc(all, func(a, b sharing.Group) int { return strings.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)) })
-	return all, err
+	return all, nil
 }
 
-// Manages reports whether the visitor would be allowed to change a group.
+// Manages reports whether the viewer would be allowed to change a group.
 func (req *request) Manages(g sharing.Group) bool {
-	return !g.Everyone && (req.Viewer.May(pack.GroupsManage) || g.CreatedBy != "" && g.CreatedBy == req.Viewer.UserID && req.Viewer.May(pack.GroupsCreate))
+	if g.Everyone {
+		return false
+	}
+	isCreator := g.CreatedBy != "" && g.CreatedBy == req.Viewer.UserID
+	return req.Viewer.May(pack.GroupsManage) || isCreator && req.Viewer.May(pack.GroupsCreate)
 }
 
 func (req *request) showGroups() error {
@@ -36,7 +42,10 @@ func (req *request) showGroups() error {
 
 func (req *request) createGroup() error {
 	g, err := req.Sharing.CreateGroup(req.ctx, req.caller, req.business(), sharing.GroupName{Name: req.Field("name")})
-	return req.confirm(err, req.Base+"groups/"+g.ID, confirmation{What: "group_made", A: g.Name})
+	if err != nil {
+		return err
+	}
+	return req.confirm(req.Base+"groups/"+g.ID, confirmation{What: "group_made", A: g.Name})
 }
 
 type groupPage struct {
@@ -54,32 +63,41 @@ func (req *request) showGroup() (err error) {
 	if p.Members, err = req.Sharing.GroupMembers(req.ctx, req.caller, req.business(), p.Group.ID, req.paging("cursor")); err != nil {
 		return err
 	}
+	if p.Suggestions, err = req.suggestions(); err != nil {
+		return err
+	}
 	var ids []string
 	for _, m := range p.Members.Items {
 		ids = append(ids, m.UserID)
 	}
-	var noPeople error
-	p.People, noPeople = req.people(ids...)
-	if p.Suggestions, err = req.suggestions(); err != nil || noPeople != nil {
-		return cmp.Or(err, noPeople)
+	if p.People, err = req.people(ids...); err != nil {
+		return err
 	}
 	return render(req, "group", p)
 }
 
-func (req *request) changeGroup() (err error) {
-	switch id, do := req.http.PathValue("group"), req.Field("do"); do {
+func (req *request) changeGroup() error {
+	id := req.http.PathValue("group")
+	switch button := req.Field("do"); button {
 	case "add", "take":
-		var user string
-		if user, err = req.resolveUser(req.Field("user")); err == nil {
-			_, err = req.Sharing.PutInGroup(req.ctx, req.caller, req.business(), id, user, do == "add")
+		user, err := req.resolveUser(req.Field("user"))
+		if err != nil {
+			return err
+		}
+		if _, err := req.Sharing.PutInGroup(req.ctx, req.caller, req.business(), id, user, button == "add"); err != nil {
+			return err
 		}
 	case "rename":
-		_, err = req.Sharing.RenameGroup(req.ctx, req.caller, req.business(), id, sharing.GroupName{Name: req.Field("name")})
+		if _, err := req.Sharing.RenameGroup(req.ctx, req.caller, req.business(), id, sharing.GroupName{Name: req.Field("name")}); err != nil {
+			return err
+		}
 	case "delete":
-		_, err = req.Sharing.DeleteGroup(req.ctx, req.caller, req.business(), id)
-		return req.confirm(err, req.Base+"groups", confirmation{What: "group_deleted"})
+		if _, err := req.Sharing.DeleteGroup(req.ctx, req.caller, req.business(), id); err != nil {
+			return err
+		}
+		return req.confirm(req.Base+"groups", confirmation{What: "group_deleted"})
 	default:
-		err = errUnknownButton
+		return errUnknownButton
 	}
-	return req.confirm(err, req.Here(), confirmation{What: "saved"})
+	return req.confirm(req.Here(), confirmation{What: "saved"})
 }

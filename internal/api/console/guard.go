@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/hex"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -14,28 +15,46 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 )
 
-// identify finds the session, if there is one, and reads a form that is proved to be its own.
-func (req *request) identify() (err error) {
+// identify finds the session, if there is one. For a POST it also reads the form, and checks its CSRF token.
+func (req *request) identify() error {
 	req.sessionSecret = req.cookie(sessionCookie)
 	// Signing out needs only the cookie, which no other site's form can send. An older tab's form has
 	// an earlier session's token, and refusing that would leave the person signed in.
 	if req.http.Pattern == "POST "+root+"logout" {
 		return nil
 	}
-	if req.sessionSecret != "" {
-		if req.Login, err = req.Sessions.Find(req.ctx, req.sessionSecret); err != nil {
-			return err
-		}
-	}
-	if req.Login != nil {
-		origin := decision.CallerOf(wire.HTTPHeaders(req.http.Header), req.http.RemoteAddr).Origin
-		if req.caller, err = req.Gate.SignedIn(req.ctx, &req.Login.Token, origin); err != nil {
-			return err
-		}
+	if err := req.loadSession(); err != nil {
+		return err
 	}
 	if req.http.Method != http.MethodPost {
 		return nil
 	}
+	return req.readForm()
+}
+
+// loadSession sets Login and the caller, unless the browser has no live session.
+func (req *request) loadSession() error {
+	if req.sessionSecret == "" {
+		return nil
+	}
+	login, err := req.Sessions.Find(req.ctx, req.sessionSecret)
+	if err != nil {
+		return fmt.Errorf("finding the session: %w", err)
+	}
+	if login == nil {
+		return nil
+	}
+	req.Login = login
+	origin := decision.CallerOf(wire.HTTPHeaders(req.http.Header), req.http.RemoteAddr).Origin
+	caller, err := req.Gate.SignedIn(req.ctx, &login.Token, origin)
+	if err != nil {
+		return err
+	}
+	req.caller = caller
+	return nil
+}
+
+func (req *request) readForm() error {
 	limit := int64(maxForm)
 	if req.IsOperator() {
 		limit = maxOperatorForm
@@ -59,39 +78,50 @@ func (req *request) CSRF() string {
 	return hex.EncodeToString(sum[:])
 }
 
-// IsOperator reports whether the person is a listed operator, whatever page they are on.
+// IsOperator reports whether the person is an operator, whatever page they are on.
 func (req *request) IsOperator() bool {
 	return req.Login != nil && slices.Contains(req.Operators, req.Login.Token.Auth0ID)
 }
 
 func signedIn(next handler) handler {
 	return func(req *request) error {
-		if req.Login == nil && req.http.Method == http.MethodPost {
-			return errSignedOut
-		} else if req.Login == nil {
+		if req.Login == nil {
+			if req.http.Method == http.MethodPost {
+				return errSignedOut
+			}
 			return req.redirect(req.LoginURL(false))
 		}
 		me, err := req.Team.Me(req.ctx, req.caller)
-		// An operator must get in while no policy works.
-		if req.Memberships = me.Memberships; err != nil && !strings.HasPrefix(req.http.URL.Path, operatorRoot) && (!req.IsOperator() || req.http.URL.Path != root) {
+		if err != nil && req.needsMemberships() {
 			return err
 		}
+		req.Memberships = me.Memberships
 		return next(req)
 	}
 }
 
-// enterBusiness finds the visitor's place in the business. An operator who is a member there is only a member.
+// needsMemberships is false on the way to the operators' pages, since an operator must get in while no policy works.
+func (req *request) needsMemberships() bool {
+	path := req.http.URL.Path
+	isOperatorPage := strings.HasPrefix(path, operatorRoot)
+	isOperatorAtHome := req.IsOperator() && path == root
+	return !isOperatorPage && !isOperatorAtHome
+}
+
+// enterBusiness sets the viewer for the business in the path. An operator who is a member there is only a member.
 func (req *request) enterBusiness() error {
-	id := req.http.PathValue("business")
-	if req.IsOperator() && !req.caller.BelongsTo(directory.BusinessRef(id)) {
+	business := directory.BusinessRef(req.http.PathValue("business"))
+	if req.IsOperator() && !req.caller.BelongsTo(business) {
 		req.caller = req.caller.AsOperator()
 	}
-	place, err := req.Team.Viewer(req.ctx, req.caller, directory.BusinessRef(id))
-	if err == nil {
-		req.Viewer, req.Base = &place, businessRoot+string(place.BusinessID)+"/"
-		req.selectLanguage(place.Locale)
+	viewer, err := req.Team.Viewer(req.ctx, req.caller, business)
+	if err != nil {
+		return err
 	}
-	return err
+	req.Viewer = &viewer
+	req.Base = businessRoot + string(viewer.BusinessID) + "/"
+	req.selectLanguage(viewer.Locale)
+	return nil
 }
 
 func inBusiness(next handler) handler {
@@ -109,12 +139,13 @@ func asOperator(next handler) handler {
 			req.Gate.RecordOperatorPageDenial(req.caller, req.http.Pattern)
 			return problem.New(problem.Forbidden, "these pages are for operators")
 		}
-		req.caller, req.Base = req.caller.AsOperator(), operatorRoot
+		req.caller = req.caller.AsOperator()
+		req.Base = operatorRoot
 		return next(req)
 	}
 }
 
-// reportAccess lets an open page learn that its reader has lost their place.
+// reportAccess lets an open page learn that its viewer has lost access, so that it reloads.
 func (req *request) reportAccess() error {
 	status := http.StatusNoContent
 	if !req.stillHasAccess() {
@@ -124,6 +155,7 @@ func (req *request) reportAccess() error {
 	return nil
 }
 
+// stillHasAccess is true during an outage too, which is no reason to clear an open page.
 func (req *request) stillHasAccess() bool {
 	if req.Login == nil || req.http.PathValue("business") == "" {
 		return req.IsOperator()

@@ -5,12 +5,13 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 )
 
-// Sections are the entries of the menu that the visitor may open.
+// Sections are the entries of the menu that the viewer may open.
 func (req *request) Sections() []string {
-	p := req.Viewer
 	if req.Base == operatorRoot {
 		return []string{"decisions", "businesses", "policy", "versions", "audit"}
-	} else if p == nil {
+	}
+	viewer := req.Viewer
+	if viewer == nil {
 		return nil
 	}
 	var sections []string
@@ -19,18 +20,18 @@ func (req *request) Sections() []string {
 			sections = append(sections, section)
 		}
 	}
-	add("team", p.May(pack.MembersRead, pack.MembersInvite))
-	add("activity", p.May(pack.ActivityRead))
+	add("team", viewer.May(pack.MembersRead, pack.MembersInvite))
+	add("activity", viewer.May(pack.ActivityRead))
 	add("groups", req.seesGroups())
-	add("access", len(p.Policy.Pack.Resources) > 0)
-	add("keys", p.May(pack.APIKeysManage, pack.APIKeysPersonal))
-	add("audit", p.May(pack.AuditRead))
+	add("access", len(viewer.Policy.Pack.Resources) > 0)
+	add("keys", viewer.May(pack.APIKeysManage, pack.APIKeysPersonal))
+	add("audit", viewer.May(pack.AuditRead))
 	add("keyring", req.seesKeyring())
-	add("preferences", p.UserID != "")
+	add("preferences", viewer.UserID != "")
 	return sections
 }
 
-// May takes one of Postern's own actions without its prefix, as in "members.invite".
+// May reports whether the viewer may take one of Postern's own actions, named without its prefix: "members.invite".
 func (req *request) May(action string) bool { return req.Viewer.May("postern." + action) }
 
 // RoleTitle is a role's name for people.

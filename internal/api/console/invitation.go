@@ -14,7 +14,7 @@ type invitationPage struct {
 	// State is the invitation's status, or "unknown".
 	State       string
 	Description string
-	// Joined says that the visitor is a member of that business.
+	// Joined says that the viewer is a member of that business.
 	Joined bool
 }
 
@@ -25,12 +25,17 @@ func (req *request) showInvitation() error {
 	}
 	preview, err := req.Invites.Preview(req.ctx, req.http.PathValue("token"), email)
 	if problem.Is(err, problem.TokenInvalid) {
-		req.Problem, req.status = nil, problem.TokenInvalid.Status()
+		req.Problem = nil
+		req.status = problem.TokenInvalid.Status()
 	} else if err != nil {
 		return err
 	}
 	req.selectLanguage(preview.Locale)
-	p := invitationPage{Preview: preview, State: cmp.Or(string(preview.Status), "unknown"), Joined: req.Login != nil && req.caller.BelongsTo(directory.RefTo(preview.BusinessID))}
+	p := invitationPage{
+		Preview: preview,
+		State:   cmp.Or(string(preview.Status), "unknown"),
+		Joined:  req.Login != nil && req.caller.BelongsTo(directory.RefTo(preview.BusinessID)),
+	}
 	if preview.Status != invite.Pending {
 		req.Problem = nil // The page says it.
 	}
@@ -45,10 +50,15 @@ func (req *request) answerInvitation() error {
 	switch req.Field("do") {
 	case "accept":
 		outcome, err := req.Invites.Accept(req.ctx, req.caller, reply)
-		return req.confirm(err, businessRoot+string(outcome.BusinessID)+"/", confirmation{What: "joined", A: req.RoleTitle(outcome.Role)})
+		if err != nil {
+			return err
+		}
+		return req.confirm(businessRoot+string(outcome.BusinessID)+"/", confirmation{What: "joined", A: req.RoleTitle(outcome.Role)})
 	case "decline":
-		_, err := req.Invites.Decline(req.ctx, req.caller, reply)
-		return req.confirm(err, req.Here(), confirmation{What: "declined"})
+		if _, err := req.Invites.Decline(req.ctx, req.caller, reply); err != nil {
+			return err
+		}
+		return req.confirm(req.Here(), confirmation{What: "declined"})
 	}
 	return errUnknownButton
 }

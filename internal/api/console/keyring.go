@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 
@@ -30,27 +29,31 @@ func (req *request) showKeyring() error {
 	status, err := req.Keyrings.Status(req.ctx, req.caller, req.business())
 	if problem.Is(err, problem.NotFound) {
 		return render(req, "keyring", (*keyringPage)(nil))
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	p := keyringPage{Status: status, Busy: status.RotationRequired && status.Mode == keyring.Managed}
 	if !req.Viewer.May(pack.KeyringManage) {
 		return render(req, "keyring", &p)
 	}
-	p.History, err = req.Keyrings.History(req.ctx, req.caller, req.business(), req.paging("cursor"))
-	holders, noHolders := allPages(func(r page.Request) (page.Page[keyring.Keyholder], error) {
-		return req.Keyrings.Members(req.ctx, req.caller, req.business(), r)
-	})
-	if err := cmp.Or(err, noHolders); err != nil {
+	if p.History, err = req.Keyrings.History(req.ctx, req.caller, req.business(), req.paging("cursor")); err != nil {
 		return err
 	}
-	for _, h := range holders {
-		if h.Standing == keyring.NoKeys {
+	members, err := allPages(func(r page.Request) (page.Page[keyring.Keyholder], error) {
+		return req.Keyrings.Members(req.ctx, req.caller, req.business(), r)
+	})
+	if err != nil {
+		return err
+	}
+	for _, m := range members {
+		if m.Standing == keyring.NoKeys {
 			continue
 		}
-		if p.Entitled++; h.Standing != keyring.HasKeys {
-			p.Waiting = append(p.Waiting, h)
-		} else if !h.NeedsRefresh {
+		p.Entitled++
+		if m.Standing != keyring.HasKeys {
+			p.Waiting = append(p.Waiting, m)
+		} else if !m.NeedsRefresh {
 			p.Current++
 		}
 	}
@@ -60,9 +63,15 @@ func (req *request) showKeyring() error {
 
 func (req *request) changeKeyring() error {
 	if req.Field("do") == "create" {
-		_, err := req.Keyrings.Create(req.ctx, req.caller, req.business(), keyring.CreateRequest{Mode: keyring.Managed})
-		return req.confirm(err, req.Here(), confirmation{What: "saved"})
+		if _, err := req.Keyrings.Create(req.ctx, req.caller, req.business(), keyring.CreateRequest{Mode: keyring.Managed}); err != nil {
+			return err
+		}
+		return req.confirm(req.Here(), confirmation{What: "saved"})
 	}
-	rotated, err := req.Keyrings.Rotate(req.ctx, req.caller, req.business(), keyring.Cause{Reason: keyring.Reason(req.Field("reason")), Detail: req.Field("detail")})
-	return req.confirm(err, req.Here(), confirmation{What: "rotated", A: strconv.Itoa(int(rotated.Version))})
+	cause := keyring.Cause{Reason: keyring.Reason(req.Field("reason")), Detail: req.Field("detail")}
+	rotated, err := req.Keyrings.Rotate(req.ctx, req.caller, req.business(), cause)
+	if err != nil {
+		return err
+	}
+	return req.confirm(req.Here(), confirmation{What: "rotated", A: strconv.Itoa(int(rotated.Version))})
 }

@@ -14,7 +14,7 @@ const personalKey = "my own"
 type keysPage struct {
 	Keys  page.Page[apikey.Key]
 	Roles []string
-	// Personal is the choice of a personal key, where the visitor may make one.
+	// Personal is the choice of a personal key, where the viewer may make one.
 	Personal string
 	Made     *apikey.CreatedKey
 }
@@ -22,9 +22,11 @@ type keysPage struct {
 func (req *request) showKeys() error { return req.showKeysWith(nil) }
 
 func (req *request) showKeysWith(made *apikey.CreatedKey) (err error) {
-	p, pk := keysPage{Made: made}, req.Viewer.Policy.Pack
+	p := keysPage{Made: made}
+	pk := req.Viewer.Policy.Pack
 	// A new key is shown whatever else fails, since there is no second chance.
-	if p.Keys, err = req.APIKeys.List(req.ctx, req.caller, req.business(), req.paging("cursor")); err != nil && made == nil {
+	p.Keys, err = req.APIKeys.List(req.ctx, req.caller, req.business(), req.paging("cursor"))
+	if err != nil && made == nil {
 		return err
 	}
 	for _, role := range req.Viewer.Gives {
@@ -40,12 +42,15 @@ func (req *request) showKeysWith(made *apikey.CreatedKey) (err error) {
 
 func (req *request) changeKeys() (err error) {
 	if id := req.Field("revoke"); id != "" {
-		_, err := req.APIKeys.Revoke(req.ctx, req.caller, req.business(), id)
-		return req.confirm(err, req.Here(), confirmation{What: "revoked"})
+		if _, err := req.APIKeys.Revoke(req.ctx, req.caller, req.business(), id); err != nil {
+			return err
+		}
+		return req.confirm(req.Here(), confirmation{What: "revoked"})
 	}
 	in := apikey.NewKey{Name: req.Field("name"), Role: req.Field("role")}
 	if in.Role == personalKey {
-		in.Role, in.Personal = "", true
+		in.Role = ""
+		in.Personal = true
 	}
 	if in.ExpiresAt, err = req.parseDay(req.Field("until")); err != nil {
 		return err
@@ -55,6 +60,7 @@ func (req *request) changeKeys() (err error) {
 		return err
 	}
 	// It is answered here, with no redirect, so that the key is never in a cookie or an address.
-	req.status, req.http.PostForm = http.StatusCreated, nil
+	req.status = http.StatusCreated
+	req.http.PostForm = nil // The form starts empty again.
 	return req.showKeysWith(&made)
 }

@@ -16,7 +16,7 @@ var (
 	matcher            = language.NewMatcher(supportedLanguages)
 )
 
-// catalog are one language's texts.
+// catalog has one language's texts.
 type catalog struct {
 	Locale string
 
@@ -57,9 +57,9 @@ func (c *catalog) translate(id string, args ...string) (string, error) {
 	return c.localizer.Localize(&i18n.LocalizeConfig{MessageID: id, TemplateData: placeholdersOf(args)})
 }
 
-// translateOr is for an id that is made from a pack's or an app's own names.
+// translateOr has a fallback, for an id that is made from a pack's or an app's own names.
 func (c *catalog) translateOr(id, otherwise string) string {
-	text, _ := c.translate(id) // There is then no text.
+	text, _ := c.translate(id) // A missing id gives an empty text.
 	return cmp.Or(text, otherwise)
 }
 

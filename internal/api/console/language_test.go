@@ -12,25 +12,25 @@ import (
 	"github.com/postern/postern/internal/manage/notify"
 )
 
-func found(pattern, text string) (all []string) {
+func submatches(pattern, text string) (all []string) {
 	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
 		all = append(all, match[1])
 	}
 	return all
 }
 
-func TestEveryTextExistsInEveryLanguage(t *testing.T) {
+func TestConsoleHasEveryTextInEveryLanguage(t *testing.T) {
 	t.Parallel()
 	wanted := slices.Concat(catalogs()["en"].ids, catalogs()["fr"].ids)
 	for _, name := range slices.Concat(testkit.Must(fs.Glob(files, "pages/*.html")), testkit.Must(fs.Glob(files, "pages/frame/*"))) {
-		wanted = append(wanted, found(`[{(][tn] "([\w.]+)"`, string(testkit.Must(files.ReadFile(name))))...)
+		wanted = append(wanted, submatches(`[{(][tn] "([\w.]+)"`, string(testkit.Must(files.ReadFile(name))))...)
 	}
 	for _, source := range [][3]string{
 		{"event.", `Action = "(\w+)"`, "manage/audit/action.go"},
 		{"code.", `Code\("(\w+)"\)`, "manage/problem/problem.go"},
 		{"refusal.", `Code = "([B-Z]\w+)"`, "decision/verdict.go"},
 	} {
-		names := found(source[1], string(testkit.Must(os.ReadFile("../../"+source[2]))))
+		names := submatches(source[1], string(testkit.Must(os.ReadFile("../../"+source[2]))))
 		if len(names) == 0 {
 			t.Errorf("%s names nothing", source[2])
 		}
@@ -49,12 +49,13 @@ func TestEveryTextExistsInEveryLanguage(t *testing.T) {
 		var used [2]string
 		for i, locale := range []string{"en", "fr"} {
 			text, err := catalogs()[locale].translate(id, "<1>", "<2>", "<3>")
-			if used[i] = strings.Join(slices.Sorted(slices.Values(found(`<(\d)>`, text))), ""); err != nil {
+			if err != nil {
 				t.Errorf("%s: %v", locale, err)
 			}
+			used[i] = strings.Join(slices.Sorted(slices.Values(submatches(`<(\d)>`, text))), "")
 		}
 		if used[0] != used[1] {
-			t.Errorf("%s has other blanks in French", id)
+			t.Errorf("%s has other placeholders in French", id)
 		}
 	}
 }

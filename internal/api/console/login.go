@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
@@ -36,8 +37,11 @@ type loginAttempt struct {
 
 func (c *console) oauth() *oauth2.Config {
 	return &oauth2.Config{
-		ClientID: c.ClientID, ClientSecret: c.ClientSecret, RedirectURL: c.PublicURL + root + "callback", Scopes: []string{oidc.ScopeOpenID, "profile", "email"},
-		Endpoint: oauth2.Endpoint{AuthURL: c.Issuer + "authorize", TokenURL: c.Issuer + "oauth/token", AuthStyle: oauth2.AuthStyleInParams},
+		ClientID:     c.ClientID,
+		ClientSecret: c.ClientSecret,
+		RedirectURL:  c.PublicURL + root + "callback",
+		Scopes:       []string{oidc.ScopeOpenID, "profile", "email"},
+		Endpoint:     oauth2.Endpoint{AuthURL: c.Issuer + "authorize", TokenURL: c.Issuer + "oauth/token", AuthStyle: oauth2.AuthStyleInParams},
 	}
 }
 
@@ -51,64 +55,75 @@ func (req *request) LoginURL(afresh bool) string {
 	return req.PublicURL + root + "login?" + query.Encode()
 }
 
-// safeReturnURL keeps a redirect among our pages.
+// safeReturnURL keeps a redirect among the console's pages. Any other address becomes the home page.
 func safeReturnURL(address string) string {
 	u, err := url.ParseRequestURI(address)
-	if err != nil || len(address) > maxReturn || !strings.HasPrefix(address, root) && !strings.HasPrefix(address, invitationRoot) ||
-		strings.Contains(u.Path, "..") || slices.Contains([]string{"login", "callback", "logout", "language"}, strings.TrimPrefix(u.Path, root)) {
+	if err != nil || len(address) > maxReturn {
+		return root
+	}
+	isOurs := strings.HasPrefix(address, root) || strings.HasPrefix(address, invitationRoot)
+	climbsOut := strings.Contains(u.Path, "..")
+	isAction := slices.Contains([]string{"login", "callback", "logout", "language"}, strings.TrimPrefix(u.Path, root))
+	if !isOurs || climbsOut || isAction {
 		return root
 	}
 	return u.RequestURI()
 }
 
 func (req *request) logIn() error {
-	state, a := rand.Text(), loginAttempt{rand.Text(), oauth2.GenerateVerifier(), safeReturnURL(req.Query("return"))}
+	state := rand.Text()
+	attempt := loginAttempt{Nonce: rand.Text(), Verifier: oauth2.GenerateVerifier(), Return: safeReturnURL(req.Query("return"))}
 	options := []oauth2.AuthCodeOption{
-		oauth2.S256ChallengeOption(a.Verifier), oidc.Nonce(a.Nonce),
-		oauth2.SetAuthURLParam("audience", req.Audience), oauth2.SetAuthURLParam("ui_locales", req.Words.Locale),
+		oauth2.S256ChallengeOption(attempt.Verifier),
+		oidc.Nonce(attempt.Nonce),
+		oauth2.SetAuthURLParam("audience", req.Audience),
+		oauth2.SetAuthURLParam("ui_locales", req.Words.Locale),
 		// It also makes Auth0 say when the login was.
 		oauth2.SetAuthURLParam("max_age", strconv.Itoa(int(session.Life.Seconds()))),
 	}
 	if req.Query("afresh") != "" {
 		options = append(options, oauth2.SetAuthURLParam("prompt", "login"))
 	}
-	if err := setEncryptedCookie(req, loginCookie+state, a, loginLife); err != nil {
+	if err := setEncryptedCookie(req, loginCookie+state, attempt, loginLife); err != nil {
 		return err
 	}
 	return req.redirect(req.oauth().AuthCodeURL(state, options...))
 }
 
 func (req *request) finishLogin() error {
-	a := takeEncryptedCookie[loginAttempt](req, loginCookie+req.Query("state"))
-	if a == nil {
+	attempt := takeEncryptedCookie[loginAttempt](req, loginCookie+req.Query("state"))
+	if attempt == nil {
 		return loginFailed("the sign-in was not begun in this browser, or took too long")
-	} else if req.Query("error") != "" {
+	}
+	if req.Query("error") != "" {
 		return loginFailed("Auth0 answered: " + req.Query("error_description"))
 	}
-	client := context.WithValue(req.ctx, oauth2.HTTPClient, &http.Client{Timeout: loginTimeout})
-	tokens, err := req.oauth().Exchange(client, req.Query("code"), oauth2.VerifierOption(a.Verifier))
+	ctx := context.WithValue(req.ctx, oauth2.HTTPClient, &http.Client{Timeout: loginTimeout})
+	tokens, err := req.oauth().Exchange(ctx, req.Query("code"), oauth2.VerifierOption(attempt.Verifier))
 	if refused, is := errors.AsType[*oauth2.RetrieveError](err); is {
 		req.Log.Warn("Auth0 refused a console sign-in: check CONSOLE_CLIENT_ID and its secret", "status", refused.Response.StatusCode, "code", refused.ErrorCode)
 		return loginFailed("Auth0 refused the code")
-	} else if err != nil {
-		return err
-	}
-	idToken, _ := tokens.Extra("id_token").(string)
-	login, err := req.Verifier.VerifyLogin(req.ctx, idToken, tokens.AccessToken, req.ClientID, a.Nonce)
-	if invalid, is := errors.AsType[authn.Invalid](err); is {
-		return loginFailed(string(invalid))
-	} else if err == nil {
-		err = req.Sessions.End(req.ctx, req.sessionSecret)
 	}
 	if err != nil {
-		return err
+		return fmt.Errorf("exchanging the code: %w", err)
+	}
+	idToken, _ := tokens.Extra("id_token").(string)
+	login, err := req.Verifier.VerifyLogin(req.ctx, idToken, tokens.AccessToken, req.ClientID, attempt.Nonce)
+	if invalid, is := errors.AsType[authn.Invalid](err); is {
+		return loginFailed(string(invalid))
+	}
+	if err != nil {
+		return fmt.Errorf("verifying the login: %w", err)
+	}
+	if err := req.Sessions.End(req.ctx, req.sessionSecret); err != nil {
+		return fmt.Errorf("ending the earlier session: %w", err)
 	}
 	secret, err := req.Sessions.Open(req.ctx, &login)
 	if err != nil {
-		return err
+		return fmt.Errorf("opening the session: %w", err)
 	}
 	req.setCookie(sessionCookie, secret, session.Life)
-	return req.redirect(a.Return)
+	return req.redirect(attempt.Return)
 }
 
 func (req *request) logOut() error {

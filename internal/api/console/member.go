@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -18,28 +17,37 @@ type memberPage struct {
 	Reason string
 	override.Overrides
 	Since time.Time
-	// MayChange says that the visitor's role reaches this member's.
+	// MayChange says that the viewer may change members of this role.
 	MayChange bool
 	Roles     []roleChoice
-	// Keyring is its mode, "none", or empty where the visitor cannot know.
+	// Keyring is its mode, "none", or empty where the viewer cannot know.
 	Keyring keyring.Mode
 }
 
-func (req *request) loadMember() (p memberPage, _ error) {
+func (req *request) loadMember() (memberPage, error) {
 	m, err := req.Team.Member(req.ctx, req.caller, req.business(), req.http.PathValue("user"))
 	if err != nil {
-		return p, err
+		return memberPage{}, err
 	}
 	found, err := req.people(m.UserID)
-	return memberPage{MemberSummary: found[m.UserID], Reason: m.Reason, Overrides: m.Overrides, Since: m.CreatedAt, MayChange: slices.Contains(req.Viewer.ActsOn, m.Role)}, err
+	if err != nil {
+		return memberPage{}, err
+	}
+	return memberPage{
+		MemberSummary: found[m.UserID],
+		Reason:        m.Reason,
+		Overrides:     m.Overrides,
+		Since:         m.CreatedAt,
+		MayChange:     slices.Contains(req.Viewer.ActsOn, m.Role),
+	}, nil
 }
 
 func (req *request) showMember() error {
 	p, err := req.loadMember()
-	if err == nil {
-		p.Roles, err = req.roleChoices(p.Role, p.Overrides)
-	}
 	if err != nil {
+		return err
+	}
+	if p.Roles, err = req.roleChoices(p.Role, p.Overrides); err != nil {
 		return err
 	}
 	return render(req, "member", p)
@@ -54,35 +62,51 @@ func (req *request) changeMember() error {
 	done := confirmation{What: req.Field("do"), A: m.Name}
 	switch done.What {
 	case "role":
-		change.Role, done.B = new(req.Field("role")), req.RoleTitle(req.Field("role"))
+		change.Role = new(req.Field("role"))
+		done.B = req.RoleTitle(req.Field("role"))
 	case "suspended":
-		change.Suspended, change.Reason = new(true), new(req.Field("reason"))
+		change.Suspended = new(true)
+		change.Reason = new(req.Field("reason"))
 	case "reactivated":
 		change.Suspended = new(false)
 	case "term":
+		until, err := req.parseDay(req.Field("until"))
+		if err != nil {
+			return err
+		}
 		change.ExpiresAt.Given = true
-		change.ExpiresAt.Value, err = req.parseDay(req.Field("until"))
+		change.ExpiresAt.Value = until
 	case "signed_out":
-		_, err := req.Team.SignOut(req.ctx, req.caller, req.business(), m.UserID)
-		return req.confirm(err, req.Here(), done)
+		if _, err := req.Team.SignOut(req.ctx, req.caller, req.business(), m.UserID); err != nil {
+			return err
+		}
+		return req.confirm(req.Here(), done)
 	default:
-		err = errUnknownButton
+		return errUnknownButton
 	}
-	if err == nil {
-		_, err = req.Team.UpdateMember(req.ctx, req.caller, req.business(), m.UserID, change)
+	if _, err := req.Team.UpdateMember(req.ctx, req.caller, req.business(), m.UserID, change); err != nil {
+		return err
 	}
-	return req.confirm(err, req.Here(), done)
+	return req.confirm(req.Here(), done)
 }
 
 func (req *request) showRemoveForm() error {
 	p, err := req.loadMember()
-	if err := cmp.Or(err, req.require(pack.MembersRemove)); err != nil {
+	if err != nil {
+		return err
+	}
+	if err := req.require(pack.MembersRemove); err != nil {
 		return err
 	}
 	if req.seesKeyring() {
 		status, err := req.Keyrings.Status(req.ctx, req.caller, req.business())
-		if p.Keyring = cmp.Or(status.Mode, "none"); err != nil && !problem.Is(err, problem.NotFound) {
+		switch {
+		case problem.Is(err, problem.NotFound):
+			p.Keyring = "none"
+		case err != nil:
 			return err
+		default:
+			p.Keyring = status.Mode
 		}
 	}
 	return render(req, "remove", p)
@@ -90,22 +114,31 @@ func (req *request) showRemoveForm() error {
 
 func (req *request) removeMember() error {
 	m, err := req.loadMember()
-	done, to := confirmation{What: "removed", A: m.Name}, req.Base+"team"
-	var at *time.Time
-	// A date with "now" chosen is a slip that could not be undone.
-	if later := req.Field("when") == "later"; later != (req.Field("at") != "") {
-		err = cmp.Or(err, error(&failure{Code: "WHICH_DATE", status: problem.BadRequest.Status()}))
-	} else if err == nil {
-		at, err = req.parseDay(req.Field("at"))
+	if err != nil {
+		return err
 	}
+	// A date with "now" chosen is a slip that could not be undone.
+	isLater := req.Field("when") == "later"
+	hasDate := req.Field("at") != ""
+	if isLater != hasDate {
+		return &failure{Code: "WHICH_DATE", status: problem.BadRequest.Status()}
+	}
+	at, err := req.parseDay(req.Field("at"))
 	if err != nil {
 		return err
 	}
 	removal, err := req.Team.RemoveMember(req.ctx, req.caller, req.business(), m.UserID, at)
-	if done.Keys = len(removal.APIKeys); at != nil {
-		done.What, done.B = "scheduled", req.When(*at)
-	} else if m.UserID == req.Viewer.UserID {
-		to = root + "businesses"
+	if err != nil {
+		return err
 	}
-	return req.confirm(err, to, done)
+
+	done := confirmation{What: "removed", A: m.Name, Keys: len(removal.APIKeys)}
+	next := req.Base + "team"
+	if at != nil {
+		done.What = "scheduled"
+		done.B = req.When(*at)
+	} else if m.UserID == req.Viewer.UserID {
+		next = root + "businesses" // The viewer has just left this business.
+	}
+	return req.confirm(next, done)
 }

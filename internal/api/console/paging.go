@@ -7,7 +7,7 @@ const pageSize = 50
 // pager is the links below a list.
 type pager struct{ First, Next string }
 
-// Pager is for the list whose cursor is in a parameter.
+// Pager makes the links for the list whose cursor is in a query parameter.
 func (req *request) Pager(parameter string, next *string) (p pager) {
 	if req.Query(parameter) != "" {
 		p.First = req.URLWith(parameter, "")
@@ -23,12 +23,18 @@ func (req *request) paging(parameter string) page.Request {
 }
 
 // allPages reads a list to its end.
-func allPages[T any](fetch func(page.Request) (page.Page[T], error)) (all []T, _ error) {
-	for request := (page.Request{Limit: 1000}); ; {
-		found, err := fetch(request)
-		if all = append(all, found.Items...); err != nil || found.NextCursor == nil {
-			return all, err
+func allPages[T any](fetch func(page.Request) (page.Page[T], error)) ([]T, error) {
+	var all []T
+	next := page.Request{Limit: 1000}
+	for {
+		found, err := fetch(next)
+		if err != nil {
+			return nil, err
 		}
-		request.Cursor = *found.NextCursor
+		all = append(all, found.Items...)
+		if found.NextCursor == nil {
+			return all, nil
+		}
+		next.Cursor = *found.NextCursor
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/postern/postern/internal/manage/team"
 )
 
-// people has the members whose names the visitor may see, by user id.
+// people has the members whose names the viewer may see, by user id.
 type people map[string]team.MemberSummary
 
 func (req *request) people(ids ...string) (people, error) {
@@ -18,27 +18,33 @@ func (req *request) people(ids ...string) (people, error) {
 	if req.Viewer == nil || !req.Viewer.May(pack.MembersRead) {
 		return found, nil
 	}
-	cards, err := req.Team.MemberSummaries(req.ctx, req.caller, req.business(), ids)
-	for _, card := range cards {
-		found[card.UserID] = card
+	members, err := req.Team.MemberSummaries(req.ctx, req.caller, req.business(), ids)
+	if err != nil {
+		return nil, err
 	}
-	return found, err
+	for _, m := range members {
+		found[m.UserID] = m
+	}
+	return found, nil
 }
 
-// Name falls back on the id.
+// Name is a member's name, or their id if the viewer cannot see it.
 func (p people) Name(id string) string { return cmp.Or(p[id].Name, id) }
 
-// resolveUser takes an address from one who sees the team. Anything else goes on as an id.
+// resolveUser turns a member's address into their user id, for a viewer who may see the team. Any other text is taken as an id.
 func (req *request) resolveUser(text string) (string, error) {
 	text = strings.TrimSpace(text)
 	found, err := req.people(strings.ToLower(text))
+	if err != nil {
+		return "", err
+	}
 	if len(found) > 1 {
 		return "", problem.New(problem.Conflict, "several members have that address: give the user id")
 	}
 	for id := range found {
-		text = id
+		return id, nil
 	}
-	return text, err
+	return text, nil
 }
 
 // suggestions are addresses for a field that names a member.
@@ -47,5 +53,8 @@ func (req *request) suggestions() ([]team.MemberSummary, error) {
 		return nil, nil
 	}
 	found, err := req.Team.Roster(req.ctx, req.caller, req.business(), "", page.Request{Limit: 200})
-	return found.Items, err
+	if err != nil {
+		return nil, err
+	}
+	return found.Items, nil
 }

@@ -13,9 +13,10 @@ func (req *request) showPreferences() error {
 }
 
 func (req *request) savePreferences() error {
-	_, err := req.Team.SetPreferences(req.ctx, req.caller, req.business(), team.Preferences{Locale: req.Field("locale"), Tone: req.Field("tone")})
-	if err == nil {
-		req.rememberLanguage(req.Field("locale"))
+	preferences := team.Preferences{Locale: req.Field("locale"), Tone: req.Field("tone")}
+	if _, err := req.Team.SetPreferences(req.ctx, req.caller, req.business(), preferences); err != nil {
+		return err
 	}
-	return req.confirm(err, req.Here(), confirmation{What: "saved"})
+	req.rememberLanguage(preferences.Locale)
+	return req.confirm(req.Here(), confirmation{What: "saved"})
 }

@@ -3,6 +3,7 @@ package console
 import (
 	"bytes"
 	"embed"
+	"fmt"
 	"html/template"
 	"io/fs"
 	"path"
@@ -40,13 +41,14 @@ var templates = sync.OnceValue(func() map[string]*template.Template {
 
 // render writes nothing unless the whole page can be made.
 func render[T any](req *request, name string, data T) error {
+	tmpl := templates()[req.Words.Locale+" "+name]
 	var out bytes.Buffer
-	if err := templates()[req.Words.Locale+" "+name].ExecuteTemplate(&out, "frame", view[T]{req, data, req.takeConfirmation()}); err != nil {
-		return err
+	if err := tmpl.ExecuteTemplate(&out, "frame", view[T]{request: req, Page: data, Done: req.takeConfirmation()}); err != nil {
+		return fmt.Errorf("rendering %s: %w", name, err)
 	}
 	req.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	req.w.WriteHeader(req.status)
-	_, _ = out.WriteTo(req.w) // A reader who has gone cannot be told.
+	_, _ = out.WriteTo(req.w) // It fails only if the browser has gone.
 	return nil
 }
 

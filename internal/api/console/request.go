@@ -20,7 +20,7 @@ const (
 	maxOperatorForm = 13 << 20
 )
 
-// request is one request. Templates read its exported fields and call its exported methods.
+// request is the state of one page request. Templates read its exported fields and call its exported methods.
 type request struct {
 	*console
 
@@ -28,19 +28,20 @@ type request struct {
 	w             http.ResponseWriter
 	http          *http.Request
 	status        int
-	sessionSecret string // the session's
+	sessionSecret string
 	caller        *manage.Caller
 
 	Words   *catalog
 	Zone    *time.Location
 	Section string
-	// Login is nil for a stranger, and Place outside a business.
+	// Login is nil without a session, and Viewer outside a business.
 	Login  *authn.Login
 	Viewer *team.Viewer
 	// Base is where the present business's pages are, or the operators'.
 	Base        string
 	Memberships []team.MyMembership
-	Problem     *failure
+	// Problem is why the posted form was refused, if it was.
+	Problem *failure
 }
 
 func (c *console) newRequest(ctx context.Context, w http.ResponseWriter, r *http.Request, section string) *request {
@@ -83,7 +84,8 @@ func (req *request) Here() string { return req.http.URL.RequestURI() }
 // URLWith is this page's address with a parameter changed. An empty value takes it out.
 func (req *request) URLWith(name, value string) string {
 	query := req.http.URL.Query()
-	if query.Set(name, value); value == "" {
+	query.Set(name, value)
+	if value == "" {
 		query.Del(name)
 	}
 	return (&url.URL{Path: req.http.URL.Path, RawQuery: query.Encode()}).RequestURI()

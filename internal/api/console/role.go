@@ -53,27 +53,36 @@ func humanize(name string) string {
 	return strings.NewReplacer("_", " ", ".", " ", "-", " ").Replace(name)
 }
 
-func (c *catalog) groupAbilities(abilities []ability) (topics []abilityGroup) {
+// groupAbilities words abilities for people, with the verbs of each noun together.
+func (c *catalog) groupAbilities(abilities []ability) []abilityGroup {
 	// The mildest verbs come first.
-	rank := func(a ability) int {
+	mildness := func(a ability) int {
 		return slices.Index([]string{".delete", ".update", ".create", ".read"}, path.Ext(a.action))
 	}
-	for _, a := range slices.SortedStableFunc(slices.Values(abilities), func(a, b ability) int { return rank(b) - rank(a) }) {
-		noun, verb := a.action, "use"
-		if dot := strings.LastIndex(a.action, "."); dot > 0 {
-			noun, verb = a.action[:dot], a.action[dot+1:]
-		}
-		noun, verb = c.translateOr("noun."+noun, humanize(noun)), c.translateOr("verb."+verb, humanize(verb))
+	sorted := slices.SortedStableFunc(slices.Values(abilities), func(a, b ability) int { return mildness(b) - mildness(a) })
+
+	var groups []abilityGroup
+	for _, a := range sorted {
+		noun, verb := splitAction(a.action)
+		noun = c.translateOr("noun."+noun, humanize(noun))
+		verb = c.translateOr("verb."+verb, humanize(verb))
 		if a.sometimes {
 			verb += " " + c.translateOr("role.sometimes", "")
 		}
-		if i := slices.IndexFunc(topics, func(t abilityGroup) bool { return t.Noun == noun }); i >= 0 {
-			topics[i].Verbs += ", " + verb
+		if i := slices.IndexFunc(groups, func(g abilityGroup) bool { return g.Noun == noun }); i >= 0 {
+			groups[i].Verbs += ", " + verb
 		} else {
-			topics = append(topics, abilityGroup{noun, verb})
+			groups = append(groups, abilityGroup{Noun: noun, Verbs: verb})
 		}
 	}
-	return topics
+	return groups
+}
+
+func splitAction(action string) (noun, verb string) {
+	if dot := strings.LastIndex(action, "."); dot > 0 {
+		return action[:dot], action[dot+1:]
+	}
+	return action, "use"
 }
 
 // roleChoice is a role as a form offers it.
@@ -90,32 +99,55 @@ type roleChoice struct {
 
 func isFull(use seat.Usage) bool { return use.Limit != nil && use.Used >= *use.Limit }
 
-// roleChoices are those that the visitor may give to a person, who may have a role and overrides already.
-func (req *request) roleChoices(present string, kept override.Overrides) (choices []roleChoice, _ error) {
-	p := req.Viewer
-	byRole, err := req.abilitiesIn(req.ctx, p.Policy)
-	// beyond is what one role has more of than another. An override goes with the person, and so does not change.
-	beyond := func(role, other string) []abilityGroup {
-		return req.Words.groupAbilities(slices.DeleteFunc(slices.Clone(byRole[role]), func(a ability) bool {
-			overridden := slices.ContainsFunc(slices.Concat(kept.Granted, kept.Revoked), func(p string) bool { return pack.Covers(p, a.action) })
-			return overridden || slices.Contains(byRole[other], a) || slices.Contains(byRole[other], ability{action: a.action})
-		}))
+// roleChoices are the roles that the viewer may give to a person, who may have a role and overrides already.
+func (req *request) roleChoices(present string, overrides override.Overrides) ([]roleChoice, error) {
+	viewer := req.Viewer
+	byRole, err := req.abilitiesIn(req.ctx, viewer.Policy)
+	if err != nil {
+		return nil, err
 	}
-	for _, name := range p.Policy.Pack.RoleNames() {
-		if !p.Policy.Pack.ForPeople(name) || !slices.Contains(p.Gives, name) && name != present {
+	pk := viewer.Policy.Pack
+	var choices []roleChoice
+	for _, name := range pk.RoleNames() {
+		isPresent := name == present
+		isOffered := isPresent || slices.Contains(viewer.Gives, name)
+		if !isOffered || !pk.RoleIn(pack.Terms{Plan: viewer.Plan}, name).ForPeople {
 			continue
 		}
+		abilities := byRole[name]
+		roleIsFull := !isPresent && isFull(viewer.Seats[name])
+		teamIsFull := present == "" && isFull(viewer.Seats[pack.TotalSeats])
+		hasConditions := slices.ContainsFunc(abilities, func(a ability) bool { return a.sometimes })
 		choice := roleChoice{
-			Name: name, Title: req.RoleTitle(name), Description: p.Policy.Pack.Roles[name].Description, Can: req.Words.groupAbilities(byRole[name]),
-			Seats: p.Seats[name], Present: name == present,
-			Full:    name != present && isFull(p.Seats[name]) || present == "" && isFull(p.Seats[pack.TotalSeats]),
-			Checked: name == cmp.Or(req.Field("role"), present),
+			Name:        name,
+			Title:       req.RoleTitle(name),
+			Description: pk.Roles[name].Description,
+			Can:         req.Words.groupAbilities(abilities),
+			Everything:  len(abilities) == len(viewer.Policy.Actions) && !hasConditions,
+			Seats:       viewer.Seats[name],
+			Full:        roleIsFull || teamIsFull,
+			Checked:     name == cmp.Or(req.Field("role"), present),
+			Present:     isPresent,
 		}
-		choice.Everything = len(byRole[name]) == len(p.Policy.Actions) && !slices.ContainsFunc(byRole[name], func(a ability) bool { return a.sometimes })
 		if present != "" {
-			choice.Gains, choice.Losses = beyond(name, present), beyond(present, name)
+			choice.Gains = req.Words.groupAbilities(extraAbilities(abilities, byRole[present], overrides))
+			choice.Losses = req.Words.groupAbilities(extraAbilities(byRole[present], abilities, overrides))
 		}
 		choices = append(choices, choice)
 	}
-	return choices, err
+	return choices, nil
+}
+
+// extraAbilities are those that one role has and another lacks. An overridden action is never
+// among them: the override stays with the person, so their role makes no difference to it.
+func extraAbilities(role, other []ability, overrides override.Overrides) []ability {
+	var extra []ability
+	for _, a := range role {
+		isOverridden := pack.AnyCovers(overrides.Granted, a.action) || pack.AnyCovers(overrides.Revoked, a.action)
+		otherHasIt := slices.Contains(other, a) || slices.Contains(other, ability{action: a.action, sometimes: false})
+		if !isOverridden && !otherHasIt {
+			extra = append(extra, a)
+		}
+	}
+	return extra
 }

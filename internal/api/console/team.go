@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/postern/postern/internal/decision/pack"
@@ -39,19 +38,22 @@ func (req *request) showTeam() (err error) {
 	if p.Pending, err = req.Invites.List(req.ctx, req.caller, req.business(), invite.Pending, req.paging("pending")); err != nil {
 		return err
 	}
-	var noMembers, noNewcomer error
-	if req.Viewer.May(pack.MembersRead) {
-		p.Members, noMembers = req.Team.Roster(req.ctx, req.caller, req.business(), req.Query("search"), req.paging("cursor"))
-		p.Newcomer, noNewcomer = req.Team.FirstTeammate(req.ctx, req.caller, req.business())
-	}
-	p.Expired, err = req.Invites.List(req.ctx, req.caller, req.business(), invite.Expired, page.Request{Cursor: req.Query("expired"), Limit: 5})
-	if err := cmp.Or(err, noMembers, noNewcomer); err != nil {
+	fewExpired := page.Request{Cursor: req.Query("expired"), Limit: 5}
+	if p.Expired, err = req.Invites.List(req.ctx, req.caller, req.business(), invite.Expired, fewExpired); err != nil {
 		return err
+	}
+	if req.Viewer.May(pack.MembersRead) {
+		if p.Members, err = req.Team.Roster(req.ctx, req.caller, req.business(), req.Query("search"), req.paging("cursor")); err != nil {
+			return err
+		}
+		if p.Newcomer, err = req.Team.FirstTeammate(req.ctx, req.caller, req.business()); err != nil {
+			return err
+		}
 	}
 	p.Sending = slices.ContainsFunc(p.Pending.Items, func(i invite.Invitation) bool { return i.Delivery == invite.Queued })
 	for _, role := range req.Viewer.Policy.Pack.RoleNames() {
-		if use := req.Viewer.Seats[role]; use.Limit != nil {
-			p.Limited = append(p.Limited, seatRow{use, role})
+		if usage := req.Viewer.Seats[role]; usage.Limit != nil {
+			p.Limited = append(p.Limited, seatRow{Usage: usage, Role: role})
 		}
 	}
 	return render(req, "team", p)
@@ -63,25 +65,34 @@ func (p teamPage) Invitations() []invite.Invitation {
 }
 
 func (req *request) changeInvitation() error {
-	switch id := req.Field("invitation"); req.Field("do") {
+	id := req.Field("invitation")
+	switch req.Field("do") {
 	case "resend":
 		sent, err := req.Invites.Resend(req.ctx, req.caller, req.business(), id)
-		return req.confirm(err, req.Here(), confirmation{What: "resent", A: sent.Email})
+		if err != nil {
+			return err
+		}
+		return req.confirm(req.Here(), confirmation{What: "resent", A: sent.Email})
 	case "cancel":
-		_, err := req.Invites.Cancel(req.ctx, req.caller, req.business(), id)
-		return req.confirm(err, req.Here(), confirmation{What: "cancelled"})
+		if _, err := req.Invites.Cancel(req.ctx, req.caller, req.business(), id); err != nil {
+			return err
+		}
+		return req.confirm(req.Here(), confirmation{What: "cancelled"})
 	}
 	return errUnknownButton
 }
 
-// require is for a page that holds only a form, and so makes no call that would refuse the visitor.
+// require is for a page that holds only a form, and so makes no call that would refuse the viewer.
 func (req *request) require(action string) error {
 	return req.Gate.Authorize(req.ctx, req.caller, req.business(), manage.Action(action))
 }
 
 func (req *request) showInviteForm() error {
+	if err := req.require(pack.MembersInvite); err != nil {
+		return err
+	}
 	roles, err := req.roleChoices("", override.Overrides{})
-	if err := cmp.Or(req.require(pack.MembersInvite), err); err != nil {
+	if err != nil {
 		return err
 	}
 	return render(req, "invite", roles)
@@ -93,7 +104,15 @@ func (req *request) invite() error {
 		return err
 	}
 	sent, err := req.Invites.Create(req.ctx, req.caller, req.business(), invite.NewInvitation{
-		Email: req.Field("email"), Role: req.Field("role"), Message: req.Field("message"), Locale: req.Field("locale"), Tone: req.Field("tone"), MemberExpiresAt: until,
+		Email:           req.Field("email"),
+		Role:            req.Field("role"),
+		Message:         req.Field("message"),
+		Locale:          req.Field("locale"),
+		Tone:            req.Field("tone"),
+		MemberExpiresAt: until,
 	})
-	return req.confirm(err, req.Base+"team", confirmation{What: "invited", A: sent.Email, B: req.RoleTitle(sent.Role)})
+	if err != nil {
+		return err
+	}
+	return req.confirm(req.Base+"team", confirmation{What: "invited", A: sent.Email, B: req.RoleTitle(sent.Role)})
 }

@@ -34,12 +34,17 @@ func (req *request) showTraffic() error {
 	}
 	p := trafficPage{Top: traffic.Top}
 	for _, h := range traffic.Hours {
-		p.Allowed, p.Refused, p.Peak = p.Allowed+h.Allowed, p.Refused+h.Refused, max(p.Peak, h.Allowed+h.Refused)
+		p.Allowed += h.Allowed
+		p.Refused += h.Refused
+		p.Peak = max(p.Peak, h.Allowed+h.Refused)
 	}
+	percentOfPeak := func(count int64) float64 { return 100 * float64(count) / float64(max(p.Peak, 1)) }
 	for i, h := range traffic.Hours {
 		b := bar{Hour: h, X: float64(i) * 100 / float64(len(traffic.Hours))}
-		b.AllowedHeight, b.RefusedHeight = 100*float64(h.Allowed)/float64(max(p.Peak, 1)), 100*float64(h.Refused)/float64(max(p.Peak, 1))
-		b.AllowedY, b.RefusedY = 100-b.AllowedHeight, 100-b.AllowedHeight-b.RefusedHeight
+		b.AllowedHeight = percentOfPeak(h.Allowed)
+		b.RefusedHeight = percentOfPeak(h.Refused)
+		b.AllowedY = 100 - b.AllowedHeight
+		b.RefusedY = b.AllowedY - b.RefusedHeight
 		p.Bars = append(p.Bars, b)
 	}
 	return render(req, "decisions", p)

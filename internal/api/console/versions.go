@@ -29,7 +29,7 @@ func (req *request) policyInForce() *policy.Policy {
 	return current
 }
 
-// parseVersion reads a version's. Anything else is zero, which names none.
+// parseVersion reads a version's number. Any other text gives zero, which is no version.
 func parseVersion(text string) int64 {
 	n, _ := strconv.ParseInt(text, 10, 64)
 	return max(n, 0)
@@ -58,19 +58,30 @@ func (req *request) changeVersion() error {
 	if parseVersion(req.Field("active")) != status.Active {
 		return errActiveChanged
 	}
-	done, version := confirmation{What: req.Field("do"), A: req.Field("version")}, parseVersion(req.Field("version"))
+	version := parseVersion(req.Field("version"))
+	done := confirmation{What: req.Field("do"), A: req.Field("version")}
 	switch done.What {
 	case "activated":
 		_, err = req.PolicyAdmin.Activate(req.ctx, req.caller, version)
 	case "rolled_back":
-		status, err = req.PolicyAdmin.Rollback(req.ctx, req.caller, policyadmin.RollbackRequest{Force: req.Field("force") != "", From: status.Active})
-		done.A = strconv.FormatInt(status.Active, 10)
+		return req.rollBack(status.Active)
 	case "shadowed":
 		_, err = req.PolicyAdmin.Shadow(req.ctx, req.caller, policyadmin.Candidate{Version: version})
 	case "shadow_ended":
 		_, err = req.PolicyAdmin.EndShadow(req.ctx, req.caller)
 	default:
-		err = errUnknownButton
+		return errUnknownButton
 	}
-	return req.confirm(err, req.Here(), done)
+	if err != nil {
+		return err
+	}
+	return req.confirm(req.Here(), done)
+}
+
+func (req *request) rollBack(from int64) error {
+	status, err := req.PolicyAdmin.Rollback(req.ctx, req.caller, policyadmin.RollbackRequest{Force: req.Field("force") != "", From: from})
+	if err != nil {
+		return err
+	}
+	return req.confirm(req.Here(), confirmation{What: "rolled_back", A: strconv.FormatInt(status.Active, 10)})
 }

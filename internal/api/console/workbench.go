@@ -60,8 +60,10 @@ func (req *request) showWorkbench() (err error) {
 	if b.Status, err = req.PolicyAdmin.Status(req.ctx, req.caller); err != nil {
 		return err
 	}
-	b.Latest, b.Active = b.Status.Latest, b.Status.Active
-	if b.From = parseVersion(req.Query("version")); req.Published {
+	b.Latest = b.Status.Latest
+	b.Active = b.Status.Active
+	b.From = parseVersion(req.Query("version"))
+	if req.Published {
 		b.From = cmp.Or(b.From, b.Active, b.Latest)
 	}
 	if b.Files, err = req.filesOf(b.From); err != nil {
@@ -74,12 +76,16 @@ func (req *request) showWorkbench() (err error) {
 	return b.show(req)
 }
 
-// filesOf gives for the version zero the pack that runs, or before the first publication one to begin with.
+// filesOf reads a version's files. Version zero is the pack in force, or before the first publication a pack to begin with.
 func (req *request) filesOf(version int64) (policy.Files, error) {
 	if version > 0 {
 		content, err := req.PolicyAdmin.Content(req.ctx, req.caller, version)
-		return content.Files, err
-	} else if req.Published {
+		if err != nil {
+			return nil, err
+		}
+		return content.Files, nil
+	}
+	if req.Published {
 		return policy.Read("accounting")
 	}
 	current, err := req.Gate.Policy(req.ctx)
@@ -102,8 +108,8 @@ func (req *request) submitWorkbench() (err error) {
 	if b.Status, err = req.PolicyAdmin.Status(req.ctx, req.caller); err != nil {
 		return err
 	}
-	switch do := req.Field("do"); do {
-	case "restore":
+	switch button := req.Field("do"); button {
+	case "restore": // The posted draft is only shown again.
 	case "add":
 		err = b.add(req.Field("new"))
 	case "delete":
@@ -117,13 +123,16 @@ func (req *request) submitWorkbench() (err error) {
 	case "impact":
 		err = b.measureImpact(req)
 	case "publish", "shadow":
-		if ready, err := b.ready(req, do == "publish"); err != nil {
+		activate := button == "publish"
+		isReady, err := b.ready(req, activate)
+		if err != nil {
 			return err
-		} else if ready {
-			return b.publish(req, do == "publish")
+		}
+		if isReady {
+			return b.publish(req, activate)
 		}
 	default:
-		err = errUnknownButton
+		return errUnknownButton
 	}
 	if faults, is := errors.AsType[pack.Faults](err); is {
 		b.Faults = faults
@@ -141,13 +150,17 @@ func (b *workbench) compile(req *request) (*policy.Policy, error) {
 }
 
 func (b *workbench) check(req *request) error {
-	verdict, err := req.PolicyAdmin.Check(req.ctx, req.caller, policyadmin.Draft{Files: b.Files})
-	b.Faults = verdict.Faults
-	b.Warnings = verdict.Warnings
-	if verdict.Tests != nil && len(verdict.Faults) == 0 {
-		b.CheckResult, b.Faults = &verdict, verdict.Tests.Failures
+	result, err := req.PolicyAdmin.Check(req.ctx, req.caller, policyadmin.Draft{Files: b.Files})
+	if err != nil {
+		return err
 	}
-	return err
+	b.Faults = result.Faults
+	b.Warnings = result.Warnings
+	if result.Tests != nil && len(result.Faults) == 0 {
+		b.CheckResult = &result
+		b.Faults = result.Tests.Failures
+	}
+	return nil
 }
 
 func (b *workbench) explain(req *request) error {
@@ -155,14 +168,17 @@ func (b *workbench) explain(req *request) error {
 	if err != nil {
 		return err
 	}
-	q := impact.Question{Input: []byte(req.Field("input")), Role: strings.TrimSpace(req.Field("role")), Action: strings.TrimSpace(req.Field("ask"))}
-	if strings.Contains(q.Action, " /") {
-		q.Action, q.Request = "", q.Action
+	question := impact.Question{Input: []byte(req.Field("input")), Role: strings.TrimSpace(req.Field("role"))}
+	if asked := strings.TrimSpace(req.Field("ask")); strings.Contains(asked, " /") {
+		question.Request = asked // such as "GET /api/reports"
+	} else {
+		question.Action = asked
 	}
-	answer, err := impact.Explain(req.ctx, p, q)
-	if b.Answer = &answer; err != nil {
+	answer, err := impact.Explain(req.ctx, p, question)
+	if err != nil {
 		return problem.New(problem.BadRequest, "%v", err)
 	}
+	b.Answer = &answer
 	return nil
 }
 
@@ -171,16 +187,25 @@ func (b *workbench) buildMatrix(req *request) error {
 	if err != nil {
 		return err
 	}
-	ruled, err := p.RuleActions(req.ctx)
-	b.Matrix = &matrix{Columns: slices.DeleteFunc(impact.MatrixRows(p), func(h impact.MatrixRow) bool { return h == impact.MatrixRow{} })}
-	for _, action := range impact.Actions(ruled.Names, p) {
-		row := matrixRow{action, make([]policy.Cell, len(b.Matrix.Columns))}
-		for i := 0; i < len(row.Cells) && err == nil; i++ {
-			row.Cells[i], err = impact.CellOf(req.ctx, p, b.Matrix.Columns[i], action)
-		}
-		b.Matrix.Rows = append(b.Matrix.Rows, row)
+	inRules, err := p.RuleActions(req.ctx)
+	if err != nil {
+		return err
 	}
-	return err
+	// The page shows the matrix transposed: roles and share levels across, and actions down.
+	m := matrix{Columns: slices.DeleteFunc(impact.MatrixRows(p), func(r impact.MatrixRow) bool { return r == impact.MatrixRow{} })}
+	for _, action := range impact.Actions(inRules.Names, p) {
+		row := matrixRow{Action: action}
+		for _, column := range m.Columns {
+			cell, err := impact.CellOf(req.ctx, p, column, action)
+			if err != nil {
+				return err
+			}
+			row.Cells = append(row.Cells, cell)
+		}
+		m.Rows = append(m.Rows, row)
+	}
+	b.Matrix = &m
+	return nil
 }
 
 func (b *workbench) measureImpact(req *request) error {
@@ -192,46 +217,73 @@ func (b *workbench) measureImpact(req *request) error {
 	if err != nil {
 		return err
 	}
-	weighed, err := req.PolicyAdmin.Impact(req.ctx, req.caller, policyadmin.Draft{Files: b.Files})
-	b.Impact, b.Diff = &weighed, diffOf(current.Files, p.Files)
-	return err
+	result, err := req.PolicyAdmin.Impact(req.ctx, req.caller, policyadmin.Draft{Files: b.Files})
+	if err != nil {
+		return err
+	}
+	b.Impact = &result
+	b.Diff = diffOf(current.Files, p.Files)
+	return nil
 }
 
-// ready reports whether the draft can be published. If not, the workbench says why.
+// ready reports whether the draft can be published. If not, the workbench has the faults or the conflicts.
 func (b *workbench) ready(req *request, activate bool) (bool, error) {
-	if err := b.check(req); err != nil || len(b.Faults) > 0 {
+	if err := b.check(req); err != nil {
 		return false, err
 	}
-	now := b.Status
-	var passed []int64
-	if b.From != now.Active && (activate || b.Active != now.Active) {
-		passed = append(passed, now.Active)
+	if len(b.Faults) > 0 {
+		return false, nil
 	}
-	if b.Latest != now.Latest {
-		passed = append(passed, now.Latest)
-	}
-	if passed = slices.DeleteFunc(slices.Compact(passed), func(n int64) bool { return n == 0 }); len(passed) == 0 || req.Field("seen") == b.Seen() {
+	versions := b.conflictingVersions(activate)
+	if len(versions) == 0 || req.Field("seen") == b.Seen() {
 		return true, nil
 	}
 	before, err := req.filesOf(b.From)
-	for i := 0; i < len(passed) && err == nil; i++ {
-		var after policy.Files
-		if after, err = req.filesOf(passed[i]); err == nil {
-			b.CheckResult, b.Conflicts = nil, append(b.Conflicts, conflict{passed[i], passed[i] == now.Active, diffOf(before, after)})
-		}
+	if err != nil {
+		return false, err
 	}
-	return false, err
+	for _, version := range versions {
+		after, err := req.filesOf(version)
+		if err != nil {
+			return false, err
+		}
+		b.Conflicts = append(b.Conflicts, conflict{Version: version, Active: version == b.Status.Active, Diff: diffOf(before, after)})
+	}
+	b.CheckResult = nil // The page shows the conflicts in its stead.
+	return false, nil
+}
+
+// conflictingVersions are those whose changes the draft lacks, and that publishing it would pass over.
+func (b *workbench) conflictingVersions(activate bool) []int64 {
+	now := b.Status
+	var versions []int64
+	beganAsActive := b.From == now.Active
+	activeHasChanged := b.Active != now.Active
+	if !beganAsActive && (activate || activeHasChanged) {
+		versions = append(versions, now.Active)
+	}
+	if b.Latest != now.Latest {
+		versions = append(versions, now.Latest)
+	}
+	return slices.DeleteFunc(slices.Compact(versions), func(version int64) bool { return version == 0 })
 }
 
 // Seen names the state that an editor agrees to publish over, so that their consent does not cover a later change.
 func (b *workbench) Seen() string { return fmt.Sprint(b.Status.Latest, " ", b.Status.Active) }
 
+// publish stores the draft as a version, and then activates or shadows it.
 func (b *workbench) publish(req *request, activate bool) error {
-	version, err := req.PolicyAdmin.Publish(req.ctx, req.caller, policyadmin.PublishRequest{Files: b.Files, Message: req.Field("message"), Activate: activate, Base: &b.Status.Latest})
-	done := confirmation{What: "activated", A: strconv.FormatInt(version.Version, 10)}
-	if err == nil && !activate {
-		done.What = "shadowed"
-		_, err = req.PolicyAdmin.Shadow(req.ctx, req.caller, policyadmin.Candidate{Version: version.Version})
+	publication := policyadmin.PublishRequest{Files: b.Files, Message: req.Field("message"), Activate: activate, Base: &b.Status.Latest}
+	version, err := req.PolicyAdmin.Publish(req.ctx, req.caller, publication)
+	if err != nil {
+		return err
 	}
-	return req.confirm(err, operatorRoot+"versions", done)
+	done := confirmation{What: "activated", A: strconv.FormatInt(version.Version, 10)}
+	if !activate {
+		if _, err := req.PolicyAdmin.Shadow(req.ctx, req.caller, policyadmin.Candidate{Version: version.Version}); err != nil {
+			return err
+		}
+		done.What = "shadowed"
+	}
+	return req.confirm(operatorRoot+"versions", done)
 }
