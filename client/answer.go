@@ -41,6 +41,7 @@ type Outcome struct {
 	Cause error `json:"-"`
 }
 
+// failedOutcome is the refusal for a question that got no answer from Postern.
 func failedOutcome(cause error) Outcome {
 	if errors.Is(cause, errEmptyID) {
 		return Outcome{Code: BadRequest, Status: http.StatusBadRequest, Reason: "the request lacks the id of its resource or business", Cause: cause}
@@ -93,8 +94,9 @@ func (b *batchAnswer) isValid(status int) bool {
 	if b.Results == nil {
 		return b.Code != Allowed && b.Outcome.isValid(status)
 	}
-	return len(b.Results) == b.asked && (status == http.StatusOK || status == http.StatusServiceUnavailable) &&
-		!slices.ContainsFunc(b.Results, func(v Verdict) bool { return !v.isValid(http.StatusOK) })
+	isBatchStatus := status == http.StatusOK || status == http.StatusServiceUnavailable
+	hasInvalid := slices.ContainsFunc(b.Results, func(v Verdict) bool { return !v.isValid(http.StatusOK) })
+	return len(b.Results) == b.asked && isBatchStatus && !hasInvalid
 }
 
 // Permissions has no actions for a refused caller.

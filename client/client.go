@@ -112,7 +112,8 @@ func (c *Client) SQL(ctx context.Context, caller Caller, q SQLQuery) Condition {
 	return answer.condition()
 }
 
-// An answer can tell whether it is one that Postern would send under an HTTP status.
+// answer is a response body. isValid reports whether Postern would send it with an HTTP status,
+// so that another server's response never passes for an allow.
 type answer interface{ isValid(status int) bool }
 
 func (c *Client) ask(ctx context.Context, caller Caller, path string, question any, into answer) error {

@@ -74,12 +74,14 @@ func (g *Guard) Routes(next http.Handler) http.Handler {
 	return g.Check(func(r *http.Request) Check { return Check{Request: RequestOf(r)} }, next)
 }
 
+// identify finds who calls, from Postern or from the proxy's headers, and asks the policy nothing.
 func (g *Guard) identify(r *http.Request, path pathBusiness, signedIn bool) Outcome {
 	if !g.TrustProxyHeaders {
 		question := SubjectQuery{About: About{Business: g.businessOf(r, path)}, SignedIn: signedIn}
 		return path.confine(g.Client.Subject(r.Context(), CallerOf(r), question))
 	}
-	switch o := fromProxy(r); {
+	o := fromProxy(r)
+	switch {
 	case o.Code != Allowed:
 		return o
 	case o.Subject.Type == Anonymous:
@@ -122,6 +124,7 @@ func (g *Guard) wrap(next http.Handler, decide func(*http.Request, pathBusiness)
 	})
 }
 
+// refused turns an outcome into a refusal, and keeps its subject and decision id.
 func (o *Outcome) refused(code Code, status int, reason string) Outcome {
 	return Outcome{Code: code, Status: status, Reason: reason, Subject: o.Subject, DecisionID: o.DecisionID}
 }

@@ -33,6 +33,7 @@ func fromProxy(r *http.Request) Outcome {
 		return failedOutcome(fmt.Errorf("X-Postern-Auth-Type is %.20q, which Postern does not send", s.Type))
 	}
 	version, _ := strconv.ParseUint(keyVersion, 10, 32) // Zero is no keyring.
-	s.ID, o.KeyVersion = cmp.Or(s.ID, s.APIKeyID), uint32(version)
+	s.ID = cmp.Or(s.ID, s.APIKeyID)
+	o.KeyVersion = uint32(version)
 	return o
 }

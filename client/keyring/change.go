@@ -19,7 +19,7 @@ type Change struct {
 	Envelopes [][]byte `json:"envelopes"`
 }
 
-// Issued returns the holders to whom a record gives a new envelope.
+// Issued returns the roster entries to which a record gives a new envelope.
 func (r *Record) Issued(previous *Record) []RosterEntry {
 	return slices.DeleteFunc(slices.Clone(r.Roster), func(now RosterEntry) bool {
 		if previous == nil || r.Kind == KindRotate {
@@ -45,7 +45,7 @@ func (c Change) Verify(previous *Record, business uuid.UUID) (*Record, error) {
 	return r, nil
 }
 
-// issue seals an envelope to each holder who has none yet, then signs the record and checks it.
+// issue seals an envelope for each roster entry that has none yet, then signs the record and checks it.
 func issue(r, previous *Record, signer *Identity, master []byte) (Change, error) {
 	keys := deriveLevels(master, r)
 	all := slices.Concat(keys...)
@@ -65,26 +65,30 @@ func issue(r, previous *Record, signer *Identity, master []byte) (Change, error)
 		if err != nil {
 			return Change{}, fmt.Errorf("%s: %w", entry.ID, err)
 		}
-		entry.Envelope, c.Envelopes = sha256.Sum256(envelope), append(c.Envelopes, envelope)
+		entry.Envelope = sha256.Sum256(envelope)
+		c.Envelopes = append(c.Envelopes, envelope)
 	}
 	if err := r.signAs(signer); err != nil {
 		return Change{}, errors.New("a namespace or a level is too long")
 	}
 	c.Record = r.raw
-	_, err := c.Verify(previous, r.Business)
-	return c, err
+	if _, err := c.Verify(previous, r.Business); err != nil {
+		return Change{}, err
+	}
+	return c, nil
 }
 
-func begin(business uuid.UUID, mode Mode, namespace string, levels []string, master []byte, holders ...*Identity) (Change, error) {
+// begin makes a first record, which the first identity signs. It wipes the master key.
+func begin(business uuid.UUID, mode Mode, namespace string, levels []string, master []byte, identities ...*Identity) (Change, error) {
 	defer clear(master)
 	r := &Record{
 		Kind: KindCreate, Business: business, Seq: 1, Mode: mode, Namespace: cmp.Or(namespace, DefaultNamespace),
 		Levels: levels, Version: 1, MinVersion: 1,
 	}
-	for _, h := range holders {
-		r.Roster = append(r.Roster, RosterEntry{ID: h.ID, Keys: h.Public})
+	for _, identity := range identities {
+		r.Roster = append(r.Roster, RosterEntry{ID: identity.ID, Keys: identity.Public})
 	}
-	return issue(r, nil, holders[0], master)
+	return issue(r, nil, identities[0], master)
 }
 
 // BeginManaged makes the first record of a keyring that a keeper holds. Its master keys are random.
@@ -98,12 +102,15 @@ func (r *Ring) next(kind Kind) (*Record, error) {
 		return nil, fmt.Errorf("%w: only a holder of the level %s can change the keyring, and a new owner becomes one by a hand-over or the recovery code", ErrLevel, r.log.Head.Levels[0])
 	}
 	next := *r.log.Head
-	next.Kind, next.Seq, next.Previous, next.Links = kind, next.Seq+1, next.Hash(), nil
+	next.Kind = kind
+	next.Seq++
+	next.Previous = r.log.Head.Hash()
+	next.Links = nil
 	next.Roster = slices.Clone(next.Roster)
 	return &next, nil
 }
 
-// RosterChange is the server asking for a holder to be dropped, or with a Level lowered to it.
+// RosterChange is the server asking for a roster entry to be dropped or, if it names a Level, lowered to that.
 type RosterChange struct {
 	UserID uuid.UUID `json:"user_id"`
 	Level  string    `json:"level,omitempty"`
@@ -128,7 +135,8 @@ func (r *Ring) rotate(master []byte, reductions []RosterChange, newCode bool) (_
 	if next.Mode == Private && (newCode || losesAdmin(r.log.Head, next)) {
 		recovery := NewIdentity(RecoveryID)
 		defer recovery.Wipe()
-		next.Roster[len(next.Roster)-1].Keys, code = recovery.Public, encodeGroups(recovery.seed)
+		next.Roster[len(next.Roster)-1].Keys = recovery.Public // RecoveryID sorts last.
+		code = encodeGroups(recovery.seed)
 	}
 	next.Version++
 	keys := deriveLevels(master, next)
@@ -140,19 +148,21 @@ func (r *Ring) rotate(master []byte, reductions []RosterChange, newCode bool) (_
 	return change, code, err
 }
 
+// reduceRoster applies the server's requests to drop or lower members. It refuses one that would add or raise.
 func reduceRoster(head *Record, reductions []RosterChange) ([]RosterEntry, error) {
-	levels := make(map[uuid.UUID]int, len(reductions))
+	newLevels := make(map[uuid.UUID]int, len(reductions)) // -1 drops the member.
 	for _, asked := range reductions {
 		was, onRoster := head.Holder(asked.UserID)
 		level := slices.Index(head.Levels, asked.Level)
-		if !onRoster || asked.UserID == RecoveryID || asked.Level != "" && level < int(was.Level) {
+		isRaisedOrUnknown := asked.Level != "" && level < int(was.Level)
+		if !onRoster || asked.UserID == RecoveryID || isRaisedOrUnknown {
 			return nil, fmt.Errorf("%w: the server asked to add or raise %s in a rotation", ErrUntrusted, asked.UserID)
 		}
-		levels[asked.UserID] = level
+		newLevels[asked.UserID] = level
 	}
 	var roster []RosterEntry
 	for _, entry := range head.Roster {
-		level, reduced := levels[entry.ID]
+		level, reduced := newLevels[entry.ID]
 		if !reduced {
 			level = int(entry.Level)
 		}
@@ -163,17 +173,17 @@ func reduceRoster(head *Record, reductions []RosterChange) ([]RosterEntry, error
 	return roster, nil
 }
 
-// admit gives holders an envelope of the present version, in place of any that they have.
-func (r *Ring) admit(holders ...RosterEntry) (Change, error) {
+// admit makes a [KindAdmit] record. It gives roster entries an envelope of the present version, in place of any that they have.
+func (r *Ring) admit(entries ...RosterEntry) (Change, error) {
 	next, err := r.next(KindAdmit)
 	if err != nil {
 		return Change{}, err
 	}
 	replaced := map[uuid.UUID]bool{}
-	for _, entry := range holders {
+	for _, entry := range entries {
 		replaced[entry.ID] = true
 	}
-	next.Roster = append(slices.DeleteFunc(next.Roster, func(entry RosterEntry) bool { return replaced[entry.ID] }), holders...)
+	next.Roster = append(slices.DeleteFunc(next.Roster, func(entry RosterEntry) bool { return replaced[entry.ID] }), entries...)
 	return issue(next, r.log.Head, r.self, r.master)
 }
 

@@ -85,16 +85,23 @@ func get[Answer any](ctx context.Context, c *Client, path string) (Answer, error
 }
 
 // list reads every page.
-func list[Item any](ctx context.Context, c *Client, path string) (all []Item, err error) {
+func list[Item any](ctx context.Context, c *Client, path string) ([]Item, error) {
 	type page struct {
 		Items      []Item `json:"items"`
 		NextCursor string `json:"next_cursor"`
 	}
-	for cursor := ""; ; {
+	var all []Item
+	cursor := ""
+	for {
 		p, err := get[page](ctx, c, path+"?limit=1000&cursor="+url.QueryEscape(cursor))
-		if all, cursor = append(all, p.Items...), p.NextCursor; err != nil || cursor == "" {
-			return all, err
+		if err != nil {
+			return nil, err
 		}
+		all = append(all, p.Items...)
+		if p.NextCursor == "" {
+			return all, nil
+		}
+		cursor = p.NextCursor
 	}
 }
 
@@ -140,42 +147,50 @@ func (c *Client) RaiseMinimumManaged(ctx context.Context, version uint32) (Statu
 // accept sees the first record's hash before anything is pinned.
 func (c *Client) extend(ctx context.Context, log Log, accept func(first Hash) error) (Log, error) {
 	if c.Pins == nil {
-		return log, errors.New("a keyring client needs Pins")
+		return Log{}, errors.New("a keyring client needs Pins")
 	}
 	pin, err := c.Pins.Load(c.Business)
 	if err != nil {
-		return log, err
+		return Log{}, err
 	}
-	for log.Business = c.Business; ; {
-		page, err := get[Records](ctx, c, fmt.Sprintf("/log?after=%d", log.seq()))
-		if err != nil {
-			return log, err
-		}
-		if len(page.Records) == 0 {
-			if err := c.checkHead(ctx, log, page.Head); err != nil {
-				return log, err
-			}
-			break
-		}
-		for _, raw := range page.Records {
-			if err := log.Append(raw); err != nil {
-				return log, err
-			}
-			if log.seq() == pin.Seq && !log.Head.Hash().is(pin.Latest) {
-				return log, fmt.Errorf("%w: record %d is not the one that this device saw before%s", ErrUntrusted, pin.Seq, afterRestore)
-			}
-		}
+	log.Business = c.Business
+	if err := c.appendNewRecords(ctx, &log, pin); err != nil {
+		return Log{}, err
 	}
 	switch {
 	case log.seq() < max(pin.Seq, 1):
-		return log, fmt.Errorf("%w: the log ends at record %d, and this device has seen %d%s", ErrUntrusted, log.seq(), pin.Seq, afterRestore)
+		return Log{}, fmt.Errorf("%w: the log ends at record %d, and this device has seen %d%s", ErrUntrusted, log.seq(), pin.Seq, afterRestore)
 	case pin.Seq > 0 && !log.First.is(pin.First):
-		return log, fmt.Errorf("%w: it is not the keyring that this device saw before", ErrUntrusted)
+		return Log{}, fmt.Errorf("%w: it is not the keyring that this device saw before", ErrUntrusted)
 	}
 	if err := accept(log.First); err != nil {
-		return log, err
+		return Log{}, err
 	}
-	return log, c.pin(log)
+	if err := c.pin(log); err != nil {
+		return Log{}, err
+	}
+	return log, nil
+}
+
+// appendNewRecords reads the server's log to its end. The record at the pin's position must be the pinned one.
+func (c *Client) appendNewRecords(ctx context.Context, log *Log, pin Pin) error {
+	for {
+		page, err := get[Records](ctx, c, fmt.Sprintf("/log?after=%d", log.seq()))
+		if err != nil {
+			return err
+		}
+		if len(page.Records) == 0 {
+			return c.checkHead(ctx, *log, page.Head)
+		}
+		for _, raw := range page.Records {
+			if err := log.Append(raw); err != nil {
+				return err
+			}
+			if log.seq() == pin.Seq && !log.Head.Hash().is(pin.Latest) {
+				return fmt.Errorf("%w: record %d is not the one that this device saw before%s", ErrUntrusted, pin.Seq, afterRestore)
+			}
+		}
+	}
 }
 
 const afterRestore = ": if the admin confirms that the database was restored, delete this device's pin and open the keyring again"
@@ -204,8 +219,11 @@ func (c *Client) pin(log Log) error {
 	pinning.Lock()
 	defer pinning.Unlock()
 	pin, err := c.Pins.Load(c.Business)
-	if err != nil || pin.Seq > log.seq() || log.Head == nil {
+	if err != nil {
 		return err
+	}
+	if pin.Seq > log.seq() || log.Head == nil {
+		return nil // A pin never moves back.
 	}
 	latest := log.Head.Hash()
 	if pin.Seq == log.seq() {

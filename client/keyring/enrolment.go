@@ -52,8 +52,9 @@ var commonWords = regexp.MustCompile(`(?i)p[a@4]ss(w[o0]rd|phrase)|letmein|welco
 // CheckStrength refuses a passphrase that would not stand up to guessing by someone who has the database.
 // It is an estimate, and cannot tell that a phrase is famous.
 func CheckStrength(passphrase []byte) error {
-	const leastLength, leastBits = 12, 70
-	if utf8.RuneCount(passphrase) < leastLength {
+	const minLength = 12
+	const minBits = 70
+	if utf8.RuneCount(passphrase) < minLength {
 		return errors.New("the passphrase is shorter than 12 characters: five unrelated words make a good one")
 	}
 	rest := commonWords.ReplaceAll(passphrase, []byte("x"))
@@ -63,7 +64,7 @@ func CheckStrength(passphrase []byte) error {
 			rest = rest[:period]
 		}
 	}
-	if strength.GetEntropy(string(rest)) < leastBits {
+	if strength.GetEntropy(string(rest)) < minBits {
 		return errors.New("the passphrase is easy to guess: five unrelated words make a good one")
 	}
 	return nil
@@ -82,7 +83,8 @@ type Enrolment struct {
 func (i *Identity) Enrol(business uuid.UUID, first Hash, passphrase []byte) Enrolment {
 	salt := random(saltSize)
 	header := slices.Concat([]byte{format}, uint32Bytes(minCost.memoryKiB), uint32Bytes(minCost.passes), []byte{minCost.lanes}, salt)
-	key, secret := minCost.stretch(passphrase, salt), slices.Concat(i.seed, first[:])
+	key := minCost.stretch(passphrase, salt)
+	secret := slices.Concat(i.seed, first[:])
 	defer clear(key)
 	defer clear(secret)
 	wrapped := gcm(key).Seal(slices.Clone(header), nil, secret, bind("seed", business[:], i.ID[:], header))
@@ -94,13 +96,13 @@ func (i *Identity) Enrol(business uuid.UUID, first Hash, passphrase []byte) Enro
 func (e Enrolment) Check(business, member uuid.UUID) (PublicKeys, error) {
 	public, err := ParsePublicKeys(e.PublicKeys)
 	if err != nil {
-		return public, err
+		return PublicKeys{}, err
 	}
 	if _, err := e.cost(); err != nil {
-		return public, err
+		return PublicKeys{}, err
 	}
 	if !ed25519.Verify(public.sign(), bind("enrolment", business[:], member[:], e.PublicKeys, e.WrappedSeed), e.Signature) {
-		return public, errors.New("the enrolment's signature is wrong")
+		return PublicKeys{}, errors.New("the enrolment's signature is wrong")
 	}
 	return public, nil
 }
@@ -112,7 +114,7 @@ func (e Enrolment) cost() (cost, error) {
 	}
 	c := cost{binary.BigEndian.Uint32(w[1:]), binary.BigEndian.Uint32(w[5:]), w[9]}
 	if !minCost.within(c) || !c.within(maxCost) {
-		return c, fmt.Errorf("the Argon2id parameters (%d KiB, t=%d, p=%d) are outside what is allowed", c.memoryKiB, c.passes, c.lanes)
+		return cost{}, fmt.Errorf("the Argon2id parameters (%d KiB, t=%d, p=%d) are outside what is allowed", c.memoryKiB, c.passes, c.lanes)
 	}
 	return c, nil
 }

@@ -27,15 +27,19 @@ type PublicKeys [2 * keySize]byte
 func (p PublicKeys) box() []byte             { return p[:keySize] }
 func (p PublicKeys) sign() ed25519.PublicKey { return p[keySize:] }
 
-// ParsePublicKeys does a trial seal. Go takes an all-zero key until it is used,
+// ParsePublicKeys checks the X25519 key by sealing to it. Go takes an all-zero key until it is used,
 // and one such key on a roster would block every rotation.
 func ParsePublicKeys(b []byte) (PublicKeys, error) {
 	if len(b) != len(PublicKeys{}) {
 		return PublicKeys{}, errors.New("public keys are 64 bytes")
 	}
-	_, err := sealTo(b[:keySize], nil, nil)
-	return PublicKeys(b), err
+	if _, err := sealTo(b[:keySize], nil, nil); err != nil {
+		return PublicKeys{}, err
+	}
+	return PublicKeys(b), nil
 }
+
+var errUnusableKey = errors.New("the public key is not a usable X25519 key of 32 bytes")
 
 // Fingerprint is what a member reads out to the admin. It covers who they are, and where.
 func (p PublicKeys) Fingerprint(business, member uuid.UUID) string {
@@ -46,14 +50,15 @@ func (p PublicKeys) hash(business, member uuid.UUID) Hash {
 	return sha256.Sum256(bind("member", business[:], member[:], p[:]))
 }
 
+// sealTo encrypts a secret to a public key, with HPKE.
 func sealTo(publicKey, info, secret []byte) ([]byte, error) {
-	var sealed []byte
 	key, err := hpke.DHKEM(ecdh.X25519()).NewPublicKey(publicKey)
-	if err == nil {
-		sealed, err = hpke.Seal(key, hpke.HKDFSHA256(), hpke.AES256GCM(), info, secret)
-	}
 	if err != nil {
-		return nil, errors.New("the public key is not a usable X25519 key of 32 bytes")
+		return nil, errUnusableKey
+	}
+	sealed, err := hpke.Seal(key, hpke.HKDFSHA256(), hpke.AES256GCM(), info, secret)
+	if err != nil {
+		return nil, errUnusableKey
 	}
 	return sealed, nil
 }

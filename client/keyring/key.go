@@ -22,7 +22,8 @@ type Key struct {
 }
 
 func deriveKey(master []byte, namespace, level string, version uint32) []byte {
-	salt, info := namespace+"-multi-user-v1", fmt.Sprintf("%s-v1-%s-key-v%d", namespace, level, version)
+	salt := namespace + "-multi-user-v1"
+	info := fmt.Sprintf("%s-v1-%s-key-v%d", namespace, level, version)
 	return must(hkdf.Key(sha256.New, master, []byte(salt), info, keySize))
 }
 

@@ -23,16 +23,17 @@ type Log struct {
 // Append verifies the next record and adds it.
 func (l *Log) Append(raw []byte) error {
 	r, err := ParseRecord(raw)
-	if err == nil {
-		err = r.Follows(l.Head, l.Business)
-	}
 	if err != nil {
+		return fmt.Errorf("%w: %w", ErrUntrusted, err)
+	}
+	if err := r.Follows(l.Head, l.Business); err != nil {
 		return fmt.Errorf("%w: %w", ErrUntrusted, err)
 	}
 	if l.Head == nil {
 		l.First = r.Hash()
 	}
-	if l.Head = r; r.Kind == KindRotate {
+	l.Head = r
+	if r.Kind == KindRotate {
 		l.links = append(slices.Clip(l.links), r.Links)
 	}
 	return nil
@@ -90,7 +91,9 @@ func (r *Record) checkFirst() error {
 func (r *Record) checkRotation(previous *Record) error {
 	for _, now := range r.Roster {
 		was, onRoster := previous.Holder(now.ID)
-		if !onRoster || now.Level < was.Level || now.Keys != was.Keys && now.ID != RecoveryID {
+		isRaised := now.Level < was.Level
+		hasOtherKeys := now.Keys != was.Keys && now.ID != RecoveryID // A new recovery code has new keys.
+		if !onRoster || isRaised || hasOtherKeys {
 			return fmt.Errorf("a rotation cannot add %s, raise them or change their keys", now.ID)
 		}
 	}
@@ -99,7 +102,8 @@ func (r *Record) checkRotation(previous *Record) error {
 	}
 	oldCode, hadCode := previous.Holder(RecoveryID)
 	newCode, hasCode := r.Holder(RecoveryID)
-	if hadCode != hasCode || newCode.Level != 0 || hadCode && oldCode.Keys == newCode.Keys && losesAdmin(previous, r) {
+	keepsExposedCode := hadCode && oldCode.Keys == newCode.Keys && losesAdmin(previous, r)
+	if hadCode != hasCode || newCode.Level != 0 || keepsExposedCode {
 		return errors.New("a rotation keeps a recovery code, and replaces it when an admin goes")
 	}
 	return nil
@@ -115,7 +119,10 @@ func losesAdmin(previous, next *Record) bool {
 
 func (r *Record) checkAdmission(previous *Record) error {
 	for _, was := range previous.Roster {
-		if now, kept := r.Holder(was.ID); !kept || now.Level > was.Level || was.ID == RecoveryID && now != was {
+		now, kept := r.Holder(was.ID)
+		isLowered := now.Level > was.Level
+		changesCode := was.ID == RecoveryID && now != was
+		if !kept || isLowered || changesCode {
 			return fmt.Errorf("only a rotation can take keys from %s", was.ID)
 		}
 	}

@@ -50,17 +50,28 @@ func (d DirPins) path(business uuid.UUID) string {
 }
 
 // Load implements [Pins].
-func (d DirPins) Load(business uuid.UUID) (pin Pin, err error) {
+func (d DirPins) Load(business uuid.UUID) (Pin, error) {
 	content, err := os.ReadFile(d.path(business))
 	if errors.Is(err, fs.ErrNotExist) {
-		return pin, nil
-	} else if err == nil {
-		err = json.Unmarshal(content, &pin)
+		return Pin{}, nil
 	}
-	if err != nil || pin.Seq == 0 {
-		return pin, errors.Join(fmt.Errorf("the pin %s cannot be read: restore it, or delete it once the admin has confirmed the version", d.path(business)), err)
+	if err != nil {
+		return Pin{}, d.unreadable(business, err)
+	}
+	var pin Pin
+	if err := json.Unmarshal(content, &pin); err != nil {
+		return Pin{}, d.unreadable(business, err)
+	}
+	if pin.Seq == 0 {
+		return Pin{}, d.unreadable(business, nil)
 	}
 	return pin, nil
+}
+
+// unreadable is the error for a damaged pin, which must not pass for an absent one. The cause may be nil.
+func (d DirPins) unreadable(business uuid.UUID, cause error) error {
+	advice := fmt.Errorf("the pin %s cannot be read: restore it, or delete it once the admin has confirmed the version", d.path(business))
+	return errors.Join(advice, cause)
 }
 
 // Store implements [Pins].
@@ -73,7 +84,14 @@ func (d DirPins) Store(business uuid.UUID, pin Pin) error {
 		return err
 	}
 	defer os.RemoveAll(file.Name())
-	if err := errors.Join(json.NewEncoder(file).Encode(pin), file.Sync(), file.Close()); err != nil {
+	defer file.Close() // For the early returns.
+	if err := json.NewEncoder(file).Encode(pin); err != nil {
+		return err
+	}
+	if err := file.Sync(); err != nil {
+		return err
+	}
+	if err := file.Close(); err != nil {
 		return err
 	}
 	return os.Rename(file.Name(), d.path(business))

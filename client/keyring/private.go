@@ -22,7 +22,7 @@ type CreateResult struct {
 
 // CreatePrivate makes a keyring that the server cannot open, with the caller as its admin.
 // The levels are the pack's, highest first. Do not take them from the server, which
-// could put a low one at the top. The namespace may be empty. Keep a Founding that comes with [ErrUnsure].
+// could put a low one at the top. The namespace may be empty. Keep a result that comes with [ErrUnsure].
 func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, levels []string, namespace string) (CreateResult, error) {
 	if err := CheckStrength(passphrase); err != nil {
 		return CreateResult{}, err
@@ -34,7 +34,8 @@ func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, levels []
 	if !slices.Equal(levels, pending.Levels) {
 		return CreateResult{}, fmt.Errorf("%w: the levels given are %q, and the server says that the pack has %q, highest first", ErrLevel, levels, pending.Levels)
 	}
-	self, recovery := NewIdentity(pending.UserID), NewIdentity(RecoveryID)
+	self := NewIdentity(pending.UserID)
+	recovery := NewIdentity(RecoveryID)
 	defer self.Wipe()
 	defer recovery.Wipe()
 	change, err := begin(c.Business, Private, namespace, levels, newMaster(passphrase), self, recovery)
@@ -43,27 +44,34 @@ func (c *Client) CreatePrivate(ctx context.Context, passphrase []byte, levels []
 	}
 	first := Hash(sha256.Sum256(change.Record))
 	creation := CreateRequest{Mode: Private, Change: &change, Enrolment: new(self.Enrol(c.Business, first, passphrase))}
-	created := CreateResult{first.Fingerprint(), encodeGroups(recovery.seed)}
-	if _, err := postWithRetry[Status](ctx, c, "", &creation); errors.Is(err, ErrUnsure) {
-		return created, err
-	} else if err != nil {
+	created := CreateResult{Fingerprint: first.Fingerprint(), RecoveryCode: encodeGroups(recovery.seed)}
+	_, err = postWithRetry[Status](ctx, c, "", &creation)
+	if errors.Is(err, ErrUnsure) {
+		return created, err // The keyring may exist, and then this is the only copy of its recovery code.
+	}
+	if err != nil {
 		return CreateResult{}, err
 	}
 	return created, c.Pins.Store(c.Business, Pin{First: first[:], Seq: 1, Latest: first[:]})
 }
 
-// postWithRetry sends the same bytes again while their fate is unknown. The server takes a repeat as a success.
-func postWithRetry[Answer, Body any](ctx context.Context, c *Client, path string, body *Body) (answer Answer, err error) {
-	for try := range maxAttempts {
-		time.Sleep(time.Duration(try) * 300 * time.Millisecond)
-		answer, err = call[Answer](ctx, c, http.MethodPost, path, body)
-		if err == nil || try == 0 && isRefusal(err) {
-			return answer, err
-		} else if isRefusal(err) || ctx.Err() != nil {
-			break // A refused repeat says nothing of the first try.
+// postWithRetry sends the same bytes again while it is unknown whether they were stored. The server takes a repeat as a success.
+func postWithRetry[Answer, Body any](ctx context.Context, c *Client, path string, body *Body) (Answer, error) {
+	var none Answer
+	for attempt := 1; ; attempt++ {
+		answer, err := call[Answer](ctx, c, http.MethodPost, path, body)
+		if err == nil {
+			return answer, nil
 		}
+		if attempt == 1 && isRefusal(err) {
+			return none, err
+		}
+		// A refused repeat says nothing of the first attempt.
+		if isRefusal(err) || ctx.Err() != nil || attempt == maxAttempts {
+			return none, fmt.Errorf("%w: %w", ErrUnsure, err)
+		}
+		time.Sleep(time.Duration(attempt) * 300 * time.Millisecond)
 	}
-	return answer, fmt.Errorf("%w: %w", ErrUnsure, err)
 }
 
 func isRefusal(err error) bool {
@@ -115,8 +123,12 @@ func (o PendingState) isOnlyAdmin(head *Record) bool {
 
 func (c *Client) enrolNewIdentity(ctx context.Context, member uuid.UUID, first Hash, passphrase []byte, replace bool) (*Identity, error) {
 	self := NewIdentity(member)
-	_, err := call[Status](ctx, c, http.MethodPut, "/enrolment", &EnrolRequest{self.Enrol(c.Business, first, passphrase), replace})
-	return self, err
+	request := EnrolRequest{Enrolment: self.Enrol(c.Business, first, passphrase), Replace: replace}
+	if _, err := call[Status](ctx, c, http.MethodPut, "/enrolment", &request); err != nil {
+		self.Wipe()
+		return nil, err
+	}
+	return self, nil
 }
 
 // Fingerprints returns the keyring's fingerprint and the caller's own. Both come
@@ -163,13 +175,13 @@ func (s *Session) Confirm(ctx context.Context, confirmations ...Confirmation) er
 		offered[m.UserID] = m.PublicKeys
 	}
 	_, err = s.append(ctx, AppendRequest{}, func(r *Ring) (Change, error) {
-		holders := make([]RosterEntry, len(confirmations))
+		entries := make([]RosterEntry, len(confirmations))
 		for i, c := range confirmations {
-			if holders[i], err = c.rosterEntry(r.log.Head, offered[c.UserID]); err != nil {
+			if entries[i], err = c.rosterEntry(r.log.Head, offered[c.UserID]); err != nil {
 				return Change{}, err
 			}
 		}
-		return r.admit(holders...)
+		return r.admit(entries...)
 	})
 	return err
 }
@@ -196,11 +208,11 @@ func (s *Session) HandOver(ctx context.Context, to uuid.UUID, fingerprint string
 		if !onRoster {
 			return Change{}, fmt.Errorf("%s has never been confirmed: the new owner can use the recovery code instead", to)
 		}
-		heir, err := Confirmation{to, head.Levels[0], fingerprint}.rosterEntry(head, was.Keys[:])
+		newOwner, err := Confirmation{to, head.Levels[0], fingerprint}.rosterEntry(head, was.Keys[:])
 		if err != nil {
 			return Change{}, err
 		}
-		return r.admit(heir)
+		return r.admit(newOwner)
 	})
 	return err
 }
@@ -235,7 +247,7 @@ func (s *Session) Rotate(ctx context.Context, passphrase []byte, how RotateOptio
 		return change, err
 	})
 	if isRefusal(err) && !errors.Is(err, ErrUnsure) {
-		recoveryCode = ""
+		recoveryCode = "" // The rotation was certainly not stored.
 	}
 	return rotated, recoveryCode, err
 }
@@ -252,7 +264,8 @@ func (s *Session) append(ctx context.Context, request AppendRequest, sign func(*
 	defer s.mu.Unlock()
 	if err := s.refresh(ctx); err != nil {
 		return Rotated{}, err
-	} else if s.ring == nil {
+	}
+	if s.ring == nil {
 		return Rotated{}, errors.New("the server changes a managed keyring: use the client's methods")
 	}
 	change, err := sign(s.ring)

@@ -106,8 +106,11 @@ func (r *Record) signAs(signer *Identity) error {
 	}
 	b.AddBytes(slices.Concat(r.Links...))
 	body, err := b.Bytes()
+	if err != nil {
+		return err
+	}
 	r.raw = slices.Concat(body, ed25519.Sign(signer.sign, bind("record", body)))
-	return err
+	return nil
 }
 
 func (r *Record) signedBy(entry RosterEntry) bool {
@@ -117,7 +120,8 @@ func (r *Record) signedBy(entry RosterEntry) bool {
 
 // ParseRecord checks only the form. [Record.Follows] says whether a record may be believed.
 func ParseRecord(raw []byte) (*Record, error) {
-	r, s := &Record{raw: slices.Clone(raw)}, cryptobyte.String(raw)
+	r := &Record{raw: slices.Clone(raw)}
+	s := cryptobyte.String(raw)
 	text := func(into *string) bool {
 		var field cryptobyte.String
 		ok := s.ReadUint8LengthPrefixed(&field)
@@ -131,9 +135,9 @@ func ParseRecord(raw []byte) (*Record, error) {
 	for i := range r.Levels {
 		ok = ok && text(&r.Levels[i])
 	}
-	var holders uint32
-	ok = ok && s.ReadUint32(&r.Version) && s.ReadUint32(&r.MinVersion) && s.CopyBytes(r.Signer[:]) && s.ReadUint32(&holders)
-	for i := uint32(0); ok && i < holders; i++ {
+	var rosterSize uint32
+	ok = ok && s.ReadUint32(&r.Version) && s.ReadUint32(&r.MinVersion) && s.CopyBytes(r.Signer[:]) && s.ReadUint32(&rosterSize)
+	for i := uint32(0); ok && i < rosterSize; i++ {
 		var entry RosterEntry
 		ok = s.CopyBytes(entry.ID[:]) && s.ReadUint8(&entry.Level) && s.CopyBytes(entry.Keys[:]) && s.CopyBytes(entry.Envelope[:]) &&
 			entry.Level < levels && (i == 0 || byID(r.Roster[i-1], entry) < 0)

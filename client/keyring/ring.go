@@ -30,7 +30,8 @@ func (l Log) Open(self *Identity, envelope []byte) (*Ring, error) {
 	entry, onRoster := head.Holder(self.ID)
 	if self.ID == RecoveryID && entry.Keys != self.Public {
 		return nil, fmt.Errorf("%w: a code that has been used or replaced no longer works", ErrPassphrase)
-	} else if !onRoster || entry.Keys != self.Public {
+	}
+	if !onRoster || entry.Keys != self.Public {
 		return nil, fmt.Errorf("%w: the roster does not have this holder's keys", ErrUntrusted)
 	}
 	var secret []byte
@@ -40,7 +41,8 @@ func (l Log) Open(self *Identity, envelope []byte) (*Ring, error) {
 	r := &Ring{log: l, self: self, level: int(entry.Level)}
 	switch {
 	case entry.Level == 0 && len(secret) == keySize:
-		r.master, r.current = secret, deriveLevels(secret, head)
+		r.master = secret
+		r.current = deriveLevels(secret, head)
 	case entry.Level > 0 && len(secret) == keySize*(len(head.Levels)-r.level):
 		r.current = slices.AppendSeq(make([][]byte, r.level), slices.Chunk(secret, keySize))
 	default:
@@ -67,7 +69,9 @@ func wipeAll(secrets [][]byte) {
 func (r *Ring) Wipe() {
 	clear(r.master)
 	wipeAll(r.current)
-	r.master, r.current, r.level = nil, nil, len(r.log.Head.Levels)
+	r.master = nil
+	r.current = nil
+	r.level = len(r.log.Head.Levels)
 }
 
 // CheckVersion refuses a version that does not exist, or that the minimum has shut off.
@@ -94,7 +98,8 @@ func (r *Ring) Key(level string, version uint32) (Key, error) {
 	secret := slices.Clone(r.current[i])
 	for v := head.Version; v > version; v-- {
 		older, err := gcm(secret).Open(nil, nil, r.log.links[v-2][i], linkInfo(head, i, v))
-		if clear(secret); err != nil {
+		clear(secret)
+		if err != nil {
 			return Key{}, fmt.Errorf("%w: version %d does not lead to the one before", ErrUntrusted, v)
 		}
 		secret = older

@@ -72,19 +72,29 @@ func (c *Client) OpenManaged(ctx context.Context) (*Session, error) {
 
 func anyFirst(Hash) error { return nil }
 
-func (c *Client) open(ctx context.Context, self *Identity, mode Mode, accept func(Hash) error) (s *Session, err error) {
-	s = &Session{client: c, self: self, derived: map[keyName]Key{}}
-	if s.log, err = c.extend(ctx, Log{}, accept); err == nil && s.log.Head.Mode != mode {
-		err = fmt.Errorf("the keyring is %s, not %s", s.log.Head.Mode, mode)
-	}
-	if err == nil && mode == Private {
-		err = s.openEnvelope(ctx)
-	}
-	if err != nil {
+// open takes the identity over: the session wipes it when it closes, or fails to open.
+func (c *Client) open(ctx context.Context, self *Identity, mode Mode, accept func(Hash) error) (*Session, error) {
+	s := &Session{client: c, self: self, derived: map[keyName]Key{}}
+	if err := s.start(ctx, mode, accept); err != nil {
 		s.Close()
 		return nil, err
 	}
 	return s, nil
+}
+
+func (s *Session) start(ctx context.Context, mode Mode, accept func(Hash) error) error {
+	log, err := s.client.extend(ctx, Log{}, accept)
+	if err != nil {
+		return err
+	}
+	if log.Head.Mode != mode {
+		return fmt.Errorf("the keyring is %s, not %s", log.Head.Mode, mode)
+	}
+	s.log = log
+	if mode == Private {
+		return s.openEnvelope(ctx)
+	}
+	return nil
 }
 
 // Close wipes the keys.
@@ -121,37 +131,54 @@ func (s *Session) refresh(ctx context.Context) error {
 	if s.self == nil {
 		return errClosed
 	}
-	if err := s.catchUp(ctx); err != nil || s.log.Head.Mode == Managed || s.ring != nil && s.ring.log.seq() == s.log.seq() {
+	if err := s.catchUp(ctx); err != nil {
 		return err
+	}
+	ringIsCurrent := s.ring != nil && s.ring.log.seq() == s.log.seq()
+	if s.log.Head.Mode == Managed || ringIsCurrent {
+		return nil
 	}
 	return s.openEnvelope(ctx)
 }
 
 func (s *Session) catchUp(ctx context.Context) error {
 	log, err := s.client.extend(ctx, s.log, anyFirst)
-	if err == nil {
-		s.log = log
+	if err != nil {
+		return err
 	}
-	return err
+	s.log = log
+	return nil
 }
 
 // openEnvelope leaves no ring behind if it fails, so that nothing is encrypted under a version known to be old.
 func (s *Session) openEnvelope(ctx context.Context) error {
 	s.dropRing()
-	path := fmt.Sprintf("/envelope?recovery=%t", s.self.ID == RecoveryID)
-	envelope, err := call[Envelope, struct{}](ctx, s.client, http.MethodPost, path, nil)
+	envelope, err := s.fetchEnvelope(ctx)
+	if err != nil {
+		return err
+	}
 	// The log may have moved on before or after that. Either way, fetch what is behind.
-	for try := 1; err == nil && envelope.Seq != s.log.seq() && try < maxRereads; try++ {
+	for try := 1; envelope.Seq != s.log.seq() && try < maxRereads; try++ {
 		if envelope.Seq > s.log.seq() {
 			err = s.catchUp(ctx)
 		} else {
-			envelope, err = call[Envelope, struct{}](ctx, s.client, http.MethodPost, path, nil)
+			envelope, err = s.fetchEnvelope(ctx)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	if err == nil {
-		s.ring, err = s.log.Open(s.self, envelope.Envelope)
+	ring, err := s.log.Open(s.self, envelope.Envelope)
+	if err != nil {
+		return err
 	}
-	return err
+	s.ring = ring
+	return nil
+}
+
+func (s *Session) fetchEnvelope(ctx context.Context) (Envelope, error) {
+	path := fmt.Sprintf("/envelope?recovery=%t", s.self.ID == RecoveryID)
+	return call[Envelope, struct{}](ctx, s.client, http.MethodPost, path, nil)
 }
 
 // Key returns a copy of a level's key, for the caller to wipe. Version 0 is the
@@ -159,7 +186,9 @@ func (s *Session) openEnvelope(ctx context.Context) error {
 func (s *Session) Key(ctx context.Context, level string, version uint32) (Key, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if version == 0 || version > s.log.Head.Version || s.self == nil || s.log.Head.Mode == Private && s.ring == nil {
+	mayBeNewer := version == 0 || version > s.log.Head.Version
+	lacksKeys := s.self == nil || s.log.Head.Mode == Private && s.ring == nil
+	if mayBeNewer || lacksKeys {
 		if err := s.refresh(ctx); err != nil {
 			return Key{}, err
 		}
@@ -173,18 +202,30 @@ func (s *Session) Key(ctx context.Context, level string, version uint32) (Key, e
 	if err := s.log.Head.CheckVersion(version); err != nil {
 		return Key{}, err
 	}
-	key, known := s.derived[keyName{level, version}]
-	if !known {
-		derived, err := call[Derived](ctx, s.client, http.MethodPost, "/derive", &DeriveRequest{level, version, s.self.Public.box()})
-		if err == nil {
-			key, err = s.self.OpenKey(Key{Business: s.client.Business, Level: level, Version: version}, derived.SealedKey)
-		}
-		if err != nil {
-			return Key{}, err
-		}
-		s.derived[keyName{level, version}] = key
+	key, err := s.managedKey(ctx, level, version)
+	if err != nil {
+		return Key{}, err
 	}
 	key.secret = slices.Clone(key.secret)
+	return key, nil
+}
+
+// managedKey returns the session's own copy of a key, which it asks the server for once.
+func (s *Session) managedKey(ctx context.Context, level string, version uint32) (Key, error) {
+	name := keyName{level, version}
+	if key, known := s.derived[name]; known {
+		return key, nil
+	}
+	request := DeriveRequest{Level: level, Version: version, PublicKey: s.self.Public.box()}
+	derived, err := call[Derived](ctx, s.client, http.MethodPost, "/derive", &request)
+	if err != nil {
+		return Key{}, err
+	}
+	key, err := s.self.OpenKey(Key{Business: s.client.Business, Level: level, Version: version}, derived.SealedKey)
+	if err != nil {
+		return Key{}, err
+	}
+	s.derived[name] = key
 	return key, nil
 }
 

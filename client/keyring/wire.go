@@ -28,7 +28,7 @@ type Cause struct {
 // KeyStatus is where a member is on the way to keys.
 type KeyStatus string
 
-// The standings.
+// The key statuses.
 const (
 	// NoKeys is a member whose role has no level, or who is not active.
 	NoKeys KeyStatus = "no_keys"

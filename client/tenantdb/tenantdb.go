@@ -34,7 +34,8 @@ func New(ctx context.Context, pool *pgxpool.Pool) (*DB, error) {
 	var bypasses bool
 	if err := pool.QueryRow(ctx, "select rolsuper or rolbypassrls from pg_roles where rolname = current_user").Scan(&bypasses); err != nil {
 		return nil, fmt.Errorf("tenantdb: %w", err)
-	} else if bypasses {
+	}
+	if bypasses {
 		return nil, ErrBypass
 	}
 	return &DB{pool}, nil

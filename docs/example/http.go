@@ -56,8 +56,10 @@ type failure struct {
 }
 
 func fail(w http.ResponseWriter, err error) {
-	const insufficientPrivilege, badValue = "42501", "22"
-	switch refusal, refused := errors.AsType[*pgconn.PgError](err); {
+	const insufficientPrivilege = "42501"
+	const badValue = "22"
+	refusal, refused := errors.AsType[*pgconn.PgError](err)
+	switch {
 	case errors.Is(err, pgx.ErrNoRows):
 		reply(w, http.StatusNotFound, failure{"NOT_FOUND", "there is no such row"})
 	case refused && refusal.Code == insufficientPrivilege:

@@ -34,16 +34,18 @@ func setup(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	target.User, target.Path = url.UserPassword("postern_example", password), "/postern_example"
+	target.User = url.UserPassword("postern_example", password)
+	target.Path = "/postern_example"
 	err = run(ctx, target,
 		statement{sql: schema},
 		statement{"insert into companies values ($1, 'Demo'), ($2, 'Harbour Bakery')", []any{demo, bakery}},
 		statement{"insert into charges (company_id, description, cents) values ($1, 'Office rent', 120000), ($2, 'Flour', 8400)", []any{demo, bakery}},
 		statement{sql: "insert into documents (charge_id, title) select id, 'Invoice: ' || description from charges"})
-	if err == nil {
-		fmt.Println(target)
+	if err != nil {
+		return err
 	}
-	return err
+	fmt.Println(target)
+	return nil
 }
 
 type statement struct {
