@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,7 +30,8 @@ type auditCommand struct {
 	AcceptRestore acceptRestore `cmd:"" help:"Record that a restore lost entries, and print the checkpoints that replace the failing ones."`
 }
 
-// Chains is an argument and no flag, so that no variable in the environment can narrow a command in silence.
+// Chains picks the audit chains of a command. It is an argument and not a flag, so that
+// no environment variable can narrow a command unnoticed.
 type Chains struct {
 	Businesses []chainArgument `arg:"" optional:"" help:"Businesses' ids, or operators for the operators' chain. By default, all chains."`
 }
@@ -39,10 +39,12 @@ type Chains struct {
 type chainArgument ident.BusinessID
 
 func (c *chainArgument) UnmarshalText(text []byte) error {
-	id, ok := directory.BusinessRef(text).Resolve()
 	if string(text) == "operators" {
-		id = postgres.Operators
-	} else if !ok {
+		*c = chainArgument(postgres.Operators)
+		return nil
+	}
+	id, ok := directory.BusinessRef(text).Resolve()
+	if !ok {
 		return errors.New("write a business's id, or operators")
 	}
 	*c = chainArgument(id)
@@ -56,9 +58,10 @@ func chainName(id ident.BusinessID) string {
 	return string(id)
 }
 
-func (c *Chains) each(ctx context.Context, db *postgres.DB, visit func(id ident.BusinessID) error) error {
+// each calls fn for the chains that were named, or for all. It stops at the first error, and names the chain in it.
+func (c *Chains) each(ctx context.Context, db *postgres.DB, fn func(id ident.BusinessID) error) error {
 	named := func(id ident.BusinessID) error {
-		if err := visit(id); err != nil {
+		if err := fn(id); err != nil {
 			return fmt.Errorf("%s: %w", chainName(id), err)
 		}
 		return nil
@@ -100,8 +103,11 @@ type exportAudit struct {
 func (c *exportAudit) Run(ctx context.Context, a *auditCommand) error {
 	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		head, err := audit.TakeCheckpoint(ctx, db, ident.BusinessID(c.Business))
-		if err != nil || head.Seq == 0 {
-			return cmp.Or(err, errNoChain)
+		if err != nil {
+			return err
+		}
+		if head.Seq == 0 {
+			return errNoChain
 		}
 		export, err := audit.NewExport(ctx, db, ident.BusinessID(c.Business), audit.Filter{From: c.Since, To: c.Before})
 		if err != nil {
@@ -123,16 +129,20 @@ func (c *erasePerson) Run(ctx context.Context, a *auditCommand) error {
 			return err
 		}
 		total := 0
+		// What was erased before a failure stays erased, so the total is printed in any case.
+		defer func() { fmt.Printf("erased the personal fields of %d entries\n", total) }()
 		err := c.each(ctx, db, func(id ident.BusinessID) error {
 			count, err := audit.Erase(ctx, db, id, c.Auth0ID)
 			total += count
 			return err
 		})
-		if err == nil && total == 0 {
-			err = c.explainNone(ctx, db)
+		if err != nil {
+			return err
 		}
-		fmt.Printf("erased the personal fields of %d entries\n", total)
-		return err
+		if total == 0 {
+			return c.explainNone(ctx, db)
+		}
+		return nil
 	})
 }
 
@@ -157,6 +167,7 @@ type pruneAudit struct {
 	DryRun bool `help:"Only count what would be removed."`
 }
 
+// Run goes on past a broken chain, and reports all of them at the end.
 func (c *pruneAudit) Run(ctx context.Context, a *auditCommand) error {
 	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		if err := c.requireNamed(ctx, db); err != nil {
@@ -166,13 +177,18 @@ func (c *pruneAudit) Run(ctx context.Context, a *auditCommand) error {
 		var broken []error
 		err := c.each(ctx, db, func(id ident.BusinessID) error {
 			count, err := audit.Prune(ctx, db, id, c.DryRun)
-			total += count
+			total += count // A failure may come after some were pruned.
 			if fault, is := errors.AsType[*audit.Fault](err); is {
-				broken, err = append(broken, fmt.Errorf("%s was left alone, because %w", chainName(id), fault)), nil
+				broken = append(broken, fmt.Errorf("%s was left alone, because %w", chainName(id), fault))
+				return nil
 			}
 			return err
 		})
-		fmt.Printf("%s %d entries\n", map[bool]string{true: "would prune", false: "pruned"}[c.DryRun], total)
+		verb := "pruned"
+		if c.DryRun {
+			verb = "would prune"
+		}
+		fmt.Printf("%s %d entries\n", verb, total)
 		return errors.Join(append(broken, err)...)
 	})
 }
@@ -189,9 +205,10 @@ func (c *setRetention) Run(ctx context.Context, a *auditCommand) error {
 			}
 		}
 		days, err := audit.Retention(ctx, db.In(postgres.Operators))
-		if err == nil {
-			fmt.Printf("entries are kept for %d days\n", days)
+		if err != nil {
+			return err
 		}
-		return err
+		fmt.Printf("entries are kept for %d days\n", days)
+		return nil
 	})
 }

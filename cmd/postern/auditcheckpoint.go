@@ -18,7 +18,7 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// loadCheckpoints returns those of some files that are in force.
+// loadCheckpoints reads the files, and returns the checkpoints that are still in force.
 func loadCheckpoints(files []string, line *kong.Context) (audit.Checkpoints, error) {
 	// The parser reads an empty value as no files, so a script's unset variable would switch the comparison off.
 	given := slices.ContainsFunc(line.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == "checkpoint" })
@@ -60,14 +60,17 @@ type printCheckpoints struct{ Chains }
 func (c *printCheckpoints) Run(ctx context.Context, a *auditCommand) error {
 	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
 		return c.each(ctx, db, func(id ident.BusinessID) error {
-			taken, err := audit.TakeCheckpoint(ctx, db, id)
+			checkpoint, err := audit.TakeCheckpoint(ctx, db, id)
 			switch {
-			case err != nil || taken.Seq == 0 && id == postgres.Operators:
+			case err != nil:
 				return err
-			case taken.Seq == 0:
+			case checkpoint.Seq > 0:
+				return printJSONLine(checkpoint)
+			case id == postgres.Operators:
+				return nil // That chain exists even while it is empty.
+			default:
 				return errNoChain
 			}
-			return printJSONLine(taken)
 		})
 	})
 }

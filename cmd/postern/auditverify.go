@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -28,31 +27,56 @@ func (c *verifyAudit) Run(ctx context.Context, a *auditCommand, line *kong.Conte
 		return err
 	}
 	return withDatabase(ctx, a.OpenCurrent, func(db *postgres.DB) error {
-		bar := newBar(-1, "verifying", false)
-		var chains, entries, broken int64
-		verify := func(id ident.BusinessID) error {
-			v, err := audit.Verification{BusinessID: id, Checkpoints: checkpoints[id], Progress: func(n int) { _ = bar.Add(n) }}.Run(ctx, db)
-			if delete(checkpoints, id); err != nil || v.Entries == 0 && v.Fault == nil && id != postgres.Operators {
-				return cmp.Or(err, errNoChain)
-			}
-			if chains, entries = chains+1, entries+v.Entries; v.Fault != nil {
-				broken++
-			}
-			_ = bar.Clear()
-			return c.printResult(&v)
+		totals, err := c.verifyChains(ctx, db, checkpoints)
+		if err != nil {
+			return err
 		}
-		err := c.each(ctx, db, verify)
-		// A chain that is gone whole is known only from its checkpoint.
-		for _, id := range slices.Sorted(maps.Keys(checkpoints)) {
-			if err == nil && len(c.Businesses) == 0 {
-				err = verify(id)
-			}
+		if !c.JSON {
+			fmt.Printf("%d entries in %d chains verified, and %d chains are broken\n", totals.entries, totals.chains, totals.broken)
 		}
-		if _ = bar.Close(); err == nil && !c.JSON {
-			fmt.Printf("%d entries in %d chains verified, and %d chains are broken\n", entries, chains, broken)
-		}
-		return exitIf(broken > 0, exitFailure, err)
+		return exitIf(totals.broken > 0, exitFailure)
 	})
+}
+
+type verifyTotals struct{ chains, entries, broken int64 }
+
+// verifyChains prints each chain's result. It deletes a chain's checkpoints once it has used them.
+func (c *verifyAudit) verifyChains(ctx context.Context, db *postgres.DB, checkpoints audit.Checkpoints) (verifyTotals, error) {
+	bar := newBar(-1, "verifying", false)
+	defer bar.Close()
+	var totals verifyTotals
+	verify := func(id ident.BusinessID) error {
+		verification := audit.Verification{BusinessID: id, Checkpoints: checkpoints[id], Progress: func(n int) { _ = bar.Add(n) }}
+		result, err := verification.Run(ctx, db)
+		if err != nil {
+			return err
+		}
+		delete(checkpoints, id)
+		isEmpty := result.Entries == 0 && result.Fault == nil
+		if isEmpty && id != postgres.Operators {
+			return errNoChain
+		}
+		totals.chains++
+		totals.entries += result.Entries
+		if result.Fault != nil {
+			totals.broken++
+		}
+		_ = bar.Clear()
+		return c.printResult(&result)
+	}
+	if err := c.each(ctx, db, verify); err != nil {
+		return verifyTotals{}, err
+	}
+	if len(c.Businesses) > 0 {
+		return totals, nil
+	}
+	// A chain that is gone whole is known only from its checkpoint.
+	for _, id := range slices.Sorted(maps.Keys(checkpoints)) {
+		if err := verify(id); err != nil {
+			return verifyTotals{}, err
+		}
+	}
+	return totals, nil
 }
 
 func (c *verifyAudit) printResult(v *audit.VerificationResult) error {
@@ -81,8 +105,9 @@ func (c *verifyAudit) printResult(v *audit.VerificationResult) error {
 
 func printJSONLine[T any](value T) error {
 	text, err := json.Marshal(value, json.OmitZeroStructFields(true))
-	if err == nil {
-		_, err = fmt.Println(string(text))
+	if err != nil {
+		return err
 	}
+	_, err = fmt.Println(string(text))
 	return err
 }

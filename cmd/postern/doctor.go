@@ -14,14 +14,16 @@ type doctorCommand struct{ server.Settings }
 func (c *doctorCommand) Run(ctx context.Context) error {
 	faults := 0
 	server.Examine(ctx, c.Settings, func(f server.Finding) {
-		mark, text := "ok", f.Note
+		mark := "ok"
+		text := f.Note
 		switch {
 		case f.Skipped:
 			mark = "skip"
 		case f.Warning:
 			mark = "warn"
 		case f.Fault != nil:
-			mark, text = "FAIL", string(telemetry.Redact([]byte(f.Fault.Error())))
+			mark = "FAIL"
+			text = string(telemetry.Redact([]byte(f.Fault.Error())))
 			faults++
 		}
 		fmt.Printf("%-4s  %-14s  %s\n", mark, f.Part, strings.ReplaceAll(text, "\n", "\n"+strings.Repeat(" ", 22)))

@@ -34,7 +34,7 @@ func addEnvNames(k *kong.Kong) error {
 	})
 }
 
-// warnOfIgnoredEnv tells of a confirmation that is only in the environment.
+// warnOfIgnoredEnv warns of a confirmation that is only in the environment.
 func warnOfIgnoredEnv(command *kong.Context) {
 	for _, flag := range command.Flags() {
 		if flag.Envs == nil && flag != command.Model.HelpFlag && !flag.Set && os.Getenv(envName(flag)) != "" {

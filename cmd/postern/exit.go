@@ -24,9 +24,10 @@ func fail(err error) int {
 	return 1
 }
 
-func exitIf(condition bool, status exitStatus, err error) error {
-	if err == nil && condition {
+// exitIf ends a command with a status if the condition holds, and otherwise with success.
+func exitIf(condition bool, status exitStatus) error {
+	if condition {
 		return status
 	}
-	return err
+	return nil
 }

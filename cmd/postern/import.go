@@ -50,7 +50,8 @@ func (c *importCommand) Run(ctx context.Context) error {
 		bar := newBar(int64(len(sheet.Rows)), "rows", false)
 		run := importer.Import{DB: db, Pack: pk, DryRun: c.DryRun, Progress: func(rows int) { _ = bar.Add(rows) }}
 		report, err := run.Run(ctx, sheet)
-		if _ = bar.Finish(); err != nil {
+		_ = bar.Finish()
+		if err != nil {
 			return err
 		}
 		return c.printReport(&report)
@@ -84,9 +85,11 @@ func (c *importCommand) saveIDs(ids []importer.NamedID) error {
 	var lines []byte
 	for _, id := range ids {
 		line, err := json.Marshal(id)
-		if lines = append(append(lines, line...), '\n'); err != nil {
+		if err != nil {
 			return err
 		}
+		lines = append(lines, line...)
+		lines = append(lines, '\n')
 	}
 	if err := os.WriteFile(c.IDsFile, lines, 0o600); err != nil {
 		return fmt.Errorf("--ids-file: %w: mend that, and run this again", err)

@@ -45,18 +45,24 @@ type keyringCommand struct {
 
 func (k *keyringCommand) client() (*keyring.Client, error) {
 	token, err := credential("token", k.Token, k.TokenFile)
+	if err != nil {
+		return nil, err
+	}
 	if token == "" {
-		return nil, cmp.Or(err, errors.New("give your access token in POSTERN_TOKEN, or with --token-file"))
+		return nil, errors.New("give your access token in POSTERN_TOKEN, or with --token-file")
 	}
 	pins := k.Pins
 	if pins == "" {
 		config, err := os.UserConfigDir()
-		if pins = filepath.Join(config, "postern", "pins"); err != nil {
+		if err != nil {
 			return nil, fmt.Errorf("%w: name a folder with --pins", err)
 		}
+		pins = filepath.Join(config, "postern", "pins")
 	}
 	return &keyring.Client{
-		URL: k.URL, Business: k.Business, Pins: keyring.DirPins(pins),
+		URL:        k.URL,
+		Business:   k.Business,
+		Pins:       keyring.DirPins(pins),
 		Credential: func(context.Context) (string, error) { return token, nil },
 	}, nil
 }
@@ -77,25 +83,30 @@ func (k *keyringCommand) withSession(ctx context.Context, fn func(unlocked) erro
 		return err
 	}
 	status, err := c.Status(ctx)
-	u := unlocked{client: c, status: status}
-	switch {
-	case err != nil:
-	case status.Mode == keyring.Managed && k.PassphraseFile != "":
-		err = errors.New("the server says that the keyring is managed, so it needs no passphrase: drop --passphrase-file, or stop here if it should be private")
-	case status.Mode == keyring.Managed:
-		u.Session, err = c.OpenManaged(ctx)
-	default:
-		if u.passphrase, err = askSecret("Passphrase", k.PassphraseFile); err == nil {
-			u.Session, err = c.Unlock(ctx, u.passphrase)
-		}
+	if err != nil {
+		return err
 	}
-	defer clear(u.passphrase)
+	u := unlocked{client: c, status: status}
+	if status.Mode == keyring.Managed {
+		if k.PassphraseFile != "" {
+			return errors.New("the server says that the keyring is managed, so it needs no passphrase: drop --passphrase-file, or stop here if it should be private")
+		}
+		u.Session, err = c.OpenManaged(ctx)
+	} else {
+		if u.passphrase, err = askSecret("Passphrase", k.PassphraseFile); err != nil {
+			return err
+		}
+		defer clear(u.passphrase)
+		u.Session, err = c.Unlock(ctx, u.passphrase)
+	}
 	if err != nil {
 		return err
 	}
 	defer u.Close()
 	return fn(u)
 }
+
+func (u unlocked) isManaged() bool { return u.status.Mode == keyring.Managed }
 
 type keyringStatus struct{}
 
@@ -119,22 +130,28 @@ type keyringMembers struct{}
 // Run shows no fingerprints, because one that came from the server would prove nothing.
 func (keyringMembers) Run(ctx context.Context, c *keyring.Client) error {
 	members, err := c.Members(ctx)
+	if err != nil {
+		return err
+	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	for i, m := range members {
-		if i == 0 {
-			fmt.Fprintln(table, "id\temail\trole's level\tstanding")
-		}
+	if len(members) > 0 {
+		fmt.Fprintln(table, "id\temail\trole's level\tstanding")
+	}
+	for _, m := range members {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", m.UserID, m.Email, cmp.Or(m.Level, "-"), m.Standing)
 	}
-	return cmp.Or(err, table.Flush())
+	return table.Flush()
 }
 
 type rotationHistory struct{}
 
 func (rotationHistory) Run(ctx context.Context, c *keyring.Client) error {
-	history, noHistory := c.History(ctx)
+	history, err := c.History(ctx)
+	if err != nil {
+		return err
+	}
 	sum, err := c.Statistics(ctx)
-	if err := cmp.Or(noHistory, err); err != nil {
+	if err != nil {
 		return err
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)

@@ -10,19 +10,6 @@ import (
 	"github.com/postern/postern/client/keyring"
 )
 
-// showRecoveryCode prints a new code even after an error, since it may be the one in force.
-func showRecoveryCode(code string, err error) error {
-	if code == "" {
-		return err
-	}
-	fmt.Printf("recovery code: %s\nPrint it with the keyring's fingerprint, and keep it off any computer. It is not shown again.\n", code)
-	fmt.Println("Keep any older code for as long as there are backups from its time: a restore brings it back in place of this one.")
-	if err != nil {
-		return fmt.Errorf("%w: keep this code and any older one until `status` shows what happened", err)
-	}
-	return nil
-}
-
 type createKeyring struct {
 	Mode      keyring.Mode `required:"" enum:"managed,private" help:"managed: the server holds the keys. private: only members' own clients do."`
 	Levels    []string     `placeholder:"LEVEL" help:"For a private keyring: the pack's key levels, highest first."`
@@ -31,8 +18,11 @@ type createKeyring struct {
 
 func (cmd *createKeyring) Run(ctx context.Context, k *keyringCommand, c *keyring.Client) error {
 	if cmd.Mode == keyring.Managed {
-		_, err := c.CreateManaged(ctx, cmd.Namespace)
-		return say(err, "created a managed keyring")
+		if _, err := c.CreateManaged(ctx, cmd.Namespace); err != nil {
+			return err
+		}
+		fmt.Println("created a managed keyring")
+		return nil
 	}
 	if cmd.Levels == nil {
 		return errors.New("give --levels, highest first: the pack's key_levels, or admin,user if it has none")
@@ -42,19 +32,17 @@ func (cmd *createKeyring) Run(ctx context.Context, k *keyringCommand, c *keyring
 		return err
 	}
 	defer clear(passphrase)
+	// The fingerprint and the code can come with an error, when the keyring may exist all the same.
 	created, err := c.CreatePrivate(ctx, passphrase, cmd.Levels, cmd.Namespace)
 	if created.Fingerprint != "" {
 		fmt.Printf("keyring fingerprint: %s\n", created.Fingerprint)
 	}
-	return say(showRecoveryCode(created.RecoveryCode, err), "created a private keyring")
-}
-
-// say prints a line unless there is an error, which it returns.
-func say(err error, format string, args ...any) error {
-	if err == nil {
-		fmt.Printf(format+"\n", args...)
+	if err != nil {
+		return failWithRecoveryCode(created.RecoveryCode, err)
 	}
-	return err
+	printRecoveryCode(created.RecoveryCode)
+	fmt.Println("created a private keyring")
+	return nil
 }
 
 type enrol struct {
@@ -69,7 +57,11 @@ func (cmd *enrol) Run(ctx context.Context, k *keyringCommand, c *keyring.Client)
 	}
 	defer clear(passphrase)
 	own, err := c.Enrol(ctx, passphrase, cmd.Fingerprint, cmd.Replace)
-	return say(err, "your fingerprint: %s\nRead it out to the admin, who then confirms you.", own)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("your fingerprint: %s\nRead it out to the admin, who then confirms you.\n", own)
+	return nil
 }
 
 type showFingerprints struct{}
@@ -80,8 +72,12 @@ func (showFingerprints) Run(ctx context.Context, k *keyringCommand, c *keyring.C
 		return err
 	}
 	defer clear(passphrase)
-	whole, own, err := c.Fingerprints(ctx, passphrase)
-	return say(err, "keyring fingerprint: %s\nyour fingerprint: %s", whole, own)
+	ofKeyring, own, err := c.Fingerprints(ctx, passphrase)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("keyring fingerprint: %s\nyour fingerprint: %s\n", ofKeyring, own)
+	return nil
 }
 
 type confirmMember struct {
@@ -92,7 +88,11 @@ type confirmMember struct {
 
 func (cmd *confirmMember) Run(ctx context.Context, k *keyringCommand) error {
 	return k.withSession(ctx, func(u unlocked) error {
-		return say(u.Confirm(ctx, keyring.Confirmation{UserID: cmd.User, Level: cmd.Level, Fingerprint: cmd.Fingerprint}), "confirmed at the level %s", cmd.Level)
+		if err := u.Confirm(ctx, keyring.Confirmation{UserID: cmd.User, Level: cmd.Level, Fingerprint: cmd.Fingerprint}); err != nil {
+			return err
+		}
+		fmt.Printf("confirmed at the level %s\n", cmd.Level)
+		return nil
 	})
 }
 
@@ -104,24 +104,52 @@ type rotateKeyring struct {
 }
 
 func (cmd *rotateKeyring) Run(ctx context.Context, k *keyringCommand) error {
-	return k.withSession(ctx, func(u unlocked) (err error) {
-		if (cmd.NewRecoveryCode || cmd.Drop != nil) && u.passphrase == nil {
-			return errors.New("--new-recovery-code and --drop are for a private keyring")
+	return k.withSession(ctx, func(u unlocked) error {
+		rotated, code, err := cmd.rotate(ctx, u)
+		if err != nil {
+			return failWithRecoveryCode(code, err)
 		}
-		var rotated keyring.Rotated
-		var code string
-		if cause := (keyring.Cause{Reason: cmd.Reason, Detail: cmd.Detail}); u.passphrase == nil {
-			rotated, err = u.client.RotateManaged(ctx, cause)
-		} else {
-			rotated, code, err = u.Rotate(ctx, u.passphrase, keyring.RotateOptions{Cause: cause, NewRecoveryCode: cmd.NewRecoveryCode, Drop: cmd.Drop})
-		}
-		for _, entry := range u.Latest().Roster {
-			if err == nil && entry.ID != keyring.KeeperID && entry.ID != keyring.RecoveryID {
-				fmt.Printf("sealed to %s, at the level %s\n", entry.ID, u.Latest().Levels[entry.Level])
+		latest := u.Latest()
+		for _, entry := range latest.Roster {
+			if entry.ID != keyring.KeeperID && entry.ID != keyring.RecoveryID {
+				fmt.Printf("sealed to %s, at the level %s\n", entry.ID, latest.Levels[entry.Level])
 			}
 		}
-		return say(showRecoveryCode(code, err), "rotated to version %d", rotated.Version)
+		printRecoveryCode(code)
+		fmt.Printf("rotated to version %d\n", rotated.Version)
+		return nil
 	})
+}
+
+// rotate can return a new recovery code together with an error.
+func (cmd *rotateKeyring) rotate(ctx context.Context, u unlocked) (_ keyring.Rotated, recoveryCode string, _ error) {
+	cause := keyring.Cause{Reason: cmd.Reason, Detail: cmd.Detail}
+	if !u.isManaged() {
+		return u.Rotate(ctx, u.passphrase, keyring.RotateOptions{Cause: cause, NewRecoveryCode: cmd.NewRecoveryCode, Drop: cmd.Drop})
+	}
+	if cmd.NewRecoveryCode || cmd.Drop != nil {
+		return keyring.Rotated{}, "", errors.New("--new-recovery-code and --drop are for a private keyring")
+	}
+	rotated, err := u.client.RotateManaged(ctx, cause)
+	return rotated, "", err
+}
+
+// printRecoveryCode prints nothing if no code was made.
+func printRecoveryCode(code string) {
+	if code == "" {
+		return
+	}
+	fmt.Printf("recovery code: %s\nPrint it with the keyring's fingerprint, and keep it off any computer. It is not shown again.\n", code)
+	fmt.Println("Keep any older code for as long as there are backups from its time: a restore brings it back in place of this one.")
+}
+
+// failWithRecoveryCode prints a code that came with an error, since it may be the one in force.
+func failWithRecoveryCode(code string, err error) error {
+	if code == "" {
+		return err
+	}
+	printRecoveryCode(code)
+	return fmt.Errorf("%w: keep this code and any older one until `status` shows what happened", err)
 }
 
 type raiseMinimum struct {
@@ -134,12 +162,16 @@ func (cmd *raiseMinimum) Run(ctx context.Context, k *keyringCommand) error {
 		return fmt.Errorf("all that was encrypted before version %d would be refused for good: add --yes once all of it has been rewrapped", cmd.Version)
 	}
 	return k.withSession(ctx, func(u unlocked) (err error) {
-		if u.passphrase == nil {
+		if u.isManaged() {
 			_, err = u.client.RaiseMinimumManaged(ctx, cmd.Version)
 		} else {
 			err = u.RaiseMinimum(ctx, cmd.Version)
 		}
-		return say(err, "the minimum version is %d", cmd.Version)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("the minimum version is %d\n", cmd.Version)
+		return nil
 	})
 }
 
@@ -148,11 +180,15 @@ type setSchedule struct {
 }
 
 func (cmd *setSchedule) Run(ctx context.Context, c *keyring.Client) error {
-	_, err := c.SetSchedule(ctx, cmd.Days)
-	if cmd.Days == 0 {
-		return say(err, "there is no schedule")
+	if _, err := c.SetSchedule(ctx, cmd.Days); err != nil {
+		return err
 	}
-	return say(err, "a rotation is due every %d days", cmd.Days)
+	if cmd.Days == 0 {
+		fmt.Println("there is no schedule")
+	} else {
+		fmt.Printf("a rotation is due every %d days\n", cmd.Days)
+	}
+	return nil
 }
 
 type changePassphrase struct {
@@ -170,7 +206,11 @@ func (cmd *changePassphrase) Run(ctx context.Context, k *keyringCommand, c *keyr
 		return err
 	}
 	defer clear(next)
-	return say(c.ChangePassphrase(ctx, old, next), "the passphrase is changed")
+	if err := c.ChangePassphrase(ctx, old, next); err != nil {
+		return err
+	}
+	fmt.Println("the passphrase is changed")
+	return nil
 }
 
 type handOver struct {
@@ -180,7 +220,11 @@ type handOver struct {
 
 func (cmd *handOver) Run(ctx context.Context, k *keyringCommand) error {
 	return k.withSession(ctx, func(u unlocked) error {
-		return say(u.HandOver(ctx, cmd.User, cmd.Fingerprint), "handed over: the new owner must now run `postern keyring rotate`")
+		if err := u.HandOver(ctx, cmd.User, cmd.Fingerprint); err != nil {
+			return err
+		}
+		fmt.Println("handed over: the new owner must now run `postern keyring rotate`")
+		return nil
 	})
 }
 
@@ -201,5 +245,10 @@ func (cmd *recoverKeyring) Run(ctx context.Context, k *keyringCommand, c *keyrin
 	}
 	defer clear(passphrase)
 	next, err := c.Recover(ctx, string(code), cmd.Fingerprint, passphrase)
-	return say(showRecoveryCode(next, err), "recovered and rotated: the old code and passphrase open nothing written from now on")
+	if err != nil {
+		return failWithRecoveryCode(next, err)
+	}
+	printRecoveryCode(next)
+	fmt.Println("recovered and rotated: the old code and passphrase open nothing written from now on")
+	return nil
 }

@@ -18,7 +18,7 @@ const (
 	maxOverhead = 128
 )
 
-// ContextFlag is the flag that binds a ciphertext to its place.
+// ContextFlag is the flag that binds a ciphertext to what it is, so that it cannot stand in for another.
 type ContextFlag struct {
 	Context string `help:"What the file is, such as a record's id. Decrypting needs the same."`
 }
@@ -54,7 +54,11 @@ func convertFile(ctx context.Context, k *keyringCommand, from, to string, limit 
 			return fmt.Errorf("%s: %w", from, err)
 		}
 		defer clear(out)
-		return say(createFile(to, out), "wrote %s", to)
+		if err := createFile(to, out); err != nil {
+			return err
+		}
+		fmt.Printf("wrote %s\n", to)
+		return nil
 	})
 }
 

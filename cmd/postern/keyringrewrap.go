@@ -26,44 +26,72 @@ func looksEncrypted(path string) bool {
 		return true
 	}
 	defer file.Close()
-	start, unread := io.ReadAll(io.LimitReader(file, maxOverhead))
+	start, err := io.ReadAll(io.LimitReader(file, maxOverhead))
+	if err != nil {
+		return true
+	}
 	_, _, err = keyring.Inspect(start)
-	return err == nil || unread != nil
+	return err == nil
 }
 
-// encryptedFiles goes through links, or a link would be replaced or passed over, and its target left on the old version.
-func encryptedFiles(paths []string, named bool, seen map[string]bool) (files []string, err error) {
-	for _, given := range paths {
-		path, err := filepath.EvalSymlinks(given)
-		if err != nil {
+// encryptedFiles lists the files that were named, and the encrypted ones in the folders that were.
+func encryptedFiles(paths []string) ([]string, error) {
+	finder := fileFinder{seen: map[string]bool{}}
+	for _, path := range paths {
+		if err := finder.add(path, true); err != nil {
 			return nil, err
-		}
-		info, err := os.Stat(path)
-		switch {
-		case err != nil:
-			return nil, err
-		case seen[path]:
-		case info.IsDir():
-			seen[path] = true
-			entries, unread := os.ReadDir(path)
-			var inside []string
-			for _, entry := range entries {
-				inside = append(inside, filepath.Join(path, entry.Name()))
-			}
-			found, err := encryptedFiles(inside, false, seen)
-			if files, err = append(files, found...), errors.Join(unread, err); err != nil {
-				return nil, err
-			}
-		case named || info.Mode().IsRegular() && (strings.HasSuffix(given, encryptedSuffix) || looksEncrypted(path)):
-			seen[path], files = true, append(files, path)
 		}
 	}
-	return files, nil
+	return finder.files, nil
+}
+
+type fileFinder struct {
+	seen  map[string]bool
+	files []string
+}
+
+// add follows links. Otherwise a link would be replaced or passed over, and its target left on the old version.
+func (f *fileFinder) add(given string, isNamed bool) error {
+	path, err := filepath.EvalSymlinks(given)
+	if err != nil {
+		return err
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	if f.seen[path] {
+		return nil
+	}
+	if info.IsDir() {
+		return f.addFolder(path)
+	}
+	isWanted := isNamed || info.Mode().IsRegular() && (strings.HasSuffix(given, encryptedSuffix) || looksEncrypted(path))
+	if isWanted {
+		f.seen[path] = true
+		f.files = append(f.files, path)
+	}
+	return nil
+}
+
+func (f *fileFinder) addFolder(path string) error {
+	f.seen[path] = true
+	entries, err := os.ReadDir(path)
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		if err := f.add(filepath.Join(path, entry.Name()), false); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Run skips what is current and replaces each file whole, so it can be stopped and run again.
+// It goes on past a file that fails, and reports all such files at the end.
 func (cmd *rewrapFiles) Run(ctx context.Context, k *keyringCommand) error {
-	files, err := encryptedFiles(cmd.Paths, true, map[string]bool{})
+	files, err := encryptedFiles(cmd.Paths)
 	if err != nil {
 		return err
 	}
@@ -76,7 +104,8 @@ func (cmd *rewrapFiles) Run(ctx context.Context, k *keyringCommand) error {
 		var moved, current int
 		var faults []error
 		for i := 0; i < len(files) && ctx.Err() == nil; i++ {
-			switch changed, err := cmd.rewrap(ctx, u, files[i], latest); {
+			changed, err := cmd.rewrap(ctx, u, files[i], latest)
+			switch {
 			case err != nil:
 				faults = append(faults, fmt.Errorf("%s: %w", files[i], err))
 			case changed:
@@ -122,7 +151,10 @@ func (cmd *rewrapFiles) rewrap(ctx context.Context, u unlocked, path string, lat
 	if err != nil {
 		return false, err
 	}
-	return true, replaceFile(path, before, next)
+	if err := replaceFile(path, before, next); err != nil {
+		return false, err
+	}
+	return true, nil
 }
 
 // isAbove reports whether a level of the keyring is higher than the caller's.

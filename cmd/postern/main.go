@@ -58,9 +58,10 @@ func run() int {
 	warnOfIgnoredEnv(command)
 	command.BindTo(ctx, (*context.Context)(nil))
 	err = command.Run()
-	if status, told := errors.AsType[exitStatus](err); told {
+	if status, is := errors.AsType[exitStatus](err); is {
 		return int(status)
-	} else if err != nil {
+	}
+	if err != nil {
 		return fail(err)
 	}
 	return 0

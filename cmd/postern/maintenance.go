@@ -35,6 +35,7 @@ func (c *cleanupCommand) Run(ctx context.Context) error {
 		return err
 	}
 	defer s.Shutdown()
+	// A cleanup that fails may have done part of its work, so the counts are printed in any case.
 	r, err := s.Services.Maintenance.Cleanup(ctx, manage.System())
 	fmt.Printf("invitations expired: %d\nmemberships ended: %d\nAuth0 accounts deleted: %d\n", r.InvitationsExpired, r.MembershipsEnded, r.AccountsDeleted)
 	if r.AccountsDeferred > 0 {

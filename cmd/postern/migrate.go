@@ -28,13 +28,14 @@ type (
 func (c *migrateUp) Run(ctx context.Context) error {
 	return withDatabase(ctx, c.Open, func(db *postgres.DB) error {
 		applied, err := db.MigrateUp(ctx)
-		for _, name := range applied {
+		for _, name := range applied { // Those before a failure stay applied.
 			fmt.Println("applied", name)
 		}
-		if err == nil {
-			fmt.Println("the schema is up to date")
+		if err != nil {
+			return err
 		}
-		return err
+		fmt.Println("the schema is up to date")
+		return nil
 	})
 }
 
@@ -48,16 +49,20 @@ func (c *migrateDown) Run(ctx context.Context) error {
 			return fmt.Errorf("this would drop %s, with all the data there: take a backup, and add --yes", strings.Join(lost, ", "))
 		}
 		name, err := db.MigrateDown(ctx)
-		if err == nil {
-			fmt.Println("undid", name)
+		if err != nil {
+			return err
 		}
-		return err
+		fmt.Println("undid", name)
+		return nil
 	})
 }
 
 func (c *migrateStatus) Run(ctx context.Context) error {
 	return withDatabase(ctx, c.Open, func(db *postgres.DB) error {
 		steps, err := db.Migrations(ctx)
+		if err != nil {
+			return err
+		}
 		for _, step := range steps {
 			state := "pending"
 			if step.Applied {
@@ -65,6 +70,6 @@ func (c *migrateStatus) Run(ctx context.Context) error {
 			}
 			fmt.Println(state, step.Name)
 		}
-		return err
+		return nil
 	})
 }

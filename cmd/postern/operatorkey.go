@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -30,10 +29,11 @@ type createOperatorKey struct {
 func (c *createOperatorKey) Run(ctx context.Context) error {
 	return withDatabase(ctx, c.OpenCurrent, func(db *postgres.DB) error {
 		key, err := operatorkey.CreateKey(ctx, db, c.Name, c.Scope)
-		if err == nil {
-			fmt.Println(key)
+		if err != nil {
+			return err
 		}
-		return err
+		fmt.Println(key)
+		return nil
 	})
 }
 
@@ -42,11 +42,14 @@ type listOperatorKeys struct{ server.Database }
 func (c *listOperatorKeys) Run(ctx context.Context) error {
 	return withDatabase(ctx, c.OpenCurrent, func(db *postgres.DB) error {
 		keys, err := operatorkey.Keys(ctx, db)
+		if err != nil {
+			return err
+		}
 		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 		for _, key := range keys {
 			fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", key.ID, key.Scope, key.CreatedAt.Format(time.DateOnly), key.Name)
 		}
-		return cmp.Or(err, table.Flush())
+		return table.Flush()
 	})
 }
 

@@ -45,7 +45,7 @@ type Pack struct {
 	Pack string `arg:"" help:"A directory, a built-in pack's name, a bundle archive, or a published version as @3 or @active."`
 }
 
-// read gives an origin only for a published version.
+// read returns a pack's files. The origin is nil unless the pack is a published version.
 func (p *policyCommand) read(ctx context.Context, name string) (policy.Files, *packOrigin, error) {
 	published, isPublished := strings.CutPrefix(name, "@")
 	if !isPublished {
@@ -56,25 +56,33 @@ func (p *policyCommand) read(ctx context.Context, name string) (policy.Files, *p
 	if err != nil {
 		return nil, nil, err
 	}
-	number := content.Version.Version
 	files, err := policy.Received(content.Files)
-	return files, &packOrigin{Version: number, CreatedAt: content.CreatedAt, Latest: status.Latest, Seen: []int64{number, status.Active}}, err
+	if err != nil {
+		return nil, nil, err
+	}
+	number := content.Version.Version
+	return files, &packOrigin{Version: number, CreatedAt: content.CreatedAt, Latest: status.Latest, Seen: []int64{number, status.Active}}, nil
 }
 
+// load compiles a pack. Its faults have paths that an editor can open.
 func (p *policyCommand) load(ctx context.Context, name string) (*policy.Policy, error) {
-	var loaded *policy.Policy
-	files, origin, err := p.read(ctx, name)
-	if err == nil {
-		options := policy.Options{Limit: p.EvaluationTimeout, CacheBytes: 4 << 20}
-		if origin != nil {
-			options.Version = strconv.FormatInt(origin.Version, 10)
-		}
-		loaded, err = policy.Compile(ctx, files, options)
-	}
+	loaded, err := p.compile(ctx, name)
 	if faults, is := errors.AsType[pack.Faults](err); is {
 		return nil, inDirectory(name, faults)
 	}
 	return loaded, err
+}
+
+func (p *policyCommand) compile(ctx context.Context, name string) (*policy.Policy, error) {
+	files, origin, err := p.read(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	options := policy.Options{Limit: p.EvaluationTimeout, CacheBytes: 4 << 20}
+	if origin != nil {
+		options.Version = strconv.FormatInt(origin.Version, 10)
+	}
+	return policy.Compile(ctx, files, options)
 }
 
 // inDirectory makes the files' paths ones that an editor can open.
@@ -89,17 +97,18 @@ func inDirectory(name string, faults pack.Faults) pack.Faults {
 	return faults
 }
 
-// show prints a result as JSON, or has inWords print it.
-func show[T any](p *policyCommand, result T, inWords func()) error {
+// show prints a result as JSON, or has printText print it.
+func show[T any](p *policyCommand, result T, printText func()) error {
 	if !p.JSON {
-		inWords()
+		printText()
 		return nil
 	}
 	text, err := json.Marshal(result, json.Deterministic(true), jsontext.WithIndent("  "), jsontext.AllowInvalidUTF8(true))
-	if err == nil {
-		fmt.Println(string(text))
+	if err != nil {
+		return err
 	}
-	return err
+	fmt.Println(string(text))
+	return nil
 }
 
 type initPack struct {
@@ -108,7 +117,9 @@ type initPack struct {
 }
 
 func (c *initPack) Run(ctx context.Context, p *policyCommand) error {
-	if entries, err := os.ReadDir(c.Dir); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
+	entries, err := os.ReadDir(c.Dir)
+	isUnreadable := err != nil && !errors.Is(err, fs.ErrNotExist)
+	if len(entries) > 0 || isUnreadable {
 		return fmt.Errorf("%s is in use: name a new or an empty directory", c.Dir)
 	}
 	if slices.Contains(policy.BuiltIn(), c.Dir) || c.Dir == "database" {
@@ -120,7 +131,10 @@ func (c *initPack) Run(ctx context.Context, p *policyCommand) error {
 	}
 	for name, text := range files {
 		path := filepath.Join(c.Dir, name)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)); err != nil {
+		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
 			return err
 		}
 	}
@@ -180,7 +194,10 @@ func (p *policyCommand) showFaults(err error) error {
 }
 
 func (p *policyCommand) showFailed(result checkResult) error {
-	return exitIf(true, exitFailure, show(p, result, func() { fmt.Fprintln(os.Stderr, result.Faults) }))
+	if err := show(p, result, func() { fmt.Fprintln(os.Stderr, result.Faults) }); err != nil {
+		return err
+	}
+	return exitFailure
 }
 
 type testPack struct {
@@ -199,16 +216,21 @@ func (c *testPack) Run(ctx context.Context, p *policyCommand) error {
 		return err
 	}
 	report.Failures = inDirectory(c.Pack.Pack, report.Failures)
-	return exitIf(len(report.Failures) > 0 || report.Coverage < c.MinCoverage, exitFailure, show(p, report, func() {
-		for _, failure := range report.Failures {
-			fmt.Println("FAIL", failure)
-		}
-		for _, lines := range report.Uncovered {
-			fmt.Printf("not covered: %s:%d-%d\n", lines.File, lines.From, lines.To)
-		}
-		fmt.Printf("%d passed, %d failed, %d skipped; coverage %g%%\n", report.Passed, len(report.Failures), report.Skipped, report.Coverage)
-		if report.Coverage < c.MinCoverage {
-			fmt.Printf("FAIL the coverage is below %g%%\n", c.MinCoverage)
-		}
-	}))
+	if err := show(p, report, func() { c.printReport(&report) }); err != nil {
+		return err
+	}
+	return exitIf(len(report.Failures) > 0 || report.Coverage < c.MinCoverage, exitFailure)
+}
+
+func (c *testPack) printReport(report *policy.TestReport) {
+	for _, failure := range report.Failures {
+		fmt.Println("FAIL", failure)
+	}
+	for _, lines := range report.Uncovered {
+		fmt.Printf("not covered: %s:%d-%d\n", lines.File, lines.From, lines.To)
+	}
+	fmt.Printf("%d passed, %d failed, %d skipped; coverage %g%%\n", report.Passed, len(report.Failures), report.Skipped, report.Coverage)
+	if report.Coverage < c.MinCoverage {
+		fmt.Printf("FAIL the coverage is below %g%%\n", c.MinCoverage)
+	}
 }

@@ -2,18 +2,19 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
@@ -22,40 +23,65 @@ var adminClient = &http.Client{Timeout: time.Minute, CheckRedirect: func(*http.R
 
 func (p *policyCommand) key() (string, error) {
 	key, err := credential("operator-key", p.OperatorKey, p.OperatorKeyFile)
+	if err != nil {
+		return "", err
+	}
 	if key == "" {
-		return "", cmp.Or(err, errors.New("published versions need an operator key: give it in POSTERN_OPERATOR_KEY, or with --operator-key-file"))
+		return "", errors.New("published versions need an operator key: give it in POSTERN_OPERATOR_KEY, or with --operator-key-file")
 	}
 	return key, nil
 }
 
 // call makes a call below /v1/policies.
-func call[Answer any](ctx context.Context, p *policyCommand, method, path string, body any) (answer Answer, err error) {
-	var content []byte
+func call[Answer any](ctx context.Context, p *policyCommand, method, path string, body any) (Answer, error) {
+	var none, answer Answer
+	content, err := p.send(ctx, method, path, body)
+	if err != nil {
+		return none, err
+	}
+	if err := json.Unmarshal(content, &answer); err != nil {
+		return none, err
+	}
+	return answer, nil
+}
+
+// send returns the body of a successful response. The detail of any other becomes the error.
+func (p *policyCommand) send(ctx context.Context, method, path string, body any) ([]byte, error) {
 	key, err := p.key()
-	if err == nil && body != nil {
-		content, err = json.Marshal(body)
-	}
 	if err != nil {
-		return answer, err
+		return nil, err
 	}
-	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(p.URL, "/")+"/v1/policies"+path, bytes.NewReader(content))
+	var encoded []byte
+	if body != nil {
+		if encoded, err = json.Marshal(body); err != nil {
+			return nil, err
+		}
+	}
+	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(p.URL, "/")+"/v1/policies"+path, bytes.NewReader(encoded))
 	if err != nil {
-		return answer, fmt.Errorf("--url: %w", err)
+		return nil, fmt.Errorf("--url: %w", err)
 	}
 	request.Header = http.Header{"Authorization": {"Bearer " + key}, "Content-Type": {"application/json"}}
 	response, err := adminClient.Do(request)
 	if err != nil {
-		return answer, fmt.Errorf("no answer from --url, which is the server's POSTERN_ADMIN_ADDR: %w", err)
+		return nil, fmt.Errorf("no answer from --url, which is the server's POSTERN_ADMIN_ADDR: %w", err)
 	}
 	defer response.Body.Close()
-	if content, err = io.ReadAll(response.Body); err == nil && response.StatusCode/100 == 2 {
-		return answer, json.Unmarshal(content, &answer)
+	content, err := io.ReadAll(response.Body)
+	if err != nil {
+		return nil, err
+	}
+	if response.StatusCode/100 == 2 {
+		return content, nil
 	}
 	var refusal struct {
 		Detail string `json:"detail"`
 	}
-	_ = json.Unmarshal(content, &refusal) // Without one, the status says it.
-	return answer, cmp.Or(err, errors.New(cmp.Or(refusal.Detail, p.URL+" answered "+response.Status+": is it the server's POSTERN_ADMIN_ADDR?")))
+	_ = json.Unmarshal(content, &refusal) // Without a detail, the status says it.
+	if refusal.Detail != "" {
+		return nil, errors.New(refusal.Detail)
+	}
+	return nil, fmt.Errorf("%s answered %s: is it the server's POSTERN_ADMIN_ADDR?", p.URL, response.Status)
 }
 
 // versionNumber reads a version's number, or "active".
@@ -75,14 +101,42 @@ func versionNumber(version string, status *policyadmin.Status) (int64, error) {
 
 // fetch takes a version's number, or "active". It also returns the versions' status from before it read that one.
 func (p *policyCommand) fetch(ctx context.Context, version string) (policyadmin.Content, policyadmin.Status, error) {
-	status, err := call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
+	status, err := p.fetchStatus(ctx)
 	if err != nil {
-		return policyadmin.Content{}, status, err
+		return policyadmin.Content{}, policyadmin.Status{}, err
 	}
 	number, err := versionNumber(version, &status)
 	if err != nil {
-		return policyadmin.Content{}, status, err
+		return policyadmin.Content{}, policyadmin.Status{}, err
 	}
-	content, err := call[policyadmin.Content](ctx, p, http.MethodGet, fmt.Sprint("/", number), nil)
-	return content, status, err
+	content, err := p.fetchContent(ctx, number)
+	if err != nil {
+		return policyadmin.Content{}, policyadmin.Status{}, err
+	}
+	return content, status, nil
+}
+
+func (p *policyCommand) fetchStatus(ctx context.Context) (policyadmin.Status, error) {
+	return call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
+}
+
+func (p *policyCommand) fetchContent(ctx context.Context, version int64) (policyadmin.Content, error) {
+	return call[policyadmin.Content](ctx, p, http.MethodGet, fmt.Sprint("/", version), nil)
+}
+
+// fetchVersions reads every page.
+func (p *policyCommand) fetchVersions(ctx context.Context) ([]policyadmin.Version, error) {
+	var all []policyadmin.Version
+	cursor := ""
+	for {
+		found, err := call[page.Page[policyadmin.Version]](ctx, p, http.MethodGet, "?limit=1000&cursor="+url.QueryEscape(cursor), nil)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, found.Items...)
+		if found.NextCursor == nil {
+			return all, nil
+		}
+		cursor = *found.NextCursor
+	}
 }

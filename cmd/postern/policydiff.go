@@ -18,16 +18,22 @@ type diffPacks struct {
 }
 
 func (c *diffPacks) Run(ctx context.Context, p *policyCommand) error {
-	from, badOld := p.load(ctx, c.Old)
-	to, badNew := p.load(ctx, c.New)
-	if err := cmp.Or(badOld, badNew); err != nil {
+	from, err := p.load(ctx, c.Old)
+	if err != nil {
+		return p.showFaults(err)
+	}
+	to, err := p.load(ctx, c.New)
+	if err != nil {
 		return p.showFaults(err)
 	}
 	d, err := impact.Diff(ctx, from, to)
 	if err != nil {
 		return err
 	}
-	return exitIf(c.ExitCode && !d.Empty(), exitDifference, show(p, d, func() { printDifference(&d) }))
+	if err := show(p, d, func() { printDifference(&d) }); err != nil {
+		return err
+	}
+	return exitIf(c.ExitCode && !d.Empty(), exitDifference)
 }
 
 func printDifference(d *impact.Difference) {

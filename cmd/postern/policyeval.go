@@ -32,34 +32,47 @@ func (c *evalPack) Run(ctx context.Context, p *policyCommand) error {
 	if err != nil {
 		return p.showFaults(err)
 	}
-	question := impact.Question{Role: c.Role, Action: c.Action, Request: c.Request, Input: []byte(c.Input), At: c.At}
-	if text := strings.TrimSpace(c.Input); text != "" && !strings.HasPrefix(text, "{") {
-		file, err := os.Open(c.Input)
-		if err != nil {
-			return fmt.Errorf("--input: %w", err)
-		}
-		defer file.Close()
-		if question.Input, err = io.ReadAll(asText(file)); err != nil {
-			return fmt.Errorf("--input: %w", err)
-		}
+	input, err := c.readInput()
+	if err != nil {
+		return fmt.Errorf("--input: %w", err)
 	}
-	answer, err := impact.Explain(ctx, loaded, question)
+	answer, err := impact.Explain(ctx, loaded, impact.Question{Role: c.Role, Action: c.Action, Request: c.Request, Input: input, At: c.At})
 	if err != nil {
 		return err
 	}
-	err = show(p, answer, func() {
-		fmt.Printf("%s: %s\n", answer.Code, answer.Reason)
-		if answer.Route != "" {
-			fmt.Printf("route: %s, %s\n", answer.Route, cmp.Or(answer.Action, "which needs no permission"))
-		}
-		for _, rule := range answer.Explanation {
-			fmt.Printf("  %s:%d  %s\n", rule.File, rule.Line, rule.Rule)
-		}
-		if len(answer.NotGiven) > 0 {
-			fmt.Println("the rules can also read:", strings.Join(answer.NotGiven, ", "))
-		}
-	})
-	return exitIf(c.ExitCode && !answer.Allow, exitDifference, exitIf(answer.Code == decision.Unavailable, exitFailure, err))
+	if err := show(p, answer, func() { printAnswer(&answer) }); err != nil {
+		return err
+	}
+	if answer.Code == decision.Unavailable {
+		return exitFailure
+	}
+	return exitIf(c.ExitCode && !answer.Allow, exitDifference)
+}
+
+// readInput takes --input as JSON if it looks like an object, and otherwise as a file's name.
+func (c *evalPack) readInput() ([]byte, error) {
+	if text := strings.TrimSpace(c.Input); text == "" || strings.HasPrefix(text, "{") {
+		return []byte(c.Input), nil
+	}
+	file, err := os.Open(c.Input)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(asText(file))
+}
+
+func printAnswer(answer *impact.Answer) {
+	fmt.Printf("%s: %s\n", answer.Code, answer.Reason)
+	if answer.Route != "" {
+		fmt.Printf("route: %s, %s\n", answer.Route, cmp.Or(answer.Action, "which needs no permission"))
+	}
+	for _, rule := range answer.Explanation {
+		fmt.Printf("  %s:%d  %s\n", rule.File, rule.Line, rule.Rule)
+	}
+	if len(answer.NotGiven) > 0 {
+		fmt.Println("the rules can also read:", strings.Join(answer.NotGiven, ", "))
+	}
 }
 
 // asText decodes a file as its byte-order mark says. PowerShell's > writes UTF-16.

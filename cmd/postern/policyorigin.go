@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,7 +22,7 @@ const originFile = ".postern-origin"
 // packOrigin is what a directory that was copied from a published version knows of the server's versions.
 // With it, publishing does not undo a colleague's change in silence.
 type packOrigin struct {
-	// Version and CreatedAt tell the server that it was copied from, under whatever URL, from any other.
+	// Version and CreatedAt identify the server that it was copied from, whatever its URL.
 	Version   int64     `json:"version"`
 	CreatedAt time.Time `json:"created_at"`
 	// Latest is the newest version that the directory knows of.
@@ -59,13 +58,19 @@ func (p *policyCommand) readOrigin(ctx context.Context, name string) (*packOrigi
 	if err := json.Unmarshal(text, &origin); err != nil || origin.Version < 1 {
 		return nil, fmt.Errorf("%s is damaged: delete it, and publish with --base", path)
 	}
-	status, err := call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
-	if err != nil || status.Latest < origin.Version {
+	status, err := p.fetchStatus(ctx)
+	if err != nil {
 		return nil, err
 	}
-	content, err := call[policyadmin.Content](ctx, p, http.MethodGet, fmt.Sprint("/", origin.Version), nil)
-	if err != nil || !content.CreatedAt.Equal(origin.CreatedAt) {
+	if status.Latest < origin.Version {
+		return nil, nil // This server has no such version.
+	}
+	content, err := p.fetchContent(ctx, origin.Version)
+	if err != nil {
 		return nil, err
+	}
+	if !content.CreatedAt.Equal(origin.CreatedAt) {
+		return nil, nil // It is another server's version with the same number.
 	}
 	return &origin, nil
 }

@@ -16,7 +16,7 @@ func TestPublishingACopyDoesNotUndoAColleaguesVersion(t *testing.T) {
 		{"postern policy publish bob -m Other; echo status $?", "status 1"},
 		{"postern policy eval @active --role business_owner --action salaries.delete", "FORBIDDEN"},
 
-		// A directory's own versions are no rivals, whichever of them is active.
+		// A directory's own versions are no conflicts, whichever of them is active.
 		{"postern policy publish ann -m Again; postern policy activate 3; postern policy rollback", "version 2 is active"},
 		{"postern policy publish ann -m Again --activate", "version 4, which is active"},
 

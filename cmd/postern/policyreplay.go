@@ -20,8 +20,8 @@ import (
 
 // printable keeps others' text from steering the terminal.
 func printable(text string) string {
-	if quoted := strconv.QuoteToGraphic(text); strings.ContainsFunc(text, func(r rune) bool { return !strconv.IsGraphic(r) }) {
-		return quoted
+	if strings.ContainsFunc(text, func(r rune) bool { return !strconv.IsGraphic(r) }) {
+		return strconv.QuoteToGraphic(text)
 	}
 	return text
 }
@@ -45,19 +45,26 @@ func (c *replayPack) Run(ctx context.Context, p *policyCommand) error {
 	if err != nil {
 		return p.showFaults(err)
 	}
-	run := c.onLogs
+	replay := c.onLogs
 	if len(c.Logs) == 0 {
-		run = c.onSample
+		replay = c.onSample
 	}
-	r, err := run(ctx, p, draft)
+	result, err := replay(ctx, p, draft)
 	if err != nil {
 		return err
 	}
-	return exitIf(c.ExitCode && len(r.Flips)+len(r.Unrecorded) > 0, exitDifference, show(p, r, func() {
-		if printReport(&r.Report); r.Unreadable > 0 {
-			fmt.Printf("%d lines were no decisions\n", r.Unreadable)
-		}
-	}))
+	if err := show(p, result, result.printText); err != nil {
+		return err
+	}
+	mayDiffer := len(result.Flips) > 0 || len(result.Unrecorded) > 0
+	return exitIf(c.ExitCode && mayDiffer, exitDifference)
+}
+
+func (r *replayResult) printText() {
+	printReport(&r.Report)
+	if r.Unreadable > 0 {
+		fmt.Printf("%d lines were no decisions\n", r.Unreadable)
+	}
 }
 
 func (c *replayPack) onSample(ctx context.Context, p *policyCommand, draft *policy.Policy) (replayResult, error) {
@@ -65,10 +72,13 @@ func (c *replayPack) onSample(ctx context.Context, p *policyCommand, draft *poli
 		return replayResult{}, errors.New("--against is for log files: the sample is compared with the policy in force")
 	}
 	found, err := call[policyadmin.Impact](ctx, p, http.MethodPost, "/impact", policyadmin.Draft{Files: draft.Files})
-	if err == nil && found.Replay.Compared == 0 {
-		err = errors.New("the server's sample has no decision yet: see POSTERN_DECISION_SAMPLE, or name a decision log")
+	if err != nil {
+		return replayResult{}, err
 	}
-	return replayResult{Report: found.Replay}, err
+	if found.Replay.Compared == 0 {
+		return replayResult{}, errors.New("the server's sample has no decision yet: see POSTERN_DECISION_SAMPLE, or name a decision log")
+	}
+	return replayResult{Report: found.Replay}, nil
 }
 
 func (c *replayPack) onLogs(ctx context.Context, p *policyCommand, draft *policy.Policy) (_ replayResult, err error) {
@@ -84,15 +94,16 @@ func (c *replayPack) onLogs(ctx context.Context, p *policyCommand, draft *policy
 			return replayResult{}, fmt.Errorf("%s: %w", name, err)
 		}
 	}
-	r := replayResult{replay.Report(), replay.Unreadable}
+	r := replayResult{Report: replay.Report(), Unreadable: replay.Unreadable}
 	if r.Compared == 0 {
-		return r, fmt.Errorf("no decision could be replayed: %d were skipped, and %d lines were no decisions", r.Skipped, r.Unreadable)
+		return replayResult{}, fmt.Errorf("no decision could be replayed: %d were skipped, and %d lines were no decisions", r.Skipped, r.Unreadable)
 	}
 	return r, nil
 }
 
 func replayFile(ctx context.Context, replay *impact.Replay, name string) (err error) {
-	file, size := os.Stdin, int64(-1)
+	file := os.Stdin
+	size := int64(-1)
 	if name != "-" {
 		if file, err = os.Open(name); err != nil {
 			return err
@@ -117,7 +128,8 @@ func replayFile(ctx context.Context, replay *impact.Replay, name string) (err er
 func printReport(r *impact.Report) {
 	for _, f := range r.Flips {
 		what := strings.Join(strings.Fields(printable(cmp.Or(f.Role, "(no role)")+" "+f.Action+" "+f.Route)), " ")
-		if fmt.Printf("%s  %s: %s -> %s, %d times", f.Effect(), what, f.Was, f.Becomes, f.Count); f.Uncertain > 0 {
+		fmt.Printf("%s  %s: %s -> %s, %d times", f.Effect(), what, f.Was, f.Becomes, f.Count)
+		if f.Uncertain > 0 {
 			fmt.Printf(" (%d with input lacking)", f.Uncertain)
 		}
 		fmt.Println()

@@ -1,13 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"net/http"
-	"net/url"
 	"os"
 	"slices"
 	"strconv"
@@ -15,7 +13,6 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/postern/postern/internal/manage/page"
 	"github.com/postern/postern/internal/manage/policyadmin"
 )
 
@@ -24,9 +21,10 @@ type versionArgument int64
 
 func (v *versionArgument) UnmarshalText(text []byte) error {
 	n, err := strconv.ParseUint(strings.TrimPrefix(string(text), "@"), 10, 63)
-	if *v = versionArgument(n); err != nil || n == 0 {
+	if err != nil || n == 0 {
 		return errors.New("a version is a number, as `postern policy list` shows it")
 	}
+	*v = versionArgument(n)
 	return nil
 }
 
@@ -66,7 +64,8 @@ func (c *publishPack) Run(ctx context.Context, p *policyCommand) error {
 		defer p.warnIfUnused(ctx)
 	}
 	return show(p, v, func() {
-		if fmt.Printf("published version %d", v.Version); v.Active {
+		fmt.Printf("published version %d", v.Version)
+		if v.Active {
 			fmt.Println(", which is active")
 		} else {
 			fmt.Printf(": `postern policy activate %d` puts it in force\n", v.Version)
@@ -79,7 +78,7 @@ func (c *publishPack) base(ctx context.Context, p *policyCommand, origin *packOr
 	if origin == nil && c.Base == 0 {
 		return nil, nil
 	}
-	status, err := call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
+	status, err := p.fetchStatus(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +99,7 @@ func (c *publishPack) base(ctx context.Context, p *policyCommand, origin *packOr
 }
 
 func (p *policyCommand) warnIfUnused(ctx context.Context) {
-	if status, err := call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil); err == nil && len(status.Replicas) == 0 {
+	if status, err := p.fetchStatus(ctx); err == nil && len(status.Replicas) == 0 {
 		fmt.Fprintln(os.Stderr, "warning: no replica runs published versions: set POSTERN_POLICY=database")
 	}
 }
@@ -108,42 +107,45 @@ func (p *policyCommand) warnIfUnused(ctx context.Context) {
 type listVersions struct{}
 
 func (listVersions) Run(ctx context.Context, p *policyCommand) error {
-	var all struct {
-		policyadmin.Status
-
-		Versions []policyadmin.Version `json:"versions"`
-	}
-	var err error
-	all.Status, err = call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
-	for cursor := new(""); cursor != nil && err == nil; {
-		var some page.Page[policyadmin.Version]
-		some, err = call[page.Page[policyadmin.Version]](ctx, p, http.MethodGet, "?limit=1000&cursor="+url.QueryEscape(*cursor), nil)
-		all.Versions, cursor = append(all.Versions, some.Items...), some.NextCursor
-	}
+	status, err := p.fetchStatus(ctx)
 	if err != nil {
 		return err
 	}
-	return show(p, all, func() {
-		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-		for _, v := range all.Versions {
-			state := ""
-			if v.Active {
-				state = "active"
-			} else if run := all.Shadow; run != nil && run.EndedAt == nil && run.Version == v.Version {
-				state = "shadow"
-			}
-			subject, _, _ := strings.Cut(v.Message, "\n")
-			fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\n", v.Version, state, v.CreatedAt.Format("2006-01-02 15:04"), v.Author, printable(subject))
+	versions, err := p.fetchVersions(ctx)
+	if err != nil {
+		return err
+	}
+	list := versionList{Status: status, Versions: versions}
+	return show(p, list, list.printText)
+}
+
+type versionList struct {
+	policyadmin.Status
+
+	Versions []policyadmin.Version `json:"versions"`
+}
+
+func (l *versionList) printText() {
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	for _, v := range l.Versions {
+		state := ""
+		if v.Active {
+			state = "active"
+		} else if run := l.Shadow; run != nil && run.EndedAt == nil && run.Version == v.Version {
+			state = "shadow"
 		}
-		_ = table.Flush() // As for any print.
-		printReplicas(&all.Status)
-	})
+		subject, _, _ := strings.Cut(v.Message, "\n")
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\n", v.Version, state, v.CreatedAt.Format("2006-01-02 15:04"), v.Author, printable(subject))
+	}
+	_ = table.Flush() // As for any print.
+	printReplicas(&l.Status)
 }
 
 func printReplicas(s *policyadmin.Status) {
 	counts := map[int64]int{}
 	for _, r := range s.Replicas {
-		if counts[r.Version]++; r.Fault != "" {
+		counts[r.Version]++
+		if r.Fault != "" {
 			fmt.Printf("%s cannot load the active version: %s\n", r.Host, r.Fault)
 		}
 	}
@@ -198,21 +200,30 @@ func (c *shadowVersion) Run(ctx context.Context, p *policyCommand) (err error) {
 	case c.Version != 0:
 		status, err = call[policyadmin.Status](ctx, p, http.MethodPut, "/shadow", policyadmin.Candidate{Version: int64(c.Version)})
 	default:
-		status, err = call[policyadmin.Status](ctx, p, http.MethodGet, "/status", nil)
+		status, err = p.fetchStatus(ctx)
+	}
+	if err != nil {
+		return err
 	}
 	run := status.Shadow
 	if run == nil {
-		return cmp.Or(err, errors.New("there has been no shadow run: begin one with `postern policy shadow VERSION`"))
+		return errors.New("there has been no shadow run: begin one with `postern policy shadow VERSION`")
 	}
 	defer p.warnIfUnused(ctx)
-	return exitIf(c.ExitCode && len(run.Flips) > 0, exitDifference, show(p, run, func() {
-		if fmt.Printf("version %d in shadow since %s", run.Version, run.StartedAt.Format(time.DateTime)); run.EndedAt != nil {
+	err = show(p, run, func() {
+		fmt.Printf("version %d in shadow since %s", run.Version, run.StartedAt.Format(time.DateTime))
+		if run.EndedAt != nil {
 			fmt.Printf(", until %s", run.EndedAt.Format(time.DateTime))
 		}
-		if fmt.Println(" UTC"); run.Compared+run.Skipped > 0 {
+		fmt.Println(" UTC")
+		if run.Compared+run.Skipped > 0 {
 			printReport(&run.Report)
 		} else {
 			fmt.Println("no decision has been compared yet")
 		}
-	}))
+	})
+	if err != nil {
+		return err
+	}
+	return exitIf(c.ExitCode && len(run.Flips) > 0, exitDifference)
 }

@@ -25,7 +25,11 @@ func readSecretFile(path string) ([]byte, error) {
 	}
 	defer clear(raw)
 	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
-	return bytes.TrimRight(text, "\r\n"), err
+	if err != nil {
+		clear(text)
+		return nil, err
+	}
+	return bytes.TrimRight(text, "\r\n"), nil
 }
 
 // askSecret reads from the file if one is named, and otherwise from the terminal, with no echo.
@@ -54,30 +58,43 @@ func askSecret(what, file string) ([]byte, error) {
 // askNewPassphrase checks its strength, and at a terminal has it typed twice.
 func askNewPassphrase(file string) ([]byte, error) {
 	passphrase, err := askSecret("New passphrase", file)
-	if err == nil {
-		err = keyring.CheckStrength(passphrase)
-	}
-	if err == nil && file == "" {
-		var again []byte
-		if again, err = askSecret("Once more", ""); err == nil && subtle.ConstantTimeCompare(passphrase, again) != 1 {
-			err = errors.New("the two passphrases differ")
-		}
-		clear(again)
-	}
 	if err != nil {
+		return nil, err
+	}
+	if err := keyring.CheckStrength(passphrase); err != nil {
+		clear(passphrase)
+		return nil, err
+	}
+	if file != "" {
+		return passphrase, nil
+	}
+	if err := askAgain(passphrase); err != nil {
 		clear(passphrase)
 		return nil, err
 	}
 	return passphrase, nil
 }
 
-// credential lets a value beat its file, which `postern dev` may have put in the environment.
-func credential(flag, value, file string) (string, error) {
-	if value == "" && file != "" {
-		content, err := readSecretFile(file)
-		if value = string(content); err != nil {
-			return "", fmt.Errorf("--%s-file: %w", flag, err)
-		}
+func askAgain(passphrase []byte) error {
+	again, err := askSecret("Once more", "")
+	if err != nil {
+		return err
 	}
-	return strings.TrimSpace(value), nil
+	defer clear(again)
+	if subtle.ConstantTimeCompare(passphrase, again) != 1 {
+		return errors.New("the two passphrases differ")
+	}
+	return nil
+}
+
+// credential reads a flag or its file. The flag wins, since `postern dev` may have put the file in the environment.
+func credential(flag, value, file string) (string, error) {
+	if value != "" || file == "" {
+		return strings.TrimSpace(value), nil
+	}
+	content, err := readSecretFile(file)
+	if err != nil {
+		return "", fmt.Errorf("--%s-file: %w", flag, err)
+	}
+	return strings.TrimSpace(string(content)), nil
 }

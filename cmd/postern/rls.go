@@ -35,7 +35,8 @@ func (a *appTables) withSession(ctx context.Context, fn func(*rls.Session) error
 	url, err := server.Secret("APP_DATABASE_URL", a.AppDatabaseURL, a.AppDatabaseURLFile)
 	if err != nil {
 		return err
-	} else if url == "" {
+	}
+	if url == "" {
 		return errors.New("POSTERN_APP_DATABASE_URL (--app-database-url): required: set it to postgres://user:password@host:5432/database")
 	}
 	session, err := rls.Open(ctx, url, file)
@@ -87,11 +88,15 @@ type (
 func (c *rlsPlan) Run(ctx context.Context) error {
 	return c.withSession(ctx, func(s *rls.Session) error {
 		steps, err := s.Plan(ctx, c.goal())
-		if err == nil && len(steps) == 0 {
+		if err != nil {
+			return err
+		}
+		if len(steps) == 0 {
 			fmt.Println("-- nothing is left to do")
 		}
 		for _, step := range steps {
-			if fmt.Println("--", step.Title); step.Note != "" {
+			fmt.Println("--", step.Title)
+			if step.Note != "" {
 				fmt.Println("--", step.Note)
 			}
 			for _, sql := range step.SQL {
@@ -99,7 +104,7 @@ func (c *rlsPlan) Run(ctx context.Context) error {
 			}
 			fmt.Println()
 		}
-		return err
+		return nil
 	})
 }
 
@@ -152,7 +157,8 @@ func (a *appTables) apply(ctx context.Context, goal rls.Goal, o *rls.Options) er
 	var bar *progressbar.ProgressBar
 	endBar := func() {
 		if bar != nil {
-			_, bar = bar.Finish(), nil
+			_ = bar.Finish()
+			bar = nil
 		}
 	}
 	defer endBar()
