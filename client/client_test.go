@@ -26,9 +26,11 @@ func answering(status int, body string) http.HandlerFunc {
 	}
 }
 
-// yeses counts the calls and the guards that let a caller in, of nine.
-func yeses(t *testing.T, c client.Client) (n int) {
-	ctx, caller, check := t.Context(), client.Bearer("token"), client.Check{Action: "a"}
+// countAllows counts the calls and the guards that let a caller in, of nine.
+func countAllows(t *testing.T, c client.Client) (n int) {
+	ctx := t.Context()
+	caller := client.Bearer("token")
+	check := client.Check{Action: "a"}
 	batch := c.Batch(ctx, caller, check)
 	for _, yes := range []bool{
 		c.Decide(ctx, caller, check).Allow, len(batch) != 1 || batch.Any(), c.Subject(ctx, caller, client.SubjectQuery{}).Code == client.Allowed,
@@ -39,10 +41,13 @@ func yeses(t *testing.T, c client.Client) (n int) {
 			n++
 		}
 	}
-	g, next := client.Guard{Client: c}, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { n++ })
+	g := client.Guard{Client: c}
+	next := http.HandlerFunc(func(http.ResponseWriter, *http.Request) { n++ })
 	for _, handler := range []http.Handler{g.Action("a", next), g.Role([]string{"r"}, next), g.Routes(next)} {
-		w, before := httptest.NewRecorder(), n
-		if handler.ServeHTTP(w, httptest.NewRequestWithContext(ctx, http.MethodGet, "/", nil)); n == before && w.Code != http.StatusServiceUnavailable {
+		w := httptest.NewRecorder()
+		before := n
+		handler.ServeHTTP(w, httptest.NewRequestWithContext(ctx, http.MethodGet, "/", nil))
+		if n == before && w.Code != http.StatusServiceUnavailable {
 			t.Errorf("the guard answered %d %s", w.Code, w.Body)
 		}
 	}
@@ -53,7 +58,7 @@ func TestAnythingButPosternsYesIsANo(t *testing.T) {
 	t.Parallel()
 	good := httptest.NewServer(answering(http.StatusOK, allowing))
 	t.Cleanup(good.Close)
-	if n := yeses(t, client.Client{URL: good.URL + "/", Timeout: time.Minute}); n != 9 {
+	if n := countAllows(t, client.Client{URL: good.URL + "/", Timeout: time.Minute}); n != 9 {
 		t.Fatalf("the answer that the cases below spoil gets %d yeses", n)
 	}
 	for name, handler := range map[string]http.Handler{
@@ -79,7 +84,7 @@ func TestAnythingButPosternsYesIsANo(t *testing.T) {
 			t.Parallel()
 			server := httptest.NewServer(handler)
 			defer server.Close()
-			if n := yeses(t, client.Client{URL: server.URL, Timeout: 200 * time.Millisecond}); n != 0 {
+			if n := countAllows(t, client.Client{URL: server.URL, Timeout: 200 * time.Millisecond}); n != 0 {
 				t.Errorf("%d calls took it for a yes", n)
 			}
 		})
@@ -104,14 +109,17 @@ func TestACallerPrintsNoSecret(t *testing.T) {
 }
 
 func TestTheClientBringsNoServerWithIt(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const format = "{{if not .Standard}}{{.ImportPath}}{{end}}"
-	for pkg, barred := range map[string][]string{".": {"jackc"}, "./tenantdb": nil, "./keyring": {"jackc"}} {
-		imports := string(testkit.Must(exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", format, pkg).Output()))
-		for _, word := range append(barred, "open-policy-agent", "postern/internal", "grpc") {
-			if strings.Contains(imports, word) || imports == "" {
-				t.Errorf("%s imports %s:\n%s", pkg, word, imports)
+	for pkg, barred := range map[string][]string{"client": {"jackc"}, "client/tenantdb": nil, "client/keyring": {"jackc"}} {
+		t.Run(pkg, func(t *testing.T) {
+			imports := string(testkit.Must(exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", format, "../"+pkg).Output()))
+			for _, word := range append(barred, "open-policy-agent", "postern/internal", "grpc") {
+				if strings.Contains(imports, word) || imports == "" {
+					t.Errorf("%s imports %s:\n%s", pkg, word, imports)
+				}
 			}
-		}
+		})
 	}
 }

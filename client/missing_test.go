@@ -33,7 +33,9 @@ func memberOfHers(t *testing.T) client.Client {
 
 func TestAnEmptyIDIsNeverSent(t *testing.T) {
 	t.Parallel()
-	c, ctx, caller := memberOfHers(t), t.Context(), client.Bearer("token")
+	c := memberOfHers(t)
+	ctx := t.Context()
+	caller := client.Bearer("token")
 	if got := c.Decide(ctx, caller, client.Check{About: client.InBusiness(hers), Action: "a", Resource: client.NewResource("document", "7")}); !got.Allow {
 		t.Fatalf("a whole question: %+v", got)
 	}
@@ -45,15 +47,18 @@ func TestAnEmptyIDIsNeverSent(t *testing.T) {
 		"permissions": c.Permissions(ctx, caller, client.PermissionsQuery{Resource: noID}).Outcome,
 		"no business": c.SQL(ctx, caller, client.SQLQuery{About: client.InBusiness("")}).Outcome,
 	} {
-		if got.Code != client.BadRequest || !strings.Contains(fmt.Sprint(got.Cause), "is empty") {
-			t.Errorf("%s: %+v", name, got)
-		}
+		t.Run(name, func(t *testing.T) {
+			if got.Code != client.BadRequest || !strings.Contains(fmt.Sprint(got.Cause), "is empty") {
+				t.Errorf("%s: %+v", name, got)
+			}
+		})
 	}
 }
 
 func TestTheGuardFindsTheBusinessInAnyPatternThatItCanSee(t *testing.T) {
 	t.Parallel()
-	postern, handler := memberOfHers(t), http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
+	postern := memberOfHers(t)
+	handler := http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
 	muxOf := func(pattern string, h http.Handler) http.Handler {
 		mux := http.NewServeMux()
 		mux.Handle(pattern, h)
@@ -79,21 +84,23 @@ func TestTheGuardFindsTheBusinessInAnyPatternThatItCanSee(t *testing.T) {
 		{"shop", "/x/{shop}", "/x/" + others, 403, 503},
 		{"shpo", "/x/{shop}", "/x/" + others, 503, 503},
 	} {
-		guard := &client.Guard{Client: postern, BusinessParam: c.param, Refuse: func(w http.ResponseWriter, _ *http.Request, o client.Outcome) { w.WriteHeader(o.Status) }}
-		for name, wrap := range map[string]func(http.Handler) http.Handler{
-			"Member": guard.Member, "SignedIn": guard.SignedIn,
-			"Action": func(h http.Handler) http.Handler { return guard.Action("a", h) },
-			"Role":   func(h http.Handler) http.Handler { return guard.Role([]string{"r"}, h) },
-		} {
-			var got [3]int
-			for i, app := range []http.Handler{muxOf(c.pattern, wrap(handler)), wrap(muxOf(c.pattern, handler)), wrap(muxOf("/", muxOf(c.pattern, handler)))} {
-				w := httptest.NewRecorder()
-				app.ServeHTTP(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, c.path, nil))
-				got[i] = w.Code
+		t.Run(c.param+" "+c.pattern+" "+c.path, func(t *testing.T) {
+			guard := &client.Guard{Client: postern, BusinessParam: c.param, Refuse: func(w http.ResponseWriter, _ *http.Request, o client.Outcome) { w.WriteHeader(o.Status) }}
+			for name, wrap := range map[string]func(http.Handler) http.Handler{
+				"Member": guard.Member, "SignedIn": guard.SignedIn,
+				"Action": func(h http.Handler) http.Handler { return guard.Action("a", h) },
+				"Role":   func(h http.Handler) http.Handler { return guard.Role([]string{"r"}, h) },
+			} {
+				var got [3]int
+				for i, app := range []http.Handler{muxOf(c.pattern, wrap(handler)), wrap(muxOf(c.pattern, handler)), wrap(muxOf("/", muxOf(c.pattern, handler)))} {
+					w := httptest.NewRecorder()
+					app.ServeHTTP(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, c.path, nil))
+					got[i] = w.Code
+				}
+				if got != [3]int{c.inside, c.outside, c.outside} {
+					t.Errorf("%s, %+v: inside the mux, outside it and outside two gave %v", name, c, got)
+				}
 			}
-			if got != [3]int{c.inside, c.outside, c.outside} {
-				t.Errorf("%s, %+v: inside the mux, outside it and outside two gave %v", name, c, got)
-			}
-		}
+		})
 	}
 }

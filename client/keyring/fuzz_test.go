@@ -9,8 +9,11 @@ import (
 // FuzzFormats gives the same bytes to the reader of each format. None may take what the sample does not have.
 func FuzzFormats(f *testing.F) {
 	s := loadSample()
-	m, log, ring := s.Members[1], s.log(len(s.Records)), s.ring(0)
-	self, e := m.identity(), m.Enrolment
+	m := s.Members[1]
+	log := s.log(len(s.Records))
+	ring := s.ring(0)
+	self := m.identity()
+	e := m.Enrolment
 	known := append(slices.Clone(s.Records), m.Envelope, s.SealedKey, slices.Concat(e.PublicKeys, e.WrappedSeed, e.Signature), []byte(s.RecoveryCode))
 	for _, c := range s.Ciphertexts {
 		known = append(known, c.Ciphertext)
@@ -37,8 +40,9 @@ func FuzzFormats(f *testing.F) {
 		}
 		_, badEnvelope := log.Open(self, b)
 		_, badKey := self.OpenKey(Key{Business: s.Business, Level: "accountant", Version: 3}, b)
-		keys, seed := min(len(b), len(e.PublicKeys)), min(len(b), len(e.PublicKeys)+wrappedSize)
-		_, badEnrolment := Enrolment{b[:keys], b[keys:seed], b[seed:]}.Check(s.Business, m.ID)
+		keysEnd := min(len(b), len(e.PublicKeys))
+		seedEnd := min(len(b), len(e.PublicKeys)+wrappedSize)
+		_, badEnrolment := Enrolment{b[:keysEnd], b[keysEnd:seedEnd], b[seedEnd:]}.Check(s.Business, m.ID)
 		if slices.Contains(append(errs, badEnvelope, badKey, badEnrolment), nil) && !slices.ContainsFunc(known, func(k []byte) bool { return bytes.Equal(k, b) }) {
 			t.Fatalf("%x is taken", b)
 		}

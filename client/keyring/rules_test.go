@@ -12,7 +12,7 @@ import (
 	"github.com/google/uuid"
 )
 
-func wantWords(t *testing.T, name string, err error, words string) {
+func wantError(t *testing.T, name string, err error, words string) {
 	t.Helper()
 	if err == nil || !strings.Contains(err.Error(), words) {
 		t.Errorf("%s: got %v, want %q", name, err, words)
@@ -23,7 +23,9 @@ func wantWords(t *testing.T, name string, err error, words string) {
 func TestTheLogRefusesWhatItsKindMayNotDo(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
-	admin, member, stranger := s.Members[0].identity(), s.Members[1].identity(), NewIdentity(uuid.MustParse("00000000-0000-4000-8000-000000000009"))
+	admin := s.Members[0].identity()
+	member := s.Members[1].identity()
+	stranger := NewIdentity(uuid.MustParse("00000000-0000-4000-8000-000000000009"))
 	recovery := must(IdentityFromSeed(RecoveryID, decodeGroups(s.RecoveryCode)))
 	addStranger := func(r *Record) {
 		r.Roster = slices.Insert(r.Roster, 2, RosterEntry{ID: stranger.ID, Keys: stranger.Public})
@@ -55,14 +57,18 @@ func TestTheLogRefusesWhatItsKindMayNotDo(t *testing.T) {
 		"it follows another record":       {KindFloor, admin, func(r *Record) { r.Previous[0]++ }, "does not follow"},
 		"a second creation takes it over": {KindCreate, admin, func(*Record) {}, "its kind may not"},
 	} {
-		ring := s.ring(0)
-		next := must(ring.next(c.kind))
-		if next.Levels = slices.Clone(next.Levels); c.kind == KindRotate {
-			next.Version, next.Links = next.Version+1, ring.log.links[0]
-		}
-		c.change(next)
-		must(0, next.signAs(c.signer))
-		wantWords(t, name, ring.log.Append(next.raw), c.words)
+		t.Run(name, func(t *testing.T) {
+			ring := s.ring(0)
+			next := must(ring.next(c.kind))
+			next.Levels = slices.Clone(next.Levels)
+			if c.kind == KindRotate {
+				next.Version++
+				next.Links = ring.log.links[0]
+			}
+			c.change(next)
+			must(0, next.signAs(c.signer))
+			wantError(t, name, ring.log.Append(next.raw), c.words)
+		})
 	}
 }
 
@@ -70,10 +76,16 @@ func TestAServerCanOnlyAskARotationToTakeAway(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
 	member := s.Members[1].ID
-	for _, asked := range []RosterChange{{uuid.New(), "user"}, {member, "manager"}, {RecoveryID, ""}} {
-		if _, _, err := s.ring(0).rotate(random(keySize), []RosterChange{asked}, false); !errors.Is(err, ErrUntrusted) {
-			t.Errorf("%v: %v", asked, err)
-		}
+	for name, asked := range map[string]RosterChange{
+		"adding a stranger": {uuid.New(), "user"},
+		"raising a member":  {member, "manager"},
+		"dropping the code": {RecoveryID, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if _, _, err := s.ring(0).rotate(random(keySize), []RosterChange{asked}, false); !errors.Is(err, ErrUntrusted) {
+				t.Errorf("%v: %v", asked, err)
+			}
+		})
 	}
 	if _, err := s.ring(1).RaiseMinimum(3); !errors.Is(err, ErrLevel) {
 		t.Errorf("an accountant signed: %v", err)
@@ -85,11 +97,13 @@ func TestArgon2idHasAFloorAndACeiling(t *testing.T) {
 	s := loadSample()
 	m := s.Members[0]
 	for _, c := range []cost{{32 << 10, 3, 4}, {64 << 10, 2, 4}, {64 << 10, 3, 1}, {4 << 20, 3, 4}, {64 << 10, 1000, 4}} {
-		e := m.Enrolment
-		e.WrappedSeed = slices.Concat([]byte{format}, uint32Bytes(c.memoryKiB), uint32Bytes(c.passes), []byte{c.lanes}, e.WrappedSeed[wrapHeaderSize-saltSize:])
-		e.Signature = ed25519.Sign(m.identity().sign, bind("enrolment", s.Business[:], m.ID[:], e.PublicKeys, e.WrappedSeed))
-		_, _, err := e.Unlock(s.Business, m.ID, []byte(m.Passphrase))
-		wantWords(t, fmt.Sprint(c), err, "Argon2id parameters")
+		t.Run(fmt.Sprintf("m=%d t=%d p=%d", c.memoryKiB, c.passes, c.lanes), func(t *testing.T) {
+			e := m.Enrolment
+			e.WrappedSeed = slices.Concat([]byte{format}, uint32Bytes(c.memoryKiB), uint32Bytes(c.passes), []byte{c.lanes}, e.WrappedSeed[wrapHeaderSize-saltSize:])
+			e.Signature = ed25519.Sign(m.identity().sign, bind("enrolment", s.Business[:], m.ID[:], e.PublicKeys, e.WrappedSeed))
+			_, _, err := e.Unlock(s.Business, m.ID, []byte(m.Passphrase))
+			wantError(t, fmt.Sprint(c), err, "Argon2id parameters")
+		})
 	}
 	if _, _, err := m.Enrolment.Unlock(s.Business, m.ID, []byte(m.Passphrase+" ")); !errors.Is(err, ErrPassphrase) {
 		t.Errorf("a wrong passphrase: %v", err)
@@ -102,7 +116,8 @@ func TestArgon2idHasAFloorAndACeiling(t *testing.T) {
 func TestACiphertextIsBoundToItsPlace(t *testing.T) {
 	t.Parallel()
 	key := must(loadSample().ring(0).Key("user", 0))
-	ciphertext, elsewhere := key.Encrypt(nil, "row 1"), key
+	ciphertext := key.Encrypt(nil, "row 1")
+	elsewhere := key
 	elsewhere.Business = uuid.Max
 	_, otherRow := key.Decrypt(ciphertext, "row 2")
 	_, otherBusiness := elsewhere.Decrypt(ciphertext, "row 1")
@@ -114,7 +129,7 @@ func TestACiphertextIsBoundToItsPlace(t *testing.T) {
 func TestAKeyThatWouldBlockRotationsIsRefused(t *testing.T) {
 	t.Parallel()
 	_, err := ParsePublicKeys(make([]byte, len(PublicKeys{})))
-	wantWords(t, "all zeros", err, "not a usable X25519 key")
+	wantError(t, "all zeros", err, "not a usable X25519 key")
 }
 
 func TestWipingOverwritesTheSecrets(t *testing.T) {
@@ -134,22 +149,27 @@ func TestTheStrengthCheck(t *testing.T) {
 		"": false, "Tr0ub4dor&3": false, "Password2026!": false, "aaaaaaaaaaaaaaaaaaaaaaaa": false,
 		"abcdefghijklmnopqrstuvwxyz": false, "hunter2 hunter2 hunter2 hunter2": false, "123456789012345678": false,
 	} {
-		if err := CheckStrength([]byte(passphrase)); (err == nil) != strong {
-			t.Errorf("%q: %v", passphrase, err)
-		}
+		t.Run(passphrase, func(t *testing.T) {
+			if err := CheckStrength([]byte(passphrase)); (err == nil) != strong {
+				t.Errorf("%q: %v", passphrase, err)
+			}
+		})
 	}
 }
 
 func TestADamagedPinIsNotTakenForNone(t *testing.T) {
 	t.Parallel()
-	pins, business := DirPins(t.TempDir()+"/new"), uuid.New()
+	pins := DirPins(t.TempDir() + "/new")
+	business := uuid.New()
 	must(0, pins.Store(business, Pin{Seq: 2}))
 	if stored, other := must(pins.Load(business)), must(pins.Load(uuid.Max)); stored.Seq != 2 || other.Seq != 0 {
 		t.Errorf("loaded %v and %v", stored, other)
 	}
-	for _, content := range []string{"", "{}", `{"seq": 2`} {
-		must(0, os.WriteFile(pins.path(business), []byte(content), 0o600))
-		_, err := pins.Load(business)
-		wantWords(t, content, err, "cannot be read")
+	for name, content := range map[string]string{"empty": "", "no fields": "{}", "cut short": `{"seq": 2`} {
+		t.Run(name, func(t *testing.T) {
+			must(0, os.WriteFile(pins.path(business), []byte(content), 0o600))
+			_, err := pins.Load(business)
+			wantError(t, content, err, "cannot be read")
+		})
 	}
 }

@@ -110,15 +110,19 @@ func TestTheStoredSampleOpens(t *testing.T) {
 func TestAnyAlteredByteIsRefused(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
-	m, log, c := s.Members[1], s.log(len(s.Records)), s.Ciphertexts[len(s.Ciphertexts)-1]
-	self, ring := m.identity(), s.ring(0)
+	m := s.Members[1]
+	log := s.log(len(s.Records))
+	c := s.Ciphertexts[len(s.Ciphertexts)-1]
+	self := m.identity()
+	ring := s.ring(0)
 	check := func(what string, original []byte, use func([]byte) error) {
 		if err := use(original); err != nil {
 			t.Fatalf("%s, unaltered: %v", what, err)
 		}
 		for i := range original {
 			altered := slices.Clone(original)
-			if altered[i] ^= 1 << (i % 8); use(altered) == nil || use(original[:i]) == nil {
+			altered[i] ^= 1 << (i % 8)
+			if use(altered) == nil || use(original[:i]) == nil {
 				t.Errorf("%s is taken when altered or cut at byte %d", what, i)
 			}
 		}
@@ -137,19 +141,21 @@ func TestAnyAlteredByteIsRefused(t *testing.T) {
 	})
 	check("a ciphertext", c.Ciphertext, func(b []byte) error {
 		level, version, err := Inspect(b)
-		var key Key
-		if err == nil {
-			key, err = ring.Key(level, version)
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			_, err = key.Decrypt(b, c.Context)
+		key, err := ring.Key(level, version)
+		if err != nil {
+			return err
 		}
+		_, err = key.Decrypt(b, c.Context)
 		return err
 	})
 	e := m.Enrolment
 	check("an enrolment", slices.Concat(e.PublicKeys, e.WrappedSeed, e.Signature), func(b []byte) error {
-		keys, seed := min(len(b), len(e.PublicKeys)), min(len(b), len(e.PublicKeys)+wrappedSize)
-		_, err := Enrolment{b[:keys], b[keys:seed], b[seed:]}.Check(s.Business, m.ID)
+		keysEnd := min(len(b), len(e.PublicKeys))
+		seedEnd := min(len(b), len(e.PublicKeys)+wrappedSize)
+		_, err := Enrolment{b[:keysEnd], b[keysEnd:seedEnd], b[seedEnd:]}.Check(s.Business, m.ID)
 		return err
 	})
 }

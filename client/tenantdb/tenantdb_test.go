@@ -67,18 +67,20 @@ func TestTheSubjectLastsAsLongAsTheTransaction(t *testing.T) {
 			"a panic":  func(context.CancelFunc) error { panic(errNo) },
 			"a cancel": func(cancel context.CancelFunc) error { cancel(); return nil },
 		} {
-			var inside, after string
-			func() {
-				defer func() { _ = recover() }()
-				ctx, cancel := context.WithCancel(client.WithSubject(t.Context(), subject))
-				defer cancel()
-				_ = db.Tx(ctx, func(ctx context.Context, tx pgx.Tx) error {
-					return errors.Join(tx.QueryRow(ctx, settings).Scan(&inside), end(cancel))
-				})
-			}()
-			if err := pool.QueryRow(t.Context(), settings).Scan(&after); err != nil || inside != want || after != "//" {
-				t.Errorf("with %s: %q inside, want %q, and %q after (%v)", ending, inside, want, after, err)
-			}
+			t.Run(want+" with "+ending, func(t *testing.T) {
+				var inside, after string
+				func() {
+					defer func() { _ = recover() }()
+					ctx, cancel := context.WithCancel(client.WithSubject(t.Context(), subject))
+					defer cancel()
+					_ = db.Tx(ctx, func(ctx context.Context, tx pgx.Tx) error {
+						return errors.Join(tx.QueryRow(ctx, settings).Scan(&inside), end(cancel))
+					})
+				}()
+				if err := pool.QueryRow(t.Context(), settings).Scan(&after); err != nil || inside != want || after != "//" {
+					t.Errorf("with %s: %q inside, want %q, and %q after (%v)", ending, inside, want, after, err)
+				}
+			})
 		}
 	}
 }

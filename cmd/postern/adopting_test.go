@@ -39,12 +39,14 @@ func TestTheGuideToAdopting(t *testing.T) {
 	t.Parallel()
 	page := docPage("adopting.md")
 	d := startDev(t, t.TempDir(), "--api-keys-per-hour=0")
-	example, addr := filepath.Join(d.dir, "example"), fmt.Sprint("127.0.0.1:", testkit.Must(child.FreePort(t.Context())))
+	example := filepath.Join(d.dir, "example")
+	addr := fmt.Sprint("127.0.0.1:", testkit.Must(child.FreePort(t.Context())))
 	if out, err := exec.CommandContext(t.Context(), "go", "build", "-o", example, "../../docs/example").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	testkit.Must(0, os.Symlink(testkit.Must(filepath.Abs("../../docs")), filepath.Join(d.dir, "docs")))
-	steps, app := blocks(page, "sh"), "http://"+addr
+	steps := blocks(page, "sh")
+	app := "http://" + addr
 	follow := func(steps ...string) string {
 		return d.shell(strings.NewReplacer("go run ./docs/example", "./example", "http://127.0.0.1:8080", app).Replace(strings.Join(steps, "")))
 	}
@@ -57,11 +59,12 @@ func TestTheGuideToAdopting(t *testing.T) {
 	defer testkit.Must(child.Start(cmd, nil)).Stop(syscall.SIGTERM)
 	testkit.Eventually(t, "the app listens", func() bool { status, _ := send(t, "GET", app+"/api/me", d.Tokens["scraper"], ""); return status == 200 })
 
-	telling := regexp.MustCompile(`"(code|description|reference)": ?"([^"]*)"`)
-	told := func(text string) string {
-		return telling.ReplaceAllString(strings.Join(telling.FindAllString(text, -1), " "), "$2")
+	shownFields := regexp.MustCompile(`"(code|description|reference)": ?"([^"]*)"`)
+	valuesOf := func(text string) string {
+		return shownFields.ReplaceAllString(strings.Join(shownFields.FindAllString(text, -1), " "), "$2")
 	}
-	got, shown := told(follow("export POSTERN_APP_DATABASE_URL=$(cat app-url)\n", steps[3], steps[4])), told(strings.Join(blocks(page, "json"), ""))
+	got := valuesOf(follow("export POSTERN_APP_DATABASE_URL=$(cat app-url)\n", steps[3], steps[4]))
+	shown := valuesOf(strings.Join(blocks(page, "json"), ""))
 	if got != shown || !strings.Contains(shown, "Office rent Flour Office rent FORBIDDEN") {
 		t.Errorf("the page shows %s\nits commands gave %s", shown, got)
 	}
@@ -89,11 +92,13 @@ func callConcurrently(t *testing.T, d *devRun, app string) {
 	var key struct{ Key string }
 	_, made := send(t, "POST", d.Admin+"/v1/businesses/"+bakery+"/api-keys", d.OperatorKey, `{"name": "books", "role": "accountant"}`)
 	testkit.Must(0, json.Unmarshal([]byte(made), &key))
-	bearers, ownWords := [2]string{d.Tokens["accountant"], key.Key}, [2][]string{{"Office rent", "demo"}, {"Flour", "bakery"}}
+	bearers := [2]string{d.Tokens["accountant"], key.Key}
+	ownWords := [2][]string{{"Office rent", "demo"}, {"Flour", "bakery"}}
 	var callers sync.WaitGroup
 	for n := range 100 {
 		callers.Go(func() {
-			own, theirs := ownWords[n%2], append(slices.Clone(ownWords[1-n%2]), "code")
+			own := ownWords[n%2]
+			theirs := append(slices.Clone(ownWords[1-n%2]), "code")
 			for _, step := range [][4]string{
 				{"POST", "/api/transactions", `{"reference": "` + own[1] + `"}`, own[1]},
 				{"GET", "/api/transactions", "", own[1]}, {"GET", "/api/charges", "", own[0]}, {"GET", "/api/documents", "", own[0]},

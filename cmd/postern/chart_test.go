@@ -63,7 +63,9 @@ func program(t *testing.T, input, name string, args ...string) (string, error) {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), testkit.Program(t, name), args...)
 	var faults strings.Builder
-	cmd.Stdin, cmd.Stderr, cmd.Env = strings.NewReader(input), &faults, []string{"HOME=" + t.TempDir()}
+	cmd.Stdin = strings.NewReader(input)
+	cmd.Stderr = &faults
+	cmd.Env = []string{"HOME=" + t.TempDir()}
 	out, err := cmd.Output()
 	if err != nil {
 		err = fmt.Errorf("%s: %w: %s%s", name, err, out, &faults)
@@ -115,7 +117,8 @@ func newKubelet(t *testing.T) *kubelet {
 
 // command also gives the address that stands for each named port.
 func (k *kubelet) command(c container) (*exec.Cmd, map[string]string) {
-	cmd, addrs := exec.CommandContext(k.t.Context(), "postern", c.Args...), map[string]string{}
+	cmd := exec.CommandContext(k.t.Context(), "postern", c.Args...)
+	addrs := map[string]string{}
 	changes := []string{"example.eu.auth0.com", k.tenant.Issuer, "https://api.example.com", fakeauth0.Audience}
 	for _, port := range c.Ports {
 		addrs[port.Name] = fmt.Sprint("127.0.0.1:", testkit.Must(child.FreePort(k.t.Context())))
@@ -128,7 +131,8 @@ func (k *kubelet) command(c container) (*exec.Cmd, map[string]string) {
 	for _, v := range c.Env {
 		value := cmp.Or(k.secrets[v.ValueFrom.SecretKeyRef.Key], strings.NewReplacer(changes...).Replace(v.Value))
 		known := strings.Contains(string(testkit.Must(os.ReadFile("testdata/released/flags.txt"))), " "+v.Name+"\n") || !strings.HasPrefix(v.Name, "POSTERN_")
-		if cmd.Env = append(cmd.Env, v.Name+"="+value); !known || value == "" || strings.HasPrefix(value, ":") {
+		cmd.Env = append(cmd.Env, v.Name+"="+value)
+		if !known || value == "" || strings.HasPrefix(value, ":") {
 			k.t.Fatalf("%s=%q is no setting, is empty, or is a port that the container does not name", v.Name, value)
 		}
 	}
@@ -146,7 +150,8 @@ func (k *kubelet) start(c container) (metrics string) {
 		testkit.Eventually(k.t, "a probe passes", func() bool {
 			if process.Ended() {
 				k.t.Fatalf("it ended: %s", output)
-			} else if probe == nil {
+			}
+			if probe == nil {
 				return true
 			}
 			status, _ := send(k.t, http.MethodGet, "http://"+addrs[probe.HTTPGet.Port]+probe.HTTPGet.Path, "", "")
@@ -182,7 +187,8 @@ func (k *kubelet) install(all []manifest) (kinds []string, metrics string) {
 	u.User = url.UserPassword("decider_"+u.Path[1:], "p")
 	k.secrets["decider-url"] = u.String()
 	for _, m := range all {
-		if kinds = append(kinds, m.Kind); m.Kind == "Deployment" {
+		kinds = append(kinds, m.Kind)
+		if m.Kind == "Deployment" {
 			metrics += k.start(m.Spec.Template.Spec.Containers[0])
 		}
 		if slices.ContainsFunc(m.Spec.Ingress, func(rule struct{ From []json.RawMessage }) bool { return len(rule.From) == 0 }) {
@@ -213,7 +219,8 @@ func TestTheChartWithEverythingOn(t *testing.T) {
 		t.Errorf("it has %v", kinds)
 	}
 
-	alerts, panels := string(testkit.Must(os.ReadFile(chart+"/files/alerts.yaml"))), testkit.Must(os.ReadFile(chart+"/files/dashboard.json"))
+	alerts := string(testkit.Must(os.ReadFile(chart + "/files/alerts.yaml")))
+	panels := testkit.Must(os.ReadFile(chart + "/files/dashboard.json"))
 	var dashboard struct {
 		Panels []struct{ Targets []struct{ Expr string } }
 	}
@@ -260,7 +267,9 @@ func TestTheChartRefusesBadValues(t *testing.T) {
 		"tls.mutual={grpc}":               "needs tls.secretName",
 		"managing.autoscaling.enabled=no": "/managing/autoscaling/enabled",
 	} {
-		_, err := program(t, "", "helm", "template", chart, exampleValues, "--set", value)
-		testkit.WantError(t, err, want)
+		t.Run(value, func(t *testing.T) {
+			_, err := program(t, "", "helm", "template", chart, exampleValues, "--set", value)
+			testkit.WantError(t, err, want)
+		})
 	}
 }

@@ -13,17 +13,19 @@ func TestOnlyTheCommandLineConfirmsALoss(t *testing.T) {
 	for name, line := range map[string]string{
 		"yes": "keyring min-version 2", "replace": "keyring enrol 1234", "purge": "rls rollback rls.yaml", "force": "policy rollback",
 	} {
-		t.Setenv("POSTERN_"+strings.ToUpper(name), "true")
-		for args, want := range map[string]bool{line: false, line + " --" + name: true} {
-			command, err := newParser().Parse(strings.Fields(args))
-			if err != nil {
-				t.Fatalf("%s: %v", args, err)
+		t.Run(name, func(t *testing.T) {
+			t.Setenv("POSTERN_"+strings.ToUpper(name), "true")
+			for args, want := range map[string]bool{line: false, line + " --" + name: true} {
+				command, err := newParser().Parse(strings.Fields(args))
+				if err != nil {
+					t.Fatalf("%s: %v", args, err)
+				}
+				flags := command.Flags()
+				flag := flags[slices.IndexFunc(flags, func(f *kong.Flag) bool { return f.Name == name })]
+				if flag.Target.Bool() != want {
+					t.Errorf("%s: --%s is %t", args, name, !want)
+				}
 			}
-			flags := command.Flags()
-			flag := flags[slices.IndexFunc(flags, func(f *kong.Flag) bool { return f.Name == name })]
-			if flag.Target.Bool() != want {
-				t.Errorf("%s: --%s is %t", args, name, !want)
-			}
-		}
+		})
 	}
 }

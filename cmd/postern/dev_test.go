@@ -43,7 +43,9 @@ func startDevAs(t *testing.T, program, dir string, flags ...string) *devRun {
 		"dev", "--ready-file", readyFile, "--evaluation-timeout=1m", "--decision-timeout=1m",
 		"--http-addr=127.0.0.1:0", "--grpc-addr=127.0.0.1:0", "--admin-addr=127.0.0.1:0",
 	}, flags...)...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, d.output, d.output
+	cmd.Dir = dir
+	cmd.Stdout = d.output
+	cmd.Stderr = d.output
 	d.Process = testkit.Must(child.Start(cmd, nil))
 	t.Cleanup(func() { d.Stop(os.Interrupt) })
 	testkit.Eventually(t, "dev is ready", func() bool {
@@ -62,7 +64,8 @@ func (d *devRun) shell(script string) string {
 	testkit.Program(d.t, "curl")
 	script = strings.NewReplacer("http://127.0.0.1:8180", d.HTTP, "http://127.0.0.1:8181", d.Admin).Replace(script)
 	cmd := exec.CommandContext(d.t.Context(), "sh", "-ec", script)
-	cmd.Dir, cmd.Env = d.dir, append(os.Environ(), "no_proxy=*")
+	cmd.Dir = d.dir
+	cmd.Env = append(os.Environ(), "no_proxy=*")
 	var faults strings.Builder
 	cmd.Stderr = &faults
 	out, err := cmd.Output()
@@ -164,7 +167,8 @@ func TestTheToursInTheDocs(t *testing.T) {
 			t.Parallel()
 			var script, shown string
 			for _, step := range tourStep.FindAllStringSubmatch(string(testkit.Must(os.ReadFile(filepath.Join("..", "..", page)))), -1) {
-				script, shown = script+step[1], shown+step[2]
+				script += step[1]
+				shown += step[2]
 			}
 			testkit.Program(t, "jq")
 			if got := startDev(t, t.TempDir(), "--policy", pack).shell(script); len(codes(shown)) == 0 || !slices.Equal(codes(got), codes(shown)) {

@@ -27,12 +27,15 @@ func TestTheImage(t *testing.T) {
 		t.Skip("it builds all of Postern again, so it runs with CI=true")
 	}
 	t.Parallel()
-	dockerfile, stage, root := string(testkit.Must(os.ReadFile("../../Dockerfile"))), t.TempDir(), t.TempDir()
+	dockerfile := string(testkit.Must(os.ReadFile("../../Dockerfile")))
+	stage := t.TempDir()
+	root := t.TempDir()
 	lines := func(pattern string) [][]string {
 		return regexp.MustCompile("(?m)^"+pattern+"$").FindAllStringSubmatch(dockerfile, -1)
 	}
 	build := exec.CommandContext(t.Context(), "sh", "-c", strings.ReplaceAll(lines("RUN (.*go build.*)")[0][1], "/out/", stage+"/"))
-	build.Dir, build.Env = "../..", append(os.Environ(), "GOFLAGS=")
+	build.Dir = "../.."
+	build.Env = append(os.Environ(), "GOFLAGS=")
 	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
@@ -54,10 +57,13 @@ func TestTheImage(t *testing.T) {
 	var entry, args []string
 	testkit.Must(0, json.Unmarshal([]byte(lines("ENTRYPOINT (.*)")[0][1]), &entry))
 	testkit.Must(0, json.Unmarshal([]byte(lines("CMD (.*)")[0][1]), &args))
-	user, addr := testkit.Must(strconv.Atoi(lines(`USER ([1-9]\d*):\d+`)[0][1])), fmt.Sprint("127.0.0.1:", testkit.Must(child.FreePort(t.Context())))
+	user := testkit.Must(strconv.Atoi(lines(`USER ([1-9]\d*):\d+`)[0][1]))
+	addr := fmt.Sprint("127.0.0.1:", testkit.Must(child.FreePort(t.Context())))
 	serve := exec.CommandContext(t.Context(), entry[0], args...)
 	serve.Env = strings.Fields(d.shell(`. .postern/env; env | grep '^POSTERN_\(DATABASE_URL\|POLICY\|AUTH0_ISSUER\|AUTH0_AUDIENCE\)='`))
-	serve.Env, serve.Dir, serve.Stderr = append(serve.Env, "POSTERN_HTTP_ADDR="+addr, "POSTERN_GRPC_ADDR=off", "POSTERN_EVALUATION_TIMEOUT=1m"), "/", d.output
+	serve.Env = append(serve.Env, "POSTERN_HTTP_ADDR="+addr, "POSTERN_GRPC_ADDR=off", "POSTERN_EVALUATION_TIMEOUT=1m")
+	serve.Dir = "/"
+	serve.Stderr = d.output
 	serve.SysProcAttr = &syscall.SysProcAttr{Chroot: root, Credential: &syscall.Credential{Uid: uint32(user), Gid: uint32(user)}}
 	if os.Geteuid() != 0 {
 		t.Skip("the rest needs root, to enter an empty root directory")

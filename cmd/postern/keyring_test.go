@@ -103,7 +103,9 @@ func TestTheKeyringCommandInPrivateMode(t *testing.T) {
 func (d *devRun) atTerminal(command string, dialogue ...string) string {
 	cmd := exec.CommandContext(d.t.Context(), "sh", "-c", keyringPrelude+command)
 	cmd.Dir = d.dir
-	terminal, screen, drained := testkit.Must(pty.Start(cmd)), &testkit.Buffer{}, make(chan struct{})
+	terminal := testkit.Must(pty.Start(cmd))
+	screen := &testkit.Buffer{}
+	drained := make(chan struct{})
 	defer terminal.Close()
 	go func() { _, _ = io.Copy(screen, terminal); close(drained) }() // It ends in an error when the command does.
 	for i := 0; i < len(dialogue); i += 2 {
@@ -121,7 +123,8 @@ func TestTheKeyringCommandAtATerminal(t *testing.T) {
 	t.Parallel()
 	d := startDev(t, t.TempDir())
 	testkit.Must(0, os.WriteFile(filepath.Join(d.dir, "a"), nil, 0o600))
-	const passphrase, create = "otter lantern gravel mosaic thimble", "as business_owner create --mode private --levels admin,user"
+	const passphrase = "otter lantern gravel mosaic thimble"
+	const create = "as business_owner create --mode private --levels admin,user"
 	screen := d.atTerminal(create, "New passphrase:", passphrase, "Once more:", "otter") +
 		d.atTerminal(create, "New passphrase:", passphrase, "Once more:", passphrase) +
 		d.atTerminal("as business_owner encrypt user a", "Passphrase:", passphrase) +

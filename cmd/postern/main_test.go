@@ -22,10 +22,11 @@ func TestMain(m *testing.M) { testscript.Main(withPostgres{m}, map[string]func()
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
-	tenant, stingy := testkit.Must(fakeauth0.Start(t.Context(), time.Now)), testkit.Must(fakeauth0.Start(t.Context(), time.Now))
-	stingy.Configure(func(a *fakeauth0.Application) { a.Scopes = a.Scopes[:2] })
+	tenant := testkit.Must(fakeauth0.Start(t.Context(), time.Now))
+	fewScopes := testkit.Must(fakeauth0.Start(t.Context(), time.Now))
+	fewScopes.Configure(func(a *fakeauth0.Application) { a.Scopes = a.Scopes[:2] })
 	box := testkit.Must(mailbox.Start(t.Context()))
-	t.Cleanup(func() { tenant.Close(); stingy.Close(); box.Close() })
+	t.Cleanup(func() { tenant.Close(); fewScopes.Close(); box.Close() })
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
@@ -34,7 +35,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("SMTP", box.SMTPURL)
 			env.Setenv("ISSUER", tenant.Issuer)
 			env.Setenv("CUSTOM_DOMAIN", strings.Replace(tenant.Issuer, "127.0.0.1", "localhost", 1))
-			env.Setenv("STINGY", stingy.Issuer)
+			env.Setenv("STINGY", fewScopes.Issuer)
 			return nil
 		},
 	})

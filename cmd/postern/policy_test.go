@@ -52,23 +52,26 @@ func TestTheRecipes(t *testing.T) {
 	t.Parallel()
 	for _, recipe := range strings.Split(docPage("recipes.md"), "\n## ")[1:] {
 		title, _, _ := strings.Cut(recipe, "\n")
-		files, rego := testkit.Must(policy.Read("accounting")), blocks(recipe, "rego")
-		delete(files, "accounting_test.rego")
-		files["data.yaml"] += strings.Join(blocks(recipe, "yaml"), "")
-		files["recipe_test.rego"] = rego[1]
-		// Without its rule, a recipe's test must fail.
-		for _, withRule := range []bool{false, true} {
-			if withRule {
-				files["recipe.rego"] = rego[0]
+		t.Run(title, func(t *testing.T) {
+			files := testkit.Must(policy.Read("accounting"))
+			rego := blocks(recipe, "rego")
+			delete(files, "accounting_test.rego")
+			files["data.yaml"] += strings.Join(blocks(recipe, "yaml"), "")
+			files["recipe_test.rego"] = rego[1]
+			// Without its rule, a recipe's test must fail.
+			for _, withRule := range []bool{false, true} {
+				if withRule {
+					files["recipe.rego"] = rego[0]
+				}
+				p, err := policy.Compile(t.Context(), files, policy.Options{Limit: time.Minute})
+				if err != nil {
+					t.Fatalf("%s: %v", title, err)
+				}
+				if report := testkit.Must(p.Test(t.Context())); (report.Passed > 0 && len(report.Failures) == 0) != withRule {
+					t.Errorf("%s, with its rule %t: %+v", title, withRule, report)
+				}
 			}
-			p, err := policy.Compile(t.Context(), files, policy.Options{Limit: time.Minute})
-			if err != nil {
-				t.Fatalf("%s: %v", title, err)
-			}
-			if report := testkit.Must(p.Test(t.Context())); (report.Passed > 0 && len(report.Failures) == 0) != withRule {
-				t.Errorf("%s, with its rule %t: %+v", title, withRule, report)
-			}
-		}
+		})
 	}
 }
 

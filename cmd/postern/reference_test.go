@@ -50,7 +50,8 @@ func TestReferenceOfSettingsIsTheCodes(t *testing.T) {
 	const mark = "-update`. -->\n"
 	file := filepath.Join("..", "..", "docs", "settings.md")
 	written, generated, _ := strings.Cut(string(testkit.Must(os.ReadFile(file))), mark)
-	if want := reference(); testkit.Updating() {
+	want := reference()
+	if testkit.Updating() {
 		testkit.Must(0, os.WriteFile(file, []byte(written+mark+want), 0o600))
 	} else if generated != want {
 		t.Error("docs/settings.md is behind the code: run this test with -update")
@@ -73,7 +74,7 @@ func reference() string {
 			fmt.Fprintf(&page, "| `%s` | %s |\n", strings.TrimPrefix(usage(command), top.Name+" "), cell(command.Help))
 		}
 		var rows, shared []string
-		takers := map[string][]string{}
+		commandsWithFlag := map[string][]string{}
 		for _, command := range append(commands, top) {
 			for _, flag := range command.Flags {
 				same := func(f *kong.Flag) bool {
@@ -82,12 +83,16 @@ func reference() string {
 				row := fmt.Sprintf("| `--%s` | %s | %s", flag.Name, strings.ReplaceAll("`"+flag.Default+"`", "``", ""), cell(flag.Help))
 				if top != serve && slices.ContainsFunc(serve.Flags, same) {
 					shared = append(shared, "`--"+flag.Name+"`")
-				} else if takers[row] = append(takers[row], command.Name); len(takers[row]) == 1 {
+					continue
+				}
+				commandsWithFlag[row] = append(commandsWithFlag[row], command.Name)
+				if len(commandsWithFlag[row]) == 1 {
 					rows = append(rows, row)
 				}
 			}
 		}
-		if shared = slices.Compact(slices.Sorted(slices.Values(shared))); len(shared) == len(serve.Flags) {
+		shared = slices.Compact(slices.Sorted(slices.Values(shared)))
+		if len(shared) == len(serve.Flags) {
 			page.WriteString("\nIt takes the settings of `serve`.\n")
 		} else if shared != nil {
 			fmt.Fprintf(&page, "\nAs for `serve`: %s.\n", strings.Join(shared, ", "))
@@ -96,7 +101,7 @@ func reference() string {
 			page.WriteString("\n| Flag | Default | Meaning |\n|---|---|---|\n")
 		}
 		for _, row := range rows {
-			if names := takers[row]; len(names) < len(commands) && names[0] != top.Name {
+			if names := commandsWithFlag[row]; len(names) < len(commands) && names[0] != top.Name {
 				row += " For `" + strings.Join(names, "`, `") + "`."
 			}
 			page.WriteString(row + " |\n")
@@ -108,7 +113,8 @@ func reference() string {
 func usage(command *kong.Node) string {
 	words := command.Path()
 	for _, argument := range command.Positional {
-		if name := strings.ToUpper(argument.Name); argument.Required {
+		name := strings.ToUpper(argument.Name)
+		if argument.Required {
 			words += " " + name
 		} else {
 			words += " [" + name + "]"

@@ -22,9 +22,11 @@ import (
 
 func TestRLSIsKilledAndResumedWhileWritersWrite(t *testing.T) {
 	t.Parallel()
-	const charges, documents = 200, 6000
+	const charges = 200
+	const documents = 6000
 	super := pgtest.Empty(t)
-	url, file := pgtest.Unprivileged(t, super), filepath.Join(t.TempDir(), "rls.yaml")
+	url := pgtest.Unprivileged(t, super)
+	file := filepath.Join(t.TempDir(), "rls.yaml")
 	testkit.Must(0, os.WriteFile(file, []byte("{businesses: companies, shared: [companies], admins: [postern],\n"+
 		"tables: {charges: {column: company_id}, documents: {parent: charges}}}"), 0o600))
 	app := pgtest.Connect(t, url)
@@ -41,14 +43,17 @@ func TestRLSIsKilledAndResumedWhileWritersWrite(t *testing.T) {
 	var writers sync.WaitGroup
 	var added atomic.Int64
 	for writer := range 2 {
-		conn, random := pgtest.Connect(t, url), rand.New(rand.NewPCG(1, uint64(writer)))
+		conn := pgtest.Connect(t, url)
+		random := rand.New(rand.NewPCG(1, uint64(writer)))
 		writers.Go(func() {
 			for ctx.Err() == nil {
-				charge, other := 2*random.IntN(charges/2)+writer, 2*random.IntN(charges/2)+writer
+				charge := 2*random.IntN(charges/2) + writer
+				other := 2*random.IntN(charges/2) + writer
 				_, err := conn.Exec(t.Context(), fmt.Sprintf(`insert into documents (charge_id) values (%d); commit;
 					update documents set charge_id = %d where id = (select min(id) from documents where charge_id = %[1]d); commit;
 					update charges set company_id = md5('%[3]d')::uuid where id = %[2]d; select pg_sleep(0.005)`, charge, other, random.IntN(5)))
-				if added.Add(1); err != nil {
+				added.Add(1)
+				if err != nil {
 					t.Errorf("a writer failed: %v", err)
 					return
 				}
@@ -69,8 +74,10 @@ func TestRLSIsKilledAndResumedWhileWritersWrite(t *testing.T) {
 	}
 	killWhen := func(what, sql string) { // The pause keeps a backfill from ending, however slow this test is.
 		t.Helper()
-		cmd, out := command("apply", "--batch-size=2000", "--pause=1h"), &testkit.Buffer{}
-		cmd.Stdout, cmd.Stderr = out, out
+		cmd := command("apply", "--batch-size=2000", "--pause=1h")
+		out := &testkit.Buffer{}
+		cmd.Stdout = out
+		cmd.Stderr = out
 		p := testkit.Must(child.Start(cmd, nil))
 		testkit.Eventually(t, what, func() (reached bool) {
 			if p.Ended() {
