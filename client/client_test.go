@@ -54,7 +54,7 @@ func countAllows(t *testing.T, c client.Client) (n int) {
 	return n
 }
 
-func TestAnythingButPosternsYesIsANo(t *testing.T) {
+func TestClientTakesAnythingButPosternsYesForANo(t *testing.T) {
 	t.Parallel()
 	good := httptest.NewServer(answering(http.StatusOK, allowing))
 	t.Cleanup(good.Close)
@@ -101,14 +101,14 @@ func TestAnythingButPosternsYesIsANo(t *testing.T) {
 	}
 }
 
-func TestACallerPrintsNoSecret(t *testing.T) {
+func TestClientCallerPrintsNoSecret(t *testing.T) {
 	t.Parallel()
 	if printed := fmt.Sprintf("%v %+[1]v %#[1]v", client.Bearer("hunter2")); strings.Contains(printed, "hunter2") {
 		t.Error(printed)
 	}
 }
 
-func TestTheClientBringsNoServerWithIt(t *testing.T) {
+func TestClientBringsNoServerWithIt(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()
 	const format = "{{if not .Standard}}{{.ImportPath}}{{end}}"

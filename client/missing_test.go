@@ -31,7 +31,7 @@ func memberOfHers(t *testing.T) client.Client {
 	return client.Client{URL: server.URL}
 }
 
-func TestAnEmptyIDIsNeverSent(t *testing.T) {
+func TestClientNeverSendsAnEmptyID(t *testing.T) {
 	t.Parallel()
 	c := memberOfHers(t)
 	ctx := t.Context()
@@ -55,7 +55,7 @@ func TestAnEmptyIDIsNeverSent(t *testing.T) {
 	}
 }
 
-func TestTheGuardFindsTheBusinessInAnyPatternThatItCanSee(t *testing.T) {
+func TestClientGuardFindsTheBusinessInAnyPatternThatItCanSee(t *testing.T) {
 	t.Parallel()
 	postern := memberOfHers(t)
 	handler := http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})

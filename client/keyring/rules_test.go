@@ -20,7 +20,7 @@ func wantError(t *testing.T, name string, err error, words string) {
 }
 
 // Each record here has a valid signature, so only the log's own rules stop it.
-func TestTheLogRefusesWhatItsKindMayNotDo(t *testing.T) {
+func TestKeyringLogRefusesWhatItsKindMayNotDo(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
 	admin := s.Members[0].identity()
@@ -72,7 +72,7 @@ func TestTheLogRefusesWhatItsKindMayNotDo(t *testing.T) {
 	}
 }
 
-func TestAServerCanOnlyAskARotationToTakeAway(t *testing.T) {
+func TestKeyringServerCanOnlyAskARotationToTakeAway(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
 	member := s.Members[1].ID
@@ -92,7 +92,7 @@ func TestAServerCanOnlyAskARotationToTakeAway(t *testing.T) {
 	}
 }
 
-func TestArgon2idHasAFloorAndACeiling(t *testing.T) {
+func TestKeyringArgon2idHasAFloorAndACeiling(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
 	m := s.Members[0]
@@ -113,7 +113,7 @@ func TestArgon2idHasAFloorAndACeiling(t *testing.T) {
 	}
 }
 
-func TestACiphertextIsBoundToItsPlace(t *testing.T) {
+func TestKeyringCiphertextIsBoundToItsBusinessAndContext(t *testing.T) {
 	t.Parallel()
 	key := must(loadSample().ring(0).Key("user", 0))
 	ciphertext := key.Encrypt(nil, "row 1")
@@ -126,13 +126,13 @@ func TestACiphertextIsBoundToItsPlace(t *testing.T) {
 	}
 }
 
-func TestAKeyThatWouldBlockRotationsIsRefused(t *testing.T) {
+func TestKeyringRefusesAKeyThatWouldBlockRotations(t *testing.T) {
 	t.Parallel()
 	_, err := ParsePublicKeys(make([]byte, len(PublicKeys{})))
 	wantError(t, "all zeros", err, "not a usable X25519 key")
 }
 
-func TestWipingOverwritesTheSecrets(t *testing.T) {
+func TestKeyringWipingOverwritesTheSecrets(t *testing.T) {
 	t.Parallel()
 	ring := loadSample().ring(0)
 	secrets := append([][]byte{ring.master, ring.self.seed, ring.self.sign}, ring.current...)
@@ -142,7 +142,7 @@ func TestWipingOverwritesTheSecrets(t *testing.T) {
 	}
 }
 
-func TestTheStrengthCheck(t *testing.T) {
+func TestKeyringChecksAPassphrasesStrength(t *testing.T) {
 	t.Parallel()
 	for passphrase, strong := range map[string]bool{
 		"otter lantern gravel mosaic thimble": true, "x7#Qv9!mLp2$Rz": true, "crème brûlée under seven harbours": true,
@@ -157,7 +157,7 @@ func TestTheStrengthCheck(t *testing.T) {
 	}
 }
 
-func TestADamagedPinIsNotTakenForNone(t *testing.T) {
+func TestKeyringDamagedPinIsNotTakenForNone(t *testing.T) {
 	t.Parallel()
 	pins := DirPins(t.TempDir() + "/new")
 	business := uuid.New()

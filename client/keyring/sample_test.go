@@ -65,7 +65,7 @@ func (s sample) ring(member int) *Ring {
 	return must(s.log(len(s.Records)).Open(s.Members[member].identity(), s.Members[member].Envelope))
 }
 
-func TestTheDerivationMatchesItsVector(t *testing.T) {
+func TestKeyringDerivationMatchesItsVector(t *testing.T) {
 	t.Parallel()
 	master := must(hex.DecodeString("000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f"))
 	if got := hex.EncodeToString(deriveKey(master, "graceful-books", "admin", 1)); got != "c5ac0b9af61a6dd8bdb82124ea8546736bc3ea0bd3cca9f510069af6a8696bcc" {
@@ -73,7 +73,7 @@ func TestTheDerivationMatchesItsVector(t *testing.T) {
 	}
 }
 
-func TestTheStoredSampleOpens(t *testing.T) {
+func TestKeyringStoredSampleOpens(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
 	// The last record raises the minimum to 2, so the log before it opens everything.
@@ -107,7 +107,7 @@ func TestTheStoredSampleOpens(t *testing.T) {
 	}
 }
 
-func TestAnyAlteredByteIsRefused(t *testing.T) {
+func TestKeyringRefusesAnyAlteredByte(t *testing.T) {
 	t.Parallel()
 	s := loadSample()
 	m := s.Members[1]

@@ -53,7 +53,7 @@ const settings = `select concat(current_setting('app.current_business_id', true)
 
 var errNo = errors.New("no")
 
-func TestTheSubjectLastsAsLongAsTheTransaction(t *testing.T) {
+func TestClientSubjectLastsAsLongAsTheTransaction(t *testing.T) {
 	t.Parallel()
 	db, pool := open(t)
 	for want, subject := range map[string]client.Subject{
@@ -85,7 +85,7 @@ func TestTheSubjectLastsAsLongAsTheTransaction(t *testing.T) {
 	}
 }
 
-func TestNestedCallsAreSavepoints(t *testing.T) {
+func TestClientNestedTransactionsAreSavepoints(t *testing.T) {
 	t.Parallel()
 	db, pool := open(t)
 	ann := client.WithSubject(t.Context(), client.Subject{Type: client.User, ID: "ann", BusinessID: "b"})
@@ -112,7 +112,7 @@ func TestNestedCallsAreSavepoints(t *testing.T) {
 	}
 }
 
-func TestItRefusesToRunUnsealed(t *testing.T) {
+func TestClientRefusesATransactionWithoutIsolation(t *testing.T) {
 	t.Parallel()
 	db, _ := open(t)
 	for _, ctx := range []context.Context{t.Context(), client.WithSubject(t.Context(), client.Subject{Type: client.User, ID: "ann"})} {

@@ -35,7 +35,8 @@ func send(t *testing.T, method, url, bearer, body string) (int, string) {
 	return response.StatusCode, string(answer)
 }
 
-func TestTheGuideToAdopting(t *testing.T) {
+func TestDocsGuideToAdopting(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	page := docPage("adopting.md")
 	d := startDev(t, t.TempDir(), "--api-keys-per-hour=0")

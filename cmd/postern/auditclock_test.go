@@ -6,9 +6,11 @@ import (
 	"testing"
 
 	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestVerifyAndDoctorTellOfAClockThatWasAhead(t *testing.T) {
+func TestAuditVerifyAndDoctorReportAClockThatWasAhead(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	url := pgtest.Migrated(t)
 	want := func(pattern string, args ...string) {

@@ -198,7 +198,8 @@ func (k *kubelet) install(all []manifest) (kinds []string, metrics string) {
 	return slices.Compact(slices.Sorted(slices.Values(kinds))), metrics
 }
 
-func TestTheChartAndTheSidecarAsDocumented(t *testing.T) {
+func TestChartAndTheSidecarAsDocumented(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	k := newKubelet(t)
 	if kinds, _ := k.install(render(t, exampleValues)); strings.Join(kinds, " ") != "Deployment Job NetworkPolicy PodDisruptionBudget Service" {
@@ -212,7 +213,8 @@ func TestTheChartAndTheSidecarAsDocumented(t *testing.T) {
 	testkit.WantError(t, err, "unknown field")
 }
 
-func TestTheChartWithEverythingOn(t *testing.T) {
+func TestChartWithEverythingOn(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	kinds, metrics := newKubelet(t).install(render(t, exampleValues, allValues))
 	if strings.Join(kinds, " ") != "ConfigMap Deployment HorizontalPodAutoscaler Job NetworkPolicy PodDisruptionBudget PrometheusRule Service ServiceMonitor" {
@@ -254,7 +256,8 @@ func TestTheChartWithEverythingOn(t *testing.T) {
 	}
 }
 
-func TestTheChartRefusesBadValues(t *testing.T) {
+func TestChartRefusesBadValues(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for value, want := range map[string]string{
 		"image.tag=":                      "/image/tag",

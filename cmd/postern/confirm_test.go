@@ -8,7 +8,7 @@ import (
 	"github.com/alecthomas/kong"
 )
 
-func TestOnlyTheCommandLineConfirmsALoss(t *testing.T) {
+func TestCLIOnlyTheCommandLineConfirmsALoss(t *testing.T) {
 	t.Setenv("POSTERN_BUSINESS", "d6ac4a0e-8f3b-4d57-9c21-5e7b1f0a3c68")
 	for name, line := range map[string]string{
 		"yes": "keyring min-version 2", "replace": "keyring enrol 1234", "purge": "rls rollback rls.yaml", "force": "policy rollback",

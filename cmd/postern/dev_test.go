@@ -102,6 +102,7 @@ func (d *devRun) wantPrintedCommandsToWork() {
 }
 
 func TestDevDecidesKeepsItsDataAndLeavesNothingRunning(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "Ann's folder")
 	testkit.Must(0, os.Mkdir(dir, 0o700))
@@ -146,6 +147,7 @@ func TestDevDecidesKeepsItsDataAndLeavesNothingRunning(t *testing.T) {
 }
 
 func TestDevTakesAPackDirectory(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	dir := t.TempDir()
 	testkit.Must(0, os.WriteFile(filepath.Join(dir, "data.yaml"),
@@ -156,7 +158,8 @@ func TestDevTakesAPackDirectory(t *testing.T) {
 // A page's tour is its shell blocks that call curl. The JSON block after one shows the codes that it gets.
 var tourStep = regexp.MustCompile("(?s)```sh\n([^`]*curl [^`]*)```\n(?:\n```json\n([^`]*)```)?")
 
-func TestTheToursInTheDocs(t *testing.T) {
+func TestDocsTours(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for page, pack := range map[string]string{
 		"README.md": "accounting", "docs/tour.md": "accounting", "docs/keyring.md": "accounting",

@@ -21,8 +21,9 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-// TestTheImage does by hand what the Dockerfile says, since no container engine is at hand.
-func TestTheImage(t *testing.T) {
+// TestChartImageRunsInAnEmptyRoot does by hand what the Dockerfile says, since no container engine is at hand.
+func TestChartImageRunsInAnEmptyRoot(t *testing.T) {
+	testkit.Slow(t)
 	if os.Getenv("CI") != "true" {
 		t.Skip("it builds all of Postern again, so it runs with CI=true")
 	}

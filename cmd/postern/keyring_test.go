@@ -45,12 +45,14 @@ const keyringFiles = `
 	as business_owner history | grep 'succeeded.*security_incident.*A lost laptop'
 	test ! -e stolen`
 
-func TestTheKeyringCommandInManagedMode(t *testing.T) {
+func TestKeyringCommandInManagedMode(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	startDev(t, t.TempDir()).shell(keyringPrelude + "as business_owner create --mode managed" + keyringFiles)
 }
 
-func TestRewrapChecksThatACurrentFileOpens(t *testing.T) {
+func TestKeyringRewrapChecksThatACurrentFileOpens(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	startDev(t, t.TempDir()).shell(keyringPrelude + `
 		as business_owner create --mode managed
@@ -74,7 +76,8 @@ func TestRewrapChecksThatACurrentFileOpens(t *testing.T) {
 		fails 'lost in a restore' as business_owner rewrap lost.pkr`)
 }
 
-func TestTheKeyringCommandInPrivateMode(t *testing.T) {
+func TestKeyringCommandInPrivateMode(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	startDev(t, t.TempDir()).shell(keyringPrelude + `
 		fails 'no terminal' as business_owner create --mode private --levels admin,user
@@ -119,7 +122,8 @@ func (d *devRun) atTerminal(command string, dialogue ...string) string {
 	return screen.String()
 }
 
-func TestTheKeyringCommandAtATerminal(t *testing.T) {
+func TestKeyringCommandAtATerminal(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	d := startDev(t, t.TempDir())
 	testkit.Must(0, os.WriteFile(filepath.Join(d.dir, "a"), nil, 0o600))

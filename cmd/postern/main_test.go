@@ -20,7 +20,8 @@ func (w withPostgres) Run() int { return pgtest.Main(w.m) }
 // TestMain also puts this very program on the PATH as `postern`.
 func TestMain(m *testing.M) { testscript.Main(withPostgres{m}, map[string]func(){"postern": main}) }
 
-func TestScripts(t *testing.T) {
+func TestCLIScripts(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	tenant := testkit.Must(fakeauth0.Start(t.Context(), time.Now))
 	fewScopes := testkit.Must(fakeauth0.Start(t.Context(), time.Now))

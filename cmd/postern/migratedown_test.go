@@ -10,7 +10,8 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-func TestMigrateDownAsksBeforeItDropsData(t *testing.T) {
+func TestDatabaseMigrateDownAsksBeforeItDropsData(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	ctx := t.Context()
 	url := pgtest.Migrated(t)

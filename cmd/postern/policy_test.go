@@ -28,7 +28,8 @@ func blocks(page, language string) (all []string) {
 	return all
 }
 
-func TestThePolicyTutorial(t *testing.T) {
+func TestDocsPolicyTutorial(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	testkit.Program(t, "jq")
 	page := docPage("policy-tutorial.md")
@@ -48,7 +49,7 @@ func TestThePolicyTutorial(t *testing.T) {
 	}
 }
 
-func TestTheRecipes(t *testing.T) {
+func TestDocsRecipes(t *testing.T) {
 	t.Parallel()
 	for _, recipe := range strings.Split(docPage("recipes.md"), "\n## ")[1:] {
 		title, _, _ := strings.Cut(recipe, "\n")
@@ -75,7 +76,7 @@ func TestTheRecipes(t *testing.T) {
 	}
 }
 
-func TestReplayShowsItsProgressOnATerminal(t *testing.T) {
+func TestPolicyReplayShowsItsProgressOnATerminal(t *testing.T) {
 	t.Parallel()
 	log := filepath.Join(t.TempDir(), "log")
 	line := `{"code":"ALLOWED","input":{"subject":{"type":"user","role":"employee"},"action":"charges.read"},"reads":[]}` + "\n"

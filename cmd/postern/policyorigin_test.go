@@ -3,9 +3,12 @@ package main
 import (
 	"strings"
 	"testing"
+
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestPublishingACopyDoesNotUndoAColleaguesVersion(t *testing.T) {
+func TestPolicyPublishingACopyDoesNotUndoAColleaguesVersion(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	dev := startDev(t, t.TempDir(), "--policy", "database")
 	for _, step := range [][2]string{

@@ -20,7 +20,7 @@ func allCommands(node *kong.Node) (all []*kong.Node) {
 	return all
 }
 
-func TestReferenceOfFlagsLosesNothingReleased(t *testing.T) {
+func TestCompatReferenceOfFlagsLosesNothingReleased(t *testing.T) {
 	t.Parallel()
 	var present []string
 	for _, command := range newParser().Model.Leaves(false) {
@@ -45,7 +45,7 @@ func TestReferenceOfFlagsLosesNothingReleased(t *testing.T) {
 	testkit.KeepsReleased(t, "testdata/released/flags.txt", present)
 }
 
-func TestReferenceOfSettingsIsTheCodes(t *testing.T) {
+func TestDocsReferenceOfSettingsIsTheCodes(t *testing.T) {
 	t.Parallel()
 	const mark = "-update`. -->\n"
 	file := filepath.Join("..", "..", "docs", "settings.md")

@@ -21,6 +21,7 @@ import (
 )
 
 func TestRLSIsKilledAndResumedWhileWritersWrite(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const charges = 200
 	const documents = 6000
