@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -19,8 +18,10 @@ import (
 )
 
 const (
-	appRows, appCharges, appBusinesses = 1_000_000, 100_000, 1000
-	importedMembers                    = 100_000
+	appRows         = 1_000_000
+	appCharges      = 100_000
+	appBusinesses   = 1000
+	importedMembers = 100_000
 )
 
 func benchAdoption(ctx context.Context, r *rig) error {
@@ -28,7 +29,10 @@ func benchAdoption(ctx context.Context, r *rig) error {
 	if err := benchRLS(ctx, r); err != nil {
 		return err
 	}
-	return cmp.Or(benchImport(ctx, r, 10), benchImport(ctx, r, 1))
+	if err := benchImport(ctx, r, 10); err != nil {
+		return err
+	}
+	return benchImport(ctx, r, 1)
 }
 
 func benchImport(ctx context.Context, r *rig, perBusiness int) error {
@@ -47,8 +51,11 @@ func benchImport(ctx context.Context, r *rig, perBusiness int) error {
 	}
 	var said strings.Builder
 	took, _, err := r.command(ctx, &said, "import", filepath.Join(dir, "members.csv"), "--database-url", db.url, "--policy", "accounting")
-	if err != nil || !strings.Contains(said.String(), fmt.Sprint("members added: ", importedMembers)) {
-		return cmp.Or(err, fmt.Errorf("the import said %s", &said))
+	if err != nil {
+		return err
+	}
+	if !strings.Contains(said.String(), fmt.Sprint("members added: ", importedMembers)) {
+		return fmt.Errorf("the import said %s", &said)
 	}
 	fmt.Printf("| Importing 100,000 members, %d to a business | %.1f s | under 30 s: %s |\n", perBusiness, took.Seconds(), verdict(took < 30*time.Second))
 	return nil
@@ -76,12 +83,15 @@ func appDatabase(ctx context.Context, r *rig) (owner, plain string, _ error) {
 		alter table companies add primary key (id); alter table charges add primary key (id);
 		alter table documents add primary key (id), add foreign key (charge_id) references charges;
 		create index on documents (charge_id); analyze companies, charges, documents; reset role; checkpoint`, appBusinesses, appCharges, appRows))
+	if err != nil {
+		return "", "", fmt.Errorf("filling the app's tables: %w", err)
+	}
 	as := func(role string) string {
 		u, _ := url.Parse(super) // It has just been connected to.
 		u.User = url.UserPassword(role, "app")
 		return u.String()
 	}
-	return as("app"), as("plain"), err
+	return as("app"), as("plain"), nil
 }
 
 func benchRLS(ctx context.Context, r *rig) error {
@@ -104,8 +114,13 @@ func benchRLS(ctx context.Context, r *rig) error {
 		})
 	}
 	took, _, err := r.command(ctx, io.Discard, "rls", "apply", filepath.Join(dir, "rls.yaml"), "--enforce", "--app-database-url", owner)
-	if stop(); cmp.Or(err, writers.Wait()) != nil {
-		return cmp.Or(err, writers.Wait())
+	stop()
+	writersErr := writers.Wait()
+	if err != nil {
+		return err
+	}
+	if writersErr != nil {
+		return writersErr
 	}
 	all := slices.Concat(waits[:]...)
 	fmt.Printf("| `rls apply --enforce` on a million rows | %.0f s | none |\n", took.Seconds())
@@ -136,8 +151,11 @@ func keepWriting(until context.Context, url string, seed uint64) (times []float6
 		return nil, err
 	}
 	defer conn.Close(ctx)
-	for random := rand.New(rand.NewPCG(1, seed)); until.Err() == nil; time.Sleep(20 * time.Millisecond) {
-		document, began, batch := 1+random.IntN(appRows), time.Now(), &pgx.Batch{}
+	random := rand.New(rand.NewPCG(1, seed))
+	for until.Err() == nil {
+		document := 1 + random.IntN(appRows)
+		began := time.Now()
+		batch := &pgx.Batch{}
 		batch.Queue(setBusiness, document%appBusinesses)
 		batch.Queue("insert into documents (charge_id, title) values ($1, 'New')", document%appCharges)
 		batch.Queue("update documents set title = 'Changed' where id = $1", document)
@@ -145,6 +163,7 @@ func keepWriting(until context.Context, url string, seed uint64) (times []float6
 			return nil, fmt.Errorf("a writer failed: %w", err)
 		}
 		times = append(times, milliseconds(time.Since(began)))
+		time.Sleep(20 * time.Millisecond)
 	}
 	return times, nil
 }
@@ -162,13 +181,15 @@ func policyCost(ctx context.Context, r *rig, bound, plain, sql string) (ratios [
 	}
 	for range r.Rounds {
 		var times [2][]float64
-		for n, began := 0, time.Now(); time.Since(began) < r.Round; n++ {
+		began := time.Now()
+		for n := 0; time.Since(began) < r.Round; n++ {
 			// Whoever comes second finds the pages warm, so they take turns at that.
 			for _, i := range [...]int{n % 2, 1 - n%2} {
 				took, err := timeInBusiness(ctx, conns[i], sql, n/2%100)
-				if times[i] = append(times[i], milliseconds(took)); err != nil {
+				if err != nil {
 					return nil, err
 				}
+				times[i] = append(times[i], milliseconds(took))
 			}
 		}
 		ratios = append(ratios, median(times[0])/median(times[1]))

@@ -4,9 +4,7 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
@@ -37,7 +35,8 @@ func benchID(kind, n int) string { return uuid.MustParse(fmt.Sprintf("%d%031d", 
 
 // fillTrail gives a business an entry every 30 seconds, of which one in a thousand is a change of role.
 func fillTrail(ctx context.Context, conn *pgx.Conn, business, count int) error {
-	head, random := audit.Head{BusinessID: ident.BusinessID(benchID(1, business))}, rand.New(rand.NewPCG(1, 1))
+	head := audit.Head{BusinessID: ident.BusinessID(benchID(1, business))}
+	random := rand.New(rand.NewPCG(1, 1))
 	chain := uuid.MustParse(string(head.BusinessID))
 	_, err := conn.CopyFrom(ctx, pgx.Identifier{"postern", "audit_entries"}, []string{
 		"business_id", "seq", "at", "action", "actor_type", "actor_id", "actor_role", "entity_type", "entity_id", "details",
@@ -50,7 +49,8 @@ func fillTrail(ctx context.Context, conn *pgx.Conn, business, count int) error {
 			Actor: audit.Actor{Type: "user", ID: benchID(2, actor), Auth0ID: auth0ID(actor), Role: "accountant", Address: "192.0.2.7", UserAgent: "Mozilla/5.0 (X11; Linux x86_64) Chrome/140.0"},
 		}
 		if n%1000 == 0 {
-			e.Action, e.EntityType = audit.MemberRoleChanged, audit.Member
+			e.Action = audit.MemberRoleChanged
+			e.EntityType = audit.Member
 		}
 		head.Link(&e)
 		return []any{
@@ -65,33 +65,40 @@ func fillTrail(ctx context.Context, conn *pgx.Conn, business, count int) error {
 func (r *rig) trails(ctx context.Context) (database, error) {
 	db, err := r.database(ctx, "audit", 2*len(roles))
 	if err != nil {
-		return db, err
+		return database{}, err
 	}
 	conn, err := pgx.Connect(ctx, db.url)
 	if err != nil {
-		return db, err
+		return database{}, err
 	}
 	defer conn.Close(ctx)
 	progress("making %d audit entries", manyEntries)
 	// The indexes are quicker to build afterwards.
 	rows, _ := conn.Query(ctx, `select indexname, indexdef from pg_indexes where indexname like 'audit\_by%'`) // CollectRows returns the error.
 	indexes, err := pgx.CollectRows(rows, pgx.RowToStructByPos[struct{ Name, Definition string }])
-	run := func(sql string) {
-		if err == nil {
-			_, err = conn.Exec(ctx, sql)
-		}
+	if err != nil {
+		return database{}, fmt.Errorf("listing the indexes: %w", err)
 	}
-	run("set session_replication_role = replica; set maintenance_work_mem = '512MB'")
+	before := []string{"set session_replication_role = replica; set maintenance_work_mem = '512MB'"}
+	var after []string
 	for _, index := range indexes {
-		run("drop index postern." + index.Name)
+		before = append(before, "drop index postern."+index.Name)
+		after = append(after, index.Definition)
 	}
-	err = cmp.Or(err, fillTrail(ctx, conn, 0, manyEntries), fillTrail(ctx, conn, 1, manyEntries/10))
-	for _, index := range indexes {
-		run(index.Definition)
+	after = append(after, "vacuum analyze postern.audit_entries", "checkpoint")
+	if err := execAll(ctx, conn, before...); err != nil {
+		return database{}, err
 	}
-	run("vacuum analyze postern.audit_entries")
-	run("checkpoint")
-	return db, err
+	if err := fillTrail(ctx, conn, 0, manyEntries); err != nil {
+		return database{}, err
+	}
+	if err := fillTrail(ctx, conn, 1, manyEntries/10); err != nil {
+		return database{}, err
+	}
+	if err := execAll(ctx, conn, after...); err != nil {
+		return database{}, err
+	}
+	return db, nil
 }
 
 // lineCounter counts the lines of an export, and keeps none.
@@ -114,13 +121,16 @@ func benchAudit(ctx context.Context, r *rig) error {
 	for _, command := range [][]string{{"verify"}, {"export", "--format=jsonl"}, {"export", "--format=csv"}} {
 		args := append([]string{"audit", "--database-url", db.url}, command...)
 		var lines lineCounter
-		_, small, noSmall := r.command(ctx, nil, append(args, benchID(1, 1))...)
-		took, peak, err := r.command(ctx, &lines, append(args, benchID(1, 0))...)
-		if err == nil && command[0] == "export" && lines < manyEntries {
-			err = fmt.Errorf("the export has %d lines", lines)
-		}
-		if err := errors.Join(noSmall, err); err != nil {
+		_, small, err := r.command(ctx, nil, append(args, benchID(1, 1))...)
+		if err != nil {
 			return err
+		}
+		took, peak, err := r.command(ctx, &lines, append(args, benchID(1, 0))...)
+		if err != nil {
+			return err
+		}
+		if command[0] == "export" && lines < manyEntries {
+			return fmt.Errorf("the export has %d lines", lines)
 		}
 		rate := manyEntries / took.Seconds()
 		fmt.Printf("| `%s` | %.0f | %s | %.0f | %.0f |\n", strings.Join(command, " "), rate, verdict(rate >= entriesTarget), peak, small)
@@ -156,8 +166,12 @@ func (r *rig) timePages(ctx context.Context, db database) error {
 		for i := range times {
 			began := time.Now()
 			status, answer, err := send(ctx, http.MethodGet, "http://"+server.admin+"/v1/businesses/"+benchID(1, 0)+"/audit?"+filter.query(), r.tokens[0], "")
-			if times[i] = milliseconds(time.Since(began)); err != nil || status != http.StatusOK {
-				return cmp.Or(err, fmt.Errorf("%d %s", status, answer))
+			times[i] = milliseconds(time.Since(began))
+			if err != nil {
+				return err
+			}
+			if status != http.StatusOK {
+				return fmt.Errorf("%d %s", status, answer)
 			}
 		}
 		fmt.Printf("| %s | %.1f | %.1f | %s |\n", filter.name, median(times), percentile(times, 95), verdict(percentile(times, 95) < 50))

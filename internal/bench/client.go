@@ -108,21 +108,32 @@ func send(ctx context.Context, method, url, bearer, body string) (int, []byte, e
 	}
 	defer response.Body.Close()
 	answer, err := io.ReadAll(response.Body)
-	return response.StatusCode, answer, err
+	if err != nil {
+		return 0, nil, err
+	}
+	return response.StatusCode, answer, nil
 }
 
-func verdictOf(status int, answer []byte, err error) (bool, error) {
-	allowed := bytes.Contains(answer, []byte(`"allow":true`))
-	if err == nil && (status != http.StatusOK || !allowed && !bytes.Contains(answer, []byte(`"allow":false`))) {
-		err = fmt.Errorf("no verdict: %d %s", status, answer)
+// decide posts a question, and fails unless the answer is a plain allow or denial.
+func decide(ctx context.Context, url, bearer, body string) (allowed bool, _ error) {
+	status, answer, err := send(ctx, http.MethodPost, url, bearer, body)
+	if err != nil {
+		return false, err
 	}
-	return allowed, err
+	switch {
+	case status == http.StatusOK && bytes.Contains(answer, []byte(`"allow":true`)):
+		return true, nil
+	case status == http.StatusOK && bytes.Contains(answer, []byte(`"allow":false`)):
+		return false, nil
+	default:
+		return false, fmt.Errorf("no verdict: %d %s", status, answer)
+	}
 }
 
 func overDecide(_ context.Context, p *process) (asker, error) {
 	return func(ctx context.Context, q *question) (bool, error) {
 		body := `{"request":{"method":"` + q.method + `","path":"` + strings.Replace(q.path, freshID, newID(), 1) + `"}}`
-		return verdictOf(send(ctx, http.MethodPost, "http://"+p.http+"/decide", q.token, body))
+		return decide(ctx, "http://"+p.http+"/decide", q.token, body)
 	}, nil
 }
 
@@ -131,6 +142,6 @@ func overOPA(_ context.Context, p *process) (asker, error) {
 	return func(ctx context.Context, q *question) (bool, error) {
 		path, _, _ := strings.Cut(strings.Replace(q.path[1:], freshID, newID(), 1), "?")
 		body := `{"input":{"token":"` + q.token + `","method":"` + q.method + `","path":["` + strings.ReplaceAll(path, "/", `","`) + `"]}}`
-		return verdictOf(send(ctx, http.MethodPost, "http://"+p.http+"/v1/data/peer/rest", "", body))
+		return decide(ctx, "http://"+p.http+"/v1/data/peer/rest", "", body)
 	}, nil
 }

@@ -38,11 +38,11 @@ type contender struct {
 func (c *contender) askNext(ctx context.Context) error {
 	q := &c.questions[(c.asked.Add(1)-1)%int64(len(c.questions))]
 	allowed, err := c.ask(ctx, q)
-	if err == nil && allowed != (q.allow || c.allowsAll) {
-		err = fmt.Errorf("the wrong verdict on %s %s: allow is %t", q.method, q.path, allowed)
-	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", c.name, err)
+	}
+	if allowed != (q.allow || c.allowsAll) {
+		return fmt.Errorf("%s: the wrong verdict on %s %s: allow is %t", c.name, q.method, q.path, allowed)
 	}
 	return nil
 }
@@ -53,11 +53,13 @@ func (c *contender) saturate(ctx context.Context, count int64, length time.Durat
 	end := time.Now().Add(length)
 	workers, ctx := errgroup.WithContext(ctx)
 	for range inFlight {
-		workers.Go(func() (err error) {
-			for err == nil && sent.Add(1) <= count && time.Now().Before(end) {
-				err = c.askNext(ctx)
+		workers.Go(func() error {
+			for sent.Add(1) <= count && time.Now().Before(end) {
+				if err := c.askNext(ctx); err != nil {
+					return err
+				}
 			}
-			return err
+			return nil
 		})
 	}
 	return workers.Wait()
@@ -66,28 +68,35 @@ func (c *contender) saturate(ctx context.Context, count int64, length time.Durat
 func (c *contender) round(ctx context.Context, length time.Duration) error {
 	count := int64(math.MaxInt64)
 	if c.each > 0 {
-		count, length = c.each, time.Hour
+		count = c.each
+		length = time.Hour
 	}
 	before, err := c.server.cpu()
 	if err != nil {
 		return err
 	}
-	first, began := c.asked.Load(), time.Now()
+	first := c.asked.Load()
+	began := time.Now()
 	if err := c.saturate(ctx, count, length); err != nil {
 		return err
 	}
-	took, decisions := time.Since(began), float64(c.asked.Load()-first)
+	took := time.Since(began)
+	decisions := float64(c.asked.Load() - first)
 	after, err := c.server.cpu()
+	if err != nil {
+		return err
+	}
 	c.cpu = append(c.cpu, float64((after-before).Microseconds())/decisions)
 	c.rate = append(c.rate, decisions/took.Seconds())
-	return err
+	return nil
 }
 
 // paced sends on a schedule, whether or not earlier requests have been answered, until it has sent count or ctx ends.
 func (c *contender) paced(ctx context.Context, count int) ([]float64, error) {
 	latencies := make([]float64, count)
 	var requests errgroup.Group
-	for i, began := 0, time.Now(); i < count && ctx.Err() == nil; i++ {
+	began := time.Now()
+	for i := 0; i < count && ctx.Err() == nil; i++ {
 		time.Sleep(time.Until(began.Add(time.Duration(i) * time.Second / fixedRate)))
 		sent := time.Now()
 		requests.Go(func() error {
@@ -95,7 +104,10 @@ func (c *contender) paced(ctx context.Context, count int) ([]float64, error) {
 			return c.askNext(context.WithoutCancel(ctx))
 		})
 	}
-	return latencies, requests.Wait()
+	if err := requests.Wait(); err != nil {
+		return nil, err
+	}
+	return latencies, nil
 }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }

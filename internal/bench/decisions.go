@@ -4,7 +4,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os/exec"
 	"path/filepath"
@@ -43,11 +42,20 @@ type entrant struct {
 }
 
 func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
-	base, noBase := r.database(ctx, "base", baseMembers)
-	large, noLarge := r.database(ctx, "large", 10*baseMembers)
-	wide, wideCalls, noWide := r.widePack()
-	clocked, noClocked := r.accountingWith("", "\ndeny contains \"closed\" if time.now_ns() < 0\n")
-	if err := errors.Join(noBase, noLarge, noWide, noClocked); err != nil {
+	base, err := r.database(ctx, "base", baseMembers)
+	if err != nil {
+		return nil, err
+	}
+	large, err := r.database(ctx, "large", 10*baseMembers)
+	if err != nil {
+		return nil, err
+	}
+	wide, wideCalls, err := r.widePack()
+	if err != nil {
+		return nil, err
+	}
+	clocked, err := r.accountingWith("", "\ndeny contains \"closed\" if time.now_ns() < 0\n")
+	if err != nil {
 		return nil, err
 	}
 	if err := r.publishAccounting(ctx, base); err != nil {
@@ -57,13 +65,17 @@ func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
 		return func() (*process, error) { return r.startPostern(ctx, db, pack, false, flags...) }
 	}
 	peer := func(binary string, plugin bool) func() (*process, error) {
-		path, err := exec.LookPath(binary)
-		if err != nil && (binary == "" || binary == "opa") {
+		path, lookErr := exec.LookPath(binary)
+		isDefault := binary == "" || binary == "opa"
+		if lookErr != nil && isDefault {
 			return nil
 		}
 		return func() (*process, error) {
-			path, unresolved := filepath.Abs(path)
-			if err := errors.Join(err, unresolved); err != nil {
+			if lookErr != nil {
+				return nil, lookErr
+			}
+			path, err := filepath.Abs(path)
+			if err != nil {
 				return nil, err
 			}
 			return r.startPeer(ctx, path, plugin)
@@ -72,7 +84,8 @@ func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
 	floor := func() (*process, error) { return r.startFloor(ctx) }
 
 	progress("signing tokens")
-	usual, all := workload(r.tokens, 4, accountingCalls), workload(r.tokens, 4, wideCalls)
+	usual := workload(r.tokens, 4, accountingCalls)
+	all := workload(r.tokens, 4, wideCalls)
 	// The usual questions come first, for the warm-up. Their members are then cached.
 	firstSeen := slices.Concat(usual, workload(r.sign(liveTokens, r.Rounds*firstSeenByRound), 1, accountingCalls))
 	return []entrant{
@@ -95,9 +108,10 @@ func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
 func (r *rig) publishAccounting(ctx context.Context, db database) error {
 	defer r.stopServers()
 	server, err := r.startPostern(ctx, db, "accounting", true)
-	if err == nil {
-		_, _, err = r.command(ctx, nil, "policy", "publish", "accounting", "--activate", "-m", "First", "--url", "http://"+server.admin, "--operator-key", db.adminKey)
+	if err != nil {
+		return err
 	}
+	_, _, err = r.command(ctx, nil, "policy", "publish", "accounting", "--activate", "-m", "First", "--url", "http://"+server.admin, "--operator-key", db.adminKey)
 	return err
 }
 
@@ -120,7 +134,10 @@ func enter(ctx context.Context, e entrant) (c *contender, err error) {
 	if c.ask, err = e.connect(ctx, c.server); err != nil {
 		return nil, err
 	}
-	return c, c.saturate(ctx, 4*liveTokens, time.Hour)
+	if err := c.saturate(ctx, 4*liveTokens, time.Hour); err != nil {
+		return nil, err
+	}
+	return c, nil
 }
 
 func benchDecisions(ctx context.Context, r *rig) error {
@@ -166,9 +183,10 @@ func (c *contender) compete(ctx context.Context, length time.Duration) (err erro
 	}
 	if c.each == 0 {
 		latencies, err := c.paced(ctx, max(int(length.Seconds()*fixedRate/3), 1))
-		if c.latencies = append(c.latencies, latencies...); err != nil {
+		if err != nil {
 			return err
 		}
+		c.latencies = append(c.latencies, latencies...)
 	}
 	c.peak, err = c.server.peakMiB()
 	return err

@@ -50,5 +50,9 @@ func (r *rig) startFloor(ctx context.Context) (*process, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.start(ctx, "/", func(p *process) []string { return []string{self, "--floor", p.grpc + "," + p.http} })
+	p, err := newProcess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return r.start(ctx, p, "/", self, "--floor", p.grpc+","+p.http)
 }

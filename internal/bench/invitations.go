@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -20,7 +19,7 @@ const (
 )
 
 // benchInvitations has an owner invite people, who accept, while the jobs send
-// the mail. Accepting includes one call to the stand-in, which is not taken off.
+// the mail. Accepting includes one call to the fake Auth0, which is not taken off.
 func benchInvitations(ctx context.Context, r *rig) error {
 	db, err := r.database(ctx, "invitations", baseMembers)
 	if err != nil {
@@ -44,14 +43,19 @@ func benchInvitations(ctx context.Context, r *rig) error {
 	for n := range invitations {
 		invitee := fakeauth0.Account{ID: fmt.Sprintf("auth0|invitee%d", n), Email: fmt.Sprintf("invitee%d@example.com", n), Verified: true, Logins: 1}
 		r.tenant.Add(invitee)
-		token, began := r.tenant.Token(invitee.ID), time.Now()
-		made, notMade := manager{server, r.tokens[0]}.call(ctx, http.MethodPost, firstBusiness+"/invitations", `{"email": "`+invitee.Email+`", "role": "employee"}`)
-		between := time.Now()
-		_, notAccepted := manager{server, token}.call(ctx, http.MethodPost, "/v1/invitations/accept", `{"token": "`+path.Base(made.URL)+`"}`)
-		if err := cmp.Or(notMade, notAccepted); err != nil {
+		token := r.tenant.Token(invitee.ID)
+		began := time.Now()
+		made, err := manager{server, r.tokens[0]}.call(ctx, http.MethodPost, firstBusiness+"/invitations", `{"email": "`+invitee.Email+`", "role": "employee"}`)
+		if err != nil {
 			return err
 		}
-		creating, accepting = append(creating, milliseconds(between.Sub(began))), append(accepting, milliseconds(time.Since(between)))
+		between := time.Now()
+		_, err = manager{server, token}.call(ctx, http.MethodPost, "/v1/invitations/accept", `{"token": "`+path.Base(made.URL)+`"}`)
+		if err != nil {
+			return err
+		}
+		creating = append(creating, milliseconds(between.Sub(began)))
+		accepting = append(accepting, milliseconds(time.Since(between)))
 	}
 	heading("Invitations", "p50, ms", "p95, ms", fmt.Sprintf("Target: p95 under %d ms", inviteTargetMS))
 	row := func(name string, times []float64) {

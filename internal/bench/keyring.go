@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,7 +31,8 @@ func benchKeyring(ctx context.Context, r *rig) error {
 	}{{6, time.Second}, {10_000, 5 * time.Second}} {
 		for _, mode := range []keyring.Mode{keyring.Managed, keyring.Private} {
 			err := r.timeKeyring(ctx, mode, size.members, size.target)
-			if r.stopServers(); err != nil {
+			r.stopServers()
+			if err != nil {
 				return fmt.Errorf("%s, %d members: %w", mode, size.members, err)
 			}
 		}
@@ -76,15 +76,20 @@ func (r *rig) timeKeyring(ctx context.Context, mode keyring.Mode, members int, t
 		return nil
 	}
 	rotate, err := makeKeyring(ctx, c, conn, mode)
-	if err == nil {
-		err = row("Rotating", target, rotate)
-	}
 	if err != nil {
 		return err
 	}
-	if history, err := c.History(ctx); err != nil || len(history[0].Affected) != members {
-		return cmp.Or(err, errors.New("the rotation was not for every member"))
-	} else if mode == keyring.Managed {
+	if err := row("Rotating", target, rotate); err != nil {
+		return err
+	}
+	history, err := c.History(ctx)
+	if err != nil {
+		return err
+	}
+	if len(history[0].Affected) != members {
+		return errors.New("the rotation was not for every member")
+	}
+	if mode == keyring.Managed {
 		return nil
 	}
 	return row("Unlocking", unlockTarget, func() error {
@@ -97,8 +102,13 @@ func (r *rig) timeKeyring(ctx context.Context, mode keyring.Mode, members int, t
 func makeKeyring(ctx context.Context, c *keyring.Client, conn *pgx.Conn, mode keyring.Mode) (rotate func() error, err error) {
 	cause := keyring.Cause{Reason: keyring.Manual}
 	if mode == keyring.Managed {
-		_, err = c.CreateManaged(ctx, "")
-		return func() error { _, err := c.RotateManaged(ctx, cause); return err }, err
+		if _, err := c.CreateManaged(ctx, ""); err != nil {
+			return nil, err
+		}
+		return func() error {
+			_, err := c.RotateManaged(ctx, cause)
+			return err
+		}, nil
 	}
 	if _, err := c.CreatePrivate(ctx, benchPassphrase, []string{"admin", "user"}, ""); err != nil {
 		return nil, err
@@ -123,8 +133,11 @@ func makeKeyring(ctx context.Context, c *keyring.Client, conn *pgx.Conn, mode ke
 	if err != nil {
 		return nil, err
 	}
+	if err := admin.Confirm(ctx, confirmations...); err != nil {
+		return nil, err
+	}
 	return func() error {
 		_, _, err := admin.Rotate(ctx, benchPassphrase, keyring.RotateOptions{Cause: cause})
 		return err
-	}, admin.Confirm(ctx, confirmations...)
+	}, nil
 }

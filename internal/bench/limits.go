@@ -67,7 +67,8 @@ deny contains "never" if {
 			sending.Go(func() error {
 				began := time.Now()
 				answer := e.send()
-				if times[i] = milliseconds(time.Since(began)); !strings.Contains(answer, e.words) {
+				times[i] = milliseconds(time.Since(began))
+				if !strings.Contains(answer, e.words) {
 					return fmt.Errorf("%s got %.300s", e.name, answer)
 				}
 				return nil
@@ -114,15 +115,17 @@ func excesses(ctx context.Context, p *process, envoy auth.AuthorizationClient, t
 			return status.Code(err).String() + answer.GetDeniedResponse().GetBody()
 		}
 	}
-	decide, admin, noEnd := "http://"+p.http+"/decide", "http://"+p.admin, func() io.Reader { return endless{} }
+	decideURL := "http://" + p.http + "/decide"
+	admin := "http://" + p.admin
+	noEnd := func() io.Reader { return endless{} }
 	return []excess{
-		{"A token of 200 KiB", "16 KiB", call("POST", decide, strings.Repeat("a", 200<<10), text(`{"action": "a"}`))},
+		{"A token of 200 KiB", "16 KiB", call("POST", decideURL, strings.Repeat("a", 200<<10), text(`{"action": "a"}`))},
 		{"A path of 200 KiB", "16 KiB", call("GET", "http://"+p.http+"/ext-authz/"+strings.Repeat("a", 200<<10), token, text(""))},
 		{"A page of a million", "1000", call("GET", admin+firstBusiness+"/members?limit=1000000", token, text(""))},
-		{"An evaluation that would take minutes", "UNAVAILABLE", call("POST", decide, token, text(`{"action": "endless.loop", "context": {"n": -1}}`))},
-		{"JSON a million deep", "64", call("POST", decide, token, text(`{"context": {"a": `+strings.Repeat("[", 1<<20)))},
-		{"A batch of a million", "10,000", call("POST", decide+"/batch", token, text(`{"checks": [`+strings.Repeat("{},", 1<<20)+"{}]}"))},
-		{"A body with no end", "413", call("POST", decide, token, noEnd)},
+		{"An evaluation that would take minutes", "UNAVAILABLE", call("POST", decideURL, token, text(`{"action": "endless.loop", "context": {"n": -1}}`))},
+		{"JSON a million deep", "64", call("POST", decideURL, token, text(`{"context": {"a": `+strings.Repeat("[", 1<<20)))},
+		{"A batch of a million", "10,000", call("POST", decideURL+"/batch", token, text(`{"checks": [`+strings.Repeat("{},", 1<<20)+"{}]}"))},
+		{"A body with no end", "413", call("POST", decideURL, token, noEnd)},
 		{"A pack with no end", "413", call("POST", admin+"/v1/policies", operator, noEnd)},
 		{"A check of 5 MiB over gRPC", "UNAUTHENTICATED", check(5)},
 		{"A check of 32 MiB over gRPC", "ResourceExhausted", check(32)},

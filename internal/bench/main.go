@@ -58,9 +58,9 @@ func run(f *flags) error {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	r, err := newRig(ctx, f)
+	r := &rig{flags: f}
 	defer r.close()
-	if err != nil {
+	if err := r.setUp(ctx); err != nil {
 		return err
 	}
 	fmt.Println(describeMachine())
@@ -69,7 +69,8 @@ func run(f *flags) error {
 			continue
 		}
 		err := part.run(ctx, r)
-		if r.stopServers(); err != nil {
+		r.stopServers()
+		if err != nil {
 			return fmt.Errorf("%s: %w", part.name, err)
 		}
 	}

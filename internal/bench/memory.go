@@ -4,7 +4,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -55,8 +54,11 @@ func askAbout(ctx context.Context, server *process, decideKey string, from int) 
 	for n := from; n < from+perStep; n++ {
 		check := `{"action": "charges.read", "subject": {"id": "` + auth0ID(n*stride) + `"}}`
 		_, answer, err := send(ctx, http.MethodPost, "http://"+server.http+"/decide", decideKey, check)
-		if err != nil || !bytes.Contains(answer, []byte(`"allow":true`)) {
-			return cmp.Or(err, fmt.Errorf("a member was refused: %.300s", answer))
+		if err != nil {
+			return err
+		}
+		if !bytes.Contains(answer, []byte(`"allow":true`)) {
+			return fmt.Errorf("a member was refused: %.300s", answer)
 		}
 	}
 	return nil

@@ -7,8 +7,8 @@ import (
 	"crypto/x509"
 	_ "embed"
 	"encoding/pem"
-	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -98,19 +98,23 @@ func (r *rig) startPeer(ctx context.Context, binary string, plugin bool) (*proce
 	if err != nil {
 		return nil, err
 	}
-	var unwritten error
-	p, err := r.start(ctx, "/health?plugins", func(p *process) []string {
-		config := peerConfig
-		if plugin {
-			config += fmt.Sprintf(pluginConfig, p.grpc)
-		}
-		var dir string
-		dir, unwritten = r.write("peer.rego", peerRules, "data.json", string(data), "config", config)
-		return []string{
-			binary, "run", "--server", "--skip-version-check", "--addr", p.http, "--log-level", "error",
-			"--optimize-store-for-read-speed", "--config-file", filepath.Join(dir, "config"),
-			filepath.Join(dir, "peer.rego"), filepath.Join(dir, "data.json"),
-		}
-	})
-	return p, errors.Join(unwritten, err)
+	dir, err := r.write("peer.rego", peerRules, "data.json", string(data))
+	if err != nil {
+		return nil, err
+	}
+	p, err := newProcess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	config := peerConfig
+	if plugin {
+		config += fmt.Sprintf(pluginConfig, p.grpc)
+	}
+	if err := os.WriteFile(filepath.Join(dir, "config"), []byte(config), 0o600); err != nil {
+		return nil, err
+	}
+	return r.start(ctx, p, "/health?plugins",
+		binary, "run", "--server", "--skip-version-check", "--addr", p.http, "--log-level", "error",
+		"--optimize-store-for-read-speed", "--config-file", filepath.Join(dir, "config"),
+		filepath.Join(dir, "peer.rego"), filepath.Join(dir, "data.json"))
 }

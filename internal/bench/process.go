@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -29,8 +28,8 @@ type process struct {
 	grpc, http, admin string
 }
 
-// start runs a server on the server's core, and waits until a path of its HTTP address answers 200.
-func (r *rig) start(ctx context.Context, ready string, command func(*process) []string) (*process, error) {
+// newProcess picks the addresses of a server that is not started yet.
+func newProcess(ctx context.Context) (*process, error) {
 	p := &process{}
 	for _, addr := range []*string{&p.grpc, &p.http, &p.admin} {
 		port, err := child.FreePort(ctx)
@@ -39,10 +38,16 @@ func (r *rig) start(ctx context.Context, ready string, command func(*process) []
 		}
 		*addr = "127.0.0.1:" + strconv.Itoa(port)
 	}
-	args := command(p)
+	return p, nil
+}
+
+// start runs a server on the server's core, and waits until a path of its HTTP address answers 200.
+func (r *rig) start(ctx context.Context, p *process, ready string, args ...string) (*process, error) {
 	cmd := exec.Command("taskset", append([]string{"--cpu-list", strconv.Itoa(r.serverCore)}, args...)...) //nolint:noctx // stopServers ends it.
 	// No setting of the user's reaches a contender.
-	cmd.Env, cmd.Dir, cmd.Stderr = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + r.dir}, r.dir, os.Stderr
+	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + r.dir}
+	cmd.Dir = r.dir
+	cmd.Stderr = os.Stderr
 	var err error
 	if p.Process, err = child.Start(cmd, nil); err != nil {
 		return nil, err
@@ -68,15 +73,19 @@ var dataKey = fieldcrypt.NewKey()
 
 // startPostern runs `postern serve` with its defaults, but for the flags given. A managing one also serves /v1.
 func (r *rig) startPostern(ctx context.Context, db database, pack string, managing bool, flags ...string) (*process, error) {
-	return r.start(ctx, "/readyz", func(p *process) []string {
-		if managing {
-			flags = append(flags, "--admin-addr", p.admin, "--data-key", dataKey)
-		}
-		return append([]string{
-			r.postern, "serve", "--database-url", db.url, "--policy", pack, "--log-level", "warn",
-			"--auth0-issuer", r.tenant.Issuer, "--auth0-audience", fakeauth0.Audience, "--grpc-addr", p.grpc, "--http-addr", p.http,
-		}, flags...)
-	})
+	p, err := newProcess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	args := []string{
+		r.postern, "serve", "--database-url", db.url, "--policy", pack, "--log-level", "warn",
+		"--auth0-issuer", r.tenant.Issuer, "--auth0-audience", fakeauth0.Audience, "--grpc-addr", p.grpc, "--http-addr", p.http,
+	}
+	args = append(args, flags...)
+	if managing {
+		args = append(args, "--admin-addr", p.admin, "--data-key", dataKey)
+	}
+	return r.start(ctx, p, "/readyz", args...)
 }
 
 func (r *rig) stopServers() {
@@ -108,12 +117,18 @@ func (p *process) peakMiB() (float64, error) { return peakMiB(p.PID()) }
 // peakMiB is the most that a process has had resident.
 func peakMiB(pid int) (float64, error) {
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	if err != nil {
+		return 0, err
+	}
 	match := peakLine.FindSubmatch(status)
 	if match == nil {
-		return 0, cmp.Or(err, fmt.Errorf("process %d has ended", pid))
+		return 0, fmt.Errorf("process %d has ended", pid)
 	}
 	kB, err := strconv.ParseFloat(string(match[1]), 64)
-	return kB / 1024, err
+	if err != nil {
+		return 0, err
+	}
+	return kB / 1024, nil
 }
 
 func describeMachine() string {

@@ -3,10 +3,8 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -21,8 +19,9 @@ const replayTarget = 20_000
 // command runs one of Postern's on the server's core, and returns its time and its peak memory in MiB.
 func (r *rig) command(ctx context.Context, stdout io.Writer, args ...string) (time.Duration, float64, error) {
 	cmd := exec.CommandContext(ctx, "taskset", append([]string{"--cpu-list", strconv.Itoa(r.serverCore), r.postern}, args...)...)
-	var faults bytes.Buffer
-	cmd.Stdout, cmd.Stderr = stdout, &faults
+	var stderr bytes.Buffer
+	cmd.Stdout = stdout
+	cmd.Stderr = &stderr
 	began := time.Now()
 	if err := cmd.Start(); err != nil {
 		return 0, 0, err
@@ -30,13 +29,14 @@ func (r *rig) command(ctx context.Context, stdout io.Writer, args ...string) (ti
 	ended := make(chan error)
 	go func() { ended <- cmd.Wait() }()
 	// It is watched, because the peak that the kernel reports at its end includes our own.
-	for peak := 0.0; ; {
+	var peak float64
+	for {
 		select {
 		case err := <-ended:
 			if err != nil {
-				err = fmt.Errorf("%v: %w: %s", args[:2], err, &faults)
+				return 0, 0, fmt.Errorf("%v: %w: %s", args[:2], err, &stderr)
 			}
-			return time.Since(began), peak, err
+			return time.Since(began), peak, nil
 		case <-time.After(20 * time.Millisecond):
 			now, _ := peakMiB(cmd.Process.Pid) // It may just have ended.
 			peak = max(peak, now)
@@ -71,25 +71,35 @@ func benchReplay(ctx context.Context, r *rig) error {
 	}
 	heading("Decisions replayed", "Decisions a second", fmt.Sprintf("Target: %d", replayTarget), "Peak memory, MiB")
 	for _, copies := range []int{12, 120} {
-		log, err := os.Create(filepath.Join(r.dir, "long"))
-		if err != nil {
-			return err
-		}
-		writer := bufio.NewWriter(log)
-		for range copies {
-			_, _ = writer.Write(recorded) // Flush returns the error.
-		}
-		if err := errors.Join(writer.Flush(), log.Close()); err != nil {
+		log := filepath.Join(r.dir, "long")
+		if err := writeRepeated(log, recorded, copies); err != nil {
 			return err
 		}
 		var out bytes.Buffer
-		took, peak, err := r.command(ctx, &out, "policy", "replay", draft, log.Name())
+		took, peak, err := r.command(ctx, &out, "policy", "replay", draft, log)
+		if err != nil {
+			return err
+		}
 		count := copies * bytes.Count(recorded, []byte("\n"))
-		if err != nil || !bytes.Contains(out.Bytes(), fmt.Appendf(nil, "%d decisions compared, 0 skipped: 0 gain", count)) {
-			return errors.Join(err, fmt.Errorf("replay said %s", &out))
+		if !bytes.Contains(out.Bytes(), fmt.Appendf(nil, "%d decisions compared, 0 skipped: 0 gain", count)) {
+			return fmt.Errorf("replay said %s", &out)
 		}
 		rate := float64(count) / took.Seconds()
 		fmt.Printf("| %d | %.0f | %s | %.0f |\n", count, rate, verdict(rate >= replayTarget), peak)
 	}
 	return nil
+}
+
+func writeRepeated(path string, content []byte, copies int) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	for range copies {
+		if _, err := file.Write(content); err != nil {
+			return err
+		}
+	}
+	return file.Close()
 }

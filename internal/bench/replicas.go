@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -66,11 +65,20 @@ func idleCost(ctx context.Context, url string, replicas int, staleness time.Dura
 	var listeners int
 	err = conn.QueryRow(ctx, `select array_agg(pid), count(*) filter (where application_name like '%listener') from pg_stat_activity
 		where datname = current_database() and backend_type = 'client backend'`).Scan(&backends, &listeners)
-	if err != nil || listeners != replicas {
-		return 0, cmp.Or(err, fmt.Errorf("%d of %d replicas listen", listeners, replicas))
+	if err != nil {
+		return 0, err
 	}
-	before, early := cpuOf(backends...)
+	if listeners != replicas {
+		return 0, fmt.Errorf("%d of %d replicas listen", listeners, replicas)
+	}
+	before, err := cpuOf(backends...)
+	if err != nil {
+		return 0, err
+	}
 	time.Sleep(window)
-	after, late := cpuOf(backends...)
-	return float64(after-before) / float64(window), cmp.Or(early, late)
+	after, err := cpuOf(backends...)
+	if err != nil {
+		return 0, err
+	}
+	return float64(after-before) / float64(window), nil
 }

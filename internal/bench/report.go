@@ -61,7 +61,9 @@ func reportDecisions(entrants []entrant, field []*contender) {
 	}
 	heading("CPU per decision", "Ratio", "Range over the rounds", "Target")
 	for _, r := range ratios {
-		if dearer, cheaper := find(r.dearer), find(r.cheaper); dearer != nil && cheaper != nil {
+		dearer := find(r.dearer)
+		cheaper := find(r.cheaper)
+		if dearer != nil && cheaper != nil {
 			r.report(dearer.cpu, cheaper.cpu)
 		}
 	}
@@ -75,7 +77,8 @@ func (r ratio) report(dearer, cheaper []float64) {
 	for i := range rounds {
 		rounds[i] = dearer[i] / cheaper[i]
 	}
-	got, target := median(rounds), "none"
+	got := median(rounds)
+	target := "none"
 	switch {
 	case r.atLeast > 0:
 		target = fmt.Sprintf("at least %g: %s", r.atLeast, verdict(got >= r.atLeast))

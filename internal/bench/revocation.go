@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -41,27 +40,43 @@ type created struct {
 	URL    string `json:"url"`
 }
 
-func (m manager) call(ctx context.Context, method, path, body string) (answer created, err error) {
+func (m manager) call(ctx context.Context, method, path, body string) (created, error) {
 	status, text, err := send(ctx, method, "http://"+m.server.admin+path, m.key, body)
-	if err != nil || status/100 != 2 {
-		return answer, cmp.Or(err, fmt.Errorf("%s %s: %d %s", method, path, status, text))
+	if err != nil {
+		return created{}, err
 	}
-	if len(text) > 0 {
-		err = json.Unmarshal(text, &answer)
+	if status/100 != 2 {
+		return created{}, fmt.Errorf("%s %s: %d %s", method, path, status, text)
 	}
-	return answer, err
+	if len(text) == 0 {
+		return created{}, nil
+	}
+	var answer created
+	if err := json.Unmarshal(text, &answer); err != nil {
+		return created{}, fmt.Errorf("%s %s: %w", method, path, err)
+	}
+	return answer, nil
 }
 
 func (m manager) victim(ctx context.Context, r *rig) (victim, error) {
 	id := "auth0|" + newID()
 	business, err := m.call(ctx, http.MethodPost, "/v1/businesses", `{"name": "B", "owner": {"auth0_id": "`+id+`-owner", "email": "o@example.com"}}`)
+	if err != nil {
+		return victim{}, err
+	}
 	path := "/v1/businesses/" + business.ID
-	member, noMember := m.call(ctx, http.MethodPost, path+"/members", `{"auth0_id": "`+id+`", "email": "a@example.com", "role": "accountant"}`)
-	key, noKey := m.call(ctx, http.MethodPost, path+"/api-keys", `{"name": "k", "role": "accountant"}`)
+	member, err := m.call(ctx, http.MethodPost, path+"/members", `{"auth0_id": "`+id+`", "email": "a@example.com", "role": "accountant"}`)
+	if err != nil {
+		return victim{}, err
+	}
+	key, err := m.call(ctx, http.MethodPost, path+"/api-keys", `{"name": "k", "role": "accountant"}`)
+	if err != nil {
+		return victim{}, err
+	}
 	return victim{
 		business: path, member: path + "/members/" + member.UserID, key: path + "/api-keys/" + key.ID,
 		userID: member.UserID, token: r.tenant.Token(id), secret: key.Key,
-	}, cmp.Or(err, noMember, noKey)
+	}, nil
 }
 
 // A change takes charges.update from a victim.
@@ -114,7 +129,11 @@ func (r *rig) startPair(ctx context.Context, db database) (pair [2]*process, sto
 			return err
 		})
 	}
-	return pair, func() error { cancel(); return load.Wait() }, nil
+	stop = func() error {
+		cancel()
+		return load.Wait()
+	}
+	return pair, stop, nil
 }
 
 func benchRevocation(ctx context.Context, r *rig) (err error) {
@@ -139,12 +158,14 @@ func benchRevocation(ctx context.Context, r *rig) (err error) {
 	heading("From a change's acknowledgement to the other replica's refusal", "p50, ms", "p99, ms",
 		fmt.Sprintf("Target: p99 under %d ms", revocationTargetMS), "The write before it: p50, ms", "p99, ms")
 	for _, c := range changes(ctx, m, conn) {
-		writes, delays := make([]float64, changesOfAKind), make([]float64, changesOfAKind)
+		writes := make([]float64, changesOfAKind)
+		delays := make([]float64, changesOfAKind)
 		for i := range delays {
 			v, err := m.victim(ctx, r)
-			if err == nil {
-				writes[i], delays[i], err = c.measure(ctx, v, pair[1])
+			if err != nil {
+				return fmt.Errorf("%s: %w", c.name, err)
 			}
+			writes[i], delays[i], err = c.measure(ctx, v, pair[1])
 			if err != nil {
 				return fmt.Errorf("%s: %w", c.name, err)
 			}
@@ -162,20 +183,29 @@ func (c change) measure(ctx context.Context, v victim, other *process) (write, d
 		bearer = v.secret
 	}
 	allowed := func() (bool, error) {
-		return verdictOf(send(ctx, http.MethodPost, "http://"+other.http+"/decide", bearer, `{"action": "charges.update"}`))
+		return decide(ctx, "http://"+other.http+"/decide", bearer, `{"action": "charges.update"}`)
 	}
 	for range 2 { // The second answer comes from the cache.
-		if ok, err := allowed(); !ok {
-			return 0, 0, cmp.Or(err, errors.New("refused before the change"))
+		ok, err := allowed()
+		if err != nil {
+			return 0, 0, err
+		}
+		if !ok {
+			return 0, 0, errors.New("refused before the change")
 		}
 	}
 	began := time.Now()
 	if err := c.apply(v); err != nil {
 		return 0, 0, err
 	}
-	for acknowledged := time.Now(); time.Since(began) < requestTimeout; {
-		if ok, err := allowed(); !ok {
-			return milliseconds(acknowledged.Sub(began)), milliseconds(time.Since(acknowledged)), err
+	acknowledged := time.Now()
+	for time.Since(began) < requestTimeout {
+		ok, err := allowed()
+		if err != nil {
+			return 0, 0, err
+		}
+		if !ok {
+			return milliseconds(acknowledged.Sub(began)), milliseconds(time.Since(acknowledged)), nil
 		}
 	}
 	return 0, 0, errors.New("the change never arrived")

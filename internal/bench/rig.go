@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -41,31 +40,34 @@ type rig struct {
 	servers    []*process
 }
 
-func newRig(ctx context.Context, f *flags) (r *rig, err error) {
-	r = &rig{flags: f}
+// setUp builds Postern, and starts Postgres and the fake Auth0. Call close even if it fails.
+func (r *rig) setUp(ctx context.Context) (err error) {
 	if r.dir, err = os.MkdirTemp("", "postern-bench-"); err != nil {
-		return r, err
+		return err
 	}
 	progress("building Postern")
 	r.postern = filepath.Join(r.dir, "postern")
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", r.postern, "github.com/postern/postern/cmd/postern").CombinedOutput(); err != nil {
-		return r, fmt.Errorf("%w: %s", err, out)
+		return fmt.Errorf("%w: %s", err, out)
 	}
 	if r.tenant, err = fakeauth0.Start(ctx, time.Now); err != nil {
-		return r, err
+		return err
 	}
 	r.tokens = r.sign(0, liveTokens)
 	if err := r.pin(ctx); err != nil {
-		return r, err
+		return err
 	}
 	r.pg, err = cluster.Start(ctx, cluster.Options{Dir: filepath.Join(r.dir, "postgres"), Installed: cluster.Installed(ctx)})
-	return r, err
+	return err
 }
 
 func (r *rig) pin(ctx context.Context) error {
 	var allowed unix.CPUSet
-	if err := unix.SchedGetaffinity(0, &allowed); err != nil || allowed.Count() < 2 {
-		return cmp.Or(err, errors.New("the benchmark needs two cores"))
+	if err := unix.SchedGetaffinity(0, &allowed); err != nil {
+		return err
+	}
+	if allowed.Count() < 2 {
+		return errors.New("the benchmark needs two cores")
 	}
 	var cores []int
 	for core := 0; len(cores) < allowed.Count(); core++ {
@@ -93,7 +95,8 @@ func auth0ID(member int) string { return fmt.Sprintf("auth0|%024d", member) }
 
 // sign makes tokens that are each unlike any other, for the live members in turn.
 func (r *rig) sign(from, count int) []string {
-	tokens, key := make([]string, count), r.tenant.Key()
+	tokens := make([]string, count)
+	key := r.tenant.Key()
 	var signing sync.WaitGroup
 	for i := range tokens {
 		signing.Go(func() {
@@ -119,25 +122,25 @@ type database struct {
 func (r *rig) database(ctx context.Context, name string, members int) (d database, err error) {
 	progress("making a database of %d members", members)
 	if d.url, err = r.pg.Ensure(ctx, name); err != nil {
-		return d, err
+		return database{}, err
 	}
 	db, err := postgres.Open(ctx, d.url, postgres.Options{})
 	if err != nil {
-		return d, err
+		return database{}, err
 	}
 	defer db.Close()
 	if _, err := db.MigrateUp(ctx); err != nil {
-		return d, err
+		return database{}, err
 	}
 	if d.adminKey, err = operatorkey.CreateKey(ctx, db, "bench", directory.ScopeAdmin); err != nil {
-		return d, err
+		return database{}, err
 	}
 	if d.decideKey, err = operatorkey.CreateKey(ctx, db, "bench", directory.ScopeDecide); err != nil {
-		return d, err
+		return database{}, err
 	}
 	conn, err := pgx.Connect(ctx, d.url)
 	if err != nil {
-		return d, err
+		return database{}, err
 	}
 	defer conn.Close(ctx)
 	// Nobody listens yet, so the triggers would only slow the filling.
@@ -154,17 +157,35 @@ func (r *rig) database(ctx context.Context, name string, members int) (d databas
 			select pg_temp.id(1, n / 10), pg_temp.id(2, n), n || '@example.com', (string_to_array('%[2]s', ' '))[n %% 10 + 1]
 			from generate_series(0, %[1]d) n;
 		analyze;`, members-1, strings.Join(roles[:], " "))+triggers("enable always"))
-	if err == nil {
-		_, err = conn.Exec(ctx, "checkpoint") // now, and not in the middle of a round
+	if err != nil {
+		return database{}, fmt.Errorf("adding the members: %w", err)
 	}
-	return d, err
+	if _, err := conn.Exec(ctx, "checkpoint"); err != nil { // now, and not in the middle of a round
+		return database{}, err
+	}
+	return d, nil
+}
+
+// execAll runs each statement in a transaction of its own, as vacuum needs.
+func execAll(ctx context.Context, conn *pgx.Conn, statements ...string) error {
+	for _, sql := range statements {
+		if _, err := conn.Exec(ctx, sql); err != nil {
+			return fmt.Errorf("running %.40q: %w", sql, err)
+		}
+	}
+	return nil
 }
 
 // write saves files, given as name and content in turn, in a new folder.
 func (r *rig) write(files ...string) (string, error) {
 	dir, err := os.MkdirTemp(r.dir, "")
-	for i := 0; i < len(files) && err == nil; i += 2 {
-		err = os.WriteFile(filepath.Join(dir, files[i]), []byte(files[i+1]), 0o600)
+	if err != nil {
+		return "", err
 	}
-	return dir, err
+	for i := 0; i < len(files); i += 2 {
+		if err := os.WriteFile(filepath.Join(dir, files[i]), []byte(files[i+1]), 0o600); err != nil {
+			return "", err
+		}
+	}
+	return dir, nil
 }

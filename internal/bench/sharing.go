@@ -4,7 +4,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"crypto/md5"
 	"fmt"
@@ -53,24 +52,25 @@ type shelf struct {
 	size   int
 }
 
-func (r *rig) shelf(ctx context.Context, size int) (s shelf, err error) {
+func (r *rig) shelf(ctx context.Context, size int) (shelf, error) {
 	db, err := r.database(ctx, fmt.Sprint("notes", size), len(roles))
 	if err != nil {
-		return s, err
+		return shelf{}, err
 	}
 	conn, err := pgx.Connect(ctx, db.url)
 	if err != nil {
-		return s, err
+		return shelf{}, err
 	}
 	defer conn.Close(ctx)
 	progress("making %d resources", size)
-	for _, sql := range []string{fmt.Sprintf(fillNotes, size), "vacuum analyze", "checkpoint"} {
-		if _, err := conn.Exec(ctx, sql); err != nil {
-			return s, err
-		}
+	if err := execAll(ctx, conn, fmt.Sprintf(fillNotes, size), "vacuum analyze", "checkpoint"); err != nil {
+		return shelf{}, err
 	}
 	server, err := r.startPostern(ctx, db, "notes", false)
-	return shelf{r, server, size}, err
+	if err != nil {
+		return shelf{}, err
+	}
+	return shelf{r, server, size}, nil
 }
 
 func (s shelf) anyNote() string {
@@ -82,10 +82,13 @@ func (s shelf) timed(ctx context.Context, path string, member int, body, text st
 	began := time.Now()
 	status, answer, err := send(ctx, http.MethodPost, "http://"+s.server.http+path, s.tokens[member], body)
 	took := milliseconds(time.Since(began))
-	if err == nil && (status != http.StatusOK || bytes.Count(answer, []byte(text)) != times) {
-		err = fmt.Errorf("%s: %d %.300s does not have %s %d times", path, status, answer, text, times)
+	if err != nil {
+		return 0, nil, err
 	}
-	return took, answer, err
+	if status != http.StatusOK || bytes.Count(answer, []byte(text)) != times {
+		return 0, nil, fmt.Errorf("%s: %d %.300s does not have %s %d times", path, status, answer, text, times)
+	}
+	return took, answer, nil
 }
 
 // pages turns the pages of a member's list, and starts again at its end.
@@ -96,7 +99,10 @@ func (s shelf) pages(ctx context.Context, member, each int) ([]float64, error) {
 	}
 	for i := range times {
 		took, answer, err := s.timed(ctx, "/decide/resources", member, `{"action": "notes.read", "type": "note", "cursor": "`+page.Next+`"}`, `"level"`, each)
-		if err := cmp.Or(err, json.Unmarshal(answer, &page)); err != nil {
+		if err != nil {
+			return nil, err
+		}
+		if err := json.Unmarshal(answer, &page); err != nil {
 			return nil, err
 		}
 		times[i] = took
@@ -105,20 +111,26 @@ func (s shelf) pages(ctx context.Context, member, each int) ([]float64, error) {
 }
 
 // checks times questions about random notes, which the cache has not seen.
-func (s shelf) checks(ctx context.Context, rounds, each int) (times []float64, err error) {
-	times = make([]float64, rounds)
-	for i := 0; i < rounds && err == nil; i++ {
+func (s shelf) checks(ctx context.Context, rounds, each int) ([]float64, error) {
+	times := make([]float64, rounds)
+	for i := range times {
 		checks := make([]string, each)
 		for j := range checks {
 			checks[j] = `{"action": "notes.read", "resource": {"type": "note", "id": "` + s.anyNote() + `"}}`
 		}
-		path, body := "/decide", checks[0]
+		path := "/decide"
+		body := checks[0]
 		if each > 1 {
-			path, body = "/decide/batch", `{"checks": [`+strings.Join(checks, ",")+`]}`
+			path = "/decide/batch"
+			body = `{"checks": [` + strings.Join(checks, ",") + `]}`
 		}
-		times[i], _, err = s.timed(ctx, path, grantedMost, body, `"allow":true`, each)
+		took, _, err := s.timed(ctx, path, grantedMost, body, `"allow":true`, each)
+		if err != nil {
+			return nil, err
+		}
+		times[i] = took
 	}
-	return times, err
+	return times, nil
 }
 
 // warm compares the CPU of a check on a shared note with that of one on a role.
@@ -129,27 +141,46 @@ func (s shelf) warm(ctx context.Context) (shared, byRole *contender, err error) 
 	}
 	onRole := []question{{call: call{method: "POST", path: "/api/notes"}, token: s.tokens[grantedMost], allow: true}}
 	start := func() (*process, error) { return s.server, nil }
-	shared, noShared := enter(ctx, entrant{"shared", start, overGRPC, onNotes})
-	byRole, err = enter(ctx, entrant{"role", start, overGRPC, onRole})
-	err = cmp.Or(noShared, err)
-	for i := 0; i < s.Rounds && err == nil; i++ {
-		err = cmp.Or(shared.round(ctx, s.Round), byRole.round(ctx, s.Round))
+	shared, err = enter(ctx, entrant{"shared", start, overGRPC, onNotes})
+	if err != nil {
+		return nil, nil, err
 	}
-	return shared, byRole, err
+	byRole, err = enter(ctx, entrant{"role", start, overGRPC, onRole})
+	if err != nil {
+		return nil, nil, err
+	}
+	for range s.Rounds {
+		if err := shared.round(ctx, s.Round); err != nil {
+			return nil, nil, err
+		}
+		if err := byRole.round(ctx, s.Round); err != nil {
+			return nil, nil, err
+		}
+	}
+	return shared, byRole, nil
 }
 
 func benchSharing(ctx context.Context, r *rig) error {
 	ctx, hangUp := context.WithCancel(ctx)
 	defer hangUp()
-	small, noSmall := r.shelf(ctx, manyResources/10)
-	large, err := r.shelf(ctx, manyResources)
-	if err := cmp.Or(noSmall, err); err != nil {
+	small, err := r.shelf(ctx, manyResources/10)
+	if err != nil {
 		return err
 	}
-	cold, noCold := large.checks(ctx, 2000, 1)
-	batches, noBatches := large.checks(ctx, 20, 10_000)
+	large, err := r.shelf(ctx, manyResources)
+	if err != nil {
+		return err
+	}
+	cold, err := large.checks(ctx, 2000, 1)
+	if err != nil {
+		return err
+	}
+	batches, err := large.checks(ctx, 20, 10_000)
+	if err != nil {
+		return err
+	}
 	shared, byRole, err := large.warm(ctx)
-	if err := cmp.Or(noCold, noBatches, err); err != nil {
+	if err != nil {
 		return err
 	}
 	heading("CPU per decision", "Ratio", "Range over the rounds", "Target")
@@ -166,13 +197,17 @@ func benchSharing(ctx context.Context, r *rig) error {
 		name         string
 		member, each int
 	}{{"is granted ten", grantedTen, 10}, {"is granted most", grantedMost, 100}, {"owns what is above most", ownsMost, 100}, {"owns what is above one in 100", ownsFew, 100}} {
-		few, noFew := small.pages(ctx, list.member, list.each)
+		few, err := small.pages(ctx, list.member, list.each)
+		if err != nil {
+			return err
+		}
 		many, err := large.pages(ctx, list.member, list.each)
-		if err := cmp.Or(noFew, err); err != nil {
+		if err != nil {
 			return err
 		}
 		growth := median(many) / median(few)
-		if name := "A page, for a member who " + list.name; list.member == ownsFew {
+		name := "A page, for a member who " + list.name
+		if list.member == ownsFew {
 			fmt.Printf("| %s | %.1f | %.1f | none | %.2f | none |\n", name, median(many), percentile(many, 95), growth)
 		} else {
 			row(name, many, 20, fmt.Sprintf("%.2f | at most 2: %s", growth, verdict(growth <= 2)))

@@ -42,7 +42,7 @@ type question struct {
 	check []byte // as Envoy would send it
 }
 
-// workload has perToken questions for each token, whose holders are the live members in turn.
+// workload has perToken questions for each token, which belong to the live members in turn.
 func workload(tokens []string, perToken int, calls []call) []question {
 	random := rand.New(rand.NewPCG(1, 1))
 	var questions []question
@@ -89,5 +89,8 @@ func (r *rig) widePack() (string, []call, error) {
   roles: {business_owner: {permissions: ["*"]}, accountant: {permissions: [%s]}, employee: {permissions: [%[1]s]}}
   routes:
 %s`, &reads, &routes))
-	return dir, calls, err
+	if err != nil {
+		return "", nil, err
+	}
+	return dir, calls, nil
 }
