@@ -31,7 +31,7 @@ type excess struct {
 	send        func() string
 }
 
-// benchLimits caps a server's memory, and sends it each excess from several callers at once.
+// benchLimits caps a server's memory, and sends it each oversized input from several callers at once.
 func benchLimits(ctx context.Context, r *rig) error {
 	db, err := r.database(ctx, "limits", baseMembers)
 	if err != nil {

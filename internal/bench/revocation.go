@@ -79,7 +79,7 @@ func (m manager) victim(ctx context.Context, r *rig) (victim, error) {
 	}, nil
 }
 
-// A change takes charges.update from a victim.
+// A change takes charges.update from a test member.
 type change struct {
 	name  string
 	byKey bool
