@@ -24,6 +24,7 @@ var clientPackages = []string{module + "/client", module + "/client/keyring", mo
 func declarationsFile(pkg string) string { return path.Base(pkg) + ".txt" }
 
 func TestCompatClient(t *testing.T) {
+	testkit.Slow(t)
 	eachRelease(t, func(t *testing.T, dir string) {
 		for _, pkg := range clientPackages {
 			t.Run(path.Base(pkg), func(t *testing.T) {
@@ -38,6 +39,7 @@ func TestCompatClient(t *testing.T) {
 }
 
 func TestCompatClientCheckTellsBreaksFromRenames(t *testing.T) {
+	testkit.Slow(t)
 	const pkg = module + "/client"
 	const released = "package client; type Who struct{ ID string }; func (Who) Valid() bool; func Ask(Who) error"
 	for _, row := range []struct{ name, next, want string }{

@@ -14,6 +14,7 @@ import (
 )
 
 func TestCompatMetrics(t *testing.T) {
+	testkit.Slow(t)
 	var present []string
 	eachCall(t, func(info *types.Info, call *ast.CallExpr) {
 		if kind := metricType(info, call); kind != "" {

@@ -55,6 +55,7 @@ func TestCompatOpenAPI(t *testing.T) {
 }
 
 func TestCompatOpenAPICheckFindsBreaks(t *testing.T) {
+	testkit.Slow(t)
 	released := testkit.Must(os.ReadFile(filepath.Join(releasesDir, "b4f758c", openAPIFile)))
 	schema := func(d *openapi3.T, name string) *openapi3.Schema { return d.Components.Schemas[name].Value }
 	for _, row := range []struct {

@@ -15,6 +15,7 @@ import (
 const jobsPackage = module + "/internal/platform/jobs"
 
 func TestCompatJobKinds(t *testing.T) {
+	testkit.Slow(t)
 	var present []string
 	eachCall(t, func(info *types.Info, call *ast.CallExpr) {
 		callee := typeutil.StaticCallee(info, call)
@@ -47,6 +48,7 @@ var storedTypes = []struct{ label, pkg, name string }{
 }
 
 func TestCompatStoredJSON(t *testing.T) {
+	testkit.Slow(t)
 	var present []string
 	for _, stored := range storedTypes {
 		present = append(present, jsonShape(t, stored.label, serverType(t, stored.pkg, stored.name))...)

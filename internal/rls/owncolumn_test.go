@@ -116,6 +116,7 @@ func TestRLSTableThatIsSetUpAlreadyNeedsNoNewKey(t *testing.T) {
 }
 
 func TestRLSFailedApplyLeavesNothing(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	a := newApp(t)
 	at := func(step, sql string) func(string) {

@@ -176,6 +176,7 @@ func TestRLSEnforcedTablesKeepBusinessesApart(t *testing.T) {
 }
 
 func TestRLSStopsWithTheKeysOfRowsThatHaveNoBusiness(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	a := newApp(t)
 	a.owner.Run(`insert into charges values (7, null), (8, 'cccccccc-0000-0000-0000-000000000000'); insert into tags values (9, 'acme');
@@ -232,6 +233,7 @@ func TestRLSChildrenFollowAParentThatMoves(t *testing.T) {
 }
 
 func TestRLSBusyTableIsWaitedForAndNeverJammed(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	a := newApp(t)
 	a.owner.Run("begin; update charges set id = id where id = 1")
@@ -267,6 +269,7 @@ func TestRLSBusyTableIsWaitedForAndNeverJammed(t *testing.T) {
 }
 
 func TestRLSCheckFindsEachWayAround(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	a := newApp(t)
 	a.apply(rls.Enforced)
@@ -360,6 +363,7 @@ func TestRLSAppsOwnPoliciesStillBindItsRoles(t *testing.T) {
 }
 
 func TestRLSAppsOwnTriggersAndChanges(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	a := newApp(t)
 	trigger := func(event, body string) {

@@ -9,6 +9,7 @@ import (
 )
 
 func TestRLSPurgeDestroysNothingOfTheAppsOwn(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	a := newApp(t)
 	a.apply(rls.Enforced)
@@ -36,6 +37,7 @@ func TestRLSPurgeDestroysNothingOfTheAppsOwn(t *testing.T) {
 }
 
 func TestRLSPurgeAsksBeforeItLosesTheOnlyRecordOfARowsBusiness(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for name, row := range map[string]struct{ change, words string }{
 		"no parent":       {"insert into " + docs + " values (99, null)", "1 of its rows have their business nowhere but in business_id"},

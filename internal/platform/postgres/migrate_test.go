@@ -13,6 +13,7 @@ import (
 )
 
 func TestDatabaseEveryMigrationGoesDownAndUpAgain(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	forBothUsers(t, func(t *testing.T, db *postgres.DB, _ string, super pgtest.Conn) {
 		ctx := t.Context()
@@ -40,6 +41,7 @@ func TestDatabaseEveryMigrationGoesDownAndUpAgain(t *testing.T) {
 }
 
 func TestDatabaseSimultaneousMigrationsApplyEachStepOnce(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	url := pgtest.Empty(t)
 	var applied [4][]string

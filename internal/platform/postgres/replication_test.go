@@ -46,6 +46,7 @@ func contents(db pgtest.Conn) []string {
 }
 
 func TestDatabaseSubscriberFollowsEveryTable(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	ctx := t.Context()
 	cluster, publisherURL := pgtest.Own(t)

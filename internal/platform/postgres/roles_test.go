@@ -48,6 +48,7 @@ func lookupsOwn(db pgtest.Conn) []string {
 }
 
 func TestDatabaseRestoreByAnOwnerWhoIsNoSuperuser(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	originalURL := pgtest.Migrated(t)
 	original := pgtest.Connect(t, originalURL)
@@ -94,6 +95,7 @@ func TestDatabaseRestoreByAnOwnerWhoIsNoSuperuser(t *testing.T) {
 }
 
 func TestDatabaseRestoreWithoutPrivilegesIsRefused(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	url := pgtest.Empty(t)
 	testkit.Must(0, restore(t, dump(t, pgtest.Migrated(t)), url, "--no-acl"))
@@ -104,6 +106,7 @@ func TestDatabaseRestoreWithoutPrivilegesIsRefused(t *testing.T) {
 }
 
 func TestDatabaseRoleThatBypassesRowLevelSecurityIsRefused(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	_, url := pgtest.Own(t) // Roles belong to the cluster.
 	pgtest.Connect(t, url).Run("alter role postern_lookup bypassrls")
@@ -112,6 +115,7 @@ func TestDatabaseRoleThatBypassesRowLevelSecurityIsRefused(t *testing.T) {
 
 // The first migration grants a role to CURRENT_USER unless the user has it. No hook sees that statement, so this looks just before it.
 func TestDatabaseUserHasTheRolesBeforeTheFirstMigration(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	cluster, _ := pgtest.Own(t)
 	testkit.Must(0, cluster.Exec(t.Context(), "drop database migrated"))
