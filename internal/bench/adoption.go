@@ -45,19 +45,19 @@ func benchImport(ctx context.Context, r *rig, perBusiness int) error {
 	for n := range importedMembers {
 		fmt.Fprintf(&file, "Company %d,%d@example.com,auth0|imported%[2]d,%s\n", n/perBusiness, n, roles[n%perBusiness])
 	}
-	dir, err := r.write("members.csv", file.String())
+	dir, err := r.writeFiles("members.csv", file.String())
 	if err != nil {
 		return err
 	}
 	var said strings.Builder
-	took, _, err := r.command(ctx, &said, "import", filepath.Join(dir, "members.csv"), "--database-url", db.url, "--policy", "accounting")
+	took, _, err := r.runPostern(ctx, &said, "import", filepath.Join(dir, "members.csv"), "--database-url", db.url, "--policy", "accounting")
 	if err != nil {
 		return err
 	}
 	if !strings.Contains(said.String(), fmt.Sprint("members added: ", importedMembers)) {
 		return fmt.Errorf("the import said %s", &said)
 	}
-	fmt.Printf("| Importing 100,000 members, %d to a business | %.1f s | under 30 s: %s |\n", perBusiness, took.Seconds(), verdict(took < 30*time.Second))
+	fmt.Printf("| Importing 100,000 members, %d to a business | %.1f s | under 30 s: %s |\n", perBusiness, took.Seconds(), metOrMissed(took < 30*time.Second))
 	return nil
 }
 
@@ -99,7 +99,7 @@ func benchRLS(ctx context.Context, r *rig) error {
 	if err != nil {
 		return err
 	}
-	dir, err := r.write("rls.yaml", "{businesses: companies, tables: {charges: {column: company_id}, documents: {parent: charges}}}")
+	dir, err := r.writeFiles("rls.yaml", "{businesses: companies, tables: {charges: {column: company_id}, documents: {parent: charges}}}")
 	if err != nil {
 		return err
 	}
@@ -113,7 +113,7 @@ func benchRLS(ctx context.Context, r *rig) error {
 			return err
 		})
 	}
-	took, _, err := r.command(ctx, io.Discard, "rls", "apply", filepath.Join(dir, "rls.yaml"), "--enforce", "--app-database-url", owner)
+	took, _, err := r.runPostern(ctx, io.Discard, "rls", "apply", filepath.Join(dir, "rls.yaml"), "--enforce", "--app-database-url", owner)
 	stop()
 	writersErr := writers.Wait()
 	if err != nil {
@@ -124,7 +124,7 @@ func benchRLS(ctx context.Context, r *rig) error {
 	}
 	all := slices.Concat(waits[:]...)
 	fmt.Printf("| `rls apply --enforce` on a million rows | %.0f s | none |\n", took.Seconds())
-	fmt.Printf("| The longest of %d writes meanwhile | %.0f ms | at most 1 s: %s |\n", len(all), slices.Max(all), verdict(slices.Max(all) <= 1000))
+	fmt.Printf("| The longest of %d writes meanwhile | %.0f ms | at most 1 s: %s |\n", len(all), slices.Max(all), metOrMissed(slices.Max(all) <= 1000))
 
 	for _, q := range [][2]string{
 		{"one row by its key", "select title from documents where business_id = md5($1::int::text)::uuid and id = $1::int + 1000"},
@@ -136,7 +136,7 @@ func benchRLS(ctx context.Context, r *rig) error {
 			return err
 		}
 		fmt.Printf("| With the policy to without: %s | %.2f (%.2f to %.2f) | under 1.10: %s |\n",
-			q[0], median(ratios), slices.Min(ratios), slices.Max(ratios), verdict(median(ratios) < 1.1))
+			q[0], median(ratios), slices.Min(ratios), slices.Max(ratios), metOrMissed(median(ratios) < 1.1))
 	}
 	return nil
 }

@@ -22,19 +22,19 @@ import (
 const (
 	manyEntries   = 5_000_000
 	entriesTarget = 100_000
-	trailActors   = 200
+	auditActors   = 200
 )
 
 var (
-	trailBegan   = time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC)
-	trailActions = []audit.Action{"ACTIVITY_UPDATE", "ACTIVITY_UPDATE", "ACTIVITY_CREATE", audit.AccessDenied}
-	trailTypes   = []audit.EntityType{"charge", "transaction", "document", "report"}
+	auditBegan       = time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC)
+	auditActions     = []audit.Action{"ACTIVITY_UPDATE", "ACTIVITY_UPDATE", "ACTIVITY_CREATE", audit.AccessDenied}
+	auditEntityTypes = []audit.EntityType{"charge", "transaction", "document", "report"}
 )
 
 func benchID(kind, n int) string { return uuid.MustParse(fmt.Sprintf("%d%031d", kind, n)).String() }
 
-// fillTrail gives a business an entry every 30 seconds, of which one in a thousand is a change of role.
-func fillTrail(ctx context.Context, conn *pgx.Conn, business, count int) error {
+// fillAuditLog gives a business an entry every 30 seconds, of which one in a thousand is a change of role.
+func fillAuditLog(ctx context.Context, conn *pgx.Conn, business, count int) error {
 	head := audit.Head{BusinessID: ident.BusinessID(benchID(1, business))}
 	random := rand.New(rand.NewPCG(1, 1))
 	chain := uuid.MustParse(string(head.BusinessID))
@@ -42,9 +42,9 @@ func fillTrail(ctx context.Context, conn *pgx.Conn, business, count int) error {
 		"business_id", "seq", "at", "action", "actor_type", "actor_id", "actor_role", "entity_type", "entity_id", "details",
 		"actor_auth0_id", "address", "user_agent", "salt", "personal_hash", "previous", "hash",
 	}, pgx.CopyFromSlice(count, func(n int) ([]any, error) {
-		actor := random.IntN(trailActors)
+		actor := random.IntN(auditActors)
 		e := audit.Entry{
-			At: trailBegan.Add(time.Duration(n) * 30 * time.Second), Action: trailActions[random.IntN(4)], EntityType: trailTypes[random.IntN(4)],
+			At: auditBegan.Add(time.Duration(n) * 30 * time.Second), Action: auditActions[random.IntN(4)], EntityType: auditEntityTypes[random.IntN(4)],
 			EntityID: fmt.Sprint(random.IntN(count / 10)), Details: []byte(`{"count":1}`),
 			Actor: audit.Actor{Type: "user", ID: benchID(2, actor), Auth0ID: auth0ID(actor), Role: "accountant", Address: "192.0.2.7", UserAgent: "Mozilla/5.0 (X11; Linux x86_64) Chrome/140.0"},
 		}
@@ -61,8 +61,8 @@ func fillTrail(ctx context.Context, conn *pgx.Conn, business, count int) error {
 	return err
 }
 
-// trails has a business with five million entries, and one with a tenth of that.
-func (r *rig) trails(ctx context.Context) (database, error) {
+// auditDatabase has a business with five million entries, and one with a tenth of that.
+func (r *rig) auditDatabase(ctx context.Context) (database, error) {
 	db, err := r.database(ctx, "audit", 2*len(roles))
 	if err != nil {
 		return database{}, err
@@ -89,10 +89,10 @@ func (r *rig) trails(ctx context.Context) (database, error) {
 	if err := execAll(ctx, conn, before...); err != nil {
 		return database{}, err
 	}
-	if err := fillTrail(ctx, conn, 0, manyEntries); err != nil {
+	if err := fillAuditLog(ctx, conn, 0, manyEntries); err != nil {
 		return database{}, err
 	}
-	if err := fillTrail(ctx, conn, 1, manyEntries/10); err != nil {
+	if err := fillAuditLog(ctx, conn, 1, manyEntries/10); err != nil {
 		return database{}, err
 	}
 	if err := execAll(ctx, conn, after...); err != nil {
@@ -110,7 +110,7 @@ func (c *lineCounter) Write(p []byte) (int, error) {
 }
 
 func benchAudit(ctx context.Context, r *rig) error {
-	db, err := r.trails(ctx)
+	db, err := r.auditDatabase(ctx)
 	if err != nil {
 		return err
 	}
@@ -121,11 +121,11 @@ func benchAudit(ctx context.Context, r *rig) error {
 	for _, command := range [][]string{{"verify"}, {"export", "--format=jsonl"}, {"export", "--format=csv"}} {
 		args := append([]string{"audit", "--database-url", db.url}, command...)
 		var lines lineCounter
-		_, small, err := r.command(ctx, nil, append(args, benchID(1, 1))...)
+		_, small, err := r.runPostern(ctx, nil, append(args, benchID(1, 1))...)
 		if err != nil {
 			return err
 		}
-		took, peak, err := r.command(ctx, &lines, append(args, benchID(1, 0))...)
+		took, peak, err := r.runPostern(ctx, &lines, append(args, benchID(1, 0))...)
 		if err != nil {
 			return err
 		}
@@ -133,7 +133,7 @@ func benchAudit(ctx context.Context, r *rig) error {
 			return fmt.Errorf("the export has %d lines", lines)
 		}
 		rate := manyEntries / took.Seconds()
-		fmt.Printf("| `%s` | %.0f | %s | %.0f | %.0f |\n", strings.Join(command, " "), rate, verdict(rate >= entriesTarget), peak, small)
+		fmt.Printf("| `%s` | %.0f | %s | %.0f | %.0f |\n", strings.Join(command, " "), rate, metOrMissed(rate >= entriesTarget), peak, small)
 	}
 	return nil
 }
@@ -144,9 +144,9 @@ func (r *rig) timePages(ctx context.Context, db database) error {
 		return err
 	}
 	defer r.stopServers()
-	actor := func() int { return rand.IntN(trailActors) }
+	actor := func() int { return rand.IntN(auditActors) }
 	month := func() string {
-		from := trailBegan.AddDate(0, rand.IntN(48), 0)
+		from := auditBegan.AddDate(0, rand.IntN(48), 0)
 		return "from=" + from.Format(time.RFC3339) + "&to=" + from.AddDate(0, 1, 0).Format(time.RFC3339)
 	}
 	heading("A page of 100 with its total, by", "p50, ms", "p95, ms", "Target: p95 under 50 ms")
@@ -174,7 +174,7 @@ func (r *rig) timePages(ctx context.Context, db database) error {
 				return fmt.Errorf("%d %s", status, answer)
 			}
 		}
-		fmt.Printf("| %s | %.1f | %.1f | %s |\n", filter.name, median(times), percentile(times, 95), verdict(percentile(times, 95) < 50))
+		fmt.Printf("| %s | %.1f | %.1f | %s |\n", filter.name, median(times), percentile(times, 95), metOrMissed(percentile(times, 95) < 50))
 	}
 	return nil
 }

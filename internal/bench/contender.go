@@ -26,8 +26,8 @@ type contender struct {
 	questions []question
 	// allowsAll marks the floor, whose every verdict is an allow.
 	allowsAll bool
-	// each is how many questions a round asks, where none may be asked twice. Otherwise rounds are timed.
-	each int64
+	// questionsPerRound is how many questions a round asks, where none may be asked twice. Otherwise rounds are timed.
+	questionsPerRound int64
 
 	asked     atomic.Int64
 	cpu, rate []float64 // for each round: microseconds a decision, and decisions a second
@@ -65,10 +65,10 @@ func (c *contender) saturate(ctx context.Context, count int64, length time.Durat
 	return workers.Wait()
 }
 
-func (c *contender) round(ctx context.Context, length time.Duration) error {
+func (c *contender) fullLoadRound(ctx context.Context, length time.Duration) error {
 	count := int64(math.MaxInt64)
-	if c.each > 0 {
-		count = c.each
+	if c.questionsPerRound > 0 {
+		count = c.questionsPerRound
 		length = time.Hour
 	}
 	before, err := c.server.cpu()

@@ -33,15 +33,15 @@ const (
 	opaHTTP          = "HTTP: stock OPA"
 )
 
-// entrant says how to start a contender. One with no start is left out.
-type entrant struct {
+// contenderSpec says how to start a contender. One with no start is left out.
+type contenderSpec struct {
 	name      string
 	start     func() (*process, error)
 	connect   func(context.Context, *process) (asker, error)
 	questions []question
 }
 
-func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
+func (r *rig) contenderSpecs(ctx context.Context) ([]contenderSpec, error) {
 	base, err := r.database(ctx, "base", baseMembers)
 	if err != nil {
 		return nil, err
@@ -88,7 +88,7 @@ func (r *rig) entrants(ctx context.Context) ([]entrant, error) {
 	all := workload(r.tokens, 4, wideCalls)
 	// The usual questions come first, for the warm-up. Their members are then cached.
 	firstSeen := slices.Concat(usual, workload(r.sign(liveTokens, r.Rounds*firstSeenByRound), 1, accountingCalls))
-	return []entrant{
+	return []contenderSpec{
 		{floorGRPC, floor, overGRPC, usual},
 		{posternGRPC, postern(base, "accounting"), overGRPC, usual},
 		{posternLogging, postern(base, "accounting", "--decision-log", filepath.Join(r.dir, "decisions")), overGRPC, usual},
@@ -111,15 +111,15 @@ func (r *rig) publishAccounting(ctx context.Context, db database) error {
 	if err != nil {
 		return err
 	}
-	_, _, err = r.command(ctx, nil, "policy", "publish", "accounting", "--activate", "-m", "First", "--url", "http://"+server.admin, "--operator-key", db.adminKey)
+	_, _, err = r.runPostern(ctx, nil, "policy", "publish", "accounting", "--activate", "-m", "First", "--url", "http://"+server.admin, "--operator-key", db.adminKey)
 	return err
 }
 
-// enter starts a contender and warms it up.
-func enter(ctx context.Context, e entrant) (c *contender, err error) {
-	c = &contender{name: e.name, questions: e.questions, allowsAll: e.name == floorGRPC || e.name == floorHTTP}
-	if e.name == posternFirst || e.name == pluginFirst {
-		c.each = firstSeenByRound
+// startContender starts a contender and warms it up.
+func startContender(ctx context.Context, spec contenderSpec) (c *contender, err error) {
+	c = &contender{name: spec.name, questions: spec.questions, allowsAll: spec.name == floorGRPC || spec.name == floorHTTP}
+	if spec.name == posternFirst || spec.name == pluginFirst {
+		c.questionsPerRound = firstSeenByRound
 	}
 	for i := range c.questions {
 		if q := &c.questions[i]; q.check == nil {
@@ -128,10 +128,10 @@ func enter(ctx context.Context, e entrant) (c *contender, err error) {
 			}
 		}
 	}
-	if c.server, err = e.start(); err != nil {
-		return nil, fmt.Errorf("%s: %w", e.name, err)
+	if c.server, err = spec.start(); err != nil {
+		return nil, fmt.Errorf("%s: %w", spec.name, err)
 	}
-	if c.ask, err = e.connect(ctx, c.server); err != nil {
+	if c.ask, err = spec.connect(ctx, c.server); err != nil {
 		return nil, err
 	}
 	if err := c.saturate(ctx, 4*liveTokens, time.Hour); err != nil {
@@ -141,47 +141,47 @@ func enter(ctx context.Context, e entrant) (c *contender, err error) {
 }
 
 func benchDecisions(ctx context.Context, r *rig) error {
-	ctx, hangUp := context.WithCancel(ctx)
-	defer hangUp()
-	entrants, err := r.entrants(ctx)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	specs, err := r.contenderSpecs(ctx)
 	if err != nil {
 		return err
 	}
 	progress("warming up")
-	var field []*contender
-	for _, e := range entrants {
-		if r.Match != nil && !r.Match.MatchString(e.name) {
+	var contenders []*contender
+	for _, spec := range specs {
+		if r.Match != nil && !r.Match.MatchString(spec.name) {
 			continue
 		}
-		if e.start == nil {
-			progress("leaving out %s: see --help", e.name)
+		if spec.start == nil {
+			progress("leaving out %s: see --help", spec.name)
 			continue
 		}
-		c, err := enter(ctx, e)
+		c, err := startContender(ctx, spec)
 		if err != nil {
 			return err
 		}
-		field = append(field, c)
+		contenders = append(contenders, c)
 	}
 	for round := range r.Rounds {
 		progress("round %d of %d", round+1, r.Rounds)
-		for _, c := range field {
-			if err := c.compete(ctx, r.Round); err != nil {
+		for _, c := range contenders {
+			if err := c.runRound(ctx, r.Round); err != nil {
 				return err
 			}
 		}
-		slices.Reverse(field) // so that no contender always follows the same one
+		slices.Reverse(contenders) // so that no contender always follows the same one
 	}
-	reportDecisions(entrants, field)
+	reportDecisions(specs, contenders)
 	return nil
 }
 
-// compete is one round at full load and one at the fixed rate.
-func (c *contender) compete(ctx context.Context, length time.Duration) (err error) {
-	if err := c.round(ctx, length); err != nil {
+// runRound is one round at full load and one at the fixed rate.
+func (c *contender) runRound(ctx context.Context, length time.Duration) (err error) {
+	if err := c.fullLoadRound(ctx, length); err != nil {
 		return err
 	}
-	if c.each == 0 {
+	if c.questionsPerRound == 0 {
 		latencies, err := c.paced(ctx, max(int(length.Seconds()*fixedRate/3), 1))
 		if err != nil {
 			return err

@@ -59,7 +59,7 @@ func benchInvitations(ctx context.Context, r *rig) error {
 	}
 	heading("Invitations", "p50, ms", "p95, ms", fmt.Sprintf("Target: p95 under %d ms", inviteTargetMS))
 	row := func(name string, times []float64) {
-		fmt.Printf("| %s | %.1f | %.1f | %s |\n", name, median(times), percentile(times, 95), verdict(percentile(times, 95) < inviteTargetMS))
+		fmt.Printf("| %s | %.1f | %.1f | %s |\n", name, median(times), percentile(times, 95), metOrMissed(percentile(times, 95) < inviteTargetMS))
 	}
 	row("Creating", creating)
 	row("Accepting", accepting)

@@ -72,7 +72,7 @@ func (r *rig) timeKeyring(ctx context.Context, mode keyring.Mode, members int, t
 			times[i] = milliseconds(time.Since(began))
 		}
 		slowest := slices.Max(times)
-		fmt.Printf("| %s, %s | %d | %.0f | %.0f | under %v: %s |\n", name, mode, members, median(times), slowest, target, verdict(slowest < milliseconds(target)))
+		fmt.Printf("| %s, %s | %d | %.0f | %.0f | under %v: %s |\n", name, mode, members, median(times), slowest, target, metOrMissed(slowest < milliseconds(target)))
 		return nil
 	}
 	rotate, err := makeKeyring(ctx, c, conn, mode)

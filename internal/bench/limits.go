@@ -25,8 +25,8 @@ const (
 	firstBusiness = "/v1/businesses/10000000-0000-0000-0000-000000000000"
 )
 
-// An excess is an input past one limit. It returns the answer, which must have the given words.
-type excess struct {
+// An oversizedInput is an input past one limit. It returns the answer, which must have the given words.
+type oversizedInput struct {
 	name, words string
 	send        func() string
 }
@@ -60,16 +60,16 @@ deny contains "never" if {
 	}
 	defer conn.Close()
 	heading("Past the limit", "Slowest refusal, ms", "Peak memory so far, MiB")
-	for _, e := range excesses(ctx, p, auth.NewAuthorizationClient(conn), r.tokens[0], db.adminKey) {
+	for _, input := range oversizedInputs(ctx, p, auth.NewAuthorizationClient(conn), r.tokens[0], db.adminKey) {
 		var sending errgroup.Group
 		var times [senders]float64
 		for i := range times {
 			sending.Go(func() error {
 				began := time.Now()
-				answer := e.send()
+				answer := input.send()
 				times[i] = milliseconds(time.Since(began))
-				if !strings.Contains(answer, e.words) {
-					return fmt.Errorf("%s got %.300s", e.name, answer)
+				if !strings.Contains(answer, input.words) {
+					return fmt.Errorf("%s got %.300s", input.name, answer)
 				}
 				return nil
 			})
@@ -81,7 +81,7 @@ deny contains "never" if {
 		if err != nil {
 			return err
 		}
-		fmt.Printf("| %s | %.0f | %.0f |\n", e.name, slices.Max(times[:]), peak)
+		fmt.Printf("| %s | %.0f | %.0f |\n", input.name, slices.Max(times[:]), peak)
 	}
 	return nil
 }
@@ -91,7 +91,7 @@ type endless struct{}
 
 func (endless) Read(p []byte) (int, error) { return copy(p, strings.Repeat(" ", len(p))), nil }
 
-func excesses(ctx context.Context, p *process, envoy auth.AuthorizationClient, token, operator string) []excess {
+func oversizedInputs(ctx context.Context, p *process, envoy auth.AuthorizationClient, token, operator string) []oversizedInput {
 	call := func(method, url, bearer string, body func() io.Reader) func() string {
 		return func() string {
 			request, _ := http.NewRequestWithContext(ctx, method, url, body()) // The URLs are our own.
@@ -118,7 +118,7 @@ func excesses(ctx context.Context, p *process, envoy auth.AuthorizationClient, t
 	decideURL := "http://" + p.http + "/decide"
 	admin := "http://" + p.admin
 	noEnd := func() io.Reader { return endless{} }
-	return []excess{
+	return []oversizedInput{
 		{"A token of 200 KiB", "16 KiB", call("POST", decideURL, strings.Repeat("a", 200<<10), text(`{"action": "a"}`))},
 		{"A path of 200 KiB", "16 KiB", call("GET", "http://"+p.http+"/ext-authz/"+strings.Repeat("a", 200<<10), token, text(""))},
 		{"A page of a million", "1000", call("GET", admin+firstBusiness+"/members?limit=1000000", token, text(""))},

@@ -98,7 +98,7 @@ func (r *rig) startPeer(ctx context.Context, binary string, plugin bool) (*proce
 	if err != nil {
 		return nil, err
 	}
-	dir, err := r.write("peer.rego", peerRules, "data.json", string(data))
+	dir, err := r.writeFiles("peer.rego", peerRules, "data.json", string(data))
 	if err != nil {
 		return nil, err
 	}

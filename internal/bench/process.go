@@ -3,8 +3,10 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"os/exec"
@@ -135,4 +137,32 @@ func describeMachine() string {
 	info, _ := os.ReadFile("/proc/cpuinfo") // Without it the line only lacks the model.
 	model := regexp.MustCompile(`model name\s*: (.*)`).FindSubmatch(append(info, "\nmodel name: unknown"...))[1]
 	return fmt.Sprintf("%s, %d cores, %s", model, runtime.NumCPU(), runtime.Version())
+}
+
+// runPostern runs one of Postern's on the server's core, and returns its time and its peak memory in MiB.
+func (r *rig) runPostern(ctx context.Context, stdout io.Writer, args ...string) (time.Duration, float64, error) {
+	cmd := exec.CommandContext(ctx, "taskset", append([]string{"--cpu-list", strconv.Itoa(r.serverCore), r.postern}, args...)...)
+	var stderr bytes.Buffer
+	cmd.Stdout = stdout
+	cmd.Stderr = &stderr
+	began := time.Now()
+	if err := cmd.Start(); err != nil {
+		return 0, 0, err
+	}
+	ended := make(chan error)
+	go func() { ended <- cmd.Wait() }()
+	// It is watched, because the peak that the kernel reports at its end includes our own.
+	var peak float64
+	for {
+		select {
+		case err := <-ended:
+			if err != nil {
+				return 0, 0, fmt.Errorf("%v: %w: %s", args[:2], err, &stderr)
+			}
+			return time.Since(began), peak, nil
+		case <-time.After(20 * time.Millisecond):
+			now, _ := peakMiB(cmd.Process.Pid) // It may just have ended.
+			peak = max(peak, now)
+		}
+	}
 }

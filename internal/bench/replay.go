@@ -6,43 +6,12 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"strconv"
 	"time"
 )
 
 const replayTarget = 20_000
-
-// command runs one of Postern's on the server's core, and returns its time and its peak memory in MiB.
-func (r *rig) command(ctx context.Context, stdout io.Writer, args ...string) (time.Duration, float64, error) {
-	cmd := exec.CommandContext(ctx, "taskset", append([]string{"--cpu-list", strconv.Itoa(r.serverCore), r.postern}, args...)...)
-	var stderr bytes.Buffer
-	cmd.Stdout = stdout
-	cmd.Stderr = &stderr
-	began := time.Now()
-	if err := cmd.Start(); err != nil {
-		return 0, 0, err
-	}
-	ended := make(chan error)
-	go func() { ended <- cmd.Wait() }()
-	// It is watched, because the peak that the kernel reports at its end includes our own.
-	var peak float64
-	for {
-		select {
-		case err := <-ended:
-			if err != nil {
-				return 0, 0, fmt.Errorf("%v: %w: %s", args[:2], err, &stderr)
-			}
-			return time.Since(began), peak, nil
-		case <-time.After(20 * time.Millisecond):
-			now, _ := peakMiB(cmd.Process.Pid) // It may just have ended.
-			peak = max(peak, now)
-		}
-	}
-}
 
 // recordBaseLoad returns the decision log of some of the base load.
 func (r *rig) recordBaseLoad(ctx context.Context) ([]byte, error) {
@@ -52,7 +21,7 @@ func (r *rig) recordBaseLoad(ctx context.Context) ([]byte, error) {
 	}
 	file := filepath.Join(r.dir, "recorded")
 	start := func() (*process, error) { return r.startPostern(ctx, db, "accounting", false, "--decision-log", file) }
-	if _, err := enter(ctx, entrant{"recording", start, overDecide, workload(r.tokens, 4, accountingCalls)}); err != nil {
+	if _, err := startContender(ctx, contenderSpec{"recording", start, overDecide, workload(r.tokens, 4, accountingCalls)}); err != nil {
 		return nil, err
 	}
 	time.Sleep(time.Second) // for the log's last write
@@ -76,7 +45,7 @@ func benchReplay(ctx context.Context, r *rig) error {
 			return err
 		}
 		var out bytes.Buffer
-		took, peak, err := r.command(ctx, &out, "policy", "replay", draft, log)
+		took, peak, err := r.runPostern(ctx, &out, "policy", "replay", draft, log)
 		if err != nil {
 			return err
 		}
@@ -85,7 +54,7 @@ func benchReplay(ctx context.Context, r *rig) error {
 			return fmt.Errorf("replay said %s", &out)
 		}
 		rate := float64(count) / took.Seconds()
-		fmt.Printf("| %d | %.0f | %s | %.0f |\n", count, rate, verdict(rate >= replayTarget), peak)
+		fmt.Printf("| %d | %.0f | %s | %.0f |\n", count, rate, metOrMissed(rate >= replayTarget), peak)
 	}
 	return nil
 }

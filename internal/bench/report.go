@@ -13,7 +13,7 @@ func heading(columns ...string) {
 	fmt.Printf("\n| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
 }
 
-func verdict(met bool) string {
+func metOrMissed(met bool) string {
 	if met {
 		return "met"
 	}
@@ -42,16 +42,16 @@ var ratios = []ratio{
 
 const peakTargetMiB = 80
 
-func reportDecisions(entrants []entrant, field []*contender) {
+func reportDecisions(specs []contenderSpec, contenders []*contender) {
 	find := func(name string) *contender {
-		if i := slices.IndexFunc(field, func(c *contender) bool { return c.name == name }); i >= 0 {
-			return field[i]
+		if i := slices.IndexFunc(contenders, func(c *contender) bool { return c.name == name }); i >= 0 {
+			return contenders[i]
 		}
 		return nil
 	}
 	heading("Contender", "CPU per decision, µs", "Decisions a second", "p50, ms", "p99, ms", "Peak memory, MiB")
-	for _, e := range entrants {
-		if c := find(e.name); c != nil {
+	for _, spec := range specs {
+		if c := find(spec.name); c != nil {
 			latency := " | "
 			if c.latencies != nil {
 				latency = fmt.Sprintf("%.2f | %.2f", median(c.latencies), percentile(c.latencies, 99))
@@ -68,7 +68,7 @@ func reportDecisions(entrants []entrant, field []*contender) {
 		}
 	}
 	if c := find(posternGRPC); c != nil {
-		fmt.Printf("\nPeak memory under the base load: %.0f MiB. Target %d: %s.\n", c.peak, peakTargetMiB, verdict(c.peak <= peakTargetMiB))
+		fmt.Printf("\nPeak memory under the base load: %.0f MiB. Target %d: %s.\n", c.peak, peakTargetMiB, metOrMissed(c.peak <= peakTargetMiB))
 	}
 }
 
@@ -81,9 +81,9 @@ func (r ratio) report(dearer, cheaper []float64) {
 	target := "none"
 	switch {
 	case r.atLeast > 0:
-		target = fmt.Sprintf("at least %g: %s", r.atLeast, verdict(got >= r.atLeast))
+		target = fmt.Sprintf("at least %g: %s", r.atLeast, metOrMissed(got >= r.atLeast))
 	case r.atMost > 0:
-		target = fmt.Sprintf("at most %g: %s", r.atMost, verdict(got <= r.atMost))
+		target = fmt.Sprintf("at most %g: %s", r.atMost, metOrMissed(got <= r.atMost))
 	}
 	fmt.Printf("| %s | %.2f | %.2f to %.2f | %s |\n", r.what, got, slices.Min(rounds), slices.Max(rounds), target)
 }

@@ -20,8 +20,8 @@ const (
 	plans              = "  default_plan: pro\n  plans: {pro: {features: [team]}, solo: {}}\n"
 )
 
-// victim is a new business's accountant, and a key of that role.
-type victim struct {
+// testMember is a new business's accountant, and a key of that role.
+type testMember struct {
 	business, member, key string // paths under /v1
 	userID, token, secret string
 }
@@ -58,22 +58,22 @@ func (m manager) call(ctx context.Context, method, path, body string) (created, 
 	return answer, nil
 }
 
-func (m manager) victim(ctx context.Context, r *rig) (victim, error) {
+func (m manager) newTestMember(ctx context.Context, r *rig) (testMember, error) {
 	id := "auth0|" + newID()
 	business, err := m.call(ctx, http.MethodPost, "/v1/businesses", `{"name": "B", "owner": {"auth0_id": "`+id+`-owner", "email": "o@example.com"}}`)
 	if err != nil {
-		return victim{}, err
+		return testMember{}, err
 	}
 	path := "/v1/businesses/" + business.ID
 	member, err := m.call(ctx, http.MethodPost, path+"/members", `{"auth0_id": "`+id+`", "email": "a@example.com", "role": "accountant"}`)
 	if err != nil {
-		return victim{}, err
+		return testMember{}, err
 	}
 	key, err := m.call(ctx, http.MethodPost, path+"/api-keys", `{"name": "k", "role": "accountant"}`)
 	if err != nil {
-		return victim{}, err
+		return testMember{}, err
 	}
-	return victim{
+	return testMember{
 		business: path, member: path + "/members/" + member.UserID, key: path + "/api-keys/" + key.ID,
 		userID: member.UserID, token: r.tenant.Token(id), secret: key.Key,
 	}, nil
@@ -83,7 +83,7 @@ func (m manager) victim(ctx context.Context, r *rig) (victim, error) {
 type change struct {
 	name  string
 	byKey bool
-	apply func(victim) error
+	apply func(testMember) error
 }
 
 func changes(ctx context.Context, m manager, conn *pgx.Conn) []change {
@@ -92,16 +92,16 @@ func changes(ctx context.Context, m manager, conn *pgx.Conn) []change {
 		return err
 	}
 	return []change{
-		{"Removal", false, func(v victim) error { return call(http.MethodDelete, v.member, "") }},
-		{"Suspension", false, func(v victim) error { return call(http.MethodPatch, v.member, `{"suspended": true}`) }},
-		{"Role", false, func(v victim) error { return call(http.MethodPatch, v.member, `{"role": "employee"}`) }},
-		{"Override", false, func(v victim) error {
-			return call(http.MethodPut, v.member+"/overrides/charges.*", `{"effect": "revoke"}`)
+		{"Removal", false, func(member testMember) error { return call(http.MethodDelete, member.member, "") }},
+		{"Suspension", false, func(member testMember) error { return call(http.MethodPatch, member.member, `{"suspended": true}`) }},
+		{"Role", false, func(member testMember) error { return call(http.MethodPatch, member.member, `{"role": "employee"}`) }},
+		{"Override", false, func(member testMember) error {
+			return call(http.MethodPut, member.member+"/overrides/charges.*", `{"effect": "revoke"}`)
 		}},
-		{"Key revocation", true, func(v victim) error { return call(http.MethodDelete, v.key, "") }},
-		{"Plan", false, func(v victim) error { return call(http.MethodPatch, v.business, `{"plan": "solo"}`) }},
-		{"Direct SQL", false, func(v victim) error {
-			_, err := conn.Exec(ctx, "update postern.members set suspended = true where user_id = $1", v.userID)
+		{"Key revocation", true, func(member testMember) error { return call(http.MethodDelete, member.key, "") }},
+		{"Plan", false, func(member testMember) error { return call(http.MethodPatch, member.business, `{"plan": "solo"}`) }},
+		{"Direct SQL", false, func(member testMember) error {
+			_, err := conn.Exec(ctx, "update postern.members set suspended = true where user_id = $1", member.userID)
 			return err
 		}},
 	}
@@ -116,7 +116,7 @@ func (r *rig) startPair(ctx context.Context, db database) (pair [2]*process, sto
 	var replicas [2]*contender
 	for i := range pair {
 		start := func() (*process, error) { return r.startPostern(ctx, db, pack, i == 0) }
-		if replicas[i], err = enter(ctx, entrant{"a replica", start, overGRPC, workload(r.tokens, 4, accountingCalls)}); err != nil {
+		if replicas[i], err = startContender(ctx, contenderSpec{"a replica", start, overGRPC, workload(r.tokens, 4, accountingCalls)}); err != nil {
 			return pair, nil, err
 		}
 		pair[i] = replicas[i].server
@@ -137,8 +137,8 @@ func (r *rig) startPair(ctx context.Context, db database) (pair [2]*process, sto
 }
 
 func benchRevocation(ctx context.Context, r *rig) (err error) {
-	ctx, hangUp := context.WithCancel(ctx)
-	defer hangUp()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	db, err := r.database(ctx, "revocation", baseMembers)
 	if err != nil {
 		return err
@@ -161,26 +161,26 @@ func benchRevocation(ctx context.Context, r *rig) (err error) {
 		writes := make([]float64, changesOfAKind)
 		delays := make([]float64, changesOfAKind)
 		for i := range delays {
-			v, err := m.victim(ctx, r)
+			member, err := m.newTestMember(ctx, r)
 			if err != nil {
 				return fmt.Errorf("%s: %w", c.name, err)
 			}
-			writes[i], delays[i], err = c.measure(ctx, v, pair[1])
+			writes[i], delays[i], err = c.measure(ctx, member, pair[1])
 			if err != nil {
 				return fmt.Errorf("%s: %w", c.name, err)
 			}
 		}
 		p99 := percentile(delays, 99)
-		fmt.Printf("| %s | %.1f | %.1f | %s | %.1f | %.1f |\n", c.name, median(delays), p99, verdict(p99 < revocationTargetMS), median(writes), percentile(writes, 99))
+		fmt.Printf("| %s | %.1f | %.1f | %s | %.1f | %.1f |\n", c.name, median(delays), p99, metOrMissed(p99 < revocationTargetMS), median(writes), percentile(writes, 99))
 	}
 	return nil
 }
 
 // measure returns the milliseconds until the write is acknowledged, and from then until the other replica has refused.
-func (c change) measure(ctx context.Context, v victim, other *process) (write, delay float64, err error) {
-	bearer := v.token
+func (c change) measure(ctx context.Context, member testMember, other *process) (write, delay float64, err error) {
+	bearer := member.token
 	if c.byKey {
-		bearer = v.secret
+		bearer = member.secret
 	}
 	allowed := func() (bool, error) {
 		return decide(ctx, "http://"+other.http+"/decide", bearer, `{"action": "charges.update"}`)
@@ -195,7 +195,7 @@ func (c change) measure(ctx context.Context, v victim, other *process) (write, d
 		}
 	}
 	began := time.Now()
-	if err := c.apply(v); err != nil {
+	if err := c.apply(member); err != nil {
 		return 0, 0, err
 	}
 	acknowledged := time.Now()

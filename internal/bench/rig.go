@@ -176,8 +176,8 @@ func execAll(ctx context.Context, conn *pgx.Conn, statements ...string) error {
 	return nil
 }
 
-// write saves files, given as name and content in turn, in a new folder.
-func (r *rig) write(files ...string) (string, error) {
+// writeFiles saves files, given as name and content in turn, in a new folder.
+func (r *rig) writeFiles(files ...string) (string, error) {
 	dir, err := os.MkdirTemp(r.dir, "")
 	if err != nil {
 		return "", err

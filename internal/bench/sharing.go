@@ -44,41 +44,41 @@ const fillNotes = `
 		from generate_series(0, %[1]d - 1) n;
 	alter table postern.resources enable always trigger announce; alter table postern.grants enable always trigger announce`
 
-// shelf is a server on a database of notes.
-type shelf struct {
+// notesServer is a server on a database of notes.
+type notesServer struct {
 	*rig
 
 	server *process
 	size   int
 }
 
-func (r *rig) shelf(ctx context.Context, size int) (shelf, error) {
+func (r *rig) startNotesServer(ctx context.Context, size int) (notesServer, error) {
 	db, err := r.database(ctx, fmt.Sprint("notes", size), len(roles))
 	if err != nil {
-		return shelf{}, err
+		return notesServer{}, err
 	}
 	conn, err := pgx.Connect(ctx, db.url)
 	if err != nil {
-		return shelf{}, err
+		return notesServer{}, err
 	}
 	defer conn.Close(ctx)
 	progress("making %d resources", size)
 	if err := execAll(ctx, conn, fmt.Sprintf(fillNotes, size), "vacuum analyze", "checkpoint"); err != nil {
-		return shelf{}, err
+		return notesServer{}, err
 	}
 	server, err := r.startPostern(ctx, db, "notes", false)
 	if err != nil {
-		return shelf{}, err
+		return notesServer{}, err
 	}
-	return shelf{r, server, size}, nil
+	return notesServer{r, server, size}, nil
 }
 
-func (s shelf) anyNote() string {
+func (s notesServer) anyNote() string {
 	return fmt.Sprintf("%x", md5.Sum(fmt.Append(nil, rand.IntN(s.size))))
 }
 
 // timed posts a body, and fails unless the answer has a text so many times.
-func (s shelf) timed(ctx context.Context, path string, member int, body, text string, times int) (float64, []byte, error) {
+func (s notesServer) timed(ctx context.Context, path string, member int, body, text string, times int) (float64, []byte, error) {
 	began := time.Now()
 	status, answer, err := send(ctx, http.MethodPost, "http://"+s.server.http+path, s.tokens[member], body)
 	took := milliseconds(time.Since(began))
@@ -92,7 +92,7 @@ func (s shelf) timed(ctx context.Context, path string, member int, body, text st
 }
 
 // pages turns the pages of a member's list, and starts again at its end.
-func (s shelf) pages(ctx context.Context, member, each int) ([]float64, error) {
+func (s notesServer) pages(ctx context.Context, member, each int) ([]float64, error) {
 	times := make([]float64, 200)
 	var page struct {
 		Next string `json:"next_cursor"`
@@ -111,7 +111,7 @@ func (s shelf) pages(ctx context.Context, member, each int) ([]float64, error) {
 }
 
 // checks times questions about random notes, which the cache has not seen.
-func (s shelf) checks(ctx context.Context, rounds, each int) ([]float64, error) {
+func (s notesServer) checks(ctx context.Context, rounds, each int) ([]float64, error) {
 	times := make([]float64, rounds)
 	for i := range times {
 		checks := make([]string, each)
@@ -134,26 +134,26 @@ func (s shelf) checks(ctx context.Context, rounds, each int) ([]float64, error) 
 }
 
 // warm compares the CPU of a check on a shared note with that of one on a role.
-func (s shelf) warm(ctx context.Context) (shared, byRole *contender, err error) {
+func (s notesServer) warm(ctx context.Context) (shared, byRole *contender, err error) {
 	var onNotes []question
 	for range liveTokens {
 		onNotes = append(onNotes, question{call: call{method: "GET", path: "/api/notes/" + s.anyNote()}, token: s.tokens[grantedMost], allow: true})
 	}
 	onRole := []question{{call: call{method: "POST", path: "/api/notes"}, token: s.tokens[grantedMost], allow: true}}
 	start := func() (*process, error) { return s.server, nil }
-	shared, err = enter(ctx, entrant{"shared", start, overGRPC, onNotes})
+	shared, err = startContender(ctx, contenderSpec{"shared", start, overGRPC, onNotes})
 	if err != nil {
 		return nil, nil, err
 	}
-	byRole, err = enter(ctx, entrant{"role", start, overGRPC, onRole})
+	byRole, err = startContender(ctx, contenderSpec{"role", start, overGRPC, onRole})
 	if err != nil {
 		return nil, nil, err
 	}
 	for range s.Rounds {
-		if err := shared.round(ctx, s.Round); err != nil {
+		if err := shared.fullLoadRound(ctx, s.Round); err != nil {
 			return nil, nil, err
 		}
-		if err := byRole.round(ctx, s.Round); err != nil {
+		if err := byRole.fullLoadRound(ctx, s.Round); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -161,13 +161,13 @@ func (s shelf) warm(ctx context.Context) (shared, byRole *contender, err error) 
 }
 
 func benchSharing(ctx context.Context, r *rig) error {
-	ctx, hangUp := context.WithCancel(ctx)
-	defer hangUp()
-	small, err := r.shelf(ctx, manyResources/10)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	small, err := r.startNotesServer(ctx, manyResources/10)
 	if err != nil {
 		return err
 	}
-	large, err := r.shelf(ctx, manyResources)
+	large, err := r.startNotesServer(ctx, manyResources)
 	if err != nil {
 		return err
 	}
@@ -189,7 +189,7 @@ func benchSharing(ctx context.Context, r *rig) error {
 	heading("With a million resources", "p50, ms", "p95, ms", "Target for p95", "p50 over that with 100,000", "Target")
 	row := func(name string, times []float64, target float64, growth string) {
 		p95 := percentile(times, 95)
-		fmt.Printf("| %s | %.1f | %.1f | %g: %s | %s |\n", name, median(times), p95, target, verdict(p95 < target), growth)
+		fmt.Printf("| %s | %.1f | %.1f | %g: %s | %s |\n", name, median(times), p95, target, metOrMissed(p95 < target), growth)
 	}
 	row("A cold check", cold, 5, " | ")
 	row("A batch of 10,000", batches, 300, " | ")
@@ -210,7 +210,7 @@ func benchSharing(ctx context.Context, r *rig) error {
 		if list.member == ownsFew {
 			fmt.Printf("| %s | %.1f | %.1f | none | %.2f | none |\n", name, median(many), percentile(many, 95), growth)
 		} else {
-			row(name, many, 20, fmt.Sprintf("%.2f | at most 2: %s", growth, verdict(growth <= 2)))
+			row(name, many, 20, fmt.Sprintf("%.2f | at most 2: %s", growth, metOrMissed(growth <= 2)))
 		}
 	}
 	return nil

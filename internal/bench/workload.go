@@ -70,7 +70,7 @@ func (r *rig) accountingWith(data, rules string) (string, error) {
 		}
 		files[i+1] = string(own) + files[i+1]
 	}
-	return r.write(files...)
+	return r.writeFiles(files...)
 }
 
 // widePack has a thousand routes, each with an action of its own, and calls for them all.
@@ -84,7 +84,7 @@ func (r *rig) widePack() (string, []call, error) {
 			calls = append(calls, call{method, fmt.Sprintf("/api/noun%d/%s", n, freshID), who})
 		}
 	}
-	dir, err := r.write("data.yaml", fmt.Sprintf(`pack:
+	dir, err := r.writeFiles("data.yaml", fmt.Sprintf(`pack:
   owner_role: business_owner
   roles: {business_owner: {permissions: ["*"]}, accountant: {permissions: [%s]}, employee: {permissions: [%[1]s]}}
   routes:
