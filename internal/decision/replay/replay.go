@@ -128,8 +128,11 @@ func checkCaller(pk *pack.Pack, recorded *RecordedDecision) error {
 // checkOpenRoute needs no role, so it does not matter that one is not on record.
 func checkOpenRoute(in *policy.Input, refusal error) error {
 	isPublic := in.Request.Route.Public
-	if refusal != nil && !errors.Is(refusal, errUnknowable) && !decision.OpenRouteExcuses(isPublic, refusal) {
-		return refusal
+	if err := decision.CheckOpenRouteCaller(isPublic, in.Subject.Type); err != nil {
+		return err
 	}
-	return decision.CheckOpenRouteCaller(isPublic, in.Subject.Type)
+	if errors.Is(refusal, errUnknowable) || decision.OpenRouteExcuses(isPublic, refusal) {
+		return nil
+	}
+	return refusal
 }
