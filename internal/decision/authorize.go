@@ -16,7 +16,7 @@ func (e Evaluator) ask(ctx context.Context, in *policy.Input) (string, error) {
 	return result.Reason, RefusalOf(result, err)
 }
 
-// Authorize returns nil if the policy lets a member whom [Evaluator.ResolveMembership] let in take an action.
+// Authorize returns nil if the policy lets an active member, as [Evaluator.ResolveMembership] returned them, take an action.
 func (e Evaluator) Authorize(ctx context.Context, id *Identity, member *directory.Membership, action string) error {
 	in := &policy.Input{Action: action}
 	e.setSubject(id, member, in)
@@ -29,8 +29,10 @@ func (e Evaluator) allows(ctx context.Context, in *policy.Input) (bool, error) {
 	if err := ctx.Err(); err != nil {
 		return false, unavailable("the policy", err)
 	}
-	_, err := e.ask(ctx, in)
-	return err == nil, unlessForbidden(err)
+	if _, err := e.ask(ctx, in); err != nil {
+		return false, unlessForbidden(err)
+	}
+	return true, nil
 }
 
 func unlessForbidden(err error) error {
@@ -44,9 +46,9 @@ func unlessForbidden(err error) error {
 func (e Evaluator) AuthorizeOn(ctx context.Context, id *Identity, member *directory.Membership, action string, r *directory.Resource) error {
 	in := &policy.Input{Action: action}
 	e.setSubject(id, member, in)
-	_, err := e.setResource(in, e.GranteesOf(id, member), r)
-	if err == nil {
-		_, err = e.ask(ctx, in)
+	if _, err := e.setResource(in, e.GranteesOf(id, member), r); err != nil {
+		return err
 	}
+	_, err := e.ask(ctx, in)
 	return err
 }

@@ -12,12 +12,12 @@ import (
 )
 
 const (
-	// A large batch reads its resources in parts, so that Postgres works on the next while the policy judges one.
+	// A large batch reads its resources in parts, so that Postgres works on the next while the policy evaluates one.
 	mostParts    = 5
 	smallestPart = 1000
 	// With a second query under way, Postgres does not wait for us between two.
 	partsAtOnce = 2
-	// checksToADecision is how a batch counts against the decisions under way.
+	// checksToADecision is how many checks of a batch count as one decision against the in-flight limit.
 	checksToADecision = 50
 )
 
@@ -28,8 +28,14 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 	return func(yield func(int, Verdict) bool) {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
-		b := batch{requests: requests, evaluations: make([]*Evaluation, len(requests)), refusals: make([]error, len(requests)), atLeast: revisionOf(requests)}
-		if weight := 1 + len(requests)/checksToADecision; d.inFlight.Enter(weight) {
+		b := batch{
+			requests:    requests,
+			evaluations: make([]*Evaluation, len(requests)),
+			refusals:    make([]error, len(requests)),
+			atLeast:     revisionOf(requests),
+		}
+		weight := 1 + len(requests)/checksToADecision
+		if d.inFlight.Enter(weight) {
 			defer d.inFlight.Leave(weight)
 			b.Evaluator, b.noPolicy = d.Evaluator(ctx, b.atLeast)
 		} else {
@@ -40,10 +46,11 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 		}
 		prepared := make(chan part, mostParts)
 		go b.prepare(ctx, prepared)
-		i := 0
 		for p := range prepared {
-			for <-p.loaded; i < p.end; i++ {
-				if !yield(i, d.record(b.evaluations[i], func(*Evaluation) error { return b.finish(ctx, i) })) {
+			<-p.loaded
+			for i := p.start; i < p.end; i++ {
+				verdict := d.record(b.evaluations[i], func(*Evaluation) error { return b.finish(ctx, i) })
+				if !yield(i, verdict) {
 					return
 				}
 			}
@@ -62,55 +69,69 @@ type batch struct {
 	identify    identifier
 }
 
-// part is the requests up to an index. They are ready for the policy once placed is closed.
+// part is a range of the requests. They are ready for the policy once loaded is closed.
 type part struct {
-	end    int
-	loaded chan struct{}
+	start, end int
+	loaded     chan struct{}
 }
 
 // prepare does all that comes before the policy, and sends the parts in order.
 func (b *batch) prepare(ctx context.Context, prepared chan<- part) {
 	defer close(prepared)
-	size, reading := max(smallestPart, (len(b.requests)+mostParts-1)/mostParts), make(chan struct{}, partsAtOnce)
-	for from := 0; from < len(b.requests); from += size {
-		p := part{min(from+size, len(b.requests)), make(chan struct{})}
+	size := max(smallestPart, (len(b.requests)+mostParts-1)/mostParts)
+	querySlots := make(chan struct{}, partsAtOnce)
+	for start := 0; start < len(b.requests); start += size {
+		p := part{start: start, end: min(start+size, len(b.requests)), loaded: make(chan struct{})}
 		var byBusiness map[ident.BusinessID][]int
-		b.unlessRefused(from, p.end, func() { byBusiness = b.resolvePart(ctx, from, p.end) })
-		reading <- struct{}{}
-		go func(from int) {
-			b.unlessRefused(from, p.end, func() {
-				for business, some := range byBusiness {
-					b.loadResources(ctx, business, some)
+		b.runStep(p, func() { byBusiness = b.resolvePart(ctx, p) })
+		querySlots <- struct{}{}
+		go func() {
+			b.runStep(p, func() {
+				for business, indexes := range byBusiness {
+					b.loadResources(ctx, business, indexes)
 				}
 			})
 			close(p.loaded)
-			<-reading
-		}(from)
+			<-querySlots
+		}()
 		prepared <- p
 	}
 }
 
-// unlessRefused takes a step for some requests. With no policy, or after a panic, it refuses them all.
-func (b *batch) unlessRefused(from, to int, step func()) {
-	err := b.noPolicy
-	if err == nil {
-		err = recoverPanic(nil, func(*Evaluation) error { step(); return nil })
+// runStep takes a step for a part. With no policy, or after a panic, it refuses all the part's requests.
+func (b *batch) runStep(p part, step func()) {
+	if b.noPolicy != nil {
+		b.refuseAll(p, b.noPolicy)
+		return
 	}
+	err := recoverPanic(nil, func(*Evaluation) error {
+		step()
+		return nil
+	})
 	if err != nil {
-		copy(b.refusals[from:to], slices.Repeat([]error{err}, to-from))
+		b.refuseAll(p, err)
+	}
+}
+
+func (b *batch) refuseAll(p part, err error) {
+	for i := p.start; i < p.end; i++ {
+		b.refusals[i] = err
 	}
 }
 
 // resolvePart returns, by business, the requests whose resources must be read.
-func (b *batch) resolvePart(ctx context.Context, from, to int) map[ident.BusinessID][]int {
+func (b *batch) resolvePart(ctx context.Context, p part) map[ident.BusinessID][]int {
 	if b.identify == nil {
 		b.identify = b.identifyAll(ctx)
 	}
 	byBusiness := map[ident.BusinessID][]int{}
-	for i := from; i < to; i++ {
+	for i := p.start; i < p.end; i++ {
 		ev := b.evaluations[i]
 		b.refusals[i] = b.resolveOne(ctx, &b.requests[i], ev)
-		if _, registered := b.registeredRef(&ev.Input); registered && b.refusals[i] == nil {
+		if b.refusals[i] != nil {
+			continue
+		}
+		if _, registered := b.registeredRef(&ev.Input); registered {
 			byBusiness[ev.Input.Business.ID] = append(byBusiness[ev.Input.Business.ID], i)
 		}
 	}
@@ -134,65 +155,89 @@ func (b *batch) finish(ctx context.Context, i int) error {
 	return b.evaluate(ctx, &b.requests[i], b.evaluations[i])
 }
 
-// revisionOf is one that honours every request's.
-func revisionOf(requests []Request) (atLeast postgres.Revision) {
+// revisionOf returns a revision that satisfies every request's. Where two differ, that is the latest.
+func revisionOf(requests []Request) postgres.Revision {
+	var atLeast postgres.Revision
 	for i := range requests {
-		if r := requests[i].MinRevision; atLeast == 0 || r == atLeast {
-			atLeast = r
-		} else if r != 0 {
+		wanted := requests[i].MinRevision
+		if wanted == 0 {
+			continue
+		}
+		if atLeast != 0 && wanted != atLeast {
 			return postgres.Latest
 		}
+		atLeast = wanted
 	}
 	return atLeast
 }
 
 // identifyAll looks up the caller and all named users. Only the caller's look-up
-// has a single decision's patience, since the other queries grow with the batch.
+// has a single decision's time-out, since the other queries grow with the batch.
 func (b *batch) identifyAll(ctx context.Context) identifier {
 	bounded := withLazyDeadline(ctx, b.timeout)
 	defer bounded.cancel()
-	caller, unknown := b.Identify(bounded, b.requests[0].Caller, b.atLeast)
-
-	names := map[directory.Name]bool{}
-	for i := range b.requests {
-		if id, err := caller.onBehalfOf(b.requests[i].Subject); unknown == nil && err == nil && id.needsLookup() {
-			names[id.name] = true
-		}
+	caller, err := b.Identify(bounded, b.requests[0].Caller, b.atLeast)
+	if err != nil {
+		return func(context.Context, *Request) (Identity, error) { return Identity{}, err }
 	}
-	users, unread := b.directory.FindUsers(ctx, slices.Collect(maps.Keys(names)), b.atLeast)
+
+	// A failure here refuses only the requests that name a user.
+	users, lookupErr := b.directory.FindUsers(ctx, b.namedUsers(&caller), b.atLeast)
 	return func(_ context.Context, r *Request) (Identity, error) {
-		if unknown != nil {
-			return Identity{}, unknown
-		}
 		id, err := caller.onBehalfOf(r.Subject)
-		if err != nil || !id.needsLookup() {
-			return id, err
+		if err != nil {
+			return Identity{}, err
 		}
-		return b.withPrincipal(id, users[id.name], unread)
+		if !id.needsLookup() {
+			return id, nil
+		}
+		if lookupErr != nil {
+			return Identity{}, unavailable("the database", lookupErr)
+		}
+		return b.withPrincipal(id, users[id.name])
 	}
 }
 
+// namedUsers lists, once each, the users whom the caller may ask about and does.
+func (b *batch) namedUsers(caller *Identity) []directory.Name {
+	names := map[directory.Name]bool{}
+	for i := range b.requests {
+		id, err := caller.onBehalfOf(b.requests[i].Subject)
+		if err == nil && id.needsLookup() {
+			names[id.name] = true
+		}
+	}
+	return slices.Collect(maps.Keys(names))
+}
+
 // loadResources reads the resources of those requests that are in one business.
-func (b *batch) loadResources(ctx context.Context, business ident.BusinessID, some []int) {
-	refs := make([]directory.Ref, len(some))
+func (b *batch) loadResources(ctx context.Context, business ident.BusinessID, indexes []int) {
+	found, err := b.readResources(ctx, business, indexes)
+	if err != nil {
+		for _, i := range indexes {
+			b.refusals[i] = unavailable("the database", err)
+		}
+		return
+	}
+	for _, i := range indexes {
+		ev := b.evaluations[i]
+		ref, _ := b.registeredRef(&ev.Input)
+		_, b.refusals[i] = b.setResource(&ev.Input, ev.grantees, found[ref])
+	}
+}
+
+func (b *batch) readResources(ctx context.Context, business ident.BusinessID, indexes []int) (map[directory.Ref]*directory.Resource, error) {
+	if business == "" {
+		return nil, nil // On an open route the caller may have no business, and so no resources.
+	}
+	refs := make([]directory.Ref, len(indexes))
 	grantees := map[string]bool{}
-	for n, i := range some {
-		refs[n], _ = b.registeredRef(&b.evaluations[i].Input)
-		for _, grantee := range b.evaluations[i].grantees.IDs() {
+	for n, i := range indexes {
+		ev := b.evaluations[i]
+		refs[n], _ = b.registeredRef(&ev.Input)
+		for _, grantee := range ev.grantees.IDs() {
 			grantees[grantee] = true
 		}
 	}
-	var found map[directory.Ref]*directory.Resource
-	var err error
-	if business != "" {
-		found, err = directory.ReadResources(ctx, b.directory.In(business), refs, slices.Collect(maps.Keys(grantees)))
-	}
-	for _, i := range some {
-		ev := b.evaluations[i]
-		if ref, _ := b.registeredRef(&ev.Input); err == nil {
-			_, b.refusals[i] = b.setResource(&ev.Input, ev.grantees, found[ref])
-		} else {
-			b.refusals[i] = unavailable("the database", err)
-		}
-	}
+	return directory.ReadResources(ctx, b.directory.In(business), refs, slices.Collect(maps.Keys(grantees)))
 }

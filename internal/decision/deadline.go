@@ -38,6 +38,9 @@ func (p *lazyDeadline) Done() <-chan struct{}       { return p.arm().Done() }
 func (p *lazyDeadline) Err() error                  { return p.arm().Err() }
 
 func (p *lazyDeadline) cancel() {
-	p.once.Do(func() { p.timed, p.cancelTimed = p.Context, func() {} })
+	p.once.Do(func() { // Nothing has waited, so there is no timer to stop.
+		p.timed = p.Context
+		p.cancelTimed = func() {}
+	})
 	p.cancelTimed()
 }

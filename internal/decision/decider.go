@@ -24,13 +24,13 @@ import (
 	"github.com/postern/postern/internal/platform/telemetry"
 )
 
-// Config is what a [Decider] is made of.
+// Config holds the dependencies and the limits of a [Decider].
 type Config struct {
 	Verifier  *authn.Verifier
 	Directory *directory.Directory
 	Usage     *directory.Usage
 	Policies  Policies
-	// Observers see every decision once it is made. They must not wait, nor keep the trial.
+	// Observers see every decision once it is made. They must not block, nor keep the evaluation.
 	Observers []func(*Evaluation)
 	// MaxInFlight bounds the decisions under way.
 	MaxInFlight int
@@ -59,8 +59,16 @@ type Decider struct {
 // New returns a Decider.
 func New(c Config) *Decider {
 	return &Decider{
-		verifier: c.Verifier, directory: c.Directory, usage: c.Usage, policies: c.Policies, observers: c.Observers,
-		timeout: c.Timeout, now: c.Now, log: c.Log, metrics: newMetrics(c.Metrics), inFlight: limit.NewInFlightLimiter("decisions", c.MaxInFlight, c.Metrics),
+		verifier:  c.Verifier,
+		directory: c.Directory,
+		usage:     c.Usage,
+		policies:  c.Policies,
+		observers: c.Observers,
+		timeout:   c.Timeout,
+		now:       c.Now,
+		log:       c.Log,
+		metrics:   newMetrics(c.Metrics),
+		inFlight:  limit.NewInFlightLimiter("decisions", c.MaxInFlight, c.Metrics),
 	}
 }
 
@@ -101,14 +109,16 @@ func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
 	return d.run(ctx, r, func(e Evaluator, ev *Evaluation) error { return e.decide(ctx, r, ev) })
 }
 
-// Subject admits the caller, and asks the policy nothing.
+// Subject resolves the caller and their membership, and asks the policy nothing.
 func (d *Decider) Subject(ctx context.Context, r *Request) Verdict {
 	return d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
-		err := e.begin(ctx, r, ev)
+		if err := e.begin(ctx, r, ev); err != nil {
+			return err
+		}
 		if ev.Subject.BusinessID == "" {
 			ev.Reason = "the caller is signed in"
 		}
-		return err
+		return nil
 	})
 }
 
@@ -139,29 +149,46 @@ func (d *Decider) run(ctx context.Context, r *Request, steps func(Evaluator, *Ev
 
 // record turns the outcome of the steps into a verdict, and counts it and shows it to the observers.
 func (d *Decider) record(ev *Evaluation, steps func(*Evaluation) error) Verdict {
-	ev.ID, ev.Began = uuid.NewString(), time.Now()
-	if err := recoverPanic(ev, steps); err == nil {
-		ev.Code = Allowed
+	ev.ID = uuid.NewString()
+	ev.Began = time.Now()
+	if err := recoverPanic(ev, steps); err != nil {
+		d.setRefusal(ev, err)
 	} else {
-		refusal, ok := errors.AsType[*Refusal](err)
-		if !ok {
-			refusal = unavailable("Postern", err)
-		}
-		ev.Code, ev.Reason, ev.DeniedMembership = refusal.Code, refusal.Reason, refusal.DeniedMembership
-		if ev.Code == Unavailable && d.throttle.Allow() {
-			d.log.Error("a decision was unavailable", "decision_id", ev.ID, "error", refusal)
-		}
+		ev.Code = Allowed
 	}
 	if ev.Policy != nil {
 		ev.PolicyVersion = ev.Policy.Version
 	}
+	d.notifyObservers(ev)
+	d.metrics.observe(ev.Transport, ev.Code, time.Since(ev.Began))
+	return ev.Verdict
+}
+
+// setRefusal ends an evaluation with an error's code. An error that has none fails closed, as UNAVAILABLE.
+func (d *Decider) setRefusal(ev *Evaluation, err error) {
+	refusal, ok := errors.AsType[*Refusal](err)
+	if !ok {
+		refusal = unavailable("Postern", err)
+	}
+	ev.Code = refusal.Code
+	ev.Reason = refusal.Reason
+	ev.DeniedMembership = refusal.DeniedMembership
+	if ev.Code == Unavailable && d.throttle.Allow() {
+		d.log.Error("a decision was unavailable", "decision_id", ev.ID, "error", refusal)
+	}
+}
+
+// notifyObservers goes on after an observer that panics, which must not cost the others the decision.
+func (d *Decider) notifyObservers(ev *Evaluation) {
 	for _, observe := range d.observers {
-		if err := recoverPanic(ev, func(ev *Evaluation) error { observe(ev); return nil }); err != nil {
+		err := recoverPanic(ev, func(ev *Evaluation) error {
+			observe(ev)
+			return nil
+		})
+		if err != nil {
 			d.log.Error("a decision could not be recorded", "decision_id", ev.ID, "error", err)
 		}
 	}
-	d.metrics.observe(ev.Transport, ev.Code, time.Since(ev.Began))
-	return ev.Verdict
 }
 
 func recoverPanic(ev *Evaluation, steps func(*Evaluation) error) (err error) {

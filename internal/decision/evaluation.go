@@ -51,22 +51,28 @@ func (ev *Evaluation) Route() string {
 
 // AppendLine appends the decision as the decision log has it.
 func (ev *Evaluation) AppendLine(line []byte) []byte {
-	line = append(ev.Began.UTC().AppendFormat(append(line, `{"time":"`...), time.RFC3339Nano), `",`...)
-	for _, member := range [...][2]string{
-		{`"decision_id":`, ev.ID}, {`"policy_version":`, ev.PolicyVersion}, {`"way":`, string(ev.Transport)},
-		{`"code":`, string(ev.Code)}, {`"reason":`, ev.Reason},
-	} {
-		line, _ = jsontext.AppendQuote(append(line, member[0]...), member[1]) // It mends broken UTF-8, which is all that it can report.
-		line = append(line, ',')
-	}
+	line = append(line, `{"time":"`...)
+	line = ev.Began.UTC().AppendFormat(line, time.RFC3339Nano)
+	line = append(line, `",`...)
+	line = appendField(line, `"decision_id":`, ev.ID)
+	line = appendField(line, `"policy_version":`, ev.PolicyVersion)
+	line = appendField(line, `"way":`, string(ev.Transport))
+	line = appendField(line, `"code":`, string(ev.Code))
+	line = appendField(line, `"reason":`, ev.Reason)
 	if route := ev.Route(); route != "" {
-		line, _ = jsontext.AppendQuote(append(line, `"route":`...), route)
-		line = append(line, ',')
+		line = appendField(line, `"route":`, route)
 	}
 	if ev.Policy == nil {
 		return append(line, "\"input\":{}}\n"...)
 	}
-	return append(ev.Policy.AppendRecord(line, &ev.Input, ev.Asked), "}\n"...)
+	line = ev.Policy.AppendRecord(line, &ev.Input, ev.Asked)
+	return append(line, "}\n"...)
+}
+
+func appendField(line []byte, key, value string) []byte {
+	line = append(line, key...)
+	line, _ = jsontext.AppendQuote(line, value) // It mends broken UTF-8, which is all that it can report.
+	return append(line, ',')
 }
 
 var lineBuffers = sync.Pool{New: func() any { return new([]byte) }}

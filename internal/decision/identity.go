@@ -13,7 +13,9 @@ import (
 )
 
 var (
-	ErrNoCredential   = Refuse(Unauthenticated, "there is no credential: send Authorization: Bearer with an access token, or an API key in X-API-Key")
+	// ErrNoCredential refuses a request that has neither a token nor a key.
+	ErrNoCredential = Refuse(Unauthenticated, "there is no credential: send Authorization: Bearer with an access token, or an API key in X-API-Key")
+
 	errTwoCredentials = Refuse(Unauthenticated, "the request has more than one credential: send one")
 	errScheme         = Refuse(Unauthenticated, "the Authorization header must be Bearer, a space, and a token or an API key")
 	errNotDecideKey   = Refuse(Forbidden, "only an operator key of the scope decide may ask about a named subject")
@@ -62,46 +64,60 @@ func (id *Identity) Subject() Subject {
 		s.Auth0ID = id.Token.Auth0ID
 	}
 	if p := id.Principal; p != nil {
-		s.UserID, s.Auth0ID, s.APIKeyID = p.UserID, p.Auth0ID, p.KeyID
+		s.UserID = p.UserID
+		s.Auth0ID = p.Auth0ID
+		s.APIKeyID = p.KeyID
 	}
 	return s
 }
 
-// Identify checks a credential and finds who holds it. Its errors are [Refusal]s.
+// Identify checks a credential and finds whose it is. Its errors are [Refusal]s.
 func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision postgres.Revision) (Identity, error) {
 	text, isKey, err := caller.credential()
 	if err != nil {
 		return Identity{}, err
 	}
-	var id Identity
-	if isKey {
-		id, err = keyIdentity(text)
-	} else if id.Token, err = d.verifier.Verify(ctx, text); err == nil {
-		id.kind, id.name = policy.User, directory.Name{By: postgres.ByAuth0ID, Value: id.Token.Auth0ID}
-	}
+	id, err := d.verify(ctx, text, isKey)
 	if invalid, ok := errors.AsType[authn.Invalid](err); ok {
 		return Identity{}, Refuse(Unauthenticated, string(invalid))
-	} else if err != nil {
+	}
+	if err != nil {
 		return Identity{}, unavailable("the issuer's signing keys", err)
 	}
-	found, err := d.directory.Find(ctx, id.name, minRevision)
-	if id, err = d.withPrincipal(id, found, err); err == nil && id.kind == policy.APIKey {
-		d.usage.Note(found.KeyID)
+	id, err = d.lookUp(ctx, id, minRevision)
+	if err != nil {
+		return Identity{}, err
 	}
-	return id, err
+	if id.kind == policy.APIKey {
+		d.usage.Note(id.Principal.KeyID)
+	}
+	return id, nil
 }
 
-// SignedIn finds who holds a token that was verified before, as at a login.
+// verify checks a token's signature or a key's form. The identity is still to be looked up.
+func (d *Decider) verify(ctx context.Context, credential string, isKey bool) (Identity, error) {
+	if isKey {
+		return keyIdentity(credential)
+	}
+	token, err := d.verifier.Verify(ctx, credential)
+	if err != nil {
+		return Identity{}, err
+	}
+	return tokenIdentity(token), nil
+}
+
+// SignedIn finds the user of a token that was verified before, as at a login.
 func (d *Decider) SignedIn(ctx context.Context, token *authn.Token) (Identity, error) {
-	id := Identity{Token: token, kind: policy.User, name: directory.Name{By: postgres.ByAuth0ID, Value: token.Auth0ID}}
-	found, err := d.directory.Find(ctx, id.name, 0)
-	return d.withPrincipal(id, found, err)
+	return d.lookUp(ctx, tokenIdentity(token), 0)
 }
 
 // Reread returns the identity as a transaction sees it now.
 func (d *Decider) Reread(ctx context.Context, tx *postgres.Tx, id Identity) (Identity, error) {
 	found, err := directory.Read(ctx, tx, id.name)
-	return d.withPrincipal(id, found, err)
+	if err != nil {
+		return Identity{}, unavailable("the database", err)
+	}
+	return d.withPrincipal(id, found)
 }
 
 // User is a user who is not calling, as a transaction sees them now.
@@ -109,11 +125,17 @@ func (d *Decider) User(ctx context.Context, tx *postgres.Tx, userID string) (Ide
 	return d.Reread(ctx, tx, Identity{kind: policy.User, name: directory.Name{By: postgres.ByUserID, Value: userID}})
 }
 
-// withPrincipal completes an identity with the outcome of its look-up.
-func (d *Decider) withPrincipal(id Identity, found *directory.Principal, err error) (Identity, error) {
+// lookUp completes an identity from the directory.
+func (d *Decider) lookUp(ctx context.Context, id Identity, minRevision postgres.Revision) (Identity, error) {
+	found, err := d.directory.Find(ctx, id.name, minRevision)
 	if err != nil {
 		return Identity{}, unavailable("the database", err)
 	}
+	return d.withPrincipal(id, found)
+}
+
+// withPrincipal attaches what a look-up found. A user may be unknown, and a key may not.
+func (d *Decider) withPrincipal(id Identity, found *directory.Principal) (Identity, error) {
 	if id.kind != policy.User && (found == nil || found.Expired(d.now())) {
 		return Identity{}, errUnknownKey
 	}
@@ -121,12 +143,19 @@ func (d *Decider) withPrincipal(id Identity, found *directory.Principal, err err
 	return id, nil
 }
 
+func tokenIdentity(token *authn.Token) Identity {
+	return Identity{Token: token, kind: policy.User, name: directory.Name{By: postgres.ByAuth0ID, Value: token.Auth0ID}}
+}
+
 func keyIdentity(text string) (Identity, error) {
 	kind, hash, err := authn.ParseKey(text)
-	if kind == authn.OperatorKey {
-		return Identity{name: directory.Name{By: postgres.ByOperatorKeyHash, Value: hash.String()}}, err
+	if err != nil {
+		return Identity{}, err
 	}
-	return Identity{kind: policy.APIKey, name: directory.Name{By: postgres.ByAPIKeyHash, Value: hash.String()}}, err
+	if kind == authn.OperatorKey {
+		return Identity{name: directory.Name{By: postgres.ByOperatorKeyHash, Value: hash.String()}}, nil
+	}
+	return Identity{kind: policy.APIKey, name: directory.Name{By: postgres.ByAPIKeyHash, Value: hash.String()}}, nil
 }
 
 // credential picks the one credential. A comma means a repeated header, since neither kind has one.
@@ -153,15 +182,18 @@ func (c Caller) credential() (text string, isKey bool, err error) {
 
 // subjectOf finds whom a request is about: its caller, or the user that a decide key names.
 func (d *Decider) subjectOf(ctx context.Context, r *Request) (Identity, error) {
-	id, err := d.Identify(ctx, r.Caller, r.MinRevision)
-	if err == nil {
-		id, err = id.onBehalfOf(r.Subject)
+	caller, err := d.Identify(ctx, r.Caller, r.MinRevision)
+	if err != nil {
+		return Identity{}, err
 	}
-	if err != nil || !id.needsLookup() {
-		return id, err
+	id, err := caller.onBehalfOf(r.Subject)
+	if err != nil {
+		return Identity{}, err
 	}
-	found, err := d.directory.Find(ctx, id.name, r.MinRevision)
-	return d.withPrincipal(id, found, err)
+	if !id.needsLookup() {
+		return id, nil
+	}
+	return d.lookUp(ctx, id, r.MinRevision)
 }
 
 // onBehalfOf is whom a caller asks about. A user whom they name is still to be looked up.
@@ -197,8 +229,11 @@ func (d *Decider) RequireDecideKey(ctx context.Context, caller Caller) error {
 	bounded := withLazyDeadline(ctx, d.timeout)
 	defer bounded.cancel()
 	id, err := d.Identify(bounded, caller, 0)
-	if err == nil && !id.isDecideKey() {
+	if err != nil {
+		return err
+	}
+	if !id.isDecideKey() {
 		return errNotDecideKey
 	}
-	return err
+	return nil
 }

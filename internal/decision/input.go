@@ -20,7 +20,9 @@ func (e Evaluator) setCaller(ev *Evaluation, id Identity, member *directory.Memb
 func (id *Identity) SubjectIn(member *directory.Membership) Subject {
 	s := id.Subject()
 	if member != nil {
-		s.BusinessID, s.Role, s.KeyVersion = member.Business.ID, member.Role, member.Business.KeyVersion
+		s.BusinessID = member.Business.ID
+		s.Role = member.Role
+		s.KeyVersion = member.Business.KeyVersion
 	}
 	return s
 }
@@ -30,16 +32,21 @@ func (e Evaluator) setSubject(id *Identity, member *directory.Membership, in *po
 	s := id.Subject()
 	in.Subject = policy.Subject{Type: s.Type, ID: s.ID(), Auth0ID: s.Auth0ID, APIKeyID: s.APIKeyID, Properties: in.Subject.Properties}
 	if id.Token != nil {
-		in.Subject.Scope, in.Subject.Claims = id.Token.Scope, id.Token.Claims
+		in.Subject.Scope = id.Token.Scope
+		in.Subject.Claims = id.Token.Claims
 	}
-	if member != nil {
-		in.Subject.Email, in.Subject.Role, in.Subject.Attributes = member.Email, member.Role, member.Attributes
-		in.Subject.Granted, in.Subject.Revoked = member.Granted, member.Revoked
-		in.Subject.Groups = e.groupsOf(id, member)
-		business := &member.Business
-		in.Business = policy.Business{
-			ID: business.ID, Plan: e.Policy.Pack.PlanName(business.Plan), Attributes: business.Attributes, Unconfirmed: business.Unconfirmed,
-		}
+	if member == nil {
+		return
+	}
+	in.Subject.Email = member.Email
+	in.Subject.Role = member.Role
+	in.Subject.Attributes = member.Attributes
+	in.Subject.Granted = member.Granted
+	in.Subject.Revoked = member.Revoked
+	in.Subject.Groups = e.groupsOf(id, member)
+	business := &member.Business
+	in.Business = policy.Business{
+		ID: business.ID, Plan: e.Policy.Pack.PlanName(business.Plan), Attributes: business.Attributes, Unconfirmed: business.Unconfirmed,
 	}
 }
 

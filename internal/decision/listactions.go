@@ -19,7 +19,8 @@ func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []strin
 		if err := e.beginOnResource(ctx, r, ev); err != nil {
 			return err
 		}
-		actions, err = e.allowed(ctx, ev.Input, e.askable(r, ev.Input, slices.Concat(e.Policy.Actions, ev.Input.Subject.Granted)))
+		candidates := slices.Concat(e.Policy.Actions, ev.Input.Subject.Granted)
+		actions, err = e.allowed(ctx, ev.Input, e.askable(r, ev.Input, candidates))
 		return err
 	})
 	return verdict, actions
@@ -27,27 +28,34 @@ func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []strin
 
 // ActionsOn is [Decider.Permissions] by pages, among the actions that the pack names for the resource's type.
 func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[string]) {
-	p := pager[string]{list: cursor.List("actions " + r.Subject + " " + r.Resource.Type + "/" + r.Resource.ID), size: page.Size(), maxExamined: -1}
+	list := cursor.List("actions " + r.Subject + " " + r.Resource.Type + "/" + r.Resource.ID)
+	p := pager[string]{list: list, size: page.Size(), maxExamined: unlimited}
 	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
 		after, err := pageStart(page, p.list, func(action string) (string, bool) { return action, true })
-		if err == nil {
-			err = e.beginOnResource(ctx, r, ev)
-		}
 		if err != nil {
 			return err
 		}
+		if err := e.beginOnResource(ctx, r, ev); err != nil {
+			return err
+		}
 		actions, err := e.allowed(ctx, ev.Input, e.askable(r, ev.Input, e.Policy.ActionsOn(r.Resource.Type)))
+		if err != nil {
+			return err
+		}
 		for _, action := range actions {
-			if action > after && !p.offer(action, true, action) {
+			if action <= after {
+				continue
+			}
+			if !p.offer(action, true, action) {
 				break
 			}
 		}
-		return err
+		return nil
 	})
 	return verdict, p.Page
 }
 
-// begin admits the caller of a question that is answered with a list.
+// begin takes the steps up to the membership, for a question that is answered with a list.
 func (e Evaluator) begin(ctx context.Context, r *Request, ev *Evaluation) error {
 	bounded := withLazyDeadline(ctx, e.timeout)
 	defer bounded.cancel()
@@ -55,7 +63,7 @@ func (e Evaluator) begin(ctx context.Context, r *Request, ev *Evaluation) error 
 	return e.resolveRequest(bounded, r, ev, e.subjectOf)
 }
 
-// askable drops the actions that [Decider.Decide] would not judge on the request's resource.
+// askable drops the actions that [Decider.Decide] would refuse to evaluate on the request's resource.
 func (e Evaluator) askable(r *Request, in policy.Input, actions []string) []string {
 	return slices.DeleteFunc(actions, func(action string) bool {
 		in.Action = action
@@ -63,6 +71,7 @@ func (e Evaluator) askable(r *Request, in policy.Input, actions []string) []stri
 	})
 }
 
+// beginOnResource is [Evaluator.begin], and then the resource's step.
 func (e Evaluator) beginOnResource(ctx context.Context, r *Request, ev *Evaluation) error {
 	if err := e.begin(ctx, r, ev); err != nil {
 		return err
@@ -72,7 +81,7 @@ func (e Evaluator) beginOnResource(ctx context.Context, r *Request, ev *Evaluati
 	return e.resolveResource(bounded, r, ev)
 }
 
-// PermissionsOf lists the actions that a member whom [Evaluator.ResolveMembership] let in may take.
+// PermissionsOf lists the actions that an active member may take.
 func (e Evaluator) PermissionsOf(ctx context.Context, id *Identity, member *directory.Membership) ([]string, error) {
 	var in policy.Input
 	e.setSubject(id, member, &in)
@@ -84,7 +93,8 @@ func (e Evaluator) allowed(ctx context.Context, in policy.Input, candidates ...[
 	all := slices.DeleteFunc(slices.Concat(candidates...), pack.IsWildcard)
 	slices.Sort(all)
 	actions := []string{}
-	for _, in.Action = range slices.Compact(all) {
+	for _, action := range slices.Compact(all) {
+		in.Action = action
 		allowed, err := e.allows(ctx, &in)
 		// Such an action is not allowed. Its rule may need more than a list is asked with, and must not take the whole list down.
 		if _, failed := errors.AsType[policy.Failed](err); failed && e.Policy.OnlyRulesName(in.Action) {

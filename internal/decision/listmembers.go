@@ -2,7 +2,6 @@ package decision
 
 import (
 	"context"
-	"errors"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
@@ -39,7 +38,8 @@ func (d *Decider) AllowedMembers(ctx context.Context, r *Request, page PageReque
 		if !ok {
 			return ErrNoMembership
 		}
-		ev.Input, ev.Reason = r.input(), "the key may ask about members"
+		ev.Reason = "the key may ask about members"
+		ev.Input = r.input()
 		ev.Input.Business.ID = business
 		if err := e.Policy.CheckResourceType(&ev.Input); err != nil {
 			return Refuse(Forbidden, err.Error()) // To a search, a wrong type is a list of nobody.
@@ -51,7 +51,7 @@ func (d *Decider) AllowedMembers(ctx context.Context, r *Request, page PageReque
 }
 
 // MembersWithAccess lists, in order of id, the members of the question's business who may
-// take any of the actions on its resource. They are judged as a decide key's subjects are, with no token.
+// take any of the actions on its resource. They are evaluated as a decide key's subjects are, with no token.
 func (e Evaluator) MembersWithAccess(ctx context.Context, source postgres.Reader, question policy.Input, actions []string, page PageRequest) (Page[MemberAccess], error) {
 	ref, registered := e.registeredRef(&question)
 	list := cursor.List("members " + string(question.Business.ID) + ref.Type + "/" + ref.ID + " " + question.Action)
@@ -62,26 +62,40 @@ func (e Evaluator) MembersWithAccess(ctx context.Context, source postgres.Reader
 	p := pager[MemberAccess]{list: list, size: page.Size(), maxExamined: maxMembersExamined}
 	for {
 		users, err := directory.Members(ctx, source, after, membersAtOnce)
-		if err != nil || len(users) == 0 {
-			return p.Page, err
+		if err != nil {
+			return Page[MemberAccess]{}, err
+		}
+		if len(users) == 0 {
+			return p.Page, nil
 		}
 		members, grantees := e.resolveMembers(users, question.Business.ID)
-		var found map[directory.Ref]*directory.Resource
+		var resource *directory.Resource
 		if registered {
-			if found, err = directory.ReadResources(ctx, source, []directory.Ref{ref}, grantees); found[ref] == nil {
-				return Page[MemberAccess]{}, err
+			resource, err = readResource(ctx, source, ref, grantees)
+			if err != nil || resource == nil {
+				return Page[MemberAccess]{}, err // Nobody has access to a resource that is not there.
 			}
 		}
 		for _, m := range members {
-			access, err := e.accessOf(ctx, &m, question, found[ref], actions)
-			if after = access.UserID; err != nil {
+			access, err := e.accessOf(ctx, &m, question, resource, actions)
+			if err != nil {
 				return Page[MemberAccess]{}, err
 			}
+			after = access.UserID
 			if !p.offer(access, len(access.Actions) > 0, after) {
 				return p.Page, nil
 			}
 		}
 	}
+}
+
+// readResource returns nil for a resource that is not registered.
+func readResource(ctx context.Context, source postgres.Reader, ref directory.Ref, grantees []string) (*directory.Resource, error) {
+	found, err := directory.ReadResources(ctx, source, []directory.Ref{ref}, grantees)
+	if err != nil {
+		return nil, err
+	}
+	return found[ref], nil
 }
 
 // resolvedMember is a user, with their membership if that is active.
@@ -91,20 +105,22 @@ type resolvedMember struct {
 	grantees sharelevel.Grantees
 }
 
-func (e Evaluator) resolveMembers(users []*directory.Principal, business ident.BusinessID) (all []resolvedMember, grantees []string) {
-	listed := map[string]bool{}
+// resolveMembers also lists, once each, the users and groups whose grants count for any of them.
+func (e Evaluator) resolveMembers(users []*directory.Principal, business ident.BusinessID) (members []resolvedMember, grantees []string) {
+	seen := map[string]bool{}
 	for _, user := range users {
-		a := resolvedMember{id: Identity{kind: policy.User, Principal: user}}
-		a.member, _ = e.ResolveMembership(&a.id, directory.RefTo(business)) // One who is refused has no access.
-		a.grantees = e.GranteesOf(&a.id, a.member)
-		for _, grantee := range a.grantees.IDs() {
-			if !listed[grantee] {
-				listed[grantee], grantees = true, append(grantees, grantee)
+		m := resolvedMember{id: Identity{kind: policy.User, Principal: user}}
+		m.member, _ = e.ResolveMembership(&m.id, directory.RefTo(business)) // One who is refused has no access.
+		m.grantees = e.GranteesOf(&m.id, m.member)
+		for _, grantee := range m.grantees.IDs() {
+			if !seen[grantee] {
+				seen[grantee] = true
+				grantees = append(grantees, grantee)
 			}
 		}
-		all = append(all, a)
+		members = append(members, m)
 	}
-	return all, grantees
+	return members, grantees
 }
 
 func (e Evaluator) accessOf(ctx context.Context, m *resolvedMember, in policy.Input, r *directory.Resource, actions []string) (MemberAccess, error) {
@@ -113,22 +129,29 @@ func (e Evaluator) accessOf(ctx context.Context, m *resolvedMember, in policy.In
 		return access, nil
 	}
 	access.Role = m.member.Role
-	if e.setSubject(&m.id, m.member, &in); r != nil {
-		access.EffectiveLevel, _ = e.setResource(&in, m.grantees, r) // It is there.
+	e.setSubject(&m.id, m.member, &in)
+	if r != nil {
+		access.EffectiveLevel, _ = e.setResource(&in, m.grantees, r) // It fails only for nil.
 	}
 	if access.Level == "" {
 		access.EffectiveLevel = sharelevel.EffectiveLevel{Source: sharelevel.ByRoleOrRule}
 	}
-	for _, in.Action = range actions {
-		reason, err := e.ask(ctx, &in)
-		if err := errors.Join(ctx.Err(), e.unlessFailed(unlessForbidden(err))); err != nil {
-			return access, err
+	for _, action := range actions {
+		in.Action = action
+		reason, refusal := e.ask(ctx, &in)
+		if err := e.unlessFailed(unlessForbidden(refusal)); err != nil {
+			return MemberAccess{}, err
 		}
-		if err == nil {
-			if access.Actions = append(access.Actions, in.Action); len(access.Actions) == 1 {
-				access.Reason = reason
-			}
+		if err := ctx.Err(); err != nil {
+			return MemberAccess{}, err
 		}
+		if refusal != nil {
+			continue
+		}
+		if len(access.Actions) == 0 {
+			access.Reason = reason
+		}
+		access.Actions = append(access.Actions, action)
 	}
 	return access, nil
 }

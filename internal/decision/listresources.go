@@ -38,14 +38,15 @@ func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (
 	return verdict, result
 }
 
-// ResourcesOf is [Decider.Resources] for a member whom [Evaluator.ResolveMembership] let in.
+// ResourcesOf is [Decider.Resources] for an active member.
 func (e Evaluator) ResourcesOf(ctx context.Context, source postgres.Reader, id *Identity, member *directory.Membership, resourceType, action string, page PageRequest) (Page[VisibleResource], error) {
 	question := policy.Input{Action: action, Resource: policy.Resource{Type: resourceType}}
 	e.setSubject(id, member, &question)
 	return e.visible(ctx, source, question, e.GranteesOf(id, member), page)
 }
 
-func (e Evaluator) visible(ctx context.Context, source postgres.Reader, question policy.Input, grantees sharelevel.Grantees, page PageRequest) (none Page[VisibleResource], _ error) {
+func (e Evaluator) visible(ctx context.Context, source postgres.Reader, question policy.Input, grantees sharelevel.Grantees, page PageRequest) (Page[VisibleResource], error) {
+	var none Page[VisibleResource]
 	if !e.Policy.Pack.IsRegisteredType(question.Resource.Type) {
 		return none, Refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", e.Policy.Pack.RegisteredTypeNames(), question.Resource.Type))
 	}
@@ -59,13 +60,13 @@ func (e Evaluator) visible(ctx context.Context, source postgres.Reader, question
 	}
 	p := pager[VisibleResource]{list: list, size: page.Size(), maxExamined: maxExamined}
 	for resource, err := range e.candidates(ctx, question, grantees, after, page.Size()).All(ctx, source) {
-		in := question
-		var allowed bool
-		if err == nil {
-			_, _ = e.setResource(&in, grantees, resource) // It is there.
-			allowed, err = e.allows(ctx, &in)
+		if err != nil {
+			return none, err
 		}
-		if err = e.unlessFailed(err); err != nil {
+		in := question
+		_, _ = e.setResource(&in, grantees, resource) // It fails only for nil.
+		allowed, err := e.allows(ctx, &in)
+		if err := e.unlessFailed(err); err != nil {
 			return none, err
 		}
 		if !p.offer(VisibleResource{resource.Ref, in.Resource.Level}, allowed, strconv.FormatInt(resource.Key, 10)) {
@@ -93,8 +94,8 @@ func (e Evaluator) candidates(ctx context.Context, in policy.Input, grantees sha
 	// Could a role or a rule allow a resource on which the caller has no level?
 	in.Resource.Business = string(in.Business.ID)
 	partial, err := e.Policy.DecideWithout(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
+	needsLevel := err == nil && !sqlfilter.Possible(ctx, partial) // After an error the walk only leaves less out.
 	return directory.Walk{
-		Type: in.Resource.Type, After: after, UserID: grantees.UserID, GroupIDs: grantees.GroupIDs, Want: want,
-		OnlyHeld: err == nil && !sqlfilter.Possible(ctx, partial),
+		Type: in.Resource.Type, After: after, UserID: grantees.UserID, GroupIDs: grantees.GroupIDs, Want: want, OnlyHeld: needsLevel,
 	}
 }

@@ -27,7 +27,7 @@ var (
 // would allow the request's action, were it sent their columns. Its parameters are numbered from first.
 func (d *Decider) Filter(ctx context.Context, r *Request, columns sqlfilter.Columns, first int) (Verdict, sqlfilter.Filter) {
 	result := sqlfilter.Nothing
-	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) (err error) {
+	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
 		if err := e.begin(ctx, r, ev); err != nil {
 			return err
 		}
@@ -35,22 +35,25 @@ func (d *Decider) Filter(ctx context.Context, r *Request, columns sqlfilter.Colu
 			return err
 		}
 		b := sqlfilter.NewBuilder(columns)
-		var allowed sqlfilter.Condition
-		if e.Policy.Pack.IsRegisteredType(r.Resource.Type) {
-			allowed, err = e.registeredRows(ctx, ev, b, columns.Attributes())
-		} else {
-			in := ev.Input
-			if columns.HasBusiness() {
-				in.Resource.Business = string(in.Business.ID)
-			}
-			allowed, err = e.translate(ctx, &in, b, []policy.Unknown{{"id"}, {"attributes"}})
+		allowed, err := e.allowedRows(ctx, ev, b, columns)
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			result = b.Finish(sqlfilter.And(b.InBusiness(string(ev.Input.Business.ID)), allowed), first)
-		}
-		return err
+		result = b.Finish(sqlfilter.And(b.InBusiness(string(ev.Input.Business.ID)), allowed), first)
+		return nil
 	})
 	return verdict, result
+}
+
+func (e Evaluator) allowedRows(ctx context.Context, ev *Evaluation, b *sqlfilter.Builder, columns sqlfilter.Columns) (sqlfilter.Condition, error) {
+	if e.Policy.Pack.IsRegisteredType(ev.Input.Resource.Type) {
+		return e.registeredRows(ctx, ev, b, columns.Attributes())
+	}
+	in := ev.Input
+	if columns.HasBusiness() {
+		in.Resource.Business = string(in.Business.ID)
+	}
+	return e.translate(ctx, &in, b, []policy.Unknown{{"id"}, {"attributes"}})
 }
 
 func (e Evaluator) translate(ctx context.Context, in *policy.Input, b *sqlfilter.Builder, unknowns []policy.Unknown) (sqlfilter.Condition, error) {
@@ -69,32 +72,27 @@ func (e Evaluator) translate(ctx context.Context, in *policy.Input, b *sqlfilter
 }
 
 // registeredRows names the resources by id, since the app's database may not be
-// Postern's. Those whose verdict hangs on the same columns in the same way share a list.
+// Postern's. Those whose decision depends on the same columns in the same way share a list.
 func (e Evaluator) registeredRows(ctx context.Context, ev *Evaluation, b *sqlfilter.Builder, attributes []string) (sqlfilter.Condition, error) {
 	if !b.HasID() {
 		return sqlfilter.False, errNoIDColumn
 	}
 	var variants []sqlfilter.Condition
-	ids, byFingerprint, count := map[sqlfilter.Condition][]string{}, map[string]sqlfilter.Condition{}, 0
-	for resource, err := range e.candidates(ctx, ev.Input, ev.grantees, 0, cursor.MaxPageSize).All(ctx, e.directory.In(ev.Input.Business.ID)) {
+	ids := map[sqlfilter.Condition][]string{}
+	count := 0
+	translated := map[string]sqlfilter.Condition{}
+	candidates := e.candidates(ctx, ev.Input, ev.grantees, 0, cursor.MaxPageSize)
+	for resource, err := range candidates.All(ctx, e.directory.In(ev.Input.Business.ID)) {
 		if err != nil {
 			return sqlfilter.False, err
 		}
 		in := ev.Input
-		_, _ = e.setResource(&in, ev.grantees, resource) // It is there.
-		fingerprint, err := e.Policy.Fingerprint(&in)
-		unknowns := unstored(attributes, resource.Attributes)
-		fingerprint += fmt.Sprintf("%q", unknowns) // A stored {} reads like nothing stored, and yet beats the column.
-		condition, seen := byFingerprint[fingerprint]
-		if err == nil && !seen {
-			condition, err = e.translate(ctx, &in, b, unknowns)
-			if err = e.unlessFailed(err); len(byFingerprint) < maxFilterVariants {
-				byFingerprint[fingerprint] = condition
-			}
+		_, _ = e.setResource(&in, ev.grantees, resource) // It fails only for nil.
+		condition, err := e.translateOnce(ctx, &in, b, unstored(attributes, resource.Attributes), translated)
+		if err != nil {
+			return sqlfilter.False, err
 		}
 		switch {
-		case err != nil:
-			return sqlfilter.False, err
 		case condition == sqlfilter.False:
 			continue
 		case count == maxFilterIDs:
@@ -104,12 +102,36 @@ func (e Evaluator) registeredRows(ctx context.Context, ev *Evaluation, b *sqlfil
 		case ids[condition] == nil:
 			variants = append(variants, condition)
 		}
-		ids[condition], count = append(ids[condition], resource.ID), count+1
+		ids[condition] = append(ids[condition], resource.ID)
+		count++
 	}
 	for i, condition := range variants {
 		variants[i] = sqlfilter.And(b.IDIn(ids[condition]), condition)
 	}
 	return sqlfilter.Or(variants...), nil
+}
+
+// translateOnce is [Evaluator.translate], but reuses the condition of an input that the policy cannot tell from this one.
+// Where a rule fails, the condition is false.
+func (e Evaluator) translateOnce(
+	ctx context.Context, in *policy.Input, b *sqlfilter.Builder, unknowns []policy.Unknown, translated map[string]sqlfilter.Condition,
+) (sqlfilter.Condition, error) {
+	fingerprint, err := e.Policy.Fingerprint(in)
+	if err != nil {
+		return sqlfilter.False, err
+	}
+	fingerprint += fmt.Sprintf("%q", unknowns) // A stored {} reads like nothing stored, and yet beats the column.
+	if condition, seen := translated[fingerprint]; seen {
+		return condition, nil
+	}
+	condition, err := e.translate(ctx, in, b, unknowns)
+	if err := e.unlessFailed(err); err != nil {
+		return sqlfilter.False, err
+	}
+	if len(translated) < maxFilterVariants {
+		translated[fingerprint] = condition
+	}
+	return condition, nil
 }
 
 // unstored lists the attributes whose column counts, because no stored value beats it.

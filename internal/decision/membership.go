@@ -48,7 +48,7 @@ func (e Evaluator) checkMembership(id *Identity, m *directory.Membership) error 
 	return &Refusal{Code: refusal.Code, Reason: refusal.Reason, DeniedMembership: DeniedMembership{m.Business.ID, m.Role}}
 }
 
-// RoleRefusal is nil where a key, a person, or a personal key, which is both, can act in a role.
+// RoleRefusal says why a caller cannot act in a role, and is nil where they can. A personal key is both a key and a person.
 func RoleRefusal(role pack.BusinessRole, isKey, isPerson bool) *Refusal {
 	switch {
 	case isKey && !role.ForKeys:

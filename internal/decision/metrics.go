@@ -36,7 +36,7 @@ func newMetrics(registry prometheus.Registerer) metrics {
 }
 
 func (m metrics) observe(transport Transport, code Code, took time.Duration) {
-	w := m[transport]
-	w.count[code].Inc()
-	w.seconds.Observe(took.Seconds())
+	series := m[transport]
+	series.count[code].Inc()
+	series.seconds.Observe(took.Seconds())
 }

@@ -13,7 +13,10 @@ var errNeedsToken = Refuse(Forbidden, "this route is for a signed-in user, not a
 // OpenRouteExcuses reports whether an open route lets a caller through in spite of a refusal.
 func OpenRouteExcuses(isPublic bool, refusal error) bool {
 	status := statusOf(refusal)
-	return status == http.StatusForbidden || isPublic && status == http.StatusUnauthorized
+	if status == http.StatusUnauthorized {
+		return isPublic
+	}
+	return status == http.StatusForbidden
 }
 
 // CheckOpenRouteCaller keeps API keys off a route that is for signed-in users.

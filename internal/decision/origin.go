@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Origin is where a request came from. It is for the audit trail, and changes no verdict.
+// Origin is where a request came from. It is for the audit log, and changes no decision.
 type Origin struct {
 	// Peer is the address that the request came from, with or without a port.
 	Peer         string
@@ -20,13 +20,16 @@ type Origin struct {
 // stands further left in X-Forwarded-For is the client's own say.
 func (o *Origin) Address(trusted []netip.Prefix) string {
 	addr, _ := parseHop(o.Peer)
-	believed := o.Relayed
-	for _, hop := range slices.Backward(strings.Split(o.ForwardedFor, ",")) {
-		next, ok := parseHop(strings.TrimSpace(hop))
-		if !ok || !believed && !slices.ContainsFunc(trusted, func(p netip.Prefix) bool { return p.Contains(addr) }) {
+	for i, hop := range hopsNearestFirst(o.ForwardedFor) {
+		isRelay := i == 0 && o.Relayed
+		if !isRelay && !isAmong(trusted, addr) {
 			break
 		}
-		addr, believed = next, false
+		next, ok := parseHop(strings.TrimSpace(hop))
+		if !ok {
+			break
+		}
+		addr = next
 	}
 	if !addr.IsValid() {
 		return ""
@@ -34,11 +37,24 @@ func (o *Origin) Address(trusted []netip.Prefix) string {
 	return addr.String()
 }
 
+func hopsNearestFirst(forwardedFor string) []string {
+	hops := strings.Split(forwardedFor, ",")
+	slices.Reverse(hops)
+	return hops
+}
+
+func isAmong(ranges []netip.Prefix, addr netip.Addr) bool {
+	return slices.ContainsFunc(ranges, func(p netip.Prefix) bool { return p.Contains(addr) })
+}
+
 // parseHop also takes a port, which some proxies add.
 func parseHop(text string) (netip.Addr, bool) {
-	addr, err := netip.ParseAddr(text)
-	if withPort, notOne := netip.ParseAddrPort(text); notOne == nil {
-		addr, err = withPort.Addr(), nil
+	if withPort, err := netip.ParseAddrPort(text); err == nil {
+		return withPort.Addr().Unmap().WithZone(""), true
 	}
-	return addr.Unmap().WithZone(""), err == nil
+	addr, err := netip.ParseAddr(text)
+	if err != nil {
+		return netip.Addr{}, false
+	}
+	return addr.Unmap().WithZone(""), true
 }

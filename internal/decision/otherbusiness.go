@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	// It is NO_ROUTE, so that a replay against the mended pack judges the request anew.
+	// It is NO_ROUTE, so that a replay against the mended pack evaluates the request anew.
 	errFaultyBusinessParam = Refuse(NoRoute, "the path does not name the caller's business, or the pack's route for it has an error: `postern policy check` names it")
 	errOtherBusinessInPath = Refuse(Forbidden, "the path has the id of another business than the caller's")
 )
@@ -50,7 +50,7 @@ func (e Evaluator) checkMaybeBusiness(ctx context.Context, r *Request, in *polic
 	return nil
 }
 
-// checkStrayBusinesses refuses a question that seems to be about one business, and would be judged in another.
+// checkStrayBusinesses refuses a question that seems to be about one business, and would be decided in another.
 // A field that a rule reads has a meaning of its own.
 func (e Evaluator) checkStrayBusinesses(ctx context.Context, r *Request, in *policy.Input) error {
 	for _, stray := range r.StrayBusinesses {

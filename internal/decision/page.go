@@ -26,19 +26,23 @@ func pageStart[Position any](r PageRequest, list cursor.List, parse func(string)
 	return position, nil
 }
 
+// unlimited is a pager's maxExamined where it may examine any number of candidates.
+const unlimited = -1
+
 // pager fills a page from candidates that come in order.
 type pager[T any] struct {
 	Page[T]
 
 	list cursor.List
-	// The page ends at size items, or after patience candidates.
+	// The page ends at size items, or once maxExamined has counted down to zero.
 	size, maxExamined int
 	last              string
 }
 
 // offer takes a candidate, and reports whether the page wants another.
 func (p *pager[T]) offer(item T, belongs bool, position string) bool {
-	if belongs && len(p.Items) == p.size || p.maxExamined == 0 {
+	overflows := belongs && len(p.Items) == p.size
+	if overflows || p.maxExamined == 0 {
 		p.Next = cursor.Encode(p.list, p.last)
 		return false
 	}

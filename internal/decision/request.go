@@ -13,7 +13,7 @@ import (
 // Transport is the protocol by which a request came. It labels metrics and logs, and never changes a verdict.
 type Transport string
 
-// The ways in.
+// The transports. Their values are the label `way` of metrics and logs.
 const (
 	EnvoyGRPC         Transport = "envoy_grpc"
 	EnvoyHTTP         Transport = "envoy_http"
@@ -63,7 +63,7 @@ func BusinessIn(headers Headers) directory.BusinessRef {
 	return cmp.Or(directory.BusinessRef(headers.Get(name)), directory.EmptyHeader)
 }
 
-// Request is one question, whichever way it came. It names an Action or describes an HTTP request.
+// Request is one question, by any transport. It names an Action or describes an HTTP request.
 type Request struct {
 	Transport Transport
 	Caller    Caller
@@ -76,11 +76,11 @@ type Request struct {
 	Blank []policy.Unknown
 
 	Business directory.BusinessRef
-	// Subject is the user, by our id or Auth0's, whom the holder of a decide key asks about.
+	// Subject is the user, by our id or Auth0's, whom a decide key asks about.
 	Subject     string
 	MinRevision postgres.Revision
 	Explain     bool
-	// SignedIn admits the caller as a signed_in route does. Only [Decider.Subject] takes it.
+	// SignedIn lets a user with no membership through, as a signed_in route does. Only [Decider.Subject] takes it.
 	SignedIn bool
 
 	// Only AuthZEN has these.

@@ -36,7 +36,7 @@ func checkResourceBusiness(in *policy.Input) error {
 	return nil
 }
 
-// checkAsked refuses a question whose resource was left blank or mistyped, and would be judged as no resource.
+// checkAsked refuses a question whose resource was left blank or mistyped, and would be evaluated as no resource.
 func (e Evaluator) checkAsked(r *Request, in *policy.Input) error {
 	for _, part := range r.Blank {
 		if err := e.Policy.CheckBlank(in, part); err != nil {
@@ -46,7 +46,8 @@ func (e Evaluator) checkAsked(r *Request, in *policy.Input) error {
 	return CheckResourceType(e.Policy, in)
 }
 
-// CheckResourceType is for a question that names its action. A route's type is the pack's own word, and is checked with the pack.
+// CheckResourceType refuses a question whose action does not go with its resource's type.
+// A route's type comes from the pack, and is checked when that loads.
 func CheckResourceType(p *policy.Policy, in *policy.Input) error {
 	if in.Request != nil {
 		return nil
@@ -59,7 +60,8 @@ func CheckResourceType(p *policy.Policy, in *policy.Input) error {
 
 // registeredRef names the registered resource that an input is about, if it is about one.
 func (e Evaluator) registeredRef(in *policy.Input) (directory.Ref, bool) {
-	return directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}, in.Resource.ID != "" && e.Policy.Pack.IsRegisteredType(in.Resource.Type)
+	ref := directory.Ref{Type: in.Resource.Type, ID: in.Resource.ID}
+	return ref, ref.ID != "" && e.Policy.Pack.IsRegisteredType(ref.Type)
 }
 
 // loadResource adds what Postgres has of the input's resource, if its type is registered.

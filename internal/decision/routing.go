@@ -11,7 +11,7 @@ import (
 var (
 	errNoRoute  = Refuse(NoRoute, route.ErrNoRoute.Error()+": add one to its routes")
 	errNearMiss = Refuse(BadRequest, route.ErrNearMiss.Error())
-	// It is NO_ROUTE, so that a replay against the mended pack judges these requests anew.
+	// It is NO_ROUTE, so that a replay against the mended pack evaluates these requests anew.
 	errFaultyRoute = Refuse(NoRoute, "the pack's route for this request has an error: `postern policy check` names it")
 )
 

@@ -92,7 +92,7 @@ type Refusal struct {
 	DeniedMembership DeniedMembership
 }
 
-// DeniedMembership is a membership that exists, and does not let its holder in. The audit trail is told of it, and the caller is not.
+// DeniedMembership is a membership that exists, and is not active. It goes to the audit log, and never to the caller.
 type DeniedMembership struct {
 	BusinessID ident.BusinessID
 	Role       string
@@ -105,6 +105,7 @@ func (r *Refusal) Error() string {
 	return r.Reason
 }
 
+// Unwrap returns the cause.
 func (r *Refusal) Unwrap() error { return r.Cause }
 
 // Refuse makes a [Refusal].
@@ -122,7 +123,7 @@ func statusOf(err error) int {
 	return 0
 }
 
-// RefusalOf is nil only for an allow.
+// RefusalOf turns the policy's answer into a [Refusal]. It is nil only for an allow.
 func RefusalOf(result policy.Result, err error) error {
 	if unreadable, ok := errors.AsType[policy.Unreadable](err); ok {
 		return Refuse(BadRequest, string(unreadable))

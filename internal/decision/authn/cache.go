@@ -42,7 +42,9 @@ func (c *tokenCache) get(id tokenID) *Token {
 		return nil
 	}
 	now := c.keys.now()
-	if key := c.keys.lookup(t.key.id, now); key == nil || key.fingerprint != t.key.fingerprint || !now.Before(t.expiry) {
+	key := c.keys.lookup(t.key.id, now)
+	stillPublished := key != nil && key.fingerprint == t.key.fingerprint
+	if !stillPublished || !now.Before(t.expiry) {
 		return nil
 	}
 	return t

@@ -17,9 +17,9 @@ func ParseIssuer(text string) (string, error) {
 	}
 	u, err := url.Parse(text)
 	switch {
-	case err != nil || u.Hostname() == "" || u.User != nil || u.Scheme != "https" && u.Scheme != "http":
+	case err != nil || !isWebHost(u):
 		return "", errors.New("not a domain or an https URL: write the tenant's domain, such as example.eu.auth0.com")
-	case u.Path != "" && u.Path != "/" || u.RawQuery != "" || u.Fragment != "":
+	case (u.Path != "" && u.Path != "/") || u.RawQuery != "" || u.Fragment != "":
 		return "", fmt.Errorf("an issuer has no path: write %s://%s/", u.Scheme, u.Host)
 	case u.Scheme == "http" && !IsLoopback(u.Hostname()):
 		return "", fmt.Errorf("plain http would let anyone on the way swap the signing keys: write https://%s/", u.Host)
@@ -27,8 +27,16 @@ func ParseIssuer(text string) (string, error) {
 	return u.Scheme + "://" + strings.ToLower(u.Host) + "/", nil
 }
 
+func isWebHost(u *url.URL) bool {
+	isWeb := u.Scheme == "https" || u.Scheme == "http"
+	return isWeb && u.Hostname() != "" && u.User == nil
+}
+
 // IsLoopback reports whether a host is this machine.
 func IsLoopback(host string) bool {
+	if host == "localhost" {
+		return true
+	}
 	addr, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && addr.IsLoopback()
+	return err == nil && addr.IsLoopback()
 }

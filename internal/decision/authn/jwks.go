@@ -64,7 +64,7 @@ func download(ctx context.Context, client *http.Client, url string) (map[string]
 	}
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxJWKSBytes+1))
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("reading the key set: %w", err)
 	}
 	if len(body) > maxJWKSBytes {
 		return nil, errors.New("the key set is larger than 1 MiB")

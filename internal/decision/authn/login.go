@@ -31,16 +31,23 @@ func (v *Verifier) VerifyLogin(ctx context.Context, idToken, accessToken, client
 		return Login{}, err
 	}
 	config := v.config
-	config.SkipClientIDCheck, config.ClientID = false, clientID
+	config.SkipClientIDCheck = false
+	config.ClientID = clientID
+	const errUnverified = Invalid("the ID token's signature or claims do not verify")
 	checked, err := oidc.NewVerifier(sent.Issuer, key, &config).Verify(ctx, idToken)
+	if err != nil || !slices.Contains(v.issuers, sent.Issuer) {
+		return Login{}, errUnverified
+	}
 	var said struct {
 		Email    string  `json:"email"`
 		AuthTime seconds `json:"auth_time"`
 	}
+	if err := checked.Claims(&said); err != nil {
+		return Login{}, errUnverified
+	}
+	sameNonce := subtle.ConstantTimeCompare([]byte(checked.Nonce), []byte(nonce)) == 1
 	switch {
-	case err != nil || !slices.Contains(v.issuers, sent.Issuer) || checked.Claims(&said) != nil:
-		return Login{}, Invalid("the ID token's signature or claims do not verify")
-	case subtle.ConstantTimeCompare([]byte(checked.Nonce), []byte(nonce)) != 1 || checked.Subject != access.Auth0ID:
+	case !sameNonce || checked.Subject != access.Auth0ID:
 		return Login{}, Invalid("the ID token is of another sign-in")
 	case said.AuthTime == 0:
 		return Login{}, Invalid("the ID token does not say when the person signed in (auth_time)")

@@ -89,13 +89,16 @@ func parse(raw string) (*unverified, error) {
 	if err != nil || json.Unmarshal(head, &t.header) != nil {
 		return nil, malformed
 	}
-	if t.payload, err = base64URL.DecodeString(parts[1]); err != nil || json.Unmarshal(t.payload, &t.claims) != nil {
+	t.payload, err = base64URL.DecodeString(parts[1])
+	if err != nil || json.Unmarshal(t.payload, &t.claims) != nil {
 		return nil, malformed
 	}
-	switch typ := strings.TrimPrefix(strings.ToLower(t.Type), "application/"); {
+	typ := strings.TrimPrefix(strings.ToLower(t.Type), "application/")
+	isAccessType := typ == "jwt" || typ == "at+jwt"
+	switch {
 	case t.Algorithm != rs256:
 		return nil, Invalid("the token is not signed with RS256: choose that algorithm for the API in Auth0")
-	case typ != "jwt" && typ != "at+jwt" || t.Critical != nil:
+	case !isAccessType || t.Critical != nil:
 		return nil, Invalid("the token's header is not that of an access token")
 	case t.Confirmation != nil:
 		return nil, Invalid("the token is bound to a proof of possession (cnf), which Postern does not check: send a plain bearer token")

@@ -51,10 +51,11 @@ func (v *Verifier) Verify(ctx context.Context, raw string) (*Token, error) {
 		return known, nil
 	}
 	token, err := v.check(ctx, raw)
-	if err == nil {
-		v.cache.put(id, token)
+	if err != nil {
+		return nil, err
 	}
-	return token, err
+	v.cache.put(id, token)
+	return token, nil
 }
 
 func (v *Verifier) check(ctx context.Context, raw string) (*Token, error) {

@@ -55,7 +55,8 @@ func (w *Writer) Add(line []byte) {
 		w.dropped.Inc()
 		return
 	}
-	if w.waiting = append(w.waiting, line...); len(w.waiting) >= flushAt {
+	w.waiting = append(w.waiting, line...)
+	if len(w.waiting) >= flushAt {
 		select {
 		case w.full <- struct{}{}:
 		default:
@@ -91,7 +92,9 @@ func (w *Writer) drain(ctx context.Context) {
 		case <-w.full:
 		}
 		w.mu.Lock()
-		lines, w.waiting = w.waiting, lines[:0]
+		spare := lines[:0]
+		lines = w.waiting
+		w.waiting = spare
 		w.mu.Unlock()
 		if len(lines) > 0 {
 			torn = w.write(telemetry.Redact(lines), torn)
@@ -101,20 +104,23 @@ func (w *Writer) drain(ctx context.Context) {
 
 // write reports whether the sink was left in the middle of a line, which the next write then ends.
 func (w *Writer) write(lines []byte, torn bool) bool {
-	var written int
-	var err error
 	if torn {
-		_, err = io.WriteString(w.sink, "\n")
-	}
-	if err == nil {
-		written, err = w.sink.Write(lines)
-		torn = written > 0 && lines[written-1] != '\n'
-	}
-	if err != nil {
-		w.dropped.Add(float64(bytes.Count(lines[written:], []byte("\n"))))
-		if w.throttle.Allow() {
-			w.log.Error("could not write the decision log", "error", err)
+		if _, err := io.WriteString(w.sink, "\n"); err != nil {
+			w.drop(lines, err)
+			return true
 		}
 	}
-	return torn
+	written, err := w.sink.Write(lines)
+	if err != nil {
+		w.drop(lines[written:], err)
+	}
+	return written > 0 && lines[written-1] != '\n'
+}
+
+// drop counts the lines that a failed write has lost.
+func (w *Writer) drop(lines []byte, err error) {
+	w.dropped.Add(float64(bytes.Count(lines, []byte("\n"))))
+	if w.throttle.Allow() {
+		w.log.Error("could not write the decision log", "error", err)
+	}
 }

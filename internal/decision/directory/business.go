@@ -38,7 +38,7 @@ func (ref BusinessRef) Agrees(other BusinessRef) bool {
 	return strings.EqualFold(string(ref), string(other))
 }
 
-// Business is what decisions need to know of a tenant.
+// Business is what decisions need to know of a business.
 type Business struct {
 	ID         ident.BusinessID  `json:"id"`
 	Name       string            `json:"name"`

@@ -87,7 +87,8 @@ func (c *cache) load(ctx context.Context, name Name, read reader) (*entry, error
 		if result.Err != nil {
 			return nil, result.Err
 		}
-		if e, _ := result.Val.(*entry); c.good(e) {
+		e, _ := result.Val.(*entry)
+		if c.good(e) {
 			return e, nil
 		}
 		// The shared read may have begun before a change that this caller must see.
@@ -101,7 +102,8 @@ func (c *cache) fill(ctx context.Context, name Name, read reader) (*entry, error
 	if err != nil {
 		return nil, err
 	}
-	if e.readAt = readAt; e.principal == nil && e.resource == nil && e.published == nil {
+	e.readAt = readAt
+	if e.principal == nil && e.resource == nil && e.published == nil {
 		c.known.Invalidate(name)
 		c.unknown.Set(name, e)
 	} else {
@@ -114,7 +116,10 @@ func (c *cache) fill(ctx context.Context, name Name, read reader) (*entry, error
 func principalReader(source Source, name Name) reader {
 	return func(ctx context.Context) (*entry, error) {
 		p, err := Read(ctx, source, name)
-		return &entry{principal: p, tags: tagsOf(name, p)}, err
+		if err != nil {
+			return nil, err
+		}
+		return &entry{principal: p, tags: tagsOf(name, p)}, nil
 	}
 }
 
@@ -122,6 +127,9 @@ func principalReader(source Source, name Name) reader {
 func resourceReader(source postgres.Reader, business ident.BusinessID, ref Ref, grantees []string) reader {
 	return func(ctx context.Context) (*entry, error) {
 		found, err := ReadResources(ctx, source, []Ref{ref}, grantees)
+		if err != nil {
+			return nil, err
+		}
 		e := &entry{resource: found[ref], tags: []cacheTag{tagOf(string(business) + "/")}}
 		if e.resource == nil {
 			e.tags = append(e.tags, tagOf(string(business)+"/"+ref.Type+"/"+ref.ID))
@@ -129,7 +137,7 @@ func resourceReader(source postgres.Reader, business ident.BusinessID, ref Ref, 
 		for r := range e.resource.Lineage() {
 			e.tags = append(e.tags, tagOf(strconv.FormatInt(r.Key, 10)))
 		}
-		return e, err
+		return e, nil
 	}
 }
 
@@ -141,16 +149,16 @@ func tagsOf(name Name, p *Principal) []cacheTag {
 	case p == nil:
 		return []cacheTag{tagOf(name.Value)}
 	}
-	var topics []cacheTag
+	var tags []cacheTag
 	for _, id := range []string{p.UserID, p.KeyID} {
 		if id != "" {
-			topics = append(topics, tagOf(id))
+			tags = append(tags, tagOf(id))
 		}
 	}
 	for i := range p.Memberships {
-		topics = append(topics, tagOf(string(p.Memberships[i].Business.ID)))
+		tags = append(tags, tagOf(string(p.Memberships[i].Business.ID)))
 	}
-	return topics
+	return tags
 }
 
 func weigh(name Name, e *entry) uint32 {

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"math"
 	"strings"
@@ -14,7 +15,7 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// Config is what a [Directory] is made of.
+// Config holds the dependencies and the limits of a [Directory].
 type Config struct {
 	DB *postgres.DB
 	// ListenURL reaches the same database with no pooler between.
@@ -71,11 +72,12 @@ func (d *Directory) Run(ctx context.Context) {
 // ago, and the one that atLeast names.
 func (d *Directory) Find(ctx context.Context, name Name, atLeast postgres.Revision) (*Principal, error) {
 	e, fresh := d.cached(name, atLeast)
-	if e == nil {
-		var err error
-		if e, err = d.read(ctx, name, fresh, principalReader(d.db, name)); err != nil {
-			return nil, err
-		}
+	if e != nil {
+		return e.principal, nil
+	}
+	e, err := d.read(ctx, name, fresh, principalReader(d.db, name))
+	if err != nil {
+		return nil, err
 	}
 	return e.principal, nil
 }
@@ -95,14 +97,18 @@ func (d *Directory) FindUsers(ctx context.Context, names []Name, atLeast postgre
 		return found, nil
 	}
 	all, err := d.db.LookupUsers(ctx, missed[postgres.ByUserID], missed[postgres.ByAuth0ID])
+	if err != nil {
+		return nil, fmt.Errorf("looking up users: %w", err)
+	}
 	for _, facts := range all {
 		p, err := parse(facts)
 		if err != nil {
 			return nil, err
 		}
-		found[Name{postgres.ByUserID, p.UserID}], found[Name{postgres.ByAuth0ID, p.Auth0ID}] = p, p
+		found[Name{postgres.ByUserID, p.UserID}] = p
+		found[Name{postgres.ByAuth0ID, p.Auth0ID}] = p
 	}
-	return found, err
+	return found, nil
 }
 
 // These set the cache's other names apart from those of any look-up.
@@ -119,11 +125,12 @@ func (d *Directory) FindResource(ctx context.Context, business ident.BusinessID,
 	}
 	name := Name{byResource, string(business) + strings.Join(grantees, "") + "/" + ref.Type + "/" + ref.ID}
 	e, fresh := d.cached(name, atLeast)
-	if e == nil {
-		var err error
-		if e, err = d.read(ctx, name, fresh, resourceReader(d.In(business), business, ref, grantees)); err != nil {
-			return nil, err
-		}
+	if e != nil {
+		return e.resource, nil
+	}
+	e, err := d.read(ctx, name, fresh, resourceReader(d.In(business), business, ref, grantees))
+	if err != nil {
+		return nil, err
 	}
 	return e.resource, nil
 }
@@ -137,7 +144,10 @@ func (d *Directory) IsBusiness(ctx context.Context, id ident.BusinessID, atLeast
 	}
 	e, err := d.read(ctx, name, fresh, func(ctx context.Context) (*entry, error) {
 		isBusiness, err := d.db.IsBusiness(ctx, id)
-		return &entry{isBusiness: isBusiness, tags: []cacheTag{tagOf(string(id))}}, err
+		if err != nil {
+			return nil, fmt.Errorf("looking up a business: %w", err)
+		}
+		return &entry{isBusiness: isBusiness, tags: []cacheTag{tagOf(string(id))}}, nil
 	})
 	if err != nil {
 		return false, err
@@ -148,17 +158,19 @@ func (d *Directory) IsBusiness(ctx context.Context, id ident.BusinessID, atLeast
 // In reads a business's rows past the cache.
 func (d *Directory) In(business ident.BusinessID) postgres.Reader { return d.db.In(business) }
 
+// cached returns nil on a miss. With fresh false, the cache is not provably up to date, and must be bypassed.
 func (d *Directory) cached(name Name, atLeast postgres.Revision) (e *entry, fresh bool) {
-	// The proof is read before the entry: all that it vouches for is in the ledger by then.
+	// The heartbeat is read before the entry: every change that it covers is among the invalidations by then.
 	if !d.listener.fresh(atLeast) {
 		d.bypasses.Inc()
 		return nil, false
 	}
-	if e = d.cache.get(name); e != nil {
-		d.hits.Inc()
-	} else {
+	e = d.cache.get(name)
+	if e == nil {
 		d.misses.Inc()
+		return nil, true
 	}
+	d.hits.Inc()
 	return e, true
 }
 

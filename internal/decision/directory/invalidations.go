@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 )
 
-// Three topics of the database's triggers. All others are ids, or the keys and names of resources.
+// Three of the names that the database's triggers announce. All others are ids, or the keys and names of resources.
 const (
 	topicEverything = ""
 	topicKeys       = "keys"
@@ -14,15 +14,15 @@ const (
 
 var topicSeed = maphash.MakeSeed()
 
-// A cacheTag is something that can change. Many share one, which can cost a needless read and never a stale one.
+// A cacheTag is the 16-bit hash of a name that the triggers announce. A collision causes an extra read, never a stale one.
 type cacheTag uint16
 
 func tagOf(name string) cacheTag { return cacheTag(maphash.String(topicSeed, name)) }
 
-// invalidations records when each topic last changed, on a counter of changes.
+// invalidations records when each tag last changed, on a counter of changes.
 //
 // Nothing is evicted on a change. An entry instead remembers the counter from
-// before its read began, and is good while none of its topics has changed
+// before its read began, and is good while none of its tags has changed
 // since. So a read that overlaps a change is never served, and a change to a
 // business reaches all its members in one step.
 type invalidations struct {
@@ -31,7 +31,7 @@ type invalidations struct {
 	changed    [1 << 16]atomic.Uint64
 }
 
-// note has one caller at a time, the follower.
+// note records a change. Only the listener calls it, so no two calls overlap.
 func (l *invalidations) note(name string) {
 	slot := &l.everything
 	if name != topicEverything {
@@ -40,9 +40,9 @@ func (l *invalidations) note(name string) {
 	slot.Store(l.counter.Add(1))
 }
 
-func (l *invalidations) unchanged(since uint64, topics []cacheTag) bool {
-	for _, t := range topics {
-		if l.changed[t].Load() > since {
+func (l *invalidations) unchanged(since uint64, tags []cacheTag) bool {
+	for _, tag := range tags {
+		if l.changed[tag].Load() > since {
 			return false
 		}
 	}

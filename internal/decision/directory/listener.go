@@ -20,15 +20,16 @@ const (
 	catchUpWait = 100 * time.Millisecond
 	// leastPatience keeps a short staleness bound from costing the connection at every hiccup.
 	leastPatience            = 2 * time.Second
-	firstRetry, slowestRetry = 100 * time.Millisecond, 5 * time.Second
+	firstRetry               = 100 * time.Millisecond
+	slowestRetry             = 5 * time.Second
 	retryWhereNothingArrives = time.Minute
 )
 
 var errUndelivered = errors.New("a notification did not arrive: behind a pooler, set POSTERN_DATABASE_LISTEN_URL to a direct connection")
 
-// changeListener writes the database's changes into the ledger, and proves that none is missing.
+// changeListener records the database's changes as invalidations, and proves by heartbeats that none is missing.
 //
-// The proof is a notification of our own, sent through the pool and received by
+// A heartbeat is a notification of our own, sent through the pool and received by
 // the listener. Postgres delivers in commit order, so its arrival shows that
 // every change committed before it was sent has arrived too. A ping would show
 // less: through PgBouncer in transaction mode, LISTEN and pings succeed while
@@ -42,7 +43,7 @@ type changeListener struct {
 
 	epoch time.Time // Times are durations since this, which are monotonic and fit an atomic.
 	proof atomic.Pointer[heartbeat]
-	// lastWrite is when this replica last acknowledged a write that no proof had covered.
+	// lastWrite is when this replica last acknowledged a write that no heartbeat had covered.
 	lastWrite atomic.Int64
 	hurry     chan struct{}
 }
@@ -62,45 +63,63 @@ func newChangeListener(c Config, l *invalidations) *changeListener {
 
 func (f *changeListener) now() time.Duration { return time.Since(f.epoch) }
 
-// fresh reports whether the ledger provably has every change that a caller must see.
+// fresh reports whether the invalidations provably include every change that a caller must see.
 func (f *changeListener) fresh(atLeast postgres.Revision) bool { return f.proofFor(atLeast) != nil }
 
+// proofFor returns the latest heartbeat if it covers every change that a caller must see, and otherwise nil.
 func (f *changeListener) proofFor(atLeast postgres.Revision) *heartbeat {
 	if f == nil {
 		return nil
 	}
-	if p := f.proof.Load(); p != nil && f.now()-p.sent < f.bound && int64(p.sent) > f.lastWrite.Load() && p.snapshot.Includes(atLeast) {
+	p := f.proof.Load()
+	if p == nil {
+		return nil
+	}
+	isRecent := f.now()-p.sent < f.bound
+	followsOwnWrites := int64(p.sent) > f.lastWrite.Load()
+	if isRecent && followsOwnWrites && p.snapshot.Includes(atLeast) {
 		return p
 	}
 	return nil
 }
 
-// catchUp waits for a proof sent from now on. Failing that, it rules out all earlier ones.
+// catchUp waits for a heartbeat sent from now on. Failing that, it rules out all earlier ones.
 func (f *changeListener) catchUp() {
 	committed := f.now()
 	select {
 	case f.hurry <- struct{}{}:
 	default:
 	}
+	if !f.awaitHeartbeatAfter(committed) {
+		Raise(&f.lastWrite, int64(committed))
+	}
+}
+
+func (f *changeListener) awaitHeartbeatAfter(committed time.Duration) (arrived bool) {
 	giveUp := time.After(catchUpWait)
-	for p := f.proof.Load(); p != nil; {
+	for {
+		p := f.proof.Load()
+		if p == nil {
+			return false
+		}
 		if p.sent > committed {
-			return
+			return true
 		}
 		select {
 		case <-p.replaced:
-			p = f.proof.Load()
 		case <-giveUp:
-			p = nil
+			return false
 		}
 	}
-	Raise(&f.lastWrite, int64(committed))
 }
 
 // Raise moves a time on, and never back.
 func Raise(at *atomic.Int64, to int64) {
-	for old := at.Load(); old < to && !at.CompareAndSwap(old, to); {
-		old = at.Load()
+	for {
+		old := at.Load()
+		if old >= to || at.CompareAndSwap(old, to) {
+			return
+		}
 	}
 }
 
@@ -113,15 +132,16 @@ func (f *changeListener) publish(p *heartbeat) (hadOne bool) {
 }
 
 func (f *changeListener) run(ctx context.Context) {
-	for pause := firstRetry; ; {
+	pause := firstRetry
+	for {
 		err := f.follow(ctx)
-		proved := f.publish(nil)
+		hadHeartbeat := f.publish(nil)
 		if ctx.Err() != nil {
 			return
 		}
 		f.log.Warn("not following the database's changes, so every decision reads Postgres", "error", err)
 		switch {
-		case proved:
+		case hadHeartbeat:
 			pause = firstRetry
 		case errors.Is(err, errUndelivered):
 			pause = min(4*pause, retryWhereNothingArrives)
@@ -138,8 +158,8 @@ func (f *changeListener) run(ctx context.Context) {
 
 // follow lasts as long as one listening connection.
 func (f *changeListener) follow(ctx context.Context) error {
-	proofChannel := "postern_proof_" + rand.Text()
-	listener, err := postgres.Listen(ctx, f.url, changesChannel, proofChannel)
+	heartbeatChannel := "postern_proof_" + rand.Text()
+	listener, err := postgres.Listen(ctx, f.url, changesChannel, heartbeatChannel)
 	if err != nil {
 		return err
 	}
@@ -150,7 +170,7 @@ func (f *changeListener) follow(ctx context.Context) error {
 	arrived := make(chan string, 1)
 	var receiving sync.WaitGroup
 	receiving.Go(func() { stop(f.receive(ctx, listener, arrived)) })
-	stop(f.prove(ctx, proofChannel, arrived))
+	stop(f.prove(ctx, heartbeatChannel, arrived))
 	receiving.Wait()
 	return context.Cause(ctx)
 }
@@ -174,7 +194,7 @@ func (f *changeListener) receive(ctx context.Context, listener *postgres.Listene
 	}
 }
 
-// prove renews the proof three times within each bound, and at once when hurried.
+// prove sends a heartbeat three times within each bound, and at once when hurried.
 func (f *changeListener) prove(ctx context.Context, channel string, arrived <-chan string) error {
 	for n := 0; ; n++ {
 		if err := f.proveOnce(ctx, channel, strconv.Itoa(n), arrived); err != nil {
@@ -190,19 +210,20 @@ func (f *changeListener) prove(ctx context.Context, channel string, arrived <-ch
 }
 
 func (f *changeListener) proveOnce(ctx context.Context, channel, payload string, arrived <-chan string) error {
-	patience := max(f.bound, leastPatience)
-	sending, cancel := context.WithTimeout(ctx, patience)
+	timeout := max(f.bound, leastPatience)
+	sending, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	sent := f.now()
 	snapshot, err := f.db.Notify(sending, channel, payload)
 	if err != nil {
-		// The listener is not to blame. It stays, and the old proof runs out by itself.
+		// The listener is not to blame. It stays, and the old heartbeat runs out by itself.
 		if ctx.Err() == nil {
 			f.log.Warn("could not prove that the cache is fresh", "error", err)
 		}
 		return nil
 	}
-	for giveUp := time.After(patience); ; {
+	giveUp := time.After(timeout)
+	for {
 		select {
 		case got := <-arrived:
 			if got == payload {
@@ -217,7 +238,7 @@ func (f *changeListener) proveOnce(ctx context.Context, channel, payload string,
 	}
 }
 
-// CheckDelivery makes one proof, to find out whether a replica could use its cache.
+// CheckDelivery sends one heartbeat, to find out whether a replica could use its cache.
 func CheckDelivery(ctx context.Context, db *postgres.DB, listenURL string) error {
 	channel := "postern_proof_" + rand.Text()
 	listener, err := postgres.Listen(ctx, listenURL, channel)

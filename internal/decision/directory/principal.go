@@ -36,7 +36,7 @@ const (
 	ScopeDecide    Scope = "decide"
 )
 
-// Membership is a user's or a key's place in one business, whatever its state.
+// Membership is a user's or a key's membership of one business, whatever its state.
 type Membership struct {
 	Business    Business          `json:"business"`
 	Role        string            `json:"role"`
@@ -78,8 +78,11 @@ type Source interface {
 // Read asks Postgres. It returns nil for a name that nobody has.
 func Read(ctx context.Context, source Source, name Name) (*Principal, error) {
 	facts, err := source.Lookup(ctx, name.By, name.Value)
-	if err != nil || facts == nil {
-		return nil, err
+	if err != nil {
+		return nil, fmt.Errorf("looking up a caller: %w", err)
+	}
+	if facts == nil {
+		return nil, nil
 	}
 	return parse(facts)
 }

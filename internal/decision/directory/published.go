@@ -2,6 +2,7 @@ package directory
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/platform/postgres"
@@ -15,17 +16,22 @@ type Published struct {
 }
 
 // ReadPublished asks Postgres, through a reader of the operators' rows.
-func ReadPublished(ctx context.Context, source postgres.Reader) (p Published, err error) {
-	err = source.Each(ctx, `
+func ReadPublished(ctx context.Context, source postgres.Reader) (Published, error) {
+	var p Published
+	err := source.Each(ctx, `
 		select coalesce((select version from postern.policy_activations order by seq desc limit 1), 0), coalesce(s.version, 0), coalesce(s.id, 0)
 		from (select) one left join postern.policy_shadows s on s.ended_at is null`,
 		nil, []any{&p.Active, &p.Candidate, &p.Shadow}, func() error { return nil })
-	return p, err
+	if err != nil {
+		return Published{}, fmt.Errorf("reading which versions are in use: %w", err)
+	}
+	return p, nil
 }
 
 // FindPublished is [Directory.Find] for the published versions. The answer reflects all that was committed before asOf.
 func (d *Directory) FindPublished(ctx context.Context, atLeast postgres.Revision) (_ Published, asOf time.Time, _ error) {
-	name, proof := Name{By: byPublished}, d.listener.proofFor(atLeast)
+	name := Name{By: byPublished}
+	proof := d.listener.proofFor(atLeast)
 	if proof == nil {
 		asOf = time.Now()
 	} else {
@@ -36,7 +42,10 @@ func (d *Directory) FindPublished(ctx context.Context, atLeast postgres.Revision
 	}
 	e, err := d.read(ctx, name, proof != nil, func(ctx context.Context) (*entry, error) {
 		p, err := ReadPublished(ctx, d.In(postgres.Operators))
-		return &entry{published: &p, tags: []cacheTag{tagOf(topicPolicy)}}, err
+		if err != nil {
+			return nil, err
+		}
+		return &entry{published: &p, tags: []cacheTag{tagOf(topicPolicy)}}, nil
 	})
 	if err != nil {
 		return Published{}, asOf, err

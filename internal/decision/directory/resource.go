@@ -3,6 +3,7 @@ package directory
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"iter"
 	"slices"
 	"strings"
@@ -70,8 +71,12 @@ func (r *Resource) GrantTo(grantee string, now time.Time) *Grant {
 // at the limit, even in a cycle that was written by hand.
 func (r *Resource) Lineage() iter.Seq[*Resource] {
 	return func(yield func(*Resource) bool) {
-		for at, n := r, 0; at != nil && n <= MaxAncestors && yield(at); {
-			at, n = at.Parent, n+1
+		at := r
+		for range 1 + MaxAncestors {
+			if at == nil || !yield(at) {
+				return
+			}
+			at = at.Parent
 		}
 	}
 }
@@ -80,18 +85,23 @@ func (r *Resource) Lineage() iter.Seq[*Resource] {
 func ReadResources(ctx context.Context, source postgres.Reader, refs []Ref, grantees []string) (map[Ref]*Resource, error) {
 	// In the index's order, neighbours share its pages.
 	refs = slices.SortedFunc(slices.Values(refs), func(a, b Ref) int { return cmp.Or(strings.Compare(a.ID, b.ID), strings.Compare(a.Type, b.Type)) })
-	types, ids := make([]string, 0, len(refs)), make([]string, 0, len(refs))
+	types := make([]string, 0, len(refs))
+	ids := make([]string, 0, len(refs))
 	for _, ref := range slices.Compact(refs) {
 		if ValidResourceID(ref.ID) {
-			types, ids = append(types, ref.Type), append(ids, ref.ID)
+			types = append(types, ref.Type)
+			ids = append(ids, ref.ID)
 		}
 	}
 	found, err := selection{types: types, ids: ids}.read(ctx, source, grantees)
+	if err != nil {
+		return nil, err
+	}
 	byRef := make(map[Ref]*Resource, len(found))
 	for _, r := range found {
 		byRef[r.Ref] = r
 	}
-	return byRef, err
+	return byRef, nil
 }
 
 // ReadResourcesByKey is [ReadResources] for keys. They come back in order.
@@ -130,7 +140,8 @@ func (s selection) read(ctx context.Context, source postgres.Reader, grantees []
 			r.Unconfirmed = row.Unconfirmed
 			asked = append(asked, r)
 		}
-		if grant.ExpiresAt = (time.Time{}); expiry != nil {
+		grant.ExpiresAt = time.Time{}
+		if expiry != nil {
 			grant.ExpiresAt = *expiry
 		}
 		if grant.Grantee != "" {
@@ -139,7 +150,7 @@ func (s selection) read(ctx context.Context, source postgres.Reader, grantees []
 		return nil
 	})
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("reading resources: %w", err)
 	}
 	for _, r := range byKey {
 		r.Parent = byKey[r.parentKey]

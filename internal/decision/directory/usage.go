@@ -45,7 +45,8 @@ func (u *Usage) Note(keyID string) {
 func (u *Usage) Run(ctx context.Context) {
 	tick := time.NewTicker(time.Second)
 	defer tick.Stop()
-	for due := u.now().Add(flushEvery); ctx.Err() == nil; {
+	due := u.now().Add(flushEvery)
+	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
 		case <-tick.C:

@@ -3,6 +3,7 @@ package directory
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"iter"
 	"slices"
 
@@ -32,8 +33,8 @@ type Walk struct {
 
 // All yields the resources.
 //
-// Reading them in turn is quick for a member who holds most, and descending
-// from what they own or were granted is quick for one who holds few. Nobody
+// Reading them in turn is quick for a member with access to most, and descending
+// from what they own or were granted is quick for one with access to few. Nobody
 // knows which applies, so both are tried with growing budgets. The cost stays
 // within a constant factor of the cheaper one.
 func (w Walk) All(ctx context.Context, source postgres.Reader) iter.Seq2[*Resource, error] {
@@ -45,35 +46,50 @@ func (w Walk) All(ctx context.Context, source postgres.Reader) iter.Seq2[*Resour
 }
 
 func (w Walk) run(ctx context.Context, source postgres.Reader, yield func(*Resource) bool) error {
-	var held []int64
+	var reached []int64 // the keys still ahead, once reach has found them all
 	var complete bool
-	for stride, read, budget := w.Want+w.Want/4+1, 0, 0; ; stride = min(2*stride, longestStride) {
-		var some []*Resource
+	var read, budget int
+	for stride := w.Want + w.Want/4 + 1; ; stride = min(2*stride, longestStride) {
 		var err error
-		if read += stride; w.OnlyHeld && !complete && read >= budget {
+		read += stride
+		if w.OnlyHeld && !complete && read >= budget {
 			budget = reachPerRead * read
-			if held, complete, err = w.reach(ctx, source, budget); err != nil {
+			reached, complete, err = w.reach(ctx, source, budget)
+			if err != nil {
 				return err
 			}
 		}
+		var some []*Resource
 		var last bool
 		if complete {
-			n := min(stride, len(held))
-			some, err = ReadResourcesByKey(ctx, source, held[:n], w.grantees())
-			held, last = held[n:], n == len(held)
+			keys := reached[:min(stride, len(reached))]
+			reached = reached[len(keys):]
+			some, err = ReadResourcesByKey(ctx, source, keys, w.grantees())
+			last = len(reached) == 0
 		} else {
 			some, err = selection{ofType: w.Type, after: w.After, most: stride}.read(ctx, source, w.grantees())
 			last = len(some) < stride
 		}
-		for _, r := range some {
-			if w.After = r.Key; r.Type == w.Type && !yield(r) {
-				return nil
-			}
-		}
-		if err != nil || last {
+		if err != nil {
 			return err
 		}
+		if !w.yieldOfType(some, yield) || last {
+			return nil
+		}
+		if len(some) > 0 {
+			w.After = some[len(some)-1].Key
+		}
 	}
+}
+
+// yieldOfType yields those of the resources that are of the walk's type. It reports whether more are wanted.
+func (w Walk) yieldOfType(resources []*Resource, yield func(*Resource) bool) bool {
+	for _, r := range resources {
+		if r.Type == w.Type && !yield(r) {
+			return false
+		}
+	}
+	return true
 }
 
 func (w Walk) grantees() []string {
@@ -90,8 +106,11 @@ func (w Walk) reach(ctx context.Context, source postgres.Reader, budget int) (ke
 		return nil, true, nil
 	}
 	keys, err = postgres.Column[int64](ctx, source, `select unnest(postern.reach_resources($1, $2, $3))`, w.UserID, w.GroupIDs, budget)
-	if err != nil || len(keys) == budget {
-		return nil, false, err
+	if err != nil {
+		return nil, false, fmt.Errorf("finding what a user owns or was granted: %w", err)
+	}
+	if len(keys) == budget {
+		return nil, false, nil
 	}
 	keys = slices.DeleteFunc(keys, func(key int64) bool { return key <= w.After })
 	slices.Sort(keys)
@@ -103,9 +122,15 @@ func Members(ctx context.Context, source postgres.Reader, after string, limit in
 	all, err := postgres.Column[[]byte](ctx, source, `
 		select postern.lookup_user(user_id) from (select user_id from postern.members where user_id > $1 order by user_id limit $2) m
 		order by user_id`, cmp.Or(after, uuid.Nil.String()), limit)
-	members := make([]*Principal, len(all))
-	for i := 0; i < len(all) && err == nil; i++ {
-		members[i], err = parse(all[i])
+	if err != nil {
+		return nil, fmt.Errorf("reading the members: %w", err)
 	}
-	return members, err
+	members := make([]*Principal, len(all))
+	for i, facts := range all {
+		members[i], err = parse(facts)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return members, nil
 }

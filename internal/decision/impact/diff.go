@@ -85,57 +85,79 @@ func (d *Difference) Empty() bool { return len(d.Cells) == 0 && len(d.Settings) 
 // Diff compares two packs over every role, level and action that either has.
 func Diff(ctx context.Context, from, to *policy.Policy) (Difference, error) {
 	d := Difference{Cells: []CellChange{}, Settings: settingChanges(from.Pack, to.Pack)}
-	wasRuled, noWas := from.RuleActions(ctx)
+	wasRuled, err := from.RuleActions(ctx)
+	if err != nil {
+		return Difference{}, err
+	}
 	ruled, err := to.RuleActions(ctx)
-	if err := errors.Join(noWas, err); err != nil {
-		return d, err
+	if err != nil {
+		return Difference{}, err
 	}
 	actions := Actions(slices.Concat(wasRuled.Names, ruled.Names), from, to)
-	for _, holder := range MatrixRows(from, to) {
+	for _, row := range MatrixRows(from, to) {
 		asked := actions
-		if holder == (MatrixRow{}) {
+		if row == (MatrixRow{}) {
 			asked = []string{OpenRoutes}
 		}
 		for _, action := range asked {
-			was, err := CellOf(ctx, from, holder, action)
+			was, err := CellOf(ctx, from, row, action)
 			if err != nil {
-				return d, err
+				return Difference{}, err
 			}
-			becomes, err := CellOf(ctx, to, holder, action)
+			becomes, err := CellOf(ctx, to, row, action)
 			if err != nil {
-				return d, err
+				return Difference{}, err
 			}
 			if !was.Equal(becomes) {
-				d.Cells = append(d.Cells, CellChange{holder, action, was, becomes})
+				d.Cells = append(d.Cells, CellChange{row, action, was, becomes})
 			}
 		}
 	}
 	if !wasRuled.ByPattern.Equal(ruled.ByPattern) {
 		d.Cells = append(d.Cells, CellChange{Action: ByPattern, Was: wasRuled.ByPattern, Becomes: ruled.ByPattern})
 	}
-	err = dropEchoes(ctx, &d, from, to)
-	return d, err
+	d.Cells, err = withoutEchoes(ctx, d.Cells, from, to)
+	if err != nil {
+		return Difference{}, err
+	}
+	return d, nil
 }
 
 // levelless is a role that no pack has, so that a level's row shows what the level alone gives.
 const levelless = "(any role)"
 
-// dropEchoes leaves out a level's cell where it changes as it would with no level, which the roles' cells show.
-func dropEchoes(ctx context.Context, d *Difference, from, to *policy.Policy) (err error) {
-	d.Cells = slices.DeleteFunc(d.Cells, func(c CellChange) bool {
-		if c.Level == "" || err != nil {
-			return false
+// withoutEchoes leaves out a level's cell where it changes as it would with no level, which the roles' cells show.
+func withoutEchoes(ctx context.Context, changes []CellChange, from, to *policy.Policy) ([]CellChange, error) {
+	kept := []CellChange{}
+	for _, c := range changes {
+		echoes, err := isEcho(ctx, c, from, to)
+		if err != nil {
+			return nil, err
 		}
-		in := policy.Input{Action: c.Action, Subject: policy.Subject{Type: policy.User, Role: levelless}}
-		was, noWas := cellFor(ctx, from, &in)
-		becomes, noBecomes := cellFor(ctx, to, &in)
-		err = errors.Join(noWas, noBecomes)
-		return was.Equal(c.Was) && becomes.Equal(c.Becomes)
-	})
-	return err
+		if !echoes {
+			kept = append(kept, c)
+		}
+	}
+	return kept, nil
 }
 
-// CellOf is a policy's answer for a holder and an action.
+func isEcho(ctx context.Context, c CellChange, from, to *policy.Policy) (bool, error) {
+	if c.Level == "" {
+		return false, nil
+	}
+	in := policy.Input{Action: c.Action, Subject: policy.Subject{Type: policy.User, Role: levelless}}
+	was, err := cellFor(ctx, from, &in)
+	if err != nil {
+		return false, err
+	}
+	becomes, err := cellFor(ctx, to, &in)
+	if err != nil {
+		return false, err
+	}
+	return was.Equal(c.Was) && becomes.Equal(c.Becomes), nil
+}
+
+// CellOf is a policy's answer for a row and an action.
 func CellOf(ctx context.Context, p *policy.Policy, h MatrixRow, action string) (policy.Cell, error) {
 	in := policy.Input{Action: action, Subject: policy.Subject{Type: policy.User, Role: h.Role}}
 	_, hasRole := p.Pack.Roles[h.Role]
@@ -145,7 +167,8 @@ func CellOf(ctx context.Context, p *policy.Policy, h MatrixRow, action string) (
 	case h == MatrixRow{}:
 		in = policy.Input{Open: true}
 	case h.Level != "" && p.Pack.Resources[h.Type].Rank(h.Level) > 0:
-		in.Subject.Role, in.Resource = levelless, policy.Resource{Type: h.Type, Level: h.Level}
+		in.Subject.Role = levelless
+		in.Resource = policy.Resource{Type: h.Type, Level: h.Level}
 	case !hasRole:
 		return policy.Cell{Answer: policy.No}, nil
 	case !p.Pack.ForPeople(h.Role):
@@ -181,7 +204,8 @@ func MatrixRows(packs ...*policy.Policy) []MatrixRow {
 	for _, role := range slices.Compact(roles) {
 		all = append(all, MatrixRow{Role: role})
 	}
-	return append(append(all, levels...), MatrixRow{})
+	all = append(all, levels...)
+	return append(all, MatrixRow{})
 }
 
 // Actions lists the columns. A wildcard is asked about like an action, and stands for those that nobody has named.

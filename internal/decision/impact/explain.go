@@ -58,36 +58,54 @@ func Explain(ctx context.Context, p *policy.Policy, q Question) (Answer, error) 
 	return a, nil
 }
 
-func (q *Question) past(pk *pack.Pack) (past replay.RecordedDecision, err error) {
-	document := bytes.TrimSpace(q.Input)
+// readDecision takes a line of the decision log, or else some of an input.
+func readDecision(document []byte) (replay.RecordedDecision, error) {
+	document = bytes.TrimSpace(document)
 	if len(document) == 0 {
 		document = []byte("{}")
 	}
-	if logged, notOne := readRecord(document); notOne == nil {
-		past = logged.past
-	} else if err = strictjson.Check(document); err == nil {
-		if past.Asked, err = true, policy.CheckInput(document); err == nil {
-			past.Input, err = policy.ReadInput(document, nil, time.Time{})
-		}
+	if logged, err := readRecord(document); err == nil {
+		return logged.past, nil
 	}
+	if err := strictjson.Check(document); err != nil {
+		return replay.RecordedDecision{}, err
+	}
+	if err := policy.CheckInput(document); err != nil {
+		return replay.RecordedDecision{}, err
+	}
+	in, err := policy.ReadInput(document, nil, time.Time{})
 	if err != nil {
-		return past, fmt.Errorf("the input: %w", err)
+		return replay.RecordedDecision{}, err
+	}
+	return replay.RecordedDecision{Input: in, Asked: true}, nil
+}
+
+// past is the decision that the question describes.
+func (q *Question) past(pk *pack.Pack) (replay.RecordedDecision, error) {
+	past, err := readDecision(q.Input)
+	if err != nil {
+		return replay.RecordedDecision{}, fmt.Errorf("the input: %w", err)
 	}
 	in := &past.Input
 	if !q.At.IsZero() {
 		in.At = q.At
 	}
 	if q.Action != "" {
-		in.Action, in.Request = q.Action, nil
+		in.Action = q.Action
+		in.Request = nil
 	}
 	if q.Request != "" {
 		method, target, _ := strings.Cut(strings.TrimSpace(q.Request), " ")
-		in.Request = &policy.Request{Method: strings.ToUpper(method)}
-		if in.Request.Path, err = route.ParsePath(strings.TrimSpace(target)); err != nil {
-			return past, fmt.Errorf("write the request as in GET /api/orders: %w", err)
+		path, err := route.ParsePath(strings.TrimSpace(target))
+		if err != nil {
+			return replay.RecordedDecision{}, fmt.Errorf("write the request as in GET /api/orders: %w", err)
 		}
+		in.Request = &policy.Request{Method: strings.ToUpper(method), Path: path}
 	}
-	return past, q.fillSubject(pk, in)
+	if err := q.fillSubject(pk, in); err != nil {
+		return replay.RecordedDecision{}, err
+	}
+	return past, nil
 }
 
 func (q *Question) fillSubject(pk *pack.Pack, in *policy.Input) error {

@@ -48,8 +48,11 @@ func readRecord(line []byte) (*record, error) {
 		return nil, errNoDecision
 	}
 	in, err := policy.ReadInput(r.Input, r.Reads, r.Time)
+	if err != nil {
+		return nil, err
+	}
 	r.past = replay.RecordedDecision{Input: in, Code: r.Code, Asked: r.Reads != nil}
-	return &r, err
+	return &r, nil
 }
 
 func (r *record) example(becomes string) Example {
@@ -59,7 +62,13 @@ func (r *record) example(becomes string) Example {
 		about = in.Request.Method + " /" + strings.Join(in.Request.Path.Segments, "/")
 	}
 	return Example{
-		short(r.DecisionID), r.Time, short(string(in.Business.ID)), short(in.Subject.ID), short(about), short(r.Reason), short(string(telemetry.Redact([]byte(becomes)))),
+		DecisionID: short(r.DecisionID),
+		Time:       r.Time,
+		BusinessID: short(string(in.Business.ID)),
+		SubjectID:  short(in.Subject.ID),
+		About:      short(about),
+		Was:        short(r.Reason),
+		Becomes:    short(string(telemetry.Redact([]byte(becomes)))),
 	}
 }
 
@@ -85,26 +94,39 @@ func (r *Replay) Add(ctx context.Context, line []byte) {
 		r.Unreadable++
 		return
 	}
-	past := rec.past
-	retrial, known := replay.Run(ctx, r.draft, &rec.past, false)
-	// Where input is lacking, the verdict on record rests on more than the draft's.
-	switch lacking := retrial.Unrecorded != nil; {
-	case !known:
-	case r.baseline != nil && (lacking || r.baseline.Version != rec.PolicyVersion):
-		var base replay.Result
-		base, known = replay.Run(ctx, r.baseline, &rec.past, false)
-		past.Code, rec.Reason = base.Code, base.Reason
-		if retrial.Unrecorded = slices.DeleteFunc(retrial.Unrecorded, func(path string) bool { return slices.Contains(base.Unrecorded, path) }); len(retrial.Unrecorded) == 0 {
-			retrial.Unrecorded = nil
-		}
-	case lacking && r.draft.Version == rec.PolicyVersion:
-		retrial.Code, retrial.Unrecorded = past.Code, nil
-	}
+	result, known := replay.Run(ctx, r.draft, &rec.past, false)
 	if !known {
 		r.tally.Skipped++
 		return
 	}
-	r.tally.add(&past, rec.Route, &retrial, func() *record { return rec })
+	// Where input is lacking, the decision on record rests on more than the draft's.
+	lacksInput := result.Unrecorded != nil
+	switch {
+	case r.baseline != nil && (lacksInput || r.baseline.Version != rec.PolicyVersion):
+		base, known := replay.Run(ctx, r.baseline, &rec.past, false)
+		if !known {
+			r.tally.Skipped++
+			return
+		}
+		rec.past.Code = base.Code
+		rec.Reason = base.Reason
+		result.Unrecorded = without(result.Unrecorded, base.Unrecorded)
+	case lacksInput && r.draft.Version == rec.PolicyVersion:
+		result.Code = rec.past.Code
+		result.Unrecorded = nil
+	}
+	r.tally.add(&rec.past, rec.Route, &result, func() *record { return rec })
+}
+
+// without is nil where no path is left.
+func without(paths, others []string) []string {
+	var left []string
+	for _, path := range paths {
+		if !slices.Contains(others, path) {
+			left = append(left, path)
+		}
+	}
+	return left
 }
 
 // Read takes a whole decision log.

@@ -100,7 +100,7 @@ func short(text string) string {
 	return strings.ToValidUTF8(strings.ReplaceAll(text[:min(len(text), maxName)], "\x00", "?"), "?")
 }
 
-// add counts one retrial. It asks for the record only if it needs an example.
+// add counts one replayed decision. It asks for the record only if it needs an example.
 func (t *reportBuilder) add(past *replay.RecordedDecision, route string, r *replay.Result, recordOf func() *record) {
 	t.Compared++
 	for _, path := range r.Unrecorded {
@@ -110,10 +110,12 @@ func (t *reportBuilder) add(past *replay.RecordedDecision, route string, r *repl
 	if fails {
 		t.Failures++
 	}
-	switch was, becomes := past.Code == decision.Allowed, r.Code == decision.Allowed; {
-	case was && !becomes:
+	wasAllowed := past.Code == decision.Allowed
+	isAllowed := r.Code == decision.Allowed
+	switch {
+	case wasAllowed && !isAllowed:
 		t.Losses++
-	case becomes && !was:
+	case isAllowed && !wasAllowed:
 		t.Gains++
 	case !fails:
 		return
@@ -121,15 +123,18 @@ func (t *reportBuilder) add(past *replay.RecordedDecision, route string, r *repl
 	if request := r.Input.Request; request != nil && request.Route != nil {
 		route = request.Route.Match
 	}
-	kind := Kind{short(r.Input.Subject.Role), short(cmp.Or(r.Input.Action, past.Input.Action)), short(route), past.Code, r.Code}
+	action := cmp.Or(r.Input.Action, past.Input.Action)
+	kind := Kind{Role: short(r.Input.Subject.Role), Action: short(action), Route: short(route), Was: past.Code, Becomes: r.Code}
 	group := t.flips[kind]
 	if group == nil {
-		if group = (&Flips{Kind: kind}); len(t.flips) == maxGroups {
+		if len(t.flips) == maxGroups {
 			return
 		}
+		group = &Flips{Kind: kind}
 		t.flips[kind] = group
 	}
-	if group.Count++; r.Unrecorded != nil {
+	group.Count++
+	if r.Unrecorded != nil {
 		group.Uncertain++
 	}
 	if len(group.Examples) < maxExamples {

@@ -68,12 +68,15 @@ func slotOf(ev *decision.Evaluation) int64 {
 
 // Observe is for [decision.Config].
 func (s *Sampler) Observe(ev *decision.Evaluation) {
-	if ev.Policy == nil || !ev.Asked && (ev.Input.Request == nil || ev.Code == decision.Unavailable) {
+	refusedRequest := ev.Input.Request != nil && ev.Code != decision.Unavailable
+	worthReplaying := ev.Asked || refusedRequest
+	if ev.Policy == nil || !worthReplaying {
 		return
 	}
 	slot := slotOf(ev)
 	// Two places, since two busy slots that shared one would be kept again and again.
-	first, second := &s.recent[slot%int64(len(s.recent))], &s.recent[slot>>20%int64(len(s.recent))]
+	first := &s.recent[slot%int64(len(s.recent))]
+	second := &s.recent[slot>>20%int64(len(s.recent))]
 	if first.Load() == slot || second.Load() == slot || s.full.Load() {
 		return
 	}
@@ -119,7 +122,8 @@ func everyFlush(ctx context.Context, log *slog.Logger, what string, flush func(c
 		}
 		timed, cancel := context.WithTimeout(context.WithoutCancel(ctx), flushTimeout)
 		err := flush(timed)
-		if cancel(); err != nil && !failing {
+		cancel()
+		if err != nil && !failing {
 			log.Warn("could not save "+what, "error", err)
 		}
 		failing = err != nil

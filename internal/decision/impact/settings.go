@@ -17,7 +17,8 @@ type SettingChange struct {
 }
 
 func settingChanges(from, to *pack.Pack) []SettingChange {
-	was, becomes := settingsOf(from), settingsOf(to)
+	was := settingsOf(from)
+	becomes := settingsOf(to)
 	names := slices.Concat(slices.Collect(maps.Keys(was)), slices.Collect(maps.Keys(becomes)))
 	slices.Sort(names)
 	changes := []SettingChange{}

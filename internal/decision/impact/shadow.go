@@ -3,8 +3,8 @@ package impact
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"log/slog"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -62,20 +62,29 @@ func (s *Shadow) Observe(ev *decision.Evaluation) {
 	if candidate == nil || ev.Policy == nil {
 		return
 	}
-	if len(s.queue) < maxQueued && ev.Input.Bulk() <= maxShadowed {
-		kept := *ev
-		if kept.Input.At = ev.Began; ev.Input.Request != nil {
-			kept.Input.Request = new(*ev.Input.Request)
-			kept.Input.Request.Body = bytes.Clone(ev.Input.Request.Body)
-		}
-		select {
-		case s.queue <- shadowed{&kept, candidate}:
-			return
-		default:
-		}
+	if !s.enqueue(ev, candidate) {
+		s.dropped.Add(1)
+		s.skipped.Inc()
 	}
-	s.dropped.Add(1)
-	s.skipped.Inc()
+}
+
+// enqueue queues a copy of the evaluation. It reports false where there is no room for it.
+func (s *Shadow) enqueue(ev *decision.Evaluation, candidate *policystore.Candidate) bool {
+	if len(s.queue) >= maxQueued || ev.Input.Bulk() > maxShadowed {
+		return false
+	}
+	kept := *ev
+	kept.Input.At = ev.Began
+	if ev.Input.Request != nil {
+		kept.Input.Request = new(*ev.Input.Request)
+		kept.Input.Request.Body = bytes.Clone(ev.Input.Request.Body)
+	}
+	select {
+	case s.queue <- shadowed{&kept, candidate}:
+		return true
+	default:
+		return false
+	}
 }
 
 // Run evaluates and saves until ctx ends.
@@ -107,7 +116,7 @@ func (s *Shadow) compare(ctx context.Context, item shadowed) {
 		}
 	}()
 	past := replay.RecordedDecision{Input: item.Input, Code: item.Code, Asked: item.Asked}
-	retrial, known := replay.Run(ctx, item.candidate.Policy, &past, false)
+	result, known := replay.Run(ctx, item.candidate.Policy, &past, false)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	t := s.tallyOf(item.candidate.Shadow)
@@ -116,12 +125,12 @@ func (s *Shadow) compare(ctx context.Context, item shadowed) {
 		t.Skipped++
 		s.skipped.Inc()
 		return
-	case item.Allow() == (retrial.Code == decision.Allowed):
+	case item.Allow() == (result.Code == decision.Allowed):
 		s.agreed.Inc()
 	default:
 		s.disagreed.Inc()
 	}
-	t.add(&past, item.Route(), &retrial, func() *record {
+	t.add(&past, item.Route(), &result, func() *record {
 		// By way of the log's line, which leaves secrets out.
 		if r, err := readRecord(telemetry.Redact(item.AppendLine(nil))); err == nil {
 			return r
@@ -132,7 +141,9 @@ func (s *Shadow) compare(ctx context.Context, item shadowed) {
 
 func (s *Shadow) flush(ctx context.Context) error {
 	s.mu.Lock()
-	if candidate, dropped := s.candidate(), s.dropped.Swap(0); candidate != nil && dropped > 0 {
+	candidate := s.candidate()
+	dropped := s.dropped.Swap(0)
+	if candidate != nil && dropped > 0 {
 		s.tallyOf(candidate.Shadow).Skipped += dropped
 	}
 	tallies := s.tallies
@@ -149,9 +160,9 @@ func (s *Shadow) flush(ctx context.Context) error {
 
 // save updates the run's row first, which makes replicas take turns.
 func save(ctx context.Context, tx *postgres.Tx, run int64, r Report) error {
-	statements := slices.Grow([]*postgres.Queued{postgres.Statement(`
+	statements := []*postgres.Queued{postgres.Statement(`
 		update postern.policy_shadows set (compared, skipped, gains, losses, failures) = (compared + $2, skipped + $3, gains + $4, losses + $5, failures + $6)
-		where id = $1`, run, r.Compared, r.Skipped, r.Gains, r.Losses, r.Failures)}, len(r.Flips)+1)
+		where id = $1`, run, r.Compared, r.Skipped, r.Gains, r.Losses, r.Failures)}
 	for _, f := range r.Flips {
 		statements = append(statements, postgres.Statement(`
 			insert into postern.policy_disagreements as d values ($1, $2, $3, $4, $5, $6, $7, $8, $9)
@@ -159,9 +170,10 @@ func save(ctx context.Context, tx *postgres.Tx, run int64, r Report) error {
 				(d.count + $7, d.uncertain + $8, jsonb_path_query_array(d.examples || $9, '$[0 to 2]'))`,
 			run, f.Role, f.Action, f.Route, f.Was, f.Becomes, f.Count, f.Uncertain, f.Examples))
 	}
-	return postgres.Batch(ctx, tx, append(statements, postgres.Statement(`
+	statements = append(statements, postgres.Statement(`
 		delete from postern.policy_disagreements where ctid in (select ctid from postern.policy_disagreements where shadow = $1 order by count desc offset $2)`,
-		run, maxGroups))...)
+		run, maxGroups))
+	return postgres.Batch(ctx, tx, statements...)
 }
 
 // Run is a shadow run, and what it has found.
@@ -176,12 +188,18 @@ type Run struct {
 func LatestRun(ctx context.Context, tx *postgres.Tx) (*Run, error) {
 	run, err := postgres.One[Run](ctx, tx, `
 		select version, started_at, ended_at, compared, skipped, gains, losses, failures from postern.policy_shadows order by id desc limit 1`)
+	if err != nil {
+		return nil, fmt.Errorf("reading the latest shadow run: %w", err)
+	}
 	if run == nil {
-		return nil, err
+		return nil, nil
 	}
 	run.Unrecorded = []Unrecorded{}
 	run.Flips, err = postgres.All[Flips](ctx, tx, `
 		select role, action, route, was, becomes, count, uncertain, examples from postern.policy_disagreements
 		where shadow = (select max(id) from postern.policy_shadows) order by count desc, role, action, route`)
-	return run, err
+	if err != nil {
+		return nil, fmt.Errorf("reading a shadow run's disagreements: %w", err)
+	}
+	return run, nil
 }

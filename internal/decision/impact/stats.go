@@ -3,6 +3,7 @@ package impact
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"log/slog"
 	"maps"
 	"slices"
@@ -38,7 +39,7 @@ type DecisionStats struct {
 	refused map[Reason]int64
 }
 
-// NewDecisionStats returns a Tally. [DecisionStats.Run] writes what it gathers.
+// NewDecisionStats returns a DecisionStats. [DecisionStats.Run] writes what it gathers.
 func NewDecisionStats(db *postgres.DB, now func() time.Time, log *slog.Logger) *DecisionStats {
 	return &DecisionStats{db: db, now: now, log: log, refused: map[Reason]int64{}}
 }
@@ -81,7 +82,8 @@ func (y *DecisionStats) Run(ctx context.Context) {
 			pause = 0
 			return nil
 		}
-		pause, wrote = min(2*pause+flushEvery, slowestTally), time.Now()
+		pause = min(2*pause+flushEvery, slowestTally)
+		wrote = time.Now()
 		return y.write(timed, counts)
 	})
 }
@@ -94,7 +96,10 @@ func (y *DecisionStats) write(ctx context.Context, counts map[Reason]int64) erro
 	var codes, roles, actions []string
 	var numbers []int64
 	for _, r := range reasons {
-		codes, roles, actions, numbers = append(codes, string(r.Code)), append(roles, r.Role), append(actions, r.Action), append(numbers, counts[r])
+		codes = append(codes, string(r.Code))
+		roles = append(roles, r.Role)
+		actions = append(actions, r.Action)
+		numbers = append(numbers, counts[r])
 	}
 	hour := y.now().Truncate(time.Hour)
 	return y.db.GlobalTx(ctx, func(tx *postgres.Tx) error {
@@ -126,17 +131,21 @@ type Traffic struct {
 }
 
 // ReadTraffic sums up the 24 hours that end with the present one.
-func ReadTraffic(ctx context.Context, tx *postgres.Tx, now time.Time) (t Traffic, err error) {
+func ReadTraffic(ctx context.Context, tx *postgres.Tx, now time.Time) (Traffic, error) {
 	last := now.Truncate(time.Hour)
 	first := last.Add(-23 * time.Hour)
-	t.Hours, err = postgres.All[Hour](ctx, tx, `
+	hours, err := postgres.All[Hour](ctx, tx, `
 		select start, coalesce(sum(count) filter (where code = $3), 0)::bigint as allowed, coalesce(sum(count) filter (where code <> $3), 0)::bigint as refused
 		from generate_series($1::timestamptz, $2, '1 hour') start left join postern.decision_counts on hour = start group by 1 order by 1`,
 		first, last, decision.Allowed)
-	if err == nil {
-		t.Top, err = postgres.All[ReasonCount](ctx, tx, `
-			select code, role, action, sum(count)::bigint as count from postern.decision_counts
-			where hour >= $1 and code <> $2 group by 1, 2, 3 order by 4 desc, 1, 2, 3 limit 10`, first, decision.Allowed)
+	if err != nil {
+		return Traffic{}, fmt.Errorf("reading the hourly counts: %w", err)
 	}
-	return t, err
+	top, err := postgres.All[ReasonCount](ctx, tx, `
+		select code, role, action, sum(count)::bigint as count from postern.decision_counts
+		where hour >= $1 and code <> $2 group by 1, 2, 3 order by 4 desc, 1, 2, 3 limit 10`, first, decision.Allowed)
+	if err != nil {
+		return Traffic{}, fmt.Errorf("reading the most frequent denials: %w", err)
+	}
+	return Traffic{Hours: hours, Top: top}, nil
 }

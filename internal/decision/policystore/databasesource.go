@@ -61,7 +61,7 @@ type Candidate struct {
 	Policy *policy.Policy
 }
 
-// A round is one look by the loader.
+// A round is one poll by the loader.
 type round struct {
 	done chan struct{}
 	err  error
@@ -75,44 +75,76 @@ func NewDatabaseSource(ctx context.Context, db *postgres.DB, subjects *directory
 	}
 	p.loaded.Store(&loaded{seen: directory.Published{Active: -1}})
 	p.next.Store(&round{done: make(chan struct{})})
-	return p, p.look(ctx, postgres.Latest)
+	if err := p.look(ctx, postgres.Latest); err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
 // Current returns the active version, or one that was within the bound.
 func (p *DatabaseSource) Current(ctx context.Context, atLeast postgres.Revision) (*policy.Policy, error) {
 	state, asOf, err := p.directory.FindPublished(ctx, atLeast)
 	l := p.loaded.Load()
+	if err != nil {
+		if p.inGrace(l.last, atLeast) {
+			return l.last.policy, nil
+		}
+		return nil, errors.Join(err, l.fault)
+	}
 	var next *round
-	if err == nil && state != l.seen {
+	if state != l.seen {
 		next = p.hurry()
 	}
-	switch v := l.last; {
-	case v == nil:
-	case err == nil && v.number == state.Active:
-		p.confirm(v, asOf)
-		return v.policy, nil
-	case atLeast == 0 && time.Since(p.epoch)-p.bound < time.Duration(v.confirmed.Load()) && v.confirmed.Load() > v.doubted.Load():
-		return v.policy, nil
+	if l.last != nil && l.last.number == state.Active {
+		p.confirm(l.last, asOf)
+		return l.last.policy, nil
+	}
+	if p.inGrace(l.last, atLeast) {
+		return l.last.policy, nil
 	}
 	if next != nil {
-		err = next.wait(ctx)
+		err := next.wait(ctx)
 		l = p.loaded.Load()
+		if err != nil {
+			return nil, errors.Join(err, l.fault)
+		}
 	}
-	if err := errors.Join(err, l.fault); err != nil {
-		return nil, err
+	if l.fault != nil {
+		return nil, l.fault
 	}
 	return l.last.policy, nil
 }
 
+// inGrace reports whether a version may serve though it is not known to be the active one. It may not for a caller who names a revision.
+func (p *DatabaseSource) inGrace(v *version, atLeast postgres.Revision) bool {
+	if v == nil || atLeast != 0 {
+		return false
+	}
+	confirmed := v.confirmed.Load()
+	withinBound := time.Since(p.epoch)-p.bound < time.Duration(confirmed)
+	return withinBound && confirmed > v.doubted.Load()
+}
+
 // CatchUp loads what a write on this replica has activated. Failing that, it ends the old version's grace.
 func (p *DatabaseSource) CatchUp(ctx context.Context) {
-	state, _, err := p.directory.FindPublished(ctx, 0)
-	if err == nil && state != p.loaded.Load().seen {
-		err = p.hurry().wait(ctx)
-	}
-	if l := p.loaded.Load(); l.last != nil && (err != nil || l.fault != nil) {
+	err := p.awaitPublished(ctx)
+	l := p.loaded.Load()
+	failed := err != nil || l.fault != nil
+	if failed && l.last != nil {
 		directory.Raise(&l.last.doubted, int64(time.Since(p.epoch)))
 	}
+}
+
+// awaitPublished waits until the loader has seen what is published now.
+func (p *DatabaseSource) awaitPublished(ctx context.Context) error {
+	state, _, err := p.directory.FindPublished(ctx, 0)
+	if err != nil {
+		return err
+	}
+	if state == p.loaded.Load().seen {
+		return nil
+	}
+	return p.hurry().wait(ctx)
 }
 
 // Candidate is nil unless a shadow run is under way.
@@ -145,7 +177,7 @@ func (r *round) wait(ctx context.Context) error {
 	}
 }
 
-// Run is the one loader, so that a slow look cannot bring an older version back.
+// Run is the one loader, so that a slow poll cannot bring an older version back.
 func (p *DatabaseSource) Run(ctx context.Context) {
 	every := time.Second
 	if p.bound > 0 {
@@ -168,20 +200,24 @@ func (p *DatabaseSource) Run(ctx context.Context) {
 	}
 }
 
-// look's error says that the database did not answer. A version's own fault is kept.
+// look loads what has changed. Its error says that the database did not answer. A version's own fault is kept instead.
 func (p *DatabaseSource) look(ctx context.Context, atLeast postgres.Revision) error {
 	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
 	defer cancel()
 	old := p.loaded.Load()
 	state, asOf, err := p.directory.FindPublished(ctx, atLeast)
-	if err == nil && state != old.seen && atLeast != postgres.Latest { // The cache may be behind the last look.
-		state, asOf, err = p.directory.FindPublished(ctx, postgres.Latest)
-	}
 	if err != nil {
 		return err
 	}
+	if state != old.seen && atLeast != postgres.Latest { // The cache may be behind the last poll.
+		state, asOf, err = p.directory.FindPublished(ctx, postgres.Latest)
+		if err != nil {
+			return err
+		}
+	}
 	l := *old
-	if l.seen = state; state.Active != old.seen.Active {
+	l.seen = state
+	if state.Active != old.seen.Active {
 		if err := p.loadActive(ctx, &l); err != nil {
 			return err
 		}
@@ -208,28 +244,34 @@ func (p *DatabaseSource) loadActive(ctx context.Context, l *loaded) error {
 		return nil
 	}
 	active, err := Load(ctx, p.db.In(postgres.Operators), l.seen.Active, p.options)
-	if _, own := errors.AsType[pack.Faults](err); own {
+	if _, isFaulty := errors.AsType[pack.Faults](err); isFaulty {
 		l.fault = fmt.Errorf("version %d: %w", l.seen.Active, err)
 		p.herald.failed("decisions are UNAVAILABLE once the staleness bound has passed", l.fault)
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
-	l.last, l.fault = &version{number: l.seen.Active, policy: active}, nil
+	l.fault = nil
+	l.last = &version{number: l.seen.Active, policy: active}
 	l.last.doubted.Store(math.MinInt64)
 	p.herald.loaded(active)
 	return nil
 }
 
 func (p *DatabaseSource) loadCandidate(ctx context.Context, l *loaded) error {
-	if l.candidate = nil; l.seen.Shadow == 0 {
+	l.candidate = nil
+	if l.seen.Shadow == 0 {
 		return nil
 	}
 	candidate, err := Load(ctx, p.db.In(postgres.Operators), l.seen.Candidate, p.options)
-	if _, own := errors.AsType[pack.Faults](err); own {
+	if _, isFaulty := errors.AsType[pack.Faults](err); isFaulty {
 		p.herald.log.Error("the candidate does not load, so this replica takes no part in the shadow run", "error", err)
 		return nil
 	}
+	if err != nil {
+		return err
+	}
 	l.candidate = &Candidate{l.seen.Shadow, candidate}
-	return err
+	return nil
 }

@@ -44,7 +44,7 @@ func (w *FileSource) Current(context.Context, postgres.Revision) (*policy.Policy
 // CatchUp has nothing to do, since no write changes files.
 func (*FileSource) CatchUp(context.Context) {}
 
-// reading is what one look at the files found.
+// reading is what one poll of the files found.
 type reading struct {
 	files policy.Files
 	err   error
@@ -64,7 +64,8 @@ func (w *FileSource) Run(ctx context.Context) {
 	}
 	last := reading{files: w.current.Load().Files}
 	tried := last
-	for pause := lookEvery; ; {
+	pause := lookEvery
+	for {
 		select {
 		case <-ctx.Done():
 			return
@@ -74,7 +75,7 @@ func (w *FileSource) Run(ctx context.Context) {
 		began := time.Now()
 		now.files, now.err = policy.Read(w.name)
 		pause = min(max(lookEvery, 20*time.Since(began)), 10*lookEvery) // A large pack is not read all the time.
-		// Two looks must agree, so that files which are saved one after another load together.
+		// Two polls must agree, so that files which are saved one after another load together.
 		if now.equal(last) && !now.equal(tried) {
 			tried = now
 			w.load(ctx, now)
@@ -84,12 +85,14 @@ func (w *FileSource) Run(ctx context.Context) {
 }
 
 func (w *FileSource) load(ctx context.Context, r reading) {
-	var p *policy.Policy
-	if r.err == nil {
-		p, r.err = policy.Compile(ctx, r.files, w.options)
-	}
+	const consequence = "the last good one goes on"
 	if r.err != nil {
-		w.herald.failed("the last good one goes on", r.err)
+		w.herald.failed(consequence, r.err)
+		return
+	}
+	p, err := policy.Compile(ctx, r.files, w.options)
+	if err != nil {
+		w.herald.failed(consequence, err)
 		return
 	}
 	w.current.Store(p)

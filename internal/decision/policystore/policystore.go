@@ -20,7 +20,7 @@ type Config struct {
 	Metrics prometheus.Registerer
 }
 
-// loadReporter tells the log and the metrics how loading goes.
+// loadReporter logs and counts the loads of a policy.
 type loadReporter struct {
 	log      *slog.Logger
 	info     *prometheus.GaugeVec
@@ -42,7 +42,8 @@ func newLoadReporter(c Config) loadReporter {
 }
 
 func (h *loadReporter) loaded(p *policy.Policy) {
-	if h.failing.Set(0); p.Version == h.version {
+	h.failing.Set(0)
+	if p.Version == h.version {
 		return
 	}
 	h.info.WithLabelValues(p.Version).Set(1)

@@ -1,9 +1,9 @@
 package policystore
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"strconv"
 
 	"github.com/go-json-experiment/json"
@@ -19,8 +19,11 @@ var ErrNoSuchVersion = errors.New("there is no such version")
 // Files reads a published version.
 func Files(ctx context.Context, source postgres.Reader, number int64) (policy.Files, error) {
 	found, err := postgres.Column[[]byte](ctx, source, `select files from postern.policy_versions where number = $1`, number)
+	if err != nil {
+		return nil, fmt.Errorf("reading version %d: %w", number, err)
+	}
 	if len(found) == 0 {
-		return nil, cmp.Or(err, ErrNoSuchVersion)
+		return nil, ErrNoSuchVersion
 	}
 	var sent map[string]string
 	if err := json.Unmarshal(found[0], &sent); err != nil {

@@ -1,4 +1,4 @@
-// Package replay judges a recorded decision again, under another policy.
+// Package replay evaluates a recorded decision again, under another policy.
 package replay
 
 import (
@@ -23,9 +23,9 @@ type RecordedDecision struct {
 type Result struct {
 	Code   decision.Code
 	Reason string
-	// Input is the past one, as the other policy's routes read it.
+	// Input is the recorded one, as the other policy's routes read it.
 	Input policy.Input
-	// Unrecorded lists what the other policy can read, and the past input does not have.
+	// Unrecorded lists what the other policy can read, and the recorded input does not have.
 	Unrecorded  []string
 	Explanation []policy.FiredRule
 }
@@ -34,30 +34,54 @@ type Result struct {
 // It reports false where the verdict would rest on something that is not known.
 func Run(ctx context.Context, p *policy.Policy, recorded *RecordedDecision, explain bool) (Result, bool) {
 	r := Result{Input: recorded.Input, Code: decision.Unavailable}
-	in := &r.Input
-	err := resolveAgain(p, recorded, in)
+	err := resolveAgain(p, recorded, &r.Input)
 	if errors.Is(err, errUnknowable) {
 		return r, false
 	}
-	if err == nil {
-		var result policy.Result
-		if explain {
-			result, r.Explanation, err = p.Explain(ctx, in)
-		} else {
-			result, err = p.Decide(ctx, in)
-		}
-		r.Reason, r.Unrecorded, err = result.Reason, p.Unrecorded(in), decision.RefusalOf(result, err)
-		// Only a resource that was looked up has its business for certain.
-		if unread := in.Resource.ID != "" && p.Pack.IsRegisteredType(in.Resource.Type) && in.Resource.Business == ""; unread && !slices.Contains(r.Unrecorded, "resource.level") {
-			r.Unrecorded = append(r.Unrecorded, "resource.level")
-		}
+	if err != nil {
+		r.setRefusal(err)
+		return r, true
 	}
-	if refusal, refused := errors.AsType[*decision.Refusal](err); refused {
-		r.Code, r.Reason = refusal.Code, refusal.Error()
-	} else if err == nil {
-		r.Code = decision.Allowed
+	if err := r.evaluate(ctx, p, explain); err != nil {
+		r.setRefusal(err)
+		return r, true
 	}
+	r.Code = decision.Allowed
 	return r, true
+}
+
+// evaluate asks the policy, and returns nil to allow.
+func (r *Result) evaluate(ctx context.Context, p *policy.Policy, explain bool) error {
+	var result policy.Result
+	var err error
+	if explain {
+		result, r.Explanation, err = p.Explain(ctx, &r.Input)
+	} else {
+		result, err = p.Decide(ctx, &r.Input)
+	}
+	r.Reason = result.Reason
+	r.Unrecorded = unrecorded(p, &r.Input)
+	return decision.RefusalOf(result, err)
+}
+
+// setRefusal leaves the code UNAVAILABLE for an error that has none.
+func (r *Result) setRefusal(err error) {
+	if refusal, ok := errors.AsType[*decision.Refusal](err); ok {
+		r.Code = refusal.Code
+		r.Reason = refusal.Error()
+	}
+}
+
+// unrecorded lists what the policy can read, and the input does not have.
+func unrecorded(p *policy.Policy, in *policy.Input) []string {
+	const level = "resource.level"
+	paths := p.Unrecorded(in)
+	isRegistered := in.Resource.ID != "" && p.Pack.IsRegisteredType(in.Resource.Type)
+	wasLookedUp := in.Resource.Business != "" // A look-up always fills it in.
+	if isRegistered && !wasLookedUp && !slices.Contains(paths, level) {
+		paths = append(paths, level)
+	}
+	return paths
 }
 
 var errUnknowable = errors.New("the decision ended before all that matters was known")
