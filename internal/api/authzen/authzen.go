@@ -27,7 +27,7 @@ func Register(mux *http.ServeMux, decider *decision.Decider) {
 
 type endpoints struct{ decider *decision.Decider }
 
-// fault is an error as an answer and an item of a batch both tell it.
+// fault is the wire form of an error, in an answer or in an item of a batch.
 type fault struct {
 	Status  int    `json:"status"`
 	Message string `json:"message"`
@@ -58,25 +58,30 @@ func handler[Question, Answer any](e endpoints, endpoint func(context.Context, d
 		ctx, cancel := context.WithTimeout(r.Context(), wire.ListTimeout)
 		defer cancel()
 		caller := wire.CallerOf(r)
-		var question Question
-		var answer Answer
-		err := e.decider.RequireDecideKey(ctx, caller)
-		if err == nil {
-			err = read(r, &question)
-		}
-		if err == nil {
-			answer, err = endpoint(ctx, caller, &question)
-		}
-		if err == nil {
-			wire.WriteJSON(w, http.StatusOK, wire.Marshal(answer))
+		if err := e.decider.RequireDecideKey(ctx, caller); err != nil {
+			writeError(w, err)
 			return
 		}
-		f := faultOf(err)
-		if f.Status == http.StatusUnauthorized {
-			w.Header().Set("WWW-Authenticate", "Bearer")
+		var question Question
+		if err := read(r, &question); err != nil {
+			writeError(w, err)
+			return
 		}
-		wire.WriteJSON(w, f.Status, wire.Marshal(remarks{Error: f}))
+		answer, err := endpoint(ctx, caller, &question)
+		if err != nil {
+			writeError(w, err)
+			return
+		}
+		wire.WriteJSON(w, http.StatusOK, wire.Marshal(answer))
 	})
+}
+
+func writeError(w http.ResponseWriter, err error) {
+	f := faultOf(err)
+	if f.Status == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	wire.WriteJSON(w, f.Status, wire.Marshal(remarks{Error: f}))
 }
 
 func read[Question any](r *http.Request, into *Question) error {

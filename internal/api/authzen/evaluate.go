@@ -42,12 +42,21 @@ type remarks struct {
 	DecisionID string        `json:"decision_id,omitzero"`
 }
 
-func (o options) answer(v *decision.Verdict) (answer, error) {
+func (o options) answer(v *decision.Verdict) answer {
 	a := answer{Decision: new(v.Allow())}
 	if o.Reasons {
 		a.Context = remarks{Code: v.Code, Reason: v.Reason, DecisionID: v.ID}
 	}
-	return a, failureOf(v)
+	return a
+}
+
+// itemAnswer carries its own error, since one item's must not fail the batch.
+func (o options) itemAnswer(v *decision.Verdict) answer {
+	a := o.answer(v)
+	if err := failureOf(v); err != nil {
+		a.Context.Error = faultOf(err)
+	}
+	return a
 }
 
 // stopper returns the test of whether a decision ends the batch.
@@ -69,7 +78,10 @@ func (e endpoints) evaluation(ctx context.Context, caller decision.Caller, q *ev
 		return answer{}, err
 	}
 	v := e.decider.Decide(ctx, &request)
-	return q.Options.answer(&v)
+	if err := failureOf(&v); err != nil {
+		return answer{}, err
+	}
+	return q.Options.answer(&v), nil
 }
 
 func (e endpoints) evaluations(ctx context.Context, caller decision.Caller, q *evaluations) (answer, error) {
@@ -80,35 +92,40 @@ func (e endpoints) evaluations(ctx context.Context, caller decision.Caller, q *e
 	if len(q.Items) == 0 {
 		return e.evaluation(ctx, caller, &q.evaluation)
 	}
-	var requests []decision.Request
-	faults := make([]error, len(q.Items))
-	for i, item := range q.Items {
-		item.Subject, item.Action, item.Resource = cmp.Or(item.Subject, q.Subject), cmp.Or(item.Action, q.Action), cmp.Or(item.Resource, q.Resource)
-		if item.Context == nil {
-			item.Context = q.Context
-		} else {
-			item.batchContext = q.Context
-		}
-		var request decision.Request
-		if request, faults[i] = item.request(caller, nothing); faults[i] == nil {
-			requests = append(requests, request)
-		}
-	}
+	requests, malformed := q.requests(caller)
 	next, stop := iter.Pull2(e.decider.DecideAll(ctx, requests))
 	defer stop()
 	var all answer
-	for _, err := range faults {
-		one := answer{Decision: new(false)}
-		if err == nil {
+	for i := range q.Items {
+		var one answer
+		if err := malformed[i]; err != nil {
+			one = answer{Decision: new(false), Context: remarks{Error: faultOf(err)}}
+		} else {
 			_, v, _ := next()
-			one, err = q.Options.answer(&v)
+			one = q.Options.itemAnswer(&v)
 		}
-		if err != nil {
-			one.Context.Error = faultOf(err)
-		}
-		if all.Evaluations = append(all.Evaluations, one); stops(*one.Decision) {
+		all.Evaluations = append(all.Evaluations, one)
+		if stops(*one.Decision) {
 			break
 		}
 	}
 	return all, nil
+}
+
+// requests has one request for each well-formed item, and by index the errors of the others, which the batch goes on without.
+func (q *evaluations) requests(caller decision.Caller) (requests []decision.Request, malformed map[int]error) {
+	malformed = map[int]error{}
+	batch := readBatchContext(q.Context)
+	for i, item := range q.Items {
+		item.Subject = cmp.Or(item.Subject, q.Subject)
+		item.Action = cmp.Or(item.Action, q.Action)
+		item.Resource = cmp.Or(item.Resource, q.Resource)
+		request, err := item.requestIn(batch, caller, nothing)
+		if err != nil {
+			malformed[i] = err
+			continue
+		}
+		requests = append(requests, request)
+	}
+	return requests, malformed
 }

@@ -1,15 +1,12 @@
 package authzen
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/postern/postern/internal/api/wire"
 	"github.com/postern/postern/internal/decision"
-	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
-	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
@@ -30,43 +27,6 @@ type question struct {
 	Action   *action           `json:"action"`
 	Resource *entity           `json:"resource"`
 	Context  strictjson.Object `json:"context"`
-
-	// batchContext is that of the batch that the question is an item of.
-	batchContext strictjson.Object
-}
-
-// scope is the part of a context that is for Postern, and not for the rules.
-type scope struct {
-	Business    strictjson.Name `json:"business"`
-	MinRevision string          `json:"min_revision"`
-}
-
-func scopeOf(context strictjson.Object) (scope, error) {
-	var s scope
-	if context == nil {
-		return s, nil
-	}
-	if err := strictjson.UnmarshalOpen(context, &s); err != nil {
-		return s, fmt.Errorf("context: %w", err)
-	}
-	return s, nil
-}
-
-// scope takes from the batch whatever an item's context leaves out, since leaving it out would widen the question.
-func (q *question) scope() (scope, error) {
-	own, err := scopeOf(q.Context)
-	if err != nil {
-		return scope{}, err
-	}
-	batch, err := scopeOf(q.batchContext)
-	if err != nil {
-		return scope{}, err
-	}
-	s := scope{Business: cmp.Or(own.Business, batch.Business), MinRevision: cmp.Or(own.MinRevision, batch.MinRevision)}
-	if s.Business.Blank {
-		return scope{}, errors.New("context.business is empty or null: give the business's id, or leave it out")
-	}
-	return s, nil
 }
 
 // sought is what a search leaves open.
@@ -104,30 +64,48 @@ func (a *action) check() error {
 // nobody is a subject that no user can be.
 const nobody = "\x00"
 
+// check reports the first part that is missing, other than the one that a search leaves open.
+func (q *question) check(open sought) error {
+	if err := q.Subject.check("subject", open == theSubject); err != nil {
+		return err
+	}
+	if err := q.Resource.check("resource", open == theResource); err != nil {
+		return err
+	}
+	if open == theAction {
+		return nil
+	}
+	return q.Action.check()
+}
+
 func (q *question) request(caller decision.Caller, open sought) (decision.Request, error) {
-	r := decision.Request{Transport: decision.AuthZEN, Caller: caller, Context: q.Context}
-	err := cmp.Or(q.Subject.check("subject", open == theSubject), q.Resource.check("resource", open == theResource))
-	if err == nil && open != theAction {
-		if err = q.Action.check(); err == nil {
-			r.Action, r.ActionProperties = q.Action.Name, q.Action.Properties
-		}
+	return q.requestIn(batchContext{}, caller, open)
+}
+
+// requestIn is [question.request] for an item of a batch.
+func (q *question) requestIn(batch batchContext, caller decision.Caller, open sought) (decision.Request, error) {
+	if err := q.check(open); err != nil {
+		return decision.Request{}, err
 	}
-	if err != nil {
-		return r, err
+	r := decision.Request{
+		Transport:         decision.AuthZEN,
+		Caller:            caller,
+		Subject:           nobody,
+		SubjectProperties: q.Subject.Properties,
+		Resource:          policy.Resource{Type: q.Resource.Type, Attributes: q.Resource.Properties},
 	}
-	if r.Subject, r.SubjectProperties = nobody, q.Subject.Properties; q.isUser() {
+	if q.isUser() {
 		r.Subject = q.Subject.ID
 	}
-	if r.Resource = (policy.Resource{Type: q.Resource.Type, Attributes: q.Resource.Properties}); open != theResource {
+	if open != theResource {
 		r.Resource.ID = q.Resource.ID
 	}
-	ours, err := q.scope()
-	if err != nil {
-		return r, err
+	if open != theAction {
+		r.Action = q.Action.Name
+		r.ActionProperties = q.Action.Properties
 	}
-	if r.Business = directory.BusinessRef(ours.Business.Text); r.Business == "" {
-		r.StrayBusinesses = append(strayBusinesses(q.Context), strayBusinesses(q.batchContext)...)
+	if err := setContext(&r, q.Context, batch); err != nil {
+		return decision.Request{}, err
 	}
-	r.MinRevision, err = postgres.ParseRevision(ours.MinRevision)
-	return r, err
+	return r, nil
 }

@@ -29,31 +29,41 @@ type results[T any] struct {
 
 func (s *search) request(caller decision.Caller, open sought) (decision.Request, decision.PageRequest, error) {
 	r, err := s.question.request(caller, open)
-	if err == nil && s.Page.Limit < 0 {
-		err = errors.New("page.limit cannot be negative")
+	if err != nil {
+		return decision.Request{}, decision.PageRequest{}, err
+	}
+	if s.Page.Limit < 0 {
+		return decision.Request{}, decision.PageRequest{}, errors.New("page.limit cannot be negative")
 	}
 	// With no limit asked for, the page is as large as it can be: such a client may not turn pages at all.
-	return r, decision.PageRequest{Cursor: s.Page.Token, Limit: cmp.Or(s.Page.Limit, cursor.MaxPageSize)}, err
+	return r, decision.PageRequest{Cursor: s.Page.Token, Limit: cmp.Or(s.Page.Limit, cursor.MaxPageSize)}, nil
 }
 
 func resultsOf[Found, T any](v *decision.Verdict, page decision.Page[Found], convert func(*Found) T) (results[T], error) {
+	if err := failureOf(v); err != nil {
+		return results[T]{}, err
+	}
 	var r results[T]
 	for i := range page.Items {
 		r.Results = append(r.Results, convert(&page.Items[i]))
 	}
-	r.Page.NextToken, r.Page.Count = page.Next, len(r.Results)
-	return r, failureOf(v)
+	r.Page.NextToken = page.Next
+	r.Page.Count = len(r.Results)
+	return r, nil
 }
 
 func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
 	request, page, err := s.request(caller, theSubject)
+	if err != nil {
+		return results[entity]{}, err
+	}
 	if caller.Business == directory.EmptyHeader {
 		caller.Business = "" // This search never picks a business by itself.
 	}
 	request.Business = cmp.Or(request.Business, caller.Business)
 	switch {
-	case err != nil || !s.isUser():
-		return results[entity]{}, err
+	case !s.isUser():
+		return results[entity]{}, nil
 	case request.Business == "":
 		return results[entity]{}, errors.New("context.business is missing: a subject search has no subject whose business it could take")
 	case caller.Business != "" && !caller.Business.Agrees(request.Business):
@@ -68,8 +78,12 @@ func (e endpoints) resources(ctx context.Context, caller decision.Caller, s *sea
 	if err != nil {
 		return results[entity]{}, err
 	}
-	if e, err := e.decider.Evaluator(ctx, request.MinRevision); err != nil || !e.Policy.Pack.IsRegisteredType(s.Resource.Type) {
+	evaluator, err := e.decider.Evaluator(ctx, request.MinRevision)
+	if err != nil {
 		return results[entity]{}, err
+	}
+	if !evaluator.Policy.Pack.IsRegisteredType(s.Resource.Type) {
+		return results[entity]{}, nil // Postern knows of no resource of such a type.
 	}
 	v, found := e.decider.Resources(ctx, &request, page)
 	if v.Code == decision.BusinessRequired {

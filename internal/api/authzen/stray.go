@@ -6,20 +6,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/platform/spelling"
-	"github.com/postern/postern/internal/platform/strictjson"
 )
 
 // strayBusinesses lists the ids that a context has under a name such as business_id.
 // A context may have any field, so a misspelt `business` cannot be refused as unknown.
-func strayBusinesses(context strictjson.Object) []decision.StrayBusiness {
-	var fields map[string]jsontext.Value
-	if context == nil || json.Unmarshal(context, &fields) != nil {
+func strayBusinesses(fields map[string]jsontext.Value) []decision.StrayBusiness {
+	if len(fields) == 0 {
 		return nil
 	}
 	var strays []decision.StrayBusiness
