@@ -11,7 +11,7 @@ const (
 	largeBody = 256 << 10
 	// largeAtOnce bounds their memory: reading and decoding one takes several times its size.
 	largeAtOnce = 4
-	// longestStall is how long the holder of a turn may send nothing.
+	// longestStall is how long a request that has a turn may send nothing.
 	longestStall = 2 * time.Second
 )
 
@@ -54,7 +54,10 @@ func (t *turnTaker) Read(p []byte) (int, error) {
 		_ = t.conn.SetReadDeadline(time.Now().Add(min(longestStall, time.Until(t.until)))) // net/http's connections take it.
 	}
 	n, err := t.ReadCloser.Read(p)
-	t.read, t.ended = t.read+n, t.ended || err != nil
+	t.read += n
+	if err != nil {
+		t.ended = true
+	}
 	return n, err
 }
 

@@ -16,10 +16,13 @@ type Database struct {
 
 func (d *Database) url() (string, error) {
 	url, err := Secret("DATABASE_URL", d.DatabaseURL, d.DatabaseURLFile)
-	if err == nil && url == "" {
-		err = badSetting("DATABASE_URL", errors.New("required: set it to postgres://user:password@host:5432/database"))
+	if err != nil {
+		return "", err
 	}
-	return url, err
+	if url == "" {
+		return "", badSetting("DATABASE_URL", errors.New("required: set it to postgres://user:password@host:5432/database"))
+	}
+	return url, nil
 }
 
 // Open connects to the database, whatever the state of its schema.

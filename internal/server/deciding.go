@@ -38,9 +38,10 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	}
 	s.denials = audit.NewAggregator(s.DB, s.now, s.log, s.metrics)
 	s.background(ctx, s.denials.Run)
-	tally := impact.NewDecisionStats(s.DB, s.now, s.log)
-	s.background(ctx, tally.Run)
-	if observers = append(observers, s.denials.Denials(checked.proxies), tally.Observe); decisions != nil {
+	stats := impact.NewDecisionStats(s.DB, s.now, s.log)
+	s.background(ctx, stats.Run)
+	observers = append(observers, s.denials.Denials(checked.proxies), stats.Observe)
+	if decisions != nil {
 		observers = append(observers, decision.LogTo(decisions))
 	}
 	s.health = &health{db: s.DB, keys: keys, policies: s.policies, draining: make(chan struct{})}
@@ -53,25 +54,28 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 	}), nil
 }
 
-func (s *Server) openDecisionLog(ctx context.Context, name string) (_ *decisionlog.Writer, err error) {
-	sink := os.Stdout
-	switch name {
-	case Off:
+// openDecisionLog returns nil where the log is off.
+func (s *Server) openDecisionLog(ctx context.Context, name string) (*decisionlog.Writer, error) {
+	if name == Off {
 		return nil, nil
-	case "stdout":
-	default:
+	}
+	sink := os.Stdout
+	if name != "stdout" {
 		// Appending lets logrotate's copytruncate work.
-		if sink, err = os.OpenFile(name, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600); err != nil {
+		file, err := os.OpenFile(name, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+		if err != nil {
 			return nil, err
 		}
-		s.closers = append(s.closers, func() { sink.Close() })
+		s.closers = append(s.closers, func() { file.Close() })
+		sink = file
 	}
 	writer := decisionlog.NewWriter(sink, s.log, s.metrics)
 	s.background(ctx, writer.Run)
 	return writer, nil
 }
 
-// serveDecisions opens the ways in, and the listener for probes.
+// serveDecisions opens the listeners for decisions and for probes.
+// It tries all three even after a failure, so that one start reports every bad address.
 func (s *Server) serveDecisions(ctx context.Context, l *Listeners, decider *decision.Decider) error {
 	overHTTP, badHTTP := s.bind(ctx, "HTTP_ADDR", l.HTTPAddr, &s.HTTPAddr)
 	overGRPC, badGRPC := s.bind(ctx, "GRPC_ADDR", l.GRPCAddr, &s.GRPCAddr)

@@ -60,14 +60,18 @@ func Examine(ctx context.Context, settings Settings, report func(Finding)) {
 		ctx, cancel := context.WithTimeout(ctx, examineTimeout)
 		note, err := check.run(ctx)
 		cancel()
-		if why, skipped := errors.AsType[notSet](err); skipped {
-			report(Finding{Part: check.part, Note: string(why), Skipped: true})
-		} else if text, warned := errors.AsType[warning](err); warned {
-			report(Finding{Part: check.part, Note: string(text), Warning: true})
-		} else {
-			report(Finding{Part: check.part, Note: note, Fault: err})
-		}
+		report(findingOf(check.part, note, err))
 	}
+}
+
+func findingOf(part, note string, err error) Finding {
+	if why, skipped := errors.AsType[notSet](err); skipped {
+		return Finding{Part: part, Note: string(why), Skipped: true}
+	}
+	if text, warned := errors.AsType[warning](err); warned {
+		return Finding{Part: part, Note: string(text), Warning: true}
+	}
+	return Finding{Part: part, Note: note, Fault: err}
 }
 
 type doctor struct {
@@ -199,13 +203,17 @@ func (d doctor) keys(ctx context.Context) (string, error) {
 		return "", notSet("there is no issuer to try")
 	}
 	count, err := authn.NewKeySet(d.issuers[0], time.Now, slog.New(slog.DiscardHandler)).Fetch(ctx)
-	if err == nil && count == 0 {
-		err = errors.New("it has no RS256 key of 2048 bits or more")
-	}
 	if err != nil {
-		return "", fmt.Errorf("the key set of %s is no use (%w): let Postern reach that host, and check the tenant's signing keys", d.issuers[0], err)
+		return "", uselessKeySet(d.issuers[0], err)
+	}
+	if count == 0 {
+		return "", uselessKeySet(d.issuers[0], errors.New("it has no RS256 key of 2048 bits or more"))
 	}
 	return fmt.Sprintf("%d for RS256", count), nil
+}
+
+func uselessKeySet(issuer string, cause error) error {
+	return fmt.Errorf("the key set of %s is no use (%w): let Postern reach that host, and check the tenant's signing keys", issuer, cause)
 }
 
 func (d doctor) management(ctx context.Context) (string, error) {
@@ -217,18 +225,27 @@ func (d doctor) management(ctx context.Context) (string, error) {
 		return "", err
 	}
 	granted, err := client.GrantedScopes(ctx)
-	if failure, ok := errors.AsType[*auth0.Error](err); ok && failure.Status == http.StatusUnauthorized {
-		return "", errors.New("the tenant does not know the application: copy POSTERN_AUTH0_CLIENT_ID and POSTERN_AUTH0_CLIENT_SECRET from its settings")
-	} else if ok && failure.Status == http.StatusForbidden {
-		return "", fmt.Errorf("the application gets no token for %sapi/v2/: authorise it for the Auth0 Management API, "+
-			"and under a custom domain set POSTERN_AUTH0_MANAGEMENT_URL to the tenant's canonical host", d.auth0.URL)
-	} else if err != nil {
-		return "", fmt.Errorf("%w: check POSTERN_AUTH0_MANAGEMENT_URL", err)
+	if err != nil {
+		return "", d.explainNoToken(err)
 	}
-	if missing := slices.DeleteFunc(slices.Clone(auth0.Scopes), func(s string) bool { return slices.Contains(granted, s) }); len(missing) > 0 {
+	missing := slices.DeleteFunc(slices.Clone(auth0.Scopes), func(s string) bool { return slices.Contains(granted, s) })
+	if len(missing) > 0 {
 		return "", fmt.Errorf("the application lacks %s: add that under its APIs tab, for the Auth0 Management API", strings.Join(missing, ", "))
 	}
 	return "the application has every scope that it needs", nil
+}
+
+// explainNoToken says what to mend where the Management API gives no token.
+func (d doctor) explainNoToken(err error) error {
+	failure, fromAuth0 := errors.AsType[*auth0.Error](err)
+	switch {
+	case fromAuth0 && failure.Status == http.StatusUnauthorized:
+		return errors.New("the tenant does not know the application: copy POSTERN_AUTH0_CLIENT_ID and POSTERN_AUTH0_CLIENT_SECRET from its settings")
+	case fromAuth0 && failure.Status == http.StatusForbidden:
+		return fmt.Errorf("the application gets no token for %sapi/v2/: authorise it for the Auth0 Management API, "+
+			"and under a custom domain set POSTERN_AUTH0_MANAGEMENT_URL to the tenant's canonical host", d.auth0.URL)
+	}
+	return fmt.Errorf("%w: check POSTERN_AUTH0_MANAGEMENT_URL", err)
 }
 
 func (d doctor) mail(ctx context.Context) (string, error) {

@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/manage/audit"
 )
 
-// clock checks the database's clock, which dates the audit trail, and looks for the traces of one that was ahead.
+// clock checks the database's clock, which dates the audit log, and looks for the traces of one that was ahead.
 func (d doctor) clock(ctx context.Context) (string, error) {
 	db, err := d.settings.OpenCurrent(ctx)
 	if err != nil {

@@ -42,9 +42,11 @@ func (h *health) check(ctx context.Context) error {
 	if h.db.Ping(ctx) != nil {
 		return errors.New("the database does not answer")
 	}
-	if _, err := h.policies.Current(ctx, 0); errors.Is(err, policystore.ErrNoneActive) {
+	_, err := h.policies.Current(ctx, 0)
+	if errors.Is(err, policystore.ErrNoneActive) {
 		return policystore.ErrNoneActive
-	} else if err != nil {
+	}
+	if err != nil {
 		return errors.New("the active version of the policy does not load")
 	}
 	return h.keys.Ready()
@@ -88,14 +90,17 @@ func (h *health) Check(ctx context.Context, r *grpc_health_v1.HealthCheckRequest
 func (h *health) Watch(r *grpc_health_v1.HealthCheckRequest, stream grpc_health_v1.Health_WatchServer) error {
 	tick := time.NewTicker(time.Second)
 	defer tick.Stop()
-	var told *grpc_health_v1.HealthCheckResponse
+	var sent *grpc_health_v1.HealthCheckResponse
 	for {
 		now, err := h.Check(stream.Context(), r)
-		if err == nil && now.GetStatus() != told.GetStatus() {
-			told, err = now, stream.Send(now)
-		}
 		if err != nil {
 			return err
+		}
+		if now.GetStatus() != sent.GetStatus() {
+			if err := stream.Send(now); err != nil {
+				return err
+			}
+			sent = now
 		}
 		select {
 		case <-tick.C:

@@ -39,21 +39,30 @@ func (s *Server) bind(ctx context.Context, setting, addr string, bound *string) 
 		return nil, nil
 	}
 	network := "tcp"
-	if path, ok := strings.CutPrefix(addr, unixScheme); ok && setting == "GRPC_ADDR" {
-		network, addr = "unix", path
+	path, isUnix := strings.CutPrefix(addr, unixScheme)
+	switch {
+	case isUnix && setting == "GRPC_ADDR":
+		network = "unix"
+		addr = path
 		removeStaleSocket(ctx, path)
-	} else if _, port, err := net.SplitHostPort(addr); err != nil || port == "" || strings.Contains(addr, "/") {
+	case !isHostPort(addr):
 		return nil, badSetting(setting, fmt.Errorf("%q is not an address: write host:port, or off", addr))
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, network, addr)
 	if err != nil {
 		return nil, badSetting(setting, fmt.Errorf("%w: choose another address, or off", err))
 	}
-	if *bound = listener.Addr().String(); network == "unix" {
+	*bound = listener.Addr().String()
+	if network == "unix" {
 		*bound = unixScheme + *bound
 	}
 	s.closers = append(s.closers, func() { listener.Close() }) // for a start that fails before it is served
 	return listener, nil
+}
+
+func isHostPort(addr string) bool {
+	_, port, err := net.SplitHostPort(addr)
+	return err == nil && port != "" && !strings.Contains(addr, "/")
 }
 
 // removeStaleSocket clears what a killed process left. A live socket, or any other file, stays and fails the start.

@@ -31,19 +31,21 @@ func (s *Server) buildServices(ctx context.Context, settings *Settings, c *manag
 	if err != nil {
 		return nil, err
 	}
-	var tenant *auth0.Client
+	var management *auth0.Client
 	if c.auth0 != nil {
 		c.auth0.Metrics = s.metrics
 		c.auth0.Pacer = limit.Pacer{DB: s.DB, Name: "auth0", Interval: time.Duration(float64(time.Second) / m.Auth0Rate)}
-		if tenant, err = auth0.New(ctx, *c.auth0); err != nil {
+		management, err = auth0.New(ctx, *c.auth0)
+		if err != nil {
 			return nil, err
 		}
 	}
 	hourly := func(name string, count int) limit.Rate { return limit.Rate{Name: name, Count: count, Per: time.Hour} }
-	gate, notices := manage.NewGate(s.DB, decider, s.denials, c.proxies, s.now), notify.New(queue, c.sender)
+	gate := manage.NewGate(s.DB, decider, s.denials, c.proxies, s.now)
+	notices := notify.New(queue, c.sender)
 	teams := team.New(team.Config{Gate: gate, DB: s.DB, Keys: c.dataKeys, Notices: notices, Jobs: queue})
 	invites := invite.New(invite.Config{
-		Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Notices: notices, Jobs: queue, Auth0: tenant, Now: s.now,
+		Gate: gate, DB: s.DB, Keys: c.dataKeys, Team: teams, Notices: notices, Jobs: queue, Auth0: management, Now: s.now,
 		PublicURL: settings.publicURL(s.AdminAddr), TTL: m.InvitationTTL,
 		Sends: hourly("invitations", m.InvitationsPerHour), Failures: hourly("failed acceptances", m.FailedAcceptancesPerHour),
 	})
@@ -78,8 +80,11 @@ func (s *Server) startManaging(ctx context.Context, settings *Settings, c *check
 		return err
 	}
 	queue, err := s.buildServices(ctx, settings, &c.managing, decider)
-	if err != nil || listener == nil {
+	if err != nil {
 		return err
+	}
+	if listener == nil {
+		return nil
 	}
 	levels := &keyring.LevelRecorder{DB: s.DB, Log: s.log, Policy: s.Policy}
 	if err := levels.Record(ctx); err != nil {

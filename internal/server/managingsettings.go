@@ -73,7 +73,9 @@ func (s *Settings) checkManaging(f *faults, issuers []string) (c managing) {
 	} else {
 		f.unless(m.AdminAddr == Off, "DATA_KEY", "required with POSTERN_ADMIN_ADDR: make one with `openssl rand -base64 32`")
 	}
-	c.auth0, c.sender, c.consoleSecret = m.checkAuth0(f, issuers), m.checkMail(f), s.checkConsole(f)
+	c.auth0 = m.checkAuth0(f, issuers)
+	c.sender = m.checkMail(f)
+	c.consoleSecret = s.checkConsole(f)
 
 	f.unless(m.InvitationTTL >= time.Second, "INVITATION_TTL", "must be a length of time such as 168h")
 	f.unless(m.InvitationsPerHour >= 0, "INVITATIONS_PER_HOUR", "cannot be negative")
@@ -86,26 +88,39 @@ func (s *Settings) checkManaging(f *faults, issuers []string) (c managing) {
 	}
 	for _, text := range nonBlank(m.CORSOrigins) {
 		u, err := parseWebURL(text)
-		if f.add("CORS_ORIGINS", err); err == nil {
-			f.unless(strings.Trim(u.Path, "/") == "", "CORS_ORIGINS", "an origin has no path")
-			c.origins = append(c.origins, u.Scheme+"://"+u.Host)
+		if err != nil {
+			f.add("CORS_ORIGINS", err)
+			continue
 		}
+		f.unless(strings.Trim(u.Path, "/") == "", "CORS_ORIGINS", "an origin has no path")
+		c.origins = append(c.origins, u.Scheme+"://"+u.Host)
 	}
 	for _, text := range nonBlank(m.TrustedProxies) {
-		prefix, err := netip.ParsePrefix(text)
-		if addr, notOne := netip.ParseAddr(text); notOne == nil {
-			prefix, err = addr.Prefix(addr.BitLen())
-		}
+		prefix, err := parseAddressRange(text)
 		f.unless(err == nil, "TRUSTED_PROXIES", fmt.Sprintf("%q is neither an address nor a range such as 10.0.0.0/8", text))
 		c.proxies = append(c.proxies, prefix)
 	}
 	return c
 }
 
+// parseAddressRange takes a single address as a range of one.
+func parseAddressRange(text string) (netip.Prefix, error) {
+	if addr, err := netip.ParseAddr(text); err == nil {
+		return addr.Prefix(addr.BitLen())
+	}
+	return netip.ParsePrefix(text)
+}
+
+var errNotWebURL = errors.New("write a whole URL such as https://app.example.com, with no query and no wildcard")
+
 func parseWebURL(text string) (*url.URL, error) {
 	u, err := url.Parse(text)
-	if err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Host == "" || u.User != nil || strings.ContainsAny(text, "*?#") {
-		return nil, errors.New("write a whole URL such as https://app.example.com, with no query and no wildcard")
+	if err != nil {
+		return nil, errNotWebURL
+	}
+	isWeb := u.Scheme == "https" || u.Scheme == "http"
+	if !isWeb || u.Host == "" || u.User != nil || strings.ContainsAny(text, "*?#") {
+		return nil, errNotWebURL
 	}
 	return u, nil
 }
@@ -144,7 +159,9 @@ func (m *Managing) checkMail(f *faults) *mail.Sender {
 // publicURL falls back on the address that /v1 is served at.
 func (s *Settings) publicURL(listening string) string {
 	host, port, _ := net.SplitHostPort(listening) // It is empty where nothing listens, and then no link is made.
-	if addr, err := netip.ParseAddr(host); host == "" || err == nil && addr.IsUnspecified() {
+	addr, err := netip.ParseAddr(host)
+	isWildcard := err == nil && addr.IsUnspecified()
+	if host == "" || isWildcard {
 		host = "localhost"
 	}
 	scheme := "http://"

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -27,7 +26,7 @@ func (t *Tuning) policyOptions() policy.Options {
 	return policy.Options{Limit: t.EvaluationTimeout, CacheBytes: t.CacheSize.forVerdicts()}
 }
 
-// watchPack comes before the database, so that a mistake in a pack is told at once.
+// watchPack comes before the database, so that a mistake in a pack is reported at once.
 func (s *Server) watchPack(ctx context.Context, settings *Settings) error {
 	if settings.Policy == FromDatabase {
 		return nil
@@ -41,9 +40,10 @@ func (s *Server) watchPack(ctx context.Context, settings *Settings) error {
 	return nil
 }
 
-// followPublished starts what published versions need, and returns the observers that serve to judge a draft.
+// followPublished starts what published versions need, and returns the observers that serve to assess a draft.
 func (s *Server) followPublished(ctx context.Context, settings *Settings, subjects *directory.Directory) (observers []func(*decision.Evaluation), _ error) {
-	if settings.DecisionSample == "on" || settings.DecisionSample == "auto" && settings.Policy == FromDatabase {
+	samplesByDefault := settings.DecisionSample == "auto" && settings.Policy == FromDatabase
+	if settings.DecisionSample == "on" || samplesByDefault {
 		sampler := impact.NewSampler(s.DB, s.log)
 		s.background(ctx, sampler.Run)
 		observers = append(observers, sampler.Observe)
@@ -77,12 +77,16 @@ func LoadPack(ctx context.Context, db *postgres.DB, name string) (*pack.Pack, er
 func loadPolicy(ctx context.Context, shared postgres.Reader, name string) (*policy.Policy, error) {
 	if name == "" {
 		return nil, errNoPolicy
-	} else if name != FromDatabase {
+	}
+	if name != FromDatabase {
 		return policy.Load(ctx, name, policy.Options{})
 	}
 	published, err := directory.ReadPublished(ctx, shared)
+	if err != nil {
+		return nil, err
+	}
 	if published.Active == 0 {
-		return nil, cmp.Or(err, policystore.ErrNoneActive)
+		return nil, policystore.ErrNoneActive
 	}
 	return policystore.Load(ctx, shared, published.Active, policy.Options{})
 }

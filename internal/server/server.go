@@ -56,11 +56,11 @@ func Start(ctx context.Context, settings Settings, log *slog.Logger, now func() 
 	}
 	ballast()
 	s, err := build(ctx, &settings, log, now)
-	if err == nil {
-		log.Info("serving", "http", s.HTTPAddr, "grpc", s.GRPCAddr, "admin", s.AdminAddr, "ops", s.OpsAddr,
-			"policy", settings.Policy)
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	log.Info("serving", "http", s.HTTPAddr, "grpc", s.GRPCAddr, "admin", s.AdminAddr, "ops", s.OpsAddr, "policy", settings.Policy)
+	return s, nil
 }
 
 // Open is for a command that needs [Server.Services]. It listens nowhere, and works no jobs.
@@ -68,8 +68,12 @@ func Open(ctx context.Context, settings Settings, log *slog.Logger) (*Server, er
 	if key, err := Secret("DATA_KEY", settings.DataKey, settings.DataKeyFile); key == "" && err == nil {
 		return nil, badSetting("DATA_KEY", errors.New("required: give this command the settings of a replica that serves /v1"))
 	}
-	settings.Listeners, settings.AdminAddr = Listeners{HTTPAddr: Off, GRPCAddr: Off, OpsAddr: Off}, Off
-	settings.DecisionLog, settings.DecisionSample, settings.CacheSize, settings.TLS = Off, Off, 0, TLS{}
+	settings.Listeners = Listeners{HTTPAddr: Off, GRPCAddr: Off, OpsAddr: Off}
+	settings.AdminAddr = Off
+	settings.DecisionLog = Off
+	settings.DecisionSample = Off
+	settings.CacheSize = 0
+	settings.TLS = TLS{}
 	return build(ctx, &settings, log, time.Now)
 }
 

@@ -127,14 +127,18 @@ type checked struct {
 	managing
 }
 
+// check goes on after a fault, to report them all. Beside its error it returns what could be read, which the doctor tries.
 func (s *Settings) check() (checked, error) {
 	url, err := s.url()
-	c, f := checked{audiences: nonBlank(s.Auth0Audience)}, faults{err}
+	f := faults{err}
+	c := checked{audiences: nonBlank(s.Auth0Audience)}
 	for _, text := range nonBlank(s.Auth0Issuer) {
 		issuer, err := authn.ParseIssuer(text)
-		if f.add("AUTH0_ISSUER", err); err == nil {
-			c.issuers = append(c.issuers, issuer)
+		if err != nil {
+			f.add("AUTH0_ISSUER", err)
+			continue
 		}
+		c.issuers = append(c.issuers, issuer)
 	}
 	f.unless(nonBlank(s.Auth0Issuer) != nil, "AUTH0_ISSUER", "required: set it to the tenant's domain, such as example.eu.auth0.com")
 	f.unless(len(c.audiences) > 0, "AUTH0_AUDIENCE", "required: set it to the identifier of your API in Auth0")
@@ -150,7 +154,8 @@ func (s *Settings) check() (checked, error) {
 	s.TLS.check(&f)
 
 	listenURL := f.secret("DATABASE_LISTEN_URL", s.DatabaseListenURL, s.DatabaseListenURLFile)
-	if c.listenURL = cmp.Or(listenURL, url); listenURL != "" {
+	c.listenURL = cmp.Or(listenURL, url)
+	if listenURL != "" {
 		f.add("DATABASE_LISTEN_URL", postgres.CheckURL(listenURL))
 	}
 	c.managing = s.checkManaging(&f, c.issuers)
@@ -160,7 +165,8 @@ func (s *Settings) check() (checked, error) {
 func nonBlank(list []string) []string {
 	var kept []string
 	for _, item := range list {
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		if item != "" {
 			kept = append(kept, item)
 		}
 	}

@@ -28,7 +28,8 @@ type TLS struct {
 }
 
 func (t *TLS) check(f *faults) {
-	f.unless(t.TLSCertFile != "" || t.TLSKeyFile == "" && t.TLSClientCAFile == "", "TLS_CERT_FILE", "required with POSTERN_TLS_KEY_FILE and POSTERN_TLS_CLIENT_CA_FILE")
+	needsCert := t.TLSKeyFile != "" || t.TLSClientCAFile != ""
+	f.unless(t.TLSCertFile != "" || !needsCert, "TLS_CERT_FILE", "required with POSTERN_TLS_KEY_FILE and POSTERN_TLS_CLIENT_CA_FILE")
 	f.unless(t.TLSCertFile == "" || t.TLSKeyFile != "", "TLS_KEY_FILE", "required with POSTERN_TLS_CERT_FILE")
 	// A listener that is named must never be left open.
 	for _, name := range t.TLSListeners {
@@ -56,7 +57,7 @@ type certificates struct {
 }
 
 type material struct {
-	files   [3]string
+	files   pemFiles
 	own     tls.Certificate
 	callers *x509.CertPool
 }
@@ -67,10 +68,11 @@ func (s *Server) watchCertificates(ctx context.Context, settings *TLS) error {
 	if settings.TLSCertFile == "" {
 		return nil
 	}
-	c, with := s.certificates, promauto.With(s.metrics)
+	c := s.certificates
 	if err := c.load(); err != nil {
 		return err
 	}
+	with := promauto.With(s.metrics)
 	c.failing = with.NewGauge(prometheus.GaugeOpts{Name: "postern_tls_load_failing", Help: "1 while the TLS files do not load, and earlier ones serve."})
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "postern_tls_expiry_timestamp_seconds", Help: "When the certificate in use expires."},
 		func() float64 { return float64(c.current.Load().own.Leaf.NotAfter.Unix()) })
@@ -79,45 +81,73 @@ func (s *Server) watchCertificates(ctx context.Context, settings *TLS) error {
 }
 
 func (c *certificates) run(ctx context.Context) {
-	for failed := false; ; {
+	wasFailing := false
+	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-time.After(certificatePoll):
 		}
 		err := c.load()
-		if err != nil && !failed {
+		if err == nil {
+			c.failing.Set(0)
+			wasFailing = false
+			continue
+		}
+		if !wasFailing {
 			c.log.Error("the TLS files did not load, so the earlier ones serve on", "error", err)
 		}
-		if failed = err != nil; failed {
-			c.failing.Set(1)
-		} else {
-			c.failing.Set(0)
-		}
+		c.failing.Set(1)
+		wasFailing = true
 	}
 }
 
-func (c *certificates) load() (err error) {
-	var m material
-	for i, file := range [...][2]string{
-		{"TLS_CERT_FILE", c.settings.TLSCertFile}, {"TLS_KEY_FILE", c.settings.TLSKeyFile}, {"TLS_CLIENT_CA_FILE", c.settings.TLSClientCAFile},
-	} {
-		if file[1] == "" {
-			continue
-		}
-		content, err := os.ReadFile(file[1])
-		if m.files[i] = string(content); err != nil {
-			return badSetting(file[0], err)
-		}
+// pemFiles is the content of the TLS files. That of a file which is not set is empty.
+type pemFiles struct{ cert, key, clientCAs string }
+
+func (t *TLS) readFiles() (pemFiles, error) {
+	cert, err := readPEM("TLS_CERT_FILE", t.TLSCertFile)
+	if err != nil {
+		return pemFiles{}, err
 	}
-	if old := c.current.Load(); old != nil && old.files == m.files {
+	key, err := readPEM("TLS_KEY_FILE", t.TLSKeyFile)
+	if err != nil {
+		return pemFiles{}, err
+	}
+	clientCAs, err := readPEM("TLS_CLIENT_CA_FILE", t.TLSClientCAFile)
+	if err != nil {
+		return pemFiles{}, err
+	}
+	return pemFiles{cert: cert, key: key, clientCAs: clientCAs}, nil
+}
+
+func readPEM(setting, file string) (string, error) {
+	if file == "" {
+		return "", nil
+	}
+	content, err := os.ReadFile(file)
+	if err != nil {
+		return "", badSetting(setting, err)
+	}
+	return string(content), nil
+}
+
+func (c *certificates) load() error {
+	files, err := c.settings.readFiles()
+	if err != nil {
+		return err
+	}
+	if old := c.current.Load(); old != nil && old.files == files {
 		return nil
 	}
-	if m.own, err = tls.X509KeyPair([]byte(m.files[0]), []byte(m.files[1])); err != nil {
+	own, err := tls.X509KeyPair([]byte(files.cert), []byte(files.key))
+	if err != nil {
 		return badSetting("TLS_CERT_FILE", err)
 	}
+	m := material{files: files, own: own}
 	if c.settings.TLSClientCAFile != "" {
-		if m.callers = x509.NewCertPool(); !m.callers.AppendCertsFromPEM([]byte(m.files[2])) {
+		m.callers = x509.NewCertPool()
+		if !m.callers.AppendCertsFromPEM([]byte(files.clientCAs)) {
 			return badSetting("TLS_CLIENT_CA_FILE", errors.New("it has no certificate in PEM form"))
 		}
 	}
@@ -126,7 +156,7 @@ func (c *certificates) load() (err error) {
 	return nil
 }
 
-// config is nil for a listener that speaks plainly.
+// config is nil for a listener with no TLS.
 func (c *certificates) config(listener, protocol string) *tls.Config {
 	if !c.settings.covers(listener) {
 		return nil
@@ -137,7 +167,8 @@ func (c *certificates) config(listener, protocol string) *tls.Config {
 		// With no resumed sessions, a withdrawn authority opens no new connection.
 		config := &tls.Config{MinVersion: tls.VersionTLS12, Certificates: []tls.Certificate{m.own}, NextProtos: []string{protocol}, SessionTicketsDisabled: true}
 		if mutual {
-			config.ClientAuth, config.ClientCAs = tls.RequireAndVerifyClientCert, m.callers
+			config.ClientAuth = tls.RequireAndVerifyClientCert
+			config.ClientCAs = m.callers
 		}
 		return config, nil
 	}}

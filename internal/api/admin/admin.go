@@ -53,7 +53,7 @@ type Services struct {
 	Maintenance *maintenance.Service
 }
 
-// Config is what the API is made of.
+// Config holds the dependencies of the API.
 type Config struct {
 	Services
 
@@ -92,7 +92,9 @@ func New(c Config) http.Handler {
 func document() huma.Config {
 	config := huma.DefaultConfig("Postern management API", "1")
 	// The stock page loads scripts from elsewhere, and the hook adds "$schema" to every answer.
-	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil
+	config.DocsPath = ""
+	config.SchemasPath = ""
+	config.CreateHooks = nil
 	format := huma.Format{Marshal: huma.DefaultJSONFormat.Marshal, Unmarshal: strictjson.Unmarshal}
 	config.Formats = map[string]huma.Format{"application/json": format, "json": format}
 	config.RejectUnknownQueryParameters = true
@@ -124,8 +126,10 @@ func (a *api) identify(hc huma.Context, next func(huma.Context)) {
 	timeout := callTimeout
 	if hc.Operation().OperationID == cleanupID {
 		timeout = cleanupTimeout
-		connection, until := http.NewResponseController(w), time.Now().Add(timeout+callTimeout)
-		_, _ = connection.SetReadDeadline(until), connection.SetWriteDeadline(until) // net/http's connections take both.
+		until := time.Now().Add(timeout + callTimeout)
+		connection := http.NewResponseController(w) // net/http's connections take both deadlines.
+		_ = connection.SetReadDeadline(until)
+		_ = connection.SetWriteDeadline(until)
 	}
 	ctx, cancel := context.WithTimeout(hc.Context(), timeout)
 	defer cancel()
@@ -175,11 +179,14 @@ type putReply[Out any] struct {
 func handlePut[In, Out any](a *api, e endpoint, fn func(context.Context, *manage.Caller, *In) (_ Out, created bool, _ error)) {
 	register(a, e, func(ctx context.Context, c *manage.Caller, in *In) (*putReply[Out], error) {
 		out, created, err := fn(ctx, c, in)
+		if err != nil {
+			return nil, err
+		}
 		reply := &putReply[Out]{http.StatusOK, c.Revision, out}
 		if created {
 			reply.Status = http.StatusCreated
 		}
-		return reply, err
+		return reply, nil
 	}, func(_ *manage.Caller, reply *putReply[Out]) *putReply[Out] { return reply })
 	responses := a.huma.OpenAPI().Paths[e.path].Put.Responses
 	responses["201"] = &huma.Response{Description: "Created", Headers: responses["200"].Headers, Content: responses["200"].Content}

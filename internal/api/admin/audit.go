@@ -76,9 +76,12 @@ func handleExport[In any](a *api, e endpoint, read func(*In) (auditapi.Chain, *E
 	register(a, e, func(ctx context.Context, c *manage.Caller, in *In) (*huma.StreamResponse, error) {
 		chain, wanted := read(in)
 		export, err := a.Audit.Export(ctx, c, chain, wanted.Filter)
+		if err != nil {
+			return nil, err
+		}
 		return &huma.StreamResponse{Body: func(hc huma.Context) {
 			r, w := humago.Unwrap(hc)
 			Download(w, r, a.Log, export, wanted.Format)
-		}}, err
+		}}, nil
 	}, func(_ *manage.Caller, stream *huma.StreamResponse) *huma.StreamResponse { return stream })
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // Download streams an export, for as long as the client keeps reading.
-// A failure breaks the connection, so that half a trail cannot pass for a whole one.
+// A failure breaks the connection, so that half an audit log cannot pass for a whole one.
 func Download(w http.ResponseWriter, r *http.Request, log *slog.Logger, export *audit.Export, format audit.Format) {
 	kind := "application/x-ndjson"
 	if format == audit.CSV {

@@ -115,15 +115,19 @@ func init() {
 func withProblems(mux *http.ServeMux, log *slog.Logger) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		defer func() {
-			if fault := recover(); fault == http.ErrAbortHandler { //nolint:errorlint // net/http compares it so.
+			fault := recover()
+			if fault == http.ErrAbortHandler { //nolint:errorlint // net/http compares it so.
 				panic(fault)
-			} else if fault != nil {
+			}
+			if fault != nil {
 				log.Error("a management call panicked", "panic", fault, "stack", string(debug.Stack()))
 				unavailable().send(w)
 			}
 		}()
 		// The mux would redirect a path with an empty or a dot segment, and so turn the call into another.
-		if _, pattern := mux.Handler(r); pattern == "" || path.Clean(r.URL.EscapedPath()) != r.URL.EscapedPath() {
+		isClean := path.Clean(r.URL.EscapedPath()) == r.URL.EscapedPath()
+		_, pattern := mux.Handler(r)
+		if pattern == "" || !isClean {
 			newProblem(http.StatusNotFound, problem.NotFound, "there is no such call: /openapi.json lists them").send(w)
 			return
 		}

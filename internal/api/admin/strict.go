@@ -51,15 +51,18 @@ var nullIsNone = map[string][]string{
 // with a part left out does something else: it removes a member at once, or lists everything.
 func (a *api) refuseIgnored(hc huma.Context, next func(huma.Context)) {
 	r, _ := humago.Unwrap(hc)
-	err := checkQuery(r.URL.RawQuery)
-	if err == nil {
-		err = a.checkBody(hc.Operation(), r)
-	}
-	if err != nil {
+	if err := a.checkRequest(hc.Operation(), r); err != nil {
 		newProblem(http.StatusBadRequest, problem.BadRequest, err.Error()).write(hc)
 		return
 	}
 	next(hc)
+}
+
+func (a *api) checkRequest(op *huma.Operation, r *http.Request) error {
+	if err := checkQuery(r.URL.RawQuery); err != nil {
+		return err
+	}
+	return a.checkBody(op, r)
 }
 
 // checkQuery leaves unknown names to huma.
@@ -157,7 +160,8 @@ func (n nullCheck) checkFields(path string, object jsontext.Value, schema *huma.
 	}
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		field, declared := schema.Properties[name]
-		if declared && fields[name].Kind() == 'n' && slices.Contains(n.allowed, name) && !slices.Contains(schema.Required, name) {
+		isOptional := declared && !slices.Contains(schema.Required, name)
+		if isOptional && fields[name].Kind() == 'n' && slices.Contains(n.allowed, name) {
 			continue
 		}
 		if !declared {

@@ -45,30 +45,34 @@ func (e endpoints) batch(ctx context.Context, caller decision.Caller, b *batch) 
 	}
 	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
-	status, reply := http.StatusOK, batchSummary{All: true}
+	status := http.StatusOK
+	summary := batchSummary{All: true}
 	// Each result is written as it comes, while the database works on the next.
 	body := append(make([]byte, 0, answerBytes*len(requests)), `{"results":[`...)
-	listed := map[string]bool{}
+	seen := map[string]bool{}
 	for i, v := range e.decider.DecideAll(ctx, requests) {
 		status = max(status, transportStatus(&v))
 		if i > 0 {
 			body = append(body, ',')
 		}
 		body = wire.Append(body, answerOf(&v))
-		reply.All, reply.Any = reply.All && v.Allow(), reply.Any || v.Allow()
 		if v.Allow() {
+			summary.Any = true
 			continue
 		}
+		summary.All = false
 		missing := requests[i].Action
 		if h := requests[i].HTTP; h != nil {
 			missing = cmp.Or(v.Action, h.Method+" "+h.Target)
 		}
-		if !listed[missing] {
-			listed[missing] = true
-			reply.Missing = append(reply.Missing, missing)
+		if !seen[missing] {
+			seen[missing] = true
+			summary.Missing = append(summary.Missing, missing)
 		}
 	}
-	return status, append(append(body, "],"...), wire.Marshal(&reply)[1:]...), nil
+	body = append(body, "],"...)
+	body = append(body, wire.Marshal(&summary)[1:]...) // Its fields join the object that is open, so its own brace goes.
+	return status, body, nil
 }
 
 func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *situation) (int, []byte, error) {

@@ -68,16 +68,20 @@ func listStatus(v *decision.Verdict) int {
 }
 
 func (e endpoints) resources(ctx context.Context, caller decision.Caller, q *resourcesQuestion) (int, []byte, error) {
-	request, err := q.request(decision.DecideResources, caller)
-	if q.Limit != nil && (*q.Limit < 1 || *q.Limit > cursor.MaxPageSize) {
-		err = errors.New("limit must be from 1 to 1,000")
+	wanted := decision.PageRequest{Cursor: q.Cursor}
+	if q.Limit != nil {
+		if *q.Limit < 1 || *q.Limit > cursor.MaxPageSize {
+			return 0, nil, errors.New("limit must be from 1 to 1,000")
+		}
+		wanted.Limit = *q.Limit
 	}
+	request, err := q.request(decision.DecideResources, caller)
 	if err != nil {
 		return 0, nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, wire.ListTimeout)
 	defer cancel()
-	v, page := e.decider.Resources(ctx, &request, decision.PageRequest{Cursor: q.Cursor, Limit: *cmp.Or(q.Limit, new(0))})
+	v, page := e.decider.Resources(ctx, &request, wanted)
 	reply := resourcesAnswer{NextCursor: orNull(page.Next), outcome: outcomeOf(&v)}
 	for _, visible := range page.Items {
 		reply.Items = append(reply.Items, item{visible.Type, visible.ID, orNull(visible.Level)})

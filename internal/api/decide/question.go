@@ -75,11 +75,11 @@ type batch struct {
 func (s *situation) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
 	r := decision.Request{Transport: transport, Caller: caller, Business: directory.BusinessRef(s.Business.Text), Context: s.Context}
 	if s.Business.Blank {
-		return r, errors.New("business is empty or null: give the business's id, or leave it out")
+		return decision.Request{}, errors.New("business is empty or null: give the business's id, or leave it out")
 	}
 	if named := s.Subject.Value; named != nil {
 		if named.ID == "" {
-			return r, errors.New("subject needs an id: a user's id or Auth0 id")
+			return decision.Request{}, errors.New("subject needs an id: a user's id or Auth0 id")
 		}
 		r.Subject = named.ID
 	}
@@ -88,14 +88,17 @@ func (s *situation) request(transport decision.Transport, caller decision.Caller
 	}
 	if sent := s.Resource.Value; sent != nil {
 		if sent.Business.Blank {
-			return r, errors.New("resource.business must be a business's id: leave it out only where the resource has none")
+			return decision.Request{}, errors.New("resource.business must be a business's id: leave it out only where the resource has none")
 		}
 		r.Resource = policy.Resource{Type: sent.Type.Text, ID: sent.ID.Text, Business: sent.Business.Text, Attributes: sent.Attributes}
 		r.Blank = sent.blanks()
 	}
-	var err error
-	r.MinRevision, err = postgres.ParseRevision(s.MinRevision)
-	return r, err
+	revision, err := postgres.ParseRevision(s.MinRevision)
+	if err != nil {
+		return decision.Request{}, err
+	}
+	r.MinRevision = revision
+	return r, nil
 }
 
 func (r *resource) blanks() []policy.Unknown {
@@ -111,18 +114,25 @@ func (r *resource) blanks() []policy.Unknown {
 
 func (c *check) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
 	r, err := c.situation.request(transport, caller)
-	r.Action, r.Explain = c.Action, c.Explain
+	if err != nil {
+		return decision.Request{}, err
+	}
+	r.Action = c.Action
+	r.Explain = c.Explain
+	hasAction := c.Action != ""
+	hasRequest := c.Request != nil
 	switch {
-	case err != nil:
-		return r, err
-	case (c.Action == "") == (c.Request == nil):
-		return r, errors.New("give either an action or a request")
-	case c.Request == nil:
-		return r, wire.CheckAction(c.Action)
+	case hasAction == hasRequest:
+		return decision.Request{}, errors.New("give either an action or a request")
+	case hasAction:
+		if err := wire.CheckAction(c.Action); err != nil {
+			return decision.Request{}, err
+		}
+		return r, nil
 	case c.Resource.Value != nil:
-		return r, errors.New("a request takes its resource from its route: leave resource out, or name an action")
+		return decision.Request{}, errors.New("a request takes its resource from its route: leave resource out, or name an action")
 	case c.Request.Method == "" || c.Request.Path == "":
-		return r, errors.New("a request needs a method and a path")
+		return decision.Request{}, errors.New("a request needs a method and a path")
 	}
 	headers := wire.HeaderMap{}
 	for name, value := range c.Request.Headers {
@@ -161,10 +171,11 @@ func (b *batch) requests(caller decision.Caller) ([]decision.Request, error) {
 		c.Business = cmp.Or(c.Business, b.Business)
 		c.Subject.Value = cmp.Or(c.Subject.Value, b.Subject.Value)
 		c.MinRevision = cmp.Or(c.MinRevision, b.MinRevision)
-		var err error
-		if requests[i], err = c.request(decision.DecideBatch, caller); err != nil {
+		request, err := c.request(decision.DecideBatch, caller)
+		if err != nil {
 			return nil, fmt.Errorf("checks.%d: %w", i, err)
 		}
+		requests[i] = request
 	}
 	return requests, nil
 }

@@ -31,15 +31,27 @@ func (c codec) Unmarshal(data mem.BufferSlice, into any) error {
 
 // The numbers of the fields that we read, from Envoy's protos.
 const (
-	checkAttributes, attributesRequest, requestHTTP = 1, 4, 2
-	// Each is the first field of the one before: source, address, socket_address. Its own address is the second.
-	first, socketAddress = 1, 2
+	checkAttributes   = 1
+	attributesSource  = 1
+	attributesRequest = 4
+	requestHTTP       = 2
 
-	httpMethod, httpHeaders, httpPath, httpHost = 2, 3, 4, 5
-	httpBody, httpRawBody, httpHeaderMap        = 11, 12, 13
+	peerAddress   = 1
+	addressSocket = 1
+	socketHost    = 2
 
-	headerMapHeaders                        = 1
-	headerName, headerValue, headerRawValue = 1, 2, 3
+	httpMethod    = 2
+	httpHeaders   = 3
+	httpPath      = 4
+	httpHost      = 5
+	httpBody      = 11
+	httpRawBody   = 12
+	httpHeaderMap = 13
+
+	headerMapHeaders = 1
+	headerName       = 1
+	headerValue      = 2
+	headerRawValue   = 3
 )
 
 // maxHeaders is a hundred times Envoy's own default.
@@ -62,7 +74,7 @@ type message struct {
 
 func (c *check) decode(data []byte) {
 	for attributes := range c.each(message{data, string(data)}, checkAttributes) {
-		c.decodeSource(attributes, first, first, first, socketAddress)
+		c.decodeSource(attributes, attributesSource, peerAddress, addressSocket, socketHost)
 		for request := range c.each(attributes, attributesRequest) {
 			for http := range c.each(request, requestHTTP) {
 				c.decodeHTTP(http)
@@ -107,7 +119,8 @@ func (c *check) decodeHTTP(http message) {
 
 // decodeHeader reads both of Envoy's encodings: a map's entry and a HeaderValue number their fields alike.
 func (c *check) decodeHeader(header message) {
-	if c.count++; c.count > maxHeaders {
+	c.count++
+	if c.count > maxHeaders {
 		c.broken = true
 		return
 	}
@@ -133,7 +146,8 @@ func (c *check) fields(m message) iter.Seq2[protowire.Number, message] {
 				return
 			}
 			field := m.bytes[at:]
-			if at += length; kind != protowire.BytesType {
+			at += length
+			if kind != protowire.BytesType {
 				continue
 			}
 			_, _, tag := protowire.ConsumeTag(field)

@@ -74,7 +74,8 @@ func (c *check) answer(ctx context.Context, decider *decision.Decider) (response
 		return denial(&v)
 	}
 	r := &c.request
-	r.Headers, r.BodyCut = c.headers, wire.BodyCut(r.Method, c.headers, r.Body)
+	r.Headers = c.headers
+	r.BodyCut = wire.BodyCut(r.Method, c.headers, r.Body)
 	v := decider.Decide(ctx, &decision.Request{Transport: decision.EnvoyGRPC, Caller: decision.CallerOf(c.headers, c.source), HTTP: r})
 	if !v.Allow() {
 		return denial(&v)

@@ -34,14 +34,12 @@ func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
 		body, err := io.ReadAll(io.LimitReader(r.Body, strictjson.MaxBytes+1))
 		// Envoy rewrites Content-Length here, so a zero does not show that there was no body.
 		withheld := len(body) == 0 && headers.Get(wire.PartialBody) == ""
+		cut := err != nil || withheld || wire.BodyCut(r.Method, headers, body) || cutByClientLength(headers, body)
 
 		v := decider.Decide(ctx, &decision.Request{
 			Transport: decision.EnvoyHTTP,
 			Caller:    wire.CallerOf(r),
-			HTTP: &decision.HTTPRequest{
-				Method: r.Method, Host: r.Host, Target: target, Headers: headers,
-				Body: body, BodyCut: err != nil || withheld || wire.BodyCut(r.Method, headers, body) || cutByClientLength(headers, body),
-			},
+			HTTP:      &decision.HTTPRequest{Method: r.Method, Host: r.Host, Target: target, Headers: headers, Body: body, BodyCut: cut},
 		})
 		status := v.Code.Status()
 		if v.Code == decision.Unavailable {
@@ -54,7 +52,7 @@ func Intercept(decider *decision.Decider, next http.Handler) http.Handler {
 	})
 }
 
-// cutByClientLength judges the body by the Content-Length that the client sent, where Envoy is set to pass it on.
+// cutByClientLength measures the body against the Content-Length that the client sent, where Envoy is set to pass it on.
 // The header can only ever make a body count as cut, so a client gains nothing by forging it.
 func cutByClientLength(headers wire.HTTPHeaders, body []byte) bool {
 	length, passedOn := strings.CutPrefix(headers.Get("x-original-content-length"), "bytes=")

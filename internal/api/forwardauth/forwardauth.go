@@ -31,54 +31,77 @@ func Register(mux *http.ServeMux, decider *decision.Decider) {
 	})
 }
 
-func decide(
-	decider *decision.Decider, r *http.Request, transport decision.Transport, read func(http.Header, *decision.HTTPRequest) error,
-) decision.Verdict {
-	headers := wire.HTTPHeaders(r.Header)
-	// These proxies send no body, and do not say whether there was one.
-	request := &decision.HTTPRequest{Headers: headers, BodyCut: true}
-	if err := read(r.Header, request); err != nil {
+// A requestReader finds the original request in one kind of proxy's headers.
+type requestReader func(http.Header) (decision.HTTPRequest, error)
+
+func decide(decider *decision.Decider, r *http.Request, transport decision.Transport, read requestReader) decision.Verdict {
+	request, err := read(r.Header)
+	if err != nil {
 		return decider.Reject(transport, err.Error())
 	}
-	return decider.Decide(r.Context(), &decision.Request{Transport: transport, Caller: wire.CallerOf(r), HTTP: request})
+	request.Headers = wire.HTTPHeaders(r.Header)
+	request.BodyCut = true // These proxies send no body, and do not say whether there was one.
+	return decider.Decide(r.Context(), &decision.Request{Transport: transport, Caller: wire.CallerOf(r), HTTP: &request})
 }
 
-func forwarded(h http.Header, into *decision.HTTPRequest) (err error) {
-	if into.Method, err = one(h, "X-Forwarded-Method"); err != nil {
-		return err
+// forwarded reads the headers of Caddy and Traefik.
+func forwarded(h http.Header) (decision.HTTPRequest, error) {
+	method, err := one(h, "X-Forwarded-Method")
+	if err != nil {
+		return decision.HTTPRequest{}, err
 	}
-	if into.Target, err = one(h, "X-Forwarded-Uri"); err != nil {
-		return err
+	target, err := one(h, "X-Forwarded-Uri")
+	if err != nil {
+		return decision.HTTPRequest{}, err
 	}
-	into.Host, err = one(h, "X-Forwarded-Host")
-	return err
+	host, err := one(h, "X-Forwarded-Host")
+	if err != nil {
+		return decision.HTTPRequest{}, err
+	}
+	return decision.HTTPRequest{Method: method, Host: host, Target: target}, nil
 }
 
-func original(h http.Header, into *decision.HTTPRequest) (err error) {
-	if into.Method, err = one(h, "X-Original-Method"); err != nil {
-		return err
+// original reads the headers of nginx, which sends a URI, a whole URL, or both.
+func original(h http.Header) (decision.HTTPRequest, error) {
+	method, err := one(h, "X-Original-Method")
+	if err != nil {
+		return decision.HTTPRequest{}, err
 	}
 	hasURL := h.Values("X-Original-URL") != nil
-	if !hasURL || h.Values("X-Original-URI") != nil {
-		if into.Target, err = one(h, "X-Original-URI"); err != nil || !hasURL {
-			return err
+	hasURI := h.Values("X-Original-URI") != nil
+	var uri string
+	if hasURI || !hasURL {
+		uri, err = one(h, "X-Original-URI")
+		if err != nil {
+			return decision.HTTPRequest{}, err
 		}
 	}
+	if !hasURL {
+		return decision.HTTPRequest{Method: method, Target: uri}, nil
+	}
+	host, target, err := originalURL(h)
+	if err != nil {
+		return decision.HTTPRequest{}, err
+	}
+	if hasURI && uri != target {
+		return decision.HTTPRequest{}, errors.New("X-Original-URI and X-Original-URL disagree")
+	}
+	return decision.HTTPRequest{Method: method, Host: host, Target: target}, nil
+}
+
+// originalURL splits the URL by hand, because url.Parse would decode the path.
+func originalURL(h http.Header) (host, target string, err error) {
 	url, err := one(h, "X-Original-URL")
 	if err != nil {
-		return err
+		return "", "", err
 	}
-	// By hand, because url.Parse would decode the path.
 	scheme, rest, _ := strings.Cut(url, "://")
 	host, path, hasPath := strings.Cut(rest, "/")
-	switch {
-	case scheme != "http" && scheme != "https" || !hasPath || strings.ContainsAny(host, `?#\`):
-		return errors.New("X-Original-URL is not an http URL with a path")
-	case into.Target != "" && into.Target != "/"+path:
-		return errors.New("X-Original-URI and X-Original-URL disagree")
+	isHTTP := scheme == "http" || scheme == "https"
+	if !isHTTP || !hasPath || strings.ContainsAny(host, `?#\`) {
+		return "", "", errors.New("X-Original-URL is not an http URL with a path")
 	}
-	into.Host, into.Target = host, "/"+path
-	return nil
+	return host, "/" + path, nil
 }
 
 func one(h http.Header, name string) (string, error) {

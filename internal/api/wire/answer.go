@@ -88,7 +88,7 @@ func WriteJSON(w http.ResponseWriter, status int, body []byte) {
 	_, _ = w.Write(body) // A caller who has gone cannot be told.
 }
 
-// Answer tells a verdict to a proxy that asks over HTTP, under the status that it understands.
+// Answer sends a verdict to a proxy that asks over HTTP, under the status that it understands.
 func Answer(w http.ResponseWriter, v *decision.Verdict, status int) {
 	h := w.Header()
 	h.Set("Postern-Code", string(v.Code))

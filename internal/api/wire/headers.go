@@ -1,5 +1,5 @@
 // Package wire holds what the deciding adapters share: how a request's headers
-// are read, and how a verdict is told to a proxy.
+// are read, and how a verdict is sent to a proxy.
 package wire
 
 import (
@@ -87,7 +87,8 @@ func ReadsWhenCut(contentType string, body []byte) bool {
 	kind, _, _ := mime.ParseMediaType(contentType) // A body of no known type is not read at all.
 	body = bytes.TrimSpace(body)
 	closes := bytes.HasPrefix(body, []byte("{")) || bytes.HasPrefix(body, []byte("["))
-	return kind == "application/x-www-form-urlencoded" || strings.HasSuffix(kind, "json") && !closes
+	isJSONScalar := strings.HasSuffix(kind, "json") && !closes
+	return kind == "application/x-www-form-urlencoded" || isJSONScalar
 }
 
 // CallerOf is the end user's caller, on a request that the app or its proxy makes about them.

@@ -36,10 +36,10 @@ func ReadBody(r *http.Request, decode func([]byte) error) error {
 	buffer, _ := bodyBuffers.Get().(*bytes.Buffer)
 	defer bodyBuffers.Put(buffer)
 	buffer.Reset()
-	switch _, err := buffer.ReadFrom(io.LimitReader(r.Body, strictjson.MaxBytes+1)); {
-	case err != nil:
+	if _, err := buffer.ReadFrom(io.LimitReader(r.Body, strictjson.MaxBytes+1)); err != nil {
 		return errors.New("the body did not arrive whole")
-	case buffer.Len() > strictjson.MaxBytes:
+	}
+	if buffer.Len() > strictjson.MaxBytes {
 		return ErrBodyTooLarge
 	}
 	return decode(buffer.Bytes())
