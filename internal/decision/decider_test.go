@@ -12,12 +12,13 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestAPanicIsUnavailable(t *testing.T) {
+func TestDecideAPanicIsUnavailable(t *testing.T) {
 	t.Parallel()
 	var log strings.Builder
+	policies := testkit.Must(policystore.NewFileSource(t.Context(), "accounting", policystore.Config{Log: slog.New(slog.DiscardHandler)}))
 	// With no directory, looking the key up panics.
 	d := New(Config{
-		Policies: testkit.Must(policystore.NewFileSource(t.Context(), "accounting", policystore.Config{Log: slog.New(slog.DiscardHandler)})), Timeout: time.Minute, MaxInFlight: 1, Now: time.Now,
+		Policies: policies, Timeout: time.Minute, MaxInFlight: 1, Now: time.Now,
 		Log: slog.New(slog.NewTextHandler(&log, nil)), Metrics: prometheus.NewRegistry(),
 	})
 	v := d.Decide(t.Context(), &Request{

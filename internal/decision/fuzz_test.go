@@ -20,8 +20,12 @@ func FuzzCredential(f *testing.F) {
 	f.Cleanup(tenant.Close)
 	keys := authn.NewKeySet(tenant.Issuer, time.Now, slog.New(slog.DiscardHandler))
 	go keys.Run(f.Context())
-	verifier, good := authn.NewVerifier(keys, []string{tenant.Issuer}, []string{fakeauth0.Audience}, 1<<20), tenant.Token("auth0|ann")
-	testkit.Eventually(f, "the token verifies", func() bool { _, err := verifier.Verify(f.Context(), good); return err == nil })
+	verifier := authn.NewVerifier(keys, []string{tenant.Issuer}, []string{fakeauth0.Audience}, 1<<20)
+	good := tenant.Token("auth0|ann")
+	testkit.Eventually(f, "the token verifies", func() bool {
+		_, err := verifier.Verify(f.Context(), good)
+		return err == nil
+	})
 	parts := strings.Split(good, ".")
 	for _, seed := range [][2]string{{"Bearer <1>.<2>.<3>", ""}, {"bearer  <1>.<j>.<3>,x", "<1>.<2>.<3>"}, {"Bearer <j>.<2>.", ""}, {"", "postern_key_" + strings.Repeat("a", 128)}} {
 		f.Add(seed[0], seed[1], []byte(`{"alg": "RS256", "typ": "JWT", "iat": 1e400}`))
@@ -42,7 +46,9 @@ func FuzzCredential(f *testing.F) {
 			if _, err := keyIdentity(text); err == nil && len(text) > len(authn.APIKey)+128 {
 				t.Fatalf("%q passes for a key", text)
 			}
-		} else if _, err := verifier.Verify(t.Context(), text); (err == nil) != (text == good) {
+			return
+		}
+		if _, err := verifier.Verify(t.Context(), text); (err == nil) != (text == good) {
 			t.Fatalf("%q: %v", text, err)
 		}
 	})
@@ -53,7 +59,7 @@ func FuzzCursor(f *testing.F) {
 	f.Fuzz(func(t *testing.T, name, position, made string) {
 		list := cursor.List(name)
 		anything := func(text string) (string, bool) { return text, true }
-		p := pager[int]{list: list, size: 1, maxExamined: -1}
+		p := pager[int]{list: list, size: 1, maxExamined: unlimited}
 		p.offer(1, true, position)
 		p.offer(2, true, "next")
 		if got, err := pageStart(PageRequest{Cursor: p.Next}, list, anything); got != position || err != nil {

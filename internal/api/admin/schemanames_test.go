@@ -9,7 +9,7 @@ import (
 	"github.com/postern/postern/internal/manage/page"
 )
 
-func TestOpenAPIRefusesATypeWithNoPinnedName(t *testing.T) {
+func TestManagementOpenAPIRefusesATypeWithNoPinnedName(t *testing.T) {
 	type unlisted struct{ Name string }
 	for name, schema := range map[string]reflect.Type{
 		"struct":    reflect.TypeFor[unlisted](),

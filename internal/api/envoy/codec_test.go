@@ -23,43 +23,53 @@ func encode(http *auth.AttributeContext_HttpRequest) []byte {
 	}}))
 }
 
-func TestOurDecoderReadsWhatTheGeneratedEncoderWrites(t *testing.T) {
+func sameTarget(ours *check, theirs *auth.AttributeContext_HttpRequest) bool {
+	r := &ours.request
+	return r.Method == theirs.GetMethod() && r.Target == theirs.GetPath() && r.Host == theirs.GetHost()
+}
+
+func TestEnvoyOurDecoderReadsWhatTheGeneratedEncoderWrites(t *testing.T) {
 	t.Parallel()
 	testkit.Property(t, 300, func(t *rapid.T) {
 		text := func() string { return rapid.StringN(0, 200, -1).Draw(t, "text") }
-		body, headers := text(), rapid.MapOf(rapid.StringMatching(`:?[a-z-]{1,9}`), rapid.String()).Draw(t, "headers")
+		body := text()
+		headers := rapid.MapOf(rapid.StringMatching(`:?[a-z-]{1,9}`), rapid.String()).Draw(t, "headers")
 		http := &auth.AttributeContext_HttpRequest{
 			Id: text(), Method: text(), Path: text(), Host: text(), Scheme: text(), Query: text(), Fragment: text(), Protocol: text(), Size: -1,
 		}
 		if rapid.Bool().Draw(t, "raw") {
-			http.RawBody, http.HeaderMap = []byte(body), &core.HeaderMap{}
+			http.RawBody = []byte(body)
+			http.HeaderMap = &core.HeaderMap{}
 			for name, value := range headers {
 				http.HeaderMap.Headers = append(http.HeaderMap.Headers, &core.HeaderValue{Key: name, RawValue: []byte(value)})
 			}
 		} else {
-			http.Body, http.Headers = body, headers
+			http.Body = body
+			http.Headers = headers
 		}
 		data := encode(http)
 		var whole, cut check
 		whole.decode(data)
-		if r := whole.request; whole.broken || whole.source != "192.0.2.7" || r.Method != http.GetMethod() || r.Target != http.GetPath() || r.Host != http.GetHost() ||
-			string(r.Body) != body || !maps.Equal(whole.headers, wire.HeaderMap(headers)) {
+		sameContent := string(whole.request.Body) == body && maps.Equal(whole.headers, wire.HeaderMap(headers))
+		if whole.broken || whole.source != "192.0.2.7" || !sameTarget(&whole, http) || !sameContent {
 			t.Fatalf("got %+v from %v", whole, http)
 		}
-		if cut.decode(data[:rapid.IntRange(1, len(data)-1).Draw(t, "cut")]); !cut.broken {
+		cut.decode(data[:rapid.IntRange(1, len(data)-1).Draw(t, "cut")])
+		if !cut.broken {
 			t.Fatalf("a message cut short gave %+v", cut)
 		}
 	})
 }
 
-func TestAFloodOfHeadersIsBroken(t *testing.T) {
+func TestEnvoyAFloodOfHeadersIsBroken(t *testing.T) {
 	t.Parallel()
 	headers := map[string]string{}
 	for i := range maxHeaders + 1 {
 		headers[strconv.Itoa(i)] = ""
 	}
 	var c check
-	if c.decode(encode(&auth.AttributeContext_HttpRequest{Headers: headers})); !c.broken {
+	c.decode(encode(&auth.AttributeContext_HttpRequest{Headers: headers}))
+	if !c.broken {
 		t.Error("it was read")
 	}
 }
@@ -71,11 +81,13 @@ func FuzzCheck(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var ours check
 		var theirs auth.CheckRequest
-		if ours.decode(data); ours.broken || proto.Unmarshal(data, &theirs) != nil {
+		ours.decode(data)
+		if ours.broken || proto.Unmarshal(data, &theirs) != nil {
 			return
 		}
-		if r, http := ours.request, theirs.GetAttributes().GetRequest().GetHttp(); r.Method != http.GetMethod() || r.Target != http.GetPath() || r.Host != http.GetHost() {
-			t.Fatalf("got %+v from %v", r, http)
+		http := theirs.GetAttributes().GetRequest().GetHttp()
+		if !sameTarget(&ours, http) {
+			t.Fatalf("got %+v from %v", ours.request, http)
 		}
 	})
 }

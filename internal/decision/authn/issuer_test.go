@@ -12,7 +12,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestParseIssuer(t *testing.T) {
+func TestTokenIssuerIsParsed(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]string{
 		"example.eu.auth0.com":           "https://example.eu.auth0.com/",
@@ -21,9 +21,12 @@ func TestParseIssuer(t *testing.T) {
 		"http://127.0.0.1:9":             "http://127.0.0.1:9/",
 		"http://[::1]:9/":                "http://[::1]:9/",
 	} {
-		if got, err := ParseIssuer(text); got != want {
-			t.Errorf("%q: got %q, %v", text, got, err)
-		}
+		t.Run("takes "+text, func(t *testing.T) {
+			t.Parallel()
+			if got, err := ParseIssuer(text); got != want {
+				t.Errorf("got %q, %v, want %q", got, err, want)
+			}
+		})
 	}
 	for text, words := range map[string]string{
 		"http://example.com":           "plain http",
@@ -33,12 +36,15 @@ func TestParseIssuer(t *testing.T) {
 		"ftp://example.com":            "not a domain",
 		"":                             "not a domain",
 	} {
-		_, err := ParseIssuer(text)
-		testkit.WantError(t, err, words)
+		t.Run("refuses "+text, func(t *testing.T) {
+			t.Parallel()
+			_, err := ParseIssuer(text)
+			testkit.WantError(t, err, words)
+		})
 	}
 }
 
-func TestABadKeySetIsAnOutage(t *testing.T) {
+func TestTokenABadKeySetIsAnOutage(t *testing.T) {
 	t.Parallel()
 	tenant := testkit.Must(fakeauth0.Start(t.Context(), time.Now))
 	t.Cleanup(tenant.Close)
@@ -51,12 +57,16 @@ func TestABadKeySetIsAnOutage(t *testing.T) {
 		"larger than 1 MiB":  body(`{"keys": []}` + strings.Repeat(" ", maxJWKSBytes)),
 		"302":                http.RedirectHandler(tenant.Issuer+".well-known/jwks.json", http.StatusFound),
 	} {
-		server := httptest.NewServer(handler)
-		keys := NewKeySet(server.URL+"/", time.Now, slog.New(slog.DiscardHandler))
-		_, err := keys.find(t.Context(), tenant.Key().ID)
-		if testkit.WantError(t, err, words); keys.Ready() == nil || keys.Failures() != 1 {
-			t.Errorf("%s: the set is ready, or the failure was not counted", words)
-		}
-		server.Close()
+		t.Run(words, func(t *testing.T) {
+			t.Parallel()
+			server := httptest.NewServer(handler)
+			defer server.Close()
+			keys := NewKeySet(server.URL+"/", time.Now, slog.New(slog.DiscardHandler))
+			_, err := keys.find(t.Context(), tenant.Key().ID)
+			testkit.WantError(t, err, words)
+			if keys.Ready() == nil || keys.Failures() != 1 {
+				t.Error("the set is ready, or the failure was not counted")
+			}
+		})
 	}
 }

@@ -20,7 +20,7 @@ func newWriter(sink io.Writer) (w *Writer, dropped func() int) {
 	}
 }
 
-func TestAStuckSinkBlocksNothingAndEveryLineIsWrittenOrCounted(t *testing.T) {
+func TestDecideLogAStuckSinkBlocksNothingAndEveryLineIsWrittenOrCounted(t *testing.T) {
 	t.Parallel()
 	out, sink := io.Pipe() // Nobody reads it yet.
 	w, dropped := newWriter(sink)
@@ -49,13 +49,15 @@ type filling struct {
 
 func (f *filling) Write(p []byte) (int, error) {
 	n := min(len(p), f.room)
-	if f.written, f.room = append(f.written, p[:n]...), f.room-n; n < len(p) {
+	f.written = append(f.written, p[:n]...)
+	f.room -= n
+	if n < len(p) {
 		return n, errors.New("no space left")
 	}
 	return n, nil
 }
 
-func TestAFullDiskSpoilsOneLineAtMost(t *testing.T) {
+func TestDecideLogAFullDiskSpoilsOneLineAtMost(t *testing.T) {
 	t.Parallel()
 	disk := &filling{room: 6}
 	w, dropped := newWriter(disk)

@@ -30,15 +30,19 @@ type overtaken struct {
 }
 
 func (o *overtaken) Lookup(ctx context.Context, by postgres.Lookup, value string) ([]byte, error) {
-	defer func() { o.meanwhile(); o.meanwhile = func() {} }()
+	defer func() {
+		o.meanwhile()
+		o.meanwhile = func() {}
+	}()
 	return o.DB.Lookup(ctx, by, value)
 }
 
-func TestAReadThatOverlapsAChangeIsNeverServed(t *testing.T) {
+func TestCacheAReadThatOverlapsAChangeIsNeverServed(t *testing.T) {
 	t.Parallel()
 	db, conn := open(t)
 	id := pgtest.Column[string](conn, "insert into postern.users (auth0_id) values ('ann') returning id::text")[0]
-	c, name := newCache(1<<20, time.Minute), Name{postgres.ByAuth0ID, "ann"}
+	name := Name{postgres.ByAuth0ID, "ann"}
+	c := newCache(1<<20, time.Minute)
 	defer c.close()
 	found, err := c.load(t.Context(), name, principalReader(&overtaken{db, func() {
 		conn.Run("delete from postern.users")
@@ -49,7 +53,7 @@ func TestAReadThatOverlapsAChangeIsNeverServed(t *testing.T) {
 	}
 }
 
-func TestTheCacheIsBoundedAndUnknownNamesPushNobodyOut(t *testing.T) {
+func TestCacheIsBoundedAndUnknownNamesPushNobodyOut(t *testing.T) {
 	t.Parallel()
 	db, conn := open(t)
 	conn.Run("insert into postern.users (auth0_id) select n::text from generate_series(0, 499) n")
@@ -72,7 +76,7 @@ func TestTheCacheIsBoundedAndUnknownNamesPushNobodyOut(t *testing.T) {
 }
 
 // A table that the look-ups may read and that has no trigger would be cached for ever.
-func TestEveryTableThatTheLookupsReadAnnouncesItsChanges(t *testing.T) {
+func TestCacheEveryTableThatTheLookupsReadAnnouncesItsChanges(t *testing.T) {
 	t.Parallel()
 	_, conn := open(t)
 	const silent = `
