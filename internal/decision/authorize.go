@@ -30,12 +30,12 @@ func (e Evaluator) allows(ctx context.Context, in *policy.Input) (bool, error) {
 		return false, unavailable("the policy", err)
 	}
 	if _, err := e.ask(ctx, in); err != nil {
-		return false, unlessForbidden(err)
+		return false, ignoreForbidden(err)
 	}
 	return true, nil
 }
 
-func unlessForbidden(err error) error {
+func ignoreForbidden(err error) error {
 	if statusOf(err) == Forbidden.Status() {
 		return nil
 	}

@@ -13,12 +13,12 @@ import (
 
 const (
 	// A large batch reads its resources in parts, so that Postgres works on the next while the policy evaluates one.
-	mostParts    = 5
-	smallestPart = 1000
+	maxParts    = 5
+	minPartSize = 1000
 	// With a second query under way, Postgres does not wait for us between two.
 	partsAtOnce = 2
-	// checksToADecision is how many checks of a batch count as one decision against the in-flight limit.
-	checksToADecision = 50
+	// checksPerDecision is how many checks of a batch count as one decision against the in-flight limit.
+	checksPerDecision = 50
 )
 
 // DecideAll answers each request in turn as [Decider.Decide] would. The requests
@@ -34,17 +34,17 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 			refusals:    make([]error, len(requests)),
 			atLeast:     revisionOf(requests),
 		}
-		weight := 1 + len(requests)/checksToADecision
+		weight := 1 + len(requests)/checksPerDecision
 		if d.inFlight.Enter(weight) {
 			defer d.inFlight.Leave(weight)
-			b.Evaluator, b.noPolicy = d.Evaluator(ctx, b.atLeast)
+			b.Evaluator, b.policyErr = d.Evaluator(ctx, b.atLeast)
 		} else {
-			b.noPolicy = errOverloaded
+			b.policyErr = errOverloaded
 		}
 		for i := range requests {
 			b.evaluations[i] = newEvaluation(requests[i].Transport, b.Policy)
 		}
-		prepared := make(chan part, mostParts)
+		prepared := make(chan part, maxParts)
 		go b.prepare(ctx, prepared)
 		for p := range prepared {
 			<-p.loaded
@@ -61,7 +61,7 @@ func (d *Decider) DecideAll(ctx context.Context, requests []Request) iter.Seq2[i
 type batch struct {
 	Evaluator
 
-	noPolicy    error // why there is no policy
+	policyErr   error // why there is no policy
 	atLeast     postgres.Revision
 	requests    []Request
 	evaluations []*Evaluation
@@ -78,7 +78,7 @@ type part struct {
 // prepare does all that comes before the policy, and sends the parts in order.
 func (b *batch) prepare(ctx context.Context, prepared chan<- part) {
 	defer close(prepared)
-	size := max(smallestPart, (len(b.requests)+mostParts-1)/mostParts)
+	size := max(minPartSize, (len(b.requests)+maxParts-1)/maxParts)
 	querySlots := make(chan struct{}, partsAtOnce)
 	for start := 0; start < len(b.requests); start += size {
 		p := part{start: start, end: min(start+size, len(b.requests)), loaded: make(chan struct{})}
@@ -100,8 +100,8 @@ func (b *batch) prepare(ctx context.Context, prepared chan<- part) {
 
 // runStep takes a step for a part. With no policy, or after a panic, it refuses all the part's requests.
 func (b *batch) runStep(p part, step func()) {
-	if b.noPolicy != nil {
-		b.refuseAll(p, b.noPolicy)
+	if b.policyErr != nil {
+		b.refuseAll(p, b.policyErr)
 		return
 	}
 	err := recoverPanic(nil, func(*Evaluation) error {

@@ -28,19 +28,19 @@ func withLazyDeadline(ctx context.Context, limit time.Duration) *lazyDeadline {
 	return &lazyDeadline{Context: ctx, until: now.Add(limit)}
 }
 
-func (p *lazyDeadline) arm() context.Context {
-	p.once.Do(func() { p.timed, p.cancelTimed = context.WithDeadline(p.Context, p.until) })
-	return p.timed
+func (d *lazyDeadline) arm() context.Context {
+	d.once.Do(func() { d.timed, d.cancelTimed = context.WithDeadline(d.Context, d.until) })
+	return d.timed
 }
 
-func (p *lazyDeadline) Deadline() (time.Time, bool) { return p.until, true }
-func (p *lazyDeadline) Done() <-chan struct{}       { return p.arm().Done() }
-func (p *lazyDeadline) Err() error                  { return p.arm().Err() }
+func (d *lazyDeadline) Deadline() (time.Time, bool) { return d.until, true }
+func (d *lazyDeadline) Done() <-chan struct{}       { return d.arm().Done() }
+func (d *lazyDeadline) Err() error                  { return d.arm().Err() }
 
-func (p *lazyDeadline) cancel() {
-	p.once.Do(func() { // Nothing has waited, so there is no timer to stop.
-		p.timed = p.Context
-		p.cancelTimed = func() {}
+func (d *lazyDeadline) cancel() {
+	d.once.Do(func() { // Nothing has waited, so there is no timer to stop.
+		d.timed = d.Context
+		d.cancelTimed = func() {}
 	})
-	p.cancelTimed()
+	d.cancelTimed()
 }

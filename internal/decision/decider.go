@@ -112,7 +112,7 @@ func (d *Decider) Decide(ctx context.Context, r *Request) Verdict {
 // Subject resolves the caller and their membership, and asks the policy nothing.
 func (d *Decider) Subject(ctx context.Context, r *Request) Verdict {
 	return d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
-		if err := e.begin(ctx, r, ev); err != nil {
+		if err := e.resolveCaller(ctx, r, ev); err != nil {
 			return err
 		}
 		if ev.Subject.BusinessID == "" {

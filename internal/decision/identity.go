@@ -89,7 +89,7 @@ func (d *Decider) Identify(ctx context.Context, caller Caller, minRevision postg
 		return Identity{}, err
 	}
 	if id.kind == policy.APIKey {
-		d.usage.Note(id.Principal.KeyID)
+		d.usage.Record(id.Principal.KeyID)
 	}
 	return id, nil
 }

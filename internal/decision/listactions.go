@@ -16,11 +16,11 @@ import (
 func (d *Decider) Permissions(ctx context.Context, r *Request) (Verdict, []string) {
 	var actions []string
 	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) (err error) {
-		if err := e.beginOnResource(ctx, r, ev); err != nil {
+		if err := e.resolveCallerAndResource(ctx, r, ev); err != nil {
 			return err
 		}
 		candidates := slices.Concat(e.Policy.Actions, ev.Input.Subject.Granted)
-		actions, err = e.allowed(ctx, ev.Input, e.askable(r, ev.Input, candidates))
+		actions, err = e.allowedActions(ctx, ev.Input, e.askable(r, ev.Input, candidates))
 		return err
 	})
 	return verdict, actions
@@ -35,10 +35,10 @@ func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (
 		if err != nil {
 			return err
 		}
-		if err := e.beginOnResource(ctx, r, ev); err != nil {
+		if err := e.resolveCallerAndResource(ctx, r, ev); err != nil {
 			return err
 		}
-		actions, err := e.allowed(ctx, ev.Input, e.askable(r, ev.Input, e.Policy.ActionsOn(r.Resource.Type)))
+		actions, err := e.allowedActions(ctx, ev.Input, e.askable(r, ev.Input, e.Policy.ActionsOn(r.Resource.Type)))
 		if err != nil {
 			return err
 		}
@@ -55,8 +55,8 @@ func (d *Decider) ActionsOn(ctx context.Context, r *Request, page PageRequest) (
 	return verdict, p.Page
 }
 
-// begin takes the steps up to the membership, for a question that is answered with a list.
-func (e Evaluator) begin(ctx context.Context, r *Request, ev *Evaluation) error {
+// resolveCaller takes the steps up to the membership, for a question that is answered with a list.
+func (e Evaluator) resolveCaller(ctx context.Context, r *Request, ev *Evaluation) error {
 	bounded := withLazyDeadline(ctx, e.timeout)
 	defer bounded.cancel()
 	ev.Reason = "the membership is active"
@@ -67,13 +67,13 @@ func (e Evaluator) begin(ctx context.Context, r *Request, ev *Evaluation) error 
 func (e Evaluator) askable(r *Request, in policy.Input, actions []string) []string {
 	return slices.DeleteFunc(actions, func(action string) bool {
 		in.Action = action
-		return e.checkAsked(r, &in) != nil
+		return e.checkResourceGiven(r, &in) != nil
 	})
 }
 
-// beginOnResource is [Evaluator.begin], and then the resource's step.
-func (e Evaluator) beginOnResource(ctx context.Context, r *Request, ev *Evaluation) error {
-	if err := e.begin(ctx, r, ev); err != nil {
+// resolveCallerAndResource is [Evaluator.resolveCaller], and then the resource's step.
+func (e Evaluator) resolveCallerAndResource(ctx context.Context, r *Request, ev *Evaluation) error {
+	if err := e.resolveCaller(ctx, r, ev); err != nil {
 		return err
 	}
 	bounded := withLazyDeadline(ctx, e.timeout)
@@ -85,11 +85,11 @@ func (e Evaluator) beginOnResource(ctx context.Context, r *Request, ev *Evaluati
 func (e Evaluator) PermissionsOf(ctx context.Context, id *Identity, member *directory.Membership) ([]string, error) {
 	var in policy.Input
 	e.setSubject(id, member, &in)
-	return e.allowed(ctx, in, e.Policy.Actions, member.Granted)
+	return e.allowedActions(ctx, in, e.Policy.Actions, member.Granted)
 }
 
-// allowed asks the policy about every candidate, so that the list and single decisions cannot differ.
-func (e Evaluator) allowed(ctx context.Context, in policy.Input, candidates ...[]string) ([]string, error) {
+// allowedActions asks the policy about every candidate, so that the list and single decisions cannot differ.
+func (e Evaluator) allowedActions(ctx context.Context, in policy.Input, candidates ...[]string) ([]string, error) {
 	all := slices.DeleteFunc(slices.Concat(candidates...), pack.IsWildcard)
 	slices.Sort(all)
 	actions := []string{}

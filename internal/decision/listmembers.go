@@ -139,7 +139,7 @@ func (e Evaluator) accessOf(ctx context.Context, m *resolvedMember, in policy.In
 	for _, action := range actions {
 		in.Action = action
 		reason, refusal := e.ask(ctx, &in)
-		if err := e.unlessFailed(unlessForbidden(refusal)); err != nil {
+		if err := e.ignoreRuleFailure(ignoreForbidden(refusal)); err != nil {
 			return MemberAccess{}, err
 		}
 		if err := ctx.Err(); err != nil {

@@ -29,10 +29,10 @@ type VisibleResource struct {
 func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (Verdict, Page[VisibleResource]) {
 	var result Page[VisibleResource]
 	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) (err error) {
-		if err := e.begin(ctx, r, ev); err != nil {
+		if err := e.resolveCaller(ctx, r, ev); err != nil {
 			return err
 		}
-		result, err = e.visible(ctx, e.directory.In(ev.Input.Business.ID), ev.Input, ev.grantees, page)
+		result, err = e.visibleResources(ctx, e.directory.In(ev.Input.Business.ID), ev.Input, ev.grantees, page)
 		return err
 	})
 	return verdict, result
@@ -42,10 +42,10 @@ func (d *Decider) Resources(ctx context.Context, r *Request, page PageRequest) (
 func (e Evaluator) ResourcesOf(ctx context.Context, source postgres.Reader, id *Identity, member *directory.Membership, resourceType, action string, page PageRequest) (Page[VisibleResource], error) {
 	question := policy.Input{Action: action, Resource: policy.Resource{Type: resourceType}}
 	e.setSubject(id, member, &question)
-	return e.visible(ctx, source, question, e.GranteesOf(id, member), page)
+	return e.visibleResources(ctx, source, question, e.GranteesOf(id, member), page)
 }
 
-func (e Evaluator) visible(ctx context.Context, source postgres.Reader, question policy.Input, grantees sharelevel.Grantees, page PageRequest) (Page[VisibleResource], error) {
+func (e Evaluator) visibleResources(ctx context.Context, source postgres.Reader, question policy.Input, grantees sharelevel.Grantees, page PageRequest) (Page[VisibleResource], error) {
 	var none Page[VisibleResource]
 	if !e.Policy.Pack.IsRegisteredType(question.Resource.Type) {
 		return none, Refuse(BadRequest, fmt.Sprintf("the pack lists under resources %s, and not %.100q: filter any other type with /decide/sql", e.Policy.Pack.RegisteredTypeNames(), question.Resource.Type))
@@ -66,7 +66,7 @@ func (e Evaluator) visible(ctx context.Context, source postgres.Reader, question
 		in := question
 		_, _ = e.setResource(&in, grantees, resource) // It fails only for nil.
 		allowed, err := e.allows(ctx, &in)
-		if err := e.unlessFailed(err); err != nil {
+		if err := e.ignoreRuleFailure(err); err != nil {
 			return none, err
 		}
 		if !p.offer(VisibleResource{resource.Ref, in.Resource.Level}, allowed, strconv.FormatInt(resource.Key, 10)) {
@@ -76,9 +76,9 @@ func (e Evaluator) visible(ctx context.Context, source postgres.Reader, question
 	return p.Page, nil
 }
 
-// unlessFailed lets a list go on without an item on which a rule fails. No single
+// ignoreRuleFailure lets a list go on without an item on which a rule fails. No single
 // decision allows that item, and one member's odd attribute must not break everyone's lists.
-func (e Evaluator) unlessFailed(err error) error {
+func (e Evaluator) ignoreRuleFailure(err error) error {
 	failure, is := errors.AsType[policy.Failed](err)
 	if !is {
 		return err
@@ -96,6 +96,6 @@ func (e Evaluator) candidates(ctx context.Context, in policy.Input, grantees sha
 	partial, err := e.Policy.DecideWithout(ctx, &in, []policy.Unknown{{"id"}, {"owner"}, {"attributes"}})
 	needsLevel := err == nil && !sqlfilter.Possible(ctx, partial) // After an error the walk only leaves less out.
 	return directory.Walk{
-		Type: in.Resource.Type, After: after, UserID: grantees.UserID, GroupIDs: grantees.GroupIDs, Want: want, OnlyHeld: needsLevel,
+		Type: in.Resource.Type, After: after, UserID: grantees.UserID, GroupIDs: grantees.GroupIDs, Want: want, OnlyWithLevel: needsLevel,
 	}
 }

@@ -28,7 +28,7 @@ var (
 func (d *Decider) Filter(ctx context.Context, r *Request, columns sqlfilter.Columns, first int) (Verdict, sqlfilter.Filter) {
 	result := sqlfilter.Nothing
 	verdict := d.run(ctx, r, func(e Evaluator, ev *Evaluation) error {
-		if err := e.begin(ctx, r, ev); err != nil {
+		if err := e.resolveCaller(ctx, r, ev); err != nil {
 			return err
 		}
 		if err := CheckResourceType(e.Policy, &ev.Input); err != nil {
@@ -125,7 +125,7 @@ func (e Evaluator) translateOnce(
 		return condition, nil
 	}
 	condition, err := e.translate(ctx, in, b, unknowns)
-	if err := e.unlessFailed(err); err != nil {
+	if err := e.ignoreRuleFailure(err); err != nil {
 		return sqlfilter.False, err
 	}
 	if len(translated) < maxFilterVariants {

@@ -17,7 +17,7 @@ var (
 
 // checkResource makes the checks that need no look-up.
 func (e Evaluator) checkResource(r *Request, in *policy.Input) error {
-	if err := e.checkAsked(r, in); err != nil {
+	if err := e.checkResourceGiven(r, in); err != nil {
 		return err
 	}
 	return checkResourceBusiness(in)
@@ -36,8 +36,8 @@ func checkResourceBusiness(in *policy.Input) error {
 	return nil
 }
 
-// checkAsked refuses a question whose resource was left blank or mistyped, and would be evaluated as no resource.
-func (e Evaluator) checkAsked(r *Request, in *policy.Input) error {
+// checkResourceGiven refuses a question whose resource was left blank or mistyped, and would be evaluated as no resource.
+func (e Evaluator) checkResourceGiven(r *Request, in *policy.Input) error {
 	for _, part := range r.Blank {
 		if err := e.Policy.CheckBlank(in, part); err != nil {
 			return Refuse(BadRequest, err.Error())

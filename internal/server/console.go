@@ -21,15 +21,15 @@ type Console struct {
 func (s *Settings) checkConsole(f *faults) string {
 	secret := f.secret("CONSOLE_CLIENT_SECRET", s.ConsoleClientSecret, s.ConsoleClientSecretFile)
 	for _, id := range nonBlank(s.Operators) {
-		f.unless(authn.ValidAuth0ID(id) && strings.Contains(id, "|"), "OPERATORS", "list Auth0 ids such as auth0|64f1c2, not addresses")
+		f.require(authn.ValidAuth0ID(id) && strings.Contains(id, "|"), "OPERATORS", "list Auth0 ids such as auth0|64f1c2, not addresses")
 	}
 	if secret == "" || s.AdminAddr == Off {
 		return ""
 	}
-	f.unless(s.ConsoleClientID != "", "CONSOLE_CLIENT_ID", "required with POSTERN_CONSOLE_CLIENT_SECRET")
+	f.require(s.ConsoleClientID != "", "CONSOLE_CLIENT_ID", "required with POSTERN_CONSOLE_CLIENT_SECRET")
 	if u, err := parseWebURL(s.publicURL(s.AdminAddr)); err == nil {
-		f.unless(strings.Trim(u.Path, "/") == "", "PUBLIC_URL", "the console needs a host of its own: leave the path out")
-		f.unless(u.Scheme == "https" || authn.IsLoopback(u.Hostname()), "PUBLIC_URL", "the console's cookies need https, except on this machine: give its https address")
+		f.require(strings.Trim(u.Path, "/") == "", "PUBLIC_URL", "the console needs a host of its own: leave the path out")
+		f.require(u.Scheme == "https" || authn.IsLoopback(u.Hostname()), "PUBLIC_URL", "the console's cookies need https, except on this machine: give its https address")
 	}
 	return secret
 }

@@ -45,7 +45,7 @@ func (s *Server) startDeciding(ctx context.Context, settings *Settings, checked 
 		observers = append(observers, decision.LogTo(decisions))
 	}
 	s.health = &health{db: s.DB, keys: keys, policies: s.policies, draining: make(chan struct{})}
-	s.observe(keys)
+	s.registerMetrics(keys)
 
 	s.verifier = authn.NewVerifier(keys, checked.issuers, checked.audiences, settings.CacheSize.forTokens())
 	return decision.New(decision.Config{

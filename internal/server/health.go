@@ -52,8 +52,8 @@ func (h *health) check(ctx context.Context) error {
 	return h.keys.Ready()
 }
 
-// parting has callers give up their connections once a shutdown has begun, so that none is closed under a request.
-func (h *health) parting(next http.Handler) http.Handler {
+// closeWhenDraining has callers give up their connections once a shutdown has begun, so that none is closed under a request.
+func (h *health) closeWhenDraining(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		select {
 		case <-h.draining:

@@ -87,7 +87,7 @@ func (s *Server) serveHTTP(name string, listener net.Listener, handler http.Hand
 		listener = tls.NewListener(listener, config)
 	}
 	server := &http.Server{
-		Handler:           s.health.parting(inTurns(s.tracer.Wrap(handler))),
+		Handler:           s.health.closeWhenDraining(limitLargeBodies(s.tracer.Wrap(handler))),
 		ReadHeaderTimeout: 5 * time.Second,
 		ReadTimeout:       readTimeout,
 		WriteTimeout:      40 * time.Second,

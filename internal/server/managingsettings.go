@@ -71,17 +71,17 @@ func (s *Settings) checkManaging(f *faults, issuers []string) (c managing) {
 		c.dataKeys, err = fieldcrypt.Parse(keys)
 		f.add("DATA_KEY", err)
 	} else {
-		f.unless(m.AdminAddr == Off, "DATA_KEY", "required with POSTERN_ADMIN_ADDR: make one with `openssl rand -base64 32`")
+		f.require(m.AdminAddr == Off, "DATA_KEY", "required with POSTERN_ADMIN_ADDR: make one with `openssl rand -base64 32`")
 	}
 	c.auth0 = m.checkAuth0(f, issuers)
 	c.sender = m.checkMail(f)
 	c.consoleSecret = s.checkConsole(f)
 
-	f.unless(m.InvitationTTL >= time.Second, "INVITATION_TTL", "must be a length of time such as 168h")
-	f.unless(m.InvitationsPerHour >= 0, "INVITATIONS_PER_HOUR", "cannot be negative")
-	f.unless(m.APIKeysPerHour >= 0, "API_KEYS_PER_HOUR", "cannot be negative")
-	f.unless(m.EventsPerHour >= 0, "EVENTS_PER_HOUR", "cannot be negative")
-	f.unless(m.FailedAcceptancesPerHour >= 0, "FAILED_ACCEPTANCES_PER_HOUR", "cannot be negative")
+	f.require(m.InvitationTTL >= time.Second, "INVITATION_TTL", "must be a length of time such as 168h")
+	f.require(m.InvitationsPerHour >= 0, "INVITATIONS_PER_HOUR", "cannot be negative")
+	f.require(m.APIKeysPerHour >= 0, "API_KEYS_PER_HOUR", "cannot be negative")
+	f.require(m.EventsPerHour >= 0, "EVENTS_PER_HOUR", "cannot be negative")
+	f.require(m.FailedAcceptancesPerHour >= 0, "FAILED_ACCEPTANCES_PER_HOUR", "cannot be negative")
 	if m.PublicURL != "" {
 		_, err := parseWebURL(m.PublicURL)
 		f.add("PUBLIC_URL", err)
@@ -92,12 +92,12 @@ func (s *Settings) checkManaging(f *faults, issuers []string) (c managing) {
 			f.add("CORS_ORIGINS", err)
 			continue
 		}
-		f.unless(strings.Trim(u.Path, "/") == "", "CORS_ORIGINS", "an origin has no path")
+		f.require(strings.Trim(u.Path, "/") == "", "CORS_ORIGINS", "an origin has no path")
 		c.origins = append(c.origins, u.Scheme+"://"+u.Host)
 	}
 	for _, text := range nonBlank(m.TrustedProxies) {
 		prefix, err := parseAddressRange(text)
-		f.unless(err == nil, "TRUSTED_PROXIES", fmt.Sprintf("%q is neither an address nor a range such as 10.0.0.0/8", text))
+		f.require(err == nil, "TRUSTED_PROXIES", fmt.Sprintf("%q is neither an address nor a range such as 10.0.0.0/8", text))
 		c.proxies = append(c.proxies, prefix)
 	}
 	return c
@@ -127,11 +127,11 @@ func parseWebURL(text string) (*url.URL, error) {
 
 func (m *Managing) checkAuth0(f *faults, issuers []string) *auth0.Config {
 	secret := f.secret("AUTH0_CLIENT_SECRET", m.Auth0ClientSecret, m.Auth0ClientSecretFile)
-	f.unless(m.Auth0ClientID != "" || secret == "", "AUTH0_CLIENT_ID", "required with POSTERN_AUTH0_CLIENT_SECRET")
-	f.unless(m.Auth0ClientID == "" || secret != "", "AUTH0_CLIENT_SECRET", "required with POSTERN_AUTH0_CLIENT_ID")
-	f.unless(m.Auth0Connection != "", "AUTH0_CONNECTION", "cannot be empty")
-	f.unless(m.Auth0Rate >= 0.1, "AUTH0_RATE", "must be at least 0.1")
-	f.unless(m.Auth0Timeout > 0, "AUTH0_TIMEOUT", "must be more than zero, such as 10s")
+	f.require(m.Auth0ClientID != "" || secret == "", "AUTH0_CLIENT_ID", "required with POSTERN_AUTH0_CLIENT_SECRET")
+	f.require(m.Auth0ClientID == "" || secret != "", "AUTH0_CLIENT_SECRET", "required with POSTERN_AUTH0_CLIENT_ID")
+	f.require(m.Auth0Connection != "", "AUTH0_CONNECTION", "cannot be empty")
+	f.require(m.Auth0Rate >= 0.1, "AUTH0_RATE", "must be at least 0.1")
+	f.require(m.Auth0Timeout > 0, "AUTH0_TIMEOUT", "must be more than zero, such as 10s")
 	if m.Auth0ClientID == "" || len(issuers) == 0 {
 		return nil
 	}

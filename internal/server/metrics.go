@@ -27,8 +27,8 @@ func (s *Server) opsMux() *http.ServeMux {
 	return mux
 }
 
-// observe publishes the state of the parts that keep no metrics of their own.
-func (s *Server) observe(keys *authn.KeySet) {
+// registerMetrics publishes the state of the parts that keep no metrics of their own.
+func (s *Server) registerMetrics(keys *authn.KeySet) {
 	with := promauto.With(s.metrics)
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "postern_ready", Help: "1 while /readyz passes."}, func() float64 {
 		if s.health.check(postgres.Background(context.Background())) != nil {

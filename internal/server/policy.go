@@ -18,7 +18,7 @@ const FromDatabase = "database"
 
 var errNoPolicy = errors.New("required: name a built-in pack, such as accounting, a directory, or database")
 
-func (s *Server) liveConfig(t *Tuning) policystore.Config {
+func (s *Server) policyStoreConfig(t *Tuning) policystore.Config {
 	return policystore.Config{Options: t.policyOptions(), Log: s.log, Metrics: s.metrics}
 }
 
@@ -31,7 +31,7 @@ func (s *Server) watchPack(ctx context.Context, settings *Settings) error {
 	if settings.Policy == FromDatabase {
 		return nil
 	}
-	watched, err := policystore.NewFileSource(ctx, settings.Policy, s.liveConfig(&settings.Tuning))
+	watched, err := policystore.NewFileSource(ctx, settings.Policy, s.policyStoreConfig(&settings.Tuning))
 	if err != nil {
 		return badSetting("POLICY", err)
 	}
@@ -51,7 +51,7 @@ func (s *Server) followPublished(ctx context.Context, settings *Settings, subjec
 	if settings.Policy != FromDatabase {
 		return observers, nil
 	}
-	published, err := policystore.NewDatabaseSource(ctx, s.DB, subjects, settings.MaxStaleness, s.liveConfig(&settings.Tuning))
+	published, err := policystore.NewDatabaseSource(ctx, s.DB, subjects, settings.MaxStaleness, s.policyStoreConfig(&settings.Tuning))
 	if err != nil {
 		return nil, err
 	}

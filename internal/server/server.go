@@ -44,9 +44,9 @@ type Server struct {
 	delay        time.Duration
 
 	// Shutdown drains the listeners together, then runs the closers, last first.
-	drains            []func(context.Context)
-	closers           []func()
-	leaving, shutdown sync.Once
+	drains             []func(context.Context)
+	closers            []func()
+	draining, shutdown sync.Once
 }
 
 // Start checks the settings and begins to serve. The context bounds only the start.
@@ -134,7 +134,7 @@ func (s *Server) Run(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
 		s.log.Info("shutting down")
-		s.leave()
+		s.markDraining()
 		time.Sleep(s.delay)
 		return nil
 	case err := <-s.failed:
@@ -142,17 +142,17 @@ func (s *Server) Run(ctx context.Context) error {
 	}
 }
 
-// leave has the probes say that the server is not ready.
-func (s *Server) leave() {
+// markDraining has the probes say that the server is not ready.
+func (s *Server) markDraining() {
 	if s.health != nil {
-		s.leaving.Do(func() { close(s.health.draining) })
+		s.draining.Do(func() { close(s.health.draining) })
 	}
 }
 
 // Shutdown stops taking requests, lets those under way finish, and releases everything.
 func (s *Server) Shutdown() {
 	s.shutdown.Do(func() {
-		s.leave()
+		s.markDraining()
 		ctx, cancel := context.WithTimeout(context.Background(), drainTimeout)
 		defer cancel()
 		var draining sync.WaitGroup

@@ -108,7 +108,7 @@ func (f *faults) add(name string, err error) {
 	}
 }
 
-func (f *faults) unless(ok bool, name, fix string) {
+func (f *faults) require(ok bool, name, fix string) {
 	if !ok {
 		f.add(name, errors.New(fix))
 	}
@@ -140,17 +140,17 @@ func (s *Settings) check() (checked, error) {
 		}
 		c.issuers = append(c.issuers, issuer)
 	}
-	f.unless(nonBlank(s.Auth0Issuer) != nil, "AUTH0_ISSUER", "required: set it to the tenant's domain, such as example.eu.auth0.com")
-	f.unless(len(c.audiences) > 0, "AUTH0_AUDIENCE", "required: set it to the identifier of your API in Auth0")
-	f.unless(s.Policy != "", "POLICY", errNoPolicy.Error())
-	f.unless(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
-	f.unless(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
-	f.unless(s.MaxStaleness == 0 || s.MaxStaleness >= 100*time.Millisecond, "MAX_STALENESS", "must be at least 100ms, or 0 to read Postgres every time")
-	f.unless(s.DatabasePoolSize >= 0 && s.DatabasePoolSize <= 1000, "DATABASE_POOL_SIZE", "must be from 1 to 1000")
-	f.unless(s.DatabasePoolSize == 0 || !strings.Contains(url, "pool_max_conns="), "DATABASE_POOL_SIZE", "the URL has pool_max_conns: keep one of the two")
-	f.unless(s.StatementTimeout >= time.Millisecond && s.StatementTimeout <= 24*time.Hour, "STATEMENT_TIMEOUT", "must be from 1ms to 24h, such as 15s")
-	f.unless(s.MaxInFlight > 0, "MAX_IN_FLIGHT", "must be more than zero, such as 1024")
-	f.unless(s.ShutdownDelay >= 0, "SHUTDOWN_DELAY", "cannot be negative")
+	f.require(nonBlank(s.Auth0Issuer) != nil, "AUTH0_ISSUER", "required: set it to the tenant's domain, such as example.eu.auth0.com")
+	f.require(len(c.audiences) > 0, "AUTH0_AUDIENCE", "required: set it to the identifier of your API in Auth0")
+	f.require(s.Policy != "", "POLICY", errNoPolicy.Error())
+	f.require(s.DecisionTimeout > 0, "DECISION_TIMEOUT", "must be more than zero, such as 2s")
+	f.require(s.EvaluationTimeout > 0, "EVALUATION_TIMEOUT", "must be more than zero, such as 100ms")
+	f.require(s.MaxStaleness == 0 || s.MaxStaleness >= 100*time.Millisecond, "MAX_STALENESS", "must be at least 100ms, or 0 to read Postgres every time")
+	f.require(s.DatabasePoolSize >= 0 && s.DatabasePoolSize <= 1000, "DATABASE_POOL_SIZE", "must be from 1 to 1000")
+	f.require(s.DatabasePoolSize == 0 || !strings.Contains(url, "pool_max_conns="), "DATABASE_POOL_SIZE", "the URL has pool_max_conns: keep one of the two")
+	f.require(s.StatementTimeout >= time.Millisecond && s.StatementTimeout <= 24*time.Hour, "STATEMENT_TIMEOUT", "must be from 1ms to 24h, such as 15s")
+	f.require(s.MaxInFlight > 0, "MAX_IN_FLIGHT", "must be more than zero, such as 1024")
+	f.require(s.ShutdownDelay >= 0, "SHUTDOWN_DELAY", "cannot be negative")
 	s.TLS.check(&f)
 
 	listenURL := f.secret("DATABASE_LISTEN_URL", s.DatabaseListenURL, s.DatabaseListenURLFile)

@@ -29,14 +29,14 @@ type TLS struct {
 
 func (t *TLS) check(f *faults) {
 	needsCert := t.TLSKeyFile != "" || t.TLSClientCAFile != ""
-	f.unless(t.TLSCertFile != "" || !needsCert, "TLS_CERT_FILE", "required with POSTERN_TLS_KEY_FILE and POSTERN_TLS_CLIENT_CA_FILE")
-	f.unless(t.TLSCertFile == "" || t.TLSKeyFile != "", "TLS_KEY_FILE", "required with POSTERN_TLS_CERT_FILE")
+	f.require(t.TLSCertFile != "" || !needsCert, "TLS_CERT_FILE", "required with POSTERN_TLS_KEY_FILE and POSTERN_TLS_CLIENT_CA_FILE")
+	f.require(t.TLSCertFile == "" || t.TLSKeyFile != "", "TLS_KEY_FILE", "required with POSTERN_TLS_CERT_FILE")
 	// A listener that is named must never be left open.
 	for _, name := range t.TLSListeners {
-		f.unless(t.covers(name), "TLS_LISTENERS", fmt.Sprintf("%q needs POSTERN_TLS_CERT_FILE, and must be http, grpc, admin or ops", name))
+		f.require(t.covers(name), "TLS_LISTENERS", fmt.Sprintf("%q needs POSTERN_TLS_CERT_FILE, and must be http, grpc, admin or ops", name))
 	}
 	for _, name := range t.MTLSListeners {
-		f.unless(t.covers(name) && t.TLSClientCAFile != "", "MTLS_LISTENERS", fmt.Sprintf("%q must speak TLS, and needs POSTERN_TLS_CLIENT_CA_FILE", name))
+		f.require(t.covers(name) && t.TLSClientCAFile != "", "MTLS_LISTENERS", fmt.Sprintf("%q must speak TLS, and needs POSTERN_TLS_CLIENT_CA_FILE", name))
 	}
 }
 
@@ -51,12 +51,12 @@ func among(names []string, listener string) bool {
 // certificates are the latest that were whole.
 type certificates struct {
 	settings *TLS
-	current  atomic.Pointer[material]
+	current  atomic.Pointer[keyMaterial]
 	failing  prometheus.Gauge
 	log      *slog.Logger
 }
 
-type material struct {
+type keyMaterial struct {
 	files   pemFiles
 	own     tls.Certificate
 	callers *x509.CertPool
@@ -144,7 +144,7 @@ func (c *certificates) load() error {
 	if err != nil {
 		return badSetting("TLS_CERT_FILE", err)
 	}
-	m := material{files: files, own: own}
+	m := keyMaterial{files: files, own: own}
 	if c.settings.TLSClientCAFile != "" {
 		m.callers = x509.NewCertPool()
 		if !m.callers.AppendCertsFromPEM([]byte(files.clientCAs)) {

@@ -84,7 +84,7 @@ func New(c Config) http.Handler {
 	a.groupRoutes()
 	a.resourceRoutes()
 	a.keyringRoutes()
-	a.trailRoutes()
+	a.auditRoutes()
 	a.policyRoutes()
 	return withCORS(c.Origins, withProblems(mux, c.Log))
 }

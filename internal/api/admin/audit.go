@@ -15,21 +15,21 @@ import (
 	"github.com/postern/postern/internal/manage/page"
 )
 
-type trailQuery struct {
+type auditQuery struct {
 	InBusiness
 	audit.Query
 }
 
-// Exporting is the parameters of an export.
-type Exporting struct {
+// ExportParams is the parameters of an export.
+type ExportParams struct {
 	audit.Filter
 
 	Format audit.Format `query:"format" enum:"jsonl,csv" default:"jsonl"`
 }
 
-type trailExport struct {
+type auditExport struct {
 	InBusiness
-	Exporting
+	ExportParams
 }
 
 type feedQuery struct {
@@ -45,9 +45,9 @@ type logDelivery struct {
 
 var operatorsChain = auditapi.Chain{Operators: true}
 
-func (a *api) trailRoutes() {
+func (a *api) auditRoutes() {
 	handle(a, endpoint{"list-audit", http.MethodGet, businessPath + "/audit", "Read the audit trail, newest first", 0},
-		func(ctx context.Context, c *manage.Caller, in *trailQuery) (audit.EntryPage, error) {
+		func(ctx context.Context, c *manage.Caller, in *auditQuery) (audit.EntryPage, error) {
 			return a.Audit.List(ctx, c, auditapi.Chain{Business: in.Business}, in.Query)
 		})
 	handle(a, endpoint{"list-operators-audit", http.MethodGet, "/v1/audit", "Read the operators' trail, which has outsiders' events too (operators)", 0},
@@ -55,11 +55,11 @@ func (a *api) trailRoutes() {
 			return a.Audit.List(ctx, c, operatorsChain, *in)
 		})
 	handleExport(a, endpoint{"export-audit", http.MethodGet, businessPath + "/audit/export", "Download the audit trail, oldest first", 0},
-		func(in *trailExport) (auditapi.Chain, *Exporting) {
-			return auditapi.Chain{Business: in.Business}, &in.Exporting
+		func(in *auditExport) (auditapi.Chain, *ExportParams) {
+			return auditapi.Chain{Business: in.Business}, &in.ExportParams
 		})
 	handleExport(a, endpoint{"export-operators-audit", http.MethodGet, "/v1/audit/export", "Download the operators' trail (operators)", 0},
-		func(in *Exporting) (auditapi.Chain, *Exporting) { return operatorsChain, in })
+		func(in *ExportParams) (auditapi.Chain, *ExportParams) { return operatorsChain, in })
 	handle(a, endpoint{auth0LogsID, http.MethodPost, "/v1/auth0/logs", "Take failed logins from an Auth0 log stream (operators)", 0},
 		func(ctx context.Context, c *manage.Caller, in *logDelivery) (auth0logs.IngestResult, error) {
 			return a.Auth0Logs.Ingest(ctx, c, in.RawBody)
@@ -72,7 +72,7 @@ func (a *api) trailRoutes() {
 		})
 }
 
-func handleExport[In any](a *api, e endpoint, read func(*In) (auditapi.Chain, *Exporting)) {
+func handleExport[In any](a *api, e endpoint, read func(*In) (auditapi.Chain, *ExportParams)) {
 	register(a, e, func(ctx context.Context, c *manage.Caller, in *In) (*huma.StreamResponse, error) {
 		chain, wanted := read(in)
 		export, err := a.Audit.Export(ctx, c, chain, wanted.Filter)

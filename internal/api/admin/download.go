@@ -20,19 +20,19 @@ func Download(w http.ResponseWriter, r *http.Request, log *slog.Logger, export *
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	connection := http.NewResponseController(w)
 	_ = connection.SetReadDeadline(time.Time{}) // net/http's connections take it.
-	if err := export.Write(r.Context(), patientWriter{w, connection}, format); err != nil {
+	if err := export.Write(r.Context(), deadlineWriter{w, connection}, format); err != nil {
 		log.Warn("an export was cut short", "error", err)
 		panic(http.ErrAbortHandler)
 	}
 }
 
-// patientWriter gives each write its own time.
-type patientWriter struct {
+// deadlineWriter gives each write its own time.
+type deadlineWriter struct {
 	w          http.ResponseWriter
 	connection *http.ResponseController
 }
 
-func (p patientWriter) Write(data []byte) (int, error) {
+func (p deadlineWriter) Write(data []byte) (int, error) {
 	_ = p.connection.SetWriteDeadline(time.Now().Add(time.Minute)) // net/http's connections take it.
 	return p.w.Write(data)
 }

@@ -39,7 +39,7 @@ func (o *OnGrant) grantee() sharing.Grantee {
 	return sharing.Grantee{Type: o.GranteeType, ID: o.Grantee}
 }
 
-type resourcePlacement struct {
+type resourcePut struct {
 	OnResource
 
 	Body *sharing.ResourceRequest
@@ -57,7 +57,7 @@ type accessQuery struct {
 	Action string `query:"action" maxLength:"1024" doc:"Only those who may take this action."`
 }
 
-type grantTerms struct {
+type grantPut struct {
 	OnGrant
 
 	Body sharing.GrantRequest
@@ -76,7 +76,7 @@ func (parentSchema) Schema(huma.Registry) *huma.Schema {
 
 func (a *api) resourceRoutes() {
 	handlePut(a, endpoint{"put-resource", http.MethodPut, resourcePath, "Register a resource, or change its owner, parent or attributes", 0},
-		func(ctx context.Context, c *manage.Caller, in *resourcePlacement) (sharing.Resource, bool, error) {
+		func(ctx context.Context, c *manage.Caller, in *resourcePut) (sharing.Resource, bool, error) {
 			return a.Sharing.Put(ctx, c, in.Business, sharing.Registration{Ref: in.ref(), ResourceRequest: *cmp.Or(in.Body, &sharing.ResourceRequest{})})
 		})
 	handle(a, endpoint{"put-resources", http.MethodPost, resourcesPath, "Register or change many resources (operators)", 0},
@@ -100,7 +100,7 @@ func (a *api) resourceRoutes() {
 			return a.Sharing.Grants(ctx, c, in.Business, in.ref(), in.Request)
 		})
 	handlePut(a, endpoint{"put-grant", http.MethodPut, grantPath, "Give a user or a group a level, or change it", 0},
-		func(ctx context.Context, c *manage.Caller, in *grantTerms) (sharing.Grant, bool, error) {
+		func(ctx context.Context, c *manage.Caller, in *grantPut) (sharing.Grant, bool, error) {
 			return a.Sharing.Give(ctx, c, in.Business, in.ref(), in.grantee(), in.Body)
 		})
 	handleEmpty(a, endpoint{"revoke-grant", http.MethodDelete, grantPath, "End a grant", 0},

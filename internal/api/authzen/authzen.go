@@ -27,21 +27,21 @@ func Register(mux *http.ServeMux, decider *decision.Decider) {
 
 type endpoints struct{ decider *decision.Decider }
 
-// fault is the wire form of an error, in an answer or in an item of a batch.
-type fault struct {
+// errorBody is the wire form of an error, in an answer or in an item of a batch.
+type errorBody struct {
 	Status  int    `json:"status"`
 	Message string `json:"message"`
 }
 
-// faultOf takes any error that is no [decision.Refusal] as a malformed question.
-func faultOf(err error) *fault {
+// errorBodyOf takes any error that is no [decision.Refusal] as a malformed question.
+func errorBodyOf(err error) *errorBody {
 	if refusal, ok := errors.AsType[*decision.Refusal](err); ok {
-		return &fault{refusal.Code.Status(), refusal.Reason}
+		return &errorBody{refusal.Code.Status(), refusal.Reason}
 	}
 	if errors.Is(err, wire.ErrBodyTooLarge) || errors.Is(err, wire.ErrBatchTooLarge) {
-		return &fault{http.StatusRequestEntityTooLarge, err.Error()}
+		return &errorBody{http.StatusRequestEntityTooLarge, err.Error()}
 	}
-	return &fault{http.StatusBadRequest, err.Error()}
+	return &errorBody{http.StatusBadRequest, err.Error()}
 }
 
 // failureOf is nil for a verdict about the subject, whichever way that went.
@@ -77,11 +77,11 @@ func handler[Question, Answer any](e endpoints, endpoint func(context.Context, d
 }
 
 func writeError(w http.ResponseWriter, err error) {
-	f := faultOf(err)
+	f := errorBodyOf(err)
 	if f.Status == http.StatusUnauthorized {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
-	wire.WriteJSON(w, f.Status, wire.Marshal(remarks{Error: f}))
+	wire.WriteJSON(w, f.Status, wire.Marshal(answerContext{Error: f}))
 }
 
 func read[Question any](r *http.Request, into *Question) error {

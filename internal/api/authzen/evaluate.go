@@ -30,13 +30,13 @@ type options struct {
 
 // answer is one decision, or a batch of them.
 type answer struct {
-	Decision    *bool    `json:"decision,omitzero"`
-	Context     remarks  `json:"context,omitzero"`
-	Evaluations []answer `json:"evaluations,omitzero"`
+	Decision    *bool         `json:"decision,omitzero"`
+	Context     answerContext `json:"context,omitzero"`
+	Evaluations []answer      `json:"evaluations,omitzero"`
 }
 
-type remarks struct {
-	Error      *fault        `json:"error,omitzero"`
+type answerContext struct {
+	Error      *errorBody    `json:"error,omitzero"`
 	Code       decision.Code `json:"code,omitzero"`
 	Reason     string        `json:"reason,omitzero"`
 	DecisionID string        `json:"decision_id,omitzero"`
@@ -45,7 +45,7 @@ type remarks struct {
 func (o options) answer(v *decision.Verdict) answer {
 	a := answer{Decision: new(v.Allow())}
 	if o.Reasons {
-		a.Context = remarks{Code: v.Code, Reason: v.Reason, DecisionID: v.ID}
+		a.Context = answerContext{Code: v.Code, Reason: v.Reason, DecisionID: v.ID}
 	}
 	return a
 }
@@ -54,7 +54,7 @@ func (o options) answer(v *decision.Verdict) answer {
 func (o options) itemAnswer(v *decision.Verdict) answer {
 	a := o.answer(v)
 	if err := failureOf(v); err != nil {
-		a.Context.Error = faultOf(err)
+		a.Context.Error = errorBodyOf(err)
 	}
 	return a
 }
@@ -73,7 +73,7 @@ func (o options) stopper() (func(allowed bool) bool, error) {
 }
 
 func (e endpoints) evaluation(ctx context.Context, caller decision.Caller, q *evaluation) (answer, error) {
-	request, err := q.request(caller, nothing)
+	request, err := q.request(caller, noSearch)
 	if err != nil {
 		return answer{}, err
 	}
@@ -99,7 +99,7 @@ func (e endpoints) evaluations(ctx context.Context, caller decision.Caller, q *e
 	for i := range q.Items {
 		var one answer
 		if err := malformed[i]; err != nil {
-			one = answer{Decision: new(false), Context: remarks{Error: faultOf(err)}}
+			one = answer{Decision: new(false), Context: answerContext{Error: errorBodyOf(err)}}
 		} else {
 			_, v, _ := next()
 			one = q.Options.itemAnswer(&v)
@@ -120,7 +120,7 @@ func (q *evaluations) requests(caller decision.Caller) (requests []decision.Requ
 		item.Subject = cmp.Or(item.Subject, q.Subject)
 		item.Action = cmp.Or(item.Action, q.Action)
 		item.Resource = cmp.Or(item.Resource, q.Resource)
-		request, err := item.requestIn(batch, caller, nothing)
+		request, err := item.requestIn(batch, caller, noSearch)
 		if err != nil {
 			malformed[i] = err
 			continue

@@ -29,14 +29,14 @@ type question struct {
 	Context  strictjson.Object `json:"context"`
 }
 
-// sought is what a search leaves open.
-type sought int
+// searchTarget is what a search leaves open.
+type searchTarget int
 
 const (
-	nothing sought = iota
-	theSubject
-	theResource
-	theAction
+	noSearch searchTarget = iota
+	subjectSearch
+	resourceSearch
+	actionSearch
 )
 
 // isUser reports whether the subject is of a type that Postern has.
@@ -65,25 +65,25 @@ func (a *action) check() error {
 const nobody = "\x00"
 
 // check reports the first part that is missing, other than the one that a search leaves open.
-func (q *question) check(open sought) error {
-	if err := q.Subject.check("subject", open == theSubject); err != nil {
+func (q *question) check(open searchTarget) error {
+	if err := q.Subject.check("subject", open == subjectSearch); err != nil {
 		return err
 	}
-	if err := q.Resource.check("resource", open == theResource); err != nil {
+	if err := q.Resource.check("resource", open == resourceSearch); err != nil {
 		return err
 	}
-	if open == theAction {
+	if open == actionSearch {
 		return nil
 	}
 	return q.Action.check()
 }
 
-func (q *question) request(caller decision.Caller, open sought) (decision.Request, error) {
+func (q *question) request(caller decision.Caller, open searchTarget) (decision.Request, error) {
 	return q.requestIn(batchContext{}, caller, open)
 }
 
 // requestIn is [question.request] for an item of a batch.
-func (q *question) requestIn(batch batchContext, caller decision.Caller, open sought) (decision.Request, error) {
+func (q *question) requestIn(batch batchContext, caller decision.Caller, open searchTarget) (decision.Request, error) {
 	if err := q.check(open); err != nil {
 		return decision.Request{}, err
 	}
@@ -97,10 +97,10 @@ func (q *question) requestIn(batch batchContext, caller decision.Caller, open so
 	if q.isUser() {
 		r.Subject = q.Subject.ID
 	}
-	if open != theResource {
+	if open != resourceSearch {
 		r.Resource.ID = q.Resource.ID
 	}
-	if open != theAction {
+	if open != actionSearch {
 		r.Action = q.Action.Name
 		r.ActionProperties = q.Action.Properties
 	}

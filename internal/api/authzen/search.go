@@ -27,7 +27,7 @@ type results[T any] struct {
 	Results []T `json:"results"`
 }
 
-func (s *search) request(caller decision.Caller, open sought) (decision.Request, decision.PageRequest, error) {
+func (s *search) request(caller decision.Caller, open searchTarget) (decision.Request, decision.PageRequest, error) {
 	r, err := s.question.request(caller, open)
 	if err != nil {
 		return decision.Request{}, decision.PageRequest{}, err
@@ -53,7 +53,7 @@ func resultsOf[Found, T any](v *decision.Verdict, page decision.Page[Found], con
 }
 
 func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
-	request, page, err := s.request(caller, theSubject)
+	request, page, err := s.request(caller, subjectSearch)
 	if err != nil {
 		return results[entity]{}, err
 	}
@@ -74,7 +74,7 @@ func (e endpoints) subjects(ctx context.Context, caller decision.Caller, s *sear
 }
 
 func (e endpoints) resources(ctx context.Context, caller decision.Caller, s *search) (results[entity], error) {
-	request, page, err := s.request(caller, theResource)
+	request, page, err := s.request(caller, resourceSearch)
 	if err != nil {
 		return results[entity]{}, err
 	}
@@ -96,7 +96,7 @@ func (e endpoints) resources(ctx context.Context, caller decision.Caller, s *sea
 var errWhichBusiness = errors.New("the subject belongs to several businesses: name one in context.business")
 
 func (e endpoints) actions(ctx context.Context, caller decision.Caller, s *search) (results[action], error) {
-	request, page, err := s.request(caller, theAction)
+	request, page, err := s.request(caller, actionSearch)
 	if err != nil {
 		return results[action]{}, err
 	}

@@ -75,7 +75,7 @@ func (e endpoints) batch(ctx context.Context, caller decision.Caller, b *batch) 
 	return status, body, nil
 }
 
-func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *situation) (int, []byte, error) {
+func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *permissionsQuestion) (int, []byte, error) {
 	request, err := s.request(decision.DecidePermissions, caller)
 	if err != nil {
 		return 0, nil, err
@@ -87,8 +87,8 @@ func (e endpoints) permissions(ctx context.Context, caller decision.Caller, s *s
 }
 
 // subject's answer has no `allow`, so that it cannot be taken for a verdict on an action.
-func (e endpoints) subject(ctx context.Context, caller decision.Caller, q *who) (int, []byte, error) {
-	request, err := (&situation{about: q.about}).request(decision.DecideSubject, caller)
+func (e endpoints) subject(ctx context.Context, caller decision.Caller, q *subjectQuestion) (int, []byte, error) {
+	request, err := (&permissionsQuestion{commonFields: q.commonFields}).request(decision.DecideSubject, caller)
 	if err != nil {
 		return 0, nil, err
 	}

@@ -17,7 +17,7 @@ import (
 
 // ofType is a question about all resources of a type.
 type ofType struct {
-	about
+	commonFields
 
 	Action  string            `json:"action"`
 	Type    string            `json:"type"`
@@ -28,7 +28,7 @@ func (q *ofType) request(transport decision.Transport, caller decision.Caller) (
 	if q.Action == "" || q.Type == "" {
 		return decision.Request{}, errors.New("give an action and a type")
 	}
-	c := check{situation: situation{about: q.about, Context: q.Context}, Action: q.Action}
+	c := check{permissionsQuestion: permissionsQuestion{commonFields: q.commonFields, Context: q.Context}, Action: q.Action}
 	c.Resource.Value = &resource{Type: strictjson.Name{Text: q.Type}}
 	return c.request(transport, caller)
 }

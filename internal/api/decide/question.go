@@ -15,8 +15,8 @@ import (
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
-// about says whom and where a question concerns.
-type about struct {
+// commonFields are in every question: its business, its subject and its revision.
+type commonFields struct {
 	Business    strictjson.Name              `json:"business"`
 	Subject     strictjson.Optional[subject] `json:"subject"`
 	MinRevision string                       `json:"min_revision"`
@@ -33,16 +33,16 @@ type subject struct {
 	ID string `json:"id"`
 }
 
-// who is the body of /decide/subject.
-type who struct {
-	about
+// subjectQuestion is the body of /decide/subject.
+type subjectQuestion struct {
+	commonFields
 
 	SignedIn bool `json:"signed_in"`
 }
 
-// situation is the body of /decide/permissions.
-type situation struct {
-	about
+// permissionsQuestion is the body of /decide/permissions.
+type permissionsQuestion struct {
+	commonFields
 
 	Resource strictjson.Optional[resource] `json:"resource"`
 	Context  strictjson.Object             `json:"context"`
@@ -50,7 +50,7 @@ type situation struct {
 
 // check is the body of /decide, and one item of a batch.
 type check struct {
-	situation
+	permissionsQuestion
 
 	Action  string       `json:"action"`
 	Request *httpRequest `json:"request"`
@@ -65,14 +65,14 @@ type httpRequest struct {
 	Body    jsontext.Value    `json:"body"`
 }
 
-// batch gives each check its own fields of about, where the check has none.
+// batch gives each check its own common fields, where the check has none.
 type batch struct {
-	about
+	commonFields
 
 	Checks wire.Batch[check] `json:"checks"`
 }
 
-func (s *situation) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
+func (s *permissionsQuestion) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
 	r := decision.Request{Transport: transport, Caller: caller, Business: directory.BusinessRef(s.Business.Text), Context: s.Context}
 	if s.Business.Blank {
 		return decision.Request{}, errors.New("business is empty or null: give the business's id, or leave it out")
@@ -113,7 +113,7 @@ func (r *resource) blanks() []policy.Unknown {
 }
 
 func (c *check) request(transport decision.Transport, caller decision.Caller) (decision.Request, error) {
-	r, err := c.situation.request(transport, caller)
+	r, err := c.permissionsQuestion.request(transport, caller)
 	if err != nil {
 		return decision.Request{}, err
 	}

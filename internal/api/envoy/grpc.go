@@ -66,24 +66,24 @@ func (c *check) answer(ctx context.Context, decider *decision.Decider) (response
 	defer func() {
 		if recover() != nil {
 			v := decider.Reject(decision.EnvoyGRPC, "the check could not be read")
-			response = denial(&v)
+			response = denyResponse(&v)
 		}
 	}()
 	if c.broken || c.headers == nil {
 		v := decider.Reject(decision.EnvoyGRPC, "the check does not describe an HTTP request")
-		return denial(&v)
+		return denyResponse(&v)
 	}
 	r := &c.request
 	r.Headers = c.headers
 	r.BodyCut = wire.BodyCut(r.Method, c.headers, r.Body)
 	v := decider.Decide(ctx, &decision.Request{Transport: decision.EnvoyGRPC, Caller: decision.CallerOf(c.headers, c.source), HTTP: r})
 	if !v.Allow() {
-		return denial(&v)
+		return denyResponse(&v)
 	}
-	return consent(&v, wire.Forged(c.headers))
+	return allowResponse(&v, wire.Forged(c.headers))
 }
 
-func consent(v *decision.Verdict, forged []string) *auth.CheckResponse {
+func allowResponse(v *decision.Verdict, forged []string) *auth.CheckResponse {
 	headers := make([]*core.HeaderValueOption, len(wire.IdentityHeaders))
 	for i, value := range wire.IdentityValues(v) {
 		headers[i] = overwrite(wire.IdentityHeaders[i], value)
@@ -95,8 +95,8 @@ func consent(v *decision.Verdict, forged []string) *auth.CheckResponse {
 	}
 }
 
-// denial sets both statuses: only the gRPC one denies, and only the HTTP one reaches the client.
-func denial(v *decision.Verdict) *auth.CheckResponse {
+// denyResponse sets both statuses: only the gRPC one denies, and only the HTTP one reaches the client.
+func denyResponse(v *decision.Verdict) *auth.CheckResponse {
 	headers := []*core.HeaderValueOption{overwrite("content-type", "application/json")}
 	code := codes.PermissionDenied
 	if challenge := wire.Challenge(v); challenge != "" {

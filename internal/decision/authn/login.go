@@ -38,23 +38,23 @@ func (v *Verifier) VerifyLogin(ctx context.Context, idToken, accessToken, client
 	if err != nil || !slices.Contains(v.issuers, sent.Issuer) {
 		return Login{}, errUnverified
 	}
-	var said struct {
+	var idClaims struct {
 		Email    string  `json:"email"`
 		AuthTime seconds `json:"auth_time"`
 	}
-	if err := checked.Claims(&said); err != nil {
+	if err := checked.Claims(&idClaims); err != nil {
 		return Login{}, errUnverified
 	}
 	sameNonce := subtle.ConstantTimeCompare([]byte(checked.Nonce), []byte(nonce)) == 1
 	switch {
 	case !sameNonce || checked.Subject != access.Auth0ID:
 		return Login{}, Invalid("the ID token is of another sign-in")
-	case said.AuthTime == 0:
+	case idClaims.AuthTime == 0:
 		return Login{}, Invalid("the ID token does not say when the person signed in (auth_time)")
 	}
 	// Auth0 can issue new tokens with no login, and that must not undo a sign-out.
-	if at := said.AuthTime.time(); at.Before(access.LoginAt) {
+	if at := idClaims.AuthTime.time(); at.Before(access.LoginAt) {
 		access.LoginAt = at
 	}
-	return Login{*access, said.Email}, nil
+	return Login{*access, idClaims.Email}, nil
 }

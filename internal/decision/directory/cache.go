@@ -61,16 +61,16 @@ func (c *cache) close() {
 }
 
 func (c *cache) get(name Name) *entry {
-	if e, ok := c.known.GetIfPresent(name); ok && c.good(e) {
+	if e, ok := c.known.GetIfPresent(name); ok && c.isCurrent(e) {
 		return e
 	}
-	if e, ok := c.unknown.GetIfPresent(name); ok && c.good(e) {
+	if e, ok := c.unknown.GetIfPresent(name); ok && c.isCurrent(e) {
 		return e
 	}
 	return nil
 }
 
-func (c *cache) good(e *entry) bool { return c.invalidations.unchanged(e.readAt, e.tags) }
+func (c *cache) isCurrent(e *entry) bool { return c.invalidations.unchanged(e.readAt, e.tags) }
 
 // load reads a name, sharing one query with all who miss it at the same time.
 func (c *cache) load(ctx context.Context, name Name, read reader) (*entry, error) {
@@ -88,7 +88,7 @@ func (c *cache) load(ctx context.Context, name Name, read reader) (*entry, error
 			return nil, result.Err
 		}
 		e, _ := result.Val.(*entry)
-		if c.good(e) {
+		if c.isCurrent(e) {
 			return e, nil
 		}
 		// The shared read may have begun before a change that this caller must see.
@@ -145,7 +145,7 @@ func resourceReader(source postgres.Reader, business ident.BusinessID, ref Ref, 
 func tagsOf(name Name, p *Principal) []cacheTag {
 	switch {
 	case p == nil && (name.By == postgres.ByAPIKeyHash || name.By == postgres.ByOperatorKeyHash):
-		return []cacheTag{tagOf(topicKeys)}
+		return []cacheTag{tagOf(changeOfKeys)}
 	case p == nil:
 		return []cacheTag{tagOf(name.Value)}
 	}

@@ -46,7 +46,7 @@ func TestCacheAReadThatOverlapsAChangeIsNeverServed(t *testing.T) {
 	defer c.close()
 	found, err := c.load(t.Context(), name, principalReader(&overtaken{db, func() {
 		conn.Run("delete from postern.users")
-		c.invalidations.note(id)
+		c.invalidations.invalidate(id)
 	}}, name))
 	if err != nil || found.principal != nil || c.get(name) != nil {
 		t.Errorf("got %+v, %v, and the cache has %+v", found, err, c.get(name))

@@ -7,17 +7,17 @@ import (
 
 // Three of the names that the database's triggers announce. All others are ids, or the keys and names of resources.
 const (
-	topicEverything = ""
-	topicKeys       = "keys"
-	topicPolicy     = "policy"
+	changeOfEverything = ""
+	changeOfKeys       = "keys"
+	changeOfPolicy     = "policy"
 )
 
-var topicSeed = maphash.MakeSeed()
+var tagSeed = maphash.MakeSeed()
 
 // A cacheTag is the 16-bit hash of a name that the triggers announce. A collision causes an extra read, never a stale one.
 type cacheTag uint16
 
-func tagOf(name string) cacheTag { return cacheTag(maphash.String(topicSeed, name)) }
+func tagOf(name string) cacheTag { return cacheTag(maphash.String(tagSeed, name)) }
 
 // invalidations records when each tag last changed, on a counter of changes.
 //
@@ -31,20 +31,20 @@ type invalidations struct {
 	changed    [1 << 16]atomic.Uint64
 }
 
-// note records a change. Only the listener calls it, so no two calls overlap.
-func (l *invalidations) note(name string) {
-	slot := &l.everything
-	if name != topicEverything {
-		slot = &l.changed[tagOf(name)]
+// invalidate records a change. Only the listener calls it, so no two calls overlap.
+func (inv *invalidations) invalidate(name string) {
+	slot := &inv.everything
+	if name != changeOfEverything {
+		slot = &inv.changed[tagOf(name)]
 	}
-	slot.Store(l.counter.Add(1))
+	slot.Store(inv.counter.Add(1))
 }
 
-func (l *invalidations) unchanged(since uint64, tags []cacheTag) bool {
+func (inv *invalidations) unchanged(since uint64, tags []cacheTag) bool {
 	for _, tag := range tags {
-		if l.changed[tag].Load() > since {
+		if inv.changed[tag].Load() > since {
 			return false
 		}
 	}
-	return l.everything.Load() <= since
+	return inv.everything.Load() <= since
 }

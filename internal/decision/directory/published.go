@@ -31,21 +31,21 @@ func ReadPublished(ctx context.Context, source postgres.Reader) (Published, erro
 // FindPublished is [Directory.Find] for the published versions. The answer reflects all that was committed before asOf.
 func (d *Directory) FindPublished(ctx context.Context, atLeast postgres.Revision) (_ Published, asOf time.Time, _ error) {
 	name := Name{By: byPublished}
-	proof := d.listener.proofFor(atLeast)
-	if proof == nil {
+	beat := d.listener.heartbeatFor(atLeast)
+	if beat == nil {
 		asOf = time.Now()
 	} else {
-		asOf = d.listener.epoch.Add(proof.sent)
+		asOf = d.listener.epoch.Add(beat.sent)
 		if e := d.cache.get(name); e != nil {
 			return *e.published, asOf, nil
 		}
 	}
-	e, err := d.read(ctx, name, proof != nil, func(ctx context.Context) (*entry, error) {
+	e, err := d.read(ctx, name, beat != nil, func(ctx context.Context) (*entry, error) {
 		p, err := ReadPublished(ctx, d.In(postgres.Operators))
 		if err != nil {
 			return nil, err
 		}
-		return &entry{published: &p, tags: []cacheTag{tagOf(topicPolicy)}}, nil
+		return &entry{published: &p, tags: []cacheTag{tagOf(changeOfPolicy)}}, nil
 	})
 	if err != nil {
 		return Published{}, asOf, err

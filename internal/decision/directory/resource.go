@@ -115,7 +115,7 @@ type selection struct {
 	keys       []int64
 	ofType     string
 	after      int64
-	most       int
+	limit      int
 }
 
 // read returns them in order of key.
@@ -125,8 +125,8 @@ func (s selection) read(ctx context.Context, source postgres.Reader, grantees []
 	var grant Grant
 	var expiry *time.Time
 	var asked []*Resource
-	byKey := make(map[int64]*Resource, len(s.ids)+len(s.keys)+s.most)
-	args := []any{grantees, s.types, s.ids, s.keys, s.ofType, s.after, s.most}
+	byKey := make(map[int64]*Resource, len(s.ids)+len(s.keys)+s.limit)
+	args := []any{grantees, s.types, s.ids, s.keys, s.ofType, s.after, s.limit}
 	targets := []any{&row.Key, &row.Type, &row.ID, &row.parentKey, &row.Owner, &attributes, &row.Unconfirmed, &row.asked, &grant.Grantee, &grant.Level, &expiry}
 	err := source.Each(ctx, `select * from postern.read_resource_trees($1, $2, $3, $4, $5, $6, $7)`, args, targets, func() error {
 		r := byKey[row.Key]

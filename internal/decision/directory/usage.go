@@ -33,8 +33,8 @@ func NewUsage(db *postgres.DB, now func() time.Time, log *slog.Logger) *Usage {
 	return &Usage{db: db, now: now, log: log, used: map[string]time.Time{}}
 }
 
-// Note records a use of a key that exists, which is what bounds the memory.
-func (u *Usage) Note(keyID string) {
+// Record remembers a use of a key that exists, which is what bounds the memory.
+func (u *Usage) Record(keyID string) {
 	now := u.now()
 	u.mu.Lock()
 	defer u.mu.Unlock()

@@ -25,8 +25,8 @@ type Walk struct {
 	// UserID and GroupIDs are whose grants count. A key with no user has neither.
 	UserID   string
 	GroupIDs []string
-	// OnlyHeld allows leaving out the resources on which the user can have no level.
-	OnlyHeld bool
+	// OnlyWithLevel allows leaving out the resources on which the user can have no level.
+	OnlyWithLevel bool
 	// Want is about how many will be needed.
 	Want int
 }
@@ -52,7 +52,7 @@ func (w Walk) run(ctx context.Context, source postgres.Reader, yield func(*Resou
 	for stride := w.Want + w.Want/4 + 1; ; stride = min(2*stride, longestStride) {
 		var err error
 		read += stride
-		if w.OnlyHeld && !complete && read >= budget {
+		if w.OnlyWithLevel && !complete && read >= budget {
 			budget = reachPerRead * read
 			reached, complete, err = w.reach(ctx, source, budget)
 			if err != nil {
@@ -67,7 +67,7 @@ func (w Walk) run(ctx context.Context, source postgres.Reader, yield func(*Resou
 			some, err = ReadResourcesByKey(ctx, source, keys, w.grantees())
 			last = len(reached) == 0
 		} else {
-			some, err = selection{ofType: w.Type, after: w.After, most: stride}.read(ctx, source, w.grantees())
+			some, err = selection{ofType: w.Type, after: w.After, limit: stride}.read(ctx, source, w.grantees())
 			last = len(some) < stride
 		}
 		if err != nil {

@@ -21,12 +21,12 @@ type MatrixRow struct {
 	Level string `json:"level,omitempty"`
 }
 
-func (h MatrixRow) String() string {
+func (row MatrixRow) String() string {
 	switch {
-	case h.Role != "":
-		return h.Role
-	case h.Level != "":
-		return fmt.Sprintf("level %s on a %s", h.Level, h.Type)
+	case row.Role != "":
+		return row.Role
+	case row.Level != "":
+		return fmt.Sprintf("level %s on a %s", row.Level, row.Type)
 	}
 	return "anyone"
 }
@@ -158,20 +158,20 @@ func isEcho(ctx context.Context, c CellChange, from, to *policy.Policy) (bool, e
 }
 
 // CellOf is a policy's answer for a row and an action.
-func CellOf(ctx context.Context, p *policy.Policy, h MatrixRow, action string) (policy.Cell, error) {
-	in := policy.Input{Action: action, Subject: policy.Subject{Type: policy.User, Role: h.Role}}
-	_, hasRole := p.Pack.Roles[h.Role]
+func CellOf(ctx context.Context, p *policy.Policy, row MatrixRow, action string) (policy.Cell, error) {
+	in := policy.Input{Action: action, Subject: policy.Subject{Type: policy.User, Role: row.Role}}
+	_, hasRole := p.Pack.Roles[row.Role]
 	switch {
 	case ctx.Err() != nil:
 		return policy.Cell{}, ctx.Err()
-	case h == MatrixRow{}:
+	case row == MatrixRow{}:
 		in = policy.Input{Open: true}
-	case h.Level != "" && p.Pack.Resources[h.Type].Rank(h.Level) > 0:
+	case row.Level != "" && p.Pack.Resources[row.Type].Rank(row.Level) > 0:
 		in.Subject.Role = levelless
-		in.Resource = policy.Resource{Type: h.Type, Level: h.Level}
+		in.Resource = policy.Resource{Type: row.Type, Level: row.Level}
 	case !hasRole:
 		return policy.Cell{Answer: policy.No}, nil
-	case !p.Pack.ForPeople(h.Role):
+	case !p.Pack.ForPeople(row.Role):
 		in.Subject.Type = policy.APIKey
 	}
 	return cellFor(ctx, p, &in)
@@ -193,8 +193,8 @@ func MatrixRows(packs ...*policy.Policy) []MatrixRow {
 		roles = append(roles, p.Pack.RoleNames()...)
 		for _, name := range slices.Sorted(maps.Keys(p.Pack.Resources)) {
 			for _, level := range p.Pack.Resources[name].LevelNames() {
-				if h := (MatrixRow{Type: name, Level: level}); !slices.Contains(levels, h) {
-					levels = append(levels, h)
+				if row := (MatrixRow{Type: name, Level: level}); !slices.Contains(levels, row) {
+					levels = append(levels, row)
 				}
 			}
 		}

@@ -38,11 +38,11 @@ type Answer struct {
 
 // Explain decides a question as for an active member. Its error says that the question is malformed.
 func Explain(ctx context.Context, p *policy.Policy, q Question) (Answer, error) {
-	past, err := q.past(p.Pack)
+	recorded, err := q.recordedDecision(p.Pack)
 	if err != nil {
 		return Answer{}, err
 	}
-	r, known := replay.Run(ctx, p, &past, true)
+	r, known := replay.Run(ctx, p, &recorded, true)
 	if !known {
 		return Answer{}, errors.New("give an action or a request, or a logged decision that got as far as the policy")
 	}
@@ -65,7 +65,7 @@ func readDecision(document []byte) (replay.RecordedDecision, error) {
 		document = []byte("{}")
 	}
 	if logged, err := readRecord(document); err == nil {
-		return logged.past, nil
+		return logged.recorded, nil
 	}
 	if err := strictjson.Check(document); err != nil {
 		return replay.RecordedDecision{}, err
@@ -80,13 +80,13 @@ func readDecision(document []byte) (replay.RecordedDecision, error) {
 	return replay.RecordedDecision{Input: in, Asked: true}, nil
 }
 
-// past is the decision that the question describes.
-func (q *Question) past(pk *pack.Pack) (replay.RecordedDecision, error) {
-	past, err := readDecision(q.Input)
+// recordedDecision is the decision that the question describes.
+func (q *Question) recordedDecision(pk *pack.Pack) (replay.RecordedDecision, error) {
+	recorded, err := readDecision(q.Input)
 	if err != nil {
 		return replay.RecordedDecision{}, fmt.Errorf("the input: %w", err)
 	}
-	in := &past.Input
+	in := &recorded.Input
 	if !q.At.IsZero() {
 		in.At = q.At
 	}
@@ -105,7 +105,7 @@ func (q *Question) past(pk *pack.Pack) (replay.RecordedDecision, error) {
 	if err := q.fillSubject(pk, in); err != nil {
 		return replay.RecordedDecision{}, err
 	}
-	return past, nil
+	return recorded, nil
 }
 
 func (q *Question) fillSubject(pk *pack.Pack, in *policy.Input) error {

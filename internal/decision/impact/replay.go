@@ -34,7 +34,7 @@ type record struct {
 	Input         jsontext.Value `json:"input"`
 	Reads         [][]string     `json:"reads"`
 
-	past replay.RecordedDecision
+	recorded replay.RecordedDecision
 }
 
 var errNoDecision = errors.New("the line is no decision")
@@ -51,12 +51,12 @@ func readRecord(line []byte) (*record, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.past = replay.RecordedDecision{Input: in, Code: r.Code, Asked: r.Reads != nil}
+	r.recorded = replay.RecordedDecision{Input: in, Code: r.Code, Asked: r.Reads != nil}
 	return &r, nil
 }
 
 func (r *record) example(becomes string) Example {
-	in := &r.past.Input
+	in := &r.recorded.Input
 	about := strings.TrimSpace(in.Resource.Type + " " + in.Resource.ID)
 	if in.Request != nil {
 		about = in.Request.Method + " /" + strings.Join(in.Request.Path.Segments, "/")
@@ -78,13 +78,13 @@ type Replay struct {
 	Unreadable int64
 
 	draft, baseline *policy.Policy
-	tally           *reportBuilder
+	builder         *reportBuilder
 }
 
 // NewReplay compares the draft with the verdicts on record. With a baseline, those
 // that another version gave are replaced by the baseline's, so that only the draft's own changes show.
 func NewReplay(draft, baseline *policy.Policy) *Replay {
-	return &Replay{draft: draft, baseline: baseline, tally: newReportBuilder()}
+	return &Replay{draft: draft, baseline: baseline, builder: newReportBuilder()}
 }
 
 // Add takes one line of a decision log.
@@ -94,28 +94,28 @@ func (r *Replay) Add(ctx context.Context, line []byte) {
 		r.Unreadable++
 		return
 	}
-	result, known := replay.Run(ctx, r.draft, &rec.past, false)
+	result, known := replay.Run(ctx, r.draft, &rec.recorded, false)
 	if !known {
-		r.tally.Skipped++
+		r.builder.Skipped++
 		return
 	}
 	// Where input is lacking, the decision on record rests on more than the draft's.
 	lacksInput := result.Unrecorded != nil
 	switch {
 	case r.baseline != nil && (lacksInput || r.baseline.Version != rec.PolicyVersion):
-		base, known := replay.Run(ctx, r.baseline, &rec.past, false)
+		base, known := replay.Run(ctx, r.baseline, &rec.recorded, false)
 		if !known {
-			r.tally.Skipped++
+			r.builder.Skipped++
 			return
 		}
-		rec.past.Code = base.Code
+		rec.recorded.Code = base.Code
 		rec.Reason = base.Reason
 		result.Unrecorded = without(result.Unrecorded, base.Unrecorded)
 	case lacksInput && r.draft.Version == rec.PolicyVersion:
-		result.Code = rec.past.Code
+		result.Code = rec.recorded.Code
 		result.Unrecorded = nil
 	}
-	r.tally.add(&rec.past, rec.Route, &result, func() *record { return rec })
+	r.builder.add(&rec.recorded, rec.Route, &result, func() *record { return rec })
 }
 
 // without is nil where no path is left.
@@ -145,4 +145,4 @@ func (r *Replay) Read(ctx context.Context, log io.Reader) error {
 }
 
 // Report is the outcome so far.
-func (r *Replay) Report() Report { return r.tally.report() }
+func (r *Replay) Report() Report { return r.builder.report() }

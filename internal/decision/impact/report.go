@@ -101,37 +101,37 @@ func short(text string) string {
 }
 
 // add counts one replayed decision. It asks for the record only if it needs an example.
-func (t *reportBuilder) add(past *replay.RecordedDecision, route string, r *replay.Result, recordOf func() *record) {
-	t.Compared++
+func (b *reportBuilder) add(recorded *replay.RecordedDecision, route string, r *replay.Result, recordOf func() *record) {
+	b.Compared++
 	for _, path := range r.Unrecorded {
-		t.unrecorded[path]++
+		b.unrecorded[path]++
 	}
-	fails := r.Code == decision.Unavailable && past.Code != decision.Unavailable
+	fails := r.Code == decision.Unavailable && recorded.Code != decision.Unavailable
 	if fails {
-		t.Failures++
+		b.Failures++
 	}
-	wasAllowed := past.Code == decision.Allowed
+	wasAllowed := recorded.Code == decision.Allowed
 	isAllowed := r.Code == decision.Allowed
 	switch {
 	case wasAllowed && !isAllowed:
-		t.Losses++
+		b.Losses++
 	case isAllowed && !wasAllowed:
-		t.Gains++
+		b.Gains++
 	case !fails:
 		return
 	}
 	if request := r.Input.Request; request != nil && request.Route != nil {
 		route = request.Route.Match
 	}
-	action := cmp.Or(r.Input.Action, past.Input.Action)
-	kind := Kind{Role: short(r.Input.Subject.Role), Action: short(action), Route: short(route), Was: past.Code, Becomes: r.Code}
-	group := t.flips[kind]
+	action := cmp.Or(r.Input.Action, recorded.Input.Action)
+	kind := Kind{Role: short(r.Input.Subject.Role), Action: short(action), Route: short(route), Was: recorded.Code, Becomes: r.Code}
+	group := b.flips[kind]
 	if group == nil {
-		if len(t.flips) == maxGroups {
+		if len(b.flips) == maxGroups {
 			return
 		}
 		group = &Flips{Kind: kind}
-		t.flips[kind] = group
+		b.flips[kind] = group
 	}
 	group.Count++
 	if r.Unrecorded != nil {
@@ -142,14 +142,14 @@ func (t *reportBuilder) add(past *replay.RecordedDecision, route string, r *repl
 	}
 }
 
-func (t *reportBuilder) report() Report {
-	r := Report{Totals: t.Totals, Flips: []Flips{}, Unrecorded: []Unrecorded{}}
-	for _, group := range t.flips {
+func (b *reportBuilder) report() Report {
+	r := Report{Totals: b.Totals, Flips: []Flips{}, Unrecorded: []Unrecorded{}}
+	for _, group := range b.flips {
 		r.Flips = append(r.Flips, *group)
 	}
 	slices.SortFunc(r.Flips, func(a, b Flips) int { return cmp.Or(cmp.Compare(b.Count, a.Count), a.compare(b.Kind)) })
-	for _, path := range slices.Sorted(maps.Keys(t.unrecorded)) {
-		r.Unrecorded = append(r.Unrecorded, Unrecorded{"input." + path, t.unrecorded[path]})
+	for _, path := range slices.Sorted(maps.Keys(b.unrecorded)) {
+		r.Unrecorded = append(r.Unrecorded, Unrecorded{"input." + path, b.unrecorded[path]})
 	}
 	return r
 }

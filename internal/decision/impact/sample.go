@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	maxSamples    = 10_000
-	sampleLife    = 7 * 24 * time.Hour
-	maxSampleLine = 8 << 10
+	maxSamples      = 10_000
+	sampleRetention = 7 * 24 * time.Hour
+	maxSampleLine   = 8 << 10
 	// variants is how many decisions are kept for one role, action, route and code.
 	variants = 16
 	// A replica keeps a slot again after this long, so that the sample stays recent.
@@ -146,11 +146,11 @@ func (s *Sampler) write(ctx context.Context, waiting map[int64]string) error {
 			postgres.Statement(`delete from postern.decision_samples where slot in (
 				select slot from postern.decision_samples
 				where seen_at <= greatest(now() - $1::interval, (select seen_at from postern.decision_samples order by seen_at desc offset $2 limit 1))
-				for update skip locked)`, sampleLife, maxSamples))
+				for update skip locked)`, sampleRetention, maxSamples))
 	})
 }
 
 // Sample reads the decisions that the replicas have kept, as lines of a decision log.
 func Sample(ctx context.Context, tx *postgres.Tx) ([]string, error) {
-	return postgres.Column[string](ctx, tx, `select line from postern.decision_samples where seen_at > now() - $1::interval order by seen_at desc`, sampleLife)
+	return postgres.Column[string](ctx, tx, `select line from postern.decision_samples where seen_at > now() - $1::interval order by seen_at desc`, sampleRetention)
 }

@@ -35,8 +35,8 @@ type Shadow struct {
 
 	agreed, disagreed, skipped prometheus.Counter
 
-	mu      sync.Mutex
-	tallies map[int64]*reportBuilder // by run
+	mu       sync.Mutex
+	builders map[int64]*reportBuilder // by run
 }
 
 type shadowed struct {
@@ -51,7 +51,7 @@ func NewShadow(db *postgres.DB, candidate func() *policystore.Candidate, log *sl
 		Name: "postern_shadow_decisions_total", Help: "Decisions during a shadow run, by how the candidate's verdict compared.",
 	}, []string{"result"})
 	return &Shadow{
-		db: db, log: log, candidate: candidate, queue: make(chan shadowed, maxQueued), tallies: map[int64]*reportBuilder{},
+		db: db, log: log, candidate: candidate, queue: make(chan shadowed, maxQueued), builders: map[int64]*reportBuilder{},
 		agreed: count.WithLabelValues("agreed"), disagreed: count.WithLabelValues("disagreed"), skipped: count.WithLabelValues("skipped"),
 	}
 }
@@ -102,11 +102,11 @@ func (s *Shadow) Run(ctx context.Context) {
 	}
 }
 
-func (s *Shadow) tallyOf(run int64) *reportBuilder {
-	if s.tallies[run] == nil {
-		s.tallies[run] = newReportBuilder()
+func (s *Shadow) builderOf(run int64) *reportBuilder {
+	if s.builders[run] == nil {
+		s.builders[run] = newReportBuilder()
 	}
-	return s.tallies[run]
+	return s.builders[run]
 }
 
 func (s *Shadow) compare(ctx context.Context, item shadowed) {
@@ -115,14 +115,14 @@ func (s *Shadow) compare(ctx context.Context, item shadowed) {
 			s.log.Error("the shadow run panicked", "panic", fault)
 		}
 	}()
-	past := replay.RecordedDecision{Input: item.Input, Code: item.Code, Asked: item.Asked}
-	result, known := replay.Run(ctx, item.candidate.Policy, &past, false)
+	recorded := replay.RecordedDecision{Input: item.Input, Code: item.Code, Asked: item.Asked}
+	result, known := replay.Run(ctx, item.candidate.Policy, &recorded, false)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	t := s.tallyOf(item.candidate.Shadow)
+	b := s.builderOf(item.candidate.Shadow)
 	switch {
 	case !known:
-		t.Skipped++
+		b.Skipped++
 		s.skipped.Inc()
 		return
 	case item.Allow() == (result.Code == decision.Allowed):
@@ -130,7 +130,7 @@ func (s *Shadow) compare(ctx context.Context, item shadowed) {
 	default:
 		s.disagreed.Inc()
 	}
-	t.add(&past, item.Route(), &result, func() *record {
+	b.add(&recorded, item.Route(), &result, func() *record {
 		// By way of the log's line, which leaves secrets out.
 		if r, err := readRecord(telemetry.Redact(item.AppendLine(nil))); err == nil {
 			return r
@@ -144,14 +144,14 @@ func (s *Shadow) flush(ctx context.Context) error {
 	candidate := s.candidate()
 	dropped := s.dropped.Swap(0)
 	if candidate != nil && dropped > 0 {
-		s.tallyOf(candidate.Shadow).Skipped += dropped
+		s.builderOf(candidate.Shadow).Skipped += dropped
 	}
-	tallies := s.tallies
-	s.tallies = map[int64]*reportBuilder{}
+	builders := s.builders
+	s.builders = map[int64]*reportBuilder{}
 	s.mu.Unlock()
-	for run, t := range tallies {
-		if err := s.db.GlobalTx(ctx, func(tx *postgres.Tx) error { return save(ctx, tx, run, t.report()) }); err != nil {
-			s.dropped.Add(t.Compared + t.Skipped)
+	for run, b := range builders {
+		if err := s.db.GlobalTx(ctx, func(tx *postgres.Tx) error { return save(ctx, tx, run, b.report()) }); err != nil {
+			s.dropped.Add(b.Compared + b.Skipped)
 			return err
 		}
 	}

@@ -16,10 +16,10 @@ import (
 )
 
 const (
-	maxReasons = 200
-	tallyLife  = 7 * 24 * time.Hour
+	maxReasons     = 200
+	statsRetention = 7 * 24 * time.Hour
 	// A busy replica writes ever more seldom, down to this, since a thousand of them share the same rows.
-	slowestTally = 30 * time.Second
+	slowestStatsWrite = 30 * time.Second
 )
 
 // Reason is what refusals have in common. Role and Action are empty where unknown.
@@ -45,9 +45,9 @@ func NewDecisionStats(db *postgres.DB, now func() time.Time, log *slog.Logger) *
 }
 
 // Observe is for [decision.Config].
-func (y *DecisionStats) Observe(ev *decision.Evaluation) {
+func (s *DecisionStats) Observe(ev *decision.Evaluation) {
 	if ev.Code == decision.Allowed {
-		y.allowed.Add(1)
+		s.allowed.Add(1)
 		return
 	}
 	reason := Reason{Code: ev.Code, Role: ev.Input.Subject.Role}
@@ -55,40 +55,40 @@ func (y *DecisionStats) Observe(ev *decision.Evaluation) {
 	if ev.Policy != nil && ev.Policy.Names(ev.Input.Action) {
 		reason.Action = ev.Input.Action
 	}
-	y.mu.Lock()
-	defer y.mu.Unlock()
-	if len(y.refused) >= maxReasons && y.refused[reason] == 0 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.refused) >= maxReasons && s.refused[reason] == 0 {
 		reason = Reason{Code: ev.Code}
 	}
-	y.refused[reason]++
+	s.refused[reason]++
 }
 
 // Run writes until ctx ends.
-func (y *DecisionStats) Run(ctx context.Context) {
+func (s *DecisionStats) Run(ctx context.Context) {
 	var pause time.Duration
 	var wrote time.Time
-	everyFlush(ctx, y.log, "the counts of decisions", func(timed context.Context) error {
+	everyFlush(ctx, s.log, "the counts of decisions", func(timed context.Context) error {
 		if ctx.Err() == nil && time.Since(wrote) < pause {
 			return nil
 		}
-		y.mu.Lock()
-		counts := y.refused
-		y.refused = map[Reason]int64{}
-		y.mu.Unlock()
-		if allowed := y.allowed.Swap(0); allowed > 0 {
+		s.mu.Lock()
+		counts := s.refused
+		s.refused = map[Reason]int64{}
+		s.mu.Unlock()
+		if allowed := s.allowed.Swap(0); allowed > 0 {
 			counts[Reason{Code: decision.Allowed}] = allowed
 		}
 		if len(counts) == 0 {
 			pause = 0
 			return nil
 		}
-		pause = min(2*pause+flushEvery, slowestTally)
+		pause = min(2*pause+flushEvery, slowestStatsWrite)
 		wrote = time.Now()
-		return y.write(timed, counts)
+		return s.write(timed, counts)
 	})
 }
 
-func (y *DecisionStats) write(ctx context.Context, counts map[Reason]int64) error {
+func (s *DecisionStats) write(ctx context.Context, counts map[Reason]int64) error {
 	// In one order, so that replicas cannot deadlock.
 	reasons := slices.SortedFunc(maps.Keys(counts), func(a, b Reason) int {
 		return cmp.Or(cmp.Compare(a.Code, b.Code), cmp.Compare(a.Role, b.Role), cmp.Compare(a.Action, b.Action))
@@ -101,13 +101,13 @@ func (y *DecisionStats) write(ctx context.Context, counts map[Reason]int64) erro
 		actions = append(actions, r.Action)
 		numbers = append(numbers, counts[r])
 	}
-	hour := y.now().Truncate(time.Hour)
-	return y.db.GlobalTx(ctx, func(tx *postgres.Tx) error {
+	hour := s.now().Truncate(time.Hour)
+	return s.db.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		return postgres.Batch(ctx, tx,
 			postgres.Statement(`insert into postern.decision_counts as c select $1, * from unnest($2::text[], $3::text[], $4::text[], $5::bigint[])
 				on conflict (hour, code, role, action) do update set count = c.count + excluded.count`, hour, codes, roles, actions, numbers),
 			postgres.Statement(`delete from postern.decision_counts where ctid = any(array(
-				select ctid from postern.decision_counts where hour < $1 for update skip locked))`, hour.Add(-tallyLife)))
+				select ctid from postern.decision_counts where hour < $1 for update skip locked))`, hour.Add(-statsRetention)))
 	})
 }
 

@@ -25,16 +25,16 @@ var ErrNoneActive = errors.New("no published version is active: run `postern pol
 // While a new one loads, or fails to, the old one serves, but only until the
 // staleness bound has passed since it was last known to be active.
 type DatabaseSource struct {
-	db        *postgres.DB
-	directory *directory.Directory
-	bound     time.Duration
-	options   policy.Options
-	herald    loadReporter
+	db           *postgres.DB
+	directory    *directory.Directory
+	maxStaleness time.Duration
+	options      policy.Options
+	reporter     loadReporter
 
 	epoch   time.Time
 	loaded  atomic.Pointer[loaded]
 	next    atomic.Pointer[round]
-	poke    chan struct{}
+	pollNow chan struct{}
 	changed chan struct{}
 }
 
@@ -69,42 +69,42 @@ type round struct {
 
 // NewDatabaseSource loads the active version, if it can. [DatabaseSource.Run] follows it.
 func NewDatabaseSource(ctx context.Context, db *postgres.DB, subjects *directory.Directory, bound time.Duration, c Config) (*DatabaseSource, error) {
-	p := &DatabaseSource{
-		db: db, directory: subjects, bound: bound, options: c.Options, herald: newLoadReporter(c),
-		epoch: time.Now(), poke: make(chan struct{}, 1), changed: make(chan struct{}, 1),
+	s := &DatabaseSource{
+		db: db, directory: subjects, maxStaleness: bound, options: c.Options, reporter: newLoadReporter(c),
+		epoch: time.Now(), pollNow: make(chan struct{}, 1), changed: make(chan struct{}, 1),
 	}
-	p.loaded.Store(&loaded{seen: directory.Published{Active: -1}})
-	p.next.Store(&round{done: make(chan struct{})})
-	if err := p.look(ctx, postgres.Latest); err != nil {
+	s.loaded.Store(&loaded{seen: directory.Published{Active: -1}})
+	s.next.Store(&round{done: make(chan struct{})})
+	if err := s.poll(ctx, postgres.Latest); err != nil {
 		return nil, err
 	}
-	return p, nil
+	return s, nil
 }
 
 // Current returns the active version, or one that was within the bound.
-func (p *DatabaseSource) Current(ctx context.Context, atLeast postgres.Revision) (*policy.Policy, error) {
-	state, asOf, err := p.directory.FindPublished(ctx, atLeast)
-	l := p.loaded.Load()
+func (s *DatabaseSource) Current(ctx context.Context, atLeast postgres.Revision) (*policy.Policy, error) {
+	state, asOf, err := s.directory.FindPublished(ctx, atLeast)
+	l := s.loaded.Load()
 	if err != nil {
-		if p.inGrace(l.last, atLeast) {
+		if s.inGrace(l.last, atLeast) {
 			return l.last.policy, nil
 		}
 		return nil, errors.Join(err, l.fault)
 	}
 	var next *round
 	if state != l.seen {
-		next = p.hurry()
+		next = s.requestPoll()
 	}
 	if l.last != nil && l.last.number == state.Active {
-		p.confirm(l.last, asOf)
+		s.confirm(l.last, asOf)
 		return l.last.policy, nil
 	}
-	if p.inGrace(l.last, atLeast) {
+	if s.inGrace(l.last, atLeast) {
 		return l.last.policy, nil
 	}
 	if next != nil {
 		err := next.wait(ctx)
-		l = p.loaded.Load()
+		l = s.loaded.Load()
 		if err != nil {
 			return nil, errors.Join(err, l.fault)
 		}
@@ -116,48 +116,48 @@ func (p *DatabaseSource) Current(ctx context.Context, atLeast postgres.Revision)
 }
 
 // inGrace reports whether a version may serve though it is not known to be the active one. It may not for a caller who names a revision.
-func (p *DatabaseSource) inGrace(v *version, atLeast postgres.Revision) bool {
+func (s *DatabaseSource) inGrace(v *version, atLeast postgres.Revision) bool {
 	if v == nil || atLeast != 0 {
 		return false
 	}
 	confirmed := v.confirmed.Load()
-	withinBound := time.Since(p.epoch)-p.bound < time.Duration(confirmed)
+	withinBound := time.Since(s.epoch)-s.maxStaleness < time.Duration(confirmed)
 	return withinBound && confirmed > v.doubted.Load()
 }
 
 // CatchUp loads what a write on this replica has activated. Failing that, it ends the old version's grace.
-func (p *DatabaseSource) CatchUp(ctx context.Context) {
-	err := p.awaitPublished(ctx)
-	l := p.loaded.Load()
+func (s *DatabaseSource) CatchUp(ctx context.Context) {
+	err := s.awaitPublished(ctx)
+	l := s.loaded.Load()
 	failed := err != nil || l.fault != nil
 	if failed && l.last != nil {
-		directory.Raise(&l.last.doubted, int64(time.Since(p.epoch)))
+		directory.Raise(&l.last.doubted, int64(time.Since(s.epoch)))
 	}
 }
 
 // awaitPublished waits until the loader has seen what is published now.
-func (p *DatabaseSource) awaitPublished(ctx context.Context) error {
-	state, _, err := p.directory.FindPublished(ctx, 0)
+func (s *DatabaseSource) awaitPublished(ctx context.Context) error {
+	state, _, err := s.directory.FindPublished(ctx, 0)
 	if err != nil {
 		return err
 	}
-	if state == p.loaded.Load().seen {
+	if state == s.loaded.Load().seen {
 		return nil
 	}
-	return p.hurry().wait(ctx)
+	return s.requestPoll().wait(ctx)
 }
 
 // Candidate is nil unless a shadow run is under way.
-func (p *DatabaseSource) Candidate() *Candidate { return p.loaded.Load().candidate }
+func (s *DatabaseSource) Candidate() *Candidate { return s.loaded.Load().candidate }
 
-func (p *DatabaseSource) confirm(v *version, asOf time.Time) {
-	directory.Raise(&v.confirmed, int64(asOf.Sub(p.epoch)))
+func (s *DatabaseSource) confirm(v *version, asOf time.Time) {
+	directory.Raise(&v.confirmed, int64(asOf.Sub(s.epoch)))
 }
 
-// hurry returns a round that has not begun yet.
-func (p *DatabaseSource) hurry() *round {
-	r := p.next.Load()
-	signal(p.poke)
+// requestPoll returns a round that has not begun yet.
+func (s *DatabaseSource) requestPoll() *round {
+	r := s.next.Load()
+	signal(s.pollNow)
 	return r
 }
 
@@ -178,10 +178,10 @@ func (r *round) wait(ctx context.Context) error {
 }
 
 // Run is the one loader, so that a slow poll cannot bring an older version back.
-func (p *DatabaseSource) Run(ctx context.Context) {
+func (s *DatabaseSource) Run(ctx context.Context) {
 	every := time.Second
-	if p.bound > 0 {
-		every = min(every, p.bound/4)
+	if s.maxStaleness > 0 {
+		every = min(every, s.maxStaleness/4)
 	}
 	tick := time.NewTicker(every)
 	defer tick.Stop()
@@ -190,27 +190,27 @@ func (p *DatabaseSource) Run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-tick.C:
-			_ = p.look(ctx, 0) // Decisions report a database that does not answer.
-		case <-p.poke:
-			r := p.next.Swap(&round{done: make(chan struct{})})
+			_ = s.poll(ctx, 0) // Decisions report a database that does not answer.
+		case <-s.pollNow:
+			r := s.next.Swap(&round{done: make(chan struct{})})
 			// Whoever waits may have seen a write that the cache has not.
-			r.err = p.look(ctx, postgres.Latest)
+			r.err = s.poll(ctx, postgres.Latest)
 			close(r.done)
 		}
 	}
 }
 
-// look loads what has changed. Its error says that the database did not answer. A version's own fault is kept instead.
-func (p *DatabaseSource) look(ctx context.Context, atLeast postgres.Revision) error {
+// poll loads what has changed. Its error says that the database did not answer. A version's own fault is kept instead.
+func (s *DatabaseSource) poll(ctx context.Context, atLeast postgres.Revision) error {
 	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
 	defer cancel()
-	old := p.loaded.Load()
-	state, asOf, err := p.directory.FindPublished(ctx, atLeast)
+	old := s.loaded.Load()
+	state, asOf, err := s.directory.FindPublished(ctx, atLeast)
 	if err != nil {
 		return err
 	}
 	if state != old.seen && atLeast != postgres.Latest { // The cache may be behind the last poll.
-		state, asOf, err = p.directory.FindPublished(ctx, postgres.Latest)
+		state, asOf, err = s.directory.FindPublished(ctx, postgres.Latest)
 		if err != nil {
 			return err
 		}
@@ -218,35 +218,35 @@ func (p *DatabaseSource) look(ctx context.Context, atLeast postgres.Revision) er
 	l := *old
 	l.seen = state
 	if state.Active != old.seen.Active {
-		if err := p.loadActive(ctx, &l); err != nil {
+		if err := s.loadActive(ctx, &l); err != nil {
 			return err
 		}
 	}
 	if state.Shadow != old.seen.Shadow {
-		if err := p.loadCandidate(ctx, &l); err != nil {
+		if err := s.loadCandidate(ctx, &l); err != nil {
 			return err
 		}
 	}
 	if l.fault == nil {
-		p.confirm(l.last, asOf)
+		s.confirm(l.last, asOf)
 	}
 	if state != old.seen {
-		p.loaded.Store(&l)
-		signal(p.changed)
+		s.loaded.Store(&l)
+		signal(s.changed)
 	}
 	return nil
 }
 
-func (p *DatabaseSource) loadActive(ctx context.Context, l *loaded) error {
+func (s *DatabaseSource) loadActive(ctx context.Context, l *loaded) error {
 	if l.seen.Active == 0 {
 		l.fault = ErrNoneActive
-		p.herald.log.Warn("no published version is active yet, so decisions are UNAVAILABLE")
+		s.reporter.log.Warn("no published version is active yet, so decisions are UNAVAILABLE")
 		return nil
 	}
-	active, err := Load(ctx, p.db.In(postgres.Operators), l.seen.Active, p.options)
+	active, err := Load(ctx, s.db.In(postgres.Operators), l.seen.Active, s.options)
 	if _, isFaulty := errors.AsType[pack.Faults](err); isFaulty {
 		l.fault = fmt.Errorf("version %d: %w", l.seen.Active, err)
-		p.herald.failed("decisions are UNAVAILABLE once the staleness bound has passed", l.fault)
+		s.reporter.failed("decisions are UNAVAILABLE once the staleness bound has passed", l.fault)
 		return nil
 	}
 	if err != nil {
@@ -255,18 +255,18 @@ func (p *DatabaseSource) loadActive(ctx context.Context, l *loaded) error {
 	l.fault = nil
 	l.last = &version{number: l.seen.Active, policy: active}
 	l.last.doubted.Store(math.MinInt64)
-	p.herald.loaded(active)
+	s.reporter.loaded(active)
 	return nil
 }
 
-func (p *DatabaseSource) loadCandidate(ctx context.Context, l *loaded) error {
+func (s *DatabaseSource) loadCandidate(ctx context.Context, l *loaded) error {
 	l.candidate = nil
 	if l.seen.Shadow == 0 {
 		return nil
 	}
-	candidate, err := Load(ctx, p.db.In(postgres.Operators), l.seen.Candidate, p.options)
+	candidate, err := Load(ctx, s.db.In(postgres.Operators), l.seen.Candidate, s.options)
 	if _, isFaulty := errors.AsType[pack.Faults](err); isFaulty {
-		p.herald.log.Error("the candidate does not load, so this replica takes no part in the shadow run", "error", err)
+		s.reporter.log.Error("the candidate does not load, so this replica takes no part in the shadow run", "error", err)
 		return nil
 	}
 	if err != nil {

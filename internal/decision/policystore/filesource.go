@@ -11,17 +11,17 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-const lookEvery = 500 * time.Millisecond
+const pollEvery = 500 * time.Millisecond
 
 // FileSource is a built-in pack, or a directory or an archive that is loaded again when it changes.
 //
 // It reads the files rather than wait for events. That sees every way in which
 // editors, ConfigMaps and network file systems replace a file, or its folder.
 type FileSource struct {
-	name    string
-	options policy.Options
-	herald  loadReporter
-	current atomic.Pointer[policy.Policy]
+	name     string
+	options  policy.Options
+	reporter loadReporter
+	current  atomic.Pointer[policy.Policy]
 }
 
 // NewFileSource loads a pack. [FileSource.Run] follows it.
@@ -30,27 +30,27 @@ func NewFileSource(ctx context.Context, name string, c Config) (*FileSource, err
 	if err != nil {
 		return nil, err
 	}
-	w := &FileSource{name: name, options: c.Options, herald: newLoadReporter(c)}
-	w.current.Store(p)
-	w.herald.loaded(p)
-	return w, nil
+	s := &FileSource{name: name, options: c.Options, reporter: newLoadReporter(c)}
+	s.current.Store(p)
+	s.reporter.loaded(p)
+	return s, nil
 }
 
 // Current is the last pack that was good.
-func (w *FileSource) Current(context.Context, postgres.Revision) (*policy.Policy, error) {
-	return w.current.Load(), nil
+func (s *FileSource) Current(context.Context, postgres.Revision) (*policy.Policy, error) {
+	return s.current.Load(), nil
 }
 
 // CatchUp has nothing to do, since no write changes files.
 func (*FileSource) CatchUp(context.Context) {}
 
-// reading is what one poll of the files found.
-type reading struct {
+// snapshot is what one poll of the files found.
+type snapshot struct {
 	files policy.Files
 	err   error
 }
 
-func (r reading) equal(other reading) bool {
+func (r snapshot) equal(other snapshot) bool {
 	if r.err != nil || other.err != nil {
 		return r.err != nil && other.err != nil && r.err.Error() == other.err.Error()
 	}
@@ -58,43 +58,43 @@ func (r reading) equal(other reading) bool {
 }
 
 // Run follows the files until ctx ends.
-func (w *FileSource) Run(ctx context.Context) {
-	if slices.Contains(policy.BuiltIn(), w.name) {
+func (s *FileSource) Run(ctx context.Context) {
+	if slices.Contains(policy.BuiltIn(), s.name) {
 		return
 	}
-	last := reading{files: w.current.Load().Files}
+	last := snapshot{files: s.current.Load().Files}
 	tried := last
-	pause := lookEvery
+	pause := pollEvery
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-time.After(pause):
 		}
-		var now reading
+		var now snapshot
 		began := time.Now()
-		now.files, now.err = policy.Read(w.name)
-		pause = min(max(lookEvery, 20*time.Since(began)), 10*lookEvery) // A large pack is not read all the time.
+		now.files, now.err = policy.Read(s.name)
+		pause = min(max(pollEvery, 20*time.Since(began)), 10*pollEvery) // A large pack is not read all the time.
 		// Two polls must agree, so that files which are saved one after another load together.
 		if now.equal(last) && !now.equal(tried) {
 			tried = now
-			w.load(ctx, now)
+			s.load(ctx, now)
 		}
 		last = now
 	}
 }
 
-func (w *FileSource) load(ctx context.Context, r reading) {
+func (s *FileSource) load(ctx context.Context, r snapshot) {
 	const consequence = "the last good one goes on"
 	if r.err != nil {
-		w.herald.failed(consequence, r.err)
+		s.reporter.failed(consequence, r.err)
 		return
 	}
-	p, err := policy.Compile(ctx, r.files, w.options)
+	p, err := policy.Compile(ctx, r.files, s.options)
 	if err != nil {
-		w.herald.failed(consequence, err)
+		s.reporter.failed(consequence, err)
 		return
 	}
-	w.current.Store(p)
-	w.herald.loaded(p)
+	s.current.Store(p)
+	s.reporter.loaded(p)
 }

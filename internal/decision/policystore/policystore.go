@@ -41,32 +41,32 @@ func newLoadReporter(c Config) loadReporter {
 	}
 }
 
-func (h *loadReporter) loaded(p *policy.Policy) {
-	h.failing.Set(0)
-	if p.Version == h.version {
+func (r *loadReporter) loaded(p *policy.Policy) {
+	r.failing.Set(0)
+	if p.Version == r.version {
 		return
 	}
-	h.info.WithLabelValues(p.Version).Set(1)
-	h.info.DeleteLabelValues(h.version)
-	h.log.Info("the policy is loaded", "policy_version", p.Version)
-	h.version = p.Version
-	h.reportFindings(p, pack.Error, slog.LevelError)
-	h.reportFindings(p, pack.Warning, slog.LevelWarn)
+	r.info.WithLabelValues(p.Version).Set(1)
+	r.info.DeleteLabelValues(r.version)
+	r.log.Info("the policy is loaded", "policy_version", p.Version)
+	r.version = p.Version
+	r.reportFindings(p, pack.Error, slog.LevelError)
+	r.reportFindings(p, pack.Warning, slog.LevelWarn)
 }
 
 // maxLoggedFindings keeps a pack with one mistake in thousands of places from flooding the log.
 const maxLoggedFindings = 100
 
-func (h *loadReporter) reportFindings(p *policy.Policy, severity pack.Severity, level slog.Level) {
+func (r *loadReporter) reportFindings(p *policy.Policy, severity pack.Severity, level slog.Level) {
 	found := p.Findings.Of(severity)
-	h.findings.WithLabelValues(string(severity)).Set(float64(len(found)))
+	r.findings.WithLabelValues(string(severity)).Set(float64(len(found)))
 	for _, finding := range found[:min(len(found), maxLoggedFindings)] {
-		h.log.Log(context.Background(), level, "the policy in force has a finding", "policy_version", p.Version, "finding", finding.String())
+		r.log.Log(context.Background(), level, "the policy in force has a finding", "policy_version", p.Version, "finding", finding.String())
 	}
 }
 
-func (h *loadReporter) failed(consequence string, err error) {
-	h.failing.Set(1)
-	h.failures.Inc()
-	h.log.Error("the policy does not load, so "+consequence, "policy_version", h.version, "error", err)
+func (r *loadReporter) failed(consequence string, err error) {
+	r.failing.Set(1)
+	r.failures.Inc()
+	r.log.Error("the policy does not load, so "+consequence, "policy_version", r.version, "error", err)
 }

@@ -33,14 +33,14 @@ func Replicas(ctx context.Context, tx *postgres.Tx) ([]Replica, error) {
 }
 
 // Report tells Postgres which version this replica runs, until ctx ends.
-func (p *DatabaseSource) Report(ctx context.Context) {
+func (s *DatabaseSource) Report(ctx context.Context) {
 	id := uuid.NewString()
 	host, _ := os.Hostname() // It is only a label.
 	// A report that fails is made again, and one that is missing shows.
 	write := func(sql string, args ...any) {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), reportTimeout)
 		defer cancel()
-		_ = p.db.GlobalTx(ctx, func(tx *postgres.Tx) error { return postgres.Batch(ctx, tx, postgres.Statement(sql, args...)) })
+		_ = s.db.GlobalTx(ctx, func(tx *postgres.Tx) error { return postgres.Batch(ctx, tx, postgres.Statement(sql, args...)) })
 	}
 	defer write(`delete from postern.policy_replicas where id = $1`, id)
 	write(`delete from postern.policy_replicas where seen_at < now() - $1::interval`, goneAfter)
@@ -48,12 +48,12 @@ func (p *DatabaseSource) Report(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case <-p.changed:
+		case <-s.changed:
 		case <-time.After(reportEvery):
 		}
 		var number *int64
 		var fault *string
-		l := p.loaded.Load()
+		l := s.loaded.Load()
 		if l.last != nil {
 			number = &l.last.number
 		}

@@ -14,7 +14,7 @@ func TestLargeBodiesTakeTurnsAndSmallOnesDoNot(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var read atomic.Int64
 		finish := make(chan struct{})
-		handler := inTurns(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		handler := limitLargeBodies(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 			if _, err := io.Copy(io.Discard, r.Body); err == nil {
 				read.Add(1)
 			}

@@ -18,8 +18,8 @@ const (
 	changesChannel = "postern_changes"
 	// catchUpWait is how long a write waits for its own notifications before it gives up on the cache instead.
 	catchUpWait = 100 * time.Millisecond
-	// leastPatience keeps a short staleness bound from costing the connection at every hiccup.
-	leastPatience            = 2 * time.Second
+	// minHeartbeatTimeout keeps a short staleness bound from costing the connection at every hiccup.
+	minHeartbeatTimeout      = 2 * time.Second
 	firstRetry               = 100 * time.Millisecond
 	slowestRetry             = 5 * time.Second
 	retryWhereNothingArrives = time.Minute
@@ -35,14 +35,14 @@ var errUndelivered = errors.New("a notification did not arrive: behind a pooler,
 // less: through PgBouncer in transaction mode, LISTEN and pings succeed while
 // notifications are lost.
 type changeListener struct {
-	db     *postgres.DB
-	url    string
-	bound  time.Duration
-	ledger *invalidations
-	log    *slog.Logger
+	db            *postgres.DB
+	url           string
+	maxStaleness  time.Duration
+	invalidations *invalidations
+	log           *slog.Logger
 
-	epoch time.Time // Times are durations since this, which are monotonic and fit an atomic.
-	proof atomic.Pointer[heartbeat]
+	epoch  time.Time // Times are durations since this, which are monotonic and fit an atomic.
+	latest atomic.Pointer[heartbeat]
 	// lastWrite is when this replica last acknowledged a write that no heartbeat had covered.
 	lastWrite atomic.Int64
 	hurry     chan struct{}
@@ -54,59 +54,59 @@ type heartbeat struct {
 	replaced chan struct{}
 }
 
-func newChangeListener(c Config, l *invalidations) *changeListener {
+func newChangeListener(c Config, inv *invalidations) *changeListener {
 	return &changeListener{
-		db: c.DB, url: c.ListenURL, bound: c.MaxStaleness, ledger: l, log: c.Log,
+		db: c.DB, url: c.ListenURL, maxStaleness: c.MaxStaleness, invalidations: inv, log: c.Log,
 		epoch: time.Now(), hurry: make(chan struct{}, 1),
 	}
 }
 
-func (f *changeListener) now() time.Duration { return time.Since(f.epoch) }
+func (l *changeListener) now() time.Duration { return time.Since(l.epoch) }
 
 // fresh reports whether the invalidations provably include every change that a caller must see.
-func (f *changeListener) fresh(atLeast postgres.Revision) bool { return f.proofFor(atLeast) != nil }
+func (l *changeListener) fresh(atLeast postgres.Revision) bool { return l.heartbeatFor(atLeast) != nil }
 
-// proofFor returns the latest heartbeat if it covers every change that a caller must see, and otherwise nil.
-func (f *changeListener) proofFor(atLeast postgres.Revision) *heartbeat {
-	if f == nil {
+// heartbeatFor returns the latest heartbeat if it covers every change that a caller must see, and otherwise nil.
+func (l *changeListener) heartbeatFor(atLeast postgres.Revision) *heartbeat {
+	if l == nil {
 		return nil
 	}
-	p := f.proof.Load()
-	if p == nil {
+	beat := l.latest.Load()
+	if beat == nil {
 		return nil
 	}
-	isRecent := f.now()-p.sent < f.bound
-	followsOwnWrites := int64(p.sent) > f.lastWrite.Load()
-	if isRecent && followsOwnWrites && p.snapshot.Includes(atLeast) {
-		return p
+	isRecent := l.now()-beat.sent < l.maxStaleness
+	followsOwnWrites := int64(beat.sent) > l.lastWrite.Load()
+	if isRecent && followsOwnWrites && beat.snapshot.Includes(atLeast) {
+		return beat
 	}
 	return nil
 }
 
 // catchUp waits for a heartbeat sent from now on. Failing that, it rules out all earlier ones.
-func (f *changeListener) catchUp() {
-	committed := f.now()
+func (l *changeListener) catchUp() {
+	committed := l.now()
 	select {
-	case f.hurry <- struct{}{}:
+	case l.hurry <- struct{}{}:
 	default:
 	}
-	if !f.awaitHeartbeatAfter(committed) {
-		Raise(&f.lastWrite, int64(committed))
+	if !l.awaitHeartbeatAfter(committed) {
+		Raise(&l.lastWrite, int64(committed))
 	}
 }
 
-func (f *changeListener) awaitHeartbeatAfter(committed time.Duration) (arrived bool) {
+func (l *changeListener) awaitHeartbeatAfter(committed time.Duration) (arrived bool) {
 	giveUp := time.After(catchUpWait)
 	for {
-		p := f.proof.Load()
-		if p == nil {
+		beat := l.latest.Load()
+		if beat == nil {
 			return false
 		}
-		if p.sent > committed {
+		if beat.sent > committed {
 			return true
 		}
 		select {
-		case <-p.replaced:
+		case <-beat.replaced:
 		case <-giveUp:
 			return false
 		}
@@ -123,23 +123,23 @@ func Raise(at *atomic.Int64, to int64) {
 	}
 }
 
-func (f *changeListener) publish(p *heartbeat) (hadOne bool) {
-	old := f.proof.Swap(p)
+func (l *changeListener) publish(beat *heartbeat) (hadOne bool) {
+	old := l.latest.Swap(beat)
 	if old != nil {
 		close(old.replaced)
 	}
 	return old != nil
 }
 
-func (f *changeListener) run(ctx context.Context) {
+func (l *changeListener) run(ctx context.Context) {
 	pause := firstRetry
 	for {
-		err := f.follow(ctx)
-		hadHeartbeat := f.publish(nil)
+		err := l.listen(ctx)
+		hadHeartbeat := l.publish(nil)
 		if ctx.Err() != nil {
 			return
 		}
-		f.log.Warn("not following the database's changes, so every decision reads Postgres", "error", err)
+		l.log.Warn("not following the database's changes, so every decision reads Postgres", "error", err)
 		switch {
 		case hadHeartbeat:
 			pause = firstRetry
@@ -156,33 +156,33 @@ func (f *changeListener) run(ctx context.Context) {
 	}
 }
 
-// follow lasts as long as one listening connection.
-func (f *changeListener) follow(ctx context.Context) error {
+// listen lasts as long as one listening connection.
+func (l *changeListener) listen(ctx context.Context) error {
 	heartbeatChannel := "postern_proof_" + rand.Text()
-	listener, err := postgres.Listen(ctx, f.url, changesChannel, heartbeatChannel)
+	listener, err := postgres.Listen(ctx, l.url, changesChannel, heartbeatChannel)
 	if err != nil {
 		return err
 	}
 	defer listener.Close(ctx)
-	f.ledger.note(topicEverything) // Anything may have changed while nobody listened.
+	l.invalidations.invalidate(changeOfEverything) // Anything may have changed while nobody listened.
 
 	ctx, stop := context.WithCancelCause(ctx)
 	arrived := make(chan string, 1)
 	var receiving sync.WaitGroup
-	receiving.Go(func() { stop(f.receive(ctx, listener, arrived)) })
-	stop(f.prove(ctx, heartbeatChannel, arrived))
+	receiving.Go(func() { stop(l.receive(ctx, listener, arrived)) })
+	stop(l.sendHeartbeats(ctx, heartbeatChannel, arrived))
 	receiving.Wait()
 	return context.Cause(ctx)
 }
 
-func (f *changeListener) receive(ctx context.Context, listener *postgres.Listener, arrived chan string) error {
+func (l *changeListener) receive(ctx context.Context, listener *postgres.Listener, arrived chan string) error {
 	for {
 		channel, payload, err := listener.Next(ctx)
 		if err != nil {
 			return err
 		}
 		if channel == changesChannel {
-			f.ledger.note(payload)
+			l.invalidations.invalidate(payload)
 			continue
 		}
 		// Only the latest matters, and changes must never wait behind one.
@@ -194,31 +194,31 @@ func (f *changeListener) receive(ctx context.Context, listener *postgres.Listene
 	}
 }
 
-// prove sends a heartbeat three times within each bound, and at once when hurried.
-func (f *changeListener) prove(ctx context.Context, channel string, arrived <-chan string) error {
+// sendHeartbeats sends a heartbeat three times within each bound, and at once when hurried.
+func (l *changeListener) sendHeartbeats(ctx context.Context, channel string, arrived <-chan string) error {
 	for n := 0; ; n++ {
-		if err := f.proveOnce(ctx, channel, strconv.Itoa(n), arrived); err != nil {
+		if err := l.sendHeartbeat(ctx, channel, strconv.Itoa(n), arrived); err != nil {
 			return err
 		}
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-f.hurry:
-		case <-time.After(f.bound / 3):
+		case <-l.hurry:
+		case <-time.After(l.maxStaleness / 3):
 		}
 	}
 }
 
-func (f *changeListener) proveOnce(ctx context.Context, channel, payload string, arrived <-chan string) error {
-	timeout := max(f.bound, leastPatience)
+func (l *changeListener) sendHeartbeat(ctx context.Context, channel, payload string, arrived <-chan string) error {
+	timeout := max(l.maxStaleness, minHeartbeatTimeout)
 	sending, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	sent := f.now()
-	snapshot, err := f.db.Notify(sending, channel, payload)
+	sent := l.now()
+	snapshot, err := l.db.Notify(sending, channel, payload)
 	if err != nil {
 		// The listener is not to blame. It stays, and the old heartbeat runs out by itself.
 		if ctx.Err() == nil {
-			f.log.Warn("could not prove that the cache is fresh", "error", err)
+			l.log.Warn("could not prove that the cache is fresh", "error", err)
 		}
 		return nil
 	}
@@ -227,7 +227,7 @@ func (f *changeListener) proveOnce(ctx context.Context, channel, payload string,
 		select {
 		case got := <-arrived:
 			if got == payload {
-				f.publish(&heartbeat{sent: sent, snapshot: snapshot, replaced: make(chan struct{})})
+				l.publish(&heartbeat{sent: sent, snapshot: snapshot, replaced: make(chan struct{})})
 				return nil
 			}
 		case <-giveUp:
@@ -249,7 +249,7 @@ func CheckDelivery(ctx context.Context, db *postgres.DB, listenURL string) error
 	if _, err := db.Notify(ctx, channel, ""); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, leastPatience)
+	ctx, cancel := context.WithTimeout(ctx, minHeartbeatTimeout)
 	defer cancel()
 	if _, _, err := listener.Next(ctx); err != nil {
 		return errUndelivered
