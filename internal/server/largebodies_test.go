@@ -10,7 +10,7 @@ import (
 	"testing/synctest"
 )
 
-func TestLargeBodiesTakeTurnsAndSmallOnesDoNot(t *testing.T) {
+func TestServerLargeBodiesTakeTurnsAndSmallOnesDoNot(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var read atomic.Int64
 		finish := make(chan struct{})
@@ -28,10 +28,14 @@ func TestLargeBodiesTakeTurnsAndSmallOnesDoNot(t *testing.T) {
 			synctest.Wait()
 			return read.Load()
 		}
-		if large, withSmall := send(10, 2*largeBody), send(10, 100); large != largeAtOnce || withSmall != largeAtOnce+10 {
+		large := send(10, 2*largeBody)
+		withSmall := send(10, 100)
+		if large != largeAtOnce || withSmall != largeAtOnce+10 {
 			t.Errorf("%d large bodies were read at once, and with the small ones %d", large, withSmall)
 		}
-		if close(finish); send(0, 0) != 20 {
+		close(finish)
+		synctest.Wait()
+		if read.Load() != 20 {
 			t.Errorf("in the end %d were read", read.Load())
 		}
 	})
