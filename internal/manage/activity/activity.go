@@ -1,4 +1,4 @@
-// Package activity keeps apps' own events in the audit trail, and shows members a feed of them.
+// Package activity keeps apps' own events in the audit log, and shows members a feed of them.
 package activity
 
 import (
@@ -58,7 +58,7 @@ type Events struct {
 	Events []Event `json:"events,omitempty" maxItems:"1000" doc:"In place of the other fields. All are stored, or none."`
 }
 
-// Receipt says where an event is in the trail.
+// Receipt says where an event is in the audit log.
 type Receipt struct {
 	Seq      int64 `json:"seq"`
 	Repeated bool  `json:"repeated" doc:"It was there already."`
@@ -67,6 +67,10 @@ type Receipt struct {
 // Receipts are in the order of the events.
 type Receipts struct {
 	Items []Receipt `json:"items" nullable:"false"`
+}
+
+func (e *Event) isEmpty() bool {
+	return e.ID == "" && e.EntityType == "" && e.EntityID == "" && e.Action == "" && e.Metadata == nil && e.OccurredAt == nil
 }
 
 func (e *Event) check(now time.Time) error {
@@ -99,10 +103,10 @@ func (s *Service) Post(ctx context.Context, c *manage.Caller, business directory
 	}
 	return manage.Write(ctx, s.Gate, c, business, required, func(op *manage.Op) (Receipts, error) {
 		events, err := in.list(op.Now)
-		if err == nil {
-			err = s.checkRate(ctx, op)
-		}
 		if err != nil {
+			return Receipts{}, err
+		}
+		if err := s.checkRate(ctx, op); err != nil {
 			return Receipts{}, err
 		}
 		return post(ctx, op, keys, events)
@@ -111,7 +115,7 @@ func (s *Service) Post(ctx context.Context, c *manage.Caller, business directory
 
 func hasCredential(text string) bool { return string(telemetry.Redact([]byte(text))) != text }
 
-// checkRate counts in the trail itself. It reads the caller's entries only where the whole business has so many in the hour.
+// checkRate counts in the audit log itself. It reads the caller's entries only where the whole business has so many in the hour.
 func (s *Service) checkRate(ctx context.Context, op *manage.Op) error {
 	if s.Rate.Count == 0 || op.IsOperator() {
 		return nil
@@ -122,7 +126,7 @@ func (s *Service) checkRate(ctx context.Context, op *manage.Op) error {
 			then (select at from postern.audit_entries where actor_id = $1 order by seq desc offset $2 limit 1) + $3::interval - now() end, '0')`,
 		op.Actor().ID, int64(s.Rate.Count-1), s.Rate.Per).Scan(&wait)
 	if err != nil {
-		return err
+		return fmt.Errorf("counting the caller's recent entries: %w", err)
 	}
 	if wait > s.Rate.Per {
 		return nil // A clock that was wrong dated the entry in the future, so it says nothing of this hour.
@@ -137,7 +141,7 @@ func (in *Events) list(now time.Time) ([]Event, error) {
 		}
 		return []Event{in.Event}, nil
 	}
-	if len(in.Events) == 0 || in.ID+in.EntityType+in.EntityID+in.Action != "" || in.Metadata != nil || in.OccurredAt != nil {
+	if len(in.Events) == 0 || !in.isEmpty() {
 		return nil, problem.New(problem.BadRequest, "give either one event's fields, or events with at least one")
 	}
 	for i := range in.Events {
@@ -154,12 +158,17 @@ type eventContent struct {
 	entityType, entityID, metadata string
 }
 
-// knownEvent is an event that is in the trail, or is about to be at an index of the new records.
+// knownEvent is an event that is in the audit log, or is about to be.
 type knownEvent struct {
-	eventContent
-
+	content eventContent
+	// seq is zero for a new event, which has an index among the new records instead.
 	seq   int64
 	index int
+}
+
+// auditAction is the action under which the audit log has an app's verb.
+func auditAction(verb string) audit.Action {
+	return audit.Action(audit.ActivityPrefix + strings.ToUpper(verb))
 }
 
 func canonical(metadata string) string {
@@ -178,53 +187,68 @@ func eventID(actor audit.Actor, id string) string {
 
 func post(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Event) (Receipts, error) {
 	actor := op.Actor()
-	before, err := sentBefore(ctx, op, keys, events)
+	byID, err := sentBefore(ctx, op, keys, events)
 	if err != nil {
 		return Receipts{}, err
 	}
 	var records []audit.Record
-	places, receipts := make([]knownEvent, len(events)), make([]Receipt, len(events))
+	resolved := make([]knownEvent, len(events))
+	receipts := make([]Receipt, len(events))
 	for i, e := range events {
-		id, action := eventID(actor, e.ID), audit.Action(audit.ActivityPrefix+strings.ToUpper(e.Action))
-		this := knownEvent{eventContent: eventContent{action, e.EntityType, e.EntityID, canonical(string(e.Metadata))}, index: len(records)}
-		if places[i], receipts[i].Repeated = before[id]; receipts[i].Repeated && places[i].eventContent != this.eventContent {
-			return Receipts{}, problem.New(problem.Conflict, "another event was sent with the id %.100q", e.ID)
-		} else if receipts[i].Repeated {
+		id := eventID(actor, e.ID)
+		content := eventContent{auditAction(e.Action), e.EntityType, e.EntityID, canonical(string(e.Metadata))}
+		if earlier, repeated := byID[id]; repeated {
+			if earlier.content != content {
+				return Receipts{}, problem.New(problem.Conflict, "another event was sent with the id %.100q", e.ID)
+			}
+			resolved[i] = earlier
+			receipts[i].Repeated = true
 			continue
 		}
-		if places[i] = this; id != "" {
-			before[id] = this
+		resolved[i] = knownEvent{content: content, index: len(records)}
+		if id != "" {
+			byID[id] = resolved[i]
 		}
-		event := audit.Event{Action: action, Entity: audit.EntityType(e.EntityType), EntityID: e.EntityID, ID: id}
+		event := audit.Event{Action: content.action, Entity: audit.EntityType(e.EntityType), EntityID: e.EntityID, ID: id}
 		if e.OccurredAt != nil {
 			event.Details.OccurredAt = new(e.OccurredAt.UTC())
 		}
-		if this.metadata != "{}" {
+		if content.metadata != "{}" {
 			event.Metadata = keys.Encrypt(associatedData(op.BusinessID(), event.Entity, e.EntityID), string(e.Metadata))
 		}
 		records = append(records, audit.Record{Actor: actor, Event: event})
 	}
 	entries, err := audit.AppendAll(ctx, op.Tx, records...)
-	for i := 0; i < len(places) && err == nil; i++ {
-		if receipts[i].Seq = places[i].seq; places[i].seq == 0 {
-			receipts[i].Seq = entries[places[i].index].Seq
+	if err != nil {
+		return Receipts{}, err
+	}
+	for i, known := range resolved {
+		receipts[i].Seq = known.seq
+		if known.seq == 0 {
+			receipts[i].Seq = entries[known.index].Seq
 		}
 	}
-	return Receipts{receipts}, err
+	return Receipts{receipts}, nil
 }
 
+// sentBefore finds the events that the caller has sent with the same ids, by [eventID].
 func sentBefore(ctx context.Context, op *manage.Op, keys *fieldcrypt.Keys, events []Event) (map[string]knownEvent, error) {
 	var ids []string
 	for _, e := range events {
 		ids = append(ids, eventID(op.Actor(), e.ID))
 	}
 	entries, err := audit.Select(ctx, op.Tx, op.BusinessID(), `where event_id = any($1) and event_id <> ''`, ids)
-	before := map[string]knownEvent{}
-	for i := 0; i < len(entries) && err == nil; i++ {
-		e := &entries[i]
-		var metadata string
-		metadata, err = decryptMetadata(keys, e)
-		before[e.EventID] = knownEvent{eventContent: eventContent{e.Action, string(e.EntityType), e.EntityID, canonical(metadata)}, seq: e.Seq}
+	if err != nil {
+		return nil, err
 	}
-	return before, err
+	byID := map[string]knownEvent{}
+	for i := range entries {
+		e := &entries[i]
+		metadata, err := decryptMetadata(keys, e)
+		if err != nil {
+			return nil, err
+		}
+		byID[e.EventID] = knownEvent{content: eventContent{e.Action, string(e.EntityType), e.EntityID, canonical(metadata)}, seq: e.Seq}
+	}
+	return byID, nil
 }

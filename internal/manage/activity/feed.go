@@ -1,11 +1,10 @@
 package activity
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -52,32 +51,41 @@ func (s *Service) Feed(ctx context.Context, c *manage.Caller, business directory
 	if err != nil {
 		return page.Page[Item]{}, err
 	}
-	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (feed page.Page[Item], _ error) {
+	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (none page.Page[Item], _ error) {
 		if err := op.RequireFeature(ctx, pack.FeatureActivityFeed); err != nil {
-			return feed, err
+			return none, err
 		}
 		entries, err := visibleEntries(ctx, op, &q)
 		if err != nil {
-			return feed, err
+			return none, err
 		}
 		found := page.Of(q.Request, entries, audit.Position)
-		teller, err := newRenderer(ctx, op, q.Locale, found.Items)
-		feed = page.Page[Item]{Items: make([]Item, len(found.Items)), NextCursor: found.NextCursor}
-		for i := 0; i < len(found.Items) && err == nil; i++ {
-			e := &found.Items[i]
-			var metadata string
-			metadata, err = decryptMetadata(keys, e)
-			feed.Items[i] = teller.item(e, strictjson.Object(metadata))
+		r, err := newRenderer(ctx, op, q.Locale, found.Items)
+		if err != nil {
+			return none, err
 		}
-		return feed, err
+		items := make([]Item, len(found.Items))
+		for i := range found.Items {
+			e := &found.Items[i]
+			metadata, err := decryptMetadata(keys, e)
+			if err != nil {
+				return none, err
+			}
+			items[i] = r.item(e, strictjson.Object(metadata))
+		}
+		return page.Page[Item]{Items: items, NextCursor: found.NextCursor}, nil
 	})
 }
 
 // visibleEntries reads the newest of each action, or of each type, since an index has those in order, and merges them.
 func visibleEntries(ctx context.Context, op *manage.Op, q *Query) ([]audit.Entry, error) {
-	before, err := q.AfterNumber()
+	cursor, err := q.AfterNumber()
 	if err != nil {
 		return nil, err
+	}
+	before := int64(math.MaxInt64)
+	if cursor != nil {
+		before = *cursor
 	}
 	view := pack.ActivityView{All: true}
 	if !op.IsOperator() {
@@ -86,34 +94,44 @@ func visibleEntries(ctx context.Context, op *manage.Op, q *Query) ([]audit.Entry
 	if q.EntityType != "" {
 		view = view.Narrowed(q.EntityType)
 	}
+	newestOfEach := func(wanted []string, condition string, list []string) ([]audit.Entry, error) {
+		return audit.Select(ctx, op.Tx, op.BusinessID(), `
+			where seq = any(array(
+				select newest.seq from unnest($1::text[]) wanted cross join lateral (
+					select seq from postern.audit_entries where `+condition+` and seq < $2 and ($3 = '' or entity_id = $3) order by seq desc limit $4
+				) newest order by seq desc limit $4))
+			order by seq desc`, wanted, before, q.EntityID, q.Fetch(), list)
+	}
+	if view.All {
+		hiddenTypes := append([]string{}, view.Types...) // Nil would be NULL.
+		return newestOfEach(feedActions(), `action = wanted and entity_type <> all($5)`, hiddenTypes)
+	}
+	return newestOfEach(view.Types, `entity_type = wanted and action = any($5)`, feedActions())
+}
+
+// feedActions lists the actions of the entries that a feed can show.
+func feedActions() []string {
 	var actions []string
 	for _, verb := range verbs {
-		actions = append(actions, audit.ActivityPrefix+strings.ToUpper(verb))
+		actions = append(actions, string(auditAction(verb)))
 	}
 	for _, action := range teamEvents {
 		actions = append(actions, string(action))
 	}
-	each, tests := view.Types, `entity_type = wanted and action = any($5)`
-	if view.All {
-		each, tests = actions, `action = wanted and entity_type <> all($5)`
-		actions = append([]string{}, view.Types...)
-	}
-	return audit.Select(ctx, op.Tx, op.BusinessID(), `
-		where seq = any(array(
-			select newest.seq from unnest($1::text[]) wanted cross join lateral (
-				select seq from postern.audit_entries where `+tests+` and seq < $2 and ($3 = '' or entity_id = $3) order by seq desc limit $4
-			) newest order by seq desc limit $4))
-		order by seq desc`, each, *cmp.Or(before, new(int64(math.MaxInt64))), q.EntityID, q.Fetch(), actions)
+	return actions
 }
 
 // localeOf is the one asked for, or else the member's.
 func localeOf(ctx context.Context, op *manage.Op, asked string) (string, error) {
-	if asked == "" && op.UserID() != "" {
-		if err := op.QueryRow(ctx, `select coalesce(max(locale), '') from postern.members where user_id = $1`, op.UserID()).Scan(&asked); err != nil {
-			return "", err
-		}
+	if asked != "" || op.UserID() == "" {
+		return notify.ParseLocale(asked)
 	}
-	return notify.ParseLocale(asked)
+	var stored string
+	err := op.QueryRow(ctx, `select coalesce(max(locale), '') from postern.members where user_id = $1`, op.UserID()).Scan(&stored)
+	if err != nil {
+		return "", fmt.Errorf("reading the member's locale: %w", err)
+	}
+	return notify.ParseLocale(stored)
 }
 
 func isTeamEvent(e *audit.Entry) bool { return slices.Contains(teamEvents, e.Action) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	_ "embed"
+	"fmt"
 	"strings"
 	"sync"
 
@@ -35,7 +36,7 @@ var wordsByLocale = sync.OnceValue(func() (all map[string]words) {
 	return all
 })
 
-// renderer words the entries of one page.
+// renderer turns the entries of one page into sentences.
 type renderer struct {
 	words
 
@@ -50,10 +51,11 @@ func newRenderer(ctx context.Context, op *manage.Op, locale string, entries []au
 	}
 	var ids []string
 	for i := range entries {
-		if e := &entries[i]; e.ID != "" {
+		e := &entries[i]
+		if e.ID != "" {
 			ids = append(ids, e.ID)
 		}
-		if e := &entries[i]; isTeamEvent(e) {
+		if isTeamEvent(e) {
 			ids = append(ids, e.EntityID)
 		}
 	}
@@ -65,33 +67,44 @@ func newRenderer(ctx context.Context, op *manage.Op, locale string, entries []au
 			select id, id as user_id, null as key_name from unnest($1::uuid[]) id
 			union all select id, member_id, case when member_id is null then name end from postern.api_keys where id = any($1)
 		) named left join postern.members m using (user_id)`, ids)
-	t := renderer{wordsByLocale()[locale], op.Pack, map[string]string{}}
+	if err != nil {
+		return renderer{}, fmt.Errorf("reading the actors' names: %w", err)
+	}
+	r := renderer{words: wordsByLocale()[locale], pack: op.Pack, names: map[string]string{}}
 	for _, n := range named {
-		t.names[n.ID] = cmp.Or(t.names[n.ID], membership.DisplayName(n.Name, n.Email))
+		r.names[n.ID] = cmp.Or(r.names[n.ID], membership.DisplayName(n.Name, n.Email))
 	}
-	return t, err
+	return r, nil
 }
 
-func (t renderer) thing(entityType string) string {
-	noun, fallback := strings.NewReplacer("_", " ", "-", " ").Replace(entityType), "other"
+// thing is an entity type with its article, such as "an invoice".
+func (r renderer) thing(entityType string) string {
+	if known := r.Things[entityType]; known != "" {
+		return known
+	}
+	noun := strings.NewReplacer("_", " ", "-", " ").Replace(entityType)
+	template := r.Things["(other)"]
 	if strings.ContainsAny(noun[:1], "aeio") {
-		fallback = "other with a vowel"
+		template = r.Things["(other with a vowel)"]
 	}
-	return cmp.Or(t.Things[entityType], strings.ReplaceAll(t.Things["("+fallback+")"], "{type}", noun))
+	return strings.ReplaceAll(template, "{type}", noun)
 }
 
-func (t renderer) item(e *audit.Entry, metadata strictjson.Object) Item {
+func (r renderer) item(e *audit.Entry, metadata strictjson.Object) Item {
 	details := e.ReadDetails()
 	item := Item{
 		Seq: e.Seq, At: e.At, OccurredAt: details.OccurredAt, Action: string(e.Action), ActorID: e.ID,
-		ActorName: cmp.Or(t.names[e.ID], t.People[e.Type]), EntityType: string(e.EntityType), EntityID: e.EntityID, Metadata: metadata,
+		ActorName: cmp.Or(r.names[e.ID], r.People[e.Type]), EntityType: string(e.EntityType), EntityID: e.EntityID, Metadata: metadata,
 	}
 	if verb, posted := strings.CutPrefix(item.Action, audit.ActivityPrefix); posted {
 		item.Action = strings.ToLower(verb)
 	}
 	item.Sentence = strings.NewReplacer(
-		"{actor}", item.ActorName, "{thing}", t.thing(item.EntityType), "{role}", t.pack.RoleTitle(cmp.Or(details.To, details.Role)),
-		"{Member}", cmp.Or(t.names[e.EntityID], t.People["user"]), "{member}", cmp.Or(t.names[e.EntityID], strings.ToLower(t.People["user"])),
-	).Replace(t.Sentences[item.Action])
+		"{actor}", item.ActorName,
+		"{thing}", r.thing(item.EntityType),
+		"{role}", r.pack.RoleTitle(cmp.Or(details.To, details.Role)),
+		"{Member}", cmp.Or(r.names[e.EntityID], r.People["user"]),
+		"{member}", cmp.Or(r.names[e.EntityID], strings.ToLower(r.People["user"])),
+	).Replace(r.Sentences[item.Action])
 	return item
 }

@@ -99,7 +99,7 @@ const (
 // OwnEntityTypes are all of those. An app's events cannot have one.
 var OwnEntityTypes = []EntityType{Business, Member, Group, Resource, Policy, Trail, Login, Invitation, Keyring, Upkeep, APIKey, OperatorKey}
 
-// Details are the facts that an entry keeps beside its action. The trail cannot
+// Details are the facts that an entry keeps beside its action. The audit log cannot
 // be edited, so they hold no secret, address or free text about a person. The names of businesses, groups and keys are as typed.
 type Details struct {
 	Name       string     `json:"name,omitempty"`
@@ -121,7 +121,7 @@ type Details struct {
 	Parent     string     `json:"parent,omitempty"`
 	Resources  int        `json:"resources,omitempty"`
 
-	// Of what is folded: how many times, between which times, and the facts of the first.
+	// Of aggregated events: how many times, between which times, and the facts of the first.
 	Count      int64            `json:"count,omitempty"`
 	FirstAt    *time.Time       `json:"first_at,omitempty"`
 	LastAt     *time.Time       `json:"last_at,omitempty"`
@@ -131,7 +131,7 @@ type Details struct {
 	Way        string           `json:"way,omitempty"`
 	DecisionID string           `json:"decision_id,omitempty"`
 	BusinessID ident.BusinessID `json:"business_id,omitempty"`
-	// Various says that the count is of unlike events, of which there were too many kinds to tell apart.
+	// Various says that the count is of unlike events, of which there were too many groups to tell apart.
 	Various bool `json:"various,omitempty"`
 
 	OccurredAt *time.Time `json:"occurred_at,omitempty"`
@@ -140,7 +140,7 @@ type Details struct {
 	Entries []int64 `json:"entries,omitempty"`
 	First   int64   `json:"first,omitempty"`
 
-	// What upkeep did.
+	// What maintenance did.
 	InvitationsExpired int `json:"invitations_expired,omitempty"`
 	MembershipsEnded   int `json:"memberships_ended,omitempty"`
 	AccountsDeleted    int `json:"accounts_deleted,omitempty"`

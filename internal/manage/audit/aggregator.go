@@ -15,29 +15,23 @@ import (
 )
 
 const (
-	flushEvery = 500 * time.Millisecond
-	// After each entry of a kind, the next waits backoff times as long.
-	firstWait, backoff, longestWait = 2 * time.Second, 4, time.Hour
+	flushEvery           = 500 * time.Millisecond
+	shutdownFlushTimeout = 5 * time.Second
+
+	// After each entry of a group, the next waits backoff times as long.
+	firstWait   = 2 * time.Second
+	backoff     = 4
+	longestWait = time.Hour
 
 	groupsPerActor = 16
-	// Anyone can sign up, so the outsiders have one allowance between them.
+	// Anyone can sign up, so all non-members share one cap.
 	groupsOfOutsiders = 200
 	maxGroups         = 20_000
-
-	shutdownFlushTimeout = 5 * time.Second
 )
 
-// Kind is what repeats of an event have in common.
-type Kind struct {
-	Chain       ident.BusinessID
-	Actor       string
-	Action      Action
-	Code, About string
-}
-
-// Aggregator records events that anyone can cause at any rate. The first of a kind
-// is written at once, and its repeats as counts, ever more seldom. A caller only
-// touches memory. What a killed process had counted and not written is lost.
+// Aggregator records events that anyone can cause at any rate, such as denials. Like events form a group.
+// The first is written at once, and later ones as a count, at growing intervals.
+// A caller only touches memory, so counts that are not written yet are lost in a crash.
 type Aggregator struct {
 	db     *postgres.DB
 	log    *slog.Logger
@@ -45,115 +39,147 @@ type Aggregator struct {
 	failed prometheus.Counter
 
 	mu          sync.Mutex
-	groups      map[Kind]*group
+	groups      map[groupKey]*group
 	groupCounts map[capKey]int
 }
 
-// capKey has an allowance of kinds.
+// groupKey is what the events of a group have in common. With no code, the group takes the events that are past a cap.
+type groupKey struct {
+	chain  ident.BusinessID
+	actor  string
+	action Action
+	code   string
+	// about is the action or the route that was denied.
+	about string
+}
+
+// capKey is the key of the per-actor cap on distinct groups.
 type capKey struct {
 	chain ident.BusinessID
 	actor string
 }
 
+// group counts the events since its last entry. The actor and the facts are those of the first of them.
 type group struct {
-	actor   Actor
-	facts   facts
-	count   int64
-	from    time.Time
-	to, due time.Time
-	wait    time.Duration
+	actor           Actor
+	facts           facts
+	count           int64
+	firstAt, lastAt time.Time
+	due             time.Time
+	wait            time.Duration
 }
 
-// facts are the few details that a folded event has. Thousands wait in memory, where an [Event] would be large.
+// facts are the few details that an aggregated event has. Thousands wait in memory, where an [Event] would be large.
 type facts struct {
-	Entity                                   EntityType
-	EntityID, Action, Route, Way, DecisionID string
-	BusinessID                               ident.BusinessID
+	Entity                                         EntityType
+	EntityID, Action, Route, Transport, DecisionID string
+	BusinessID                                     ident.BusinessID
 }
 
-// NewAggregator returns a Folder. [Aggregator.Run] writes what it gathers.
+// NewAggregator returns an Aggregator. [Aggregator.Run] writes what it gathers.
 func NewAggregator(db *postgres.DB, now func() time.Time, log *slog.Logger, metrics prometheus.Registerer) *Aggregator {
 	return &Aggregator{
-		db: db, log: log, now: now, groups: map[Kind]*group{}, groupCounts: map[capKey]int{},
+		db: db, log: log, now: now, groups: map[groupKey]*group{}, groupCounts: map[capKey]int{},
 		failed: promauto.With(metrics).NewCounter(prometheus.CounterOpts{
 			Name: "postern_audit_flush_failures_total", Help: "Failed tries to write denials to the audit trail. They are tried again.",
 		}),
 	}
 }
 
-func (k Kind) capKey() (_ capKey, allowance int) {
-	if k.Chain == postgres.Operators {
-		return capKey{chain: k.Chain}, groupsOfOutsiders
+// capKey returns the cap that the group counts against, and how many groups that allows.
+func (k groupKey) capKey() (key capKey, limit int) {
+	if k.chain == postgres.Operators {
+		return capKey{chain: k.chain}, groupsOfOutsiders
 	}
-	return capKey{k.Chain, k.Actor}, groupsPerActor
+	return capKey{k.chain, k.actor}, groupsPerActor
 }
 
-// add counts an event. It asks for its description only if it is the first since the last entry of its kind.
-func (a *Aggregator) add(k Kind, describe func() (Actor, facts)) {
+// add counts an event. It calls describe only for the first event since the group's last entry.
+func (a *Aggregator) add(k groupKey, describe func() (Actor, facts)) {
 	now := a.now()
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	held := a.groups[k]
-	if held == nil {
-		k = a.keyWithRoom(k)
-		if held = a.groups[k]; held == nil {
-			// Copied, since they may be slices of a whole request.
-			k.Chain, k.Actor, k.About = ident.BusinessID(strings.Clone(string(k.Chain))), strings.Clone(k.Actor), strings.Clone(k.About)
-			held = &group{}
-			who, _ := k.capKey()
-			a.groups[k] = held
-			a.groupCounts[who]++
-		}
+	g := a.groupFor(k)
+	if g.count == 0 {
+		g.actor, g.facts = describe()
+		g.firstAt = now
 	}
-	if held.count++; held.count == 1 {
-		held.actor, held.facts = describe()
-		held.from = now
-	}
-	held.to = now
+	g.count++
+	g.lastAt = now
 }
 
-// keyWithRoom returns the kind itself if there is room for it, and otherwise a wider one.
-func (a *Aggregator) keyWithRoom(k Kind) Kind {
-	who, allowance := k.capKey()
+// groupFor finds or makes the group that counts an event. The caller holds the lock.
+func (a *Aggregator) groupFor(k groupKey) *group {
+	if g := a.groups[k]; g != nil {
+		return g
+	}
+	k = a.keyWithRoom(k)
+	if g := a.groups[k]; g != nil {
+		return g
+	}
+	// Copied, since they may be slices of a whole request.
+	k.chain = ident.BusinessID(strings.Clone(string(k.chain)))
+	k.actor = strings.Clone(k.actor)
+	k.about = strings.Clone(k.about)
+	g := &group{}
+	a.groups[k] = g
+	capped, _ := k.capKey()
+	a.groupCounts[capped]++
+	return g
+}
+
+// keyWithRoom returns the key itself if the caps allow another group, and otherwise a wider key.
+func (a *Aggregator) keyWithRoom(k groupKey) groupKey {
+	capped, limit := k.capKey()
 	switch {
 	case len(a.groups) >= 2*maxGroups:
-		return Kind{Chain: postgres.Operators, Action: k.Action}
+		return groupKey{chain: postgres.Operators, action: k.action}
 	case len(a.groups) >= maxGroups:
-		return Kind{Chain: k.Chain, Action: k.Action}
-	case a.groupCounts[who] >= allowance:
-		return Kind{Chain: k.Chain, Actor: who.actor, Action: k.Action}
+		return groupKey{chain: k.chain, action: k.action}
+	case a.groupCounts[capped] >= limit:
+		return groupKey{chain: k.chain, actor: capped.actor, action: k.action}
 	}
 	return k
 }
 
-// Run writes until ctx ends, and then all that is left.
+// Run writes the groups as they fall due. When ctx ends, it writes all that are left.
 func (a *Aggregator) Run(ctx context.Context) {
 	tick := time.NewTicker(flushEvery)
 	defer tick.Stop()
-	for failing := false; ctx.Err() == nil; {
+	failing := false
+	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
 		case <-tick.C:
 		}
-		// A write under way is not cut short, or nobody would know whether it had committed.
-		timed, cancel := context.WithCancel(context.WithoutCancel(ctx))
-		stop := context.AfterFunc(ctx, func() { time.AfterFunc(shutdownFlushTimeout, cancel) })
-		err := a.flush(timed, false)
-		if ctx.Err() != nil && err == nil {
-			err = a.flush(timed, true)
-		}
-		stop()
-		if cancel(); err != nil && !failing {
+		err := a.flushRound(ctx)
+		if err != nil && !failing {
 			a.log.Error("could not write denials to the audit trail", "error", err)
 		}
 		failing = err != nil
 	}
 }
 
-// groupSnapshot is a fold as it was when its entry was made.
+// flushRound outlives ctx for a while. If a write were cut short, nobody would know whether it had committed.
+func (a *Aggregator) flushRound(ctx context.Context) error {
+	writing, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(shutdownFlushTimeout, cancel) })
+	defer stop()
+	if err := a.flush(writing, false); err != nil {
+		return err
+	}
+	if shuttingDown := ctx.Err() != nil; shuttingDown {
+		return a.flush(writing, true)
+	}
+	return nil
+}
+
+// groupSnapshot is a group as it was when its entry was made. The group itself goes on counting.
 type groupSnapshot struct {
-	kind Kind
 	group
+
+	key groupKey
 }
 
 func (a *Aggregator) flush(ctx context.Context, all bool) error {
@@ -175,50 +201,69 @@ func (a *Aggregator) flush(ctx context.Context, all bool) error {
 	return nil
 }
 
-// dueGroups also forgets the kinds that have been quiet for as long as the longest wait.
+// dueGroups returns the groups to write, by chain. It also forgets those that have been quiet for the longest wait.
 func (a *Aggregator) dueGroups(all bool) map[ident.BusinessID][]groupSnapshot {
-	now, byChain := a.now(), map[ident.BusinessID][]groupSnapshot{}
+	now := a.now()
+	byChain := map[ident.BusinessID][]groupSnapshot{}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	for k, held := range a.groups {
-		if held.count > 0 && (all || !now.Before(held.due)) {
-			byChain[k.Chain] = append(byChain[k.Chain], groupSnapshot{k, *held})
-		} else if held.count == 0 && now.Sub(held.to) > longestWait {
-			who, _ := k.capKey()
-			if delete(a.groups, k); a.groupCounts[who] == 1 {
-				delete(a.groupCounts, who)
-			} else {
-				a.groupCounts[who]--
-			}
+	for k, g := range a.groups {
+		isDue := all || !now.Before(g.due)
+		switch {
+		case g.count > 0 && isDue:
+			byChain[k.chain] = append(byChain[k.chain], groupSnapshot{group: *g, key: k})
+		case g.count == 0 && now.Sub(g.lastAt) > longestWait:
+			a.forget(k)
 		}
 	}
 	return byChain
 }
 
-func (a *Aggregator) markWritten(due []groupSnapshot) {
+// forget drops a group, which makes room under its cap. The caller holds the lock.
+func (a *Aggregator) forget(k groupKey) {
+	delete(a.groups, k)
+	capped, _ := k.capKey()
+	a.groupCounts[capped]--
+	if a.groupCounts[capped] == 0 {
+		delete(a.groupCounts, capped)
+	}
+}
+
+// markWritten leaves in each group the events that came in during the write.
+func (a *Aggregator) markWritten(written []groupSnapshot) {
 	now := a.now()
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	for i := range due {
-		held := a.groups[due[i].kind]
-		held.count, held.from = held.count-due[i].count, due[i].to
-		held.wait = min(max(held.wait*backoff, firstWait), longestWait)
-		if held.due = now.Add(held.wait); held.count == 0 {
-			held.actor, held.facts = Actor{}, facts{}
+	for i := range written {
+		g := a.groups[written[i].key]
+		g.count -= written[i].count
+		g.firstAt = written[i].lastAt
+		g.wait = min(max(g.wait*backoff, firstWait), longestWait)
+		g.due = now.Add(g.wait)
+		if g.count == 0 {
+			g.actor = Actor{}
+			g.facts = facts{}
 		}
 	}
 }
 
-func (t *groupSnapshot) record() Record {
-	f := &t.facts
-	r := Record{t.actor, Event{Action: t.kind.Action, Entity: f.Entity, EntityID: f.EntityID, Details: Details{
-		Code: t.kind.Code, Action: f.Action, Route: f.Route, Way: f.Way, DecisionID: f.DecisionID, BusinessID: f.BusinessID,
-	}}}
-	if t.kind.Code == "" {
-		if r.Event = (Event{Action: t.kind.Action, Entity: Business, EntityID: string(t.kind.Chain), Details: Details{Various: true}}); t.kind.Actor == "" {
-			r.Actor = Actor{Type: "unknown"}
-		}
+func (s *groupSnapshot) record() Record {
+	r := Record{Actor: s.actor, Event: s.event()}
+	if ofManyActors := s.key.code == "" && s.key.actor == ""; ofManyActors {
+		r.Actor = Actor{Type: "unknown"}
 	}
-	r.Details.Count, r.Details.FirstAt, r.Details.LastAt = t.count, new(t.from.UTC()), new(t.to.UTC())
+	r.Details.Count = s.count
+	r.Details.FirstAt = new(s.firstAt.UTC())
+	r.Details.LastAt = new(s.lastAt.UTC())
 	return r
+}
+
+func (s *groupSnapshot) event() Event {
+	if s.key.code == "" { // The events are unlike, so the facts of the first would mislead.
+		return Event{Action: s.key.action, Entity: Business, EntityID: string(s.key.chain), Details: Details{Various: true}}
+	}
+	f := &s.facts
+	return Event{Action: s.key.action, Entity: f.Entity, EntityID: f.EntityID, Details: Details{
+		Code: s.key.code, Action: f.Action, Route: f.Route, Way: f.Transport, DecisionID: f.DecisionID, BusinessID: f.BusinessID,
+	}}
 }

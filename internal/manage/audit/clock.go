@@ -45,26 +45,26 @@ func orderedRanges(ctx context.Context, source postgres.Reader) ([]seqRange, err
 	return append(ranges, seqRange{first, last}), nil
 }
 
-// between narrows an ordered stretch to the entries from one time on and before another. A zero time is no limit.
+// between narrows an ordered range to the entries from one time on and before another. A zero time is no limit.
 func (s seqRange) between(ctx context.Context, source postgres.Reader, from, to time.Time) (seqRange, error) {
 	if !from.IsZero() {
 		first, err := s.firstAtOrAfter(ctx, source, from)
 		if err != nil {
-			return s, err
+			return seqRange{}, err
 		}
 		s.first = first
 	}
 	if !to.IsZero() {
 		end, err := s.firstAtOrAfter(ctx, source, to)
 		if err != nil {
-			return s, err
+			return seqRange{}, err
 		}
 		s.last = end - 1
 	}
 	return s, nil
 }
 
-// firstAtOrAfter is a binary search of an ordered stretch. It gives last+1 for none.
+// firstAtOrAfter is a binary search of an ordered range. It gives last+1 for none.
 func (s seqRange) firstAtOrAfter(ctx context.Context, source postgres.Reader, at time.Time) (int64, error) {
 	found, err := postgres.Column[int64](ctx, source, `
 		with recursive search (low, high) as (
@@ -76,7 +76,7 @@ func (s seqRange) firstAtOrAfter(ctx context.Context, source postgres.Reader, at
 		)
 		select max(low) from search`, s.first, s.last, at)
 	if err != nil {
-		return 0, err
+		return 0, fmt.Errorf("searching the chain by time: %w", err)
 	}
 	return found[0], nil
 }

@@ -1,4 +1,4 @@
-// Package audit keeps the trail: a hash chain for each business, and one for the operators.
+// Package audit keeps the audit log: a hash chain for each business, and one for the operators.
 //
 // An entry's hash covers the one before it. Personal fields enter it only through
 // a salted hash, so they can be erased. No secret is involved: whoever can write
@@ -6,6 +6,7 @@
 package audit
 
 import (
+	"bytes"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/binary"
@@ -42,7 +43,7 @@ type Event struct {
 	Entity   EntityType
 	EntityID string
 	Details  Details
-	// ID, if there is one, is unique in the chain. Metadata is sealed.
+	// ID, if there is one, is unique in the chain. Metadata is encrypted.
 	ID       string
 	Metadata []byte
 }
@@ -79,31 +80,56 @@ type Entry struct {
 // A hasher keeps its buffer from one entry to the next.
 type hasher struct{ buffer []byte }
 
+// appendField puts the length first, so that no two lists of fields hash alike.
 func appendField[T ~string | ~[]byte](buffer []byte, value T) []byte {
 	return append(binary.BigEndian.AppendUint32(buffer, uint32(len(value))), value...)
 }
 
 func (h *hasher) personal(e *Entry) [sha256.Size]byte {
-	h.buffer = appendField(appendField(appendField(appendField(h.buffer[:0], e.Salt), e.Auth0ID), e.Address), e.UserAgent)
-	return sha256.Sum256(h.buffer)
+	b := appendField(h.buffer[:0], e.Salt)
+	b = appendField(b, e.Auth0ID)
+	b = appendField(b, e.Address)
+	b = appendField(b, e.UserAgent)
+	h.buffer = b
+	return sha256.Sum256(b)
 }
 
+// entry is the hash that links the chain. The order of the fields is part of the stored format.
 func (h *hasher) entry(e *Entry) [sha256.Size]byte {
 	var scratch [len(timeLayout)]byte
-	b := appendField(appendField(appendField(h.buffer[:0], format), e.Previous), e.BusinessID)
+	b := appendField(h.buffer[:0], format)
+	b = appendField(b, e.Previous)
+	b = appendField(b, e.BusinessID)
 	b = appendField(b, strconv.AppendInt(scratch[:0], e.Seq, 10))
 	b = appendField(b, appendTime(scratch[:0], e.At))
-	b = appendField(appendField(appendField(appendField(b, e.Action), e.Type), e.ID), e.Role)
-	b = appendField(appendField(appendField(b, e.EntityType), e.EntityID), e.Details)
-	h.buffer = appendField(appendField(appendField(b, e.EventID), e.Metadata), e.PersonalHash)
-	return sha256.Sum256(h.buffer)
+	b = appendField(b, e.Action)
+	b = appendField(b, e.Type)
+	b = appendField(b, e.ID)
+	b = appendField(b, e.Role)
+	b = appendField(b, e.EntityType)
+	b = appendField(b, e.EntityID)
+	b = appendField(b, e.Details)
+	b = appendField(b, e.EventID)
+	b = appendField(b, e.Metadata)
+	b = appendField(b, e.PersonalHash)
+	h.buffer = b
+	return sha256.Sum256(b)
+}
+
+// isIntact reports whether an entry has the hash that its fields give.
+func (h *hasher) isIntact(e *Entry) bool {
+	sum := h.entry(e)
+	return bytes.Equal(sum[:], e.Hash)
 }
 
 // appendTime writes [timeLayout], by way of the one layout that Go has a fast path for.
 func appendTime(b []byte, t time.Time) []byte {
 	b = t.UTC().AppendFormat(b, time.RFC3339)
-	b = strconv.AppendInt(b[:len(b)-1], int64(1_000_000+t.Nanosecond()/1000), 10)
-	b[len(b)-7] = '.'
+	b = b[:len(b)-len("Z")]
+	// A leading 1 pads the microseconds to six digits, and then gives way to the point.
+	point := len(b)
+	b = strconv.AppendInt(b, int64(1_000_000+t.Nanosecond()/1000), 10)
+	b[point] = '.'
 	return append(b, 'Z')
 }
 
@@ -118,7 +144,9 @@ type Head struct {
 // Link makes an entry the one after the head, and moves the head on to it. Time goes back only at an entry that says so.
 func (head *Head) Link(e *Entry) {
 	var h hasher
-	e.BusinessID, e.Seq, e.Previous = head.BusinessID, head.Seq+1, head.Hash
+	e.BusinessID = head.BusinessID
+	e.Seq = head.Seq + 1
+	e.Previous = head.Hash
 	e.At = e.At.Truncate(time.Microsecond)
 	if e.At.Before(head.At) && e.Action != ClockWentBack {
 		e.At = head.At
@@ -131,5 +159,7 @@ func (head *Head) Link(e *Entry) {
 	}
 	sum := h.entry(e)
 	e.Hash = sum[:]
-	head.Seq, head.At, head.Hash = e.Seq, e.At, e.Hash
+	head.Seq = e.Seq
+	head.At = e.At
+	head.Hash = e.Hash
 }

@@ -41,78 +41,125 @@ type Export struct {
 func NewExport(ctx context.Context, db *postgres.DB, business ident.BusinessID, f Filter) (*Export, error) {
 	source := db.In(business)
 	s, err := f.selection(ctx, source, business)
-	return &Export{source, business, s}, err
+	if err != nil {
+		return nil, err
+	}
+	return &Export{source, business, s}, nil
 }
 
-// Write writes them oldest first, in constant memory.
+// Write writes the entries oldest first, in constant memory.
 func (x *Export) Write(ctx context.Context, w io.Writer, format Format) error {
-	buffer, appendEntry := []byte{}, appendJSON
+	var buffer []byte
+	appendEntry := appendJSON
 	if format == CSV {
-		buffer, appendEntry = []byte(csvHeader), appendCSV
+		buffer = []byte(csvHeader)
+		appendEntry = appendCSV
 	}
-	for first, count := x.first, batchSize; count == batchSize; buffer = buffer[:0] {
-		count = 0
-		err := scan(ctx, x.source, x.business, fmt.Sprint(x.clauses, " order by seq limit ", batchSize), x.within(first, x.last), func(e *Entry) error {
-			buffer, first, count = appendEntry(buffer, e), e.Seq+1, count+1
+	clauses := fmt.Sprint(x.clauses, " order by seq limit ", batchSize)
+	next := x.first
+	for {
+		count := 0
+		err := scan(ctx, x.source, x.business, clauses, x.within(next, x.last), func(e *Entry) error {
+			buffer = appendEntry(buffer, e)
+			next = e.Seq + 1
+			count++
 			return nil
 		})
-		if err == nil {
-			_, err = w.Write(buffer)
-		}
 		if err != nil {
-			return err
+			return fmt.Errorf("reading the entries to export: %w", err)
 		}
+		if _, err := w.Write(buffer); err != nil {
+			return fmt.Errorf("writing the export: %w", err)
+		}
+		if count < batchSize {
+			return nil
+		}
+		buffer = buffer[:0]
 	}
-	return nil
 }
 
 // appendJSON writes every field that the hashes cover, and the details byte for byte, so that an export can be verified.
 func appendJSON(b []byte, e *Entry) []byte {
-	b = strconv.AppendInt(append(b, `{"seq":`...), e.Seq, 10)
-	b = append(appendTime(append(b, `,"at":"`...), e.At), '"')
-	for _, member := range [...][2]string{
-		{`,"business_id":`, string(e.BusinessID)}, {`,"action":`, string(e.Action)}, {`,"actor_type":`, e.Type}, {`,"actor_id":`, e.ID},
-		{`,"actor_auth0_id":`, e.Auth0ID}, {`,"actor_role":`, e.Role}, {`,"address":`, e.Address}, {`,"user_agent":`, e.UserAgent},
-		{`,"entity_type":`, string(e.EntityType)}, {`,"entity_id":`, e.EntityID}, {`,"event_id":`, e.EventID},
-	} {
-		if member[1] != "" {
-			b, _ = jsontext.AppendQuote(append(b, member[0]...), member[1]) // Postgres has only valid UTF-8.
-		}
+	b = append(b, `{"seq":`...)
+	b = strconv.AppendInt(b, e.Seq, 10)
+	b = append(b, `,"at":"`...)
+	b = appendTime(b, e.At)
+	b = append(b, '"')
+	b = appendText(b, `,"business_id":`, string(e.BusinessID))
+	b = appendText(b, `,"action":`, string(e.Action))
+	b = appendText(b, `,"actor_type":`, e.Type)
+	b = appendText(b, `,"actor_id":`, e.ID)
+	b = appendText(b, `,"actor_auth0_id":`, e.Auth0ID)
+	b = appendText(b, `,"actor_role":`, e.Role)
+	b = appendText(b, `,"address":`, e.Address)
+	b = appendText(b, `,"user_agent":`, e.UserAgent)
+	b = appendText(b, `,"entity_type":`, string(e.EntityType))
+	b = appendText(b, `,"entity_id":`, e.EntityID)
+	b = appendText(b, `,"event_id":`, e.EventID)
+	b = append(b, `,"details":`...)
+	b = append(b, e.Details...)
+	if e.ErasedBy != 0 {
+		b = append(b, `,"erased_by":`...)
+		b = strconv.AppendInt(b, e.ErasedBy, 10)
 	}
-	if b = append(append(b, `,"details":`...), e.Details...); e.ErasedBy != 0 {
-		b = strconv.AppendInt(append(b, `,"erased_by":`...), e.ErasedBy, 10)
-	}
-	for i, value := range [...][]byte{e.Metadata, e.Salt, e.PersonalHash, e.Previous, e.Hash} {
-		if len(value) > 0 {
-			b = append(hex.AppendEncode(append(b, binaryNames[i]...), value), '"')
-		}
-	}
+	b = appendHex(b, `,"sealed_metadata":`, e.Metadata)
+	b = appendHex(b, `,"salt":`, e.Salt)
+	b = appendHex(b, `,"personal_hash":`, e.PersonalHash)
+	b = appendHex(b, `,"previous":`, e.Previous)
+	b = appendHex(b, `,"hash":`, e.Hash)
 	return append(b, "}\n"...)
 }
 
-var binaryNames = [...]string{`,"sealed_metadata":"`, `,"salt":"`, `,"personal_hash":"`, `,"previous":"`, `,"hash":"`}
+// appendText writes a JSON member, unless its value is empty.
+func appendText(b []byte, prefix, value string) []byte {
+	if value == "" {
+		return b
+	}
+	b = append(b, prefix...)
+	b, _ = jsontext.AppendQuote(b, value) // Postgres has only valid UTF-8.
+	return b
+}
+
+// appendHex is [appendText] for bytes.
+func appendHex(b []byte, prefix string, value []byte) []byte {
+	if len(value) == 0 {
+		return b
+	}
+	b = append(b, prefix...)
+	b = append(b, '"')
+	b = hex.AppendEncode(b, value)
+	return append(b, '"')
+}
 
 func appendCSV(b []byte, e *Entry) []byte {
-	b = appendTime(append(strconv.AppendInt(b, e.Seq, 10), ','), e.At)
+	b = strconv.AppendInt(b, e.Seq, 10)
+	b = append(b, ',')
+	b = appendTime(b, e.At)
 	for _, text := range [...]string{
 		string(e.Action), e.Type, e.ID, e.Auth0ID, e.Role, e.Address, e.UserAgent, string(e.EntityType), e.EntityID, string(e.Details),
 	} {
-		b = appendCell(append(b, ','), text)
+		b = append(b, ',')
+		b = appendCell(b, text)
 	}
-	return append(hex.AppendEncode(append(b, ','), e.Hash), "\r\n"...)
+	b = append(b, ',')
+	b = hex.AppendEncode(b, e.Hash)
+	return append(b, "\r\n"...)
 }
 
-// appendCell quotes every cell, and puts an apostrophe before what a spreadsheet would run.
-// One that expects another separator ignores the quotes, and starts a cell after that.
+// appendCell quotes every cell, and puts an apostrophe before what a spreadsheet would run as a formula.
+// A spreadsheet that expects another separator ignores the quotes, so the text after such a separator is guarded too.
 func appendCell(b []byte, text string) []byte {
 	if text == "" {
 		return b
 	}
-	if b = append(b, '"'); isFormula(text) || text[0] == '\t' || text[0] == '\r' || text[0] == '\n' {
+	b = append(b, '"')
+	startsWithControl := text[0] == '\t' || text[0] == '\r' || text[0] == '\n'
+	if startsWithControl || isFormula(text) {
 		b = append(b, '\'')
 	}
 	for i := range len(text) {
-		switch b = append(b, text[i]); text[i] {
+		b = append(b, text[i])
+		switch text[i] {
 		case '"':
 			b = append(b, '"')
 		case ';', '\t', '\r', '\n':

@@ -39,23 +39,25 @@ type selection struct {
 
 func (s *selection) within(first, last int64) []any { return append([]any{first, last}, s.args...) }
 
-func (f *Filter) selection(ctx context.Context, source postgres.Reader, business ident.BusinessID) (s selection, err error) {
+func (f *Filter) selection(ctx context.Context, source postgres.Reader, business ident.BusinessID) (selection, error) {
 	user, isID := ident.ParseUUID(f.User)
 	if f.User != "" && !isID {
-		return s, problem.New(problem.BadRequest, "user must be a user's or a key's id: use auth0_id for an Auth0 id")
+		return selection{}, problem.New(problem.BadRequest, "user must be a user's or a key's id: use auth0_id for an Auth0 id")
 	}
 	// The business is named, so that the planner goes by its size.
-	s = selection{clauses: "where seq between $1 and $2 and business_id = $3", args: []any{business}, byTimeOnly: true}
-	for _, test := range [][2]string{
+	s := selection{clauses: "where seq between $1 and $2 and business_id = $3", args: []any{business}, byTimeOnly: true}
+	for _, test := range []struct{ column, value string }{
 		{"actor_id", user}, {"actor_auth0_id", f.Auth0ID}, {"action", strings.ToUpper(f.Action)}, {"entity_type", f.EntityType}, {"entity_id", f.EntityID},
 	} {
-		if test[1] != "" {
-			s.require(test[0]+" =", test[1])
+		if test.value != "" {
+			s.require(test.column+" =", test.value)
 			s.byTimeOnly = false
 		}
 	}
-	err = s.bound(ctx, source, f.From, f.To)
-	return s, err
+	if err := s.bound(ctx, source, f.From, f.To); err != nil {
+		return selection{}, err
+	}
+	return s, nil
 }
 
 // bound sets the range of seq that holds the entries between two times.
@@ -98,7 +100,7 @@ func (s *selection) require(comparison string, value any) {
 	s.clauses += fmt.Sprintf(" and %s $%d", comparison, 2+len(s.args))
 }
 
-// EntryPage is a page of a trail.
+// EntryPage is a page of an audit log.
 type EntryPage struct {
 	page.Page[Entry]
 
@@ -106,7 +108,7 @@ type EntryPage struct {
 	Exact bool  `json:"total_exact" doc:"False where counting stopped at 50,000. Ask with exact_total for the rest."`
 }
 
-// Query asks for a page of a trail.
+// Query asks for a page of an audit log.
 type Query struct {
 	Filter
 	page.Request
@@ -129,20 +131,34 @@ func List(ctx context.Context, tx *postgres.Tx, q Query) (EntryPage, error) {
 		last = min(last, max(*before, 1)-1)
 	}
 	entries, err := Select(ctx, tx, tx.BusinessID(), fmt.Sprint(s.clauses, " order by seq desc limit ", q.Fetch()), s.within(s.first, last)...)
-	l := EntryPage{Page: page.Of(q.Request, entries, Position), Total: s.inTime, Exact: true}
-	if err != nil || s.byTimeOnly {
-		return l, err
+	if err != nil {
+		return EntryPage{}, err
 	}
-	limit := " limit " + strconv.Itoa(countAtMost+1)
-	if q.ExactTotal {
-		limit = ""
+	total, exact, err := s.count(ctx, tx, q.ExactTotal)
+	if err != nil {
+		return EntryPage{}, err
 	}
-	err = tx.QueryRow(ctx, `select count(*) from (select from postern.audit_entries `+s.clauses+limit+`) matching`, s.within(s.first, s.last)...).Scan(&l.Total)
-	if !q.ExactTotal && l.Total > countAtMost {
-		l.Total, l.Exact = countAtMost, false
-	}
-	return l, err
+	return EntryPage{Page: page.Of(q.Request, entries, Position), Total: total, Exact: exact}, nil
 }
 
-// Position is an entry's place in a cursor.
+// count stops at countAtMost, unless it is told to count all.
+func (s *selection) count(ctx context.Context, tx *postgres.Tx, all bool) (total int64, exact bool, err error) {
+	if s.byTimeOnly {
+		return s.inTime, true, nil
+	}
+	clauses := s.clauses
+	if !all {
+		clauses += " limit " + strconv.Itoa(countAtMost+1)
+	}
+	err = tx.QueryRow(ctx, `select count(*) from (select from postern.audit_entries `+clauses+`) matching`, s.within(s.first, s.last)...).Scan(&total)
+	if err != nil {
+		return 0, false, fmt.Errorf("counting the entries: %w", err)
+	}
+	if !all && total > countAtMost {
+		return countAtMost, false, nil
+	}
+	return total, true, nil
+}
+
+// Position is the value that stands for an entry in a cursor.
 func Position(e *Entry) string { return strconv.FormatInt(e.Seq, 10) }

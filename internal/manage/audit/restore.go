@@ -66,7 +66,8 @@ func AcceptRestore(ctx context.Context, db *postgres.DB, business ident.Business
 	if err != nil {
 		return nil, err
 	}
-	if loss.Checkpoint, err = TakeCheckpoint(ctx, db, chain); err != nil {
+	loss.Checkpoint, err = TakeCheckpoint(ctx, db, chain)
+	if err != nil {
 		return nil, err
 	}
 	if business != postgres.Operators || loss.RetentionDays == loss.Checkpoint.RetentionDays {
@@ -99,16 +100,4 @@ func describeLoss(ctx context.Context, source postgres.Reader, business ident.Bu
 		}
 	}
 	return &loss, nil
-}
-
-// entryAt gives the zero Entry where the chain has none.
-func entryAt(ctx context.Context, source postgres.Reader, business ident.BusinessID, seq int64) (Entry, error) {
-	found, err := Select(ctx, source, business, `where seq = $1`, seq)
-	if err != nil {
-		return Entry{}, fmt.Errorf("reading entry %d: %w", seq, err)
-	}
-	if found == nil {
-		return Entry{}, nil
-	}
-	return found[0], nil
 }

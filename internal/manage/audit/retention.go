@@ -1,9 +1,9 @@
 package audit
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"strconv"
 	"time"
 
@@ -14,7 +14,6 @@ import (
 const (
 	maxRetentionDays = 36_525
 	pruneAtOnce      = 50_000
-	eraseAtOnce      = 200
 )
 
 var systemActor = Actor{Type: "system"}
@@ -22,30 +21,38 @@ var systemActor = Actor{Type: "system"}
 // Retention is how many days every entry is kept.
 func Retention(ctx context.Context, source postgres.Reader) (int, error) {
 	days, err := postgres.Column[int](ctx, source, `select days from postern.audit_retention`)
+	if err != nil {
+		return 0, fmt.Errorf("reading the retention period: %w", err)
+	}
 	if len(days) == 0 {
-		return 0, cmp.Or(err, errors.New("the database has no retention period"))
+		return 0, errors.New("the database has no retention period")
 	}
 	return days[0], nil
 }
 
-// SetRetention changes the period for all chains, and says so in the operators'.
+// SetRetention changes the period for all chains, and records that in the operators' chain.
 func SetRetention(ctx context.Context, db *postgres.DB, days int) error {
 	if days < 1 || days > maxRetentionDays {
 		return errors.New("the retention period is from 1 to 36,525 days")
 	}
 	return withChainLock(ctx, db, postgres.Operators, func(tx *postgres.Tx) error {
 		old, err := Retention(ctx, tx)
-		if err != nil || old == days {
+		if err != nil {
 			return err
+		}
+		if old == days {
+			return nil
 		}
 		if _, err := tx.Exec(ctx, `update postern.audit_retention set days = $1`, days); err != nil {
-			return err
+			return fmt.Errorf("storing the retention period: %w", err)
 		}
-		return Append(ctx, tx, systemActor, Event{Action: RetentionChanged, Entity: Trail, EntityID: "all", Details: Details{From: strconv.Itoa(old), Days: days}})
+		details := Details{From: strconv.Itoa(old), Days: days}
+		return Append(ctx, tx, systemActor, Event{Action: RetentionChanged, Entity: Trail, EntityID: "all", Details: details})
 	})
 }
 
-// Prune removes a chain's entries that are past the retention period, but for the newest of them, and counts them.
+// Prune removes a chain's entries that are past the retention period, but for the newest of them.
+// It returns how many it removed, also where it fails part of the way.
 // It verifies first, so that it cannot remove the evidence of tampering.
 func Prune(ctx context.Context, db *postgres.DB, business ident.BusinessID, dryRun bool) (int64, error) {
 	days, err := Retention(ctx, db.In(business))
@@ -53,22 +60,28 @@ func Prune(ctx context.Context, db *postgres.DB, business ident.BusinessID, dryR
 		return 0, err
 	}
 	old, err := olderThan(ctx, db.In(business), business, time.Now().Add(-time.Duration(days)*day))
-	if err != nil || old.last <= old.first {
-		return 0, err
-	}
-	result, err := Verification{BusinessID: business}.Run(ctx, db)
-	if err == nil && result.Fault != nil {
-		err = result.Fault
-	}
 	if err != nil {
 		return 0, err
 	}
-	for first := old.first; first < old.last && !dryRun; {
+	if old.last <= old.first {
+		return 0, nil
+	}
+	result, err := Verification{BusinessID: business}.Run(ctx, db)
+	if err != nil {
+		return 0, err
+	}
+	if result.Fault != nil {
+		return 0, result.Fault
+	}
+	if dryRun {
+		return old.last - old.first, nil
+	}
+	for first := old.first; first < old.last; first += pruneAtOnce {
 		next := min(first+pruneAtOnce, old.last)
-		if err := withChainLock(ctx, db, business, func(tx *postgres.Tx) error { return pruneBefore(ctx, tx, next, days) }); err != nil {
+		err := withChainLock(ctx, db, business, func(tx *postgres.Tx) error { return pruneBefore(ctx, tx, next, days) })
+		if err != nil {
 			return first - old.first, err
 		}
-		first = next
 	}
 	return old.last - old.first, nil
 }
@@ -106,13 +119,19 @@ func olderThan(ctx context.Context, source postgres.Reader, business ident.Busin
 }
 
 func pruneBefore(ctx context.Context, tx *postgres.Tx, first int64, days int) error {
-	var some bool
-	if err := tx.QueryRow(ctx, `select exists (select from postern.audit_entries where seq < $1)`, first).Scan(&some); err != nil || !some {
-		return err // Someone else is pruning too.
+	var anyLeft bool
+	if err := tx.QueryRow(ctx, `select exists (select from postern.audit_entries where seq < $1)`, first).Scan(&anyLeft); err != nil {
+		return fmt.Errorf("looking for entries to prune: %w", err)
 	}
-	if err := Append(ctx, tx, systemActor, Event{Action: Pruned, Entity: Trail, EntityID: string(tx.BusinessID()), Details: Details{First: first, Days: days}}); err != nil {
+	if !anyLeft {
+		return nil // Someone else is pruning too.
+	}
+	event := Event{Action: Pruned, Entity: Trail, EntityID: string(tx.BusinessID()), Details: Details{First: first, Days: days}}
+	if err := Append(ctx, tx, systemActor, event); err != nil {
 		return err
 	}
-	_, err := tx.Exec(ctx, `delete from postern.audit_entries where seq < $1`, first)
-	return err
+	if _, err := tx.Exec(ctx, `delete from postern.audit_entries where seq < $1`, first); err != nil {
+		return fmt.Errorf("deleting the old entries: %w", err)
+	}
+	return nil
 }

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -16,12 +15,16 @@ import (
 	"github.com/postern/postern/internal/platform/telemetry"
 )
 
-// Clean makes a stranger's text fit for a trail that can never be edited: short, storable and free of credentials.
+// Clean makes untrusted text fit for a log that can never be edited: short, storable and free of credentials.
 func Clean(text string) string {
 	const longest = 256
-	text = string(telemetry.Redact([]byte(text[:min(len(text), 8*longest)])))
-	return strings.ToValidUTF8(strings.ReplaceAll(text[:min(len(text), longest)], "\x00", "?"), "?")
+	// Redacted before the last cut, which could leave part of a credential that no longer looks like one.
+	text = string(telemetry.Redact([]byte(truncate(text, 8*longest))))
+	text = strings.ReplaceAll(truncate(text, longest), "\x00", "?")
+	return strings.ToValidUTF8(text, "?")
 }
+
+func truncate(text string, size int) string { return text[:min(len(text), size)] }
 
 // A Record is an event and its actor.
 type Record struct {
@@ -55,24 +58,35 @@ func AppendAll(ctx context.Context, tx *postgres.Tx, records ...Record) ([]Entry
 	return entries[len(correction):], nil
 }
 
-// Begin is the statements, of at most so many entries each, that start the chain of a business that has none.
-func Begin(business ident.BusinessID, now time.Time, records []Record, most int) (statements []*postgres.Queued, _ error) {
-	entries, err := (&Head{BusinessID: business}).linkAll(now, records)
-	for some := range slices.Chunk(entries, most) {
-		statements = append(statements, insertion(business, some))
+// Begin returns the statements that start the chain of a business that has none.
+func Begin(business ident.BusinessID, now time.Time, records []Record, perStatement int) ([]*postgres.Queued, error) {
+	head := Head{BusinessID: business}
+	entries, err := head.linkAll(now, records)
+	if err != nil {
+		return nil, err
 	}
-	return statements, err
+	var statements []*postgres.Queued
+	for batch := range slices.Chunk(entries, perStatement) {
+		statements = append(statements, insertion(business, batch))
+	}
+	return statements, nil
 }
 
-func (head *Head) linkAll(now time.Time, records []Record) (_ []Entry, err error) {
+func (head *Head) linkAll(now time.Time, records []Record) ([]Entry, error) {
 	entries := make([]Entry, len(records))
-	for i := 0; i < len(records) && err == nil; i++ {
-		r, e := &records[i], &entries[i]
-		*e = Entry{At: now, Action: r.Action, Actor: r.Actor, EntityType: r.Entity, EntityID: r.EntityID, EventID: r.Event.ID, Metadata: r.Metadata}
-		e.Details, err = json.Marshal(&r.Details, json.OmitZeroStructFields(true))
-		head.Link(e)
+	for i := range records {
+		r := &records[i]
+		details, err := json.Marshal(&r.Details, json.OmitZeroStructFields(true))
+		if err != nil {
+			return nil, fmt.Errorf("encoding the details: %w", err)
+		}
+		entries[i] = Entry{
+			At: now, Action: r.Action, Actor: r.Actor, EntityType: r.Entity, EntityID: r.EntityID,
+			Details: details, EventID: r.Event.ID, Metadata: r.Metadata,
+		}
+		head.Link(&entries[i])
 	}
-	return entries, err
+	return entries, nil
 }
 
 // readHead also gives the database's time, which all replicas share.
@@ -90,6 +104,7 @@ func Insert(ctx context.Context, tx *postgres.Tx, entries []Entry) error {
 	return postgres.Batch(ctx, tx, insertion(tx.BusinessID(), entries))
 }
 
+// insertion sends each column as an array, so that any number of entries is one statement.
 func insertion(business ident.BusinessID, entries []Entry) *postgres.Queued {
 	var seqs []int64
 	var times []time.Time
@@ -97,7 +112,8 @@ func insertion(business ident.BusinessID, entries []Entry) *postgres.Queued {
 	var binaries [5][][]byte
 	for i := range entries {
 		e := &entries[i]
-		seqs, times = append(seqs, e.Seq), append(times, e.At)
+		seqs = append(seqs, e.Seq)
+		times = append(times, e.At)
 		for j, text := range [...]string{
 			string(e.Action), e.Type, e.ID, e.Role, string(e.EntityType), e.EntityID, string(e.Details), e.EventID, e.Auth0ID, e.Address, e.UserAgent,
 		} {
@@ -126,43 +142,82 @@ func insertion(business ident.BusinessID, entries []Entry) *postgres.Queued {
 const columns = `seq, at, coalesce(erased_by, 0), actor_id, action, actor_type, actor_role, entity_type, entity_id, event_id,
 	actor_auth0_id, address, user_agent, details, metadata, salt, personal_hash, previous, hash`
 
-// scan visits the entries that some clauses select. The entry that it is given lasts only until visit returns.
+// scan calls fn with each entry that some clauses select. The entry is valid only until fn returns.
 func scan(ctx context.Context, source postgres.Reader, business ident.BusinessID, clauses string, args []any, fn func(*Entry) error) error {
 	e := Entry{BusinessID: business}
 	var text []byte
 	return source.Raw(ctx, `select `+columns+` from postern.audit_entries `+clauses, args, func(row postgres.Row) error {
-		e.Seq, e.At, e.ErasedBy = row.Int64(0), row.Time(1), row.Int64(2)
-		if e.ID = ""; row[3] != nil {
+		e.Seq = row.Int64(0)
+		e.At = row.Time(1)
+		e.ErasedBy = row.Int64(2)
+		e.ID = ""
+		if row[3] != nil {
 			e.ID = uuid.UUID(row[3]).String()
 		}
 		// One string for all the texts, since an allocation for each would take longer than the hashes.
+		textColumns := row[4:13]
 		text = text[:0]
-		for _, value := range row[4:13] {
+		for _, value := range textColumns {
 			text = append(text, value...)
 		}
-		all := string(text)
+		rest := string(text)
 		for i, into := range [...]*string{
 			(*string)(&e.Action), &e.Type, &e.Role, (*string)(&e.EntityType), &e.EntityID, &e.EventID, &e.Auth0ID, &e.Address, &e.UserAgent,
 		} {
-			*into, all = all[:len(row[4+i])], all[len(row[4+i]):]
+			size := len(textColumns[i])
+			*into = rest[:size]
+			rest = rest[size:]
 		}
-		e.Details, e.Metadata, e.Salt, e.PersonalHash, e.Previous, e.Hash = row[13], row[14], row[15], row[16], row[17], row[18]
+		e.Details = row[13]
+		e.Metadata = row[14]
+		e.Salt = row[15]
+		e.PersonalHash = row[16]
+		e.Previous = row[17]
+		e.Hash = row[18]
 		return fn(&e)
 	})
 }
 
 // Select returns the entries that some clauses select.
-func Select(ctx context.Context, source postgres.Reader, business ident.BusinessID, clauses string, args ...any) (entries []Entry, err error) {
-	err = scan(ctx, source, business, clauses, args, func(e *Entry) error {
-		kept := *e
-		kept.Details, kept.Hash = slices.Clone(e.Details), slices.Clone(e.Hash)
-		for _, value := range []*[]byte{&kept.Metadata, &kept.Salt, &kept.PersonalHash, &kept.Previous} {
-			*value = bytes.Clone(*value)
-		}
-		entries = append(entries, kept)
+func Select(ctx context.Context, source postgres.Reader, business ident.BusinessID, clauses string, args ...any) ([]Entry, error) {
+	var entries []Entry
+	err := scan(ctx, source, business, clauses, args, func(e *Entry) error {
+		entries = append(entries, e.clone())
 		return nil
 	})
-	return entries, err
+	if err != nil {
+		return nil, fmt.Errorf("reading audit entries: %w", err)
+	}
+	return entries, nil
+}
+
+// selectFirst returns the zero Entry where the clauses select none.
+func selectFirst(ctx context.Context, source postgres.Reader, business ident.BusinessID, clauses string, args ...any) (Entry, error) {
+	found, err := Select(ctx, source, business, clauses+` limit 1`, args...)
+	if err != nil {
+		return Entry{}, err
+	}
+	if len(found) == 0 {
+		return Entry{}, nil
+	}
+	return found[0], nil
+}
+
+// entryAt returns the zero Entry where the chain has none.
+func entryAt(ctx context.Context, source postgres.Reader, business ident.BusinessID, seq int64) (Entry, error) {
+	return selectFirst(ctx, source, business, `where seq = $1`, seq)
+}
+
+// clone copies the bytes that [scan] only lends.
+func (e *Entry) clone() Entry {
+	c := *e
+	c.Details = slices.Clone(e.Details)
+	c.Metadata = slices.Clone(e.Metadata)
+	c.Salt = slices.Clone(e.Salt)
+	c.PersonalHash = slices.Clone(e.PersonalHash)
+	c.Previous = slices.Clone(e.Previous)
+	c.Hash = slices.Clone(e.Hash)
+	return c
 }
 
 // ReadDetails gives the zero value for details that are not as Postern writes them.
@@ -173,18 +228,22 @@ func (e *Entry) ReadDetails() (d Details) {
 	return d
 }
 
-// Chains yields the id of every chain, the operators' first.
+// Chains calls fn with the id of every chain, the operators' first.
 func Chains(ctx context.Context, db *postgres.DB, fn func(business ident.BusinessID) error) error {
-	for next := []ident.BusinessID{postgres.Operators}; len(next) > 0; {
-		err := fn(next[0])
-		if err == nil {
-			next, err = db.AuditChainAfter(ctx, next[0])
-		}
-		if err != nil {
+	business := postgres.Operators
+	for {
+		if err := fn(business); err != nil {
 			return err
 		}
+		next, err := db.AuditChainAfter(ctx, business)
+		if err != nil {
+			return fmt.Errorf("finding the next chain: %w", err)
+		}
+		if len(next) == 0 {
+			return nil
+		}
+		business = next[0]
 	}
-	return nil
 }
 
 // withChainLock runs fn as a chain's only writer, for Postern itself.

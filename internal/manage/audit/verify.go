@@ -1,13 +1,10 @@
 package audit
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/postern/postern/internal/platform/ident"
@@ -25,7 +22,7 @@ type Fault struct {
 func (f *Fault) Error() string { return fmt.Sprintf("entry %d %s", f.Seq, f.Problem) }
 
 func fault(seq int64, format string, args ...any) error {
-	return &Fault{seq, fmt.Sprintf(format, args...)}
+	return &Fault{Seq: seq, Problem: fmt.Sprintf(format, args...)}
 }
 
 // VerificationResult is the outcome of verifying one chain.
@@ -55,200 +52,92 @@ type Verification struct {
 	Checkpoints []Checkpoint
 	// Latest, if it is not zero, takes all but so many entries on trust.
 	Latest int64
-	// Progress, if set, is told of each run of entries.
+	// Progress, if set, is called after each batch of entries.
 	Progress func(entries int)
 }
 
-// Run reads the chain once, in constant memory. Its error says that it could not.
+// Run reads the chain once, in constant memory. Tampering is the result's Fault. An error says that the chain could not be read.
 func (v Verification) Run(ctx context.Context, db *postgres.DB) (VerificationResult, error) {
+	source := db.In(v.BusinessID)
 	for {
-		w := walk{Verification: v, source: db.In(v.BusinessID), began: time.Now(), VerificationResult: VerificationResult{Head: Head{BusinessID: v.BusinessID}}}
-		pruning, err := w.lastPruning(ctx)
-		if err == nil {
-			err = w.run(ctx, pruning)
-		}
-		found, is := errors.AsType[*Fault](err)
-		if !is {
-			return w.VerificationResult, err
-		}
-		// Pruning meanwhile would look like a removal.
-		if now, err := w.lastPruning(ctx); err != nil || now.Seq == pruning.Seq {
-			w.Fault = found
-			return w.VerificationResult, err
-		}
-	}
-}
-
-type walk struct {
-	Verification
-	VerificationResult
-
-	source postgres.Reader
-	began  time.Time
-	hasher hasher
-	// erased lists the erased entries of the present run, whose erasure is then looked up.
-	erased [][2]int64
-}
-
-// lastPruning is the zero Entry where there has been none.
-func (w *walk) lastPruning(ctx context.Context) (Entry, error) {
-	found, err := Select(ctx, w.source, w.BusinessID, `where action = $1 order by seq desc limit 1`, Pruned)
-	return append(found, Entry{})[0], err
-}
-
-func (w *walk) run(ctx context.Context, pruning Entry) error {
-	details := pruning.ReadDetails()
-	if pruning.Seq != 0 && !w.intact(&pruning) { // Then its word counts for nothing, and the walk will name it.
-		oldest, err := Select(ctx, w.source, w.BusinessID, `order by seq limit 1`)
+		verifier := newChainVerifier(v.BusinessID, v.Checkpoints)
+		pruning, err := v.lastPruning(ctx, source)
 		if err != nil {
-			return err
+			return verifier.result, err
 		}
-		details, pruning = Details{First: append(oldest, Entry{})[0].Seq}, Entry{}
-	}
-	w.First, w.PrunedAfterDays = max(details.First, 1), details.Days
-	from := int64(math.MinInt64) // so that nothing can hide before the first
-	if w.Latest > 0 {
-		head, _, err := readHead(ctx, w.source, w.BusinessID)
+		err = v.walk(ctx, source, verifier, pruning)
+		found, isFault := errors.AsType[*Fault](err)
+		if !isFault {
+			return verifier.result, err
+		}
+		// Pruning during the walk looks like a removal, so then the walk starts again.
+		latest, err := v.lastPruning(ctx, source)
 		if err != nil {
-			return err
+			return verifier.result, err
 		}
-		if head.Seq-w.Latest >= w.First {
-			w.First, pruning = head.Seq-w.Latest+1, Entry{}
-			from = w.First
-		}
-	}
-	for count := batchSize; count == batchSize; from = w.Seq + 1 {
-		count, w.erased = 0, w.erased[:0]
-		err := scan(ctx, w.source, w.BusinessID, `where seq >= $1 order by seq limit $2`, []any{from, batchSize}, func(e *Entry) error {
-			count++
-			return w.checkEntry(e, &pruning)
-		})
-		// First, since it concerns entries before any that failed.
-		if unrecorded := w.checkErasures(ctx); unrecorded != nil || err != nil {
-			return cmp.Or(unrecorded, err)
-		}
-		if w.Progress != nil {
-			w.Progress(count)
+		if latest.Seq == pruning.Seq {
+			verifier.result.Fault = found
+			return verifier.result, nil
 		}
 	}
-	for _, c := range w.Checkpoints {
-		if c.Seq > w.Seq {
-			return fault(w.Seq+1, "was removed, with all after it: a checkpoint has entry %d", c.Seq)
-		}
-	}
-	return nil
 }
 
-func (w *walk) intact(e *Entry) bool {
-	sum := w.hasher.entry(e)
-	return bytes.Equal(sum[:], e.Hash)
+// lastPruning returns the zero Entry where there has been none.
+func (v Verification) lastPruning(ctx context.Context, source postgres.Reader) (Entry, error) {
+	return selectFirst(ctx, source, v.BusinessID, `where action = $1 order by seq desc`, Pruned)
 }
 
-func (w *walk) checkEntry(e, pruning *Entry) error {
-	intact, starts := w.intact(e), w.Entries == 0
-	follows := bytes.Equal(e.Previous, w.Hash) || starts && w.First > 1
-	switch expected := w.First + w.Entries; {
-	case e.Seq > expected:
-		return fault(expected, "was removed")
-	case e.Seq < expected:
-		return fault(e.Seq, "was put in")
-	case !intact && !follows:
-		return fault(e.Seq, "was reordered or replaced")
-	case !intact:
-		return fault(e.Seq, "was changed")
-	case !follows:
-		return fault(max(e.Seq-1, 1), "or the one after it was rewritten: their hashes do not link")
-	case e.At.Before(w.At) && e.Action != ClockWentBack:
-		return fault(e.Seq, "is dated before the one that it follows")
-	}
-	if err := cmp.Or(w.checkPersonal(e), w.checkCheckpoints(e)); err != nil {
+// walk feeds the chain to the verifier in batches, and returns the first [*Fault].
+func (v Verification) walk(ctx context.Context, source postgres.Reader, verifier *chainVerifier, pruning Entry) error {
+	from, err := v.findStart(ctx, source, verifier, pruning)
+	if err != nil {
 		return err
 	}
-	if starts && pruning.Seq > 0 {
-		if err := w.checkPruning(e, pruning); err != nil {
+	lookUp := func(seq int64) (Entry, error) { return entryAt(ctx, source, v.BusinessID, seq) }
+	for {
+		count := 0
+		walkErr := scan(ctx, source, v.BusinessID, `where seq >= $1 order by seq limit $2`, []any{from, batchSize}, func(e *Entry) error {
+			count++
+			return verifier.check(e)
+		})
+		// Even after a fault, since the erased entries come before the one that failed.
+		if err := verifier.checkErasures(lookUp); err != nil {
 			return err
 		}
-	}
-	w.countNotable(e)
-	w.Seq, w.At, w.Hash, w.Entries = e.Seq, e.At, append(w.Hash[:0], e.Hash...), w.Entries+1
-	return nil
-}
-
-// countNotable notes what breaks no chain, and that a person should still know of.
-func (w *walk) countNotable(e *Entry) {
-	switch {
-	case e.Action == Erased && !slices.ContainsFunc(w.Checkpoints, func(c Checkpoint) bool { return c.Seq >= e.Seq }):
-		w.Erasures++
-	case e.Action == ClockWentBack:
-		w.ClockWentBack++
-	case e.Action == RestoreAccepted:
-		w.Restores++
-	}
-	// The clock is read again only for an entry that is newer than the walk.
-	if e.At.After(w.began) && time.Until(e.At) > ClockTolerance {
-		w.InFuture++
-		w.FirstInFuture = cmp.Or(w.FirstInFuture, e.Seq)
+		if walkErr != nil {
+			return walkErr
+		}
+		if v.Progress != nil {
+			v.Progress(count)
+		}
+		if count < batchSize {
+			return verifier.checkEnd()
+		}
+		from = verifier.result.Seq + 1
 	}
 }
 
-func (w *walk) checkPersonal(e *Entry) error {
-	blank := !e.isPersonal() && len(e.Salt) == 0
-	switch {
-	case e.ErasedBy != 0 && blank:
-		w.erased = append(w.erased, [2]int64{e.Seq, e.ErasedBy})
-		return nil
-	case e.ErasedBy == 0 && blank && len(e.PersonalHash) == 0:
-		return nil
-	}
-	if sum := w.hasher.personal(e); e.ErasedBy != 0 || !bytes.Equal(sum[:], e.PersonalHash) {
-		return fault(e.Seq, "was changed in its personal fields")
-	}
-	return nil
-}
-
-func (w *walk) checkErasures(ctx context.Context) error {
-	covered, changed := map[int64][]int64{}, map[int64]bool{}
-	for _, pair := range w.erased {
-		seq, by := pair[0], pair[1]
-		if _, read := covered[by]; !read {
-			found, err := Select(ctx, w.source, w.BusinessID, `where seq = $1`, by)
-			if err != nil {
-				return err
-			}
-			if covered[by] = nil; len(found) > 0 && found[0].Action == Erased {
-				covered[by] = found[0].ReadDetails().Entries
-			}
-			changed[by] = len(found) > 0 && !w.intact(&found[0]) // The walk names that one when it gets there.
+// findStart tells the verifier which entry to expect first, and returns the seq to read from.
+func (v Verification) findStart(ctx context.Context, source postgres.Reader, verifier *chainVerifier, pruning Entry) (int64, error) {
+	if pruning.Seq == 0 || verifier.hasher.isIntact(&pruning) {
+		verifier.startAfterPruning(pruning)
+	} else {
+		// What a changed entry says of pruning counts for nothing. The walk names it when it gets there.
+		oldest, err := selectFirst(ctx, source, v.BusinessID, `order by seq`)
+		if err != nil {
+			return 0, err
 		}
-		if !slices.Contains(covered[by], seq) && !changed[by] {
-			return fault(seq, "had its personal fields erased, and no erasure on record covers it")
+		verifier.startAt(oldest.Seq)
+	}
+	if v.Latest > 0 {
+		head, _, err := readHead(ctx, source, v.BusinessID)
+		if err != nil {
+			return 0, fmt.Errorf("reading the chain's head: %w", err)
+		}
+		if lastTrusted := head.Seq - v.Latest; lastTrusted >= verifier.result.First {
+			verifier.startAt(lastTrusted + 1)
+			return lastTrusted + 1, nil
 		}
 	}
-	return nil
-}
-
-func (w *walk) checkCheckpoints(e *Entry) error {
-	for i := range w.Checkpoints {
-		if c := &w.Checkpoints[i]; c.Seq == e.Seq && !bytes.Equal(c.Hash, e.Hash) {
-			return fault(e.Seq, "or one before it was rewritten: its hash is not the checkpoint's")
-		}
-	}
-	return nil
-}
-
-// checkPruning holds the oldest entry to the retention period, since all that were pruned came before it.
-func (w *walk) checkPruning(oldest, pruning *Entry) error {
-	days, age := w.PrunedAfterDays, min(time.Since(oldest.At), pruning.At.Sub(oldest.At))
-	for _, c := range w.Checkpoints {
-		if c.Seq < pruning.Seq {
-			days = max(days, c.RetentionDays)
-		}
-		if c.Seq < oldest.Seq && c.At.After(oldest.At) {
-			return fault(c.Seq, "was removed: it is a checkpoint's, and younger than what was kept")
-		}
-	}
-	if days < 1 || age < time.Duration(days)*day {
-		return fault(oldest.Seq-1, "was pruned, and is not shown to be past the retention period of %d days", days)
-	}
-	return nil
+	return math.MinInt64, nil // so that no entry can hide before the first
 }

@@ -1,8 +1,9 @@
-// Package auditapi lets members and operators read the audit trail.
+// Package auditapi lets members and operators read the audit log.
 package auditapi
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
@@ -13,36 +14,45 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// Service holds the calls on the trail.
+// Service holds the calls on the audit log.
 type Service struct {
 	Gate *manage.Gate
 	DB   *postgres.DB
 }
 
-// Chain names a trail: a business's, or with Operators set the operators' own.
+// Chain names an audit log: a business's, or with Operators set the operators' own.
 type Chain struct {
 	Business  directory.BusinessRef
 	Operators bool
 }
 
-// read lets an operator into the trail of a business that has been deleted.
+// read runs fn for a caller who may read the chain. An operator may also read that of a business that has been deleted.
 func read[T any](ctx context.Context, s *Service, c *manage.Caller, chain Chain, fn func(*manage.Op) (T, error)) (T, error) {
 	if chain.Operators {
 		return manage.Read(ctx, s.Gate, c, manage.Operators, manage.Requirement{NoBusiness: true, NoPolicy: true}, fn)
 	}
-	return manage.Read(ctx, s.Gate, c, chain.Business, manage.Requirement{Actions: []string{pack.AuditRead}, NoBusiness: true}, func(op *manage.Op) (none T, _ error) {
+	required := manage.Requirement{Actions: []string{pack.AuditRead}, NoBusiness: true}
+	return manage.Read(ctx, s.Gate, c, chain.Business, required, func(op *manage.Op) (none T, _ error) {
 		if op.IsOperator() {
-			var exists bool
-			err := op.QueryRow(ctx, `select exists (select from postern.businesses) or exists (select from postern.audit_entries)`).Scan(&exists)
-			if err != nil {
+			if err := requireBusinessChain(ctx, op); err != nil {
 				return none, err
-			}
-			if !exists || op.BusinessID() == postgres.Operators {
-				return none, problem.Unknown("business")
 			}
 		}
 		return fn(op)
 	})
+}
+
+// requireBusinessChain fails unless the id is that of a business, present or deleted.
+func requireBusinessChain(ctx context.Context, op *manage.Op) error {
+	var exists bool
+	err := op.QueryRow(ctx, `select exists (select from postern.businesses) or exists (select from postern.audit_entries)`).Scan(&exists)
+	if err != nil {
+		return fmt.Errorf("looking for the business: %w", err)
+	}
+	if !exists || op.BusinessID() == postgres.Operators {
+		return problem.Unknown("business")
+	}
+	return nil
 }
 
 func (s *Service) authorize(ctx context.Context, c *manage.Caller, chain Chain) (ident.BusinessID, error) {

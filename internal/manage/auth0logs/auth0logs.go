@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"net/netip"
@@ -31,7 +32,7 @@ const (
 	rememberLogs = 7 * 24 * time.Hour
 )
 
-// Anyone can fail to log in as anyone. Past these rates, failures are folded into counts.
+// Anyone can fail to log in as anyone. Past these rates, failures are aggregated into counts.
 var (
 	memberRate   = limit.Rate{Name: "failed logins", Count: 20, Per: time.Hour}
 	outsiderRate = limit.Rate{Name: "failed logins", Count: 200, Per: time.Hour}
@@ -67,28 +68,42 @@ type IngestResult struct {
 	FailedLogins int `json:"failed_logins" doc:"Those among them, new or not. Other events are passed over."`
 }
 
-// readLogs takes lines, an array or one object.
+// readLogs takes JSON lines, an array or one object. It returns the failed logins, and counts all the events.
 func readLogs(body []byte) (failures []logEvent, received int, _ error) {
 	decoder := jsontext.NewDecoder(bytes.NewReader(body), jsontext.AllowInvalidUTF8(true), jsontext.AllowDuplicateNames(true))
 	for ; received <= maxLogs; received++ {
-		var err error
-		for kind := decoder.PeekKind(); err == nil && (kind == '[' && decoder.StackDepth() == 0 || kind == ']'); kind = decoder.PeekKind() {
-			_, err = decoder.ReadToken()
-		}
-		raw, unread := decoder.ReadValue()
-		if err = cmp.Or(err, unread); errors.Is(err, io.EOF) {
+		raw, err := nextValue(decoder)
+		if errors.Is(err, io.EOF) {
 			return failures, received, nil
-		} else if err != nil || raw.Kind() != '{' {
+		}
+		if err != nil || raw.Kind() != '{' {
 			return nil, 0, problem.New(problem.BadRequest, "the body is not Auth0's log events as JSON lines, an array or an object")
 		}
 		var e logEvent
-		// One event of a shape that we do not know must not stop the stream.
-		if json.Unmarshal(raw, &e, decoder.Options()) == nil && slices.Contains(failedLogins, e.Data.Type) && cmp.Or(e.ID, e.Data.ID) != "" {
-			e.ID = audit.Clean(cmp.Or(e.ID, e.Data.ID))
+		if json.Unmarshal(raw, &e, decoder.Options()) != nil {
+			continue // One event of a shape that we do not know must not stop the stream.
+		}
+		id := cmp.Or(e.ID, e.Data.ID)
+		if id != "" && slices.Contains(failedLogins, e.Data.Type) {
+			e.ID = audit.Clean(id)
 			failures = append(failures, e)
 		}
 	}
 	return nil, 0, problem.New(problem.BadRequest, "there are more events than the limit of 10,000")
+}
+
+// nextValue steps over the brackets of a top-level array.
+func nextValue(decoder *jsontext.Decoder) (jsontext.Value, error) {
+	for {
+		kind := decoder.PeekKind()
+		opensList := kind == '[' && decoder.StackDepth() == 0
+		if !opensList && kind != ']' {
+			return decoder.ReadValue()
+		}
+		if _, err := decoder.ReadToken(); err != nil {
+			return nil, err
+		}
+	}
 }
 
 // login is a failure as one chain has it.
@@ -101,7 +116,8 @@ type login struct {
 // Ingest records the failed logins of a delivery: a member's in each of their businesses, and anyone else's for the operators.
 func (s *Service) Ingest(ctx context.Context, c *manage.Caller, body []byte) (IngestResult, error) {
 	required := manage.Requirement{NoBusiness: true, NoPolicy: true, Logs: true}
-	if _, err := manage.Read(ctx, s.Gate, c, manage.Operators, required, func(*manage.Op) (manage.Done, error) { return manage.Done{}, nil }); err != nil {
+	_, err := manage.Read(ctx, s.Gate, c, manage.Operators, required, func(*manage.Op) (manage.Done, error) { return manage.Done{}, nil })
+	if err != nil {
 		return IngestResult{}, err
 	}
 	failures, received, err := readLogs(body)
@@ -109,48 +125,42 @@ func (s *Service) Ingest(ctx context.Context, c *manage.Caller, body []byte) (In
 		return IngestResult{}, err
 	}
 	byChain, err := s.groupByChain(ctx, failures)
-	for _, chain := range slices.Sorted(maps.Keys(byChain)) {
-		err = cmp.Or(err, s.record(ctx, chain, byChain[chain]))
+	if err != nil {
+		return IngestResult{}, err
 	}
-	return IngestResult{received, len(failures)}, err
+	// One chain's failure does not keep the logins from the others. Auth0 delivers again, and duplicates are dropped.
+	var firstErr error
+	for _, chain := range slices.Sorted(maps.Keys(byChain)) {
+		err := s.record(ctx, chain, byChain[chain])
+		if firstErr == nil {
+			firstErr = err
+		}
+	}
+	if firstErr != nil {
+		return IngestResult{}, firstErr
+	}
+	return IngestResult{Received: received, FailedLogins: len(failures)}, nil
 }
 
 func (s *Service) groupByChain(ctx context.Context, failures []logEvent) (map[ident.BusinessID][]login, error) {
-	byChain, users := map[ident.BusinessID][]login{}, map[string]*directory.Principal{}
+	byChain := map[ident.BusinessID][]login{}
+	users := map[string]*directory.Principal{} // by Auth0 id, and nil for one that Postern does not know
 	for _, e := range failures {
-		l := login{logID: e.ID, Record: audit.Record{
-			Actor: audit.Actor{Type: "unknown", UserAgent: audit.Clean(e.Data.UserAgent)},
-			Event: audit.Event{Action: audit.LoginFailed, Entity: audit.Login, Details: audit.Details{Code: e.Data.Type, Count: 1}},
-		}}
-		if address, err := netip.ParseAddr(e.Data.IP); err == nil {
-			l.Address = address.WithZone("").String()
-		}
-		if at, err := time.Parse(time.RFC3339, e.Data.Date); err == nil && at.UTC().Year() == at.Year() {
-			l.Details.OccurredAt = new(at.UTC())
-		}
-		user, known := users[e.Data.UserID]
-		if authn.ValidAuth0ID(e.Data.UserID) {
-			if l.Type, l.Auth0ID = "user", e.Data.UserID; !known {
-				var err error
-				if user, err = directory.Read(ctx, s.DB, directory.Name{By: postgres.ByAuth0ID, Value: l.Auth0ID}); err != nil {
-					return nil, err
-				}
-				users[l.Auth0ID] = user
+		l := newLogin(&e)
+		user, isRead := users[l.Auth0ID]
+		if l.Auth0ID != "" && !isRead {
+			var err error
+			user, err = directory.Read(ctx, s.DB, directory.Name{By: postgres.ByAuth0ID, Value: l.Auth0ID})
+			if err != nil {
+				return nil, fmt.Errorf("reading the user of a failed login: %w", err)
 			}
+			users[l.Auth0ID] = user
 		}
-		roles := map[ident.BusinessID]string{}
 		if user != nil {
-			l.Actor.ID, l.EntityID = user.UserID, user.UserID
-			for _, m := range user.Memberships {
-				if !m.Expired(s.Now()) {
-					roles[m.Business.ID] = m.Role
-				}
-			}
+			l.Actor.ID = user.UserID
+			l.EntityID = user.UserID
 		}
-		if len(roles) == 0 {
-			roles[postgres.Operators] = ""
-		}
-		for chain, role := range roles {
+		for chain, role := range rolesByChain(user, s.Now()) {
 			l.Role = role
 			byChain[chain] = append(byChain[chain], l)
 		}
@@ -158,54 +168,115 @@ func (s *Service) groupByChain(ctx context.Context, failures []logEvent) (map[id
 	return byChain, nil
 }
 
-func (s *Service) record(ctx context.Context, chain ident.BusinessID, logins []login) error {
-	var single, folded []audit.Record
-	err := s.DB.SystemTx(ctx, chain, func(tx *postgres.Tx) error {
-		fresh, err := dropDuplicates(ctx, tx, logins)
-		spent := map[string]bool{}
-		for i := 0; i < len(fresh) && err == nil; i++ {
-			rate, wait := memberRate.For(fresh[i].Actor.ID), time.Duration(0)
-			if chain == postgres.Operators {
-				rate = outsiderRate
-			}
-			if !spent[rate.Name] {
-				wait, err = rate.Take(ctx, tx, s.Now())
-			}
-			if spent[rate.Name] = spent[rate.Name] || wait > 0; spent[rate.Name] {
-				folded = append(folded, fresh[i].Record)
-			} else {
-				single = append(single, fresh[i].Record)
-			}
-		}
-		if err == nil {
-			_, err = audit.AppendAll(ctx, tx, single...)
-		}
-		return err
-	})
-	for i := 0; i < len(folded) && err == nil; i++ {
-		s.Denials.FailedAgain(chain, folded[i].Actor, folded[i].Details.Code)
+// newLogin leaves out each field of the event that is not well formed.
+func newLogin(e *logEvent) login {
+	l := login{logID: e.ID, Record: audit.Record{
+		Actor: audit.Actor{Type: "unknown", UserAgent: audit.Clean(e.Data.UserAgent)},
+		Event: audit.Event{Action: audit.LoginFailed, Entity: audit.Login, Details: audit.Details{Code: e.Data.Type, Count: 1}},
+	}}
+	if address, err := netip.ParseAddr(e.Data.IP); err == nil {
+		l.Address = address.WithZone("").String()
 	}
-	return err
+	// In UTC the year could leave the range that JSON can encode.
+	if at, err := time.Parse(time.RFC3339, e.Data.Date); err == nil && at.UTC().Year() == at.Year() {
+		l.Details.OccurredAt = new(at.UTC())
+	}
+	if authn.ValidAuth0ID(e.Data.UserID) {
+		l.Type = "user"
+		l.Auth0ID = e.Data.UserID
+	}
+	return l
 }
 
-// dropDuplicates locks the chain, and returns the logins that it has not had before.
-func dropDuplicates(ctx context.Context, tx *postgres.Tx, logins []login) ([]login, error) {
-	if err := tx.Lock(ctx); err != nil {
-		return nil, err
+// rolesByChain has a user's role in each business of which they are a current member. Anyone else gets the operators' chain.
+func rolesByChain(user *directory.Principal, now time.Time) map[ident.BusinessID]string {
+	roles := map[ident.BusinessID]string{}
+	if user != nil {
+		for _, m := range user.Memberships {
+			if !m.Expired(now) {
+				roles[m.Business.ID] = m.Role
+			}
+		}
 	}
+	if len(roles) == 0 {
+		roles[postgres.Operators] = ""
+	}
+	return roles
+}
+
+// record gives each new login an entry, or past the rate limit only counts it.
+func (s *Service) record(ctx context.Context, chain ident.BusinessID, logins []login) error {
+	var overLimit []audit.Record
+	err := s.DB.SystemTx(ctx, chain, func(tx *postgres.Tx) error {
+		if err := tx.Lock(ctx); err != nil {
+			return err
+		}
+		fresh, err := dropDuplicates(ctx, tx, logins)
+		if err != nil {
+			return err
+		}
+		within, over, err := s.splitByRate(ctx, tx, fresh)
+		if err != nil {
+			return err
+		}
+		overLimit = over
+		_, err = audit.AppendAll(ctx, tx, within...)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for i := range overLimit {
+		s.Denials.FailedAgain(chain, overLimit[i].Actor, overLimit[i].Details.Code)
+	}
+	return nil
+}
+
+func (s *Service) splitByRate(ctx context.Context, tx *postgres.Tx, logins []login) (within, over []audit.Record, _ error) {
+	spent := map[string]bool{}
+	for i := range logins {
+		rate := memberRate.For(logins[i].Actor.ID)
+		if tx.BusinessID() == postgres.Operators {
+			rate = outsiderRate
+		}
+		if !spent[rate.Name] {
+			wait, err := rate.Take(ctx, tx, s.Now())
+			if err != nil {
+				return nil, nil, fmt.Errorf("counting a failed login: %w", err)
+			}
+			spent[rate.Name] = wait > 0
+		}
+		if spent[rate.Name] {
+			over = append(over, logins[i].Record)
+		} else {
+			within = append(within, logins[i].Record)
+		}
+	}
+	return within, over, nil
+}
+
+// dropDuplicates returns the logins that the chain has not had before, and remembers their ids.
+func dropDuplicates(ctx context.Context, tx *postgres.Tx, logins []login) ([]login, error) {
 	ids := make([]string, len(logins))
 	for i := range logins {
 		ids[i] = logins[i].logID
 	}
-	taken, err := postgres.Column[string](ctx, tx, `
+	inserted, err := postgres.Column[string](ctx, tx, `
 		with forgotten as (delete from postern.auth0_logs where taken_at < now() - $3::interval)
 		insert into postern.auth0_logs (business_id, log_id) select $1, unnest($2::text[]) on conflict do nothing returning log_id`, tx.BusinessID(), ids, rememberLogs)
+	if err != nil {
+		return nil, fmt.Errorf("storing the ids of the log events: %w", err)
+	}
 	isNew := map[string]bool{}
-	for _, id := range taken {
+	for _, id := range inserted {
 		isNew[id] = true
 	}
-	return slices.DeleteFunc(logins, func(l login) bool {
-		defer delete(isNew, l.logID) // It may be in the delivery twice.
-		return !isNew[l.logID]
-	}), err
+	var fresh []login
+	for _, l := range logins {
+		if isNew[l.logID] {
+			fresh = append(fresh, l)
+			delete(isNew, l.logID) // It may be in the delivery twice.
+		}
+	}
+	return fresh, nil
 }
