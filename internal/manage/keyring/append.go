@@ -2,7 +2,6 @@ package keyring
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"slices"
 
@@ -17,18 +16,25 @@ import (
 
 // Append adds a change that a client has signed. Sending the same bytes again succeeds.
 func (s *Service) Append(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.AppendRequest) (keyringapi.Rotated, error) {
-	next, err := keyringapi.ParseRecord(in.Record)
-	if err == nil && next.Kind == keyringapi.KindRotate && in.Cause != nil {
+	next, parseErr := keyringapi.ParseRecord(in.Record)
+	isRotation := parseErr == nil && next.Kind == keyringapi.KindRotate
+	if isRotation && in.Cause != nil {
 		return s.rotate(ctx, c, business, privateRotation{next, in})
 	}
 	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
-		if err != nil || next.Kind == keyringapi.KindRotate {
+		if parseErr != nil || isRotation { // Only a caller whom the gate has let in is told.
 			return keyringapi.Rotated{}, problem.New(problem.BadRequest, "the record must be of format 1, and a rotation needs its cause")
 		}
-		if repeated, err := k.has(ctx, op, next); err != nil || repeated {
-			return keyringapi.Rotated{Version: next.Version}, err
+		repeated, err := k.has(ctx, op, next)
+		if err != nil {
+			return keyringapi.Rotated{}, err
 		}
-		return keyringapi.Rotated{Version: next.Version}, k.amend(ctx, op, next, in.Change)
+		if !repeated {
+			if err := k.amend(ctx, op, next, in.Change); err != nil {
+				return keyringapi.Rotated{}, err
+			}
+		}
+		return keyringapi.Rotated{Version: next.Version}, nil
 	}))
 }
 
@@ -50,7 +56,7 @@ func (k *keyring) verify(ctx context.Context, op *manage.Op, next *keyringapi.Re
 	return head, nil
 }
 
-// amend stores an admission, or a higher minimum version.
+// amend stores a record that confirms members, or raises the minimum version.
 func (k *keyring) amend(ctx context.Context, op *manage.Op, next *keyringapi.Record, change keyringapi.Change) error {
 	head, err := k.verify(ctx, op, next, change)
 	if err != nil {
@@ -63,8 +69,11 @@ func (k *keyring) amend(ctx context.Context, op *manage.Op, next *keyringapi.Rec
 	if err := k.checkConfirmed(ctx, op, confirmed); err != nil {
 		return err
 	}
-	if err := k.store(ctx, op, head, next, change.Envelopes); err != nil || next.Kind == keyringapi.KindFloor {
-		return cmp.Or(err, recordMinVersion(ctx, op, k))
+	if err := k.store(ctx, op, head, next, change.Envelopes); err != nil {
+		return err
+	}
+	if next.Kind == keyringapi.KindFloor {
+		return recordMinVersion(ctx, op, k)
 	}
 	if err := setHolders(ctx, op, confirmed, false); err != nil {
 		return err
@@ -73,43 +82,54 @@ func (k *keyring) amend(ctx context.Context, op *manage.Op, next *keyringapi.Rec
 	for _, e := range confirmed {
 		details.Members = append(details.Members, e.ID)
 	}
-	return op.Record(ctx, audit.KeyringConfirmed, audit.Keyring, string(op.BusinessID()), details)
+	return recordEvent(ctx, op, audit.KeyringConfirmed, details)
 }
 
+// checkAmender requires an admin, or a former one who hands that level on.
 func (k *keyring) checkAmender(ctx context.Context, op *manage.Op, next *keyringapi.Record, confirmed entitlements) error {
 	caller, err := k.entitlementOf(ctx, op, op.SubjectID())
 	if err != nil {
 		return err
 	}
-	makesOneAdmin := len(confirmed) == 1 && confirmed[0].Given == 0
-	if next.Signer == keyringapi.RecoveryID && (!makesOneAdmin || confirmed[0].ID != op.UserID()) {
+	byRecoveryCode := next.Signer == keyringapi.RecoveryID
+	makesOneAdmin := len(confirmed) == 1 && confirmed[0].Given == adminLevel
+	makesCallerAdmin := makesOneAdmin && confirmed[0].ID == op.UserID()
+	if byRecoveryCode && !makesCallerAdmin {
 		return problem.New(problem.Forbidden, "the recovery code only makes its bearer an admin")
 	}
-	if next.Signer != keyringapi.RecoveryID && caller.levelAfterRotation() == noLevel {
+	if !byRecoveryCode && caller.levelAfterRotation() == noLevel {
 		return errNotTheSigner // They signed with keys that they have given up.
 	}
-	if makesOneAdmin && caller.entitled != 0 {
-		if must, err := k.mustHandOver(ctx, op, caller); err != nil || must {
+	if makesOneAdmin && caller.entitled != adminLevel {
+		handsOver, err := k.mustHandOver(ctx, op, caller)
+		if err != nil {
 			return err
+		}
+		if handsOver {
+			return nil
 		}
 	}
 	return requireAdmin(ctx, op, k, caller)
 }
 
-// checkConfirmed holds the admin to the members' present roles and keys.
+// checkConfirmed requires the levels and keys that an admin confirms to be the members' present ones.
 func (k *keyring) checkConfirmed(ctx context.Context, op *manage.Op, confirmed entitlements) error {
-	everyone, err := k.entitlements(ctx, op, nil)
-	for i := 0; i < len(confirmed) && err == nil; i++ {
-		switch e := everyone.find(confirmed[i].ID); {
-		case e.entitled == noLevel:
-			err = problem.New(problem.Conflict, "%s is not an active member who may use the keyring", e.ID)
-		case e.entitled != confirmed[i].Given:
-			err = problem.New(problem.Conflict, "the role of %s has the level %s, not %s", e.ID, k.levelName(e.entitled), k.levelName(confirmed[i].Given))
-		case !bytes.Equal(e.Enrolled, confirmed[i].RosterKeys):
-			err = problem.New(problem.Conflict, "%s is not enrolled with those keys", e.ID)
+	everyone, err := k.entitlements(ctx, op)
+	if err != nil {
+		return err
+	}
+	for _, signed := range confirmed {
+		present := everyone.find(signed.ID)
+		switch {
+		case present.entitled == noLevel:
+			return problem.New(problem.Conflict, "%s is not an active member who may use the keyring", present.ID)
+		case present.entitled != signed.Given:
+			return problem.New(problem.Conflict, "the role of %s has the level %s, not %s", present.ID, k.levelName(present.entitled), k.levelName(signed.Given))
+		case !bytes.Equal(present.Enrolled, signed.RosterKeys):
+			return problem.New(problem.Conflict, "%s is not enrolled with those keys", present.ID)
 		}
 	}
-	return err
+	return nil
 }
 
 // privateRotation is one that an admin's client has made.
@@ -121,8 +141,12 @@ type privateRotation struct {
 func (p privateRotation) mode() keyringapi.Mode { return keyringapi.Private }
 
 func (p privateRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (*keyringapi.Cause, error) {
-	if repeated, err := k.has(ctx, op, p.next); err != nil || repeated {
+	repeated, err := k.has(ctx, op, p.next)
+	if err != nil {
 		return nil, err
+	}
+	if repeated {
+		return nil, nil
 	}
 	return p.in.Cause, nil
 }
@@ -140,5 +164,8 @@ func (p privateRotation) apply(ctx context.Context, op *manage.Op, k *keyring, e
 	if !slices.EqualFunc(due, recipients, func(d, r entitlement) bool { return d.ID == r.ID && d.levelAfterRotation() == r.Given }) {
 		return nil, errConcurrentChange
 	}
-	return recipients, k.store(ctx, op, head, p.next, p.in.Envelopes)
+	if err := k.store(ctx, op, head, p.next, p.in.Envelopes); err != nil {
+		return nil, err
+	}
+	return recipients, nil
 }

@@ -2,8 +2,8 @@ package keyring
 
 import (
 	"bytes"
-	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/google/uuid"
 
@@ -15,17 +15,25 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
+// enrolmentOf returns nil where the caller has not enrolled.
 func enrolmentOf(ctx context.Context, op *manage.Op) (*keyringapi.Enrolment, error) {
-	return postgres.One[keyringapi.Enrolment](ctx, op.Tx,
+	e, err := postgres.One[keyringapi.Enrolment](ctx, op.Tx,
 		`select public_keys, wrapped_seed, signature from postern.keyring_enrolments where user_id = $1`, op.SubjectID())
+	if err != nil {
+		return nil, fmt.Errorf("reading the enrolment: %w", err)
+	}
+	return e, nil
 }
 
 // Enrolment returns the caller's own, also to their personal key, and nobody else's, since it lets passphrases be guessed.
 func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.Enrolment, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, _ *keyring) (keyringapi.Enrolment, error) {
 		e, err := enrolmentOf(ctx, op)
+		if err != nil {
+			return keyringapi.Enrolment{}, err
+		}
 		if e == nil {
-			return keyringapi.Enrolment{}, cmp.Or(err, problem.New(problem.NotFound, "the caller has not enrolled: run `postern keyring enrol`"))
+			return keyringapi.Enrolment{}, problem.New(problem.NotFound, "the caller has not enrolled: run `postern keyring enrol`")
 		}
 		return *e, nil
 	}))
@@ -33,22 +41,23 @@ func (s *Service) Enrolment(ctx context.Context, c *manage.Caller, business dire
 
 // Enrol stores the caller's public keys and wrapped seed. New keys wait for the admin's confirmation.
 func (s *Service) Enrol(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.EnrolRequest) (keyringapi.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Status, error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (none keyringapi.Status, _ error) {
 		before, err := enrolmentOf(ctx, op)
-		switch {
-		case err != nil:
-		case op.UserID() == "":
-			err = problem.New(problem.Forbidden, "a person enrols with their own token, not with a key")
-		case before != nil && !in.Replace && !bytes.Equal(before.PublicKeys, in.PublicKeys):
-			err = problem.New(problem.Conflict, "the caller has enrolled already: replace that only if the passphrase is lost")
-		default:
-			err = k.storeEnrolment(ctx, op, in.Enrolment)
-		}
-		if err == nil {
-			err = s.reconcile(ctx, op, op.UserID())
-		}
 		if err != nil {
-			return keyringapi.Status{}, err
+			return none, err
+		}
+		if op.UserID() == "" {
+			return none, problem.New(problem.Forbidden, "a person enrols with their own token, not with a key")
+		}
+		changesKeys := before != nil && !bytes.Equal(before.PublicKeys, in.PublicKeys)
+		if changesKeys && !in.Replace {
+			return none, problem.New(problem.Conflict, "the caller has enrolled already: replace that only if the passphrase is lost")
+		}
+		if err := k.storeEnrolment(ctx, op, in.Enrolment); err != nil {
+			return none, err
+		}
+		if err := s.reconcile(ctx, op, op.UserID()); err != nil {
+			return none, err
 		}
 		return status(ctx, op)
 	}))
@@ -63,7 +72,7 @@ func (k *keyring) storeEnrolment(ctx context.Context, op *manage.Op, e keyringap
 		on conflict (business_id, user_id) do update set public_keys = $3, wrapped_seed = $4, signature = $5`,
 		k.BusinessID, op.UserID(), e.PublicKeys, e.WrappedSeed, e.Signature)
 	if err != nil {
-		return err
+		return fmt.Errorf("storing the enrolment: %w", err)
 	}
 	return op.Record(ctx, audit.KeyringEnrolled, audit.Member, op.UserID(), audit.Details{})
 }

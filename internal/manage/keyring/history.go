@@ -2,6 +2,7 @@ package keyring
 
 import (
 	"context"
+	"fmt"
 
 	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/directory"
@@ -11,13 +12,20 @@ import (
 )
 
 // The outcomes that are stored. A superseded rotation found its work done by another.
-const succeeded, failed, superseded = "succeeded", "failed", "superseded"
+const (
+	succeeded  = "succeeded"
+	failed     = "failed"
+	superseded = "superseded"
+)
 
 func logOutcome(ctx context.Context, tx *postgres.Tx, r *keyringapi.Rotation) error {
 	_, err := tx.Exec(ctx, `
 		insert into postern.keyring_outcomes values ($1, $2, $3, $4, $5, $6, $7, coalesce($8::uuid[], '{}'), coalesce($9::uuid[], '{}'))`,
 		tx.BusinessID(), r.ID, r.Outcome, r.Error, r.DurationMS, r.NewKeyID, r.Version, r.Affected, r.Revoked)
-	return err
+	if err != nil {
+		return fmt.Errorf("logging the rotation's outcome: %w", err)
+	}
+	return nil
 }
 
 // rotations is the log as it stands at $1. No call or job lasts two minutes, so a start that old with no end was cut off.
@@ -38,7 +46,10 @@ func (s *Service) History(ctx context.Context, c *manage.Caller, business direct
 		}
 		found, err := postgres.All[keyringapi.Rotation](ctx, op.Tx,
 			`select * from `+rotations+`where $2::uuid is null or id < $2 order by id desc limit $3`, op.Now, before, request.Fetch())
-		return page.Of(request, found, func(r *keyringapi.Rotation) string { return r.ID }), err
+		if err != nil {
+			return page.Page[keyringapi.Rotation]{}, fmt.Errorf("reading the rotations: %w", err)
+		}
+		return page.Of(request, found, func(r *keyringapi.Rotation) string { return r.ID }), nil
 	})
 }
 
@@ -51,6 +62,9 @@ func (s *Service) Statistics(ctx context.Context, c *manage.Caller, business dir
 				(select count(*) from `+rotations+`where outcome in ('failed', 'interrupted')),
 				(select coalesce(jsonb_object_agg(reason, n), '{}') from (select reason, count(*) as n from done group by 1) counts)
 			from done`, op.Now).Scan(&t.Succeeded, &t.LastRotatedAt, &t.MeanDurationMS, &t.Failed, &t.ByReason)
-		return t, err
+		if err != nil {
+			return keyringapi.Statistics{}, fmt.Errorf("summing up the rotations: %w", err)
+		}
+		return t, nil
 	})
 }

@@ -1,12 +1,12 @@
-// Package keyring serves businesses' keyrings. A managed one it holds and uses.
-// Of a private one it only stores, checks and orders what clients have made.
+// Package keyring serves businesses' keyrings. The server holds and uses the keys of a managed keyring.
+// For a private one it only stores, checks and orders what clients have signed.
 // All the cryptography is client/keyring's.
 package keyring
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/google/uuid"
@@ -30,7 +30,7 @@ const (
 	maxCachedRings = 1000
 )
 
-// Config is what a [Service] is made of.
+// Config holds the dependencies of a [Service].
 type Config struct {
 	Gate    *manage.Gate
 	DB      *postgres.DB
@@ -64,7 +64,7 @@ var (
 
 	seedColumn = fieldcrypt.Column{Table: "keyrings", Key: "business_id", Column: "sealed_seed"}
 
-	// EncryptedColumns lists the package's sealed columns.
+	// EncryptedColumns lists the package's encrypted columns.
 	EncryptedColumns = []fieldcrypt.Column{seedColumn}
 )
 
@@ -85,18 +85,25 @@ type keyring struct {
 
 // find returns nil where the business has no keyring.
 func find(ctx context.Context, op *manage.Op) (*keyring, error) {
-	return postgres.One[keyring](ctx, op.Tx, `
+	k, err := postgres.One[keyring](ctx, op.Tx, `
 		select business_id, mode, namespace, levels, seq, version, min_version, key_id, sealed_seed, rotate_every_days, rotated_at,
 			coalesce(recorded.role_levels, k.role_levels) as role_levels, restored
 		from postern.keyrings k left join postern.role_key_levels recorded using (levels)`)
+	if err != nil {
+		return nil, fmt.Errorf("reading the keyring: %w", err)
+	}
+	return k, nil
 }
 
-// load is find for a call that needs a keyring, of one mode if that is given.
+// load is find for a call that needs a keyring, and unless the mode is eitherMode, one of that mode.
 func load(ctx context.Context, op *manage.Op, mode keyringapi.Mode) (*keyring, error) {
 	k, err := find(ctx, op)
+	if err != nil {
+		return nil, err
+	}
 	switch {
 	case k == nil:
-		return nil, cmp.Or(err, problem.New(problem.NotFound, "the business has no keyring: create one first"))
+		return nil, problem.New(problem.NotFound, "the business has no keyring: create one first")
 	case mode == keyringapi.Managed && k.Mode != mode:
 		return nil, problem.New(problem.Conflict, "the keyring is private, so the server has no keys: use `postern keyring` or the Go client")
 	case mode == keyringapi.Private && k.Mode != mode:
@@ -107,19 +114,27 @@ func load(ctx context.Context, op *manage.Op, mode keyringapi.Mode) (*keyring, e
 
 const eitherMode keyringapi.Mode = ""
 
-// withKeyring wraps a call's work on a keyring.
+// withKeyring loads the keyring for a call that the gate has let in.
 func withKeyring[T any](ctx context.Context, mode keyringapi.Mode, fn func(*manage.Op, *keyring) (T, error)) func(*manage.Op) (T, error) {
-	return func(op *manage.Op) (result T, err error) {
+	return func(op *manage.Op) (none T, _ error) {
 		k, err := load(ctx, op, mode)
 		if err != nil {
-			return result, err
+			return none, err
 		}
-		result, err = fn(op, k)
-		return result, asProblem(err)
+		result, err := fn(op, k)
+		if err != nil {
+			return none, asProblem(err)
+		}
+		return result, nil
 	}
 }
 
-// asProblem words the format's errors that are the caller's doing.
+// recordEvent writes an audit entry about the keyring.
+func recordEvent(ctx context.Context, op *manage.Op, action audit.Action, details audit.Details) error {
+	return op.Record(ctx, action, audit.Keyring, string(op.BusinessID()), details)
+}
+
+// asProblem turns the errors of client/keyring that are the caller's doing into problems.
 func asProblem(err error) error {
 	switch {
 	case errors.Is(err, keyringapi.ErrCiphertext), errors.Is(err, keyringapi.ErrVersion):
@@ -130,44 +145,47 @@ func asProblem(err error) error {
 	return err
 }
 
-// Status describes the keyring, and the caller's place in it.
+// Status describes the keyring, and the state of the caller's keys.
 func (s *Service) Status(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.Status, error) {
 	return manage.Read(ctx, s.Gate, c, business, MaySee, withKeyring(ctx, eitherMode, func(op *manage.Op, _ *keyring) (keyringapi.Status, error) {
 		return status(ctx, op)
 	}))
 }
 
+// status reads the keyring again, so that it shows what the call has changed.
 func status(ctx context.Context, op *manage.Op) (keyringapi.Status, error) {
 	k, err := load(ctx, op, eitherMode)
 	if err != nil {
 		return keyringapi.Status{}, err
 	}
-	everyone, err := k.entitlements(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op)
 	if err != nil {
 		return keyringapi.Status{}, err
 	}
-	owed, err := k.rotationDue(ctx, op, everyone)
+	due, err := k.rotationDue(ctx, op, everyone)
+	if err != nil {
+		return keyringapi.Status{}, err
+	}
 	caller := everyone.find(op.SubjectID())
 	return keyringapi.Status{
 		Mode: k.Mode, Namespace: k.Namespace, Levels: k.Levels, Version: k.Version, MinVersion: k.MinVersion,
-		RotationRequired: owed != "", RotatedAt: k.RotatedAt, RotateEveryDays: k.RotateEveryDays,
+		RotationRequired: due != "", RotatedAt: k.RotatedAt, RotateEveryDays: k.RotateEveryDays,
 		Level: k.levelName(caller.entitled), Standing: caller.keyStatus(k), NeedsRefresh: caller.needsRefresh(k),
-	}, err
+	}, nil
 }
 
 // SetSchedule sets how often the keyring is rotated.
 func (s *Service) SetSchedule(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.Schedule) (keyringapi.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, eitherMode, func(op *manage.Op, _ *keyring) (_ keyringapi.Status, err error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, eitherMode, func(op *manage.Op, _ *keyring) (keyringapi.Status, error) {
 		if in.RotateEveryDays > 0 {
-			err = op.RequireFeature(ctx, pack.FeatureKeyRotation)
+			if err := op.RequireFeature(ctx, pack.FeatureKeyRotation); err != nil {
+				return keyringapi.Status{}, err
+			}
 		}
-		if err == nil {
-			_, err = op.Exec(ctx, `update postern.keyrings set rotate_every_days = $1`, in.RotateEveryDays)
+		if _, err := op.Exec(ctx, `update postern.keyrings set rotate_every_days = $1`, in.RotateEveryDays); err != nil {
+			return keyringapi.Status{}, fmt.Errorf("storing the schedule: %w", err)
 		}
-		if err == nil {
-			err = op.Record(ctx, audit.KeyringScheduled, audit.Keyring, string(op.BusinessID()), audit.Details{Days: in.RotateEveryDays})
-		}
-		if err != nil {
+		if err := recordEvent(ctx, op, audit.KeyringScheduled, audit.Details{Days: in.RotateEveryDays}); err != nil {
 			return keyringapi.Status{}, err
 		}
 		return status(ctx, op)

@@ -2,21 +2,22 @@ package keyring
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/postern/postern/internal/manage"
 )
 
-// isLastAdmin reports whether a holder has the master key, and no active admin does.
+// isLastAdmin reports whether a member has the master key, and no active admin does.
 func (k *keyring) isLastAdmin(ctx context.Context, op *manage.Op, e entitlement) (bool, error) {
-	if e.Given != 0 {
+	if e.Given != adminLevel {
 		return false, nil
 	}
-	everyone, err := k.entitlements(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op)
 	if err != nil {
 		return false, err
 	}
-	return !slices.ContainsFunc(everyone, func(other entitlement) bool { return other.levelAfterRotation() == 0 }), nil
+	return !slices.ContainsFunc(everyone, func(other entitlement) bool { return other.levelAfterRotation() == adminLevel }), nil
 }
 
 // mustHandOver reports whether a former admin is the last who can sign, and so must pass that on.
@@ -40,16 +41,23 @@ func (k *keyring) cleanUpRemovedAdmin(ctx context.Context, op *manage.Op, e enti
 		return nil
 	}
 	if k.hasReturned(op, e) {
-		_, err := op.Exec(ctx, `update postern.keyring_holders set removed_role = null where holder_id = $1`, e.ID)
-		return err
+		if _, err := op.Exec(ctx, `update postern.keyring_holders set removed_role = null where holder_id = $1`, e.ID); err != nil {
+			return fmt.Errorf("recording an admin's return: %w", err)
+		}
+		return nil
 	}
 	if e.isMember() {
 		return nil
 	}
-	last, err := k.isLastAdmin(ctx, op, e)
-	if err != nil || last {
+	isLast, err := k.isLastAdmin(ctx, op, e)
+	if err != nil {
 		return err
 	}
-	_, err = op.Exec(ctx, `delete from postern.keyring_enrolments where user_id = $1`, e.ID)
-	return err
+	if isLast {
+		return nil
+	}
+	if _, err := op.Exec(ctx, `delete from postern.keyring_enrolments where user_id = $1`, e.ID); err != nil {
+		return fmt.Errorf("deleting a removed admin's enrolment: %w", err)
+	}
+	return nil
 }

@@ -40,7 +40,7 @@ func (k *keyring) formerLevel(pk *pack.Pack, role string) int {
 	}
 	named := pk.KeyLevelOf(role)
 	if role == pk.OwnerRole && named == pk.KeyLevelOrder()[0] {
-		return 0
+		return adminLevel
 	}
 	var peers []int
 	for peer, level := range k.RoleLevels {

@@ -25,8 +25,8 @@ type ringCacheKey struct {
 // ring opens the keeper's envelope as any client would. Whoever can write to
 // the database, but lacks the data key, thus cannot slip in keys of their own.
 func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*keyringapi.Ring, error) {
-	name := ringCacheKey{k.BusinessID, k.KeyID, k.Seq, k.MinVersion}
-	if ring, ok := s.rings.GetIfPresent(name); ok {
+	cacheKey := ringCacheKey{k.BusinessID, k.KeyID, k.Seq, k.MinVersion}
+	if ring, ok := s.rings.GetIfPresent(cacheKey); ok {
 		return ring, nil
 	}
 	seed, err := seedColumn.Decrypt(s.Keys, op.Tx, string(op.BusinessID()), k.SealedSeed)
@@ -39,24 +39,49 @@ func (s *Service) ring(ctx context.Context, op *manage.Op, k *keyring) (*keyring
 	}
 	// A rotation may have committed since k was read. The envelope says how far to read.
 	envelope, err := envelopeOf(ctx, op, keyringapi.KeeperID.String())
-	log := keyringapi.Log{Business: k.BusinessID}
-	for seq := uint32(0); seq < envelope.Seq && err == nil; {
-		var records [][]byte
-		if records, err = recordsAfter(ctx, op, seq); len(records) == 0 {
-			return nil, cmp.Or(err, errors.New("the keyring's log ends too soon"))
-		}
-		for i := 0; i < len(records) && seq < envelope.Seq && err == nil; i, seq = i+1, seq+1 {
-			err = log.Append(records[i])
-		}
+	if err != nil {
+		return nil, err
 	}
-	if err != nil || log.Head == nil {
-		return nil, cmp.Or(err, errors.New("the keyring has no log"))
+	log, err := k.verifiedLog(ctx, op, envelope.Seq)
+	if err != nil {
+		return nil, err
 	}
 	ring, err := log.Open(keeper, envelope.Envelope)
-	if err == nil && envelope.Seq == k.Seq {
-		s.rings.Set(name, ring)
+	if err != nil {
+		return nil, err
 	}
-	return ring, err
+	if envelope.Seq == k.Seq {
+		s.rings.Set(cacheKey, ring)
+	}
+	return ring, nil
+}
+
+// verifiedLog reads the log from its first record up to one, and verifies each.
+func (k *keyring) verifiedLog(ctx context.Context, op *manage.Op, lastSeq uint32) (*keyringapi.Log, error) {
+	log := &keyringapi.Log{Business: k.BusinessID}
+	var seq uint32
+	for seq < lastSeq {
+		records, err := recordsAfter(ctx, op, seq)
+		if err != nil {
+			return nil, err
+		}
+		if len(records) == 0 {
+			return nil, errors.New("the keyring's log ends too soon")
+		}
+		for _, record := range records {
+			if seq == lastSeq {
+				break
+			}
+			if err := log.Append(record); err != nil {
+				return nil, err
+			}
+			seq++
+		}
+	}
+	if log.Head == nil {
+		return nil, errors.New("the keyring has no log")
+	}
+	return log, nil
 }
 
 // key is a level's key for a caller who is entitled to it as the database stands now, whatever any cache says.
@@ -67,37 +92,54 @@ func (s *Service) key(ctx context.Context, op *manage.Op, k *keyring, level stri
 	}
 	// After the ring, so that a version made on the caller's removal is never paired with their old right.
 	caller, err := k.entitlementOf(ctx, op, op.SubjectID())
-	switch i := slices.Index(k.Levels, level); {
-	case err != nil:
-		return keyringapi.Key{}, caller, err
-	case i < 0:
-		return keyringapi.Key{}, caller, problem.New(problem.BadRequest, "the keyring has no level %.64q: it has %q", level, k.Levels)
-	case i < caller.entitled:
-		return keyringapi.Key{}, caller, problem.New(problem.Forbidden, "the level %s is above the caller's, which is %s", level, cmp.Or(k.levelName(caller.entitled), "none"))
+	if err != nil {
+		return keyringapi.Key{}, entitlement{}, err
+	}
+	if err := k.requireLevel(caller, level); err != nil {
+		return keyringapi.Key{}, entitlement{}, err
 	}
 	key, err := ring.Key(level, version)
-	return key, caller, err
+	if err != nil {
+		return keyringapi.Key{}, entitlement{}, err
+	}
+	return key, caller, nil
 }
 
-// Derive hands out a key, sealed to the caller's. It is a write, so that no key leaves without the debt of a rotation being noted.
+// requireLevel fails unless the caller is entitled to the named level or a higher one.
+func (k *keyring) requireLevel(caller entitlement, name string) error {
+	level := slices.Index(k.Levels, name)
+	if level < 0 {
+		return problem.New(problem.BadRequest, "the keyring has no level %.64q: it has %q", name, k.Levels)
+	}
+	if level < caller.entitled {
+		return problem.New(problem.Forbidden, "the level %s is above the caller's, which is %s", name, cmp.Or(k.levelName(caller.entitled), "none"))
+	}
+	return nil
+}
+
+// Derive hands out a key, sealed to the caller's public key.
+// It is a write, so that no key leaves without a record of who has it. Losing the level then makes a rotation due.
 func (s *Service) Derive(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.DeriveRequest) (keyringapi.Derived, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (d keyringapi.Derived, err error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (none keyringapi.Derived, _ error) {
 		key, caller, err := s.key(ctx, op, k, in.Level, in.Version)
 		if err != nil {
-			return d, err
+			return none, err
 		}
 		defer key.Wipe()
-		if d.SealedKey, err = key.SealTo(in.PublicKey); err != nil {
-			return d, problem.New(problem.BadRequest, "public_key: %v", err)
+		sealed, err := key.SealTo(in.PublicKey)
+		if err != nil {
+			return none, problem.New(problem.BadRequest, "public_key: %v", err)
 		}
-		// A personal key counts beside its member, so that revoking it owes a rotation too.
+		// A personal key counts beside its member, so that revoking it makes a rotation due too.
 		for _, id := range slices.Compact([]string{caller.ID, op.Actor().ID}) {
 			if err := recordGivenLevel(ctx, op, id, caller.entitled, key.Version); err != nil {
-				return d, err
+				return none, err
 			}
 		}
-		d.Level, d.Version = key.Level, key.Version
-		return d, op.Record(ctx, audit.KeyringDerived, audit.Keyring, string(op.BusinessID()), audit.Details{Name: key.Level, Version: key.Version})
+		if err := recordEvent(ctx, op, audit.KeyringDerived, audit.Details{Name: key.Level, Version: key.Version}); err != nil {
+			return none, err
+		}
+		return keyringapi.Derived{Level: key.Level, Version: key.Version, SealedKey: sealed}, nil
 	}))
 }
 
@@ -151,22 +193,29 @@ func (s *Service) encrypt(ctx context.Context, op *manage.Op, k *keyring, in Enc
 func (s *Service) Decrypt(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in DecryptRequest) (DecryptResult, error) {
 	return manage.Read(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (DecryptResult, error) {
 		opened, err := s.decrypt(ctx, op, k, in)
-		return DecryptResult{opened.Plaintext}, err
+		if err != nil {
+			return DecryptResult{}, err
+		}
+		return DecryptResult{opened.Plaintext}, nil
 	}))
 }
 
-func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in DecryptRequest) (opened EncryptRequest, err error) {
+// decrypt returns the request that would encrypt the same plaintext again.
+func (s *Service) decrypt(ctx context.Context, op *manage.Op, k *keyring, in DecryptRequest) (EncryptRequest, error) {
 	level, version, err := keyringapi.Inspect(in.Ciphertext)
 	if err != nil {
-		return opened, err
+		return EncryptRequest{}, err
 	}
 	key, _, err := s.key(ctx, op, k, level, version)
 	if err != nil {
-		return opened, err
+		return EncryptRequest{}, err
 	}
 	defer key.Wipe()
 	plaintext, err := key.Decrypt(in.Ciphertext, in.Context)
-	return EncryptRequest{level, plaintext, in.Context}, err
+	if err != nil {
+		return EncryptRequest{}, err
+	}
+	return EncryptRequest{Level: level, Plaintext: plaintext, Context: in.Context}, nil
 }
 
 // Rewrap moves a ciphertext to the latest version without showing what it holds.
@@ -183,15 +232,18 @@ func (s *Service) Rewrap(ctx context.Context, c *manage.Caller, business directo
 
 // RaiseMinimum shuts off the versions below one, for good.
 func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in keyringapi.SetMinVersionRequest) (keyringapi.Status, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (_ keyringapi.Status, err error) {
+	return manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, keyringapi.Managed, func(op *manage.Op, k *keyring) (keyringapi.Status, error) {
 		if in.MinVersion < k.MinVersion || in.MinVersion > k.Version {
 			return keyringapi.Status{}, problem.New(problem.BadRequest, "min_version can only rise: it is %d, and the latest version is %d", k.MinVersion, k.Version)
 		}
-		if in.MinVersion > k.MinVersion {
-			err = s.change(ctx, op, k, func(r *keyringapi.Ring) (keyringapi.Change, error) { return r.RaiseMinimum(in.MinVersion) })
-			err = cmp.Or(err, recordMinVersion(ctx, op, k))
+		if in.MinVersion == k.MinVersion {
+			return status(ctx, op)
 		}
-		if err != nil {
+		raise := func(r *keyringapi.Ring) (keyringapi.Change, error) { return r.RaiseMinimum(in.MinVersion) }
+		if err := s.change(ctx, op, k, raise); err != nil {
+			return keyringapi.Status{}, err
+		}
+		if err := recordMinVersion(ctx, op, k); err != nil {
 			return keyringapi.Status{}, err
 		}
 		return status(ctx, op)
@@ -199,7 +251,7 @@ func (s *Service) RaiseMinimum(ctx context.Context, c *manage.Caller, business d
 }
 
 func recordMinVersion(ctx context.Context, op *manage.Op, k *keyring) error {
-	return op.Record(ctx, audit.KeyringMinimumRaised, audit.Keyring, string(op.BusinessID()), audit.Details{Version: k.MinVersion})
+	return recordEvent(ctx, op, audit.KeyringMinimumRaised, audit.Details{Version: k.MinVersion})
 }
 
 // change has the keeper sign the next record, and stores it.

@@ -2,6 +2,7 @@ package keyring
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -12,17 +13,20 @@ import (
 
 const measureEvery = 10 * time.Second
 
-// setRotationDue keeps the time since which a rotation of one version has been owed. It serves only the metrics.
-func setRotationDue(ctx context.Context, op *manage.Op, version uint32, owed bool) error {
+// setRotationDue keeps the time since which a rotation of one version has been due. It serves only the metrics.
+func setRotationDue(ctx context.Context, op *manage.Op, version uint32, due bool) error {
 	_, err := op.Exec(ctx, `update postern.keyrings set owed_since = case when $2 then $3::timestamptz end
-		where version = $1 and (owed_since is not null) <> $2`, version, owed, op.Now)
-	return err
+		where version = $1 and (owed_since is not null) <> $2`, version, due, op.Now)
+	if err != nil {
+		return fmt.Errorf("storing since when a rotation is due: %w", err)
+	}
+	return nil
 }
 
-// Measure registers the metrics of rotations that are owed, and returns the loop that keeps them.
+// Measure registers the metrics of rotations that are due, and returns the loop that keeps them.
 func (s *Service) Measure(metrics prometheus.Registerer, now func() time.Time) func(context.Context) {
 	with := promauto.With(metrics)
-	owing := with.NewGauge(prometheus.GaugeOpts{Name: "postern_keyring_rotations_owed", Help: "Keyrings that wait for a rotation."})
+	waiting := with.NewGauge(prometheus.GaugeOpts{Name: "postern_keyring_rotations_owed", Help: "Keyrings that wait for a rotation."})
 	longest := with.NewGauge(prometheus.GaugeOpts{Name: "postern_keyring_rotation_owed_seconds", Help: "How long the first of them has waited."})
 	measure := func(ctx context.Context) {
 		ctx, cancel := context.WithTimeout(ctx, measureEvery)
@@ -31,7 +35,8 @@ func (s *Service) Measure(metrics prometheus.Registerer, now func() time.Time) f
 		if err != nil {
 			return // The last figures stand. An outage has its own alert.
 		}
-		if owing.Set(float64(count)); since == nil {
+		waiting.Set(float64(count))
+		if since == nil {
 			longest.Set(0)
 		} else {
 			longest.Set(now().Sub(*since).Seconds())

@@ -1,7 +1,6 @@
 package keyring
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/google/uuid"
@@ -24,11 +23,14 @@ var (
 func (s *Service) PendingState(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (keyringapi.PendingState, error) {
 	required := MaySee
 	required.NoOperators = true
-	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (keyringapi.PendingState, error) {
+	return manage.Read(ctx, s.Gate, c, business, required, func(op *manage.Op) (none keyringapi.PendingState, _ error) {
 		state := keyringapi.PendingState{UserID: uuid.MustParse(op.SubjectID()), Levels: op.Pack.KeyLevelOrder(), Reductions: []keyringapi.RosterChange{}}
 		k, err := find(ctx, op)
+		if err != nil {
+			return none, err
+		}
 		if k == nil {
-			return state, err
+			return state, nil
 		}
 		state.Levels = k.Levels
 		if k.Mode == keyringapi.Managed {
@@ -36,85 +38,121 @@ func (s *Service) PendingState(ctx context.Context, c *manage.Caller, business d
 		}
 		manages, err := op.May(ctx, pack.KeyringManage)
 		if err != nil {
-			return state, err
+			return none, err
 		}
 		caller, err := k.entitlementOf(ctx, op, op.SubjectID())
 		if err != nil {
-			return state, err
+			return none, err
 		}
 		// A demoted admin is told too, so that they can see that they are the last who can sign.
-		if !manages && caller.Given != 0 {
+		if !manages && caller.Given != adminLevel {
 			return state, nil
 		}
 		state.NewRecoveryCode = k.Restored
-		everyone, err := k.entitlements(ctx, op, nil)
+		everyone, err := k.entitlements(ctx, op)
+		if err != nil {
+			return none, err
+		}
 		for _, e := range everyone {
-			if e.levelAfterRotation() > e.Given {
+			if e.hasTooMuch() {
 				state.Reductions = append(state.Reductions, keyringapi.RosterChange{UserID: uuid.MustParse(e.ID), Level: k.levelName(e.levelAfterRotation())})
 			}
 		}
-		return state, err
+		return state, nil
 	})
 }
 
-// Members lists the business's members with their standing.
+// Members lists the business's members with the state of their keys.
 func (s *Service) Members(ctx context.Context, c *manage.Caller, business directory.BusinessRef, request page.Request) (page.Page[keyringapi.Keyholder], error) {
 	type keyholders = page.Page[keyringapi.Keyholder]
 	return manage.Read(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, eitherMode, func(op *manage.Op, k *keyring) (keyholders, error) {
-		after, badCursor := request.AfterID()
-		everyone, err := k.entitlements(ctx, op, nil)
+		after, err := request.AfterID()
+		if err != nil {
+			return keyholders{}, err
+		}
+		everyone, err := k.entitlements(ctx, op)
+		if err != nil {
+			return keyholders{}, err
+		}
 		var members []keyringapi.Keyholder
 		for _, e := range everyone {
-			if e.isMember() && (after == nil || e.ID > *after) && len(members) < request.Fetch() {
+			pastCursor := after == nil || e.ID > *after
+			if e.isMember() && pastCursor && len(members) < request.Fetch() {
 				members = append(members, keyringapi.Keyholder{
 					UserID: uuid.MustParse(e.ID), Email: e.Email, Level: k.levelName(e.entitled),
 					Standing: e.keyStatus(k), NeedsRefresh: e.needsRefresh(k), PublicKeys: e.Enrolled,
 				})
 			}
 		}
-		return page.Of(request, members, func(m *keyringapi.Keyholder) string { return m.UserID.String() }), cmp.Or(badCursor, err)
+		return page.Of(request, members, func(m *keyringapi.Keyholder) string { return m.UserID.String() }), nil
 	}))
 }
 
 // Envelope returns the caller's, or to an admin the recovery code's.
 func (s *Service) Envelope(ctx context.Context, c *manage.Caller, business directory.BusinessRef, recovery bool) (keyringapi.Envelope, error) {
-	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (e keyringapi.Envelope, err error) {
+	return manage.Write(ctx, s.Gate, c, business, mayUse, withKeyring(ctx, keyringapi.Private, func(op *manage.Op, k *keyring) (keyringapi.Envelope, error) {
 		caller, err := k.entitlementOf(ctx, op, op.SubjectID())
 		if err != nil {
-			return e, err
+			return keyringapi.Envelope{}, err
 		}
-		id, fetched := caller.ID, audit.Details{Version: k.Version}
 		if recovery {
-			id, fetched.Name, err = keyringapi.RecoveryID.String(), "recovery", requireAdmin(ctx, op, k, caller)
-		} else if err = k.checkEnvelope(ctx, op, caller); err == nil {
-			err = recordGivenLevel(ctx, op, caller.ID, caller.Given, k.Version)
+			return k.recoveryEnvelope(ctx, op, caller)
 		}
-		if err == nil && (recovery || caller.FetchedVersion < k.Version) {
-			err = op.Record(ctx, audit.KeyringFetched, audit.Keyring, string(op.BusinessID()), fetched)
-		}
-		if err != nil {
-			return e, err
-		}
-		return envelopeOf(ctx, op, id)
+		return k.ownEnvelope(ctx, op, caller)
 	}))
 }
 
-// checkEnvelope withholds one that opens more than its holder may now have.
+// recoveryEnvelope audits every fetch.
+func (k *keyring) recoveryEnvelope(ctx context.Context, op *manage.Op, caller entitlement) (keyringapi.Envelope, error) {
+	if err := requireAdmin(ctx, op, k, caller); err != nil {
+		return keyringapi.Envelope{}, err
+	}
+	if err := recordEvent(ctx, op, audit.KeyringFetched, audit.Details{Name: "recovery", Version: k.Version}); err != nil {
+		return keyringapi.Envelope{}, err
+	}
+	return envelopeOf(ctx, op, keyringapi.RecoveryID.String())
+}
+
+// ownEnvelope audits the first fetch of each version.
+func (k *keyring) ownEnvelope(ctx context.Context, op *manage.Op, caller entitlement) (keyringapi.Envelope, error) {
+	if err := k.checkEnvelope(ctx, op, caller); err != nil {
+		return keyringapi.Envelope{}, err
+	}
+	if err := recordGivenLevel(ctx, op, caller.ID, caller.Given, k.Version); err != nil {
+		return keyringapi.Envelope{}, err
+	}
+	if caller.FetchedVersion < k.Version {
+		if err := recordEvent(ctx, op, audit.KeyringFetched, audit.Details{Version: k.Version}); err != nil {
+			return keyringapi.Envelope{}, err
+		}
+	}
+	return envelopeOf(ctx, op, caller.ID)
+}
+
+// checkEnvelope withholds an envelope that opens more than the caller may now have.
 func (k *keyring) checkEnvelope(ctx context.Context, op *manage.Op, caller entitlement) error {
-	if caller.Given == noLevel || caller.levelAfterRotation() == noLevel {
+	if caller.levelAfterRotation() == noLevel {
 		return problem.New(problem.Forbidden, "the caller is awaiting keys: the keyring's admin must confirm them")
-	} else if caller.levelAfterRotation() == caller.Given {
+	}
+	if !caller.hasTooMuch() {
 		return nil
 	}
-	if must, err := k.mustHandOver(ctx, op, caller); err != nil || must {
+	handsOver, err := k.mustHandOver(ctx, op, caller)
+	if err != nil {
 		return err
 	}
-	return problem.New(problem.Forbidden, "the caller's level was lowered: they get keys again once the keyring's admin rotates")
+	if !handsOver {
+		return problem.New(problem.Forbidden, "the caller's level was lowered: they get keys again once the keyring's admin rotates")
+	}
+	return nil
 }
 
 func requireAdmin(ctx context.Context, op *manage.Op, k *keyring, caller entitlement) error {
-	if err := op.Require(ctx, pack.KeyringManage); err != nil || caller.entitled == 0 {
+	if err := op.Require(ctx, pack.KeyringManage); err != nil {
 		return err
 	}
-	return problem.New(problem.Forbidden, "this takes a role of the level %s", k.Levels[0])
+	if caller.entitled != adminLevel {
+		return problem.New(problem.Forbidden, "this takes a role of the level %s", k.Levels[adminLevel])
+	}
+	return nil
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 )
 
-// NoteRestore makes every keyring owe a rotation, and counts them. A restored database cannot know which of
+// NoteRestore makes a rotation due for every keyring, and counts them. A restored database cannot know which of
 // its keys and recovery codes were replaced after the backup, so it trusts none of them.
 func (s *Service) NoteRestore(ctx context.Context) (int, error) {
 	businesses, err := s.DB.BusinessesWithKeyrings(ctx)
@@ -20,7 +20,7 @@ func (s *Service) NoteRestore(ctx context.Context) (int, error) {
 		return 0, fmt.Errorf("listing the keyrings: %w", err)
 	}
 	var noted int
-	var faults []error
+	var faults []error // One keyring's failure must not leave the others trusted.
 	for _, business := range businesses {
 		_, err := manage.Write(ctx, s.Gate, manage.System(), directory.RefTo(business), manage.Requirement{NoPolicy: true}, func(op *manage.Op) (manage.Done, error) {
 			return manage.Done{}, s.markRestored(ctx, op)
@@ -37,12 +37,12 @@ func (s *Service) NoteRestore(ctx context.Context) (int, error) {
 func (s *Service) markRestored(ctx context.Context, op *manage.Op) error {
 	var version uint32
 	if err := op.QueryRow(ctx, `update postern.keyrings set restored = true returning version`).Scan(&version); err != nil {
-		return err
+		return fmt.Errorf("marking it as restored: %w", err)
 	}
 	if err := s.checkJob.Enqueue(ctx, op.Tx, op.BusinessID()); err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.KeyringRestored, audit.Keyring, string(op.BusinessID()), audit.Details{Version: version})
+	return recordEvent(ctx, op, audit.KeyringRestored, audit.Details{Version: version})
 }
 
 // keepsRecoveryCode reports whether a record leaves the same code in force. A managed keyring has none.

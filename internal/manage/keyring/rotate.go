@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -30,7 +29,7 @@ type rotation interface {
 	apply(context.Context, *manage.Op, *keyring, entitlements) (entitlements, error)
 }
 
-// managedRotation is the keeper's. With no cause given, it happens only if one is owed.
+// managedRotation is the server's own. With no cause given, it happens only if one is due.
 type managedRotation struct {
 	s     *Service
 	given *keyringapi.Cause
@@ -42,18 +41,25 @@ func (m managedRotation) cause(ctx context.Context, op *manage.Op, k *keyring) (
 	if m.given != nil {
 		return m.given, nil
 	}
-	everyone, err := k.entitlements(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op)
 	if err != nil {
 		return nil, err
 	}
-	if reason, err := k.rotationDue(ctx, op, everyone); err != nil || reason != "" {
-		return &keyringapi.Cause{Reason: reason}, err
+	reason, err := k.rotationDue(ctx, op, everyone)
+	if err != nil {
+		return nil, err
 	}
-	return nil, nil
+	if reason == "" {
+		return nil, nil
+	}
+	return &keyringapi.Cause{Reason: reason}, nil
 }
 
 func (m managedRotation) apply(ctx context.Context, op *manage.Op, k *keyring, everyone entitlements) (entitlements, error) {
-	return everyone.afterManagedRotation(), m.s.change(ctx, op, k, (*keyringapi.Ring).RotateManaged)
+	if err := m.s.change(ctx, op, k, (*keyringapi.Ring).RotateManaged); err != nil {
+		return nil, err
+	}
+	return everyone.afterManagedRotation(), nil
 }
 
 // Rotate makes a new version of a managed keyring.
@@ -61,93 +67,132 @@ func (s *Service) Rotate(ctx context.Context, c *manage.Caller, business directo
 	return s.rotate(ctx, c, business, managedRotation{s, &cause})
 }
 
-// rotate logs a start, then rotates in one transaction under the lock that membership changes take.
+// rotate logs a start in a transaction of its own, so that a failure leaves a trace.
+// It then rotates in a second one, under the lock that membership changes take.
 func (s *Service) rotate(ctx context.Context, c *manage.Caller, business directory.BusinessRef, r rotation) (keyringapi.Rotated, error) {
-	began, id := time.Now(), uuid.Must(uuid.NewV7()).String()
-	var cause *keyringapi.Cause
-	var businessID ident.BusinessID
-	rotated, err := manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, r.mode(), func(op *manage.Op, k *keyring) (_ keyringapi.Rotated, err error) {
-		if cause, err = r.cause(ctx, op, k); err == nil && cause != nil {
-			businessID, err = op.BusinessID(), k.logStart(ctx, op, id, *cause)
-		}
-		return keyringapi.Rotated{Version: k.Version}, err
-	}))
-	if err != nil || cause == nil {
-		return rotated, err
+	began := time.Now()
+	id := uuid.Must(uuid.NewV7()).String()
+	type start struct {
+		business ident.BusinessID
+		version  uint32
+		cause    *keyringapi.Cause // nil where there is nothing to do
 	}
-	rotated, err = manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, r.mode(), func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
-		end := keyringapi.Rotation{ID: id, Outcome: superseded, Cause: *cause}
-		still, err := r.cause(ctx, op, k)
-		if err == nil && still != nil {
-			err = s.perform(ctx, op, k, r, &end)
+	started, err := manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, r.mode(), func(op *manage.Op, k *keyring) (start, error) {
+		cause, err := r.cause(ctx, op, k)
+		if err != nil {
+			return start{}, err
 		}
-		if end.DurationMS = time.Since(began).Milliseconds(); err != nil {
-			return keyringapi.Rotated{}, err
+		if cause != nil {
+			if err := k.logStart(ctx, op, id, *cause); err != nil {
+				return start{}, err
+			}
 		}
-		return keyringapi.Rotated{Version: k.Version, DurationMS: end.DurationMS}, logOutcome(ctx, op.Tx, &end)
+		return start{business: op.BusinessID(), version: k.Version, cause: cause}, nil
 	}))
 	if err != nil {
-		s.logFailure(ctx, businessID, &keyringapi.Rotation{ID: id, Outcome: failed, DurationMS: time.Since(began).Milliseconds()}, err)
+		return keyringapi.Rotated{}, err
 	}
-	return rotated, err
+	if started.cause == nil {
+		return keyringapi.Rotated{Version: started.version}, nil
+	}
+
+	rotated, err := manage.Write(ctx, s.Gate, c, business, mayManage, withKeyring(ctx, r.mode(), func(op *manage.Op, k *keyring) (keyringapi.Rotated, error) {
+		end := keyringapi.Rotation{ID: id, Outcome: superseded, Cause: *started.cause}
+		stillDue, err := r.cause(ctx, op, k)
+		if err != nil {
+			return keyringapi.Rotated{}, err
+		}
+		if stillDue != nil {
+			if err := s.perform(ctx, op, k, r, &end); err != nil {
+				return keyringapi.Rotated{}, err
+			}
+		}
+		end.DurationMS = time.Since(began).Milliseconds()
+		if err := logOutcome(ctx, op.Tx, &end); err != nil {
+			return keyringapi.Rotated{}, err
+		}
+		return keyringapi.Rotated{Version: k.Version, DurationMS: end.DurationMS}, nil
+	}))
+	if err != nil {
+		s.logFailure(ctx, started.business, &keyringapi.Rotation{ID: id, Outcome: failed, DurationMS: time.Since(began).Milliseconds()}, err)
+		return keyringapi.Rotated{}, err
+	}
+	return rotated, nil
 }
 
+// logStart checks the cause and the plan, and adds the rotation to the history.
 func (k *keyring) logStart(ctx context.Context, op *manage.Op, id string, cause keyringapi.Cause) error {
-	detail, err := field.Note("detail", cause.Detail)
-	if !slices.Contains([]keyringapi.Reason{keyringapi.Manual, keyringapi.Scheduled, keyringapi.SecurityIncident, keyringapi.UserRevocation}, cause.Reason) {
-		err = problem.New(problem.BadRequest, "reason must be manual, scheduled, security_incident or user_revocation")
+	if !isRoutine(cause.Reason) && !isUrgent(cause.Reason) {
+		return problem.New(problem.BadRequest, "reason must be manual, scheduled, security_incident or user_revocation")
 	}
+	detail, err := field.Note("detail", cause.Detail)
 	if err != nil {
 		return err
 	}
-	everyone, err := k.entitlements(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op)
+	if err != nil {
+		return err
+	}
+	due, err := k.rotationDue(ctx, op, everyone)
 	if err != nil {
 		return err
 	}
 	// No plan stands between a business and a rotation after a removal or an incident.
-	owed, err := k.rotationDue(ctx, op, everyone)
-	urgent := owed == keyringapi.UserRevocation || owed == keyringapi.SecurityIncident
-	if err == nil && !urgent && (cause.Reason == keyringapi.Manual || cause.Reason == keyringapi.Scheduled) {
-		err = op.RequireFeature(ctx, pack.FeatureKeyRotation)
-	}
-	if err != nil {
-		return err
+	if isRoutine(cause.Reason) && !isUrgent(due) {
+		if err := op.RequireFeature(ctx, pack.FeatureKeyRotation); err != nil {
+			return err
+		}
 	}
 	actor := op.Actor()
 	_, err = op.Exec(ctx, `insert into postern.keyring_rotations values ($1, $2, $3, $4, $5, $6, $7, $8)`,
 		k.BusinessID, id, op.Now, actor.Type, actor.ID, cause.Reason, detail, k.KeyID)
-	return err
+	if err != nil {
+		return fmt.Errorf("logging the rotation's start: %w", err)
+	}
+	return nil
 }
 
+func isRoutine(reason keyringapi.Reason) bool {
+	return reason == keyringapi.Manual || reason == keyringapi.Scheduled
+}
+
+func isUrgent(reason keyringapi.Reason) bool {
+	return reason == keyringapi.UserRevocation || reason == keyringapi.SecurityIncident
+}
+
+// perform makes the new version, and fills in the rotation's outcome.
 func (s *Service) perform(ctx context.Context, op *manage.Op, k *keyring, r rotation, end *keyringapi.Rotation) error {
-	everyone, err := k.entitlements(ctx, op, nil)
+	everyone, err := k.entitlements(ctx, op)
 	if err != nil {
 		return err
 	}
 	recipients, err := r.apply(ctx, op, k, everyone)
-	if err == nil {
-		err = setHolders(ctx, op, recipients, true)
-	}
-	if err == nil {
-		err = setRotationDue(ctx, op, k.Version, k.Restored)
-	}
 	if err != nil {
 		return err
 	}
-	end.Outcome, end.NewKeyID, end.Version = succeeded, k.KeyID, k.Version
+	if err := setHolders(ctx, op, recipients, true); err != nil {
+		return err
+	}
+	if err := setRotationDue(ctx, op, k.Version, k.Restored); err != nil {
+		return err
+	}
+	end.Outcome = succeeded
+	end.NewKeyID = k.KeyID
+	end.Version = k.Version
 	for _, e := range everyone {
-		dropped := e.Given != noLevel && recipients.find(e.ID).Given == noLevel
+		receives := recipients.find(e.ID).Given != noLevel
+		dropped := e.Given != noLevel && !receives
 		if e.forcesRotation() || dropped {
 			end.Revoked = append(end.Revoked, e.ID)
 		}
-		if e.isMember() && recipients.find(e.ID).Given != noLevel {
+		if e.isMember() && receives {
 			end.Affected = append(end.Affected, e.ID)
 		}
 	}
 	if err := s.Notices.Broadcast(ctx, op, notify.KeysRotated, notify.Facts{Version: fmt.Sprint(k.Version)}, end.Affected); err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.KeyringRotated, audit.Keyring, string(op.BusinessID()), audit.Details{Cause: string(end.Reason), Version: k.Version, Members: end.Revoked})
+	return recordEvent(ctx, op, audit.KeyringRotated, audit.Details{Cause: string(end.Reason), Version: k.Version, Members: end.Revoked})
 }
 
 // logFailure does its best. Where it cannot, the log shows the rotation as interrupted.

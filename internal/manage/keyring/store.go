@@ -3,6 +3,7 @@ package keyring
 import (
 	"context"
 	"encoding/hex"
+	"fmt"
 
 	"github.com/google/uuid"
 
@@ -18,7 +19,7 @@ const logPageBytes = 4 << 20
 func (k *keyring) record(ctx context.Context, op *manage.Op, seq uint32) (*keyringapi.Record, error) {
 	var raw []byte
 	if err := op.QueryRow(ctx, `select record from postern.keyring_records where seq = $1`, seq).Scan(&raw); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("reading record %d of the keyring: %w", seq, err)
 	}
 	return keyringapi.ParseRecord(raw)
 }
@@ -29,7 +30,10 @@ func (k *keyring) has(ctx context.Context, op *manage.Op, r *keyringapi.Record) 
 		return false, nil
 	}
 	stored, err := k.record(ctx, op, r.Seq)
-	return err == nil && stored.Hash() == r.Hash(), err
+	if err != nil {
+		return false, err
+	}
+	return stored.Hash() == r.Hash(), nil
 }
 
 func recordsAfter(ctx context.Context, op *manage.Op, seq uint32) (records [][]byte, err error) {
@@ -38,7 +42,10 @@ func recordsAfter(ctx context.Context, op *manage.Op, seq uint32) (records [][]b
 			select seq, record, sum(length(record)) over (order by seq) - length(record) as before
 			from postern.keyring_records where seq > $1 order by seq limit 1000
 		) page where before < $2`, seq, logPageBytes).Scan(&records)
-	return records, err
+	if err != nil {
+		return nil, fmt.Errorf("reading the keyring's log: %w", err)
+	}
+	return records, nil
 }
 
 // Log returns the records after one. Clients verify them for themselves.
@@ -48,12 +55,15 @@ func (s *Service) Log(ctx context.Context, c *manage.Caller, business directory.
 		if err != nil {
 			return keyringapi.Records{}, err
 		}
-		page := keyringapi.Records{Records: records}
+		result := keyringapi.Records{Records: records}
 		if len(records) > 0 {
-			return page, nil
+			return result, nil
 		}
-		err = op.QueryRow(ctx, `select sha256(record) from postern.keyring_records where seq = $1`, k.Seq).Scan(&page.Head)
-		return page, err
+		err = op.QueryRow(ctx, `select sha256(record) from postern.keyring_records where seq = $1`, k.Seq).Scan(&result.Head)
+		if err != nil {
+			return keyringapi.Records{}, fmt.Errorf("reading the head of the keyring's log: %w", err)
+		}
+		return result, nil
 	}))
 }
 
@@ -62,11 +72,15 @@ func keyID(r *keyringapi.Record) string {
 	return hex.EncodeToString(hash[:8])
 }
 
-// store adds a verified change to the log, and brings all that repeats the log into line with it.
+// store adds a verified change to the log, and updates the rows that are derived from the log.
 func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *keyringapi.Record, envelopes [][]byte) error {
-	fresh := r.Version != k.Version
-	if k.Seq, k.Version, k.MinVersion = r.Seq, r.Version, r.MinVersion; fresh {
-		k.KeyID, k.RotatedAt = keyID(r), op.Now
+	newVersion := r.Version != k.Version
+	k.Seq = r.Seq
+	k.Version = r.Version
+	k.MinVersion = r.MinVersion
+	if newVersion {
+		k.KeyID = keyID(r)
+		k.RotatedAt = op.Now
 	}
 	if r.Kind == keyringapi.KindRotate && !keepsRecoveryCode(previous, r) {
 		k.Restored = false
@@ -76,23 +90,31 @@ func (k *keyring) store(ctx context.Context, op *manage.Op, previous, r *keyring
 	for i, entry := range issued {
 		ids[i] = entry.ID
 	}
-	return postgres.Batch(ctx, op.Tx,
+	err := postgres.Batch(ctx, op.Tx,
 		postgres.Statement(`insert into postern.keyring_records values ($1, $2, $3)`, k.BusinessID, r.Seq, r.Bytes()),
 		postgres.Statement(`update postern.keyrings set seq = $1, version = $2, min_version = $3, key_id = $4, rotated_at = $5, restored = $6`,
 			k.Seq, k.Version, k.MinVersion, k.KeyID, k.RotatedAt, k.Restored),
 		postgres.Statement(`update postern.businesses set key_version = $1 where key_version is distinct from $1`, k.Version),
-		postgres.Statement(`delete from postern.keyring_envelopes where $1 or holder_id = any($2)`, fresh, ids),
+		postgres.Statement(`delete from postern.keyring_envelopes where $1 or holder_id = any($2)`, newVersion, ids),
 		postgres.Statement(`insert into postern.keyring_envelopes select $1, * from unnest($2::uuid[], $3::bytea[])`, k.BusinessID, ids, envelopes),
 	)
+	if err != nil {
+		return fmt.Errorf("storing the keyring's record: %w", err)
+	}
+	return nil
 }
 
-// setHolders records the levels that holders have been given. For a new version they are the only ones, and owe nothing.
+// setHolders records who is on the roster, at which level. For a new version they replace all others, and earlier losses are forgotten.
 func setHolders(ctx context.Context, op *manage.Op, given entitlements, newVersion bool) error {
-	ids, levels, keys := make([]string, len(given)), make([]int, len(given)), make([][]byte, len(given))
+	ids := make([]string, len(given))
+	levels := make([]int, len(given))
+	keys := make([][]byte, len(given))
 	for i, e := range given {
-		ids[i], levels[i], keys[i] = e.ID, e.Given, e.RosterKeys
+		ids[i] = e.ID
+		levels[i] = e.Given
+		keys[i] = e.RosterKeys
 	}
-	return postgres.Batch(ctx, op.Tx,
+	err := postgres.Batch(ctx, op.Tx,
 		postgres.Statement(`delete from postern.keyring_holders where $1 and holder_id not in (select unnest($2::uuid[]))`, newVersion, ids),
 		postgres.Statement(`delete from postern.keyring_enrolments where $1 and user_id not in (select user_id from postern.members)`, newVersion),
 		postgres.Statement(`
@@ -103,9 +125,13 @@ func setHolders(ctx context.Context, op *manage.Op, given entitlements, newVersi
 			where (h.level, h.public_keys, h.revoked) is distinct from (excluded.level, excluded.public_keys, false)`,
 			op.BusinessID(), ids, levels, keys, newVersion),
 	)
+	if err != nil {
+		return fmt.Errorf("storing who has keys: %w", err)
+	}
+	return nil
 }
 
-// membersOf turns entries of a roster into holders, leaving out the keeper and the recovery code.
+// membersOf turns entries of a roster into entitlements, leaving out the keeper and the recovery code.
 func membersOf(roster []keyringapi.RosterEntry) entitlements {
 	var members entitlements
 	for _, entry := range roster {
@@ -120,5 +146,8 @@ func envelopeOf(ctx context.Context, op *manage.Op, id string) (e keyringapi.Env
 	// One statement, so that the envelope and the record's number are of one moment.
 	err = op.QueryRow(ctx, `select seq, (select envelope from postern.keyring_envelopes where holder_id = $1) from postern.keyrings`, id).
 		Scan(&e.Seq, &e.Envelope)
-	return e, err
+	if err != nil {
+		return keyringapi.Envelope{}, fmt.Errorf("reading an envelope: %w", err)
+	}
+	return e, nil
 }

@@ -1,8 +1,8 @@
 package keyring
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 
 	keyringapi "github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/decision/directory"
@@ -18,29 +18,49 @@ import (
 // a schedule, an API key's expiry, a new pack, and SQL by hand.
 func (s *Service) Sweep(ctx context.Context) error {
 	businesses, err := s.DB.BusinessesWithKeyrings(ctx)
-	for i := 0; i < len(businesses) && err == nil; i++ {
-		err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return s.checkJob.Enqueue(ctx, tx, businesses[i]) })
+	if err != nil {
+		return fmt.Errorf("listing the keyrings: %w", err)
+	}
+	for _, business := range businesses {
+		err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return s.checkJob.Enqueue(ctx, tx, business) })
+		if err != nil {
+			return fmt.Errorf("queueing the check of a keyring: %w", err)
+		}
+	}
+	return nil
+}
+
+func (s *Service) runCheckJob(ctx context.Context, job jobs.Job[ident.BusinessID]) error {
+	err := s.rotateOrRemind(ctx, directory.RefTo(job.Payload))
+	if problem.Is(err, problem.NotFound) {
+		return nil // The business or its keyring is gone.
 	}
 	return err
 }
 
-// runCheckJob makes the rotation that a managed keyring owes, and reminds a private one's owners of theirs.
-func (s *Service) runCheckJob(ctx context.Context, job jobs.Job[ident.BusinessID]) error {
-	mode, err := manage.Read(ctx, s.Gate, manage.System(), directory.RefTo(job.Payload), manage.Requirement{}, func(op *manage.Op) (keyringapi.Mode, error) {
-		now, err := status(ctx, op)
-		if err == nil {
-			err = setRotationDue(ctx, op, now.Version, now.RotationRequired)
+// rotateOrRemind acts on a rotation that is due. It rotates a managed keyring, and reminds a private one's owners.
+func (s *Service) rotateOrRemind(ctx context.Context, business directory.BusinessRef) error {
+	mode, err := manage.Read(ctx, s.Gate, manage.System(), business, manage.Requirement{}, func(op *manage.Op) (keyringapi.Mode, error) {
+		current, err := status(ctx, op)
+		if err != nil {
+			return "", err
 		}
-		if now.RotationRequired && now.Mode == keyringapi.Private {
-			err = cmp.Or(err, s.Notices.SendToOwners(ctx, op, notify.RotationRequired, notify.Facts{}))
+		if err := setRotationDue(ctx, op, current.Version, current.RotationRequired); err != nil {
+			return "", err
 		}
-		return now.Mode, err
+		if current.RotationRequired && current.Mode == keyringapi.Private {
+			if err := s.Notices.SendToOwners(ctx, op, notify.RotationRequired, notify.Facts{}); err != nil {
+				return "", err
+			}
+		}
+		return current.Mode, nil
 	})
-	if err == nil && mode == keyringapi.Managed {
-		_, err = s.rotate(ctx, manage.System(), directory.RefTo(job.Payload), managedRotation{s: s})
+	if err != nil {
+		return err
 	}
-	if problem.Is(err, problem.NotFound) {
+	if mode != keyringapi.Managed {
 		return nil
 	}
+	_, err = s.rotate(ctx, manage.System(), business, managedRotation{s: s})
 	return err
 }
