@@ -12,24 +12,27 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// RegisterKeys fails unless the keys include every one that the database needs. It then notes
-// that the first may seal, so that a replica without it is refused even before anything is sealed.
+// RegisterKeys fails unless the keys include every one that the database needs. It then records
+// the first as in use, so that a replica without it is refused even before anything is encrypted.
 func RegisterKeys(ctx context.Context, db *postgres.DB, keys *fieldcrypt.Keys) error {
 	return withNeededKeys(ctx, db, func(tx *postgres.Tx, needed []string) error {
 		if err := requireKeys(keys, needed); err != nil {
 			return err
 		}
 		_, err := tx.Exec(ctx, `insert into postern.data_keys (name, lost) values ($1, false) on conflict (name) do update set lost = false`, keys.Names()[0])
-		return err
+		if err != nil {
+			return fmt.Errorf("registering the data key: %w", err)
+		}
+		return nil
 	})
 }
 
-// GiveUpKey lets replicas start without a key that is lost. What it sealed stays, in case it is found.
+// GiveUpKey lets replicas start without a key that is lost. What it encrypted stays, in case it is found.
 func GiveUpKey(ctx context.Context, db *postgres.DB, name string) error {
 	return withNeededKeys(ctx, db, func(tx *postgres.Tx, needed []string) error {
 		lost, err := postgres.Column[string](ctx, tx, `select name from postern.data_keys where lost`)
 		if err != nil {
-			return err
+			return fmt.Errorf("listing the lost data keys: %w", err)
 		}
 		if slices.Contains(lost, name) {
 			return nil
@@ -39,41 +42,50 @@ func GiveUpKey(ctx context.Context, db *postgres.DB, name string) error {
 			return fmt.Errorf("that is not the name of a data key in use: those are %q", needed)
 		}
 		if _, err := tx.Exec(ctx, `insert into postern.data_keys (name, lost) values ($1, true) on conflict (name) do update set lost = true`, name); err != nil {
-			return err
+			return fmt.Errorf("marking the data key as lost: %w", err)
 		}
 		event := audit.Event{Action: audit.DataResealed, Entity: audit.Upkeep, EntityID: "all", Details: audit.Details{Name: name, Cause: "lost_key"}}
 		return audit.Append(ctx, tx, audit.Actor{Type: "system"}, event)
 	})
 }
 
-// CheckKeys fails if a data key is missing, or if a sample of what is sealed does not open. It says how large that was.
-func CheckKeys(ctx context.Context, db *postgres.DB, keys *fieldcrypt.Keys) (opened int, _ error) {
+// CheckKeys fails if a data key is missing, or if a sample of the encrypted values does not decrypt. It returns the sample's size.
+func CheckKeys(ctx context.Context, db *postgres.DB, keys *fieldcrypt.Keys) (int, error) {
 	err := withNeededKeys(ctx, db, func(_ *postgres.Tx, needed []string) error { return requireKeys(keys, needed) })
 	if err != nil {
 		return 0, err
 	}
-	const sample = 50
+	const sampledBusinesses = 50
 	businesses, err := db.BusinessesAfter(ctx, postgres.Operators)
-	businesses = append(businesses[:min(len(businesses), sample)], postgres.Operators)
-	for i := 0; i < len(businesses) && err == nil; i++ {
-		err = db.SystemTx(ctx, businesses[i], func(tx *postgres.Tx) (err error) {
-			for j := 0; j < len(Sealed) && err == nil; j++ {
-				var n int
-				n, err = Sealed[j].Sample(ctx, keys, tx)
-				opened += n
-			}
-			return err
-		})
+	if err != nil {
+		return 0, fmt.Errorf("listing the businesses: %w", err)
 	}
-	return opened, err
+	businesses = append(businesses[:min(len(businesses), sampledBusinesses)], postgres.Operators)
+	decrypted := 0
+	for _, business := range businesses {
+		err := db.SystemTx(ctx, business, func(tx *postgres.Tx) error {
+			for _, column := range Sealed {
+				count, err := column.Sample(ctx, keys, tx)
+				if err != nil {
+					return err
+				}
+				decrypted += count
+			}
+			return nil
+		})
+		if err != nil {
+			return 0, err
+		}
+	}
+	return decrypted, nil
 }
 
 func requireKeys(keys *fieldcrypt.Keys, needed []string) error {
-	listed := keys.Names()
+	given := keys.Names()
 	for _, name := range needed {
-		if !slices.Contains(listed, name) {
+		if !slices.Contains(given, name) {
 			return fmt.Errorf("this database uses the data key named %s, and the keys given are named %s: "+
-				"add it, or if nobody has it any more, run `postern reseal --lost-key %[1]s`", name, strings.Join(listed, ", "))
+				"add it, or if nobody has it any more, run `postern reseal --lost-key %[1]s`", name, strings.Join(given, ", "))
 		}
 	}
 	return nil

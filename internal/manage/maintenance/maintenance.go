@@ -1,9 +1,10 @@
-// Package maintenance has the work that visits many businesses: the daily cleanup, and re-sealing under a new data key.
+// Package maintenance has the work that visits many businesses: the daily cleanup, and re-encryption under a new data key.
 package maintenance
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -13,6 +14,7 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/team"
 	"github.com/postern/postern/internal/platform/fieldcrypt"
+	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/limit"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -20,7 +22,7 @@ import (
 
 const cleanupHour = 2 // UTC
 
-// Config is what a [Service] is made of.
+// Config holds the dependencies of a [Service].
 type Config struct {
 	Gate    *manage.Gate
 	DB      *postgres.DB
@@ -31,7 +33,7 @@ type Config struct {
 	Now     func() time.Time
 }
 
-// Service runs the upkeep.
+// Service runs the cleanup and the re-encryption.
 type Service struct{ Config }
 
 // New returns a Service, and schedules the daily cleanup.
@@ -60,36 +62,61 @@ func (s *Service) Cleanup(ctx context.Context, c *manage.Caller) (CleanupResult,
 
 var forOperators = manage.Requirement{NoBusiness: true, NoPolicy: true}
 
-func (s *Service) cleanup(ctx context.Context, c *manage.Caller, patient bool) (r CleanupResult, err error) {
+// cleanup goes on after a failure, so that one business or Auth0 cannot keep the rest waiting for ever.
+// Its result counts what was done, also beside an error. Unless it may wait for Auth0, it leaves the accounts to jobs.
+func (s *Service) cleanup(ctx context.Context, c *manage.Caller, waitForAuth0 bool) (CleanupResult, error) {
 	// First, because it also refuses a caller who is no operator.
-	_, err = manage.Write(ctx, s.Gate, c, manage.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
+	_, err := manage.Write(ctx, s.Gate, c, manage.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
 		return manage.Done{}, limit.Forget(ctx, op.Tx, op.Now)
 	})
 	if err != nil {
-		return r, err
+		return CleanupResult{}, err
 	}
+	result, expiryErr := s.expireAll(ctx)
+	accounts, accountsErr := s.Invites.DeleteUnusedAccounts(ctx, waitForAuth0)
+	result.AccountsDeleted = accounts.Deleted
+	result.AccountsDeferred = accounts.Deferred
+	auditErr := s.record(ctx, c, audit.InvitationCleanup, audit.Details{
+		InvitationsExpired: result.InvitationsExpired, MembershipsEnded: result.MembershipsEnded,
+		AccountsDeleted: result.AccountsDeleted, AccountsDeferred: result.AccountsDeferred,
+	})
+	return result, errors.Join(expiryErr, accountsErr, auditErr)
+}
+
+// expireAll tries every business that has something due. It returns what was done, and the first failure.
+func (s *Service) expireAll(ctx context.Context) (CleanupResult, error) {
 	due, err := s.DB.BusinessesDue(ctx, s.Now())
-	// One business's fault must not keep the others waiting for ever.
+	if err != nil {
+		return CleanupResult{}, fmt.Errorf("listing the businesses with expiries: %w", err)
+	}
+	var total CleanupResult
+	var firstErr error
 	for _, business := range due {
-		part, fault := manage.Write(ctx, s.Gate, manage.System(), directory.RefTo(business), manage.Requirement{}, func(op *manage.Op) (part CleanupResult, err error) {
-			if part.MembershipsEnded, err = s.Team.ProcessExpiries(ctx, op); err == nil {
-				part.InvitationsExpired, err = s.Invites.Expire(ctx, op)
-			}
-			return part, err
-		})
-		if fault == nil {
-			r.MembershipsEnded += part.MembershipsEnded
-			r.InvitationsExpired += part.InvitationsExpired
-		} else if !problem.Is(fault, problem.NotFound) && err == nil {
-			err = fault
+		part, err := s.expireIn(ctx, business)
+		switch {
+		case err == nil:
+			total.MembershipsEnded += part.MembershipsEnded
+			total.InvitationsExpired += part.InvitationsExpired
+		case problem.Is(err, problem.NotFound): // It was deleted meanwhile.
+		case firstErr == nil:
+			firstErr = err
 		}
 	}
-	released, fault := s.Invites.DeleteUnusedAccounts(ctx, patient)
-	r.AccountsDeleted, r.AccountsDeferred = released.Deleted, released.Deferred
-	return r, errors.Join(err, fault, s.record(ctx, c, audit.InvitationCleanup, audit.Details{
-		InvitationsExpired: r.InvitationsExpired, MembershipsEnded: r.MembershipsEnded,
-		AccountsDeleted: r.AccountsDeleted, AccountsDeferred: r.AccountsDeferred,
-	}))
+	return total, firstErr
+}
+
+func (s *Service) expireIn(ctx context.Context, business ident.BusinessID) (CleanupResult, error) {
+	return manage.Write(ctx, s.Gate, manage.System(), directory.RefTo(business), manage.Requirement{}, func(op *manage.Op) (CleanupResult, error) {
+		memberships, err := s.Team.ProcessExpiries(ctx, op)
+		if err != nil {
+			return CleanupResult{}, err
+		}
+		invitations, err := s.Invites.Expire(ctx, op)
+		if err != nil {
+			return CleanupResult{}, err
+		}
+		return CleanupResult{MembershipsEnded: memberships, InvitationsExpired: invitations}, nil
+	})
 }
 
 func (s *Service) record(ctx context.Context, c *manage.Caller, action audit.Action, details audit.Details) error {

@@ -18,21 +18,26 @@ import (
 // Sealed is every column that the data key encrypts.
 var Sealed = slices.Concat(team.EncryptedColumns, invite.EncryptedColumns, keyring.EncryptedColumns, activity.EncryptedColumns)
 
-// Reencrypt moves all that is sealed to the first data key, and counts the values
-// that it changed. It can run beside the servers, and again after an interruption.
+// Reencrypt moves every encrypted value to the first data key. It counts the values that it changed, also where
+// it fails part of the way. It can run beside the servers, and again after an interruption.
 func (s *Service) Reencrypt(ctx context.Context) (int, error) {
 	total, err := s.Jobs.Reencrypt(ctx)
-	for batch := []ident.BusinessID{postgres.Operators}; len(batch) > 0 && err == nil; {
+	if err != nil {
+		return total, err
+	}
+	batch := []ident.BusinessID{postgres.Operators}
+	for len(batch) > 0 {
 		for _, business := range batch {
 			count, err := s.reencryptIn(ctx, business)
-			if total += count; err != nil {
+			total += count
+			if err != nil {
 				return total, err
 			}
 		}
 		batch, err = s.DB.BusinessesAfter(ctx, batch[len(batch)-1])
-	}
-	if err != nil {
-		return total, err
+		if err != nil {
+			return total, fmt.Errorf("listing the businesses: %w", err)
+		}
 	}
 	if err := s.retireOtherKeys(ctx); err != nil {
 		return total, err
@@ -42,19 +47,23 @@ func (s *Service) Reencrypt(ctx context.Context) (int, error) {
 
 func (s *Service) reencryptIn(ctx context.Context, business ident.BusinessID) (total int, err error) {
 	err = s.DB.SystemTx(ctx, business, func(tx *postgres.Tx) error {
-		err := tx.Lock(ctx)
-		for i := 0; i < len(Sealed) && err == nil; i++ {
-			var count int
-			count, err = Sealed[i].Reencrypt(ctx, s.Keys, tx)
-			total += count
+		if err := tx.Lock(ctx); err != nil {
+			return err
 		}
-		return err
+		for _, column := range Sealed {
+			count, err := column.Reencrypt(ctx, s.Keys, tx)
+			total += count
+			if err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 	return total, err
 }
 
-// retireOtherKeys lets replicas start without the keys that a reseal has moved away from.
-// It fails if a value is still sealed with one, so that nobody is told to drop a key in use.
+// retireOtherKeys lets replicas start without the keys that re-encryption has moved away from.
+// It fails if a value is still encrypted with one, so that nobody is told to drop a key in use.
 func (s *Service) retireOtherKeys(ctx context.Context) error {
 	names := s.Keys.Names()
 	first := names[0]

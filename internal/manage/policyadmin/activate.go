@@ -2,6 +2,7 @@ package policyadmin
 
 import (
 	"context"
+	"fmt"
 	"strconv"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -20,13 +21,13 @@ func (s *Service) Activate(ctx context.Context, c *manage.Caller, number int64) 
 		return Status{}, err
 	}
 	draft, err := s.Compile(ctx, Draft{Version: number})
-	if err == nil {
-		err = requireTests(ctx, draft)
-	}
-	if err == nil {
-		err = s.requireNoDrops(ctx, state.Active, draft)
-	}
 	if err != nil {
+		return Status{}, asProblem(err)
+	}
+	if err := requireTests(ctx, draft); err != nil {
+		return Status{}, asProblem(err)
+	}
+	if err := s.requireNoDrops(ctx, state.Active, draft); err != nil {
 		return Status{}, asProblem(err)
 	}
 	return write(ctx, s, c, func(op *manage.Op) (Status, error) {
@@ -37,7 +38,7 @@ func (s *Service) Activate(ctx context.Context, c *manage.Caller, number int64) 
 	})
 }
 
-// activate goes from the version that the checks compared with.
+// activate fails unless from, the version that the checks compared with, is still active.
 func activate(ctx context.Context, op *manage.Op, from, to int64) error {
 	if from == to {
 		return requireActive(ctx, op, from)
@@ -47,26 +48,31 @@ func activate(ctx context.Context, op *manage.Op, from, to int64) error {
 
 func requireActive(ctx context.Context, op *manage.Op, number int64) error {
 	state, err := directory.ReadPublished(ctx, op.Tx)
-	if err == nil && state.Active != number {
+	if err != nil {
+		return fmt.Errorf("reading the active version: %w", err)
+	}
+	if state.Active != number {
 		return errConcurrentActivation
 	}
-	return err
+	return nil
 }
 
-// switchTo takes the query for the activation that a rollback would then return to.
-func switchTo(ctx context.Context, op *manage.Op, action audit.Action, from, to int64, previous string) error {
+// switchTo records an activation. previousSQL selects the activation that a rollback would then return to.
+func switchTo(ctx context.Context, op *manage.Op, action audit.Action, from, to int64, previousSQL string) error {
 	author, err := op.OperatorName(ctx)
-	if err == nil {
-		err = requireActive(ctx, op, from)
-	}
-	if err == nil {
-		_, err = op.Exec(ctx, `insert into postern.policy_activations (seq, version, previous, author)
-			select coalesce(max(seq), 0) + 1, $1, (`+previous+`), $2 from postern.policy_activations`, to, author)
-	}
-	if err == nil { // A run compares with one live version.
-		err = endShadow(ctx, op)
-	}
 	if err != nil {
+		return err
+	}
+	if err := requireActive(ctx, op, from); err != nil {
+		return err
+	}
+	_, err = op.Exec(ctx, `insert into postern.policy_activations (seq, version, previous, author)
+		select coalesce(max(seq), 0) + 1, $1, (`+previousSQL+`), $2 from postern.policy_activations`, to, author)
+	if err != nil {
+		return fmt.Errorf("storing the activation: %w", err)
+	}
+	// A shadow run compares with one active version, so it ends here.
+	if err := endShadow(ctx, op); err != nil {
 		return err
 	}
 	var details audit.Details
@@ -86,30 +92,34 @@ type RollbackRequest struct {
 // That version's tests are not run again, so that one which reads the clock cannot block the way.
 func (s *Service) Rollback(ctx context.Context, c *manage.Caller, in RollbackRequest) (Status, error) {
 	before, err := s.Status(ctx, c)
-	if err == nil && before.Previous == 0 {
-		err = problem.New(problem.Conflict, "no version was active before this one")
-	} else if err == nil && in.From != 0 && in.From != before.Active {
-		err = errConcurrentActivation
-	}
 	if err != nil {
 		return Status{}, err
 	}
-	draft, err := s.Compile(ctx, Draft{Version: before.Previous})
-	if err == nil && !in.Force {
-		err = s.requireNoDrops(ctx, before.Active, draft)
+	if before.Previous == 0 {
+		return Status{}, problem.New(problem.Conflict, "no version was active before this one")
 	}
+	if in.From != 0 && in.From != before.Active {
+		return Status{}, errConcurrentActivation
+	}
+	draft, err := s.Compile(ctx, Draft{Version: before.Previous})
 	if err != nil {
 		return Status{}, asProblem(err)
 	}
+	if !in.Force {
+		if err := s.requireNoDrops(ctx, before.Active, draft); err != nil {
+			return Status{}, asProblem(err)
+		}
+	}
 	return write(ctx, s, c, func(op *manage.Op) (Status, error) {
 		now, err := status(ctx, op)
-		if err == nil && now.Previous != before.Previous {
-			err = errConcurrentActivation
+		if err != nil {
+			return Status{}, err
 		}
-		if err == nil {
-			err = switchTo(ctx, op, audit.PolicyRolledBack, before.Active, before.Previous, `
-				select previous from postern.policy_activations where seq = (select previous from postern.policy_activations order by seq desc limit 1)`)
+		if now.Previous != before.Previous {
+			return Status{}, errConcurrentActivation
 		}
+		err = switchTo(ctx, op, audit.PolicyRolledBack, before.Active, before.Previous, `
+			select previous from postern.policy_activations where seq = (select previous from postern.policy_activations order by seq desc limit 1)`)
 		if err != nil {
 			return Status{}, err
 		}

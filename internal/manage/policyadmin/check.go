@@ -3,6 +3,7 @@ package policyadmin
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/postern/postern/internal/decision/impact"
 	"github.com/postern/postern/internal/decision/pack"
@@ -36,10 +37,13 @@ func (s *Service) Compile(ctx context.Context, d Draft) (*policy.Policy, error) 
 
 func requireTests(ctx context.Context, p *policy.Policy) error {
 	report, err := p.Test(ctx)
-	if err == nil && len(report.Failures) > 0 {
+	if err != nil {
+		return err
+	}
+	if len(report.Failures) > 0 {
 		return problem.New(problem.BadRequest, "the pack does not pass its tests:\n%v", pack.Faults(report.Failures))
 	}
-	return err
+	return nil
 }
 
 // CheckResult says whether a draft could be activated.
@@ -53,30 +57,32 @@ type CheckResult struct {
 
 // Check makes every check that publishing files, or activating a version, would, and changes nothing.
 func (s *Service) Check(ctx context.Context, c *manage.Caller, in Draft) (CheckResult, error) {
-	v := CheckResult{Faults: []pack.Fault{}, Drops: []Drop{}}
 	state, err := s.published(ctx, c)
 	if err != nil {
-		return v, err
+		return CheckResult{}, err
 	}
 	draft, err := s.Compile(ctx, in)
 	if faults, is := errors.AsType[pack.Faults](err); is {
-		v.Faults = faults
-		return v, nil
-	} else if err != nil {
-		return v, asProblem(err)
+		return CheckResult{Faults: faults, Drops: []Drop{}}, nil
 	}
-	v.Warnings = draft.Findings.Of(pack.Warning)
-	if found := draft.Findings.Of(pack.Error); in.Version != 0 {
-		v.Warnings = append(found, v.Warnings...)
-	} else {
-		v.Faults = found
+	if err != nil {
+		return CheckResult{}, asProblem(err)
 	}
 	tests, err := draft.Test(ctx)
-	if v.Tests = &tests; err == nil {
-		v.Drops, err = s.drops(ctx, state.Active, draft)
+	if err != nil {
+		return CheckResult{}, err
 	}
-	v.OK = len(v.Faults) == 0 && len(tests.Failures) == 0 && len(v.Drops) == 0
-	return v, err
+	drops, err := s.drops(ctx, state.Active, draft)
+	if err != nil {
+		return CheckResult{}, err
+	}
+	result := CheckResult{Faults: draft.Findings.Of(pack.Error), Warnings: draft.Findings.Of(pack.Warning), Tests: &tests, Drops: drops}
+	if in.Version != 0 { // Findings do not stop a published version.
+		result.Warnings = slices.Concat(result.Faults, result.Warnings)
+		result.Faults = []pack.Fault{}
+	}
+	result.OK = len(result.Faults) == 0 && len(tests.Failures) == 0 && len(drops) == 0
+	return result, nil
 }
 
 // Impact is what a draft would change.
@@ -101,14 +107,20 @@ func (s *Service) Impact(ctx context.Context, c *manage.Caller, in Draft) (Impac
 		return Impact{}, err
 	}
 	replay := impact.NewReplay(draft, current)
-	for i := 0; i < len(sample) && ctx.Err() == nil; i++ {
-		replay.Add(ctx, []byte(sample[i]))
+	for _, recorded := range sample {
+		if ctx.Err() != nil {
+			break
+		}
+		replay.Add(ctx, []byte(recorded))
 	}
 	diff, err := impact.Diff(ctx, current, draft)
-	return Impact{current.Version, diff, replay.Report()}, err
+	if err != nil {
+		return Impact{}, err
+	}
+	return Impact{Against: current.Version, Diff: diff, Replay: replay.Report()}, nil
 }
 
-// Traffic sums up the last day's verdicts on all replicas.
+// Traffic sums up the last day's decisions on all replicas.
 func (s *Service) Traffic(ctx context.Context, c *manage.Caller) (impact.Traffic, error) {
 	return read(ctx, s, c, func(op *manage.Op) (impact.Traffic, error) { return impact.ReadTraffic(ctx, op.Tx, op.Now) })
 }

@@ -27,8 +27,8 @@ func packHas(p *pack.Pack, n postgres.NameInUse) bool {
 	case "key role":
 		return p.ForKeys(n.Name)
 	case "plan":
-		_, has := p.Plans[n.Name]
-		return has
+		_, exists := p.Plans[n.Name]
+		return exists
 	case "resource type":
 		return p.IsRegisteredType(n.Name)
 	case "level":
@@ -36,7 +36,7 @@ func packHas(p *pack.Pack, n postgres.NameInUse) bool {
 		return p.Resources[resourceType].Rank(level) > 0
 	case "everyone_group":
 		return p.EveryoneGroup != ""
-	default:
+	default: // "key level"
 		return anyoneReaches(p, n.Name)
 	}
 }
@@ -52,39 +52,62 @@ func anyoneReaches(p *pack.Pack, keyLevel string) bool {
 	return false
 }
 
-// drops leaves out what the active version lacks too, since nothing is lost by that.
-func (s *Service) drops(ctx context.Context, active int64, draft *policy.Policy) ([]Drop, error) {
-	// Without plans a pack takes any name for one. With no version to compare with, all else counts.
-	had := func(n postgres.NameInUse) bool {
-		return n.Kind != "plan" && n.Kind != "key level" || len(draft.Pack.Plans) > 0 && n.Kind == "plan"
-	}
-	var activeLevels []string
-	if active > 0 {
-		old, err := s.Compile(ctx, Draft{Version: active})
-		if _, broken := errors.AsType[pack.Faults](err); err != nil && !broken {
-			return nil, err
-		} else if !broken {
-			activeLevels = old.Pack.KeyLevelOrder()
-			had = func(n postgres.NameInUse) bool {
-				return packHas(old.Pack, n) || n.Kind == "plan" && len(old.Pack.Plans) == 0 && len(draft.Pack.Plans) > 0
-			}
-		}
-	}
-	inUse, err := s.DB.NamesInUse(ctx, s.Now())
+// drops lists what is in use, and would be lost if the draft replaced the active version.
+func (s *Service) drops(ctx context.Context, activeVersion int64, draft *policy.Policy) ([]Drop, error) {
+	active, err := s.activePack(ctx, activeVersion)
 	if err != nil {
 		return nil, err
 	}
+	inUse, err := s.DB.NamesInUse(ctx, s.Now())
+	if err != nil {
+		return nil, fmt.Errorf("listing the names in use: %w", err)
+	}
 	drops := []Drop{}
 	for _, n := range inUse {
-		if had(n) && !packHas(draft.Pack, n) {
+		if isDropped(n, active, draft.Pack) {
 			drops = append(drops, Drop(n))
 		}
 	}
 	orders, err := s.DB.KeyLevelOrders(ctx)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("listing the keyrings' levels: %w", err)
+	}
+	var activeLevels []string
+	if active != nil {
+		activeLevels = active.KeyLevelOrder()
 	}
 	return append(drops, droppedOrders(orders, activeLevels, draft.Pack.KeyLevelOrder())...), nil
+}
+
+// activePack returns nil where there is nothing to compare with: no version is active, or it no longer compiles.
+func (s *Service) activePack(ctx context.Context, version int64) (*pack.Pack, error) {
+	if version <= 0 {
+		return nil, nil
+	}
+	active, err := s.Compile(ctx, Draft{Version: version})
+	if _, broken := errors.AsType[pack.Faults](err); broken {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return active.Pack, nil
+}
+
+// isDropped is false for what the active pack lacks too, since nothing is lost by that. The active pack may be nil.
+func isDropped(n postgres.NameInUse, active, draft *pack.Pack) bool {
+	if packHas(draft, n) {
+		return false
+	}
+	// Without plans a pack takes any name for one, so the draft's first plans can drop a name.
+	activeHasPlans := active != nil && len(active.Plans) > 0
+	if n.Kind == "plan" && !activeHasPlans {
+		return len(draft.Plans) > 0
+	}
+	if active == nil {
+		return n.Kind != "key level"
+	}
+	return packHas(active, n)
 }
 
 // droppedOrders lists the keyrings' orders of levels that a draft departs from. A keyring's levels are signed
@@ -92,7 +115,8 @@ func (s *Service) drops(ctx context.Context, active int64, draft *policy.Policy)
 func droppedOrders(orders []postgres.KeyLevelOrder, active, draft []string) []Drop {
 	isDrafts := func(order postgres.KeyLevelOrder) bool { return slices.Equal(order.Levels, draft) }
 	// Keyrings that were made under different directory packs must not block every version.
-	if slices.Equal(active, draft) || active == nil && slices.ContainsFunc(orders, isDrafts) {
+	matchesAKeyring := active == nil && slices.ContainsFunc(orders, isDrafts)
+	if slices.Equal(active, draft) || matchesAKeyring {
 		return nil
 	}
 	var drops []Drop
@@ -106,8 +130,11 @@ func droppedOrders(orders []postgres.KeyLevelOrder, active, draft []string) []Dr
 
 func (s *Service) requireNoDrops(ctx context.Context, active int64, draft *policy.Policy) error {
 	drops, err := s.drops(ctx, active, draft)
-	if err != nil || len(drops) == 0 {
+	if err != nil {
 		return err
+	}
+	if len(drops) == 0 {
+		return nil
 	}
 	names := make([]string, len(drops))
 	for i, d := range drops {

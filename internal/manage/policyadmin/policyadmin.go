@@ -1,11 +1,11 @@
-// Package policyadmin publishes versions of the policy, tries them, and activates them.
+// Package policyadmin publishes versions of the policy, checks them, and activates them.
 // It is for operators, and works while no policy does.
 package policyadmin
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"strconv"
 	"time"
 
@@ -62,21 +62,28 @@ type Content struct {
 }
 
 func versions(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Version, error) {
-	return postgres.All[Version](ctx, op.Tx, `
+	found, err := postgres.All[Version](ctx, op.Tx, `
 		select number as version, author, message, created_at,
 			number is not distinct from (select version from postern.policy_activations order by seq desc limit 1) as active
 		from postern.policy_versions `+clauses, args...)
+	if err != nil {
+		return nil, fmt.Errorf("reading the versions: %w", err)
+	}
+	return found, nil
 }
 
 func find(ctx context.Context, op *manage.Op, number int64) (Version, error) {
 	found, err := versions(ctx, op, `where number = $1`, number)
+	if err != nil {
+		return Version{}, err
+	}
 	if len(found) == 0 {
-		return Version{}, cmp.Or(err, problem.Unknown("version"))
+		return Version{}, problem.Unknown("version")
 	}
 	return found[0], nil
 }
 
-// Versions lists them, newest first.
+// Versions lists the published versions, newest first.
 func (s *Service) Versions(ctx context.Context, c *manage.Caller, request page.Request) (page.Page[Version], error) {
 	return read(ctx, s, c, func(op *manage.Op) (page.Page[Version], error) {
 		before, err := request.AfterNumber()
@@ -84,17 +91,25 @@ func (s *Service) Versions(ctx context.Context, c *manage.Caller, request page.R
 			return page.Page[Version]{}, err
 		}
 		found, err := versions(ctx, op, `where $1::bigint is null or number < $1 order by number desc limit $2`, before, request.Fetch())
-		return page.Of(request, found, func(v *Version) string { return strconv.FormatInt(v.Version, 10) }), err
+		if err != nil {
+			return page.Page[Version]{}, err
+		}
+		return page.Of(request, found, func(v *Version) string { return strconv.FormatInt(v.Version, 10) }), nil
 	})
 }
 
 // Content returns one version with its files.
 func (s *Service) Content(ctx context.Context, c *manage.Caller, number int64) (Content, error) {
-	return read(ctx, s, c, func(op *manage.Op) (content Content, err error) {
-		if content.Version, err = find(ctx, op, number); err == nil {
-			content.Files, err = policystore.Files(ctx, op.Tx, number)
+	return read(ctx, s, c, func(op *manage.Op) (Content, error) {
+		version, err := find(ctx, op, number)
+		if err != nil {
+			return Content{}, err
 		}
-		return content, asProblem(err)
+		files, err := policystore.Files(ctx, op.Tx, number)
+		if err != nil {
+			return Content{}, asProblem(err)
+		}
+		return Content{Version: version, Files: files}, nil
 	})
 }
 
@@ -124,51 +139,61 @@ func (s *Service) Publish(ctx context.Context, c *manage.Caller, in PublishReque
 		return Version{}, err
 	}
 	message, err := field.Note("message", in.Message)
-	if err == nil && message == "" {
-		err = problem.New(problem.BadRequest, "message is empty: say what the version changes")
-	}
 	if err != nil {
 		return Version{}, err
 	}
+	if message == "" {
+		return Version{}, problem.New(problem.BadRequest, "message is empty: say what the version changes")
+	}
 	draft, err := s.Compile(ctx, Draft{Files: in.Files})
-	if err == nil {
-		err = draft.Findings.Err()
-	}
-	if err == nil {
-		err = requireTests(ctx, draft)
-	}
-	if err == nil && in.Activate {
-		err = s.requireNoDrops(ctx, state.Active, draft)
-	}
 	if err != nil {
 		return Version{}, asProblem(err)
 	}
+	if err := draft.Findings.Err(); err != nil {
+		return Version{}, asProblem(err)
+	}
+	if err := requireTests(ctx, draft); err != nil {
+		return Version{}, asProblem(err)
+	}
+	if in.Activate {
+		if err := s.requireNoDrops(ctx, state.Active, draft); err != nil {
+			return Version{}, asProblem(err)
+		}
+	}
 	return write(ctx, s, c, func(op *manage.Op) (Version, error) {
 		number, err := store(ctx, op, draft.Files, message, in.Base)
-		if err == nil && in.Activate {
-			err = activate(ctx, op, state.Active, number)
-		}
 		if err != nil {
 			return Version{}, err
+		}
+		if in.Activate {
+			if err := activate(ctx, op, state.Active, number); err != nil {
+				return Version{}, err
+			}
 		}
 		return find(ctx, op, number)
 	})
 }
 
-func store(ctx context.Context, op *manage.Op, files policy.Files, message string, base *int64) (number int64, err error) {
+// store adds a version, and returns its number.
+func store(ctx context.Context, op *manage.Op, files policy.Files, message string, base *int64) (int64, error) {
 	author, err := op.OperatorName(ctx)
-	if err == nil {
-		err = op.QueryRow(ctx, `
-			insert into postern.policy_versions (number, files, author, message)
-			select coalesce(max(number), 0) + 1, $1, $2, $3 from postern.policy_versions returning number`, files, author, message).Scan(&number)
-	}
 	if err != nil {
 		return 0, err
+	}
+	var number int64
+	err = op.QueryRow(ctx, `
+		insert into postern.policy_versions (number, files, author, message)
+		select coalesce(max(number), 0) + 1, $1, $2, $3 from postern.policy_versions returning number`, files, author, message).Scan(&number)
+	if err != nil {
+		return 0, fmt.Errorf("storing the version: %w", err)
 	}
 	if base != nil && *base != number-1 {
 		return 0, problem.New(problem.Conflict, "version %d has been published meanwhile: look at what it changes first", number-1)
 	}
-	return number, record(ctx, op, audit.PolicyPublished, number, audit.Details{})
+	if err := record(ctx, op, audit.PolicyPublished, number, audit.Details{}); err != nil {
+		return 0, err
+	}
+	return number, nil
 }
 
 func record(ctx context.Context, op *manage.Op, action audit.Action, number int64, details audit.Details) error {
@@ -184,21 +209,27 @@ type Status struct {
 	Shadow   *impact.Run           `json:"shadow,omitempty" doc:"The latest shadow run."`
 }
 
-// Status returns it.
+// Status returns the active version, the replicas and the latest shadow run.
 func (s *Service) Status(ctx context.Context, c *manage.Caller) (Status, error) {
 	return read(ctx, s, c, func(op *manage.Op) (Status, error) { return status(ctx, op) })
 }
 
-func status(ctx context.Context, op *manage.Op) (s Status, err error) {
-	err = op.QueryRow(ctx, `
+func status(ctx context.Context, op *manage.Op) (Status, error) {
+	var s Status
+	err := op.QueryRow(ctx, `
 		select coalesce(a.version, 0), coalesce(p.version, 0), (select coalesce(max(number), 0) from postern.policy_versions)
 		from (select) one left join (select * from postern.policy_activations order by seq desc limit 1) a on true
 		left join postern.policy_activations p on p.seq = a.previous`).Scan(&s.Active, &s.Previous, &s.Latest)
-	if err == nil {
-		s.Replicas, err = policystore.Replicas(ctx, op.Tx)
+	if err != nil {
+		return Status{}, fmt.Errorf("reading the activations: %w", err)
 	}
-	if err == nil {
-		s.Shadow, err = impact.LatestRun(ctx, op.Tx)
+	s.Replicas, err = policystore.Replicas(ctx, op.Tx)
+	if err != nil {
+		return Status{}, err
 	}
-	return s, err
+	s.Shadow, err = impact.LatestRun(ctx, op.Tx)
+	if err != nil {
+		return Status{}, err
+	}
+	return s, nil
 }
