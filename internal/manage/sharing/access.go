@@ -7,6 +7,7 @@ import (
 	"github.com/postern/postern/internal/decision"
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
+	"github.com/postern/postern/internal/decision/policy"
 	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/page"
@@ -28,30 +29,42 @@ type Access struct {
 
 // Access lists the members who may take an action on a resource, or with no action any that its type names.
 func (s *Service) Access(ctx context.Context, c *manage.Caller, business directory.BusinessRef, ref Ref, action string, request page.Request) (page.Page[Access], error) {
-	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (page.Page[Access], error) {
-		result := page.Page[Access]{Items: []Access{}}
+	return manage.Read(ctx, s.Gate, c, business, anyMember, func(op *manage.Op) (none page.Page[Access], _ error) {
 		if _, err := findFor(ctx, op, ref, pack.GrantsRead); err != nil {
-			return result, err
+			return none, err
 		}
-		found, err := whoMay(ctx, op, ref, action, decision.PageRequest(request))
+		actions := []string{action}
+		if action == "" {
+			actions = op.Policy().SharedActions(ref.Type)
+		}
+		question := policy.Input{Business: policy.Business{ID: op.BusinessID()}, Action: action, Resource: policy.Resource{Type: ref.Type, ID: ref.ID}}
+		found, err := op.Evaluator().MembersWithAccess(ctx, op.Tx, question, actions, decision.PageRequest(request))
+		if err != nil {
+			return none, err
+		}
+		result := page.Page[Access]{Items: []Access{}}
 		if found.Next != "" {
 			result.NextCursor = &found.Next
 		}
-		for _, a := range found.Items {
-			item := Access{UserID: a.UserID, Role: a.Role, Actions: a.Actions, Reason: a.Reason, Level: a.Level, Via: a.Source}
-			if a.On != nil && a.On.Ref != ref {
-				item.Inherited = &a.On.Ref
-			}
-			if a.Grant != nil {
-				item.ExpiresAt = a.Grant.ExpiresAt
-			}
-			if a.Source == sharelevel.ByGroup {
-				item.GroupID = a.Grant.Grantee
-			}
-			result.Items = append(result.Items, item)
+		for i := range found.Items {
+			result.Items = append(result.Items, describeAccess(&found.Items[i], ref))
 		}
-		return result, err
+		return result, nil
 	})
+}
+
+func describeAccess(a *decision.MemberAccess, ref Ref) Access {
+	access := Access{UserID: a.UserID, Role: a.Role, Actions: a.Actions, Reason: a.Reason, Level: a.Level, Via: a.Source}
+	if a.On != nil && a.On.Ref != ref {
+		access.Inherited = &a.On.Ref
+	}
+	if a.Grant != nil {
+		access.ExpiresAt = a.Grant.ExpiresAt
+	}
+	if a.Source == sharelevel.ByGroup {
+		access.GroupID = a.Grant.Grantee
+	}
+	return access
 }
 
 // Resources lists those of a type of which the caller may see who has access.
@@ -62,14 +75,17 @@ func (s *Service) Resources(ctx context.Context, c *manage.Caller, business dire
 				return postgres.All[Ref](ctx, op.Tx, `select type, id from postern.resources where type = $1 and key > 0 order by key offset $2 limit $3`, resourceType, skip, most)
 			})
 		}
-		found, err := visibleResources(ctx, op, resourceType, pack.GrantsRead, decision.PageRequest(request))
+		found, err := op.Evaluator().ResourcesOf(ctx, op.Tx, op.Identity(), op.Membership(), resourceType, pack.GrantsRead, decision.PageRequest(request))
+		if err != nil {
+			return page.Page[Ref]{}, err
+		}
 		if found.Next != "" {
 			result.NextCursor = &found.Next
 		}
 		for _, r := range found.Items {
 			result.Items = append(result.Items, r.Ref)
 		}
-		return result, err
+		return result, nil
 	})
 }
 

@@ -2,6 +2,7 @@ package sharing
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/google/uuid"
@@ -15,10 +16,10 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// allMembers stands for the user in a forfeit that holds for every member and key.
+// allMembers stands for the user in a reservation that bars every member and key.
 var allMembers = uuid.Nil.String()
 
-// reserveDeletedIDs notes the deleted ids that must not be registered anew. A member could otherwise delete what they
+// reserveDeletedIDs records the deleted ids that must not be registered anew. A member could otherwise delete what they
 // do not have the top level on and register it as their own, or shed the attributes that the app's backend stored.
 func reserveDeletedIDs(ctx context.Context, op *manage.Op, beneficiary sharelevel.Grantees, keys []int64) error {
 	if op.IsOperator() {
@@ -28,7 +29,7 @@ func reserveDeletedIDs(ctx context.Context, op *manage.Op, beneficiary shareleve
 	for some := range slices.Chunk(keys, MaxAtOnce) {
 		resources, err := directory.ReadResourcesByKey(ctx, op.Tx, some, beneficiary.IDs())
 		if err != nil {
-			return err
+			return fmt.Errorf("reading the resources to delete: %w", err)
 		}
 		for _, r := range resources {
 			switch {
@@ -45,7 +46,10 @@ func reserveDeletedIDs(ctx context.Context, op *manage.Op, beneficiary shareleve
 	}
 	_, err := op.Exec(ctx, `insert into postern.forfeits select $1, * from unnest($2::uuid[], $3::text[], $4::text[]) on conflict do nothing`,
 		op.BusinessID(), users, types, ids)
-	return err
+	if err != nil {
+		return fmt.Errorf("reserving the deleted ids: %w", err)
+	}
+	return nil
 }
 
 func hasBackendAttributes(pk *pack.Pack, r *directory.Resource) bool {
@@ -72,7 +76,7 @@ func (t target) checkDeleteEscalation(ctx context.Context, callerGains bool) err
 		`select user_id from postern.forfeits where user_id = any($1) and type = $2 and id = $3`, users, t.Type, t.ID)
 	switch {
 	case err != nil:
-		return err
+		return fmt.Errorf("looking for a reserved id: %w", err)
 	case slices.Contains(found, allMembers):
 		return problem.New(problem.Forbidden, "a member deleted this id while it had attributes that only the app's backend sets, so only an operator key can register it anew")
 	case len(found) > 0:

@@ -2,10 +2,11 @@ package sharing
 
 import (
 	"cmp"
-	"fmt"
+	"errors"
 	"slices"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/field"
@@ -34,6 +35,7 @@ type draft struct {
 	entries []entry
 }
 
+// entry is the resource of one write.
 type entry struct {
 	// before is a copy, and nil for a new resource.
 	before, after *directory.Resource
@@ -55,58 +57,32 @@ func depthOf(r *directory.Resource) int {
 	return depth
 }
 
-// withIndex says which of several writes is at fault.
+// withIndex makes a problem say which of several writes it is about.
 func (d *draft) withIndex(i int, err error) error {
-	if fault, known := err.(*problem.Error); known && len(d.entries) > 1 { //nolint:errorlint // It was made just now.
-		fault.Detail = fmt.Sprintf("resources.%d: %s", i, fault.Detail)
+	fault, isProblem := errors.AsType[*problem.Error](err)
+	if !isProblem || len(d.entries) == 1 {
+		return err
 	}
-	return err
+	return problem.New(fault.Code, "resources.%d: %s", i, fault.Detail)
 }
 
+// addEntries keeps a copy of each resource that is in the tree, and adds the new ones to it.
 func (d *draft) addEntries(tree map[Ref]*directory.Resource, writes []Registration) error {
 	seen := make(map[Ref]bool, len(writes))
 	for i, w := range writes {
 		if seen[w.Ref] {
 			return d.withIndex(i, problem.New(problem.BadRequest, "%s is in the list twice", entityID(w.Ref)))
 		}
-		if seen[w.Ref] = true; tree[w.Ref] == nil {
-			tree[w.Ref] = &directory.Resource{Ref: w.Ref}
+		seen[w.Ref] = true
+		e := &d.entries[i]
+		if stored := tree[w.Ref]; stored != nil {
+			e.before = new(*stored)
+			e.depthBefore = depthOf(stored)
 		} else {
-			d.entries[i] = entry{before: new(*tree[w.Ref]), depthBefore: depthOf(tree[w.Ref])}
+			tree[w.Ref] = &directory.Resource{Ref: w.Ref}
 		}
-		d.entries[i].after = tree[w.Ref]
-		d.entries[i].confirms = w.Attributes != nil && d.op.IsOperator()
-	}
-	return nil
-}
-
-func place(op *manage.Op, r *directory.Resource, p *ResourceRequest, tree map[Ref]*directory.Resource, members map[string]string) error {
-	kind := op.Pack.Resources[r.Type]
-	if kind.Ownerless && p.Owner.Value != nil {
-		return problem.New(problem.BadRequest, "a %s has no owner: leave owner out, and grant a level instead", r.Type)
-	}
-	if p.Attributes != nil {
-		attributes, err := field.KeepBackendAttributes(op, kind.BackendAttributes, r.Attributes, p.Attributes)
-		if err != nil {
-			return err
-		}
-		r.Attributes = attributes
-	}
-	if p.Parent.Given {
-		if r.Parent = nil; p.Parent.Value != nil {
-			if r.Parent = tree[*p.Parent.Value]; r.Parent == nil {
-				return problem.New(problem.NotFound, "the parent %s is not registered", entityID(*p.Parent.Value))
-			}
-		}
-	}
-	switch owner := p.Owner.Value; {
-	case !p.Owner.Given || owner != nil && *owner != "" && *owner == r.Owner:
-	case owner == nil:
-		r.Owner = ""
-	case members[*owner] == "":
-		return problem.New(problem.NotFound, "the owner %.100q is not a member", *owner)
-	default:
-		r.Owner = members[*owner]
+		e.after = tree[w.Ref]
+		e.confirms = w.Attributes != nil && d.op.IsOperator()
 	}
 	return nil
 }
@@ -115,6 +91,7 @@ func tooDeep() error {
 	return problem.New(problem.BadRequest, "a resource would have more ancestors than the limit of %d", directory.MaxAncestors)
 }
 
+// checkShape refuses cycles, and written resources that are too deep. [draft.checkDescendants] does so for what lies below them.
 func (d *draft) checkShape() error {
 	for i, e := range d.entries {
 		if slices.Contains(slices.Collect(e.after.Parent.Lineage()), e.after) {
@@ -134,15 +111,107 @@ func (e *entry) details() audit.Details {
 	var details audit.Details
 	before := cmp.Or(e.before, &directory.Resource{})
 	if before.Owner != e.after.Owner {
-		details.Fields, details.From, details.To = append(details.Fields, "owner"), before.Owner, e.after.Owner
+		details.Fields = append(details.Fields, "owner")
+		details.From = before.Owner
+		details.To = e.after.Owner
 	}
 	if before.Parent != e.after.Parent {
-		if details.Fields = append(details.Fields, "parent"); e.after.Parent != nil {
+		details.Fields = append(details.Fields, "parent")
+		if e.after.Parent != nil {
 			details.Parent = entityID(e.after.Parent.Ref)
 		}
 	}
-	if before.Attributes.String() != e.after.Attributes.String() || e.confirms && len(before.Unconfirmed) > 0 {
+	attributesDiffer := before.Attributes.String() != e.after.Attributes.String()
+	newlyConfirmed := e.confirms && len(before.Unconfirmed) > 0
+	if attributesDiffer || newlyConfirmed {
 		details.Fields = append(details.Fields, "attributes")
 	}
 	return details
+}
+
+// checkWrites checks what needs nothing that is stored.
+func (d *draft) checkWrites(writes []Registration) error {
+	for i := range writes {
+		if err := checkWrite(d.op.Pack, &writes[i]); err != nil {
+			return d.withIndex(i, err)
+		}
+	}
+	return nil
+}
+
+func checkWrite(pk *pack.Pack, w *Registration) error {
+	if len(w.Attributes) > maxAttributes {
+		return problem.New(problem.BadRequest, "attributes is larger than the limit of 16 KiB")
+	}
+	if err := checkRef(pk, w.Ref); err != nil {
+		return err
+	}
+	if w.Parent.Value != nil {
+		return checkRef(pk, *w.Parent.Value)
+	}
+	return nil
+}
+
+// apply makes the writes on a tree, which has the registered resources that they name. A parent may also be among
+// the writes, in any order. members has the user id of each named owner who is a current member.
+func (d *draft) apply(writes []Registration, tree map[Ref]*directory.Resource, members map[string]string) error {
+	if err := d.addEntries(tree, writes); err != nil {
+		return err
+	}
+	for i := range writes {
+		if err := d.applyOne(d.entries[i].after, &writes[i].ResourceRequest, tree, members); err != nil {
+			return d.withIndex(i, err)
+		}
+	}
+	return nil
+}
+
+func (d *draft) applyOne(r *directory.Resource, in *ResourceRequest, tree map[Ref]*directory.Resource, members map[string]string) error {
+	kind := d.op.Pack.Resources[r.Type]
+	if kind.Ownerless && in.Owner.Value != nil {
+		return problem.New(problem.BadRequest, "a %s has no owner: leave owner out, and grant a level instead", r.Type)
+	}
+	if in.Attributes != nil {
+		attributes, err := field.KeepBackendAttributes(d.op, kind.BackendAttributes, r.Attributes, in.Attributes)
+		if err != nil {
+			return err
+		}
+		r.Attributes = attributes
+	}
+	if in.Parent.Given {
+		if err := setParent(r, in.Parent.Value, tree); err != nil {
+			return err
+		}
+	}
+	if in.Owner.Given {
+		return setOwner(r, in.Owner.Value, members)
+	}
+	return nil
+}
+
+func setParent(r *directory.Resource, parent *Ref, tree map[Ref]*directory.Resource) error {
+	if parent == nil {
+		r.Parent = nil
+		return nil
+	}
+	if tree[*parent] == nil {
+		return problem.New(problem.NotFound, "the parent %s is not registered", entityID(*parent))
+	}
+	r.Parent = tree[*parent]
+	return nil
+}
+
+func setOwner(r *directory.Resource, owner *string, members map[string]string) error {
+	if owner == nil {
+		r.Owner = ""
+		return nil
+	}
+	if r.Owner != "" && *owner == r.Owner {
+		return nil // An owner who has left can be named again.
+	}
+	if members[*owner] == "" {
+		return problem.New(problem.NotFound, "the owner %.100q is not a member", *owner)
+	}
+	r.Owner = members[*owner]
+	return nil
 }

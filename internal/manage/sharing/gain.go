@@ -13,7 +13,7 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// A position is someone's place on a resource: whose grants count for them, and the resource with its ancestors.
+// A position is all that someone's level depends on: whose grants count for them, and the resource with its ancestors.
 type position struct {
 	grantees sharelevel.Grantees
 	resource *directory.Resource
@@ -53,7 +53,8 @@ func gainsBetween(op *manage.Op, before, after position, further ...time.Time) [
 	// Becoming the owner is a gain even for one who has the top level: no grant can hold an owner down on what lies below.
 	comesToOwn := after.grantees.Owns(op.Pack, after.resource) && !before.grantees.Owns(op.Pack, before.resource)
 	for _, at := range times {
-		if rank := after.rankAt(op.Pack, at); comesToOwn || rank > before.rankAt(op.Pack, at) {
+		rank := after.rankAt(op.Pack, at)
+		if comesToOwn || rank > before.rankAt(op.Pack, at) {
 			gains = append(gains, gain{userID: after.grantees.UserID, resource: before.resource, rank: rank, at: at})
 		}
 	}
@@ -82,11 +83,11 @@ func affectedMembers(ctx context.Context, op *manage.Op, grantees []string) ([]s
 	if err != nil {
 		return nil, fmt.Errorf("finding whom a change affects: %w", err)
 	}
-	receivers := make([]sharelevel.Grantees, len(rows))
+	members := make([]sharelevel.Grantees, len(rows))
 	for i, row := range rows {
-		receivers[i] = sharelevel.Grantees{UserID: row[0], GroupIDs: row[1:]}.WithEveryone(op.Pack, op.BusinessID())
+		members[i] = sharelevel.Grantees{UserID: row[0], GroupIDs: row[1:]}.WithEveryone(op.Pack, op.BusinessID())
 	}
-	return receivers, nil
+	return members, nil
 }
 
 // granteeIDs lists the users and the groups, once each.

@@ -18,7 +18,7 @@ import (
 var errOwnLevel = problem.New(problem.Forbidden, "that would raise the caller's own level on the resource: name another member, or have an operator or a member with more access do it")
 
 // A giver is a caller whose change may raise others' levels. It applies the gate's rule of delegation to them:
-// a change is judged by what everyone has afterwards, also as grants expire, and not by what it writes.
+// a change is checked by what everyone has afterwards, also as grants expire, and not by what it writes.
 type giver struct {
 	op          *manage.Op
 	beneficiary sharelevel.Grantees
@@ -33,13 +33,14 @@ type giver struct {
 // giver is the caller as one who changes the resource by an action.
 func (t target) giver(ctx context.Context, action string) (giver, error) {
 	byRole, err := t.mayByRole(ctx, action)
-	return giver{op: t.op, beneficiary: t.beneficiary, byRole: byRole}, err
+	if err != nil {
+		return giver{}, err
+	}
+	return giver{op: t.op, beneficiary: t.beneficiary, byRole: byRole}, nil
 }
 
-// hasLevels is false for a key with a role, whatever its maker has.
-func (g giver) hasLevels() bool {
-	return !g.beneficiary.IsZero() && g.beneficiary.UserID == g.op.SubjectID()
-}
+// hasLevels reports whether the caller has levels of their own to give from.
+func (g giver) hasLevels() bool { return isCaller(g.op, g.beneficiary) }
 
 // owns reports whether the caller may share a resource as they like.
 func (g giver) owns(r *directory.Resource) bool {
@@ -76,14 +77,14 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 	everyone := granteeIDs(append(receivers, g.beneficiary)...)
 	before, err := directory.ReadResourcesByKey(ctx, g.op.Tx, keys, everyone)
 	if err != nil {
-		return err
+		return fmt.Errorf("reading the resources before the change: %w", err)
 	}
 	if err := change(); err != nil {
 		return err
 	}
 	after, err := directory.ReadResourcesByKey(ctx, g.op.Tx, keys, everyone)
 	if err != nil {
-		return err
+		return fmt.Errorf("reading the resources after the change: %w", err)
 	}
 	var gains []gain
 	for i := range before {
@@ -98,7 +99,8 @@ func (g giver) change(ctx context.Context, r *directory.Resource, grantees []str
 // withDescendantsThatDiffer adds the resources below on which a gain can go beyond the giver's own level, though it does not above.
 // Those have a grant that may hold the giver down, or are of another type, whose top level a new owner gets.
 func (g giver) withDescendantsThatDiffer(ctx context.Context, keys []int64) ([]int64, error) {
-	if !g.hasLevels() || g.byRole && g.notForSelf == "" {
+	mayGiveAnything := g.byRole && g.notForSelf == ""
+	if !g.hasLevels() || mayGiveAnything {
 		return keys, nil
 	}
 	found, err := postgres.Column[int64](ctx, g.op.Tx, `

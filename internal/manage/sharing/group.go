@@ -1,8 +1,8 @@
 package sharing
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"strings"
 	"time"
 
@@ -42,13 +42,17 @@ var SeeGroups = manage.Action(pack.GroupsCreate, pack.GroupsManage, pack.GrantsM
 // groups finds the stored groups and, where the pack has it, that of everyone.
 // A creator who has left does not get the group back by joining again.
 func groups(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Group, error) {
-	return postgres.All[Group](ctx, op.Tx, `
+	found, err := postgres.All[Group](ctx, op.Tx, `
 		select * from (
 			select g.id, g.name, false as everyone, coalesce(m.user_id::text, '') as created_by, g.created_at
 			from postern.groups g left join postern.members m on m.user_id = g.created_by and m.created_at <= g.created_at
 			where g.id <> g.business_id
 			union all select id, $1, true, '', created_at from postern.businesses where $1 <> ''
 		) g `+clauses, append([]any{op.Pack.EveryoneGroup}, args...)...)
+	if err != nil {
+		return nil, fmt.Errorf("reading the groups: %w", err)
+	}
+	return found, nil
 }
 
 func findGroup(ctx context.Context, op *manage.Op, group string) (Group, error) {
@@ -57,16 +61,24 @@ func findGroup(ctx context.Context, op *manage.Op, group string) (Group, error) 
 		return Group{}, problem.Unknown("group")
 	}
 	found, err := groups(ctx, op, `where id = $2`, id)
+	if err != nil {
+		return Group{}, err
+	}
 	if len(found) == 0 {
-		return Group{}, cmp.Or(err, problem.Unknown("group"))
+		return Group{}, problem.Unknown("group")
 	}
 	return found[0], nil
 }
 
+// requireToManage lets in the group's creator while they may create groups, and whoever manages all groups.
 func requireToManage(ctx context.Context, op *manage.Op, g *Group) error {
 	if g.CreatedBy != "" && g.CreatedBy == op.SubjectID() {
-		if may, err := op.May(ctx, pack.GroupsCreate); may || err != nil {
+		mayCreate, err := op.May(ctx, pack.GroupsCreate)
+		if err != nil {
 			return err
+		}
+		if mayCreate {
+			return nil
 		}
 	}
 	return op.Require(ctx, pack.GroupsManage)
@@ -76,14 +88,14 @@ func requireToManage(ctx context.Context, op *manage.Op, g *Group) error {
 func changeGroup[T any](ctx context.Context, s *Service, c *manage.Caller, business directory.BusinessRef, group string, fn func(*manage.Op, Group) (T, error)) (T, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.GroupsCreate, pack.GroupsManage).OrProvision(), func(op *manage.Op) (none T, _ error) {
 		g, err := findGroup(ctx, op, group)
-		if err == nil {
-			err = requireToManage(ctx, op, &g)
-		}
-		if err == nil && g.Everyone {
-			err = problem.New(problem.Conflict, "the group %s always holds all members, and cannot be changed", g.Name)
-		}
 		if err != nil {
 			return none, err
+		}
+		if err := requireToManage(ctx, op, &g); err != nil {
+			return none, err
+		}
+		if g.Everyone {
+			return none, problem.New(problem.Conflict, "the group %s always holds all members, and cannot be changed", g.Name)
 		}
 		return fn(op, g)
 	})
@@ -93,14 +105,17 @@ var errNameTaken = problem.New(problem.Conflict, "a group has that name already"
 
 func groupName(op *manage.Op, text string) (string, error) {
 	name, err := field.Name("name", text)
+	if err != nil {
+		return "", err
+	}
 	// Rules see ids and names in one list.
 	if _, isID := ident.ParseUUID(name); isID {
 		return "", problem.New(problem.BadRequest, "a group's name cannot be a UUID")
 	}
-	if err == nil && strings.EqualFold(name, op.Pack.EveryoneGroup) {
+	if strings.EqualFold(name, op.Pack.EveryoneGroup) {
 		return "", errNameTaken
 	}
-	return name, err
+	return name, nil
 }
 
 func orNameTaken(err error) error {
@@ -121,7 +136,7 @@ func (s *Service) CreateGroup(ctx context.Context, c *manage.Caller, business di
 		err = op.QueryRow(ctx, `insert into postern.groups (business_id, name, created_by) values ($1, $2, nullif($3, '')::uuid) returning id`,
 			op.BusinessID(), name, c.Subject().UserID).Scan(&id)
 		if err != nil {
-			return Group{}, orNameTaken(err)
+			return Group{}, orNameTaken(fmt.Errorf("storing the group: %w", err))
 		}
 		if err := op.Record(ctx, audit.GroupCreated, audit.Group, id, audit.Details{Name: name}); err != nil {
 			return Group{}, err
@@ -138,7 +153,10 @@ func (s *Service) Groups(ctx context.Context, c *manage.Caller, business directo
 			return page.Page[Group]{}, err
 		}
 		found, err := groups(ctx, op, `where $2::uuid is null or id > $2 order by id limit $3`, after, request.Fetch())
-		return page.Of(request, found, func(g *Group) string { return g.ID }), err
+		if err != nil {
+			return page.Page[Group]{}, err
+		}
+		return page.Of(request, found, func(g *Group) string { return g.ID }), nil
 	})
 }
 
@@ -151,15 +169,20 @@ func (s *Service) Group(ctx context.Context, c *manage.Caller, business director
 func (s *Service) RenameGroup(ctx context.Context, c *manage.Caller, business directory.BusinessRef, group string, in GroupName) (Group, error) {
 	return changeGroup(ctx, s, c, business, group, func(op *manage.Op, g Group) (Group, error) {
 		name, err := groupName(op, in.Name)
-		if err != nil || name == g.Name {
-			return g, err
+		if err != nil {
+			return Group{}, err
+		}
+		if name == g.Name {
+			return g, nil
 		}
 		if _, err := regroup(ctx, op, g.ID, `update postern.groups set name = $2 where id = $1`, g.ID, name); err != nil {
-			return g, orNameTaken(err)
+			return Group{}, orNameTaken(err)
 		}
-		details := audit.Details{From: g.Name, To: name}
+		if err := op.Record(ctx, audit.GroupRenamed, audit.Group, g.ID, audit.Details{From: g.Name, To: name}); err != nil {
+			return Group{}, err
+		}
 		g.Name = name
-		return g, op.Record(ctx, audit.GroupRenamed, audit.Group, g.ID, details)
+		return g, nil
 	})
 }
 
@@ -193,8 +216,11 @@ func addToGroup(ctx context.Context, op *manage.Op, g *Group, user string) error
 	}
 	changed, err := regroup(ctx, op, userID,
 		`insert into postern.group_members (business_id, group_id, user_id) values ($1, $2, $3) on conflict do nothing`, op.BusinessID(), g.ID, userID)
-	if err != nil || !changed {
+	if err != nil {
 		return err
+	}
+	if !changed {
+		return nil
 	}
 	if err := checkJoined(ctx, op, g, userID); err != nil {
 		return err
@@ -211,8 +237,11 @@ func removeFromGroup(ctx context.Context, op *manage.Op, g *Group, user string) 
 		return err
 	}
 	changed, err := regroup(ctx, op, userID, `delete from postern.group_members where group_id = $1 and user_id = $2`, g.ID, userID)
-	if err != nil || !changed {
+	if err != nil {
 		return err
+	}
+	if !changed {
+		return nil
 	}
 	return op.Record(ctx, audit.GroupMemberRemoved, audit.Group, g.ID, audit.Details{Name: g.Name, UserID: userID})
 }
@@ -220,19 +249,31 @@ func removeFromGroup(ctx context.Context, op *manage.Op, g *Group, user string) 
 // GroupMembers lists who is in a group, for those who manage it or see the team.
 func (s *Service) GroupMembers(ctx context.Context, c *manage.Caller, business directory.BusinessRef, group string, request page.Request) (page.Page[GroupMember], error) {
 	return manage.Read(ctx, s.Gate, c, business, SeeGroups, func(op *manage.Op) (none page.Page[GroupMember], _ error) {
-		after, badCursor := request.AfterID()
-		g, notFound := findGroup(ctx, op, group)
-		seesTeam, err := op.May(ctx, pack.MembersRead)
-		if err = cmp.Or(badCursor, notFound, err); err == nil && !seesTeam {
-			err = requireToManage(ctx, op, &g)
-		}
+		after, err := request.AfterID()
 		if err != nil {
 			return none, err
 		}
+		g, err := findGroup(ctx, op, group)
+		if err != nil {
+			return none, err
+		}
+		seesTeam, err := op.May(ctx, pack.MembersRead)
+		if err != nil {
+			return none, err
+		}
+		if !seesTeam {
+			if err := requireToManage(ctx, op, &g); err != nil {
+				return none, err
+			}
+		}
+		// The group of everyone has the business's id.
 		members, err := postgres.All[GroupMember](ctx, op.Tx, `
 			select user_id from (
 				select user_id from postern.group_members where group_id = $1 union all select user_id from postern.members where business_id = $1
 			) m where $2::uuid is null or user_id > $2 order by user_id limit $3`, g.ID, after, request.Fetch())
-		return page.Of(request, members, func(m *GroupMember) string { return m.UserID }), err
+		if err != nil {
+			return none, fmt.Errorf("reading the group's members: %w", err)
+		}
+		return page.Of(request, members, func(m *GroupMember) string { return m.UserID }), nil
 	})
 }

@@ -2,6 +2,7 @@ package sharing
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -33,8 +34,11 @@ func regroup(ctx context.Context, op *manage.Op, affected, statement string, arg
 		}
 	}
 	rows, err := op.Exec(ctx, statement, args...)
-	if err != nil || rows == 0 {
-		return false, err
+	if err != nil {
+		return false, fmt.Errorf("changing the group: %w", err)
+	}
+	if rows == 0 {
+		return false, nil
 	}
 	for i := range before {
 		after, err := delegation.AccessOf(ctx, op, before[i].ID)
@@ -86,8 +90,11 @@ func checkJoined(ctx context.Context, op *manage.Op, group *Group, userID string
 		select r.type, g.level, case when bool_and(g.expires_at is not null) then max(g.expires_at) end as until
 		from postern.grants g join postern.resources r on r.key = g.resource
 		where g.group_id = $1 and (g.expires_at is null or g.expires_at > $2) group by 1, 2 order by 1, 2`, group.ID, op.Now)
-	if err != nil || len(levels) == 0 {
-		return err
+	if err != nil {
+		return fmt.Errorf("reading the group's grants: %w", err)
+	}
+	if len(levels) == 0 {
+		return nil
 	}
 	receiver, err := delegation.AccessOf(ctx, op, userID)
 	if err != nil {
@@ -105,20 +112,30 @@ func checkJoined(ctx context.Context, op *manage.Op, group *Group, userID string
 			return err
 		}
 	}
+	return checkNotJoiningSelf(ctx, op, group, userID)
+}
 
+// checkNotJoiningSelf fails if the user could be the caller, and gains a level by the group. Its creator may always join it.
+func checkNotJoiningSelf(ctx context.Context, op *manage.Op, group *Group, userID string) error {
+	if userID == group.CreatedBy {
+		return nil
+	}
 	g, err := groupGiver(ctx, op)
-	if err != nil || userID == group.CreatedBy {
+	if err != nil {
 		return err
 	}
-	ifGaining := g.checkNotSelf(ctx, userID)
-	if ifGaining == nil {
+	denial := g.checkNotSelf(ctx, userID)
+	if denial == nil {
 		return nil
 	}
 	gains, err := g.gainsByGroup(ctx, group.ID, userID, joining)
-	if err != nil || len(gains) == 0 {
+	if err != nil {
 		return err
 	}
-	return ifGaining
+	if len(gains) > 0 {
+		return denial
+	}
+	return nil
 }
 
 // checkLeaving fails if taking a user, or all its members, out of a group would uncover a level that the caller may not give.
@@ -146,7 +163,7 @@ const (
 )
 
 // gainsByGroup compares the levels that the affected members have in a group with those that they have outside it.
-func (g giver) gainsByGroup(ctx context.Context, groupID, affected string, way direction) ([]gain, error) {
+func (g giver) gainsByGroup(ctx context.Context, groupID, affected string, move direction) ([]gain, error) {
 	receivers, err := affectedMembers(ctx, g.op, []string{affected})
 	if err != nil {
 		return nil, err
@@ -154,9 +171,9 @@ func (g giver) gainsByGroup(ctx context.Context, groupID, affected string, way d
 	// A group's grant can hide only a level that comes from above.
 	keys, err := postgres.Column[int64](ctx, g.op.Tx, `
 		select r.key from postern.grants g join postern.resources r on r.key = g.resource where g.group_id = $1 and ($2 or r.parent is not null)`,
-		groupID, way == joining)
+		groupID, move == joining)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("finding the group's resources: %w", err)
 	}
 	keys, err = g.withDescendantsThatDiffer(ctx, keys)
 	if err != nil {
@@ -167,13 +184,13 @@ func (g giver) gainsByGroup(ctx context.Context, groupID, affected string, way d
 	for some := range slices.Chunk(keys, MaxAtOnce) {
 		resources, err := directory.ReadResourcesByKey(ctx, g.op.Tx, some, everyone)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("reading the group's resources: %w", err)
 		}
 		for _, inside := range receivers {
 			outside := inside
 			outside.GroupIDs = slices.DeleteFunc(slices.Clone(inside.GroupIDs), func(id string) bool { return id == groupID })
 			before, after := inside, outside
-			if way == joining {
+			if move == joining {
 				before, after = outside, inside
 			}
 			for _, r := range resources {

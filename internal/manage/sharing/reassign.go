@@ -2,6 +2,7 @@ package sharing
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
@@ -18,7 +19,7 @@ type ReassignRequest struct {
 	To   string `json:"to" doc:"A member's user_id or Auth0 id."`
 }
 
-// ReassignResult is the outcome of a handover.
+// ReassignResult is the outcome of a reassignment.
 type ReassignResult struct {
 	Reassigned int  `json:"reassigned"`
 	More       bool `json:"more" doc:"One call moves 10,000. Repeat it for the rest."`
@@ -29,10 +30,11 @@ func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business direc
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.ResourcesReassign).OrProvision(), func(op *manage.Op) (none ReassignResult, _ error) {
 		from, isID := ident.ParseUUID(in.From)
 		present, err := currentMembers(ctx, op, from, in.To)
+		if err != nil {
+			return none, err
+		}
 		to := present[in.To]
 		switch {
-		case err != nil:
-			return none, err
 		case !isID:
 			return none, problem.New(problem.BadRequest, "from must be the user_id of the owner who has left")
 		case to == "":
@@ -42,8 +44,11 @@ func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business direc
 		}
 		keys, err := postgres.Column[int64](ctx, op.Tx,
 			`select key from postern.resources where owner_id = $1 and type <> all($2) limit $3`, from, ownerlessTypes(op.Pack), MaxAtOnce+1)
+		if err != nil {
+			return none, fmt.Errorf("finding the leaver's resources: %w", err)
+		}
 		if len(keys) == 0 {
-			return none, err
+			return ReassignResult{}, nil
 		}
 		result := ReassignResult{Reassigned: min(len(keys), MaxAtOnce), More: len(keys) > MaxAtOnce}
 		keys = keys[:result.Reassigned]
@@ -51,9 +56,12 @@ func (s *Service) Reassign(ctx context.Context, c *manage.Caller, business direc
 			return none, err
 		}
 		if _, err := op.Exec(ctx, `update postern.resources set owner_id = $2, changed_by = null where key = any($1)`, keys, to); err != nil {
+			return none, fmt.Errorf("changing the owner: %w", err)
+		}
+		if err := op.Record(ctx, audit.ResourcesReassigned, audit.Member, from, audit.Details{To: to, Resources: len(keys)}); err != nil {
 			return none, err
 		}
-		return result, op.Record(ctx, audit.ResourcesReassigned, audit.Member, from, audit.Details{To: to, Resources: len(keys)})
+		return result, nil
 	})
 }
 
@@ -77,7 +85,7 @@ func authorizeReassign(ctx context.Context, op *manage.Op, keys []int64, to stri
 	}
 	resources, err := directory.ReadResourcesByKey(ctx, op.Tx, keys, beneficiary.IDs())
 	if err != nil {
-		return err
+		return fmt.Errorf("reading the leaver's resources: %w", err)
 	}
 	g := giver{op: op, beneficiary: beneficiary, byRole: true, notForSelf: pack.ResourcesReassign}
 	var gains []gain

@@ -1,8 +1,8 @@
 package sharing
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -24,21 +24,21 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business directory.
 		if err != nil {
 			return Resource{}, err
 		}
-		// The groups that they made, they can join at will.
-		potential, err := withOwnGroups(ctx, op, beneficiary)
+		withGroups, err := withOwnGroups(ctx, op, beneficiary)
 		if err != nil {
 			return Resource{}, err
 		}
-		d, err := newDraft(ctx, op, potential, []Registration{in})
+		d, err := newDraft(ctx, op, withGroups, []Registration{in})
 		if err != nil {
 			return Resource{}, err
 		}
 		e := &d.entries[0]
 		t := target{Resource: e.after, op: op, kind: op.Pack.Resources[in.Type], beneficiary: beneficiary}
-		if created = e.before == nil; created {
-			err = t.register(ctx, d, potential, c.Subject().UserID, in.Owner.Given)
+		created = e.before == nil
+		if created {
+			err = t.register(ctx, d, withGroups, c.Subject().UserID, in.Owner.Given)
 		} else {
-			err = t.change(ctx, d, potential, in.Attributes != nil)
+			err = t.change(ctx, d, withGroups, in.Attributes != nil)
 		}
 		if err != nil {
 			return Resource{}, err
@@ -48,17 +48,8 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business directory.
 	return r, created, err
 }
 
-func withOwnGroups(ctx context.Context, op *manage.Op, beneficiary sharelevel.Grantees) (sharelevel.Grantees, error) {
-	if beneficiary.IsZero() {
-		return beneficiary, nil
-	}
-	made, err := postgres.Column[string](ctx, op.Tx, `select id from postern.groups where created_by = $1`, beneficiary.UserID)
-	beneficiary.GroupIDs = slices.Concat(beneficiary.GroupIDs, made)
-	return beneficiary, err
-}
-
 // register saves a new resource. With no parent, it is the user's who registers it.
-func (t target) register(ctx context.Context, d *draft, potential sharelevel.Grantees, user string, ownerGiven bool) error {
+func (t target) register(ctx context.Context, d *draft, withGroups sharelevel.Grantees, user string, ownerGiven bool) error {
 	usual := user
 	if t.Parent != nil || t.kind.Ownerless {
 		usual = ""
@@ -67,7 +58,7 @@ func (t target) register(ctx context.Context, d *draft, potential sharelevel.Gra
 		t.Owner = usual
 	}
 	if !t.op.IsOperator() {
-		if err := t.authorizeNew(ctx, potential, usual); err != nil {
+		if err := t.authorizeNew(ctx, withGroups, usual); err != nil {
 			return err
 		}
 	}
@@ -77,23 +68,18 @@ func (t target) register(ctx context.Context, d *draft, potential sharelevel.Gra
 	return t.op.Record(ctx, audit.ResourceRegistered, audit.Resource, entityID(t.Ref), d.entries[0].details())
 }
 
-func (t target) authorizeNew(ctx context.Context, potential sharelevel.Grantees, usualOwner string) error {
-	// With no level, or its own registering would let an owner register.
-	err := t.op.RequireOn(ctx, pack.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes})
-	if err == nil && t.Parent != nil {
-		err = t.op.RequireOn(ctx, pack.ResourcesAttach, t.Parent)
-	}
-	if err != nil {
+func (t target) authorizeNew(ctx context.Context, withGroups sharelevel.Grantees, usualOwner string) error {
+	// The policy is asked about the resource without its owner. Otherwise owning it would be enough to register it.
+	if err := t.op.RequireOn(ctx, pack.ResourcesRegister, &directory.Resource{Ref: t.Ref, Attributes: t.Attributes}); err != nil {
 		return err
 	}
-	if t.Owner != usualOwner {
-		if may, err := t.mayByRole(ctx, pack.ResourcesManage); !may {
-			return cmp.Or(err, problem.New(problem.Forbidden, "a new resource is the member's who registers it, and a child has no owner: leave owner out"))
+	if t.Parent != nil {
+		if err := t.op.RequireOn(ctx, pack.ResourcesAttach, t.Parent); err != nil {
+			return err
 		}
 	}
-	if t.Owner != usualOwner && t.Owner != "" {
-		g := giver{op: t.op, beneficiary: t.beneficiary, byRole: true}
-		if err := g.check(ctx, g.ownership(t.Owner, &directory.Resource{Ref: t.Ref})); err != nil {
+	if t.Owner != usualOwner {
+		if err := t.authorizeChosenOwner(ctx); err != nil {
 			return err
 		}
 	}
@@ -101,8 +87,25 @@ func (t target) authorizeNew(ctx context.Context, potential sharelevel.Grantees,
 	if t.Parent != nil && rank > t.inherited(t.beneficiary) {
 		return errOwnLevel
 	}
-	gains := potential.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now) > 0 || !t.beneficiary.IsZero() && t.Owner == t.beneficiary.UserID
-	return t.checkDeleteEscalation(ctx, gains)
+	gainsLevel := withGroups.HighestPossibleRank(t.op.Pack, t.Resource, t.op.Now) > 0
+	becomesOwner := !t.beneficiary.IsZero() && t.Owner == t.beneficiary.UserID
+	return t.checkDeleteEscalation(ctx, gainsLevel || becomesOwner)
+}
+
+// authorizeChosenOwner checks a caller who gives a new resource another owner than the usual one, or none.
+func (t target) authorizeChosenOwner(ctx context.Context) error {
+	may, err := t.mayByRole(ctx, pack.ResourcesManage)
+	if err != nil {
+		return err
+	}
+	if !may {
+		return problem.New(problem.Forbidden, "a new resource is the member's who registers it, and a child has no owner: leave owner out")
+	}
+	if t.Owner == "" {
+		return nil
+	}
+	g := giver{op: t.op, beneficiary: t.beneficiary, byRole: true}
+	return g.check(ctx, g.ownership(t.Owner, &directory.Resource{Ref: t.Ref}))
 }
 
 // inherited is the highest rank that the parent could give.
@@ -111,7 +114,7 @@ func (t target) inherited(to sharelevel.Grantees) int {
 }
 
 // change saves a resource that was there.
-func (t target) change(ctx context.Context, d *draft, potential sharelevel.Grantees, attributesGiven bool) error {
+func (t target) change(ctx context.Context, d *draft, withGroups sharelevel.Grantees, attributesGiven bool) error {
 	e := &d.entries[0]
 	if t.op.IsOperator() {
 		return d.save(ctx)
@@ -122,8 +125,7 @@ func (t target) change(ctx context.Context, d *draft, potential sharelevel.Grant
 	if err != nil {
 		return err
 	}
-	reowned := t.Owner != old.Owner
-	if !reowned && !e.moved() {
+	if t.Owner == old.Owner && !e.moved() {
 		return d.save(ctx)
 	}
 	if e.moved() && t.Parent != nil {
@@ -135,7 +137,7 @@ func (t target) change(ctx context.Context, d *draft, potential sharelevel.Grant
 			return err
 		}
 	}
-	if e.moved() && t.inherited(potential) > old.rank() {
+	if e.moved() && t.inherited(withGroups) > old.rank() {
 		return errOwnLevel
 	}
 	if t.Parent == nil && t.Owner == "" && !t.kind.Ownerless {
@@ -160,24 +162,33 @@ func (t target) change(ctx context.Context, d *draft, potential sharelevel.Grant
 func (t target) authorizeChange(ctx context.Context, e *entry, attributesGiven bool) (string, error) {
 	old := t
 	old.Resource = e.before
-	refusal := t.op.RequireOn(ctx, pack.ResourcesManage, old.Resource)
-	if refusal == nil || e.moved() {
-		return pack.ResourcesManage, refusal
+	denial := t.op.RequireOn(ctx, pack.ResourcesManage, old.Resource)
+	if denial == nil {
+		return pack.ResourcesManage, nil
 	}
-	var excused bool
-	var err error
-	action := pack.ResourcesManage
+	if e.moved() {
+		return "", denial
+	}
+	// Two changes need no resources.manage: repeating one's own, and naming an owner in place of one who has left.
 	switch {
 	case t.Owner == old.Owner:
-		excused, err = t.repeats(ctx)
+		repeats, err := t.repeats(ctx)
+		if err != nil {
+			return "", err
+		}
+		if repeats {
+			return pack.ResourcesManage, nil
+		}
 	case !attributesGiven && t.Owner != "":
-		action = pack.ResourcesReassign
-		excused, err = old.reassignable(ctx)
+		mayReassign, err := old.reassignable(ctx)
+		if err != nil {
+			return "", err
+		}
+		if mayReassign {
+			return pack.ResourcesReassign, nil
+		}
 	}
-	if err != nil || excused {
-		return action, err
-	}
-	return "", refusal
+	return "", denial
 }
 
 // granteesAbove lists the users and groups who own the resource or an ancestor, or have a grant on one.
@@ -189,14 +200,20 @@ func (t target) granteesAbove(ctx context.Context) ([]string, error) {
 		owners = append(owners, r.Owner)
 	}
 	granted, err := postgres.Column[string](ctx, t.op.Tx, `select grantee from postern.grants where resource = any($1)`, keys)
-	return distinctIDs(slices.Concat(owners, granted)), err
+	if err != nil {
+		return nil, fmt.Errorf("reading the grantees: %w", err)
+	}
+	return distinctIDs(slices.Concat(owners, granted)), nil
 }
 
 // repeats reports whether the caller made the last change, and now asks for no other.
 func (t target) repeats(ctx context.Context) (same bool, err error) {
 	err = t.op.QueryRow(ctx, `select exists (select from postern.resources where key = $1 and changed_by = $2 and attributes = $3::text::jsonb)`,
 		t.Key, t.op.SubjectID(), t.Attributes.String()).Scan(&same)
-	return same, err
+	if err != nil {
+		return false, fmt.Errorf("reading the resource's last change: %w", err)
+	}
+	return same, nil
 }
 
 // reassignable reports whether the owner has left, and the caller may name another.
@@ -204,8 +221,12 @@ func (t target) reassignable(ctx context.Context) (bool, error) {
 	if sharelevel.DirectOwner(t.op.Pack, t.Resource) == "" {
 		return false, nil
 	}
-	if present, err := currentMembers(ctx, t.op, t.Owner); err != nil || len(present) > 0 {
+	present, err := currentMembers(ctx, t.op, t.Owner)
+	if err != nil {
 		return false, err
+	}
+	if len(present) > 0 {
+		return false, nil
 	}
 	return t.op.MayOn(ctx, pack.ResourcesReassign, t.Resource)
 }
@@ -224,14 +245,15 @@ type BulkResult struct {
 
 // PutAll is [Service.Put] for an app's backend and many resources. It stores all of them or none.
 func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Registrations) (BulkResult, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (result BulkResult, _ error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (BulkResult, error) {
 		d, err := newDraft(ctx, op, sharelevel.Grantees{}, in.Resources)
-		if err == nil {
-			err = d.save(ctx)
-		}
 		if err != nil {
-			return result, err
+			return BulkResult{}, err
 		}
+		if err := d.save(ctx); err != nil {
+			return BulkResult{}, err
+		}
+		var result BulkResult
 		for _, e := range d.entries {
 			switch {
 			case e.before == nil:
@@ -242,9 +264,12 @@ func (s *Service) PutAll(ctx context.Context, c *manage.Caller, business directo
 				result.Unchanged++
 			}
 		}
-		if result.Created == 0 {
-			return result, nil
+		if result.Created > 0 {
+			err := op.Record(ctx, audit.ResourcesRegistered, audit.Business, string(op.BusinessID()), audit.Details{Resources: result.Created})
+			if err != nil {
+				return BulkResult{}, err
+			}
 		}
-		return result, op.Record(ctx, audit.ResourcesRegistered, audit.Business, string(op.BusinessID()), audit.Details{Resources: result.Created})
+		return result, nil
 	})
 }

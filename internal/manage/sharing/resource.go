@@ -1,8 +1,8 @@
 package sharing
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
@@ -26,9 +26,13 @@ type Resource struct {
 
 // accessible reports whether the policy allows the caller anything on the resource.
 func (t target) accessible(ctx context.Context) (bool, error) {
-	for _, action := range append(sharedActions(t.op, t.Type), pack.GrantsRead, pack.ResourcesManage) {
-		if may, err := t.op.MayOn(ctx, action, t.Resource); may || err != nil {
-			return may, err
+	for _, action := range append(t.op.Policy().SharedActions(t.Type), pack.GrantsRead, pack.ResourcesManage) {
+		may, err := t.op.MayOn(ctx, action, t.Resource)
+		if err != nil {
+			return false, err
+		}
+		if may {
+			return true, nil
 		}
 	}
 	return false, nil
@@ -39,14 +43,17 @@ func (t target) describe(ctx context.Context) (Resource, error) {
 	if t.Parent != nil {
 		r.Parent = &t.Parent.Ref
 	}
-	if !t.beneficiary.IsZero() && t.beneficiary.UserID == t.op.SubjectID() {
+	if isCaller(t.op, t.beneficiary) {
 		r.Level = t.kind.LevelAt(t.rank())
 	}
 	accessible, err := t.accessible(ctx)
+	if err != nil {
+		return Resource{}, err
+	}
 	if accessible {
 		r.Attributes = strictjson.Object(t.Attributes.String())
 	}
-	return r, err
+	return r, nil
 }
 
 // Resource returns one resource, to a caller who has some access to it or may reassign it.
@@ -57,11 +64,18 @@ func (s *Service) Resource(ctx context.Context, c *manage.Caller, business direc
 			return Resource{}, err
 		}
 		r, err := t.describe(ctx)
-		if err != nil || r.Attributes != nil {
-			return r, err
+		if err != nil {
+			return Resource{}, err
 		}
-		if may, err := t.reassignable(ctx); !may {
-			return Resource{}, cmp.Or(err, problem.New(problem.Forbidden, "the caller has no access to that resource"))
+		if hasAccess := r.Attributes != nil; hasAccess {
+			return r, nil
+		}
+		mayReassign, err := t.reassignable(ctx)
+		if err != nil {
+			return Resource{}, err
+		}
+		if !mayReassign {
+			return Resource{}, problem.New(problem.Forbidden, "the caller has no access to that resource")
 		}
 		return r, nil
 	})
@@ -80,17 +94,17 @@ func (s *Service) Delete(ctx context.Context, c *manage.Caller, business directo
 				union select child.key from doomed
 				cross join lateral (select key, owner_id from postern.resources where parent = doomed.key offset 0) child where owner_id is null
 			) select key from doomed`, t.Key)
-		if err == nil {
-			err = reserveDeletedIDs(ctx, op, t.beneficiary, keys)
-		}
 		if err != nil {
+			return done, fmt.Errorf("finding the resources below: %w", err)
+		}
+		if err := reserveDeletedIDs(ctx, op, t.beneficiary, keys); err != nil {
 			return done, err
 		}
 		err = postgres.Batch(ctx, op.Tx,
 			postgres.Statement(`update postern.resources set parent = null where parent = any($1) and owner_id is not null`, keys),
 			postgres.Statement(`delete from postern.resources where key = any($1)`, keys))
 		if err != nil {
-			return done, err
+			return done, fmt.Errorf("deleting the resources: %w", err)
 		}
 		return done, op.Record(ctx, audit.ResourceDeleted, audit.Resource, entityID(ref), audit.Details{Resources: len(keys)})
 	})

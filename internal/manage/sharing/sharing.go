@@ -2,8 +2,8 @@
 package sharing
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/decision/authn"
@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/decision/sharelevel"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/ident"
@@ -26,44 +27,50 @@ type Service struct {
 // Ref names a resource.
 type Ref = directory.Ref
 
-// anyMember is the need of a call that asks the policy once it has found what it is on.
+// anyMember is the requirement of a call that asks the policy once it has found its resource.
 var anyMember = manage.Requirement{Member: true, Provision: true}
 
-// target is a registered resource as one caller meets it.
+// target is a registered resource, together with the call that acts on it.
 type target struct {
 	*directory.Resource
 
-	op          *manage.Op
-	kind        pack.ResourceType
+	op   *manage.Op
+	kind pack.ResourceType
+	// beneficiary is whose levels the call must not raise. See [beneficiaryOf].
 	beneficiary sharelevel.Grantees
 }
 
 func find(ctx context.Context, op *manage.Op, ref Ref) (target, error) {
-	t := target{op: op, kind: op.Pack.Resources[ref.Type]}
 	if !op.Pack.IsRegisteredType(ref.Type) {
-		return t, problem.Unknown("resource")
+		return target{}, problem.Unknown("resource")
 	}
-	var err error
-	if t.beneficiary, err = beneficiaryOf(ctx, op); err != nil {
-		return t, err
+	beneficiary, err := beneficiaryOf(ctx, op)
+	if err != nil {
+		return target{}, err
 	}
-	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, t.beneficiary.IDs())
-	if t.Resource = found[ref]; t.Resource == nil {
-		return t, cmp.Or(err, problem.Unknown("resource"))
+	found, err := directory.ReadResources(ctx, op.Tx, []Ref{ref}, beneficiary.IDs())
+	if err != nil {
+		return target{}, fmt.Errorf("reading the resource: %w", err)
 	}
-	return t, nil
+	if found[ref] == nil {
+		return target{}, problem.Unknown("resource")
+	}
+	return target{Resource: found[ref], op: op, kind: op.Pack.Resources[ref.Type], beneficiary: beneficiary}, nil
 }
 
 // findFor is find for a caller who needs an action on the resource.
 func findFor(ctx context.Context, op *manage.Op, ref Ref, action string) (target, error) {
 	t, err := find(ctx, op, ref)
 	if err != nil {
-		return t, err
+		return target{}, err
 	}
-	return t, op.RequireOn(ctx, action, t.Resource)
+	if err := op.RequireOn(ctx, action, t.Resource); err != nil {
+		return target{}, err
+	}
+	return t, nil
 }
 
-// rank is that of the caller's level.
+// rank is that of the beneficiary's level.
 func (t target) rank() int {
 	return t.kind.Rank(t.beneficiary.EffectiveLevel(t.op.Pack, t.Resource, t.op.Now).Level)
 }
@@ -83,7 +90,7 @@ func checkRef(pk *pack.Pack, ref Ref) error {
 	return nil
 }
 
-// entityID names a resource in the audit trail.
+// entityID names a resource in the audit log.
 func entityID(ref Ref) string { return ref.Type + "/" + ref.ID }
 
 // currentMembers finds the user ids of those who are named by user id or Auth0 id, and have not left.
@@ -99,24 +106,30 @@ func currentMembers(ctx context.Context, op *manage.Op, names ...string) (map[st
 	rows, err := postgres.All[struct{ UserID, Name string }](ctx, op.Tx, `
 		select user_id, name from (
 			select id, id::text from unnest($1::uuid[]) id union all select id, auth0_id from postern.users where auth0_id = any($2)
-		) named (user_id, name) join postern.members using (user_id) where expires_at is null or expires_at > $3`, userIDs, auth0IDs, op.Now)
+		) named (user_id, name) join postern.members m using (user_id) where `+membership.CurrentSQL("m", "$3"), userIDs, auth0IDs, op.Now)
+	if err != nil {
+		return nil, fmt.Errorf("finding the members: %w", err)
+	}
 	found := make(map[string]string, len(rows))
 	for _, row := range rows {
 		found[row.Name] = row.UserID
 	}
-	for _, name := range names {
+	for _, name := range names { // A caller may spell a user id otherwise than Postgres does.
 		if id, ok := ident.ParseUUID(name); ok && found[id] != "" {
 			found[name] = id
 		}
 	}
-	return found, err
+	return found, nil
 }
 
 // currentMember is currentMembers for one name, which must be a member's.
 func currentMember(ctx context.Context, op *manage.Op, name string) (string, error) {
 	found, err := currentMembers(ctx, op, name)
+	if err != nil {
+		return "", err
+	}
 	if found[name] == "" {
-		return "", cmp.Or(err, problem.Unknown("member"))
+		return "", problem.Unknown("member")
 	}
 	return found[name], nil
 }
@@ -124,6 +137,6 @@ func currentMember(ctx context.Context, op *manage.Op, name string) (string, err
 // anyStateMember is currentMember for taking something away, which an expired member would get back if renewed.
 func anyStateMember(ctx context.Context, op *manage.Op, name string) (string, error) {
 	always := *op
-	always.Now = time.Time{}
+	always.Now = time.Time{} // At that time nobody had expired.
 	return currentMember(ctx, &always, name)
 }
