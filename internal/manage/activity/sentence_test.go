@@ -10,7 +10,7 @@ import (
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
-func TestEveryEventHasASentenceInEveryLanguage(t *testing.T) {
+func TestActivityEveryEventHasASentenceInEveryLanguage(t *testing.T) {
 	t.Parallel()
 	for _, locale := range []string{"en", "fr"} {
 		w, events := wordsByLocale()[locale], append([]string{}, verbs...)
@@ -25,7 +25,7 @@ func TestEveryEventHasASentenceInEveryLanguage(t *testing.T) {
 	}
 }
 
-func TestTheReferenceHasEveryAction(t *testing.T) {
+func TestAuditTheReferenceHasEveryAction(t *testing.T) {
 	t.Parallel()
 	page := string(testkit.Must(os.ReadFile(filepath.Join("..", "..", "..", "docs", "audit.md"))))
 	source := string(testkit.Must(os.ReadFile(filepath.Join("..", "audit", "action.go"))))

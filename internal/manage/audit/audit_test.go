@@ -92,7 +92,7 @@ func (c *chain) wantFound(f audit.Filter, want ...int64) {
 	}
 }
 
-func TestEntriesAfterAClockThatWasAheadCarryTheirTrueTime(t *testing.T) {
+func TestAuditEntriesAfterAClockThatWasAheadCarryTheirTrueTime(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	soon := time.Now().Add(time.Hour)
@@ -120,7 +120,7 @@ func TestEntriesAfterAClockThatWasAheadCarryTheirTrueTime(t *testing.T) {
 	c.wantFound(audit.Filter{From: soon.Add(2 * year)})
 }
 
-func TestASmallStepBackLeavesNoEntry(t *testing.T) {
+func TestAuditASmallStepBackLeavesNoEntry(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	testkit.Must(0, c.writeAt(audit.MemberAdded, audit.ClockTolerance/2))
@@ -129,7 +129,7 @@ func TestASmallStepBackLeavesNoEntry(t *testing.T) {
 	}
 }
 
-func TestADeciderAlsoReturnsToTheTrueTime(t *testing.T) {
+func TestAuditADeciderAlsoReturnsToTheTrueTime(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	testkit.Must(0, c.writeAt(audit.MemberAdded, year))
@@ -142,7 +142,7 @@ func TestADeciderAlsoReturnsToTheTrueTime(t *testing.T) {
 	}
 }
 
-func TestNoEntryCanBeDatedIntoThePast(t *testing.T) {
+func TestAuditNoEntryCanBeDatedIntoThePast(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	c.write(audit.MemberAdded)
@@ -151,7 +151,7 @@ func TestNoEntryCanBeDatedIntoThePast(t *testing.T) {
 	testkit.WantError(t, c.writeAt(audit.ClockWentBack, -8*year), "only follow the last")
 }
 
-func TestPruningKeepsWhatOnlyLooksOld(t *testing.T) {
+func TestAuditPruningKeepsWhatOnlyLooksOld(t *testing.T) {
 	t.Parallel()
 	for name, test := range map[string]struct {
 		ages   []time.Duration // in years
@@ -179,7 +179,7 @@ func TestPruningKeepsWhatOnlyLooksOld(t *testing.T) {
 	}
 }
 
-func TestTheRetentionPeriodChangesOnlyWithItsEntry(t *testing.T) {
+func TestAuditTheRetentionPeriodChangesOnlyWithItsEntry(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	ctx := t.Context()
@@ -202,7 +202,7 @@ func TestTheRetentionPeriodChangesOnlyWithItsEntry(t *testing.T) {
 	}
 }
 
-func TestAFalseNowDoesNotShortenTheRetentionPeriod(t *testing.T) {
+func TestAuditAFalseNowDoesNotShortenTheRetentionPeriod(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	ctx := t.Context()
@@ -220,7 +220,7 @@ func TestAFalseNowDoesNotShortenTheRetentionPeriod(t *testing.T) {
 	testkit.WantError(t, err, "past the retention period")
 }
 
-func TestAKnownRestoreCanBeAccepted(t *testing.T) {
+func TestAuditAKnownRestoreCanBeAccepted(t *testing.T) {
 	t.Parallel()
 	c := newChain(t)
 	ctx := t.Context()

@@ -7,7 +7,7 @@ import (
 	"github.com/postern/postern/internal/decision/pack"
 )
 
-func TestARolesLevelUnderAPackWithOtherLevels(t *testing.T) {
+func TestKeyringARolesLevelUnderAPackWithOtherLevels(t *testing.T) {
 	t.Parallel()
 	k := &keyring{
 		Levels:     []string{"admin", "manager", "user"},
