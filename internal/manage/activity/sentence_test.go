@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,16 +13,19 @@ import (
 
 func TestActivityEveryEventHasASentenceInEveryLanguage(t *testing.T) {
 	t.Parallel()
+	events := slices.Clone(verbs)
+	for _, action := range teamEvents {
+		events = append(events, string(action))
+	}
 	for _, locale := range []string{"en", "fr"} {
-		w, events := wordsByLocale()[locale], append([]string{}, verbs...)
-		for _, action := range teamEvents {
-			events = append(events, string(action))
-		}
-		for _, event := range events {
-			if w.Sentences[event] == "" {
-				t.Errorf("%s has no sentence for %s", locale, event)
+		t.Run(locale, func(t *testing.T) {
+			t.Parallel()
+			for _, event := range events {
+				if wordsByLocale()[locale].Sentences[event] == "" {
+					t.Errorf("there is no sentence for %s", event)
+				}
 			}
-		}
+		})
 	}
 }
 

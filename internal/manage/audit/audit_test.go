@@ -161,21 +161,27 @@ func TestAuditPruningKeepsWhatOnlyLooksOld(t *testing.T) {
 		"it was ahead, long ago":          {[]time.Duration{12, 9, 11, 8, 1}, 3},
 		"nothing old is newer than those": {[]time.Duration{12, 9, 11, 10, 1}, 1},
 	} {
-		c := newChain(t)
-		c.super.Run("alter table postern.audit_entries disable trigger only_at_the_end")
-		var checkpoints []audit.Checkpoint
-		for i, age := range test.ages {
-			action := audit.MemberAdded
-			if i > 0 && age > test.ages[i-1] {
-				action = audit.ClockWentBack
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c := newChain(t)
+			c.super.Run("alter table postern.audit_entries disable trigger only_at_the_end")
+			var checkpoints []audit.Checkpoint
+			for i, age := range test.ages {
+				action := audit.MemberAdded
+				if i > 0 && age > test.ages[i-1] {
+					action = audit.ClockWentBack
+				}
+				testkit.Must(0, c.writeAt(action, -age*year))
+				checkpoints = append(checkpoints, c.checkpoint())
 			}
-			testkit.Must(0, c.writeAt(action, -age*year))
-			checkpoints = append(checkpoints, c.checkpoint())
-		}
-		pruned, err := audit.Prune(t.Context(), c.db, c.id, false)
-		if fault := c.verify(checkpoints...).Fault; err != nil || pruned != test.pruned || fault != nil {
-			t.Errorf("%s: pruned %d, want %d: %v, and then %v", name, pruned, test.pruned, err, fault)
-		}
+			pruned, err := audit.Prune(t.Context(), c.db, c.id, false)
+			if err != nil || pruned != test.pruned {
+				t.Errorf("pruned %d, want %d: %v", pruned, test.pruned, err)
+			}
+			if fault := c.verify(checkpoints...).Fault; fault != nil {
+				t.Errorf("after the pruning, %v", fault)
+			}
+		})
 	}
 }
 

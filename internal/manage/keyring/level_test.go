@@ -26,18 +26,21 @@ func TestKeyringARolesLevelUnderAPackWithOtherLevels(t *testing.T) {
 		{"a level taken away", "admin manager user intern", "boss:admin:admin lead::"},
 		{"new roles", "owner admin user intern", "founder:owner:admin lead:admin:manager clerk:admin:user temp:admin:user trainee:intern:"},
 	} {
-		pk := &pack.Pack{KeyLevels: strings.Fields(row.levels), Roles: map[string]pack.Role{}}
-		pk.OwnerRole, _, _ = strings.Cut(row.roles, ":")
-		want := map[string]string{"unknown": ""}
-		for role := range strings.FieldsSeq(row.roles) {
-			parts := strings.Split(role, ":")
-			pk.Roles[parts[0]] = pack.Role{KeyLevel: parts[1]}
-			want[parts[0]] = parts[2]
-		}
-		for role, level := range want {
-			if got := k.levelName(k.levelOf(pk, role)); got != level {
-				t.Errorf("%s: %s has the level %q, want %q", row.name, role, got, level)
+		t.Run(row.name, func(t *testing.T) {
+			t.Parallel()
+			pk := &pack.Pack{KeyLevels: strings.Fields(row.levels), Roles: map[string]pack.Role{}}
+			pk.OwnerRole, _, _ = strings.Cut(row.roles, ":")
+			want := map[string]string{"unknown": ""}
+			for role := range strings.FieldsSeq(row.roles) {
+				parts := strings.Split(role, ":")
+				pk.Roles[parts[0]] = pack.Role{KeyLevel: parts[1]}
+				want[parts[0]] = parts[2]
 			}
-		}
+			for role, level := range want {
+				if got := k.levelName(k.levelOf(pk, role)); got != level {
+					t.Errorf("%s has the level %q, want %q", role, got, level)
+				}
+			}
+		})
 	}
 }
