@@ -24,7 +24,7 @@ func (b *business) feed(p person, query, field string) []string {
 	return got
 }
 
-func TestAFeedShowsWhatARoleSees(t *testing.T) {
+func TestActivityFeedShowsWhatARoleSees(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack("bookkeeping"))
 	b := w.business()
@@ -67,7 +67,7 @@ func TestAFeedShowsWhatARoleSees(t *testing.T) {
 	says("entity_type=invoice&locale=fr", "Un ancien membre a créé une facture")
 }
 
-func TestActivityIsSealedSafeToRetryAndKeptWhateverThePlan(t *testing.T) {
+func TestActivityIsEncryptedSafeToRetryAndKeptWhateverThePlan(t *testing.T) {
 	t.Parallel()
 	files := builtIn("accounting")
 	files[1] += "  default_plan: basic\n  plans: {basic: {features: [team]}, pro: {features: [team, activity_feed]}}\n"
@@ -111,7 +111,7 @@ func TestActivityIsSealedSafeToRetryAndKeptWhateverThePlan(t *testing.T) {
 	w.wantVerified(b.id)
 }
 
-func TestOneCallerCannotFillTheTrailOrLeaveASecretInIt(t *testing.T) {
+func TestActivityOfOneCallerCannotFillTheAuditLogOrLeaveASecretInIt(t *testing.T) {
 	t.Parallel()
 	b := newWorld(t, func(s *server.Settings) { s.EventsPerHour = 3 }).business()
 	flooder, event := b.member("employee"), happened("create", "charge")

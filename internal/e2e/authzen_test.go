@@ -17,7 +17,7 @@ func subjectOf(p person) object { return object{"type": "user", "id": p.auth0ID}
 
 var todoPack = filepath.Join("..", "..", "policies", "examples", "todo")
 
-func TestTheAuthZENInteropDecisions(t *testing.T) {
+func TestAuthZENInteropDecisions(t *testing.T) {
 	t.Parallel()
 	dir := os.Getenv("POSTERN_TEST_AUTHZEN")
 	if dir == "" {

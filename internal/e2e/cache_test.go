@@ -45,7 +45,7 @@ func (w *world) lockWaiters() int {
 	return pgtest.Column[int](db, "select count(*) from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")[0]
 }
 
-func TestAWarmDecisionMakesNoQuery(t *testing.T) {
+func TestCacheAWarmDecisionMakesNoQuery(t *testing.T) {
 	t.Parallel()
 	first := newWorld(t)
 	b := first.business()
@@ -64,7 +64,7 @@ func TestAWarmDecisionMakesNoQuery(t *testing.T) {
 	w.agree(ways, append(cases, testCase{"someone new", as(first.stranger().token, "GET /api/charges"), "UNAVAILABLE", "", nil})...)
 }
 
-func TestConcurrentMissesShareOneQuery(t *testing.T) {
+func TestCacheConcurrentMissesShareOneQuery(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withStaleness(time.Hour))
 	token := w.business().owner.token
@@ -83,7 +83,7 @@ func TestConcurrentMissesShareOneQuery(t *testing.T) {
 	<-statuses
 }
 
-func TestAnUnknownCallerWorksOnceAdded(t *testing.T) {
+func TestCacheAnUnknownCallerWorksOnceAdded(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withStaleness(time.Hour))
 	b, db := w.business(), w.sql()
@@ -102,7 +102,7 @@ func TestAnUnknownCallerWorksOnceAdded(t *testing.T) {
 	w.wantCode(newcomer.token, "a", "NO_MEMBERSHIP")
 }
 
-func TestAKeysLastUseIsWrittenHourlyAndAtShutdown(t *testing.T) {
+func TestAPIKeyLastUseIsWrittenHourlyAndAtShutdown(t *testing.T) {
 	t.Parallel()
 	first := newWorld(t, withStaleness(time.Hour))
 	b, other, db := first.business(), first.business(), first.sql()

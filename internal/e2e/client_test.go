@@ -12,7 +12,7 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 )
 
-func TestTheClientsCalls(t *testing.T) {
+func TestClientCalls(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
   owner_role: owner
@@ -64,7 +64,7 @@ func TestTheClientsCalls(t *testing.T) {
 	}
 }
 
-func TestTheGuardAgreesWithAndWithoutAProxy(t *testing.T) {
+func TestClientGuardAgreesWithAndWithoutAProxy(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b, other := w.business(), w.business()

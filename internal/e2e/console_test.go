@@ -84,7 +84,7 @@ func (r reply) says(texts ...string) reply {
 	return r
 }
 
-func TestTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
+func TestConsoleTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withConsole)
 	_, operator := w.openConsole()
@@ -142,7 +142,7 @@ func TestTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
 	w.admin(w.tenant.Token(operator.auth0ID), "GET /v1/audit", nil).want(http.StatusForbidden)
 }
 
-func TestOnlyASoundSignInMakesASession(t *testing.T) {
+func TestConsoleOnlyASoundSignInMakesASession(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withConsole)
 	base, _ := w.openConsole()
@@ -198,7 +198,7 @@ func TestOnlyASoundSignInMakesASession(t *testing.T) {
 	}
 }
 
-func TestADeadInvitationsPageShowsAWayForward(t *testing.T) {
+func TestConsoleADeadInvitationsPageShowsAWayForward(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withConsole)
 	w.openConsole()
@@ -212,7 +212,7 @@ func TestADeadInvitationsPageShowsAWayForward(t *testing.T) {
 	r.open("/accept-invitation/"+expired.token, nil, "Accept-Language", "fr-CA").says("a expiré", b.owner.email)
 }
 
-func TestAPrivateKeyringsPageGivesTheCommand(t *testing.T) {
+func TestConsoleAPrivateKeyringsPageGivesTheCommand(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withConsole, withPack("bookkeeping"))
 	w.openConsole()
@@ -221,7 +221,7 @@ func TestAPrivateKeyringsPageGivesTheCommand(t *testing.T) {
 	w.signedIn(c.owner).open("/console/b/"+c.id+"/keyring", nil).says("postern keyring rotate --url", waiting.email, "No passphrase yet")
 }
 
-func TestADraftReplacesNoVersionUnseen(t *testing.T) {
+func TestConsoleADraftReplacesNoVersionUnseen(t *testing.T) {
 	t.Parallel()
 	w := publishedWorld(t, withConsole)
 	_, operator := w.openConsole()

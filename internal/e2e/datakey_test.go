@@ -32,7 +32,7 @@ func (w *world) wantNoStart(keys, missing string) {
 	testkit.WantError(w.t, err, "uses the data key named "+dataKeyName(missing))
 }
 
-func TestAReplicaStartsOnlyWithEveryDataKeyInUse(t *testing.T) {
+func TestDataKeysInUseAreAllNeededToStart(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	old, next := w.settings.DataKey, fieldcrypt.NewKey()
@@ -55,7 +55,7 @@ func TestAReplicaStartsOnlyWithEveryDataKeyInUse(t *testing.T) {
 	c.call(c.admin.token, "POST /keyring/decrypt", object{"ciphertext": secret, "context": "row 1"}).want(http.StatusOK)
 }
 
-func TestALostDataKeyIsGivenUpByName(t *testing.T) {
+func TestDataKeyThatIsLostIsGivenUpByName(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	lost, kept := w.settings.DataKey, fieldcrypt.NewKey()
@@ -74,7 +74,7 @@ func TestALostDataKeyIsGivenUpByName(t *testing.T) {
 	c.call(c.admin.token, "POST /keyring/decrypt", decrypting).want(http.StatusOK)
 }
 
-func TestAnUpgradedDatabaseKnowsItsDataKeyAndItsRolesLevels(t *testing.T) {
+func TestCompatAnUpgradedDatabaseKnowsItsDataKeyAndItsRolesLevels(t *testing.T) {
 	t.Parallel()
 	var r release
 	testkit.Must(0, json.Unmarshal(testkit.Must(os.ReadFile("testdata/releases/1.json")), &r))
@@ -88,7 +88,7 @@ func TestAnUpgradedDatabaseKnowsItsDataKeyAndItsRolesLevels(t *testing.T) {
 	}
 }
 
-func TestTheStartLooksAtEverySealedColumn(t *testing.T) {
+func TestDataKeyCheckAtTheStartLooksAtEveryEncryptedColumn(t *testing.T) {
 	t.Parallel()
 	db := pgtest.Connect(t, pgtest.Migrated(t))
 	source := pgtest.Column[string](db, "select prosrc from pg_proc where proname = 'data_keys_in_use'")[0]

@@ -9,7 +9,7 @@ import (
 	"github.com/postern/postern/internal/decision/directory"
 )
 
-func TestTheAnswerOfDecide(t *testing.T) {
+func TestDecideAnswerHasItsFields(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -31,7 +31,7 @@ func TestTheAnswerOfDecide(t *testing.T) {
 		refused(http.StatusOK, "BUSINESS_REQUIRED", "must agree")
 }
 
-func TestMalformedQuestionsAreRefusedWithTheirCause(t *testing.T) {
+func TestDecideMalformedQuestionsAreRefusedWithTheirCause(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	owner := w.business().owner.token // who may do anything, so a lenient reading would allow
@@ -86,7 +86,7 @@ func TestMalformedQuestionsAreRefusedWithTheirCause(t *testing.T) {
 	w.post("/decide", owner, object{"request": object{"method": "GET", "path": "/api/charges/" + strings.Repeat("x", 16<<10-13)}}).has("code", "ALLOWED")
 }
 
-func TestABatchSumsUpItsSingleAnswers(t *testing.T) {
+func TestDecideABatchSumsUpItsSingleAnswers(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b, other := w.business(), w.business()
@@ -115,7 +115,7 @@ func TestABatchSumsUpItsSingleAnswers(t *testing.T) {
 	w.post("/decide/batch", "junk", object{"checks": checks[:1]}).want(http.StatusOK).has("any", "false", "results.0.code", "UNAUTHENTICATED")
 }
 
-func TestPermissions(t *testing.T) {
+func TestDecidePermissions(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -130,7 +130,7 @@ func TestPermissions(t *testing.T) {
 	w.post("/decide/permissions", w.stranger().token, nil).want(http.StatusOK).has("permissions", "[]", "code", "NO_MEMBERSHIP", "status", "403")
 }
 
-func TestOnlyADecideKeyNamesASubject(t *testing.T) {
+func TestDecideOnlyADecideKeyNamesASubject(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b, decideKey := w.business(), w.operatorKey(directory.ScopeDecide)
@@ -153,7 +153,7 @@ func TestOnlyADecideKeyNamesASubject(t *testing.T) {
 	w.post("/decide", "", about(p.id)).has("code", "UNAUTHENTICATED")
 }
 
-func TestANullBodyIsOneThatWasNotSent(t *testing.T) {
+func TestDecideANullBodyIsOneThatWasNotSent(t *testing.T) {
 	t.Parallel()
 	files := builtIn("accounting")
 	files[3] += "\ndeny contains \"large\" if input.request.body.cents > 100\n"

@@ -55,7 +55,7 @@ func envoyFilter(text string) (filter *extauthz.ExtAuthz, err error) {
 	return filter, err
 }
 
-func TestDocumentedEnvoyConfigurations(t *testing.T) {
+func TestEnvoyDocumentedConfigurationsAreValid(t *testing.T) {
 	t.Parallel()
 	defaults := server.Defaults()
 	for name, addr := range map[string]string{"envoy.yaml": defaults.GRPCAddr, "envoy-http.yaml": defaults.HTTPAddr} {
@@ -99,7 +99,7 @@ func TestEnvoyIsToldToRemoveForgedHeaders(t *testing.T) {
 	}
 }
 
-func TestABrokenCheckIsDeniedAndNeverAnError(t *testing.T) {
+func TestEnvoyABrokenCheckIsDeniedAndNeverAnError(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, func(s *server.Settings) { s.GRPCAddr = "unix://" + filepath.Join(t.TempDir(), "s") })
 	conn := w.dial()
@@ -123,7 +123,7 @@ func TestABrokenCheckIsDeniedAndNeverAnError(t *testing.T) {
 	}
 }
 
-func TestNothingButAnAllowIs200UnderExtAuthz(t *testing.T) {
+func TestEnvoyNothingButAnAllowIs200UnderExtAuthz(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	for _, call := range []string{"GET /ext-authz/../healthz", "GET /ext-authz", "GET /ext-authz*", "GET /ext-authz//healthz", "OPTIONS *"} {

@@ -44,7 +44,7 @@ func (w *world) roster() string {
 
 const keptID = "7b0c1d9e-52a4-4c3f-8e16-0a9d4f6b2c71"
 
-func TestAnImportIsSafeToTryAndToRepeat(t *testing.T) {
+func TestImportIsSafeToTryAndToRepeat(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	rows := []string{
@@ -89,7 +89,7 @@ func TestAnImportIsSafeToTryAndToRepeat(t *testing.T) {
 	w.wantVerified(id("fay", "business_id"))
 }
 
-func TestAnImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
+func TestImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
   owner_role: owner
@@ -129,7 +129,7 @@ func TestAnImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
 	w.wantCode(w.tenant.Token("auth0|tim"), "a.b", "NO_MEMBERSHIP")
 }
 
-func TestRemovingAnImportedMemberRotatesTheKeyring(t *testing.T) {
+func TestKeyringRotatesWhenAnImportedMemberIsRemoved(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Managed)
 	c.w.bring(false, "Acme,"+c.id+",ann,bookkeeper")

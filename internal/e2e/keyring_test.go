@@ -76,7 +76,7 @@ func (c *crew) wantReading(team []*user, ciphertexts [][]byte) {
 	}
 }
 
-func TestATeamOfSixGoesThroughAKeyringsLife(t *testing.T) {
+func TestKeyringLifeCycleWithATeamOfSix(t *testing.T) {
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		leaver := c.join("manager")
@@ -144,7 +144,7 @@ func TestATeamOfSixGoesThroughAKeyringsLife(t *testing.T) {
 	})
 }
 
-func TestManagedModeNeedsOnlyHTTP(t *testing.T) {
+func TestKeyringManagedModeNeedsOnlyHTTP(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b, other := w.business(), w.business()
@@ -187,7 +187,7 @@ func TestManagedModeNeedsOnlyHTTP(t *testing.T) {
 	w.wantNoStart(w.settings.DataKey, next)
 }
 
-func TestEveryLossOfALevelOwesARotation(t *testing.T) {
+func TestKeyringEveryLossOfALevelOwesARotation(t *testing.T) {
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		for i, loss := range []struct {
@@ -233,7 +233,7 @@ func TestEveryLossOfALevelOwesARotation(t *testing.T) {
 	})
 }
 
-func TestAnAPIKeyThatDerivedOwesARotationWhenItEnds(t *testing.T) {
+func TestKeyringAnAPIKeyThatDerivedOwesARotationWhenItEnds(t *testing.T) {
 	t.Parallel()
 	c := newWorld(t).business().withKeyring(keyring.Managed)
 	member, version := c.member("accountant"), 1
@@ -255,7 +255,7 @@ func TestAnAPIKeyThatDerivedOwesARotationWhenItEnds(t *testing.T) {
 	}
 }
 
-func TestAScheduleAndAPlan(t *testing.T) {
+func TestKeyringRotationFollowsTheScheduleAndThePlan(t *testing.T) {
 	t.Parallel()
 	files := builtIn("bookkeeping")
 	files[1] = strings.Replace(files[1], "  plans:\n", "  plans:\n    basic: {features: [team]}\n", 1)
@@ -284,7 +284,7 @@ func TestAScheduleAndAPlan(t *testing.T) {
 	managed.history().has("items.0.reason", "scheduled", "items.0.actor_type", "system")
 }
 
-func TestTheRotationLogKeepsFailuresAndCannotBeChanged(t *testing.T) {
+func TestKeyringTheRotationLogKeepsFailuresAndCannotBeChanged(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Managed)
 	db := c.w.sql()

@@ -43,7 +43,7 @@ func (b *business) fill(count int) {
 	b.w.sql().Run(`insert into postern.resources (business_id, type, id) select $1, 'note', n from generate_series(1, $2::int) n`, b.id, count)
 }
 
-func TestAListIsNeverCutInSilence(t *testing.T) {
+func TestListsAreNeverCutInSilence(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, append(builtIn("notes"), "app.rego", "package app\nallow if {input.action == \"notes.read\"; input.resource.attributes.public}")...)))
 	b := w.business()
@@ -66,7 +66,7 @@ func TestAListIsNeverCutInSilence(t *testing.T) {
 	w.post("/decide/resources", "", object{"action": "notes.read", "type": "note"}).want(http.StatusOK).has("code", "UNAUTHENTICATED", "status", "401", "items", "[]")
 }
 
-func TestAListIsWholeForOneWhoHoldsSomeOfMany(t *testing.T) {
+func TestListsAreWholeForOneWhoHoldsSomeOfMany(t *testing.T) {
 	t.Parallel()
 	w, b, ann, _ := notesWorld(t)
 	b.fill(1500)
@@ -80,7 +80,7 @@ func TestAListIsWholeForOneWhoHoldsSomeOfMany(t *testing.T) {
 	}
 }
 
-func TestOneOddAttributeBreaksNobodysList(t *testing.T) {
+func TestListsSurviveOneOddAttribute(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, append(builtIn("notes"), "app.rego", "package app\ndeny contains 1 if lower(input.resource.attributes.tag) == \"x\"")...)))
 	b := w.business()
@@ -92,7 +92,7 @@ func TestOneOddAttributeBreaksNobodysList(t *testing.T) {
 		refused(http.StatusBadRequest, "BAD_REQUEST", "inside an attribute")
 }
 
-func TestABatchTakesAFixedNumberOfQueries(t *testing.T) {
+func TestDecideABatchTakesAFixedNumberOfQueries(t *testing.T) {
 	t.Parallel()
 	first, b, ann, bob := notesWorld(t)
 	b.fill(10_000)
@@ -112,7 +112,7 @@ func TestABatchTakesAFixedNumberOfQueries(t *testing.T) {
 	}
 }
 
-func TestAWarmCheckOnAResourceMakesNoQuery(t *testing.T) {
+func TestCacheAWarmCheckOnAResourceMakesNoQuery(t *testing.T) {
 	t.Parallel()
 	first, b, ann, _ := notesWorld(t)
 	b.register(noteWith("n", object{"owner": ann.id}), noteWith("child", under("n")))
@@ -131,7 +131,7 @@ func TestAWarmCheckOnAResourceMakesNoQuery(t *testing.T) {
 	w.post("/decide/sql", ann.token, question).want(http.StatusServiceUnavailable).has("sql", "FALSE")
 }
 
-func TestAConditionJoinsTheAppsOwnQuery(t *testing.T) {
+func TestSQLFilterJoinsTheAppsOwnQuery(t *testing.T) {
 	t.Parallel()
 	files := builtIn("accounting")
 	files[3] += "\nallow if {input.action == \"documents.void\"; regex.match(\"^a\", input.resource.attributes.kind)}\n"
@@ -157,7 +157,7 @@ func TestAConditionJoinsTheAppsOwnQuery(t *testing.T) {
 	ask(b.owner.token, "documents.issue", object{"business": "true or tenant"}).has("sql", "FALSE").refused(http.StatusBadRequest, "BAD_REQUEST", "a column's name")
 }
 
-func TestAConditionComparesIDsAsText(t *testing.T) {
+func TestSQLFilterComparesIDsAsText(t *testing.T) {
 	t.Parallel()
 	w, b, ann, _ := notesWorld(t)
 	for _, id := range []string{"042", "7", "it's"} {
@@ -170,7 +170,7 @@ func TestAConditionComparesIDsAsText(t *testing.T) {
 	w.post("/decide/sql", ann.token, object{"action": "notes.read", "type": "note"}).refused(http.StatusBadRequest, "BAD_REQUEST", "give id a column")
 }
 
-func TestAStoredAttributeOfOneResourceHidesNoOthersColumn(t *testing.T) {
+func TestSQLFilterAStoredAttributeOfOneResourceHidesNoOthersColumn(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
   owner_role: owner

@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-func TestMembersAreMailedInTheirLanguage(t *testing.T) {
+func TestMailIsInTheMembersLanguage(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -49,7 +49,7 @@ func TestMembersAreMailedInTheirLanguage(t *testing.T) {
 	}
 }
 
-func TestUsersTextStaysTextInMail(t *testing.T) {
+func TestMailKeepsUsersTextAsText(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b, p := w.business(), w.account()

@@ -52,7 +52,7 @@ func notesWorld(t *testing.T) (w *world, b *business, ann, bob person) {
 	return w, b, b.member("user"), b.member("user")
 }
 
-func TestTheFourRulesOfALevel(t *testing.T) {
+func TestSharingTheFourRulesOfALevel(t *testing.T) {
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	b.put(ann, "n", object{}).want(http.StatusCreated).has("owner", ann.id, "level", "admin")
@@ -149,7 +149,7 @@ pack:
         - {name: admin, actions: [notes.delete]}
 `
 
-func TestNoSequenceRaisesAMembersOwnLevel(t *testing.T) {
+func TestSharingNoSequenceRaisesAMembersOwnLevel(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", looseData)))
 	b := w.business()
@@ -235,7 +235,7 @@ func TestSharingWritesAreSafeToRepeat(t *testing.T) {
 	}
 }
 
-func TestAGroupIsItsCreatorsOrAManagers(t *testing.T) {
+func TestSharingAGroupIsItsCreatorsOrAManagers(t *testing.T) {
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	path := "/groups/" + b.call(ann.token, "POST /groups", object{"name": "Team"}).text("id")
@@ -253,7 +253,7 @@ func TestAGroupIsItsCreatorsOrAManagers(t *testing.T) {
 	}
 }
 
-func TestALeaversGrantsEndAndTheirResourcesAreReassigned(t *testing.T) {
+func TestSharingALeaversGrantsEndAndTheirResourcesAreReassigned(t *testing.T) {
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	b.register(noteWith("1", object{"owner": bob.id, "attributes": object{"a": 1}}), noteWith("2", object{"owner": bob.id}), noteWith("n", object{"owner": ann.id}), noteWith("m", object{"owner": ann.id}))
@@ -279,7 +279,7 @@ func TestALeaversGrantsEndAndTheirResourcesAreReassigned(t *testing.T) {
 	b.call(bob.token, "PUT /groups/"+group+"/members/"+bob.id, nil).want(http.StatusForbidden)
 }
 
-func TestABackendRegistersInBulk(t *testing.T) {
+func TestSharingABackendRegistersInBulk(t *testing.T) {
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	backend := w.operatorKey(directory.ScopeProvision)
@@ -331,7 +331,7 @@ func TestABackendRegistersInBulk(t *testing.T) {
 	}
 }
 
-func TestACardIsAssigned(t *testing.T) {
+func TestSharingACardIsAssigned(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack("cards"))
 	b := w.businessOn("enterprise")
@@ -356,7 +356,7 @@ func TestACardIsAssigned(t *testing.T) {
 	sees(ann, "ALLOWED", "2")
 }
 
-func TestNobodyShedsAGroupThatHoldsThemDown(t *testing.T) {
+func TestSharingNobodyShedsAGroupThatHoldsThemDown(t *testing.T) {
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	id := b.call(bob.token, "POST /groups", object{"name": "Readers"}).text("id")

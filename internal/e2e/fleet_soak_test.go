@@ -1,0 +1,69 @@
+package e2e
+
+import (
+	"flag"
+	"fmt"
+	"net/http"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/server"
+)
+
+var soakFor = flag.Duration("soak", 0, "run the soak test for this long")
+
+// fillDenials has the first replica remember as many kinds of denial as it will. Each stays an hour, so the load alone would pass for a leak.
+func (f *fleet) fillDenials() {
+	const kinds, perCaller = 20_000, 16
+	checks := make([]string, perCaller)
+	for i := range checks {
+		checks[i] = fmt.Sprintf(`{"action": "never.%d"}`, i)
+	}
+	n := f.slots[0].Load()
+	for range kinds / perCaller {
+		key := f.try("POST", n.admin, f.businesses[0].path+"/api-keys", f.operator, `{"name": "k", "role": "scraper"}`).want(http.StatusCreated).text("key")
+		f.try("POST", n.http, "/decide/batch", key, `{"checks": [`+strings.Join(checks, ",")+`]}`).has("any", "false")
+	}
+}
+
+// TestFleetSoak compares the last third of its time with the middle one, by when the caches are as full as they get.
+func TestFleetSoak(t *testing.T) {
+	if *soakFor == 0 {
+		t.Skip("it runs on demand, with -soak 10m")
+	}
+	const samples = 60
+	f := newFleet(newWorld(t, func(s *server.Settings) { s.CacheSize = 2 << 20 }))
+	f.fillDenials()
+	f.flawless.Store(true)
+	f.start(4, time.Millisecond)
+	db, series := f.sql(), map[string][]float64{}
+	for range samples {
+		time.Sleep(*soakFor / samples)
+		metrics := f.try("GET", f.slots[0].Load().http, "/metrics", "", "").body
+		for _, name := range []string{"process_resident_memory_bytes", "go_memstats_next_gc_bytes", "go_goroutines", "process_open_fds"} {
+			value := regexp.MustCompile(`(?m)^` + name + ` (.*)`).FindSubmatch(metrics)[1]
+			series[name] = append(series[name], testkit.Must(strconv.ParseFloat(string(value), 64)))
+		}
+		series["connections"] = append(series["connections"], pgtest.Column[float64](db, "select count(*)::float from pg_stat_activity where datname = current_database()")...)
+	}
+	f.stop()
+	for name, values := range series {
+		var thirds [3]float64
+		for i := range thirds {
+			thirds[i] = slices.Sorted(slices.Values(values[i*samples/3 : (i+1)*samples/3]))[samples/6]
+		}
+		if t.Logf("%s: the medians of each third are %.0f", name, thirds); thirds[2] > 1.05*thirds[1]+2 {
+			t.Errorf("%s grows", name)
+		}
+	}
+	t.Logf("%d decisions and %d writes", f.decided.Load(), f.written.Load())
+	if faults := f.takeFaults(); faults != nil {
+		t.Errorf("%d faults, the first: %s", len(faults), faults[0])
+	}
+}

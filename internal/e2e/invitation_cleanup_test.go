@@ -1,0 +1,196 @@
+package e2e
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/postern/postern/internal/dev/fakeauth0"
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/manage/maintenance"
+	"github.com/postern/postern/internal/platform/fieldcrypt"
+	"github.com/postern/postern/internal/platform/postgres"
+	"github.com/postern/postern/internal/server"
+)
+
+func TestInvitationCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	b, other := w.business(), w.business()
+	w.account(func(a *fakeauth0.Account) { a.Email, a.Logins = "theirs@example.com", 0 })
+	w.account(func(a *fakeauth0.Account) {
+		a.Email, a.Logins, a.AppMetadata = "staging@example.com", 0, fakeauth0.Fields{"invitation_id": uuid.NewString(), "business_id": b.id}
+	})
+	kept := []string{"invited", "loggedin", "member", "replaced", "staging", "theirs", "unmarked"}
+	for _, name := range append([]string{"stray", "renamed"}, kept...) {
+		b.invite(name+"@example.com", "employee")
+	}
+	w.idle()
+	alter := func(name string, change func(*fakeauth0.Account)) {
+		a := w.accountsOf(name + "@example.com")[0]
+		change(&a)
+		w.tenant.Add(a)
+	}
+	w.arrive("loggedin@example.com")
+	other.add(person{auth0ID: w.accountsOf("member@example.com")[0].ID, email: "another@example.com"}, "employee")
+	alter("unmarked", func(a *fakeauth0.Account) { a.AppMetadata = nil })
+	alter("renamed", func(a *fakeauth0.Account) { a.Email = "moved@example.com" })
+	// Someone else's account now has an address that was ours, and a copy of our marker.
+	alter("replaced", func(a *fakeauth0.Account) { a.ID = "auth0|copy" })
+	w.later(week-time.Hour, b, other)
+	other.invite("invited@example.com", "employee").await("sent")
+	w.later(time.Hour, b, other)
+
+	w.cleanup().has("invitations_expired", "9", "accounts_deleted", "3", "accounts_deferred", "0")
+	var left []string
+	for _, a := range w.tenant.Accounts() {
+		left = append(left, strings.TrimSuffix(a.Email, "@example.com"))
+	}
+	if slices.Sort(left); !slices.Equal(left, kept) || w.accountsOf("replaced@example.com")[0].ID != "auth0|copy" {
+		t.Errorf("left %v, want %v", left, kept)
+	}
+	b.call(b.owner.token, "GET /audit?action=INVITATION_CLEANUP", nil).has("items.0.details.invitations_expired", "9")
+	if got := w.cleanups(); len(got) != 1 || got[0] != `{"accounts_deleted": 3, "invitations_expired": 9}` {
+		t.Errorf("the operators' trail has %v", got)
+	}
+	w.cleanup().has("invitations_expired", "0", "accounts_deleted", "0")
+
+	// The other business's invitation goes with the business.
+	other.call(w.operator, "DELETE ", nil).want(http.StatusNoContent)
+	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
+	w.cleanup().has("accounts_deleted", "0", "accounts_deferred", "1")
+	w.tenant.Mend()
+	if w.cleanup(); len(w.accountsOf("invited@example.com")) > 0 {
+		t.Error("the next run did not try again")
+	}
+}
+
+// cleanups is what each whole run recorded.
+func (w *world) cleanups() []string {
+	db := w.sql()
+	defer db.Close(w.t.Context())
+	return pgtest.Column[string](db, "select details::jsonb::text from postern.audit_entries where business_id = $1 and entity_type = 'upkeep'", postgres.Operators)
+}
+
+func TestInvitationCancellingAndDecliningLeadToTheSameCheck(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	const email = "new@example.com"
+	first, second := w.business().invite(email, "employee"), w.business().invite(email, "employee")
+	accounts := func() int { w.idle(); return len(w.accountsOf(email)) }
+	made := accounts()
+	first.cancel()
+	stillInvited := accounts()
+	social := w.account(func(a *fakeauth0.Account) { a.Email, a.Connection = email, "google-oauth2" })
+	w.admin(social.token, "POST /v1/invitations/decline", object{"token": second.token}).want(http.StatusOK)
+	if left := accounts(); made != 1 || stillInvited != 1 || left != 1 || w.accountsOf(email)[0].ID != social.auth0ID {
+		t.Errorf("%d, then %d, then %+v", made, stillInvited, w.accountsOf(email))
+	}
+}
+
+func TestInvitationMadeDuringTheCleanupOfItsAddressStillWorks(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	b, other := w.business(), w.business()
+	const email = "new@example.com"
+	old, invited := b.invite(email, "employee"), make(chan invitation, 1)
+	w.idle()
+	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Times: 1, Pass: true, Then: func() {
+		invited <- other.invite(email, "employee")
+		time.Sleep(time.Second) // Long enough for its job to have run, had it not waited.
+	}})
+	old.cancel()
+	fresh := <-invited
+	w.idle()
+	fresh.wantDelivered()
+}
+
+func TestJobsRunTheCleanupAtTwoOnOneReplica(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	w.business().invite("new@example.com", "employee")
+	w.idle()
+	w.Shutdown()
+	// A leader must be elected before two o'clock. If a busy machine misses that, another night is tried.
+	var two time.Time
+	for lead, db := 7*time.Second, w.sql(); ; lead *= 2 {
+		two = w.clock.Now().Add(2 * week).Truncate(24 * time.Hour).Add(2 * time.Hour)
+		db.Run("delete from postern_jobs.river_leader")
+		w.clock.Advance(two.Add(-lead).Sub(w.clock.Now()))
+		replicas := []*world{w.replica(), w.replica()}
+		testkit.Eventually(t, "there is a leader", func() bool { return len(pgtest.Column[int](db, "select 1 from postern_jobs.river_leader")) > 0 })
+		if two.Sub(w.clock.Now()) > 4*time.Second {
+			break
+		}
+		replicas[0].Shutdown()
+		replicas[1].Shutdown()
+	}
+	testkit.Eventually(t, "the cleanup has run", func() bool { return len(w.cleanups()) > 0 })
+	if now := w.clock.Now(); now.Before(two.Add(-time.Second)) {
+		t.Errorf("it ran at %v", now)
+	}
+	w.idle()
+	if runs := w.cleanups(); len(runs) != 1 || len(w.tenant.Accounts()) > 0 {
+		t.Errorf("runs %v, accounts %+v", runs, w.tenant.Accounts())
+	}
+}
+
+func TestDataKeyIsReplacedByReencrypting(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	b, p := w.business(), w.account()
+	suspended := b.member("employee")
+	b.change(suspended, object{"suspended": true, "reason": "On leave", "expires_at": time.Now().Add(time.Hour)})
+	open := b.inviteBy(b.owner.token, object{"email": p.email, "role": "employee", "message": "Hello"})
+	stray := b.invite("stray@example.com", "employee")
+	w.idle()
+	w.Shutdown()
+
+	old, next := w.settings.DataKey, fieldcrypt.NewKey()
+	withKeys := func(keys string) *world {
+		b.w = w.replica(func(s *server.Settings) { s.DataKey = keys })
+		return b.w
+	}
+	w.wantNoStart(next, old)
+
+	both := withKeys(next + "," + old)
+	b.call(b.owner.token, "POST /invitations", object{"email": p.email, "role": "employee"}).refused(http.StatusConflict, "ALREADY_INVITED", "")
+	// A reason, two addresses, two tokens, a message, a claim and the job that awaits the expiry.
+	for _, want := range []int{8, 0} {
+		if got, err := both.Services.Maintenance.Reencrypt(t.Context()); got != want || err != nil {
+			t.Errorf("resealed %d, want %d: %v", got, want, err)
+		}
+	}
+	both.Shutdown()
+
+	last := withKeys(next)
+	b.call(b.owner.token, "GET /members/"+suspended.id, nil).has("reason", "On leave")
+	open.now().has("message", "Hello", "url", "http://"+last.AdminAddr+"/accept-invitation/"+open.token)
+	last.admin(p.token, "GET /v1/me/invitations", nil).has("items.0.id", open.id)
+	open.acceptAs(p).want(http.StatusOK)
+	stray.cancel()
+	last.later(time.Hour, b)
+	last.hasten(time.Hour)
+	if last.idle(); len(w.accountsOf(stray.email)) > 0 || !slices.Contains(b.trail(), "MEMBER_EXPIRED") {
+		t.Errorf("a claim or a job did not survive: %v", b.trail())
+	}
+}
+
+func TestDataKeyReencryptionKnowsEveryEncryptedColumn(t *testing.T) {
+	t.Parallel()
+	var known []string
+	for _, c := range maintenance.Sealed {
+		known = append(known, c.Table+"."+c.Column)
+	}
+	stored := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `
+		select table_name || '.' || column_name from information_schema.columns
+		where table_schema = 'postern' and column_name like 'sealed%' order by 1`)
+	if slices.Sort(known); !slices.Equal(known, stored) {
+		t.Errorf("it knows %v, of %v", known, stored)
+	}
+}

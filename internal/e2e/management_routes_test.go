@@ -1,0 +1,322 @@
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/uuid"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+)
+
+// Who may make each call, beside an operator of the scope admin.
+const (
+	anyone         = "anyone with a credential"
+	anyPerson      = "any signed-in person"
+	invitee        = "the invitee"
+	anyMember      = "any member"
+	teamReaders    = "those who see the team"
+	teamLeaders    = "those who manage the team"
+	ownerAlone     = "the owner"
+	operatorsAlone = "operators alone"
+	sharers        = "those whose role has every resource"
+	groupReaders   = "those who see the team, and keys that share"
+	groupKeepers   = "the owner, and keys with every permission"
+	feedUsers      = "those who use the feed"
+	keyringReaders = "those who use or manage the keyring"
+	keyringUsers   = "those who use the keyring, which no operator does"
+	keyringAdmins  = "those who manage the keyring"
+)
+
+// rule is what one operation of the OpenAPI document should do.
+type rule struct {
+	who       string
+	provision bool
+	body      string
+}
+
+// In a body and a path, a {name} stands for something of the scene.
+var rules = map[string]rule{
+	"me":                      {anyone, true, ""},
+	"my-invitations":          {anyPerson, false, ""},
+	"accept-invitation":       {invitee, false, `{"token": "{token}"}`},
+	"decline-invitation":      {invitee, false, `{"token": "{token}"}`},
+	"cleanup":                 {operatorsAlone, false, ""},
+	"create-business":         {operatorsAlone, true, `{"name": "New", "owner": {"auth0_id": "auth0|new", "email": "new@example.com"}}`},
+	"get-business":            {anyMember, true, ""},
+	"update-business":         {ownerAlone, true, `{"name": "Renamed"}`},
+	"delete-business":         {operatorsAlone, true, ""},
+	"transfer-ownership":      {ownerAlone, true, `{"user_id": "{user}"}`},
+	"list-audit":              {ownerAlone, false, ""},
+	"add-member":              {operatorsAlone, true, `{"auth0_id": "auth0|new", "email": "new@example.com", "role": "{role}"}`},
+	"list-members":            {teamReaders, true, ""},
+	"get-member":              {teamReaders, true, ""},
+	"update-member":           {teamLeaders, true, `{"suspended": true}`},
+	"remove-member":           {teamLeaders, true, ""},
+	"sign-out-member":         {teamLeaders, true, ""},
+	"set-member-override":     {ownerAlone, true, `{"effect": "revoke"}`},
+	"remove-member-override":  {ownerAlone, true, ""},
+	"create-invitation":       {teamLeaders, true, `{"email": "new@example.com", "role": "{role}"}`},
+	"list-invitations":        {teamReaders, true, ""},
+	"resend-invitation":       {teamLeaders, true, ""},
+	"cancel-invitation":       {teamLeaders, true, ""},
+	"create-api-key":          {ownerAlone, false, `{"name": "k", "role": "robot"}`},
+	"list-api-keys":           {ownerAlone, false, ""},
+	"revoke-api-key":          {ownerAlone, false, ""},
+	"set-api-key-override":    {ownerAlone, false, `{"effect": "revoke"}`},
+	"remove-api-key-override": {ownerAlone, false, ""},
+	"list-groups":             {groupReaders, true, ""},
+	"get-group":               {groupReaders, true, ""},
+	"list-group-members":      {groupReaders, true, ""},
+	"create-group":            {groupKeepers, true, `{"name": "New"}`},
+	"rename-group":            {groupKeepers, true, `{"name": "Renamed"}`},
+	"delete-group":            {groupKeepers, true, ""},
+	"add-group-member":        {groupKeepers, true, ""},
+	"remove-group-member":     {groupKeepers, true, ""},
+	"put-resources":           {operatorsAlone, true, `{"resources": [{"type": "card", "id": "new"}]}`},
+	"put-resource":            {sharers, true, `{"attributes": {"a": 1}}`},
+	"get-resource":            {sharers, true, ""},
+	"delete-resource":         {sharers, true, ""},
+	"reassign-resources":      {sharers, true, `{"from": "{leaver}", "to": "{user}"}`},
+	"list-access":             {sharers, true, ""},
+	"list-grants":             {sharers, true, ""},
+	"put-grant":               {sharers, true, `{"level": "assigned", "expires_at": "2999-01-01T00:00:00Z"}`},
+	"revoke-grant":            {sharers, true, ""},
+	"publish-policy":          {operatorsAlone, false, `{"message": "m", "files": {"data.yaml": "pack: {owner_role: a, roles: {a: {}}}"}}`},
+	"list-policies":           {operatorsAlone, false, ""},
+	"get-policy":              {operatorsAlone, false, ""},
+	"policy-status":           {operatorsAlone, false, ""},
+	"check-policy":            {operatorsAlone, false, `{"version": 9}`},
+	"policy-impact":           {operatorsAlone, false, `{"version": 9}`},
+	"activate-policy":         {operatorsAlone, false, ""},
+	"roll-back-policy":        {operatorsAlone, false, ""},
+	"start-shadow":            {operatorsAlone, false, `{"version": 9}`},
+	"end-shadow":              {operatorsAlone, false, ""},
+	"export-audit":            {ownerAlone, false, ""},
+	"list-operators-audit":    {operatorsAlone, false, ""},
+	"export-operators-audit":  {operatorsAlone, false, ""},
+	"take-auth0-logs":         {operatorsAlone, false, `{"log_id": "{business}", "data": {"type": "f"}}`},
+	"post-activity":           {feedUsers, false, `{"entity_type": "a", "entity_id": "1", "action": "create"}`},
+	"list-activity":           {feedUsers, false, ""},
+	"create-keyring":          {keyringAdmins, false, `{"mode": "managed"}`},
+	"get-keyring":             {keyringReaders, false, ""},
+	"schedule-keyring":        {keyringAdmins, false, `{"rotate_every_days": 90}`},
+	"list-keyholders":         {keyringAdmins, false, ""},
+	"list-rotations":          {keyringAdmins, false, ""},
+	"rotation-statistics":     {keyringAdmins, false, ""},
+	"read-keyring-log":        {keyringReaders, false, ""},
+	"rotate":                  {keyringAdmins, false, `{"reason": "manual"}`},
+	"derive":                  {keyringUsers, false, `{"level": "user", "public_key": ""}`},
+	"encrypt":                 {keyringUsers, false, `{"level": "user", "plaintext": ""}`},
+	"decrypt":                 {keyringUsers, false, `{"ciphertext": ""}`},
+	"rewrap":                  {keyringUsers, false, `{"ciphertext": ""}`},
+	"raise-min-version":       {keyringAdmins, false, `{"min_version": 1}`},
+	"keyring-outlook":         {keyringUsers, false, ""},
+	"get-enrolment":           {keyringUsers, false, ""},
+	"enrol":                   {keyringUsers, false, `{"public_keys": "", "wrapped_seed": "", "signature": ""}`},
+	"append-keyring-log":      {keyringUsers, false, `{"record": "", "envelopes": []}`},
+	"fetch-envelope":          {keyringUsers, false, ""},
+}
+
+// lacksProps reports that a call was let in, and then found that its scene has no keyring or no such version.
+func lacksProps(r reply) bool {
+	return regexp.MustCompile("has no keyring|no such version|no version was active").MatchString(r.text("detail"))
+}
+
+type operation struct{ id, method, path string }
+
+// operations reads the served document, so that a new route cannot go untried.
+func (w *world) operations() []operation {
+	var paths map[string]map[string]struct{ OperationID string }
+	testkit.Must(0, json.Unmarshal(w.admin("", "GET /openapi.json", nil).raw("paths"), &paths))
+	var all []operation
+	for _, path := range slices.Sorted(maps.Keys(paths)) {
+		for method, op := range paths[path] {
+			if _, known := rules[op.OperationID]; !known {
+				w.t.Fatalf("say in rules who may call %s", op.OperationID)
+			}
+			all = append(all, operation{op.OperationID, strings.ToUpper(method), path})
+		}
+	}
+	if len(all) != len(rules) {
+		w.t.Fatalf("%d operations for %d rules", len(all), len(rules))
+	}
+	return all
+}
+
+// cast is a built-in pack, and which of its roles hold the rights that differ between packs.
+type cast struct {
+	pack, plan, lowest string
+	readers, leaders   []string
+}
+
+var casts = []cast{
+	{"accounting", "", "employee", nil, nil},
+	{"bookkeeping", "", "viewer", []string{"manager"}, nil},
+	{"cards", "enterprise", "member", []string{"admin"}, []string{"admin"}},
+}
+
+// world runs the pack with one more role, a key's, which has every permission that a role can.
+func (c cast) world(t *testing.T) *world {
+	t.Helper()
+	files := builtIn(c.pack)
+	files[1] = strings.Replace(files[1], "\n  roles:\n", "\n  roles:\n    robot: {api_key: only, permissions: [\"*\"]}\n", 1)
+	if !strings.Contains(files[1], "resources:") {
+		files[1] = strings.Replace(files[1], "\n  routes:\n", "\n  resources: {card: {levels: [{name: assigned}]}}\n  routes:\n", 1)
+	}
+	return newWorld(t, withPack(writePack(t, files...)))
+}
+
+// scene is a business with one of everything that a call can name.
+type scene struct {
+	*business
+
+	invitee person
+	robot   key
+	fill    *strings.Replacer
+}
+
+func (c cast) scene(w *world) scene {
+	s := scene{business: w.businessOn(c.plan), invitee: w.account()}
+	target, i := s.member(c.lowest), s.invite(s.invitee.email, c.lowest)
+	s.robot = s.key("robot")
+	s.override(target, "a.b", "grant")
+	s.call(w.operator, "PUT /api-keys/"+s.robot.id+"/overrides/a.b", object{"effect": "grant"}).want(http.StatusOK)
+	// Written directly, since there are hundreds of scenes.
+	group, leaver := uuid.NewString(), uuid.NewString()
+	db := w.sql()
+	defer db.Close(w.t.Context())
+	db.Run(fmt.Sprintf(`
+		insert into postern.users (id, auth0_id) values ('%[2]s', '%[2]s');
+		insert into postern.groups values ('%[1]s', '%[3]s', 'Staff');
+		insert into postern.group_members values ('%[1]s', '%[3]s', '%[4]s');
+		with card as (insert into postern.resources (business_id, type, id, owner_id) values ('%[1]s', 'card', '1', '%[2]s') returning key)
+		insert into postern.grants (business_id, resource, user_id, level) select '%[1]s', key, '%[4]s', 'assigned' from card`, s.id, leaver, group, target.id))
+	s.fill = strings.NewReplacer("{type}/{id}", "card/1", "groups/{id}", "groups/"+group, "{grantee_type}/{grantee}", "user/"+target.id, "{leaver}", leaver, "{version}", "9",
+		"{business}", s.id, "{user}", target.id, "{permission}", "a.b", "{role}", c.lowest, "{token}", i.token,
+		"api-keys/{id}", "api-keys/"+s.robot.id, "invitations/{id}", "invitations/"+i.id)
+	return s
+}
+
+// changing is the operation such that it changes something: the scene's member is in its group already.
+func (s scene) changing(op operation) operation {
+	if op.id == "add-group-member" {
+		op.path = strings.Replace(op.path, "{user}", s.owner.id, 1)
+	}
+	return op
+}
+
+func (s scene) try(op operation, bearer string) reply {
+	return s.w.admin(bearer, op.method+" "+s.fill.Replace(op.path), s.fill.Replace(rules[op.id].body))
+}
+
+// A visitor gets a credential in a scene, and may make the calls whose `who` they list.
+type visitor struct {
+	name   string
+	bearer func(scene) string
+	is     []string
+}
+
+func (c cast) visitors(w *world) []visitor {
+	constant := func(bearer string) func(scene) string { return func(scene) string { return bearer } }
+	people, other := []string{anyone, anyPerson}, c.scene(w)
+	visitors := []visitor{
+		{"no credential", constant(""), nil},
+		{"another business's owner", constant(other.owner.token), people},
+		{"another business's key", constant(other.robot.secret), []string{anyone}},
+		{"a decide key", constant(w.operatorKey(directory.ScopeDecide)), []string{anyone}},
+		{"a provision key", constant(w.operatorKey(directory.ScopeProvision)), nil},
+		{"an admin key", constant(w.operator), []string{anyone, anyMember, teamReaders, teamLeaders, ownerAlone, operatorsAlone, keyringReaders, keyringAdmins, sharers, groupReaders, groupKeepers, feedUsers}},
+		{"the invitee", func(s scene) string { return s.invitee.token }, append(people, invitee)},
+		{"a key with every permission", func(s scene) string { return s.robot.secret }, []string{anyone, keyringReaders, keyringUsers, sharers, groupReaders, groupKeepers, feedUsers}},
+		{"the owner", func(s scene) string { return s.owner.token }, append(people, anyMember, teamReaders, teamLeaders, ownerAlone, keyringReaders, keyringUsers, keyringAdmins, sharers, groupReaders, groupKeepers, feedUsers)},
+	}
+	pk := w.policy().Pack
+	for _, role := range pk.RoleNames() {
+		v := visitor{role, func(s scene) string { return s.key(role).secret }, []string{anyone}}
+		if pk.ForPeople(role) {
+			v = visitor{role, func(s scene) string { return s.member(role).token }, append(people, anyMember, keyringReaders, keyringUsers, feedUsers)}
+		}
+		if slices.Contains(c.readers, role) {
+			v.is = append(v.is, teamReaders, groupReaders)
+		}
+		if slices.Contains(c.leaders, role) {
+			v.is = append(v.is, teamLeaders, sharers)
+		}
+		if role != pk.OwnerRole && role != "robot" {
+			visitors = append(visitors, v)
+		}
+	}
+	return visitors
+}
+
+func (v visitor) may(op operation) bool {
+	r := rules[op.id]
+	// The contract keeps keys from the business, its members and its keys, and not from its trail.
+	return slices.Contains(v.is, r.who) || v.name == "a provision key" && r.provision || v.name == "a key with every permission" && strings.Contains(op.path, "}/audit")
+}
+
+func TestManagementEveryRouteIsTriedByEveryone(t *testing.T) {
+	t.Parallel()
+	for _, c := range casts {
+		t.Run(c.pack, func(t *testing.T) {
+			t.Parallel()
+			w := c.world(t)
+			operations := w.operations()
+			for _, v := range c.visitors(w) {
+				s := c.scene(w)
+				bearer := v.bearer(s)
+				for _, op := range operations {
+					before, got := s.trail(), s.try(op, bearer)
+					allowed := got.status/100 == 2 || lacksProps(got)
+					if refused := got.status == http.StatusForbidden || got.status == http.StatusUnauthorized; allowed != v.may(op) || !allowed && !refused {
+						t.Errorf("%s, by %s: %d %.200s", op.id, v.name, got.status, got.body)
+					}
+					if got.status/100 == 2 && op.method != http.MethodGet {
+						s = c.scene(w)
+						bearer = v.bearer(s)
+					} else if !slices.Equal(s.trail(), before) {
+						t.Errorf("%s, by %s, changed something", op.id, v.name)
+					}
+				}
+			}
+		})
+	}
+}
+
+func TestManagementNoChangeHappensWithoutItsAuditEntry(t *testing.T) {
+	t.Parallel()
+	w := casts[0].world(t)
+	s, db := casts[0].scene(w), w.sql()
+	s.call(w.operator, "GET /activity", nil) // which makes the key for metadata
+	w.idle()
+	db.Run("alter table postern.audit_entries add constraint broken check (false) not valid")
+	state := func() string {
+		db.Run("truncate postern.rates") // Reading a profile is counted before the change begins.
+		return w.dump() + pgtest.Column[string](db, "select count(*)::text from postern_jobs.river_job")[0]
+	}
+	before := state()
+	for _, op := range w.operations() {
+		bearer := w.operator
+		if rules[op.id].who == invitee {
+			bearer = s.invitee.token
+		}
+		if strings.HasPrefix(op.path, "/v1/policies") {
+			continue // TestPolicyRollingBackGoesOnBack has these.
+		}
+		if op.method == http.MethodGet || strings.Contains(op.path, "/keyring") && op.id != "create-keyring" {
+			continue // TestKeyringNoKeyLeavesAndNoKeyringChangesWithoutItsAuditEntry has the rest.
+		}
+		if got := s.try(s.changing(op), bearer); got.status != http.StatusServiceUnavailable || state() != before {
+			t.Fatalf("%s answered %d %s, or changed the database", op.id, got.status, got.body)
+		}
+	}
+}

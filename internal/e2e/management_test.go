@@ -1,0 +1,197 @@
+package e2e
+
+import (
+	"crypto/sha256"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/pgtest"
+)
+
+// dump is every row of Postern's tables, as text.
+func (w *world) dump() string {
+	db := w.sql()
+	defer db.Close(w.t.Context())
+	var rows []string
+	for _, table := range pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' and tablename <> 'decision_counts' order by 1") {
+		rows = append(rows, pgtest.Column[string](db, "select t::text from postern."+table+" t order by 1")...)
+	}
+	// Denials, like the counts of decisions, come in their own time.
+	return strings.Join(slices.DeleteFunc(rows, func(row string) bool { return strings.Contains(row, ",ACCESS_DENIED,") }), "\n")
+}
+
+func TestAPIKeyLifeCycle(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	b := w.business()
+	k := b.keyBy(b.owner.token, object{"name": " Bank ", "role": "scraper"})
+	if !regexp.MustCompile(`^postern_key_[0-9a-f]{128}$`).MatchString(k.secret) {
+		t.Errorf("the key is %q", k.secret)
+	}
+	hash := sha256.Sum256([]byte(k.secret))
+	if ids := pgtest.Column[string](w.sql(), "select id::text from postern.api_keys where hash = $1", hash[:]); !slices.Equal(ids, []string{k.id}) {
+		t.Errorf("its SHA-256 finds %v", ids)
+	}
+	list := b.call(b.owner.token, "GET /api-keys", nil).has("items.0.name", "Bank", "items.0.role", "scraper", "items.0.created_by", b.owner.id)
+	if everywhere := w.dump() + string(list.body) + w.log.String(); strings.Contains(everywhere, k.secret[20:40]) || strings.Contains(everywhere, w.operator[20:40]) {
+		t.Error("a key can be read back")
+	}
+	w.wantCode(k.secret, "transactions.create", "ALLOWED")
+	b.call(b.owner.token, "PUT /api-keys/"+k.id+"/overrides/*", object{"effect": "grant"}).has("granted", `["*"]`)
+	w.wantCode(k.secret, "salaries.read", "ALLOWED")
+	for _, call := range []string{"GET ", "GET /members", "GET /api-keys", "DELETE /api-keys/" + k.id, "DELETE /members/" + b.owner.id} {
+		b.call(k.secret, call, nil).refused(http.StatusForbidden, "FORBIDDEN", "an API key never has")
+	}
+
+	b.call(b.owner.token, "DELETE /api-keys/"+k.id, nil).want(http.StatusNoContent)
+	w.wantCode(k.secret, "transactions.create", "UNAUTHENTICATED")
+	b.call(b.owner.token, "GET /api-keys", nil).has("items", "[]")
+	if got := b.trail()[:3]; !slices.Equal(got, []string{"API_KEY_REVOKED", "OVERRIDE_SET", "API_KEY_CREATED"}) {
+		t.Errorf("the trail ends in %v", got)
+	}
+
+	brief := b.keyBy(b.owner.token, object{"name": "brief", "role": "scraper", "expires_at": w.clock.Now().Add(time.Hour)})
+	w.wantCode(brief.secret, "transactions.create", "ALLOWED")
+	w.clock.Advance(time.Hour)
+	w.wantCode(brief.secret, "transactions.create", "UNAUTHENTICATED")
+}
+
+func TestAPIKeyThatIsPersonalFollowsItsMember(t *testing.T) {
+	t.Parallel()
+	w := shopWorld(t)
+	b := w.business()
+	clerk, shared := b.member("clerk"), b.key("clerk")
+	personal := object{"name": "mine", "personal": true}
+	mine, spare := b.keyBy(clerk.token, personal), b.keyBy(clerk.token, personal)
+	b.call(b.owner.token, "POST /api-keys", personal).refused(http.StatusForbidden, "FORBIDDEN", "does not let a key hold owner")
+	b.call(clerk.token, "DELETE /api-keys/"+shared.id, nil).refused(http.StatusForbidden, "FORBIDDEN", "api_keys.manage")
+	b.call(clerk.token, "DELETE /api-keys/"+spare.id, nil).want(http.StatusNoContent)
+	if got := b.call(clerk.token, "GET /api-keys", nil).each("items", "id"); !slices.Equal(got, []string{mine.id}) {
+		t.Errorf("a clerk sees the keys %v", got)
+	}
+	b.call(mine.secret, "DELETE /members/"+clerk.id, nil).refused(http.StatusForbidden, "FORBIDDEN", "an API key never has")
+
+	b.change(clerk, object{"role": "manager"})
+	b.call(b.owner.token, "PUT /api-keys/"+mine.id+"/overrides/orders.*", object{"effect": "grant"}).refused(http.StatusBadRequest, "BAD_REQUEST", "never has more")
+	b.call(clerk.token, "DELETE /api-keys/"+mine.id+"/overrides/orders.*", nil).refused(http.StatusForbidden, "FORBIDDEN", "their own")
+	w.wantCode(mine.secret, "orders.update", "ALLOWED")
+	b.override(clerk, "orders.update", "revoke")
+	w.wantCode(mine.secret, "orders.update", "FORBIDDEN")
+	b.change(clerk, object{"role": "owner"})
+	w.wantCode(mine.secret, "orders.read", "FORBIDDEN")
+	b.change(clerk, object{"role": "clerk", "suspended": true})
+	w.wantCode(mine.secret, "orders.read", "SUSPENDED")
+	b.call(b.owner.token, "DELETE /members/"+clerk.id, nil).want(http.StatusOK)
+	b.add(clerk, "clerk")
+	w.wantCode(mine.secret, "orders.read", "UNAUTHENTICATED")
+}
+
+func TestAPIKeyDoesNotWinBackWhatWasRevokedFromItsMaker(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, withPack(writePack(t, "data.yaml", shopData, "a.rego", "package app\nallow if input.action == \"refunds.make\"")))
+	b := w.business()
+	manager := b.member("manager")
+	b.override(manager, "refunds.*", "revoke")
+	w.wantCode(b.key("clerk").secret, "refunds.make", "ALLOWED")
+	w.wantCode(b.keyBy(manager.token, object{"name": "k", "role": "clerk"}).secret, "refunds.make", "FORBIDDEN")
+}
+
+func TestManagementOperatorScopes(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	b := w.business()
+	provision, decideKey := w.operatorKey(directory.ScopeProvision), w.operatorKey(directory.ScopeDecide)
+	founding := object{"name": "New", "owner": object{"auth0_id": b.owner.auth0ID, "email": b.owner.email}}
+	w.admin(provision, "POST /v1/businesses", founding).want(http.StatusCreated).has("owner_id", b.owner.id)
+	b.call(provision, "GET /members", nil).want(http.StatusOK)
+	b.call(provision, "POST /api-keys", object{"name": "k", "role": "scraper"}).refused(http.StatusForbidden, "FORBIDDEN", "scope provision")
+	b.call(provision, "GET /audit", nil).refused(http.StatusForbidden, "FORBIDDEN", "scope provision")
+	b.call(decideKey, "GET /members", nil).refused(http.StatusForbidden, "FORBIDDEN", "scope decide")
+	w.admin(b.owner.token, "GET "+b.path, nil, "X-Business-Id", w.business().id).refused(http.StatusForbidden, "BUSINESS_REQUIRED", "must agree")
+	w.admin(b.owner.token, "POST /v1/businesses", founding).refused(http.StatusForbidden, "FORBIDDEN", "operator key")
+	b.call(b.owner.token, "DELETE ", nil).refused(http.StatusForbidden, "FORBIDDEN", "operator key")
+	r := w.admin("", "POST /v1/businesses", "not even JSON")
+	if r.refused(http.StatusUnauthorized, "UNAUTHENTICATED", "no credential"); r.header.Get("Content-Type") != "application/problem+json" {
+		t.Errorf("a problem has the type %q", r.header.Get("Content-Type"))
+	}
+}
+
+func TestAuditLogOutlivesItsBusiness(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	b, other := w.business(), w.business()
+	secret := b.key("scraper").secret
+	b.call(w.operator, "PATCH ", object{"auth0_org_id": "org_1", "name": "Renamed"}).has("name", "Renamed", "auth0_org_id", "org_1")
+	other.call(w.operator, "PATCH ", object{"auth0_org_id": "org_1"}).refused(http.StatusConflict, "CONFLICT", "linked")
+	b.call(w.operator, "DELETE ", nil).want(http.StatusNoContent)
+	w.wantCode(b.owner.token, "charges.read", "NO_MEMBERSHIP")
+	w.wantCode(secret, "transactions.create", "UNAUTHENTICATED")
+	other.call(other.owner.token, "GET ", nil).has("name", "Acme")
+	kept := pgtest.Column[string](w.sql(), "select action from postern.audit_entries where business_id = $1 order by seq", b.id)
+	if want := []string{"BUSINESS_CREATED", "MEMBER_ADDED", "API_KEY_CREATED", "BUSINESS_UPDATED", "BUSINESS_DELETED"}; !slices.Equal(kept, want) {
+		t.Errorf("the trail is %v, want %v", kept, want)
+	}
+}
+
+func TestManagementBadInputNamesItsCauseAndChangesNothing(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	b := w.business()
+	member := "PATCH /members/" + b.member("employee").id
+	adding := func(field string, value any) object {
+		body := object{"auth0_id": "auth0|new", "email": "new@example.com", "role": "employee"}
+		body[field] = value
+		return body
+	}
+	before := w.dump()
+	for _, row := range []struct {
+		call  string
+		body  any
+		words string
+	}{
+		{"POST /members", nil, "body is required"},
+		{"POST /members", "{", "malformed"},
+		{"POST /members", object{"auth0_id": "a"}, "email"},
+		{"POST /members", adding("role", "king"), "accountant, business_owner, employee"},
+		{"POST /members", adding("role", "scraper"), "not a role that a person can hold"},
+		{"POST /members", adding("role", 7), "role"},
+		{"POST /members", adding("rol", "x"), "rol"},
+		{"POST /members", adding("email", "nobody"), "no @"},
+		{"POST /members", adding("auth0_id", "a\r\nb"), "auth0_id"},
+		{"POST /members", adding("attributes", []int{1}), "attributes"},
+		{"POST /members", adding("attributes", object{"a": "\x00"}), "NUL"},
+		{"POST /members", adding("attributes", object{"a": strings.Repeat("x", 17<<10)}), "16 KiB"},
+		{"PATCH ", `{"attributes": {"a": [` + strings.Repeat("1e-400,", 50) + `1]}}`, "16 KiB"},
+		{"PUT /members/" + b.owner.id + "/overrides/postern.member.read", object{"effect": "revoke"}, "Postern's own actions"},
+		{"DELETE" + member[len("PATCH"):] + "?at=", nil, "at must be in the future"},
+		{"DELETE" + member[len("PATCH"):] + "?at=0001-01-01T00:00:00Z", nil, "at must be in the future"},
+		{member, object{"expires_at": "tomorrow"}, "expires_at"},
+		{member, object{"expires_at": "2001-01-01T00:00:00Z"}, "in the future"},
+		{member, object{"expires_at": "9999-12-31T23:59:59-12:00"}, "10000"},
+		{member, object{"role": "accountant", "reason": "why"}, "goes with suspended"},
+		{member, `{"role": "employee", "role": "business_owner"}`, "given twice"},
+		{member, `{"attributes": ` + strings.Repeat(`{"a":`, 64) + "1" + strings.Repeat("}", 65), "limit of 64"},
+		{"PATCH ", object{"name": "  "}, "name is empty"},
+		{"PATCH ", object{"name": "a\x00"}, "control character"},
+		{"PATCH ", object{"plan": "pro", "name": strings.Repeat("é", 201)}, "200 characters"},
+		{"POST /api-keys", object{"name": "k"}, "either a role or personal"},
+		{"POST /api-keys", object{"name": "k", "role": "business_owner"}, "accountant, employee, scraper"},
+		{"POST /api-keys", object{"name": "k", "personal": true}, "their own token"},
+		{"PUT /members/" + b.owner.id + "/overrides/a*", object{"effect": "grant"}, "noun.*"},
+		{"PUT /members/" + b.owner.id + "/overrides/%ff", object{"effect": "grant"}, "noun.*"},
+		{"PUT /members/" + b.owner.id + "/overrides/a", object{"effect": ""}, "effect"},
+		{"GET /members?limt=1", nil, "limt"},
+	} {
+		b.call(w.operator, row.call, row.body).refused(http.StatusBadRequest, "BAD_REQUEST", row.words)
+	}
+	b.call(w.operator, "PATCH ", "{}"+strings.Repeat(" ", 4<<20)).refused(http.StatusRequestEntityTooLarge, "BAD_REQUEST", "4 MiB")
+	b.call(w.operator, "GET /nothing", nil).refused(http.StatusNotFound, "NOT_FOUND", "/openapi.json")
+	if w.dump() != before {
+		t.Error("a refused call changed the database")
+	}
+}

@@ -1,0 +1,179 @@
+package e2e
+
+import (
+	"bytes"
+	"fmt"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postern/postern/internal/decision/impact"
+	"github.com/postern/postern/internal/decision/policy"
+	"github.com/postern/postern/internal/dev/pgtest"
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/server"
+)
+
+func withDecisionLog(t *testing.T) (_ option, read func(lines int) []byte) {
+	file := filepath.Join(t.TempDir(), "decisions")
+	return func(s *server.Settings) { s.DecisionLog = file }, func(lines int) (content []byte) {
+		testkit.Eventually(t, "the log is written", func() bool {
+			content = testkit.Must(os.ReadFile(file))
+			return bytes.Count(content, []byte("\n")) == lines
+		})
+		return content
+	}
+}
+
+func replayOn(t *testing.T, draft object, log []byte) impact.Report {
+	files := policy.Files{}
+	for name, text := range draft {
+		files[name] = fmt.Sprint(text)
+	}
+	replay := impact.NewReplay(testkit.Must(policy.Compile(t.Context(), files, policy.Options{Limit: time.Minute, CacheBytes: 1 << 20})), nil)
+	testkit.Must(0, replay.Read(t.Context(), bytes.NewReader(log)))
+	return replay.Report()
+}
+
+// traffic has every kind of caller make every call, and returns the codes in order.
+func (w *world) traffic(bearers []string) (codes []string) {
+	for _, bearer := range bearers {
+		for _, call := range []string{"GET /open", "GET /orders", "GET /search?sort=salary", "POST /uploads", "GET /new"} {
+			method, path, _ := strings.Cut(call, " ")
+			codes = append(codes, w.post("/decide", bearer, object{"request": object{"method": method, "path": path}}).text("code"))
+		}
+	}
+	return codes
+}
+
+func (w *world) everyKindOfCaller() []string {
+	b := w.business()
+	suspended := b.member("manager")
+	b.change(suspended, object{"suspended": true})
+	return []string{
+		b.owner.token, b.member("manager").token, b.member("clerk").token, b.member("guest").token, b.key("manager").secret,
+		suspended.token, w.stranger().token, "",
+	}
+}
+
+func TestPolicyOnePermissionLessIsReportedAsExactlyThat(t *testing.T) {
+	t.Parallel()
+	logging, readLog := withDecisionLog(t)
+	w := publishedWorld(t, logging)
+	callers := w.everyKindOfCaller()
+	w.publish(shopWith(), false)
+	w.publish(clerkLosesOrders, false)
+	const flip = `{"role":"clerk","action":"orders.read","route":"GET /orders","was":"ALLOWED","becomes":"FORBIDDEN","count":1,"uncertain":0,"examples":[{`
+	exactly := func(r reply, path string, changed bool) {
+		t.Helper()
+		flips := r.text(path + ".flips")
+		r.has(path+".gains", "0", path+".losses", map[bool]string{true: "1", false: "0"}[changed], path+".flips.1", "", path+".unrecorded", "[]")
+		if changed != strings.HasPrefix(flips, "["+flip) || !changed && flips != "[]" {
+			t.Errorf("the %s found %s", path, flips)
+		}
+	}
+	var live []string
+	for version := 2; version <= 3; version++ {
+		w.policies("PUT /shadow", object{"version": version}).want(http.StatusOK)
+		if codes := w.traffic(callers); live != nil && !slices.Equal(codes, live) {
+			t.Errorf("a candidate changed the verdicts: %v", codes)
+		} else {
+			live = codes
+		}
+		testkit.Eventually(t, "the run is saved", func() bool { return w.policies("GET /status", nil).text("shadow.compared") == fmt.Sprint(len(live)) })
+		exactly(w.policies("GET /status", nil), "shadow", version == 3)
+
+		testkit.Eventually(t, "the sample is saved", func() bool {
+			return pgtest.Column[bool](w.sql(), `select exists (select from postern.decision_samples where line like '%"anonymous"%')`)[0]
+		})
+		found := w.policies("POST /impact", object{"version": version}).has("against", "1", "diff.settings", "[]")
+		exactly(found, "replay", version == 3)
+		found.has("diff.cells", map[int]string{2: "[]", 3: `[{"role":"clerk","action":"orders.read","was":{"answer":"yes"},"becomes":{"answer":"no"}}]`}[version])
+	}
+	if w.metric(`postern_shadow_decisions_total{result="disagreed"}`) != 1 {
+		t.Error("the disagreement was not counted")
+	}
+	log := readLog(1 + 2*len(live))
+	if same := replayOn(t, shopWith(), log); len(same.Flips) > 0 || same.Compared != int64(2*len(live)) {
+		t.Errorf("an unchanged draft gives %+v", same)
+	}
+	want := impact.Kind{Role: "clerk", Action: "orders.read", Route: "GET /orders", Was: "ALLOWED", Becomes: "FORBIDDEN"}
+	if got := replayOn(t, clerkLosesOrders, log); len(got.Flips) != 1 || got.Flips[0].Kind != want || got.Losses != 2 || got.Flips[0].Examples[0].About != "GET /orders" {
+		t.Errorf("the draft gives %+v", got)
+	}
+
+	// Once it is active, the older verdicts in the sample are no difference of the draft's.
+	w.policies("POST /3/activate", nil).has("shadow.losses", "1")
+	exactly(w.policies("POST /impact", object{"version": 3}), "replay", false)
+}
+
+func TestPolicyReplayAndShadowForetellWhatADraftThenDoes(t *testing.T) {
+	t.Parallel()
+	logging, readLog := withDecisionLog(t)
+	w := publishedWorld(t, logging)
+	callers := w.everyKindOfCaller()
+	before := w.traffic(callers)
+	log := readLog(1 + len(before))
+	bySalary := shopWith()
+	bySalary["a.rego"] = "package app\ndeny contains 1 if \"salary\" in input.request.query.sort"
+	for i, draft := range []object{
+		shopWith(`"GET /open", public: true`, `"GET /open", action: orders.read`, `"GET /orders", action: orders.read`, `"GET /orders", public: true`),
+		shopWith(`"GET /open", public: true`, `"GET /open", signed_in: true`, `"GET /search", action: orders.search`, `"GET /new", signed_in: true`),
+		shopWith("pro: {features: [team]}", "pro: {features: []}"),
+		bySalary,
+	} {
+		version := w.publish(draft, false).text("version")
+		w.policies("PUT /shadow", `{"version": `+version+`}`)
+		w.traffic(callers)
+		testkit.Eventually(t, "the run is saved", func() bool { return w.policies("GET /status", nil).text("shadow.compared") == fmt.Sprint(len(before)) })
+		if i == 0 {
+			testkit.Eventually(t, "the sample has the anonymous caller", func() bool {
+				return slices.Contains(w.policies("POST /impact", object{"files": draft}).each("replay.flips", "was"), "UNAUTHENTICATED")
+			})
+		}
+		foretold := w.policies("POST /"+version+"/activate", nil).want(http.StatusOK)
+		var gains, losses int64
+		for n, code := range w.traffic(callers) {
+			if code == "ALLOWED" && before[n] != code {
+				gains++
+			} else if before[n] == "ALLOWED" && code != "ALLOWED" {
+				losses++
+			}
+		}
+		w.policies("POST /rollback", nil).want(http.StatusOK)
+		foretold.has("shadow.gains", fmt.Sprint(gains), "shadow.losses", fmt.Sprint(losses))
+		switch replayed := replayOn(t, draft, log); {
+		case losses == 0:
+			t.Errorf("draft %d changes nothing", i)
+		case draft["a.rego"] != nil:
+			if len(replayed.Unrecorded) != 1 || replayed.Unrecorded[0].Input != "input.request.query.sort" {
+				t.Errorf("replay does not say what it lacks: %+v", replayed)
+			}
+		case replayed.Gains != gains || replayed.Losses != losses:
+			t.Errorf("draft %d has %d gains and %d losses, but replay found %+v", i, gains, losses, replayed)
+		}
+	}
+}
+
+func TestPolicyAFloodCannotFillTheSample(t *testing.T) {
+	t.Parallel()
+	w := publishedWorld(t)
+	b, db := w.business(), w.sql()
+	db.Run("insert into postern.decision_samples select -n, '', now() - interval '1 day' from generate_series(1, 10000) n")
+	var checks []object
+	for n := range 2000 {
+		checks = append(checks, object{"action": fmt.Sprint("made.up", n), "context": object{"password": "hunter2"}})
+	}
+	w.post("/decide/batch", b.owner.token, object{"checks": append(checks, object{"action": "orders.read"})})
+	count := func(where string) int {
+		return pgtest.Column[int](db, "select count(*) from postern.decision_samples where "+where)[0]
+	}
+	testkit.Eventually(t, "the sample is saved", func() bool { return count("line like '%orders.read%'") == 1 })
+	if flood := count("line like '%made.up%'"); flood != 16 || count("true") > 10_000 || count("line like '%hunter2%'") > 0 {
+		t.Errorf("the sample has %d, and %d of the flood", count("true"), flood)
+	}
+}

@@ -1,0 +1,107 @@
+package e2e
+
+import (
+	"cmp"
+	"crypto/tls"
+	"crypto/x509"
+	"log/slog"
+	"net/http"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/credentials/insecure"
+	health "google.golang.org/grpc/health/grpc_health_v1"
+
+	"github.com/postern/postern/internal/dev/testkit"
+	"github.com/postern/postern/internal/server"
+)
+
+// answering lists the listeners that answer a new connection. With no certificate to trust, it speaks plainly.
+func (w *world) answering(trusted, own *tls.Certificate) string {
+	scheme, config, security := "http://", &tls.Config{RootCAs: x509.NewCertPool()}, insecure.NewCredentials()
+	if trusted != nil {
+		config.RootCAs.AddCert(trusted.Leaf)
+		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+			return cmp.Or(own, &tls.Certificate{}), nil
+		}
+		scheme, security = "https://", credentials.NewTLS(config)
+	}
+	var names []string
+	client := http.Client{Transport: &http.Transport{TLSClientConfig: config, DisableKeepAlives: true}}
+	for name, target := range map[string]string{"http": w.HTTPAddr + "/healthz", "ops": w.OpsAddr + "/healthz", "admin": w.AdminAddr + "/openapi.json"} {
+		if response, err := client.Do(testkit.Must(http.NewRequestWithContext(w.t.Context(), http.MethodGet, scheme+target, nil))); err == nil {
+			if response.Body.Close(); response.StatusCode == http.StatusOK {
+				names = append(names, name)
+			}
+		}
+	}
+	conn := testkit.Must(grpc.NewClient(w.GRPCAddr, grpc.WithTransportCredentials(security)))
+	defer conn.Close()
+	if _, err := health.NewHealthClient(conn).Check(w.t.Context(), &health.HealthCheckRequest{}); err == nil {
+		names = append(names, "grpc")
+	}
+	slices.Sort(names)
+	return strings.Join(names, " ")
+}
+
+func TestServerTLSOnEveryListenerWithReload(t *testing.T) {
+	t.Parallel()
+	const all = "admin grpc http ops"
+	dir, ours, caller, stranger := t.TempDir(), testkit.NewCertificate(), testkit.NewCertificate(), testkit.NewCertificate()
+	files := server.Defaults().TLS
+	files.TLSCertFile, files.TLSKeyFile, files.TLSClientCAFile = filepath.Join(dir, "cert"), filepath.Join(dir, "key"), filepath.Join(dir, "ca")
+	testkit.SaveKey(files.TLSKeyFile, ours)
+	testkit.SaveCertificate(files.TLSCertFile, ours)
+	testkit.SaveCertificate(files.TLSClientCAFile, caller)
+
+	mutual := newWorld(t, func(s *server.Settings) { s.TLS, s.OpsAddr = files, anyPort })
+	oneWay := mutual.replica(func(s *server.Settings) { s.TLSClientCAFile = "" })
+	mixed := mutual.replica(func(s *server.Settings) {
+		s.TLSListeners, s.MTLSListeners = []string{"http", "grpc", "admin"}, []string{"grpc"}
+	})
+	got := []string{
+		mutual.answering(ours, caller), mutual.answering(ours, stranger), mutual.answering(ours, nil), mutual.answering(nil, nil),
+		oneWay.answering(ours, nil), oneWay.answering(nil, nil), mixed.answering(ours, nil), mixed.answering(nil, nil),
+	}
+	if want := []string{all, "", "", "", all, "", "admin http", "ops"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if got := mutual.Services.Invites.PublicURL; !strings.HasPrefix(got, "https://") {
+		t.Errorf("links begin with %s", got)
+	}
+
+	for words, change := range map[string]option{
+		`"http" needs POSTERN_TLS_CERT_FILE`: func(s *server.Settings) { s.TLS = server.TLS{TLSListeners: []string{"http"}} },
+		"needs POSTERN_TLS_CLIENT_CA_FILE":   func(s *server.Settings) { s.TLSClientCAFile, s.MTLSListeners = "", []string{"http"} },
+		`"http" must speak TLS`:              func(s *server.Settings) { s.TLSListeners, s.MTLSListeners = []string{"grpc"}, []string{"http"} },
+		`"htp"`:                              func(s *server.Settings) { s.TLSListeners = []string{"htp"} },
+	} {
+		settings := mutual.settings
+		change(&settings)
+		_, err := server.Start(t.Context(), settings, slog.New(slog.DiscardHandler), time.Now)
+		testkit.WantError(t, err, words)
+	}
+
+	// Half a renewal leaves the old certificate in use.
+	renewed := testkit.NewCertificate()
+	testkit.SaveKey(files.TLSKeyFile, renewed)
+	testkit.Eventually(t, "the failure shows", func() bool {
+		return strings.Contains(string(mixed.send(http.MethodGet, "http://"+mixed.OpsAddr+"/metrics", "", nil).body), "\npostern_tls_load_failing 1")
+	})
+	if got := mixed.answering(ours, caller); got != "admin grpc http" {
+		t.Errorf("meanwhile, %q answer", got)
+	}
+	_, err := server.Start(t.Context(), mutual.settings, slog.New(slog.DiscardHandler), time.Now)
+	testkit.WantError(t, err, "POSTERN_TLS_CERT_FILE")
+	testkit.SaveCertificate(files.TLSCertFile, renewed)
+	testkit.SaveCertificate(files.TLSClientCAFile, stranger)
+	testkit.Eventually(t, "the new files are in use", func() bool { return mutual.answering(renewed, stranger) == all })
+	if got := mutual.answering(renewed, caller); got != "" {
+		t.Errorf("%q still take the withdrawn authority", got)
+	}
+}
