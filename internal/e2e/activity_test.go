@@ -39,7 +39,7 @@ func TestActivityFeedShowsWhatARoleSees(t *testing.T) {
 		happened("create", "invoice"), happened("void", "bill"), happened("update", "contact"), happened("delete", "setting"), happened("restore", "expense_claim"),
 	}}).want(http.StatusCreated)
 	w.code(marcus.token, "settings.read")
-	w.awaitFolded(b.id, "ACCESS_DENIED", 1)
+	w.awaitAggregated(b.id, "ACCESS_DENIED", 1)
 	for role, want := range map[string]string{
 		"admin":   strings.Repeat("member ", 5) + "invoice bill contact setting expense_claim",
 		"manager": "invoice bill contact setting expense_claim", "accountant": "invoice bill contact", "bookkeeper": "invoice bill", "viewer": "invoice contact",

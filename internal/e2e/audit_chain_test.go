@@ -208,7 +208,7 @@ func TestAuditWritersOnTwoReplicasThatAreKilledLeaveAWholeChain(t *testing.T) {
 		if kill := kills[round%2]; kill != nil {
 			kill()
 		}
-		process, addr := w.mortal()
+		process, addr := w.killableReplica()
 		addrs[round%2].Store(&addr)
 		kills[round%2] = func() { process.Stop(os.Kill) }
 		before := count.Load()

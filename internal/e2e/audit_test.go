@@ -120,8 +120,8 @@ func TestAuditAnExportCanBeVerifiedAndRunsNoFormula(t *testing.T) {
 	}
 }
 
-// folded returns how many entries of an action a chain has, and the sum of their counts.
-func (w *world) folded(chain, action string) (entries, count int) {
+// aggregated returns how many entries of an action a chain has, and the sum of their counts.
+func (w *world) aggregated(chain, action string) (entries, count int) {
 	db := w.sql()
 	defer db.Close(w.t.Context())
 	counts := pgtest.Column[int](db, "select (details ->> 'count')::int from postern.audit_entries where business_id = $1 and action = $2", chain, action)
@@ -131,11 +131,11 @@ func (w *world) folded(chain, action string) (entries, count int) {
 	return len(counts), count
 }
 
-func (w *world) awaitFolded(chain, action string, want int) (entries int) {
+func (w *world) awaitAggregated(chain, action string, want int) (entries int) {
 	w.t.Helper()
 	testkit.Eventually(w.t, fmt.Sprint(want, " are counted"), func() bool {
 		var count int
-		entries, count = w.folded(chain, action)
+		entries, count = w.aggregated(chain, action)
 		return count == want
 	})
 	return entries
@@ -156,8 +156,8 @@ func TestAuditDenialsAreRecordedInTheRightChain(t *testing.T) {
 	b.call(w.stranger().token, "GET /members", nil)
 	w.code("nonsense", "charges.read")
 	w.wantCode(ann.token, "charges.read", "ALLOWED")
-	w.awaitFolded(b.id, "ACCESS_DENIED", 4)
-	w.awaitFolded(string(postgres.Operators), "ACCESS_DENIED", 2)
+	w.awaitAggregated(b.id, "ACCESS_DENIED", 4)
+	w.awaitAggregated(string(postgres.Operators), "ACCESS_DENIED", 2)
 
 	b.call(b.owner.token, "GET /audit?entity_type=charge", nil).has("items.0.actor_id", ann.id, "items.0.actor_auth0_id", ann.auth0ID, "items.0.actor_role", "employee",
 		"items.0.address", "203.0.113.9", "items.0.user_agent", "Browser", "items.0.entity_id", "7", "items.0.details.action", "charges.delete",
@@ -166,7 +166,7 @@ func TestAuditDenialsAreRecordedInTheRightChain(t *testing.T) {
 	b.call(b.owner.token, "GET /audit?user="+robot.id, nil).has("items.0.actor_type", "api_key")
 	b.call(b.owner.token, "GET /audit?entity_type=business&user="+ann.id, nil).has("items.0.details.action", "postern.members.read")
 	w.admin(w.operator, "GET /v1/audit?user="+other.owner.id, nil).has("items.0.details.code", "NO_MEMBERSHIP", "items.0.details.business_id", b.id)
-	if entries, _ := w.folded(other.id, "ACCESS_DENIED"); entries > 0 {
+	if entries, _ := w.aggregated(other.id, "ACCESS_DENIED"); entries > 0 {
 		t.Error("a denial went to the caller's own business")
 	}
 }
@@ -192,10 +192,10 @@ func TestAuditAFloodOfDenialsIsAggregatedAndNeverHoldsADecisionUp(t *testing.T) 
 	db.Run("rollback")
 	// A replica that stops writes what it has counted.
 	replica.Shutdown()
-	if entries, count := w.folded(b.id, "ACCESS_DENIED"); entries > 2*17 || count != 6000 {
+	if entries, count := w.aggregated(b.id, "ACCESS_DENIED"); entries > 2*17 || count != 6000 {
 		t.Errorf("%d entries count %d of a member's", entries, count)
 	}
-	if entries, count := w.folded(string(postgres.Operators), "ACCESS_DENIED"); entries > 202 || count != 400 {
+	if entries, count := w.aggregated(string(postgres.Operators), "ACCESS_DENIED"); entries > 202 || count != 400 {
 		t.Errorf("%d entries count %d of outsiders'", entries, count)
 	}
 	w.wantVerified(b.id)
@@ -210,12 +210,12 @@ func TestAuditRepeatsAreWrittenEverMoreSeldom(t *testing.T) {
 		w.code(ann.token, "salaries.read")
 		if n == 3 {
 			time.Sleep(time.Second)
-			if _, count := w.folded(b.id, "ACCESS_DENIED"); count != n {
+			if _, count := w.aggregated(b.id, "ACCESS_DENIED"); count != n {
 				t.Error("a repeat did not wait")
 			}
 		}
 		w.clock.Advance(wait)
-		w.awaitFolded(b.id, "ACCESS_DENIED", n+1)
+		w.awaitAggregated(b.id, "ACCESS_DENIED", n+1)
 	}
 }
 
@@ -246,7 +246,7 @@ func TestAuditFailedLoginsArriveFromAuth0(t *testing.T) {
 		deliver(strings.Join(flood, "\n")).want(http.StatusOK)
 	}
 	w.clock.Advance(time.Minute)
-	if entries := w.awaitFolded(b.id, "LOGIN_FAILED", 501); entries > 22 || strings.Contains(w.dump(), "hunter2") {
+	if entries := w.awaitAggregated(b.id, "LOGIN_FAILED", 501); entries > 22 || strings.Contains(w.dump(), "hunter2") {
 		t.Errorf("there are %d entries, or the name that was typed", entries)
 	}
 }

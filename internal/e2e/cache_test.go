@@ -1,8 +1,6 @@
 package e2e
 
 import (
-	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -58,10 +56,10 @@ func TestCacheAWarmDecisionMakesNoQuery(t *testing.T) {
 	link, url := first.link()
 	w := first.replica(withDatabase(url), withListenURL(first.settings.DatabaseURL), withStaleness(time.Hour))
 	w.awaitFresh()
-	ways := w.ways()
-	w.agree(ways, cases...)
+	transports := w.transports()
+	w.agree(transports, cases...)
 	link.Cut(true)
-	w.agree(ways, append(cases, testCase{"someone new", as(first.stranger().token, "GET /api/charges"), "UNAVAILABLE", "", nil})...)
+	w.agree(transports, append(cases, testCase{"someone new", as(first.stranger().token, "GET /api/charges"), "UNAVAILABLE", "", nil})...)
 }
 
 func TestCacheConcurrentMissesShareOneQuery(t *testing.T) {
@@ -100,33 +98,4 @@ func TestCacheAnUnknownCallerWorksOnceAdded(t *testing.T) {
 	db.Run("truncate postern.members cascade")
 	w.business()
 	w.wantCode(newcomer.token, "a", "NO_MEMBERSHIP")
-}
-
-func TestAPIKeyLastUseIsWrittenHourlyAndAtShutdown(t *testing.T) {
-	t.Parallel()
-	first := newWorld(t, withStaleness(time.Hour))
-	b, other, db := first.business(), first.business(), first.sql()
-	early, elsewhere, late, idle := b.key("scraper"), other.key("scraper"), b.key("scraper"), b.key("scraper")
-	used := func() []string {
-		return pgtest.Column[string](db, "select id::text from postern.api_keys where last_used_at is not null order by created_at")
-	}
-	w := first.replica()
-	w.warm(early.secret, "a")
-	w.code(elsewhere.secret, "a")
-	if got := used(); len(got) > 0 {
-		t.Errorf("written before the hour: %v", got)
-	}
-	w.clock.Advance(time.Hour)
-	testkit.Eventually(t, "the hour's uses are written", func() bool { return slices.Equal(used(), []string{early.id, elsewhere.id}) })
-
-	w.admin(w.operator, "PATCH "+b.path, object{"name": "Catch up"}).want(http.StatusOK)
-	w.code(late.secret, "a")
-	w.Shutdown()
-	if got := used(); !slices.Contains(got, late.id) || slices.Contains(got, idle.id) {
-		t.Errorf("after the shutdown: %v", got)
-	}
-	r := b.call(first.operator, "GET /api-keys", nil).has("items.2.last_used_at", "null")
-	if at := testkit.Must(time.Parse(time.RFC3339, r.text("items.0.last_used_at"))); at.After(time.Now()) {
-		t.Errorf("the first key's last use is the time of the write, %v, and not of the use", at)
-	}
 }

@@ -73,17 +73,6 @@ func (w *world) signedIn(p person) *reader {
 	return r
 }
 
-func (r reply) says(texts ...string) reply {
-	r.t.Helper()
-	for _, text := range texts {
-		if !strings.Contains(string(r.body), text) {
-			_, main, _ := strings.Cut(string(r.body), "<main")
-			r.t.Errorf("no %q in %d %.1500s", text, r.status, main)
-		}
-	}
-	return r
-}
-
 func TestConsoleTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withConsole)
@@ -110,7 +99,7 @@ func TestConsoleTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
 		{"/console/operator/decisions", nil},
 		{"/console/operator/audit/export", nil},
 	}
-	before := b.trail()
+	before := b.auditActions()
 	for _, r := range []*reader{w.signedIn(employee), w.signedIn(w.business().owner)} {
 		for _, call := range calls {
 			r.open(call.path, nil).want(http.StatusForbidden)
@@ -126,7 +115,7 @@ func TestConsoleTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
 	owner.open(pages+"groups", url.Values{"name": {"h"}, "csrf": {w.signedIn(employee).csrf}}).want(http.StatusForbidden).says("out of date")
 	owner.open(pages+"groups", url.Values{"name": {"h"}}, "Sec-Fetch-Site", "same-site").want(http.StatusForbidden).says("out of date")
 	w.reader().open(pages+"groups", url.Values{"name": {"h"}}).want(http.StatusForbidden).says("session has ended")
-	if after := b.trail(); len(after) != len(before) {
+	if after := b.auditActions(); len(after) != len(before) {
 		t.Errorf("the trail went from %v to %v", before, after)
 	}
 	owner.open(pages+"team/invite", url.Values{"email": {"new@example.com"}, "role": {"employee"}, "message": {"Kept"}}).want(http.StatusConflict).says("already invited", "Kept")

@@ -5,8 +5,10 @@ import (
 	"log/slog"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/postern/postern/client/keyring"
 	"github.com/postern/postern/internal/dev/pgtest"
@@ -100,5 +102,60 @@ func TestDataKeyCheckAtTheStartLooksAtEveryEncryptedColumn(t *testing.T) {
 		if ofBusinesses && !listed {
 			t.Errorf("data_keys_in_use does not read %s.%s", column.Table, column.Column)
 		}
+	}
+}
+
+func TestDataKeyIsReplacedByReencrypting(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	b, p := w.business(), w.account()
+	suspended := b.member("employee")
+	b.change(suspended, object{"suspended": true, "reason": "On leave", "expires_at": time.Now().Add(time.Hour)})
+	open := b.inviteBy(b.owner.token, object{"email": p.email, "role": "employee", "message": "Hello"})
+	stray := b.invite("stray@example.com", "employee")
+	w.idle()
+	w.Shutdown()
+
+	old, next := w.settings.DataKey, fieldcrypt.NewKey()
+	withKeys := func(keys string) *world {
+		b.w = w.replica(func(s *server.Settings) { s.DataKey = keys })
+		return b.w
+	}
+	w.wantNoStart(next, old)
+
+	both := withKeys(next + "," + old)
+	b.call(b.owner.token, "POST /invitations", object{"email": p.email, "role": "employee"}).refused(http.StatusConflict, "ALREADY_INVITED", "")
+	// A reason, two addresses, two tokens, a message, a claim and the job that awaits the expiry.
+	for _, want := range []int{8, 0} {
+		if got, err := both.Services.Maintenance.Reencrypt(t.Context()); got != want || err != nil {
+			t.Errorf("resealed %d, want %d: %v", got, want, err)
+		}
+	}
+	both.Shutdown()
+
+	last := withKeys(next)
+	b.call(b.owner.token, "GET /members/"+suspended.id, nil).has("reason", "On leave")
+	open.now().has("message", "Hello", "url", "http://"+last.AdminAddr+"/accept-invitation/"+open.token)
+	last.admin(p.token, "GET /v1/me/invitations", nil).has("items.0.id", open.id)
+	open.acceptAs(p).want(http.StatusOK)
+	stray.cancel()
+	last.later(time.Hour, b)
+	last.hasten(time.Hour)
+	if last.idle(); len(w.accountsOf(stray.email)) > 0 || !slices.Contains(b.auditActions(), "MEMBER_EXPIRED") {
+		t.Errorf("a claim or a job did not survive: %v", b.auditActions())
+	}
+}
+
+func TestDataKeyReencryptionKnowsEveryEncryptedColumn(t *testing.T) {
+	t.Parallel()
+	var known []string
+	for _, c := range maintenance.Sealed {
+		known = append(known, c.Table+"."+c.Column)
+	}
+	stored := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `
+		select table_name || '.' || column_name from information_schema.columns
+		where table_schema = 'postern' and column_name like 'sealed%' order by 1`)
+	if slices.Sort(known); !slices.Equal(known, stored) {
+		t.Errorf("it knows %v, of %v", known, stored)
 	}
 }

@@ -45,7 +45,7 @@ func (w *world) table() []testCase {
 func TestDecideEveryTransportAgrees(t *testing.T) {
 	t.Parallel()
 	w := tableWorld(t)
-	w.agree(w.ways(), w.table()...)
+	w.agree(w.transports(), w.table()...)
 }
 
 // accountingMatrix gives the first letters of the roles that may: business_owner, accountant, employee, scraper.
@@ -133,8 +133,8 @@ func TestDecideActionsBatchesAndPermissionsAgreeWithTheMatrix(t *testing.T) {
 	}
 }
 
-// bent is a token with some fields changed. A nil value removes its field.
-func (w *world) bent(p person, header, claims fakeauth0.Fields) string {
+// alteredToken is a token with some fields changed. A nil value removes its field.
+func (w *world) alteredToken(p person, header, claims fakeauth0.Fields) string {
 	key := w.tenant.Key()
 	change := func(fields, changes fakeauth0.Fields) fakeauth0.Fields {
 		maps.Copy(fields, changes)
@@ -148,7 +148,7 @@ func tokenCases(b *business) []testCase {
 	type fields = fakeauth0.Fields
 	w, p := b.w, b.member("employee")
 	in := func(d time.Duration) int64 { return w.clock.Now().Add(d).Unix() }
-	claim := func(claims fields) string { return w.bent(p, nil, claims) }
+	claim := func(claims fields) string { return w.alteredToken(p, nil, claims) }
 	parts, key := strings.Split(p.token, "."), w.tenant.Key()
 
 	confused := fields{"alg": "HS256", "typ": "JWT", "kid": key.ID}.Encode() + "." + parts[1]
@@ -167,21 +167,21 @@ func tokenCases(b *business) []testCase {
 	var cases []testCase
 	for _, row := range []struct{ name, token, code, words string }{
 		{"the usual profile", p.token, "ALLOWED", ""},
-		{"the RFC 9068 profile", w.bent(p, fields{"typ": "at+jwt"}, fields{"azp": nil, "client_id": "app", "jti": "1"}), "ALLOWED", ""},
+		{"the RFC 9068 profile", w.alteredToken(p, fields{"typ": "at+jwt"}, fields{"azp": nil, "client_id": "app", "jti": "1"}), "ALLOWED", ""},
 		{"the custom domain", claim(fields{"iss": customDomain}), "ALLOWED", ""},
 		{"aud as a string", claim(fields{"aud": fakeauth0.Audience}), "ALLOWED", ""},
 		{"the second audience", claim(fields{"aud": otherAPI}), "ALLOWED", ""},
 		{"no scope", claim(fields{"scope": nil}), "ALLOWED", ""},
 		{"a clock a little ahead", claim(fields{"iat": in(25 * time.Second), "nbf": in(25 * time.Second)}), "ALLOWED", ""},
-		{"a machine that is a member", w.bent(machine, nil, fields{"gty": "client-credentials"}), "ALLOWED", ""},
+		{"a machine that is a member", w.alteredToken(machine, nil, fields{"gty": "client-credentials"}), "ALLOWED", ""},
 		{"a machine that is not", claim(fields{"sub": "other@clients", "gty": "client-credentials"}), "NO_MEMBERSHIP", ""},
 		{"a member's email on a stranger", claim(fields{"sub": "auth0|x", "email": p.email, "permissions": []string{"*"}}), "NO_MEMBERSHIP", ""},
 		{"a member's user id as sub", claim(fields{"sub": p.id}), "NO_MEMBERSHIP", ""},
-		{"from the second of the sign-out", w.bent(out, nil, fields{"iat": second}), "REAUTHENTICATE", "sign in again"},
-		{"from the second after it", w.bent(out, nil, fields{"iat": second + 1}), "ALLOWED", ""},
-		{"refreshed, with the login before it", w.bent(out, nil, fields{"postern_login_at": second - 1}), "REAUTHENTICATE", ""},
-		{"with the login after it", w.bent(out, nil, fields{"postern_login_at": second + 1}), "ALLOWED", ""},
-		{"with no iat, after a sign-out", w.bent(out, nil, fields{"iat": nil}), "REAUTHENTICATE", ""},
+		{"from the second of the sign-out", w.alteredToken(out, nil, fields{"iat": second}), "REAUTHENTICATE", "sign in again"},
+		{"from the second after it", w.alteredToken(out, nil, fields{"iat": second + 1}), "ALLOWED", ""},
+		{"refreshed, with the login before it", w.alteredToken(out, nil, fields{"postern_login_at": second - 1}), "REAUTHENTICATE", ""},
+		{"with the login after it", w.alteredToken(out, nil, fields{"postern_login_at": second + 1}), "ALLOWED", ""},
+		{"with no iat, after a sign-out", w.alteredToken(out, nil, fields{"iat": nil}), "REAUTHENTICATE", ""},
 		{"expired", claim(fields{"exp": in(-31 * time.Second)}), "UNAUTHENTICATED", "expired"},
 		{"with no exp", claim(fields{"exp": nil}), "UNAUTHENTICATED", "expired"},
 		{"not yet valid", claim(fields{"nbf": in(4 * time.Minute)}), "UNAUTHENTICATED", "not valid yet"},
@@ -200,8 +200,8 @@ func tokenCases(b *business) []testCase {
 		{"HS256 with the public key", confused, "UNAUTHENTICATED", "RS256"},
 		{"signed by another key under our kid", foreign.Sign(key.Header(), w.tenant.Claims(p.auth0ID)), "UNAUTHENTICATED", "signature"},
 		{"an unknown kid", foreign.Sign(foreign.Header(), w.tenant.Claims(p.auth0ID)), "UNAUTHENTICATED", "does not publish"},
-		{"a logout token", w.bent(p, fields{"typ": "logout+jwt"}, nil), "UNAUTHENTICATED", "access token"},
-		{"a critical header", w.bent(p, fields{"crit": []string{"b64"}, "b64": true}, nil), "UNAUTHENTICATED", "access token"},
+		{"a logout token", w.alteredToken(p, fields{"typ": "logout+jwt"}, nil), "UNAUTHENTICATED", "access token"},
+		{"a critical header", w.alteredToken(p, fields{"crit": []string{"b64"}, "b64": true}, nil), "UNAUTHENTICATED", "access token"},
 		{"no sub", claim(fields{"sub": nil}), "UNAUTHENTICATED", "sub"},
 		{"a line break in sub", claim(fields{"sub": "a\r\nx-postern-role: owner"}), "UNAUTHENTICATED", "sub"},
 		{"two parts", parts[0] + "." + parts[1], "UNAUTHENTICATED", "well-formed"},
@@ -249,7 +249,7 @@ func businessCases(b *business) []testCase {
 	both := other.add(b.member("employee"), "accountant")
 	here, there := b.user(both, "employee").who, other.user(both, "accountant").who
 	other.call(w.operator, "PATCH ", object{"auth0_org_id": "org_other"}).want(http.StatusOK)
-	inOrg := func(p person, org string) string { return w.bent(p, nil, fakeauth0.Fields{"org_id": org}) }
+	inOrg := func(p person, org string) string { return w.alteredToken(p, nil, fakeauth0.Fields{"org_id": org}) }
 
 	suspended, expired, removed := b.member("employee"), b.member("employee"), b.member("employee")
 	b.change(suspended, object{"suspended": true})

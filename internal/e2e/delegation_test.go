@@ -1,9 +1,7 @@
 package e2e
 
 import (
-	"maps"
 	"net/http"
-	"slices"
 	"testing"
 	"time"
 )
@@ -83,24 +81,6 @@ func officeWorld(t *testing.T, options ...option) *world {
 	t.Helper()
 	return newWorld(t, append(options, withPack(writePack(t, "data.yaml", officeData, "office.rego", officeRules)))...)
 }
-
-// scenarios runs each in a business of its own. They share one server, and run in turn because some move its clock.
-func (w *world) scenarios(all map[string]func(t *testing.T, w *world, b *business)) {
-	for _, name := range slices.Sorted(maps.Keys(all)) {
-		w.t.Run(name, func(t *testing.T) {
-			own := *w
-			own.t = t
-			all[name](t, &own, own.business())
-		})
-	}
-}
-
-func (r reply) forbidden(words string) {
-	r.t.Helper()
-	r.refused(http.StatusForbidden, "FORBIDDEN", words)
-}
-
-func (w *world) in(d time.Duration) time.Time { return w.clock.Now().Add(d) }
 
 func (w *world) approves(p person, amount int) bool {
 	w.t.Helper()

@@ -99,8 +99,8 @@ func (b *business) grant(resource, grantee, level string) {
 	b.call(b.w.operator, "PUT /resources/"+resource+"/grants/"+grantee, object{"level": level, "notify": false}).has("level", level)
 }
 
-// trail is the actions of the business's audit entries, newest first. Denials come in their own time, and are left out.
-func (b *business) trail() []string {
+// auditActions is the actions of the business's audit entries, newest first. Denials come in their own time, and are left out.
+func (b *business) auditActions() []string {
 	b.w.t.Helper()
 	actions := b.call(b.w.operator, "GET /audit?limit=1000", nil).want(http.StatusOK).each("items", "action")
 	return slices.DeleteFunc(actions, func(action string) bool { return action == "ACCESS_DENIED" })

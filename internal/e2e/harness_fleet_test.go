@@ -77,7 +77,7 @@ func newFleet(w *world) *fleet {
 
 func (f *fleet) startNode(options ...option) *node {
 	n := &node{http: freeAddr(f.t)}
-	n.Process, n.admin = f.mortal(append(options, func(s *server.Settings) { s.HTTPAddr = n.http })...)
+	n.Process, n.admin = f.killableReplica(append(options, func(s *server.Settings) { s.HTTPAddr = n.http })...)
 	testkit.Eventually(f.t, "a replica is ready", func() bool { return f.try("GET", n.http, "/readyz", "", "").status == http.StatusOK })
 	return n
 }
@@ -186,7 +186,7 @@ func (f *fleet) live(ctx context.Context, random *rand.Rand, b *business) {
 		return
 	}
 	for i := range f.slots {
-		f.judge(s, f.slots[i].Load()) // so that both have an allow to forget
+		f.check(s, f.slots[i].Load()) // so that both have an allow to forget
 	}
 	s.revoking.Store(true)
 	if _, revoked, _ := f.write(ctx, random, b, call, body); !revoked.at.IsZero() {
@@ -214,7 +214,7 @@ func (f *fleet) ask(random *rand.Rand) {
 	recent := min(len(subjects), []int{16, 16, 16, 500}[random.IntN(4)])
 	s, flawless, n := subjects[len(subjects)-1-random.IntN(recent)], f.flawless.Load(), f.slots[random.IntN(2)].Load()
 	if random.IntN(5) > 0 {
-		f.judge(s, n)
+		f.check(s, n)
 		return
 	}
 	other := f.businesses[0]
@@ -227,8 +227,8 @@ func (f *fleet) ask(random *rand.Rand) {
 	}
 }
 
-// judge asks about one caller, and holds the answer against the model. It reports whether there was one.
-func (f *fleet) judge(s *modelled, n *node) bool {
+// check asks about one caller, and holds the answer against the model. It reports whether there was one.
+func (f *fleet) check(s *modelled, n *node) bool {
 	flawless, revoked, began := f.flawless.Load(), s.revoked.Load(), time.Now()
 	r := f.try("POST", n.http, "/decide", s.bearer, `{"action": "charges.read"}`)
 	switch allowed := r.text("allow") == "true"; {

@@ -29,8 +29,8 @@ func serveAsChild(encoded string) int {
 	return 0
 }
 
-// mortal starts a replica in a process of its own, and returns its management address.
-func (w *world) mortal(options ...option) (*child.Process, string) {
+// killableReplica starts a replica in a process of its own, and returns its management address.
+func (w *world) killableReplica(options ...option) (*child.Process, string) {
 	settings := w.settings
 	settings.AdminAddr = freeAddr(w.t)
 	for _, apply := range options {

@@ -49,20 +49,20 @@ type identity struct {
 	kind, user, auth0ID, key, business, role string
 }
 
-// A way asks about a probe as one kind of caller would.
-type way struct {
+// A transport asks about a probe as one kind of caller would.
+type transport struct {
 	name string
 	ask  func(probe) outcome
 	// statuses are those that the caller needs in place of the usual ones.
 	statuses map[int]int
 }
 
-func (w *world) ways() []way {
+func (w *world) transports() []transport {
 	checker := auth.NewAuthorizationClient(w.dial())
 	overGRPC := func(raw bool) func(probe) outcome {
 		return func(p probe) outcome { return w.check(w.t.Context(), checker, checkRequest(p, raw)) }
 	}
-	return []way{
+	return []transport{
 		{"gRPC", overGRPC(false), nil},
 		{"gRPC with raw headers", overGRPC(true), nil},
 		{"ext-authz", func(p probe) outcome {
@@ -231,11 +231,11 @@ type testCase struct {
 	who   *identity // if the app must be told exactly this
 }
 
-func (w *world) agree(ways []way, cases ...testCase) {
+func (w *world) agree(transports []transport, cases ...testCase) {
 	w.t.Helper()
 	for _, c := range cases {
 		var first identity
-		for i, way := range ways {
+		for i, way := range transports {
 			got := way.ask(c.probe)
 			status := cmp.Or(way.statuses[statuses[c.code]], statuses[c.code])
 			if got.code != c.code || got.status != status || !strings.Contains(got.reason, c.words) || c.code != "ALLOWED" && got.reason == "" {

@@ -6,10 +6,13 @@ import (
 	"flag"
 	"io"
 	"log/slog"
+	"maps"
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -156,14 +159,6 @@ func (w *world) operatorKey(scope directory.Scope) string {
 	return testkit.Must(operatorkey.CreateKey(w.t.Context(), w.DB, "test", scope))
 }
 
-// reply is an HTTP answer.
-type reply struct {
-	t      *testing.T
-	status int
-	header http.Header
-	body   []byte
-}
-
 // send makes a request. A string body goes as it is, and any other as JSON. Headers are name and value in turn.
 func (w *world) send(method, url, bearer string, body any, headers ...string) reply {
 	w.t.Helper()
@@ -220,71 +215,54 @@ func (w *world) wantCode(bearer, action, want string) {
 	}
 }
 
-// want stops the test unless the status is the given one.
-func (r reply) want(status int) reply {
-	r.t.Helper()
-	if r.status != status {
-		r.t.Fatalf("got %d %.500s, want %d", r.status, r.body, status)
+// dump is every row of Postern's tables, as text.
+func (w *world) dump() string {
+	db := w.sql()
+	defer db.Close(w.t.Context())
+	var rows []string
+	for _, table := range pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' and tablename <> 'decision_counts' order by 1") {
+		rows = append(rows, pgtest.Column[string](db, "select t::text from postern."+table+" t order by 1")...)
 	}
-	return r
+	// Denials, like the counts of decisions, come in their own time.
+	return strings.Join(slices.DeleteFunc(rows, func(row string) bool { return strings.Contains(row, ",ACCESS_DENIED,") }), "\n")
 }
 
-// refused checks a refusal's status and code, and that its text has the given words.
-func (r reply) refused(status int, code, words string) {
-	r.t.Helper()
-	if r.status != status || r.text("code") != code || !strings.Contains(r.text("detail")+r.text("reason"), words) {
-		r.t.Errorf("got %d %.500s, want %d %s with %q", r.status, r.body, status, code, words)
+// scenarios runs each in a business of its own. They share one server, and run in turn because some move its clock.
+func (w *world) scenarios(all map[string]func(t *testing.T, w *world, b *business)) {
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		w.t.Run(name, func(t *testing.T) {
+			own := *w
+			own.t = t
+			all[name](t, &own, own.business())
+		})
 	}
 }
 
-// raw returns the JSON at a dotted path, such as "items.0.role", or nil.
-func (r reply) raw(path string) json.RawMessage {
-	value := json.RawMessage(r.body)
-	for key := range strings.SplitSeq(path, ".") {
-		var members map[string]json.RawMessage
-		var items []json.RawMessage
-		var i int
-		switch {
-		case json.Unmarshal(value, &members) == nil:
-			value = members[key]
-		case json.Unmarshal(value, &items) == nil && json.Unmarshal([]byte(key), &i) == nil && i < len(items):
-			value = items[i]
-		default:
-			return nil
-		}
+func (w *world) in(d time.Duration) time.Time { return w.clock.Now().Add(d) }
+
+// later moves the clock on, and gives the owners tokens that are good then.
+func (w *world) later(by time.Duration, businesses ...*business) {
+	w.clock.Advance(by)
+	for _, b := range businesses {
+		b.owner.token = w.tenant.Token(b.owner.auth0ID)
 	}
-	return value
 }
 
-// text is raw with a string's quotes taken off.
-func (r reply) text(path string) string {
-	var text string
-	if raw := r.raw(path); string(raw) == "null" || json.Unmarshal(raw, &text) != nil {
-		return string(raw)
+// together runs fn n times at once, and counts the statuses.
+func together(n int, fn func(i int) reply) map[int]int {
+	var mu sync.Mutex
+	var running sync.WaitGroup
+	counts, start := map[int]int{}, make(chan struct{})
+	for i := range n {
+		running.Go(func() {
+			<-start
+			status := fn(i).status
+			mu.Lock()
+			defer mu.Unlock()
+			counts[status]++
+		})
 	}
-	return text
-}
-
-// has checks values at paths, given as path and text in turn.
-func (r reply) has(pairs ...string) reply {
-	r.t.Helper()
-	for i := 0; i < len(pairs); i += 2 {
-		if got := r.text(pairs[i]); got != pairs[i+1] {
-			r.t.Errorf("%s is %q, want %q, in %.800s", pairs[i], got, pairs[i+1], r.body)
-		}
-	}
-	return r
-}
-
-// each returns one field of every item of a list.
-func (r reply) each(list, field string) []string {
-	var items []json.RawMessage
-	if err := json.Unmarshal(r.raw(list), &items); err != nil {
-		r.t.Errorf("%s is not a list in %.500s", list, r.body)
-	}
-	values := []string{}
-	for _, item := range items {
-		values = append(values, reply{body: item}.text(field))
-	}
-	return values
+	close(start)
+	running.Wait()
+	return counts
 }

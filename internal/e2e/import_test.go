@@ -14,8 +14,8 @@ import (
 	"github.com/postern/postern/internal/manage/importer"
 )
 
-// bring imports rows of business, business id, name and role. A name stands for an address and an Auth0 id.
-func (w *world) bring(dryRun bool, rows ...string) importer.Report {
+// importRows imports rows of business, business id, name and role. A name stands for an address and an Auth0 id.
+func (w *world) importRows(dryRun bool, rows ...string) importer.Report {
 	w.t.Helper()
 	text := "business,business_id,email,auth0_id,role\n"
 	for _, row := range rows {
@@ -52,13 +52,13 @@ func TestImportIsSafeToTryAndToRepeat(t *testing.T) {
 		"Acme," + keptID + ",cy,ACCOUNTANT", "Solo,,di,", "Duo,,bob,employee", "Gone,,ed,",
 	}
 	w.wantCode(w.tenant.Token("auth0|ann"), "salaries.read", "NO_MEMBERSHIP")
-	if r := w.bring(true, rows...); r.Businesses != 4 || r.Members != 6 || w.roster() != "" {
+	if r := w.importRows(true, rows...); r.Businesses != 4 || r.Members != 6 || w.roster() != "" {
 		t.Fatalf("a dry run gave %+v, and left %s", r, w.roster())
 	}
-	wantRemarks(t, w.bring(false, rows...).Notes, "7 becomes its business_owner")
+	wantRemarks(t, w.importRows(false, rows...).Notes, "7 becomes its business_owner")
 	const want = "Acme auth0|ann business_owner; Acme auth0|bob employee; Duo auth0|bob business_owner; Acme auth0|cy accountant; " +
 		"Solo auth0|di business_owner; Gone auth0|ed business_owner"
-	if r := w.bring(false, rows...); w.roster() != want || r.Members+r.Businesses+len(r.Notes) != 0 || r.RowsKept != 6 {
+	if r := w.importRows(false, rows...); w.roster() != want || r.Members+r.Businesses+len(r.Notes) != 0 || r.RowsKept != 6 {
 		t.Fatalf("a repeat gave %+v, and left %s", r, w.roster())
 	}
 	testkit.Eventually(t, "the server knows the owner", func() bool { return w.code(w.tenant.Token("auth0|ann"), "salaries.read") == "ALLOWED" })
@@ -76,9 +76,9 @@ func TestImportIsSafeToTryAndToRepeat(t *testing.T) {
 	acme.change(person{id: id("cy", "id")}, object{"role": "employee"})
 	w.admin(w.operator, "PATCH /v1/businesses/"+id("di", "business_id"), object{"name": "Renamed"}).want(http.StatusOK)
 	w.admin(w.operator, "DELETE /v1/businesses/"+id("ed", "business_id"), nil).want(http.StatusNoContent)
-	wantRemarks(t, w.bring(false, "Solo,,fay,employee", "Other,"+keptID+",fay,business_owner").Faults, `2 is named "Renamed"`, `3 is named "Acme"`)
-	wantRemarks(t, w.bring(false, rows...).Notes, "3 is not brought back", "5 stays employee", "8 was deleted")
-	r := w.bring(false, "Renamed,"+id("di", "business_id")+",fay,employee")
+	wantRemarks(t, w.importRows(false, "Solo,,fay,employee", "Other,"+keptID+",fay,business_owner").Faults, `2 is named "Renamed"`, `3 is named "Acme"`)
+	wantRemarks(t, w.importRows(false, rows...).Notes, "3 is not brought back", "5 stays employee", "8 was deleted")
+	r := w.importRows(false, "Renamed,"+id("di", "business_id")+",fay,employee")
 	wantRemarks(t, r.Notes, "2 is here already")
 	const later = "Acme auth0|ann business_owner; Duo auth0|bob business_owner; Acme auth0|cy employee; Renamed auth0|di business_owner; auth0|ed; Renamed auth0|fay employee"
 	if r.Members != 1 || w.roster() != later {
@@ -97,9 +97,9 @@ func TestImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
   default_plan: small
   plans: {small: {features: [team], seats: {total: 3, owner: 1}}}`)))
 	w.business() // It is called Acme.
-	w.bring(false, "Here,,ann,owner", "Here,,tim,temp", "There,,ann,owner")
+	w.importRows(false, "Here,,ann,owner", "Here,,tim,temp", "There,,ann,owner")
 	before := w.roster()
-	wantRemarks(t, w.bring(false,
+	wantRemarks(t, w.importRows(false,
 		"Fine,,a,owner", "Fine,,b,clerk",
 		",,a,owner", "Bad,42,a,owner", "Bad,,a b,boss", "Bad,,c,bot",
 		"Fine,,b,temp", "FINE,,c,clerk",
@@ -132,7 +132,7 @@ func TestImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
 func TestKeyringRotatesWhenAnImportedMemberIsRemoved(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Managed)
-	c.w.bring(false, "Acme,"+c.id+",ann,bookkeeper")
+	c.w.importRows(false, "Acme,"+c.id+",ann,bookkeeper")
 	ann := pgtest.Column[string](c.w.sql(), `select id::text from postern.users where auth0_id = 'auth0|ann'`)[0]
 	c.call(c.w.operator, "DELETE /members/"+ann, nil).want(http.StatusOK)
 	c.settle()

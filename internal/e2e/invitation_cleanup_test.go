@@ -12,10 +12,7 @@ import (
 	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
-	"github.com/postern/postern/internal/manage/maintenance"
-	"github.com/postern/postern/internal/platform/fieldcrypt"
 	"github.com/postern/postern/internal/platform/postgres"
-	"github.com/postern/postern/internal/server"
 )
 
 func TestInvitationCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
@@ -140,57 +137,36 @@ func TestJobsRunTheCleanupAtTwoOnOneReplica(t *testing.T) {
 	}
 }
 
-func TestDataKeyIsReplacedByReencrypting(t *testing.T) {
+func TestInvitationCleanupAuditsAnAccountThatIsDeletedAsTheProcessFails(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, p := w.business(), w.account()
-	suspended := b.member("employee")
-	b.change(suspended, object{"suspended": true, "reason": "On leave", "expires_at": time.Now().Add(time.Hour)})
-	open := b.inviteBy(b.owner.token, object{"email": p.email, "role": "employee", "message": "Hello"})
-	stray := b.invite("stray@example.com", "employee")
+	b := w.business()
+	db := w.sql()
+	const email = "new@example.com"
+	entries := func() int {
+		return len(pgtest.Column[int](db, "select 1 from postern.audit_entries where entity_type = 'invitation' and details ->> 'accounts_deleted' = '1'"))
+	}
+	b.invite(email, "employee")
 	w.idle()
-	w.Shutdown()
+	w.later(week, b)
 
-	old, next := w.settings.DataKey, fieldcrypt.NewKey()
-	withKeys := func(keys string) *world {
-		b.w = w.replica(func(s *server.Settings) { s.DataKey = keys })
-		return b.w
+	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
+	w.cleanup().has("accounts_deferred", "1")
+	if entries() != 0 {
+		t.Error("a deletion that failed has an entry")
 	}
-	w.wantNoStart(next, old)
 
-	both := withKeys(next + "," + old)
-	b.call(b.owner.token, "POST /invitations", object{"email": p.email, "role": "employee"}).refused(http.StatusConflict, "ALREADY_INVITED", "")
-	// A reason, two addresses, two tokens, a message, a claim and the job that awaits the expiry.
-	for _, want := range []int{8, 0} {
-		if got, err := both.Services.Maintenance.Reencrypt(t.Context()); got != want || err != nil {
-			t.Errorf("resealed %d, want %d: %v", got, want, err)
-		}
+	// Auth0 deletes the account, and what was to follow is never stored.
+	db.Run("alter table postern.audit_entries add constraint dead check (entity_type <> 'invitation') not valid")
+	w.tenant.Mend()
+	w.cleanup()
+	if len(w.accountsOf(email)) > 0 || entries() != 0 {
+		t.Fatalf("there are %d accounts and %d entries", len(w.accountsOf(email)), entries())
 	}
-	both.Shutdown()
-
-	last := withKeys(next)
-	b.call(b.owner.token, "GET /members/"+suspended.id, nil).has("reason", "On leave")
-	open.now().has("message", "Hello", "url", "http://"+last.AdminAddr+"/accept-invitation/"+open.token)
-	last.admin(p.token, "GET /v1/me/invitations", nil).has("items.0.id", open.id)
-	open.acceptAs(p).want(http.StatusOK)
-	stray.cancel()
-	last.later(time.Hour, b)
-	last.hasten(time.Hour)
-	if last.idle(); len(w.accountsOf(stray.email)) > 0 || !slices.Contains(b.trail(), "MEMBER_EXPIRED") {
-		t.Errorf("a claim or a job did not survive: %v", b.trail())
-	}
-}
-
-func TestDataKeyReencryptionKnowsEveryEncryptedColumn(t *testing.T) {
-	t.Parallel()
-	var known []string
-	for _, c := range maintenance.Sealed {
-		known = append(known, c.Table+"."+c.Column)
-	}
-	stored := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `
-		select table_name || '.' || column_name from information_schema.columns
-		where table_schema = 'postern' and column_name like 'sealed%' order by 1`)
-	if slices.Sort(known); !slices.Equal(known, stored) {
-		t.Errorf("it knows %v, of %v", known, stored)
+	db.Run("alter table postern.audit_entries drop constraint dead")
+	w.cleanup()
+	w.cleanup()
+	if entries() != 1 {
+		t.Errorf("the deletion has %d entries", entries())
 	}
 }

@@ -151,7 +151,7 @@ func TestInvitationOrAccountIsNotLeftBehindByAKillAtAnyStep(t *testing.T) {
 	w.Server, b.w = &server.Server{}, &w
 	killAt := func(arm func(kill func()), cause func()) {
 		var process *child.Process
-		process, w.AdminAddr = first.mortal()
+		process, w.AdminAddr = first.killableReplica()
 		answered := make(chan struct{})
 		arm(func() { <-answered; process.Stop(os.Kill) })
 		cause()

@@ -22,14 +22,6 @@ import (
 
 const week = 168 * time.Hour
 
-// later moves the clock on, and gives the owners tokens that are good then.
-func (w *world) later(by time.Duration, businesses ...*business) {
-	w.clock.Advance(by)
-	for _, b := range businesses {
-		b.owner.token = w.tenant.Token(b.owner.auth0ID)
-	}
-}
-
 func TestInvitationANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, func(s *server.Settings) { s.PublicURL, s.ConsoleClientID = "https://app.example.com/", "web-client" })
@@ -79,7 +71,7 @@ func TestInvitationANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 	b.call(b.owner.token, "DELETE /members/"+ann.id, nil).want(http.StatusOK)
 	w.wantCode(ann.token, "charges.update", "NO_MEMBERSHIP")
 	i.acceptAs(ann).refused(http.StatusConflict, "TOKEN_USED", "accepted")
-	if got := b.trail()[:4]; !slices.Equal(got, []string{"MEMBER_REMOVED", "MEMBER_ADDED", "INVITATION_ACCEPTED", "INVITATION_CREATED"}) {
+	if got := b.auditActions()[:4]; !slices.Equal(got, []string{"MEMBER_REMOVED", "MEMBER_ADDED", "INVITATION_ACCEPTED", "INVITATION_CREATED"}) {
 		t.Errorf("the trail ends in %v", got)
 	}
 }
@@ -172,7 +164,7 @@ func TestInvitationResendingCancellingDecliningAndExpiring(t *testing.T) {
 		t.Errorf("the declined ones are %v", got)
 	}
 	want := []string{"DECLINED", "CREATED", "CANCELLED", "RESENT", "CLEANUP", "RESENT", "CREATED"}
-	if got := strings.Join(b.trail()[:len(want)], " "); strings.ReplaceAll(got, "INVITATION_", "") != strings.Join(want, " ") {
+	if got := strings.Join(b.auditActions()[:len(want)], " "); strings.ReplaceAll(got, "INVITATION_", "") != strings.Join(want, " ") {
 		t.Errorf("the trail ends in %v", got)
 	}
 }
@@ -187,7 +179,7 @@ func TestInvitationOnlyTheVerifiedHolderOfTheAddressCanAnswer(t *testing.T) {
 	}
 	kim, social := at("Kim@Example.com", "", true), at(email, "some-saml", true)
 	i := b.inviteBy(b.owner.token, object{"email": email, "role": "employee", "message": "Hello"})
-	claiming := person{token: w.bent(w.account(), nil, fakeauth0.Fields{"email": email, "email_verified": true})}
+	claiming := person{token: w.alteredToken(w.account(), nil, fakeauth0.Fields{"email": email, "email_verified": true})}
 	for _, p := range []person{w.account(), w.stranger(), claiming, at(email, "other", false), at("\u212aim@example.com", "", true)} {
 		for _, verb := range []string{"accept", "decline"} {
 			w.admin(p.token, "POST /v1/invitations/"+verb, object{"token": i.token}).refused(http.StatusForbidden, "EMAIL_MISMATCH", "")

@@ -96,7 +96,7 @@ func TestKeyringAfterARestoreEveryKeyringRotatesAndReplacesItsCode(t *testing.T)
 	c.w.idle()
 	managed.status(managed.admin).has("version", "2", "rotation_required", "false")
 	managed.history().has("items.0.reason", "security_incident")
-	if !slices.Contains(c.w.subjectsTo(c.admin.email), "Security alert: the keys of Acme need rotating") || !slices.Contains(c.trail(), "KEYRING_RESTORED") {
+	if !slices.Contains(c.w.subjectsTo(c.admin.email), "Security alert: the keys of Acme need rotating") || !slices.Contains(c.auditActions(), "KEYRING_RESTORED") {
 		t.Error("the owner was not mailed, or the trail has no entry")
 	}
 

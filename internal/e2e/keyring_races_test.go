@@ -101,7 +101,7 @@ func TestKeyringAKillInTheMiddleOfARotation(t *testing.T) {
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		member, living := c.join("viewer"), c.admin.client.URL
-		process, addr := c.w.mortal()
+		process, addr := c.w.killableReplica()
 		c.admin.client.URL = "http://" + addr
 		reached, resume := c.pauseRotations()
 		ended := make(chan error)

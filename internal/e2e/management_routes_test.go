@@ -275,7 +275,7 @@ func TestManagementEveryRouteIsTriedByEveryone(t *testing.T) {
 				s := c.scene(w)
 				bearer := v.bearer(s)
 				for _, op := range operations {
-					before, got := s.trail(), s.try(op, bearer)
+					before, got := s.auditActions(), s.try(op, bearer)
 					allowed := got.status/100 == 2 || lacksProps(got)
 					if refused := got.status == http.StatusForbidden || got.status == http.StatusUnauthorized; allowed != v.may(op) || !allowed && !refused {
 						t.Errorf("%s, by %s: %d %.200s", op.id, v.name, got.status, got.body)
@@ -283,7 +283,7 @@ func TestManagementEveryRouteIsTriedByEveryone(t *testing.T) {
 					if got.status/100 == 2 && op.method != http.MethodGet {
 						s = c.scene(w)
 						bearer = v.bearer(s)
-					} else if !slices.Equal(s.trail(), before) {
+					} else if !slices.Equal(s.auditActions(), before) {
 						t.Errorf("%s, by %s, changed something", op.id, v.name)
 					}
 				}

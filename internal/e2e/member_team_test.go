@@ -99,7 +99,7 @@ func TestMemberOwnershipMovesByTransfer(t *testing.T) {
 	w.sql().Run("update postern.members set role = 'admin', expires_at = now() - interval '1h' where user_id = $1", suspended.id)
 	transfer(w.operator, object{"user_id": b.owner.id, "from": suspended.id}).refused(http.StatusBadRequest, "BAD_REQUEST", "from must be")
 	transfer(w.operator, object{"user_id": b.owner.id}).has("owner.user_id", b.owner.id, "former_owner.role", "viewer")
-	if got := b.trail()[0]; got != "OWNERSHIP_TRANSFERRED" {
+	if got := b.auditActions()[0]; got != "OWNERSHIP_TRANSFERRED" {
 		t.Errorf("the trail ends in %s", got)
 	}
 }
@@ -152,7 +152,7 @@ func TestMemberAnExpiryHasItsConsequencesUnasked(t *testing.T) {
 	b.change(p, object{"expires_at": w.clock.Now().Add(time.Hour)})
 	w.later(time.Hour, b)
 	w.hasten(time.Hour + time.Second)
-	testkit.Eventually(t, "a job has settled it", func() bool { return slices.Contains(b.trail(), "MEMBER_EXPIRED") })
+	testkit.Eventually(t, "a job has settled it", func() bool { return slices.Contains(b.auditActions(), "MEMBER_EXPIRED") })
 	if got := w.subjectsTo(p.email); !slices.Equal(got, []string{"Your access to Acme has expired"}) {
 		t.Errorf("the member was mailed %q", got)
 	}

@@ -4,7 +4,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -63,7 +62,7 @@ func TestMemberLifeCycle(t *testing.T) {
 		"MEMBER_REMOVED", "MEMBER_SIGNED_OUT", "MEMBER_UPDATED", "MEMBER_EXPIRED", "MEMBER_UPDATED", "MEMBER_REACTIVATED",
 		"MEMBER_SUSPENDED", "MEMBER_ROLE_CHANGED", "MEMBER_ADDED", "MEMBER_ADDED", "BUSINESS_CREATED",
 	}
-	if got := b.trail(); !slices.Equal(got, want) {
+	if got := b.auditActions(); !slices.Equal(got, want) {
 		t.Errorf("the trail is %v, want %v", got, want)
 	}
 	b.call(b.owner.token, "GET /audit?entity_type=member", nil).has("items.0.actor_id", b.owner.id, "items.0.actor_auth0_id", b.owner.auth0ID,
@@ -85,25 +84,6 @@ func TestMemberABusinessKeepsAnOwner(t *testing.T) {
 		b.call(bearer, "DELETE /members/"+b.owner.id, nil).refused(http.StatusConflict, "LAST_OWNER", "")
 	}
 	w.wantCode(b.owner.token, "salaries.read", "ALLOWED")
-}
-
-// together runs fn n times at once, and counts the statuses.
-func together(n int, fn func(i int) reply) map[int]int {
-	var mu sync.Mutex
-	var running sync.WaitGroup
-	counts, start := map[int]int{}, make(chan struct{})
-	for i := range n {
-		running.Go(func() {
-			<-start
-			status := fn(i).status
-			mu.Lock()
-			defer mu.Unlock()
-			counts[status]++
-		})
-	}
-	close(start)
-	running.Wait()
-	return counts
 }
 
 func TestMemberTwoOwnersRemovingEachOtherLeaveOne(t *testing.T) {
@@ -163,7 +143,7 @@ func TestMemberNobodyReachesPastTheirOwnRole(t *testing.T) {
 	w.wantCode(clerk.token, "orders.update", "FORBIDDEN")
 
 	b.call(clerk.token, "DELETE /members/"+clerk.id, nil).want(http.StatusOK)
-	if got := b.trail()[0]; got != "MEMBER_LEFT" {
+	if got := b.auditActions()[0]; got != "MEMBER_LEFT" {
 		t.Errorf("leaving is recorded as %s", got)
 	}
 }

@@ -61,7 +61,7 @@ func TestPackMatricesHold(t *testing.T) {
 	code := map[bool]string{true: "ALLOWED", false: "FORBIDDEN"}
 	for _, m := range matrices {
 		w := newWorld(t, withPack(m.pack))
-		b, envoy := w.businessOn(m.plan), w.ways()[:1]
+		b, envoy := w.businessOn(m.plan), w.transports()[:1]
 		if !slices.Equal(slices.Sorted(slices.Values(m.roles)), w.policy().Pack.RoleNames()) {
 			t.Errorf("%s has the roles %v", m.pack, w.policy().Pack.RoleNames())
 		}

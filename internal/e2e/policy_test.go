@@ -73,7 +73,7 @@ func TestPolicySeesTheDocumentedInput(t *testing.T) {
 	b.override(p, "a.b", "grant")
 	b.override(p, "c.*", "revoke")
 	b.call(b.owner.token, "PATCH ", object{"attributes": object{"country": "FR"}}).want(http.StatusOK)
-	token := w.bent(p, nil, fakeauth0.Fields{"aud": fakeauth0.Audience, "iat": 1, "exp": 4e9, "azp": nil, "scope": "read write"})
+	token := w.alteredToken(p, nil, fakeauth0.Fields{"aud": fakeauth0.Audience, "iat": 1, "exp": 4e9, "azp": nil, "scope": "read write"})
 	r := w.post("/decide", token, object{"context": object{"ip": "192.0.2.1"}, "request": object{
 		"method": "POST", "host": appHost, "path": "/echo/a%20b/c/d?x=1&x=2", "body": object{"n": []any{1.5, nil, true}},
 		"headers": object{"X-Note": "hi", "Cookie": "s=1", "Authorization": "secret", "X-API-Key": "secret", "X_Postern_Role": "owner"},
@@ -101,8 +101,8 @@ context: {ip: 192.0.2.1}`), &want)
 func TestPolicyAQueryOrBodyMattersOnlyWhereItIsRead(t *testing.T) {
 	t.Parallel()
 	w := shopWorld(t)
-	owner, ways := w.business().owner.token, w.ways()
-	envoys, withoutBodies, services := ways[:3], ways[3:5], ways[5:]
+	owner, transports := w.business().owner.token, w.transports()
+	envoys, withoutBodies, services := transports[:3], transports[3:5], transports[5:]
 	post := func(path, body string, headers ...string) probe {
 		if !slices.Contains(headers, "Content-Type") {
 			headers = append(headers, "Content-Type", "application/json")
@@ -111,7 +111,7 @@ func TestPolicyAQueryOrBodyMattersOnlyWhereItIsRead(t *testing.T) {
 		p.body = body
 		return p
 	}
-	w.agree(ways,
+	w.agree(transports,
 		testCase{"a query that is read", as(owner, "GET /search?sort=date"), "ALLOWED", "", nil},
 		testCase{"a repeated parameter", as(owner, "GET /search?sort=date&sort=%73alary"), "FORBIDDEN", "not by salary", nil},
 		testCase{"a broken query that is read", as(owner, "GET /search?x=%zz&sort=salary"), "BAD_REQUEST", "query", nil},
@@ -143,13 +143,13 @@ func TestPolicyAQueryOrBodyMattersOnlyWhereItIsRead(t *testing.T) {
 			testCase{"read: " + row.words, post("/orders", row.body, row.headers...), "BAD_REQUEST", row.words, nil},
 			testCase{"not read: " + row.words, post("/uploads", row.body, row.headers...), "ALLOWED", "", nil})
 	}
-	w.agree(ways[:2], testCase{"shorter than its length", post("/orders", `{"amount": 5}`, "Content-Length", "99"), "BAD_REQUEST", "did not reach", nil})
+	w.agree(transports[:2], testCase{"shorter than its length", post("/orders", `{"amount": 5}`, "Content-Length", "99"), "BAD_REQUEST", "did not reach", nil})
 }
 
 func TestPolicyDenyClosesAPublicRoute(t *testing.T) {
 	t.Parallel()
 	w := shopWorld(t)
-	w.agree(w.ways()[:5], testCase{"a robot", as("", "GET /open", "User-Agent", "robot"), "FORBIDDEN", "closed to robots", nil})
+	w.agree(w.transports()[:5], testCase{"a robot", as("", "GET /open", "User-Agent", "robot"), "FORBIDDEN", "closed to robots", nil})
 }
 
 func TestPolicyCannotUndoTheChecksBeforeIt(t *testing.T) {
@@ -176,7 +176,7 @@ func TestPolicyAPlanWithoutATeamKeepsOnlyTheOwner(t *testing.T) {
 	b.call(b.owner.token, "PATCH ", object{"plan": "solo"}).refused(http.StatusForbidden, "FORBIDDEN", "only an operator")
 	b.call(w.operator, "PATCH ", object{"plan": "gold"}).refused(http.StatusBadRequest, "BAD_REQUEST", "pro, solo")
 	b.call(w.operator, "PATCH ", object{"plan": "solo"}).want(http.StatusOK)
-	w.agree(w.ways(),
+	w.agree(w.transports(),
 		testCase{"a clerk", as(clerk.token, "GET /orders"), "PLAN_REQUIRED", "upgrade", nil},
 		testCase{"a key", as(secret, "GET /orders"), "PLAN_REQUIRED", "upgrade", nil},
 		testCase{"the owner", as(b.owner.token, "GET /orders"), "ALLOWED", "", nil})

@@ -48,7 +48,7 @@ func publishedWorld(t *testing.T, options ...option) *world {
 	return w
 }
 
-func (w *world) operatorsTrail() []string {
+func (w *world) operatorsAuditActions() []string {
 	return pgtest.Column[string](w.sql(), "select action from postern.audit_entries where business_id = $1 and action like 'POLICY%' order by seq", postgres.Operators)
 }
 
@@ -108,7 +108,7 @@ func TestPolicyRollingBackGoesOnBack(t *testing.T) {
 	w.policies("POST /rollback", nil).has("active", "1", "previous", "")
 	w.policies("GET /2", nil).has("active", "false", "message", "A change")
 	want := append(slices.Repeat([]string{"POLICY_PUBLISHED", "POLICY_ACTIVATED"}, 3), "POLICY_ROLLED_BACK", "POLICY_ROLLED_BACK")
-	if got := w.operatorsTrail(); !slices.Equal(got, want) {
+	if got := w.operatorsAuditActions(); !slices.Equal(got, want) {
 		t.Errorf("the trail is %v", got)
 	}
 

@@ -76,7 +76,7 @@ func TestServerTracesContinueTheProxys(t *testing.T) {
 func TestServerOverloadIsShedAndPasses(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, func(s *server.Settings) { s.MaxInFlight, s.DatabasePoolSize = 2, 4 })
-	b, ways := w.business(), w.ways()
+	b, transports := w.business(), w.transports()
 	people := []person{b.member("employee"), b.member("employee"), b.member("employee"), b.member("employee")}
 	release := w.stall()
 	var waiting sync.WaitGroup
@@ -87,7 +87,7 @@ func TestServerOverloadIsShedAndPasses(t *testing.T) {
 		waiting.Go(func() { w.admin(p.token, "GET /v1/me", nil).has("memberships.0.role", "employee") })
 	}
 	testkit.Eventually(t, "all four wait", func() bool { return w.lockWaiters() == 4 })
-	w.agree(ways, testCase{name: "one too many", probe: as("", "GET /api/status"), code: "UNAVAILABLE"})
+	w.agree(transports, testCase{name: "one too many", probe: as("", "GET /api/status"), code: "UNAVAILABLE"})
 	w.admin(w.operator, "GET /v1/me", nil).refused(http.StatusServiceUnavailable, "UNAVAILABLE", "too many")
 	testkit.Eventually(t, "it is ready with its pool full", func() bool { return w.get("/readyz").status == http.StatusOK })
 	if w.metric(`postern_shed_total{work="decisions"}`) == 0 || w.metric(`postern_shed_total{work="management"}`) != 1 {
@@ -95,7 +95,7 @@ func TestServerOverloadIsShedAndPasses(t *testing.T) {
 	}
 	release()
 	waiting.Wait()
-	w.agree(ways, testCase{name: "afterwards", probe: as(b.owner.token, "GET /api/charges"), code: "ALLOWED"})
+	w.agree(transports, testCase{name: "afterwards", probe: as(b.owner.token, "GET /api/charges"), code: "ALLOWED"})
 }
 
 func TestServerThePoolAndTheStatementTimeOutAreSettable(t *testing.T) {

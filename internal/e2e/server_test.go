@@ -28,7 +28,7 @@ func TestServerWithPostgresStoppedTheAnswerIsUnavailable(t *testing.T) {
 	t.Parallel()
 	pg, url := pgtest.Own(t)
 	w := newWorld(t, withDatabase(url))
-	b, ways := w.business(), w.ways()
+	b, transports := w.business(), w.transports()
 	secret := b.key("employee").secret
 	cases := func(code, words string) []testCase {
 		return []testCase{
@@ -38,11 +38,11 @@ func TestServerWithPostgresStoppedTheAnswerIsUnavailable(t *testing.T) {
 			{"nobody on a public route", as("", "GET /api/status"), "ALLOWED", "", nil},
 		}
 	}
-	w.agree(ways, cases("ALLOWED", "")...)
+	w.agree(transports, cases("ALLOWED", "")...)
 
 	pg.Stop()
 	testkit.Eventually(t, "the outage shows", func() bool { return w.code(b.owner.token, "charges.read") == "UNAVAILABLE" })
-	w.agree(ways, cases("UNAVAILABLE", "the database")...)
+	w.agree(transports, cases("UNAVAILABLE", "the database")...)
 	w.post("/decide/permissions", b.owner.token, nil).want(http.StatusServiceUnavailable).has("code", "UNAVAILABLE", "permissions", "[]")
 	b.call(b.owner.token, "GET /members", nil).refused(http.StatusServiceUnavailable, "UNAVAILABLE", "try again")
 	w.get("/healthz").want(http.StatusOK)
@@ -55,7 +55,7 @@ func TestServerWithPostgresStoppedTheAnswerIsUnavailable(t *testing.T) {
 		t.Fatal(err)
 	}
 	testkit.Eventually(t, "it recovers", func() bool { return w.get("/readyz").status == http.StatusOK })
-	w.agree(ways, cases("ALLOWED", "")...)
+	w.agree(transports, cases("ALLOWED", "")...)
 	if got := w.grpcHealth(); got != health.HealthCheckResponse_SERVING {
 		t.Errorf("gRPC health is %v", got)
 	}
@@ -80,7 +80,7 @@ func TestServerASlowDatabaseIsADenialBeforeTheCallerGivesUp(t *testing.T) {
 	p := as(patient.stranger().token, "GET /api/charges")
 	defer patient.stall()()
 
-	hasty.agree(hasty.ways(), testCase{name: "our own deadline", probe: p, code: "UNAVAILABLE"})
+	hasty.agree(hasty.transports(), testCase{name: "our own deadline", probe: p, code: "UNAVAILABLE"})
 
 	ctx, cancel := context.WithTimeout(t.Context(), 8*time.Second)
 	defer cancel()

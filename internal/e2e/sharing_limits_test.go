@@ -188,7 +188,7 @@ func TestSharingOfCardsWhichHaveNoOwner(t *testing.T) {
 	b.call(admin.token, "PUT /resources/card/1/grants/user/"+member.id, object{"level": "assigned"}).want(http.StatusCreated)
 
 	b.change(admin, object{"role": "member"})
-	w.agree(w.ways(),
+	w.agree(w.transports(),
 		testCase{name: "the list", probe: as(admin.token, "GET /api/cards"), code: "ALLOWED"},
 		testCase{name: "a card that they registered", probe: as(admin.token, "GET /api/cards/1"), code: "FORBIDDEN"},
 		testCase{name: "a card stored with an owner", probe: as(admin.token, "GET /api/cards/old"), code: "FORBIDDEN"})

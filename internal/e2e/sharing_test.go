@@ -74,7 +74,7 @@ func TestSharingTheFourRulesOfALevel(t *testing.T) {
 	b.share(ann, "n", "user/"+ann.id, "read")
 	w.wantLevel(ann, "n", "admin")
 	w.wantLevel(bob, "branch", "write")
-	w.agree(w.ways(),
+	w.agree(w.transports(),
 		testCase{name: "a level", probe: as(bob.token, "PUT /api/notes/branch"), code: "ALLOWED"},
 		testCase{name: "above it", probe: as(bob.token, "DELETE /api/notes/branch"), code: "FORBIDDEN", words: "nor level write"},
 		testCase{name: "no id", probe: as(bob.token, "GET /api/notes"), code: "ALLOWED"},
@@ -98,7 +98,7 @@ func TestSharingIsDecidedOnTheResource(t *testing.T) {
 	b.put(ann, "n", object{"attributes": object{"title": "secret"}})
 	b.put(bob, "mine", nil).want(http.StatusCreated)
 	b.share(ann, "n", "user/"+bob.id, "write")
-	before := b.trail()
+	before := b.auditActions()
 	for _, p := range []person{bob, b.owner} {
 		for call, body := range map[string]object{
 			"PUT /resources/note/n/grants/user/" + p.id:      {"level": "admin"},
@@ -126,8 +126,8 @@ func TestSharingIsDecidedOnTheResource(t *testing.T) {
 	b.share(ann, "n", "user/"+bob.id, "boss").refused(http.StatusBadRequest, "BAD_REQUEST", "it has read, write, admin")
 	b.call(ann.token, "PUT /resources/memo/1", nil).refused(http.StatusBadRequest, "BAD_REQUEST", "it lists note")
 	b.put(ann, strings.Repeat("x", 256), nil).refused(http.StatusBadRequest, "BAD_REQUEST", "255 bytes")
-	if !slices.Equal(b.trail(), before) {
-		t.Errorf("a refused call changed something: %v", b.trail())
+	if !slices.Equal(b.auditActions(), before) {
+		t.Errorf("a refused call changed something: %v", b.auditActions())
 	}
 	other.put(other.owner, "n", nil).want(http.StatusCreated)
 	w.wantLevel(ann, "n", "admin")
@@ -220,10 +220,10 @@ func TestSharingWritesAreSafeToRepeat(t *testing.T) {
 		{ann, "DELETE /groups/" + group, nil, 204, 404, "GROUP_DELETED"},
 		{carol, "DELETE /resources/note/a%2Fb", nil, 204, 404, "RESOURCE_DELETED"},
 	} {
-		want := append([]string{step.entry}, b.trail()...)
+		want := append([]string{step.entry}, b.auditActions()...)
 		first, next := b.call(step.by.token, step.call, step.body), b.call(step.by.token, step.call, step.body)
-		if first.status != step.first || next.status != step.next || first.header.Get("Postern-Revision") == "" || !slices.Equal(b.trail(), want) {
-			t.Errorf("%s: %d %s, then %d %s, and the trail is %v", step.call, first.status, first.body, next.status, next.body, b.trail())
+		if first.status != step.first || next.status != step.next || first.header.Get("Postern-Revision") == "" || !slices.Equal(b.auditActions(), want) {
+			t.Errorf("%s: %d %s, then %d %s, and the trail is %v", step.call, first.status, first.body, next.status, next.body, b.auditActions())
 		}
 	}
 	b.call(w.operator, "GET /resources/note/child", nil).want(http.StatusNotFound)

@@ -40,7 +40,7 @@ func TestTokenAnotherIssuersTokenCausesNoFetch(t *testing.T) {
 	w := newWorld(t)
 	w.clock.Advance(pause)
 	before := len(w.tenant.Calls(keysDown.Match))
-	w.wantCode(w.bent(w.stranger(), fakeauth0.Fields{"kid": "theirs"}, fakeauth0.Fields{"iss": "https://other.example.com/"}), "x", "UNAUTHENTICATED")
+	w.wantCode(w.alteredToken(w.stranger(), fakeauth0.Fields{"kid": "theirs"}, fakeauth0.Fields{"iss": "https://other.example.com/"}), "x", "UNAUTHENTICATED")
 	if len(w.tenant.Calls(keysDown.Match)) != before {
 		t.Error("the keys were fetched for a token of another issuer")
 	}
@@ -73,7 +73,7 @@ func TestTokenKeysRotateInAndOut(t *testing.T) {
 func TestTokenATokenExpiresAfterTheSkew(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	token := w.bent(w.business().owner, nil, fakeauth0.Fields{"exp": w.clock.Now().Add(time.Minute).Unix()})
+	token := w.alteredToken(w.business().owner, nil, fakeauth0.Fields{"exp": w.clock.Now().Add(time.Minute).Unix()})
 	w.clock.Advance(time.Minute + time.Second)
 	w.wantCode(token, "charges.read", "ALLOWED")
 	w.clock.Advance(30 * time.Second)
@@ -88,7 +88,7 @@ func TestTokenTheLastGoodKeysServeThroughAnOutageForSixHours(t *testing.T) {
 	w.clock.Advance(5 * time.Hour)
 	w.wantCode(b.owner.token, "charges.read", "ALLOWED")
 	// An outage must not look like a bad token: the key may be a new one.
-	w.wantCode(w.bent(b.owner, fakeauth0.Fields{"kid": "new"}, nil), "charges.read", "UNAVAILABLE")
+	w.wantCode(w.alteredToken(b.owner, fakeauth0.Fields{"kid": "new"}, nil), "charges.read", "UNAVAILABLE")
 
 	w.clock.Advance(time.Hour)
 	w.wantCode(b.owner.token, "charges.read", "UNAVAILABLE")
@@ -104,7 +104,7 @@ func TestTokenStartingWhileAuth0IsDown(t *testing.T) {
 	w := first.unready()
 	w.get("/healthz").want(http.StatusOK)
 	w.get("/readyz").want(http.StatusServiceUnavailable)
-	w.agree(w.ways(), testCase{name: "no keys", probe: as(owner.token, "GET /api/charges"), code: "UNAVAILABLE", words: "signing keys"})
+	w.agree(w.transports(), testCase{name: "no keys", probe: as(owner.token, "GET /api/charges"), code: "UNAVAILABLE", words: "signing keys"})
 
 	w.tenant.Mend()
 	w.clock.Advance(pause)
