@@ -147,10 +147,10 @@ func TestDecideABlankBusinessIsNotTheCallersOnlyOne(t *testing.T) {
 	w.post("/decide", clerk.token, object{"request": object{"method": "GET", "path": "/orders", "headers": object{"X-Business-Id": other.id}}}).has("code", "NO_MEMBERSHIP")
 	w.post("/decide/batch", key, object{"subject": object{"id": b.owner.id}, "checks": []object{{"action": "orders.read", "subject": nil}}}).want(http.StatusBadRequest)
 
-	for _, way := range w.transports() {
+	for _, transport := range w.transports() {
 		for call, want := range map[string]string{"GET /orders": "BUSINESS_REQUIRED", "GET /b/" + b.id + "/orders": "ALLOWED", "GET /status": "ALLOWED"} {
-			if got := way.ask(as(clerk.token, call, "X-Business-Id", "")); got.code != want {
-				t.Errorf("%s, %s with an empty X-Business-Id: %+v, want %s", way.name, call, got, want)
+			if got := transport.ask(as(clerk.token, call, "X-Business-Id", "")); got.code != want {
+				t.Errorf("%s, %s with an empty X-Business-Id: %+v, want %s", transport.name, call, got, want)
 			}
 		}
 	}

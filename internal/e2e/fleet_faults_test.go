@@ -134,22 +134,22 @@ func TestFleetTwoReplicasSurviveFaults(t *testing.T) {
 	// The model must notice a revocation that is undone.
 	s.sql().Run("update postern.members set suspended = false")
 	time.Sleep(2 * fleetStaleness)
-	s.checkAll()
+	s.compareAllWithModel()
 	if faults := s.takeFaults(); !strings.Contains(fmt.Sprint(faults), "a wrong allow") {
 		t.Errorf("with the suspensions lifted by hand, it found %v", faults)
 	}
 }
 
-func (f *fleet) checkAll() {
+func (f *fleet) compareAllWithModel() {
 	for i, s := range f.subjects {
-		testkit.Eventually(f.t, "there is an answer", func() bool { return f.check(s, f.slots[i%2].Load()) })
+		testkit.Eventually(f.t, "there is an answer", func() bool { return f.compareWithModel(s, f.slots[i%2].Load()) })
 	}
 }
 
 // wantAllKept checks every acknowledged write: in the answers, in the trail, and in the mail.
 func (s *storm) wantAllKept() {
 	time.Sleep(fleetStaleness)
-	s.checkAll()
+	s.compareAllWithModel()
 	s.settings.DatabaseURL = via(s.settings.DatabaseURL, s.primary.Addr())
 	witness := s.replica(func(settings *server.Settings) { settings.AdminAddr = server.Off })
 	trails := map[*business]string{}

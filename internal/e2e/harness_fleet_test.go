@@ -158,9 +158,9 @@ func (f *fleet) write(ctx context.Context, random *rand.Rand, b *business, call,
 
 // live takes one caller from joining to one of the ways of losing access, and now and then invites someone.
 func (f *fleet) live(ctx context.Context, random *rand.Rand, b *business) {
-	p, way := f.stranger(), random.IntN(5)
+	p, loss := f.stranger(), random.IntN(5)
 	call, body := "POST /members", fmt.Sprintf(`{"auth0_id": %q, "email": %q, "role": "employee"}`, p.auth0ID, p.email)
-	if way == 0 {
+	if loss == 0 {
 		call, body = "POST /api-keys", `{"name": "k", "role": "employee"}`
 	}
 	r, admitted, atOnce := f.write(ctx, random, b, call, body)
@@ -170,23 +170,23 @@ func (f *fleet) live(ctx context.Context, random *rand.Rand, b *business) {
 	s := &modelled{business: b, bearer: p.token, id: r.text("user_id"), admitted: admitted}
 	call, body = "PATCH /members/"+s.id, `{"suspended": true}`
 	switch {
-	case way == 0:
+	case loss == 0:
 		s.bearer, s.id = r.text("key"), r.text("id")
 		call, body = "DELETE /api-keys/"+s.id, ""
-	case way == 1:
+	case loss == 1:
 		call, body = "PUT /members/"+s.id+"/overrides/charges.read", `{"effect": "revoke"}`
-	case way == 2 && atOnce: // An earlier try to add them could otherwise land after the removal.
+	case loss == 2 && atOnce: // An earlier try to add them could otherwise land after the removal.
 		call, body = "DELETE /members/"+s.id, ""
 	}
 	f.mu.Lock()
 	f.subjects = append(f.subjects, s)
 	f.mu.Unlock()
-	if way == 4 {
+	if loss == 4 {
 		f.invite(ctx, random, b)
 		return
 	}
 	for i := range f.slots {
-		f.check(s, f.slots[i].Load()) // so that both have an allow to forget
+		f.compareWithModel(s, f.slots[i].Load()) // so that both have an allow to forget
 	}
 	s.revoking.Store(true)
 	if _, revoked, _ := f.write(ctx, random, b, call, body); !revoked.at.IsZero() {
@@ -214,7 +214,7 @@ func (f *fleet) ask(random *rand.Rand) {
 	recent := min(len(subjects), []int{16, 16, 16, 500}[random.IntN(4)])
 	s, flawless, n := subjects[len(subjects)-1-random.IntN(recent)], f.flawless.Load(), f.slots[random.IntN(2)].Load()
 	if random.IntN(5) > 0 {
-		f.check(s, n)
+		f.compareWithModel(s, n)
 		return
 	}
 	other := f.businesses[0]
@@ -227,8 +227,8 @@ func (f *fleet) ask(random *rand.Rand) {
 	}
 }
 
-// check asks about one caller, and holds the answer against the model. It reports whether there was one.
-func (f *fleet) check(s *modelled, n *node) bool {
+// compareWithModel asks about one caller, and holds the answer against the model. It reports whether there was one.
+func (f *fleet) compareWithModel(s *modelled, n *node) bool {
 	flawless, revoked, began := f.flawless.Load(), s.revoked.Load(), time.Now()
 	r := f.try("POST", n.http, "/decide", s.bearer, `{"action": "charges.read"}`)
 	switch allowed := r.text("allow") == "true"; {

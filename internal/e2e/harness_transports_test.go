@@ -235,17 +235,17 @@ func (w *world) agree(transports []transport, cases ...testCase) {
 	w.t.Helper()
 	for _, c := range cases {
 		var first identity
-		for i, way := range transports {
-			got := way.ask(c.probe)
-			status := cmp.Or(way.statuses[statuses[c.code]], statuses[c.code])
+		for i, transport := range transports {
+			got := transport.ask(c.probe)
+			status := cmp.Or(transport.statuses[statuses[c.code]], statuses[c.code])
 			if got.code != c.code || got.status != status || !strings.Contains(got.reason, c.words) || c.code != "ALLOWED" && got.reason == "" {
-				w.t.Errorf("%s, by %s: got %d %s (%s), want %d %s with %q", c.name, way.name, got.status, got.code, got.reason, status, c.code, c.words)
+				w.t.Errorf("%s, by %s: got %d %s (%s), want %d %s with %q", c.name, transport.name, got.status, got.code, got.reason, status, c.code, c.words)
 			}
 			if i == 0 {
 				first = *cmp.Or(c.who, &got.who)
 			}
 			if got.who != first {
-				w.t.Errorf("%s, by %s: the app is told %+v, want %+v", c.name, way.name, got.who, first)
+				w.t.Errorf("%s, by %s: the app is told %+v, want %+v", c.name, transport.name, got.who, first)
 			}
 		}
 	}
