@@ -22,7 +22,7 @@ func TestAPIKeyLifeCycle(t *testing.T) {
 		t.Errorf("the key is %q", k.secret)
 	}
 	hash := sha256.Sum256([]byte(k.secret))
-	if ids := pgtest.Column[string](w.sql(), "select id::text from postern.api_keys where hash = $1", hash[:]); !slices.Equal(ids, []string{k.id}) {
+	if ids := inspect[string](w, "select id::text from postern.api_keys where hash = $1", hash[:]); !slices.Equal(ids, []string{k.id}) {
 		t.Errorf("its SHA-256 finds %v", ids)
 	}
 	list := b.call(b.owner.token, "GET /api-keys", nil).has("items.0.name", "Bank", "items.0.role", "scraper", "items.0.created_by", b.owner.id)

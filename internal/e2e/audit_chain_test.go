@@ -226,7 +226,7 @@ func TestAuditWritersOnTwoReplicasThatAreKilledLeaveAWholeChain(t *testing.T) {
 			t.Errorf("%s was acknowledged, and is not in the trail", name)
 		}
 	}
-	if groups := pgtest.Column[int](w.sql(), "select count(*) from postern.groups")[0]; groups != strings.Count(trail, "GROUP_CREATED") {
+	if groups := inspect[int](w, "select count(*) from postern.groups")[0]; groups != strings.Count(trail, "GROUP_CREATED") {
 		t.Errorf("there are %d groups, and the trail has another number", groups)
 	}
 }

@@ -122,9 +122,7 @@ func TestAuditAnExportCanBeVerifiedAndRunsNoFormula(t *testing.T) {
 
 // aggregated returns how many entries of an action a chain has, and the sum of their counts.
 func (w *world) aggregated(chain, action string) (entries, count int) {
-	db := w.sql()
-	defer db.Close(w.t.Context())
-	counts := pgtest.Column[int](db, "select (details ->> 'count')::int from postern.audit_entries where business_id = $1 and action = $2", chain, action)
+	counts := inspect[int](w, "select (details ->> 'count')::int from postern.audit_entries where business_id = $1 and action = $2", chain, action)
 	for _, n := range counts {
 		count += n
 	}

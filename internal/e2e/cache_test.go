@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -38,9 +37,7 @@ func (w *world) warm(bearer, action string) {
 }
 
 func (w *world) lockWaiters() int {
-	db := w.sql()
-	defer db.Close(w.t.Context())
-	return pgtest.Column[int](db, "select count(*) from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")[0]
+	return inspect[int](w, "select count(*) from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")[0]
 }
 
 func TestCacheAWarmDecisionMakesNoQuery(t *testing.T) {

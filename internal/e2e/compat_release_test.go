@@ -164,8 +164,8 @@ func TestCompatEachMigrationGoesDownAndUpOnAFilledDatabase(t *testing.T) {
 			union all select concat_ws(' ', tablename, policyname, roles, qual) from pg_policies order by 1`)
 	}
 	whole := shape()
+	before := content()
 	for depth := range len(testkit.Must(db.Migrations(t.Context()))) {
-		before := content()
 		for range depth + 1 {
 			testkit.Must(db.MigrateDown(t.Context()))
 		}
@@ -179,5 +179,6 @@ func TestCompatEachMigrationGoesDownAndUpOnAFilledDatabase(t *testing.T) {
 				t.Errorf("%d steps down and up changed %s", depth+1, column)
 			}
 		}
+		before = after
 	}
 }

@@ -26,7 +26,7 @@ func TestConsoleSigningOutInAnOlderTab(t *testing.T) {
 	r.open(team, nil).says("Seats used")
 
 	r.open("/console/logout", url.Values{"csrf": {olderTab}}).says("You are signed out")
-	if left := pgtest.Column[int](w.sql(), "select count(*) from postern.console_sessions where expires_at > now()")[0]; left != 0 {
+	if left := inspect[int](w, "select count(*) from postern.console_sessions where expires_at > now()")[0]; left != 0 {
 		t.Errorf("%d sessions are left", left)
 	}
 }

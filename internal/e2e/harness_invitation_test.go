@@ -12,7 +12,6 @@ import (
 
 	"github.com/postern/postern/internal/dev/fakeauth0"
 	"github.com/postern/postern/internal/dev/mailbox"
-	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -70,10 +69,8 @@ func (i invitation) acceptAs(p person) reply {
 // idle waits until no job is due or under way.
 func (w *world) idle() {
 	w.t.Helper()
-	db := w.sql()
-	defer db.Close(w.t.Context())
 	testkit.Eventually(w.t, "the jobs are done", func() bool {
-		return pgtest.Column[int](db, "select count(*) from postern_jobs.river_job where finalized_at is null and scheduled_at < now() + interval '30s'")[0] == 0
+		return inspect[int](w, "select count(*) from postern_jobs.river_job where finalized_at is null and scheduled_at < now() + interval '30s'")[0] == 0
 	})
 }
 

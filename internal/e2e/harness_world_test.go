@@ -10,11 +10,14 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/policy"
@@ -33,7 +36,9 @@ func TestMain(m *testing.M) {
 		os.Exit(serveAsChild(settings))
 	}
 	// These tests mostly wait, for jobs and for clocks, so more of them run at once than there are cores.
-	testkit.Must(0, flag.Set("test.parallel", "6"))
+	testkit.Must(0, flag.Set("test.parallel", "8"))
+	// Each Argon2 hash takes 64 MiB, which would set off a collection every time.
+	debug.SetGCPercent(400)
 	os.Exit(pgtest.Main(m))
 }
 
@@ -58,6 +63,8 @@ type world struct {
 	log      *testkit.Buffer
 	client   *http.Client
 	operator string
+	// inspector is the connection behind [inspect]. The copies of a world share it.
+	inspector *inspector
 }
 
 type option func(*server.Settings)
@@ -133,6 +140,7 @@ func (w *world) unready(options ...option) *world {
 	if r.settings.DatabaseURL == "" {
 		r.settings.DatabaseURL = pgtest.Migrated(w.t)
 	}
+	r.inspector = &inspector{t: w.t, url: r.settings.DatabaseURL}
 	// Not the product's redacting logger, so that tests see what the code itself logs.
 	r.log = &testkit.Buffer{}
 	logger := slog.New(slog.NewJSONHandler(r.log, &slog.HandlerOptions{Level: slog.LevelDebug}))
@@ -153,6 +161,33 @@ func (w *world) unready(options ...option) *world {
 
 func (w *world) policy() *policy.Policy { return testkit.Must(w.Policy(w.t.Context())) }
 
+// inspector is a connection that opens at its first use. A new one costs Postgres more than most queries do.
+type inspector struct {
+	t   *testing.T
+	url string
+
+	mu   sync.Mutex
+	conn *pgx.Conn
+}
+
+// inspect runs SQL that leaves nothing behind in its session, and returns its one column.
+func inspect[T any](w *world, sql string, args ...any) []T {
+	w.t.Helper()
+	i := w.inspector
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	if i.conn == nil {
+		i.conn = pgtest.Connect(i.t, i.url).Conn
+	}
+	rows, _ := i.conn.Query(w.t.Context(), sql, args...) // CollectRows returns the error.
+	values, err := pgx.CollectRows(rows, pgx.RowTo[T])
+	if err != nil {
+		w.t.Fatalf("%s: %v", sql, err)
+	}
+	return values
+}
+
+// sql opens a connection of the test's own, for a transaction, a lock or a setting.
 func (w *world) sql() pgtest.Conn { return pgtest.Connect(w.t, w.settings.DatabaseURL) }
 
 func (w *world) operatorKey(scope directory.Scope) string {
@@ -217,24 +252,28 @@ func (w *world) wantCode(bearer, action, want string) {
 
 // dump is every row of Postern's tables, as text.
 func (w *world) dump() string {
-	db := w.sql()
-	defer db.Close(w.t.Context())
 	var rows []string
-	for _, table := range pgtest.Column[string](db, "select tablename from pg_tables where schemaname = 'postern' and tablename <> 'decision_counts' order by 1") {
-		rows = append(rows, pgtest.Column[string](db, "select t::text from postern."+table+" t order by 1")...)
+	for _, table := range inspect[string](w, "select tablename from pg_tables where schemaname = 'postern' and tablename <> 'decision_counts' order by 1") {
+		rows = append(rows, inspect[string](w, "select t::text from postern."+table+" t order by 1")...)
 	}
 	// Denials, like the counts of decisions, come in their own time.
 	return strings.Join(slices.DeleteFunc(rows, func(row string) bool { return strings.Contains(row, ",ACCESS_DENIED,") }), "\n")
 }
 
+// run runs a subtest on the same server. Its world reports to the subtest.
+func (w *world) run(name string, test func(t *testing.T, w *world)) {
+	w.t.Helper()
+	w.t.Run(name, func(t *testing.T) {
+		own := *w
+		own.t = t
+		test(t, &own)
+	})
+}
+
 // scenarios runs each in a business of its own. They share one server, and run in turn because some move its clock.
 func (w *world) scenarios(all map[string]func(t *testing.T, w *world, b *business)) {
 	for _, name := range slices.Sorted(maps.Keys(all)) {
-		w.t.Run(name, func(t *testing.T) {
-			own := *w
-			own.t = t
-			all[name](t, &own, own.business())
-		})
+		w.run(name, func(t *testing.T, w *world) { all[name](t, w, w.business()) })
 	}
 }
 

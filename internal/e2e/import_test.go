@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/manage/importer"
 )
@@ -37,7 +36,7 @@ func wantRemarks(t *testing.T, got importer.Remarks, want ...string) {
 }
 
 func (w *world) roster() string {
-	return strings.Join(pgtest.Column[string](w.sql(), `
+	return strings.Join(inspect[string](w, `
 		select concat_ws(' ', b.name, u.auth0_id, m.role) from postern.users u
 		left join postern.members m on m.user_id = u.id left join postern.businesses b on b.id = m.business_id order by u.auth0_id, b.name`), "; ")
 }
@@ -133,7 +132,7 @@ func TestKeyringRotatesWhenAnImportedMemberIsRemoved(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Managed)
 	c.w.importRows(false, "Acme,"+c.id+",ann,bookkeeper")
-	ann := pgtest.Column[string](c.w.sql(), `select id::text from postern.users where auth0_id = 'auth0|ann'`)[0]
+	ann := inspect[string](c.w, `select id::text from postern.users where auth0_id = 'auth0|ann'`)[0]
 	c.call(c.w.operator, "DELETE /members/"+ann, nil).want(http.StatusOK)
 	c.settle()
 	c.call(c.owner.token, "GET /keyring", nil).has("version", "2")

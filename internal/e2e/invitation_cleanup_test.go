@@ -69,9 +69,7 @@ func TestInvitationCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 
 // cleanups is what each whole run recorded.
 func (w *world) cleanups() []string {
-	db := w.sql()
-	defer db.Close(w.t.Context())
-	return pgtest.Column[string](db, "select details::jsonb::text from postern.audit_entries where business_id = $1 and entity_type = 'upkeep'", postgres.Operators)
+	return inspect[string](w, "select details::jsonb::text from postern.audit_entries where business_id = $1 and entity_type = 'upkeep'", postgres.Operators)
 }
 
 func TestInvitationCancellingAndDecliningLeadToTheSameCheck(t *testing.T) {

@@ -15,7 +15,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/postern/postern/internal/dev/fakeauth0"
-	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
@@ -46,7 +45,7 @@ func TestInvitationANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 		t.Fatalf("we mailed %+v, and Auth0 %v", mail, w.tenant.Mailed())
 	}
 	_, ticketSecret, _ := strings.Cut(strings.TrimSuffix(ticketLink.FindString(mail[0].Text), "#"), "ticket=")
-	jobs := strings.Join(pgtest.Column[string](w.sql(), "select j::text from postern_jobs.river_job j"), "")
+	jobs := strings.Join(inspect[string](w, "select j::text from postern_jobs.river_job j"), "")
 	for _, secret := range []string{ticketSecret, sent(createUser).text("password"), i.token, "ann+books", "Monday", fakeauth0.ClientSecret} {
 		if stored := w.dump() + jobs + w.log.String(); strings.Contains(stored, secret) || strings.Contains(stored, hex.EncodeToString([]byte(secret))) {
 			t.Errorf("%q can be read in the database or the log", secret)

@@ -12,7 +12,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
@@ -138,7 +137,7 @@ func TestKeyringDeletingABusinessDestroysItsKeyringOnlyOnTheCallersWord(t *testi
 		c.call(w.operator, "DELETE ?destroy_keyring=true", nil).want(http.StatusNoContent)
 	}
 	w.business().call(w.operator, "DELETE ", nil).want(http.StatusNoContent)
-	if left := pgtest.Column[int](w.sql(), "select count(*) from postern.keyring_enrolments")[0]; left > 0 {
+	if left := inspect[int](w, "select count(*) from postern.keyring_enrolments")[0]; left > 0 {
 		t.Errorf("%d wrapped seeds are left", left)
 	}
 }
@@ -159,7 +158,7 @@ func crewWithSeatsForAdmins(t *testing.T) *crew {
 }
 
 func (c *crew) isEnrolled(u *user) bool {
-	return pgtest.Column[bool](c.w.sql(), "select exists (select from postern.keyring_enrolments where user_id = $1)", u.id)[0]
+	return inspect[bool](c.w, "select exists (select from postern.keyring_enrolments where user_id = $1)", u.id)[0]
 }
 
 func TestKeyringTheLossOfAPrivateKeyringsOnlyAdminCanBeUndone(t *testing.T) {

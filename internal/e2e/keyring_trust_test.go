@@ -18,7 +18,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/postern/postern/client/keyring"
-	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 )
 
@@ -66,7 +65,7 @@ func TestKeyringAPrivateKeyringsSecretsNeverReachTheServer(t *testing.T) {
 		secrets = append(secrets, key.Secret())
 	}
 	c.w.idle()
-	jobs := pgtest.Column[string](c.w.sql(), "select args::text from postern_jobs.river_job")
+	jobs := inspect[string](c.w, "select args::text from postern_jobs.river_job")
 	seen := c.w.dump() + c.w.log.String() + c.traffic.String() + fmt.Sprint(jobs, c.w.mail.Messages())
 	shows := func(secret []byte) bool {
 		return slices.ContainsFunc(spellings(secret), func(s string) bool { return strings.Contains(seen, s) })

@@ -76,7 +76,7 @@ func TestListsAreWholeForOneWhoHoldsSomeOfMany(t *testing.T) {
 	got, count := pages("items", "next_cursor", idOf, func(cursor string) reply {
 		return w.post("/decide/resources", ann.token, object{"action": "notes.read", "type": "note", "cursor": cursor, "limit": 10})
 	})
-	if want := pgtest.Column[string](w.sql(), "select id from postern.resources where owner_id is not null order by key"); !slices.Equal(got, want) || count != 12 {
+	if want := inspect[string](w, "select id from postern.resources where owner_id is not null order by key"); !slices.Equal(got, want) || count != 12 {
 		t.Errorf("%d pages have %v", count, got)
 	}
 }

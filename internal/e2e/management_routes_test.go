@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"encoding/json"
-	"fmt"
 	"maps"
 	"net/http"
 	"regexp"
@@ -128,8 +127,10 @@ var rules = map[string]rule{
 
 // lacksProps reports that a call was let in, and then found that its scene has no keyring or no such version.
 func lacksProps(r reply) bool {
-	return regexp.MustCompile("has no keyring|no such version|no version was active").MatchString(r.text("detail"))
+	return missingProps.MatchString(r.text("detail"))
 }
+
+var missingProps = regexp.MustCompile("has no keyring|no such version|no version was active")
 
 type operation struct{ id, method, path string }
 
@@ -192,14 +193,13 @@ func (c cast) scene(w *world) scene {
 	s.call(w.operator, "PUT /api-keys/"+s.robot.id+"/overrides/a.b", object{"effect": "grant"}).want(http.StatusOK)
 	// Written directly, since there are hundreds of scenes.
 	group, leaver := uuid.NewString(), uuid.NewString()
-	db := w.sql()
-	defer db.Close(w.t.Context())
-	db.Run(fmt.Sprintf(`
-		insert into postern.users (id, auth0_id) values ('%[2]s', '%[2]s');
-		insert into postern.groups values ('%[1]s', '%[3]s', 'Staff');
-		insert into postern.group_members values ('%[1]s', '%[3]s', '%[4]s');
-		with card as (insert into postern.resources (business_id, type, id, owner_id) values ('%[1]s', 'card', '1', '%[2]s') returning key)
-		insert into postern.grants (business_id, resource, user_id, level) select '%[1]s', key, '%[4]s', 'assigned' from card`, s.id, leaver, group, target.id))
+	inspect[string](w, `
+		with leaver as (insert into postern.users (id, auth0_id) values ($2::uuid, $2::uuid::text)),
+			staff as (insert into postern.groups values ($1::uuid, $3::uuid, 'Staff')),
+			member as (insert into postern.group_members values ($1::uuid, $3::uuid, $4::uuid)),
+			card as (insert into postern.resources (business_id, type, id, owner_id) values ($1::uuid, 'card', '1', $2::uuid) returning key)
+		insert into postern.grants (business_id, resource, user_id, level) select $1::uuid, key, $4::uuid, 'assigned' from card
+		returning level`, s.id, leaver, group, target.id)
 	s.fill = strings.NewReplacer("{type}/{id}", "card/1", "groups/{id}", "groups/"+group, "{grantee_type}/{grantee}", "user/"+target.id, "{leaver}", leaver, "{version}", "9",
 		"{business}", s.id, "{user}", target.id, "{permission}", "a.b", "{role}", c.lowest, "{token}", i.token,
 		"api-keys/{id}", "api-keys/"+s.robot.id, "invitations/{id}", "invitations/"+i.id)
@@ -264,6 +264,37 @@ func (v visitor) may(op operation) bool {
 	return slices.Contains(v.is, r.who) || v.name == "a provision key" && r.provision || v.name == "a key with every permission" && strings.Contains(op.path, "}/audit")
 }
 
+// auditEntries counts the scene's. Denials come in their own time, and are left out.
+func (s scene) auditEntries() int {
+	return inspect[int](s.w, "select count(*) from postern.audit_entries where business_id = $1 and action <> 'ACCESS_DENIED'", s.id)[0]
+}
+
+// tryAll has the visitor make every call. After one that may have changed the scene, it goes on in a new one.
+func (c cast) tryAll(w *world, v visitor, operations []operation) {
+	s := c.scene(w)
+	bearer := v.bearer(s)
+	entries := s.auditEntries()
+	for _, op := range operations {
+		got := s.try(op, bearer)
+		succeeded := got.status/100 == 2
+		allowed := succeeded || lacksProps(got)
+		refused := got.status == http.StatusForbidden || got.status == http.StatusUnauthorized
+		if allowed != v.may(op) || !allowed && !refused {
+			w.t.Errorf("%s: %d %.200s", op.id, got.status, got.body)
+		}
+		if succeeded && op.method != http.MethodGet {
+			s = c.scene(w)
+			bearer = v.bearer(s)
+			entries = s.auditEntries()
+			continue
+		}
+		if now := s.auditEntries(); now != entries {
+			w.t.Errorf("%s changed something", op.id)
+			entries = now
+		}
+	}
+}
+
 func TestManagementEveryRouteIsTriedByEveryone(t *testing.T) {
 	t.Parallel()
 	for _, c := range casts {
@@ -272,21 +303,7 @@ func TestManagementEveryRouteIsTriedByEveryone(t *testing.T) {
 			w := c.world(t)
 			operations := w.operations()
 			for _, v := range c.visitors(w) {
-				s := c.scene(w)
-				bearer := v.bearer(s)
-				for _, op := range operations {
-					before, got := s.auditActions(), s.try(op, bearer)
-					allowed := got.status/100 == 2 || lacksProps(got)
-					if refused := got.status == http.StatusForbidden || got.status == http.StatusUnauthorized; allowed != v.may(op) || !allowed && !refused {
-						t.Errorf("%s, by %s: %d %.200s", op.id, v.name, got.status, got.body)
-					}
-					if got.status/100 == 2 && op.method != http.MethodGet {
-						s = c.scene(w)
-						bearer = v.bearer(s)
-					} else if !slices.Equal(s.auditActions(), before) {
-						t.Errorf("%s, by %s, changed something", op.id, v.name)
-					}
-				}
+				w.run(v.name, func(_ *testing.T, w *world) { c.tryAll(w, v, operations) })
 			}
 		})
 	}

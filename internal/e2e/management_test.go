@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/dev/pgtest"
 )
 
 func TestManagementOperatorScopes(t *testing.T) {
@@ -41,7 +40,7 @@ func TestAuditLogOutlivesItsBusiness(t *testing.T) {
 	w.wantCode(b.owner.token, "charges.read", "NO_MEMBERSHIP")
 	w.wantCode(secret, "transactions.create", "UNAUTHENTICATED")
 	other.call(other.owner.token, "GET ", nil).has("name", "Acme")
-	kept := pgtest.Column[string](w.sql(), "select action from postern.audit_entries where business_id = $1 order by seq", b.id)
+	kept := inspect[string](w, "select action from postern.audit_entries where business_id = $1 order by seq", b.id)
 	if want := []string{"BUSINESS_CREATED", "MEMBER_ADDED", "API_KEY_CREATED", "BUSINESS_UPDATED", "BUSINESS_DELETED"}; !slices.Equal(kept, want) {
 		t.Errorf("the trail is %v, want %v", kept, want)
 	}

@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-
-	"github.com/postern/postern/internal/dev/pgtest"
 )
 
 func TestMemberLifeCycle(t *testing.T) {
@@ -37,7 +35,7 @@ func TestMemberLifeCycle(t *testing.T) {
 	patch(object{"suspended": true, "reason": reason}).has("status", "suspended", "reason", reason)
 	w.wantCode(p.token, "charges.read", "SUSPENDED")
 	w.admin(p.token, "GET /v1/me", nil).has("memberships.0.code", "SUSPENDED", "memberships.0.permissions", "[]")
-	if stored := pgtest.Column[[]byte](w.sql(), "select sealed_reason from postern.members where suspended"); strings.Contains(string(stored[0]), "review") {
+	if stored := inspect[[]byte](w, "select sealed_reason from postern.members where suspended"); strings.Contains(string(stored[0]), "review") {
 		t.Error("the reason is stored in the clear")
 	}
 	patch(object{"suspended": false}).has("status", "active", "reason", "")

@@ -88,7 +88,7 @@ func TestPolicyOnePermissionLessIsReportedAsExactlyThat(t *testing.T) {
 		exactly(w.policies("GET /status", nil), "shadow", version == 3)
 
 		testkit.Eventually(t, "the sample is saved", func() bool {
-			return pgtest.Column[bool](w.sql(), `select exists (select from postern.decision_samples where line like '%"anonymous"%')`)[0]
+			return inspect[bool](w, `select exists (select from postern.decision_samples where line like '%"anonymous"%')`)[0]
 		})
 		found := w.policies("POST /impact", object{"version": version}).has("against", "1", "diff.settings", "[]")
 		exactly(found, "replay", version == 3)

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/dev/pgtest"
 	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/server"
@@ -49,7 +48,7 @@ func publishedWorld(t *testing.T, options ...option) *world {
 }
 
 func (w *world) operatorsAuditActions() []string {
-	return pgtest.Column[string](w.sql(), "select action from postern.audit_entries where business_id = $1 and action like 'POLICY%' order by seq", postgres.Operators)
+	return inspect[string](w, "select action from postern.audit_entries where business_id = $1 and action like 'POLICY%' order by seq", postgres.Operators)
 }
 
 func TestPolicyABadVersionIsRefused(t *testing.T) {

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
-	"github.com/postern/postern/internal/dev/pgtest"
 )
 
 func note(id string) object { return object{"type": "note", "id": id} }
@@ -326,7 +325,7 @@ func TestSharingABackendRegistersInBulk(t *testing.T) {
 	w.replica(withStaleness(0)).wantLevel(ann, "top", "none")
 
 	b.call(backend, "DELETE ", nil).want(http.StatusNoContent)
-	if left := pgtest.Column[string](w.sql(), "select id from postern.resources"); len(left) > 0 {
+	if left := inspect[string](w, "select id from postern.resources"); len(left) > 0 {
 		t.Errorf("the deleted business left %v", left)
 	}
 }

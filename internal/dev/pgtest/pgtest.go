@@ -19,25 +19,68 @@ import (
 const template = "migrated"
 
 var (
-	shared    *cluster.Cluster
-	databases atomic.Int64
+	shared *cluster.Cluster
+	// copyStrategy is the clause of "create database" that copies a template fastest on the shared cluster.
+	copyStrategy string
+	databases    atomic.Int64
 	// Postgres copies a template only while nobody else is using it.
 	copying sync.Mutex
 )
 
 // Main runs a package's tests around one cluster. Call it from TestMain.
 func Main(m *testing.M) int {
-	dir, err := os.MkdirTemp("", "postern-test-")
-	if err == nil {
-		defer os.RemoveAll(dir)
-		shared, err = start(context.Background(), dir)
-	}
+	code, err := runOnCluster(context.Background(), m)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "starting Postgres for the tests:", err)
 		return 1
 	}
+	return code
+}
+
+func runOnCluster(ctx context.Context, m *testing.M) (int, error) {
+	dir, err := os.MkdirTemp("", "postern-test-")
+	if err != nil {
+		return 0, fmt.Errorf("making its folder: %w", err)
+	}
+	defer os.RemoveAll(dir)
+	shared, err = start(ctx, dir)
+	if err != nil {
+		return 0, err
+	}
 	defer shared.Stop()
-	return m.Run()
+	if err := tuneShared(ctx); err != nil {
+		return 0, fmt.Errorf("tuning it: %w", err)
+	}
+	return m.Run(), nil
+}
+
+// tuneShared suits the shared cluster to hundreds of small databases that are each used for a moment.
+func tuneShared(ctx context.Context) error {
+	conn, err := pgx.Connect(ctx, shared.URL(template))
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	for _, sql := range []string{
+		// Autovacuum would visit every database once a minute, long after its test has ended.
+		"alter system set autovacuum = off",
+		"select pg_reload_conf()",
+		// Otherwise each copy clears up after the migrations by itself.
+		"vacuum freeze",
+	} {
+		if _, err := conn.Exec(ctx, sql); err != nil {
+			return fmt.Errorf("%s: %w", sql, err)
+		}
+	}
+	var version int
+	if err := conn.QueryRow(ctx, "select current_setting('server_version_num')::int").Scan(&version); err != nil {
+		return fmt.Errorf("reading the version: %w", err)
+	}
+	// From version 15, the default is to write each block to the WAL, which takes three times as long.
+	if version >= 15_00_00 {
+		copyStrategy = "strategy file_copy"
+	}
+	return nil
 }
 
 func start(ctx context.Context, dir string) (*cluster.Cluster, error) {
@@ -50,7 +93,7 @@ func start(ctx context.Context, dir string) (*cluster.Cluster, error) {
 	}
 	if err := migrate(ctx, c); err != nil {
 		c.Stop()
-		return nil, err
+		return nil, fmt.Errorf("migrating the template: %w", err)
 	}
 	return c, nil
 }
@@ -80,7 +123,7 @@ func create(t testing.TB, from string) string {
 	name := fmt.Sprintf("test_%d", databases.Add(1))
 	copying.Lock()
 	defer copying.Unlock()
-	if err := shared.Exec(t.Context(), fmt.Sprintf("create database %s template %s", name, from)); err != nil {
+	if err := shared.Exec(t.Context(), fmt.Sprintf("create database %s template %s %s", name, from, copyStrategy)); err != nil {
 		t.Fatal(err)
 	}
 	return shared.URL(name)
