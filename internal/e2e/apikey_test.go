@@ -112,7 +112,7 @@ func TestAPIKeyLastUseIsWrittenHourlyAndAtShutdown(t *testing.T) {
 	if got := used(); !slices.Contains(got, late.id) || slices.Contains(got, idle.id) {
 		t.Errorf("after the shutdown: %v", got)
 	}
-	r := b.call(first.operator, "GET /api-keys", nil).has("items.2.last_used_at", "null")
+	r := b.call(first.operator, "GET /api-keys", nil).has("items.2.last_used_at", null)
 	if at := testkit.Must(time.Parse(time.RFC3339, r.text("items.0.last_used_at"))); at.After(time.Now()) {
 		t.Errorf("the first key's last use is the time of the write, %v, and not of the use", at)
 	}

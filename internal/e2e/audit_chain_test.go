@@ -172,7 +172,7 @@ func TestAuditErasingAndPruningLeaveAChainThatVerifies(t *testing.T) {
 		t.Errorf("got %+v", v)
 	}
 	w.admin(w.operator, "GET /v1/businesses/"+id+"/audit", nil).has("total", "9", "items.0.action", "AUDIT_PRUNED", "items.1.details.entries", "[2,4,6,8,10]",
-		"items.2.erased_by", "11", "items.2.address", "", "items.3.address", "192.0.2.1")
+		"items.2.erased_by", "11", "items.2.address", absent, "items.3.address", "192.0.2.1")
 
 	// Pruning must not hide what was done to an old entry.
 	tampered, super := uuid.NewString(), w.sql()

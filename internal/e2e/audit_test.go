@@ -82,9 +82,9 @@ func hashOf(line reply, first string, names ...string) string {
 	}
 	for _, name := range names {
 		if plain, isHex := strings.CutPrefix(name, "#"); isHex {
-			add(testkit.Must(hex.DecodeString(line.text(plain))))
+			add(testkit.Must(hex.DecodeString(line.textOrEmpty(plain))))
 		} else {
-			add([]byte(line.text(name)))
+			add([]byte(line.textOrEmpty(name)))
 		}
 	}
 	return hex.EncodeToString(sum.Sum(nil))

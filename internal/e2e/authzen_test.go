@@ -89,7 +89,7 @@ deny contains 1 / 0 if input.action == "break"`)))
 	answers(ask("evaluation", "context", object{"open": true}, "action", object{"name": "x", "properties": object{"desk": 1}},
 		"subject", object{"type": "user", "id": ann.id, "properties": object{"desk": 1}}), yes)
 	ask("evaluation", "action", create, "options", object{"reasons": true}).has("decision", "false", "context.code", "FORBIDDEN")
-	ask("evaluation", "action", object{"name": "break"}).want(http.StatusServiceUnavailable).has("decision", "")
+	ask("evaluation", "action", object{"name": "break"}).want(http.StatusServiceUnavailable).has("decision", absent)
 
 	items := []object{{"action": create}, {}, {"resource": object{"type": "todo"}}, {"action": object{"name": "break"}}, {}}
 	ask("evaluations", "evaluations", items).want(http.StatusOK).has("evaluations.0", no, "evaluations.1", yes, "evaluations.4", yes,

@@ -76,7 +76,7 @@ func (s *shop) change(t *rapid.T) {
 		},
 		func() {
 			r := call("POST /api-keys", object{"name": "k", "role": "clerk", "expires_at": w.clock.Now().Add(210 * time.Second)})
-			s.keys[pick(t, 0, 1)] = key{r.text("id"), r.text("key")}
+			s.keys[pick(t, 0, 1)] = key{r.textOrEmpty("id"), r.textOrEmpty("key")}
 		},
 		func() {
 			s.revision = pgtest.Column[string](s.db, `with changed as (update postern.members set role = $1 where business_id = $2 and user_id <> $3)

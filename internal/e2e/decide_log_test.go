@@ -39,11 +39,11 @@ deny contains "weak" if { input.action == "uploads.create"; input.request.body.p
 	line := func(i int) reply { return reply{t: t, body: []byte(lines[i])} }
 	line(0).has("decision_id", answer.text("decision_id"), "policy_version", w.policy().Version, "way", "decide", "code", "FORBIDDEN", "reason", "too large",
 		"input.subject.id", b.owner.id, "input.subject.role", "owner", "input.business.id", b.id, "input.action", "orders.create",
-		"input.request.path", `["orders"]`, "input.request.body", `{"amount":5000}`, "input.context", "",
+		"input.request.path", `["orders"]`, "input.request.body", `{"amount":5000}`, "input.context", absent,
 		"reads", `[["resource","level"],["request","headers","user-agent"],["request","body","amount"]]`)
 	line(1).has("code", "ALLOWED", "input.request.body.password", "[redacted]")
 	line(2).has("input.request.body.user.name", "a\"\n", "input.context.jwt", "[redacted]", "input.resource.id", "[redacted]")
-	line(3).has("code", "NO_ROUTE", "input.subject.role", "clerk", "input.request.path", `["nowhere"]`, "reads", "")
+	line(3).has("code", "NO_ROUTE", "input.subject.role", "clerk", "input.request.path", `["nowhere"]`, "reads", absent)
 	line(4).has("code", "UNAUTHENTICATED", "way", "envoy_grpc", "input.subject.type", "anonymous")
 	line(5).has("input.request.path", `["invited","[redacted]","x"]`)
 

@@ -20,7 +20,7 @@ func TestDecideAnswerHasItsFields(t *testing.T) {
 	}).want(http.StatusOK).has(
 		"allow", "true", "code", "ALLOWED", "status", "200", "reason", "role accountant has charges.update",
 		"subject.type", "user", "subject.id", p.id, "subject.auth0_id", p.auth0ID, "subject.business_id", b.id, "subject.role", "accountant",
-		"policy_version", w.policy().Version, "explanation", "",
+		"policy_version", w.policy().Version, "explanation", absent,
 	)
 	if again := w.post("/decide", p.token, object{"action": "x"}); r.text("decision_id") == again.text("decision_id") {
 		t.Error("two decisions have one id")
@@ -148,7 +148,7 @@ func TestDecideOnlyADecideKeyNamesASubject(t *testing.T) {
 		w.post("/decide", decideKey, about(id)).has("code", "NO_MEMBERSHIP")
 	}
 	for _, bearer := range []string{b.owner.token, b.key("accountant").secret, w.operator, w.operatorKey(directory.ScopeProvision)} {
-		w.post("/decide", bearer, about(p.id)).has("explanation", "").refused(http.StatusOK, "FORBIDDEN", "scope decide")
+		w.post("/decide", bearer, about(p.id)).has("explanation", absent).refused(http.StatusOK, "FORBIDDEN", "scope decide")
 	}
 	w.post("/decide", "", about(p.id)).has("code", "UNAUTHENTICATED")
 }

@@ -165,7 +165,7 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 			limited := b.inviteBy(admin.token, object{"email": p.email, "role": "admin", "attributes": object{"limit": 10}})
 			limited.now().has("attributes.limit", "10")
 			b.call(admin.token, "GET /members/"+limited.acceptAs(p).text("user_id"), nil).has("attributes", `{"limit":10}`)
-			limited.now().has("attributes", "")
+			limited.now().has("attributes", absent)
 		},
 		"a grant does not hide under a revocation": func(_ *testing.T, _ *world, b *business) {
 			clerk := b.member("clerk")

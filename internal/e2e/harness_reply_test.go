@@ -3,6 +3,7 @@ package e2e
 import (
 	"encoding/json"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -27,7 +28,7 @@ func (r reply) want(status int) reply {
 // refused checks a refusal's status and code, and that its text has the given words.
 func (r reply) refused(status int, code, words string) {
 	r.t.Helper()
-	if r.status != status || r.text("code") != code || !strings.Contains(r.text("detail")+r.text("reason"), words) {
+	if r.status != status || r.text("code") != code || !strings.Contains(r.textOrEmpty("detail")+r.textOrEmpty("reason"), words) {
 		r.t.Errorf("got %d %.500s, want %d %s with %q", r.status, r.body, status, code, words)
 	}
 }
@@ -51,24 +52,59 @@ func (r reply) raw(path string) json.RawMessage {
 	return value
 }
 
-// text is raw with a string's quotes taken off.
+// What [reply.text] gives where there is no value, so that neither passes for the empty string or for the other.
+const (
+	absent = "<absent>"
+	null   = "<null>"
+)
+
+// text is the value at a path: a string without its quotes, [absent], [null], or else the JSON.
 func (r reply) text(path string) string {
+	raw := r.raw(path)
+	if raw == nil {
+		return absent
+	}
+	if string(raw) == "null" {
+		return null
+	}
 	var text string
-	if raw := r.raw(path); string(raw) == "null" || json.Unmarshal(raw, &text) != nil {
+	if json.Unmarshal(raw, &text) != nil {
 		return string(raw)
 	}
 	return text
 }
 
+// textOrEmpty is for a field whose absence means the empty string.
+func (r reply) textOrEmpty(path string) string {
+	if text := r.text(path); text != absent {
+		return text
+	}
+	return ""
+}
+
 // has checks values at paths, given as path and text in turn.
 func (r reply) has(pairs ...string) reply {
 	r.t.Helper()
-	for i := 0; i < len(pairs); i += 2 {
-		if got := r.text(pairs[i]); got != pairs[i+1] {
-			r.t.Errorf("%s is %q, want %q, in %.800s", pairs[i], got, pairs[i+1], r.body)
+	for pair := range slices.Chunk(pairs, 2) {
+		path, want := pair[0], pair[1]
+		if got := r.text(path); got != want {
+			r.t.Errorf("%s is %q, want %q, in %.800s", path, got, want, r.body)
+		}
+		// Everything is absent from an answer of another shape, which would prove nothing.
+		if want == absent && !r.hasParentOf(path) {
+			r.t.Errorf("what should lack %s is itself missing from %.800s", path, r.body)
 		}
 	}
 	return r
+}
+
+func (r reply) hasParentOf(path string) bool {
+	dot := strings.LastIndex(path, ".")
+	if dot < 0 {
+		return json.Valid(r.body)
+	}
+	parent := r.text(path[:dot])
+	return parent != absent && parent != null
 }
 
 // each returns one field of every item of a list.
@@ -98,4 +134,15 @@ func (r reply) says(texts ...string) reply {
 func (r reply) forbidden(words string) {
 	r.t.Helper()
 	r.refused(http.StatusForbidden, "FORBIDDEN", words)
+}
+
+func TestHarnessTellsAbsentNullAndEmptyApart(t *testing.T) {
+	t.Parallel()
+	r := reply{t: t, body: []byte(`{"empty": "", "null": null, "word": "null", "items": [{"n": 1}]}`)}
+	r.has("empty", "", "null", null, "word", "null", "other", absent, "items.0.n", "1", "items.0.m", absent, "items.1", absent)
+	for _, path := range []string{"other.n", "null.n", "items.1.n"} {
+		if r.hasParentOf(path) {
+			t.Errorf("%s has a parent", path)
+		}
+	}
 }

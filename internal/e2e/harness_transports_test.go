@@ -151,7 +151,7 @@ func (w *world) decideAt(endpoint, at string, p probe, shape string) outcome {
 	}
 	body := fmt.Sprintf(shape, testkit.Must(json.Marshal(object{"request": request})))
 	r := w.wire(w.HTTPAddr, probe{method: "POST", target: endpoint, headers: p.headers, body: body})
-	o := outcome{code: r.text(at + "code"), reason: r.text(at + "reason")}
+	o := outcome{code: r.text(at + "code"), reason: r.textOrEmpty(at + "reason")}
 	if err := json.Unmarshal(r.raw(at+"status"), &o.status); err != nil {
 		w.t.Errorf("no status in %s", r.body)
 	}
@@ -159,7 +159,7 @@ func (w *world) decideAt(endpoint, at string, p probe, shape string) outcome {
 		w.t.Errorf("%s came as HTTP %d, want %d", o.code, r.status, want)
 	}
 	if r.has(at+"allow", fmt.Sprint(o.code == "ALLOWED")); o.code == "ALLOWED" {
-		s := func(field string) string { return r.text(at + "subject." + field) }
+		s := func(field string) string { return r.textOrEmpty(at + "subject." + field) }
 		o.who = identity{s("type"), s("id"), s("auth0_id"), s("api_key_id"), s("business_id"), s("role")}
 		if o.who.user == o.who.key {
 			o.who.user = ""
@@ -213,7 +213,7 @@ func (w *world) check(ctx context.Context, client auth.AuthorizationClient, requ
 		return w.fromProxyReply(reply{status: http.StatusOK, header: headers})
 	}
 	body := reply{t: w.t, body: []byte(denied.GetBody())}.has("code", headers.Get("Postern-Code"))
-	headers.Set("Postern-Reason", body.text("reason"))
+	headers.Set("Postern-Reason", body.textOrEmpty("reason"))
 	return w.fromProxyReply(reply{status: cmp.Or(int(denied.GetStatus().GetCode()), http.StatusForbidden), header: headers})
 }
 

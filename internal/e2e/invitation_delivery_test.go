@@ -25,7 +25,7 @@ import (
 func (i invitation) wantDelivered() {
 	w := i.b.w
 	w.t.Helper()
-	i.await("sent").has("delivery_cause", "", "delivery_next_try", "null")
+	i.await("sent").has("delivery_cause", absent, "delivery_next_try", null)
 	if accounts := w.accountsOf(i.email); len(accounts) != 1 {
 		w.t.Fatalf("%s has the accounts %+v", i.email, accounts)
 	}
@@ -68,12 +68,13 @@ func TestInvitationAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
 	b, db := w.business(), w.sql()
 	w.tenant.Break(fakeauth0.Fault{Match: makeTicket, Status: http.StatusInternalServerError})
 	i := b.invite("new@example.com", "employee")
-	if r := i.await("failed").has("delivery_cause", "Auth0 answered 500 Internal Server Error"); r.text("delivery_next_try") == "null" {
-		t.Errorf("there is no next try in %s", r.body)
+	failed := i.await("failed").has("delivery_cause", "Auth0 answered 500 Internal Server Error")
+	if _, err := time.Parse(time.RFC3339, failed.text("delivery_next_try")); err != nil {
+		t.Errorf("there is no next try in %s", failed.body)
 	}
 	testkit.Eventually(t, "the last attempt is over", func() bool {
 		db.Run("update postern_jobs.river_job set max_attempts = attempt + 1 where finalized_at is null and state <> 'running'")
-		return i.now().text("delivery_next_try") == "null"
+		return i.now().text("delivery_next_try") == null
 	})
 	i.now().has("delivery", "failed")
 	w.tenant.Mend()
@@ -89,7 +90,7 @@ func TestInvitationAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
 	})
 	i.token = path.Base(b.call(b.owner.token, "POST /invitations/"+i.id+"/resend", nil).has("delivery", "pending").text("url"))
 	i.wantDelivered()
-	b.invite("gone@example.com", "employee").await("failed").has("delivery_cause", "the mail server answered 550 5.1.1", "delivery_next_try", "null")
+	b.invite("gone@example.com", "employee").await("failed").has("delivery_cause", "the mail server answered 550 5.1.1", "delivery_next_try", null)
 	w.idle()
 	if told := w.log.String() + fmt.Sprint(pgtest.Column[string](db, "select j::text from postern_jobs.river_job j")); strings.Contains(told, "example.com") {
 		t.Errorf("an address is in the log or in a job's errors:\n%s", told)

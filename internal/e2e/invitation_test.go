@@ -34,7 +34,7 @@ func TestInvitationANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 	}
 
 	sent := func(call string) reply { return reply{t: t, body: []byte(w.tenant.Calls(call)[0].Body)} }
-	sent(createUser).has("email", email, "connection", fakeauth0.Connection, "verify_email", "false", "blocked", "",
+	sent(createUser).has("email", email, "connection", fakeauth0.Connection, "verify_email", "false", "blocked", absent,
 		"app_metadata.invitation_id", i.id, "app_metadata.business_id", b.id, "app_metadata.invited_by", b.owner.id)
 	ticket := sent(makeTicket).has("mark_email_as_verified", "true", "client_id", "web-client", "user_id", w.accountsOf(email)[0].ID)
 	if ttl := time.Duration(testkit.Must(strconv.Atoi(ticket.text("ttl_sec")))) * time.Second; ttl > week || ttl < week-10*time.Minute {
@@ -60,7 +60,7 @@ func TestInvitationANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 	ann.id = i.acceptAs(ann).want(http.StatusOK).has("business_id", b.id, "role", "accountant").text("user_id")
 	w.wantCode(ann.token, "charges.update", "ALLOWED")
 	i.acceptAs(ann).refused(http.StatusConflict, "TOKEN_USED", "accepted")
-	i.now().has("status", "accepted", "url", "")
+	i.now().has("status", "accepted", "url", absent)
 	b.call(b.owner.token, "POST /invitations/"+i.id+"/resend", nil).refused(http.StatusConflict, "CONFLICT", "accepted")
 	b.call(b.owner.token, "POST /invitations", object{"email": strings.ToUpper(email), "role": "employee"}).refused(http.StatusConflict, "ALREADY_MEMBER", "")
 	if got := w.subjectsTo(b.owner.email); !slices.Equal(got, []string{email + " has joined Acme"}) {
@@ -146,7 +146,7 @@ func TestInvitationResendingCancellingDecliningAndExpiring(t *testing.T) {
 	w.later(time.Hour, b)
 	p.token = w.tenant.Token(p.auth0ID)
 	second.acceptAs(p).refused(http.StatusGone, "TOKEN_EXPIRED", "")
-	second.now().has("status", "expired", "url", "")
+	second.now().has("status", "expired", "url", absent)
 	w.cleanup().has("invitations_expired", "1")
 	second.acceptAs(p).refused(http.StatusGone, "TOKEN_EXPIRED", "")
 
@@ -197,7 +197,7 @@ func TestInvitationOnlyTheVerifiedHolderOfTheAddressCanAnswer(t *testing.T) {
 	elsewhere := w.business().invite(email, "accountant")
 	mine := w.admin(kim.token, "GET /v1/me/invitations?limit=1", nil).
 		has("items.0.id", i.id, "items.0.business_name", "Acme", "items.0.invited_by", b.owner.email, "items.0.message", "Hello")
-	w.admin(kim.token, "GET /v1/me/invitations?cursor="+mine.text("next_cursor"), nil).has("items.0.id", elsewhere.id, "next_cursor", "null")
+	w.admin(kim.token, "GET /v1/me/invitations?cursor="+mine.text("next_cursor"), nil).has("items.0.id", elsewhere.id, "next_cursor", null)
 	w.admin(kim.token, "POST /v1/invitations/accept", object{"id": i.id}).want(http.StatusOK)
 	w.admin(kim.token, "POST /v1/invitations/accept", object{"id": i.id}).refused(http.StatusConflict, "TOKEN_USED", "")
 	w.wantCode(kim.token, "charges.read", "ALLOWED")
@@ -244,7 +244,7 @@ func TestInvitationsEndWithTheInvitersRight(t *testing.T) {
 	manager, p := b.member("manager"), w.account()
 	b.call(manager.token, "POST /invitations", object{"email": p.email, "role": "manager"}).refused(http.StatusForbidden, "FORBIDDEN", "may not hand out")
 	above := b.invite(w.stranger().email, "manager")
-	b.call(manager.token, "GET /invitations?limit=1", nil).has("items.0.id", above.id, "items.0.url", "")
+	b.call(manager.token, "GET /invitations?limit=1", nil).has("items.0.id", above.id, "items.0.url", absent)
 	b.call(manager.token, "POST /invitations/"+above.id+"/resend", nil).refused(http.StatusForbidden, "FORBIDDEN", "may not hand out")
 	b.call(manager.token, "DELETE /invitations/"+above.id, nil).refused(http.StatusForbidden, "FORBIDDEN", "may not hand out")
 
@@ -271,7 +271,7 @@ func TestInvitationRacesHaveOneWinner(t *testing.T) {
 	if got[http.StatusCreated] != 1 || got[http.StatusConflict] != 49 {
 		t.Fatalf("fifty invitations for the last seat: %v", got)
 	}
-	won := b.call(b.owner.token, "GET /invitations", nil).has("items.1", "")
+	won := b.call(b.owner.token, "GET /invitations", nil).has("items.1", absent)
 	winner := people[slices.IndexFunc(people, func(p person) bool { return p.email == won.text("items.0.email") })]
 	got = together(50, func(i int) reply {
 		return replicas[i%2].admin(winner.token, "POST /v1/invitations/accept", object{"token": path.Base(won.text("items.0.url"))})
@@ -315,7 +315,7 @@ func TestInvitationWithNoMailServerAuth0MailsTheNewcomer(t *testing.T) {
 		t.Errorf("Auth0 mailed %v", got)
 	}
 	i := b.invite(existing.email, "employee")
-	if r := i.await("failed").has("delivery_next_try", "null"); !strings.Contains(r.text("delivery_cause"), "send them the link") {
+	if r := i.await("failed").has("delivery_next_try", null); !strings.Contains(r.text("delivery_cause"), "send them the link") {
 		t.Errorf("got %s", r.body)
 	}
 	i.acceptAs(existing).want(http.StatusOK)

@@ -115,7 +115,7 @@ func TestKeyringLifeCycleWithATeamOfSix(t *testing.T) {
 		if got := c.loot(kept, seed, fresh); got > 0 {
 			t.Errorf("the removed member opens %d new things", got)
 		}
-		rotation := c.history().has("items.0.reason", "user_revocation", "items.0.outcome", "succeeded", "items.0.version", "2", "items.0.revoked", `["`+leaver.id+`"]`, "items.1", "")
+		rotation := c.history().has("items.0.reason", "user_revocation", "items.0.outcome", "succeeded", "items.0.version", "2", "items.0.revoked", `["`+leaver.id+`"]`, "items.1", absent)
 		for _, u := range append(team, leaver) {
 			mailed := slices.Contains(c.w.subjectsTo(u.email), "The encryption keys of Acme were rotated")
 			if affected := strings.Contains(rotation.text("items.0.affected"), u.id); mailed != affected || affected == (u == leaver) {
@@ -293,9 +293,9 @@ func TestKeyringTheRotationLogKeepsFailuresAndCannotBeChanged(t *testing.T) {
 	testkit.WantError(t, c.rotateBy(c.admin, byHand), "UNAVAILABLE")
 	db.Run("alter table postern.audit_entries drop constraint broken")
 	testkit.Must(0, c.rotateBy(c.admin, byHand))
-	log := c.history().has("items.0.version", "3", "items.1.outcome", "failed", "items.1.new_key_id", "",
+	log := c.history().has("items.0.version", "3", "items.1.outcome", "failed", "items.1.new_key_id", absent,
 		"items.2.detail", "A lost laptop", "items.2.actor_id", c.admin.id, "items.2.affected", `["`+c.admin.id+`"]`)
-	if id := log.text("items.2.new_key_id"); id == "" || id != log.text("items.0.old_key_id") || id == log.text("items.0.new_key_id") {
+	if id := log.text("items.2.new_key_id"); id == absent || id == null || id == "" || id != log.text("items.0.old_key_id") || id == log.text("items.0.new_key_id") {
 		t.Errorf("the key ids do not chain: %s", log.body)
 	}
 	sum := testkit.Must(c.admin.client.Statistics(c.ctx))

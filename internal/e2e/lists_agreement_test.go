@@ -216,7 +216,7 @@ func (f *forest) checkSubject(t *rapid.T, decideKey string, p person, action int
 	}
 	same(t, "/decide/batch", batch, want)
 
-	listed, _ := pages("items", "next_cursor", func(item reply) string { return item.text("id") + strings.TrimPrefix(item.text("level"), "null") },
+	listed, _ := pages("items", "next_cursor", func(item reply) string { return item.text("id") + strings.TrimPrefix(item.text("level"), null) },
 		func(cursor string) reply {
 			return w.post("/decide/resources", token, object{"action": name, "type": "note", "limit": limit, "cursor": cursor})
 		})
@@ -261,7 +261,9 @@ func (f *forest) checkResource(t *rapid.T, decideKey string, n *tree) {
 		})
 		same(t, "the action search", found, actions)
 	}
-	access, _ := pages("items", "next_cursor", func(item reply) string { return item.text("user_id") + item.text("level") + item.text("actions") },
+	access, _ := pages("items", "next_cursor", func(item reply) string {
+		return item.text("user_id") + item.textOrEmpty("level") + item.text("actions")
+	},
 		func(cursor string) reply {
 			return f.call(w.operator, fmt.Sprintf("GET /resources/note/%s/access?limit=%d&cursor=%s", n.id, limit, cursor), nil)
 		})
@@ -303,14 +305,17 @@ func TestSharingAccessListSaysWhy(t *testing.T) {
 	b.register(noteWith("n", object{"owner": ann.id}), noteWith("child", under("n")))
 	b.grant("note/child", "user/"+bob.id, "read")
 	b.grant("note/n", "group/"+group, "write")
+	row := func(fields ...string) string { return strings.Join(fields, "|") }
 	rows, _ := pages("items", "next_cursor", func(i reply) string {
-		return strings.Join([]string{i.text("user_id"), i.text("via"), i.text("inherited_from.id"), i.text("group_id"), i.text("reason")}, "|")
+		return row(i.text("user_id"), i.text("via"), i.text("inherited_from.id"), i.text("group_id"), i.text("reason"))
 	}, func(string) reply {
 		return b.call(w.operator, "GET /resources/note/child/access?action=notes.read", nil)
 	})
 	want := []string{
-		ann.id + "|owner|n||level admin has notes.read", bob.id + "|grant|||level read has notes.read",
-		carol.id + "|group|n|" + group + "|level write has notes.read", auditor.id + "|policy|||role auditor has notes.read",
+		row(ann.id, "owner", "n", absent, "level admin has notes.read"),
+		row(bob.id, "grant", absent, absent, "level read has notes.read"),
+		row(carol.id, "group", "n", group, "level write has notes.read"),
+		row(auditor.id, "policy", absent, absent, "role auditor has notes.read"),
 	}
 	if slices.Sort(want); !slices.Equal(rows, want) {
 		t.Errorf("got %q, want %q", rows, want)

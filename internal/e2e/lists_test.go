@@ -25,7 +25,7 @@ func pages(list, next string, row func(item reply) string, fetch func(cursor str
 		for _, item := range items {
 			rows = append(rows, row(reply{body: item}))
 		}
-		if count, cursor = count+1, r.text(next); cursor == "" || cursor == "null" {
+		if count, cursor = count+1, r.text(next); cursor == "" || cursor == null {
 			return rows, count
 		}
 	}
@@ -56,9 +56,9 @@ func TestListsAreNeverCutInSilence(t *testing.T) {
 		return w.post("/decide/resources", ann.token, object{"action": action, "type": "note", "cursor": cursor})
 	}
 	// Only where a rule could allow anything must everything be read.
-	list("notes.update", "").has("items.0.id", "first", "items.1.id", "last", "items.1.level", "admin", "next_cursor", "null")
-	cursor := list("notes.read", "").has("items.0.id", "first", "items.1", "").text("next_cursor")
-	list("notes.read", cursor).has("items.0.id", "public", "items.0.level", "null", "items.1.id", "last", "next_cursor", "null")
+	list("notes.update", "").has("items.0.id", "first", "items.1.id", "last", "items.1.level", "admin", "next_cursor", null)
+	cursor := list("notes.read", "").has("items.0.id", "first", "items.1", absent).text("next_cursor")
+	list("notes.read", cursor).has("items.0.id", "public", "items.0.level", null, "items.1.id", "last", "next_cursor", null)
 
 	list("notes.update", cursor).refused(http.StatusBadRequest, "BAD_REQUEST", "cursor")
 	list("notes.read", "?").refused(http.StatusBadRequest, "BAD_REQUEST", "cursor")
@@ -87,7 +87,7 @@ func TestListsSurviveOneOddAttribute(t *testing.T) {
 	b := w.business()
 	b.register(noteWith("odd", object{"owner": b.owner.id, "attributes": object{"tag": 5}}), noteWith("plain", object{"owner": b.owner.id}))
 	w.post("/decide", b.owner.token, object{"action": "notes.read", "resource": note("odd")}).want(http.StatusServiceUnavailable)
-	w.post("/decide/resources", b.owner.token, object{"action": "notes.read", "type": "note"}).has("items.0.id", "plain", "items.1", "")
+	w.post("/decide/resources", b.owner.token, object{"action": "notes.read", "type": "note"}).has("items.0.id", "plain", "items.1", absent)
 	w.post("/decide/sql", b.owner.token, object{"action": "notes.read", "type": "note", "columns": object{"id": "id"}}).has("args", `[["plain"]]`)
 	w.post("/decide/sql", b.owner.token, object{"action": "notes.read", "type": "note", "columns": object{"id": "id", "attributes.a.b": "c"}}).
 		refused(http.StatusBadRequest, "BAD_REQUEST", "inside an attribute")

@@ -113,7 +113,7 @@ func TestManagementNoCallIgnoresAPartOfItsRequest(t *testing.T) {
 	b.call(w.operator, "DELETE /members/..", nil).want(http.StatusNotFound)
 
 	// The member is still there, and what has a meaning still passes.
-	b.call(w.operator, "PATCH /members/"+clerk.id, `{"expires_at": null, "attributes": {"a": null}}`).want(http.StatusOK).has("attributes.a", "null")
+	b.call(w.operator, "PATCH /members/"+clerk.id, `{"expires_at": null, "attributes": {"a": null}}`).want(http.StatusOK).has("attributes.a", null)
 	b.call(w.operator, "PUT /resources/document/8", `{"owner": null, "parent": null}`).want(http.StatusOK)
 	b.call(w.operator, "POST /members", `{"auth0_id": "auth0|n", "email": "n@example.com", "role": "clerk", "expires_at": null, "locale": null, "attributes": null}`).
 		want(http.StatusCreated)

@@ -83,7 +83,7 @@ func TestMemberOwnershipMovesByTransfer(t *testing.T) {
 	transfer(b.owner.token, object{"user_id": w.business().owner.id}).refused(http.StatusNotFound, "NOT_FOUND", "")
 	transfer(b.owner.token, object{"user_id": deputy.id, "role": "consultant"}).refused(http.StatusConflict, "SEAT_LIMIT", "consultant")
 	transfer(b.owner.token, object{"user_id": heir.id, "role": "viewer"}).want(http.StatusOK).
-		has("owner.role", "admin", "owner.expires_at", "null", "owner.revoked", "[]", "former_owner.role", "viewer")
+		has("owner.role", "admin", "owner.expires_at", null, "owner.revoked", "[]", "former_owner.role", "viewer")
 
 	// In this pack a role change signs both out.
 	w.wantCode(heir.token, "settings.update", "REAUTHENTICATE")

@@ -38,14 +38,14 @@ func TestMemberLifeCycle(t *testing.T) {
 	if stored := inspect[[]byte](w, "select sealed_reason from postern.members where suspended"); strings.Contains(string(stored[0]), "review") {
 		t.Error("the reason is stored in the clear")
 	}
-	patch(object{"suspended": false}).has("status", "active", "reason", "")
+	patch(object{"suspended": false}).has("status", "active", "reason", absent)
 
 	patch(object{"expires_at": w.clock.Now().Add(time.Hour)})
 	w.wantCode(p.token, "charges.read", "ALLOWED")
 	w.clock.Advance(time.Hour)
 	w.wantCode(p.token, "charges.read", "NO_MEMBERSHIP")
 	b.call(b.owner.token, "GET /members/"+p.id, nil).has("status", "expired")
-	patch(object{"expires_at": nil}).has("status", "active", "expires_at", "null")
+	patch(object{"expires_at": nil}).has("status", "active", "expires_at", null)
 
 	b.call(b.owner.token, "POST /members/"+p.id+"/sign-out", nil).want(http.StatusNoContent)
 	w.wantCode(p.token, "charges.read", "REAUTHENTICATE")
@@ -208,7 +208,7 @@ func TestManagementListsArePagedToTheirEnd(t *testing.T) {
 		size        int
 	}{{"/members", "user_id", 6}, {"/api-keys", "id", 5}, {"/audit", "seq", 12}} {
 		var paged []string
-		for cursor := ""; cursor != "null"; {
+		for cursor := ""; cursor != null; {
 			r := b.call(b.owner.token, "GET "+list.path+"?limit=2&cursor="+cursor, nil).want(http.StatusOK)
 			paged, cursor = append(paged, r.each("items", list.field)...), r.text("next_cursor")
 		}

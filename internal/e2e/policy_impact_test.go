@@ -71,7 +71,7 @@ func TestPolicyOnePermissionLessIsReportedAsExactlyThat(t *testing.T) {
 	exactly := func(r reply, path string, changed bool) {
 		t.Helper()
 		flips := r.text(path + ".flips")
-		r.has(path+".gains", "0", path+".losses", map[bool]string{true: "1", false: "0"}[changed], path+".flips.1", "", path+".unrecorded", "[]")
+		r.has(path+".gains", "0", path+".losses", map[bool]string{true: "1", false: "0"}[changed], path+".flips.1", absent, path+".unrecorded", "[]")
 		if changed != strings.HasPrefix(flips, "["+flip) || !changed && flips != "[]" {
 			t.Errorf("the %s found %s", path, flips)
 		}

@@ -104,7 +104,7 @@ func TestPolicyRollingBackGoesOnBack(t *testing.T) {
 	w.policies("POST /rollback", nil).refused(http.StatusConflict, "CONFLICT", "role intern")
 	w.policies("POST /rollback", object{"force": true}).has("active", "2", "previous", "1")
 	w.wantCode(intern.token, "orders.read", "FORBIDDEN")
-	w.policies("POST /rollback", nil).has("active", "1", "previous", "")
+	w.policies("POST /rollback", nil).has("active", "1", "previous", absent)
 	w.policies("GET /2", nil).has("active", "false", "message", "A change")
 	want := append(slices.Repeat([]string{"POLICY_PUBLISHED", "POLICY_ACTIVATED"}, 3), "POLICY_ROLLED_BACK", "POLICY_ROLLED_BACK")
 	if got := w.operatorsAuditActions(); !slices.Equal(got, want) {
@@ -118,7 +118,7 @@ func TestPolicyRollingBackGoesOnBack(t *testing.T) {
 		"POST ": {"files": shopWith(), "message": "m"}, "POST /3/activate": nil, "POST /rollback": {}, "PUT /shadow": {"version": 3}, "DELETE /shadow": nil,
 	} {
 		w.policies(call, body).want(http.StatusServiceUnavailable)
-		w.policies("GET /status", nil).has("active", "2", "latest", "3", "shadow.version", "1", "shadow.ended_at", "null")
+		w.policies("GET /status", nil).has("active", "2", "latest", "3", "shadow.version", "1", "shadow.ended_at", null)
 	}
 }
 

@@ -177,7 +177,7 @@ func TestSharingOfCardsWhichHaveNoOwner(t *testing.T) {
 	w := newWorld(t, withPack(writePack(t, append(builtIn("cards"), "limit.rego", capped)...)))
 	b := w.businessOn("enterprise")
 	admin, member := b.member("admin"), b.member("member")
-	b.call(admin.token, "PUT /resources/card/1", nil).want(http.StatusCreated).has("owner", "")
+	b.call(admin.token, "PUT /resources/card/1", nil).want(http.StatusCreated).has("owner", absent)
 	b.call(w.operator, "PUT /resources/card/1", object{"owner": admin.id}).refused(http.StatusBadRequest, "BAD_REQUEST", "a card has no owner")
 	b.call(admin.token, "PUT /resources/card/old", nil).want(http.StatusCreated)
 	w.sql().Run("update postern.resources set owner_id = $1 where id = 'old'", admin.id) // as the first release stored it
