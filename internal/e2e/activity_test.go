@@ -44,14 +44,16 @@ func TestActivityFeedShowsWhatARoleSees(t *testing.T) {
 		"admin":   strings.Repeat("member ", 5) + "invoice bill contact setting expense_claim",
 		"manager": "invoice bill contact setting expense_claim", "accountant": "invoice bill contact", "bookkeeper": "invoice bill", "viewer": "invoice contact",
 	} {
-		if got := strings.Join(b.feed(people[role], "", "entity_type"), " "); got != want {
-			t.Errorf("%s sees %s, want %s", role, got, want)
-		}
-		for _, entityType := range []string{"member", "bill"} {
-			if got := b.feed(people[role], "entity_type="+entityType, "seq"); len(got) != strings.Count(want, entityType) {
-				t.Errorf("%s sees %d of the type %s", role, len(got), entityType)
+		b.run(role, func(t *testing.T, b *business) {
+			if got := strings.Join(b.feed(people[role], "", "entity_type"), " "); got != want {
+				t.Errorf("%s sees %s, want %s", role, got, want)
 			}
-		}
+			for _, entityType := range []string{"member", "bill"} {
+				if got := b.feed(people[role], "entity_type="+entityType, "seq"); len(got) != strings.Count(want, entityType) {
+					t.Errorf("%s sees %d of the type %s", role, len(got), entityType)
+				}
+			}
+		})
 	}
 	says := func(query string, want ...string) {
 		t.Helper()

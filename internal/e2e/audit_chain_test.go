@@ -66,7 +66,9 @@ func TestAuditEachKindOfTamperingIsCaught(t *testing.T) {
 	w := newWorld(t)
 	super := w.sql()
 	super.Run("set session_replication_role = replica") // which switches the triggers off
-	sql := func(statement string) func(string) { return func(id string) { super.Run(inChainSQL(id, statement)) } }
+	sql := func(statement string) func(string) {
+		return func(id string) { testkit.Must(super.Exec(t.Context(), inChainSQL(id, statement))) }
+	}
 	forgePruning := func(first int64, days int) func(string) {
 		return func(id string) {
 			w.inChain(id, func(tx *postgres.Tx) error {
@@ -114,18 +116,20 @@ func TestAuditEachKindOfTamperingIsCaught(t *testing.T) {
 		}
 		cases = append(cases, tampering{sql("update @ set " + column[0] + " = " + value + " where seq = 4"), "entry 4 was", false})
 	}
-	for i, c := range cases {
-		id := uuid.NewString()
-		w.oldChain(id)
-		checkpoint := testkit.Must(audit.TakeCheckpoint(t.Context(), w.DB, ident.BusinessID(id)))
-		w.wantVerified(id, checkpoint)
-		c.do(id)
-		if alone := w.verify(id).Fault; (alone == nil) != c.needsCheckpoint {
-			t.Errorf("case %d, with no checkpoint: %v", i, alone)
-		}
-		if got := w.verify(id, checkpoint).Fault; got == nil || !strings.HasPrefix(got.Error(), c.want) {
-			t.Errorf("case %d: got %v, want %q", i, got, c.want)
-		}
+	for _, c := range cases {
+		w.run(c.want, func(t *testing.T, w *world) {
+			id := uuid.NewString()
+			w.oldChain(id)
+			checkpoint := testkit.Must(audit.TakeCheckpoint(t.Context(), w.DB, ident.BusinessID(id)))
+			w.wantVerified(id, checkpoint)
+			c.do(id)
+			if alone := w.verify(id).Fault; (alone == nil) != c.needsCheckpoint {
+				t.Errorf("with no checkpoint: %v", alone)
+			}
+			if got := w.verify(id, checkpoint).Fault; got == nil || !strings.HasPrefix(got.Error(), c.want) {
+				t.Errorf("got %v, want %q", got, c.want)
+			}
+		})
 	}
 }
 
@@ -148,8 +152,10 @@ func TestAuditLogIsGuardedByTheDatabaseItself(t *testing.T) {
 		// An entry that is dated back would vouch for the age of younger ones.
 		"insert into @ select business_id, 12, '2010-01-01', null, null, action, actor_type, '', '', '', details, '', '', '', '', '', '', '', hash, hash from @ where seq = 11": "only follow the last",
 	} {
-		_, err := db.Exec(t.Context(), inChainSQL(id, statement))
-		testkit.WantError(t, err, words)
+		t.Run(words, func(t *testing.T) {
+			_, err := db.Exec(t.Context(), inChainSQL(id, statement))
+			testkit.WantError(t, err, words)
+		})
 	}
 }
 

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/csv"
@@ -45,12 +46,14 @@ func TestAuditLogIsQueried(t *testing.T) {
 		"from=2999-01-01T00:00:00Z":                                                    "",
 		"to=2000-01-01T00:00:00Z":                                                      "",
 	} {
-		seqs, _ := pages("items", "next_cursor", func(item reply) string { return item.text("seq") }, func(cursor string) reply {
-			return b.call(b.owner.token, "GET /audit?limit=2&cursor="+cursor+"&"+query, nil).has("total", strconv.Itoa(len(want)), "total_exact", "true")
+		b.run(cmp.Or(want, "none"), func(t *testing.T, b *business) {
+			seqs, _ := pages("items", "next_cursor", func(item reply) string { return item.text("seq") }, func(cursor string) reply {
+				return b.call(b.owner.token, "GET /audit?limit=2&cursor="+cursor+"&"+query, nil).has("total", strconv.Itoa(len(want)), "total_exact", "true")
+			})
+			if exported := bytes.Count(b.call(b.owner.token, "GET /audit/export?"+query, nil).body, []byte("\n")); strings.Join(seqs, "") != want || exported != len(want) {
+				t.Errorf("%s: got %v and an export of %d, want %s", query, seqs, exported, want)
+			}
 		})
-		if exported := bytes.Count(b.call(b.owner.token, "GET /audit/export?"+query, nil).body, []byte("\n")); strings.Join(seqs, "") != want || exported != len(want) {
-			t.Errorf("%s: got %v and an export of %d, want %s", query, seqs, exported, want)
-		}
 	}
 	b.call(b.owner.token, "GET /audit?user=ann", nil).refused(http.StatusBadRequest, "BAD_REQUEST", "auth0_id")
 	b.call(b.owner.token, "GET /audit/export?from=yesterday", nil).refused(http.StatusBadRequest, "BAD_REQUEST", "from")
@@ -204,16 +207,22 @@ func TestAuditRepeatsAreWrittenEverMoreSeldom(t *testing.T) {
 	w := newWorld(t)
 	b := w.business()
 	ann := b.member("employee")
+	written := func(action string) int {
+		return inspect[int](w, `select coalesce(sum((details ->> 'count')::int), 0) from postern.audit_entries
+			where business_id = $1 and action = 'ACCESS_DENIED' and details ->> 'action' = $2`, b.id, action)[0]
+	}
 	for n, wait := range []time.Duration{0, 2 * time.Second, 8 * time.Second, 32 * time.Second} {
 		w.code(ann.token, "salaries.read")
 		if n == 3 {
-			time.Sleep(time.Second)
-			if _, count := w.aggregated(b.id, "ACCESS_DENIED"); count != n {
+			// The first denial of another action goes out with all that is due, so its entry shows that a write has passed the repeat by.
+			w.code(ann.token, "salaries.update")
+			testkit.Eventually(t, "the other denial is written", func() bool { return written("salaries.update") == 1 })
+			if written("salaries.read") != n {
 				t.Error("a repeat did not wait")
 			}
 		}
 		w.clock.Advance(wait)
-		w.awaitAggregated(b.id, "ACCESS_DENIED", n+1)
+		testkit.Eventually(t, "the repeat is written", func() bool { return written("salaries.read") == n+1 })
 	}
 }
 

@@ -20,6 +20,10 @@ import (
 
 const staleness = 400 * time.Millisecond
 
+// outlast returns once a staleness bound has passed since a change. It is no guess at how long some work takes:
+// the bound is a promise in real time, and what follows must hold from that very moment, however busy the machine is.
+func outlast(bound time.Duration, changed time.Time) { time.Sleep(time.Until(changed.Add(bound))) }
+
 func withStaleness(bound time.Duration) option {
 	return func(s *server.Settings) { s.MaxStaleness = bound }
 }
@@ -130,7 +134,7 @@ func staleAllows(writer, reader *world, caches bool, fault, heal func()) []strin
 	}
 	acknowledged := time.Now()
 	heal()
-	time.Sleep(time.Until(acknowledged.Add(staleness)))
+	outlast(staleness, acknowledged)
 	var stale []string
 	for range 3 {
 		for _, c := range changes {
@@ -138,7 +142,7 @@ func staleAllows(writer, reader *world, caches bool, fault, heal func()) []strin
 				stale = append(stale, c.name)
 			}
 		}
-		time.Sleep(staleness / 3)
+		time.Sleep(staleness / 3) // This spreads the rounds out. Each must hold whenever it comes.
 	}
 	return stale
 }
@@ -209,7 +213,8 @@ func TestCacheNoAllowOutlivesTheStalenessBound(t *testing.T) {
 			link.BlackHole()
 			for _, c := range changes {
 				c.apply()
-				if time.Sleep(staleness); reader.code(c.bearer, "orders.read") != "UNAVAILABLE" {
+				outlast(staleness, time.Now())
+				if reader.code(c.bearer, "orders.read") != "UNAVAILABLE" {
 					stale = append(stale, c.name)
 				}
 			}
@@ -249,21 +254,24 @@ func TestCacheNoAllowOutlivesTheStalenessBound(t *testing.T) {
 func TestCacheTheReplicaThatTookAChangeHonoursItAtOnce(t *testing.T) {
 	t.Parallel()
 	for _, listener := range []string{"healthy", "black-holed"} {
-		first := shopWorld(t)
-		link, url := first.link()
-		w := first.replica(withListenURL(url), withStaleness(time.Hour))
-		changes := slices.DeleteFunc(revocations(w), func(c revocation) bool { return strings.HasPrefix(c.name, "SQL") })
-		for _, c := range changes {
-			w.warm(c.bearer, "orders.read")
-		}
-		if listener == "black-holed" {
-			link.BlackHole()
-		}
-		for _, c := range changes {
-			if c.apply(); w.code(c.bearer, "orders.read") == "ALLOWED" {
-				t.Errorf("with a %s listener, the %s is not honoured", listener, c.name)
+		t.Run(listener, func(t *testing.T) {
+			t.Parallel()
+			first := shopWorld(t)
+			link, url := first.link()
+			w := first.replica(withListenURL(url), withStaleness(time.Hour))
+			changes := slices.DeleteFunc(revocations(w), func(c revocation) bool { return strings.HasPrefix(c.name, "SQL") })
+			for _, c := range changes {
+				w.warm(c.bearer, "orders.read")
 			}
-		}
+			if listener == "black-holed" {
+				link.BlackHole()
+			}
+			for _, c := range changes {
+				if c.apply(); w.code(c.bearer, "orders.read") == "ALLOWED" {
+					t.Errorf("with a %s listener, the %s is not honoured", listener, c.name)
+				}
+			}
+		})
 	}
 }
 

@@ -27,7 +27,7 @@ deny contains "weak" if { input.action == "uploads.create"; input.request.body.p
 	w.post("/decide", b.owner.token, request("/uploads", object{"password": "hunter2"}))
 	w.post("/decide", secret, request("/echo/"+secret+"/x", object{"user": object{"Password": "hunter2", "name": "a\"\n"}}))
 	w.post("/decide", p.token, request("/nowhere", nil))
-	w.transports()[0].ask(as("junk", "GET /orders"))
+	w.transports()[0].ask(w, as("junk", "GET /orders"))
 	w.post("/decide", "", request("/invited/hunter2/x", nil))
 	w.Shutdown()
 

@@ -91,13 +91,15 @@ func TestDecideABlankOrMistypedResourceNeverWidensAQuestion(t *testing.T) {
 		{"carts.cancel", `{"type": "border", "id": "7"}`, "ALLOWED"},
 		{"orders.read", `{"type": "orders", "id": "7"}`, "ALLOWED"},
 	} {
-		question := fmt.Sprintf(`{"action": %q, "resource": %s}`, c.action, c.resource)
-		single := w.post("/decide", clerk.token, question).text("code")
-		batched := w.post("/decide/batch", clerk.token, `{"checks": [`+question+`]}`).text("results.0.code")
-		listed := strings.Contains(w.post("/decide/permissions", clerk.token, `{"resource": `+c.resource+`}`).text("permissions"), `"`+c.action+`"`)
-		if single != c.want || batched != c.want || listed && c.want != "ALLOWED" {
-			t.Errorf("%s: %s, in a batch %s, among the permissions %t; want %s", question, single, batched, listed, c.want)
-		}
+		w.run(c.action+" on "+c.resource, func(t *testing.T, w *world) {
+			question := fmt.Sprintf(`{"action": %q, "resource": %s}`, c.action, c.resource)
+			single := w.post("/decide", clerk.token, question).text("code")
+			batched := w.post("/decide/batch", clerk.token, `{"checks": [`+question+`]}`).text("results.0.code")
+			listed := strings.Contains(w.post("/decide/permissions", clerk.token, `{"resource": `+c.resource+`}`).text("permissions"), `"`+c.action+`"`)
+			if single != c.want || batched != c.want || listed && c.want != "ALLOWED" {
+				t.Errorf("%s: %s, in a batch %s, among the permissions %t; want %s", question, single, batched, listed, c.want)
+			}
+		})
 	}
 	if got := w.post("/decide/permissions", clerk.token, `{"resource": {"type": "document", "id": "8"}}`).text("permissions"); !strings.Contains(got, "docs.read") {
 		t.Errorf("the permissions on document 8 are %s", got)
@@ -149,7 +151,7 @@ func TestDecideABlankBusinessIsNotTheCallersOnlyOne(t *testing.T) {
 
 	for _, transport := range w.transports() {
 		for call, want := range map[string]string{"GET /orders": "BUSINESS_REQUIRED", "GET /b/" + b.id + "/orders": "ALLOWED", "GET /status": "ALLOWED"} {
-			if got := transport.ask(as(clerk.token, call, "X-Business-Id", "")); got.code != want {
+			if got := transport.ask(w, as(clerk.token, call, "X-Business-Id", "")); got.code != want {
 				t.Errorf("%s, %s with an empty X-Business-Id: %+v, want %s", transport.name, call, got, want)
 			}
 		}
@@ -174,12 +176,14 @@ func TestAuthZENDoesNotIgnoreAMisspeltBusinessInTheContext(t *testing.T) {
 		return object{"subject": object{"type": "user", "id": clerk.id}, "action": object{"name": action}, "resource": object{"type": "order", "id": "1"}, "context": context}
 	}
 	for _, field := range []string{"business_id", "businessId", "Business", "bsuiness", "business_uuid", "currentBusinessID", "tenant_id", "org"} {
-		w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id})).want(http.StatusBadRequest)
-		w.post("/access/v1/evaluation", key, question("orders.read", object{field: b.id})).has("decision", "true")
-		w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id, "business": b.id})).has("decision", "true")
-		batch := question("orders.read", object{field: other.id})
-		batch["evaluations"] = []object{{"context": object{}}}
-		w.post("/access/v1/evaluations", key, batch).has("evaluations.0.decision", "false")
+		w.run(field, func(_ *testing.T, w *world) {
+			w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id})).want(http.StatusBadRequest)
+			w.post("/access/v1/evaluation", key, question("orders.read", object{field: b.id})).has("decision", "true")
+			w.post("/access/v1/evaluation", key, question("orders.read", object{field: other.id, "business": b.id})).has("decision", "true")
+			batch := question("orders.read", object{field: other.id})
+			batch["evaluations"] = []object{{"context": object{}}}
+			w.post("/access/v1/evaluations", key, batch).has("evaluations.0.decision", "false")
+		})
 	}
 	w.post("/access/v1/evaluation", key, question("orders.read", object{"supplier_id": other.id})).has("decision", "true")
 	// Another system's tenant is no business.
@@ -204,23 +208,25 @@ func TestEnvoyAFormOfUnknownLengthIsNotTrustedAsWhole(t *testing.T) {
 		{"application/json", `{"a": 1`, "", "BAD_REQUEST"},
 		{"application/json", `12`, "", "BAD_REQUEST"},
 	} {
-		request := checkRequest(as(clerk.token, "POST /orders", "Content-Type", c.kind), false)
-		sent := request.GetAttributes().GetRequest().GetHttp()
-		sent.Body = c.body
-		sent.Headers["x-envoy-auth-partial-body"] = "false"
-		delete(sent.GetHeaders(), "content-length")
-		if c.length != "" {
-			sent.Headers["content-length"] = c.length
-		}
-		if got := w.check(t.Context(), checker, request); got.code != c.want {
-			t.Errorf("%+v: got %+v", c, got)
-		}
-		// Over HTTP, Content-Length is Envoy's own, and the shipped configuration passes the client's on.
-		overHTTP := as(clerk.token, "POST /ext-authz/orders", "Content-Type", c.kind,
-			"X-Envoy-Auth-Partial-Body", "false", "X-Original-Content-Length", "bytes="+c.length)
-		overHTTP.body = c.body
-		if got := w.fromProxyReply(w.wire(w.HTTPAddr, overHTTP)); got.code != c.want {
-			t.Errorf("%+v over HTTP: got %+v", c, got)
-		}
+		w.run(c.body+" of length "+c.length, func(t *testing.T, w *world) {
+			request := checkRequest(as(clerk.token, "POST /orders", "Content-Type", c.kind), false)
+			sent := request.GetAttributes().GetRequest().GetHttp()
+			sent.Body = c.body
+			sent.Headers["x-envoy-auth-partial-body"] = "false"
+			delete(sent.GetHeaders(), "content-length")
+			if c.length != "" {
+				sent.Headers["content-length"] = c.length
+			}
+			if got := w.check(t.Context(), checker, request); got.code != c.want {
+				t.Errorf("%+v: got %+v", c, got)
+			}
+			// Over HTTP, Content-Length is Envoy's own, and the shipped configuration passes the client's on.
+			overHTTP := as(clerk.token, "POST /ext-authz/orders", "Content-Type", c.kind,
+				"X-Envoy-Auth-Partial-Body", "false", "X-Original-Content-Length", "bytes="+c.length)
+			overHTTP.body = c.body
+			if got := w.fromProxyReply(w.wire(w.HTTPAddr, overHTTP)); got.code != c.want {
+				t.Errorf("%+v over HTTP: got %+v", c, got)
+			}
+		})
 	}
 }

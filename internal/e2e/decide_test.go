@@ -77,7 +77,9 @@ func TestDecideMalformedQuestionsAreRefusedWithTheirCause(t *testing.T) {
 		{"/batch", checks(10_001), 413, "10,000"},
 		{"/permissions", `{"action": "a"}`, 400, `unknown field "action"`},
 	} {
-		w.post("/decide"+row.path, owner, row.body).has("allow", "false").refused(row.status, "BAD_REQUEST", row.words)
+		w.run(row.words, func(_ *testing.T, w *world) {
+			w.post("/decide"+row.path, owner, row.body).has("allow", "false").refused(row.status, "BAD_REQUEST", row.words)
+		})
 	}
 	// At each limit the question is still answered.
 	w.post("/decide", owner, nested(64)).has("code", "ALLOWED")

@@ -59,26 +59,28 @@ func TestEnvoyDocumentedConfigurationsAreValid(t *testing.T) {
 	t.Parallel()
 	defaults := server.Defaults()
 	for name, addr := range map[string]string{"envoy.yaml": defaults.GRPCAddr, "envoy-http.yaml": defaults.HTTPAddr} {
-		text := documented(name)
-		filter, err := envoyFilter(text)
-		if err != nil || filter == nil || filter.GetFailureModeAllow() {
-			t.Fatalf("%s: filter %v, error %v", name, filter, err)
-		}
-		if _, port, _ := strings.Cut(addr, ":"); !strings.Contains(text, "port_value: "+port) {
-			t.Errorf("%s does not point at %s", name, addr)
-		}
-		if service := filter.GetHttpService(); service != nil {
-			sent := fmt.Sprint(filter.GetAllowedHeaders())
-			if service.GetPathPrefix() != "/ext-authz" || !strings.Contains(sent, "x-api-key") || !strings.Contains(sent, "x-business-id") {
-				t.Errorf("%s would not send Postern what it needs: %v", name, filter)
+		t.Run(name, func(t *testing.T) {
+			text := documented(name)
+			filter, err := envoyFilter(text)
+			if err != nil || filter == nil || filter.GetFailureModeAllow() {
+				t.Fatalf("%s: filter %v, error %v", name, filter, err)
 			}
-		}
-		// The check can fail: on an unknown field, and on a rule deep inside a typed_config.
-		for from, to := range map[string]string{"failure_mode_allow": "failure_mode_alow", "stat_prefix: app": `stat_prefix: ""`} {
-			if _, err := envoyFilter(strings.Replace(text, from, to, 1)); err == nil {
-				t.Errorf("%s passes with %s", name, to)
+			if _, port, _ := strings.Cut(addr, ":"); !strings.Contains(text, "port_value: "+port) {
+				t.Errorf("%s does not point at %s", name, addr)
 			}
-		}
+			if service := filter.GetHttpService(); service != nil {
+				sent := fmt.Sprint(filter.GetAllowedHeaders())
+				if service.GetPathPrefix() != "/ext-authz" || !strings.Contains(sent, "x-api-key") || !strings.Contains(sent, "x-business-id") {
+					t.Errorf("%s would not send Postern what it needs: %v", name, filter)
+				}
+			}
+			// The check can fail: on an unknown field, and on a rule deep inside a typed_config.
+			for from, to := range map[string]string{"failure_mode_allow": "failure_mode_alow", "stat_prefix: app": `stat_prefix: ""`} {
+				if _, err := envoyFilter(strings.Replace(text, from, to, 1)); err == nil {
+					t.Errorf("%s passes with %s", name, to)
+				}
+			}
+		})
 	}
 }
 
@@ -127,8 +129,10 @@ func TestEnvoyNothingButAnAllowIs200UnderExtAuthz(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	for _, call := range []string{"GET /ext-authz/../healthz", "GET /ext-authz", "GET /ext-authz*", "GET /ext-authz//healthz", "OPTIONS *"} {
-		if r := w.wire(w.HTTPAddr, as("", call)); r.status != http.StatusBadRequest {
-			t.Errorf("%s: got %d, want 400", call, r.status)
-		}
+		w.run(call, func(t *testing.T, w *world) {
+			if r := w.wire(w.HTTPAddr, as("", call)); r.status != http.StatusBadRequest {
+				t.Errorf("%s: got %d, want 400", call, r.status)
+			}
+		})
 	}
 }

@@ -133,7 +133,7 @@ func TestFleetTwoReplicasSurviveFaults(t *testing.T) {
 
 	// The model must notice a revocation that is undone.
 	s.sql().Run("update postern.members set suspended = false")
-	time.Sleep(2 * fleetStaleness)
+	outlast(2*fleetStaleness, time.Now())
 	s.compareAllWithModel()
 	if faults := s.takeFaults(); !strings.Contains(fmt.Sprint(faults), "a wrong allow") {
 		t.Errorf("with the suspensions lifted by hand, it found %v", faults)
@@ -148,7 +148,7 @@ func (f *fleet) compareAllWithModel() {
 
 // wantAllKept checks every acknowledged write: in the answers, in the trail, and in the mail.
 func (s *storm) wantAllKept() {
-	time.Sleep(fleetStaleness)
+	outlast(fleetStaleness, time.Now())
 	s.compareAllWithModel()
 	s.settings.DatabaseURL = via(s.settings.DatabaseURL, s.primary.Addr())
 	witness := s.replica(func(settings *server.Settings) { settings.AdminAddr = server.Off })

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"testing"
 )
 
 // business is a tenant that a test made through /v1.
@@ -46,6 +47,16 @@ func (b *business) call(bearer, call string, body any) reply {
 	b.w.t.Helper()
 	method, path, _ := strings.Cut(call, " ")
 	return b.w.admin(bearer, method+" "+b.path+path, body)
+}
+
+// run runs a subtest in the same business, which then reports to the subtest.
+func (b *business) run(name string, test func(t *testing.T, b *business)) {
+	b.w.t.Helper()
+	b.w.run(name, func(t *testing.T, w *world) {
+		own := *b
+		own.w = w
+		test(t, &own)
+	})
 }
 
 func (b *business) member(role string) person { b.w.t.Helper(); return b.add(b.w.stranger(), role) }

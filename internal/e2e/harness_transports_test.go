@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"strings"
+	"testing"
 	"time"
 
 	core "github.com/envoyproxy/go-control-plane/envoy/config/core/v3"
@@ -37,7 +38,7 @@ func as(bearer, call string, headers ...string) probe {
 	return probe{method: method, target: target, headers: headers}
 }
 
-// outcome is a verdict, whichever way it was asked for.
+// outcome is a decision, over whichever transport it was asked for.
 type outcome struct {
 	code, reason string
 	status       int
@@ -52,31 +53,33 @@ type identity struct {
 // A transport asks about a probe as one kind of caller would.
 type transport struct {
 	name string
-	ask  func(probe) outcome
+	ask  func(*world, probe) outcome
 	// statuses are those that the caller needs in place of the usual ones.
 	statuses map[int]int
 }
 
 func (w *world) transports() []transport {
 	checker := auth.NewAuthorizationClient(w.dial())
-	overGRPC := func(raw bool) func(probe) outcome {
-		return func(p probe) outcome { return w.check(w.t.Context(), checker, checkRequest(p, raw)) }
+	overGRPC := func(raw bool) func(*world, probe) outcome {
+		return func(w *world, p probe) outcome { return w.check(w.t.Context(), checker, checkRequest(p, raw)) }
 	}
 	return []transport{
 		{"gRPC", overGRPC(false), nil},
 		{"gRPC with raw headers", overGRPC(true), nil},
-		{"ext-authz", func(p probe) outcome {
+		{"ext-authz", func(w *world, p probe) outcome {
 			p.target = "/ext-authz" + p.target
 			return w.fromProxyReply(w.wire(w.HTTPAddr, p))
 		}, map[int]int{503: 424}},
-		{"forward-auth", func(p probe) outcome {
+		{"forward-auth", func(w *world, p probe) outcome {
 			return w.describeAt("/forward-auth", p, "X-Forwarded-Method", p.method, "X-Forwarded-Uri", p.target, "X-Forwarded-Host", appHost)
 		}, nil},
-		{"auth-request", func(p probe) outcome {
+		{"auth-request", func(w *world, p probe) outcome {
 			return w.describeAt("/auth-request", p, "X-Original-Method", p.method, "X-Original-URI", p.target)
 		}, map[int]int{400: 403}},
-		{"decide", func(p probe) outcome { return w.decideAt("/decide", "", p, "%s") }, nil},
-		{"batch", func(p probe) outcome { return w.decideAt("/decide/batch", "results.0.", p, `{"checks": [%s]}`) }, nil},
+		{"decide", func(w *world, p probe) outcome { return w.decideAt("/decide", "", p, "%s") }, nil},
+		{"batch", func(w *world, p probe) outcome {
+			return w.decideAt("/decide/batch", "results.0.", p, `{"checks": [%s]}`)
+		}, nil},
 	}
 }
 
@@ -222,7 +225,7 @@ var statuses = map[string]int{
 	"NO_MEMBERSHIP": 403, "BUSINESS_REQUIRED": 403, "SUSPENDED": 403, "PLAN_REQUIRED": 403, "NO_ROUTE": 403, "FORBIDDEN": 403,
 }
 
-// testCase is one row of the table that every way must agree on.
+// testCase is one row of the table that every transport must agree on.
 type testCase struct {
 	name  string
 	probe probe
@@ -231,22 +234,28 @@ type testCase struct {
 	who   *identity // if the app must be told exactly this
 }
 
+// agree asks each case over every transport, in a subtest of the case's name.
 func (w *world) agree(transports []transport, cases ...testCase) {
 	w.t.Helper()
 	for _, c := range cases {
-		var first identity
-		for i, transport := range transports {
-			got := transport.ask(c.probe)
-			status := cmp.Or(transport.statuses[statuses[c.code]], statuses[c.code])
-			if got.code != c.code || got.status != status || !strings.Contains(got.reason, c.words) || c.code != "ALLOWED" && got.reason == "" {
-				w.t.Errorf("%s, by %s: got %d %s (%s), want %d %s with %q", c.name, transport.name, got.status, got.code, got.reason, status, c.code, c.words)
-			}
-			if i == 0 {
-				first = *cmp.Or(c.who, &got.who)
-			}
-			if got.who != first {
-				w.t.Errorf("%s, by %s: the app is told %+v, want %+v", c.name, transport.name, got.who, first)
-			}
+		w.run(c.name, func(_ *testing.T, w *world) { w.agreeOn(transports, c) })
+	}
+}
+
+func (w *world) agreeOn(transports []transport, c testCase) {
+	who := c.who
+	for _, transport := range transports {
+		got := transport.ask(w, c.probe)
+		status := cmp.Or(transport.statuses[statuses[c.code]], statuses[c.code])
+		unexplained := c.code != "ALLOWED" && got.reason == ""
+		if got.code != c.code || got.status != status || !strings.Contains(got.reason, c.words) || unexplained {
+			w.t.Errorf("by %s: got %d %s (%s), want %d %s with %q", transport.name, got.status, got.code, got.reason, status, c.code, c.words)
+		}
+		if who == nil {
+			who = &got.who // The other transports must tell the app what the first did.
+		}
+		if got.who != *who {
+			w.t.Errorf("by %s: the app is told %+v, want %+v", transport.name, got.who, *who)
 		}
 	}
 }

@@ -95,9 +95,15 @@ func TestInvitationMadeDuringTheCleanupOfItsAddressStillWorks(t *testing.T) {
 	const email = "new@example.com"
 	old, invited := b.invite(email, "employee"), make(chan invitation, 1)
 	w.idle()
+	db := w.sql()
 	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Times: 1, Pass: true, Then: func() {
+		lastJob := pgtest.Column[int](db, "select max(id) from postern_jobs.river_job")[0]
 		invited <- other.invite(email, "employee")
-		time.Sleep(time.Second) // Long enough for its job to have run, had it not waited.
+		// Had its job not given way to the deletion, it would have found the account by now.
+		testkit.Eventually(t, "the new invitation's job has had a try", func() bool {
+			return pgtest.Column[bool](db, `select exists (
+				select from postern_jobs.river_job where id > $1 and attempted_at is not null and state <> 'running')`, lastJob)[0]
+		})
 	}})
 	old.cancel()
 	fresh := <-invited

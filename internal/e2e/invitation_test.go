@@ -296,9 +296,11 @@ func TestInvitationThatIsBadNamesItsCause(t *testing.T) {
 		"2000 characters":        {"message": strings.Repeat("x", 2001)},
 		"member_expires_at must": {"member_expires_at": "2001-01-01T00:00:00Z"},
 	} {
-		body := object{"email": "a@example.com", "role": "employee"}
-		maps.Copy(body, change)
-		b.call(b.owner.token, "POST /invitations", body).refused(http.StatusBadRequest, "BAD_REQUEST", words)
+		b.run(words, func(_ *testing.T, b *business) {
+			body := object{"email": "a@example.com", "role": "employee"}
+			maps.Copy(body, change)
+			b.call(b.owner.token, "POST /invitations", body).refused(http.StatusBadRequest, "BAD_REQUEST", words)
+		})
 	}
 	bare := w.replica(func(s *server.Settings) { s.Auth0ClientID, s.Auth0ClientSecret = "", "" })
 	bare.admin(b.owner.token, "POST "+b.path+"/invitations", object{"email": "a@example.com", "role": "employee"}).

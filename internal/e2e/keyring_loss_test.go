@@ -123,18 +123,20 @@ func TestKeyringDeletingABusinessDestroysItsKeyringOnlyOnTheCallersWord(t *testi
 	t.Parallel()
 	w := newWorld(t, withPack("bookkeeping"))
 	for _, mode := range []keyring.Mode{keyring.Managed, keyring.Private} {
-		c := w.business().withKeyring(mode)
-		secret := c.write(c.admin, "admin")
-		for _, query := range []string{"", "?destroy_keyring=false"} {
-			c.call(w.operator, "DELETE "+query, nil).refused(http.StatusConflict, "CONFLICT", "destroy_keyring=true")
-		}
-		if r := c.call(w.operator, "DELETE ?destroy_keyring=", nil); r.status < http.StatusBadRequest {
-			t.Errorf("an empty word got %d", r.status)
-		}
-		if c.open(c.admin) != nil || !c.reads(c.admin, secret) {
-			t.Errorf("a refusal harmed the %s keyring", mode)
-		}
-		c.call(w.operator, "DELETE ?destroy_keyring=true", nil).want(http.StatusNoContent)
+		w.run(string(mode), func(t *testing.T, w *world) {
+			c := w.business().withKeyring(mode)
+			secret := c.write(c.admin, "admin")
+			for _, query := range []string{"", "?destroy_keyring=false"} {
+				c.call(w.operator, "DELETE "+query, nil).refused(http.StatusConflict, "CONFLICT", "destroy_keyring=true")
+			}
+			if r := c.call(w.operator, "DELETE ?destroy_keyring=", nil); r.status < http.StatusBadRequest {
+				t.Errorf("an empty word got %d", r.status)
+			}
+			if c.open(c.admin) != nil || !c.reads(c.admin, secret) {
+				t.Errorf("a refusal harmed the %s keyring", mode)
+			}
+			c.call(w.operator, "DELETE ?destroy_keyring=true", nil).want(http.StatusNoContent)
+		})
 	}
 	w.business().call(w.operator, "DELETE ", nil).want(http.StatusNoContent)
 	if left := inspect[int](w, "select count(*) from postern.keyring_enrolments")[0]; left > 0 {

@@ -82,9 +82,11 @@ func (w *world) wantFaultsGuarded() {
 		"GET /docs/unregistered/preview":      "NO_ROUTE",
 		"GET /docs/unregistered/print":        "NO_ROUTE",
 	} {
-		if r := w.request(clerk.token, call); r.text("code") != code {
-			w.t.Errorf("%s: got %s, want %s", call, r.body, code)
-		}
+		w.run(strings.NewReplacer(b.id, "own", other.id, "other").Replace(call), func(_ *testing.T, w *world) {
+			if r := w.request(clerk.token, call); r.text("code") != code {
+				w.t.Errorf("%s: got %s, want %s", call, r.body, code)
+			}
+		})
 	}
 	w.request("", "GET /site/about").has("code", "ALLOWED")
 	w.request("", "GET /site/private/plans").has("code", "UNAUTHENTICATED")

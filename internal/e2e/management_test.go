@@ -95,7 +95,9 @@ func TestManagementBadInputNamesItsCauseAndChangesNothing(t *testing.T) {
 		{"PUT /members/" + b.owner.id + "/overrides/a", object{"effect": ""}, "effect"},
 		{"GET /members?limt=1", nil, "limt"},
 	} {
-		b.call(w.operator, row.call, row.body).refused(http.StatusBadRequest, "BAD_REQUEST", row.words)
+		b.run(row.words, func(_ *testing.T, b *business) {
+			b.call(w.operator, row.call, row.body).refused(http.StatusBadRequest, "BAD_REQUEST", row.words)
+		})
 	}
 	b.call(w.operator, "PATCH ", "{}"+strings.Repeat(" ", 4<<20)).refused(http.StatusRequestEntityTooLarge, "BAD_REQUEST", "4 MiB")
 	b.call(w.operator, "GET /nothing", nil).refused(http.StatusNotFound, "NOT_FOUND", "/openapi.json")

@@ -133,7 +133,9 @@ func TestMemberNobodyReachesPastTheirOwnRole(t *testing.T) {
 		{"DELETE /members/" + clerk.id + "/overrides/salaries.read", nil, "does not have salaries.read"},
 		{"DELETE /members/" + manager.id + "/overrides/orders.delete", nil, "their own"},
 	} {
-		b.call(manager.token, row.call, row.body).refused(http.StatusForbidden, "FORBIDDEN", row.words)
+		b.run(row.words, func(_ *testing.T, b *business) {
+			b.call(manager.token, row.call, row.body).refused(http.StatusForbidden, "FORBIDDEN", row.words)
+		})
 	}
 	b.call(manager.token, "PUT /members/"+clerk.id+"/overrides/orders.update", grant).has("granted", `["orders.update"]`, "revoked", `["salaries.read"]`)
 	w.wantCode(clerk.token, "orders.update", "ALLOWED")
@@ -207,15 +209,17 @@ func TestManagementListsArePagedToTheirEnd(t *testing.T) {
 		path, field string
 		size        int
 	}{{"/members", "user_id", 6}, {"/api-keys", "id", 5}, {"/audit", "seq", 12}} {
-		var paged []string
-		for cursor := ""; cursor != null; {
-			r := b.call(b.owner.token, "GET "+list.path+"?limit=2&cursor="+cursor, nil).want(http.StatusOK)
-			paged, cursor = append(paged, r.each("items", list.field)...), r.text("next_cursor")
-		}
-		if whole := b.call(b.owner.token, "GET "+list.path, nil).each("items", list.field); len(whole) != list.size || !slices.Equal(paged, whole) {
-			t.Errorf("%s: %v in pages, %v whole", list.path, paged, whole)
-		}
-		b.call(b.owner.token, "GET "+list.path+"?cursor=junk", nil).refused(http.StatusBadRequest, "BAD_REQUEST", "cursor")
-		b.call(b.owner.token, "GET "+list.path+"?limit=1001", nil).refused(http.StatusBadRequest, "BAD_REQUEST", "1000")
+		b.run(list.path[1:], func(t *testing.T, b *business) {
+			var paged []string
+			for cursor := ""; cursor != null; {
+				r := b.call(b.owner.token, "GET "+list.path+"?limit=2&cursor="+cursor, nil).want(http.StatusOK)
+				paged, cursor = append(paged, r.each("items", list.field)...), r.text("next_cursor")
+			}
+			if whole := b.call(b.owner.token, "GET "+list.path, nil).each("items", list.field); len(whole) != list.size || !slices.Equal(paged, whole) {
+				t.Errorf("%s: %v in pages, %v whole", list.path, paged, whole)
+			}
+			b.call(b.owner.token, "GET "+list.path+"?cursor=junk", nil).refused(http.StatusBadRequest, "BAD_REQUEST", "cursor")
+			b.call(b.owner.token, "GET "+list.path+"?limit=1001", nil).refused(http.StatusBadRequest, "BAD_REQUEST", "1000")
+		})
 	}
 }

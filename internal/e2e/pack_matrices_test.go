@@ -60,31 +60,34 @@ func TestPackMatricesHold(t *testing.T) {
 	t.Parallel()
 	code := map[bool]string{true: "ALLOWED", false: "FORBIDDEN"}
 	for _, m := range matrices {
-		w := newWorld(t, withPack(m.pack))
-		b, envoy := w.businessOn(m.plan), w.transports()[:1]
-		if !slices.Equal(slices.Sorted(slices.Values(m.roles)), w.policy().Pack.RoleNames()) {
-			t.Errorf("%s has the roles %v", m.pack, w.policy().Pack.RoleNames())
-		}
-		if w.policy().Pack.IsRegisteredType("card") {
-			b.register(object{"type": "card", "id": "1"})
-		}
-		w.agree(envoy, testCase{name: "the status", probe: as("", "GET /api/status"), code: "ALLOWED"})
-		for column, role := range m.roles {
-			p := b.owner
-			if column > 0 {
-				p = b.member(role)
+		t.Run(m.pack, func(t *testing.T) {
+			t.Parallel()
+			w := newWorld(t, withPack(m.pack))
+			b, envoy := w.businessOn(m.plan), w.transports()[:1]
+			if !slices.Equal(slices.Sorted(slices.Values(m.roles)), w.policy().Pack.RoleNames()) {
+				t.Errorf("%s has the roles %v", m.pack, w.policy().Pack.RoleNames())
 			}
-			for _, row := range m.rows {
-				cell := row.cells[column]
-				for action := range strings.FieldsSeq(row.actions) {
-					w.wantCode(p.token, action, code[cell == 'y'])
-					w.post("/decide", p.token, object{"action": action, "resource": object{"attributes": object{"adjustment": true}}}).has("code", code[cell != '-'])
-					noun, _, _ := strings.Cut(action, ".")
-					for _, call := range callsFor(action) {
-						w.agree(envoy, testCase{name: role + " " + action, probe: as(p.token, strings.Replace(call, "%", noun, 1)), code: code[cell == 'y']})
+			if w.policy().Pack.IsRegisteredType("card") {
+				b.register(object{"type": "card", "id": "1"})
+			}
+			w.agree(envoy, testCase{name: "the status", probe: as("", "GET /api/status"), code: "ALLOWED"})
+			for column, role := range m.roles {
+				p := b.owner
+				if column > 0 {
+					p = b.member(role)
+				}
+				for _, row := range m.rows {
+					cell := row.cells[column]
+					for action := range strings.FieldsSeq(row.actions) {
+						w.wantCode(p.token, action, code[cell == 'y'])
+						w.post("/decide", p.token, object{"action": action, "resource": object{"attributes": object{"adjustment": true}}}).has("code", code[cell != '-'])
+						noun, _, _ := strings.Cut(action, ".")
+						for _, call := range callsFor(action) {
+							w.agree(envoy, testCase{name: role + " " + action + " by " + call, probe: as(p.token, strings.Replace(call, "%", noun, 1)), code: code[cell == 'y']})
+						}
 					}
 				}
 			}
-		}
+		})
 	}
 }

@@ -76,8 +76,10 @@ func TestPolicyABadVersionIsRefused(t *testing.T) {
 		"level note/read":    shopWith("{name: read, actions: [notes", "{name: view, actions: [notes"),
 		"resource type note": shopWith("note:", "memo:"),
 	} {
-		w.publish(files, true).refused(http.StatusConflict, "CONFLICT", words)
-		w.policies("POST /check", object{"files": files}).has("ok", "false", "drops.0.uses", "1")
+		w.run(words, func(_ *testing.T, w *world) {
+			w.publish(files, true).refused(http.StatusConflict, "CONFLICT", words)
+			w.policies("POST /check", object{"files": files}).has("ok", "false", "drops.0.uses", "1")
+		})
 	}
 	w.publish(shopWith("temp:", "other:"), false).has("version", "2")
 	w.policies("POST /2/activate", nil).refused(http.StatusConflict, "CONFLICT", "role temp")
@@ -171,7 +173,7 @@ func TestPolicyAnActivationReachesADeafReplicaWithinTheBound(t *testing.T) {
 	deaf.warm(clerk.token, "orders.read")
 	link.BlackHole()
 	w.publish(clerkLosesOrders, true)
-	time.Sleep(staleness)
+	outlast(staleness, time.Now())
 	deaf.post("/decide", clerk.token, object{"action": "orders.read"}).has("code", "FORBIDDEN", "policy_version", "2")
 }
 
@@ -183,7 +185,7 @@ func TestPolicyAReplicaThatCannotLoadTheActiveVersionCloses(t *testing.T) {
 	// As a newer Postern would write it.
 	w.sql().Run(`insert into postern.policy_versions values (2, $1, '', '')`, shopWith("owner_role:", "format: 2\n  owner_role:"))
 	w.sql().Run(`insert into postern.policy_activations values (2, 2, 1, '')`)
-	time.Sleep(staleness)
+	outlast(staleness, time.Now())
 	w.wantCode(owner.token, "orders.read", "UNAVAILABLE")
 	w.get("/readyz").want(http.StatusServiceUnavailable)
 	testkit.Eventually(t, "the fault shows", func() bool {

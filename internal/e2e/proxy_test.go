@@ -122,14 +122,16 @@ func TestProxyConfigurationsWorkInRealProxies(t *testing.T) {
 // passTheTable checks that exactly the allowed requests reach the app. A proxy may refuse the others in its own words.
 func passTheTable(w *world, addr string) {
 	for _, c := range w.table() {
-		r := w.wire(addr, c.probe)
-		got := appGot(r)
-		switch {
-		case (got != nil) != (c.code == "ALLOWED"):
-			w.t.Errorf("%s: got %d, app reached: %t, want %s", c.name, r.status, got != nil, c.code)
-		case got != nil && c.who != nil && w.identityOf(got) != *c.who:
-			w.t.Errorf("%s: the app is told %+v, want %+v", c.name, w.identityOf(got), *c.who)
-		}
+		w.run(c.name, func(t *testing.T, w *world) {
+			r := w.wire(addr, c.probe)
+			got := appGot(r)
+			switch {
+			case (got != nil) != (c.code == "ALLOWED"):
+				w.t.Errorf("%s: got %d, app reached: %t, want %s", c.name, r.status, got != nil, c.code)
+			case got != nil && c.who != nil && w.identityOf(got) != *c.who:
+				w.t.Errorf("%s: the app is told %+v, want %+v", c.name, w.identityOf(got), *c.who)
+			}
+		})
 	}
 }
 
@@ -186,8 +188,10 @@ func TestProxyEachEndpointTrustsOneSetOfNames(t *testing.T) {
 		{"/auth-request", []string{oMethod, "GET", oURI, "", oURL, "https://a" + public}, 403, oURI},
 		{"/auth-request", []string{oMethod, "GET", oURL, "https://a?" + public}, 403, "http URL"},
 	} {
-		if got := w.describeAt(row.endpoint, probe{}, row.headers...); got.status != row.status || !strings.Contains(got.reason, row.words) {
-			t.Errorf("%s %q: got %+v, want %d with %q", row.endpoint, row.headers, got, row.status, row.words)
-		}
+		w.run(fmt.Sprint(row.endpoint[1:], " ", row.status, " ", row.words), func(t *testing.T, w *world) {
+			if got := w.describeAt(row.endpoint, probe{}, row.headers...); got.status != row.status || !strings.Contains(got.reason, row.words) {
+				t.Errorf("%s %q: got %+v, want %d with %q", row.endpoint, row.headers, got, row.status, row.words)
+			}
+		})
 	}
 }

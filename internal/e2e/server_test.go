@@ -158,8 +158,10 @@ func TestServerEachListenerServesOnlyItsOwn(t *testing.T) {
 		{w.OpsAddr, "POST /decide", 404}, {w.OpsAddr, "GET /ext-authz/api/status", 404},
 		{w.HTTPAddr, "GET /v1/me", 404}, {w.AdminAddr, "POST /decide", 404}, {w.AdminAddr, "GET /openapi.json", 200},
 	} {
-		if got := w.wire(row.addr, as("", row.call)).status; got != row.status {
-			t.Errorf("%s: got %d, want %d", row.call, got, row.status)
-		}
+		w.run(row.call, func(t *testing.T, w *world) {
+			if got := w.wire(row.addr, as("", row.call)).status; got != row.status {
+				t.Errorf("%s: got %d, want %d", row.call, got, row.status)
+			}
+		})
 	}
 }

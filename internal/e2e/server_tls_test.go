@@ -81,10 +81,12 @@ func TestServerTLSOnEveryListenerWithReload(t *testing.T) {
 		`"http" must speak TLS`:              func(s *server.Settings) { s.TLSListeners, s.MTLSListeners = []string{"grpc"}, []string{"http"} },
 		`"htp"`:                              func(s *server.Settings) { s.TLSListeners = []string{"htp"} },
 	} {
-		settings := mutual.settings
-		change(&settings)
-		_, err := server.Start(t.Context(), settings, slog.New(slog.DiscardHandler), time.Now)
-		testkit.WantError(t, err, words)
+		t.Run(words, func(t *testing.T) {
+			settings := mutual.settings
+			change(&settings)
+			_, err := server.Start(t.Context(), settings, slog.New(slog.DiscardHandler), time.Now)
+			testkit.WantError(t, err, words)
+		})
 	}
 
 	// Half a renewal leaves the old certificate in use.
