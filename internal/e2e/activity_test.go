@@ -116,7 +116,8 @@ func TestActivityIsEncryptedSafeToRetryAndKeptWhateverThePlan(t *testing.T) {
 func TestActivityOfOneCallerCannotFillTheAuditLogOrLeaveASecretInIt(t *testing.T) {
 	t.Parallel()
 	b := newWorld(t, func(s *server.Settings) { s.EventsPerHour = 3 }).business()
-	flooder, event := b.member("employee"), happened("create", "charge")
+	flooder := b.member("employee")
+	event := happened("create", "charge")
 	for range 3 {
 		b.call(flooder.token, "POST /activity", event).want(http.StatusCreated)
 	}

@@ -53,9 +53,11 @@ func TestAPIKeyThatIsPersonalFollowsItsMember(t *testing.T) {
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()
-	clerk, shared := b.member("clerk"), b.key("clerk")
+	clerk := b.member("clerk")
+	shared := b.key("clerk")
 	personal := object{"name": "mine", "personal": true}
-	mine, spare := b.keyBy(clerk.token, personal), b.keyBy(clerk.token, personal)
+	mine := b.keyBy(clerk.token, personal)
+	spare := b.keyBy(clerk.token, personal)
 	b.call(b.owner.token, "POST /api-keys", personal).refused(http.StatusForbidden, "FORBIDDEN", "does not let a key hold owner")
 	b.call(clerk.token, "DELETE /api-keys/"+shared.id, nil).refused(http.StatusForbidden, "FORBIDDEN", "api_keys.manage")
 	b.call(clerk.token, "DELETE /api-keys/"+spare.id, nil).want(http.StatusNoContent)
@@ -92,8 +94,13 @@ func TestAPIKeyDoesNotWinBackWhatWasRevokedFromItsMaker(t *testing.T) {
 func TestAPIKeyLastUseIsWrittenHourlyAndAtShutdown(t *testing.T) {
 	t.Parallel()
 	first := newWorld(t, withStaleness(time.Hour))
-	b, other, db := first.business(), first.business(), first.sql()
-	early, elsewhere, late, idle := b.key("scraper"), other.key("scraper"), b.key("scraper"), b.key("scraper")
+	b := first.business()
+	other := first.business()
+	db := first.sql()
+	early := b.key("scraper")
+	elsewhere := other.key("scraper")
+	late := b.key("scraper")
+	idle := b.key("scraper")
 	used := func() []string {
 		return pgtest.Column[string](db, "select id::text from postern.api_keys where last_used_at is not null order by created_at")
 	}

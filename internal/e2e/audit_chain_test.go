@@ -135,7 +135,8 @@ func TestAuditEachKindOfTamperingIsCaught(t *testing.T) {
 
 func TestAuditLogIsGuardedByTheDatabaseItself(t *testing.T) {
 	t.Parallel()
-	w, id := newWorld(t), uuid.NewString()
+	w := newWorld(t)
+	id := uuid.NewString()
 	w.oldChain(id)
 	w.inChain(id, func(tx *postgres.Tx) error {
 		return audit.Append(t.Context(), tx, audit.Actor{Type: "system"}, audit.Event{Action: audit.Pruned, Details: audit.Details{First: 8, Days: 1}})
@@ -161,7 +162,9 @@ func TestAuditLogIsGuardedByTheDatabaseItself(t *testing.T) {
 
 func TestAuditErasingAndPruningLeaveAChainThatVerifies(t *testing.T) {
 	t.Parallel()
-	w, id, ctx := newWorld(t), uuid.NewString(), t.Context()
+	w := newWorld(t)
+	id := uuid.NewString()
+	ctx := t.Context()
 	w.oldChain(id)
 	checkpoint := testkit.Must(audit.TakeCheckpoint(ctx, w.DB, ident.BusinessID(id)))
 	if count := testkit.Must(audit.Erase(ctx, w.DB, ident.BusinessID(id), "auth0|ann")); count != 5 || strings.Contains(w.dump(), "auth0|ann") || !strings.Contains(w.dump(), "auth0|bob") {
@@ -181,7 +184,8 @@ func TestAuditErasingAndPruningLeaveAChainThatVerifies(t *testing.T) {
 		"items.2.erased_by", "11", "items.2.address", absent, "items.3.address", "192.0.2.1")
 
 	// Pruning must not hide what was done to an old entry.
-	tampered, super := uuid.NewString(), w.sql()
+	tampered := uuid.NewString()
+	super := w.sql()
 	w.oldChain(tampered)
 	super.Run("set session_replication_role = replica; " + inChainSQL(tampered, "update @ set action = 'x' where seq = 2"))
 	_, err := audit.Prune(ctx, w.DB, ident.BusinessID(tampered), false)
@@ -242,9 +246,11 @@ func (w *world) tryWrite(addr *string, b *business, name string, group bool) boo
 	if addr == nil {
 		return false
 	}
-	path, body := "/groups", `{"name": "g `+name+`"}`
+	path := "/groups"
+	body := `{"name": "g ` + name + `"}`
 	if !group {
-		path, body = "/activity", `{"entity_type": "charge", "entity_id": "`+name+`", "action": "create"}`
+		path = "/activity"
+		body = `{"entity_type": "charge", "entity_id": "` + name + `", "action": "create"}`
 	}
 	request := testkit.Must(http.NewRequestWithContext(w.t.Context(), http.MethodPost, "http://"+*addr+b.path+path, strings.NewReader(body)))
 	request.Header = http.Header{"Authorization": {"Bearer " + b.owner.token}, "Content-Type": {"application/json"}}

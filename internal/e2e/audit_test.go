@@ -112,7 +112,8 @@ func TestAuditAnExportCanBeVerifiedAndRunsNoFormula(t *testing.T) {
 	}
 	download := b.call(b.owner.token, "GET /audit/export?format=csv&entity_type=charge", nil)
 	rows := testkit.Must(csv.NewReader(bytes.NewReader(download.body)).ReadAll())
-	id, agent := slices.Index(rows[0], "entity_id"), slices.Index(rows[0], "user_agent")
+	id := slices.Index(rows[0], "entity_id")
+	agent := slices.Index(rows[0], "user_agent")
 	for i, text := range formulas {
 		if row := rows[1+i]; row[id] != "'"+text || row[agent] != "'"+strings.TrimSpace(text) {
 			t.Errorf("%s is exported as %q", text, row)
@@ -145,8 +146,11 @@ func (w *world) awaitAggregated(chain, action string, want int) (entries int) {
 func TestAuditDenialsAreRecordedInTheRightChain(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
-	ann, suspended, robot := b.member("employee"), b.member("accountant"), b.key("scraper")
+	b := w.business()
+	other := w.business()
+	ann := b.member("employee")
+	suspended := b.member("accountant")
+	robot := b.key("scraper")
 	b.change(suspended, object{"suspended": true})
 	denied := w.post("/decide", ann.token, object{"request": object{"method": "DELETE", "path": "/api/charges/7"}},
 		"X-Forwarded-For", "198.51.100.1, 203.0.113.9", "User-Agent", "Browser")
@@ -176,7 +180,9 @@ func TestAuditAFloodOfDenialsIsAggregatedAndNeverHoldsADecisionUp(t *testing.T) 
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
-	ann, replica, decideKey := b.member("employee"), w.replica(), w.operatorKey(directory.ScopeDecide)
+	ann := b.member("employee")
+	replica := w.replica()
+	decideKey := w.operatorKey(directory.ScopeDecide)
 	var checks, outsiders []object
 	for n := range 1000 {
 		checks = append(checks, object{"action": "salaries.read"}, object{"action": fmt.Sprint("made.up\x00", n)})
@@ -229,7 +235,9 @@ func TestAuditRepeatsAreWrittenEverMoreSeldom(t *testing.T) {
 func TestAuditFailedLoginsArriveFromAuth0(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, second, key := w.business(), w.business(), w.operatorKey(directory.ScopeLogs)
+	b := w.business()
+	second := w.business()
+	key := w.operatorKey(directory.ScopeLogs)
 	ann := second.add(b.member("employee"), "accountant")
 	event := func(id int, kind, user string) string {
 		return fmt.Sprintf(`{"log_id": "%d", "data": {"date": "2030-01-31T09:00:00.000Z", "type": %q, "user_id": %q, "ip": "203.0.113.9", "user_name": "hunter2"}}`, id, kind, user)

@@ -16,7 +16,7 @@ import (
 // These take a body, and change nothing.
 var onlyRead = []string{"check-policy", "policy-impact", "encrypt", "decrypt", "rewrap"}
 
-// witness gives each call a user agent of its own, and notes the operations whose calls the trail then has.
+// witness gives each call a user agent of its own, and notes the operations whose calls the audit log then has.
 type witness struct {
 	next       http.RoundTripper
 	db         pgtest.Conn
@@ -58,14 +58,16 @@ func TestAuditEveryWritingRouteLeavesAnEntry(t *testing.T) {
 		if strings.Contains(op.path, "/keyring") || strings.HasPrefix(op.path, "/v1/policies") || seen.recorded[op.id] {
 			continue
 		}
-		s, bearer := c.scene(w), w.operator
+		s := c.scene(w)
+		bearer := w.operator
 		if rules[op.id].who == invitee {
 			bearer = s.invitee.token
 		}
 		s.try(s.changing(op), bearer)
 	}
 
-	managed, private := w.business().withKeyring(keyring.Managed), w.business().withKeyring(keyring.Private)
+	managed := w.business().withKeyring(keyring.Managed)
+	private := w.business().withKeyring(keyring.Private)
 	private.join("viewer")
 	managed.write(managed.admin, "user")
 	testkit.Must(0, managed.rotateBy(managed.admin, byHand))

@@ -28,7 +28,8 @@ func TestAuthZENInteropDecisions(t *testing.T) {
 	testkit.Must(0, json.Unmarshal(file, &decisions))
 
 	w := newWorld(t, withPack(todoPack))
-	b, decideKey := w.business(), w.operatorKey(directory.ScopeDecide)
+	b := w.business()
+	decideKey := w.operatorKey(directory.ScopeDecide)
 	// The subjects' ids differ in their seventh character.
 	people := map[byte]object{
 		'A': {"email": "rick@the-citadel.com", "role": "admin", "attributes": object{"roles": []string{"evil_genius"}}},
@@ -63,9 +64,12 @@ func TestAuthZENKeepsToItsProtocol(t *testing.T) {
 	w := newWorld(t, withPack(writePack(t, "data.yaml", string(data), "app.rego", `package app
 allow if {input.subject.properties.desk == input.action_properties.desk; input.context.open}
 deny contains 1 / 0 if input.action == "break"`)))
-	b, decideKey := w.business(), w.operatorKey(directory.ScopeDecide)
+	b := w.business()
+	decideKey := w.operatorKey(directory.ScopeDecide)
 	ann := b.member("viewer")
-	todo, read, create := object{"type": "todo", "id": "1"}, object{"name": "can_read_todos"}, object{"name": "can_create_todo"}
+	todo := object{"type": "todo", "id": "1"}
+	read := object{"name": "can_read_todos"}
+	create := object{"name": "can_create_todo"}
 	// ask changes a good question. Its fields are name and value in turn.
 	ask := func(endpoint string, fields ...any) reply {
 		q := object{"subject": subjectOf(ann), "action": read, "resource": todo, "unknown": 1}
@@ -80,7 +84,10 @@ deny contains 1 / 0 if input.action == "break"`)))
 			t.Errorf("got %d %s %v, want %s", r.status, got, r.header, want)
 		}
 	}
-	const yes, no = `{"decision":true}`, `{"decision":false}`
+	const (
+		yes = `{"decision":true}`
+		no  = `{"decision":false}`
+	)
 	answers(ask("evaluation"), yes)
 	answers(ask("evaluations", "subject", object{"type": "identity", "id": ann.id}), yes)
 	answers(ask("evaluation", "subject", object{"type": "robot", "id": ann.id}), no)

@@ -14,7 +14,7 @@ import (
 	"github.com/postern/postern/internal/server"
 )
 
-// Rules that read what only the database knows, so that a verdict reused across a change would show.
+// Rules that read what only the database knows, so that a decision reused across a change would show.
 const storedRules = `package app
 
 allow if {
@@ -43,8 +43,11 @@ type shop struct {
 func pick[T any](t *rapid.T, from ...T) T { return rapid.SampledFrom(from).Draw(t, "choice") }
 
 func (s *shop) change(t *rapid.T) {
-	b, p := pick(t, s.businesses...), &s.people[pick(t, 0, 1, 2)]
-	member, role, w := "/members/"+p.id, pick(t, "owner", "manager", "clerk", "guest"), pick(t, s.tuned, s.plain)
+	b := pick(t, s.businesses...)
+	p := &s.people[pick(t, 0, 1, 2)]
+	member := "/members/" + p.id
+	role := pick(t, "owner", "manager", "clerk", "guest")
+	w := pick(t, s.tuned, s.plain)
 	call := func(call string, body any) reply {
 		method, path, _ := strings.Cut(call, " ")
 		r := w.admin(w.operator, method+" "+b.path+path, body)
@@ -54,7 +57,8 @@ func (s *shop) change(t *rapid.T) {
 		return r
 	}
 	holder := member
-	if k := pick(t, s.keys...); rapid.Bool().Draw(t, "a key") {
+	k := pick(t, s.keys...)
+	if rapid.Bool().Draw(t, "a key") {
 		holder = "/api-keys/" + k.id
 	}
 	override := holder + "/overrides/" + pick(t, "orders.read", "orders.*", "*")

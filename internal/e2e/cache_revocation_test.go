@@ -49,7 +49,8 @@ func (r *revocation) allowedBy(w *world) bool {
 func sharedRevocations(w *world) []revocation {
 	db := w.sql()
 	of := func(name string, apply func(b *business, p person, group, order string)) revocation {
-		b, order := w.business(), "shared: "+name
+		b := w.business()
+		order := "shared: " + name
 		p := b.member("guest")
 		group := b.group(name, p)
 		b.register(object{"type": "order", "id": "parent"}, object{"type": "order", "id": order, "parent": object{"type": "order", "id": "parent"}})
@@ -73,12 +74,17 @@ func sharedRevocations(w *world) []revocation {
 }
 
 func revocations(w *world) []revocation {
-	b, downgraded, deleted, db := w.business(), w.business(), w.business(), w.sql()
+	b := w.business()
+	downgraded := w.business()
+	deleted := w.business()
+	db := w.sql()
 	of := func(name string, apply func(person)) revocation {
 		p := b.member("clerk")
 		return revocation{name, p.token, func() { apply(p) }}
 	}
-	revoked, narrowed, holder := b.key("clerk"), b.key("clerk"), b.member("clerk")
+	revoked := b.key("clerk")
+	narrowed := b.key("clerk")
+	holder := b.member("clerk")
 	return append(sharedRevocations(w), []revocation{
 		of("removal", func(p person) { b.call(w.operator, "DELETE /members/"+p.id, nil) }),
 		of("suspension", func(p person) { b.change(p, object{"suspended": true}) }),
@@ -161,14 +167,17 @@ func (w *world) link() (*testkit.Link, string) {
 
 // pgBouncer starts a real one in transaction mode, and returns the database's URL through it.
 func (w *world) pgBouncer() string {
-	u, addr, dir := testkit.Must(url.Parse(w.settings.DatabaseURL)), freeAddr(w.t), w.t.TempDir()
+	u := testkit.Must(url.Parse(w.settings.DatabaseURL))
+	addr := freeAddr(w.t)
+	dir := w.t.TempDir()
 	password, _ := u.User.Password()
 	_, port, _ := strings.Cut(addr, ":")
 	config := fmt.Sprintf("[databases]\n* = host=127.0.0.1 port=%s user=%s password=%s\n[pgbouncer]\n"+
 		"listen_addr = 127.0.0.1\nlisten_port = %s\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 2\n",
 		u.Port(), u.User.Username(), password, port)
 	testkit.Must(0, os.WriteFile(filepath.Join(dir, "pgbouncer.ini"), []byte(config), 0o644))
-	account, cmd := testkit.Must(child.Unprivileged()), exec.Command(testkit.Program(w.t, "pgbouncer")) //nolint:noctx // run ends it.
+	account := testkit.Must(child.Unprivileged())
+	cmd := exec.Command(testkit.Program(w.t, "pgbouncer")) //nolint:noctx // run ends it.
 	path, release, err := account.Reach(cmd, dir)
 	testkit.Must(0, err)
 	defer release()
@@ -267,7 +276,8 @@ func TestCacheTheReplicaThatTookAChangeHonoursItAtOnce(t *testing.T) {
 				link.BlackHole()
 			}
 			for _, c := range changes {
-				if c.apply(); w.code(c.bearer, "orders.read") == "ALLOWED" {
+				c.apply()
+				if w.code(c.bearer, "orders.read") == "ALLOWED" {
 					t.Errorf("with a %s listener, the %s is not honoured", listener, c.name)
 				}
 			}
@@ -282,7 +292,8 @@ func TestCacheMinRevisionIsHonouredByAReplicaThatHasNotHeard(t *testing.T) {
 	p := b.member("clerk")
 	before := b.call(w.operator, "PATCH ", object{"name": "Renamed"}).header.Get("Postern-Revision")
 	// A write that begins before the reader's proof, and ends after it.
-	slow, db := b.member("clerk"), w.sql()
+	slow := b.member("clerk")
+	db := w.sql()
 	var overlapping string
 	db.Run("begin")
 	testkit.Must(0, db.QueryRow(t.Context(), "update postern.members set suspended = true where user_id = $1 returning pg_current_xact_id()::text", slow.id).Scan(&overlapping))

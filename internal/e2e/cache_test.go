@@ -64,8 +64,12 @@ func TestCacheConcurrentMissesShareOneQuery(t *testing.T) {
 	w := newWorld(t, withStaleness(time.Hour))
 	token := w.business().owner.token
 	w.awaitFresh()
-	const misses, callers = `postern_subject_lookups_total{result="miss"}`, 20
-	before, release := w.metric(misses), w.stall()
+	const (
+		misses  = `postern_subject_lookups_total{result="miss"}`
+		callers = 20
+	)
+	before := w.metric(misses)
+	release := w.stall()
 	statuses := make(chan map[int]int)
 	go func() {
 		statuses <- together(callers, func(int) reply { return w.post("/decide", token, object{"action": "a"}).has("code", "ALLOWED") })
@@ -81,8 +85,10 @@ func TestCacheConcurrentMissesShareOneQuery(t *testing.T) {
 func TestCacheAnUnknownCallerWorksOnceAdded(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withStaleness(time.Hour))
-	b, db := w.business(), w.sql()
-	newcomer, secret := w.stranger(), "postern_key_"+strings.Repeat("1", 128)
+	b := w.business()
+	db := w.sql()
+	newcomer := w.stranger()
+	secret := "postern_key_" + strings.Repeat("1", 128)
 	w.warm(newcomer.token, "a")
 	b.add(newcomer, "business_owner")
 	w.wantCode(newcomer.token, "a", "ALLOWED")

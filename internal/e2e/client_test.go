@@ -18,14 +18,18 @@ func TestClientCalls(t *testing.T) {
   owner_role: owner
   roles: {owner: {permissions: ["*"]}, guest: {permissions: [soup.stir]}}
   resources: {note: {levels: [{name: read, actions: [notes.read]}]}}`)))
-	b, other, ctx, c := w.business(), w.business(), t.Context(), client.Client{URL: "http://" + w.HTTPAddr, Timeout: w.client.Timeout}
+	b := w.business()
+	other := w.business()
+	ctx := t.Context()
+	c := client.Client{URL: "http://" + w.HTTPAddr, Timeout: w.client.Timeout}
 	guest := b.member("guest")
 	for _, id := range []string{"a", "b", "c"} {
 		b.call(w.operator, "PUT /resources/note/"+id, object{}).want(http.StatusCreated)
 	}
 	b.grant("note/a", "user/"+guest.id, "read")
 	b.grant("note/c", "user/"+guest.id, "read")
-	caller, stir := client.Bearer(guest.token), client.Check{Action: "soup.stir"}
+	caller := client.Bearer(guest.token)
+	stir := client.Check{Action: "soup.stir"}
 
 	want := client.Subject{Type: client.User, ID: guest.id, Auth0ID: guest.auth0ID, BusinessID: b.id, Role: "guest"}
 	if v := c.Decide(ctx, caller, stir); !v.Allow || v.Subject != want || v.DecisionID == "" {
@@ -67,8 +71,11 @@ func TestClientCalls(t *testing.T) {
 func TestClientGuardAgreesWithAndWithoutAProxy(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
-	employee, suspended, scraper := b.member("employee"), b.member("accountant"), b.key("scraper")
+	b := w.business()
+	other := w.business()
+	employee := b.member("employee")
+	suspended := b.member("accountant")
+	scraper := b.key("scraper")
 	b.change(suspended, object{"suspended": true})
 	app := func(trust bool) string {
 		g := &client.Guard{Client: client.Client{URL: "http://" + w.HTTPAddr, Timeout: w.client.Timeout}, TrustProxyHeaders: trust}
@@ -90,7 +97,8 @@ func TestClientGuardAgreesWithAndWithoutAProxy(t *testing.T) {
 		t.Cleanup(server.Close)
 		return server.URL
 	}
-	asking, trusting := app(false), app(true)
+	asking := app(false)
+	trusting := app(true)
 	// The headers that a proxy would set for a caller, on a public route.
 	proxied := func(bearer string) (headers []string) {
 		answer := w.send(http.MethodGet, "http://"+w.HTTPAddr+"/ext-authz/api/status", bearer, nil).want(http.StatusOK)
@@ -119,7 +127,8 @@ func TestClientGuardAgreesWithAndWithoutAProxy(t *testing.T) {
 				w.send(http.MethodGet, asking+path, c.bearer, nil, proxied(b.owner.token)...),
 				w.send(http.MethodGet, trusting+path, c.bearer, nil, proxied(c.bearer)...),
 			} {
-				if r.want(c.want[i]); r.status == http.StatusOK && i > 0 {
+				r.want(c.want[i])
+				if r.status == http.StatusOK && i > 0 {
 					r.has("business", b.id, "user", c.user)
 				}
 			}

@@ -25,7 +25,8 @@ func TestCompatKeepARelease(t *testing.T) {
 	if *newRelease == "" {
 		t.Skip("it runs on demand, with -release NAME")
 	}
-	w, files := publishedWorld(t, func(s *server.Settings) { s.PublicURL = releaseURL }), builtIn("bookkeeping")
+	w := publishedWorld(t, func(s *server.Settings) { s.PublicURL = releaseURL })
+	files := builtIn("bookkeeping")
 	pack := object{files[0]: strings.Replace(files[1], "    bookkeeper:\n", "    bookkeeper:\n      api_key: true\n", 1) + "\n  resources:\n    ledger: {levels: [{name: read, actions: [ledgers.read]}]}\n", files[2]: files[3]}
 	w.publish(pack, true).want(http.StatusCreated)
 	r := release{DataKey: w.settings.DataKey, OperatorKey: w.operator, Questions: []question{{Caller: w.operator, Call: "/v1/policies"}, {Caller: w.operator, Call: "/v1/policies/2"}}}
@@ -34,7 +35,8 @@ func TestCompatKeepARelease(t *testing.T) {
 	}
 	invitee := w.account()
 	i := (&business{w: w, path: "/v1/businesses/" + r.Holders[0].Business}).inviteBy(w.operator, object{"email": invitee.email, "role": "viewer", "message": "Bienvenue à bord"})
-	r.Invitee, r.InvitationToken = w.accountsOf(invitee.email)[0], i.token
+	r.Invitee = w.accountsOf(invitee.email)[0]
+	r.InvitationToken = i.token
 	pack["no.rego"] = "package app\ndeny contains \"no\" if input.action == \"ledgers.read\""
 	w.publish(pack, false).want(http.StatusCreated)
 	w.policies("PUT /shadow", object{"version": 3}).want(http.StatusOK)
@@ -62,13 +64,16 @@ func TestCompatKeepARelease(t *testing.T) {
 
 // fill gives a business some of everything, and notes how to ask for it.
 func (r *release) fill(c *crew) {
-	w, stays, leaves := c.w, c.join("bookkeeper"), c.join("viewer")
+	w := c.w
+	stays := c.join("bookkeeper")
+	leaves := c.join("viewer")
 	first := c.write(stays, "user")
 	c.remove(leaves)
 	c.settle()
 	r.Holders = append(r.Holders, keyHolder{c.id, c.owner.auth0ID, string(c.admin.passphrase), c.mode, [][]byte{first, c.write(c.admin, "admin")}})
 
-	suspended, key := c.member("manager"), c.key("bookkeeper")
+	suspended := c.member("manager")
+	key := c.key("bookkeeper")
 	c.change(suspended, object{"suspended": true, "reason": "On leave", "attributes": object{"region": "north"}})
 	c.override(stays.person, "reports.export", "revoke")
 	group := c.group("Éditeurs", stays.person)

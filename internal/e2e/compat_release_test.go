@@ -112,7 +112,10 @@ func TestCompatEveryReleasesDatabaseOpensWhole(t *testing.T) {
 		w := newSurroundings(t)
 		w.clock.Advance(time.Until(r.At))
 		w.tenant.Add(r.Invitee)
-		w = w.replica(withDatabase(url), withPack(server.FromDatabase), func(s *server.Settings) { s.DataKey, s.PublicURL = r.DataKey, releaseURL })
+		w = w.replica(withDatabase(url), withPack(server.FromDatabase), func(s *server.Settings) {
+			s.DataKey = r.DataKey
+			s.PublicURL = releaseURL
+		})
 		w.operator = r.OperatorKey
 
 		for _, q := range r.Questions {

@@ -39,7 +39,8 @@ func (r *reader) open(address string, form url.Values, headers ...string) reply 
 		address = "http://" + r.w.AdminAddr + address
 	}
 	if form != nil {
-		if method = http.MethodPost; !form.Has("csrf") {
+		method = http.MethodPost
+		if !form.Has("csrf") {
 			form.Set("csrf", r.csrf)
 		}
 	}
@@ -54,7 +55,8 @@ func (r *reader) open(address string, form url.Values, headers ...string) reply 
 	}
 	defer response.Body.Close()
 	got := reply{r.w.t, response.StatusCode, response.Header, testkit.Must(io.ReadAll(response.Body))}
-	if r.at = response.Request.URL; csrfField.Match(got.body) {
+	r.at = response.Request.URL
+	if csrfField.Match(got.body) {
 		r.csrf = string(csrfField.FindSubmatch(got.body)[1])
 	}
 	return got
@@ -78,7 +80,10 @@ func TestConsoleTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
 	w := newWorld(t, withConsole)
 	_, operator := w.openConsole()
 	b := w.business()
-	employee, key, invited, group := b.member("employee"), b.key("scraper"), b.invite("new@example.com", "employee"), b.group("g")
+	employee := b.member("employee")
+	key := b.key("scraper")
+	invited := b.invite("new@example.com", "employee")
+	group := b.group("g")
 	pages := "/console/b/" + b.id + "/"
 	calls := []struct {
 		path string
@@ -157,12 +162,14 @@ func TestConsoleOnlyASoundSignInMakesASession(t *testing.T) {
 
 	for _, elsewhere := range []string{"//x.example/console/", "https://x.example/", "/console/../../x", `/\x.example`} {
 		r := w.reader()
-		if r.signIn(b.owner, "/console/login?return="+url.QueryEscape(elsewhere)); r.at.String() != base+team {
+		r.signIn(b.owner, "/console/login?return="+url.QueryEscape(elsewhere))
+		if r.at.String() != base+team {
 			t.Errorf("%s leads to %s", elsewhere, r.at)
 		}
 	}
 
-	r, thief := w.signedIn(b.owner), w.reader()
+	r := w.signedIn(b.owner)
+	thief := w.reader()
 	for _, cookie := range r.client.Jar.Cookies(r.at) {
 		if cookie.Name == "postern-session" {
 			thief.client.Jar.SetCookies(r.at, []*http.Cookie{{Name: cookie.Name, Value: cookie.Value, Path: "/"}})
@@ -191,8 +198,10 @@ func TestConsoleADeadInvitationsPageShowsAWayForward(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withConsole)
 	w.openConsole()
-	b, r := w.business(), w.reader()
-	cancelled, expired := b.invite("a@example.com", "employee"), b.invite("b@example.com", "employee")
+	b := w.business()
+	r := w.reader()
+	cancelled := b.invite("a@example.com", "employee")
+	expired := b.invite("b@example.com", "employee")
 	cancelled.cancel()
 	r.open("/accept-invitation/"+cancelled.token, nil).says("was cancelled", "ask "+b.owner.email)
 	r.open("/accept-invitation/"+expired.token[:20], nil).want(http.StatusNotFound).says("does not work")

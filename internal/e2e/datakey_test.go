@@ -37,8 +37,9 @@ func (w *world) wantNoStart(keys, missing string) {
 func TestDataKeysInUseAreAllNeededToStart(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	old, next := w.settings.DataKey, fieldcrypt.NewKey()
-	w.wantNoStart(next, old) // Nothing is sealed yet.
+	old := w.settings.DataKey
+	next := fieldcrypt.NewKey()
+	w.wantNoStart(next, old) // Nothing is encrypted yet.
 
 	oldFirst := w.replica(withDataKey(old + "," + next))
 	testkit.Must(oldFirst.Services.Maintenance.Reencrypt(t.Context()))
@@ -48,7 +49,7 @@ func TestDataKeysInUseAreAllNeededToStart(t *testing.T) {
 	w.wantNoStart(old, next)
 	testkit.Must(nextFirst.Services.Maintenance.Reencrypt(t.Context()))
 
-	// A replica that was overlooked goes on sealing with the old key.
+	// A replica that was overlooked goes on encrypting with the old key.
 	c := oldFirst.business().withKeyring(keyring.Managed)
 	secret := c.write(c.admin, "admin")
 	w.wantNoStart(next, old)
@@ -60,7 +61,8 @@ func TestDataKeysInUseAreAllNeededToStart(t *testing.T) {
 func TestDataKeyThatIsLostIsGivenUpByName(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	lost, kept := w.settings.DataKey, fieldcrypt.NewKey()
+	lost := w.settings.DataKey
+	kept := fieldcrypt.NewKey()
 	c := w.business().withKeyring(keyring.Managed)
 	decrypting := object{"ciphertext": c.write(c.admin, "admin"), "context": "row 1"}
 	w.wantNoStart(kept, lost)
@@ -108,7 +110,8 @@ func TestDataKeyCheckAtTheStartLooksAtEveryEncryptedColumn(t *testing.T) {
 func TestDataKeyIsReplacedByReencrypting(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, p := w.business(), w.account()
+	b := w.business()
+	p := w.account()
 	suspended := b.member("employee")
 	b.change(suspended, object{"suspended": true, "reason": "On leave", "expires_at": time.Now().Add(time.Hour)})
 	open := b.inviteBy(b.owner.token, object{"email": p.email, "role": "employee", "message": "Hello"})
@@ -116,7 +119,8 @@ func TestDataKeyIsReplacedByReencrypting(t *testing.T) {
 	w.idle()
 	w.Shutdown()
 
-	old, next := w.settings.DataKey, fieldcrypt.NewKey()
+	old := w.settings.DataKey
+	next := fieldcrypt.NewKey()
 	withKeys := func(keys string) *world {
 		b.w = w.replica(func(s *server.Settings) { s.DataKey = keys })
 		return b.w
@@ -141,7 +145,8 @@ func TestDataKeyIsReplacedByReencrypting(t *testing.T) {
 	stray.cancel()
 	last.later(time.Hour, b)
 	last.hasten(time.Hour)
-	if last.idle(); len(w.accountsOf(stray.email)) > 0 || !slices.Contains(b.auditActions(), "MEMBER_EXPIRED") {
+	last.idle()
+	if len(w.accountsOf(stray.email)) > 0 || !slices.Contains(b.auditActions(), "MEMBER_EXPIRED") {
 		t.Errorf("a claim or a job did not survive: %v", b.auditActions())
 	}
 }
@@ -155,7 +160,8 @@ func TestDataKeyReencryptionKnowsEveryEncryptedColumn(t *testing.T) {
 	stored := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `
 		select table_name || '.' || column_name from information_schema.columns
 		where table_schema = 'postern' and column_name like 'sealed%' order by 1`)
-	if slices.Sort(known); !slices.Equal(known, stored) {
+	slices.Sort(known)
+	if !slices.Equal(known, stored) {
 		t.Errorf("it knows %v, of %v", known, stored)
 	}
 }

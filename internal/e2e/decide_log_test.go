@@ -16,7 +16,8 @@ func TestDecideLogHasEachDecisionAndNoCredential(t *testing.T) {
 	w := newWorld(t, func(s *server.Settings) { s.DecisionLog = file }, withPack(writePack(t, "data.yaml", strings.Replace(shopData, "  resources:", "    - {match: 'POST /invited/{token}/x', public: true}\n  resources:", 1), "shop.rego", shopRules+`
 deny contains "weak" if { input.action == "uploads.create"; input.request.body.password == "" }`)))
 	b := w.business()
-	p, secret := b.member("clerk"), b.key("clerk").secret
+	p := b.member("clerk")
+	secret := b.key("clerk").secret
 	request := func(path string, body object) object {
 		return object{"context": object{"jwt": p.token}, "request": object{
 			"method": "POST", "path": path + "?access_token=hunter2", "body": body,

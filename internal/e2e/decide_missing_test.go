@@ -74,7 +74,7 @@ func TestDecideABlankOrMistypedResourceNeverWidensAQuestion(t *testing.T) {
 		{"docs.create", `{"type": "folder", "id": "7"}`, "ALLOWED"},
 		{"read", `{"type": "documnet", "id": "7"}`, "BAD_REQUEST"},
 		{"read", `{"type": "invoice", "id": "7"}`, "ALLOWED"},
-		// Of a type that is not listed, a blank matters only to a rule that reads it.
+		// Of a type that is not registered, a blank matters only to a rule that reads it.
 		{"orders.update", `{"type": "order", "id": ""}`, "BAD_REQUEST"},
 		{"orders.update", `null`, "BAD_REQUEST"},
 		{"orders.update", `{"id": "8"}`, "ALLOWED"},
@@ -131,7 +131,8 @@ func TestDecideABlankOrMistypedResourceNeverWidensAQuestion(t *testing.T) {
 func TestDecideABlankBusinessIsNotTheCallersOnlyOne(t *testing.T) {
 	t.Parallel()
 	w, b, clerk := sealedScene(t)
-	other, key := w.business(), w.operatorKey(directory.ScopeDecide)
+	other := w.business()
+	key := w.operatorKey(directory.ScopeDecide)
 	for _, blank := range []string{`""`, `null`} {
 		for endpoint, body := range map[string]string{
 			"/decide":             `{"business": %s, "action": "orders.read"}`,
@@ -171,7 +172,8 @@ func TestDecideABlankBusinessIsNotTheCallersOnlyOne(t *testing.T) {
 func TestAuthZENDoesNotIgnoreAMisspeltBusinessInTheContext(t *testing.T) {
 	t.Parallel()
 	w, b, clerk := sealedScene(t)
-	other, key := w.business(), w.operatorKey(directory.ScopeDecide)
+	other := w.business()
+	key := w.operatorKey(directory.ScopeDecide)
 	question := func(action string, context object) object {
 		return object{"subject": object{"type": "user", "id": clerk.id}, "action": object{"name": action}, "resource": object{"type": "order", "id": "1"}, "context": context}
 	}

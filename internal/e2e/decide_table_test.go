@@ -97,7 +97,9 @@ func matrixCases(b *business) []testCase {
 		for _, row := range accountingMatrix {
 			tc := testCase{name: c.who.kind + " " + c.who.role + " " + row.call, probe: as(c.bearer, row.call), code: "ALLOWED", who: &c.who}
 			if !strings.Contains(row.roles, c.who.role[:1]) {
-				tc.code, tc.words, tc.who = "FORBIDDEN", "does not have "+row.action, nil
+				tc.code = "FORBIDDEN"
+				tc.words = "does not have " + row.action
+				tc.who = nil
 			}
 			if row.call != "" {
 				cases = append(cases, tc)
@@ -118,7 +120,8 @@ func TestDecideActionsBatchesAndPermissionsAgreeWithTheMatrix(t *testing.T) {
 			check := object{"action": row.action, "resource": resource}
 			may := strings.Contains(row.roles, c.who.role[:1])
 			code := map[bool]string{true: "ALLOWED", false: "FORBIDDEN"}[may]
-			checks, codes = append(checks, check), append(codes, code)
+			checks = append(checks, check)
+			codes = append(codes, code)
 			w.post("/decide", c.bearer, check).want(http.StatusOK).has("code", code)
 
 			var listed []string
@@ -146,10 +149,12 @@ func (w *world) alteredToken(p person, header, claims fakeauth0.Fields) string {
 
 func tokenCases(b *business) []testCase {
 	type fields = fakeauth0.Fields
-	w, p := b.w, b.member("employee")
+	w := b.w
+	p := b.member("employee")
 	in := func(d time.Duration) int64 { return w.clock.Now().Add(d).Unix() }
 	claim := func(claims fields) string { return w.alteredToken(p, nil, claims) }
-	parts, key := strings.Split(p.token, "."), w.tenant.Key()
+	parts := strings.Split(p.token, ".")
+	key := w.tenant.Key()
 
 	confused := fields{"alg": "HS256", "typ": "JWT", "kid": key.ID}.Encode() + "." + parts[1]
 	mac := hmac.New(sha256.New, testkit.Must(x509.MarshalPKIXPublicKey(&key.Private.PublicKey)))
@@ -214,8 +219,11 @@ func tokenCases(b *business) []testCase {
 
 func credentialCases(b *business) []testCase {
 	const read = "GET /api/charges"
-	w, token := b.w, b.owner.token
-	good, revoked, expired := b.key("employee"), b.key("employee"), b.key("employee")
+	w := b.w
+	token := b.owner.token
+	good := b.key("employee")
+	revoked := b.key("employee")
+	expired := b.key("employee")
 	b.call(token, "DELETE /api-keys/"+revoked.id, nil).want(http.StatusNoContent)
 	w.sql().Run("update postern.api_keys set expires_at = now() - interval '1 second' where id = $1", expired.id)
 	holder := b.member("accountant")
@@ -243,20 +251,30 @@ func credentialCases(b *business) []testCase {
 }
 
 func businessCases(b *business) []testCase {
-	const read, header, notMember = "GET /api/charges", "X-Business-Id", "no current membership of that business"
+	const (
+		read      = "GET /api/charges"
+		header    = "X-Business-Id"
+		notMember = "no current membership of that business"
+	)
 	w := b.w
-	other, third := w.business(), w.business()
+	other := w.business()
+	third := w.business()
 	both := other.add(b.member("employee"), "accountant")
-	here, there := b.user(both, "employee").who, other.user(both, "accountant").who
+	here := b.user(both, "employee").who
+	there := other.user(both, "accountant").who
 	other.call(w.operator, "PATCH ", object{"auth0_org_id": "org_other"}).want(http.StatusOK)
 	inOrg := func(p person, org string) string { return w.alteredToken(p, nil, fakeauth0.Fields{"org_id": org}) }
 
-	suspended, expired, removed := b.member("employee"), b.member("employee"), b.member("employee")
+	suspended := b.member("employee")
+	expired := b.member("employee")
+	removed := b.member("employee")
 	b.change(suspended, object{"suspended": true})
 	halfSuspended := other.add(b.member("employee"), "employee")
 	b.change(halfSuspended, object{"suspended": true})
 	b.call(b.owner.token, "DELETE /members/"+removed.id, nil).want(http.StatusOK)
-	granted, revoked, orphan := b.member("employee"), b.member("business_owner"), b.member("employee")
+	granted := b.member("employee")
+	revoked := b.member("business_owner")
+	orphan := b.member("employee")
 	b.override(granted, "salaries.*", "grant")
 	b.override(revoked, "charges.*", "revoke")
 	db := w.sql()
@@ -290,12 +308,17 @@ func businessCases(b *business) []testCase {
 }
 
 func openCases(b *business) []testCase {
-	const public, signUp = "GET /api/status", "POST /api/signup"
-	stranger, suspended := b.w.stranger(), b.member("employee")
+	const (
+		public = "GET /api/status"
+		signUp = "POST /api/signup"
+	)
+	stranger := b.w.stranger()
+	suspended := b.member("employee")
 	b.change(suspended, object{"suspended": true})
 	out := b.member("employee")
 	b.call(b.w.operator, "POST /members/"+out.id+"/sign-out", nil).want(http.StatusNoContent)
-	nobody, owner := &identity{kind: "anonymous"}, b.user(b.owner, "business_owner").who
+	nobody := &identity{kind: "anonymous"}
+	owner := b.user(b.owner, "business_owner").who
 	return []testCase{
 		{"public, with no credential", as("", public), "ALLOWED", "", nobody},
 		{"public, with a bad one", as("junk", public), "ALLOWED", "", nobody},

@@ -91,7 +91,8 @@ func TestDecideMalformedQuestionsAreRefusedWithTheirCause(t *testing.T) {
 func TestDecideABatchSumsUpItsSingleAnswers(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
+	b := w.business()
+	other := w.business()
 	p := other.add(b.member("employee"), "accountant")
 	checks := []object{
 		{"action": "charges.read", "business": b.id},
@@ -108,7 +109,8 @@ func TestDecideABatchSumsUpItsSingleAnswers(t *testing.T) {
 		t.Fatalf("got %s", batch.body)
 	}
 	for i, check := range checks {
-		single, item := w.post("/decide", p.token, check), reply{body: results[i]}
+		single := w.post("/decide", p.token, check)
+		item := reply{body: results[i]}
 		if want := strings.Replace(string(single.body), single.text("decision_id"), item.text("decision_id"), 1); string(item.body)+"\n" != want {
 			t.Errorf("check %d: %s, but alone %s", i, item.body, want)
 		}
@@ -135,7 +137,8 @@ func TestDecidePermissions(t *testing.T) {
 func TestDecideOnlyADecideKeyNamesASubject(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, decideKey := w.business(), w.operatorKey(directory.ScopeDecide)
+	b := w.business()
+	decideKey := w.operatorKey(directory.ScopeDecide)
 	p := b.member("accountant")
 	about := func(id string) object {
 		return object{"action": "documents.issue", "resource": object{"attributes": object{"kind": "invoice"}}, "subject": object{"id": id}, "explain": true}

@@ -130,7 +130,8 @@ func (o *office) observe() map[*agent]map[ability]bool {
 	for _, hour := range modelHours {
 		o.w.clock.Advance(time.Duration(hour) * time.Hour)
 		for a := range before {
-			bearer, question := a.token, object{"checks": checks}
+			bearer := a.token
+			question := object{"checks": checks}
 			if a.keyID == "" {
 				bearer = o.decideKey
 				question["subject"] = object{"id": a.auth0ID}

@@ -46,7 +46,8 @@ func (o *office) grantMove(by *agent) move {
 
 func (o *office) teamMove(by *agent) move {
 	p := o.someone()
-	member, role := "/members/"+p.id, choose(o, "admin", "clerk")
+	member := "/members/" + p.id
+	role := choose(o, "admin", "clerk")
 	holder := member
 	if len(o.keys) > 0 && choose(o, true, false, false) {
 		holder = "/api-keys/" + choose(o, o.keys...).keyID
@@ -84,7 +85,8 @@ func (o *office) teamMove(by *agent) move {
 			m = move{call: "POST /members", body: object{"auth0_id": p.auth0ID, "email": p.email, "role": role}, done: func(reply) { p.removedAt = 0 }}
 		}
 	}
-	m.by, m.about = by, "team"
+	m.by = by
+	m.about = "team"
 	return m
 }
 

@@ -113,7 +113,8 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 	const beyond = "could then use orders.approve where the caller cannot"
 	officeWorld(t).scenarios(map[string]func(*testing.T, *world, *business){
 		"an override does not escape a cap": func(t *testing.T, w *world, b *business) {
-			admin, clerk := b.member("admin"), b.member("clerk")
+			admin := b.member("admin")
+			clerk := b.member("clerk")
 			b.overrideBy(admin, clerk, "orders.approve", "grant").forbidden(beyond)
 			b.call(admin.token, "PUT /api-keys/"+b.key("clerk").id+"/overrides/orders.approve", object{"effect": "grant"}).forbidden(beyond)
 			b.change(clerk, object{"attributes": object{"limit": 500}})
@@ -127,7 +128,8 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 			b.changeBy(b.owner, clerk, object{"attributes": object{}}).want(http.StatusOK)
 		},
 		"a rule that binds both alike is no obstacle": func(_ *testing.T, w *world, b *business) {
-			admin, clerk := b.member("admin"), b.member("clerk")
+			admin := b.member("admin")
+			clerk := b.member("clerk")
 			b.overrideBy(admin, clerk, "orders.refund", "grant").want(http.StatusOK)
 			w.wantCode(clerk.token, "orders.refund", "ALLOWED")
 			b.overrideBy(admin, b.member("admin"), "orders.approve", "grant").want(http.StatusOK)
@@ -138,7 +140,8 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 			b.overrideBy(b.member("admin"), clerk, "orders.*", "grant").forbidden("does not have orders.purge")
 		},
 		"an override does not escape by a change of role": func(_ *testing.T, _ *world, b *business) {
-			admin, peer := b.member("admin"), b.member("admin")
+			admin := b.member("admin")
+			peer := b.member("admin")
 			b.overrideBy(admin, peer, "orders.approve", "grant").want(http.StatusOK)
 			b.changeBy(admin, peer, object{"role": "clerk"}).forbidden(beyond)
 			b.changeBy(peer, peer, object{"role": "clerk"}).forbidden(beyond)
@@ -197,7 +200,8 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 			b.changeBy(b.owner, clerk, object{"attributes": object{"keyholder": true}}).want(http.StatusOK)
 		},
 		"reactivating and renewing hand out all that the member has": func(_ *testing.T, w *world, b *business) {
-			admin, clerk := b.member("admin"), b.member("clerk")
+			admin := b.member("admin")
+			clerk := b.member("clerk")
 			b.override(clerk, "salaries.read", "grant")
 			b.change(clerk, object{"expires_at": w.in(time.Hour)})
 			b.changeBy(admin, clerk, object{"expires_at": nil}).forbidden("salaries.read")
@@ -205,7 +209,8 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 			b.changeBy(admin, clerk, object{"suspended": false}).forbidden("salaries.read")
 		},
 		"a group that rules name": func(_ *testing.T, w *world, b *business) {
-			admin, clerk := b.member("admin"), b.member("clerk")
+			admin := b.member("admin")
+			clerk := b.member("clerk")
 			own := "/groups/" + b.call(clerk.token, "POST /groups", object{"name": "Payroll"}).text("id")
 			b.call(clerk.token, "PUT "+own+"/members/"+clerk.id, nil).forbidden("salaries.read")
 			b.call(admin.token, "PUT "+own+"/members/"+clerk.id, nil).forbidden("salaries.read")
@@ -229,7 +234,8 @@ func TestDelegationEndsWithTheGiver(t *testing.T) {
 	t.Parallel()
 	const tooLong = "only an owner can hand out access that lasts longer"
 	temporary := func(b *business, role string) (person, time.Time) {
-		p, end := b.member(role), b.w.in(time.Hour)
+		p := b.member(role)
+		end := b.w.in(time.Hour)
 		b.change(p, object{"expires_at": end})
 		return p, end
 	}
@@ -255,7 +261,9 @@ func TestDelegationEndsWithTheGiver(t *testing.T) {
 		},
 		"members": func(_ *testing.T, w *world, b *business) {
 			admin, end := temporary(b, "admin")
-			peer, clerk, paused := b.member("admin"), b.member("clerk"), b.member("clerk")
+			peer := b.member("admin")
+			clerk := b.member("clerk")
+			paused := b.member("clerk")
 			b.change(peer, object{"expires_at": w.in(time.Minute)})
 			b.change(paused, object{"suspended": true})
 			b.changeBy(admin, peer, object{"expires_at": nil}).forbidden(tooLong)
@@ -282,7 +290,9 @@ func TestDelegationEndsWithTheGiver(t *testing.T) {
 		},
 		"groups and a leaver's resources": func(_ *testing.T, w *world, b *business) {
 			admin, end := temporary(b, "admin")
-			clerk, leaver, group := b.member("clerk"), b.member("clerk"), b.group("Readers")
+			clerk := b.member("clerk")
+			leaver := b.member("clerk")
+			group := b.group("Readers")
 			b.register(noteWith("n", object{"owner": leaver.id}))
 			b.grant("note/n", "group/"+group, "read")
 			b.call(w.operator, "DELETE /members/"+leaver.id, nil).want(http.StatusOK)
@@ -308,7 +318,8 @@ pack:
     deputy: {may_assign: [owner], key_level: high, activity: ["*"]}
 `)))
 	b := w.business()
-	lead, deputy := b.member("lead"), b.member("deputy")
+	lead := b.member("lead")
+	deputy := b.member("deputy")
 	for _, action := range []string{"postern.members.invite", "postern.keyring.use", "postern.activity.read"} {
 		b.overrideBy(lead, deputy, action, "grant").forbidden(action + " where the caller cannot")
 	}
@@ -326,7 +337,9 @@ pack:
     auditor: {permissions: [books.sign]}
 `)))
 	b := w.business()
-	heir, auditor, hobbled := b.member("clerk"), b.member("auditor"), b.member("clerk")
+	heir := b.member("clerk")
+	auditor := b.member("auditor")
+	hobbled := b.member("clerk")
 	transfer := func(body object) reply { return b.call(b.owner.token, "POST /transfer-ownership", body) }
 	transfer(object{"user_id": auditor.id, "role": "clerk"}).forbidden("act on the role auditor")
 	transfer(object{"user_id": heir.id, "role": "auditor"}).forbidden("act on the role auditor")

@@ -102,7 +102,8 @@ func (s *storm) failOver() {
 
 func TestFleetTwoReplicasSurviveFaults(t *testing.T) {
 	t.Parallel()
-	s, began := newStorm(t), time.Now()
+	s := newStorm(t)
+	began := time.Now()
 	s.start(3, 10*time.Millisecond)
 	s.awaitWork(t, "the start")
 	strike := func(m mishap) {
@@ -146,7 +147,7 @@ func (f *fleet) compareAllWithModel() {
 	}
 }
 
-// wantAllKept checks every acknowledged write: in the answers, in the trail, and in the mail.
+// wantAllKept checks every acknowledged write: in the answers, in the audit log, and in the mail.
 func (s *storm) wantAllKept() {
 	outlast(fleetStaleness, time.Now())
 	s.compareAllWithModel()
@@ -179,7 +180,10 @@ func (s *storm) wantAllKept() {
 func TestFleetARollingRestartFailsNoRequest(t *testing.T) {
 	t.Parallel()
 	f := newFleet(newWorld(t))
-	patient := func(s *server.Settings) { s.ShutdownDelay, s.DecisionTimeout = 10*time.Second, time.Minute }
+	patient := func(s *server.Settings) {
+		s.ShutdownDelay = 10 * time.Second
+		s.DecisionTimeout = time.Minute
+	}
 	for i := range f.slots {
 		f.slots[i].Swap(f.startNode(patient)).Stop(os.Kill)
 	}
@@ -188,7 +192,8 @@ func TestFleetARollingRestartFailsNoRequest(t *testing.T) {
 	var leaving []*node
 	for i := range f.slots {
 		f.awaitWork(t, "a replacement")
-		old, next := f.slots[i].Load(), f.startNode()
+		old := f.slots[i].Load()
+		next := f.startNode()
 		testkit.Must(0, syscall.Kill(old.PID(), syscall.SIGTERM))
 		// As a load balancer does, we notice, and take a moment to act.
 		testkit.Eventually(t, "it is not ready", func() bool { return f.try("GET", old.http, "/readyz", "", "").status == http.StatusServiceUnavailable })

@@ -20,7 +20,10 @@ var soakFor = flag.Duration("soak", 0, "run the soak test for this long")
 
 // fillDenials has the first replica remember as many kinds of denial as it will. Each stays an hour, so the load alone would pass for a leak.
 func (f *fleet) fillDenials() {
-	const kinds, perCaller = 20_000, 16
+	const (
+		kinds     = 20_000
+		perCaller = 16
+	)
 	checks := make([]string, perCaller)
 	for i := range checks {
 		checks[i] = fmt.Sprintf(`{"action": "never.%d"}`, i)
@@ -42,7 +45,8 @@ func TestFleetSoak(t *testing.T) {
 	f.fillDenials()
 	f.flawless.Store(true)
 	f.start(4, time.Millisecond)
-	db, series := f.sql(), map[string][]float64{}
+	db := f.sql()
+	series := map[string][]float64{}
 	for range samples {
 		time.Sleep(*soakFor / samples)
 		metrics := f.try("GET", f.slots[0].Load().http, "/metrics", "", "").body
@@ -58,7 +62,8 @@ func TestFleetSoak(t *testing.T) {
 		for i := range thirds {
 			thirds[i] = slices.Sorted(slices.Values(values[i*samples/3 : (i+1)*samples/3]))[samples/6]
 		}
-		if t.Logf("%s: the medians of each third are %.0f", name, thirds); thirds[2] > 1.05*thirds[1]+2 {
+		t.Logf("%s: the medians of each third are %.0f", name, thirds)
+		if thirds[2] > 1.05*thirds[1]+2 {
 			t.Errorf("%s grows", name)
 		}
 	}

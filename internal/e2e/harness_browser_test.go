@@ -24,7 +24,9 @@ import (
 const markup = `"'></textarea><i id=planted>&amp;`
 
 func withConsole(s *server.Settings) {
-	s.ConsoleClientID, s.ConsoleClientSecret, s.Operators = fakeauth0.ConsoleID, fakeauth0.ConsoleSecret, []string{"auth0|operator"}
+	s.ConsoleClientID = fakeauth0.ConsoleID
+	s.ConsoleClientSecret = fakeauth0.ConsoleSecret
+	s.Operators = []string{"auth0|operator"}
 }
 
 // openConsole tells the tenant where the console is, and gives the operator an account.
@@ -58,9 +60,13 @@ func newBrowser(t *testing.T, language string) *browser {
 	var listening sync.WaitGroup
 	listening.Go(func() {
 		for m, err := range messages {
+			if err != nil {
+				continue
+			}
+			isError := m.Type == chromedp.ConsoleException || m.Type == "error"
 			// Chromium also logs a page that is a refusal.
-			if err == nil && (!strings.Contains(m.Text, "responded with a status of 4") || strings.Contains(m.URL, "/static/")) &&
-				(m.Type == chromedp.ConsoleException || m.Type == "error") {
+			isRefusedPage := strings.Contains(m.Text, "responded with a status of 4") && !strings.Contains(m.URL, "/static/")
+			if isError && !isRefusedPage {
 				t.Errorf("%s logs: %s", m.URL, m.Text)
 			}
 		}
@@ -104,7 +110,8 @@ func (b *browser) sees(texts ...string) *browser {
 		shown := b.text()
 		if !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(shown, text) }) {
 			return b
-		} else if time.Now().After(deadline) {
+		}
+		if time.Now().After(deadline) {
 			b.t.Fatalf("waited for %q, and the page shows:\n%s", texts, shown)
 		}
 	}
@@ -124,7 +131,8 @@ const focusedName = `(e => e === document.body ? "" : (e.ariaLabel ?? e.labels?.
 func (b *browser) reach(key, name string) *browser {
 	b.t.Helper()
 	for range 150 {
-		if b.do(chromedp.KeyEvent(key)); strings.HasPrefix(b.read(focusedName), name) {
+		b.do(chromedp.KeyEvent(key))
+		if strings.HasPrefix(b.read(focusedName), name) {
 			return b
 		}
 	}
@@ -148,7 +156,7 @@ func (b *browser) choose(entry, name string) *browser {
 	return b.reach(kb.Tab, entry).reach(kb.ArrowDown, name)
 }
 
-// comeBack returns to the tab, which makes its page ask whether its reader still has their place.
+// comeBack returns to the tab, which makes its page ask whether its reader still has access.
 func (b *browser) comeBack() *browser {
 	b.read(`document.dispatchEvent(new Event("visibilitychange")), ""`)
 	return b

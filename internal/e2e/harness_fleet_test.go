@@ -68,7 +68,9 @@ func (a *ack) binds(n *node, began time.Time) bool {
 func newFleet(w *world) *fleet {
 	f := &fleet{world: w, businesses: [2]*business{w.business(), w.business()}}
 	w.Shutdown()
-	w.settings.MaxStaleness, w.settings.DecisionTimeout, w.settings.ShutdownDelay = fleetStaleness, 10*time.Second, 0
+	w.settings.MaxStaleness = fleetStaleness
+	w.settings.DecisionTimeout = 10 * time.Second
+	w.settings.ShutdownDelay = 0
 	for i := range f.slots {
 		f.slots[i].Store(f.startNode())
 	}
@@ -109,7 +111,8 @@ func (f *fleet) failed(r reply, flawless bool) bool {
 	if r.status != 0 && r.status != http.StatusServiceUnavailable {
 		return false
 	}
-	if f.unavailable.Add(1); flawless && f.flawless.Load() {
+	f.unavailable.Add(1)
+	if flawless && f.flawless.Load() {
 		f.fault("a request failed: %d %s", r.status, r.body)
 	}
 	return true
@@ -140,11 +143,14 @@ func (f *fleet) write(ctx context.Context, random *rand.Rand, b *business, call,
 	method, path, _ := strings.Cut(call, " ")
 	for atOnce = true; ctx.Err() == nil; atOnce = false {
 		time.Sleep(40 * time.Millisecond)
-		flawless, n := f.flawless.Load(), f.slots[random.IntN(2)].Load()
-		if r = f.try(method, n.admin, b.path+path, f.operator, body); f.failed(r, flawless) {
+		flawless := f.flawless.Load()
+		n := f.slots[random.IntN(2)].Load()
+		r = f.try(method, n.admin, b.path+path, f.operator, body)
+		if f.failed(r, flawless) {
 			continue
 		}
-		if done.at = time.Now(); r.status < 300 {
+		done.at = time.Now()
+		if r.status < 300 {
 			done.by = n
 			n.written.Add(1)
 			f.written.Add(1)
@@ -158,25 +164,33 @@ func (f *fleet) write(ctx context.Context, random *rand.Rand, b *business, call,
 
 // live takes one caller from joining to one of the ways of losing access, and now and then invites someone.
 func (f *fleet) live(ctx context.Context, random *rand.Rand, b *business) {
-	p, loss := f.stranger(), random.IntN(5)
-	call, body := "POST /members", fmt.Sprintf(`{"auth0_id": %q, "email": %q, "role": "employee"}`, p.auth0ID, p.email)
+	p := f.stranger()
+	loss := random.IntN(5)
+	call := "POST /members"
+	body := fmt.Sprintf(`{"auth0_id": %q, "email": %q, "role": "employee"}`, p.auth0ID, p.email)
 	if loss == 0 {
-		call, body = "POST /api-keys", `{"name": "k", "role": "employee"}`
+		call = "POST /api-keys"
+		body = `{"name": "k", "role": "employee"}`
 	}
 	r, admitted, atOnce := f.write(ctx, random, b, call, body)
 	if admitted.by == nil {
 		return
 	}
 	s := &modelled{business: b, bearer: p.token, id: r.text("user_id"), admitted: admitted}
-	call, body = "PATCH /members/"+s.id, `{"suspended": true}`
+	call = "PATCH /members/" + s.id
+	body = `{"suspended": true}`
 	switch {
 	case loss == 0:
-		s.bearer, s.id = r.text("key"), r.text("id")
-		call, body = "DELETE /api-keys/"+s.id, ""
+		s.bearer = r.text("key")
+		s.id = r.text("id")
+		call = "DELETE /api-keys/" + s.id
+		body = ""
 	case loss == 1:
-		call, body = "PUT /members/"+s.id+"/overrides/charges.read", `{"effect": "revoke"}`
+		call = "PUT /members/" + s.id + "/overrides/charges.read"
+		body = `{"effect": "revoke"}`
 	case loss == 2 && atOnce: // An earlier try to add them could otherwise land after the removal.
-		call, body = "DELETE /members/"+s.id, ""
+		call = "DELETE /members/" + s.id
+		body = ""
 	}
 	f.mu.Lock()
 	f.subjects = append(f.subjects, s)
@@ -212,7 +226,9 @@ func (f *fleet) ask(random *rand.Rand) {
 		return
 	}
 	recent := min(len(subjects), []int{16, 16, 16, 500}[random.IntN(4)])
-	s, flawless, n := subjects[len(subjects)-1-random.IntN(recent)], f.flawless.Load(), f.slots[random.IntN(2)].Load()
+	s := subjects[len(subjects)-1-random.IntN(recent)]
+	flawless := f.flawless.Load()
+	n := f.slots[random.IntN(2)].Load()
 	if random.IntN(5) > 0 {
 		f.compareWithModel(s, n)
 		return
@@ -222,16 +238,20 @@ func (f *fleet) ask(random *rand.Rand) {
 		other = f.businesses[1]
 	}
 	r := f.try("POST", n.http, "/decide/batch", s.bearer, `{"checks": [{"action": "salaries.read"}, {"action": "charges.read", "business": "`+other.id+`"}]}`)
-	if f.failed(r, flawless); r.text("any") == "true" {
+	f.failed(r, flawless)
+	if r.text("any") == "true" {
 		f.fault("a wrong allow of what was never allowed: %s", r.body)
 	}
 }
 
 // compareWithModel asks about one caller, and holds the answer against the model. It reports whether there was one.
 func (f *fleet) compareWithModel(s *modelled, n *node) bool {
-	flawless, revoked, began := f.flawless.Load(), s.revoked.Load(), time.Now()
+	flawless := f.flawless.Load()
+	revoked := s.revoked.Load()
+	began := time.Now()
 	r := f.try("POST", n.http, "/decide", s.bearer, `{"action": "charges.read"}`)
-	switch allowed := r.text("allow") == "true"; {
+	allowed := r.text("allow") == "true"
+	switch {
 	case allowed && (revoked.binds(n, began) || r.text("subject.business_id") != s.business.id):
 		f.fault("a wrong allow for %s: %s", s.id, r.body)
 	case f.failed(r, flawless):
@@ -249,7 +269,8 @@ func (f *fleet) awaitWork(t *testing.T, after string) {
 	t.Helper()
 	for i := range f.slots {
 		n := f.slots[i].Load()
-		decided, written := n.decided.Load(), n.written.Load()
+		decided := n.decided.Load()
+		written := n.written.Load()
 		testkit.Eventually(t, "both replicas work after "+after, func() bool { return n.decided.Load() > decided+30 && n.written.Load() > written+2 })
 	}
 }

@@ -46,14 +46,16 @@ func (tp *tap) RoundTrip(request *http.Request) (*http.Response, error) {
 	}
 	defer response.Body.Close()
 	content, err := io.ReadAll(response.Body)
-	_, _ = tp.traffic.Write(content)
-	if lie := tp.lie[call]; lie != nil && err == nil {
-		var told string
-		told, err = lie(string(content))
-		content = []byte(told)
-	}
 	if err != nil {
 		return nil, err
+	}
+	_, _ = tp.traffic.Write(content)
+	if lie := tp.lie[call]; lie != nil {
+		told, err := lie(string(content))
+		if err != nil {
+			return nil, err
+		}
+		content = []byte(told)
 	}
 	answer := *response
 	answer.Body = io.NopCloser(bytes.NewReader(content))
@@ -99,7 +101,8 @@ func newCrew(t *testing.T, mode keyring.Mode) *crew {
 
 func (b *business) withKeyring(mode keyring.Mode) *crew {
 	c := &crew{business: b, ctx: b.w.t.Context(), mode: mode}
-	if c.admin = c.device(b.owner, "admin"); mode == keyring.Managed {
+	c.admin = c.device(b.owner, "admin")
+	if mode == keyring.Managed {
 		testkit.Must(c.admin.client.CreateManaged(c.ctx, ""))
 	} else {
 		c.CreateResult = testkit.Must(c.admin.client.CreatePrivate(c.ctx, c.admin.passphrase, levels, ""))
@@ -124,10 +127,11 @@ func (c *crew) open(u *user) error {
 		open = u.client.OpenManaged
 	}
 	session, err := open(c.ctx)
-	if err == nil {
-		u.Session = session
+	if err != nil {
+		return err
 	}
-	return err
+	u.Session = session
+	return nil
 }
 
 // enrolled is a new member who awaits the admin's confirmation.

@@ -86,7 +86,8 @@ func (r reply) textOrEmpty(path string) string {
 func (r reply) has(pairs ...string) reply {
 	r.t.Helper()
 	for pair := range slices.Chunk(pairs, 2) {
-		path, want := pair[0], pair[1]
+		path := pair[0]
+		want := pair[1]
 		if got := r.text(path); got != want {
 			r.t.Errorf("%s is %q, want %q, in %.800s", path, got, want, r.body)
 		}

@@ -121,7 +121,8 @@ func (w *world) fromProxyReply(r reply) outcome {
 	case r.status == http.StatusOK:
 		o.who = w.identityOf(r.header)
 	case r.status == http.StatusBadRequest && o.code == "":
-		o.code, o.reason = "BAD_REQUEST", "a bad percent-escape" // net/http refuses it before any handler runs.
+		o.code = "BAD_REQUEST"
+		o.reason = "a bad percent-escape" // net/http refuses it before any handler runs.
 	case r.status == http.StatusUnauthorized && r.header.Get("WWW-Authenticate") != "Bearer":
 		w.t.Errorf("a 401 has no challenge: %v", r.header)
 	}
@@ -158,10 +159,15 @@ func (w *world) decideAt(endpoint, at string, p probe, shape string) outcome {
 	if err := json.Unmarshal(r.raw(at+"status"), &o.status); err != nil {
 		w.t.Errorf("no status in %s", r.body)
 	}
-	if want := map[bool]int{false: 200, true: 503}[o.code == "UNAVAILABLE"]; r.status != want {
+	want := http.StatusOK
+	if o.code == "UNAVAILABLE" {
+		want = http.StatusServiceUnavailable
+	}
+	if r.status != want {
 		w.t.Errorf("%s came as HTTP %d, want %d", o.code, r.status, want)
 	}
-	if r.has(at+"allow", fmt.Sprint(o.code == "ALLOWED")); o.code == "ALLOWED" {
+	r.has(at+"allow", fmt.Sprint(o.code == "ALLOWED"))
+	if o.code == "ALLOWED" {
 		s := func(field string) string { return r.textOrEmpty(at + "subject." + field) }
 		o.who = identity{s("type"), s("id"), s("auth0_id"), s("api_key_id"), s("business_id"), s("role")}
 		if o.who.user == o.who.key {
@@ -176,12 +182,15 @@ func checkRequest(p probe, raw bool) *auth.CheckRequest {
 	request := &auth.AttributeContext_HttpRequest{Id: "7", Method: p.method, Path: p.target, Host: appHost, Scheme: "https", Protocol: "HTTP/1.1"}
 	headers := append([]string{":authority", appHost, ":method", p.method, ":path", p.target}, p.headers...)
 	if raw {
-		request.HeaderMap, request.RawBody = &core.HeaderMap{}, []byte(p.body)
+		request.HeaderMap = &core.HeaderMap{}
+		request.RawBody = []byte(p.body)
 	} else {
-		request.Headers, request.Body = map[string]string{}, p.body
+		request.Headers = map[string]string{}
+		request.Body = p.body
 	}
 	for i := 0; i < len(headers); i += 2 {
-		name, value := strings.ToLower(headers[i]), headers[i+1]
+		name := strings.ToLower(headers[i])
+		value := headers[i+1]
 		if raw {
 			request.HeaderMap.Headers = append(request.HeaderMap.Headers, &core.HeaderValue{Key: name, RawValue: []byte(value)})
 			continue
@@ -201,7 +210,8 @@ func (w *world) check(ctx context.Context, client auth.AuthorizationClient, requ
 		w.t.Errorf("Check returned an error, on which Envoy may fail open: %v", err)
 		return outcome{}
 	}
-	denied, headers := response.GetDeniedResponse(), http.Header{}
+	denied := response.GetDeniedResponse()
+	headers := http.Header{}
 	for _, option := range append(response.GetOkResponse().GetHeaders(), denied.GetHeaders()...) {
 		if option.GetAppendAction() != core.HeaderValueOption_OVERWRITE_IF_EXISTS_OR_ADD {
 			w.t.Errorf("%s does not overwrite", option.GetHeader().GetKey())

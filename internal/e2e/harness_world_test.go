@@ -112,14 +112,24 @@ func newSurroundings(t *testing.T) *world {
 	w.mail = testkit.Must(mailbox.Start(t.Context()))
 	t.Cleanup(w.mail.Close)
 	s := &w.settings
-	s.Auth0ClientID, s.Auth0ClientSecret, s.Auth0Rate = fakeauth0.ClientID, fakeauth0.ClientSecret, 1000
-	s.SMTPURL, s.MailFrom = w.mail.SMTPURL, "Acme <team@example.com>"
-	s.InvitationsPerHour, s.APIKeysPerHour, s.FailedAcceptancesPerHour = 0, 0, 0
-	s.Auth0Issuer, s.Auth0Audience = []string{w.tenant.Issuer, customDomain}, []string{fakeauth0.Audience, otherAPI}
-	s.HTTPAddr, s.GRPCAddr, s.AdminAddr = anyPort, anyPort, anyPort
-	s.Policy, s.DataKey = "accounting", fieldcrypt.NewKey()
-	// A busy machine must not turn a verdict into UNAVAILABLE. The tests of these limits set their own.
-	s.DecisionTimeout, s.EvaluationTimeout = time.Minute, time.Minute
+	s.Auth0ClientID = fakeauth0.ClientID
+	s.Auth0ClientSecret = fakeauth0.ClientSecret
+	s.Auth0Rate = 1000
+	s.SMTPURL = w.mail.SMTPURL
+	s.MailFrom = "Acme <team@example.com>"
+	s.InvitationsPerHour = 0
+	s.APIKeysPerHour = 0
+	s.FailedAcceptancesPerHour = 0
+	s.Auth0Issuer = []string{w.tenant.Issuer, customDomain}
+	s.Auth0Audience = []string{fakeauth0.Audience, otherAPI}
+	s.HTTPAddr = anyPort
+	s.GRPCAddr = anyPort
+	s.AdminAddr = anyPort
+	s.Policy = "accounting"
+	s.DataKey = fieldcrypt.NewKey()
+	// A busy machine must not turn a decision into UNAVAILABLE. The tests of these limits set their own.
+	s.DecisionTimeout = time.Minute
+	s.EvaluationTimeout = time.Minute
 	return w
 }
 
@@ -237,7 +247,7 @@ func (w *world) get(path string) reply {
 	return w.send(http.MethodGet, "http://"+w.HTTPAddr+path, "", nil)
 }
 
-// code is the verdict of /decide on an action.
+// code is the decision of /decide on an action.
 func (w *world) code(bearer, action string) string {
 	w.t.Helper()
 	return w.post("/decide", bearer, object{"action": action}).text("code")
@@ -291,7 +301,8 @@ func (w *world) later(by time.Duration, businesses ...*business) {
 func together(n int, fn func(i int) reply) map[int]int {
 	var mu sync.Mutex
 	var running sync.WaitGroup
-	counts, start := map[int]int{}, make(chan struct{})
+	counts := map[int]int{}
+	start := make(chan struct{})
 	for i := range n {
 		running.Go(func() {
 			<-start

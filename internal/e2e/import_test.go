@@ -119,7 +119,8 @@ func TestImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
 	run := importer.Import{DB: w.DB, Pack: w.policy().Pack, Progress: func(int) {}}
 	_, err := run.Run(t.Context(), testkit.Must(importer.Read(strings.NewReader(
 		"business,email,sub,role\nNew,a@example.com,auth0|a,\nHere,last@example.com,auth0|b,clerk"), "")))
-	if testkit.WantError(t, err, "violates check"); w.roster() != before {
+	testkit.WantError(t, err, "violates check")
+	if w.roster() != before {
 		t.Errorf("it left %s", w.roster())
 	}
 

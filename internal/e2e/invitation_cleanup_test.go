@@ -18,10 +18,16 @@ import (
 func TestInvitationCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
-	w.account(func(a *fakeauth0.Account) { a.Email, a.Logins = "theirs@example.com", 0 })
+	b := w.business()
+	other := w.business()
 	w.account(func(a *fakeauth0.Account) {
-		a.Email, a.Logins, a.AppMetadata = "staging@example.com", 0, fakeauth0.Fields{"invitation_id": uuid.NewString(), "business_id": b.id}
+		a.Email = "theirs@example.com"
+		a.Logins = 0
+	})
+	w.account(func(a *fakeauth0.Account) {
+		a.Email = "staging@example.com"
+		a.Logins = 0
+		a.AppMetadata = fakeauth0.Fields{"invitation_id": uuid.NewString(), "business_id": b.id}
 	})
 	kept := []string{"invited", "loggedin", "member", "replaced", "staging", "theirs", "unmarked"}
 	for _, name := range append([]string{"stray", "renamed"}, kept...) {
@@ -48,7 +54,8 @@ func TestInvitationCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 	for _, a := range w.tenant.Accounts() {
 		left = append(left, strings.TrimSuffix(a.Email, "@example.com"))
 	}
-	if slices.Sort(left); !slices.Equal(left, kept) || w.accountsOf("replaced@example.com")[0].ID != "auth0|copy" {
+	slices.Sort(left)
+	if !slices.Equal(left, kept) || w.accountsOf("replaced@example.com")[0].ID != "auth0|copy" {
 		t.Errorf("left %v, want %v", left, kept)
 	}
 	b.call(b.owner.token, "GET /audit?action=INVITATION_CLEANUP", nil).has("items.0.details.invitations_expired", "9")
@@ -62,7 +69,8 @@ func TestInvitationCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
 	w.cleanup().has("accounts_deleted", "0", "accounts_deferred", "1")
 	w.tenant.Mend()
-	if w.cleanup(); len(w.accountsOf("invited@example.com")) > 0 {
+	w.cleanup()
+	if len(w.accountsOf("invited@example.com")) > 0 {
 		t.Error("the next run did not try again")
 	}
 }
@@ -76,12 +84,16 @@ func TestInvitationCancellingAndDecliningLeadToTheSameCheck(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	const email = "new@example.com"
-	first, second := w.business().invite(email, "employee"), w.business().invite(email, "employee")
+	first := w.business().invite(email, "employee")
+	second := w.business().invite(email, "employee")
 	accounts := func() int { w.idle(); return len(w.accountsOf(email)) }
 	made := accounts()
 	first.cancel()
 	stillInvited := accounts()
-	social := w.account(func(a *fakeauth0.Account) { a.Email, a.Connection = email, "google-oauth2" })
+	social := w.account(func(a *fakeauth0.Account) {
+		a.Email = email
+		a.Connection = "google-oauth2"
+	})
 	w.admin(social.token, "POST /v1/invitations/decline", object{"token": second.token}).want(http.StatusOK)
 	if left := accounts(); made != 1 || stillInvited != 1 || left != 1 || w.accountsOf(email)[0].ID != social.auth0ID {
 		t.Errorf("%d, then %d, then %+v", made, stillInvited, w.accountsOf(email))
@@ -91,9 +103,11 @@ func TestInvitationCancellingAndDecliningLeadToTheSameCheck(t *testing.T) {
 func TestInvitationMadeDuringTheCleanupOfItsAddressStillWorks(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
+	b := w.business()
+	other := w.business()
 	const email = "new@example.com"
-	old, invited := b.invite(email, "employee"), make(chan invitation, 1)
+	old := b.invite(email, "employee")
+	invited := make(chan invitation, 1)
 	w.idle()
 	db := w.sql()
 	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Times: 1, Pass: true, Then: func() {

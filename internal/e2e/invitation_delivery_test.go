@@ -48,7 +48,8 @@ func TestInvitationGetsThroughWhateverAuth0Does(t *testing.T) {
 			b := w.business()
 			var invitations []invitation
 			for n, step := range []string{"POST /oauth/token", findUsers, createUser, makeTicket} {
-				fault.Match, fault.Times = step, 1
+				fault.Match = step
+				fault.Times = 1
 				w.tenant.Break(fault)
 				invitations = append(invitations, b.invite(fmt.Sprintf("new%d@example.com", n), "employee"))
 			}
@@ -65,7 +66,8 @@ func TestInvitationGetsThroughWhateverAuth0Does(t *testing.T) {
 func TestInvitationAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, db := w.business(), w.sql()
+	b := w.business()
+	db := w.sql()
 	w.tenant.Break(fakeauth0.Fault{Match: makeTicket, Status: http.StatusInternalServerError})
 	i := b.invite("new@example.com", "employee")
 	failed := i.await("failed").has("delivery_cause", "Auth0 answered 500 Internal Server Error")
@@ -83,7 +85,8 @@ func TestInvitationAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
 	w.mail.Screen(func(m mailbox.Message) error {
 		if m.To[0] == "gone@example.com" {
 			return &smtp.SMTPError{Code: 550, EnhancedCode: smtp.EnhancedCode{5, 1, 1}, Message: "no gone@example.com here"}
-		} else if refusals.Add(1) == 1 {
+		}
+		if refusals.Add(1) == 1 {
 			return &smtp.SMTPError{Code: 451, Message: "later"}
 		}
 		return nil
@@ -102,7 +105,8 @@ func TestAuth0CallsArePacedAcrossReplicasAndHonourA429(t *testing.T) {
 	const perSecond = 20
 	w := newWorld(t, func(s *server.Settings) { s.Auth0Rate = perSecond })
 	w.replica()
-	b, began := w.business(), time.Now()
+	b := w.business()
+	began := time.Now()
 	for n := range 8 {
 		b.invite(fmt.Sprintf("new%d@example.com", n), "employee")
 	}
@@ -149,7 +153,8 @@ func TestInvitationOrAccountIsNotLeftBehindByAKillAtAnyStep(t *testing.T) {
 
 	// From here on a process of its own takes the calls and works the jobs.
 	w := *first
-	w.Server, b.w = &server.Server{}, &w
+	w.Server = &server.Server{}
+	b.w = &w
 	killAt := func(arm func(kill func()), cause func()) {
 		var process *child.Process
 		process, w.AdminAddr = first.killableReplica()

@@ -23,7 +23,10 @@ const week = 168 * time.Hour
 
 func TestInvitationANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, func(s *server.Settings) { s.PublicURL, s.ConsoleClientID = "https://app.example.com/", "web-client" })
+	w := newWorld(t, func(s *server.Settings) {
+		s.PublicURL = "https://app.example.com/"
+		s.ConsoleClientID = "web-client"
+	})
 	b := w.business()
 	const email = "ann+books@example.com"
 	i := b.inviteBy(b.owner.token, object{"email": " Ann <Ann+Books@Example.com> ", "role": "accountant", "message": "See you Monday"})
@@ -78,19 +81,23 @@ func TestInvitationANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 func TestInvitationAnAccountThatIsNotOursAndUnusedGetsTheLinkAlone(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
-	existing, social := w.account(), w.account(func(a *fakeauth0.Account) { a.Connection = "google-oauth2" })
+	b := w.business()
+	other := w.business()
+	existing := w.account()
+	social := w.account(func(a *fakeauth0.Account) { a.Connection = "google-oauth2" })
 	elsewhere := other.add(w.account(), "employee")
 	for _, p := range []person{
 		existing, social, elsewhere,
 		w.account(func(a *fakeauth0.Account) { a.Logins = 0 }),
 		w.account(func(a *fakeauth0.Account) { a.Blocked = true }),
 		w.account(func(a *fakeauth0.Account) {
-			a.Logins, a.AppMetadata = 0, fakeauth0.Fields{"invitation_id": uuid.NewString()}
+			a.Logins = 0
+			a.AppMetadata = fakeauth0.Fields{"invitation_id": uuid.NewString()}
 		}),
 	} {
 		i := b.invite(p.email, "accountant")
-		if i.await("sent"); ticketLink.MatchString(w.mailTo(p.email)[0].Text) || len(w.accountsOf(p.email)) != 1 {
+		i.await("sent")
+		if ticketLink.MatchString(w.mailTo(p.email)[0].Text) || len(w.accountsOf(p.email)) != 1 {
 			t.Errorf("%+v got a ticket, or a second account", w.accountsOf(p.email))
 		}
 		i.acceptAs(p).want(http.StatusOK)
@@ -115,7 +122,10 @@ func TestInvitationATicketGoesOutOnlyUntilTheFirstLogin(t *testing.T) {
 	// Auth0 lists one account for each connection, and ours need not come first.
 	first := hasTicket(w.business())
 	ours := w.accountsOf(email)[0]
-	w.account(func(a *fakeauth0.Account) { a.Email, a.Connection = email, "google-oauth2" })
+	w.account(func(a *fakeauth0.Account) {
+		a.Email = email
+		a.Connection = "google-oauth2"
+	})
 	w.tenant.Add(ours)
 	second := hasTicket(w.business())
 	w.arrive(email)
@@ -127,7 +137,8 @@ func TestInvitationATicketGoesOutOnlyUntilTheFirstLogin(t *testing.T) {
 func TestInvitationResendingCancellingDecliningAndExpiring(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, p := w.business(), w.account()
+	b := w.business()
+	p := w.account()
 	resend := func(i invitation) invitation {
 		i.token = path.Base(b.call(b.owner.token, "POST /invitations/"+i.id+"/resend", nil).want(http.StatusOK).has("status", "pending").text("url"))
 		i.await("sent")
@@ -174,9 +185,14 @@ func TestInvitationOnlyTheVerifiedHolderOfTheAddressCanAnswer(t *testing.T) {
 	b := w.business()
 	const email = "kim@example.com"
 	at := func(address, connection string, verified bool) person {
-		return w.account(func(a *fakeauth0.Account) { a.Email, a.Connection, a.Verified = address, connection, verified })
+		return w.account(func(a *fakeauth0.Account) {
+			a.Email = address
+			a.Connection = connection
+			a.Verified = verified
+		})
 	}
-	kim, social := at("Kim@Example.com", "", true), at(email, "some-saml", true)
+	kim := at("Kim@Example.com", "", true)
+	social := at(email, "some-saml", true)
 	i := b.inviteBy(b.owner.token, object{"email": email, "role": "employee", "message": "Hello"})
 	claiming := person{token: w.alteredToken(w.account(), nil, fakeauth0.Fields{"email": email, "email_verified": true})}
 	for _, p := range []person{w.account(), w.stranger(), claiming, at(email, "other", false), at("\u212aim@example.com", "", true)} {
@@ -206,7 +222,8 @@ func TestInvitationOnlyTheVerifiedHolderOfTheAddressCanAnswer(t *testing.T) {
 func TestInvitationCannotChangeAMembership(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, p := w.business(), w.account()
+	b := w.business()
+	p := w.account()
 	i := b.invite(p.email, "business_owner")
 	underAnotherAddress := p
 	underAnotherAddress.email = "other@example.com"
@@ -237,11 +254,13 @@ func TestInvitationsEndWithTheInvitersRight(t *testing.T) {
 		i := b.inviteBy(manager.token, object{"email": w.stranger().email, "role": "clerk"})
 		b.change(manager, object{"attributes": object{"harmless": true}})
 		i.now().has("status", "pending")
-		if lose(manager); i.now().text("status") != "cancelled" {
+		lose(manager)
+		if i.now().text("status") != "cancelled" {
 			t.Errorf("after the inviter's %s: %s", name, i.now().body)
 		}
 	}
-	manager, p := b.member("manager"), w.account()
+	manager := b.member("manager")
+	p := w.account()
 	b.call(manager.token, "POST /invitations", object{"email": p.email, "role": "manager"}).refused(http.StatusForbidden, "FORBIDDEN", "may not hand out")
 	above := b.invite(w.stranger().email, "manager")
 	b.call(manager.token, "GET /invitations?limit=1", nil).has("items.0.id", above.id, "items.0.url", absent)
@@ -257,7 +276,8 @@ func TestInvitationsEndWithTheInvitersRight(t *testing.T) {
 func TestInvitationRacesHaveOneWinner(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack("bookkeeping"))
-	replicas, b := []*world{w, w.replica()}, w.business()
+	replicas := []*world{w, w.replica()}
+	b := w.business()
 	for range 4 {
 		b.member("viewer")
 	}
@@ -302,7 +322,10 @@ func TestInvitationThatIsBadNamesItsCause(t *testing.T) {
 			b.call(b.owner.token, "POST /invitations", body).refused(http.StatusBadRequest, "BAD_REQUEST", words)
 		})
 	}
-	bare := w.replica(func(s *server.Settings) { s.Auth0ClientID, s.Auth0ClientSecret = "", "" })
+	bare := w.replica(func(s *server.Settings) {
+		s.Auth0ClientID = ""
+		s.Auth0ClientSecret = ""
+	})
 	bare.admin(b.owner.token, "POST "+b.path+"/invitations", object{"email": "a@example.com", "role": "employee"}).
 		refused(http.StatusServiceUnavailable, "UNAVAILABLE", "POSTERN_AUTH0_CLIENT_ID")
 	b.call(b.owner.token, "GET /invitations", nil).has("items", "[]")
@@ -311,7 +334,8 @@ func TestInvitationThatIsBadNamesItsCause(t *testing.T) {
 func TestInvitationWithNoMailServerAuth0MailsTheNewcomer(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, func(s *server.Settings) { s.SMTPURL = "" })
-	b, existing := w.business(), w.account()
+	b := w.business()
+	existing := w.account()
 	b.invite("new@example.com", "employee").await("sent")
 	if got := w.tenant.Mailed(); !slices.Equal(got, []string{"password link to new@example.com"}) || len(w.tenant.Calls(makeTicket)) > 0 {
 		t.Errorf("Auth0 mailed %v", got)

@@ -36,11 +36,13 @@ func (c *crew) forgetPins(u *user) {
 func TestKeyringASessionStopsEncryptingAfterARestore(t *testing.T) {
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
-		app, olderServers := c.join("manager"), c.join("manager")
+		app := c.join("manager")
+		olderServers := c.join("manager")
 		olderServers.tap.lie["GET log"] = func(body string) (string, error) {
 			return regexp.MustCompile(`,"head":"[^"]*"`).ReplaceAllString(body, ""), nil
 		}
-		early, restore := c.write(app, "user"), c.backUp()
+		early := c.write(app, "user")
+		restore := c.backUp()
 		testkit.Must(0, c.rotateBy(c.admin, byHand))
 		late := c.write(app, "user")
 		c.write(olderServers, "user")
@@ -84,7 +86,8 @@ func TestKeyringAfterARestoreEveryKeyringRotatesAndReplacesItsCode(t *testing.T)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	managed := c.w.business().withKeyring(keyring.Managed)
-	early, restore := c.write(c.admin, "admin"), c.backUp()
+	early := c.write(c.admin, "admin")
+	restore := c.backUp()
 	_, lostCode, err := c.admin.Rotate(c.ctx, c.admin.passphrase, keyring.RotateOptions{Cause: byHand, NewRecoveryCode: true})
 	testkit.Must(0, err)
 
@@ -166,9 +169,11 @@ func (c *crew) isEnrolled(u *user) bool {
 func TestKeyringTheLossOfAPrivateKeyringsOnlyAdminCanBeUndone(t *testing.T) {
 	t.Parallel()
 	c := crewWithSeatsForAdmins(t)
-	admin, secret := c.admin, c.write(c.admin, "admin")
+	admin := c.admin
+	secret := c.write(c.admin, "admin")
 	c.member("admin") // Another owner, who has no keys.
-	operator, membership := c.w.operator, "DELETE /members/"+admin.id
+	operator := c.w.operator
+	membership := "DELETE /members/" + admin.id
 	inAMinute := func() time.Time { return c.w.clock.Now().Add(time.Minute).UTC() }
 	letItPass := func() {
 		c.w.later(2 * time.Minute)
@@ -232,7 +237,9 @@ func TestKeyringTheLossOfAPrivateKeyringsOnlyAdminCanBeUndone(t *testing.T) {
 func TestKeyringAFormerOwnerWhoWasRemovedTooSoonCanStillHandOver(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
-	former, heir, secret := c.admin, c.join("manager"), c.write(c.admin, "admin")
+	former := c.admin
+	heir := c.join("manager")
+	secret := c.write(c.admin, "admin")
 	c.call(former.token, "POST /transfer-ownership", object{"user_id": heir.id, "role": "manager"}).want(http.StatusOK)
 	c.admin = heir
 	c.signInAgain(heir)
@@ -242,7 +249,8 @@ func TestKeyringAFormerOwnerWhoWasRemovedTooSoonCanStillHandOver(t *testing.T) {
 	c.signInAgain(former)
 	testkit.Must(0, c.open(former))
 	testkit.Must(0, former.HandOver(c.ctx, uuid.MustParse(heir.id), heir.fingerprint))
-	if c.settle(); !c.reads(heir, secret) {
+	c.settle()
+	if !c.reads(heir, secret) {
 		t.Error("the new owner cannot read the old data")
 	}
 }
@@ -250,7 +258,9 @@ func TestKeyringAFormerOwnerWhoWasRemovedTooSoonCanStillHandOver(t *testing.T) {
 func TestKeyringOnlyTheLastAdminsSeedIsKept(t *testing.T) {
 	t.Parallel()
 	c := crewWithSeatsForAdmins(t)
-	second, member, unconfirmed := c.join("admin"), c.join("viewer"), c.enrolled("viewer")
+	second := c.join("admin")
+	member := c.join("viewer")
+	unconfirmed := c.enrolled("viewer")
 	for _, u := range []*user{second, member, unconfirmed} {
 		c.remove(u)
 		if c.isEnrolled(u) {
@@ -288,7 +298,8 @@ const bookkeepingLevels = "[admin, manager, accountant, user, consultant]"
 
 func TestKeyringAVersionMustKeepTheKeyringsOrderOfLevels(t *testing.T) {
 	t.Parallel()
-	w, files := publishedWorld(t), builtIn("bookkeeping")
+	w := publishedWorld(t)
+	files := builtIn("bookkeeping")
 	withLevels := func(levels string) object {
 		return object{files[0]: strings.Replace(files[1], bookkeepingLevels, levels, 1)}
 	}

@@ -35,14 +35,17 @@ func TestKeyringSimultaneousRotations(t *testing.T) {
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		const rivals = 3
-		member, meet := c.join("viewer"), meeting(rivals)
+		member := c.join("viewer")
+		meet := meeting(rivals)
 		var all sync.WaitGroup
 		var won atomic.Int32
 		for range rivals {
 			rival := c.device(c.owner, "admin")
-			rival.passphrase, rival.client.URL = c.admin.passphrase, "http://"+c.w.replica().AdminAddr
+			rival.passphrase = c.admin.passphrase
+			rival.client.URL = "http://" + c.w.replica().AdminAddr
 			testkit.Must(0, c.open(rival))
-			rival.tap.before["POST log"], rival.tap.before["POST rotate"] = meet, meet
+			rival.tap.before["POST log"] = meet
+			rival.tap.before["POST rotate"] = meet
 			all.Go(func() {
 				if err := c.rotateBy(rival, byHand); err == nil {
 					won.Add(1)
@@ -62,7 +65,8 @@ func TestKeyringSimultaneousRotations(t *testing.T) {
 
 // pauseRotations holds each one after it has written its new version and before it commits.
 func (c *crew) pauseRotations() (reached, resume func()) {
-	db, watch := c.w.sql(), c.w.sql()
+	db := c.w.sql()
+	watch := c.w.sql()
 	db.Run("begin; lock table postern.keyring_outcomes")
 	return func() {
 		testkit.Eventually(c.w.t, "a rotation waits", func() bool {
@@ -74,7 +78,8 @@ func (c *crew) pauseRotations() (reached, resume func()) {
 func TestKeyringARemovalDuringARotation(t *testing.T) {
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
-		member, leaver := c.join("viewer"), c.join("manager")
+		member := c.join("viewer")
+		leaver := c.join("manager")
 		if c.mode == keyring.Private {
 			// Between signing and sending, the removal wins.
 			early := c.join("manager")
@@ -100,7 +105,8 @@ func TestKeyringARemovalDuringARotation(t *testing.T) {
 func TestKeyringAKillInTheMiddleOfARotation(t *testing.T) {
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
-		member, living := c.join("viewer"), c.admin.client.URL
+		member := c.join("viewer")
+		living := c.admin.client.URL
 		process, addr := c.w.killableReplica()
 		c.admin.client.URL = "http://" + addr
 		reached, resume := c.pauseRotations()
@@ -108,7 +114,8 @@ func TestKeyringAKillInTheMiddleOfARotation(t *testing.T) {
 		go func() { ended <- c.rotateBy(c.admin, byHand) }()
 		reached()
 		process.Stop(os.Kill)
-		if resume(); <-ended == nil {
+		resume()
+		if <-ended == nil {
 			t.Fatal("a killed server answered")
 		}
 		c.admin.client.URL = living
@@ -146,7 +153,9 @@ func TestKeyringALostAnswerIsSentAgain(t *testing.T) {
 func TestKeyringNoCallFailsAcrossARotation(t *testing.T) {
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
-		writer, reader, replica := c.join("manager"), c.join("viewer"), *c.business
+		writer := c.join("manager")
+		reader := c.join("viewer")
+		replica := *c.business
 		replica.w = c.w.replica()
 		roundTrips := []func() bool{func() bool { return c.reads(reader, c.write(writer, "consultant")) }}
 		if c.mode == keyring.Managed {

@@ -38,7 +38,8 @@ func (c *crew) seedOf(u *user) *keyring.Identity {
 
 // loot counts what old keys and a seed open, among some ciphertexts and all that the database holds of the latest version.
 func (c *crew) loot(keys []keyring.Key, seed *keyring.Identity, ciphertexts [][]byte) (opened int) {
-	db, log := c.w.sql(), keyring.Log{Business: uuid.MustParse(c.id)}
+	db := c.w.sql()
+	log := keyring.Log{Business: uuid.MustParse(c.id)}
 	for _, record := range pgtest.Column[[]byte](db, "select record from postern.keyring_records where business_id = $1 order by seq", c.id) {
 		testkit.Must(0, log.Append(record))
 	}
@@ -46,7 +47,8 @@ func (c *crew) loot(keys []keyring.Key, seed *keyring.Identity, ciphertexts [][]
 		for _, as := range log.Head.Roster {
 			// The seed's own keys, under each name on the roster.
 			posing := *seed
-			posing.ID, posing.Public = as.ID, as.Keys
+			posing.ID = as.ID
+			posing.Public = as.Keys
 			if _, err := log.Open(&posing, envelope); err == nil {
 				opened++
 			}
@@ -89,9 +91,12 @@ func TestKeyringLifeCycleWithATeamOfSix(t *testing.T) {
 		}
 		old := writeAll()
 		c.wantReading(append(team, leaver), old)
-		kept, seed, wantLoot := c.heldBy(leaver), keyring.NewIdentity(uuid.New()), 4
+		kept := c.heldBy(leaver)
+		seed := keyring.NewIdentity(uuid.New())
+		wantLoot := 4
 		if c.mode == keyring.Private {
-			seed, wantLoot = c.seedOf(leaver), 5
+			seed = c.seedOf(leaver)
+			wantLoot = 5
 		}
 		if got := c.loot(kept, seed, old); got != wantLoot {
 			t.Errorf("while a member, the manager opens %d things, want %d", got, wantLoot)
@@ -147,7 +152,8 @@ func TestKeyringLifeCycleWithATeamOfSix(t *testing.T) {
 func TestKeyringManagedModeNeedsOnlyHTTP(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
+	b := w.business()
+	other := w.business()
 	employee := b.member("employee")
 	b.call(b.owner.token, "GET /keyring", nil).refused(http.StatusNotFound, "NOT_FOUND", "create one")
 	b.call(b.owner.token, "POST /keyring", object{"mode": "managed", "namespace": "a b"}).refused(http.StatusBadRequest, "BAD_REQUEST", "namespace")
@@ -158,7 +164,8 @@ func TestKeyringManagedModeNeedsOnlyHTTP(t *testing.T) {
 	encrypt := func(bearer, level string) reply {
 		return b.call(bearer, "POST /keyring/encrypt", object{"level": level, "plaintext": "aGk=", "context": "row 1"})
 	}
-	high, low := encrypt(b.owner.token, "admin").has("version", "1").text("ciphertext"), encrypt(employee.token, "user").text("ciphertext")
+	high := encrypt(b.owner.token, "admin").has("version", "1").text("ciphertext")
+	low := encrypt(employee.token, "user").text("ciphertext")
 	of := func(ciphertext string) object { return object{"ciphertext": ciphertext, "context": "row 1"} }
 	encrypt(employee.token, "admin").refused(http.StatusForbidden, "FORBIDDEN", "above the caller's")
 	encrypt(employee.token, "boss").refused(http.StatusBadRequest, "BAD_REQUEST", `no level "boss"`)
@@ -223,7 +230,8 @@ func TestKeyringEveryLossOfALevelOwesARotation(t *testing.T) {
 			c.settle()
 			c.status(c.admin).has("version", fmt.Sprint(i+2))
 			c.history().has("items.0.reason", "user_revocation", "items.0.revoked", `["`+u.id+`"]`)
-			if u.token = c.w.tenant.Token(u.auth0ID); c.reads(u, c.write(c.admin, "manager")) != (i == 1 && c.mode == keyring.Managed) {
+			u.token = c.w.tenant.Token(u.auth0ID)
+			if c.reads(u, c.write(c.admin, "manager")) != (i == 1 && c.mode == keyring.Managed) {
 				t.Errorf("after %s, the member reads new data, or cannot once reinstated", loss.name)
 			}
 		}
@@ -236,14 +244,16 @@ func TestKeyringEveryLossOfALevelOwesARotation(t *testing.T) {
 func TestKeyringAnAPIKeyThatDerivedOwesARotationWhenItEnds(t *testing.T) {
 	t.Parallel()
 	c := newWorld(t).business().withKeyring(keyring.Managed)
-	member, version := c.member("accountant"), 1
+	member := c.member("accountant")
+	version := 1
 	c.override(member, "postern.api_keys.personal", "grant")
 	for maker, kind := range map[string]object{member.token: {"name": "k", "personal": true}, c.admin.token: {"name": "k", "role": "accountant"}} {
 		for _, derives := range []bool{false, true} {
 			k := c.keyBy(maker, kind)
 			u := c.device(person{token: k.secret}, "user")
 			c.call(k.secret, "POST /keyring/encrypt", object{"level": "user", "plaintext": ""}).want(http.StatusOK)
-			if testkit.Must(0, c.open(u)); derives {
+			testkit.Must(0, c.open(u))
+			if derives {
 				c.write(u, "user")
 				c.status(c.admin).has("rotation_required", "false")
 				version++
@@ -260,7 +270,9 @@ func TestKeyringRotationFollowsTheScheduleAndThePlan(t *testing.T) {
 	files := builtIn("bookkeeping")
 	files[1] = strings.Replace(files[1], "  plans:\n", "  plans:\n    basic: {features: [team]}\n", 1)
 	w := newWorld(t, withPack(writePack(t, files...)))
-	managed, private, basic := w.business().withKeyring(keyring.Managed), w.business().withKeyring(keyring.Private), w.businessOn("basic").withKeyring(keyring.Managed)
+	managed := w.business().withKeyring(keyring.Managed)
+	private := w.business().withKeyring(keyring.Private)
+	basic := w.businessOn("basic").withKeyring(keyring.Managed)
 	testkit.Must(managed.admin.client.SetSchedule(t.Context(), 90))
 	testkit.Must(private.admin.client.SetSchedule(t.Context(), 90))
 	_, err := basic.admin.client.SetSchedule(t.Context(), 90)

@@ -86,14 +86,17 @@ func TestKeyringAPrivateKeyringsSecretsNeverReachTheServer(t *testing.T) {
 func TestKeyringTheClientRefusesALyingServer(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
-	member, newcomer, db := c.join("accountant"), c.enrolled("manager"), c.w.sql()
+	member := c.join("accountant")
+	newcomer := c.enrolled("manager")
+	db := c.w.sql()
 	lying := func(what, call string, lie func(string) (string, error), act func() error) {
 		t.Helper()
 		c.admin.tap.lie[call] = lie
 		wantIs(t, what, act(), keyring.ErrUntrusted)
 		clear(c.admin.tap.lie)
 	}
-	encode, rotate := base64.StdEncoding.EncodeToString, func() error { return c.rotateBy(c.admin, byHand) }
+	encode := base64.StdEncoding.EncodeToString
+	rotate := func() error { return c.rotateBy(c.admin, byHand) }
 	asking := func(id, level string) func(string) (string, error) {
 		return swap(`"reductions":[]`, `"reductions":[{"user_id":"`+id+`","level":"`+level+`"}]`)
 	}
@@ -156,13 +159,15 @@ func TestKeyringTheServerHoldsAnAdminToTheRoles(t *testing.T) {
 
 	c.change(u.person, object{"role": "manager"})
 	c.w.later(time.Second)
-	u.token, u.level = c.w.tenant.Token(u.auth0ID), "manager"
+	u.token = c.w.tenant.Token(u.auth0ID)
+	u.level = "manager"
 	c.status(u).has("standing", "awaiting_keys", "rotation_required", "false")
 	testkit.Must(0, c.confirm(u))
 	next := []byte("a wholly other set of five words")
 	testkit.Must(0, u.client.ChangePassphrase(c.ctx, u.passphrase, next))
 	wantIs(t, "the old passphrase", c.open(u), keyring.ErrPassphrase)
-	if u.passphrase = next; c.open(u) != nil || !c.reads(u, secret) {
+	u.passphrase = next
+	if c.open(u) != nil || !c.reads(u, secret) {
 		t.Error("the promoted member cannot read")
 	}
 
@@ -182,7 +187,8 @@ func TestKeyringTheServerHoldsAnAdminToTheRoles(t *testing.T) {
 func TestKeyringRecoveryAndHandingOver(t *testing.T) {
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
-	heir, old := c.join("manager"), c.write(c.admin, "admin")
+	heir := c.join("manager")
+	old := c.write(c.admin, "admin")
 	c.admin = c.device(c.owner, "admin")
 	_, err := c.admin.client.Enrol(c.ctx, c.admin.passphrase, c.Fingerprint, true)
 	testkit.WantError(t, err, "only admin")
@@ -199,7 +205,8 @@ func TestKeyringRecoveryAndHandingOver(t *testing.T) {
 	former := c.admin
 	c.call(former.token, "POST /transfer-ownership", object{"user_id": heir.id, "role": "manager"}).want(http.StatusOK)
 	c.w.later(time.Second)
-	former.token, heir.token = c.w.tenant.Token(former.auth0ID), c.w.tenant.Token(heir.auth0ID)
+	former.token = c.w.tenant.Token(former.auth0ID)
+	heir.token = c.w.tenant.Token(heir.auth0ID)
 	testkit.Must(0, c.open(former))
 	wantIs(t, "a wrong fingerprint", former.HandOver(c.ctx, uuid.MustParse(heir.id), c.Fingerprint), keyring.ErrUntrusted)
 	testkit.Must(0, former.HandOver(c.ctx, uuid.MustParse(heir.id), heir.fingerprint))

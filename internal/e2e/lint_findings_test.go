@@ -3,7 +3,6 @@ package e2e
 import (
 	"archive/tar"
 	"compress/gzip"
-	"errors"
 	"net/http"
 	"net/url"
 	"os"
@@ -63,7 +62,8 @@ func (w *world) request(bearer, call string) reply {
 // wantFaultsGuarded expects the faulty pack to be in force.
 func (w *world) wantFaultsGuarded() {
 	w.t.Helper()
-	b, other := w.business(), w.business()
+	b := w.business()
+	other := w.business()
 	clerk := b.member("clerk")
 	for call, code := range map[string]string{
 		"GET /api/orders":                     "ALLOWED",
@@ -129,7 +129,9 @@ func writeArchive(t *testing.T, files ...string) string {
 		testkit.Must(0, archive.WriteHeader(&tar.Header{Name: files[i], Size: int64(len(files[i+1]))}))
 		testkit.Must(archive.Write([]byte(files[i+1])))
 	}
-	testkit.Must(0, errors.Join(archive.Close(), zipped.Close(), file.Close()))
+	testkit.Must(0, archive.Close())
+	testkit.Must(0, zipped.Close())
+	testkit.Must(0, file.Close())
 	return file.Name()
 }
 
@@ -199,7 +201,9 @@ func TestRouteParameterThatMayNameTheBusinessNeverOpensAnother(t *testing.T) {
 deny contains "another workspace" if input.request.params.workspace != input.business.attributes.slug
 deny contains "the wrong way round" if input.request.params.org == input.business.id
 `)))
-	b, other, noSlug := w.business(), w.business(), w.business()
+	b := w.business()
+	other := w.business()
+	noSlug := w.business()
 	b.call(w.operator, "PATCH ", object{"attributes": object{"slug": "acme"}}).want(http.StatusOK)
 	for call, code := range map[string]string{
 		"GET /teams/" + b.id + "/orders":                      "ALLOWED",

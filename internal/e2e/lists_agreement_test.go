@@ -108,7 +108,9 @@ func (f *forest) allows(user string, action int, t *tree, sent map[string]bool) 
 	attributes := map[string]bool{}
 	maps.Copy(attributes, sent)
 	maps.Copy(attributes, t.stored)
-	if !f.active[user] || action > 0 && attributes["locked"] && t.owner != user || action == 2 && slices.Contains(f.groups[user], f.intern) {
+	lockedOut := action > 0 && attributes["locked"] && t.owner != user
+	internDeleting := action == 2 && slices.Contains(f.groups[user], f.intern)
+	if !f.active[user] || lockedOut || internDeleting {
 		return false
 	}
 	return f.rank(user, t) > action || action == 0 && (attributes["public"] || f.roles[user] == "auditor")
@@ -124,7 +126,10 @@ func grow(t *rapid.T, w *world) *forest {
 	for range 4 {
 		role := pick(t, "user", "user", "user", "auditor")
 		p := f.member(role)
-		f.people, f.roles[p.id], f.active[p.id], f.groups[p.id] = append(f.people, p), role, true, []string{f.id}
+		f.people = append(f.people, p)
+		f.roles[p.id] = role
+		f.active[p.id] = true
+		f.groups[p.id] = []string{f.id}
 		grantees = append(grantees, "user/"+p.id)
 	}
 	for n := range 3 {
@@ -133,7 +138,8 @@ func grow(t *rapid.T, w *world) *forest {
 		for _, p := range members {
 			f.groups[p.id] = append(f.groups[p.id], id)
 		}
-		if grantees = append(grantees, "group/"+id); n == 0 {
+		grantees = append(grantees, "group/"+id)
+		if n == 0 {
 			f.intern = id
 		}
 	}
@@ -149,25 +155,31 @@ func grow(t *rapid.T, w *world) *forest {
 			r.owner = pick(t, f.people...).id
 			sent["owner"] = r.owner
 		}
-		f.trees, resources = append(f.trees, r), append(resources, sent)
+		f.trees = append(f.trees, r)
+		resources = append(resources, sent)
 	}
 	f.register(resources...)
 	for range rapid.IntRange(5, 20).Draw(t, "grants") {
-		r, grantee, rank := pick(t, f.trees...), pick(t, grantees...), pick(t, 1, 2, 3)
+		r := pick(t, f.trees...)
+		grantee := pick(t, grantees...)
+		rank := pick(t, 1, 2, 3)
 		if r.kind == "folder" {
 			rank = min(rank, 2)
 		}
-		terms, lasts := object{"level": forestLevels[rank], "notify": false}, pick(t, 0, time.Hour, time.Minute)
+		terms := object{"level": forestLevels[rank], "notify": false}
+		lasts := pick(t, 0, time.Hour, time.Minute)
 		if lasts > 0 {
 			terms["expires_at"] = w.clock.Now().Add(lasts)
 		}
 		f.call(w.operator, "PUT /resources/"+r.kind+"/"+r.id+"/grants/"+grantee, terms).has("level", forestLevels[rank])
 		_, id, _ := strings.Cut(grantee, "/")
-		if r.grants[id] = rank; lasts == time.Minute {
+		r.grants[id] = rank
+		if lasts == time.Minute {
 			r.grants[id] = 0
 		}
 	}
-	if p := f.people[3]; pick(t, false, false, true) {
+	p := f.people[3]
+	if pick(t, false, false, true) {
 		f.change(p, object{"suspended": true})
 		f.active[p.id] = false
 	}
@@ -180,29 +192,39 @@ func (f *forest) notes() []*tree {
 }
 
 func same(t *rapid.T, what string, got, want []string) {
-	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+	slices.Sort(got)
+	if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		t.Fatalf("%s has %q, and the model %q", what, got, want)
 	}
 }
 
 // checkSubject compares every way to ask what one member may do.
 func (f *forest) checkSubject(t *rapid.T, decideKey string, p person, action int) {
-	w, token, name, limit := f.w, f.w.tenant.Token(p.auth0ID), forestActions[action], pick(t, 1, 3, 100)
+	w := f.w
+	token := f.w.tenant.Token(p.auth0ID)
+	name := forestActions[action]
+	limit := pick(t, 1, 3, 100)
 	var want, wantLevels, wantRows, single, rows []string
 	checks := []object{{"action": name, "resource": note("unregistered")}}
 	for _, n := range f.notes() {
-		check, sent := object{"action": name, "resource": note(n.id)}, someAttributes(t)
+		check := object{"action": name, "resource": note(n.id)}
+		sent := someAttributes(t)
 		if f.allows(p.id, action, n, nil) {
-			want, wantLevels = append(want, n.id), append(wantLevels, n.id+forestLevels[f.rank(p.id, n)])
+			want = append(want, n.id)
+			wantLevels = append(wantLevels, n.id+forestLevels[f.rank(p.id, n)])
 		}
-		if checks = append(checks, check); w.post("/decide", token, check).text("allow") == "true" {
+		checks = append(checks, check)
+		if w.post("/decide", token, check).text("allow") == "true" {
 			single = append(single, n.id)
 		}
 		if f.allows(p.id, action, n, sent) {
 			wantRows = append(wantRows, n.id)
 		}
 		column := func(name string) string {
-			return map[bool]string{true: fmt.Sprint(sent[name]), false: "null"}[slices.Contains(slices.Collect(maps.Keys(sent)), name)]
+			if value, isSent := sent[name]; isSent {
+				return fmt.Sprint(value)
+			}
+			return "null"
 		}
 		rows = append(rows, fmt.Sprintf(", ('%s', %s, %s)", n.id, column("public"), column("locked")))
 	}
@@ -241,19 +263,23 @@ func (f *forest) checkSubject(t *rapid.T, decideKey string, p person, action int
 
 // checkResource compares every way to ask who may do what with one note.
 func (f *forest) checkResource(t *rapid.T, decideKey string, n *tree) {
-	w, limit := f.w, pick(t, 1, 2, 100)
+	w := f.w
+	limit := pick(t, 1, 2, 100)
 	everyone := append([]person{f.owner}, f.people...)
-	f.active[f.owner.id], f.groups[f.owner.id] = true, []string{f.id}
+	f.active[f.owner.id] = true
+	f.groups[f.owner.id] = []string{f.id}
 	var wantAccess []string
 	wantSubjects := make([][]string, len(forestActions))
 	for _, p := range everyone {
 		var actions []string
 		for action, name := range forestActions {
 			if f.allows(p.id, action, n, nil) {
-				actions, wantSubjects[action] = append(actions, name), append(wantSubjects[action], p.auth0ID)
+				actions = append(actions, name)
+				wantSubjects[action] = append(wantSubjects[action], p.auth0ID)
 			}
 		}
-		if slices.Sort(actions); actions != nil {
+		slices.Sort(actions)
+		if actions != nil {
 			wantAccess = append(wantAccess, fmt.Sprint(p.id, forestLevels[f.rank(p.id, n)], `["`, strings.Join(actions, `","`), `"]`))
 		}
 		found, _ := pages("results", "page.next_token", func(item reply) string { return item.text("name") }, func(cursor string) reply {
@@ -300,7 +326,10 @@ func TestSharingAccessListSaysWhy(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", forestData)))
 	b := w.business()
-	ann, bob, carol, auditor := b.member("user"), b.member("user"), b.member("user"), b.member("auditor")
+	ann := b.member("user")
+	bob := b.member("user")
+	carol := b.member("user")
+	auditor := b.member("auditor")
 	group := b.group("Team", carol)
 	b.register(noteWith("n", object{"owner": ann.id}), noteWith("child", under("n")))
 	b.grant("note/child", "user/"+bob.id, "read")
@@ -317,7 +346,8 @@ func TestSharingAccessListSaysWhy(t *testing.T) {
 		row(carol.id, "group", "n", group, "level write has notes.read"),
 		row(auditor.id, "policy", absent, absent, "role auditor has notes.read"),
 	}
-	if slices.Sort(want); !slices.Equal(rows, want) {
+	slices.Sort(want)
+	if !slices.Equal(rows, want) {
 		t.Errorf("got %q, want %q", rows, want)
 	}
 }

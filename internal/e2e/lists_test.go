@@ -25,7 +25,9 @@ func pages(list, next string, row func(item reply) string, fetch func(cursor str
 		for _, item := range items {
 			rows = append(rows, row(reply{body: item}))
 		}
-		if count, cursor = count+1, r.text(next); cursor == "" || cursor == null {
+		count++
+		cursor = r.text(next)
+		if cursor == "" || cursor == null {
 			return rows, count
 		}
 	}
@@ -107,7 +109,8 @@ func TestDecideABatchTakesAFixedNumberOfQueries(t *testing.T) {
 	}
 	before := w.DB.Trips()
 	r := w.post("/decide/batch", decideKey, `{"checks": [`+strings.Join(checks, ",")+`]}`).want(http.StatusOK)
-	trips, allowed := w.DB.Trips()-before, strings.Count(string(r.body), `"allow":true`)
+	trips := w.DB.Trips() - before
+	allowed := strings.Count(string(r.body), `"allow":true`)
 	if trips != 7 || allowed != 2500 {
 		t.Errorf("%d queries allowed %d", trips, allowed)
 	}
@@ -148,7 +151,8 @@ allow if { input.action in {"docs.read", "orders.read"}; is_role(input, "clerk")
 allow if { input.action == "orders.update"; not restricted; not input.resource.attributes.project == 0 }
 `)))
 	b := w.business()
-	clerk, postern := client.Bearer(b.member("clerk").token), client.Client{URL: "http://" + w.HTTPAddr, Timeout: w.client.Timeout}
+	clerk := client.Bearer(b.member("clerk").token)
+	postern := client.Client{URL: "http://" + w.HTTPAddr, Timeout: w.client.Timeout}
 	b.register(object{"type": "document", "id": "1", "attributes": object{"project": 42}}, object{"type": "document", "id": "2", "attributes": object{"project": 7}}, object{"type": "document", "id": "3"})
 	db := w.sql()
 	columns := client.Columns{"id": "id", "attributes.project": "project"}

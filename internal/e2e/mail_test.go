@@ -25,7 +25,8 @@ func TestMailIsInTheMembersLanguage(t *testing.T) {
 					t.Errorf("%s %s lacks the link, the inviter or the role:\n%s", locale, tone, body)
 				}
 			}
-			subjects[m.Subject], last.id = true, i.acceptAs(last).text("user_id")
+			subjects[m.Subject] = true
+			last.id = i.acceptAs(last).text("user_id")
 		}
 	}
 	if len(subjects) != 8 {
@@ -52,7 +53,8 @@ func TestMailIsInTheMembersLanguage(t *testing.T) {
 func TestMailKeepsUsersTextAsText(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, p := w.business(), w.account()
+	b := w.business()
+	p := w.account()
 	const (
 		name    = `<img src=x onerror="a()"> {{.AcceptURL}} & Söhne`
 		message = "</blockquote><script>a()</script>\r\n.\r\nBcc: thief@example.com\r\n{{.By}}"

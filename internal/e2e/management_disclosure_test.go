@@ -16,7 +16,8 @@ func TestManagementMembersLearnOnlyWhatIsMeantForThem(t *testing.T) {
 	w.scenarios(map[string]func(*testing.T, *world, *business){
 		"the reason for a suspension": func(t *testing.T, w *world, b *business) {
 			const reason = "under review"
-			p, recruiter := b.member("clerk"), b.add(w.account(), "recruiter")
+			p := b.member("clerk")
+			recruiter := b.add(w.account(), "recruiter")
 			b.change(p, object{"suspended": true, "reason": reason})
 			b.override(recruiter, "postern.members.override", "grant")
 			for what, r := range map[string]reply{
@@ -32,7 +33,8 @@ func TestManagementMembersLearnOnlyWhatIsMeantForThem(t *testing.T) {
 			b.call(b.member("admin").token, "GET /members/"+p.id, nil).has("reason", reason)
 		},
 		"an override that names no action": func(t *testing.T, w *world, b *business) {
-			p, k := b.member("clerk"), b.key("clerk")
+			p := b.member("clerk")
+			k := b.key("clerk")
 			const warning = `["the pack names no action orders.raed, so this override may do nothing: did you mean orders.read?"]`
 			for _, named := range []string{"orders.read", "orders.purge", "orders.*", "*"} {
 				if got := b.overrideBy(b.owner, p, named, "revoke").want(http.StatusOK).raw("warnings"); got != nil {
@@ -46,13 +48,17 @@ func TestManagementMembersLearnOnlyWhatIsMeantForThem(t *testing.T) {
 			browser.open("/console/b/"+b.id+"/keys", nil).says("The policy has no action ordres.*")
 		},
 		"mail about one thing": func(t *testing.T, w *world, b *business) {
-			ann, bob, carol := b.member("clerk"), b.member("clerk"), b.member("clerk")
+			ann := b.member("clerk")
+			bob := b.member("clerk")
+			carol := b.member("clerk")
 			b.put(ann, "n", nil).want(http.StatusCreated)
 			for i := range 30 {
 				b.share(ann, "n", "user/"+bob.id, []string{"read", "write"}[i%2]).has("granted_by", ann.id)
 				b.changeBy(b.owner, carol, object{"role": []string{"admin", "clerk"}[i%2]}).want(http.StatusOK)
 			}
-			if shares, roles := len(w.subjectsTo(bob.email)), len(w.subjectsTo(carol.email)); shares != 3 || roles != 3 {
+			shares := len(w.subjectsTo(bob.email))
+			roles := len(w.subjectsTo(carol.email))
+			if shares != 3 || roles != 3 {
 				t.Errorf("%d mails about the grant and %d about the role, want 3 of each", shares, roles)
 			}
 			w.later(time.Hour, b)

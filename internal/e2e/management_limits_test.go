@@ -22,7 +22,8 @@ func wantLimited(r reply, words string) {
 func TestManagementABusinesssRatesAreSharedByAllReplicas(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withDefaultLimits)
-	replicas, b := []*world{w, w.replica()}, w.business()
+	replicas := []*world{w, w.replica()}
+	b := w.business()
 	invite := func(i int) reply {
 		return replicas[i%2].admin(b.owner.token, "POST "+b.path+"/invitations", object{"email": w.stranger().email, "role": "employee"})
 	}
@@ -33,7 +34,9 @@ func TestManagementABusinesssRatesAreSharedByAllReplicas(t *testing.T) {
 	b.call(b.owner.token, "POST /invitations", object{"email": first.email, "role": "employee"}).want(http.StatusConflict)
 	w.later(30*time.Minute, b)
 	b.call(b.owner.token, "POST /invitations/"+first.id+"/resend", nil).want(http.StatusOK)
-	if invitations, keys := together(12, invite), together(12, newKey); invitations[http.StatusCreated] != 8 || keys[http.StatusCreated] != 5 {
+	invitations := together(12, invite)
+	keys := together(12, newKey)
+	if invitations[http.StatusCreated] != 8 || keys[http.StatusCreated] != 5 {
 		t.Errorf("invitations: %v, keys: %v", invitations, keys)
 	}
 	wantLimited(b.call(b.owner.token, "POST /invitations/"+first.id+"/resend", nil), "10 invitations")

@@ -187,12 +187,14 @@ type scene struct {
 
 func (c cast) scene(w *world) scene {
 	s := scene{business: w.businessOn(c.plan), invitee: w.account()}
-	target, i := s.member(c.lowest), s.invite(s.invitee.email, c.lowest)
+	target := s.member(c.lowest)
+	i := s.invite(s.invitee.email, c.lowest)
 	s.robot = s.key("robot")
 	s.override(target, "a.b", "grant")
 	s.call(w.operator, "PUT /api-keys/"+s.robot.id+"/overrides/a.b", object{"effect": "grant"}).want(http.StatusOK)
 	// Written directly, since there are hundreds of scenes.
-	group, leaver := uuid.NewString(), uuid.NewString()
+	group := uuid.NewString()
+	leaver := uuid.NewString()
 	inspect[string](w, `
 		with leaver as (insert into postern.users (id, auth0_id) values ($2::uuid, $2::uuid::text)),
 			staff as (insert into postern.groups values ($1::uuid, $3::uuid, 'Staff')),
@@ -227,7 +229,8 @@ type visitor struct {
 
 func (c cast) visitors(w *world) []visitor {
 	constant := func(bearer string) func(scene) string { return func(scene) string { return bearer } }
-	people, other := []string{anyone, anyPerson}, c.scene(w)
+	people := []string{anyone, anyPerson}
+	other := c.scene(w)
 	visitors := []visitor{
 		{"no credential", constant(""), nil},
 		{"another business's owner", constant(other.owner.token), people},
@@ -260,8 +263,10 @@ func (c cast) visitors(w *world) []visitor {
 
 func (v visitor) may(op operation) bool {
 	r := rules[op.id]
-	// The contract keeps keys from the business, its members and its keys, and not from its trail.
-	return slices.Contains(v.is, r.who) || v.name == "a provision key" && r.provision || v.name == "a key with every permission" && strings.Contains(op.path, "}/audit")
+	provisions := v.name == "a provision key" && r.provision
+	// The contract keeps keys from the business, its members and its keys, and not from its audit log.
+	readsTheAuditLog := v.name == "a key with every permission" && strings.Contains(op.path, "}/audit")
+	return slices.Contains(v.is, r.who) || provisions || readsTheAuditLog
 }
 
 // auditEntries counts the scene's. Denials come in their own time, and are left out.
@@ -312,7 +317,8 @@ func TestManagementEveryRouteIsTriedByEveryone(t *testing.T) {
 func TestManagementNoChangeHappensWithoutItsAuditEntry(t *testing.T) {
 	t.Parallel()
 	w := casts[0].world(t)
-	s, db := casts[0].scene(w), w.sql()
+	s := casts[0].scene(w)
+	db := w.sql()
 	s.call(w.operator, "GET /activity", nil) // which makes the key for metadata
 	w.idle()
 	db.Run("alter table postern.audit_entries add constraint broken check (false) not valid")

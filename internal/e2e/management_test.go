@@ -13,7 +13,8 @@ func TestManagementOperatorScopes(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
-	provision, decideKey := w.operatorKey(directory.ScopeProvision), w.operatorKey(directory.ScopeDecide)
+	provision := w.operatorKey(directory.ScopeProvision)
+	decideKey := w.operatorKey(directory.ScopeDecide)
 	founding := object{"name": "New", "owner": object{"auth0_id": b.owner.auth0ID, "email": b.owner.email}}
 	w.admin(provision, "POST /v1/businesses", founding).want(http.StatusCreated).has("owner_id", b.owner.id)
 	b.call(provision, "GET /members", nil).want(http.StatusOK)
@@ -24,7 +25,8 @@ func TestManagementOperatorScopes(t *testing.T) {
 	w.admin(b.owner.token, "POST /v1/businesses", founding).refused(http.StatusForbidden, "FORBIDDEN", "operator key")
 	b.call(b.owner.token, "DELETE ", nil).refused(http.StatusForbidden, "FORBIDDEN", "operator key")
 	r := w.admin("", "POST /v1/businesses", "not even JSON")
-	if r.refused(http.StatusUnauthorized, "UNAUTHENTICATED", "no credential"); r.header.Get("Content-Type") != "application/problem+json" {
+	r.refused(http.StatusUnauthorized, "UNAUTHENTICATED", "no credential")
+	if r.header.Get("Content-Type") != "application/problem+json" {
 		t.Errorf("a problem has the type %q", r.header.Get("Content-Type"))
 	}
 }
@@ -32,7 +34,8 @@ func TestManagementOperatorScopes(t *testing.T) {
 func TestAuditLogOutlivesItsBusiness(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
+	b := w.business()
+	other := w.business()
 	secret := b.key("scraper").secret
 	b.call(w.operator, "PATCH ", object{"auth0_org_id": "org_1", "name": "Renamed"}).has("name", "Renamed", "auth0_org_id", "org_1")
 	other.call(w.operator, "PATCH ", object{"auth0_org_id": "org_1"}).refused(http.StatusConflict, "CONFLICT", "linked")

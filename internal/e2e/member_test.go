@@ -104,11 +104,14 @@ func TestMemberNobodyReachesPastTheirOwnRole(t *testing.T) {
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()
-	manager, peer, clerk := b.member("manager"), b.member("manager"), b.member("clerk")
+	manager := b.member("manager")
+	peer := b.member("manager")
+	clerk := b.member("clerk")
 	b.override(manager, "orders.delete", "revoke")
 	b.override(manager, "postern.api_keys.personal", "revoke")
 	b.override(clerk, "salaries.read", "revoke")
-	grant, paused := object{"effect": "grant"}, b.member("clerk")
+	grant := object{"effect": "grant"}
+	paused := b.member("clerk")
 	b.change(paused, object{"suspended": true})
 	for _, row := range []struct {
 		call  string
@@ -164,7 +167,8 @@ func TestMemberARoleThatExpiresAlwaysDoes(t *testing.T) {
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()
-	hired, moved := b.member("temp"), b.member("clerk")
+	hired := b.member("temp")
+	moved := b.member("clerk")
 	b.change(moved, object{"role": "temp"})
 	b.call(b.owner.token, "PATCH /members/"+hired.id, object{"expires_at": nil}).refused(http.StatusBadRequest, "BAD_REQUEST", "always expires")
 	for _, code := range []string{"ALLOWED", "NO_MEMBERSHIP"} {
@@ -178,7 +182,8 @@ func TestMemberARoleThatExpiresAlwaysDoes(t *testing.T) {
 func TestManagementAnotherBusinesssIDsAnswerAsUnknownOnesDo(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, other := w.business(), w.business()
+	b := w.business()
+	other := w.business()
 	theirKey := other.key("scraper")
 	same := func(call, theirs string) {
 		got := w.admin(b.owner.token, strings.Replace(call, "ID", theirs, 1), nil)
@@ -213,7 +218,8 @@ func TestManagementListsArePagedToTheirEnd(t *testing.T) {
 			var paged []string
 			for cursor := ""; cursor != null; {
 				r := b.call(b.owner.token, "GET "+list.path+"?limit=2&cursor="+cursor, nil).want(http.StatusOK)
-				paged, cursor = append(paged, r.each("items", list.field)...), r.text("next_cursor")
+				paged = append(paged, r.each("items", list.field)...)
+				cursor = r.text("next_cursor")
 			}
 			if whole := b.call(b.owner.token, "GET "+list.path, nil).each("items", list.field); len(whole) != list.size || !slices.Equal(paged, whole) {
 				t.Errorf("%s: %v in pages, %v whole", list.path, paged, whole)

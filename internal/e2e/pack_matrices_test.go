@@ -63,7 +63,8 @@ func TestPackMatricesHold(t *testing.T) {
 		t.Run(m.pack, func(t *testing.T) {
 			t.Parallel()
 			w := newWorld(t, withPack(m.pack))
-			b, envoy := w.businessOn(m.plan), w.transports()[:1]
+			b := w.businessOn(m.plan)
+			envoy := w.transports()[:1]
 			if !slices.Equal(slices.Sorted(slices.Values(m.roles)), w.policy().Pack.RoleNames()) {
 				t.Errorf("%s has the roles %v", m.pack, w.policy().Pack.RoleNames())
 			}

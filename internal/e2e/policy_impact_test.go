@@ -106,7 +106,7 @@ func TestPolicyOnePermissionLessIsReportedAsExactlyThat(t *testing.T) {
 		t.Errorf("the draft gives %+v", got)
 	}
 
-	// Once it is active, the older verdicts in the sample are no difference of the draft's.
+	// Once it is active, the older decisions in the sample are no difference of the draft's.
 	w.policies("POST /3/activate", nil).has("shadow.losses", "1")
 	exactly(w.policies("POST /impact", object{"version": 3}), "replay", false)
 }
@@ -146,7 +146,8 @@ func TestPolicyReplayAndShadowForetellWhatADraftThenDoes(t *testing.T) {
 		}
 		w.policies("POST /rollback", nil).want(http.StatusOK)
 		foretold.has("shadow.gains", fmt.Sprint(gains), "shadow.losses", fmt.Sprint(losses))
-		switch replayed := replayOn(t, draft, log); {
+		replayed := replayOn(t, draft, log)
+		switch {
 		case losses == 0:
 			t.Errorf("draft %d changes nothing", i)
 		case draft["a.rego"] != nil:
@@ -162,7 +163,8 @@ func TestPolicyReplayAndShadowForetellWhatADraftThenDoes(t *testing.T) {
 func TestPolicyAFloodCannotFillTheSample(t *testing.T) {
 	t.Parallel()
 	w := publishedWorld(t)
-	b, db := w.business(), w.sql()
+	b := w.business()
+	db := w.sql()
 	db.Run("insert into postern.decision_samples select -n, '', now() - interval '1 day' from generate_series(1, 10000) n")
 	var checks []object
 	for n := range 2000 {

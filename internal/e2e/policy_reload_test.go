@@ -20,7 +20,7 @@ func wordy(rules, data string) []string {
 	}
 }
 
-// awaitReason also fails if a verdict meanwhile has the rules of one pack and the data of another.
+// awaitReason also fails if a decision meanwhile has the rules of one pack and the data of another.
 func (w *world) awaitReason(p person, want string) {
 	w.t.Helper()
 	testkit.Eventually(w.t, "the reason is "+want, func() bool {

@@ -101,8 +101,11 @@ context: {ip: 192.0.2.1}`), &want)
 func TestPolicyAQueryOrBodyMattersOnlyWhereItIsRead(t *testing.T) {
 	t.Parallel()
 	w := shopWorld(t)
-	owner, transports := w.business().owner.token, w.transports()
-	envoys, withoutBodies, services := transports[:3], transports[3:5], transports[5:]
+	owner := w.business().owner.token
+	transports := w.transports()
+	envoys := transports[:3]
+	withoutBodies := transports[3:5]
+	services := transports[5:]
 	post := func(path, body string, headers ...string) probe {
 		if !slices.Contains(headers, "Content-Type") {
 			headers = append(headers, "Content-Type", "application/json")
@@ -156,7 +159,8 @@ func TestPolicyCannotUndoTheChecksBeforeIt(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", shopData, "all.rego", "package app\nallow := true")))
 	b := w.business()
-	clerk, suspended := b.member("clerk"), b.member("clerk")
+	clerk := b.member("clerk")
+	suspended := b.member("clerk")
 	b.change(suspended, object{"suspended": true})
 	w.wantCode(clerk.token, "anything", "ALLOWED")
 	w.wantCode("", "anything", "UNAUTHENTICATED")
@@ -172,7 +176,8 @@ func TestPolicyAPlanWithoutATeamKeepsOnlyTheOwner(t *testing.T) {
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()
-	clerk, secret := b.member("clerk"), b.key("clerk").secret
+	clerk := b.member("clerk")
+	secret := b.key("clerk").secret
 	b.call(b.owner.token, "PATCH ", object{"plan": "solo"}).refused(http.StatusForbidden, "FORBIDDEN", "only an operator")
 	b.call(w.operator, "PATCH ", object{"plan": "gold"}).refused(http.StatusBadRequest, "BAD_REQUEST", "pro, solo")
 	b.call(w.operator, "PATCH ", object{"plan": "solo"}).want(http.StatusOK)

@@ -60,8 +60,10 @@ func TestPolicyABadVersionIsRefused(t *testing.T) {
 	b.register(note("1"))
 	b.grant("note/1", "user/"+b.owner.id, "read")
 
-	broken, failing := shopWith(), shopWith()
-	broken["a.rego"], failing["a_test.rego"] = "package app\nallow if input.subjct", "package a\ntest_it if false"
+	broken := shopWith()
+	failing := shopWith()
+	broken["a.rego"] = "package app\nallow if input.subjct"
+	failing["a_test.rego"] = "package a\ntest_it if false"
 	w.publish(broken, false).refused(http.StatusBadRequest, "BAD_REQUEST", "a.rego:2: there is no input.subjct")
 	w.publish(failing, false).refused(http.StatusBadRequest, "BAD_REQUEST", "a_test.rego:2: test_it failed")
 	failing["a_test.rego"] = "package a\ntest_it if opa.runtime()"
@@ -150,9 +152,13 @@ func TestPolicyAHundredActivationsFailNoRequest(t *testing.T) {
 	defer load.Wait()
 	defer done.Store(true)
 	for n := range 100 {
-		taker, other, call, want := replicas[n/2%2], replicas[1-n/2%2], "POST /2/activate", "2"
+		taker := replicas[n/2%2]
+		other := replicas[1-n/2%2]
+		call := "POST /2/activate"
+		want := "2"
 		if n%2 == 1 {
-			call, want = "POST /rollback", "1"
+			call = "POST /rollback"
+			want = "1"
 		}
 		revision := taker.policies(call, nil).want(http.StatusOK).header.Get("Postern-Revision")
 		if ask(taker, object{"action": "orders.read"}) != want || n%10 < 2 && ask(other, object{"action": "orders.read", "min_revision": revision}) != want {
@@ -180,7 +186,8 @@ func TestPolicyAnActivationReachesADeafReplicaWithinTheBound(t *testing.T) {
 func TestPolicyAReplicaThatCannotLoadTheActiveVersionCloses(t *testing.T) {
 	t.Parallel()
 	patient := publishedWorld(t, withStaleness(time.Hour))
-	w, owner := patient.replica(withStaleness(staleness)), patient.business().owner
+	w := patient.replica(withStaleness(staleness))
+	owner := patient.business().owner
 	patient.awaitFresh()
 	// As a newer Postern would write it.
 	w.sql().Run(`insert into postern.policy_versions values (2, $1, '', '')`, shopWith("owner_role:", "format: 2\n  owner_role:"))

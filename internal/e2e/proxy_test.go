@@ -26,7 +26,8 @@ func documented(name string) string {
 func run(t *testing.T, cmd *exec.Cmd, as *child.Account, addr string) *child.Process {
 	t.Helper()
 	output := &testkit.Buffer{}
-	cmd.Stdout, cmd.Stderr = output, output
+	cmd.Stdout = output
+	cmd.Stderr = output
 	process := testkit.Must(child.Start(cmd, as))
 	t.Cleanup(func() { process.Stop(syscall.SIGTERM) })
 	testkit.Eventually(t, cmd.Path+" listens", func() bool {
@@ -66,7 +67,8 @@ var realProxies = []realProxy{
 }
 
 func (p realProxy) start(w *world, app string) string {
-	addr, dir := freeAddr(w.t), w.t.TempDir()
+	addr := freeAddr(w.t)
+	dir := w.t.TempDir()
 	config := strings.NewReplacer("127.0.0.1:8080", addr, "127.0.0.1:8180", w.HTTPAddr, "127.0.0.1:3000", app).Replace(documented(p.file))
 	cmd, file := p.command(testkit.Program(w.t, p.program), dir, config)
 	if err := os.WriteFile(filepath.Join(dir, file[0]), []byte(file[1]), 0o600); err != nil {
@@ -149,7 +151,7 @@ func forgeThrough(w *world, addr string) {
 			w.t.Errorf("%s: the app got %v", call, appGot(r))
 		}
 	}
-	// Nor can the client choose which request is judged.
+	// Nor can the client choose which request is decided.
 	r := w.wire(addr, as(employee.bearer, "DELETE /api/salaries/1",
 		"X-Forwarded-Method", "GET", "X-Forwarded-Uri", "/api/status", "X-Forwarded-Host", "x",
 		"X-Original-Method", "GET", "X-Original-URI", "/api/status", "X-Original-URL", "http://x/api/status"))
@@ -162,9 +164,13 @@ func TestProxyEachEndpointTrustsOneSetOfNames(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	const (
-		method, uri, host = "X-Forwarded-Method", "X-Forwarded-Uri", "X-Forwarded-Host"
-		oMethod, oURI     = "X-Original-Method", "X-Original-URI"
-		oURL, public      = "X-Original-URL", "/api/status"
+		method  = "X-Forwarded-Method"
+		uri     = "X-Forwarded-Uri"
+		host    = "X-Forwarded-Host"
+		oMethod = "X-Original-Method"
+		oURI    = "X-Original-URI"
+		oURL    = "X-Original-URL"
+		public  = "/api/status"
 	)
 	for _, row := range []struct {
 		endpoint string

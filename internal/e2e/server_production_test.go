@@ -41,7 +41,8 @@ func TestServerTracesContinueTheProxys(t *testing.T) {
 	}))
 	defer sink.Close()
 	first := newWorld(t)
-	b, w := first.business(), first.replica(func(s *server.Settings) { s.OTLPURL = sink.URL })
+	b := first.business()
+	w := first.replica(func(s *server.Settings) { s.OTLPURL = sink.URL })
 	parent := func(trace, flags string) string {
 		return "00-" + strings.Repeat(trace, 16) + "-00f067aa0ba902b7-" + flags
 	}
@@ -75,8 +76,12 @@ func TestServerTracesContinueTheProxys(t *testing.T) {
 
 func TestServerOverloadIsShedAndPasses(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, func(s *server.Settings) { s.MaxInFlight, s.DatabasePoolSize = 2, 4 })
-	b, transports := w.business(), w.transports()
+	w := newWorld(t, func(s *server.Settings) {
+		s.MaxInFlight = 2
+		s.DatabasePoolSize = 4
+	})
+	b := w.business()
+	transports := w.transports()
 	people := []person{b.member("employee"), b.member("employee"), b.member("employee"), b.member("employee")}
 	release := w.stall()
 	var waiting sync.WaitGroup
@@ -101,7 +106,11 @@ func TestServerOverloadIsShedAndPasses(t *testing.T) {
 func TestServerThePoolAndTheStatementTimeOutAreSettable(t *testing.T) {
 	t.Parallel()
 	first := newWorld(t)
-	b, w := first.business(), first.replica(func(s *server.Settings) { s.DatabasePoolSize, s.StatementTimeout = 3, 200*time.Millisecond })
+	b := first.business()
+	w := first.replica(func(s *server.Settings) {
+		s.DatabasePoolSize = 3
+		s.StatementTimeout = 200 * time.Millisecond
+	})
 	if got := w.metric("postern_database_connections_limit"); got != 3 {
 		t.Errorf("the pool has %v connections", got)
 	}
@@ -118,7 +127,11 @@ func (w *world) onlyDeciding() option {
 	user := "decider_" + u.Path[1:]
 	w.sql().Run("create role " + user + " login password 'p' in role postern_decider")
 	u.User = url.UserPassword(user, "p")
-	return func(s *server.Settings) { s.DatabaseURL, s.AdminAddr, s.DataKey = u.String(), server.Off, "" }
+	return func(s *server.Settings) {
+		s.DatabaseURL = u.String()
+		s.AdminAddr = server.Off
+		s.DataKey = ""
+	}
 }
 
 func TestDatabaseRoleForDecidingIsEnoughAndNoMore(t *testing.T) {
@@ -129,13 +142,17 @@ func TestDatabaseRoleForDecidingIsEnoughAndNoMore(t *testing.T) {
 	w.publish(notes, true).want(http.StatusCreated)
 	w.publish(object{files[0]: files[1], "no.rego": "package app\ndeny contains \"no\" if input.action == \"notes.read\""}, false).want(http.StatusCreated)
 	w.policies("PUT /shadow", object{"version": 3}).want(http.StatusOK)
-	b, other := w.business(), w.business()
-	ann, key, decideKey := b.member("user"), b.key("user"), w.operatorKey(directory.ScopeDecide)
+	b := w.business()
+	other := w.business()
+	ann := b.member("user")
+	key := b.key("user")
+	decideKey := w.operatorKey(directory.ScopeDecide)
 	b.register(object{"type": "note", "id": "1"}, object{"type": "note", "id": "2", "parent": object{"type": "note", "id": "1"}})
 	b.grant("note/1", "user/"+ann.id, "read")
 
 	least := w.onlyDeciding()
-	d, note := w.replica(least), object{"type": "note", "id": "2"}
+	d := w.replica(least)
+	note := object{"type": "note", "id": "2"}
 	d.post("/decide", ann.token, object{"action": "notes.read", "resource": note}).has("code", "ALLOWED")
 	d.post("/decide", other.owner.token, object{"action": "notes.read", "resource": note}).has("code", "FORBIDDEN")
 	d.post("/decide", key.secret, object{"action": "notes.delete", "resource": note}).has("code", "FORBIDDEN")
@@ -199,7 +216,8 @@ func TestKeyringAnOwedRotationShowsInTheMetrics(t *testing.T) {
 
 func TestKeyringAPackMustKeepTheKeyLevelsInUse(t *testing.T) {
 	t.Parallel()
-	w, files := publishedWorld(t), builtIn("bookkeeping")
+	w := publishedWorld(t)
+	files := builtIn("bookkeeping")
 	w.publish(object{files[0]: files[1]}, true).want(http.StatusCreated)
 	w.business().withKeyring(keyring.Managed)
 	renamed := strings.NewReplacer("accountant, user,", "accountant, staff,", "key_level: user", "key_level: staff").Replace(files[1])

@@ -28,7 +28,8 @@ func TestServerWithPostgresStoppedTheAnswerIsUnavailable(t *testing.T) {
 	t.Parallel()
 	pg, url := pgtest.Own(t)
 	w := newWorld(t, withDatabase(url))
-	b, transports := w.business(), w.transports()
+	b := w.business()
+	transports := w.transports()
 	secret := b.key("employee").secret
 	cases := func(code, words string) []testCase {
 		return []testCase{
@@ -87,15 +88,18 @@ func TestServerASlowDatabaseIsADenialBeforeTheCallerGivesUp(t *testing.T) {
 	if got := patient.check(ctx, auth.NewAuthorizationClient(patient.dial()), checkRequest(p, false)); got.status != http.StatusServiceUnavailable {
 		t.Errorf("Envoy's deadline over gRPC: %+v", got)
 	}
-	p.target, p.headers = "/ext-authz"+p.target, append(p.headers, "X-Envoy-Expected-Rq-Timeout-Ms", "100")
+	p.target = "/ext-authz" + p.target
+	p.headers = append(p.headers, "X-Envoy-Expected-Rq-Timeout-Ms", "100")
 	patient.wire(patient.HTTPAddr, p).want(http.StatusFailedDependency)
 }
 
 func TestServerShutdownDrains(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
-	b, conn := w.business(), w.dial()
-	overHTTP, overGRPC := b.member("employee"), b.member("employee")
+	b := w.business()
+	conn := w.dial()
+	overHTTP := b.member("employee")
+	overGRPC := b.member("employee")
 	watch := testkit.Must(health.NewHealthClient(conn).Watch(t.Context(), &health.HealthCheckRequest{}))
 	testkit.Must(watch.Recv())
 	release := w.stall()
@@ -133,7 +137,9 @@ func TestServerMetricsCountAndTheirLabelsAreBounded(t *testing.T) {
 		w.admin(b.owner.token, "GET /v1/"+rand.Text(), nil)
 		return ownSeries.FindAllString(string(w.get("/metrics").body), -1)
 	}
-	if before, after := noise(), noise(); !slices.Equal(before, after) {
+	before := noise()
+	after := noise()
+	if !slices.Equal(before, after) {
 		t.Errorf("requests made new series: %d, then %d", len(before), len(after))
 	}
 	metrics := string(w.get("/metrics").body)

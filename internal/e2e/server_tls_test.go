@@ -23,19 +23,23 @@ import (
 
 // answering lists the listeners that answer a new connection. With no certificate to trust, it speaks plainly.
 func (w *world) answering(trusted, own *tls.Certificate) string {
-	scheme, config, security := "http://", &tls.Config{RootCAs: x509.NewCertPool()}, insecure.NewCredentials()
+	scheme := "http://"
+	config := &tls.Config{RootCAs: x509.NewCertPool()}
+	security := insecure.NewCredentials()
 	if trusted != nil {
 		config.RootCAs.AddCert(trusted.Leaf)
 		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
 			return cmp.Or(own, &tls.Certificate{}), nil
 		}
-		scheme, security = "https://", credentials.NewTLS(config)
+		scheme = "https://"
+		security = credentials.NewTLS(config)
 	}
 	var names []string
 	client := http.Client{Transport: &http.Transport{TLSClientConfig: config, DisableKeepAlives: true}}
 	for name, target := range map[string]string{"http": w.HTTPAddr + "/healthz", "ops": w.OpsAddr + "/healthz", "admin": w.AdminAddr + "/openapi.json"} {
 		if response, err := client.Do(testkit.Must(http.NewRequestWithContext(w.t.Context(), http.MethodGet, scheme+target, nil))); err == nil {
-			if response.Body.Close(); response.StatusCode == http.StatusOK {
+			response.Body.Close()
+			if response.StatusCode == http.StatusOK {
 				names = append(names, name)
 			}
 		}
@@ -52,17 +56,26 @@ func (w *world) answering(trusted, own *tls.Certificate) string {
 func TestServerTLSOnEveryListenerWithReload(t *testing.T) {
 	t.Parallel()
 	const all = "admin grpc http ops"
-	dir, ours, caller, stranger := t.TempDir(), testkit.NewCertificate(), testkit.NewCertificate(), testkit.NewCertificate()
+	dir := t.TempDir()
+	ours := testkit.NewCertificate()
+	caller := testkit.NewCertificate()
+	stranger := testkit.NewCertificate()
 	files := server.Defaults().TLS
-	files.TLSCertFile, files.TLSKeyFile, files.TLSClientCAFile = filepath.Join(dir, "cert"), filepath.Join(dir, "key"), filepath.Join(dir, "ca")
+	files.TLSCertFile = filepath.Join(dir, "cert")
+	files.TLSKeyFile = filepath.Join(dir, "key")
+	files.TLSClientCAFile = filepath.Join(dir, "ca")
 	testkit.SaveKey(files.TLSKeyFile, ours)
 	testkit.SaveCertificate(files.TLSCertFile, ours)
 	testkit.SaveCertificate(files.TLSClientCAFile, caller)
 
-	mutual := newWorld(t, func(s *server.Settings) { s.TLS, s.OpsAddr = files, anyPort })
+	mutual := newWorld(t, func(s *server.Settings) {
+		s.TLS = files
+		s.OpsAddr = anyPort
+	})
 	oneWay := mutual.replica(func(s *server.Settings) { s.TLSClientCAFile = "" })
 	mixed := mutual.replica(func(s *server.Settings) {
-		s.TLSListeners, s.MTLSListeners = []string{"http", "grpc", "admin"}, []string{"grpc"}
+		s.TLSListeners = []string{"http", "grpc", "admin"}
+		s.MTLSListeners = []string{"grpc"}
 	})
 	got := []string{
 		mutual.answering(ours, caller), mutual.answering(ours, stranger), mutual.answering(ours, nil), mutual.answering(nil, nil),
@@ -77,9 +90,15 @@ func TestServerTLSOnEveryListenerWithReload(t *testing.T) {
 
 	for words, change := range map[string]option{
 		`"http" needs POSTERN_TLS_CERT_FILE`: func(s *server.Settings) { s.TLS = server.TLS{TLSListeners: []string{"http"}} },
-		"needs POSTERN_TLS_CLIENT_CA_FILE":   func(s *server.Settings) { s.TLSClientCAFile, s.MTLSListeners = "", []string{"http"} },
-		`"http" must speak TLS`:              func(s *server.Settings) { s.TLSListeners, s.MTLSListeners = []string{"grpc"}, []string{"http"} },
-		`"htp"`:                              func(s *server.Settings) { s.TLSListeners = []string{"htp"} },
+		"needs POSTERN_TLS_CLIENT_CA_FILE": func(s *server.Settings) {
+			s.TLSClientCAFile = ""
+			s.MTLSListeners = []string{"http"}
+		},
+		`"http" must speak TLS`: func(s *server.Settings) {
+			s.TLSListeners = []string{"grpc"}
+			s.MTLSListeners = []string{"http"}
+		},
+		`"htp"`: func(s *server.Settings) { s.TLSListeners = []string{"htp"} },
 	} {
 		t.Run(words, func(t *testing.T) {
 			settings := mutual.settings

@@ -18,10 +18,15 @@ func (b *business) shareUntil(bearer, id, grantee, level string, end time.Time) 
 
 func TestSharingGivesNoMoreThanTheSharerHas(t *testing.T) {
 	t.Parallel()
-	const above, tooLong = "above the caller's own level", "when the caller's own has ended"
+	const (
+		above   = "above the caller's own level"
+		tooLong = "when the caller's own has ended"
+	)
 	// Ann owns the note n, which has a child. The level write may share and manage.
 	tree := func(b *business) (ann, bob, carol person) {
-		ann, bob, carol = b.member("clerk"), b.member("clerk"), b.member("clerk")
+		ann = b.member("clerk")
+		bob = b.member("clerk")
+		carol = b.member("clerk")
 		b.register(noteWith("n", object{"owner": ann.id}), noteWith("child", under("n")))
 		return ann, bob, carol
 	}
@@ -134,7 +139,8 @@ func TestSharingGivesNoMoreThanTheSharerHas(t *testing.T) {
 		},
 		"a group that one manages": func(_ *testing.T, _ *world, b *business) {
 			_, bob, _ := tree(b)
-			admin, readers := b.member("admin"), b.group("Readers")
+			admin := b.member("admin")
+			readers := b.group("Readers")
 			b.grant("note/n", "group/"+readers, "read")
 			b.call(admin.token, "PUT /groups/"+readers+"/members/"+admin.id, nil).forbidden("own level")
 			b.call(b.key("admin").secret, "PUT /groups/"+readers+"/members/"+admin.id, nil).forbidden("may hold a copy")
@@ -148,7 +154,9 @@ func TestSharingInTheNotesPack(t *testing.T) {
 	t.Parallel()
 	newWorld(t, withPack("notes")).scenarios(map[string]func(*testing.T, *world, *business){
 		"a colleague's key does not reassign to an admin": func(_ *testing.T, w *world, b *business) {
-			admin, user, leaver := b.member("admin"), b.member("user"), b.member("user")
+			admin := b.member("admin")
+			user := b.member("user")
+			leaver := b.member("user")
 			b.register(noteWith("n", object{"owner": leaver.id}))
 			b.call(w.operator, "DELETE /members/"+leaver.id, nil).want(http.StatusOK)
 			colleagues := b.keyBy(b.owner.token, object{"name": "k", "role": "admin"})
@@ -176,7 +184,8 @@ func TestSharingOfCardsWhichHaveNoOwner(t *testing.T) {
 	capped := "package app\n\ndeny contains \"too large\" if {\n\tinput.action == \"cards.update\"\n\tinput.context.amount > input.subject.attributes.limit\n}\n"
 	w := newWorld(t, withPack(writePack(t, append(builtIn("cards"), "limit.rego", capped)...)))
 	b := w.businessOn("enterprise")
-	admin, member := b.member("admin"), b.member("member")
+	admin := b.member("admin")
+	member := b.member("member")
 	b.call(admin.token, "PUT /resources/card/1", nil).want(http.StatusCreated).has("owner", absent)
 	b.call(w.operator, "PUT /resources/card/1", object{"owner": admin.id}).refused(http.StatusBadRequest, "BAD_REQUEST", "a card has no owner")
 	b.call(admin.token, "PUT /resources/card/old", nil).want(http.StatusCreated)
@@ -216,7 +225,8 @@ deny contains "frozen" if {
 	input.business.attributes.frozen
 }
 `)))
-	b, backend := w.business(), w.operatorKey(directory.ScopeProvision)
+	b := w.business()
+	backend := w.operatorKey(directory.ScopeProvision)
 	const backendOnly = "only the app's backend can set"
 	attributes := func(fields object) object { return object{"attributes": fields} }
 	b.put(b.owner, "n", attributes(object{"legal_hold": false})).forbidden(backendOnly)

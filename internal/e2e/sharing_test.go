@@ -16,7 +16,8 @@ func note(id string) object { return object{"type": "note", "id": id} }
 func under(id string) object { return object{"parent": note(id)} }
 
 func noteWith(id string, fields object) object {
-	fields["type"], fields["id"] = "note", id
+	fields["type"] = "note"
+	fields["id"] = id
 	return fields
 }
 
@@ -152,7 +153,9 @@ func TestSharingNoSequenceRaisesAMembersOwnLevel(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", looseData)))
 	b := w.business()
-	ann, bob, leaver := b.member("user"), b.member("user"), b.member("user")
+	ann := b.member("user")
+	bob := b.member("user")
+	leaver := b.member("user")
 	b.register(noteWith("n", object{"owner": ann.id}), noteWith("child", under("n")), noteWith("left", object{"owner": leaver.id}))
 	b.call(w.operator, "DELETE /members/"+leaver.id, nil)
 	b.grant("note/n", "user/"+bob.id, "write")
@@ -220,7 +223,8 @@ func TestSharingWritesAreSafeToRepeat(t *testing.T) {
 		{carol, "DELETE /resources/note/a%2Fb", nil, 204, 404, "RESOURCE_DELETED"},
 	} {
 		want := append([]string{step.entry}, b.auditActions()...)
-		first, next := b.call(step.by.token, step.call, step.body), b.call(step.by.token, step.call, step.body)
+		first := b.call(step.by.token, step.call, step.body)
+		next := b.call(step.by.token, step.call, step.body)
 		if first.status != step.first || next.status != step.next || first.header.Get("Postern-Revision") == "" || !slices.Equal(b.auditActions(), want) {
 			t.Errorf("%s: %d %s, then %d %s, and the trail is %v", step.call, first.status, first.body, next.status, next.body, b.auditActions())
 		}
@@ -334,7 +338,9 @@ func TestSharingACardIsAssigned(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, withPack("cards"))
 	b := w.businessOn("enterprise")
-	admin, ann, bob := b.member("admin"), b.member("member"), b.member("member")
+	admin := b.member("admin")
+	ann := b.member("member")
+	bob := b.member("member")
 	b.call(ann.token, "PUT /resources/card/1", nil).want(http.StatusForbidden)
 	b.call(admin.token, "PUT /resources/card/1", nil).want(http.StatusCreated)
 	b.call(b.owner.token, "PUT /resources/card/2", nil).want(http.StatusCreated)

@@ -12,7 +12,8 @@ func TestSQLFilterJoinsTheAppsOwnQuery(t *testing.T) {
 	files := builtIn("accounting")
 	files[3] += "\nallow if {input.action == \"documents.void\"; regex.match(\"^a\", input.resource.attributes.kind)}\n"
 	w := newWorld(t, withPack(writePack(t, files...)))
-	b, db := w.business(), w.sql()
+	b := w.business()
+	db := w.sql()
 	accountant := b.member("accountant")
 	db.Run(`create table documents (id int, tenant uuid, "Kind" text);
 		insert into documents values (1, '` + b.id + `', 'invoice'), (2, '` + b.id + `', 'credit'), (3, '` + b.id + `', null),

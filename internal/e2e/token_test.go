@@ -20,7 +20,8 @@ func TestTokenUnknownKeyIDsCannotDriveFetches(t *testing.T) {
 	w := newWorld(t)
 	rest := "." + w.tenant.Claims("auth0|x").Encode() + ".c2ln"
 	w.clock.Advance(pause)
-	before, began := len(w.tenant.Calls(keysDown.Match)), time.Now()
+	before := len(w.tenant.Calls(keysDown.Match))
+	began := time.Now()
 	var senders sync.WaitGroup
 	for range 20 {
 		senders.Go(func() {
@@ -30,7 +31,9 @@ func TestTokenUnknownKeyIDsCannotDriveFetches(t *testing.T) {
 		})
 	}
 	senders.Wait()
-	if fetches, pauses := len(w.tenant.Calls(keysDown.Match))-before, int(time.Since(began)/pause); fetches < 1 || fetches > 1+pauses {
+	fetches := len(w.tenant.Calls(keysDown.Match)) - before
+	pauses := int(time.Since(began) / pause)
+	if fetches < 1 || fetches > 1+pauses {
 		t.Errorf("%d fetches in %d pauses", fetches, 1+pauses)
 	}
 }
@@ -50,7 +53,8 @@ func TestTokenKeysRotateInAndOut(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	owner := w.business().owner
-	old, next := w.tenant.Key(), fakeauth0.NewKey()
+	old := w.tenant.Key()
+	next := fakeauth0.NewKey()
 	w.wantCode(owner.token, "charges.read", "ALLOWED")
 
 	w.tenant.Publish(next, old)

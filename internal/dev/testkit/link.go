@@ -34,11 +34,12 @@ func NewLink(t testing.TB, target string) *Link {
 			if err != nil {
 				return
 			}
-			if far, err := new(net.Dialer).DialContext(t.Context(), "tcp", target); err == nil {
-				l.join(near, far)
-			} else {
+			far, err := new(net.Dialer).DialContext(t.Context(), "tcp", target)
+			if err != nil {
 				near.Close()
+				continue
 			}
+			l.join(near, far)
 		}
 	}()
 	return l
@@ -47,7 +48,8 @@ func NewLink(t testing.TB, target string) *Link {
 func (l *Link) join(near, far net.Conn) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.conns = append(l.conns, near, far); l.cut {
+	l.conns = append(l.conns, near, far)
+	if l.cut {
 		l.closeAll()
 	}
 	var lost atomic.Bool
@@ -57,16 +59,19 @@ func (l *Link) join(near, far net.Conn) {
 
 // carry swallows all that follows on a connection once it has swallowed anything, as a peer that has vanished does.
 func (l *Link) carry(from, to net.Conn, lost *atomic.Bool) {
-	for buffer := make([]byte, 32<<10); ; {
+	buffer := make([]byte, 32<<10)
+	for {
 		n, err := from.Read(buffer)
 		if l.silent.Load() || lost.Load() {
-			if lost.Store(true); err != nil {
+			lost.Store(true)
+			if err != nil {
 				return
 			}
 			continue
 		}
 		time.Sleep(time.Duration(l.delay.Load()))
-		if _, failed := to.Write(buffer[:n]); err != nil || failed != nil {
+		_, writeErr := to.Write(buffer[:n]) // A read that fails may still have brought something.
+		if err != nil || writeErr != nil {
 			to.Close()
 			return
 		}
@@ -77,7 +82,8 @@ func (l *Link) carry(from, to net.Conn, lost *atomic.Bool) {
 func (l *Link) Cut(cut bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.cut = cut; cut {
+	l.cut = cut
+	if cut {
 		l.closeAll()
 	}
 }
