@@ -25,6 +25,7 @@ func (b *business) feed(p person, query, field string) []string {
 }
 
 func TestActivityFeedShowsWhatARoleSees(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack("bookkeeping"))
 	b := w.business()
@@ -70,6 +71,7 @@ func TestActivityFeedShowsWhatARoleSees(t *testing.T) {
 }
 
 func TestActivityIsEncryptedSafeToRetryAndKeptWhateverThePlan(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	files := builtIn("accounting")
 	files[1] += "  default_plan: basic\n  plans: {basic: {features: [team]}, pro: {features: [team, activity_feed]}}\n"

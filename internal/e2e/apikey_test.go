@@ -82,6 +82,7 @@ func TestAPIKeyThatIsPersonalFollowsItsMember(t *testing.T) {
 }
 
 func TestAPIKeyDoesNotWinBackWhatWasRevokedFromItsMaker(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", shopData, "a.rego", "package app\nallow if input.action == \"refunds.make\"")))
 	b := w.business()
@@ -92,6 +93,7 @@ func TestAPIKeyDoesNotWinBackWhatWasRevokedFromItsMaker(t *testing.T) {
 }
 
 func TestAPIKeyLastUseIsWrittenHourlyAndAtShutdown(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	first := newWorld(t, withStaleness(time.Hour))
 	b := first.business()

@@ -161,6 +161,7 @@ func TestAuditLogIsGuardedByTheDatabaseItself(t *testing.T) {
 }
 
 func TestAuditErasingAndPruningLeaveAChainThatVerifies(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	id := uuid.NewString()
@@ -193,6 +194,7 @@ func TestAuditErasingAndPruningLeaveAChainThatVerifies(t *testing.T) {
 }
 
 func TestAuditWritersOnTwoReplicasThatAreKilledLeaveAWholeChain(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()

@@ -25,6 +25,7 @@ import (
 )
 
 func TestAuditLogIsQueried(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -177,6 +178,7 @@ func TestAuditDenialsAreRecordedInTheRightChain(t *testing.T) {
 }
 
 func TestAuditAFloodOfDenialsIsAggregatedAndNeverHoldsADecisionUp(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -209,6 +211,7 @@ func TestAuditAFloodOfDenialsIsAggregatedAndNeverHoldsADecisionUp(t *testing.T) 
 }
 
 func TestAuditRepeatsAreWrittenEverMoreSeldom(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -233,6 +236,7 @@ func TestAuditRepeatsAreWrittenEverMoreSeldom(t *testing.T) {
 }
 
 func TestAuditFailedLoginsArriveFromAuth0(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()

@@ -42,6 +42,7 @@ func (w *witness) RoundTrip(request *http.Request) (*http.Response, error) {
 }
 
 func TestAuditEveryWritingRouteLeavesAnEntry(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := casts[1]
 	w := c.world(t)

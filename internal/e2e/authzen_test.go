@@ -18,6 +18,7 @@ func subjectOf(p person) object { return object{"type": "user", "id": p.auth0ID}
 var todoPack = filepath.Join("..", "..", "policies", "examples", "todo")
 
 func TestAuthZENInteropDecisions(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	dir := os.Getenv("POSTERN_TEST_AUTHZEN")
 	if dir == "" {

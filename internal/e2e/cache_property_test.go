@@ -115,6 +115,7 @@ func (s *shop) compare(t *rapid.T) (code string) {
 }
 
 func TestCacheTheTunedPathAgreesWithPlainEvaluation(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	tuned := newWorld(t, withPack(writePack(t, "data.yaml", shopData, "shop.rego", storedRules)))
 	s := &shop{

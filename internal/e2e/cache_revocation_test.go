@@ -187,6 +187,7 @@ func (w *world) pgBouncer() string {
 }
 
 func TestCacheNoAllowOutlivesTheStalenessBound(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	nothing := func() {}
 	for _, scenario := range []struct {
@@ -261,6 +262,7 @@ func TestCacheNoAllowOutlivesTheStalenessBound(t *testing.T) {
 }
 
 func TestCacheTheReplicaThatTookAChangeHonoursItAtOnce(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, listener := range []string{"healthy", "black-holed"} {
 		t.Run(listener, func(t *testing.T) {

@@ -60,6 +60,7 @@ func TestCacheAWarmDecisionMakesNoQuery(t *testing.T) {
 }
 
 func TestCacheConcurrentMissesShareOneQuery(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withStaleness(time.Hour))
 	token := w.business().owner.token
@@ -83,6 +84,7 @@ func TestCacheConcurrentMissesShareOneQuery(t *testing.T) {
 }
 
 func TestCacheAnUnknownCallerWorksOnceAdded(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withStaleness(time.Hour))
 	b := w.business()

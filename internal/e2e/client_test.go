@@ -10,9 +10,11 @@ import (
 
 	"github.com/postern/postern/client"
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 func TestClientCalls(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
   owner_role: owner

@@ -148,6 +148,7 @@ func TestCompatEveryReleasesDatabaseOpensWhole(t *testing.T) {
 
 // TestCompatEachMigrationGoesDownAndUpOnAFilledDatabase goes one step deeper each time. What a step down does not drop must be whole.
 func TestCompatEachMigrationGoesDownAndUpOnAFilledDatabase(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	url, db := restore(t, releases(t)[0])
 	conn := pgtest.Connect(t, url)

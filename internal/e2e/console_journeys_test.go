@@ -17,6 +17,7 @@ import (
 )
 
 func TestConsoleJourneyThroughATeamsLife(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withConsole, withPack("bookkeeping"))
 	base, _ := w.openConsole()
@@ -77,6 +78,7 @@ func TestConsoleJourneyThroughATeamsLife(t *testing.T) {
 }
 
 func TestConsoleJourneyThroughKeysGroupsAndSharing(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withConsole, withPack("notes"))
 	base, _ := w.openConsole()
@@ -125,6 +127,7 @@ func (b *browser) edit(old, next string) *browser {
 }
 
 func TestConsoleJourneyThroughAPolicyChangeAndRollback(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t, withConsole)
 	base, operator := w.openConsole()

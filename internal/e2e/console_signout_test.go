@@ -10,6 +10,7 @@ import (
 )
 
 func TestConsoleSigningOutInAnOlderTab(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withConsole)
 	w.openConsole()
@@ -32,6 +33,7 @@ func TestConsoleSigningOutInAnOlderTab(t *testing.T) {
 }
 
 func TestConsoleARefusalOnAnOperatorsPageIsAudited(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withConsole)
 	w.openConsole()

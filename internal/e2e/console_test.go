@@ -137,6 +137,7 @@ func TestConsoleTheServerRefusesWhatPagesDoNotOffer(t *testing.T) {
 }
 
 func TestConsoleOnlyASoundSignInMakesASession(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withConsole)
 	base, _ := w.openConsole()
@@ -195,6 +196,7 @@ func TestConsoleOnlyASoundSignInMakesASession(t *testing.T) {
 }
 
 func TestConsoleADeadInvitationsPageShowsAWayForward(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withConsole)
 	w.openConsole()
@@ -211,6 +213,7 @@ func TestConsoleADeadInvitationsPageShowsAWayForward(t *testing.T) {
 }
 
 func TestConsoleAPrivateKeyringsPageGivesTheCommand(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withConsole, withPack("bookkeeping"))
 	w.openConsole()
@@ -220,6 +223,7 @@ func TestConsoleAPrivateKeyringsPageGivesTheCommand(t *testing.T) {
 }
 
 func TestConsoleADraftReplacesNoVersionUnseen(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t, withConsole)
 	_, operator := w.openConsole()

@@ -35,6 +35,7 @@ func (w *world) wantNoStart(keys, missing string) {
 }
 
 func TestDataKeysInUseAreAllNeededToStart(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	old := w.settings.DataKey
@@ -59,6 +60,7 @@ func TestDataKeysInUseAreAllNeededToStart(t *testing.T) {
 }
 
 func TestDataKeyThatIsLostIsGivenUpByName(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	lost := w.settings.DataKey
@@ -79,6 +81,7 @@ func TestDataKeyThatIsLostIsGivenUpByName(t *testing.T) {
 }
 
 func TestCompatAnUpgradedDatabaseKnowsItsDataKeyAndItsRolesLevels(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	var r release
 	testkit.Must(0, json.Unmarshal(testkit.Must(os.ReadFile("testdata/releases/1.json")), &r))
@@ -108,6 +111,7 @@ func TestDataKeyCheckAtTheStartLooksAtEveryEncryptedColumn(t *testing.T) {
 }
 
 func TestDataKeyIsReplacedByReencrypting(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/postern/postern/client"
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 const sealedData = `pack:
@@ -170,6 +171,7 @@ func TestDecideABlankBusinessIsNotTheCallersOnlyOne(t *testing.T) {
 }
 
 func TestAuthZENDoesNotIgnoreAMisspeltBusinessInTheContext(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, clerk := sealedScene(t)
 	other := w.business()
@@ -197,6 +199,7 @@ func TestAuthZENDoesNotIgnoreAMisspeltBusinessInTheContext(t *testing.T) {
 }
 
 func TestEnvoyAFormOfUnknownLengthIsNotTrustedAsWhole(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, _, clerk := sealedScene(t)
 	checker := auth.NewAuthorizationClient(w.dial())

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 func TestDecideAnswerHasItsFields(t *testing.T) {
@@ -32,6 +33,7 @@ func TestDecideAnswerHasItsFields(t *testing.T) {
 }
 
 func TestDecideMalformedQuestionsAreRefusedWithTheirCause(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	owner := w.business().owner.token // who may do anything, so a lenient reading would allow
@@ -89,6 +91,7 @@ func TestDecideMalformedQuestionsAreRefusedWithTheirCause(t *testing.T) {
 }
 
 func TestDecideABatchSumsUpItsSingleAnswers(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -120,6 +123,7 @@ func TestDecideABatchSumsUpItsSingleAnswers(t *testing.T) {
 }
 
 func TestDecidePermissions(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -135,6 +139,7 @@ func TestDecidePermissions(t *testing.T) {
 }
 
 func TestDecideOnlyADecideKeyNamesASubject(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -159,6 +164,7 @@ func TestDecideOnlyADecideKeyNamesASubject(t *testing.T) {
 }
 
 func TestDecideANullBodyIsOneThatWasNotSent(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	files := builtIn("accounting")
 	files[3] += "\ndeny contains \"large\" if input.request.body.cents > 100\n"

@@ -271,6 +271,7 @@ var delegationSeeds = flag.Int("delegation-seeds", 6, "how many businesses the m
 const delegationSteps = 80
 
 func TestDelegationHoldsOverRandomCalls(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := officeWorld(t)
 	decideKey := w.operatorKey(directory.ScopeDecide)
@@ -293,6 +294,7 @@ func TestDelegationHoldsOverRandomCalls(t *testing.T) {
 }
 
 func TestDelegationModelFailsWithTheRuleOff(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := officeWorld(t)
 	w.Services.Gate.SwitchOffDelegationRule()

@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"testing"
 	"time"
+
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 // An admin may approve up to 1,000, and anyone with the attribute limit up to that. A clerk has nothing that an admin lacks.
@@ -231,6 +233,7 @@ func TestDelegationKeepsTheGiversConditions(t *testing.T) {
 }
 
 func TestDelegationEndsWithTheGiver(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const tooLong = "only an owner can hand out access that lasts longer"
 	temporary := func(b *business, role string) (person, time.Time) {
@@ -307,6 +310,7 @@ func TestDelegationEndsWithTheGiver(t *testing.T) {
 }
 
 func TestDelegationOfARoleGoesNoFurtherThanTheGivers(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `
 pack:
@@ -327,6 +331,7 @@ pack:
 }
 
 func TestDelegationByTransfer(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `
 pack:

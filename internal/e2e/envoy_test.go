@@ -102,6 +102,7 @@ func TestEnvoyIsToldToRemoveForgedHeaders(t *testing.T) {
 }
 
 func TestEnvoyABrokenCheckIsDeniedAndNeverAnError(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, func(s *server.Settings) { s.GRPCAddr = "unix://" + filepath.Join(t.TempDir(), "s") })
 	conn := w.dial()

@@ -101,6 +101,7 @@ func (s *storm) failOver() {
 }
 
 func TestFleetTwoReplicasSurviveFaults(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	s := newStorm(t)
 	began := time.Now()
@@ -178,6 +179,7 @@ func (s *storm) wantAllKept() {
 }
 
 func TestFleetARollingRestartFailsNoRequest(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	f := newFleet(newWorld(t))
 	patient := func(s *server.Settings) {

@@ -89,6 +89,7 @@ func TestImportIsSafeToTryAndToRepeat(t *testing.T) {
 }
 
 func TestImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
   owner_role: owner
@@ -130,6 +131,7 @@ func TestImportWithBadRowsReportsEachAndChangesNothing(t *testing.T) {
 }
 
 func TestKeyringRotatesWhenAnImportedMemberIsRemoved(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Managed)
 	c.w.importRows(false, "Acme,"+c.id+",ann,bookkeeper")

@@ -16,6 +16,7 @@ import (
 )
 
 func TestInvitationCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -81,6 +82,7 @@ func (w *world) cleanups() []string {
 }
 
 func TestInvitationCancellingAndDecliningLeadToTheSameCheck(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	const email = "new@example.com"
@@ -101,6 +103,7 @@ func TestInvitationCancellingAndDecliningLeadToTheSameCheck(t *testing.T) {
 }
 
 func TestInvitationMadeDuringTheCleanupOfItsAddressStillWorks(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -126,6 +129,7 @@ func TestInvitationMadeDuringTheCleanupOfItsAddressStillWorks(t *testing.T) {
 }
 
 func TestJobsRunTheCleanupAtTwoOnOneReplica(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	w.business().invite("new@example.com", "employee")
@@ -156,6 +160,7 @@ func TestJobsRunTheCleanupAtTwoOnOneReplica(t *testing.T) {
 }
 
 func TestInvitationCleanupAuditsAnAccountThatIsDeletedAsTheProcessFails(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()

@@ -33,6 +33,7 @@ func (i invitation) wantDelivered() {
 }
 
 func TestInvitationGetsThroughWhateverAuth0Does(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for name, fault := range map[string]fakeauth0.Fault{
 		"429":                       {Status: http.StatusTooManyRequests, Reset: time.Now().Add(-time.Hour)},
@@ -64,6 +65,7 @@ func TestInvitationGetsThroughWhateverAuth0Does(t *testing.T) {
 }
 
 func TestInvitationAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -101,6 +103,7 @@ func TestInvitationAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
 }
 
 func TestAuth0CallsArePacedAcrossReplicasAndHonourA429(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const perSecond = 20
 	w := newWorld(t, func(s *server.Settings) { s.Auth0Rate = perSecond })
@@ -132,6 +135,7 @@ func TestAuth0CallsArePacedAcrossReplicasAndHonourA429(t *testing.T) {
 }
 
 func TestInvitationAcceptingWaitsForAuth0AndLosesNothing(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	w.tenant.Configure(func(a *fakeauth0.Application) { a.TokenLife = time.Second }) // so that every call needs a new one
@@ -144,6 +148,7 @@ func TestInvitationAcceptingWaitsForAuth0AndLosesNothing(t *testing.T) {
 }
 
 func TestInvitationOrAccountIsNotLeftBehindByAKillAtAnyStep(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	first := newWorld(t)
 	b := first.business()

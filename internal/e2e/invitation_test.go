@@ -79,6 +79,7 @@ func TestInvitationANewcomerGoesFromAnAddressToWorkingAccess(t *testing.T) {
 }
 
 func TestInvitationAnAccountThatIsNotOursAndUnusedGetsTheLinkAlone(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -111,6 +112,7 @@ func TestInvitationAnAccountThatIsNotOursAndUnusedGetsTheLinkAlone(t *testing.T)
 }
 
 func TestInvitationATicketGoesOutOnlyUntilTheFirstLogin(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	const email = "new@example.com"
@@ -135,6 +137,7 @@ func TestInvitationATicketGoesOutOnlyUntilTheFirstLogin(t *testing.T) {
 }
 
 func TestInvitationResendingCancellingDecliningAndExpiring(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -220,6 +223,7 @@ func TestInvitationOnlyTheVerifiedHolderOfTheAddressCanAnswer(t *testing.T) {
 }
 
 func TestInvitationCannotChangeAMembership(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -235,6 +239,7 @@ func TestInvitationCannotChangeAMembership(t *testing.T) {
 }
 
 func TestInvitationsEndWithTheInvitersRight(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()
@@ -274,6 +279,7 @@ func TestInvitationsEndWithTheInvitersRight(t *testing.T) {
 }
 
 func TestInvitationRacesHaveOneWinner(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack("bookkeeping"))
 	replicas := []*world{w, w.replica()}
@@ -303,6 +309,7 @@ func TestInvitationRacesHaveOneWinner(t *testing.T) {
 }
 
 func TestInvitationThatIsBadNamesItsCause(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -332,6 +339,7 @@ func TestInvitationThatIsBadNamesItsCause(t *testing.T) {
 }
 
 func TestInvitationWithNoMailServerAuth0MailsTheNewcomer(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, func(s *server.Settings) { s.SMTPURL = "" })
 	b := w.business()

@@ -34,6 +34,7 @@ func (c *crew) forgetPins(u *user) {
 }
 
 func TestKeyringASessionStopsEncryptingAfterARestore(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		app := c.join("manager")
@@ -72,6 +73,7 @@ func TestKeyringASessionStopsEncryptingAfterARestore(t *testing.T) {
 }
 
 func TestKeyringFollowingTheLogCostsOneCall(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Managed)
 	var calls int
@@ -83,6 +85,7 @@ func TestKeyringFollowingTheLogCostsOneCall(t *testing.T) {
 }
 
 func TestKeyringAfterARestoreEveryKeyringRotatesAndReplacesItsCode(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	managed := c.w.business().withKeyring(keyring.Managed)
@@ -123,6 +126,7 @@ func TestKeyringAfterARestoreEveryKeyringRotatesAndReplacesItsCode(t *testing.T)
 }
 
 func TestKeyringDeletingABusinessDestroysItsKeyringOnlyOnTheCallersWord(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack("bookkeeping"))
 	for _, mode := range []keyring.Mode{keyring.Managed, keyring.Private} {
@@ -167,6 +171,7 @@ func (c *crew) isEnrolled(u *user) bool {
 }
 
 func TestKeyringTheLossOfAPrivateKeyringsOnlyAdminCanBeUndone(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := crewWithSeatsForAdmins(t)
 	admin := c.admin
@@ -235,6 +240,7 @@ func TestKeyringTheLossOfAPrivateKeyringsOnlyAdminCanBeUndone(t *testing.T) {
 }
 
 func TestKeyringAFormerOwnerWhoWasRemovedTooSoonCanStillHandOver(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	former := c.admin
@@ -256,6 +262,7 @@ func TestKeyringAFormerOwnerWhoWasRemovedTooSoonCanStillHandOver(t *testing.T) {
 }
 
 func TestKeyringOnlyTheLastAdminsSeedIsKept(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := crewWithSeatsForAdmins(t)
 	second := c.join("admin")
@@ -278,6 +285,7 @@ func TestKeyringOnlyTheLastAdminsSeedIsKept(t *testing.T) {
 }
 
 func TestKeyringARotationDropsAMemberWhomTheServerStillLists(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	dropped := c.join("manager")
@@ -297,6 +305,7 @@ func TestKeyringARotationDropsAMemberWhomTheServerStillLists(t *testing.T) {
 const bookkeepingLevels = "[admin, manager, accountant, user, consultant]"
 
 func TestKeyringAVersionMustKeepTheKeyringsOrderOfLevels(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t)
 	files := builtIn("bookkeeping")
@@ -320,6 +329,7 @@ func TestKeyringAVersionMustKeepTheKeyringsOrderOfLevels(t *testing.T) {
 }
 
 func TestKeyringADirectoryPackWithOtherLevelsChangesNobodysKeys(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	files := builtIn("bookkeeping")
 	// The owner has a new level on top, and admin has become the bookkeeper's, near the bottom.
@@ -354,6 +364,7 @@ func TestKeyringADirectoryPackWithOtherLevelsChangesNobodysKeys(t *testing.T) {
 }
 
 func TestKeyringADemotionHoldsUnderALaterPackWithOtherLevels(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	files := builtIn("bookkeeping")
 	pack := func(changes ...string) option {

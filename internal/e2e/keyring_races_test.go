@@ -32,6 +32,7 @@ func (c *crew) wantVersion(version int, team ...*user) {
 }
 
 func TestKeyringSimultaneousRotations(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		const rivals = 3
@@ -76,6 +77,7 @@ func (c *crew) pauseRotations() (reached, resume func()) {
 }
 
 func TestKeyringARemovalDuringARotation(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		member := c.join("viewer")
@@ -103,6 +105,7 @@ func TestKeyringARemovalDuringARotation(t *testing.T) {
 }
 
 func TestKeyringAKillInTheMiddleOfARotation(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		member := c.join("viewer")
@@ -128,6 +131,7 @@ func TestKeyringAKillInTheMiddleOfARotation(t *testing.T) {
 }
 
 func TestKeyringALostAnswerIsSentAgain(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	c.admin.tap.lie["POST log"] = func(string) (string, error) { clear(c.admin.tap.lie); return "", errors.New("lost") }
@@ -151,6 +155,7 @@ func TestKeyringALostAnswerIsSentAgain(t *testing.T) {
 }
 
 func TestKeyringNoCallFailsAcrossARotation(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		writer := c.join("manager")
@@ -188,6 +193,7 @@ func TestKeyringNoCallFailsAcrossARotation(t *testing.T) {
 }
 
 func TestKeyringNoKeyLeavesAndNoKeyringChangesWithoutItsAuditEntry(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		newcomer := c.enrolled("viewer")

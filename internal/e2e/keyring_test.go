@@ -79,6 +79,7 @@ func (c *crew) wantReading(team []*user, ciphertexts [][]byte) {
 }
 
 func TestKeyringLifeCycleWithATeamOfSix(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		leaver := c.join("manager")
@@ -195,6 +196,7 @@ func TestKeyringManagedModeNeedsOnlyHTTP(t *testing.T) {
 }
 
 func TestKeyringEveryLossOfALevelOwesARotation(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	inBothModes(t, func(t *testing.T, c *crew) {
 		for i, loss := range []struct {
@@ -242,6 +244,7 @@ func TestKeyringEveryLossOfALevelOwesARotation(t *testing.T) {
 }
 
 func TestKeyringAnAPIKeyThatDerivedOwesARotationWhenItEnds(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newWorld(t).business().withKeyring(keyring.Managed)
 	member := c.member("accountant")
@@ -266,6 +269,7 @@ func TestKeyringAnAPIKeyThatDerivedOwesARotationWhenItEnds(t *testing.T) {
 }
 
 func TestKeyringRotationFollowsTheScheduleAndThePlan(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	files := builtIn("bookkeeping")
 	files[1] = strings.Replace(files[1], "  plans:\n", "  plans:\n    basic: {features: [team]}\n", 1)
@@ -297,6 +301,7 @@ func TestKeyringRotationFollowsTheScheduleAndThePlan(t *testing.T) {
 }
 
 func TestKeyringTheRotationLogKeepsFailuresAndCannotBeChanged(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Managed)
 	db := c.w.sql()

@@ -54,6 +54,7 @@ func derivedFrom(master []byte, key keyring.Key) []byte {
 }
 
 func TestKeyringAPrivateKeyringsSecretsNeverReachTheServer(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	member := c.join("manager")
@@ -84,6 +85,7 @@ func TestKeyringAPrivateKeyringsSecretsNeverReachTheServer(t *testing.T) {
 }
 
 func TestKeyringTheClientRefusesALyingServer(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	member := c.join("accountant")
@@ -133,6 +135,7 @@ func TestKeyringTheClientRefusesALyingServer(t *testing.T) {
 }
 
 func TestKeyringAnAdminCanNameWhomARotationDrops(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	leaver := c.join("viewer")
@@ -147,6 +150,7 @@ func TestKeyringAnAdminCanNameWhomARotationDrops(t *testing.T) {
 }
 
 func TestKeyringTheServerHoldsAnAdminToTheRoles(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	u := c.enrolled("viewer")
@@ -185,6 +189,7 @@ func TestKeyringTheServerHoldsAnAdminToTheRoles(t *testing.T) {
 }
 
 func TestKeyringRecoveryAndHandingOver(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	heir := c.join("manager")

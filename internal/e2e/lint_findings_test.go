@@ -136,6 +136,7 @@ func writeArchive(t *testing.T, files ...string) string {
 }
 
 func TestLintAPublishedVersionWithFindingsActivatesAndRollsBack(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t, withConsole)
 	w.publish(faultyPack(), false).refused(http.StatusBadRequest, "BAD_REQUEST", `data.yaml:10: route "/api/admin/*"`)
@@ -167,6 +168,7 @@ func TestLintAPublishedVersionWithFindingsActivatesAndRollsBack(t *testing.T) {
 }
 
 func TestDecidePermissionsListAnActionThatOnlyARuleNames(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", shopData, "app.rego", "package app\nallow if input.action in {\"refunds.make\"}")))
 	guest := w.business().member("guest")
@@ -175,6 +177,7 @@ func TestDecidePermissionsListAnActionThatOnlyARuleNames(t *testing.T) {
 }
 
 func TestPolicyReplayRefusesAMistypedResourceAsTheServerDoes(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	logging, readLog := withDecisionLog(t)
 	w := newWorld(t, logging, withPack(writePack(t, "data.yaml", shopData)))

@@ -306,6 +306,7 @@ func (f *forest) checkResource(t *rapid.T, decideKey string, n *tree) {
 }
 
 func TestListsAndDecisionsOnResourcesAgreeWithANaiveModel(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", forestData, "app.rego", forestRules)))
 	decideKey := w.operatorKey(directory.ScopeDecide)
@@ -323,6 +324,7 @@ func TestListsAndDecisionsOnResourcesAgreeWithANaiveModel(t *testing.T) {
 }
 
 func TestSharingAccessListSaysWhy(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", forestData)))
 	b := w.business()

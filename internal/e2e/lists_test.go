@@ -47,6 +47,7 @@ func (b *business) fill(count int) {
 }
 
 func TestListsAreNeverCutInSilence(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, append(builtIn("notes"), "app.rego", "package app\nallow if {input.action == \"notes.read\"; input.resource.attributes.public}")...)))
 	b := w.business()
@@ -70,6 +71,7 @@ func TestListsAreNeverCutInSilence(t *testing.T) {
 }
 
 func TestListsAreWholeForOneWhoHoldsSomeOfMany(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, ann, _ := notesWorld(t)
 	b.fill(1500)
@@ -84,6 +86,7 @@ func TestListsAreWholeForOneWhoHoldsSomeOfMany(t *testing.T) {
 }
 
 func TestListsSurviveOneOddAttribute(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, append(builtIn("notes"), "app.rego", "package app\ndeny contains 1 if lower(input.resource.attributes.tag) == \"x\"")...)))
 	b := w.business()
@@ -96,6 +99,7 @@ func TestListsSurviveOneOddAttribute(t *testing.T) {
 }
 
 func TestDecideABatchTakesAFixedNumberOfQueries(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	first, b, ann, bob := notesWorld(t)
 	b.fill(10_000)
@@ -117,6 +121,7 @@ func TestDecideABatchTakesAFixedNumberOfQueries(t *testing.T) {
 }
 
 func TestCacheAWarmCheckOnAResourceMakesNoQuery(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	first, b, ann, _ := notesWorld(t)
 	b.register(noteWith("n", object{"owner": ann.id}), noteWith("child", under("n")))

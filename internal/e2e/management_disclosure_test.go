@@ -6,10 +6,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/manage/audit"
 )
 
 func TestManagementMembersLearnOnlyWhatIsMeantForThem(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := officeWorld(t, withConsole)
 	w.openConsole()

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -20,6 +21,7 @@ func wantLimited(r reply, words string) {
 }
 
 func TestManagementABusinesssRatesAreSharedByAllReplicas(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withDefaultLimits)
 	replicas := []*world{w, w.replica()}
@@ -50,6 +52,7 @@ func TestManagementABusinesssRatesAreSharedByAllReplicas(t *testing.T) {
 }
 
 func TestInvitationFailedAcceptancesAreLimitedByAddress(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	direct := newWorld(t, withDefaultLimits)
 	proxied := direct.replica(func(s *server.Settings) { s.TrustedProxies = []string{"127.0.0.1", "10.0.0.0/8"} })
@@ -81,6 +84,7 @@ func TestInvitationFailedAcceptancesAreLimitedByAddress(t *testing.T) {
 }
 
 func TestManagementCORSIsByAllowList(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const front = "https://app.example.com"
 	closed := newWorld(t)

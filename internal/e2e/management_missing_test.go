@@ -49,6 +49,7 @@ func nullBodies(s apiSchema, schemas map[string]apiSchema, isGuarded func(name s
 }
 
 func TestManagementNoCallIgnoresAPartOfItsRequest(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, clerk := sealedScene(t)
 	var document struct {

@@ -301,6 +301,7 @@ func (c cast) tryAll(w *world, v visitor, operations []operation) {
 }
 
 func TestManagementEveryRouteIsTriedByEveryone(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, c := range casts {
 		t.Run(c.pack, func(t *testing.T) {
@@ -315,6 +316,7 @@ func TestManagementEveryRouteIsTriedByEveryone(t *testing.T) {
 }
 
 func TestManagementNoChangeHappensWithoutItsAuditEntry(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := casts[0].world(t)
 	s := casts[0].scene(w)

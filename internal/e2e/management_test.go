@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 func TestManagementOperatorScopes(t *testing.T) {
@@ -32,6 +33,7 @@ func TestManagementOperatorScopes(t *testing.T) {
 }
 
 func TestAuditLogOutlivesItsBusiness(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()

@@ -4,9 +4,12 @@ import (
 	"net/http"
 	"testing"
 	"time"
+
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 func TestMemberRejoiningByAnOldInvitationFails(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	cancelled := func(i invitation, p person) {
 		i.b.w.t.Helper()
@@ -78,6 +81,7 @@ func TestMemberRejoiningByAnOldInvitationFails(t *testing.T) {
 }
 
 func TestMemberRejoiningShedsNoLimit(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	limited := func(b *business) person {
 		p := b.add(b.w.account(), "clerk")

@@ -11,6 +11,7 @@ import (
 )
 
 func TestMemberSeatsCountMembersAndOpenInvitations(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack("bookkeeping"))
 	b := w.business()
@@ -44,6 +45,7 @@ func TestMemberSeatsCountMembersAndOpenInvitations(t *testing.T) {
 }
 
 func TestMemberADowngradeKeepsEverything(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack("cards"))
 	free := w.business()
@@ -69,6 +71,7 @@ func TestMemberADowngradeKeepsEverything(t *testing.T) {
 }
 
 func TestMemberOwnershipMovesByTransfer(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack("bookkeeping"))
 	b := w.business()
@@ -109,6 +112,7 @@ func TestMemberOwnershipMovesByTransfer(t *testing.T) {
 }
 
 func TestMemberRemovalNowOrAtADate(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()
@@ -150,6 +154,7 @@ func TestMemberRemovalNowOrAtADate(t *testing.T) {
 }
 
 func TestMemberAnExpiryHasItsConsequencesUnasked(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()

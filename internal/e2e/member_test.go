@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 func TestMemberLifeCycle(t *testing.T) {
@@ -68,6 +70,7 @@ func TestMemberLifeCycle(t *testing.T) {
 }
 
 func TestMemberABusinessKeepsAnOwner(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -85,6 +88,7 @@ func TestMemberABusinessKeepsAnOwner(t *testing.T) {
 }
 
 func TestMemberTwoOwnersRemovingEachOtherLeaveOne(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	for round := range 10 {
@@ -152,6 +156,7 @@ func TestMemberNobodyReachesPastTheirOwnRole(t *testing.T) {
 }
 
 func TestMemberNobodyButAnOwnerLiftsTheirOwnLimits(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml",
 		`pack: {owner_role: o, roles: {o: {permissions: ["*"]}, temp: {permissions: ["*"], may_assign: [temp], expires_after: 1h}}}`)))
@@ -164,6 +169,7 @@ func TestMemberNobodyButAnOwnerLiftsTheirOwnLimits(t *testing.T) {
 }
 
 func TestMemberARoleThatExpiresAlwaysDoes(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()
@@ -203,6 +209,7 @@ func TestManagementAnotherBusinesssIDsAnswerAsUnknownOnesDo(t *testing.T) {
 }
 
 func TestManagementListsArePagedToTheirEnd(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()

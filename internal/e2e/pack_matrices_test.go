@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 // matrixRow gives, for actions separated by spaces, a letter for each role: y for yes, a for adjustments only, - for no.
@@ -57,6 +59,7 @@ func callsFor(action string) []string {
 }
 
 func TestPackMatricesHold(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	code := map[bool]string{true: "ALLOWED", false: "FORBIDDEN"}
 	for _, m := range matrices {

@@ -61,6 +61,7 @@ func (w *world) everyKindOfCaller() []string {
 }
 
 func TestPolicyOnePermissionLessIsReportedAsExactlyThat(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	logging, readLog := withDecisionLog(t)
 	w := publishedWorld(t, logging)
@@ -112,6 +113,7 @@ func TestPolicyOnePermissionLessIsReportedAsExactlyThat(t *testing.T) {
 }
 
 func TestPolicyReplayAndShadowForetellWhatADraftThenDoes(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	logging, readLog := withDecisionLog(t)
 	w := publishedWorld(t, logging)
@@ -161,6 +163,7 @@ func TestPolicyReplayAndShadowForetellWhatADraftThenDoes(t *testing.T) {
 }
 
 func TestPolicyAFloodCannotFillTheSample(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t)
 	b := w.business()

@@ -33,6 +33,7 @@ func (w *world) awaitReason(p person, want string) {
 }
 
 func TestPolicyADirectoryReloadsAndABadPackNeverReplacesAGoodOne(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	dir := writePack(t, wordy("first", "first")...)
 	w := newWorld(t, withPack(dir))
@@ -63,6 +64,7 @@ func TestPolicyADirectoryReloadsAndABadPackNeverReplacesAGoodOne(t *testing.T) {
 }
 
 func TestPolicyAConfigMapReloads(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	dir := t.TempDir()
 	project := func(word string) {

@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/postern/postern/internal/dev/fakeauth0"
+	"github.com/postern/postern/internal/dev/testkit"
 	"github.com/postern/postern/internal/server"
 )
 
@@ -99,6 +100,7 @@ context: {ip: 192.0.2.1}`), &want)
 }
 
 func TestPolicyAQueryOrBodyMattersOnlyWhereItIsRead(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := shopWorld(t)
 	owner := w.business().owner.token
@@ -150,6 +152,7 @@ func TestPolicyAQueryOrBodyMattersOnlyWhereItIsRead(t *testing.T) {
 }
 
 func TestPolicyDenyClosesAPublicRoute(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := shopWorld(t)
 	w.agree(w.transports()[:5], testCase{"a robot", as("", "GET /open", "User-Agent", "robot"), "FORBIDDEN", "closed to robots", nil})
@@ -173,6 +176,7 @@ func TestPolicyCannotUndoTheChecksBeforeIt(t *testing.T) {
 }
 
 func TestPolicyAPlanWithoutATeamKeepsOnlyTheOwner(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := shopWorld(t)
 	b := w.business()
@@ -190,6 +194,7 @@ func TestPolicyAPlanWithoutATeamKeepsOnlyTheOwner(t *testing.T) {
 }
 
 func TestPolicyThatFailsNeverAllows(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const secret = "hunter2"
 	for name, rules := range map[string]string{

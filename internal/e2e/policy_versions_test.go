@@ -52,6 +52,7 @@ func (w *world) operatorsAuditActions() []string {
 }
 
 func TestPolicyABadVersionIsRefused(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t)
 	b := w.businessOn("solo")
@@ -127,6 +128,7 @@ func TestPolicyRollingBackGoesOnBack(t *testing.T) {
 }
 
 func TestPolicyAHundredActivationsFailNoRequest(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	first := publishedWorld(t, withStaleness(time.Minute))
 	replicas := []*world{first, first.replica()}
@@ -171,6 +173,7 @@ func TestPolicyAHundredActivationsFailNoRequest(t *testing.T) {
 }
 
 func TestPolicyAnActivationReachesADeafReplicaWithinTheBound(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t)
 	clerk := w.business().member("clerk")
@@ -184,6 +187,7 @@ func TestPolicyAnActivationReachesADeafReplicaWithinTheBound(t *testing.T) {
 }
 
 func TestPolicyAReplicaThatCannotLoadTheActiveVersionCloses(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	patient := publishedWorld(t, withStaleness(time.Hour))
 	w := patient.replica(withStaleness(staleness))

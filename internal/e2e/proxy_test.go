@@ -96,6 +96,7 @@ func appGot(r reply) (got http.Header) {
 }
 
 func TestProxyConfigurationsWorkInRealProxies(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, proxy := range realProxies {
 		t.Run(proxy.program, func(t *testing.T) {

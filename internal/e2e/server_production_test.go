@@ -30,6 +30,7 @@ import (
 )
 
 func TestServerTracesContinueTheProxys(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	var spans testkit.Buffer
 	sink := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
@@ -75,6 +76,7 @@ func TestServerTracesContinueTheProxys(t *testing.T) {
 }
 
 func TestServerOverloadIsShedAndPasses(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, func(s *server.Settings) {
 		s.MaxInFlight = 2
@@ -104,6 +106,7 @@ func TestServerOverloadIsShedAndPasses(t *testing.T) {
 }
 
 func TestServerThePoolAndTheStatementTimeOutAreSettable(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	first := newWorld(t)
 	b := first.business()
@@ -135,6 +138,7 @@ func (w *world) onlyDeciding() option {
 }
 
 func TestDatabaseRoleForDecidingIsEnoughAndNoMore(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t)
 	files := builtIn("notes")
@@ -195,6 +199,7 @@ func TestDatabaseRoleForDecidingIsEnoughAndNoMore(t *testing.T) {
 }
 
 func TestKeyringAnOwedRotationShowsInTheMetrics(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	c := newCrew(t, keyring.Private)
 	wantOwed := func(count float64) *world {
@@ -215,6 +220,7 @@ func TestKeyringAnOwedRotationShowsInTheMetrics(t *testing.T) {
 }
 
 func TestKeyringAPackMustKeepTheKeyLevelsInUse(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := publishedWorld(t)
 	files := builtIn("bookkeeping")

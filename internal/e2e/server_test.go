@@ -25,6 +25,7 @@ func (w *world) grpcHealth() health.HealthCheckResponse_ServingStatus {
 }
 
 func TestServerWithPostgresStoppedTheAnswerIsUnavailable(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	pg, url := pgtest.Own(t)
 	w := newWorld(t, withDatabase(url))
@@ -75,6 +76,7 @@ func (w *world) stall() (release func()) {
 }
 
 func TestServerASlowDatabaseIsADenialBeforeTheCallerGivesUp(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	patient := newWorld(t)
 	hasty := patient.replica(func(s *server.Settings) { s.DecisionTimeout = 50 * time.Millisecond })
@@ -127,6 +129,7 @@ func TestServerShutdownDrains(t *testing.T) {
 var ownSeries = regexp.MustCompile(`(?m)^postern_\S+`)
 
 func TestServerMetricsCountAndTheirLabelsAreBounded(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -154,6 +157,7 @@ func TestServerMetricsCountAndTheirLabelsAreBounded(t *testing.T) {
 }
 
 func TestServerEachListenerServesOnlyItsOwn(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, func(s *server.Settings) { s.OpsAddr = anyPort })
 	for _, row := range []struct {

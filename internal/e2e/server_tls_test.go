@@ -54,6 +54,7 @@ func (w *world) answering(trusted, own *tls.Certificate) string {
 }
 
 func TestServerTLSOnEveryListenerWithReload(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const all = "admin grpc http ops"
 	dir := t.TempDir()

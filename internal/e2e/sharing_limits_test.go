@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 func (b *business) shareUntil(bearer, id, grantee, level string, end time.Time) reply {
@@ -17,6 +18,7 @@ func (b *business) shareUntil(bearer, id, grantee, level string, end time.Time) 
 }
 
 func TestSharingGivesNoMoreThanTheSharerHas(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const (
 		above   = "above the caller's own level"
@@ -151,6 +153,7 @@ func TestSharingGivesNoMoreThanTheSharerHas(t *testing.T) {
 }
 
 func TestSharingInTheNotesPack(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	newWorld(t, withPack("notes")).scenarios(map[string]func(*testing.T, *world, *business){
 		"a colleague's key does not reassign to an admin": func(_ *testing.T, w *world, b *business) {
@@ -180,6 +183,7 @@ func TestSharingInTheNotesPack(t *testing.T) {
 }
 
 func TestSharingOfCardsWhichHaveNoOwner(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	capped := "package app\n\ndeny contains \"too large\" if {\n\tinput.action == \"cards.update\"\n\tinput.context.amount > input.subject.attributes.limit\n}\n"
 	w := newWorld(t, withPack(writePack(t, append(builtIn("cards"), "limit.rego", capped)...)))
@@ -205,6 +209,7 @@ func TestSharingOfCardsWhichHaveNoOwner(t *testing.T) {
 }
 
 func TestSharingLeavesBackendAttributesToTheBackend(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `
 pack:
@@ -248,6 +253,7 @@ deny contains "frozen" if {
 }
 
 func TestSharingGivesTheOwnerAboveNoLevelThatOnlyTheChildsTypeHas(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `
 pack:
@@ -274,6 +280,7 @@ pack:
 }
 
 func TestSharingTrustsNoBackendAttributeThatWasStoredBeforeItWasListed(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	const data = `
 pack:

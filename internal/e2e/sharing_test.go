@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 func note(id string) object { return object{"type": "note", "id": id} }
@@ -150,6 +151,7 @@ pack:
 `
 
 func TestSharingNoSequenceRaisesAMembersOwnLevel(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", looseData)))
 	b := w.business()
@@ -198,6 +200,7 @@ func TestSharingNoSequenceRaisesAMembersOwnLevel(t *testing.T) {
 }
 
 func TestSharingWritesAreSafeToRepeat(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	carol := b.member("user")
@@ -239,6 +242,7 @@ func TestSharingWritesAreSafeToRepeat(t *testing.T) {
 }
 
 func TestSharingAGroupIsItsCreatorsOrAManagers(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	path := "/groups/" + b.call(ann.token, "POST /groups", object{"name": "Team"}).text("id")
@@ -257,6 +261,7 @@ func TestSharingAGroupIsItsCreatorsOrAManagers(t *testing.T) {
 }
 
 func TestSharingALeaversGrantsEndAndTheirResourcesAreReassigned(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	b.register(noteWith("1", object{"owner": bob.id, "attributes": object{"a": 1}}), noteWith("2", object{"owner": bob.id}), noteWith("n", object{"owner": ann.id}), noteWith("m", object{"owner": ann.id}))
@@ -283,6 +288,7 @@ func TestSharingALeaversGrantsEndAndTheirResourcesAreReassigned(t *testing.T) {
 }
 
 func TestSharingABackendRegistersInBulk(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	backend := w.operatorKey(directory.ScopeProvision)
@@ -335,6 +341,7 @@ func TestSharingABackendRegistersInBulk(t *testing.T) {
 }
 
 func TestSharingACardIsAssigned(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack("cards"))
 	b := w.businessOn("enterprise")
@@ -362,6 +369,7 @@ func TestSharingACardIsAssigned(t *testing.T) {
 }
 
 func TestSharingNobodyShedsAGroupThatHoldsThemDown(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, ann, bob := notesWorld(t)
 	id := b.call(bob.token, "POST /groups", object{"name": "Readers"}).text("id")

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/postern/postern/internal/dev/testkit"
 )
 
 func TestSQLFilterJoinsTheAppsOwnQuery(t *testing.T) {
@@ -35,6 +37,7 @@ func TestSQLFilterJoinsTheAppsOwnQuery(t *testing.T) {
 }
 
 func TestSQLFilterComparesIDsAsText(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w, b, ann, _ := notesWorld(t)
 	for _, id := range []string{"042", "7", "it's"} {
@@ -48,6 +51,7 @@ func TestSQLFilterComparesIDsAsText(t *testing.T) {
 }
 
 func TestSQLFilterAStoredAttributeOfOneResourceHidesNoOthersColumn(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t, withPack(writePack(t, "data.yaml", `pack:
   owner_role: owner

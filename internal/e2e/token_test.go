@@ -16,6 +16,7 @@ const pause = 10 * time.Second
 var keysDown = fakeauth0.Fault{Match: "GET /.well-known/jwks.json", Status: http.StatusServiceUnavailable}
 
 func TestTokenUnknownKeyIDsCannotDriveFetches(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	rest := "." + w.tenant.Claims("auth0|x").Encode() + ".c2ln"
@@ -39,6 +40,7 @@ func TestTokenUnknownKeyIDsCannotDriveFetches(t *testing.T) {
 }
 
 func TestTokenAnotherIssuersTokenCausesNoFetch(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	w.clock.Advance(pause)
@@ -75,6 +77,7 @@ func TestTokenKeysRotateInAndOut(t *testing.T) {
 }
 
 func TestTokenATokenExpiresAfterTheSkew(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	token := w.alteredToken(w.business().owner, nil, fakeauth0.Fields{"exp": w.clock.Now().Add(time.Minute).Unix()})
@@ -85,6 +88,7 @@ func TestTokenATokenExpiresAfterTheSkew(t *testing.T) {
 }
 
 func TestTokenTheLastGoodKeysServeThroughAnOutageForSixHours(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
@@ -101,6 +105,7 @@ func TestTokenTheLastGoodKeysServeThroughAnOutageForSixHours(t *testing.T) {
 }
 
 func TestTokenStartingWhileAuth0IsDown(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	first := newWorld(t)
 	owner := first.business().owner
