@@ -62,7 +62,7 @@ func tuneShared(ctx context.Context) error {
 	}
 	defer conn.Close(ctx)
 	for _, sql := range []string{
-		// Autovacuum would visit every database once a minute, long after its test has ended.
+		// Autovacuum would start a process for each database, to tidy what is about to be dropped.
 		"alter system set autovacuum = off",
 		"select pg_reload_conf()",
 		// Otherwise each copy clears up after the migrations by itself.
@@ -126,6 +126,8 @@ func create(t testing.TB, from string) string {
 	if err := shared.Exec(t.Context(), fmt.Sprintf("create database %s template %s %s", name, from, copyStrategy)); err != nil {
 		t.Fatal(err)
 	}
+	// The next copy then reuses this one's memory and disk. One that cannot be dropped goes with the cluster.
+	t.Cleanup(func() { _ = shared.Exec(context.Background(), "drop database "+name+" with (force)") })
 	return shared.URL(name)
 }
 
