@@ -89,7 +89,7 @@ func TestCompatAnUpgradedDatabaseKnowsItsDataKeyAndItsRolesLevels(t *testing.T) 
 	w.settings.DatabaseURL, _ = restore(t, "testdata/releases/1.sql")
 	w.wantNoStart(fieldcrypt.NewKey(), r.DataKey)
 
-	owners := inspect[string](w, "select distinct coalesce(role_levels ->> 'admin', 'none') from postern.keyrings")
+	owners := pgtest.Column[string](w.sql(), "select distinct coalesce(role_levels ->> 'admin', 'none') from postern.keyrings")
 	if len(owners) != 1 || owners[0] != "admin" {
 		t.Errorf("the owners' role has the levels %q", owners)
 	}
