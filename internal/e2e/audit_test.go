@@ -103,7 +103,7 @@ func TestAuditAnExportCanBeVerifiedAndRunsNoFormula(t *testing.T) {
 		w.admin(b.owner.token, "POST "+b.path+"/activity", object{"entity_type": "charge", "entity_id": text, "action": "void", "metadata": object{"a": 1}},
 			"User-Agent", text).want(http.StatusCreated)
 	}
-	previous := ""
+	previous := absent // The first entry follows none.
 	for text := range bytes.Lines(b.call(b.owner.token, "GET /audit/export", nil).body) {
 		line := reply{t: t, body: text}
 		line.has("previous", previous, "personal_hash", hashOf(line, "", "#salt", "actor_auth0_id", "address", "user_agent"),
