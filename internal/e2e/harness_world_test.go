@@ -36,7 +36,7 @@ func TestMain(m *testing.M) {
 		os.Exit(serveAsChild(settings))
 	}
 	// These tests mostly wait, for jobs and for clocks, so more of them run at once than there are cores.
-	testkit.Must(0, flag.Set("test.parallel", "8"))
+	testkit.Must(0, flag.Set("test.parallel", "6"))
 	// Each Argon2 hash takes 64 MiB, which would set off a collection every time.
 	debug.SetGCPercent(400)
 	os.Exit(pgtest.Main(m))
