@@ -19,19 +19,19 @@ func (s *Service) NoteRestore(ctx context.Context) (int, error) {
 	if err != nil {
 		return 0, fmt.Errorf("listing the keyrings: %w", err)
 	}
-	var noted int
-	var faults []error // One keyring's failure must not leave the others trusted.
+	var marked int
+	var failures []error // One keyring's failure must not leave the others trusted.
 	for _, business := range businesses {
 		_, err := manage.Write(ctx, s.Gate, manage.System(), directory.RefTo(business), manage.Requirement{NoPolicy: true}, func(op *manage.Op) (manage.Done, error) {
 			return manage.Done{}, s.markRestored(ctx, op)
 		})
 		if err == nil {
-			noted++
+			marked++
 		} else if !problem.Is(err, problem.NotFound) {
-			faults = append(faults, fmt.Errorf("the keyring of %s: %w", business, err))
+			failures = append(failures, fmt.Errorf("the keyring of %s: %w", business, err))
 		}
 	}
-	return noted, errors.Join(faults...)
+	return marked, errors.Join(failures...)
 }
 
 func (s *Service) markRestored(ctx context.Context, op *manage.Op) error {

@@ -45,10 +45,14 @@ func (s *Service) Put(ctx context.Context, c *manage.Caller, business directory.
 		}
 		return t.describe(ctx)
 	})
-	return r, created, err
+	if err != nil {
+		return Resource{}, false, err
+	}
+	return r, created, nil
 }
 
-// register saves a new resource. With no parent, it is the user's who registers it.
+// register saves a new resource. Unless an owner is given, one with no parent belongs to the user who registers it.
+// withGroups is the beneficiary as [withOwnGroups] gives them.
 func (t target) register(ctx context.Context, d *draft, withGroups sharelevel.Grantees, user string, ownerGiven bool) error {
 	usual := user
 	if t.Parent != nil || t.kind.Ownerless {
