@@ -24,14 +24,18 @@ func (op *Op) May(ctx context.Context, action string) (bool, error) {
 }
 
 // Permitted turns the outcome of a check into an answer, for a call that goes on either way.
+// Only a denial with the code FORBIDDEN is a no. Any other failure stays an error.
 func Permitted(err error) (bool, error) {
-	if refusedAs(err, decision.Forbidden) || problem.Is(err, problem.Forbidden) {
+	switch {
+	case err == nil:
+		return true, nil
+	case refusedAs(err, decision.Forbidden), problem.Is(err, problem.Forbidden):
 		return false, nil
 	}
-	return err == nil, err
+	return false, err
 }
 
-// RequireRole fails unless the caller may act on the holders of a role.
+// RequireRole fails unless the caller may act on the members and keys that have a role.
 func (op *Op) RequireRole(role string) error {
 	if op.IsOperator() || op.Pack.MayAssign(op.member.Role, role) {
 		return nil

@@ -33,7 +33,12 @@ func (g *Gate) Identify(ctx context.Context, sent decision.Caller) (*Caller, err
 	if err != nil {
 		return nil, err
 	}
-	return &Caller{Identity: id, business: sent.Business, address: sent.Origin.Address(g.proxies), userAgent: audit.Clean(sent.Origin.UserAgent)}, nil
+	return &Caller{
+		Identity:  id,
+		business:  sent.Business,
+		address:   sent.Origin.Address(g.proxies),
+		userAgent: audit.Clean(sent.Origin.UserAgent),
+	}, nil
 }
 
 // SignedIn is the caller behind a console session.
@@ -52,10 +57,13 @@ func (c *Caller) AsOperator() *Caller {
 
 // BelongsTo reports whether the caller has a membership of a business, in any state.
 func (c *Caller) BelongsTo(business directory.BusinessRef) bool {
-	return c.Principal != nil && slices.ContainsFunc(c.Principal.Memberships, func(m directory.Membership) bool { return business.Names(m.Business.ID) })
+	if c.Principal == nil {
+		return false
+	}
+	return slices.ContainsFunc(c.Principal.Memberships, func(m directory.Membership) bool { return business.Names(m.Business.ID) })
 }
 
-// hasNoCredential reports whether the caller has no credential that could be read again.
+// hasNoCredential reports whether the caller is Postern or an operator in the console, who have no key or membership to read again.
 func (c *Caller) hasNoCredential() bool { return c.system || c.operator != "" }
 
 // Address is where the call came from.
@@ -74,19 +82,24 @@ func (c *Caller) Scope() directory.Scope {
 }
 
 func (c *Caller) actor(member *directory.Membership) audit.Actor {
-	s := c.SubjectIn(member)
-	actor := audit.ActorOf(&s)
-	actor.Address, actor.UserAgent = c.address, c.userAgent
+	subject := c.SubjectIn(member)
+	actor := audit.ActorOf(&subject)
+	actor.Address = c.address
+	actor.UserAgent = c.userAgent
 	switch {
 	case c.system:
 		actor.Type = "system"
 	case c.operator != "":
-		actor.Type, actor.Auth0ID, actor.Role = "operator", c.operator, string(c.Scope())
+		actor.Type = "operator"
+		actor.Auth0ID = c.operator
+		actor.Role = string(c.Scope())
 	case c.IsOperator():
-		actor.Type, actor.ID, actor.Role = "operator", c.Principal.KeyID, string(c.Scope())
+		actor.Type = "operator"
+		actor.ID = c.Principal.KeyID
+		actor.Role = string(c.Scope())
 	}
 	return actor
 }
 
-// Type is the kind of caller, as the audit trail names it.
+// Type is the kind of caller, as the audit log names it.
 func (c *Caller) Type() string { return c.actor(nil).Type }

@@ -3,6 +3,7 @@ package manage
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/decision"
@@ -31,7 +32,7 @@ type Op struct {
 	checker *containment.Checker // made at its first use
 }
 
-// Offline is an Op for a command that has the database and a pack, and no gate. It cannot ask the policy, or tell watchers.
+// Offline is an Op for a command that has the database and a pack, and no gate. It cannot ask the policy, or run hooks.
 func Offline(tx *postgres.Tx, pk *pack.Pack, now time.Time) *Op {
 	return &Op{Tx: tx, Pack: pk, Now: now, caller: *System()}
 }
@@ -43,12 +44,16 @@ func (op *Op) Policy() *policy.Policy { return op.evaluator.Policy }
 func (op *Op) IsOperator() bool { return op.caller.Scope() != "" }
 
 // OperatorName is how the caller signs what they publish.
-func (op *Op) OperatorName(ctx context.Context) (name string, err error) {
+func (op *Op) OperatorName(ctx context.Context) (string, error) {
 	if op.caller.hasNoCredential() {
 		return cmp.Or(op.caller.operator, "postern"), nil
 	}
-	err = op.QueryRow(ctx, `select name from postern.operator_keys where id = $1`, op.caller.Principal.KeyID).Scan(&name)
-	return name, err
+	var name string
+	err := op.QueryRow(ctx, `select name from postern.operator_keys where id = $1`, op.caller.Principal.KeyID).Scan(&name)
+	if err != nil {
+		return "", fmt.Errorf("reading the operator key's name: %w", err)
+	}
+	return name, nil
 }
 
 // UserID is the id of the person who calls. It is empty for a key, personal or not, and for an operator.
@@ -68,10 +73,10 @@ func (op *Op) SubjectID() string {
 	return s.ID()
 }
 
-// Actor is the caller as the audit trail names them.
+// Actor is the caller as the audit log names them.
 func (op *Op) Actor() audit.Actor { return op.caller.actor(op.member) }
 
-// PrincipalChanged tells the watchers that a member or an API key was added, changed or ended.
+// PrincipalChanged runs the hooks for a member or an API key that was added, changed or ended.
 func (op *Op) PrincipalChanged(ctx context.Context, id string) error {
 	for _, hook := range op.gate.hooks {
 		if err := hook(ctx, op, id); err != nil {
@@ -94,24 +99,32 @@ func (op *Op) Email() string {
 	return op.member.Email
 }
 
-// AsSystem is the same transaction, for a consequence that Postern draws by itself.
+// AsSystem is the same transaction, for follow-up work that Postern does by itself.
 func (op *Op) AsSystem() *Op {
 	system := *op
-	system.caller, system.member = *System(), nil
+	system.caller = *System()
+	system.member = nil
 	return &system
 }
 
 // Business reads the name and the stored plan of the business.
-func (op *Op) Business(ctx context.Context) (b directory.Business, err error) {
-	err = op.QueryRow(ctx, `select id, name, coalesce(plan, '') from postern.businesses`).Scan(&b.ID, &b.Name, &b.Plan)
-	return b, err
+func (op *Op) Business(ctx context.Context) (directory.Business, error) {
+	var b directory.Business
+	err := op.QueryRow(ctx, `select id, name, coalesce(plan, '') from postern.businesses`).Scan(&b.ID, &b.Name, &b.Plan)
+	if err != nil {
+		return directory.Business{}, fmt.Errorf("reading the business: %w", err)
+	}
+	return b, nil
 }
 
 // RequireFeature fails unless the business's plan has a feature.
 func (op *Op) RequireFeature(ctx context.Context, feature pack.Feature) error {
 	b, err := op.Business(ctx)
-	if err != nil || op.Pack.PlanIncludes(b.Plan, feature) {
+	if err != nil {
 		return err
+	}
+	if op.Pack.PlanIncludes(b.Plan, feature) {
+		return nil
 	}
 	return problem.New(problem.PlanRequired, "the plan %s does not include %s", op.Pack.PlanName(b.Plan), feature)
 }
@@ -122,7 +135,10 @@ func (op *Op) CheckRateLimit(ctx context.Context, rate limit.Rate) error {
 		return nil
 	}
 	wait, err := rate.Take(ctx, op.Tx, op.Now)
-	return cmp.Or(err, problem.Limited(rate, wait))
+	if err != nil {
+		return fmt.Errorf("checking the rate limit: %w", err)
+	}
+	return problem.Limited(rate, wait)
 }
 
 // Evaluator asks the policy that the call is decided by.
@@ -137,8 +153,11 @@ func (op *Op) Membership() *directory.Membership { return op.member }
 // MembershipOf returns a nil membership for a user who has none here, in any state.
 func (op *Op) MembershipOf(ctx context.Context, userID string) (decision.Identity, *directory.Membership, error) {
 	id, err := op.evaluator.User(ctx, op.Tx, userID)
-	if err != nil || id.Principal == nil || len(id.Principal.Memberships) == 0 {
-		return id, nil, err
+	if err != nil {
+		return decision.Identity{}, nil, err
+	}
+	if id.Principal == nil || len(id.Principal.Memberships) == 0 {
+		return id, nil, nil
 	}
 	return id, &id.Principal.Memberships[0], nil // The transaction sees no other.
 }
