@@ -50,51 +50,97 @@ type person struct {
 	misreadID string
 }
 
-// groupByBusiness checks each row, and sorts them into businesses.
+// groupByBusiness checks each row, and sorts them into businesses. It goes on after a bad row, so that the report has every fault.
 func groupByBusiness(rows []Row, pk *pack.Pack, r *Report) []*business {
-	var all []*business
-	byID, withID, members := map[string]*business{}, map[string]int{}, map[[2]string]person{}
+	g := grouping{pack: pk, byID: map[ident.BusinessID]*business{}, lineWithID: map[string]int{}, members: map[memberKey]person{}}
 	for i := range rows {
-		named, badBusiness := businessOf(&rows[i], pk)
-		p, badPerson := personOf(&rows[i], pk)
-		b := byID[string(named.id)]
-		if b == nil && badBusiness == nil {
-			b, byID[string(named.id)], all = named, named, append(all, named)
-		}
-		if !named.byName && badBusiness == nil {
-			withID[foldCase(named.name)] = p.line
-		}
-		twin, repeated := members[[2]string{string(named.id), p.auth0ID}]
-		err := errors.Join(badBusiness, badPerson)
-		if err == nil {
-			err = b.merge(named)
-		}
-		if err == nil && repeated && (twin.role != p.role || twin.email != p.email) {
-			err = fmt.Errorf("line %d has the same person in the same business, with another role or address", twin.line)
-		}
-		switch {
-		case err != nil:
-			r.Faults.add(p.line, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
-			cmp.Or(b, named).incomplete = true
-		case !repeated:
-			b.people, members[[2]string{string(b.id), p.auth0ID}] = append(b.people, p), p
+		if err := g.add(&rows[i]); err != nil {
+			r.Faults.add(rows[i].Line, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
 		}
 	}
-	for _, b := range all {
-		if line := withID[foldCase(b.name)]; b.byName && line > 0 {
+	for _, b := range g.businesses {
+		line := g.lineWithID[foldCase(b.name)]
+		if !b.byName || line == 0 {
+			continue
+		}
+		b.incomplete = true
+		for _, p := range b.people {
+			r.Faults.add(p.line, "it has no business id, and line %d gives one for a business of that name", line)
+		}
+	}
+	return g.businesses
+}
+
+// grouping is the businesses of the rows that have been read so far.
+type grouping struct {
+	pack       *pack.Pack
+	businesses []*business // in the order of the file
+	byID       map[ident.BusinessID]*business
+	// lineWithID has, for a name in folded case, the last line that gives it an id.
+	lineWithID map[string]int
+	members    map[memberKey]person
+}
+
+type memberKey struct {
+	business ident.BusinessID
+	auth0ID  string
+}
+
+// add puts a row's person in their business. Its error has all that is wrong with the row's cells.
+func (g *grouping) add(row *Row) error {
+	named, businessErr := businessOf(row, g.pack)
+	if businessErr == nil {
+		g.register(named)
+	}
+	p, personErr := personOf(row, g.pack)
+	b := g.byID[named.id]
+	if businessErr != nil || personErr != nil {
+		if b != nil {
 			b.incomplete = true
-			for _, p := range b.people {
-				r.Faults.add(p.line, "it has no business id, and line %d gives one for a business of that name", line)
-			}
 		}
+		return errors.Join(businessErr, personErr)
 	}
-	return all
+	if err := g.addPerson(b, named, p); err != nil {
+		b.incomplete = true
+		return err
+	}
+	return nil
+}
+
+// register remembers a business as one row names it. The first row's spelling counts.
+func (g *grouping) register(named *business) {
+	if g.byID[named.id] == nil {
+		g.byID[named.id] = named
+		g.businesses = append(g.businesses, named)
+	}
+	if !named.byName {
+		g.lineWithID[foldCase(named.name)] = named.line
+	}
+}
+
+// addPerson fails if the row disagrees with an earlier one. A mere repetition is dropped.
+func (g *grouping) addPerson(b, named *business, p person) error {
+	if err := b.merge(named); err != nil {
+		return err
+	}
+	key := memberKey{business: b.id, auth0ID: p.auth0ID}
+	earlier, repeated := g.members[key]
+	if !repeated {
+		g.members[key] = p
+		b.people = append(b.people, p)
+		return nil
+	}
+	if earlier.role != p.role || earlier.email != p.email {
+		return fmt.Errorf("line %d has the same person in the same business, with another role or address", earlier.line)
+	}
+	return nil
 }
 
 func tidyName(name string) string { return norm.NFC.String(strings.Join(strings.Fields(name), " ")) }
 
 func foldCase(name string) string { return cases.Fold().String(name) }
 
+// businessOf reports every bad cell at once. It returns what it could read with them, so that the row still finds its business.
 func businessOf(row *Row, pk *pack.Pack) (*business, error) {
 	b := &business{line: row.Line, plan: row.Cells[plan], byName: row.Cells[businessID] == ""}
 	var badName, badID error
@@ -112,9 +158,11 @@ func businessOf(row *Row, pk *pack.Pack) (*business, error) {
 	return b, errors.Join(badName, badID, team.CheckPlan(pk, b.plan))
 }
 
-// merge refuses to guess whether two spellings are one business: a wrong guess would let strangers in.
+// merge takes the plan from a later row of the business.
+// It refuses to guess whether two spellings are one business: a wrong guess would let strangers in.
 func (b *business) merge(other *business) error {
-	switch b.plan = cmp.Or(b.plan, other.plan); {
+	b.plan = cmp.Or(b.plan, other.plan)
+	switch {
 	case b.name != other.name && b.byName:
 		return fmt.Errorf("line %d spells the business %q: spell them alike, or give each its business id", b.line, b.name)
 	case b.name != other.name:
@@ -125,10 +173,12 @@ func (b *business) merge(other *business) error {
 	return nil
 }
 
+// personOf reports every bad cell at once.
 func personOf(row *Row, pk *pack.Pack) (person, error) {
 	p := person{line: row.Line, auth0ID: row.Cells[auth0ID], role: roleOf(row.Cells[role], pk)}
 	var badEmail, badID, badRole error
-	if p.email, badEmail = mail.ParseAddress(row.Cells[email]); badEmail != nil {
+	p.email, badEmail = mail.ParseAddress(row.Cells[email])
+	if badEmail != nil {
 		badEmail = fmt.Errorf("the email %.80q: %w", row.Cells[email], badEmail)
 	}
 	// The form is asked for here, and not in /v1, to catch a column of the app's own ids.
@@ -146,7 +196,12 @@ func roleOf(cell string, pk *pack.Pack) string {
 	if _, exact := pk.Roles[cell]; exact || cell == "" {
 		return cell
 	}
-	fitting := slices.DeleteFunc(pk.RoleNames(), func(name string) bool { return bare(name) != bare(cell) && bare(pk.RoleTitle(name)) != bare(cell) })
+	var fitting []string
+	for _, name := range pk.RoleNames() {
+		if bare(name) == bare(cell) || bare(pk.RoleTitle(name)) == bare(cell) {
+			fitting = append(fitting, name)
+		}
+	}
 	if len(fitting) == 1 {
 		return fitting[0]
 	}

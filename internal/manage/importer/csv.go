@@ -73,7 +73,9 @@ func findHeader(text string) (*header, string, error) {
 
 func newReader(text string, separator rune) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t' // It would take an empty cell's tab for a space.
+	r.Comma = separator
+	r.FieldsPerRecord = -1
+	r.TrimLeadingSpace = separator != '\t' // It would take an empty cell's tab for a space.
 	return r
 }
 
@@ -107,12 +109,14 @@ func (s *Sheet) readCSV(text string) error {
 	}
 	s.noteIgnored(ignored)
 
-	for above := h.line; !s.full(); {
+	above := h.line // the number of lines before the body
+	for !s.full() {
 		taken := s.readRows(h, above, body)
 		if taken == len(body) {
 			return nil
 		}
-		above, body = above+strings.Count(body[:taken], "\n"), body[taken:]
+		above += strings.Count(body[:taken], "\n")
+		body = body[taken:]
 	}
 	return errTooManyRows
 }
@@ -122,33 +126,43 @@ const maxOpenQuotes = 100
 
 // readRows returns how many bytes it took. It stops after a line whose quotes are wrong, so that those below are read afresh.
 func (s *Sheet) readRows(h *header, above int, body string) int {
-	for r := newReader(body, h.separator); !s.full(); {
+	r := newReader(body, h.separator)
+	for !s.full() {
 		began := int(r.InputOffset())
 		cells, err := r.Read()
 		if errors.Is(err, io.EOF) {
 			return len(body)
-		} else if err == nil {
-			line, _ := r.FieldPos(0)
-			s.takeCells(h, above+line, cells)
-			continue
 		}
-		rest := strings.TrimLeft(body[began:], "\n")
-		line, after, _ := strings.Cut(rest, "\n")
-		number := above + 1 + strings.Count(body[:len(body)-len(rest)], "\n")
-		if cells = splitLeniently(line, h.separator); cells != nil {
-			s.takeCells(h, number, cells)
-		} else {
-			s.Faults.add(number, `a quote is not closed: put a cell between two quotes, and write one inside it as ""`)
+		if err != nil {
+			return s.readMisquotedLine(h, above, body, began, int(r.InputOffset()))
 		}
-		if int(r.InputOffset()) > len(body)-len(after) {
-			if h.openQuotes++; h.openQuotes == maxOpenQuotes {
-				s.Faults.add(number, "the lines below this were not read")
-				return len(body)
-			}
-		}
-		return len(body) - len(after)
+		line, _ := r.FieldPos(0)
+		s.takeCells(h, above+line, cells)
 	}
 	return 0
+}
+
+// readMisquotedLine reads the first line of body[began:ended], which the strict reader has refused.
+// It returns how many bytes of the body are dealt with.
+func (s *Sheet) readMisquotedLine(h *header, above int, body string, began, ended int) int {
+	rest := strings.TrimLeft(body[began:], "\n")
+	line, below, _ := strings.Cut(rest, "\n")
+	lineStart := len(body) - len(rest)
+	lineEnd := len(body) - len(below)
+	number := above + 1 + strings.Count(body[:lineStart], "\n")
+	if cells := splitLeniently(line, h.separator); cells != nil {
+		s.takeCells(h, number, cells)
+	} else {
+		s.Faults.add(number, `a quote is not closed: put a cell between two quotes, and write one inside it as ""`)
+	}
+	if ended > lineEnd {
+		h.openQuotes++
+		if h.openQuotes == maxOpenQuotes {
+			s.Faults.add(number, "the lines below this were not read")
+			return len(body)
+		}
+	}
+	return lineEnd
 }
 
 // trimmed tidies each cell, and drops the empty ones at the end.
@@ -165,6 +179,11 @@ func trimmed(cells []string) []string {
 // swallowed is a cell that has run on from a stray quote, over what was meant as further rows.
 var swallowed = regexp.MustCompile(`(?s)\n.*(@.*\||\|.*@)`)
 
+func hasLineBreak(cell string) bool { return strings.Contains(cell, "\n") }
+
+func hasSwallowedRows(cell string) bool { return hasLineBreak(cell) && swallowed.MatchString(cell) }
+
+// takeCells adds a line's row or its fault. It skips an empty line and a repeated header.
 func (s *Sheet) takeCells(h *header, line int, cells []string) {
 	cells = trimmed(cells)
 	row := Row{Line: line}
@@ -173,13 +192,12 @@ func (s *Sheet) takeCells(h *header, line int, cells []string) {
 			row.Cells[col] = cells[i]
 		}
 	}
-	broken := func(cell string) bool { return strings.Contains(cell, "\n") }
 	switch {
 	case len(cells) == 0:
 	case slices.EqualFunc(cells, h.cells, func(a, b string) bool { return bare(a) == bare(b) }): // Joined exports repeat their header.
 	case len(cells) > len(h.cells):
 		s.Faults.add(line, "it has %d cells, and the header names %d: a cell with %q in it needs quotes", len(cells), len(h.cells), h.separator)
-	case slices.ContainsFunc(row.Cells[:], broken) || slices.ContainsFunc(cells, func(cell string) bool { return broken(cell) && swallowed.MatchString(cell) }):
+	case slices.ContainsFunc(row.Cells[:], hasLineBreak), slices.ContainsFunc(cells, hasSwallowedRows):
 		s.Faults.add(line, "a cell runs on over the lines below: look for a stray quote")
 	default:
 		s.Rows = append(s.Rows, row)

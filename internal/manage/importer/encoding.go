@@ -25,18 +25,7 @@ func (s *Sheet) decode(raw []byte, name string) (string, error) {
 		return "", errors.New("this is a workbook or an archive: save the sheet as CSV")
 	}
 	if name != "" {
-		chosen, err := htmlindex.Get(name)
-		if err != nil {
-			return "", fmt.Errorf("--encoding: %.40q is not known: write one such as windows-1250, windows-1251, macintosh or shift_jis", name)
-		}
-		if utf8.Valid(raw) && !bytes.ContainsRune(raw, 0) && bytes.ContainsFunc(raw, func(r rune) bool { return r > unicode.MaxASCII }) {
-			return textfile.Decode(raw) // No code page gives valid UTF-8 by chance.
-		}
-		text, err := textfile.DecodeAs(raw, chosen)
-		if bad, ok := errors.AsType[textfile.NotText](err); ok {
-			return "", fmt.Errorf("line %d is not %s text", bad.Line, name)
-		}
-		return text, nil
+		return decodeAs(raw, name)
 	}
 	text, notUnicode := textfile.Decode(raw)
 	if notUnicode == nil || utf8.Valid(raw) {
@@ -46,8 +35,28 @@ func (s *Sheet) decode(raw []byte, name string) (string, error) {
 	if err != nil || misread.MatchString(text) {
 		return "", fmt.Errorf("%w, or name its code page, as in --encoding windows-1250", notUnicode)
 	}
-	at := strings.IndexFunc(text, func(r rune) bool { return r > unicode.MaxASCII })
-	line, _, _ := strings.Cut(text[strings.LastIndex(text[:at], "\n")+1:], "\n")
+	at := strings.IndexFunc(text, isNotASCII)
+	lineStart := strings.LastIndex(text[:at], "\n") + 1
+	line, _, _ := strings.Cut(text[lineStart:], "\n")
 	s.Notes.add(1+strings.Count(text[:at], "\n"), "the file is not UTF-8, and was read as windows-1252. If %.80q is wrong, give --encoding", line)
 	return text, nil
 }
+
+// decodeAs reads a file in the encoding that the user has named.
+func decodeAs(raw []byte, name string) (string, error) {
+	chosen, err := htmlindex.Get(name)
+	if err != nil {
+		return "", fmt.Errorf("--encoding: %.40q is not known: write one such as windows-1250, windows-1251, macintosh or shift_jis", name)
+	}
+	isUTF8Text := utf8.Valid(raw) && !bytes.ContainsRune(raw, 0)
+	if isUTF8Text && bytes.ContainsFunc(raw, isNotASCII) {
+		return textfile.Decode(raw) // No code page gives valid UTF-8 by chance.
+	}
+	text, err := textfile.DecodeAs(raw, chosen)
+	if bad, ok := errors.AsType[textfile.NotText](err); ok {
+		return "", fmt.Errorf("line %d is not %s text", bad.Line, name)
+	}
+	return text, nil
+}
+
+func isNotASCII(r rune) bool { return r > unicode.MaxASCII }

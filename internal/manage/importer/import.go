@@ -3,6 +3,7 @@ package importer
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -51,79 +52,108 @@ type Import struct {
 
 var errRollBack = errors.New("nothing is to be written")
 
-// Run judges every row, and then writes them all in one transaction.
+// Run validates every row, and then writes them all in one transaction. The report comes with an error too.
 func (im *Import) Run(ctx context.Context, sheet *Sheet) (Report, error) {
 	im.report = Report{Faults: slices.Clone(sheet.Faults), Notes: slices.Clone(sheet.Notes)}
 	businesses := groupByBusiness(sheet.Rows, im.Pack, &im.report)
-	err := im.DB.MultiTenantTx(ctx, func(span *postgres.MultiTenantTx) error {
-		im.tx = span
-		if err := im.identify(ctx, businesses); err != nil {
-			return err
-		}
-		if err := im.findMisread(ctx, businesses); err != nil {
-			return err
-		}
-		if err := im.repairAll(ctx, businesses); err != nil {
-			return err
-		}
-		created, extended, err := im.validate(ctx, businesses)
-		if err != nil {
-			return err
-		} else if im.DryRun || im.report.Faults != nil {
-			return errRollBack
-		}
-		return im.write(ctx, created, extended)
+	err := im.DB.MultiTenantTx(ctx, func(tx *postgres.MultiTenantTx) error {
+		im.tx = tx
+		return im.runSteps(ctx, businesses)
 	})
-	if errors.Is(err, errRollBack) {
-		err = nil
-	} else if postgres.Violates(err, "businesses_pkey") {
-		err = errors.New("one of the businesses was made by someone else meanwhile: run this again")
+	im.report.RowsKept -= im.report.Mended // They were validated after they were repaired.
+	im.report.Faults = im.report.Faults.inOrder()
+	im.report.Notes = im.report.Notes.inOrder()
+	switch {
+	case errors.Is(err, errRollBack):
+		return im.report, nil
+	case postgres.Violates(err, "businesses_pkey"):
+		return im.report, errors.New("one of the businesses was made by someone else meanwhile: run this again")
 	}
-	im.report.RowsKept -= im.report.Mended // They were judged after they were mended.
-	im.report.Faults, im.report.Notes = im.report.Faults.inOrder(), im.report.Notes.inOrder()
 	return im.report, err
 }
 
-// identify finds the businesses and gives each person their id.
-func (im *Import) identify(ctx context.Context, businesses []*business) error {
-	tx, err := im.tx.In(ctx, postgres.Operators)
+// runSteps is the whole of the transaction. It returns errRollBack for a dry run, and for a file with faults.
+func (im *Import) runSteps(ctx context.Context, businesses []*business) error {
+	global, err := im.tx.In(ctx, postgres.Operators)
 	if err != nil {
 		return err
 	}
-	var alone bool
-	err = tx.QueryRow(ctx, `select pg_try_advisory_xact_lock(hashtextextended('postern import', 0)), clock_timestamp()`).Scan(&alone, &im.now)
+	if err := im.lockOutOtherImports(ctx, global); err != nil {
+		return err
+	}
+	if err := im.matchBusinesses(ctx, businesses); err != nil {
+		return err
+	}
+	if err := ensureUsers(ctx, global, businesses); err != nil {
+		return err
+	}
+	if err := im.findMisread(ctx, businesses); err != nil {
+		return err
+	}
+	if err := im.repairAll(ctx, businesses); err != nil {
+		return err
+	}
+	created, extended, err := im.validate(ctx, businesses)
 	if err != nil {
 		return err
-	} else if !alone {
+	}
+	if im.DryRun || im.report.Faults != nil {
+		return errRollBack
+	}
+	return im.write(ctx, created, extended)
+}
+
+// lockOutOtherImports also reads the import's time from the database's clock.
+func (im *Import) lockOutOtherImports(ctx context.Context, tx *postgres.Tx) error {
+	var locked bool
+	err := tx.QueryRow(ctx, `select pg_try_advisory_xact_lock(hashtextextended('postern import', 0)), clock_timestamp()`).Scan(&locked, &im.now)
+	if err != nil {
+		return fmt.Errorf("taking the import's lock: %w", err)
+	}
+	if !locked {
 		return errors.New("another import is running: run this again when it has ended")
 	}
-	var people []*person
+	return nil
+}
+
+// matchBusinesses finds what Postern has under each business's id and name.
+func (im *Import) matchBusinesses(ctx context.Context, businesses []*business) error {
 	var ids []ident.BusinessID
 	var names []string
 	byID := map[ident.BusinessID]*business{}
 	for _, b := range businesses {
-		ids, names, byID[b.id] = append(ids, b.id), append(names, b.name), b
+		ids = append(ids, b.id)
+		names = append(names, b.name)
+		byID[b.id] = b
+	}
+	matches, err := im.DB.BusinessesLike(ctx, ids, names)
+	if err != nil {
+		return fmt.Errorf("looking for the businesses: %w", err)
+	}
+	for _, match := range matches {
+		byID[match.ID].BusinessMatch = match
+	}
+	return nil
+}
+
+// ensureUsers gives each person their user id, and creates the users who are new.
+func ensureUsers(ctx context.Context, tx *postgres.Tx, businesses []*business) error {
+	var people []*person
+	for _, b := range businesses {
 		for i := range b.people {
 			people = append(people, &b.people[i])
 		}
 	}
-	found, err := im.DB.BusinessesLike(ctx, ids, names)
-	if err != nil {
-		return err
-	}
-	for _, likeness := range found {
-		byID[likeness.ID].BusinessMatch = likeness
-	}
-	for some := range slices.Chunk(people, batchSize) {
-		auth0IDs := make([]string, len(some))
-		for i, p := range some {
+	for batch := range slices.Chunk(people, batchSize) {
+		auth0IDs := make([]string, len(batch))
+		for i, p := range batch {
 			auth0IDs[i] = p.auth0ID
 		}
 		userIDs, err := postgres.Column[string](ctx, tx, `select postern.ensure_user(id) from unnest($1::text[]) with ordinality sent (id, n) order by n`, auth0IDs)
 		if err != nil {
-			return err
+			return fmt.Errorf("creating the users: %w", err)
 		}
-		for i, p := range some {
+		for i, p := range batch {
 			p.userID = userIDs[i]
 		}
 	}

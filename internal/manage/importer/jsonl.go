@@ -11,15 +11,17 @@ import (
 )
 
 func (s *Sheet) readJSONLines(text string) error {
-	ignored, number := map[string]bool{}, 0
+	ignored := map[string]bool{}
+	number := 0
 	for line := range strings.Lines(text) {
-		if number++; tidy(line) == "" {
+		number++
+		if tidy(line) == "" {
 			continue
 		}
 		if row, err := readObject(tidy(line), ignored); err != nil {
 			s.Faults.add(number, "%v", err)
 		} else {
-			s.Rows = append(s.Rows, Row{number, row})
+			s.Rows = append(s.Rows, Row{Line: number, Cells: row})
 		}
 		if s.full() {
 			return errTooManyRows
@@ -30,24 +32,29 @@ func (s *Sheet) readJSONLines(text string) error {
 }
 
 func readObject(line string, ignored map[string]bool) (cells [columnCount]string, _ error) {
-	const mostIgnored = 100
+	const maxIgnored = 100
 	var members map[string]jsontext.Value
 	if err := json.Unmarshal([]byte(line), &members); err != nil {
 		return cells, fmt.Errorf("this is not one JSON object on one line: %s", strings.TrimPrefix(err.Error(), "jsontext: "))
 	}
 	var seen [columnCount]bool
 	for _, name := range slices.Sorted(maps.Keys(members)) {
-		switch col, known := byHeader[bare(name)]; {
-		case !known && len(ignored) < mostIgnored:
-			ignored[name] = true
-		case !known:
-		case seen[col]:
-			return cells, fmt.Errorf("it gives the %s twice", col)
-		case json.Unmarshal(members[name], &cells[col]) != nil:
-			return cells, fmt.Errorf("the %s must be a string", col)
-		default:
-			seen[col], cells[col] = true, tidy(cells[col])
+		col, known := byHeader[bare(name)]
+		if !known {
+			if len(ignored) < maxIgnored {
+				ignored[name] = true
+			}
+			continue
 		}
+		if seen[col] {
+			return cells, fmt.Errorf("it gives the %s twice", col)
+		}
+		seen[col] = true
+		var cell string
+		if err := json.Unmarshal(members[name], &cell); err != nil {
+			return cells, fmt.Errorf("the %s must be a string", col)
+		}
+		cells[col] = tidy(cell)
 	}
 	return cells, nil
 }

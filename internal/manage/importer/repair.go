@@ -12,12 +12,13 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/keyring"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/platform/ident"
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
 // Release 1 stored the apostrophes of Auth0's export: in Auth0 ids, with which nobody can sign in, in addresses,
-// and in businesses' names, from which their ids were derived. This file mends that when the rows come again.
+// and in businesses' names, from which their ids were derived. This file repairs that when the rows come again.
 
 // repairCause marks the audit entries of such a repair.
 const repairCause = "import_mended"
@@ -100,7 +101,7 @@ func (im *Import) findMisreadUsers(ctx context.Context, people []*person) error 
 }
 
 // adopt takes the twin for the file's business, so that it keeps its id. A like name
-// is no proof: it must have misread members from these rows, or have been mended before.
+// is no proof: it must have misread members from these rows, or have been repaired before.
 func (im *Import) adopt(ctx context.Context, b *business, twin postgres.BusinessMatch) error {
 	tx, err := im.tx.In(ctx, twin.ID)
 	if err != nil {
@@ -129,7 +130,7 @@ func misreadIDs(people []person) []string {
 	return ids
 }
 
-// repairAll runs before the rows are judged, which then find these people to be members already.
+// repairAll runs before the rows are validated, which then find these people to be members already.
 func (im *Import) repairAll(ctx context.Context, businesses []*business) error {
 	locked := 0
 	for _, b := range businesses {
@@ -138,7 +139,7 @@ func (im *Import) repairAll(ctx context.Context, businesses []*business) error {
 		}
 		im.tx.Queue(b.id, b.readStates())
 		if err := im.tx.Flush(ctx); err != nil {
-			return err
+			return fmt.Errorf("reading the present members: %w", err)
 		}
 		if !slices.ContainsFunc(b.states, func(s memberState) bool { return s.Misread }) {
 			continue
@@ -155,21 +156,14 @@ func (im *Import) repairAll(ctx context.Context, businesses []*business) error {
 }
 
 func (im *Import) repair(ctx context.Context, b *business) error {
-	tx, err := im.tx.In(ctx, b.id)
+	op, err := im.lock(ctx, b)
 	if err != nil {
 		return err
 	}
-	if err := tx.Lock(ctx); err != nil {
-		return err
-	}
-	if err := postgres.Batch(ctx, tx, b.readStates()); err != nil {
-		return err
-	}
-	op := manage.Offline(tx, im.Pack, im.now)
 	if err := im.repairName(ctx, op, b); err != nil {
 		return err
 	}
-	var mended []person
+	var repaired []person
 	for i, p := range b.people {
 		switch s := b.states[i]; {
 		case !s.Misread:
@@ -183,11 +177,11 @@ func (im *Import) repair(ctx context.Context, b *business) error {
 			if err := repairMember(ctx, op, p); err != nil {
 				return err
 			}
-			mended = append(mended, p)
+			repaired = append(repaired, p)
 		}
 	}
-	im.report.Mended += len(mended)
-	return keyring.ReconcileImported(ctx, op, userIDs(mended))
+	im.report.Mended += len(repaired)
+	return keyring.ReconcileImported(ctx, op, userIDs(repaired))
 }
 
 func (im *Import) repairName(ctx context.Context, op *manage.Op, b *business) error {
@@ -195,7 +189,7 @@ func (im *Import) repairName(ctx context.Context, op *manage.Op, b *business) er
 		return nil
 	}
 	if _, err := op.Exec(ctx, `update postern.businesses set name = $1`, b.name); err != nil {
-		return err
+		return fmt.Errorf("renaming the business: %w", err)
 	}
 	im.report.Notes.add(b.line, "the business %q (%s) is renamed to %q", b.StoredName, b.id, b.name)
 	b.StoredName = b.name
@@ -210,7 +204,7 @@ func repairMember(ctx context.Context, op *manage.Op, p person) error {
 		select (jsonb_populate_record(m, jsonb_build_object('user_id', $2::text, 'email', $3::text))).* from postern.members m where user_id = $1
 		returning role`, p.misreadID, p.userID, p.email).Scan(&role)
 	if err != nil {
-		return err
+		return fmt.Errorf("copying the membership: %w", err)
 	}
 	err = postgres.Batch(ctx, op.Tx,
 		postgres.Statement(`update postern.overrides set user_id = $2 where user_id = $1`, p.misreadID, p.userID),
@@ -219,10 +213,12 @@ func repairMember(ctx context.Context, op *manage.Op, p person) error {
 		postgres.Statement(`update postern.resources set owner_id = $2 where owner_id = $1`, p.misreadID, p.userID),
 		postgres.Statement(`delete from postern.members where user_id = $1`, p.misreadID))
 	if err != nil {
-		return err
+		return fmt.Errorf("moving the member's overrides, groups, grants and resources: %w", err)
 	}
 	if err := op.Record(ctx, audit.MemberRemoved, audit.Member, p.misreadID, audit.Details{Role: role, To: p.userID, Cause: repairCause}); err != nil {
 		return err
 	}
-	return op.Record(ctx, audit.MemberAdded, audit.Member, p.userID, audit.Details{Role: role, From: p.misreadID, Cause: repairCause})
+	added := membership.Newcomer{UserID: p.userID, Role: role}.AddedEvent(repairCause)
+	added.Details.From = p.misreadID
+	return audit.Append(ctx, op.Tx, op.Actor(), added)
 }

@@ -35,7 +35,7 @@ const (
 	columnCount
 )
 
-// spellings are the headers of each field, the first as the manual has it. Case, spaces and punctuation do not count.
+// spellings are the headers of each column, the first as the manual has it. Case, spaces and punctuation do not count.
 var spellings = [columnCount][]string{
 	businessName: {"business", "business name", "company", "company name"},
 	businessID:   {"business id", "business uuid", "company id"},
@@ -86,6 +86,7 @@ type Remark struct {
 	Text string
 }
 
+// String is the remark as the report prints it.
 func (r Remark) String() string {
 	if r.Line == 0 {
 		return r.Text
@@ -124,7 +125,8 @@ func Read(content io.Reader, encoding string) (*Sheet, error) {
 	}
 	number := 0
 	for line := range strings.Lines(text) {
-		if number++; len(line) > maxLine {
+		number++
+		if len(line) > maxLine {
 			return nil, fmt.Errorf("line %d is longer than the limit of 1 MiB", number)
 		}
 	}
@@ -136,11 +138,14 @@ func Read(content io.Reader, encoding string) (*Sheet, error) {
 	default:
 		err = s.readCSV(text)
 	}
-	s.unescape()
-	if err == nil && len(s.Rows) == 0 && s.Faults == nil {
-		err = errors.New("the file has no rows")
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	s.unescape()
+	if len(s.Rows) == 0 && s.Faults == nil {
+		return nil, errors.New("the file has no rows")
+	}
+	return s, nil
 }
 
 func (s *Sheet) full() bool { return len(s.Rows)+len(s.Faults) > MaxRows }

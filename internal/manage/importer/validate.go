@@ -3,6 +3,7 @@ package importer
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/postern/postern/internal/decision/pack"
@@ -12,7 +13,7 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// validateNew settles who owns a business that is not here yet.
+// validateNew decides who owns a business that is not here yet, and checks its seats.
 func (b *business) validateNew(pk *pack.Pack, r *Report) {
 	if b.incomplete {
 		return
@@ -55,7 +56,7 @@ type memberState struct {
 	Misread, HasReason bool
 }
 
-// readStates is the statement that fills in c.standings.
+// readStates is the statement that fills in b.states.
 func (b *business) readStates() *postgres.Queued {
 	return postgres.Into(&b.states, `
 		select coalesce((select role from postern.members where user_id = id::uuid), ''),
@@ -79,13 +80,17 @@ func userIDs(people []person) []string {
 // and never brings back someone who was removed: the file may be older than what was done since.
 func (b *business) newcomers(pk *pack.Pack, r *Report) (joining []person) {
 	for i, p := range b.people {
-		switch s := b.states[i]; {
-		case s.Role == "" && !s.Removed:
+		s := b.states[i]
+		if s.Role == "" && !s.Removed {
 			joining = append(joining, p)
 			continue
+		}
+		asksForOtherRole := p.role != "" && p.role != s.Role
+		isSoleOwner := len(b.people) == 1 && s.Role == pk.OwnerRole // An import makes them that, whatever their row says.
+		switch {
 		case s.Role == "":
 			r.Notes.add(p.line, "%s has left %q or was removed, and is not brought back: invite them", p.email, b.name)
-		case p.role != "" && p.role != s.Role && (len(b.people) > 1 || s.Role != pk.OwnerRole):
+		case asksForOtherRole && !isSoleOwner:
 			r.Notes.add(p.line, "%s stays %s in %q: an import changes no role", p.email, s.Role, b.name)
 		}
 		r.RowsKept++
@@ -105,14 +110,19 @@ func (b *business) validateNewcomers(ctx context.Context, op *manage.Op, joining
 	}
 	r.Notes.add(b.line, "%d more for %q (%s), which is here already", len(joining), b.name, b.id)
 	seats, err := seat.Count(ctx, op)
-	limits, used := map[string]int{}, map[string]int{}
-	for name, use := range seats {
-		if used[name] = use.Used; use.Limit != nil {
-			limits[name] = *use.Limit
+	if err != nil {
+		return err
+	}
+	limits := map[string]int{}
+	used := map[string]int{}
+	for name, usage := range seats {
+		used[name] = usage.Used
+		if usage.Limit != nil {
+			limits[name] = *usage.Limit
 		}
 	}
 	checkSeats(joining, limits, used, r)
-	return err
+	return nil
 }
 
 // checkSeats also refuses a person who has no role to take a seat with.
@@ -133,43 +143,57 @@ func checkSeats(joining []person, limits, used map[string]int, r *Report) {
 	}
 }
 
-// validate finds the businesses to make, and those to add to. It locks none.
+// validate finds the businesses to create, and those to add members to. It locks none.
 func (im *Import) validate(ctx context.Context, businesses []*business) (created, extended []*business, _ error) {
-	r := &im.report
-	for some := range slices.Chunk(businesses, batchSize) {
-		for _, b := range some {
-			if b.Present {
-				im.tx.Queue(b.id, b.readStates())
-			}
-		}
-		if err := im.tx.Flush(ctx); err != nil {
-			return nil, nil, err
-		}
+	if err := im.readAllStates(ctx, businesses); err != nil {
+		return nil, nil, err
 	}
+	r := &im.report
 	for _, b := range businesses {
-		switch r.IDs = append(r.IDs, NamedID{b.name, b.id}); {
+		r.IDs = append(r.IDs, NamedID{Business: b.name, ID: b.id})
+		switch {
 		case b.Deleted:
 			r.Notes.add(b.line, "%q was deleted, and is not brought back: to make it anew, give it a new business id", b.name)
 			r.RowsKept += len(b.people)
 		case b.Present:
 			joining := b.newcomers(im.Pack, r)
-			if im.Progress(len(b.people) - len(joining)); joining == nil {
+			im.Progress(len(b.people) - len(joining))
+			if joining == nil {
 				continue
-			} else if len(extended) == maxLockedBusinesses {
+			}
+			if len(extended) == maxLockedBusinesses {
 				return nil, nil, errors.New("it adds to more than the limit of 2,000 businesses that are here already: split the file")
 			}
 			tx, err := im.tx.In(ctx, b.id)
-			if err == nil {
-				err = b.validateNewcomers(ctx, manage.Offline(tx, im.Pack, im.now), joining, r)
-			}
 			if err != nil {
 				return nil, nil, err
 			}
-			extended, r.Members = append(extended, b), r.Members+len(joining)
+			if err := b.validateNewcomers(ctx, manage.Offline(tx, im.Pack, im.now), joining, r); err != nil {
+				return nil, nil, err
+			}
+			extended = append(extended, b)
+			r.Members += len(joining)
 		default:
 			b.validateNew(im.Pack, r)
-			created, r.Businesses, r.Members = append(created, b), r.Businesses+1, r.Members+len(b.people)
+			created = append(created, b)
+			r.Businesses++
+			r.Members += len(b.people)
 		}
 	}
 	return created, extended, nil
+}
+
+// readAllStates fills in the states of the businesses that are here already.
+func (im *Import) readAllStates(ctx context.Context, businesses []*business) error {
+	for batch := range slices.Chunk(businesses, batchSize) {
+		for _, b := range batch {
+			if b.Present {
+				im.tx.Queue(b.id, b.readStates())
+			}
+		}
+		if err := im.tx.Flush(ctx); err != nil {
+			return fmt.Errorf("reading the present members: %w", err)
+		}
+	}
+	return nil
 }

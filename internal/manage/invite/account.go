@@ -35,7 +35,10 @@ func (s *Service) claimsOn(ctx context.Context, email string) (claims []claim, e
 		claims, err = postgres.All[claim](ctx, tx, selectClaims+`where email_hash = any($1)`, s.Keys.Hashes(email))
 		return err
 	})
-	return claims, err
+	if err != nil {
+		return nil, fmt.Errorf("reading the claims on accounts: %w", err)
+	}
+	return claims, nil
 }
 
 // withAddressLock runs fn while no other job, on any replica, works on that address.
@@ -52,24 +55,41 @@ func (s *Service) withAddressLock(ctx context.Context, email string, fn func(con
 // the id of one that is ours and has never been used, which alone may get a ticket.
 func (s *Service) ensureAccount(ctx context.Context, business ident.BusinessID, r *record) (unused string, err error) {
 	users, err := s.Auth0.UsersByEmail(ctx, r.Email)
-	if err == nil && len(users) == 0 {
-		users, err = s.createAccount(ctx, business, r)
-	}
 	if err != nil {
 		return "", err
 	}
-	claims, err := s.claimsOn(ctx, r.Email)
-	for _, user := range users {
-		if !user.Used && slices.ContainsFunc(claims, func(c claim) bool { return c.covers(user) }) {
-			return user.ID, s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
-				_, err := tx.Exec(ctx, `update postern.auth0_accounts set auth0_id = $2 where invitation_id = $1`, user.InvitationID, user.ID)
-				return err
-			})
+	if len(users) == 0 {
+		if users, err = s.createAccount(ctx, business, r); err != nil {
+			return "", err
 		}
 	}
-	return "", err
+	claims, err := s.claimsOn(ctx, r.Email)
+	if err != nil {
+		return "", err
+	}
+	for _, user := range users {
+		isOurs := slices.ContainsFunc(claims, func(c claim) bool { return c.covers(user) })
+		if user.Used || !isOurs {
+			continue
+		}
+		err := s.execGlobal(ctx, `update postern.auth0_accounts set auth0_id = $2 where invitation_id = $1`, user.InvitationID, user.ID)
+		if err != nil {
+			return "", fmt.Errorf("storing the account's id: %w", err)
+		}
+		return user.ID, nil
+	}
+	return "", nil
 }
 
+// execGlobal runs one statement on rows of no business, and commits it.
+func (s *Service) execGlobal(ctx context.Context, sql string, args ...any) error {
+	return s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
+		_, err := tx.Exec(ctx, sql, args...)
+		return err
+	})
+}
+
+// covers reports whether an account is the one that the claim asked for.
 func (c claim) covers(user auth0.User) bool {
 	return user.InvitationID == c.InvitationID && (c.Auth0ID == "" || c.Auth0ID == user.ID)
 }
@@ -84,16 +104,22 @@ func (s *Service) createAccount(ctx context.Context, business ident.BusinessID, 
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("storing the claim on an account: %w", err)
 	}
-	user, err := s.Auth0.CreateUser(ctx, r.Email, auth0.Origin{InvitationID: r.ID, BusinessID: string(business), InvitedBy: r.InvitedBy})
-	if !auth0.HasStatus(err, http.StatusConflict) {
-		return []auth0.User{user}, err
+	user, createErr := s.Auth0.CreateUser(ctx, r.Email, auth0.Origin{InvitationID: r.ID, BusinessID: string(business), InvitedBy: r.InvitedBy})
+	if createErr == nil {
+		return []auth0.User{user}, nil
+	}
+	if !auth0.HasStatus(createErr, http.StatusConflict) {
+		return nil, createErr
 	}
 	// The person has just signed up, or an earlier try of ours has just got through.
-	users, unread := s.Auth0.UsersByEmail(ctx, r.Email)
-	if len(users) == 0 && unread == nil {
+	users, err := s.Auth0.UsersByEmail(ctx, r.Email)
+	if err != nil {
 		return nil, err
 	}
-	return users, unread
+	if len(users) == 0 {
+		return nil, createErr
+	}
+	return users, nil
 }

@@ -2,12 +2,14 @@ package invite
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/delegation"
+	"github.com/postern/postern/internal/manage/membership"
 )
 
 // Postern cancels an invitation by itself for these causes.
@@ -21,10 +23,7 @@ func requireWithinInviter(ctx context.Context, inviter *manage.Op, i *Invitation
 	if err := delegation.RequireToGive(inviter, i.Role); err != nil {
 		return err
 	}
-	until := i.MemberExpiresAt
-	if length := inviter.Pack.Roles[i.Role].ExpiresAfter; until == nil && length > 0 {
-		until = new(i.ExpiresAt.Add(length))
-	}
+	until := membership.ExpiryFor(inviter.Pack, i.Role, i.MemberExpiresAt, i.ExpiresAt)
 	offered := delegation.NewcomerAccess(inviter, i.Email, i.Role, until)
 	offered.Attributes = i.Attributes
 	return delegation.RequireWithin(ctx, inviter, delegation.Handout{After: offered, ByRole: true})
@@ -60,20 +59,18 @@ func (s *Service) recheckInvitationsBy(ctx context.Context, op *manage.Op, userI
 		return err
 	}
 	for i := range open {
-		if _, err := s.cancelIfUnbacked(ctx, op, &open[i]); err != nil {
+		inviter, err := inviterOf(ctx, op, &open[i].Invitation)
+		if err != nil {
+			return err
+		}
+		if inviter != nil {
+			continue
+		}
+		if err := s.close(ctx, op.AsSystem(), &open[i], Cancelled, causeUnbacked); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// cancelIfUnbacked returns the inviter, or nil where it has cancelled the invitation.
-func (s *Service) cancelIfUnbacked(ctx context.Context, op *manage.Op, r *record) (*manage.Op, error) {
-	inviter, err := inviterOf(ctx, op, &r.Invitation)
-	if err != nil || inviter != nil {
-		return inviter, err
-	}
-	return nil, s.close(ctx, op.AsSystem(), r, Cancelled, causeUnbacked)
 }
 
 // cancelAllTo is the team's [team.InvitationCloser].
@@ -91,24 +88,25 @@ func (s *Service) cancelAllTo(ctx context.Context, op *manage.Op, email string) 
 	return nil
 }
 
-// cancelIfSuperseded cancels an invitation whose invitee has been a member since it was sent, and is none now.
+// isSuperseded reports whether the invitee, who is the caller, has been a member since the invitation was sent, and is none now.
 // Their address does not show that if they joined under another one, or by an import.
-func (s *Service) cancelIfSuperseded(ctx context.Context, op *manage.Op, r *record) (cancelled bool, _ error) {
+func isSuperseded(ctx context.Context, op *manage.Op, r *record) (bool, error) {
 	if op.UserID() == "" {
 		return false, nil // No business has ever added them.
 	}
 	issued := []audit.Action{audit.InvitationCreated, audit.InvitationResent}
 	decided := []audit.Action{audit.MemberAdded, audit.MemberSuspended, audit.MemberRemoved, audit.MemberLeft}
+	var superseded bool
 	err := op.QueryRow(ctx, `
-		select not exists (select from postern.members where user_id = $1::text::uuid and (expires_at is null or expires_at > $5))
+		select not exists (select from postern.members where user_id = $1::text::uuid and `+membership.CurrentSQL("members", "$5")+`)
 			and exists (
 				select from postern.audit_entries where entity_id = $1 and action = any($2)
 					and seq > (select coalesce(max(seq), 0) from postern.audit_entries where entity_id = $3 and action = any($4)))`,
-		op.UserID(), decided, r.ID, issued, op.Now).Scan(&cancelled)
-	if err != nil || !cancelled {
-		return false, err
+		op.UserID(), decided, r.ID, issued, op.Now).Scan(&superseded)
+	if err != nil {
+		return false, fmt.Errorf("reading the invitee's earlier membership: %w", err)
 	}
-	return true, s.close(ctx, op.AsSystem(), r, Cancelled, causeSuperseded)
+	return superseded, nil
 }
 
 // Cancel kills an invitation's link and frees its seat.
@@ -126,13 +124,13 @@ var closings = map[Status]audit.Action{
 	Accepted: audit.InvitationAccepted, Declined: audit.InvitationDeclined, Cancelled: audit.InvitationCancelled,
 }
 
-// close ends an invitation, and has a job see whether an account was made for it in vain.
+// close ends an invitation, and has a job delete any account that was made for it and never used.
 func (s *Service) close(ctx context.Context, op *manage.Op, r *record, as Status, cause string) error {
 	if _, err := op.Exec(ctx, `update postern.invitations set status = $2, sealed_token = null, attributes = null where id = $1`, r.ID, as); err != nil {
-		return err
+		return fmt.Errorf("closing the invitation: %w", err)
 	}
 	if err := s.accountCleanup.Enqueue(ctx, op.Tx, r.Email); err != nil {
-		return err
+		return fmt.Errorf("queueing the account's cleanup: %w", err)
 	}
 	return op.Record(ctx, closings[as], audit.Invitation, r.ID, audit.Details{Role: r.Role, Cause: cause})
 }

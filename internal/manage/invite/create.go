@@ -1,11 +1,11 @@
 package invite
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"fmt"
 	"time"
 
 	"github.com/google/uuid"
@@ -15,6 +15,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/field"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
@@ -38,6 +39,7 @@ type NewInvitation struct {
 
 var mayInvite = manage.Action(pack.MembersInvite).OrProvision()
 
+// normalize checks what was sent, and puts it in the form that is stored.
 func (in *NewInvitation) normalize(op *manage.Op) (err error) {
 	if in.Email, err = mail.ParseAddress(in.Email); err != nil {
 		return problem.New(problem.BadRequest, "email: %v", err)
@@ -48,8 +50,13 @@ func (in *NewInvitation) normalize(op *manage.Op) (err error) {
 	if in.Locale, err = notify.ParseLocale(in.Locale); err != nil {
 		return err
 	}
-	in.Message, err = field.Note("message", in.Message)
-	return cmp.Or(err, team.CheckRole(op.Pack, in.Role), field.CheckFuture(op, "member_expires_at", in.MemberExpiresAt))
+	if in.Message, err = field.Note("message", in.Message); err != nil {
+		return err
+	}
+	if err := team.CheckRole(op.Pack, in.Role); err != nil {
+		return err
+	}
+	return field.CheckFuture(op, "member_expires_at", in.MemberExpiresAt)
 }
 
 // Create invites someone. The mail follows from a job.
@@ -71,7 +78,7 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business directo
 			id, op.BusinessID(), emailColumn.Encrypt(s.Keys, op.Tx, id, in.Email), s.Keys.Hashes(in.Email)[0],
 			messageColumn.Encrypt(s.Keys, op.Tx, id, in.Message), in.Role, in.Locale, in.Tone, in.MemberExpiresAt, op.Now, in.Attributes.String())
 		if err != nil {
-			return Invitation{}, err
+			return Invitation{}, fmt.Errorf("storing the invitation: %w", err)
 		}
 		return s.issue(ctx, op, &offered, audit.InvitationCreated)
 	})
@@ -84,7 +91,7 @@ func (s *Service) Resend(ctx context.Context, c *manage.Caller, business directo
 		if err != nil {
 			return Invitation{}, err
 		}
-		if r.MemberExpiresAt != nil && !r.MemberExpiresAt.After(op.Now) {
+		if membership.Expired(r.MemberExpiresAt, op.Now) {
 			return Invitation{}, problem.New(problem.Conflict, "the membership that it offers has run out: make a new invitation")
 		}
 		if err := team.CheckRole(op.Pack, r.Role); err != nil {
@@ -100,15 +107,22 @@ func (s *Service) Resend(ctx context.Context, c *manage.Caller, business directo
 // findTarget finds an invitation that is still open to the caller's changes.
 func (s *Service) findTarget(ctx context.Context, op *manage.Op, id string) (*record, error) {
 	r, err := s.find(ctx, op.Tx, op.Now, id)
+	if err != nil {
+		return nil, err
+	}
 	if r == nil {
-		return nil, cmp.Or(err, problem.Unknown("invitation"))
+		return nil, problem.Unknown("invitation")
 	}
-	if err := op.RequireRole(r.Role); err != nil || r.Status == Pending || r.Status == Expired {
-		return r, err
+	if err := op.RequireRole(r.Role); err != nil {
+		return nil, err
 	}
-	return nil, problem.New(problem.Conflict, "the invitation was %s", r.Status)
+	if r.Status != Pending && r.Status != Expired {
+		return nil, problem.New(problem.Conflict, "the invitation was %s", r.Status)
+	}
+	return r, nil
 }
 
+// checkOffer fails unless the caller may make the invitation, and its address has no member and no other open one.
 func (s *Service) checkOffer(ctx context.Context, op *manage.Op, offered Invitation) error {
 	if s.Auth0 == nil {
 		return errNoAuth0
@@ -124,17 +138,24 @@ func (s *Service) checkOffer(ctx context.Context, op *manage.Op, offered Invitat
 	if _, err := s.Team.ProcessExpiries(ctx, op); err != nil {
 		return err
 	}
-	if member, err := team.HasMemberAt(ctx, op, offered.Email); err != nil || member {
-		return cmp.Or(err, problem.New(problem.AlreadyMember, "a member has that address already"))
-	}
-	var invited bool
-	err := op.QueryRow(ctx, `
-		select exists (select from postern.invitations where email_hash = any($1) and status = 'pending' and expires_at > $2 and id <> $3)`,
-		s.Keys.Hashes(offered.Email), op.Now, offered.ID).Scan(&invited)
-	if err != nil || !invited {
+	isMember, err := team.HasMemberAt(ctx, op, offered.Email)
+	if err != nil {
 		return err
 	}
-	return problem.New(problem.AlreadyInvited, "that address has an open invitation: resend or cancel it")
+	if isMember {
+		return problem.New(problem.AlreadyMember, "a member has that address already")
+	}
+	var invited bool
+	err = op.QueryRow(ctx, `
+		select exists (select from postern.invitations where email_hash = any($1) and status = 'pending' and expires_at > $2 and id <> $3)`,
+		s.Keys.Hashes(offered.Email), op.Now, offered.ID).Scan(&invited)
+	if err != nil {
+		return fmt.Errorf("looking for an open invitation: %w", err)
+	}
+	if invited {
+		return problem.New(problem.AlreadyInvited, "that address has an open invitation: resend or cancel it")
+	}
+	return nil
 }
 
 // issue makes the link and queues the mail. From then on the invitation rests on this caller's right to invite.
@@ -146,23 +167,28 @@ func (s *Service) issue(ctx context.Context, op *manage.Op, was *Invitation, act
 		update postern.invitations set sealed_token = $2, token_hash = $3, invited_by = nullif($4, '')::uuid, status = 'pending',
 			issued_at = $5, expires_at = least($6, member_expires_at), delivery = 'pending', delivery_cause = '', delivery_next_try = null
 		where id = $1`, was.ID, tokenColumn.Encrypt(s.Keys, op.Tx, was.ID, token), hashToken(token), op.UserID(), op.Now, op.Now.Add(s.TTL))
-	if err == nil && was.Status != Pending {
-		err = seat.CheckNew(ctx, op, was.Role)
-	}
-	if err == nil {
-		err = op.CheckRateLimit(ctx, s.Sends)
-	}
-	if err == nil {
-		err = s.delivery.Enqueue(ctx, op.Tx, delivery{BusinessID: op.BusinessID(), ID: was.ID, TokenHash: hashToken(token)})
-	}
 	if err != nil {
+		return Invitation{}, fmt.Errorf("storing the invitation's token: %w", err)
+	}
+	if was.Status != Pending { // A pending one has its seat already.
+		if err := seat.CheckNew(ctx, op, was.Role); err != nil {
+			return Invitation{}, err
+		}
+	}
+	if err := op.CheckRateLimit(ctx, s.Sends); err != nil {
 		return Invitation{}, err
+	}
+	if err := s.delivery.Enqueue(ctx, op.Tx, delivery{BusinessID: op.BusinessID(), ID: was.ID, TokenHash: hashToken(token)}); err != nil {
+		return Invitation{}, fmt.Errorf("queueing the invitation's mail: %w", err)
 	}
 	r, err := s.find(ctx, op.Tx, op.Now, was.ID)
 	if err != nil {
 		return Invitation{}, err
 	}
-	return r.Invitation, op.Record(ctx, action, audit.Invitation, r.ID, audit.Details{Role: r.Role, ExpiresAt: &r.ExpiresAt})
+	if err := op.Record(ctx, action, audit.Invitation, r.ID, audit.Details{Role: r.Role, ExpiresAt: &r.ExpiresAt}); err != nil {
+		return Invitation{}, err
+	}
+	return r.Invitation, nil
 }
 
 func hashToken(token string) []byte {

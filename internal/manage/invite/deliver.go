@@ -2,7 +2,6 @@ package invite
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,47 +28,71 @@ type delivery struct {
 // findUndelivered returns the invitation if this job's link still works and has not been sent.
 func (s *Service) findUndelivered(ctx context.Context, d delivery) (*record, error) {
 	r, err := s.read(ctx, postgres.InvitationRef{BusinessID: d.BusinessID, ID: d.ID})
-	if r == nil || r.Status != Pending || r.Delivery == Sent || !bytes.Equal(r.TokenHash, d.TokenHash) {
+	if err != nil {
 		return nil, err
+	}
+	if r == nil {
+		return nil, nil
+	}
+	linkWorks := r.Status == Pending && bytes.Equal(r.TokenHash, d.TokenHash)
+	if !linkWorks || r.Delivery == Sent {
+		return nil, nil
 	}
 	return r, nil
 }
 
 func (s *Service) workDelivery(ctx context.Context, job jobs.Job[delivery]) error {
 	r, err := s.findUndelivered(ctx, job.Payload)
-	if r == nil {
+	if err != nil || r == nil {
 		return err
 	}
 	err = s.withAddressLock(ctx, r.Email, func(ctx context.Context) error {
 		// Again, now that no cleanup can come between this look and the account.
-		if r, err = s.findUndelivered(ctx, job.Payload); r == nil {
+		r, err := s.findUndelivered(ctx, job.Payload)
+		if err != nil || r == nil {
 			return err
 		}
 		return s.deliver(ctx, job.Payload, r)
 	})
-	if err == nil || errors.Is(err, limit.ErrTaken) {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, limit.ErrTaken):
 		return postponeIfBusy(err)
 	}
-	outcome, next := postponeIfBusy(err), job.NextTry
-	if wait := auth0.RetryAfter(err); wait > 0 {
-		next = time.Now().Add(wait)
-	} else if notify.IsPermanent(err) || errors.Is(err, errNoMailServer) {
-		outcome, next = jobs.Abandon(err), time.Time{}
+	return s.failDelivery(ctx, job, err)
+}
+
+// failDelivery stores a failed attempt for the inviter to see. Its result tells the queue whether and when to try again.
+func (s *Service) failDelivery(ctx context.Context, job jobs.Job[delivery], failure error) error {
+	outcome := failure
+	nextTry := job.NextTry
+	switch wait := auth0.RetryAfter(failure); {
+	case wait > 0:
+		outcome = jobs.Postpone(wait)
+		nextTry = time.Now().Add(wait)
+	case notify.IsPermanent(failure), errors.Is(failure, errNoMailServer):
+		outcome = jobs.Abandon(failure)
+		nextTry = time.Time{}
 	}
-	return cmp.Or(s.saveDeliveryState(ctx, job.Payload, Failed, publicCause(err), next), outcome)
+	if err := s.saveDeliveryState(ctx, job.Payload, Failed, publicCause(failure), nextTry); err != nil {
+		return err
+	}
+	return outcome
 }
 
 // postponeIfBusy spares a job's attempts where it only has to wait its turn.
 func postponeIfBusy(err error) error {
 	if errors.Is(err, limit.ErrTaken) {
 		return jobs.Postpone(time.Second)
-	} else if wait := auth0.RetryAfter(err); wait > 0 {
+	}
+	if wait := auth0.RetryAfter(err); wait > 0 {
 		return jobs.Postpone(wait)
 	}
 	return err
 }
 
-// publicCause is what the inviter may be told.
+// publicCause is what the inviter may be told. It shows the errors of Auth0 and of the mail server whole, so those are never wrapped.
 func publicCause(err error) string {
 	_, ofAuth0 := errors.AsType[*auth0.Error](err)
 	_, ofMail := errors.AsType[*mail.Error](err)
@@ -93,11 +116,11 @@ func (s *Service) deliver(ctx context.Context, d delivery, r *record) error {
 		}
 		return s.saveDeliveryState(ctx, d, Sent, "no mail server is set, so Auth0 mailed only a link to set a password", time.Time{})
 	}
-	live, err := s.Gate.Policy(ctx)
+	active, err := s.Gate.Policy(ctx)
 	if err != nil {
 		return err
 	}
-	pk := live.Pack
+	pk := active.Pack
 	facts := notify.Facts{
 		Business: r.BusinessName, By: r.InviterEmail, Role: pk.RoleTitle(r.Role), RoleDescription: pk.Roles[r.Role].Description,
 		Message: r.Message, Expires: notify.When(r.ExpiresAt), AcceptURL: r.URL,
@@ -129,10 +152,14 @@ func (s *Service) saveDeliveryState(ctx context.Context, d delivery, state Deliv
 	if !nextTry.IsZero() {
 		next = &nextTry
 	}
-	return s.within(ctx, d.BusinessID, func(tx *postgres.Tx) error {
+	err := s.DB.SystemTx(ctx, d.BusinessID, func(tx *postgres.Tx) error {
 		_, err := tx.Exec(ctx, `
 			update postern.invitations set delivery = $3, delivery_cause = $4, delivery_next_try = $5 where id = $1 and token_hash = $2`,
 			d.ID, d.TokenHash, state, cause, next)
 		return err
 	})
+	if err != nil {
+		return fmt.Errorf("storing the delivery's state: %w", err)
+	}
+	return nil
 }

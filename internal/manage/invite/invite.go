@@ -5,6 +5,7 @@ package invite
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/manage"
@@ -20,7 +21,7 @@ import (
 	"github.com/postern/postern/internal/platform/strictjson"
 )
 
-// Config is what a [Service] is made of.
+// Config holds the dependencies of a [Service].
 type Config struct {
 	Gate    *manage.Gate
 	DB      *postgres.DB
@@ -46,7 +47,7 @@ type Service struct {
 	accountCleanup *jobs.Kind[string] // an address
 }
 
-// New returns a Service, which watches the team for inviters who lose their right.
+// New returns a Service, and hooks it into member changes, which can cancel invitations.
 func New(c Config) *Service {
 	s := &Service{Config: c}
 	s.delivery = jobs.Define(c.Jobs, "invitation", jobs.Auth0Lane, s.workDelivery)
@@ -103,7 +104,7 @@ type Invitation struct {
 	DeliveryNextTry *time.Time        `json:"delivery_next_try" doc:"Null once there will be no further try."`
 }
 
-// record is an invitation as it is stored, with its sealed parts opened.
+// record is an invitation as it is stored, with its encrypted columns decrypted.
 type record struct {
 	Invitation
 
@@ -118,7 +119,7 @@ var (
 	tokenColumn   = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_token"}
 	messageColumn = fieldcrypt.Column{Table: "invitations", Key: "id", Column: "sealed_message"}
 
-	// EncryptedColumns lists the package's sealed columns.
+	// EncryptedColumns lists the package's encrypted columns.
 	EncryptedColumns = []fieldcrypt.Column{emailColumn, tokenColumn, messageColumn, accountEmailColumn}
 )
 
@@ -134,23 +135,45 @@ func (s *Service) query(ctx context.Context, tx *postgres.Tx, now time.Time, cla
 			join postern.businesses b on b.id = i.business_id
 			left join postern.members m on m.user_id = i.invited_by
 		) invitations `+clauses, append([]any{now}, args...)...)
-	for i := 0; i < len(records) && err == nil; i++ {
-		err = s.decrypt(tx, &records[i], now)
+	if err != nil {
+		return nil, fmt.Errorf("reading the invitations: %w", err)
 	}
-	return records, err
+	for i := range records {
+		if err := s.decrypt(tx, &records[i]); err != nil {
+			return nil, err
+		}
+		records[i].failOverdueDelivery(now)
+	}
+	return records, nil
 }
 
-func (s *Service) decrypt(tx *postgres.Tx, r *record, now time.Time) error {
-	email, badEmail := emailColumn.Decrypt(s.Keys, tx, r.ID, r.SealedEmail)
-	message, badMessage := messageColumn.Decrypt(s.Keys, tx, r.ID, r.SealedMessage)
-	token, badToken := tokenColumn.Decrypt(s.Keys, tx, r.ID, r.SealedToken)
-	if r.Email, r.Message = email, message; r.Status == Pending {
+// decrypt fills in the address, the message and, while it works, the link.
+func (s *Service) decrypt(tx *postgres.Tx, r *record) (err error) {
+	if r.Email, err = emailColumn.Decrypt(s.Keys, tx, r.ID, r.SealedEmail); err != nil {
+		return err
+	}
+	if r.Message, err = messageColumn.Decrypt(s.Keys, tx, r.ID, r.SealedMessage); err != nil {
+		return err
+	}
+	token, err := tokenColumn.Decrypt(s.Keys, tx, r.ID, r.SealedToken)
+	if err != nil {
+		return err
+	}
+	if r.Status == Pending {
 		r.URL = s.PublicURL + "/accept-invitation/" + token
 	}
-	if r.Delivery != Sent && (r.Status != Pending || now.Sub(r.IssuedAt) > deliveryDeadline) {
-		r.Delivery, r.DeliveryCause, r.DeliveryNextTry = Failed, cmp.Or(r.DeliveryCause, "it was not sent in time"), nil
+	return nil
+}
+
+// failOverdueDelivery shows a mail as failed once no job will send it any more.
+func (r *record) failOverdueDelivery(now time.Time) {
+	mayStillBeSent := r.Status == Pending && now.Sub(r.IssuedAt) <= deliveryDeadline
+	if r.Delivery == Sent || mayStillBeSent {
+		return
 	}
-	return cmp.Or(badEmail, badMessage, badToken)
+	r.Delivery = Failed
+	r.DeliveryCause = cmp.Or(r.DeliveryCause, "it was not sent in time")
+	r.DeliveryNextTry = nil
 }
 
 // find returns nil where the business has no such invitation.
@@ -166,15 +189,15 @@ func (s *Service) find(ctx context.Context, tx *postgres.Tx, now time.Time, text
 	return &records[0], nil
 }
 
-// within runs fn inside a business for a job, or for an invitee, who has no place there.
-func (s *Service) within(ctx context.Context, business ident.BusinessID, fn func(*postgres.Tx) error) error {
-	return s.DB.SystemTx(ctx, business, fn)
-}
-
-func (s *Service) read(ctx context.Context, ref postgres.InvitationRef) (r *record, err error) {
-	err = s.within(ctx, ref.BusinessID, func(tx *postgres.Tx) error {
+// read is find outside the gate: for a job, or for an invitee, who is no member.
+func (s *Service) read(ctx context.Context, ref postgres.InvitationRef) (*record, error) {
+	var r *record
+	err := s.DB.SystemTx(ctx, ref.BusinessID, func(tx *postgres.Tx) (err error) {
 		r, err = s.find(ctx, tx, s.Now(), ref.ID)
 		return err
 	})
-	return r, err
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
 }

@@ -1,9 +1,9 @@
 package invite
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 	"time"
 	"unicode"
@@ -20,35 +20,46 @@ import (
 // account of our own connection, since another provider can assert any address.
 func (s *Service) addressedTo(ctx context.Context, c *manage.Caller, id *string) ([]postgres.InvitationRef, error) {
 	user, err := s.profile(ctx, c)
-	if err != nil || !user.Verified || user.Connection != s.Auth0.Connection {
+	if err != nil {
 		return nil, err
 	}
-	return s.DB.InvitationsTo(ctx, s.Keys.Hashes(user.Email), id, s.Now())
+	if !user.Verified || user.Connection != s.Auth0.Connection {
+		return nil, nil
+	}
+	refs, err := s.DB.InvitationsTo(ctx, s.Keys.Hashes(user.Email), id, s.Now())
+	if err != nil {
+		return nil, fmt.Errorf("looking up the caller's invitations: %w", err)
+	}
+	return refs, nil
 }
 
 // profile is the caller as Auth0 knows them now. One whom it does not know has no address.
 func (s *Service) profile(ctx context.Context, c *manage.Caller) (auth0.User, error) {
-	err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
-		wait, err := profileReads.For(s.pseudonym(c.Token.Auth0ID)).Take(ctx, tx, s.Now())
-		return cmp.Or(err, problem.Limited(profileReads, wait))
-	})
-	if err != nil {
+	if err := s.checkRateLimit(ctx, profileReads, s.pseudonym(c.Token.Auth0ID), s.Now()); err != nil {
 		return auth0.User{}, err
 	}
 	user, err := s.Auth0.UserNow(ctx, c.Token.Auth0ID)
 	if failure, ok := errors.AsType[*auth0.Error](err); ok {
 		return auth0.User{}, &problem.Error{Code: problem.Unavailable, Detail: failure.Error() + ": try again", RetryAfter: failure.RetryAfter}
-	} else if user == nil {
+	}
+	if err != nil {
 		return auth0.User{}, err
 	}
-	// Only ASCII is folded, or the Kelvin sign would pass for a K.
-	user.Email = strings.Map(func(r rune) rune {
+	if user == nil {
+		return auth0.User{}, nil
+	}
+	user.Email = lowerASCII(user.Email)
+	return *user, nil
+}
+
+// lowerASCII leaves other letters as they are, or the Kelvin sign would pass for a K.
+func lowerASCII(text string) string {
+	return strings.Map(func(r rune) rune {
 		if r > unicode.MaxASCII {
 			return r
 		}
 		return unicode.ToLower(r)
-	}, user.Email)
-	return *user, nil
+	}, text)
 }
 
 // ReceivedInvitation is an open invitation as its invitee sees it.
@@ -65,19 +76,31 @@ type ReceivedInvitation struct {
 // Mine lists the caller's open invitations, so that a lost link is no dead end.
 func (s *Service) Mine(ctx context.Context, c *manage.Caller, request page.Request) (page.Page[ReceivedInvitation], error) {
 	after, err := request.AfterID()
-	if err := cmp.Or(err, s.checkInvitee(c)); err != nil {
+	if err != nil {
+		return page.Page[ReceivedInvitation]{}, err
+	}
+	if err := s.checkInvitee(c); err != nil {
 		return page.Page[ReceivedInvitation]{}, err
 	}
 	refs, err := s.addressedTo(ctx, c, nil)
-	var offers []ReceivedInvitation
-	for i := 0; i < len(refs) && len(offers) < request.Fetch() && err == nil; i++ {
-		if after != nil && refs[i].ID <= *after {
+	if err != nil {
+		return page.Page[ReceivedInvitation]{}, err
+	}
+	var received []ReceivedInvitation
+	for _, ref := range refs {
+		if len(received) == request.Fetch() {
+			break
+		}
+		if after != nil && ref.ID <= *after {
 			continue
 		}
-		var r *record
-		if r, err = s.read(ctx, refs[i]); r != nil && r.Status == Pending {
-			offers = append(offers, r.asReceived(refs[i].BusinessID))
+		r, err := s.read(ctx, ref)
+		if err != nil {
+			return page.Page[ReceivedInvitation]{}, err
+		}
+		if r != nil && r.Status == Pending {
+			received = append(received, r.asReceived(ref.BusinessID))
 		}
 	}
-	return page.Of(request, offers, func(o *ReceivedInvitation) string { return o.ID }), err
+	return page.Of(request, received, func(i *ReceivedInvitation) string { return i.ID }), nil
 }

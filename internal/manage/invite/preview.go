@@ -1,7 +1,6 @@
 package invite
 
 import (
-	"cmp"
 	"context"
 	"strings"
 
@@ -22,20 +21,34 @@ type Preview struct {
 
 // Preview changes nothing, and needs no caller: the token is the proof.
 func (s *Service) Preview(ctx context.Context, token, email string) (Preview, error) {
-	refs, err := s.DB.InvitationByToken(ctx, AcceptRequest{Token: token}.tokenHash())
-	if len(refs) == 0 {
-		return Preview{}, cmp.Or(err, errInvalid)
-	}
-	r, err := s.read(ctx, refs[0])
-	if r == nil {
-		return Preview{}, cmp.Or(err, errInvalid)
+	ref, r, err := s.readByToken(ctx, AcceptRequest{Token: token}.tokenHash())
+	if err != nil {
+		return Preview{}, err
 	}
 	return Preview{
-		ReceivedInvitation: r.asReceived(refs[0].BusinessID), Status: r.Status, Locale: r.Locale, Yours: strings.EqualFold(email, r.Email),
-		Hint: string([]rune(r.Email)[0]) + "•••" + r.Email[strings.LastIndex(r.Email, "@"):],
+		ReceivedInvitation: r.asReceived(ref.BusinessID),
+		Status:             r.Status,
+		Locale:             r.Locale,
+		Hint:               maskAddress(r.Email),
+		Yours:              strings.EqualFold(email, r.Email),
 	}, nil
 }
 
+// maskAddress keeps the first letter and the domain.
+func maskAddress(email string) string {
+	first := []rune(email)[0]
+	domain := email[strings.LastIndex(email, "@"):]
+	return string(first) + "•••" + domain
+}
+
 func (r *record) asReceived(business ident.BusinessID) ReceivedInvitation {
-	return ReceivedInvitation{r.ID, business, r.BusinessName, r.Role, r.InviterEmail, r.Message, r.ExpiresAt}
+	return ReceivedInvitation{
+		ID:           r.ID,
+		BusinessID:   business,
+		BusinessName: r.BusinessName,
+		Role:         r.Role,
+		InvitedBy:    r.InviterEmail,
+		Message:      r.Message,
+		ExpiresAt:    r.ExpiresAt,
+	}
 }

@@ -3,6 +3,7 @@ package invite
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -21,10 +22,17 @@ const lateArrival = time.Hour
 // Expire marks the business's invitations whose time is up, and counts them. Their links and seats had gone already.
 func (s *Service) Expire(ctx context.Context, op *manage.Op) (int, error) {
 	count, err := op.Exec(ctx, `update postern.invitations set status = 'expired', sealed_token = null where status = 'pending' and expires_at <= $1`, op.Now)
-	if err != nil || count == 0 {
+	if err != nil {
+		return 0, fmt.Errorf("marking the expired invitations: %w", err)
+	}
+	if count == 0 {
+		return 0, nil
+	}
+	details := audit.Details{InvitationsExpired: int(count)}
+	if err := op.Record(ctx, audit.InvitationCleanup, audit.Business, string(op.BusinessID()), details); err != nil {
 		return 0, err
 	}
-	return int(count), op.Record(ctx, audit.InvitationCleanup, audit.Business, string(op.BusinessID()), audit.Details{InvitationsExpired: int(count)})
+	return int(count), nil
 }
 
 // AccountCleanup counts what became of the accounts that we made.
@@ -34,64 +42,99 @@ type AccountCleanup struct {
 	Deferred int
 }
 
-// DeleteUnusedAccounts checks every account that we made. Once Auth0 fails, or if
-// patient is false, the remaining checks are left to jobs.
-func (s *Service) DeleteUnusedAccounts(ctx context.Context, patient bool) (released AccountCleanup, err error) {
+// DeleteUnusedAccounts checks every account that we made. Once a check fails, or if wait is false,
+// the remaining checks are left to jobs. The counts hold with an error too, since a deletion cannot be undone.
+func (s *Service) DeleteUnusedAccounts(ctx context.Context, wait bool) (AccountCleanup, error) {
 	emails, err := s.unwantedAddresses(ctx)
-	for i := 0; i < len(emails) && err == nil; i++ {
-		if patient {
-			deleted, failure := s.deleteAccountsWhenFree(ctx, emails[i])
-			if released.Deleted += deleted; failure == nil {
-				continue
-			}
-			patient = false
-		}
-		released.Deferred++
-		err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return s.accountCleanup.Enqueue(ctx, tx, emails[i]) })
+	if err != nil {
+		return AccountCleanup{}, err
 	}
-	return released, err
+	var cleanup AccountCleanup
+	for wait && len(emails) > 0 {
+		deleted, err := s.deleteAccountsWhenFree(ctx, emails[0])
+		cleanup.Deleted += deleted
+		if err != nil {
+			break // A job tries this address again.
+		}
+		emails = emails[1:]
+	}
+	for _, email := range emails {
+		cleanup.Deferred++
+		err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error { return s.accountCleanup.Enqueue(ctx, tx, email) })
+		if err != nil {
+			return cleanup, fmt.Errorf("queueing an account's cleanup: %w", err)
+		}
+	}
+	return cleanup, nil
 }
 
 // deleteAccountsWhenFree waits a little for another job on the address, or for a short rate limit.
 func (s *Service) deleteAccountsWhenFree(ctx context.Context, email string) (deleted int, err error) {
-	const patience = 10 * time.Second
-	for began := time.Now(); ; time.Sleep(100 * time.Millisecond) {
+	const (
+		maxWait       = 10 * time.Second
+		retryInterval = 100 * time.Millisecond
+	)
+	began := time.Now()
+	for {
 		n, err := s.deleteAccountsOf(ctx, email)
 		deleted += n
-		if busy := errors.Is(err, limit.ErrTaken) || auth0.RetryAfter(err) > 0; !busy || time.Since(began) > patience {
+		isBusy := errors.Is(err, limit.ErrTaken) || auth0.RetryAfter(err) > 0
+		if !isBusy || time.Since(began) > maxWait {
 			return deleted, err
 		}
+		time.Sleep(retryInterval)
 	}
 }
 
 // unwantedAddresses lists the addresses with a claim on them and no open invitation.
-func (s *Service) unwantedAddresses(ctx context.Context) (emails []string, err error) {
-	var claimed []string
-	err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
-		claims, err := postgres.All[claim](ctx, tx, selectClaims)
-		claimed = make([]string, len(claims))
-		for i := 0; i < len(claims) && err == nil; i++ {
-			claimed[i], err = accountEmailColumn.Decrypt(s.Keys, tx, claims[i].InvitationID, claims[i].SealedEmail)
+func (s *Service) unwantedAddresses(ctx context.Context) ([]string, error) {
+	claimed, err := s.claimedAddresses(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var unwanted []string
+	for _, email := range claimed {
+		invited, err := s.isInvited(ctx, email)
+		if err != nil {
+			return nil, err
 		}
-		return err
+		if !invited {
+			unwanted = append(unwanted, email)
+		}
+	}
+	return unwanted, nil
+}
+
+// claimedAddresses lists each address with a claim on it once, in order.
+func (s *Service) claimedAddresses(ctx context.Context) ([]string, error) {
+	var emails []string
+	err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
+		claims, err := postgres.All[claim](ctx, tx, selectClaims)
+		if err != nil {
+			return fmt.Errorf("reading the claims on accounts: %w", err)
+		}
+		for _, c := range claims {
+			email, err := accountEmailColumn.Decrypt(s.Keys, tx, c.InvitationID, c.SealedEmail)
+			if err != nil {
+				return err
+			}
+			emails = append(emails, email)
+		}
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	slices.Sort(claimed)
-	for _, email := range slices.Compact(claimed) {
-		if invited, err := s.isInvited(ctx, email); err != nil {
-			return nil, err
-		} else if !invited {
-			emails = append(emails, email)
-		}
-	}
-	return emails, nil
+	slices.Sort(emails)
+	return slices.Compact(emails), nil
 }
 
 func (s *Service) isInvited(ctx context.Context, email string) (bool, error) {
 	open, err := s.DB.InvitationsTo(ctx, s.Keys.Hashes(email), nil, s.Now())
-	return len(open) > 0, err
+	if err != nil {
+		return false, fmt.Errorf("looking up the invitations to an address: %w", err)
+	}
+	return len(open) > 0, nil
 }
 
 func (s *Service) workAccountCleanup(ctx context.Context, job jobs.Job[string]) error {
@@ -99,26 +142,36 @@ func (s *Service) workAccountCleanup(ctx context.Context, job jobs.Job[string]) 
 	return postponeIfBusy(err)
 }
 
-// deleteAccountsOf deletes what we made for an address, unless any business still invites it.
+// deleteAccountsOf deletes what we made for an address, unless any business still invites it. The count holds with an error too.
 func (s *Service) deleteAccountsOf(ctx context.Context, email string) (deleted int, err error) {
 	err = s.withAddressLock(ctx, email, func(ctx context.Context) error {
-		if invited, err := s.isInvited(ctx, email); err != nil || invited {
+		invited, err := s.isInvited(ctx, email)
+		if err != nil {
 			return err
 		}
+		if invited {
+			return nil
+		}
 		claims, err := s.claimsOn(ctx, email)
-		for i := 0; i < len(claims) && err == nil; i++ {
-			var gone bool
-			if gone, err = s.resolveClaim(ctx, email, claims[i]); gone {
+		if err != nil {
+			return err
+		}
+		for _, c := range claims {
+			wasDeleted, err := s.resolveClaim(ctx, email, c)
+			if wasDeleted {
 				deleted++
 			}
+			if err != nil {
+				return err
+			}
 		}
-		return err
+		return nil
 	})
 	return deleted, err
 }
 
-// resolveClaim deletes the account only if nobody is a member with it, and a
-// fresh read shows our marker and no login. Either way it is then ours no more.
+// resolveClaim deletes the account if it is unused, and drops the claim either way.
+// It reports a deletion even if a later step fails.
 func (s *Service) resolveClaim(ctx context.Context, email string, c claim) (deleted bool, err error) {
 	deleted, err = s.resumeDeletion(ctx, c)
 	if err != nil {
@@ -126,36 +179,36 @@ func (s *Service) resolveClaim(ctx context.Context, email string, c claim) (dele
 	}
 	if c.Auth0ID == "" {
 		users, err := s.Auth0.UsersByEmail(ctx, email)
-		if i := slices.IndexFunc(users, c.covers); i >= 0 {
-			c.Auth0ID = users[i].ID
-		} else if err != nil || s.Now().Sub(c.AttemptedAt) < lateArrival {
+		if err != nil {
 			return deleted, err
 		}
+		if i := slices.IndexFunc(users, c.covers); i >= 0 {
+			c.Auth0ID = users[i].ID
+		} else if s.Now().Sub(c.AttemptedAt) < lateArrival {
+			return deleted, nil // The account may still appear, so the claim stays.
+		}
 	}
-	stray, err := s.isUnusedAccount(ctx, c)
+	unused, err := s.isUnusedAccount(ctx, c)
 	if err != nil {
 		return deleted, err
 	}
-	if stray {
+	if unused {
 		if err := s.deleteAccount(ctx, c); err != nil {
 			return deleted, err
 		}
+		deleted = true
 	}
-	err = s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
-		_, err := tx.Exec(ctx, `delete from postern.auth0_accounts where invitation_id = $1`, c.InvitationID)
-		return err
-	})
-	return deleted || stray, err
+	if err := s.execGlobal(ctx, `delete from postern.auth0_accounts where invitation_id = $1`, c.InvitationID); err != nil {
+		return deleted, fmt.Errorf("dropping the claim on an account: %w", err)
+	}
+	return deleted, nil
 }
 
 // deleteAccount writes its intent first, so that the audit entry is made even if this process dies.
 func (s *Service) deleteAccount(ctx context.Context, c claim) error {
-	err := s.DB.GlobalTx(ctx, func(tx *postgres.Tx) error {
-		_, err := tx.Exec(ctx, `update postern.auth0_accounts set deleting_id = $2 where invitation_id = $1`, c.InvitationID, c.Auth0ID)
-		return err
-	})
+	err := s.execGlobal(ctx, `update postern.auth0_accounts set deleting_id = $2 where invitation_id = $1`, c.InvitationID, c.Auth0ID)
 	if err != nil {
-		return err
+		return fmt.Errorf("marking the account for deletion: %w", err)
 	}
 	if err := s.Auth0.DeleteUser(ctx, c.Auth0ID); err != nil {
 		return err
@@ -167,12 +220,18 @@ func (s *Service) deleteAccount(ctx context.Context, c claim) error {
 func (s *Service) resumeDeletion(ctx context.Context, c claim) (deleted bool, err error) {
 	ids, err := postgres.Column[string](ctx, s.DB.In(postgres.Operators), `
 		select deleting_id from postern.auth0_accounts where invitation_id = $1 and deleting_id is not null`, c.InvitationID)
-	if err != nil || ids == nil {
-		return false, err
+	if err != nil {
+		return false, fmt.Errorf("looking for an unfinished deletion: %w", err)
+	}
+	if ids == nil {
+		return false, nil
 	}
 	user, err := s.Auth0.User(ctx, ids[0])
-	if err != nil || user != nil {
+	if err != nil {
 		return false, err
+	}
+	if user != nil {
+		return false, nil
 	}
 	if err := s.recordDeletion(ctx, c); err != nil {
 		return false, err
@@ -183,21 +242,28 @@ func (s *Service) resumeDeletion(ctx context.Context, c claim) (deleted bool, er
 func (s *Service) recordDeletion(ctx context.Context, c claim) error {
 	_, err := manage.Write(ctx, s.Gate, manage.System(), manage.Operators, manage.Requirement{NoBusiness: true}, func(op *manage.Op) (manage.Done, error) {
 		if _, err := op.Exec(ctx, `update postern.auth0_accounts set deleting_id = null where invitation_id = $1`, c.InvitationID); err != nil {
-			return manage.Done{}, err
+			return manage.Done{}, fmt.Errorf("marking the deletion as finished: %w", err)
 		}
 		return manage.Done{}, op.Record(ctx, audit.InvitationCleanup, audit.Invitation, c.InvitationID, audit.Details{AccountsDeleted: 1})
 	})
 	return err
 }
 
+// isUnusedAccount reports whether nobody is a member with the account, and a fresh read shows our marker and no login.
 func (s *Service) isUnusedAccount(ctx context.Context, c claim) (bool, error) {
 	if c.Auth0ID == "" {
 		return false, nil
 	}
 	known, err := directory.Read(ctx, s.DB, directory.Name{By: postgres.ByAuth0ID, Value: c.Auth0ID})
-	if err != nil || known != nil && len(known.Memberships) > 0 {
+	if err != nil {
 		return false, err
 	}
+	if known != nil && len(known.Memberships) > 0 {
+		return false, nil
+	}
 	user, err := s.Auth0.User(ctx, c.Auth0ID)
-	return user != nil && !user.Used && c.covers(*user), err
+	if err != nil {
+		return false, err
+	}
+	return user != nil && !user.Used && c.covers(*user), nil
 }

@@ -3,7 +3,6 @@ package membership
 
 import (
 	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/language"
@@ -16,10 +15,13 @@ const NameSQL = `case when jsonb_typeof(attributes -> 'name') = 'string' then at
 
 // DisplayName is what to call someone: their name if they have one, and otherwise the start of their address, as in Marcus.
 func DisplayName(name, email string) string {
-	if name = strings.Join(strings.Fields(name), " "); name != "" {
-		return string([]rune(name)[:min(utf8.RuneCountInString(name), field.MaxName)])
+	name = strings.Join(strings.Fields(name), " ")
+	if name != "" {
+		runes := []rune(name)
+		return string(runes[:min(len(runes), field.MaxName)])
 	}
 	local, _, _ := strings.Cut(email, "@")
 	local, _, _ = strings.Cut(local, "+")
-	return cases.Title(language.Und).String(strings.Join(strings.FieldsFunc(local, func(r rune) bool { return r == '.' || r == '_' }), " "))
+	words := strings.FieldsFunc(local, func(r rune) bool { return r == '.' || r == '_' })
+	return cases.Title(language.Und).String(strings.Join(words, " "))
 }

@@ -2,6 +2,7 @@ package notify
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/postern/postern/internal/manage"
@@ -29,8 +30,9 @@ func (s *Service) Broadcast(ctx context.Context, op *manage.Op, kind Kind, facts
 		return err
 	}
 	for some := range slices.Chunk(userIDs, perBroadcast) {
-		if err := s.fanOut.Enqueue(ctx, op.Tx, broadcast{op.BusinessID(), kind, facts, some}); err != nil {
-			return err
+		b := broadcast{BusinessID: op.BusinessID(), Kind: kind, Facts: facts, UserIDs: some}
+		if err := s.fanOut.Enqueue(ctx, op.Tx, b); err != nil {
+			return fmt.Errorf("queueing the broadcast: %w", err)
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package notify
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/manage"
@@ -21,7 +22,7 @@ func (s *Service) CheckRateLimit(ctx context.Context, op *manage.Op, kind Kind, 
 	}
 	// The daily cleanup does not visit every business.
 	if err := limit.Forget(ctx, op.Tx, op.Now); err != nil {
-		return false, err
+		return false, fmt.Errorf("deleting old rate counts: %w", err)
 	}
 	rates := []limit.Rate{aboutOneThing.For(string(kind) + " " + about)}
 	if !op.IsOperator() {
@@ -29,8 +30,11 @@ func (s *Service) CheckRateLimit(ctx context.Context, op *manage.Op, kind Kind, 
 	}
 	for _, rate := range rates {
 		wait, err := rate.Take(ctx, op.Tx, op.Now)
-		if err != nil || wait > 0 {
-			return false, err
+		if err != nil {
+			return false, fmt.Errorf("checking the rate limit on mail: %w", err)
+		}
+		if wait > 0 {
+			return false, nil
 		}
 	}
 	return true, nil

@@ -4,11 +4,13 @@ package notify
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/platform/jobs"
 	"github.com/postern/postern/internal/platform/mail"
 	"github.com/postern/postern/internal/platform/postgres"
@@ -128,15 +130,21 @@ func (s *Service) SendTo(ctx context.Context, op *manage.Op, kind Kind, facts Fa
 
 func (f *Facts) complete(ctx context.Context, op *manage.Op) error {
 	business, err := op.Business(ctx)
-	f.Business, f.By = business.Name, op.Email()
-	return err
+	if err != nil {
+		return err
+	}
+	f.Business = business.Name
+	f.By = op.Email()
+	return nil
 }
 
-func (s *Service) enqueue(ctx context.Context, tx *postgres.Tx, kind Kind, facts Facts, to []Recipient) (err error) {
-	for i := 0; i < len(to) && err == nil; i++ {
-		err = s.job.Enqueue(ctx, tx, Notice{ID: uuid.NewString(), Kind: kind, To: to[i], Facts: facts})
+func (s *Service) enqueue(ctx context.Context, tx *postgres.Tx, kind Kind, facts Facts, to []Recipient) error {
+	for _, recipient := range to {
+		if err := s.job.Enqueue(ctx, tx, Notice{ID: uuid.NewString(), Kind: kind, To: recipient, Facts: facts}); err != nil {
+			return fmt.Errorf("queueing the mail: %w", err)
+		}
 	}
-	return err
+	return nil
 }
 
 // SendToOwners is [Service.SendTo] to the active owners, and to the named members.
@@ -159,7 +167,11 @@ func (s *Service) sendWhere(ctx context.Context, op *manage.Op, kind Kind, facts
 
 // activeRecipients finds the active members who have a role or are named.
 func activeRecipients(ctx context.Context, tx *postgres.Tx, role string, userIDs []string, now time.Time) ([]Recipient, error) {
-	return postgres.All[Recipient](ctx, tx, `
+	to, err := postgres.All[Recipient](ctx, tx, `
 		select email, locale from postern.members
-		where (role = $1 or user_id = any($2)) and not suspended and (expires_at is null or expires_at > $3)`, role, userIDs, now)
+		where (role = $1 or user_id = any($2)) and `+membership.ActiveSQL("members", "$3"), role, userIDs, now)
+	if err != nil {
+		return nil, fmt.Errorf("reading the recipients: %w", err)
+	}
+	return to, nil
 }

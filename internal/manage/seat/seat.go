@@ -3,9 +3,11 @@ package seat
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/platform/postgres"
 )
@@ -28,12 +30,12 @@ func Count(ctx context.Context, op *manage.Op) (Seats, error) {
 	}
 	rows, err := postgres.All[taken](ctx, op.Tx, `
 		select role, count(*) as used, count(*) filter (where invited) as pending from (
-			select role, false as invited from postern.members where expires_at is null or expires_at > $1
+			select role, false as invited from postern.members where `+membership.CurrentSQL("members", "$1")+`
 			union all
 			select role, true from postern.invitations where status = 'pending' and expires_at > $1
 		) seats group by role`, op.Now)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("counting the seats: %w", err)
 	}
 	seats := Seats{}
 	for _, role := range op.Pack.RoleNames() {
@@ -44,21 +46,28 @@ func Count(ctx context.Context, op *manage.Op) (Seats, error) {
 	var total Usage
 	for _, row := range rows {
 		seats[row.Role] = Usage{Used: row.Used, Pending: row.Pending}
-		total.Used, total.Pending = total.Used+row.Used, total.Pending+row.Pending
+		total.Used += row.Used
+		total.Pending += row.Pending
 	}
 	seats[pack.TotalSeats] = total
 	limits, err := limitsOf(ctx, op)
-	for name, limit := range limits {
-		use := seats[name]
-		use.Limit = &limit
-		seats[name] = use
+	if err != nil {
+		return nil, err
 	}
-	return seats, err
+	for name, limit := range limits {
+		usage := seats[name]
+		usage.Limit = &limit
+		seats[name] = usage
+	}
+	return seats, nil
 }
 
 func limitsOf(ctx context.Context, op *manage.Op) (map[string]int, error) {
 	business, err := op.Business(ctx)
-	return op.Pack.Plans[op.Pack.PlanName(business.Plan)].Seats, err
+	if err != nil {
+		return nil, err
+	}
+	return op.Pack.Plans[op.Pack.PlanName(business.Plan)].Seats, nil
 }
 
 // CheckNew fails if the seat that a change has just taken is one too many.
@@ -71,19 +80,28 @@ func CheckNew(ctx context.Context, op *manage.Op, role string) error {
 func CheckMoved(ctx context.Context, op *manage.Op, role string) error { return check(ctx, op, role) }
 
 func check(ctx context.Context, op *manage.Op, names ...string) error {
-	if limits, err := limitsOf(ctx, op); err != nil || len(limits) == 0 {
+	limits, err := limitsOf(ctx, op)
+	if err != nil {
 		return err
 	}
-	seats, err := Count(ctx, op)
-	for _, name := range names {
-		if use := seats[name]; use.Limit != nil && use.Used > *use.Limit {
-			which := "for the role " + name
-			if name == pack.TotalSeats {
-				which = "in all"
-			}
-			return problem.New(problem.SeatLimit,
-				"the plan's limit of seats %s is %d, open invitations included: free one, or change the plan", which, *use.Limit)
-		}
+	if len(limits) == 0 {
+		return nil
 	}
-	return err
+	seats, err := Count(ctx, op)
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		usage := seats[name]
+		if usage.Limit == nil || usage.Used <= *usage.Limit {
+			continue
+		}
+		which := "for the role " + name
+		if name == pack.TotalSeats {
+			which = "in all"
+		}
+		return problem.New(problem.SeatLimit,
+			"the plan's limit of seats %s is %d, open invitations included: free one, or change the plan", which, *usage.Limit)
+	}
+	return nil
 }

@@ -1,8 +1,8 @@
 package team
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -34,7 +34,7 @@ type Business struct {
 	Seats      seat.Seats        `json:"seats" doc:"For each role, and in total."`
 }
 
-// NewBusiness is what founding one takes.
+// NewBusiness is what creating one takes.
 type NewBusiness struct {
 	Name  string `json:"name"`
 	Plan  string `json:"plan,omitempty"`
@@ -56,16 +56,20 @@ type BusinessChange struct {
 	Auth0OrgID field.Nullable[string] `json:"auth0_org_id" required:"false" nullable:"true" doc:"Operators only. Null unlinks."`
 }
 
-// CreateBusiness founds a business with its first owner.
+// CreateBusiness creates a business with its first owner.
 func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBusiness) (CreateBusinessResponse, error) {
 	id := ident.BusinessID(uuid.NewString())
-	return manage.Write(ctx, s.Gate, c, directory.RefTo(id), manage.Requirement{Provision: true, NoBusiness: true}, func(op *manage.Op) (CreateBusinessResponse, error) {
+	required := manage.Requirement{Provision: true, NoBusiness: true}
+	return manage.Write(ctx, s.Gate, c, directory.RefTo(id), required, func(op *manage.Op) (CreateBusinessResponse, error) {
 		name, err := field.Name("name", in.Name)
-		if err := cmp.Or(err, CheckPlan(op.Pack, in.Plan)); err != nil {
+		if err != nil {
+			return CreateBusinessResponse{}, err
+		}
+		if err := CheckPlan(op.Pack, in.Plan); err != nil {
 			return CreateBusinessResponse{}, err
 		}
 		if _, err := op.Exec(ctx, `insert into postern.businesses (id, name, plan) values ($1, $2, nullif($3, ''))`, id, name, in.Plan); err != nil {
-			return CreateBusinessResponse{}, err
+			return CreateBusinessResponse{}, fmt.Errorf("storing the business: %w", err)
 		}
 		if err := op.Record(ctx, audit.BusinessCreated, audit.Business, string(id), audit.Details{Name: name, To: in.Plan}); err != nil {
 			return CreateBusinessResponse{}, err
@@ -75,7 +79,10 @@ func (s *Service) CreateBusiness(ctx context.Context, c *manage.Caller, in NewBu
 			return CreateBusinessResponse{}, err
 		}
 		business, err := readBusiness(ctx, op)
-		return CreateBusinessResponse{Business: business, OwnerID: owner.UserID}, err
+		if err != nil {
+			return CreateBusinessResponse{}, err
+		}
+		return CreateBusinessResponse{Business: business, OwnerID: owner.UserID}, nil
 	})
 }
 
@@ -105,16 +112,26 @@ func (s *Service) UpdateBusiness(ctx context.Context, c *manage.Caller, business
 }
 
 func changePlan(ctx context.Context, op *manage.Op, to *string) error {
-	plan := *cmp.Or(to, new(string))
+	var plan string // empty for the pack's default
+	if to != nil {
+		plan = *to
+	}
 	before, err := op.Business(ctx)
-	if err := cmp.Or(err, CheckPlan(op.Pack, plan)); err != nil {
+	if err != nil {
+		return err
+	}
+	if err := CheckPlan(op.Pack, plan); err != nil {
 		return err
 	}
 	changed, err := op.Exec(ctx, `update postern.businesses set plan = nullif($1, '') where plan is distinct from nullif($1, '')`, plan)
-	if err != nil || changed == 0 {
-		return err
+	if err != nil {
+		return fmt.Errorf("storing the plan: %w", err)
 	}
-	return op.Record(ctx, audit.PlanChanged, audit.Business, string(op.BusinessID()), audit.Details{From: op.Pack.PlanName(before.Plan), To: op.Pack.PlanName(plan)})
+	if changed == 0 {
+		return nil
+	}
+	details := audit.Details{From: op.Pack.PlanName(before.Plan), To: op.Pack.PlanName(plan)}
+	return op.Record(ctx, audit.PlanChanged, audit.Business, string(op.BusinessID()), details)
 }
 
 func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) error {
@@ -127,7 +144,8 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 		if b.Name, err = field.Name("name", *change.Name); err != nil {
 			return err
 		}
-		details.Name, details.Fields = b.Name, append(details.Fields, "name")
+		details.Name = b.Name
+		details.Fields = append(details.Fields, "name")
 	}
 	if change.Attributes != nil {
 		b.Attributes, err = field.KeepBackendAttributes(op, op.Pack.Business.BackendAttributes, b.Attributes, change.Attributes)
@@ -136,36 +154,46 @@ func changeProfile(ctx context.Context, op *manage.Op, change BusinessChange) er
 		}
 		details.Fields = append(details.Fields, "attributes")
 	}
-	if org := change.Auth0OrgID; org.Given {
-		if b.Auth0OrgID = ""; org.Value != nil {
-			b.Auth0OrgID, err = field.Name("auth0_org_id", *org.Value)
+	if change.Auth0OrgID.Given {
+		if b.Auth0OrgID, err = parseOrgID(change.Auth0OrgID.Value); err != nil {
+			return err
 		}
-		details.To, details.Fields = b.Auth0OrgID, append(details.Fields, "auth0_org_id")
+		details.To = b.Auth0OrgID
+		details.Fields = append(details.Fields, "auth0_org_id")
 	}
-	if err != nil || details.Fields == nil {
-		return err
+	if details.Fields == nil {
+		return nil
 	}
-	confirms := change.Attributes != nil && op.IsOperator()
+	setByOperator := change.Attributes != nil && op.IsOperator()
 	_, err = op.Exec(ctx, `
 		update postern.businesses set name = $1, attributes = $2, auth0_org_id = nullif($3, ''),
 			operator_attributes = case when $4 then $2 else operator_attributes end`,
-		b.Name, b.Attributes.String(), b.Auth0OrgID, confirms)
+		b.Name, b.Attributes.String(), b.Auth0OrgID, setByOperator)
 	if postgres.Violates(err, "businesses_auth0_org_id_key") {
 		return problem.New(problem.Conflict, "another business is linked to that auth0_org_id")
-	} else if err != nil {
-		return err
+	}
+	if err != nil {
+		return fmt.Errorf("storing the business: %w", err)
 	}
 	return op.Record(ctx, audit.BusinessUpdated, audit.Business, string(b.ID), details)
 }
 
-// DeleteBusiness deletes a business with its members and keys. Its audit trail stays.
+// parseOrgID returns the empty string for null, which unlinks the organization.
+func parseOrgID(sent *string) (string, error) {
+	if sent == nil {
+		return "", nil
+	}
+	return field.Name("auth0_org_id", *sent)
+}
+
+// DeleteBusiness deletes a business with its members and keys. Its audit log stays.
 // A keyring goes with it only if the caller says so, since what it encrypted is stored elsewhere and never opens again.
 func (s *Service) DeleteBusiness(ctx context.Context, c *manage.Caller, business directory.BusinessRef, destroyKeyring bool) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (manage.Done, error) {
 		var deleted audit.Details
 		err := op.QueryRow(ctx, `delete from postern.businesses returning name, coalesce(key_version, 0)`).Scan(&deleted.Name, &deleted.Version)
 		if err != nil {
-			return manage.Done{}, err
+			return manage.Done{}, fmt.Errorf("deleting the business: %w", err)
 		}
 		if deleted.Version > 0 && !destroyKeyring {
 			return manage.Done{}, problem.New(problem.Conflict,
@@ -179,15 +207,21 @@ func readBusiness(ctx context.Context, op *manage.Op) (Business, error) {
 	b, err := postgres.One[Business](ctx, op.Tx, `
 		select id, name, coalesce(plan, '') as plan, coalesce(auth0_org_id, '') as auth0_org_id, attributes, created_at
 		from postern.businesses`)
-	if b == nil {
-		return Business{}, cmp.Or(err, problem.Unknown("business"))
+	if err != nil {
+		return Business{}, fmt.Errorf("reading the business: %w", err)
 	}
-	b.Plan, b.Features = op.Pack.PlanName(b.Plan), op.Pack.Features(b.Plan)
-	b.Seats, err = seat.Count(ctx, op)
-	return *b, err
+	if b == nil {
+		return Business{}, problem.Unknown("business")
+	}
+	b.Features = op.Pack.Features(b.Plan)
+	b.Plan = op.Pack.PlanName(b.Plan)
+	if b.Seats, err = seat.Count(ctx, op); err != nil {
+		return Business{}, err
+	}
+	return *b, nil
 }
 
-// CheckPlan takes any name where the pack lists no plans, since its own rules may read one.
+// CheckPlan refuses a plan that the pack does not have. It takes any name where the pack lists no plans, since its own rules may read one.
 func CheckPlan(pk *pack.Pack, plan string) error {
 	if _, known := pk.Plans[plan]; known || plan == "" {
 		return nil

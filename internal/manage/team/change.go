@@ -1,8 +1,8 @@
 package team
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
@@ -11,6 +11,7 @@ import (
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/delegation"
 	"github.com/postern/postern/internal/manage/field"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
@@ -30,7 +31,7 @@ type MemberChange struct {
 // UpdateMember changes a member's role, state, expiry or attributes.
 func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user string, change MemberChange) (Member, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersUpdate).OrProvision(), func(op *manage.Op) (Member, error) {
-		// An expiry that has passed has its consequences before anything can undo it.
+		// An expiry that has passed is processed before this change can undo it.
 		if _, err := s.ProcessExpiries(ctx, op); err != nil {
 			return Member{}, err
 		}
@@ -38,8 +39,11 @@ func (s *Service) UpdateMember(ctx context.Context, c *manage.Caller, business d
 		if err != nil {
 			return Member{}, err
 		}
-		after, err := change.applyTo(op, before)
+		after, err := change.applyTo(before, editorOf(op))
 		if err != nil {
+			return Member{}, err
+		}
+		if err := field.CheckFuture(op, "expires_at", change.ExpiresAt.Value); err != nil {
 			return Member{}, err
 		}
 		if err := s.saveWithinCaller(ctx, op, &before, &after); err != nil {
@@ -83,46 +87,105 @@ func (s *Service) saveWithinCaller(ctx context.Context, op *manage.Op, before, a
 	return delegation.RequireWithin(ctx, op, handout)
 }
 
-func (c *MemberChange) applyTo(op *manage.Op, m Member) (_ Member, err error) {
+// editor is who changes a member, when, and under which pack. It is all that a change needs of the call.
+type editor struct {
+	userID string // empty for a key or an operator
+	pack   *pack.Pack
+	now    time.Time
+	// requireToGive fails unless the editor may hand out a role.
+	requireToGive func(role string) error
+}
+
+func editorOf(op *manage.Op) editor {
+	return editor{
+		userID:        op.UserID(),
+		pack:          op.Pack,
+		now:           op.Now,
+		requireToGive: func(role string) error { return delegation.RequireToGive(op, role) },
+	}
+}
+
+// applyTo returns the member as the change would leave them. Their Status stays the one from before.
+func (c *MemberChange) applyTo(m Member, by editor) (Member, error) {
 	// Expiry and attributes are limits that others set, and that rules trust.
-	if m.UserID == op.UserID() && m.Role != op.Pack.OwnerRole && (c.ExpiresAt.Given || c.Attributes != nil) {
-		return m, problem.New(problem.Forbidden, "only an owner can change their own expires_at and attributes")
+	changesOwnLimits := m.UserID == by.userID && (c.ExpiresAt.Given || c.Attributes != nil)
+	if changesOwnLimits && m.Role != by.pack.OwnerRole {
+		return Member{}, problem.New(problem.Forbidden, "only an owner can change their own expires_at and attributes")
 	}
-	if c.Role != nil && *c.Role != m.Role {
-		if err := cmp.Or(CheckRole(op.Pack, *c.Role), delegation.RequireToGive(op, *c.Role)); err != nil {
-			return m, err
-		}
-		m.Role = *c.Role
+	if err := c.applyRole(&m, by); err != nil {
+		return Member{}, err
 	}
-	if c.ExpiresAt.Given {
-		if c.ExpiresAt.Value == nil && op.Pack.Roles[m.Role].ExpiresAfter > 0 {
-			return m, problem.New(problem.BadRequest, "a membership of the role %s always expires: choose a date", m.Role)
-		}
-		m.ExpiresAt, m.RemoveAtExpiry = c.ExpiresAt.Value, false
+	if err := c.applyExpiry(&m, by); err != nil {
+		return Member{}, err
 	}
-	m.ExpiresAt = expiryFor(op, m.Role, m.ExpiresAt)
 	if c.Suspended != nil && *c.Suspended != m.Suspended {
-		m.Suspended, m.Reason = *c.Suspended, ""
+		m.Suspended = *c.Suspended
+		m.Reason = ""
 	}
 	// Letting someone back in hands their role out again.
-	if m.Status != Active && statusOf(m.Suspended, m.ExpiresAt, op.Now) == Active {
-		if err := delegation.RequireToGive(op, m.Role); err != nil {
-			return m, err
+	becomesActive := m.Status != Active && statusOf(m.Suspended, m.ExpiresAt, by.now) == Active
+	if becomesActive {
+		if err := by.requireToGive(m.Role); err != nil {
+			return Member{}, err
 		}
 	}
-	if c.Reason != nil {
-		if c.Suspended == nil && !m.Suspended {
-			return m, problem.New(problem.BadRequest, "a reason goes with suspended")
-		}
-		m.Reason, err = field.Note("reason", *c.Reason)
+	if err := c.applyReason(&m); err != nil {
+		return Member{}, err
 	}
-	if c.Locale != nil && err == nil {
-		m.Locale, err = notify.ParseLocale(*c.Locale)
+	if c.Locale != nil {
+		locale, err := notify.ParseLocale(*c.Locale)
+		if err != nil {
+			return Member{}, err
+		}
+		m.Locale = locale
 	}
 	if c.Attributes != nil {
 		m.Attributes = c.Attributes
 	}
-	return m, cmp.Or(err, field.CheckFuture(op, "expires_at", c.ExpiresAt.Value))
+	return m, nil
+}
+
+func (c *MemberChange) applyRole(m *Member, by editor) error {
+	if c.Role == nil || *c.Role == m.Role {
+		return nil
+	}
+	if err := CheckRole(by.pack, *c.Role); err != nil {
+		return err
+	}
+	if err := by.requireToGive(*c.Role); err != nil {
+		return err
+	}
+	m.Role = *c.Role
+	return nil
+}
+
+// applyExpiry comes after applyRole, since the new role may be one that always expires.
+func (c *MemberChange) applyExpiry(m *Member, by editor) error {
+	if c.ExpiresAt.Given {
+		alwaysExpires := by.pack.Roles[m.Role].ExpiresAfter > 0
+		if alwaysExpires && c.ExpiresAt.Value == nil {
+			return problem.New(problem.BadRequest, "a membership of the role %s always expires: choose a date", m.Role)
+		}
+		m.ExpiresAt = c.ExpiresAt.Value
+		m.RemoveAtExpiry = false
+	}
+	m.ExpiresAt = membership.ExpiryFor(by.pack, m.Role, m.ExpiresAt, by.now)
+	return nil
+}
+
+func (c *MemberChange) applyReason(m *Member) error {
+	if c.Reason == nil {
+		return nil
+	}
+	if c.Suspended == nil && !m.Suspended {
+		return problem.New(problem.BadRequest, "a reason goes with suspended")
+	}
+	reason, err := field.Note("reason", *c.Reason)
+	if err != nil {
+		return err
+	}
+	m.Reason = reason
+	return nil
 }
 
 // save stores a changed member, and records each kind of change that it holds.
@@ -133,11 +196,13 @@ func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member
 		where user_id = $1`,
 		after.UserID, after.Role, after.Suspended, reasonColumn.Encrypt(s.Keys, op.Tx, after.UserID, after.Reason),
 		after.ExpiresAt, after.Attributes.String(), after.RemoveAtExpiry, after.Locale, after.Tone)
-	if err == nil && !sameTime(before.ExpiresAt, after.ExpiresAt) {
-		err = s.scheduleExpiry(ctx, op, after.ExpiresAt)
-	}
 	if err != nil {
-		return err
+		return fmt.Errorf("storing the member: %w", err)
+	}
+	if !sameTime(before.ExpiresAt, after.ExpiresAt) {
+		if err := s.scheduleExpiry(ctx, op, after.ExpiresAt); err != nil {
+			return err
+		}
 	}
 	for _, event := range differences(before, after) {
 		if err := op.Record(ctx, event.Action, audit.Member, after.UserID, event.Details); err != nil {
@@ -152,8 +217,14 @@ func (s *Service) save(ctx context.Context, op *manage.Op, before, after *Member
 	return op.PrincipalChanged(ctx, after.UserID)
 }
 
-func sameTime(a, b *time.Time) bool { return a == b || a != nil && b != nil && a.Equal(*b) }
+func sameTime(a, b *time.Time) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return a.Equal(*b)
+}
 
+// checkSeat fails if a renewed member, or one with a new role, takes a seat that the plan does not have.
 func checkSeat(ctx context.Context, op *manage.Op, before, after *Member) error {
 	switch {
 	case before.Status == Expired && !sameTime(before.ExpiresAt, after.ExpiresAt):
@@ -164,7 +235,7 @@ func checkSeat(ctx context.Context, op *manage.Op, before, after *Member) error 
 	return nil
 }
 
-// notifyOfChange tells the member. The reason for a suspension is the team's own, and stays out.
+// notifyOfChange mails the member about a suspension or a new role. The reason for a suspension is the team's own, and stays out.
 func (s *Service) notifyOfChange(ctx context.Context, op *manage.Op, before, after *Member) error {
 	var kind notify.Kind
 	switch {
@@ -175,16 +246,21 @@ func (s *Service) notifyOfChange(ctx context.Context, op *manage.Op, before, aft
 	default:
 		return nil
 	}
-	due, err := s.Notices.CheckRateLimit(ctx, op, kind, after.UserID)
-	if err != nil || !due {
+	withinLimit, err := s.Notices.CheckRateLimit(ctx, op, kind, after.UserID)
+	if err != nil {
 		return err
+	}
+	if !withinLimit {
+		return nil
 	}
 	if kind == notify.Suspended {
 		return s.Notices.SendTo(ctx, op, kind, notify.Facts{}, after.recipient())
 	}
-	return s.Notices.SendToMembers(ctx, op, kind, notify.Facts{Role: op.Pack.RoleTitle(after.Role), OldRole: op.Pack.RoleTitle(before.Role)}, after.UserID)
+	facts := notify.Facts{Role: op.Pack.RoleTitle(after.Role), OldRole: op.Pack.RoleTitle(before.Role)}
+	return s.Notices.SendToMembers(ctx, op, kind, facts, after.UserID)
 }
 
+// differences lists the audit events for a change. A role and a suspension have their own, and the other fields share one.
 func differences(before, after *Member) []audit.Event {
 	var events []audit.Event
 	if before.Role != after.Role {
@@ -200,7 +276,8 @@ func differences(before, after *Member) []audit.Event {
 		rest.Fields = append(rest.Fields, "reason")
 	}
 	if !sameTime(before.ExpiresAt, after.ExpiresAt) || before.RemoveAtExpiry != after.RemoveAtExpiry {
-		rest.ExpiresAt, rest.Fields = after.ExpiresAt, append(rest.Fields, "expires_at")
+		rest.ExpiresAt = after.ExpiresAt
+		rest.Fields = append(rest.Fields, "expires_at")
 	}
 	if before.Attributes.String() != after.Attributes.String() {
 		rest.Fields = append(rest.Fields, "attributes")

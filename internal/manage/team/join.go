@@ -10,6 +10,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/field"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/problem"
 	"github.com/postern/postern/internal/manage/seat"
@@ -22,9 +23,12 @@ func (s *Service) AddMember(ctx context.Context, c *manage.Caller, business dire
 	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Provision: true}, func(op *manage.Op) (Member, error) {
 		m, err := s.Join(ctx, op, op, in)
 		if err != nil {
-			return m, err
+			return Member{}, err
 		}
-		return m, seat.CheckNew(ctx, op, m.Role)
+		if err := seat.CheckNew(ctx, op, m.Role); err != nil {
+			return Member{}, err
+		}
+		return m, nil
 	})
 }
 
@@ -50,9 +54,6 @@ func (s *Service) Join(ctx context.Context, op, giver *manage.Op, in NewMember) 
 		return Member{}, err
 	}
 	if err := s.insert(ctx, op, &m, kept); err != nil {
-		return Member{}, err
-	}
-	if err := op.Record(ctx, audit.MemberAdded, audit.Member, m.UserID, audit.Details{Role: m.Role, ExpiresAt: m.ExpiresAt}); err != nil {
 		return Member{}, err
 	}
 	if err := kept.record(ctx, op.AsSystem(), m.UserID); err != nil {
@@ -91,28 +92,38 @@ func (in *NewMember) member(op *manage.Op) (Member, error) {
 		return Member{}, err
 	}
 	return Member{
-		Person: Person{Auth0ID: auth0ID, Email: email}, Role: in.Role, Locale: locale,
-		ExpiresAt: expiryFor(op, in.Role, in.ExpiresAt), Attributes: in.Attributes,
+		Person:     Person{Auth0ID: auth0ID, Email: email},
+		Role:       in.Role,
+		Locale:     locale,
+		ExpiresAt:  membership.ExpiryFor(op.Pack, in.Role, in.ExpiresAt, op.Now),
+		Attributes: in.Attributes,
 	}, nil
 }
 
+// insert stores a new member with the limits that they keep from an earlier membership, and records that they were added.
 func (s *Service) insert(ctx context.Context, op *manage.Op, m *Member, kept limits) error {
-	attributes := m.Attributes
-	if kept.Attributes != nil {
-		attributes = kept.Attributes
+	newcomer := membership.Newcomer{UserID: m.UserID, Email: m.Email, Role: m.Role, ExpiresAt: m.ExpiresAt}
+	state := membership.InitialState{
+		Locale:          m.Locale,
+		Attributes:      m.Attributes,
+		Suspended:       kept.Suspended,
+		EncryptedReason: reasonColumn.Encrypt(s.Keys, op.Tx, m.UserID, kept.Reason),
+		SignedOutAt:     kept.SignedOutAt,
 	}
-	_, err := op.Exec(ctx, `
-		insert into postern.members (business_id, user_id, email, role, expires_at, attributes, locale, suspended, sealed_reason, signed_out_at)
-		values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
-		op.BusinessID(), m.UserID, m.Email, m.Role, m.ExpiresAt, attributes.String(), m.Locale,
-		kept.Suspended, reasonColumn.Encrypt(s.Keys, op.Tx, m.UserID, kept.Reason), kept.SignedOutAt)
+	if kept.Attributes != nil {
+		state.Attributes = kept.Attributes
+	}
+	err := postgres.Batch(ctx, op.Tx, membership.Insert(op.BusinessID(), state, newcomer))
 	if postgres.Violates(err, "members_pkey") {
 		return problem.New(problem.AlreadyMember, "that person is a member already: change their membership instead")
 	}
 	if err != nil {
-		return err
+		return fmt.Errorf("storing the member: %w", err)
 	}
 	_, err = op.Exec(ctx, `insert into postern.overrides (business_id, user_id, permission, effect) select $1, $2, unnest($3::text[]), 'revoke'`,
 		op.BusinessID(), m.UserID, kept.Revoked)
-	return err
+	if err != nil {
+		return fmt.Errorf("storing the member's revocations: %w", err)
+	}
+	return audit.Append(ctx, op.Tx, op.Actor(), newcomer.AddedEvent(""))
 }

@@ -2,6 +2,7 @@ package team
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/problem"
@@ -18,8 +19,11 @@ func requireOwnerRemains(ctx context.Context, op *manage.Op, changed *Member) er
 			select from postern.overrides o
 			where o.user_id = m.user_id and effect = 'revoke' and permission ~ '^(\*|postern\.(\*|members\.|business\.))'))`,
 		op.Pack.OwnerRole).Scan(&kept)
-	if err != nil || kept {
-		return err
+	if err != nil {
+		return fmt.Errorf("looking for another owner: %w", err)
+	}
+	if kept {
+		return nil
 	}
 	return problem.New(problem.LastOwner, "a business keeps an active %s with no expiry and no revoked right to manage it: hand that role to someone else first", op.Pack.OwnerRole)
 }

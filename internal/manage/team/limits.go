@@ -2,12 +2,14 @@ package team
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/delegation"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/platform/postgres"
 	"github.com/postern/postern/internal/platform/strictjson"
@@ -33,12 +35,15 @@ func deleteMember(ctx context.Context, op *manage.Op, m *Member) error {
 		on conflict (business_id, user_id) do update
 			set (role, suspended, signed_out_at, revoked) = (excluded.role, excluded.suspended, excluded.signed_out_at, excluded.revoked)`,
 		m.UserID, m.Revoked)
-	return err
+	if err != nil {
+		return fmt.Errorf("deleting the member: %w", err)
+	}
+	return nil
 }
 
 // takeEarlierLimits clears away a user's expired or ended membership, and returns its limits.
 func (s *Service) takeEarlierLimits(ctx context.Context, op *manage.Op, userID string) (limits, error) {
-	expired, err := s.query(ctx, op, `where m.user_id = $1 and m.expires_at <= $2`, userID, op.Now)
+	expired, err := s.query(ctx, op, `where m.user_id = $1 and not `+membership.CurrentSQL("m", "$2"), userID, op.Now)
 	if err != nil {
 		return limits{}, err
 	}
@@ -50,7 +55,7 @@ func (s *Service) takeEarlierLimits(ctx context.Context, op *manage.Op, userID s
 	earlier, err := postgres.One[limits](ctx, op.Tx,
 		`delete from postern.former_members where user_id = $1 returning role, suspended, revoked, signed_out_at`, userID)
 	if err != nil {
-		return limits{}, err
+		return limits{}, fmt.Errorf("reading the earlier membership: %w", err)
 	}
 	if earlier == nil {
 		return signOutInAuditLog(ctx, op, userID)
@@ -67,7 +72,10 @@ func signOutInAuditLog(ctx context.Context, op *manage.Op, userID string) (limit
 	var found limits
 	err := op.QueryRow(ctx, `select max(at) from postern.audit_entries where entity_id = $1 and action = $2 and at <= now()`,
 		userID, audit.MemberSignedOut).Scan(&found.SignedOutAt)
-	return found, err
+	if err != nil {
+		return limits{}, fmt.Errorf("looking for an earlier sign-out: %w", err)
+	}
+	return found, nil
 }
 
 // keptUnder returns the limits that the giver could not have lifted from the joining member. Nobody can lift a sign-out.
@@ -120,7 +128,7 @@ func (l limits) keptUnder(ctx context.Context, giver *manage.Op, joining *Member
 	return kept, nil
 }
 
-// record notes in the trail what a new membership begins with.
+// record writes to the audit log what a new membership begins with.
 func (l limits) record(ctx context.Context, op *manage.Op, userID string) error {
 	const cause = "kept from an earlier membership"
 	if l.Suspended {

@@ -69,8 +69,11 @@ func describeMembership(ctx context.Context, e decision.Evaluator, c *manage.Cal
 		mine.Code = refusal.Code
 		return mine, nil
 	}
-	if err == nil {
-		mine.Permissions, err = e.PermissionsOf(ctx, &c.Identity, m)
+	if err != nil {
+		return MyMembership{}, err
 	}
-	return mine, err
+	if mine.Permissions, err = e.PermissionsOf(ctx, &c.Identity, m); err != nil {
+		return MyMembership{}, err
+	}
+	return mine, nil
 }

@@ -1,14 +1,15 @@
 package team
 
 import (
-	"cmp"
 	"context"
+	"fmt"
 	"strings"
 	"time"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
 	"github.com/postern/postern/internal/manage"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/page"
@@ -44,7 +45,7 @@ const (
 	Expired   Status = "expired"
 )
 
-// Member is a person's place in a business.
+// Member is a person's membership of a business.
 type Member struct {
 	UserID string `json:"user_id"`
 	Person
@@ -80,14 +81,6 @@ func CheckRole(pk *pack.Pack, role string) error {
 		}
 	}
 	return problem.New(problem.BadRequest, "%.100q is not a role that a person can hold: choose from %s", role, strings.Join(choices, ", "))
-}
-
-// expiryFor gives a role that always expires its default length, where no date was chosen.
-func expiryFor(op *manage.Op, role string, chosen *time.Time) *time.Time {
-	if length := op.Pack.Roles[role].ExpiresAfter; chosen == nil && length > 0 {
-		return new(op.Now.Add(length))
-	}
-	return chosen
 }
 
 // Members lists a business's members in every state.
@@ -149,8 +142,11 @@ func (s *Service) find(ctx context.Context, op *manage.Op, user string) (Member,
 		return Member{}, problem.Unknown("member")
 	}
 	members, err := s.query(ctx, op, `where m.user_id = $1`, id)
+	if err != nil {
+		return Member{}, err
+	}
 	if len(members) == 0 {
-		return Member{}, cmp.Or(err, problem.Unknown("member"))
+		return Member{}, problem.Unknown("member")
 	}
 	return members[0], nil
 }
@@ -161,13 +157,16 @@ func (s *Service) findTarget(ctx context.Context, op *manage.Op, user string) (M
 	if err != nil {
 		return Member{}, err
 	}
-	return m, op.RequireRole(m.Role)
+	if err := op.RequireRole(m.Role); err != nil {
+		return Member{}, err
+	}
+	return m, nil
 }
 
 func (s *Service) query(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Member, error) {
 	members, err := postgres.All[Member](ctx, op.Tx, selectMembers+clauses, args...)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("reading the members: %w", err)
 	}
 	for i := range members {
 		m := &members[i]
@@ -181,7 +180,7 @@ func (s *Service) query(ctx context.Context, op *manage.Op, clauses string, args
 
 func statusOf(suspended bool, expiry *time.Time, now time.Time) Status {
 	switch {
-	case expiry != nil && !expiry.After(now):
+	case membership.Expired(expiry, now):
 		return Expired
 	case suspended:
 		return Suspended
@@ -190,10 +189,14 @@ func statusOf(suspended bool, expiry *time.Time, now time.Time) Status {
 }
 
 // HasMemberAt reports whether a current member has an address.
-func HasMemberAt(ctx context.Context, op *manage.Op, email string) (has bool, err error) {
-	err = op.QueryRow(ctx, `select exists (select from postern.members where email = $1 and (expires_at is null or expires_at > $2))`,
+func HasMemberAt(ctx context.Context, op *manage.Op, email string) (bool, error) {
+	var has bool
+	err := op.QueryRow(ctx, `select exists (select from postern.members where email = $1 and `+membership.CurrentSQL("members", "$2")+`)`,
 		email, op.Now).Scan(&has)
-	return has, err
+	if err != nil {
+		return false, fmt.Errorf("looking for a member with the address: %w", err)
+	}
+	return has, nil
 }
 
 func (m *Member) recipient() notify.Recipient {

@@ -3,6 +3,7 @@ package team
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"strings"
 	"time"
 
@@ -27,17 +28,20 @@ type Removal struct {
 // RemoveMember ends a membership, at a time or with none now, and with it the member's personal keys. Anyone may leave.
 func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business directory.BusinessRef, user string, at *time.Time) (Removal, error) {
 	me := c.Subject()
-	required, leaving := manage.Action(pack.MembersRemove).OrProvision(), me.Type == policy.User && strings.EqualFold(me.UserID, user)
+	leaving := me.Type == policy.User && strings.EqualFold(me.UserID, user)
+	required := manage.Action(pack.MembersRemove).OrProvision()
 	if leaving {
 		required = manage.Requirement{Leaving: true}
 	}
 	return manage.Write(ctx, s.Gate, c, business, required, func(op *manage.Op) (Removal, error) {
 		m, err := s.find(ctx, op, user)
-		if err == nil && !leaving {
-			err = op.RequireRole(m.Role)
-		}
 		if err != nil {
 			return Removal{}, err
+		}
+		if !leaving {
+			if err := op.RequireRole(m.Role); err != nil {
+				return Removal{}, err
+			}
 		}
 		removal := Removal{UserID: m.UserID, At: cmp.Or(at, &op.Now).UTC()}
 		if removal.APIKeys, err = apikey.MadeBy(ctx, op, m.UserID); err != nil {
@@ -51,7 +55,10 @@ func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business d
 		if err != nil {
 			return Removal{}, err
 		}
-		return removal, requireOwnerRemains(ctx, op, &m)
+		if err := requireOwnerRemains(ctx, op, &m); err != nil {
+			return Removal{}, err
+		}
+		return removal, nil
 	})
 }
 
@@ -62,15 +69,17 @@ func (s *Service) remove(ctx context.Context, op *manage.Op, m *Member, leaving 
 	if err := s.closeInvitations(ctx, op, m.Email); err != nil {
 		return err
 	}
-	action, told := audit.MemberRemoved, []notify.Recipient{m.recipient()}
+	action := audit.MemberRemoved
 	if leaving {
-		action, told = audit.MemberLeft, nil
+		action = audit.MemberLeft
 	}
 	if err := op.Record(ctx, action, audit.Member, m.UserID, audit.Details{Role: m.Role}); err != nil {
 		return err
 	}
-	if err := s.Notices.SendTo(ctx, op, notify.Removed, notify.Facts{}, told...); err != nil {
-		return err
+	if !leaving {
+		if err := s.Notices.SendTo(ctx, op, notify.Removed, notify.Facts{}, m.recipient()); err != nil {
+			return err
+		}
 	}
 	return op.PrincipalChanged(ctx, m.UserID)
 }
@@ -84,7 +93,7 @@ func (s *Service) scheduleRemoval(ctx context.Context, op *manage.Op, m *Member,
 		return problem.New(problem.Conflict, "the membership ends before that, at %s: a removal cannot lengthen it", m.ExpiresAt.Format(time.RFC3339))
 	}
 	if _, err := op.Exec(ctx, `update postern.members set expires_at = $2, remove_at_expiry = true where user_id = $1`, m.UserID, at); err != nil {
-		return err
+		return fmt.Errorf("scheduling the removal: %w", err)
 	}
 	if err := s.scheduleExpiry(ctx, op, &at); err != nil {
 		return err

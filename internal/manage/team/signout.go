@@ -2,6 +2,7 @@ package team
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/postern/postern/internal/decision/directory"
 	"github.com/postern/postern/internal/decision/pack"
@@ -22,7 +23,7 @@ func (s *Service) SignOut(ctx context.Context, c *manage.Caller, business direct
 
 func signOut(ctx context.Context, op *manage.Op, userID string) error {
 	if _, err := op.Exec(ctx, `update postern.members set signed_out_at = greatest(signed_out_at, $2) where user_id = $1`, userID, op.Now); err != nil {
-		return err
+		return fmt.Errorf("signing the member out: %w", err)
 	}
 	return op.Record(ctx, audit.MemberSignedOut, audit.Member, userID, audit.Details{})
 }

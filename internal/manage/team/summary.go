@@ -2,6 +2,7 @@ package team
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -22,7 +23,7 @@ type MemberSummary struct {
 	UserID, Name, Email, Role string
 	Suspended, RemoveAtExpiry bool
 	ExpiresAt                 *time.Time
-	// LastActive is their latest entry in the trail. Reading leaves none.
+	// LastActive is their latest entry in the audit log. Reading leaves none.
 	LastActive *time.Time
 	Status     Status `db:"-"`
 }
@@ -34,11 +35,15 @@ func summaries(ctx context.Context, op *manage.Op, clauses string, args ...any) 
 		select m.*, (select at from postern.audit_entries where actor_id = m.user_id order by seq desc limit 1) as last_active
 		from (select user_id, `+membership.NameSQL+` as name, email, role, suspended, remove_at_expiry, expires_at from postern.members `+clauses+`) m
 		order by email, user_id`, args...)
-	for i := range found {
-		c := &found[i]
-		c.Name, c.Status = membership.DisplayName(c.Name, c.Email), statusOf(c.Suspended, c.ExpiresAt, op.Now)
+	if err != nil {
+		return nil, fmt.Errorf("reading the members: %w", err)
 	}
-	return found, err
+	for i := range found {
+		m := &found[i]
+		m.Name = membership.DisplayName(m.Name, m.Email)
+		m.Status = statusOf(m.Suspended, m.ExpiresAt, op.Now)
+	}
+	return found, nil
 }
 
 // Roster lists, by address, the members whose name or address has a text in it.
@@ -67,24 +72,35 @@ func (s *Service) FirstTeammate(ctx context.Context, c *manage.Caller, business 
 	const news = 3 * 24 * time.Hour
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (*MemberSummary, error) {
 		joined, err := audit.Select(ctx, op.Tx, op.BusinessID(), `where action = $1 order by seq limit 2`, audit.MemberAdded)
-		if len(joined) < 2 || joined[0].EntityID != op.UserID() || op.Now.Sub(joined[1].At) > news {
+		if err != nil {
+			return nil, fmt.Errorf("reading who joined first: %w", err)
+		}
+		if len(joined) < 2 {
+			return nil, nil
+		}
+		first := joined[0]
+		second := joined[1]
+		if first.EntityID != op.UserID() || op.Now.Sub(second.At) > news {
+			return nil, nil
+		}
+		found, err := summaries(ctx, op, `where user_id = $1`, second.EntityID)
+		if err != nil {
 			return nil, err
 		}
-		found, err := summaries(ctx, op, `where user_id = $1`, joined[1].EntityID)
 		if len(found) == 0 {
-			return nil, err
+			return nil, nil
 		}
 		return &found[0], nil
 	})
 }
 
 // Businesses lists, for operators, those whose name has a text in it, or whose id it is.
-func (s *Service) Businesses(ctx context.Context, c *manage.Caller, search string, request page.Request) (none page.Page[postgres.BusinessSummary], _ error) {
-	if err := s.Gate.Authorize(ctx, c, directory.RefTo(postgres.Operators), manage.Requirement{NoBusiness: true, NoPolicy: true}); err != nil {
-		return none, err
+func (s *Service) Businesses(ctx context.Context, c *manage.Caller, search string, request page.Request) (page.Page[postgres.BusinessSummary], error) {
+	if err := s.Gate.Authorize(ctx, c, manage.Operators, manage.Requirement{NoBusiness: true, NoPolicy: true}); err != nil {
+		return page.Page[postgres.BusinessSummary]{}, err
 	}
 	if strings.ContainsRune(search, 0) {
-		return none, problem.New(problem.BadRequest, "no name has the character NUL")
+		return page.Page[postgres.BusinessSummary]{}, problem.New(problem.BadRequest, "no name has the character NUL")
 	}
 	return page.ByPosition(request, func(skip int64, most int) ([]postgres.BusinessSummary, error) {
 		return s.DB.BusinessesNamed(ctx, strings.TrimSpace(search), skip, most)

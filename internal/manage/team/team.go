@@ -12,7 +12,7 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// Config is what a [Service] is made of.
+// Config holds the dependencies of a [Service].
 type Config struct {
 	Gate    *manage.Gate
 	DB      *postgres.DB
@@ -44,7 +44,7 @@ func New(c Config) *Service {
 	return s
 }
 
-// EncryptedColumns lists the package's sealed columns.
+// EncryptedColumns lists the package's encrypted columns.
 var EncryptedColumns = []fieldcrypt.Column{reasonColumn}
 
 var reasonColumn = fieldcrypt.Column{Table: "members", Key: "user_id", Column: "sealed_reason"}

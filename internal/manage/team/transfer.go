@@ -10,6 +10,7 @@ import (
 	"github.com/postern/postern/internal/manage"
 	"github.com/postern/postern/internal/manage/audit"
 	"github.com/postern/postern/internal/manage/delegation"
+	"github.com/postern/postern/internal/manage/membership"
 	"github.com/postern/postern/internal/manage/notify"
 	"github.com/postern/postern/internal/manage/override"
 	"github.com/postern/postern/internal/manage/problem"
@@ -31,38 +32,55 @@ type Transferred struct {
 
 // TransferOwnership changes both roles in one step, which is the only way where the owner has a single seat.
 func (s *Service) TransferOwnership(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Transfer) (Transferred, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.BusinessTransfer).OrProvision(), func(op *manage.Op) (t Transferred, err error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.BusinessTransfer).OrProvision(), func(op *manage.Op) (Transferred, error) {
 		outgoing, err := s.findOutgoingOwner(ctx, op, in.From)
 		if err != nil {
-			return t, err
+			return Transferred{}, err
 		}
 		heir, err := s.find(ctx, op, in.UserID)
 		if err != nil {
-			return t, err
+			return Transferred{}, err
 		}
-		owner, role := op.Pack.OwnerRole, cmp.Or(in.Role, heir.Role)
-		switch {
-		case heir.Role == owner:
-			return t, problem.New(problem.Conflict, "that member is an owner already")
-		case heir.Status != Active:
-			return t, problem.New(problem.Conflict, "ownership goes only to an active member, and that one is %s", heir.Status)
-		case role == owner:
-			return t, problem.New(problem.BadRequest, "role is what the former owner becomes, so it cannot be %s", owner)
+		planned, err := planTransfer(op, outgoing, heir, cmp.Or(in.Role, heir.Role))
+		if err != nil {
+			return Transferred{}, err
 		}
-		if err := checkTransferRoles(op, heir.Role, role); err != nil {
-			return t, err
+		if err := s.saveTransfer(ctx, op, &outgoing, &heir, &planned); err != nil {
+			return Transferred{}, err
 		}
-		t.Owner, t.Former = heir, outgoing
-		t.Owner.Role, t.Owner.ExpiresAt, t.Owner.RemoveAtExpiry = owner, nil, false
-		t.Former.Role, t.Former.ExpiresAt = role, expiryFor(op, role, outgoing.ExpiresAt)
-		if err := s.saveTransfer(ctx, op, &outgoing, &heir, &t); err != nil {
-			return t, err
+		owner, err := s.findForCaller(ctx, op, heir.UserID)
+		if err != nil {
+			return Transferred{}, err
 		}
-		if t.Owner, err = s.findForCaller(ctx, op, heir.UserID); err == nil {
-			t.Former, err = s.findForCaller(ctx, op, outgoing.UserID)
+		former, err := s.findForCaller(ctx, op, outgoing.UserID)
+		if err != nil {
+			return Transferred{}, err
 		}
-		return t, err
+		return Transferred{Owner: owner, Former: former}, nil
 	})
+}
+
+// planTransfer checks a transfer, and returns both members as it would leave them.
+func planTransfer(op *manage.Op, outgoing, heir Member, formerOwnersRole string) (Transferred, error) {
+	ownerRole := op.Pack.OwnerRole
+	switch {
+	case heir.Role == ownerRole:
+		return Transferred{}, problem.New(problem.Conflict, "that member is an owner already")
+	case heir.Status != Active:
+		return Transferred{}, problem.New(problem.Conflict, "ownership goes only to an active member, and that one is %s", heir.Status)
+	case formerOwnersRole == ownerRole:
+		return Transferred{}, problem.New(problem.BadRequest, "role is what the former owner becomes, so it cannot be %s", ownerRole)
+	}
+	if err := checkTransferRoles(op, heir.Role, formerOwnersRole); err != nil {
+		return Transferred{}, err
+	}
+	heir.Role = ownerRole
+	heir.ExpiresAt = nil
+	heir.RemoveAtExpiry = false
+
+	outgoing.Role = formerOwnersRole
+	outgoing.ExpiresAt = membership.ExpiryFor(op.Pack, formerOwnersRole, outgoing.ExpiresAt, op.Now)
+	return Transferred{Owner: heir, Former: outgoing}, nil
 }
 
 // checkTransferRoles holds a transfer to the caller's may_assign. The action itself lets them pass on the owner's role.
@@ -126,13 +144,19 @@ func (s *Service) saveTransfer(ctx context.Context, op *manage.Op, outgoing, hei
 
 // findOutgoingOwner is the owner who steps down: the caller, or for an operator the named or only one.
 func (s *Service) findOutgoingOwner(ctx context.Context, op *manage.Op, from string) (Member, error) {
-	if !op.IsOperator() && (op.Role() != op.Pack.OwnerRole || from != "" && from != op.UserID()) {
+	isOwner := op.Role() == op.Pack.OwnerRole
+	namesAnother := from != "" && from != op.UserID()
+	mayTransfer := op.IsOperator() || (isOwner && !namesAnother)
+	if !mayTransfer {
 		return Member{}, problem.New(problem.Forbidden, "only an owner can transfer ownership, and only their own")
 	}
-	owners, err := s.query(ctx, op, `where m.role = $1 and $2 in ('', m.user_id::text) and (m.expires_at is null or m.expires_at > $3) limit 2`,
+	owners, err := s.query(ctx, op, `where m.role = $1 and $2 in ('', m.user_id::text) and `+membership.CurrentSQL("m", "$3")+` limit 2`,
 		op.Pack.OwnerRole, cmp.Or(op.UserID(), from), op.Now)
+	if err != nil {
+		return Member{}, err
+	}
 	if len(owners) != 1 {
-		return Member{}, cmp.Or(err, problem.New(problem.BadRequest, "from must be the user_id of the owner who steps down"))
+		return Member{}, problem.New(problem.BadRequest, "from must be the user_id of the owner who steps down")
 	}
 	return owners[0], nil
 }
