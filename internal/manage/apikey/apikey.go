@@ -4,6 +4,7 @@ package apikey
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"strings"
 	"time"
 
@@ -80,49 +81,74 @@ func (s *Service) Create(ctx context.Context, c *manage.Caller, business directo
 	}
 	return manage.Write(ctx, s.Gate, c, business, required, func(op *manage.Op) (CreatedKey, error) {
 		name, err := field.Name("name", in.Name)
-		if err := cmp.Or(err, checkRole(op, in), field.CheckFuture(op, "expires_at", in.ExpiresAt)); err != nil {
+		if err != nil {
+			return CreatedKey{}, err
+		}
+		in.Name = name
+		if err := checkRole(op, in); err != nil {
+			return CreatedKey{}, err
+		}
+		if err := field.CheckFuture(op, "expires_at", in.ExpiresAt); err != nil {
 			return CreatedKey{}, err
 		}
 		if err := op.CheckRateLimit(ctx, s.Rate); err != nil {
 			return CreatedKey{}, err
 		}
-		id := uuid.Must(uuid.NewV7()).String() // ordered by time, and so is the list
-		secret, hash := authn.NewKey(authn.APIKey)
-		_, err = op.Exec(ctx, `
-			insert into postern.api_keys (id, business_id, name, hash, role, member_id, created_by, expires_at)
-			values ($1, $2, $3, $4, nullif($5, ''), case when $6 then nullif($7, '')::uuid end, nullif($7, '')::uuid, $8)`,
-			id, op.BusinessID(), name, hash[:], in.Role, in.Personal, op.UserID(), in.ExpiresAt)
-		if err == nil && !in.Personal {
-			err = inheritRevocations(ctx, op, id)
-		}
-		if err != nil {
-			return CreatedKey{}, err
-		}
-		key, err := find(ctx, op, id)
+		created, err := insert(ctx, op, in)
 		if err != nil {
 			return CreatedKey{}, err
 		}
 		// A personal key is its member, and ends with them.
-		if !key.Personal {
-			if err := delegation.RequireWithin(ctx, op, delegation.Handout{After: key.ownAccess(), ByRole: true}); err != nil {
+		if !created.Personal {
+			if err := delegation.RequireWithin(ctx, op, delegation.Handout{After: created.ownAccess(), ByRole: true}); err != nil {
 				return CreatedKey{}, err
 			}
 		}
-		if err := s.Notices.SendToOwners(ctx, op, notify.NewAPIKey, notify.Facts{Key: name, Role: op.Pack.RoleTitle(key.Role)}); err != nil {
+		if err := s.Notices.SendToOwners(ctx, op, notify.NewAPIKey, notify.Facts{Key: name, Role: op.Pack.RoleTitle(created.Role)}); err != nil {
 			return CreatedKey{}, err
 		}
-		details := audit.Details{Name: name, Role: key.Role, Personal: in.Personal, ExpiresAt: in.ExpiresAt}
-		return CreatedKey{Key: key, Secret: secret}, op.Record(ctx, audit.APIKeyCreated, audit.APIKey, id, details)
+		details := audit.Details{Name: name, Role: created.Role, Personal: in.Personal, ExpiresAt: in.ExpiresAt}
+		if err := op.Record(ctx, audit.APIKeyCreated, audit.APIKey, created.ID, details); err != nil {
+			return CreatedKey{}, err
+		}
+		return created, nil
 	})
 }
 
-// inheritRevocations covers what the pack's rules, and not its list of permissions, give the key's role.
+// insert stores a new key, and reads it back.
+func insert(ctx context.Context, op *manage.Op, in NewKey) (CreatedKey, error) {
+	id := uuid.Must(uuid.NewV7()).String() // ordered by time, and so is the list
+	secret, hash := authn.NewKey(authn.APIKey)
+	_, err := op.Exec(ctx, `
+		insert into postern.api_keys (id, business_id, name, hash, role, member_id, created_by, expires_at)
+		values ($1, $2, $3, $4, nullif($5, ''), case when $6 then nullif($7, '')::uuid end, nullif($7, '')::uuid, $8)`,
+		id, op.BusinessID(), in.Name, hash[:], in.Role, in.Personal, op.UserID(), in.ExpiresAt)
+	if err != nil {
+		return CreatedKey{}, fmt.Errorf("storing the API key: %w", err)
+	}
+	if !in.Personal {
+		if err := inheritRevocations(ctx, op, id); err != nil {
+			return CreatedKey{}, err
+		}
+	}
+	key, err := find(ctx, op, id)
+	if err != nil {
+		return CreatedKey{}, err
+	}
+	return CreatedKey{Key: key, Secret: secret}, nil
+}
+
+// inheritRevocations copies the caller's revocations to their new key.
+// The pack's rules can give the key's role more than its list of permissions shows.
 func inheritRevocations(ctx context.Context, op *manage.Op, keyID string) error {
 	_, err := op.Exec(ctx, `
 		insert into postern.overrides (business_id, api_key_id, permission, effect)
 		select business_id, $1, permission, effect from postern.overrides where user_id = nullif($2, '')::uuid and effect = 'revoke'`,
 		keyID, op.UserID())
-	return err
+	if err != nil {
+		return fmt.Errorf("copying the revocations to the API key: %w", err)
+	}
+	return nil
 }
 
 func checkRole(op *manage.Op, in NewKey) error {
@@ -151,29 +177,30 @@ func checkRole(op *manage.Op, in NewKey) error {
 // List returns the keys that are not revoked: all, or only their own to a caller who cannot manage keys.
 func (s *Service) List(ctx context.Context, c *manage.Caller, business directory.BusinessRef, request page.Request) (page.Page[Key], error) {
 	return manage.Read(ctx, s.Gate, c, business, ownOrAll, func(op *manage.Op) (page.Page[Key], error) {
-		after, badCursor := request.AfterID()
-		all, err := op.May(ctx, pack.APIKeysManage)
-		if err := cmp.Or(badCursor, err); err != nil {
+		after, err := request.AfterID()
+		if err != nil {
 			return page.Page[Key]{}, err
 		}
-		keys, err := postgres.All[Key](ctx, op.Tx,
-			selectKeys+`and ($1 or k.member_id::text = $2) and ($3::uuid is null or k.id > $3) order by k.id limit $4`,
-			all, op.UserID(), after, request.Fetch())
+		seesAll, err := op.May(ctx, pack.APIKeysManage)
+		if err != nil {
+			return page.Page[Key]{}, err
+		}
+		keys, err := query(ctx, op, `and ($1 or k.member_id::text = $2) and ($3::uuid is null or k.id > $3) order by k.id limit $4`,
+			seesAll, op.UserID(), after, request.Fetch())
+		if err != nil {
+			return page.Page[Key]{}, err
+		}
 		for i := range keys {
 			keys[i].Warn(op.Policy())
 		}
-		return page.Of(request, keys, func(k *Key) string { return k.ID }), err
+		return page.Of(request, keys, func(k *Key) string { return k.ID }), nil
 	})
 }
 
 // Revoke ends a key for good.
 func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id string) (manage.Done, error) {
 	return manage.Write(ctx, s.Gate, c, business, ownOrAll, func(op *manage.Op) (manage.Done, error) {
-		key, err := find(ctx, op, id)
-		if own := key.Personal && key.CreatedBy == op.UserID(); !own {
-			// The permission comes first, so that a refusal does not show whether the key exists.
-			err = cmp.Or(op.Require(ctx, pack.APIKeysManage), err, op.RequireRole(key.Role))
-		}
+		key, err := findRevocable(ctx, op, id)
 		if err != nil {
 			return manage.Done{}, err
 		}
@@ -181,9 +208,29 @@ func (s *Service) Revoke(ctx context.Context, c *manage.Caller, business directo
 	})
 }
 
+// findRevocable finds a key that the caller may revoke: their own personal key, or one that they manage.
+func findRevocable(ctx context.Context, op *manage.Op, id string) (Key, error) {
+	key, findErr := find(ctx, op, id)
+	isOwn := findErr == nil && key.Personal && key.CreatedBy == op.UserID()
+	if isOwn {
+		return key, nil
+	}
+	// The denial comes before findErr, so that it does not show whether the key exists.
+	if err := op.Require(ctx, pack.APIKeysManage); err != nil {
+		return Key{}, err
+	}
+	if findErr != nil {
+		return Key{}, findErr
+	}
+	if err := op.RequireRole(key.Role); err != nil {
+		return Key{}, err
+	}
+	return key, nil
+}
+
 func revoke(ctx context.Context, op *manage.Op, key Key) error {
 	if _, err := op.Exec(ctx, `update postern.api_keys set revoked_at = $2 where id = $1`, key.ID, op.Now); err != nil {
-		return err
+		return fmt.Errorf("revoking the API key: %w", err)
 	}
 	if err := op.Record(ctx, audit.APIKeyRevoked, audit.APIKey, key.ID, audit.Details{Name: key.Name, Role: key.Role}); err != nil {
 		return err
@@ -193,24 +240,32 @@ func revoke(ctx context.Context, op *manage.Op, key Key) error {
 
 // RevokePersonal ends a member's personal keys, so that renewing the membership does not bring them back.
 func RevokePersonal(ctx context.Context, op *manage.Op, userID string) error {
-	keys, err := postgres.All[Key](ctx, op.Tx, selectKeys+`and k.member_id = $1 order by k.id`, userID)
-	for i := 0; i < len(keys) && err == nil; i++ {
-		err = revoke(ctx, op, keys[i])
+	keys, err := query(ctx, op, `and k.member_id = $1 order by k.id`, userID)
+	if err != nil {
+		return err
 	}
-	return err
+	for _, key := range keys {
+		if err := revoke(ctx, op, key); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // MadeBy lists the working keys that a user made and that do not end with their membership.
 func MadeBy(ctx context.Context, op *manage.Op, userID string) ([]Key, error) {
-	return postgres.All[Key](ctx, op.Tx,
-		selectKeys+`and k.created_by = $1 and k.member_id is null and (k.expires_at is null or k.expires_at > $2) order by k.id`, userID, op.Now)
+	return query(ctx, op,
+		`and k.created_by = $1 and k.member_id is null and (k.expires_at is null or k.expires_at > $2) order by k.id`, userID, op.Now)
 }
 
 // Override grants or revokes one permission for a key, or removes such an override.
 func (s *Service) Override(ctx context.Context, c *manage.Caller, business directory.BusinessRef, id, permission string, effect override.Effect) (Key, error) {
 	return manage.Write(ctx, s.Gate, c, business, manage.Action(pack.MembersOverride), func(op *manage.Op) (Key, error) {
+		if err := op.Require(ctx, pack.APIKeysManage); err != nil {
+			return Key{}, err
+		}
 		key, err := find(ctx, op, id)
-		if err := cmp.Or(op.Require(ctx, pack.APIKeysManage), err); err != nil {
+		if err != nil {
 			return Key{}, err
 		}
 		target, err := key.overrideTarget(ctx, op)
@@ -249,10 +304,23 @@ func find(ctx context.Context, op *manage.Op, text string) (Key, error) {
 	if !ok {
 		return Key{}, problem.Unknown("API key")
 	}
-	key, err := postgres.One[Key](ctx, op.Tx, selectKeys+`and k.id = $1`, id)
-	if key == nil {
-		return Key{}, cmp.Or(err, problem.Unknown("API key"))
+	keys, err := query(ctx, op, `and k.id = $1`, id)
+	if err != nil {
+		return Key{}, err
 	}
+	if len(keys) == 0 {
+		return Key{}, problem.Unknown("API key")
+	}
+	key := keys[0]
 	key.Warn(op.Policy())
-	return *key, nil
+	return key, nil
+}
+
+// query reads the keys that are not revoked and that meet further conditions.
+func query(ctx context.Context, op *manage.Op, clauses string, args ...any) ([]Key, error) {
+	keys, err := postgres.All[Key](ctx, op.Tx, selectKeys+clauses, args...)
+	if err != nil {
+		return nil, fmt.Errorf("reading the API keys: %w", err)
+	}
+	return keys, nil
 }

@@ -52,8 +52,11 @@ func RequireWithin(ctx context.Context, op *manage.Op, h Handout) error {
 		return nil
 	}
 	gained, err := op.Containment().Excess(ctx, permissions, receiver, had...)
-	if err != nil || gained == "" {
+	if err != nil {
 		return err
+	}
+	if gained == "" {
+		return nil
 	}
 	return tooLong
 }
@@ -62,12 +65,19 @@ func RequireWithin(ctx context.Context, op *manage.Op, h Handout) error {
 // Anyone but an owner may give up their own access.
 func RequireToRestrict(ctx context.Context, op *manage.Op, before, after Access) error {
 	outOfReach := op.RequireRole(before.Role)
-	if outOfReach == nil || before.ID == op.SubjectID() && before.Role != op.Pack.OwnerRole {
+	if outOfReach == nil {
+		return nil
+	}
+	isOwnAccess := before.ID == op.SubjectID()
+	if isOwnAccess && before.Role != op.Pack.OwnerRole {
 		return nil
 	}
 	lost, err := op.Containment().Excess(ctx, []string{"*"}, &policy.Party{Subject: before.Subject}, &policy.Party{Subject: after.Subject})
-	if err != nil || lost == "" {
+	if err != nil {
 		return err
+	}
+	if lost == "" {
+		return nil
 	}
 	return problem.New(problem.Forbidden, "the pack's rules would then take %s from a member, and %v", lost, outOfReach)
 }
@@ -89,26 +99,23 @@ func RequireLevelWithin(ctx context.Context, op *manage.Op, h LevelHandout) erro
 		return nil
 	}
 	permissions := op.Pack.Resources[h.ResourceType].LevelPermissions(h.Level)
-	if err := requireNoneRevoked(op, "the level "+h.Level, permissions); err != nil || h.ByOwner {
+	if err := requireNoneRevoked(op, "the level "+h.Level, permissions); err != nil {
 		return err
+	}
+	if h.ByOwner {
+		return nil
 	}
 	giver := &policy.Party{Subject: giver(op).Subject, ResourceType: h.ResourceType, Level: h.Level}
 	unconditional, err := op.Containment().Unconditional(ctx, permissions, giver)
-	if err != nil || unconditional {
+	if err != nil {
 		return err
 	}
-	var receivers []Access
-	for _, userID := range h.UserIDs {
-		access, err := AccessOf(ctx, op, userID)
-		if err != nil {
-			return err
-		}
-		receivers = append(receivers, access)
+	if unconditional {
+		return nil // No receiver can do more with the level than a giver whom no rule limits.
 	}
-	for _, role := range op.Pack.RoleNames() {
-		if h.ToFutureMembers && op.Pack.ForPeople(role) {
-			receivers = append(receivers, NewcomerAccess(op, "newcomer@example.invalid", role, nil))
-		}
+	receivers, err := h.receivers(ctx, op)
+	if err != nil {
+		return err
 	}
 	for _, access := range receivers {
 		withLevel := &policy.Party{Subject: access.Subject, ResourceType: h.ResourceType, Level: h.Level}
@@ -118,6 +125,27 @@ func RequireLevelWithin(ctx context.Context, op *manage.Op, h LevelHandout) erro
 		}
 	}
 	return nil
+}
+
+// receivers lists the access of the named members and, for a group, of a newcomer in each role.
+func (h LevelHandout) receivers(ctx context.Context, op *manage.Op) ([]Access, error) {
+	var receivers []Access
+	for _, userID := range h.UserIDs {
+		access, err := AccessOf(ctx, op, userID)
+		if err != nil {
+			return nil, err
+		}
+		receivers = append(receivers, access)
+	}
+	if !h.ToFutureMembers {
+		return receivers, nil
+	}
+	for _, role := range op.Pack.RoleNames() {
+		if op.Pack.ForPeople(role) {
+			receivers = append(receivers, NewcomerAccess(op, "newcomer@example.invalid", role, nil))
+		}
+	}
+	return receivers, nil
 }
 
 // AccessEnd is when the caller's right to hand out access ends: with their membership, or with a key that has a role of its own.
@@ -148,15 +176,16 @@ func RequireToGive(op *manage.Op, role string) error {
 	if err := op.RequireRole(role); err != nil {
 		return err
 	}
-	return requireNoneRevoked(op, "the role "+role, op.Pack.Roles[role].Permissions)
+	if op.Unbounded() {
+		return nil // An operator has no membership to read the terms from.
+	}
+	given := op.Pack.RoleIn(op.Membership().Business.Terms(), role)
+	return requireNoneRevoked(op, "the role "+role, given.Permissions)
 }
 
 // requireNoneRevoked fails if the permissions include one that is revoked from the caller.
 // Otherwise they could regain it through a key or a second account.
 func requireNoneRevoked(op *manage.Op, what string, permissions []string) error {
-	if op.Unbounded() {
-		return nil
-	}
 	for _, revoked := range op.Membership().Revoked {
 		overlaps := func(given string) bool { return pack.Covers(given, revoked) || pack.Covers(revoked, given) }
 		if slices.ContainsFunc(permissions, overlaps) {
@@ -168,8 +197,11 @@ func requireNoneRevoked(op *manage.Op, what string, permissions []string) error 
 
 func requireNoExcess(ctx context.Context, op *manage.Op, permissions []string, receiver *policy.Party, bounds ...*policy.Party) error {
 	action, err := op.Containment().Excess(ctx, permissions, receiver, bounds...)
-	if err != nil || action == "" {
+	if err != nil {
 		return err
+	}
+	if action == "" {
+		return nil
 	}
 	return problem.New(problem.Forbidden, "the receiver could then use %s where the caller cannot: nobody hands out more than they have", action)
 }

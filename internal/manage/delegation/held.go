@@ -20,8 +20,11 @@ func RequireHeld(ctx context.Context, op *manage.Op, permission string) error {
 		return nil
 	}
 	lacked, err := op.Containment().Lack(ctx, []string{permission}, giverInAnyLogin(op))
-	if err != nil || lacked == "" {
+	if err != nil {
 		return err
+	}
+	if lacked == "" {
+		return nil
 	}
 	return problem.New(problem.Forbidden, "an override is only for what the giver holds, and the caller does not have %s", lacked)
 }

@@ -39,6 +39,7 @@ func KeepBackendAttributes(op *manage.Op, names []string, stored, sent strictjso
 }
 
 func sameJSON(a, b jsontext.Value) bool {
-	a, b = a.Clone(), b.Clone()
+	a = a.Clone() // Canonicalize writes in place.
+	b = b.Clone()
 	return a.Canonicalize() == nil && b.Canonicalize() == nil && bytes.Equal(a, b)
 }

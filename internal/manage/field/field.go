@@ -48,7 +48,10 @@ func Note(field, text string) (string, error) {
 // CheckFuture refuses a time that has passed. None is fine.
 func CheckFuture(op *manage.Op, field string, at *time.Time) error {
 	const lastYear = 9999 // as far as RFC 3339 reaches
-	if at != nil && (!at.After(op.Now) || at.UTC().Year() > lastYear) {
+	if at == nil {
+		return nil
+	}
+	if !at.After(op.Now) || at.UTC().Year() > lastYear {
 		return problem.New(problem.BadRequest, "%s must be in the future, before the year 10000", field)
 	}
 	return nil

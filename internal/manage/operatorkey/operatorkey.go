@@ -4,6 +4,7 @@ package operatorkey
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/google/uuid"
@@ -32,9 +33,13 @@ func CreateKey(ctx context.Context, db *postgres.DB, name string, keyScope direc
 		return "", err
 	}
 	secret, hash := authn.NewKey(authn.OperatorKey)
-	return secret, change(ctx, db, audit.OperatorKeyCreated, `
+	err = change(ctx, db, audit.OperatorKeyCreated, `
 		insert into postern.operator_keys (id, name, scope, hash) values ($1, $2, $3, $4) returning id, name, scope`,
 		uuid.NewString(), name, keyScope, hash[:])
+	if err != nil {
+		return "", err
+	}
+	return secret, nil
 }
 
 // RevokeKey ends a key for good.
@@ -56,18 +61,21 @@ func Keys(ctx context.Context, db *postgres.DB) (keys []Key, err error) {
 			`select id, name, scope, created_at from postern.operator_keys where revoked_at is null order by created_at`)
 		return err
 	})
-	return keys, err
+	if err != nil {
+		return nil, fmt.Errorf("reading the operator keys: %w", err)
+	}
+	return keys, nil
 }
 
-// change runs a statement that returns one key, and records it in the operators' trail.
+// change runs a statement that returns one key, and records it in the operators' audit log.
 func change(ctx context.Context, db *postgres.DB, action audit.Action, sql string, args ...any) error {
 	return db.GlobalTx(ctx, func(tx *postgres.Tx) error {
 		if err := tx.Lock(ctx); err != nil {
-			return err
+			return fmt.Errorf("locking the operators' audit log: %w", err)
 		}
 		key, err := postgres.One[Key](ctx, tx, sql, args...)
 		if err != nil {
-			return err
+			return fmt.Errorf("writing the operator key: %w", err)
 		}
 		if key == nil {
 			return errUnknown

@@ -65,30 +65,43 @@ func Set(ctx context.Context, op *manage.Op, target Target, permission string, e
 		return problem.New(problem.Forbidden, "nobody can change their own overrides")
 	}
 	// A grant on the key would outlast the member's own right.
-	if target.Type == audit.APIKey && target.UserID != "" && effect == Grant {
+	isPersonalKey := target.Type == audit.APIKey && target.UserID != ""
+	if isPersonalKey && effect == Grant {
 		return problem.New(problem.BadRequest, "a personal key never has more than its member: grant it to the member")
 	}
 	if err := Require(ctx, op, target.Access, permission, effect); err != nil {
 		return err
 	}
-	column := "user_id"
-	if target.Type == audit.APIKey {
-		column = "api_key_id"
+	changed, err := store(ctx, op, target, permission, effect)
+	if err != nil {
+		return fmt.Errorf("storing the override: %w", err)
 	}
-	action, args := audit.OverrideRemoved, []any{target.ID, permission}
-	sql := `delete from postern.overrides where ` + column + ` = $1 and permission = $2`
-	if effect != Inherit {
-		action, args = audit.OverrideSet, append(args, effect, op.BusinessID())
-		sql = `insert into postern.overrides (` + column + `, permission, effect, business_id) values ($1, $2, $3, $4)
-			on conflict (business_id, ` + column + `, permission) do update set effect = $3 where overrides.effect <> $3`
+	if changed == 0 {
+		return nil
 	}
-	if changed, err := op.Exec(ctx, sql, args...); err != nil || changed == 0 {
-		return err
+	action := audit.OverrideSet
+	if effect == Inherit {
+		action = audit.OverrideRemoved
 	}
 	if err := op.Record(ctx, action, target.Type, target.ID, audit.Details{Permission: permission, Effect: string(effect)}); err != nil {
 		return err
 	}
 	return op.PrincipalChanged(ctx, target.ID)
+}
+
+// store writes or deletes the override's row, and returns how many rows changed.
+func store(ctx context.Context, op *manage.Op, target Target, permission string, effect Effect) (int64, error) {
+	column := "user_id"
+	if target.Type == audit.APIKey {
+		column = "api_key_id"
+	}
+	if effect == Inherit {
+		return op.Exec(ctx, `delete from postern.overrides where `+column+` = $1 and permission = $2`, target.ID, permission)
+	}
+	return op.Exec(ctx, `
+		insert into postern.overrides (`+column+`, permission, effect, business_id) values ($1, $2, $3, $4)
+		on conflict (business_id, `+column+`, permission) do update set effect = $3 where overrides.effect <> $3`,
+		target.ID, permission, effect, op.BusinessID())
 }
 
 // Overrides is how a member or a key differs from its role.
@@ -115,7 +128,7 @@ func (o *Overrides) Warn(p *policy.Policy) {
 	}
 }
 
-// SQL selects the columns of [Overrides] for the holder that the condition on `o` picks.
+// SQL selects the columns of [Overrides] for the member or key that the condition on `o` picks.
 func SQL(condition string) string {
 	const each = `array(select permission from postern.overrides o where `
 	return each + condition + ` and effect = 'grant' order by 1) as granted, ` +

@@ -52,7 +52,8 @@ func Of[T any](r Request, rows []T, key func(*T) string) Page[T] {
 		return Page[T]{Items: append([]T{}, rows...)}
 	}
 	rows = rows[:r.size()]
-	return Page[T]{Items: rows, NextCursor: new(cursor.Encode(unnamed, key(&rows[len(rows)-1])))}
+	last := &rows[len(rows)-1]
+	return Page[T]{Items: rows, NextCursor: new(cursor.Encode(unnamed, key(last)))}
 }
 
 // ByPosition pages a list that is sorted for people. A row can be missed or repeated if the list changes between pages.
@@ -66,5 +67,9 @@ func ByPosition[T any](r Request, fetch func(skip int64, most int) ([]T, error))
 		skip = max(*after, 0)
 	}
 	rows, err := fetch(skip, r.Fetch())
-	return Of(r, rows, func(*T) string { return strconv.FormatInt(skip+int64(r.size()), 10) }), err
+	if err != nil {
+		return Page[T]{}, err
+	}
+	next := strconv.FormatInt(skip+int64(r.size()), 10)
+	return Of(r, rows, func(*T) string { return next }), nil
 }

@@ -13,10 +13,10 @@ import (
 	"github.com/postern/postern/internal/platform/limit"
 )
 
-// Code is a deciding code, or one of those below.
+// Code is a [decision.Code], or one of those below.
 type Code string
 
-// The codes that management adds to the deciding ones, and the deciding ones that it raises itself.
+// The codes that management adds to those of decisions, and those of decisions that it raises itself.
 const (
 	BadRequest     = Code(decision.BadRequest)
 	Forbidden      = Code(decision.Forbidden)
@@ -60,6 +60,7 @@ type Error struct {
 	RetryAfter time.Duration // zero where waiting does not help
 }
 
+// Error is the sentence for people.
 func (e *Error) Error() string { return e.Detail }
 
 // New returns an [Error].
