@@ -18,7 +18,7 @@ func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 const columns = "business,email,auth0_id,role\n"
 
-func TestAuth0sExportIsReadAsMeant(t *testing.T) {
+func TestImportAuth0sExportIsReadAsMeant(t *testing.T) {
 	t.Parallel()
 	const want = `["'t Hoekje" "" "ann@example.com" "auth0|1" "owner" ""]
 ["Solo" "" "bob@example.com" "auth0|2" "" ""]
@@ -30,10 +30,13 @@ func TestAuth0sExportIsReadAsMeant(t *testing.T) {
 		"as JSON lines": `{"business": "''t Hoekje", "email": "'ann@example.com", "sub": "'auth0|1", "role": "'owner"}` + "\n" +
 			`{"business": "'Solo", "email": "'bob@example.com", "sub": "'auth0|2"}`,
 	} {
-		sheet := testkit.Must(Read(strings.NewReader(content), ""))
-		if got := cells(sheet); got != want || !strings.Contains(fmt.Sprint(sheet.Notes), "apostrophe") {
-			t.Errorf("%s:\n%s\n%v", name, got, sheet.Notes)
-		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			sheet := testkit.Must(Read(strings.NewReader(content), ""))
+			if got := cells(sheet); got != want || !strings.Contains(fmt.Sprint(sheet.Notes), "apostrophe") {
+				t.Errorf("got\n%s\n%v", got, sheet.Notes)
+			}
+		})
 	}
 	plain := columns + "'t Hoekje,ann@example.com,auth0|1,owner\nSolo,bob@example.com,auth0|2,"
 	if got := cells(testkit.Must(Read(strings.NewReader(plain), ""))); got != want {
@@ -82,7 +85,7 @@ func (s *store) wantRoster(want string) {
 	}
 }
 
-func TestAnIDInQuotesIsRefused(t *testing.T) {
+func TestImportAnIDInQuotesIsRefused(t *testing.T) {
 	t.Parallel()
 	r := newStore(t).run("A,a@example.com,'auth0|1',\nB,b@example.com,“auth0|2”,\nC,c@example.com,`auth0|3,", true)
 	if got := fmt.Sprint(r.Faults); strings.Count(got, "is not the `sub` of a token") != 3 {
@@ -90,43 +93,46 @@ func TestAnIDInQuotesIsRefused(t *testing.T) {
 	}
 }
 
-func TestAnImportThatKeptTheApostrophesIsMended(t *testing.T) {
+func TestImportThatKeptTheApostrophesIsRepaired(t *testing.T) {
 	t.Parallel()
 	const rows = "Acme,ann@example.com,auth0|ann,business_owner\nAcme,bob@example.com,auth0|bob,accountant\nAcme,cy@example.com,auth0|cy,employee\n"
 	for _, storedName := range []string{"Acme", "'Acme"} {
-		s := newStore(t)
-		id := idFromName(storedName)
-		s.misread(strings.ReplaceAll(rows, "Acme", storedName))
-		// What an operator did since stays done.
-		s.sql.Run(`update postern.members set role = 'employee', suspended = true where email like '%bob%';
+		t.Run("stored as "+storedName, func(t *testing.T) {
+			t.Parallel()
+			s := newStore(t)
+			id := idFromName(storedName)
+			s.misread(strings.ReplaceAll(rows, "Acme", storedName))
+			// What an operator did since stays done.
+			s.sql.Run(`update postern.members set role = 'employee', suspended = true where email like '%bob%';
 			insert into postern.overrides (business_id, user_id, permission, effect) select business_id, user_id, 'a.b', 'revoke' from postern.members where suspended`)
-		cy := pgtest.Column[string](s.sql, "delete from postern.members where email like '%cy%' returning user_id::text")[0]
-		testkit.Must(0, s.db.SystemTx(t.Context(), id, func(tx *postgres.Tx) error {
-			return audit.Append(t.Context(), tx, system, audit.Event{Action: audit.MemberRemoved, Entity: audit.Member, EntityID: cy})
-		}))
+			cy := pgtest.Column[string](s.sql, "delete from postern.members where email like '%cy%' returning user_id::text")[0]
+			testkit.Must(0, s.db.SystemTx(t.Context(), id, func(tx *postgres.Tx) error {
+				return audit.Append(t.Context(), tx, system, audit.Event{Action: audit.MemberRemoved, Entity: audit.Member, EntityID: cy})
+			}))
 
-		if r := s.run(rows, true); r.Mended != 2 {
-			t.Errorf("a dry run gives %+v", r)
-		}
-		s.wantRoster(storedName + " 'auth0|ann 'ann@example.com business_owner; " + storedName + " 'auth0|bob 'bob@example.com employee revoke suspended")
-		for _, mended := range []int{2, 0} {
-			r := s.run(rows, false)
-			if r.Faults != nil || r.Mended != mended || r.RowsKept != 3-mended || r.Businesses+r.Members != 0 || r.IDs[0].ID != id {
-				t.Errorf("%s: %+v", storedName, r)
+			if r := s.run(rows, true); r.Mended != 2 {
+				t.Errorf("a dry run gives %+v", r)
 			}
-			s.wantRoster("Acme auth0|ann ann@example.com business_owner; Acme auth0|bob bob@example.com employee revoke suspended")
-		}
-		if v := testkit.Must(audit.Verification{BusinessID: id}.Run(t.Context(), s.db)); v.Fault != nil {
-			t.Error(v.Fault)
-		}
-		s.sql.Run("delete from postern.businesses")
-		if r := s.run(rows, false); r.Businesses != 0 {
-			t.Errorf("%s: the business was deleted, and has come back", storedName)
-		}
+			s.wantRoster(storedName + " 'auth0|ann 'ann@example.com business_owner; " + storedName + " 'auth0|bob 'bob@example.com employee revoke suspended")
+			for _, mended := range []int{2, 0} {
+				r := s.run(rows, false)
+				if r.Faults != nil || r.Mended != mended || r.RowsKept != 3-mended || r.Businesses+r.Members != 0 || r.IDs[0].ID != id {
+					t.Errorf("%s: %+v", storedName, r)
+				}
+				s.wantRoster("Acme auth0|ann ann@example.com business_owner; Acme auth0|bob bob@example.com employee revoke suspended")
+			}
+			if v := testkit.Must(audit.Verification{BusinessID: id}.Run(t.Context(), s.db)); v.Fault != nil {
+				t.Error(v.Fault)
+			}
+			s.sql.Run("delete from postern.businesses")
+			if r := s.run(rows, false); r.Businesses != 0 {
+				t.Errorf("%s: the business was deleted, and has come back", storedName)
+			}
+		})
 	}
 }
 
-func TestABusinessWhoseNameHasAnApostropheIsNotTakenForAnother(t *testing.T) {
+func TestImportABusinessWhoseNameHasAnApostropheIsNotTakenForAnother(t *testing.T) {
 	t.Parallel()
 	s := newStore(t)
 	s.run("'t Hoekje,ann@example.com,auth0|ann,", false)

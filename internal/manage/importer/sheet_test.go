@@ -43,61 +43,80 @@ var savedForms = map[string]string{
 {"business": " Solo", "email": "bob@example.com", "auth0_id": "auth0|2", "role": null}`,
 }
 
-func TestFilesAsSpreadsheetsSaveThem(t *testing.T) {
+func TestImportFilesAsSpreadsheetsSaveThem(t *testing.T) {
 	t.Parallel()
 	const want = `["Café Müller, Inc" "" "ann@example.com" "auth0|1" "owner" ""]
 ["Solo" "" "bob@example.com" "auth0|2" "" ""]
 []`
 	for name, content := range savedForms {
-		if sheet, err := Read(strings.NewReader(content), ""); err != nil {
-			t.Errorf("%s: %v", name, err)
-		} else if got := cells(sheet); got != want {
-			t.Errorf("%s:\n%s", name, got)
-		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			sheet, err := Read(strings.NewReader(content), "")
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got := cells(sheet); got != want {
+				t.Errorf("got\n%s", got)
+			}
+		})
 	}
 }
 
-func TestACodePageIsNeverGuessedInSilence(t *testing.T) {
+func TestImportACodePageIsNeverGuessedInSilence(t *testing.T) {
 	t.Parallel()
-	if notes := fmt.Sprint(testkit.Must(Read(strings.NewReader(savedForms["Windows-1252"]), "")).Notes); !strings.Contains(notes, "line 2: ") || !strings.Contains(notes, "Café") {
+	notes := fmt.Sprint(testkit.Must(Read(strings.NewReader(savedForms["Windows-1252"]), "")).Notes)
+	if !strings.Contains(notes, "line 2: ") || !strings.Contains(notes, "Café") {
 		t.Errorf("the notes are %s", notes)
 	}
 	for name, c := range map[string]struct {
 		page     *charmap.Charmap
 		business string
-	}{"windows-1250": {charmap.Windows1250, "Łódź"}, "windows-1251": {charmap.Windows1251, "Ромашка"}, "macintosh": {charmap.Macintosh, "Café"}} {
-		content := in(c.page, "business,email,sub\n"+c.business+",a@example.com,auth0|1")
-		_, err := Read(strings.NewReader(content), "")
-		testkit.WantError(t, err, "line 2: this is not UTF-8 text: save the file as UTF-8, or name its code page")
-		if got := testkit.Must(Read(strings.NewReader(content), name)).Rows[0].Cells[businessName]; got != c.business {
-			t.Errorf("%s gave %q", name, got)
-		}
+	}{
+		"windows-1250": {charmap.Windows1250, "Łódź"},
+		"windows-1251": {charmap.Windows1251, "Ромашка"},
+		"macintosh":    {charmap.Macintosh, "Café"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			content := in(c.page, "business,email,sub\n"+c.business+",a@example.com,auth0|1")
+			_, err := Read(strings.NewReader(content), "")
+			testkit.WantError(t, err, "line 2: this is not UTF-8 text: save the file as UTF-8, or name its code page")
+			if got := testkit.Must(Read(strings.NewReader(content), name)).Rows[0].Cells[businessName]; got != c.business {
+				t.Errorf("got %q", got)
+			}
+		})
 	}
 }
 
-func TestUnreadableFilesAndLines(t *testing.T) {
+func TestImportUnreadableFilesAndLines(t *testing.T) {
 	t.Parallel()
 	const head = "business,email,auth0_id\n"
-	for content, want := range map[string]string{
-		"":                                 "there is no header",
-		head:                               "no rows",
-		"Title\nbusiness;email;role\n":     "line 2: the header has no column for the Auth0 id",
-		"business,email,sub,auth0_id\n":    "two columns are the Auth0 id",
-		"PK\x03\x04":                       "save the sheet as CSV",
-		`[{"business": "A"}]`:              "one object on each line",
-		head + strings.Repeat("x", 2<<20):  "line 2 is longer than the limit",
-		"T\n" + head + "\nA, Inc,a@b.co,x": "line 4: it has 4 cells, and the header names 3",
-		"email,sub,business,\na@b.co,x,Smith, Jones":                      "line 2: it has 4 cells",
-		"business,email,sub,notes\nA,a@b.co,a|1,\"big\nB,b@b.co,a|2,27\"": "line 2: a cell runs on",
-		head + "\"A,b,c\n\nB,b,c,d\n":                                     "line 4: it has 4 cells",
-		head + "A,b,c\n\"A,b,c\nB,b,c\n":                                  "line 3: a quote is not closed",
-		"{}\n{\"email\": 1}\n{":                                           "line 2: the email must be a string line 3: this is not one JSON object",
-		`{"sub": "a", "auth0_id": "b"}`:                                   "line 1: it gives the Auth0 id twice",
+	for _, c := range []struct{ name, content, want string }{
+		{"an empty file", "", "there is no header"},
+		{"only a header", head, "no rows"},
+		{"a missing column", "Title\nbusiness;email;role\n", "line 2: the header has no column for the Auth0 id"},
+		{"a column twice", "business,email,sub,auth0_id\n", "two columns are the Auth0 id"},
+		{"a workbook", "PK\x03\x04", "save the sheet as CSV"},
+		{"a JSON list", `[{"business": "A"}]`, "one object on each line"},
+		{"a long line", head + strings.Repeat("x", 2<<20), "line 2 is longer than the limit"},
+		{"an unquoted comma", "T\n" + head + "\nA, Inc,a@b.co,x", "line 4: it has 4 cells, and the header names 3"},
+		{"an unquoted comma in the last column", "email,sub,business,\na@b.co,x,Smith, Jones", "line 2: it has 4 cells"},
+		{"a quote that swallows a row", "business,email,sub,notes\nA,a@b.co,a|1,\"big\nB,b@b.co,a|2,27\"", "line 2: a cell runs on"},
+		{"a fault below an open quote", head + "\"A,b,c\n\nB,b,c,d\n", "line 4: it has 4 cells"},
+		{"an open quote", head + "A,b,c\n\"A,b,c\nB,b,c\n", "line 3: a quote is not closed"},
+		{"bad JSON lines", "{}\n{\"email\": 1}\n{", "line 2: the email must be a string line 3: this is not one JSON object"},
+		{"a JSON field twice", `{"sub": "a", "auth0_id": "b"}`, "line 1: it gives the Auth0 id twice"},
 	} {
-		sheet, err := Read(strings.NewReader(content), "")
-		if err == nil {
-			err = fmt.Errorf("%v", sheet.Faults)
-		}
-		testkit.WantError(t, err, want)
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			sheet, err := Read(strings.NewReader(c.content), "")
+			if err != nil {
+				testkit.WantError(t, err, c.want)
+				return
+			}
+			if got := fmt.Sprint(sheet.Faults); !strings.Contains(got, c.want) {
+				t.Errorf("the faults are %s, want %q", got, c.want)
+			}
+		})
 	}
 }

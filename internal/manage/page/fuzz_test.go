@@ -8,7 +8,7 @@ import (
 	"github.com/postern/postern/internal/platform/cursor"
 )
 
-// FuzzCursor checks that whatever a sent holds, only a good id or a position that is not negative reaches a query.
+// FuzzCursor checks that whatever a cursor holds, only a good id or a position that is not negative reaches a query.
 func FuzzCursor(f *testing.F) {
 	for _, key := range []string{uuid.Max.String(), "9223372036854775807", "-1"} {
 		f.Add(*Of(Request{Limit: 1}, []string{key, ""}, func(row *string) string { return *row }).NextCursor, 1)
