@@ -71,7 +71,8 @@ func (k *keyring) readEntitlements(ctx context.Context, op *manage.Op, only *str
 				union all -- A personal key has its member's too.
 				select k.id, permission, effect from postern.overrides join postern.api_keys k on k.member_id = user_id
 			) o
-			where permission = $3 or permission like '%*' -- Only to read less: no other override can cover the action.
+			where ($2::uuid is null or id = $2)
+				and (permission = $3 or permission like '%*') -- Only to read less: no other override can cover the action.
 			group by 1
 		)
 		select id, coalesce(email, '') as email, coalesce(role, '') as role, granted, changed.revoked, e.public_keys as enrolled,
