@@ -67,8 +67,8 @@ func (s *Store) Find(ctx context.Context, secret string) (*authn.Login, error) {
 		return nil, fmt.Errorf("reading the session: %w", err)
 	}
 	text, err := s.Keys.Decrypt(encryptionContext(secret), encrypted)
-	if isUnreadable := err != nil; isUnreadable {
-		return nil, nil // There was no row, or its data key is gone.
+	if err != nil {
+		return nil, nil //nolint:nilerr // There was no row, or its data key is gone. Either way the person signs in again.
 	}
 	var login authn.Login
 	if err := json.Unmarshal([]byte(text), &login); err != nil {
