@@ -56,8 +56,10 @@ func ExampleClient_Decide() {
 }
 
 func ExampleClient_Decide_closed() {
-	down := httptest.NewServer(nil)
-	down.Close()
+	down := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		panic(http.ErrAbortHandler) // It hangs up.
+	}))
+	defer down.Close()
 
 	postern := client.Client{URL: down.URL}
 	verdict := postern.Decide(context.Background(), client.Bearer("token"), client.Check{Action: "charges.update"})

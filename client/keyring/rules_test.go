@@ -162,7 +162,9 @@ func TestKeyringDamagedPinIsNotTakenForNone(t *testing.T) {
 	pins := DirPins(t.TempDir() + "/new")
 	business := uuid.New()
 	must(0, pins.Store(business, Pin{Seq: 2}))
-	if stored, other := must(pins.Load(business)), must(pins.Load(uuid.Max)); stored.Seq != 2 || other.Seq != 0 {
+	stored := must(pins.Load(business))
+	other := must(pins.Load(uuid.Max))
+	if stored.Seq != 2 || other.Seq != 0 {
 		t.Errorf("loaded %v and %v", stored, other)
 	}
 	for name, content := range map[string]string{"empty": "", "no fields": "{}", "cut short": `{"seq": 2`} {

@@ -110,7 +110,7 @@ func newKubelet(t *testing.T) *kubelet {
 	testkit.SaveCertificate(k.volumes["tls"]+"/tls.crt", k.certificate)
 	testkit.SaveCertificate(k.volumes["tls"]+"/ca.crt", k.certificate)
 	k.volumes["database"] = k.volumes["tls"]
-	k.secrets = map[string]string{"database-url": pgtest.Empty(t), "data-key": fieldcrypt.NewKey(), "auth0-client-secret": "s", "smtp-url": "smtp://127.0.0.1:1"}
+	k.secrets = map[string]string{"database-url": pgtest.Empty(t), "data-key": fieldcrypt.NewKey(), "auth0-client-secret": "s", "smtp-url": "smtp://" + downServer(t)}
 	k.secrets["owner-url"] = k.secrets["database-url"]
 	return k
 }
