@@ -42,7 +42,7 @@ func TestDocsGuideToAdopting(t *testing.T) {
 	d := startDev(t, t.TempDir(), "--api-keys-per-hour=0")
 	example := filepath.Join(d.dir, "example")
 	addr := fmt.Sprint("127.0.0.1:", testkit.Must(child.FreePort(t.Context())))
-	if out, err := exec.CommandContext(t.Context(), "go", "build", "-o", example, "../../docs/example").CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-s -w", "-o", example, "../../docs/example").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	testkit.Must(0, os.Symlink(testkit.Must(filepath.Abs("../../docs")), filepath.Join(d.dir, "docs")))

@@ -271,6 +271,7 @@ func TestChartRefusesBadValues(t *testing.T) {
 		"managing.autoscaling.enabled=no": "/managing/autoscaling/enabled",
 	} {
 		t.Run(value, func(t *testing.T) {
+			t.Parallel()
 			_, err := program(t, "", "helm", "template", chart, exampleValues, "--set", value)
 			testkit.WantError(t, err, want)
 		})

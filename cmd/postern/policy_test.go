@@ -54,6 +54,7 @@ func TestDocsRecipes(t *testing.T) {
 	for _, recipe := range strings.Split(docPage("recipes.md"), "\n## ")[1:] {
 		title, _, _ := strings.Cut(recipe, "\n")
 		t.Run(title, func(t *testing.T) {
+			t.Parallel()
 			files := testkit.Must(policy.Read("accounting"))
 			rego := blocks(recipe, "rego")
 			delete(files, "accounting_test.rego")
