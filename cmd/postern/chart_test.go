@@ -259,6 +259,7 @@ func TestChartWithEverythingOn(t *testing.T) {
 func TestChartRefusesBadValues(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()
+	testkit.Program(t, "helm")
 	for value, want := range map[string]string{
 		"image.tag=":                      "/image/tag",
 		"settings.HTTP_ADDR=:80":          "HTTP_ADDR",
