@@ -49,7 +49,7 @@ func TestPolicyARoleWithOverridesHasTheSameActionsInGoAndRego(t *testing.T) {
 	var byRole, byGrant, byRevocation int
 	testkit.Property(t, 40, func(rt *rapid.T) {
 		p := packWithRole(t, "clerk", somePermissions.Draw(rt, "the role's"))
-		role := p.Pack.RoleIn(pack.Terms{}, "clerk")
+		role := p.Pack.RoleIn(pack.BusinessOptions{}, "clerk")
 		for range 10 {
 			granted := somePermissions.Draw(rt, "granted")
 			revoked := somePermissions.Draw(rt, "revoked")

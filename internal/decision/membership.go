@@ -37,7 +37,7 @@ func (e Evaluator) checkMembership(id *Identity, m *directory.Membership) error 
 	case m.Suspended:
 		refusal = errSuspended
 	default:
-		role := e.Policy.Pack.RoleIn(m.Business.Terms(), m.Role)
+		role := e.Policy.Pack.RoleIn(m.Business.Options(), m.Role)
 		isKey := id.kind == policy.APIKey
 		isPerson := id.Principal.UserID != ""
 		refusal = RoleRefusal(role, isKey, isPerson)

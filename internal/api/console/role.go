@@ -111,7 +111,7 @@ func (req *request) roleChoices(present string, overrides override.Overrides) ([
 	for _, name := range pk.RoleNames() {
 		isPresent := name == present
 		isOffered := isPresent || slices.Contains(viewer.Gives, name)
-		if !isOffered || !pk.RoleIn(pack.Terms{Plan: viewer.Plan}, name).ForPeople {
+		if !isOffered || !pk.RoleIn(pack.BusinessOptions{Plan: viewer.Plan}, name).ForPeople {
 			continue
 		}
 		abilities := byRole[name]

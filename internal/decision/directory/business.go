@@ -50,5 +50,5 @@ type Business struct {
 	Unconfirmed []string `json:"unconfirmed"`
 }
 
-// Terms are what the pack needs to know of the business.
-func (b *Business) Terms() pack.Terms { return pack.Terms{Plan: b.Plan} }
+// Options are what the pack needs to know of the business.
+func (b *Business) Options() pack.BusinessOptions { return pack.BusinessOptions{Plan: b.Plan} }

@@ -1,7 +1,7 @@
 package pack
 
-// Terms are what a business has chosen among the pack's options.
-type Terms struct {
+// BusinessOptions are what a business has chosen among those that the pack offers.
+type BusinessOptions struct {
 	// Plan is empty for the pack's default.
 	Plan string
 }
@@ -17,13 +17,13 @@ type BusinessRole struct {
 }
 
 // RoleIn is the one way for Go to learn what a role may do in a business.
-func (p *Pack) RoleIn(terms Terms, name string) BusinessRole {
+func (p *Pack) RoleIn(options BusinessOptions, name string) BusinessRole {
 	return BusinessRole{
 		Name:        name,
 		Permissions: p.Roles[name].Permissions,
 		ForPeople:   p.ForPeople(name),
 		ForKeys:     p.ForKeys(name),
-		InPlan:      name == p.OwnerRole || p.PlanIncludes(terms.Plan, FeatureTeam),
+		InPlan:      name == p.OwnerRole || p.PlanIncludes(options.Plan, FeatureTeam),
 	}
 }
 

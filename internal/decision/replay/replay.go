@@ -132,7 +132,7 @@ func checkCaller(pk *pack.Pack, recorded *RecordedDecision) error {
 	s := &recorded.Input.Subject
 	switch {
 	case s.Role != "":
-		role := pk.RoleIn(pack.Terms{Plan: recorded.Input.Business.Plan}, s.Role)
+		role := pk.RoleIn(pack.BusinessOptions{Plan: recorded.Input.Business.Plan}, s.Role)
 		isKey := s.Type == policy.APIKey
 		isPerson := s.Type == policy.User || s.Auth0ID != ""
 		if refusal := decision.RoleRefusal(role, isKey, isPerson); refusal != nil {

@@ -179,7 +179,7 @@ func RequireToGive(op *manage.Op, role string) error {
 	if op.Unbounded() {
 		return nil // An operator has no membership to read the terms from.
 	}
-	given := op.Pack.RoleIn(op.Membership().Business.Terms(), role)
+	given := op.Pack.RoleIn(op.Membership().Business.Options(), role)
 	return requireNoneRevoked(op, "the role "+role, given.Permissions)
 }
 

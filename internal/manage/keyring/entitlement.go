@@ -103,7 +103,7 @@ func (k *keyring) setEntitledLevels(pk *pack.Pack, all entitlements) {
 		r, known := byName[e.Role]
 		if !known {
 			// The plan has no say in who has keys.
-			r = roleAndLevel{role: pk.RoleIn(pack.Terms{}, e.Role), level: k.levelOf(pk, e.Role)}
+			r = roleAndLevel{role: pk.RoleIn(pack.BusinessOptions{}, e.Role), level: k.levelOf(pk, e.Role)}
 			byName[e.Role] = r
 		}
 		e.entitled = noLevel
