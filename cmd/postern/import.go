@@ -69,8 +69,8 @@ func (c *importCommand) printReport(r *importer.Report) error {
 		return fmt.Errorf("%s: nothing was imported: mend the lines above, and run this again", c.File)
 	}
 	fmt.Printf("businesses added: %d\nmembers added: %d\nrows left as they are: %d\n", r.Businesses, r.Members, r.RowsKept)
-	if r.Mended > 0 {
-		fmt.Printf("members mended, who were stored with an apostrophe before their Auth0 id: %d\n", r.Mended)
+	if r.Repaired > 0 {
+		fmt.Printf("members mended, who were stored with an apostrophe before their Auth0 id: %d\n", r.Repaired)
 	}
 	if c.DryRun {
 		fmt.Println("this was a dry run: nothing was changed")

@@ -76,7 +76,7 @@ func (c *keyringsRestoredCommand) Run(ctx context.Context) error {
 		return err
 	}
 	defer s.Shutdown()
-	count, err := s.Services.Keyrings.NoteRestore(ctx)
+	count, err := s.Services.Keyrings.MarkRestored(ctx)
 	fmt.Printf("keyrings that owe a rotation: %d\nOnce a managing replica runs, it rotates the managed ones and mails the owners of the private ones.\n", count)
 	return err
 }

@@ -178,7 +178,7 @@ func (w *world) pgBouncer() string {
 	testkit.Must(0, os.WriteFile(filepath.Join(dir, "pgbouncer.ini"), []byte(config), 0o644))
 	account := testkit.Must(child.Unprivileged())
 	cmd := exec.Command(testkit.Program(w.t, "pgbouncer")) //nolint:noctx // run ends it.
-	path, release, err := account.Reach(cmd, dir)
+	path, release, err := account.PathTo(cmd, dir)
 	testkit.Must(0, err)
 	defer release()
 	cmd.Args = append(cmd.Args, path+"/pgbouncer.ini")

@@ -99,7 +99,7 @@ func TestDataKeyCheckAtTheStartLooksAtEveryEncryptedColumn(t *testing.T) {
 	t.Parallel()
 	db := pgtest.Connect(t, pgtest.Migrated(t))
 	source := pgtest.Column[string](db, "select prosrc from pg_proc where proname = 'data_keys_in_use'")[0]
-	for _, column := range maintenance.Sealed {
+	for _, column := range maintenance.EncryptedColumns {
 		// The operators' own tables have no business_id, and are read directly.
 		ofBusinesses := pgtest.Column[bool](db, `select exists (
 			select from information_schema.columns where table_schema = 'postern' and table_name = $1 and column_name = 'business_id')`, column.Table)[0]
@@ -158,7 +158,7 @@ func TestDataKeyIsReplacedByReencrypting(t *testing.T) {
 func TestDataKeyReencryptionKnowsEveryEncryptedColumn(t *testing.T) {
 	t.Parallel()
 	var known []string
-	for _, c := range maintenance.Sealed {
+	for _, c := range maintenance.EncryptedColumns {
 		known = append(known, c.Table+"."+c.Column)
 	}
 	stored := pgtest.Column[string](pgtest.Connect(t, pgtest.Migrated(t)), `

@@ -81,12 +81,12 @@ func (s *storm) mishaps(lasting time.Duration) []mishap {
 		{"a cut link", onLinks(func(l *testkit.Link) { l.Cut(true) })},
 		{"a slow link", onLinks(func(l *testkit.Link) { l.Delay(fleetStaleness / 2) })},
 		{"an outage of Auth0 and the mail server", func() {
-			s.tenant.Break(fakeauth0.Fault{Match: "GET /"})
-			s.tenant.Break(fakeauth0.Fault{Match: "POST /"})
+			s.tenant.InjectFault(fakeauth0.Fault{Match: "GET /"})
+			s.tenant.InjectFault(fakeauth0.Fault{Match: "POST /"})
 			s.toMail.Cut(true)
 			s.awaitWork(s.t, "Auth0 and the mail server have gone")
 			time.Sleep(lasting)
-			s.tenant.Mend()
+			s.tenant.ClearFaults()
 			s.toMail.Heal()
 		}},
 		// Last, since it takes half a minute for Postgres to give up on a transaction that has vanished.

@@ -67,9 +67,9 @@ func TestInvitationCleanupDeletesOnlyWhatItMadeAndNobodyWants(t *testing.T) {
 
 	// The other business's invitation goes with the business.
 	other.call(w.operator, "DELETE ", nil).want(http.StatusNoContent)
-	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
+	w.tenant.InjectFault(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
 	w.cleanup().has("accounts_deleted", "0", "accounts_deferred", "1")
-	w.tenant.Mend()
+	w.tenant.ClearFaults()
 	w.cleanup()
 	if len(w.accountsOf("invited@example.com")) > 0 {
 		t.Error("the next run did not try again")
@@ -113,7 +113,7 @@ func TestInvitationMadeDuringTheCleanupOfItsAddressStillWorks(t *testing.T) {
 	invited := make(chan invitation, 1)
 	w.idle()
 	db := w.sql()
-	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Times: 1, Pass: true, Then: func() {
+	w.tenant.InjectFault(fakeauth0.Fault{Match: deleteUser, Times: 1, Pass: true, Then: func() {
 		lastJob := pgtest.Column[int](db, "select max(id) from postern_jobs.river_job")[0]
 		invited <- other.invite(email, "employee")
 		// Had its job not given way to the deletion, it would have found the account by now.
@@ -173,7 +173,7 @@ func TestInvitationCleanupAuditsAnAccountThatIsDeletedAsTheProcessFails(t *testi
 	w.idle()
 	w.later(week, b)
 
-	w.tenant.Break(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
+	w.tenant.InjectFault(fakeauth0.Fault{Match: deleteUser, Status: http.StatusInternalServerError})
 	w.cleanup().has("accounts_deferred", "1")
 	if entries() != 0 {
 		t.Error("a deletion that failed has an entry")
@@ -181,7 +181,7 @@ func TestInvitationCleanupAuditsAnAccountThatIsDeletedAsTheProcessFails(t *testi
 
 	// Auth0 deletes the account, and what was to follow is never stored.
 	db.Run("alter table postern.audit_entries add constraint dead check (entity_type <> 'invitation') not valid")
-	w.tenant.Mend()
+	w.tenant.ClearFaults()
 	w.cleanup()
 	if len(w.accountsOf(email)) > 0 || entries() != 0 {
 		t.Fatalf("there are %d accounts and %d entries", len(w.accountsOf(email)), entries())

@@ -51,7 +51,7 @@ func TestInvitationGetsThroughWhateverAuth0Does(t *testing.T) {
 			for n, step := range []string{"POST /oauth/token", findUsers, createUser, makeTicket} {
 				fault.Match = step
 				fault.Times = 1
-				w.tenant.Break(fault)
+				w.tenant.InjectFault(fault)
 				invitations = append(invitations, b.invite(fmt.Sprintf("new%d@example.com", n), "employee"))
 			}
 			for _, i := range invitations {
@@ -70,7 +70,7 @@ func TestInvitationAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
 	w := newWorld(t)
 	b := w.business()
 	db := w.sql()
-	w.tenant.Break(fakeauth0.Fault{Match: makeTicket, Status: http.StatusInternalServerError})
+	w.tenant.InjectFault(fakeauth0.Fault{Match: makeTicket, Status: http.StatusInternalServerError})
 	i := b.invite("new@example.com", "employee")
 	failed := i.await("failed").has("delivery_cause", "Auth0 answered 500 Internal Server Error")
 	if _, err := time.Parse(time.RFC3339, failed.text("delivery_next_try")); err != nil {
@@ -81,10 +81,10 @@ func TestInvitationAFailingDeliveryShowsItsCauseAndItsNextTry(t *testing.T) {
 		return i.now().text("delivery_next_try") == null
 	})
 	i.now().has("delivery", "failed")
-	w.tenant.Mend()
+	w.tenant.ClearFaults()
 
 	var refusals atomic.Int64
-	w.mail.Screen(func(m mailbox.Message) error {
+	w.mail.Intercept(func(m mailbox.Message) error {
 		if m.To[0] == "gone@example.com" {
 			return &smtp.SMTPError{Code: 550, EnhancedCode: smtp.EnhancedCode{5, 1, 1}, Message: "no gone@example.com here"}
 		}
@@ -122,7 +122,7 @@ func TestAuth0CallsArePacedAcrossReplicasAndHonourA429(t *testing.T) {
 	}
 
 	reset := time.Now().Add(3 * time.Second).Truncate(time.Second)
-	w.tenant.Break(fakeauth0.Fault{Match: findUsers, Times: 1, Status: http.StatusTooManyRequests, Reset: reset})
+	w.tenant.InjectFault(fakeauth0.Fault{Match: findUsers, Times: 1, Status: http.StatusTooManyRequests, Reset: reset})
 	first := b.invite("first@example.com", "employee")
 	testkit.Eventually(t, "the 429 is seen", func() bool { return first.now().text("delivery") != "pending" })
 	b.invite("second@example.com", "employee").await("sent")
@@ -141,9 +141,9 @@ func TestInvitationAcceptingWaitsForAuth0AndLosesNothing(t *testing.T) {
 	w.tenant.Configure(func(a *fakeauth0.Application) { a.TokenLife = time.Second }) // so that every call needs a new one
 	p := w.account()
 	i := w.business().invite(p.email, "employee")
-	w.tenant.Break(fakeauth0.Fault{Match: readUser, Times: 1, Status: http.StatusInternalServerError})
+	w.tenant.InjectFault(fakeauth0.Fault{Match: readUser, Times: 1, Status: http.StatusInternalServerError})
 	i.acceptAs(p).refused(http.StatusServiceUnavailable, "UNAVAILABLE", "Auth0 answered 500")
-	w.tenant.Break(fakeauth0.Fault{Match: readUser, Times: 1, Status: http.StatusTooManyRequests})
+	w.tenant.InjectFault(fakeauth0.Fault{Match: readUser, Times: 1, Status: http.StatusTooManyRequests})
 	i.acceptAs(p).want(http.StatusOK)
 }
 
@@ -172,15 +172,17 @@ func TestInvitationOrAccountIsNotLeftBehindByAKillAtAnyStep(t *testing.T) {
 	var wanted []invitation
 	invite := func() { wanted = append(wanted, b.invite(fmt.Sprintf("new%d@example.com", len(wanted)), "employee")) }
 	at := func(call string, acted bool) func(func()) {
-		return func(kill func()) { w.tenant.Break(fakeauth0.Fault{Match: call, Times: 1, Act: acted, Then: kill}) }
+		return func(kill func()) {
+			w.tenant.InjectFault(fakeauth0.Fault{Match: call, Times: 1, Act: acted, Then: kill})
+		}
 	}
 	killAt(at("POST /oauth/token", false), invite)
 	killAt(at(findUsers, true), invite)
 	killAt(at(createUser, false), invite)
 	killAt(at(createUser, true), invite)
 	killAt(at(makeTicket, true), invite)
-	killAt(func(kill func()) { w.mail.Screen(func(mailbox.Message) error { kill(); return nil }) }, invite)
-	w.mail.Screen(nil)
+	killAt(func(kill func()) { w.mail.Intercept(func(mailbox.Message) error { kill(); return nil }) }, invite)
+	w.mail.Intercept(nil)
 	killAt(at(deleteUser, false), doomed[0].cancel)
 	killAt(at(deleteUser, true), doomed[1].cancel)
 	// An account that Auth0 made, that we never heard of, and that is then not wanted.

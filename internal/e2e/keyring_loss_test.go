@@ -95,7 +95,7 @@ func TestKeyringAfterARestoreEveryKeyringRotatesAndReplacesItsCode(t *testing.T)
 	testkit.Must(0, err)
 
 	restore()
-	if count, err := c.w.Services.Keyrings.NoteRestore(c.ctx); count != 2 || err != nil {
+	if count, err := c.w.Services.Keyrings.MarkRestored(c.ctx); count != 2 || err != nil {
 		t.Fatalf("%d keyrings were noted: %v", count, err)
 	}
 	c.w.idle()

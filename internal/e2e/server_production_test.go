@@ -214,7 +214,7 @@ func TestKeyringAnOwedRotationShowsInTheMetrics(t *testing.T) {
 	}
 	c.admin.token = c.owner.token
 	c.settle()
-	if count, since, err := c.w.DB.RotationsOwed(t.Context()); count != 0 || since != nil || err != nil {
+	if count, since, err := c.w.DB.PendingRotations(t.Context()); count != 0 || since != nil || err != nil {
 		t.Errorf("after the rotation: %d, %v, %v", count, since, err)
 	}
 }

@@ -92,7 +92,7 @@ func TestTokenTheLastGoodKeysServeThroughAnOutageForSixHours(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	b := w.business()
-	w.tenant.Break(keysDown)
+	w.tenant.InjectFault(keysDown)
 	w.clock.Advance(5 * time.Hour)
 	w.wantCode(b.owner.token, "charges.read", "ALLOWED")
 	// An outage must not look like a bad token: the key may be a new one.
@@ -109,13 +109,13 @@ func TestTokenStartingWhileAuth0IsDown(t *testing.T) {
 	t.Parallel()
 	first := newWorld(t)
 	owner := first.business().owner
-	first.tenant.Break(keysDown)
+	first.tenant.InjectFault(keysDown)
 	w := first.unready()
 	w.get("/healthz").want(http.StatusOK)
 	w.get("/readyz").want(http.StatusServiceUnavailable)
 	w.agree(w.transports(), testCase{name: "no keys", probe: as(owner.token, "GET /api/charges"), code: "UNAVAILABLE", words: "signing keys"})
 
-	w.tenant.Mend()
+	w.tenant.ClearFaults()
 	w.clock.Advance(pause)
 	testkit.Eventually(t, "it is ready, unasked", func() bool { return w.get("/readyz").status == http.StatusOK })
 	w.wantCode(owner.token, "charges.read", "ALLOWED")

@@ -20,12 +20,12 @@ type Requirement struct {
 
 	// Actions lets in an active member or an API key whom the policy allows any one of them.
 	Actions []string
-	// Member lets in every active member and API key. The call must ask the policy itself.
-	Member bool
-	// Leaving lets in every current member, even one who is suspended or whose role the plan or the pack lacks.
-	Leaving bool
-	// Outsider lets in anyone with a valid credential, operators too. The call must check for itself what they may do.
-	Outsider bool
+	// AnyMember lets in every active member and API key. The call must ask the policy itself.
+	AnyMember bool
+	// EvenIfInactive lets in every current member, even one who is suspended or whose role the plan or the pack lacks.
+	EvenIfInactive bool
+	// AnyCredential lets in anyone with a valid credential, operators too. The call must check for itself what they may do.
+	AnyCredential bool
 
 	// Operators. They stand outside the policy, so that a bad policy can always be replaced.
 
@@ -58,7 +58,7 @@ func (r Requirement) checkOperator(scope directory.Scope) error {
 	switch {
 	case r.NoOperators:
 		return problem.New(problem.Forbidden, "an operator cannot use a keyring's keys")
-	case r.Outsider,
+	case r.AnyCredential,
 		scope == directory.ScopeAdmin,
 		scope == directory.ScopeProvision && r.Provision,
 		scope == directory.ScopeLogs && r.Logs:
@@ -68,14 +68,16 @@ func (r Requirement) checkOperator(scope directory.Scope) error {
 }
 
 // isForMembers reports whether any member or API key can make the call.
-func (r Requirement) isForMembers() bool { return len(r.Actions) > 0 || r.Member || r.Leaving }
+func (r Requirement) isForMembers() bool {
+	return len(r.Actions) > 0 || r.AnyMember || r.EvenIfInactive
+}
 
 // authorize fails unless the caller meets the requirement.
 func (op *Op) authorize(ctx context.Context, business directory.BusinessRef, required Requirement) error {
 	switch {
 	case op.IsOperator():
 		return required.checkOperator(op.caller.Scope())
-	case required.Outsider:
+	case required.AnyCredential:
 		return nil
 	case !required.isForMembers():
 		return problem.New(problem.Forbidden, "this call needs an operator key")
@@ -90,7 +92,7 @@ func (op *Op) authorizeMember(ctx context.Context, business directory.BusinessRe
 	}
 	op.member, err = op.evaluator.ResolveMembership(&op.caller.Identity, business, op.caller.business)
 	isInactive := refusedAs(err, decision.Suspended, decision.PlanRequired, decision.Forbidden)
-	if isInactive && required.Leaving {
+	if isInactive && required.EvenIfInactive {
 		return nil
 	}
 	if err != nil {

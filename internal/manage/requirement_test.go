@@ -25,10 +25,10 @@ func TestManagementRequirementLetsInTheOperatorsThatItNames(t *testing.T) {
 		{"an action", Action("a.b"), []directory.Scope{admin}},
 		{"an action or provision", Action("a.b").OrProvision(), []directory.Scope{admin, provision}},
 		{"logs", Requirement{Logs: true}, []directory.Scope{admin, logs}},
-		{"any member", Requirement{Member: true, Leaving: true}, []directory.Scope{admin}},
+		{"any member", Requirement{AnyMember: true, EvenIfInactive: true}, []directory.Scope{admin}},
 		{"no business and no policy", Requirement{NoBusiness: true, NoPolicy: true}, []directory.Scope{admin}},
-		{"outsiders", Requirement{Outsider: true}, scopes},
-		{"no operators, whatever else", Requirement{NoOperators: true, Outsider: true, Provision: true, Logs: true}, nil},
+		{"outsiders", Requirement{AnyCredential: true}, scopes},
+		{"no operators, whatever else", Requirement{NoOperators: true, AnyCredential: true, Provision: true, Logs: true}, nil},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()

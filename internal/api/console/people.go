@@ -52,7 +52,7 @@ func (req *request) suggestions() ([]team.MemberSummary, error) {
 	if !req.Viewer.May(pack.MembersRead) {
 		return nil, nil
 	}
-	found, err := req.Team.Roster(req.ctx, req.caller, req.business(), "", page.Request{Limit: 200})
+	found, err := req.Team.SearchMembers(req.ctx, req.caller, req.business(), "", page.Request{Limit: 200})
 	if err != nil {
 		return nil, err
 	}

@@ -43,7 +43,7 @@ func (req *request) showTeam() (err error) {
 		return err
 	}
 	if req.Viewer.May(pack.MembersRead) {
-		if p.Members, err = req.Team.Roster(req.ctx, req.caller, req.business(), req.Query("search"), req.paging("cursor")); err != nil {
+		if p.Members, err = req.Team.SearchMembers(req.ctx, req.caller, req.business(), req.Query("search"), req.paging("cursor")); err != nil {
 			return err
 		}
 		if p.Newcomer, err = req.Team.FirstTeammate(req.ctx, req.caller, req.business()); err != nil {

@@ -46,10 +46,10 @@ func (a *Account) Own(path string) error {
 	return os.Chown(path, int(a.uid), int(a.gid))
 }
 
-// Reach returns a path by which cmd, run as the account, gets to dir. Root's
+// PathTo returns a path by which cmd, run as the account, gets to dir. Root's
 // home is closed to other users and should stay so. On Linux the program
 // inherits the open folder instead. Call closeDir once cmd has started.
-func (a *Account) Reach(cmd *exec.Cmd, dir string) (path string, closeDir func(), err error) {
+func (a *Account) PathTo(cmd *exec.Cmd, dir string) (path string, closeDir func(), err error) {
 	if a == nil || runtime.GOOS != "linux" {
 		return dir, func() {}, nil
 	}

@@ -140,7 +140,7 @@ func (c *Cluster) run(program string, args ...string) (*child.Process, error) {
 	cmd.Stderr = log
 	// The user's own PG* settings are for their own databases.
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PG") }), "LC_ALL=C")
-	dir, closeDir, err := c.account.Reach(cmd, c.options.Dir)
+	dir, closeDir, err := c.account.PathTo(cmd, c.options.Dir)
 	if err != nil {
 		return nil, err
 	}

@@ -24,7 +24,7 @@ type Call struct {
 type Fault struct {
 	// Match is how a call's [Call.Line] begins.
 	Match string
-	// Times is how many calls it hits. With zero it lasts until [Tenant.Mend].
+	// Times is how many calls it hits. With zero it lasts until [Tenant.ClearFaults].
 	Times int
 	// Act lets the call have its effect before the rest happens.
 	Act bool
@@ -40,15 +40,15 @@ type Fault struct {
 	Pass bool
 }
 
-// Break switches a fault on.
-func (t *Tenant) Break(f Fault) {
+// InjectFault switches a fault on.
+func (t *Tenant) InjectFault(f Fault) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.faults = append(t.faults, &f)
 }
 
-// Mend switches all faults off.
-func (t *Tenant) Mend() {
+// ClearFaults switches all faults off.
+func (t *Tenant) ClearFaults() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.faults = nil

@@ -74,8 +74,8 @@ func (m *Mailbox) Messages() []Message {
 	return slices.Clone(m.messages)
 }
 
-// Screen has fn see each message first. Its error is the server's refusal.
-func (m *Mailbox) Screen(fn func(Message) error) {
+// Intercept has fn see each message first. Its error is the server's refusal.
+func (m *Mailbox) Intercept(fn func(Message) error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.screen = fn

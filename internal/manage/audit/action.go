@@ -87,17 +87,17 @@ const (
 	Group       EntityType = "group"
 	Resource    EntityType = "resource"
 	Policy      EntityType = "policy"
-	Trail       EntityType = "audit_trail"
+	AuditLog    EntityType = "audit_trail"
 	Login       EntityType = "login"
 	Invitation  EntityType = "invitation"
 	Keyring     EntityType = "keyring"
-	Upkeep      EntityType = "upkeep"
+	Maintenance EntityType = "upkeep"
 	APIKey      EntityType = "api_key"
 	OperatorKey EntityType = "operator_key"
 )
 
 // OwnEntityTypes are all of those. An app's events cannot have one.
-var OwnEntityTypes = []EntityType{Business, Member, Group, Resource, Policy, Trail, Login, Invitation, Keyring, Upkeep, APIKey, OperatorKey}
+var OwnEntityTypes = []EntityType{Business, Member, Group, Resource, Policy, AuditLog, Login, Invitation, Keyring, Maintenance, APIKey, OperatorKey}
 
 // Details are the facts that an entry keeps beside its action. The audit log cannot
 // be edited, so they hold no secret, address or free text about a person. The names of businesses, groups and keys are as typed.

@@ -17,7 +17,7 @@ func (head *Head) clockCorrection(now time.Time) []Record {
 	if head.At.Sub(now) <= ClockTolerance {
 		return nil
 	}
-	return []Record{{systemActor, Event{Action: ClockWentBack, Entity: Trail, EntityID: string(head.BusinessID), Details: Details{LastAt: new(head.At)}}}}
+	return []Record{{systemActor, Event{Action: ClockWentBack, Entity: AuditLog, EntityID: string(head.BusinessID), Details: Details{LastAt: new(head.At)}}}}
 }
 
 // A seqRange is a range of seq, both ends included. It is empty if last is less than first.

@@ -78,8 +78,8 @@ func (a *Aggregator) Denied(chain ident.BusinessID, named directory.BusinessRef,
 	})
 }
 
-// FailedAgain counts a failed login that has no entry of its own.
-func (a *Aggregator) FailedAgain(chain ident.BusinessID, actor Actor, code string) {
+// CountFailedLogin counts a failed login that has no entry of its own.
+func (a *Aggregator) CountFailedLogin(chain ident.BusinessID, actor Actor, code string) {
 	key := groupKey{chain: chain, actor: cmp.Or(actor.ID, actor.Auth0ID, "unknown"), action: LoginFailed, code: code}
 	a.add(key, func() (Actor, facts) { return actor, facts{Entity: Login, EntityID: actor.ID} })
 }

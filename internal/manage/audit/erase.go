@@ -40,7 +40,7 @@ func eraseBatch(ctx context.Context, tx *postgres.Tx, auth0ID string) (int, erro
 	if len(seqs) == 0 {
 		return 0, nil
 	}
-	event := Event{Action: Erased, Entity: Trail, EntityID: string(tx.BusinessID()), Details: Details{Entries: seqs}}
+	event := Event{Action: Erased, Entity: AuditLog, EntityID: string(tx.BusinessID()), Details: Details{Entries: seqs}}
 	erasure, err := AppendAll(ctx, tx, Record{systemActor, event})
 	if err != nil {
 		return 0, err

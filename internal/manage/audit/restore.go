@@ -61,7 +61,7 @@ func AcceptRestore(ctx context.Context, db *postgres.DB, business ident.Business
 	}
 	details := Details{BusinessID: business, From: strconv.FormatInt(loss.LastSeq, 10), OccurredAt: new(backupTime.UTC())}
 	err = withChainLock(ctx, db, chain, func(tx *postgres.Tx) error {
-		return Append(ctx, tx, systemActor, Event{Action: RestoreAccepted, Entity: Trail, EntityID: string(business), Details: details})
+		return Append(ctx, tx, systemActor, Event{Action: RestoreAccepted, Entity: AuditLog, EntityID: string(business), Details: details})
 	})
 	if err != nil {
 		return nil, err

@@ -47,7 +47,7 @@ func SetRetention(ctx context.Context, db *postgres.DB, days int) error {
 			return fmt.Errorf("storing the retention period: %w", err)
 		}
 		details := Details{From: strconv.Itoa(old), Days: days}
-		return Append(ctx, tx, systemActor, Event{Action: RetentionChanged, Entity: Trail, EntityID: "all", Details: details})
+		return Append(ctx, tx, systemActor, Event{Action: RetentionChanged, Entity: AuditLog, EntityID: "all", Details: details})
 	})
 }
 
@@ -126,7 +126,7 @@ func pruneBefore(ctx context.Context, tx *postgres.Tx, first int64, days int) er
 	if !anyLeft {
 		return nil // Someone else is pruning too.
 	}
-	event := Event{Action: Pruned, Entity: Trail, EntityID: string(tx.BusinessID()), Details: Details{First: first, Days: days}}
+	event := Event{Action: Pruned, Entity: AuditLog, EntityID: string(tx.BusinessID()), Details: Details{First: first, Days: days}}
 	if err := Append(ctx, tx, systemActor, event); err != nil {
 		return err
 	}

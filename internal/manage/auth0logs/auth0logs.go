@@ -227,7 +227,7 @@ func (s *Service) record(ctx context.Context, chain ident.BusinessID, logins []l
 		return err
 	}
 	for i := range overLimit {
-		s.Denials.FailedAgain(chain, overLimit[i].Actor, overLimit[i].Details.Code)
+		s.Denials.CountFailedLogin(chain, overLimit[i].Actor, overLimit[i].Details.Code)
 	}
 	return nil
 }

@@ -24,8 +24,8 @@ type Report struct {
 	Businesses, Members int
 	// RowsKept needed no change, or were left as Postern has them.
 	RowsKept int
-	// Mended members had been stored with an apostrophe before their Auth0 id.
-	Mended        int
+	// Repaired members had been stored with an apostrophe before their Auth0 id.
+	Repaired      int
 	Faults, Notes Remarks
 	// IDs has every business of the file, so that the app can learn those that were derived.
 	IDs []NamedID
@@ -60,7 +60,7 @@ func (im *Import) Run(ctx context.Context, sheet *Sheet) (Report, error) {
 		im.tx = tx
 		return im.runSteps(ctx, businesses)
 	})
-	im.report.RowsKept -= im.report.Mended // They were validated after they were repaired.
+	im.report.RowsKept -= im.report.Repaired // They were validated after they were repaired.
 	im.report.Faults = im.report.Faults.inOrder()
 	im.report.Notes = im.report.Notes.inOrder()
 	switch {

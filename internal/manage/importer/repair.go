@@ -180,7 +180,7 @@ func (im *Import) repair(ctx context.Context, b *business) error {
 			repaired = append(repaired, p)
 		}
 	}
-	im.report.Mended += len(repaired)
+	im.report.Repaired += len(repaired)
 	return keyring.ReconcileImported(ctx, op, userIDs(repaired))
 }
 

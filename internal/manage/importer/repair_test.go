@@ -110,13 +110,13 @@ func TestImportThatKeptTheApostrophesIsRepaired(t *testing.T) {
 				return audit.Append(t.Context(), tx, system, audit.Event{Action: audit.MemberRemoved, Entity: audit.Member, EntityID: cy})
 			}))
 
-			if r := s.run(rows, true); r.Mended != 2 {
+			if r := s.run(rows, true); r.Repaired != 2 {
 				t.Errorf("a dry run gives %+v", r)
 			}
 			s.wantRoster(storedName + " 'auth0|ann 'ann@example.com business_owner; " + storedName + " 'auth0|bob 'bob@example.com employee revoke suspended")
 			for _, mended := range []int{2, 0} {
 				r := s.run(rows, false)
-				if r.Faults != nil || r.Mended != mended || r.RowsKept != 3-mended || r.Businesses+r.Members != 0 || r.IDs[0].ID != id {
+				if r.Faults != nil || r.Repaired != mended || r.RowsKept != 3-mended || r.Businesses+r.Members != 0 || r.IDs[0].ID != id {
 					t.Errorf("%s: %+v", storedName, r)
 				}
 				s.wantRoster("Acme auth0|ann ann@example.com business_owner; Acme auth0|bob bob@example.com employee revoke suspended")

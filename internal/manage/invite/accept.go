@@ -135,7 +135,7 @@ func (s *Service) tryAnswer(ctx context.Context, c *manage.Caller, request Accep
 	if err != nil {
 		return AcceptResult{}, err
 	}
-	result, err := manage.Write(ctx, s.Gate, c, directory.RefTo(ref.BusinessID), manage.Requirement{Outsider: true}, func(op *manage.Op) (*AcceptResult, error) {
+	result, err := manage.Write(ctx, s.Gate, c, directory.RefTo(ref.BusinessID), manage.Requirement{AnyCredential: true}, func(op *manage.Op) (*AcceptResult, error) {
 		return s.answerOrCancel(ctx, op, ref.ID, request, act)
 	})
 	switch {

@@ -31,7 +31,7 @@ func (s *Service) Measure(metrics prometheus.Registerer, now func() time.Time) f
 	measure := func(ctx context.Context) {
 		ctx, cancel := context.WithTimeout(ctx, measureEvery)
 		defer cancel()
-		count, since, err := s.DB.RotationsOwed(ctx)
+		count, since, err := s.DB.PendingRotations(ctx)
 		if err != nil {
 			return // The last figures stand. An outage has its own alert.
 		}

@@ -12,9 +12,9 @@ import (
 	"github.com/postern/postern/internal/manage/problem"
 )
 
-// NoteRestore makes a rotation due for every keyring, and counts them. A restored database cannot know which of
+// MarkRestored makes a rotation due for every keyring, and counts them. A restored database cannot know which of
 // its keys and recovery codes were replaced after the backup, so it trusts none of them.
-func (s *Service) NoteRestore(ctx context.Context) (int, error) {
+func (s *Service) MarkRestored(ctx context.Context) (int, error) {
 	businesses, err := s.DB.BusinessesWithKeyrings(ctx)
 	if err != nil {
 		return 0, fmt.Errorf("listing the keyrings: %w", err)

@@ -44,7 +44,7 @@ func GiveUpKey(ctx context.Context, db *postgres.DB, name string) error {
 		if _, err := tx.Exec(ctx, `insert into postern.data_keys (name, lost) values ($1, true) on conflict (name) do update set lost = true`, name); err != nil {
 			return fmt.Errorf("marking the data key as lost: %w", err)
 		}
-		event := audit.Event{Action: audit.DataResealed, Entity: audit.Upkeep, EntityID: "all", Details: audit.Details{Name: name, Cause: "lost_key"}}
+		event := audit.Event{Action: audit.DataResealed, Entity: audit.Maintenance, EntityID: "all", Details: audit.Details{Name: name, Cause: "lost_key"}}
 		return audit.Append(ctx, tx, audit.Actor{Type: "system"}, event)
 	})
 }
@@ -64,7 +64,7 @@ func CheckKeys(ctx context.Context, db *postgres.DB, keys *fieldcrypt.Keys) (int
 	decrypted := 0
 	for _, business := range businesses {
 		err := db.SystemTx(ctx, business, func(tx *postgres.Tx) error {
-			for _, column := range Sealed {
+			for _, column := range EncryptedColumns {
 				count, err := column.Sample(ctx, keys, tx)
 				if err != nil {
 					return err
@@ -124,7 +124,7 @@ func neededKeys(ctx context.Context, tx *postgres.Tx, stored []string) ([]string
 		return nil, fmt.Errorf("listing the data keys of the jobs: %w", err)
 	}
 	names = append(names, stored...)
-	for _, column := range Sealed {
+	for _, column := range EncryptedColumns {
 		more, err := column.KeyNames(ctx, tx)
 		if err != nil {
 			return nil, fmt.Errorf("listing the data keys of %s: %w", column.Table, err)

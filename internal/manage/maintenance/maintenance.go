@@ -67,7 +67,7 @@ var forOperators = manage.Requirement{NoBusiness: true, NoPolicy: true}
 func (s *Service) cleanup(ctx context.Context, c *manage.Caller, waitForAuth0 bool) (CleanupResult, error) {
 	// First, because it also refuses a caller who is no operator.
 	_, err := manage.Write(ctx, s.Gate, c, manage.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
-		return manage.Done{}, limit.Forget(ctx, op.Tx, op.Now)
+		return manage.Done{}, limit.DeleteStaleRates(ctx, op.Tx, op.Now)
 	})
 	if err != nil {
 		return CleanupResult{}, err
@@ -121,7 +121,7 @@ func (s *Service) expireIn(ctx context.Context, business ident.BusinessID) (Clea
 
 func (s *Service) record(ctx context.Context, c *manage.Caller, action audit.Action, details audit.Details) error {
 	_, err := manage.Write(ctx, s.Gate, c, manage.Operators, forOperators, func(op *manage.Op) (manage.Done, error) {
-		return manage.Done{}, op.Record(ctx, action, audit.Upkeep, "all", details)
+		return manage.Done{}, op.Record(ctx, action, audit.Maintenance, "all", details)
 	})
 	return err
 }

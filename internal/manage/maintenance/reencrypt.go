@@ -15,8 +15,8 @@ import (
 	"github.com/postern/postern/internal/platform/postgres"
 )
 
-// Sealed is every column that the data key encrypts.
-var Sealed = slices.Concat(team.EncryptedColumns, invite.EncryptedColumns, keyring.EncryptedColumns, activity.EncryptedColumns)
+// EncryptedColumns is every column that the data key encrypts.
+var EncryptedColumns = slices.Concat(team.EncryptedColumns, invite.EncryptedColumns, keyring.EncryptedColumns, activity.EncryptedColumns)
 
 // Reencrypt moves every encrypted value to the first data key. It counts the values that it changed, also where
 // it fails part of the way. It can run beside the servers, and again after an interruption.
@@ -50,7 +50,7 @@ func (s *Service) reencryptIn(ctx context.Context, business ident.BusinessID) (t
 		if err := tx.Lock(ctx); err != nil {
 			return err
 		}
-		for _, column := range Sealed {
+		for _, column := range EncryptedColumns {
 			count, err := column.Reencrypt(ctx, s.Keys, tx)
 			total += count
 			if err != nil {

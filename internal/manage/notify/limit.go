@@ -21,7 +21,7 @@ func (s *Service) CheckRateLimit(ctx context.Context, op *manage.Op, kind Kind, 
 		return false, nil
 	}
 	// The daily cleanup does not visit every business.
-	if err := limit.Forget(ctx, op.Tx, op.Now); err != nil {
+	if err := limit.DeleteStaleRates(ctx, op.Tx, op.Now); err != nil {
 		return false, fmt.Errorf("deleting old rate counts: %w", err)
 	}
 	rates := []limit.Rate{aboutOneThing.For(string(kind) + " " + about)}

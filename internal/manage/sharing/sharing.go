@@ -28,7 +28,7 @@ type Service struct {
 type Ref = directory.Ref
 
 // anyMember is the requirement of a call that asks the policy once it has found its resource.
-var anyMember = manage.Requirement{Member: true, Provision: true}
+var anyMember = manage.Requirement{AnyMember: true, Provision: true}
 
 // target is a registered resource, together with the call that acts on it.
 type target struct {

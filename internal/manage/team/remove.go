@@ -31,7 +31,7 @@ func (s *Service) RemoveMember(ctx context.Context, c *manage.Caller, business d
 	leaving := me.Type == policy.User && strings.EqualFold(me.UserID, user)
 	required := manage.Action(pack.MembersRemove).OrProvision()
 	if leaving {
-		required = manage.Requirement{Leaving: true}
+		required = manage.Requirement{EvenIfInactive: true}
 	}
 	return manage.Write(ctx, s.Gate, c, business, required, func(op *manage.Op) (Removal, error) {
 		m, err := s.find(ctx, op, user)

@@ -46,8 +46,8 @@ func summaries(ctx context.Context, op *manage.Op, clauses string, args ...any) 
 	return found, nil
 }
 
-// Roster lists, by address, the members whose name or address has a text in it.
-func (s *Service) Roster(ctx context.Context, c *manage.Caller, business directory.BusinessRef, search string, request page.Request) (page.Page[MemberSummary], error) {
+// SearchMembers lists, by address, the members whose name or address has a text in it.
+func (s *Service) SearchMembers(ctx context.Context, c *manage.Caller, business directory.BusinessRef, search string, request page.Request) (page.Page[MemberSummary], error) {
 	return manage.Read(ctx, s.Gate, c, business, mayRead, func(op *manage.Op) (page.Page[MemberSummary], error) {
 		return page.ByPosition(request, func(skip int64, most int) ([]MemberSummary, error) {
 			return summaries(ctx, op, `where strpos(lower(email || ' ' || translate(email, '._', '  ') || ' ' || `+membership.NameSQL+`), lower($1)) > 0

@@ -45,7 +45,7 @@ func (v *Viewer) May(actions ...string) bool {
 
 // Viewer describes the caller. Every active member may ask.
 func (s *Service) Viewer(ctx context.Context, c *manage.Caller, business directory.BusinessRef) (Viewer, error) {
-	return manage.Read(ctx, s.Gate, c, business, manage.Requirement{Member: true}, func(op *manage.Op) (Viewer, error) {
+	return manage.Read(ctx, s.Gate, c, business, manage.Requirement{AnyMember: true}, func(op *manage.Op) (Viewer, error) {
 		b, err := op.Business(ctx)
 		if err != nil {
 			return Viewer{}, err
@@ -105,7 +105,7 @@ func readPreferences(ctx context.Context, op *manage.Op) (Preferences, error) {
 
 // SetPreferences stores the caller's own language and tone.
 func (s *Service) SetPreferences(ctx context.Context, c *manage.Caller, business directory.BusinessRef, in Preferences) (manage.Done, error) {
-	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{Member: true}, func(op *manage.Op) (manage.Done, error) {
+	return manage.Write(ctx, s.Gate, c, business, manage.Requirement{AnyMember: true}, func(op *manage.Op) (manage.Done, error) {
 		if op.UserID() == "" {
 			return manage.Done{}, problem.New(problem.Forbidden, "only a member has preferences")
 		}

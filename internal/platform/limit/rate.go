@@ -62,8 +62,8 @@ func (r Rate) Refund(ctx context.Context, tx *postgres.Tx, at time.Time) error {
 	return err
 }
 
-// Forget deletes the counts that no longer limit anything.
-func Forget(ctx context.Context, tx *postgres.Tx, now time.Time) error {
+// DeleteStaleRates deletes the counts that no longer limit anything.
+func DeleteStaleRates(ctx context.Context, tx *postgres.Tx, now time.Time) error {
 	_, err := tx.Exec(ctx, `delete from postern.rates where stale_at < $1`, now)
 	return err
 }

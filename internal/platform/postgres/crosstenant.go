@@ -53,8 +53,8 @@ func (db *DB) BusinessesWithKeyrings(ctx context.Context) ([]ident.BusinessID, e
 	return collect(ctx, db, pgx.RowTo[ident.BusinessID], "select * from postern.businesses_with_keyrings()")
 }
 
-// RotationsOwed counts the keyrings that wait for a rotation, and says since when the first has.
-func (db *DB) RotationsOwed(ctx context.Context) (keyrings int, since *time.Time, err error) {
+// PendingRotations counts the keyrings that wait for a rotation, and says since when the first has.
+func (db *DB) PendingRotations(ctx context.Context) (keyrings int, since *time.Time, err error) {
 	err = db.pool.QueryRow(ctx, "select * from postern.rotations_owed()").Scan(&keyrings, &since)
 	if err != nil {
 		return 0, nil, fmt.Errorf("counting the pending rotations: %w", err)
