@@ -145,7 +145,10 @@ func (r *Ring) rotate(master []byte, reductions []RosterChange, newCode bool) (_
 		next.Links = append(next.Links, gcm(key).Seal(nil, nil, r.current[i], linkInfo(next, i, next.Version)))
 	}
 	change, err := issue(next, r.log.Head, r.self, master)
-	return change, code, err
+	if err != nil {
+		return Change{}, "", err // The code was never sent, so nobody may be told to keep it.
+	}
+	return change, code, nil
 }
 
 // reduceRoster applies the server's requests to drop or lower members. It refuses one that would add or raise.

@@ -58,12 +58,14 @@ func TestDocsReferenceOfSettingsIsTheCodes(t *testing.T) {
 	}
 }
 
+// cell escapes a text for a Markdown table.
+var cell = strings.NewReplacer("|", `\|`, "<", `\<`).Replace
+
 // reference has a section for each command. What `serve` has described is only named again.
 func reference() string {
 	var page strings.Builder
 	tops := newParser().Model.Children
 	serve := tops[slices.IndexFunc(tops, func(n *kong.Node) bool { return n.Name == "serve" })]
-	cell := strings.NewReplacer("|", `\|`, "<", `\<`).Replace
 	for _, top := range append([]*kong.Node{serve}, slices.DeleteFunc(slices.Clone(tops), func(n *kong.Node) bool { return n == serve })...) {
 		fmt.Fprintf(&page, "\n## postern %s\n\n%s\n", usage(top), top.Help)
 		commands := allCommands(top)
@@ -73,41 +75,47 @@ func reference() string {
 		for _, command := range commands {
 			fmt.Fprintf(&page, "| `%s` | %s |\n", strings.TrimPrefix(usage(command), top.Name+" "), cell(command.Help))
 		}
-		var rows, shared []string
-		commandsWithFlag := map[string][]string{}
-		for _, command := range append(commands, top) {
-			for _, flag := range command.Flags {
-				same := func(f *kong.Flag) bool {
-					return f.Name == flag.Name && f.Help == flag.Help && f.Default == flag.Default
-				}
-				row := fmt.Sprintf("| `--%s` | %s | %s", flag.Name, strings.ReplaceAll("`"+flag.Default+"`", "``", ""), cell(flag.Help))
-				if top != serve && slices.ContainsFunc(serve.Flags, same) {
-					shared = append(shared, "`--"+flag.Name+"`")
-					continue
-				}
-				commandsWithFlag[row] = append(commandsWithFlag[row], command.Name)
-				if len(commandsWithFlag[row]) == 1 {
-					rows = append(rows, row)
-				}
-			}
-		}
-		shared = slices.Compact(slices.Sorted(slices.Values(shared)))
-		if len(shared) == len(serve.Flags) {
-			page.WriteString("\nIt takes the settings of `serve`.\n")
-		} else if shared != nil {
-			fmt.Fprintf(&page, "\nAs for `serve`: %s.\n", strings.Join(shared, ", "))
-		}
-		if rows != nil {
-			page.WriteString("\n| Flag | Default | Meaning |\n|---|---|---|\n")
-		}
-		for _, row := range rows {
-			if names := commandsWithFlag[row]; len(names) < len(commands) && names[0] != top.Name {
-				row += " For `" + strings.Join(names, "`, `") + "`."
-			}
-			page.WriteString(row + " |\n")
-		}
+		writeFlags(&page, top, serve)
 	}
 	return page.String()
+}
+
+// writeFlags lists the flags of a command and of those below it.
+func writeFlags(page *strings.Builder, top, serve *kong.Node) {
+	commands := allCommands(top)
+	var rows, shared []string
+	commandsWithFlag := map[string][]string{}
+	for _, command := range append(commands, top) {
+		for _, flag := range command.Flags {
+			same := func(f *kong.Flag) bool {
+				return f.Name == flag.Name && f.Help == flag.Help && f.Default == flag.Default
+			}
+			row := fmt.Sprintf("| `--%s` | %s | %s", flag.Name, strings.ReplaceAll("`"+flag.Default+"`", "``", ""), cell(flag.Help))
+			if top != serve && slices.ContainsFunc(serve.Flags, same) {
+				shared = append(shared, "`--"+flag.Name+"`")
+				continue
+			}
+			commandsWithFlag[row] = append(commandsWithFlag[row], command.Name)
+			if len(commandsWithFlag[row]) == 1 {
+				rows = append(rows, row)
+			}
+		}
+	}
+	shared = slices.Compact(slices.Sorted(slices.Values(shared)))
+	if len(shared) == len(serve.Flags) {
+		page.WriteString("\nIt takes the settings of `serve`.\n")
+	} else if shared != nil {
+		fmt.Fprintf(page, "\nAs for `serve`: %s.\n", strings.Join(shared, ", "))
+	}
+	if rows != nil {
+		page.WriteString("\n| Flag | Default | Meaning |\n|---|---|---|\n")
+	}
+	for _, row := range rows {
+		if names := commandsWithFlag[row]; len(names) < len(commands) && names[0] != top.Name {
+			row += " For `" + strings.Join(names, "`, `") + "`."
+		}
+		page.WriteString(row + " |\n")
+	}
 }
 
 func usage(command *kong.Node) string {

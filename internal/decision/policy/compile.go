@@ -51,7 +51,7 @@ func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[
 				" or by hand write `allow if { … }` and `deny contains \"why\" if { … }`"}}
 		}
 		for _, fault := range faults {
-			f = append(f, pack.Fault{name, fault.Line, fault.Message})
+			f = append(f, pack.Fault{File: name, Line: fault.Line, Message: fault.Message})
 		}
 	}
 	return modules, f

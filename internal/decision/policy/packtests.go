@@ -100,7 +100,7 @@ func (r *TestReport) add(result *tester.Result) {
 	if cases != nil {
 		message += " for " + strings.Join(cases, ", ")
 	}
-	r.Failures = append(r.Failures, pack.Fault{result.Location.File, result.Location.Row, message})
+	r.Failures = append(r.Failures, pack.Fault{File: result.Location.File, Line: result.Location.Row, Message: message})
 }
 
 func (r *TestReport) measure(coverage cover.Report, files Files) {

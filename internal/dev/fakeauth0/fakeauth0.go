@@ -4,6 +4,7 @@ package fakeauth0
 
 import (
 	"context"
+	"crypto/rand"
 	"net"
 	"net/http"
 	"sync"
@@ -47,7 +48,7 @@ func Start(ctx context.Context, now func() time.Time) (*Tenant, error) {
 		return nil, err
 	}
 	t := &Tenant{
-		Issuer: "http://" + listener.Addr().String() + "/", now: now, keys: []*Key{NewKey()}, tickets: map[string]ticket{}, machineTokens: map[string]machineToken{},
+		Issuer: "http://" + listener.Addr().String() + "/", now: now, keys: []*Key{{ID: rand.Text(), Private: firstPrivateKey()}}, tickets: map[string]ticket{}, machineTokens: map[string]machineToken{},
 		logins: map[string]login{}, codes: map[string]code{},
 		application: Application{
 			Scopes: []string{"create:users", "read:users", "update:users", "delete:users", "create:user_tickets"}, TokenLife: tokenLife,

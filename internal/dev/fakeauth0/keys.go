@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
@@ -23,6 +24,9 @@ type Key struct {
 
 // NewKey makes a key that no tenant publishes yet.
 func NewKey() *Key { return &Key{ID: rand.Text(), Private: must(rsa.GenerateKey(rand.Reader, 2048))} }
+
+// firstPrivateKey is made once, since making one takes longer than many tests do. Each tenant gives it an id of its own.
+var firstPrivateKey = sync.OnceValue(func() *rsa.PrivateKey { return NewKey().Private })
 
 // Fields are the members of a token's header or payload, which tests bend at will.
 type Fields map[string]any

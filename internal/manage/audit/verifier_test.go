@@ -43,14 +43,15 @@ func (c *memoryChain) rewrite(seq int, change func(*Entry)) {
 	e.Hash = sum[:]
 }
 
-func (c *memoryChain) blank(seq int, erasedBy int64) {
-	e := &c.entries[seq-1]
+func (c *memoryChain) blankSecond(erasedBy int64) {
+	e := &c.entries[1]
 	e.Auth0ID = ""
 	e.Salt = nil
 	e.ErasedBy = erasedBy
 }
 
-func (c *memoryChain) pruneBefore(first int64, days int) {
+func (c *memoryChain) pruneFirstTwo(days int) {
+	const first = 3
 	c.add(Pruned, Details{First: first, Days: days})
 	c.entries = c.entries[first-1:]
 }
@@ -110,22 +111,22 @@ func TestAuditVerifierNamesTheFirstFault(t *testing.T) {
 			c.entries = c.entries[:2]
 		}, "entry 3 was removed, with all after it"},
 		{"another person", func(c *memoryChain) { c.entries[1].Auth0ID = "auth0|bob" }, "entry 2 was changed in its personal fields"},
-		{"blanked with no erasure", func(c *memoryChain) { c.blank(2, 0) }, "entry 2 was changed in its personal fields"},
+		{"blanked with no erasure", func(c *memoryChain) { c.blankSecond(0) }, "entry 2 was changed in its personal fields"},
 		{"called erased, and not blank", func(c *memoryChain) { c.entries[1].ErasedBy = 4 }, "entry 2 was changed in its personal fields"},
-		{"erased by a missing entry", func(c *memoryChain) { c.blank(2, 9) }, "entry 2 had its personal fields erased"},
+		{"erased by a missing entry", func(c *memoryChain) { c.blankSecond(9) }, "entry 2 had its personal fields erased"},
 		{"erased by an entry that is no erasure", func(c *memoryChain) {
 			c.add(MemberAdded, Details{Entries: []int64{2}})
-			c.blank(2, 5)
+			c.blankSecond(5)
 		}, "entry 2 had its personal fields erased"},
 		{"erased by the erasure of another", func(c *memoryChain) {
 			c.add(Erased, Details{Entries: []int64{1}})
-			c.blank(2, 5)
+			c.blankSecond(5)
 		}, "entry 2 had its personal fields erased"},
-		{"pruned too soon", func(c *memoryChain) { c.pruneBefore(3, 200) }, "entry 2 was pruned"},
-		{"pruned with no period", func(c *memoryChain) { c.pruneBefore(3, 0) }, "entry 2 was pruned"},
+		{"pruned too soon", func(c *memoryChain) { c.pruneFirstTwo(200) }, "entry 2 was pruned"},
+		{"pruned with no period", func(c *memoryChain) { c.pruneFirstTwo(0) }, "entry 2 was pruned"},
 		{"pruned under a shorter period than a checkpoint's", func(c *memoryChain) {
 			c.takeCheckpoint(200)
-			c.pruneBefore(3, 30)
+			c.pruneFirstTwo(30)
 		}, "retention period of 200 days"},
 	} {
 		t.Run(row.name, func(t *testing.T) {
@@ -142,7 +143,7 @@ func TestAuditVerifierTakesWhatIsOnRecord(t *testing.T) {
 	t.Parallel()
 	erase := func(c *memoryChain) {
 		c.add(Erased, Details{Entries: []int64{2}})
-		c.blank(2, 5)
+		c.blankSecond(5)
 	}
 	type counts struct{ first, entries, erasures, restores int }
 	for _, row := range []struct {
@@ -156,7 +157,7 @@ func TestAuditVerifierTakesWhatIsOnRecord(t *testing.T) {
 			erase(c)
 			c.takeCheckpoint(30)
 		}, counts{first: 1, entries: 5}},
-		{"a pruning", func(c *memoryChain) { c.pruneBefore(3, 30) }, counts{first: 3, entries: 3}},
+		{"a pruning", func(c *memoryChain) { c.pruneFirstTwo(30) }, counts{first: 3, entries: 3}},
 		{"a restore", func(c *memoryChain) { c.add(RestoreAccepted, Details{}) }, counts{first: 1, entries: 5, restores: 1}},
 	} {
 		t.Run(row.name, func(t *testing.T) {

@@ -23,7 +23,7 @@ func (f *File) At(path ...string) Key { return Key{f, path} }
 // require adds a fault at the key, where a condition does not hold.
 func (k Key) require(ok bool, format string, args ...any) {
 	if !ok {
-		k.faults = append(k.faults, pack.Fault{k.Name, k.Location().Row, fmt.Sprintf(format, args...)})
+		k.faults = append(k.faults, pack.Fault{File: k.Name, Line: k.Location().Row, Message: fmt.Sprintf(format, args...)})
 	}
 }
 

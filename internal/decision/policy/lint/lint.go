@@ -137,7 +137,7 @@ func (l *linter) report(diag diagnostic, locations ...*ast.Location) bool {
 	if slices.ContainsFunc(locations, func(where *ast.Location) bool { return l.silenced(diag.check, where) }) {
 		return false
 	}
-	finding := pack.Finding{pack.Fault{locations[0].File, locations[0].Row, diag.message}, diag.check, diag.severity}
+	finding := pack.Finding{Fault: pack.Fault{File: locations[0].File, Line: locations[0].Row, Message: diag.message}, Check: diag.check, Severity: diag.severity}
 	if !l.reported[finding] {
 		l.reported[finding] = true
 		l.Findings = append(l.Findings, finding)

@@ -16,7 +16,7 @@ func (c routeCheck) checkResource() {
 		diag := c.diagnoseRegistered()
 		if c.reportAndClose(diag) && c.neverLoaded() {
 			message := c.Findings[len(c.Findings)-1].Message + " [" + diag.check + "]"
-			c.refusals = append(c.refusals, pack.Fault{c.Data.Name, c.key.Location().Row, message})
+			c.refusals = append(c.refusals, pack.Fault{File: c.Data.Name, Line: c.key.Location().Row, Message: message})
 		}
 		return
 	}

@@ -44,8 +44,8 @@ func UnreadFiles(directory string, unread []string) pack.Findings {
 		text, _ := os.ReadFile(filepath.Join(directory, file)) // One that cannot be read has no comment to silence it.
 		firstLine, _, _ := strings.Cut(string(text), "\n")
 		if !ignores(firstLine, checkUnreadFile) {
-			fault := pack.Fault{file, 1, "Postern does not read this file, since a pack has one data file: move its content there"}
-			found = append(found, pack.Finding{fault, checkUnreadFile, pack.Warning})
+			fault := pack.Fault{File: file, Line: 1, Message: "Postern does not read this file, since a pack has one data file: move its content there"}
+			found = append(found, pack.Finding{Fault: fault, Check: checkUnreadFile, Severity: pack.Warning})
 		}
 	}
 	return found
