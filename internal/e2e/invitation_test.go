@@ -238,7 +238,7 @@ func TestInvitationCannotChangeAMembership(t *testing.T) {
 	i.now().has("status", "pending")
 }
 
-func TestInvitationsEndWithTheInvitersRight(t *testing.T) {
+func TestInvitationEndsWithTheInvitersRight(t *testing.T) {
 	testkit.Slow(t)
 	t.Parallel()
 	w := shopWorld(t)
