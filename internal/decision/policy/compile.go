@@ -47,7 +47,7 @@ func parseAll(files Files, wanted func(name string) bool, withLevels bool) (map[
 		}
 		faults := regoFaults(err)
 		if _, v0Err := ast.ParseModuleWithOpts(name, all[name], ast.ParserOptions{RegoVersion: ast.RegoV0}); v0Err == nil {
-			faults = pack.Faults{{name, faults[0].Line, "this is Rego from before OPA 1.0: convert it with `opa fmt --write --v0-v1 FILE`," +
+			faults = pack.Faults{{File: name, Line: faults[0].Line, Message: "this is Rego from before OPA 1.0: convert it with `opa fmt --write --v0-v1 FILE`," +
 				" or by hand write `allow if { … }` and `deny contains \"why\" if { … }`"}}
 		}
 		for _, fault := range faults {

@@ -126,7 +126,7 @@ func newFileCollector() *fileCollector { return &fileCollector{Files{}, maxPackB
 func (c *fileCollector) add(name string, content io.Reader) error {
 	text, err := c.read(content)
 	if bad, ok := errors.AsType[textfile.NotText](err); ok {
-		return pack.Faults{{name, bad.Line, "this is not UTF-8 text: save the file as UTF-8"}}
+		return pack.Faults{{File: name, Line: bad.Line, Message: "this is not UTF-8 text: save the file as UTF-8"}}
 	}
 	if err != nil {
 		return pack.Faults{{File: name, Message: err.Error()}}

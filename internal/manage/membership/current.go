@@ -25,6 +25,9 @@ func Expired(expiresAt *time.Time, now time.Time) bool {
 	if expiresAt == nil {
 		return false
 	}
+	if expiresAt.IsZero() {
+		return true // The year 1 is long past. A decision's membership has that time only for "never".
+	}
 	m := directory.Membership{ExpiresAt: *expiresAt}
 	return m.Expired(now)
 }
