@@ -125,7 +125,7 @@ func TestProxyConfigurationsWorkInRealProxies(t *testing.T) {
 // passTheTable checks that exactly the allowed requests reach the app. A proxy may refuse the others in its own words.
 func passTheTable(w *world, addr string) {
 	for _, c := range w.table() {
-		w.run(c.name, func(t *testing.T, w *world) {
+		w.run(c.name, func(_ *testing.T, w *world) {
 			r := w.wire(addr, c.probe)
 			got := appGot(r)
 			switch {
